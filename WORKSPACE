@@ -1,0 +1,5 @@
+workspace(name = "nrsched")
+
+load("//third_party:dependencies.bzl", "nrsched_dependencies")
+
+nrsched_dependencies()

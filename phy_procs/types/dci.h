@@ -1,0 +1,56 @@
+// Downlink control information (TS 38.212 7.3.1), as field values and as packed bits.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace nrsched {
+
+enum class DciFormat : uint8_t { kFormat0_0, kFormat0_1, kFormat1_0, kFormat1_1 };
+
+// The raw contents of each field. One that the format lacks, or that has no bits, is 0.
+struct DciFields {
+  // With any dynamicSwitch bit and hopping bits.
+  uint32_t frequency_domain_resource_assignment = 0;
+  uint8_t identifier_for_dci_formats = 0;
+  uint8_t bandwidth_part_indicator = 0;
+  uint8_t time_domain_resource_assignment = 0;
+  uint8_t modulation_and_coding_scheme = 0;
+  uint8_t new_data_indicator = 0;
+  uint8_t redundancy_version = 0;
+  uint8_t harq_process_number = 0;
+  // In format 0_1, the 1st downlink assignment index.
+  uint8_t downlink_assignment_index = 0;
+  // For the scheduled PUCCH or PUSCH.
+  uint8_t tpc_command = 0;
+  uint8_t antenna_ports = 0;
+  uint8_t srs_request = 0;
+  uint8_t dmrs_sequence_initialization = 0;
+
+  // Downlink formats.
+  uint8_t vrb_to_prb_mapping = 0;
+  uint8_t pucch_resource_indicator = 0;
+  uint8_t pdsch_to_harq_feedback_timing_indicator = 0;
+
+  // Uplink formats.
+  uint8_t frequency_hopping_flag = 0;
+  uint8_t srs_resource_indicator = 0;
+  uint8_t precoding_information_and_number_of_layers = 0;
+  uint8_t ul_sch_indicator = 0;
+
+  friend constexpr bool operator==(const DciFields&, const DciFields&) = default;
+};
+
+// The bits a_0 to a_(size-1), without CRC. a_0 is the most significant bit of words[0], and the
+// bits past the end are 0.
+struct DciPayload {
+  std::array<uint64_t, 3> words{};
+  uint8_t size = 0;
+
+  // For 0 <= i < size.
+  constexpr bool bit(int i) const { return ((words[i / 64] >> (63 - i % 64)) & 1) != 0; }
+
+  friend constexpr bool operator==(const DciPayload&, const DciPayload&) = default;
+};
+
+}  // namespace nrsched

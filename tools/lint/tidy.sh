@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Runs clang-tidy on the C++ files of the given folders, or of all. Needs a build, for the generated
+# Protobuf headers.
+#
+# Most of clang-tidy's time goes into library headers, so the files of a folder are checked as one
+# translation unit. Highway kernels include themselves, and programs each have a main(): those are
+# checked alone.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+units=$(mktemp -d)
+trap 'rm -rf "$units"' EXIT
+
+while read -r file; do
+  [[ -f $file ]] || continue
+  unit=$(dirname "$file")
+  if grep -qE 'foreach_target\.h|^int main\(|^BENCHMARK_MAIN' "$file"; then unit=$file; fi
+  echo "#include \"$file\"  // NOLINT(bugprone-suspicious-include)" >>"$units/${unit//\//.}.cc"
+done < <(git ls-files --cached --others --exclude-standard -- "${@:-.}" | grep -E '\.(cc|h)$')
+
+find "$units" -name '*.cc' -printf '%s %p\n' | sort -rn | cut -d' ' -f2- |
+  xargs -r -P "$(nproc)" -I{} clang-tidy-19 --quiet --config-file=.clang-tidy \
+    --header-filter='(^|/)(phy_procs|scheduler|tools|bench|tests|examples)/' {} -- \
+    -std=c++20 -DHWY_COMPILE_ONLY_STATIC -iquote . -isystem bazel-bin 2>&1 |
+  { grep -vE '^[0-9]+ warnings? generated' || true; }
