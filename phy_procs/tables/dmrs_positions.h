@@ -1,0 +1,96 @@
+// Positions of single-symbol DM-RS (TS 38.211 7.4.1.1.2 and 6.4.1.1.3).
+
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace nrsched::phy {
+
+struct DmrsPositionsEntry {
+  // False where the table has a dash or no row.
+  bool defined = false;
+  // The positions after l_0, by dmrs-AdditionalPosition; zeros fill the rest of each list.
+  std::array<std::array<uint8_t, 3>, 4> additional = {};
+};
+
+// Indexed by the duration l_d.
+using DmrsPositionsTable = std::array<DmrsPositionsEntry, 15>;
+
+// Table 7.4.1.1.2-3, mapping type A. l_1 is entered as 11.
+inline constexpr DmrsPositionsTable kPdschDmrsPositionsA = {{
+    {},                                         // l_d = 0
+    {},                                         // l_d = 1
+    {},                                         // l_d = 2
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 3
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 4
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 5
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 6
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 7
+    {true, {{{}, {7}, {7}, {7}}}},              // l_d = 8
+    {true, {{{}, {7}, {7}, {7}}}},              // l_d = 9
+    {true, {{{}, {9}, {6, 9}, {6, 9}}}},        // l_d = 10
+    {true, {{{}, {9}, {6, 9}, {6, 9}}}},        // l_d = 11
+    {true, {{{}, {9}, {6, 9}, {5, 8, 11}}}},    // l_d = 12
+    {true, {{{}, {11}, {7, 11}, {5, 8, 11}}}},  // l_d = 13
+    {true, {{{}, {11}, {7, 11}, {5, 8, 11}}}},  // l_d = 14
+}};
+
+// Table 7.4.1.1.2-3, mapping type B.
+inline constexpr DmrsPositionsTable kPdschDmrsPositionsB = {{
+    {},                                      // l_d = 0
+    {},                                      // l_d = 1
+    {true, {{{}, {}, {}, {}}}},              // l_d = 2
+    {true, {{{}, {}, {}, {}}}},              // l_d = 3
+    {true, {{{}, {}, {}, {}}}},              // l_d = 4
+    {true, {{{}, {4}, {4}, {4}}}},           // l_d = 5
+    {true, {{{}, {4}, {4}, {4}}}},           // l_d = 6
+    {true, {{{}, {4}, {4}, {4}}}},           // l_d = 7
+    {true, {{{}, {6}, {3, 6}, {3, 6}}}},     // l_d = 8
+    {true, {{{}, {7}, {4, 7}, {4, 7}}}},     // l_d = 9
+    {true, {{{}, {7}, {4, 7}, {4, 7}}}},     // l_d = 10
+    {true, {{{}, {8}, {4, 8}, {3, 6, 9}}}},  // l_d = 11
+    {true, {{{}, {9}, {5, 9}, {3, 6, 9}}}},  // l_d = 12
+    {true, {{{}, {9}, {5, 9}, {3, 6, 9}}}},  // l_d = 13
+    {},                                      // l_d = 14
+}};
+
+// Table 6.4.1.1.3-3 (no intra-slot hopping), mapping type A.
+inline constexpr DmrsPositionsTable kPuschDmrsPositionsA = {{
+    {},                                         // l_d = 0
+    {},                                         // l_d = 1
+    {},                                         // l_d = 2
+    {},                                         // l_d = 3
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 4
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 5
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 6
+    {true, {{{}, {}, {}, {}}}},                 // l_d = 7
+    {true, {{{}, {7}, {7}, {7}}}},              // l_d = 8
+    {true, {{{}, {7}, {7}, {7}}}},              // l_d = 9
+    {true, {{{}, {9}, {6, 9}, {6, 9}}}},        // l_d = 10
+    {true, {{{}, {9}, {6, 9}, {6, 9}}}},        // l_d = 11
+    {true, {{{}, {9}, {6, 9}, {5, 8, 11}}}},    // l_d = 12
+    {true, {{{}, {11}, {7, 11}, {5, 8, 11}}}},  // l_d = 13
+    {true, {{{}, {11}, {7, 11}, {5, 8, 11}}}},  // l_d = 14
+}};
+
+// Table 6.4.1.1.3-3 (no intra-slot hopping), mapping type B.
+inline constexpr DmrsPositionsTable kPuschDmrsPositionsB = {{
+    {},                                        // l_d = 0
+    {true, {{{}, {}, {}, {}}}},                // l_d = 1
+    {true, {{{}, {}, {}, {}}}},                // l_d = 2
+    {true, {{{}, {}, {}, {}}}},                // l_d = 3
+    {true, {{{}, {}, {}, {}}}},                // l_d = 4
+    {true, {{{}, {4}, {4}, {4}}}},             // l_d = 5
+    {true, {{{}, {4}, {4}, {4}}}},             // l_d = 6
+    {true, {{{}, {4}, {4}, {4}}}},             // l_d = 7
+    {true, {{{}, {6}, {3, 6}, {3, 6}}}},       // l_d = 8
+    {true, {{{}, {6}, {3, 6}, {3, 6}}}},       // l_d = 9
+    {true, {{{}, {8}, {4, 8}, {3, 6, 9}}}},    // l_d = 10
+    {true, {{{}, {8}, {4, 8}, {3, 6, 9}}}},    // l_d = 11
+    {true, {{{}, {10}, {5, 10}, {3, 6, 9}}}},  // l_d = 12
+    {true, {{{}, {10}, {5, 10}, {3, 6, 9}}}},  // l_d = 13
+    {true, {{{}, {10}, {5, 10}, {3, 6, 9}}}},  // l_d = 14
+}};
+
+}  // namespace nrsched::phy
