@@ -1,0 +1,120 @@
+// Lanes are the reals of one row of H, so a single subband fills them as well as many do, and each
+// sum runs over the receive ports in order on every target.
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <span>
+
+#include "phy_procs/codebook/gram.h"
+
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy_procs/codebook/gram_kernel.cc"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+#include "phy_procs/simd/batch-inl.h"
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace nrsched::phy::HWY_NAMESPACE {
+namespace {
+
+// products[a][b] is the sum over the rows of real a times real b.
+template <int kReals>
+HWY_INLINE void SumProducts(const float* HWY_RESTRICT h, int rows,
+                            float (&products)[kReals][kReals]) {
+  const hn::CappedTag<float, kReals> d;
+  for (size_t b = 0; b < kReals; b += hn::Lanes(d)) {
+    HWY_UNROLL(8)
+    for (int a = 0; a < kReals; ++a) {
+      hn::Store(hn::Mul(hn::Set(d, h[a]), hn::LoadU(d, h + b)), d, &products[a][b]);
+    }
+    for (const float* row = h + kReals; row < h + rows * kReals; row += kReals) {
+      const auto reals = hn::LoadU(d, row + b);
+      HWY_UNROLL(8)
+      for (int a = 0; a < kReals; ++a) {
+        const auto sum = hn::MulAdd(hn::Set(d, row[a]), reals, hn::Load(d, &products[a][b]));
+        hn::Store(sum, d, &products[a][b]);
+      }
+    }
+  }
+}
+
+template <int kPorts>
+HWY_INLINE bool Reduce(const float* h, int rx_ports, float noise_variance, Gram& gram) {
+  HWY_ALIGN float products[2 * kPorts][2 * kPorts];
+  SumProducts(h, rx_ports, products);
+  const auto re = [&](int r, int c) {
+    return products[2 * r][2 * c] + products[2 * r + 1][2 * c + 1];
+  };
+  const auto im = [&](int r, int c) {
+    return products[2 * r][2 * c + 1] - products[2 * r + 1][2 * c];
+  };
+
+  // The trace is a sum of the squares of all of H, so it shows any entry that is not finite.
+  float trace = 0;
+  HWY_UNROLL(4)
+  for (int port = 0; port < kPorts; ++port) trace += re(port, port);
+  using Limits = std::numeric_limits<float>;
+  if (!(trace <= Limits::max() && noise_variance >= Limits::min() &&
+        noise_variance <= Limits::max())) {
+    gram = {};
+    return false;
+  }
+  const float scale = 1 / std::max(noise_variance, trace * (1 / kMaxGramTrace));
+  if constexpr (kPorts < kMaxSrsPorts) gram = {};
+  HWY_UNROLL(4)
+  for (int row = 0; row < kPorts; ++row) {
+    HWY_UNROLL(4)
+    for (int column = 0; column < kPorts; ++column) {
+      gram.values[4 * row + column] = scale * (row <= column ? re(row, column) : im(column, row));
+    }
+  }
+  return true;
+}
+
+template <int kPorts>
+bool ReduceAll(const SrsChannels& channels, std::span<Gram> grams) {
+  const int rx_ports = channels.rx_ports;
+  const auto* h = reinterpret_cast<const float*>(channels.h.data());
+  const float* noise_variance = channels.noise_variance.data();
+  const size_t noise_step = channels.noise_variance.size() == 1 ? 0 : 1;
+  bool usable = true;
+  for (Gram& gram : grams) {
+    usable &= Reduce<kPorts>(h, rx_ports, *noise_variance, gram);
+    h += 2 * kPorts * rx_ports;
+    noise_variance += noise_step;
+  }
+  return usable;
+}
+
+bool GramBatch(const SrsChannels& channels, std::span<Gram> grams) {
+  if (channels.srs_ports == 1) return ReduceAll<1>(channels, grams);
+  if (channels.srs_ports == 2) return ReduceAll<2>(channels, grams);
+  return ReduceAll<4>(channels, grams);
+}
+
+}  // namespace
+}  // namespace nrsched::phy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace nrsched::phy {
+
+HWY_EXPORT(GramBatch);
+
+bool ComputeGrams(const SrsChannels& channels, std::span<Gram> grams) {
+  const bool well_formed =
+      (channels.srs_ports == 1 || channels.srs_ports == 2 || channels.srs_ports == 4) &&
+      channels.rx_ports >= 1 && channels.rx_ports <= kMaxSrsRxPorts &&
+      channels.h.size() >= grams.size() * channels.rx_ports * channels.srs_ports &&
+      (channels.noise_variance.size() == 1 || channels.noise_variance.size() >= grams.size());
+  if (!well_formed) {
+    std::fill(grams.begin(), grams.end(), Gram{});
+    return false;
+  }
+  return HWY_DYNAMIC_DISPATCH(GramBatch)(channels, grams);
+}
+
+}  // namespace nrsched::phy
+#endif
