@@ -35,24 +35,21 @@ def nr_proto_library(name, srcs, imports = [], deps = [], **kwargs):
     headers = [stem + ".pb.h" for stem in stems]
     sources = [stem + ".pb.cc" for stem in stems]
 
-    # In another workspace, this one's files lie under external/<name>.
+    # Imports are relative to this package, which another workspace has under external/<name>.
     repository = native.repository_name()[1:]
-    root = "external/" + repository if repository else "."
+    root = ("external/%s/" % repository if repository else "") + native.package_name()
     native.genrule(
         name = name + "_protoc",
         srcs = srcs + imports,
         outs = headers + sources,
-        cmd = "protoc -I%s --cpp_out=$(GENDIR)/%s %s" % (
-            root,
-            root,
-            " ".join(["%s/%s/%s" % (root, native.package_name(), src) for src in srcs]),
-        ),
+        cmd = "protoc -I%s --cpp_out=$(GENDIR)/%s %s" % (root, root, " ".join(srcs)),
     )
     native.cc_library(
         name = name,
         srcs = sources,
         hdrs = headers,
         copts = ["-std=c++20"] + COLD,
+        includes = ["."],
         deps = deps + ["@com_google_protobuf//:protobuf"],
         **kwargs
     )

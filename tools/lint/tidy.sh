@@ -21,5 +21,5 @@ done < <(git ls-files --cached --others --exclude-standard -- "${@:-.}" | grep -
 find "$units" -name '*.cc' -printf '%s %p\n' | sort -rn | cut -d' ' -f2- |
   xargs -r -P "$(nproc)" -I{} clang-tidy-19 --quiet --config-file=.clang-tidy \
     --header-filter='(^|/)(phy_procs|scheduler|tools|bench|tests|examples)/' {} -- \
-    -std=c++20 -DHWY_COMPILE_ONLY_STATIC -iquote . -isystem bazel-bin 2>&1 |
+    -std=c++20 -DHWY_COMPILE_ONLY_STATIC -iquote . -isystem bazel-bin/proto 2>&1 |
   { grep -vE '^[0-9]+ warnings? generated' || true; }
