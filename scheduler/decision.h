@@ -1,0 +1,192 @@
+// What the scheduler tells the DU for one slot of one cell, shaped like FAPI's DL_TTI, UL_DCI and
+// UL_TTI requests. Resource blocks are common resource blocks throughout.
+//
+//   const SlotDecision& decision = scheduler->Schedule(cell, slot);
+//   for (const PdschPdu& pdsch : decision.pdschs) ...
+//
+// Later releases add members and enumerators, so name members in initialisers.
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "phy_procs/types/dci.h"
+#include "phy_procs/types/ids.h"
+#include "phy_procs/types/prbs.h"
+#include "phy_procs/types/slot.h"
+#include "phy_procs/types/symbols.h"
+
+namespace nrsched {
+
+struct PdcchPdu {
+  Rnti rnti{};             // The UE's C-RNTI.
+  Rnti scrambling_rnti{};  // What the CRC is scrambled with: the C-RNTI or the MCS-C-RNTI.
+  uint8_t coreset_id = 0;
+  uint8_t search_space_id = 0;
+  SymbolInterval symbols;
+  uint8_t aggregation_level = 0;  // 1, 2, 4, 8 or 16.
+  uint8_t cce_index = 0;          // The first CCE.
+  DciFormat format = DciFormat::kFormat1_0;
+  DciFields fields;
+  DciPayload payload;
+  PrbSet prbs;  // Those of the CCEs, on each of the symbols.
+};
+
+struct SsbPdu {
+  uint8_t ssb_index = 0;
+  SymbolInterval symbols;
+  PrbInterval prbs;  // All that hold one of its subcarriers.
+};
+
+// One of CellConfig.nzp_csi_rs_resources or zp_csi_rs_resources that occurs in the slot.
+struct CsiRsPdu {
+  bool zero_power = false;
+  uint8_t resource_id = 0;
+};
+
+struct Dmrs {
+  SymbolMask symbol_mask = 0;
+  uint32_t port_mask = 0;  // Bit n is DM-RS port n; in the downlink, antenna port 1000 + n.
+  uint8_t cdm_groups_without_data = 0;
+};
+
+// The tables of TS 38.214 that an MCS index can refer to.
+enum class McsIndexTable : uint8_t {
+  kQam64,                    // Table 5.1.3.1-1
+  kQam256,                   // Table 5.1.3.1-2
+  kQam64LowSe,               // Table 5.1.3.1-3
+  kQam1024,                  // Table 5.1.3.1-4
+  kTransformPrecoding,       // Table 6.1.4.1-1
+  kTransformPrecodingLowSe,  // Table 6.1.4.1-2
+};
+
+struct Codeword {
+  McsIndexTable mcs_table = McsIndexTable::kQam64;
+  uint8_t mcs_index = 0;         // As in the DCI, so perhaps a reserved one.
+  uint8_t modulation_order = 0;  // Qm; 1 is pi/2-BPSK.
+  uint8_t redundancy_version = 0;
+  // That of the MCS index; for a reserved index, that of the block's first transmission.
+  uint16_t target_code_rate_x2048 = 0;
+  // Whether the grant starts a transport block. The same in every occasion of a grant.
+  bool new_data = false;
+  uint8_t ldpc_base_graph = 0;  // 1 or 2, from the block's first transmission.
+  uint32_t tbs_bits = 0;
+};
+
+// Room for one MAC SDU. The transport block also has room for its subheader: 2 bytes, or 3 for an
+// SDU of more than 255 bytes (TS 38.321 6.1.2). What is left over is padding.
+struct LogicalChannelGrant {
+  uint8_t lcid = 0;
+  uint32_t bytes = 0;
+};
+
+// What a PDSCH and a PUSCH have in common.
+struct SharedChannelPdu {
+  Rnti rnti{};             // The UE's C-RNTI.
+  Rnti scrambling_rnti{};  // That of the DCI.
+  uint8_t harq_id = 0;
+  MappingType mapping_type = MappingType::kTypeA;
+  SymbolInterval symbols;
+  Dmrs dmrs;
+  uint8_t nrof_layers = 0;
+  uint8_t x_overhead = 0;  // N_oh in the transport block size.
+  uint8_t nrof_codewords = 0;
+  std::array<Codeword, 2> codewords;
+  PrbSet prbs;
+};
+
+struct PdschPdu : SharedChannelPdu {
+  // Bit n is set if the PDSCH leaves out REs of SlotDecision.csi_rs[n]: a resource of the UE's
+  // configuration that shares an RE with its symbols and resource blocks. It meets no other.
+  uint32_t rate_matched_csi_rs = 0;
+  // Wideband, with a total power of 1, onto the CSI-RS ports that the UE measures, or else onto the
+  // cell's nrof_dl_ports: element port * nrof_layers + layer.
+  std::span<const std::complex<float>> precoder;
+  // In order of priority. Empty in a retransmission.
+  std::span<const LogicalChannelGrant> logical_channels;
+};
+
+// All 0 if the PUSCH carries no UCI.
+struct UciOnPuschPdu {
+  uint16_t harq_ack_bits = 0;  // The codebook's size, with any bits that the DCI's DAI adds.
+  uint16_t csi_part1_bits = 0;
+  // Indices into Tables 9.3-1 and 9.3-2 of TS 38.213; 0 where there are no such bits.
+  uint8_t beta_offset_harq_ack = 0;
+  uint8_t beta_offset_csi_part1 = 0;
+  uint8_t scaling_percent = 0;  // alpha: 50, 65, 80 or 100.
+};
+
+// One occasion of an uplink grant, listed in the slot in which the UE transmits it.
+struct PuschPdu : SharedChannelPdu {
+  bool transform_precoding = false;
+  // The precoder of TS 38.211 6.3.1.5. With DCI format 0_0 it has 1 port, and SRI and TPMI are 0.
+  uint8_t nrof_ports = 0;
+  uint8_t srs_resource_indicator = 0;
+  uint8_t tpmi = 0;
+  // This occasion's place, from 0, among those that the UE transmits: omitted ones do not count.
+  uint8_t occasion = 0;
+  uint8_t nrof_occasions = 0;
+  UciOnPuschPdu uci;
+};
+
+// A PUCCH to listen for. One that has only an SR bit is silent unless the SR is positive.
+//
+// HARQ-ACK on format 1 that meets an SR occasion on format 1 gives two PDUs, of which the UE uses
+// one (TS 38.213 9.2.5.1): the HARQ-ACK resource with sr_bits = 0, and the SR resource with
+// sr_bits = 1 and the same harq_ack_bits.
+struct PucchPdu {
+  Rnti rnti{};
+  uint8_t format = 0;
+  SymbolInterval symbols;
+  PrbInterval prbs;  // Of the first hop. With format 2, as few as the payload needs.
+  std::optional<uint16_t> second_hop_prb;
+  uint8_t initial_cyclic_shift = 0;  // Formats 0 and 1.
+  uint8_t time_domain_occ = 0;       // Format 1.
+  uint16_t harq_ack_bits = 0;
+  uint8_t sr_bits = 0;
+  uint16_t csi_part1_bits = 0;
+};
+
+struct SrsPdu {
+  Rnti rnti{};
+  uint8_t srs_resource_id = 0;
+  uint8_t nrof_ports = 0;
+  SymbolInterval symbols;  // Those that the UE transmits, if a PUCCH takes some away.
+  PrbInterval prbs;
+  uint8_t comb_size = 0;
+  uint8_t comb_offset = 0;
+  uint8_t cyclic_shift = 0;
+};
+
+// Tells in which slot AddUe or RemoveUe takes effect. A UE is scheduled, and its periodic uplink is
+// listed, from the slot of kAdded up to the slot before kRemoved.
+struct UeEvent {
+  enum class Kind : uint8_t { kAdded, kRemoved };
+
+  Rnti rnti{};
+  Kind kind = Kind::kAdded;
+};
+
+// The spans, and those within their elements, are valid until the cell's next Schedule().
+struct SlotDecision {
+  CellId cell_id{};
+  Slot slot;
+  std::span<const UeEvent> ue_events;  // In the order in which they apply.
+
+  std::span<const SsbPdu> ssbs;
+  std::span<const CsiRsPdu> csi_rs;
+  std::span<const PdcchPdu> dl_pdcchs;
+  std::span<const PdschPdu> pdschs;  // Those of this slot, whenever their DCI was sent.
+
+  std::span<const PdcchPdu> ul_pdcchs;
+
+  // What UEs transmit in this slot, whenever it was granted.
+  std::span<const PuschPdu> puschs;
+  std::span<const PucchPdu> pucchs;
+  std::span<const SrsPdu> srs;
+};
+
+}  // namespace nrsched

@@ -1,0 +1,67 @@
+// The MAC scheduler of the cells that share UEs.
+//
+//   auto scheduler = Scheduler::Create(config, *MakePolicy("proportional_fair"));
+//   absl::Status status = (*scheduler)->AddUe(ue_config);
+//   for (Slot slot = first;; slot = slot + 1) {
+//     Send((*scheduler)->Schedule(cell, slot));
+//   }
+//
+// One thread at a time calls Schedule; any thread may call the rest. Schedule and Push never
+// allocate, lock or call the system.
+#pragma once
+
+#include <memory>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "scheduler/counters.h"
+#include "scheduler/decision.h"
+#include "scheduler/indications.h"
+#include "scheduler/policy.h"
+#include "scheduler/verdict.h"
+
+namespace nrsched {
+namespace v1 {
+class SchedulerConfig;  // nrsched/v1/cell_config.pb.h
+class UeConfig;         // nrsched/v1/ue_config.pb.h
+}  // namespace v1
+
+class Scheduler {
+ public:
+  static absl::StatusOr<std::unique_ptr<Scheduler>> Create(const v1::SchedulerConfig& config,
+                                                           std::unique_ptr<Policy> policy);
+  Scheduler(const Scheduler&) = delete;
+  Scheduler& operator=(const Scheduler&) = delete;
+  ~Scheduler();
+
+  // Validates and compiles the UE on the calling thread. Indications pushed after this returns
+  // reach it. It is scheduled once the uplink slots that are already granted have passed, as its
+  // periodic resources may lie in them; a UeEvent marks that slot.
+  absl::Status AddUe(const v1::UeConfig& config);
+
+  // Takes effect in the next slot of the UE's cell, and cancels its grants for that slot and later.
+  // Its RNTI and its periodic resources may be given to AddUe at once.
+  absl::Status RemoveUe(Rnti rnti);
+
+  // Queues an indication for the next Schedule(), of any cell.
+  Verdict Push(const DlBufferIndication& indication);
+  Verdict Push(const BsrIndication& indication);
+  Verdict Push(const CrcIndication& indication);
+  Verdict Push(const UciIndication& indication);
+  Verdict Push(const SrsIndication& indication);
+
+  // Applies the queued indications and decides one slot. Call it for every slot of each cell, in
+  // order and with uplink slots; the first may be any. What was due in skipped slots counts as
+  // lost. A call that InputFaults.refused_slots counts gets an empty decision.
+  const SlotDecision& Schedule(CellId cell_id, Slot slot);
+
+  InputFaults input_faults() const;
+
+ private:
+  class Impl;
+  explicit Scheduler(std::unique_ptr<Impl> impl);
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace nrsched
