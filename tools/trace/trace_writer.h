@@ -1,0 +1,40 @@
+// Writes a trace file: the records of nrsched/v1/trace.proto, each after its length as a varint.
+//
+//   absl::StatusOr<TraceWriter> writer = TraceWriter::Create(path);
+//   status = writer->Write(record);
+//   status = writer->Close();
+#pragma once
+
+#include <string>
+#include <utility>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "nrsched/v1/trace.pb.h"
+#include "tools/trace/trace_format.h"
+
+namespace nrsched::tools {
+
+class TraceWriter {
+ public:
+  // Creates or replaces the file. The caller writes the header as the first record.
+  static absl::StatusOr<TraceWriter> Create(const std::string& path);
+
+  // The first record, and no other, must be a header of version kTraceFormatVersion. After a
+  // failure of the file, every later call gives that error.
+  absl::Status Write(const v1::TraceRecord& record);
+
+  // Writes what is buffered. Only this call's success says that the trace is whole.
+  absl::Status Close();
+
+ private:
+  TraceWriter(std::string path, TraceFile file) : path_(std::move(path)), file_(std::move(file)) {}
+
+  std::string path_;
+  TraceFile file_;
+  bool has_header_ = false;
+  absl::Status failure_;
+  std::string buffer_;
+};
+
+}  // namespace nrsched::tools
