@@ -1,0 +1,32 @@
+// Time-domain allocations with the normal cyclic prefix (TS 38.214 5.1.2.1 and 6.1.2.1).
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "phy_procs/types/symbols.h"
+
+namespace nrsched::phy {
+
+struct TimeAllocation {
+  uint8_t slot_offset = 0;  // K0 or K2.
+  MappingType mapping_type = MappingType::kTypeA;
+  SymbolInterval symbols;
+
+  friend constexpr bool operator==(TimeAllocation, TimeAllocation) = default;
+};
+
+// Table 5.1.2.1-1, for any S and L. `dmrs_type_a_position` is 2 or 3.
+bool IsValidPdschAllocation(MappingType type, int start, int length, int dmrs_type_a_position);
+
+// Table 6.1.2.1-1 with repetition Type A, for any S and L.
+bool IsValidPuschAllocation(MappingType type, int start, int length);
+
+// j of Table 6.1.2.1.1-4.
+int DefaultK2(int numerology);
+
+// Default tables A, by the value of the DCI field.
+std::array<TimeAllocation, 16> DefaultPdschTimeAllocations(int dmrs_type_a_position);
+std::array<TimeAllocation, 16> DefaultPuschTimeAllocations(int numerology);
+
+}  // namespace nrsched::phy

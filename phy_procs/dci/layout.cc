@@ -1,0 +1,78 @@
+#include "phy_procs/dci/layout.h"
+
+#include <algorithm>
+
+namespace nrsched::phy {
+namespace {
+
+constexpr int kWordBits = 64;
+
+// Calls `use` with the members of DciFields, in the order of DciField.
+template <typename Use>
+auto WithMembers(const DciFields& f, const Use& use) {
+  return use(f.frequency_domain_resource_assignment, f.identifier_for_dci_formats,
+             f.bandwidth_part_indicator, f.time_domain_resource_assignment,
+             f.modulation_and_coding_scheme, f.new_data_indicator, f.redundancy_version,
+             f.harq_process_number, f.downlink_assignment_index, f.tpc_command, f.antenna_ports,
+             f.srs_request, f.dmrs_sequence_initialization, f.vrb_to_prb_mapping,
+             f.pucch_resource_indicator, f.pdsch_to_harq_feedback_timing_indicator,
+             f.frequency_hopping_flag, f.srs_resource_indicator,
+             f.precoding_information_and_number_of_layers, f.ul_sch_indicator);
+}
+
+// Out of line, so that Pack() needs no stack frame.
+[[gnu::noinline]] DciPayload PackLong(const DciLayout& layout, const DciFields& fields) {
+  return PackValues(layout, WithMembers(fields, [](auto... value) { return DciValues{value...}; }));
+}
+
+}  // namespace
+
+void DciLayout::Append(DciField field, int bits) {
+  if (bits == 0) return;
+  const auto index = static_cast<size_t>(field);
+  bits_[index] = bits;
+  offsets_[index] = size_;
+  size_ += bits;
+  if (index < kNumMembers && size_ <= kWordBits) {
+    weights_[index] = uint64_t{1} << (kWordBits - size_);
+  }
+}
+
+void DciLayout::PadTo(int size) {
+  const int added = std::max(size - size_, 0);
+  padding_bits_ += added;
+  size_ += added;
+}
+
+DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
+  if (layout.size_ > kWordBits) [[unlikely]] {
+    return PackLong(layout, fields);
+  }
+  // One multiplication places a field, or drops one that has no bits.
+  const uint64_t word = WithMembers(fields, [&layout](auto... value) {
+    static_assert(sizeof...(value) == DciLayout::kNumMembers);
+    uint64_t bits = 0;
+    size_t index = 0;
+    ((bits |= value * layout.weights_[index++]), ...);
+    return bits;
+  });
+  return {.words = {word, 0, 0}, .size = layout.size_};
+}
+
+DciPayload PackValues(const DciLayout& layout, const DciValues& values) {
+  DciPayload payload{.size = static_cast<uint8_t>(layout.size())};
+  for (size_t index = 0; index < kNumDciFields; ++index) {
+    const auto field = static_cast<DciField>(index);
+    if (layout.bits(field) == 0) continue;
+    const uint64_t top_aligned = uint64_t{values[index]} << (kWordBits - layout.bits(field));
+    const int word = layout.offset(field) / kWordBits;
+    const int shift = layout.offset(field) % kWordBits;
+    payload.words[word] |= top_aligned >> shift;
+    if (shift + layout.bits(field) > kWordBits) {
+      payload.words[word + 1] |= top_aligned << (kWordBits - shift);
+    }
+  }
+  return payload;
+}
+
+}  // namespace nrsched::phy

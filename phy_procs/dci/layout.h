@@ -1,0 +1,98 @@
+// Where each field of a DCI lies, and the packing of its bits (TS 38.212 7.3.1).
+//
+//   const DciLayouts layouts = AlignDciSizes(config);  // Once; see size_alignment.h.
+//   const DciPayload payload = Pack(layouts.format_1_1, fields);
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "phy_procs/types/dci.h"
+
+namespace nrsched::phy {
+
+enum class DciField : uint8_t {
+  // The members of DciFields.
+  kFrequencyDomainResourceAssignment,
+  kIdentifierForDciFormats,
+  kBandwidthPartIndicator,
+  kTimeDomainResourceAssignment,
+  kModulationAndCodingScheme,
+  kNewDataIndicator,
+  kRedundancyVersion,
+  kHarqProcessNumber,
+  kDownlinkAssignmentIndex,
+  kTpcCommand,
+  kAntennaPorts,
+  kSrsRequest,
+  kDmrsSequenceInitialization,
+  kVrbToPrbMapping,
+  kPucchResourceIndicator,
+  kPdschToHarqFeedbackTimingIndicator,
+  kFrequencyHoppingFlag,
+  kSrsResourceIndicator,
+  kPrecodingInformationAndNumberOfLayers,
+  kUlSchIndicator,
+
+  // Those that only PackValues() can set.
+  kCarrierIndicator,
+  kPrbBundlingSizeIndicator,
+  kRateMatchingIndicator,
+  kZpCsiRsTrigger,
+  kTb2ModulationAndCodingScheme,
+  kTb2NewDataIndicator,
+  kTb2RedundancyVersion,
+  kTransmissionConfigurationIndication,
+  kCbgTransmissionInformation,
+  kCbgFlushingOutInformation,
+  kSecondDownlinkAssignmentIndex,
+  kCsiRequest,
+  kBetaOffsetIndicator,
+  kShortMessagesIndicator,
+  kShortMessages,
+  kTbScaling,
+  kSystemInformationIndicator,
+  kReservedBits,
+};
+
+inline constexpr size_t kNumDciFields = static_cast<size_t>(DciField::kReservedBits) + 1;
+
+// By DciField.
+using DciValues = std::array<uint32_t, kNumDciFields>;
+
+class DciLayout {
+ public:
+  // Adds a field of up to 32 bits after the others, once.
+  void Append(DciField field, int bits);
+
+  // Adds zeros up to this size.
+  void PadTo(int size);
+
+  // 0 for a format that is not monitored.
+  int size() const { return size_; }
+  int padding_bits() const { return padding_bits_; }
+  int bits(DciField field) const { return bits_[static_cast<size_t>(field)]; }
+  int offset(DciField field) const { return offsets_[static_cast<size_t>(field)]; }
+
+  friend bool operator==(const DciLayout&, const DciLayout&) = default;
+  friend DciPayload Pack(const DciLayout& layout, const DciFields& fields);
+
+ private:
+  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
+
+  // The worth in words[0] of the lowest bit of each member of DciFields; 0 if it has no bits.
+  std::array<uint64_t, kNumMembers> weights_{};
+  uint8_t size_ = 0;
+  uint8_t padding_bits_ = 0;
+  std::array<uint8_t, kNumDciFields> bits_{};
+  std::array<uint8_t, kNumDciFields> offsets_{};
+};
+
+// Each value must fit its field, but that of a field without bits is ignored.
+DciPayload Pack(const DciLayout& layout, const DciFields& fields);
+
+// The same for any field, and slower.
+DciPayload PackValues(const DciLayout& layout, const DciValues& values);
+
+}  // namespace nrsched::phy

@@ -1,0 +1,47 @@
+#include "phy_procs/dmrs/positions.h"
+
+#include <bit>
+
+#include "phy_procs/tables/dmrs_positions.h"
+
+namespace nrsched::phy {
+namespace {
+
+SymbolMask LookUpDmrs(const DmrsPositionsTable& table, MappingType type, SymbolInterval symbols,
+                      const DmrsConfig& config) {
+  const bool type_a = type == MappingType::kTypeA;
+  if (symbols.end() > kSymbolsPerSlot || config.additional_position > 3) return 0;
+  if (type_a && config.type_a_position != 2 &&
+      (config.type_a_position != 3 || config.additional_position == 3)) {
+    return 0;
+  }
+  const int origin = type_a ? 0 : symbols.start;
+  const DmrsPositionsEntry& entry = table[symbols.end() - origin];
+  if (!entry.defined) return 0;
+  SymbolMask mask = 1 << (type_a ? config.type_a_position : origin);
+  for (const int position : entry.additional[config.additional_position]) {
+    if (position != 0) mask |= 1 << (origin + position);
+  }
+  return (mask & ~symbols.mask()) == 0 ? mask : 0;
+}
+
+}  // namespace
+
+SymbolMask PdschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config) {
+  if (type == MappingType::kTypeB) return LookUpDmrs(kPdschDmrsPositionsB, type, symbols, config);
+  const SymbolMask mask = LookUpDmrs(kPdschDmrsPositionsA, type, symbols, config);
+  // With pos1 and l_0 = 3, l_1 moves from 11 to 12 to avoid LTE CRS.
+  const bool moves = config.avoids_lte_crs && mask == (1 << 3 | 1 << 11);
+  return moves ? 1 << 3 | 1 << 12 : mask;
+}
+
+SymbolMask PuschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config) {
+  return LookUpDmrs(type == MappingType::kTypeA ? kPuschDmrsPositionsA : kPuschDmrsPositionsB, type,
+                    symbols, config);
+}
+
+int DmrsResPerPrb(SymbolMask dmrs_symbols, int cdm_groups_without_data, int dmrs_type) {
+  return std::popcount(dmrs_symbols) * cdm_groups_without_data * (dmrs_type == 1 ? 6 : 4);
+}
+
+}  // namespace nrsched::phy

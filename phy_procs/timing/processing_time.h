@@ -1,0 +1,43 @@
+// The time that a UE of capability 1 needs, in symbols, with one numerology (0 to 3) throughout.
+// EarliestUplinkSymbol() of symbol_time.h turns each into a point in time.
+#pragma once
+
+#include "phy_procs/types/symbols.h"
+
+namespace nrsched::phy {
+
+struct PdschTiming {
+  MappingType mapping_type = MappingType::kTypeA;
+  SymbolInterval symbols;
+  // False only if the UE has a DMRS-DownlinkConfig and each has pos0. TS 38.214 5.1.6.2 gives
+  // format 1_0 pos2, so set it for that format too.
+  bool additional_dmrs = true;
+  // The symbols that the scheduling PDCCH shares with the PDSCH.
+  int pdcch_overlap = 0;
+  // The DM-RS position l_1 is 12.
+  bool dmrs_on_symbol_12 = false;
+};
+
+// N1 + d_1,1 (TS 38.214 5.3): from the end of the PDSCH to the PUCCH with its HARQ-ACK.
+int PdschProcessingSymbols(int numerology, const PdschTiming& pdsch);
+
+// N2 + d_2,1 (TS 38.214 6.4): from the end of the PDCCH to its PUSCH.
+int PuschPreparationSymbols(int numerology, bool first_symbol_is_dmrs_only);
+
+// The timelines of TS 38.213 9.2.5. Each ends at the first symbol of the earliest channel in a
+// group of overlapping PUCCHs and PUSCHs.
+
+// T_proc,1^mux: from the end of each PDSCH that the group acknowledges.
+int MultiplexingSymbolsAfterPdsch(int numerology, const PdschTiming& pdsch);
+
+// T_proc,2^mux in a group with a PUSCH: from the end of its PDCCH, and of those of the PDSCHs.
+int MultiplexingSymbolsAfterPdcch(int numerology, bool first_pusch_symbol_is_dmrs_only);
+
+// T_proc,2^mux in a group of PUCCHs alone: from the end of the PDCCHs of the PDSCHs.
+int PucchMultiplexingSymbolsAfterPdcch(int numerology);
+
+// N3 of TS 38.213 9.2.3: a DCI adds to the HARQ-ACK of a slot only if its PDCCH ends this long
+// before the PUCCH that the earlier DCIs indicated.
+int PucchOverrideSymbols(int numerology);
+
+}  // namespace nrsched::phy

@@ -1,0 +1,86 @@
+#include "phy_procs/uci/on_pusch.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "phy_procs/types/prbs.h"
+#include "phy_procs/uci/payload.h"
+
+namespace nrsched::phy {
+namespace {
+
+// The REs per layer that the data, or the MCS, spends on a bit, as a fraction.
+struct ResPerBit {
+  uint64_t res;
+  uint64_t bits;
+};
+
+// The first term of each Q', but no more than `limit`.
+int ResFor(int payload_bits, uint32_t beta_x1000, ResPerBit cost, int limit) {
+  if (payload_bits == 0) return 0;
+  const uint64_t numerator = cost.res * (payload_bits + UciCrcBits(payload_bits)) * beta_x1000;
+  const uint64_t denominator = cost.bits * 1000;
+  return static_cast<int>(std::min<uint64_t>((numerator + denominator - 1) / denominator, limit));
+}
+
+int CsiResFor(int payload_bits, const std::array<uint32_t, 2>& beta, ResPerBit cost, int limit) {
+  return ResFor(payload_bits, beta[payload_bits > 11], cost, limit);
+}
+
+int Scaled(const UciOnPuschConfig& config, int res) {
+  return static_cast<int>((config.scaling_x100 * res + 99) / 100);
+}
+
+UciRes HarqAckRes(const UciOnPuschConfig& config, UciSymbols symbols, int prbs, int bits,
+                  ResPerBit cost) {
+  const int limit = Scaled(config, symbols.after_first_dmrs * prbs * kSubcarriersPerPrb);
+  const uint32_t beta = config.harq_ack_beta[(bits > 2) + (bits > 11)];
+  UciRes res;
+  res.harq_ack = ResFor(bits, beta, cost, limit);
+  if (bits > 2) {
+    res.taken_from_data = res.harq_ack;
+  } else {
+    res.harq_ack_reserved = bits == 2 ? res.harq_ack : ResFor(2, beta, cost, limit);
+  }
+  return res;
+}
+
+}  // namespace
+
+UciSymbols UciSymbolsOf(SymbolInterval symbols, SymbolMask dmrs_symbols) {
+  const unsigned data = symbols.mask() & ~dmrs_symbols;
+  return {static_cast<uint8_t>(std::popcount(data)),
+          static_cast<uint8_t>(std::popcount(data >> std::countr_zero(dmrs_symbols)))};
+}
+
+UciRes UciResOnPusch(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
+                     int code_block_bits, const UciBits& bits) {
+  const int all = symbols.all * prbs * kSubcarriersPerPrb;
+  const ResPerBit cost = {static_cast<uint64_t>(all), static_cast<uint64_t>(code_block_bits)};
+  UciRes res = HarqAckRes(config, symbols, prbs, bits.harq_ack, cost);
+  const int left = Scaled(config, all) - std::max(res.harq_ack, res.harq_ack_reserved);
+  res.csi_part1 = CsiResFor(bits.csi_part1, config.csi_part1_beta, cost, left);
+  // Part 2 may lie on the reserved REs.
+  res.csi_part2 = CsiResFor(bits.csi_part2, config.csi_part2_beta, cost,
+                            left + res.harq_ack_reserved - res.csi_part1);
+  res.taken_from_data += res.csi_part1 + res.csi_part2;
+  return res;
+}
+
+UciRes UciResOnPuschWithoutData(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
+                                int rate_x2048, int modulation_order, const UciBits& bits) {
+  const int all = symbols.all * prbs * kSubcarriersPerPrb;
+  const ResPerBit cost = {2048, static_cast<uint64_t>(rate_x2048) * modulation_order};
+  UciRes res = HarqAckRes(config, symbols, prbs, bits.harq_ack, cost);
+  const int left = all - std::max(res.harq_ack, res.harq_ack_reserved);
+  if (bits.csi_part2 > 0) {
+    res.csi_part1 = CsiResFor(bits.csi_part1, config.csi_part1_beta, cost, left);
+    res.csi_part2 = left + res.harq_ack_reserved - res.csi_part1;
+  } else if (bits.csi_part1 > 0) {
+    res.csi_part1 = left;
+  }
+  res.taken_from_data += res.csi_part1 + res.csi_part2;
+  return res;
+}
+
+}  // namespace nrsched::phy
