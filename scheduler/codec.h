@@ -1,0 +1,62 @@
+// Converts between the structs of the slot path and the messages of nrsched.v1, for a DU that
+// speaks Protobuf or records a trace. These functions may allocate, so they belong outside the slot
+// path.
+//
+//   absl::Status status = PushIndication(indication_message, config, *scheduler);
+//   ToProto(scheduler->Schedule(cell, slot), decision_message);
+#pragma once
+
+#include <memory>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "scheduler/decision.h"
+#include "scheduler/indications.h"
+
+namespace nrsched {
+namespace v1 {
+class Indication;       // nrsched/v1/indication.pb.h
+class SchedulerConfig;  // nrsched/v1/cell_config.pb.h
+class SlotDecision;     // nrsched/v1/decision.pb.h
+}  // namespace v1
+
+class Scheduler;
+
+// Each overwrites `message` and reuses its storage, so keep one message from call to call.
+void ToProto(const SlotDecision& decision, v1::SlotDecision& message);
+void ToProto(const DlBufferIndication& indication, v1::Indication& message);
+void ToProto(const BsrIndication& indication, v1::Indication& message);
+void ToProto(const CrcIndication& indication, v1::Indication& message);
+void ToProto(const UciIndication& indication, v1::Indication& message);
+void ToProto(const SrsIndication& indication, v1::Indication& message);
+
+// Pushes the message's struct. `config` is the scheduler's, and gives each cell's numerology.
+//
+// InvalidArgument names a field that its struct cannot hold, in which case the scheduler sees and
+// counts nothing, or one that Push refused. ResourceExhausted means that the queue is full.
+absl::Status PushIndication(const v1::Indication& message, const v1::SchedulerConfig& config,
+                            Scheduler& scheduler);
+
+// A SlotDecision together with what its spans refer to.
+class OwnedSlotDecision {
+ public:
+  // InvalidArgument names a field that its struct cannot hold. Whether the decision is legal on air
+  // is not checked.
+  static absl::StatusOr<OwnedSlotDecision> FromProto(const v1::SlotDecision& message,
+                                                     const v1::SchedulerConfig& config);
+
+  OwnedSlotDecision(OwnedSlotDecision&&) noexcept;
+  OwnedSlotDecision& operator=(OwnedSlotDecision&&) noexcept;
+  ~OwnedSlotDecision();
+
+  // Stays valid when the owner is moved.
+  const SlotDecision& decision() const;
+
+ private:
+  struct Storage;
+  explicit OwnedSlotDecision(std::unique_ptr<Storage> storage);
+
+  std::unique_ptr<Storage> storage_;
+};
+
+}  // namespace nrsched

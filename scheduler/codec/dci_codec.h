@@ -1,0 +1,13 @@
+// Converts the DCI of a PDCCH: its format, its fields and its packed bits.
+#pragma once
+
+#include "nrsched/v1/dci.pb.h"
+#include "scheduler/codec/field_reader.h"
+#include "scheduler/decision.h"
+
+namespace nrsched::codec {
+
+void WriteDci(const PdcchPdu& in, v1::Dci& out);
+void ReadDci(const v1::Dci& in, FieldReader& reader, PdcchPdu& out);
+
+}  // namespace nrsched::codec

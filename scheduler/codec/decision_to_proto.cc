@@ -1,0 +1,176 @@
+// SlotDecision to its message. Every field is written and nothing is cleared first, since clearing
+// a message frees its submessages.
+#include <algorithm>
+#include <cstdint>
+#include <span>
+
+#include "nrsched/v1/decision.pb.h"
+#include "scheduler/codec.h"
+#include "scheduler/codec/dci_codec.h"
+#include "scheduler/codec/field_writer.h"
+
+namespace nrsched {
+namespace {
+
+using google::protobuf::RepeatedPtrField;
+
+template <class Struct, class Message>
+void WriteAll(std::span<const Struct> in, RepeatedPtrField<Message>& out);
+
+// The messages' enumerations have the structs' order, after an UNSPECIFIED.
+template <class ProtoEnum, class Enum>
+ProtoEnum ToProtoEnum(Enum value) {
+  return static_cast<ProtoEnum>(static_cast<int>(value) + 1);
+}
+
+template <class Interval, class Message>
+void WriteInterval(Interval in, Message& out) {
+  out.set_start(in.start);
+  out.set_length(in.length);
+}
+
+void WritePrbs(const PrbSet& in, RepeatedPtrField<v1::PrbInterval>& out) {
+  out.Clear();
+  for (PrbInterval run = in.NextRun(0); run.length > 0; run = in.NextRun(run.end())) {
+    WriteInterval(run, *out.Add());
+  }
+}
+
+void Write(const UeEvent& in, v1::UeEvent& out) {
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_kind(ToProtoEnum<v1::UeEventKind>(in.kind));
+}
+
+void Write(const SsbPdu& in, v1::SsbPdu& out) {
+  out.set_ssb_index(in.ssb_index);
+  WriteInterval(in.symbols, *out.mutable_symbols());
+  WriteInterval(in.prbs, *out.mutable_prbs());
+}
+
+void Write(const CsiRsPdu& in, v1::CsiRsPdu& out) {
+  out.set_zero_power(in.zero_power);
+  out.set_resource_id(in.resource_id);
+}
+
+void Write(const PdcchPdu& in, v1::PdcchPdu& out) {
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_scrambling_rnti(static_cast<uint32_t>(in.scrambling_rnti));
+  out.set_coreset_id(in.coreset_id);
+  out.set_search_space_id(in.search_space_id);
+  WriteInterval(in.symbols, *out.mutable_symbols());
+  out.set_aggregation_level(in.aggregation_level);
+  out.set_cce_index(in.cce_index);
+  WritePrbs(in.prbs, *out.mutable_prbs());
+  codec::WriteDci(in, *out.mutable_dci());
+}
+
+void Write(const Codeword& in, v1::Codeword& out) {
+  out.set_mcs_table(ToProtoEnum<v1::McsIndexTable>(in.mcs_table));
+  out.set_mcs_index(in.mcs_index);
+  out.set_modulation_order(in.modulation_order);
+  out.set_target_code_rate_x2048(in.target_code_rate_x2048);
+  out.set_redundancy_version(in.redundancy_version);
+  out.set_new_data(in.new_data);
+  out.set_tbs_bits(in.tbs_bits);
+  out.set_ldpc_base_graph(in.ldpc_base_graph);
+}
+
+void Write(const LogicalChannelGrant& in, v1::LogicalChannelGrant& out) {
+  out.set_lcid(in.lcid);
+  out.set_bytes(in.bytes);
+}
+
+template <class Message>
+void WriteSharedChannel(const SharedChannelPdu& in, Message& out) {
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_scrambling_rnti(static_cast<uint32_t>(in.scrambling_rnti));
+  out.set_harq_id(in.harq_id);
+  out.set_mapping_type(ToProtoEnum<v1::MappingType>(in.mapping_type));
+  WriteInterval(in.symbols, *out.mutable_symbols());
+  WritePrbs(in.prbs, *out.mutable_prbs());
+  v1::Dmrs& dmrs = *out.mutable_dmrs();
+  dmrs.set_symbol_mask(in.dmrs.symbol_mask);
+  dmrs.set_port_mask(in.dmrs.port_mask);
+  dmrs.set_cdm_groups_without_data(in.dmrs.cdm_groups_without_data);
+  out.set_nrof_layers(in.nrof_layers);
+  out.set_x_overhead(in.x_overhead);
+  const size_t codewords = std::min<size_t>(in.nrof_codewords, in.codewords.size());
+  WriteAll(std::span(in.codewords).first(codewords), *out.mutable_codewords());
+}
+
+void Write(const PdschPdu& in, v1::PdschPdu& out) {
+  WriteSharedChannel(in, out);
+  out.set_rate_matched_csi_rs(in.rate_matched_csi_rs);
+  codec::WriteComplex(in.precoder, *out.mutable_precoder());
+  WriteAll(in.logical_channels, *out.mutable_logical_channels());
+}
+
+void Write(const PuschPdu& in, v1::PuschPdu& out) {
+  WriteSharedChannel(in, out);
+  out.set_transform_precoding(in.transform_precoding);
+  out.set_nrof_ports(in.nrof_ports);
+  out.set_srs_resource_indicator(in.srs_resource_indicator);
+  out.set_tpmi(in.tpmi);
+  out.set_occasion(in.occasion);
+  out.set_nrof_occasions(in.nrof_occasions);
+  if ((in.uci.harq_ack_bits | in.uci.csi_part1_bits | in.uci.beta_offset_harq_ack |
+       in.uci.beta_offset_csi_part1 | in.uci.scaling_percent) == 0) {
+    out.clear_uci();
+    return;
+  }
+  v1::UciOnPuschPdu& uci = *out.mutable_uci();
+  uci.set_harq_ack_bits(in.uci.harq_ack_bits);
+  uci.set_csi_part1_bits(in.uci.csi_part1_bits);
+  uci.set_beta_offset_harq_ack(in.uci.beta_offset_harq_ack);
+  uci.set_beta_offset_csi_part1(in.uci.beta_offset_csi_part1);
+  uci.set_scaling_percent(in.uci.scaling_percent);
+}
+
+void Write(const PucchPdu& in, v1::PucchPdu& out) {
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_format(in.format);
+  WriteInterval(in.symbols, *out.mutable_symbols());
+  WriteInterval(in.prbs, *out.mutable_prbs());
+  out.clear_second_hop_prb();
+  if (in.second_hop_prb) out.set_second_hop_prb(*in.second_hop_prb);
+  out.set_initial_cyclic_shift(in.initial_cyclic_shift);
+  out.set_time_domain_occ(in.time_domain_occ);
+  out.set_harq_ack_bits(in.harq_ack_bits);
+  out.set_sr_bits(in.sr_bits);
+  out.set_csi_part1_bits(in.csi_part1_bits);
+}
+
+void Write(const SrsPdu& in, v1::SrsPdu& out) {
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_srs_resource_id(in.srs_resource_id);
+  out.set_nrof_ports(in.nrof_ports);
+  WriteInterval(in.symbols, *out.mutable_symbols());
+  WriteInterval(in.prbs, *out.mutable_prbs());
+  out.set_comb_size(in.comb_size);
+  out.set_comb_offset(in.comb_offset);
+  out.set_cyclic_shift(in.cyclic_shift);
+}
+
+template <class Struct, class Message>
+void WriteAll(std::span<const Struct> in, RepeatedPtrField<Message>& out) {
+  const int size = static_cast<int>(in.size());
+  while (out.size() > size) out.RemoveLast();
+  for (int i = 0; i < size; ++i) Write(in[i], i < out.size() ? out[i] : *out.Add());
+}
+
+}  // namespace
+
+void ToProto(const SlotDecision& decision, v1::SlotDecision& message) {
+  codec::WriteCellAndSlot(decision, message);
+  WriteAll(decision.ue_events, *message.mutable_ue_events());
+  WriteAll(decision.ssbs, *message.mutable_ssbs());
+  WriteAll(decision.csi_rs, *message.mutable_csi_rs());
+  WriteAll(decision.dl_pdcchs, *message.mutable_dl_pdcchs());
+  WriteAll(decision.pdschs, *message.mutable_pdschs());
+  WriteAll(decision.ul_pdcchs, *message.mutable_ul_pdcchs());
+  WriteAll(decision.puschs, *message.mutable_puschs());
+  WriteAll(decision.pucchs, *message.mutable_pucchs());
+  WriteAll(decision.srs, *message.mutable_srs());
+}
+
+}  // namespace nrsched
