@@ -1,7 +1,6 @@
 #include "phy_procs/dci/size_alignment.h"
 
 #include <algorithm>
-#include <array>
 #include <bitset>
 
 #include "phy_procs/allocation/riv.h"
@@ -54,10 +53,10 @@ DciLayouts AlignDciSizes(const DciConfig& config) {
     // Step 2.
     layouts.format_0_1 = Layout0_1(config);
     layouts.format_1_1 = Layout1_1(config);
-    const std::array<DciLayout*, 2> non_fallback = {&layouts.format_0_1, &layouts.format_1_1};
-    for (DciLayout* layout : non_fallback) {
-      if (layout->size() == layouts.ue_specific_1_0.layout.size())
+    for (DciLayout* layout : {&layouts.format_0_1, &layouts.format_1_1}) {
+      if (layout->size() == layouts.ue_specific_1_0.layout.size()) {
         layout->PadTo(layout->size() + 1);
+      }
     }
 
     // Step 3. These formats have four sizes at most, so only the limit for the C-RNTI can be
@@ -68,9 +67,6 @@ DciLayouts AlignDciSizes(const DciConfig& config) {
       layouts.format_1_1 = Layout1_1(config);
       layouts.ue_specific_0_0 = ScaledTo(layouts.common_0_0, config.uplink.link);
       layouts.ue_specific_1_0 = ScaledTo(layouts.common_1_0, config.downlink.link);
-    }
-    for (const DciLayout* layout : non_fallback) {
-      layouts.ambiguous |= layout->size() == layouts.ue_specific_1_0.layout.size();
     }
   }
   layouts.c_rnti_sizes = CountSizes(config, layouts);

@@ -26,11 +26,10 @@ struct DciLayouts {
   bool step_4a_applied = false;
   // The different sizes that the UE monitors with its C-RNTI: at most 3.
   int c_rnti_sizes = 0;
-  // A fallback format in a UE-specific search space ends up as long as format 0_1 or 1_1. No UE is
-  // expected to handle such a configuration.
-  bool ambiguous = false;
 };
 
+// With these formats the result always keeps the budget, and a fallback format in a UE-specific
+// search space never has the size of format 0_1 or 1_1.
 DciLayouts AlignDciSizes(const DciConfig& config);
 
 }  // namespace nrsched::phy

@@ -1,0 +1,78 @@
+#include <vector>
+
+#include "gtest/gtest.h"
+#include "phy_procs/dmrs/ports.h"
+#include "phy_procs/dmrs/positions.h"
+#include "tests/support/reference.h"
+
+namespace nrsched::phy {
+namespace {
+
+using enum MappingType;
+
+SymbolMask MaskOf(const std::vector<int>& symbols) {
+  SymbolMask mask = 0;
+  for (const int symbol : symbols) mask |= 1 << symbol;
+  return mask;
+}
+
+TEST(Dmrs, MatchesReference) {
+  if (!test::HaveReference()) GTEST_SKIP() << test::kNoReference;
+  for (const test::ReferenceRow& row : test::ReadReference("dmrs_symbols.csv")) {
+    const DmrsConfig config = {
+        static_cast<uint8_t>(row.Int("dmrs_type_a_position")),
+        static_cast<uint8_t>(row.Int("dmrs_additional_position")),
+        row.IntOr("lte_crs_to_match_around", 0) == 1 && row.Int("additional_dmrs_dl_alt") == 1};
+    const SymbolInterval symbols = {static_cast<uint8_t>(row.Int("start_symbol")),
+                                    static_cast<uint8_t>(row.Int("length"))};
+    const auto find = row.Text("channel") == "PDSCH" ? PdschDmrsSymbols : PuschDmrsSymbols;
+    EXPECT_EQ(find(kTypeA, symbols, config), MaskOf(row.Ints("dmrs_symbols"))) << row.line();
+  }
+}
+
+TEST(Dmrs, MappingTypeBCountsFromTheAllocation) {
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {5, 7}, {}), MaskOf({5, 9}));
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {1, 13}, {}), MaskOf({1, 6, 10}));
+  EXPECT_EQ(PuschDmrsSymbols(kTypeB, {1, 13}, {}), MaskOf({1, 6, 11}));
+  EXPECT_EQ(PuschDmrsSymbols(kTypeB, {2, 10}, {3, 3}), MaskOf({2, 5, 8, 11}));
+  EXPECT_EQ(PuschDmrsSymbols(kTypeB, {13, 1}, {}), MaskOf({13}));
+}
+
+TEST(Dmrs, RefusesWhatTheClausesExclude) {
+  EXPECT_EQ(PdschDmrsSymbols(kTypeA, {0, 14}, {3, 3}), 0);
+  EXPECT_EQ(PdschDmrsSymbols(kTypeA, {0, 3}, {3, 0}), 0);
+  EXPECT_EQ(PdschDmrsSymbols(kTypeA, {3, 11}, {2, 0}), 0);
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {0, 14}, {}), 0);
+  EXPECT_EQ(PuschDmrsSymbols(kTypeA, {0, 3}, {}), 0);
+  EXPECT_EQ(PuschDmrsSymbols(kTypeB, {200, 200}, {}), 0);
+  EXPECT_EQ(PuschDmrsSymbols(kTypeA, {0, 14}, {2, 4}), 0);
+}
+
+TEST(Dmrs, Format0_0HasThreeSymbolsWherePos1HasTwo) {
+  EXPECT_EQ(PuschDmrsSymbols(kTypeA, {0, 14}, {.additional_position = 1}), MaskOf({2, 11}));
+  const SymbolMask fallback = PuschDmrsSymbols(kTypeA, {0, 14}, FallbackDmrsConfig(2));
+  EXPECT_EQ(fallback, MaskOf({2, 7, 11}));
+  EXPECT_EQ(DmrsResPerPrb(fallback, FallbackPuschCdmGroups({0, 14}, false)), 36);
+}
+
+TEST(Dmrs, ShortFallbackAllocationsShareTheSymbolWithData) {
+  EXPECT_EQ(FallbackPdschCdmGroups({5, 2}), 1);
+  EXPECT_EQ(FallbackPdschCdmGroups({5, 3}), 2);
+  EXPECT_EQ(FallbackPuschCdmGroups({5, 2}, false), 1);
+  EXPECT_EQ(FallbackPuschCdmGroups({5, 2}, true), 2);
+  EXPECT_EQ(DmrsResPerPrb(MaskOf({5}), 1), 6);
+  EXPECT_EQ(DmrsResPerPrb(MaskOf({2, 11}), 2, /*dmrs_type=*/2), 16);
+}
+
+TEST(Dmrs, AntennaPortsField) {
+  const std::vector<int> downlink = {3, 7, 9, 10};
+  const std::vector<int> uplink = {2, 1, 0, 0};
+  for (int rank = 1; rank <= 4; ++rank) {
+    EXPECT_EQ(PdschAntennaPortsField(rank), downlink[rank - 1]);
+    EXPECT_EQ(PuschAntennaPortsField(rank, false), uplink[rank - 1]);
+  }
+  EXPECT_EQ(PuschAntennaPortsField(1, true), 0);
+}
+
+}  // namespace
+}  // namespace nrsched::phy
