@@ -60,8 +60,9 @@ std::optional<CsiReport> CsiReportLayout::Unpack(uint32_t bits) const {
   const uint32_t ri = TakeLast(bits, ri_bits_);
   const CsiRankFields& fields = by_ri_[ri];
   const uint32_t pmi = TakeLast(by_rank, fields.pmi_bits());
-  if (TakeLast(by_rank, by_rank_bits - fields.li_bits - fields.pmi_bits()) != 0)
+  if (TakeLast(by_rank, by_rank_bits - fields.li_bits - fields.pmi_bits()) != 0) {
     return std::nullopt;
+  }
   return Interpret(/*cri=*/bits, ri, /*li=*/by_rank, pmi, cqi);
 }
 

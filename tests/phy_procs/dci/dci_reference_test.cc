@@ -171,8 +171,9 @@ void ExpectAllocation(const ReferenceRow& row, const DciConfig& config, const Dc
     const std::string groups = row.Text("rbg_bitmap");
     ASSERT_EQ(grid.count(), std::ssize(groups));
     uint32_t bitmap = 0;
-    for (int i = 0; i < grid.count(); ++i)
+    for (int i = 0; i < grid.count(); ++i) {
       bitmap |= groups[i] == '1' ? grid.Bitmap(grid.Group(i)) : 0;
+    }
     EXPECT_EQ(bitmap, field);
     return;
   }

@@ -39,8 +39,9 @@ TEST(Candidates, MatchThePlainFormula) {
     const int slot = random() % 80;
     const uint16_t rnti = trial % 10 == 0 ? 65535 : 1 + random() % 65535;
     int64_t y = rnti;
-    for (int n = 0; n <= slot; ++n)
+    for (int n = 0; n <= slot; ++n) {
       y = y * (id % 3 == 0 ? 39827 : id % 3 == 1 ? 39829 : 39839) % 65537;
+    }
     ASSERT_EQ(SearchSpaceHash(id, Rnti{rnti}, slot), y);
     std::vector<int> expected;
     for (int m = 0; m < candidates && level <= cces; ++m) {

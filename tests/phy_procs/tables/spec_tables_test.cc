@@ -296,8 +296,9 @@ TEST_F(SpecTables, TransmissionBandwidths) {
       }
     }
     std::vector<Numbers> actual;
-    for (const auto entry : table)
+    for (const auto entry : table) {
       actual.push_back({entry.scs_khz, entry.bandwidth_mhz, entry.n_rb});
+    }
     EXPECT_EQ(actual, expected) << number;
   }
 }
