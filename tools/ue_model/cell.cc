@@ -1,0 +1,173 @@
+#include "tools/ue_model/cell.h"
+
+#include <cmath>
+#include <string>
+
+#include "phy_procs/tables/csi_rs_locations.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+// The row of TS 38.211 Table 7.4.1.5.3-1, or 0.
+int CsiRsRow(const v1::CsiRsResourceMapping& mapping) {
+  const size_t bits = mapping.frequency_domain_allocation().size();
+  if (mapping.nrof_ports() == 1) return bits == 4 ? 1 : bits == 12 ? 2 : 0;
+  if (mapping.nrof_ports() == 2) return bits == 6 ? 3 : 0;
+  if (mapping.nrof_ports() == 4) return bits == 3 ? 4 : bits == 6 ? 5 : 0;
+  return 0;
+}
+
+Res CsiRsRes(const v1::CsiRsResourceMapping& mapping, Requirements& require) {
+  const int row = CsiRsRow(mapping);
+  const std::string& bitmap = mapping.frequency_domain_allocation();
+  const size_t one = bitmap.rfind('1');
+  if (!require.That(row > 0 && one != std::string::npos,
+                    "frequency_domain_allocation and nrof_ports fit none of rows 1 to 5") ||
+      !require.InRange("first_ofdm_symbol_in_time_domain",
+                       mapping.first_ofdm_symbol_in_time_domain(), 0, row == 5 ? 12 : 13)) {
+    return {};
+  }
+  const phy::CsiRsRowEntry& entry = phy::kCsiRsRows[row - 1];
+  const int k0 = entry.k0_step * static_cast<int>(bitmap.size() - 1 - one);
+  Res res;
+  for (int i = 0; i < entry.location_count; ++i) {
+    res.subcarriers[mapping.first_ofdm_symbol_in_time_domain() + entry.locations[i].l] |=
+        ((1 << entry.cdm_subcarriers) - 1) << (k0 + entry.locations[i].k);
+  }
+  res.prbs = PrbRange(mapping.freq_band().starting_rb(), mapping.freq_band().nrof_rbs());
+  for (int prb = 0; prb < kMaxRbs; ++prb) {
+    if (mapping.density() ==
+        (prb % 2 == 0 ? v1::CSI_RS_DENSITY_DOT5_ODD_PRBS : v1::CSI_RS_DENSITY_DOT5_EVEN_PRBS)) {
+      res.prbs.reset(prb);
+    }
+  }
+  return res;
+}
+
+// TS 38.213 11.1.
+void AppendPattern(const v1::TddUlDlPattern& pattern, Cell& cell, Requirements& require) {
+  const float length = pattern.dl_ul_transmission_periodicity() * (1 << cell.mu);
+  if (!require.That(length >= 1 && length <= 160 && length == std::floor(length),
+                    "dl_ul_transmission_periodicity is not a whole number of slots")) {
+    return;
+  }
+  const int slots = static_cast<int>(length);
+  const int64_t downlink =
+      int64_t{pattern.nrof_downlink_slots()} * kSymbols + pattern.nrof_downlink_symbols();
+  const int64_t uplink =
+      int64_t{pattern.nrof_uplink_slots()} * kSymbols + pattern.nrof_uplink_symbols();
+  require.InRange("the TDD pattern's number of symbols", downlink + uplink, 0, slots * kSymbols);
+  for (int slot = 0; slot < slots; ++slot) {
+    Cell::SlotFormat& format = cell.formats.emplace_back();
+    for (int l = 0; l < kSymbols; ++l) {
+      const int symbol = slot * kSymbols + l;
+      if (symbol < downlink) format.downlink |= 1u << l;
+      if (symbol >= slots * kSymbols - uplink) format.uplink |= 1u << l;
+    }
+  }
+}
+
+}  // namespace
+
+CsiRs MakeCsiRs(const v1::NzpCsiRsResource& resource, Requirements& require) {
+  return {false, resource.nzp_csi_rs_resource_id(),
+          require.Period("periodicity_and_offset", resource.periodicity_and_offset()),
+          CsiRsRes(resource.resource_mapping(), require)};
+}
+
+CsiRs MakeCsiRs(const v1::ZpCsiRsResource& resource, Requirements& require) {
+  return {true, resource.zp_csi_rs_resource_id(),
+          require.Period("periodicity_and_offset", resource.periodicity_and_offset()),
+          CsiRsRes(resource.resource_mapping(), require)};
+}
+
+absl::StatusOr<Cell> Cell::Create(const v1::CellConfig& config) {
+  Cell cell;
+  cell.config = config;
+  const v1::ServingCellConfigCommon& common = cell.common();
+  const v1::FrequencyInfoDl& frequency = common.downlink_config_common().frequency_info_dl();
+  const v1::ScsSpecificCarrier& dl = frequency.scs_specific_carrier();
+  const v1::ScsSpecificCarrier& ul =
+      common.uplink_config_common().frequency_info_ul().scs_specific_carrier();
+
+  Requirements require;
+  const uint32_t scs = dl.subcarrier_spacing();
+  require.That(scs == 15 || scs == 30 || scs == 60,
+               absl::StrCat("subcarrier_spacing is ", scs, "; allowed: 15, 30, 60"));
+  require.InRange("the uplink's subcarrier_spacing", ul.subcarrier_spacing(), scs, scs);
+  require.InRange("the downlink's carrier_bandwidth", dl.carrier_bandwidth(), 1, kMaxRbs);
+  require.InRange("the uplink's carrier_bandwidth", ul.carrier_bandwidth(), 1, kMaxRbs);
+  require.InRange("phys_cell_id", common.phys_cell_id(), 0, 1007);
+  require.InRange("dmrs_type_a_position", common.dmrs_type_a_position(), 2, 3);
+  require.InRange("ssb_positions_in_burst's length", common.ssb_positions_in_burst().size(), 0, 8);
+  if (common.ssb_positions_in_burst().find('1') != std::string::npos) {
+    require.InRange("ssb_periodicity_serving_cell", common.ssb_periodicity_serving_cell(), 5, 160);
+    require.InRange("ssb_first_subcarrier", frequency.ssb_first_subcarrier(), 0,
+                    int64_t{dl.carrier_bandwidth()} * 12 - 240);
+  }
+  if (!require.ok()) return require.status();
+
+  cell.mu = CeilLog2(scs / 15);
+  cell.dl_rbs = dl.carrier_bandwidth();
+  cell.ul_rbs = ul.carrier_bandwidth();
+  // A microsecond is 1966.08 T_c.
+  cell.timing_advance = (int64_t{config.max_timing_advance_us()} * 196608 + 99) / 100;
+  if (common.has_tdd_ul_dl_configuration_common()) {
+    const v1::TddUlDlConfigCommon& tdd = common.tdd_ul_dl_configuration_common();
+    AppendPattern(tdd.pattern1(), cell, require);
+    if (tdd.has_pattern2()) AppendPattern(tdd.pattern2(), cell, require);
+    require.That(cell.tdd() && (20 << cell.mu) % cell.formats.size() == 0,
+                 "the TDD period does not divide 20 ms");
+  }
+  for (const auto& nzp : config.nzp_csi_rs_resources()) {
+    cell.csi_rs.push_back(MakeCsiRs(nzp, require));
+  }
+  for (const auto& zp : config.zp_csi_rs_resources()) cell.csi_rs.push_back(MakeCsiRs(zp, require));
+  if (!require.ok()) return require.status();
+  return cell;
+}
+
+Symbols Cell::NoReception(int64_t slot) const {
+  return tdd() ? formats[slot % formats.size()].uplink : 0;
+}
+
+Symbols Cell::NoTransmission(int64_t slot) const {
+  return tdd() ? formats[slot % formats.size()].downlink | SsbSymbols(slot) : 0;
+}
+
+std::vector<Ssb> Cell::Ssbs(int64_t slot) const {
+  const std::string& positions = common().ssb_positions_in_burst();
+  const v1::FrequencyInfoDl& frequency = common().downlink_config_common().frequency_info_dl();
+  std::vector<Ssb> ssbs;
+  for (int index = 0; index < std::ssize(positions); ++index) {
+    if (positions[index] != '1') continue;
+    constexpr int kCaseB[] = {4, 8, 16, 20};
+    const int symbol = frequency.ssb_pattern() == v1::SSB_PATTERN_CASE_B
+                           ? kCaseB[index % 4] + 28 * (index / 4)
+                           : (index % 2 == 0 ? 2 : 8) + 14 * (index / 2);
+    if (slot % (common().ssb_periodicity_serving_cell() << mu) != symbol / kSymbols) continue;
+    const int first = frequency.ssb_first_subcarrier() / 12;
+    const int end = CeilDiv(frequency.ssb_first_subcarrier() + 240, 12);
+    ssbs.push_back({index, symbol % kSymbols, {first, end - first}});
+  }
+  return ssbs;
+}
+
+Symbols Cell::SsbSymbols(int64_t slot) const {
+  Symbols symbols = 0;
+  for (const Ssb& ssb : Ssbs(slot)) symbols |= SymbolRange(ssb.first_symbol, 4);
+  return symbols;
+}
+
+bool Cell::Occurs(const CsiRs& resource, int64_t slot) const {
+  return resource.slots.Occurs(slot) && (resource.res.symbols() & NoReception(slot)) == 0;
+}
+
+int64_t Cell::Time(int64_t slot, int symbol) const {
+  const int64_t symbols = slot * kSymbols + symbol;
+  const int per_half_subframe = 7 << mu;
+  const int64_t long_prefixes = (symbols + per_half_subframe - 1) / per_half_subframe;
+  return symbols * Duration(1) + long_prefixes * 16 * 64;
+}
+
+}  // namespace nrsched::ue_model

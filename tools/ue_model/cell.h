@@ -1,0 +1,72 @@
+// What every UE knows of a cell: its time base, slot formats, SSBs and CSI-RS.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "nrsched/v1/cell_config.pb.h"
+#include "tools/ue_model/requirements.h"
+#include "tools/ue_model/resources.h"
+
+namespace nrsched::ue_model {
+
+struct CsiRs {
+  bool zero_power = false;
+  uint32_t id = 0;
+  Periodic slots;
+  Res res;
+};
+
+// TS 38.211 7.4.1.5.3.
+CsiRs MakeCsiRs(const v1::NzpCsiRsResource& resource, Requirements& require);
+CsiRs MakeCsiRs(const v1::ZpCsiRsResource& resource, Requirements& require);
+
+struct Ssb {
+  int index = 0;
+  int first_symbol = 0;
+  Band band;
+
+  Res res() const { return {band.prbs(), SymbolRange(first_symbol, 4)}; }
+};
+
+struct Cell {
+  static absl::StatusOr<Cell> Create(const v1::CellConfig& config);
+
+  const v1::ServingCellConfigCommon& common() const { return config.serving_cell_config_common(); }
+  bool tdd() const { return !formats.empty(); }
+  int slots_per_frame() const { return 10 << mu; }
+
+  // The symbols that TS 38.213 11.1 closes to a direction; none in paired spectrum.
+  Symbols NoReception(int64_t slot) const;
+  Symbols NoTransmission(int64_t slot) const;
+
+  // TS 38.213 4.1. Own choice: a burst is in the first half frame of its period.
+  std::vector<Ssb> Ssbs(int64_t slot) const;
+  Symbols SsbSymbols(int64_t slot) const;
+
+  bool Occurs(const CsiRs& resource, int64_t slot) const;
+
+  // When a symbol's cyclic prefix starts, in units of T_c (TS 38.211 5.3.1). Symbol 14 is the next
+  // slot's first.
+  int64_t Time(int64_t slot, int symbol) const;
+  // The length of so many symbols in a processing time (TS 38.214 5.3).
+  int64_t Duration(int symbols) const { return (int64_t{symbols} * (2048 + 144) * 64) >> mu; }
+
+  struct SlotFormat {
+    Symbols downlink = 0;
+    Symbols uplink = 0;
+  };
+
+  v1::CellConfig config;
+  int mu = 0;
+  int dl_rbs = 0;
+  int ul_rbs = 0;
+  // In units of T_c.
+  int64_t timing_advance = 0;
+  // One TDD period.
+  std::vector<SlotFormat> formats;
+  std::vector<CsiRs> csi_rs;
+};
+
+}  // namespace nrsched::ue_model

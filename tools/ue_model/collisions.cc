@@ -1,0 +1,164 @@
+#include "tools/ue_model/collisions.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+// A transmission, or one hop or port of it.
+struct Use {
+  const char* name = "";
+  uint32_t rnti = 0;
+  Res res;
+  const Assignment* pdsch = nullptr;
+  const v1::PucchPdu* pucch = nullptr;
+  const v1::SrsPdu* srs = nullptr;
+  // Bit n is set if it may use cyclic shift n.
+  uint32_t cyclic_shifts = 0;
+  // A zero-power CSI-RS.
+  bool silent = false;
+};
+
+std::vector<Use> DownlinkUses(const Cell& cell, int64_t slot, const v1::SlotDecision& decision,
+                              const std::vector<const Assignment*>& pdschs) {
+  std::vector<Use> uses;
+  for (const Ssb& ssb : cell.Ssbs(slot)) uses.push_back({"SSB", 0, ssb.res()});
+  for (const CsiRs& resource : cell.csi_rs) {
+    if (!cell.Occurs(resource, slot)) continue;
+    uses.push_back({.name = "CSI-RS", .res = resource.res, .silent = resource.zero_power});
+  }
+  for (const auto* list : {&decision.dl_pdcchs(), &decision.ul_pdcchs()}) {
+    for (const v1::PdcchPdu& pdu : *list) {
+      uses.push_back({"PDCCH", pdu.rnti(), {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
+    }
+  }
+  for (const Assignment* pdsch : pdschs) {
+    uses.push_back({"PDSCH", pdsch->pdu.rnti(), pdsch->res(), pdsch});
+  }
+  return uses;
+}
+
+// `later` comes after `earlier` in DownlinkUses, so it is a PDSCH if either is.
+bool CollideInDownlink(const Use& earlier, const Use& later) {
+  if (!earlier.res.Meets(later.res)) return false;
+  if (later.pdsch == nullptr) return !earlier.silent && !later.silent;
+  std::vector<Res> unused = later.pdsch->unavailable;
+  if (earlier.res.Meets(unused.front())) return true;
+  unused.push_back(earlier.res);
+  return later.res.CountWithout(unused) < later.pdsch->data_res;
+}
+
+// TS 38.213 Tables 9.2.3-3, 9.2.3-4, 9.2.5-1 and 9.2.5-2; format 2 leaves no shift free.
+uint32_t PucchShifts(const v1::PucchPdu& pdu) {
+  if (pdu.format() > 1) return ~0u;
+  uint32_t m_cs = 1;
+  if (pdu.format() == 0 && pdu.harq_ack_bits() == 1) m_cs = pdu.sr_bits() > 0 ? 0x249 : 0x041;
+  if (pdu.format() == 0 && pdu.harq_ack_bits() > 1) m_cs = pdu.sr_bits() > 0 ? 0x6db : 0x249;
+  const uint32_t shifted = m_cs << (pdu.initial_cyclic_shift() % 12);
+  return (shifted | shifted >> 12) & 0xfff;
+}
+
+// TS 38.211 6.3.2.4.2 and 6.3.2.5.3: the first hop has half of the symbols, rounded down.
+void AddPucch(const v1::PucchPdu& pdu, std::vector<Use>& uses) {
+  const auto add = [&](uint32_t prb, Symbols symbols) {
+    uses.push_back({.name = "PUCCH",
+                    .rnti = pdu.rnti(),
+                    .res = {PrbRange(prb, pdu.prbs().length()), symbols},
+                    .pucch = &pdu,
+                    .cyclic_shifts = PucchShifts(pdu)});
+  };
+  const Symbols all = ToSymbols(pdu.symbols());
+  const Symbols first = pdu.has_second_hop_prb()
+                            ? SymbolRange(pdu.symbols().start(), pdu.symbols().length() / 2)
+                            : all;
+  add(pdu.prbs().start(), first);
+  if (pdu.has_second_hop_prb()) add(pdu.second_hop_prb(), all & ~first);
+}
+
+// TS 38.211 6.4.1.4.2 and 6.4.1.4.3.
+void AddSrsPorts(const v1::SrsPdu& pdu, std::vector<Use>& uses) {
+  const uint32_t comb = pdu.comb_size() == 4 ? 4 : 2;
+  const uint32_t shifts = comb == 4 ? 12 : 8;
+  const uint32_t ports = std::clamp(pdu.nrof_ports(), 1u, 4u);
+  for (uint32_t port = 0; port < ports; ++port) {
+    const bool other_comb = ports == 4 && port % 2 == 1 && pdu.cyclic_shift() >= shifts / 2;
+    const uint32_t offset = (pdu.comb_offset() + (other_comb ? comb / 2 : 0)) % comb;
+    const auto subcarriers = static_cast<uint16_t>((comb == 4 ? 0x111 : 0x555) << offset);
+    uses.push_back(
+        {.name = "SRS",
+         .rnti = pdu.rnti(),
+         .res = {PrbRange(pdu.prbs().start(), pdu.prbs().length()), ToSymbols(pdu.symbols()),
+                 subcarriers},
+         .srs = &pdu,
+         .cyclic_shifts = 1u << ((pdu.cyclic_shift() + shifts * port / ports) % shifts)});
+  }
+}
+
+std::vector<Use> UplinkUses(const v1::SlotDecision& decision) {
+  std::vector<Use> uses;
+  for (const v1::PuschPdu& pdu : decision.puschs()) {
+    uses.push_back({"PUSCH", pdu.rnti(), {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
+  }
+  for (const v1::PucchPdu& pdu : decision.pucchs()) AddPucch(pdu, uses);
+  for (const v1::SrsPdu& pdu : decision.srs()) AddSrsPorts(pdu, uses);
+  return uses;
+}
+
+// A UE's own channels are alternatives, or else break a rule of that UE.
+bool CollideInUplink(const Use& a, const Use& b) {
+  if (a.rnti == b.rnti || !a.res.Meets(b.res)) return false;
+  const bool shifted = (a.cyclic_shifts & b.cyclic_shifts) == 0;
+  if (a.srs != nullptr && b.srs != nullptr) {
+    // Cyclic shifts are orthogonal only on the same sequence.
+    return !(shifted && a.res.prbs == b.res.prbs && a.srs->comb_size() == b.srs->comb_size());
+  }
+  if (a.pucch != nullptr && b.pucch != nullptr) {
+    const bool covered = a.pucch->format() == 1 && b.pucch->format() == 1 &&
+                         ToSymbols(a.pucch->symbols()) == ToSymbols(b.pucch->symbols()) &&
+                         a.res.symbols() == b.res.symbols() &&
+                         a.pucch->time_domain_occ() != b.pucch->time_domain_occ();
+    return !shifted && !covered;
+  }
+  return true;
+}
+
+// Reports each use once, with the first that it collides with.
+void CollidePairs(const std::vector<Use>& uses, bool (*collide)(const Use&, const Use&), Rule rule,
+                  std::vector<Collision>& collisions) {
+  for (size_t later = 0; later < uses.size(); ++later) {
+    for (size_t earlier = 0; earlier < later; ++earlier) {
+      const Use& other = uses[earlier];
+      if (!collide(other, uses[later])) continue;
+      collisions.push_back(
+          {uses[later].rnti,
+           {rule, absl::StrCat("the ", uses[later].name, " meets the ", other.name, " of ",
+                               other.rnti == 0 ? "the cell" : absl::StrCat("RNTI ", other.rnti))}});
+      break;
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Collision> FindCollisions(const Cell& cell, int64_t slot,
+                                      const v1::SlotDecision& decision,
+                                      const std::vector<const Assignment*>& pdschs) {
+  const std::vector<Use> downlink = DownlinkUses(cell, slot, decision, pdschs);
+  const std::vector<Use> uplink = UplinkUses(decision);
+  std::vector<Collision> collisions;
+  CollidePairs(downlink, CollideInDownlink, Rule::kDownlinkCollision, collisions);
+  CollidePairs(uplink, CollideInUplink, Rule::kUplinkCollision, collisions);
+  if (!cell.tdd()) return collisions;
+
+  Symbols sending = 0;
+  for (const Use& use : downlink) sending |= use.silent ? 0 : use.res.symbols();
+  for (const Use& use : uplink) {
+    if (const Symbols both = use.res.symbols() & sending; both != 0) {
+      collisions.push_back(
+          {use.rnti,
+           {Rule::kDuplexCollision, absl::StrCat("the cell transmits on symbol ", FirstSymbol(both),
+                                                 " of the ", use.name)}});
+    }
+  }
+  return collisions;
+}
+
+}  // namespace nrsched::ue_model

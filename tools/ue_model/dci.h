@@ -1,0 +1,98 @@
+// The fields, sizes and size alignment of DCI formats 0_0, 0_1, 1_0 and 1_1 (TS 38.212 7.3.1).
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace nrsched::ue_model {
+
+// Raw contents; 0 where the format has no bits.
+struct DciValues {
+  int identifier = 0;
+  int bwp = 0;
+  int frequency = 0;
+  int time = 0;
+  int hopping = 0;
+  int interleaving = 0;
+  int mcs = 0;
+  int ndi = 0;
+  int rv = 0;
+  int harq_id = 0;
+  int dai = 0;
+  int tpc = 0;
+  int pucch_resource = 0;
+  int feedback_timing = 0;
+  int sri = 0;
+  int precoding = 0;
+  int antenna_ports = 0;
+  int srs_request = 0;
+  int dmrs_initialization = 0;
+  int ul_sch = 0;
+  // Whether any padding bit is 1.
+  bool padding_set = false;
+};
+
+struct DciLayout {
+  struct Field {
+    // As in dci.proto.
+    const char* name;
+    int DciValues::* value;
+    int bits;
+  };
+
+  int size() const;
+  // `payload` holds at least size() bits, a_0 at the top of the first byte.
+  DciValues Unpack(const std::string& payload) const;
+
+  bool downlink = false;
+  bool fallback = false;
+  // The number of resource blocks that a fallback format's RIV is built on.
+  int riv_rbs = 0;
+  std::vector<Field> fields;
+  int padding = 0;
+};
+
+// What the sizes depend on.
+struct DciParameters {
+  // CORESET 0, or else the initial downlink BWP.
+  int initial_dl_rbs = 0;
+  int initial_ul_rbs = 0;
+  int active_dl_rbs = 0;
+  int active_ul_rbs = 0;
+  // Which kinds of search space the active BWP has.
+  bool common = false;
+  bool ue_fallback = false;
+  bool ue_non_fallback = false;
+
+  // Widths in formats 1_1 and 0_1.
+  int dl_bwp_bits = 0;
+  int dl_frequency_bits = 0;
+  int dl_time_bits = 0;
+  int feedback_timing_bits = 0;
+  int ul_bwp_bits = 0;
+  int ul_frequency_bits = 0;
+  int ul_time_bits = 0;
+  int sri_bits = 0;
+  int precoding_bits = 0;
+  bool transform_precoding = false;
+};
+
+// The two formats of a kind of search space.
+struct DciPair {
+  DciLayout uplink;
+  DciLayout downlink;
+};
+
+struct DciLayouts {
+  DciPair common;
+  DciPair ue_fallback;
+  DciPair ue_non_fallback;
+};
+
+// The width of a RIV over so many resource blocks.
+int RivBits(int rbs);
+
+// TS 38.212 7.3.1.0.
+DciLayouts AlignDcis(const DciParameters& parameters);
+
+}  // namespace nrsched::ue_model

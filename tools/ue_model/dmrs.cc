@@ -1,0 +1,44 @@
+#include "tools/ue_model/dmrs.h"
+
+#include "phy_procs/tables/dmrs_positions.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+Symbols FromTable(const phy::DmrsPositionsTable& table, const DmrsQuery& query) {
+  const int origin = query.type_b ? query.start : 0;
+  const int l_0 = query.type_b ? 0 : query.type_a_position;
+  const int l_d = query.start + query.length - origin;
+  if (!table[l_d].defined) return 0;
+  if (!query.type_b && query.additional_position == 3 && query.type_a_position != 2) return 0;
+  Symbols symbols = 1u << l_0;
+  for (const int l : table[l_d].additional[query.additional_position]) {
+    if (l > 0) symbols |= 1u << l;
+  }
+  symbols <<= origin;
+  return (symbols & ~SymbolRange(query.start, query.length)) == 0 ? symbols : 0;
+}
+
+}  // namespace
+
+Symbols PdschDmrsSymbols(const DmrsQuery& query, Symbols coreset_symbols) {
+  if (!query.type_b) return FromTable(phy::kPdschDmrsPositionsA, query);
+  const Symbols nominal = FromTable(phy::kPdschDmrsPositionsB, query);
+  int shift = 0;
+  while (Has(coreset_symbols, query.start + shift)) ++shift;
+  if (shift == 0 || nominal == 0) return nominal;
+
+  // All positions move past the CORESET. These are the last places, counted from the start of the
+  // PDSCH, at which the UE still expects a DM-RS.
+  const int l_d = query.length;
+  int last = l_d == 2 || l_d == 5 ? l_d - 1 : l_d - 2;
+  if (l_d >= 12) last = std::min(last, 11 - query.start);
+  if (shift > std::min(last, 3)) return 0;
+  return (nominal << shift) & SymbolRange(query.start, last + 1);
+}
+
+Symbols PuschDmrsSymbols(const DmrsQuery& query) {
+  return FromTable(query.type_b ? phy::kPuschDmrsPositionsB : phy::kPuschDmrsPositionsA, query);
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,28 @@
+// The symbols and REs of single-symbol DM-RS of type 1 (TS 38.211 7.4.1.1.2 and 6.4.1.1.3).
+#pragma once
+
+#include <cstdint>
+
+#include "tools/ue_model/resources.h"
+
+namespace nrsched::ue_model {
+
+struct DmrsQuery {
+  bool type_b = false;
+  int start = 0;
+  int length = 0;
+  int type_a_position = 2;
+  int additional_position = 2;
+};
+
+// Both give 0 for an allocation that has no legal DM-RS. `coreset_symbols` are those in which a
+// monitored CORESET shares a resource block with the PDSCH.
+Symbols PdschDmrsSymbols(const DmrsQuery& query, Symbols coreset_symbols);
+Symbols PuschDmrsSymbols(const DmrsQuery& query);
+
+// The subcarriers of a DM-RS symbol that carry no data.
+inline uint16_t DmrsSubcarriers(int cdm_groups_without_data) {
+  return cdm_groups_without_data == 1 ? 0x555 : kAllSubcarriers;
+}
+
+}  // namespace nrsched::ue_model

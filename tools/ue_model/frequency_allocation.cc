@@ -1,0 +1,62 @@
+#include "tools/ue_model/frequency_allocation.h"
+
+#include <algorithm>
+
+#include "phy_procs/tables/resource_allocation.h"
+#include "tools/ue_model/dci.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+int RbgSize(const FrequencyConfig& config) {
+  for (const phy::NominalRbgSizeEntry& entry : phy::kNominalRbgSizes) {
+    if (config.bwp.size <= entry.max_bwp_size) return entry.p[config.rbg_config_2 ? 1 : 0];
+  }
+  return 16;
+}
+
+int NumRbgs(const FrequencyConfig& config) {
+  const int p = RbgSize(config);
+  return CeilDiv(config.bwp.size + config.bwp.start % p, p);
+}
+
+}  // namespace
+
+int FrequencyConfig::FieldBits() const {
+  if (type_0 && type_1) return std::max(NumRbgs(*this), RivBits(bwp.size)) + 1;
+  return type_0 ? NumRbgs(*this) : RivBits(bwp.size);
+}
+
+std::optional<FrequencyAllocation> DecodeFrequency(const FrequencyConfig& config, int field) {
+  const Band bwp = config.bwp;
+  // With dynamicSwitch the top bit is the type, and each type takes the lowest bits.
+  if (config.type_1 && (!config.type_0 || (field >> (config.FieldBits() - 1)) == 1)) {
+    return DecodeRiv(field % (1 << RivBits(bwp.size)), bwp.size, bwp.start, false, bwp);
+  }
+  const int p = RbgSize(config);
+  const int rbgs = NumRbgs(config);
+  Prbs prbs;
+  for (int rbg = 0; rbg < rbgs; ++rbg) {
+    if (((field >> (rbgs - 1 - rbg)) & 1) != 0) prbs |= PrbRange((bwp.start / p + rbg) * p, p);
+  }
+  if (prbs.none()) return std::nullopt;
+  return FrequencyAllocation{prbs & bwp.prbs(), true};
+}
+
+std::optional<FrequencyAllocation> DecodeRiv(int riv, int riv_rbs, int origin, bool scaled,
+                                             Band bwp) {
+  if (riv >= riv_rbs * (riv_rbs + 1) / 2) return std::nullopt;
+  int length = riv / riv_rbs + 1;
+  int start = riv % riv_rbs;
+  if (start + length > riv_rbs) {
+    length = riv_rbs + 2 - length;
+    start = riv_rbs - 1 - start;
+  }
+  int k = 1;
+  while (scaled && k < 8 && 2 * k <= bwp.size / riv_rbs) k *= 2;
+  const int first = origin + k * start;
+  if (first < bwp.start || first + k * length > bwp.start + bwp.size) return std::nullopt;
+  return FrequencyAllocation{PrbRange(first, k * length), false};
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,249 @@
+#include "tools/ue_model/pdu_rules.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <string>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
+#include "google/protobuf/util/message_differencer.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+using google::protobuf::Message;
+
+std::string Difference(const Message& derived, const Message& told) {
+  std::string report;
+  {
+    google::protobuf::util::MessageDifferencer differencer;
+    differencer.ReportDifferencesToString(&report);
+    differencer.Compare(derived, told);
+  }
+  return absl::StrReplaceAll(absl::StripTrailingAsciiWhitespace(report), {{"\n", "; "}});
+}
+
+// The lists may differ in order only.
+void CompareLists(Rule rule, std::vector<const Message*> derived, std::vector<const Message*> told,
+                  Findings& findings) {
+  std::erase_if(derived, [&](const Message* wanted) {
+    const std::string bytes = wanted->SerializeAsString();
+    const auto same = std::find_if(told.begin(), told.end(), [&](const Message* candidate) {
+      return candidate->SerializeAsString() == bytes;
+    });
+    if (same == told.end()) return false;
+    told.erase(same);
+    return true;
+  });
+  for (size_t i = 0; i < std::max(derived.size(), told.size()); ++i) {
+    if (i >= told.size()) {
+      findings.push_back({rule, "the PHY was not told of: " + derived[i]->ShortDebugString()});
+    } else if (i >= derived.size()) {
+      findings.push_back({rule, "no UE expects: " + told[i]->ShortDebugString()});
+    } else {
+      findings.push_back(
+          {rule, "from the UE's to the PHY's: " + Difference(*derived[i], *told[i])});
+    }
+  }
+}
+
+template <typename List>
+std::vector<const Message*> Pointers(const List& list) {
+  std::vector<const Message*> pointers;
+  for (const auto& element : list) {
+    if constexpr (std::is_pointer_v<typename List::value_type>) {
+      pointers.push_back(element);
+    } else {
+      pointers.push_back(&element);
+    }
+  }
+  return pointers;
+}
+
+// A copy whose adjacent intervals are joined, since they mean the same either way.
+template <typename Pdu>
+Pdu WithJoinedPrbs(Pdu pdu) {
+  auto& prbs = *pdu.mutable_prbs();
+  for (int i = prbs.size() - 1; i > 0; --i) {
+    if (prbs[i - 1].start() + prbs[i - 1].length() != prbs[i].start()) continue;
+    prbs[i - 1].set_length(prbs[i - 1].length() + prbs[i].length());
+    prbs.DeleteSubrange(i, 1);
+  }
+  return pdu;
+}
+
+// The message of the layout's format, or null if the DCI has another.
+const Message* FieldMessage(const v1::Dci& dci, const DciLayout& layout) {
+  if (layout.downlink && layout.fallback) return dci.has_format_1_0() ? &dci.format_1_0() : nullptr;
+  if (layout.downlink) return dci.has_format_1_1() ? &dci.format_1_1() : nullptr;
+  if (layout.fallback) return dci.has_format_0_0() ? &dci.format_0_0() : nullptr;
+  return dci.has_format_0_1() ? &dci.format_0_1() : nullptr;
+}
+
+uint32_t RateMatchedCsiRs(const UeSetup& ue, const Assignment& assignment,
+                          const v1::SlotDecision& decision) {
+  uint32_t mask = 0;
+  for (int n = 0; n < std::min(decision.csi_rs_size(), 32); ++n) {
+    for (const CsiRs& own : ue.csi_rs) {
+      if (own.zero_power == decision.csi_rs(n).zero_power() &&
+          own.id == decision.csi_rs(n).resource_id() &&
+          ue.cell->Occurs(own, assignment.allocation.slot) && own.res.Meets(assignment.res())) {
+        mask |= 1u << n;
+      }
+    }
+  }
+  return mask;
+}
+
+void CheckLogicalChannels(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings) {
+  if (pdu.codewords().empty()) return;
+  int64_t bytes = 0;
+  for (const v1::LogicalChannelGrant& channel : pdu.logical_channels()) {
+    bytes += int64_t{channel.bytes()} + (channel.bytes() > 255 ? 3 : 2);
+    if (std::find(ue.lcids.begin(), ue.lcids.end(), channel.lcid()) == ue.lcids.end()) {
+      findings.push_back(
+          {Rule::kLogicalChannels, absl::StrCat("no bearer has LCID ", channel.lcid())});
+    }
+  }
+  const int64_t room = pdu.codewords(0).new_data() ? pdu.codewords(0).tbs_bits() / 8 : 0;
+  if (bytes > room) {
+    findings.push_back({Rule::kLogicalChannels, absl::StrCat(bytes,
+                                                             " new bytes with subheaders, "
+                                                             "and room for ",
+                                                             room)});
+  }
+}
+
+// The precoder is transparent to the UE, but it must be one that can carry the layers.
+void CheckPrecoder(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings) {
+  const int64_t layers = pdu.nrof_layers();
+  const auto fits = [&](int64_t ports) {
+    return layers <= ports && ports <= 32 && pdu.precoder_size() == 2 * ports * layers;
+  };
+  double power = 0;
+  for (const float part : pdu.precoder()) power += double{part} * part;
+  const bool shaped = fits(ue.cell->config.nrof_dl_ports()) ||
+                      (ue.pucch.csi_bits > 0 && fits(ue.pucch.csi_format.ports));
+  if (!shaped || !(std::abs(power - 1) < 1e-3)) {
+    findings.push_back(
+        {Rule::kPdschPrecoder, absl::StrCat(pdu.precoder_size() / 2, " weights of power ", power,
+                                            " for ", layers, " layers")});
+  }
+}
+
+}  // namespace
+
+void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& decision,
+                     Findings& findings) {
+  std::vector<v1::SsbPdu> ssbs;
+  for (const Ssb& ssb : cell.Ssbs(slot)) {
+    v1::SsbPdu& pdu = ssbs.emplace_back();
+    pdu.set_ssb_index(ssb.index);
+    SetInterval(pdu.mutable_symbols(), ssb.first_symbol, 4);
+    SetInterval(pdu.mutable_prbs(), ssb.band.start, ssb.band.size);
+    if ((ssb.res().symbols() & cell.NoReception(slot)) != 0) {
+      findings.push_back(
+          {Rule::kSlotDirection, absl::StrCat("SSB ", ssb.index, " meets uplink symbols")});
+    }
+  }
+  CompareLists(Rule::kSsbPdus, Pointers(ssbs), Pointers(decision.ssbs()), findings);
+
+  std::vector<v1::CsiRsPdu> csi_rs;
+  for (const CsiRs& resource : cell.csi_rs) {
+    if (!cell.Occurs(resource, slot)) continue;
+    v1::CsiRsPdu& pdu = csi_rs.emplace_back();
+    pdu.set_zero_power(resource.zero_power);
+    pdu.set_resource_id(resource.id);
+  }
+  CompareLists(Rule::kCsiRsPdus, Pointers(csi_rs), Pointers(decision.csi_rs()), findings);
+}
+
+void ComparePdcch(const UeSetup& ue, const DetectedDci& dci, const v1::PdcchPdu& told,
+                  bool listed_as_downlink, Findings& findings) {
+  if (ToPrbs(told.prbs()) != dci.prbs || ToSymbols(told.symbols()) != dci.symbols) {
+    findings.push_back({Rule::kPdcchResources,
+                        absl::StrCat("the PRBs or symbols are not those of CCE ", dci.first_cce,
+                                     " of CORESET ", dci.space->coreset.id)});
+  }
+  const bool space_fits =
+      std::any_of(ue.search_spaces.begin(), ue.search_spaces.end(), [&](const SearchSpace& space) {
+        return std::cmp_equal(space.id, told.search_space_id()) &&
+               space.coreset.id == dci.space->coreset.id && space.MonitoredIn(dci.slot);
+      });
+  if (!space_fits || std::cmp_not_equal(told.rnti(), ue.rnti)) {
+    findings.push_back({Rule::kPdcchCandidate,
+                        absl::StrCat("the PDU names RNTI ", told.rnti(), " and search space ",
+                                     told.search_space_id(), ", but is found in ", dci.space->id)});
+  }
+
+  const DciLayout& layout = *dci.layout;
+  const Message* message = FieldMessage(told.dci(), layout);
+  if (message == nullptr || layout.downlink != listed_as_downlink) {
+    findings.push_back({Rule::kDciFields,
+                        absl::StrCat("in search space ", dci.space->id, " the bits read as format ",
+                                     layout.downlink ? "1_" : "0_", layout.fallback ? "0" : "1")});
+    return;
+  }
+  for (const DciLayout::Field& field : layout.fields) {
+    const uint32_t value = message->GetReflection()->GetUInt32(
+        *message, message->GetDescriptor()->FindFieldByName(field.name));
+    if (std::cmp_not_equal(value, dci.values.*field.value)) {
+      findings.push_back(
+          {Rule::kDciFields, absl::StrCat(field.name, " is ", value, ", but the bits say ",
+                                          dci.values.*field.value)});
+    }
+  }
+}
+
+void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecision& decision,
+                   const UePdus& told, Findings& findings) {
+  const UeSetup& ue = *terminal.setup;
+  std::vector<v1::PdschPdu> derived;
+  for (const Assignment& assignment : terminal.assignments) {
+    if (assignment.allocation.slot != slot) continue;
+    derived.emplace_back(assignment.pdu)
+        .set_rate_matched_csi_rs(RateMatchedCsiRs(ue, assignment, decision));
+  }
+  std::vector<v1::PdschPdu> visible;
+  for (const v1::PdschPdu* pdu : told.pdschs) {
+    CheckLogicalChannels(ue, *pdu, findings);
+    CheckPrecoder(ue, *pdu, findings);
+    v1::PdschPdu& copy = visible.emplace_back(WithJoinedPrbs(*pdu));
+    copy.clear_precoder();
+    copy.clear_logical_channels();
+  }
+  CompareLists(Rule::kPdschPdus, Pointers(derived), Pointers(visible), findings);
+}
+
+void CompareUplink(const UeSetup& ue, const UplinkSlot& negative, const UplinkSlot& positive,
+                   const UePdus& told, Findings& findings) {
+  std::vector<v1::PuschPdu> puschs;
+  for (const v1::PuschPdu* pdu : told.puschs)
+    puschs.emplace_back(WithJoinedPrbs(*pdu)).mutable_uci();
+  std::vector<v1::PucchPdu> pucchs;
+  std::set<std::string> seen;
+  const auto compare = [&](const UplinkSlot& uplink) {
+    std::vector<const Message*> derived;
+    derived.reserve(uplink.puschs.size());
+    for (const PuschOccasion& pusch : uplink.puschs) derived.push_back(&pusch.pdu);
+    CompareLists(Rule::kPuschPdus, derived, Pointers(puschs), findings);
+    for (const Pucch& pucch : uplink.pucchs) {
+      v1::PucchPdu pdu = ToPdu(ue, pucch);
+      if (seen.insert(pdu.SerializeAsString()).second) pucchs.push_back(std::move(pdu));
+    }
+  };
+  compare(negative);
+  if (&positive != &negative) compare(positive);
+  CompareLists(Rule::kPucchPdus, Pointers(pucchs), Pointers(told.pucchs), findings);
+
+  // Own choice: an SRS that only a positive SR would displace may be listed either way.
+  Findings without_sr;
+  Findings with_sr;
+  CompareLists(Rule::kSrsPdus, Pointers(negative.srs), Pointers(told.srs), without_sr);
+  if (without_sr.empty()) return;
+  CompareLists(Rule::kSrsPdus, Pointers(positive.srs), Pointers(told.srs), with_sr);
+  if (!with_sr.empty()) findings.insert(findings.end(), without_sr.begin(), without_sr.end());
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,35 @@
+// Compares what the PHY was told with what the UEs derive: nothing missing, nothing extra.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "nrsched/v1/decision.pb.h"
+#include "tools/ue_model/rules.h"
+#include "tools/ue_model/terminal.h"
+
+namespace nrsched::ue_model {
+
+// The PDUs of a decision that name one UE.
+struct UePdus {
+  std::vector<const v1::PdschPdu*> pdschs;
+  std::vector<const v1::PuschPdu*> puschs;
+  std::vector<const v1::PucchPdu*> pucchs;
+  std::vector<const v1::SrsPdu*> srs;
+};
+
+void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& decision,
+                     Findings& findings);
+
+// `listed_as_downlink` tells which list of the decision the PDCCH is in.
+void ComparePdcch(const UeSetup& ue, const DetectedDci& dci, const v1::PdcchPdu& told,
+                  bool listed_as_downlink, Findings& findings);
+
+void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecision& decision,
+                   const UePdus& told, Findings& findings);
+
+// The PHY must be ready for the uplink both without and with a positive SR.
+void CompareUplink(const UeSetup& ue, const UplinkSlot& negative, const UplinkSlot& positive,
+                   const UePdus& told, Findings& findings);
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,183 @@
+#include "tools/ue_model/pucch.h"
+
+#include <algorithm>
+#include <span>
+
+#include "tools/ue_model/uci_size.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+bool Overlap(const Pucch& a, const Pucch& b) {
+  return (a.resource->symbols() & b.resource->symbols()) != 0;
+}
+
+int UciBits(const Pucch& pucch) { return pucch.harq_ack_bits + pucch.sr_bits + pucch.csi_bits; }
+
+int PrbsNeeded(const PucchSetup& setup, const Pucch& pucch) {
+  return Format2Prbs(UciBits(pucch), pucch.resource->length, setup.max_code_rate_x100);
+}
+
+Finding NoResource(const DetectedDci& last, int bits) {
+  return {Rule::kPucchResource, absl::StrCat("indicator ", last.values.pucch_resource,
+                                             " names no PUCCH resource for ", bits, " bits")};
+}
+
+// The one PUCCH that replaces overlapping ones (9.2.5.1 and 9.2.5.2). Without a resource, nothing.
+std::optional<Pucch> Merge(const PucchSetup& setup, std::span<const Pucch> group,
+                           const Acknowledged& assignments, bool positive_sr, Findings& findings) {
+  Pucch one = {.merged = true};
+  for (const Pucch& part : group) {
+    one.harq_ack_bits += part.harq_ack_bits;
+    one.csi_bits += part.csi_bits;
+    one.sr_occasion |= part.sr_occasion;
+    one.group_symbols |= part.group_symbols;
+  }
+  one.sr_bits = one.sr_occasion ? 1 : 0;
+  if (one.harq_ack_bits == 0) {
+    one.resource = &setup.csi_resource;
+    return one;
+  }
+
+  if (!setup.simultaneous_harq_ack_csi) one.csi_bits = 0;
+  const DetectedDci& last = assignments.back()->dci;
+  // An SR beside one or two HARQ-ACK bits stays in the first set (9.2.1).
+  const int bits = one.csi_bits == 0 && one.harq_ack_bits <= 2 ? one.harq_ack_bits : UciBits(one);
+  one.resource = HarqAckResource(setup, last, bits);
+  if (one.resource == nullptr) {
+    findings.push_back(NoResource(last, bits));
+    return std::nullopt;
+  }
+  if (one.resource->format == 1 && one.sr_occasion) {
+    if (positive_sr && setup.sr_resource.format == 1) {
+      one.resource = &setup.sr_resource;
+    } else {
+      one.sr_bits = 0;
+    }
+  }
+  if (one.csi_bits > 0 && PrbsNeeded(setup, one) > one.resource->prbs) {
+    one.csi_bits = 0;
+    if (UciBits(one) <= 2) {
+      findings.push_back({Rule::kPucchResource,
+                          "the CSI does not fit, and format 2 cannot carry the bits that remain"});
+    }
+  }
+  one.group_symbols |= one.resource->symbols();
+  return one;
+}
+
+// The set Q of 9.2.5.
+std::vector<Pucch> SeparatePucchs(const UeSetup& ue, int64_t slot, const Acknowledged& assignments,
+                                  bool positive_sr, Findings& findings) {
+  const PucchSetup& setup = ue.pucch;
+  std::vector<Pucch> q;
+  const auto overlaps_any = [&](const Pucch& pucch) {
+    return std::any_of(q.begin(), q.end(), [&](const Pucch& in) { return Overlap(in, pucch); });
+  };
+  const auto due = [&](const Periodic& slots, const PucchResource& resource) {
+    return slots.Occurs(slot) && (resource.symbols() & ue.cell->NoTransmission(slot)) == 0;
+  };
+
+  if (!assignments.empty()) {
+    const int bits = static_cast<int>(HarqAckCodebook(assignments, std::nullopt).size());
+    const DetectedDci& last = assignments.back()->dci;
+    if (const PucchResource* resource = HarqAckResource(setup, last, bits)) {
+      q.push_back({.resource = resource, .harq_ack_bits = bits});
+    } else {
+      findings.push_back(NoResource(last, bits));
+    }
+  }
+  const Pucch csi = {.resource = &setup.csi_resource, .csi_bits = setup.csi_bits};
+  if (due(setup.csi_slots, setup.csi_resource) &&
+      (setup.simultaneous_harq_ack_csi || !overlaps_any(csi))) {
+    q.push_back(csi);
+  }
+  const Pucch sr = {.resource = &setup.sr_resource, .sr_bits = 1, .sr_occasion = true};
+  if (due(setup.sr_slots, setup.sr_resource) && (positive_sr || overlaps_any(sr))) q.push_back(sr);
+  for (Pucch& pucch : q) pucch.group_symbols = pucch.resource->symbols();
+  return q;
+}
+
+}  // namespace
+
+std::vector<bool> HarqAckCodebook(const Acknowledged& assignments, std::optional<int> uplink_dai) {
+  std::vector<bool> bits;
+  int j = 0;
+  int previous = 0;
+  for (const Assignment* assignment : assignments) {
+    const int counter = assignment->dci.values.dai + 1;
+    if (counter <= previous) ++j;
+    previous = counter;
+    bits.resize(4 * j + counter, false);
+    bits.back() = assignment->ack;
+  }
+  // 9.1.3.2.
+  if (uplink_dai && !(assignments.empty() && *uplink_dai == 3)) {
+    const int total = *uplink_dai + 1;
+    if (total < previous) ++j;
+    bits.resize(4 * j + total, false);
+  }
+  return bits;
+}
+
+const PucchResource* HarqAckResource(const PucchSetup& setup, const DetectedDci& last, int bits) {
+  for (const auto& [id, set] : setup.sets) {
+    if (bits > set.max_bits || (bits <= 2 && id != 0)) continue;
+    const int size = static_cast<int>(set.resources.size());
+    const int indicator = last.values.pucch_resource;
+    if (size <= 8) return indicator < size ? &set.resources[indicator] : nullptr;
+    // The indicator names a subset, and the first CCE a resource within it.
+    const int subset = indicator < size % 8 ? CeilDiv(size, 8) : size / 8;
+    const int first = indicator * subset + (indicator < size % 8 ? 0 : size % 8);
+    return &set.resources[first + last.first_cce * subset / last.space->coreset.nrof_cces()];
+  }
+  return nullptr;
+}
+
+std::vector<Pucch> ResolvePucchs(const UeSetup& ue, int64_t slot, const Acknowledged& assignments,
+                                 bool positive_sr, Findings& findings) {
+  std::vector<Pucch> q = SeparatePucchs(ue, slot, assignments, positive_sr, findings);
+  const auto order = [&] {
+    std::stable_sort(q.begin(), q.end(), [](const Pucch& a, const Pucch& b) {
+      return std::pair(a.resource->start, -a.resource->length) <
+             std::pair(b.resource->start, -b.resource->length);
+    });
+  };
+  order();
+  for (size_t first = 0; first < q.size();) {
+    size_t end = first + 1;
+    while (end < q.size() && Overlap(q[first], q[end])) ++end;
+    if (end == first + 1) {
+      ++first;
+      continue;
+    }
+    const std::optional<Pucch> one = Merge(ue.pucch, std::span(q).subspan(first, end - first),
+                                           assignments, positive_sr, findings);
+    q.erase(q.begin() + first, q.begin() + end);
+    if (one) q.push_back(*one);
+    order();
+    first = 0;
+  }
+  return q;
+}
+
+v1::PucchPdu ToPdu(const UeSetup& ue, const Pucch& pucch) {
+  const PucchResource& resource = *pucch.resource;
+  // Only a resource that a DCI indicated shrinks to its payload (9.2.3, 9.2.5.1 and 9.2.5.2).
+  const bool shrinks = resource.format == 2 && pucch.harq_ack_bits > 0;
+  v1::PucchPdu pdu;
+  pdu.set_rnti(ue.rnti);
+  pdu.set_format(resource.format);
+  SetInterval(pdu.mutable_symbols(), resource.start, resource.length);
+  SetInterval(pdu.mutable_prbs(), resource.first_prb,
+              shrinks ? std::min(resource.prbs, PrbsNeeded(ue.pucch, pucch)) : resource.prbs);
+  if (resource.second_hop_prb) pdu.set_second_hop_prb(*resource.second_hop_prb);
+  pdu.set_initial_cyclic_shift(resource.cyclic_shift);
+  pdu.set_time_domain_occ(resource.occ);
+  pdu.set_harq_ack_bits(pucch.harq_ack_bits);
+  pdu.set_sr_bits(pucch.sr_bits);
+  pdu.set_csi_part1_bits(pucch.csi_bits);
+  return pdu;
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,112 @@
+#include "tools/ue_model/rules.h"
+
+#include "absl/strings/str_cat.h"
+#include "tools/ue_model/violation.h"
+
+namespace nrsched::ue_model {
+
+RuleText Describe(Rule rule) {
+  switch (rule) {
+    case Rule::kTraceOrder:
+      return {"trace_order", "trace.proto"};
+    case Rule::kConfiguration:
+      return {"configuration", "TS 38.331 6.3.2"};
+    case Rule::kSlotSequence:
+      return {"slot_sequence", "TS 38.211 4.3.2"};
+    case Rule::kUnknownUe:
+      return {"unknown_ue", "TS 38.321 7.1"};
+    case Rule::kPdcchCandidate:
+      return {"pdcch_candidate", "TS 38.213 10.1"};
+    case Rule::kPdcchOverbooking:
+      return {"pdcch_overbooking", "TS 38.213 10.1"};
+    case Rule::kPdcchResources:
+      return {"pdcch_resources", "TS 38.211 7.3.2.2"};
+    case Rule::kDciSize:
+      return {"dci_size", "TS 38.212 7.3.1.0"};
+    case Rule::kDciFields:
+      return {"dci_fields", "TS 38.212 7.3.1"};
+    case Rule::kDciContent:
+      return {"dci_content", "TS 38.212 7.3.1"};
+    case Rule::kDcisPerSlot:
+      return {"dcis_per_slot", "TS 38.306 4.2.7.5"};
+    case Rule::kTimeAllocation:
+      return {"time_allocation", "TS 38.214 5.1.2.1, 6.1.2.1"};
+    case Rule::kFrequencyAllocation:
+      return {"frequency_allocation", "TS 38.214 5.1.2.2, 6.1.2.2"};
+    case Rule::kSlotDirection:
+      return {"slot_direction", "TS 38.213 11.1"};
+    case Rule::kDmrsPosition:
+      return {"dmrs_position", "TS 38.211 7.4.1.1.2, 6.4.1.1.3; TS 38.214 5.1.4, 5.1.6.2"};
+    case Rule::kTransformPrecoding:
+      return {"transform_precoding", "TS 38.211 6.3.1.4; TS 38.214 6.1.2.2"};
+    case Rule::kRepetitionLayers:
+      return {"repetition_layers", "TS 38.214 6.1.2.1"};
+    case Rule::kCapability:
+      return {"capability", "TS 38.306 4.2.7; TS 38.214 6.1.1.1"};
+    case Rule::kCodeRate:
+      return {"code_rate", "TS 38.214 5.1.3"};
+    case Rule::kLogicalChannels:
+      return {"logical_channels", "TS 38.321 6.1.2"};
+    case Rule::kPdschPrecoder:
+      return {"pdsch_precoder", "TS 38.214 5.2.2.2.1"};
+    case Rule::kHarqProcess:
+      return {"harq_process", "TS 38.214 5.1"};
+    case Rule::kHarqReuse:
+      return {"harq_reuse", "TS 38.214 5.1, 6.1"};
+    case Rule::kReservedMcs:
+      return {"reserved_mcs", "TS 38.214 5.1.3.2, 6.1.4.2"};
+    case Rule::kRetransmissionTbs:
+      return {"retransmission_tbs", "TS 38.321 5.3.2.2, 5.4.2.2"};
+    case Rule::kOutOfOrder:
+      return {"out_of_order", "TS 38.214 5.1, 6.1"};
+    case Rule::kChannelsPerSlot:
+      return {"channels_per_slot", "TS 38.306 4.2.7.5, 4.2.7.7"};
+    case Rule::kPdschProcessingTime:
+      return {"pdsch_processing_time", "TS 38.214 5.3"};
+    case Rule::kPuschPreparationTime:
+      return {"pusch_preparation_time", "TS 38.214 6.4"};
+    case Rule::kCounterDai:
+      return {"counter_dai", "TS 38.213 9.1.3.1"};
+    case Rule::kUplinkDai:
+      return {"uplink_dai", "TS 38.213 9.1.3.2"};
+    case Rule::kPucchResource:
+      return {"pucch_resource", "TS 38.213 9.2.1, 9.2.3"};
+    case Rule::kPucchOverrideTime:
+      return {"pucch_override_time", "TS 38.213 9.2.3"};
+    case Rule::kPucchsPerSlot:
+      return {"pucchs_per_slot", "TS 38.213 9.2"};
+    case Rule::kMultiplexingTime:
+      return {"multiplexing_time", "TS 38.213 9.2.5"};
+    case Rule::kAssignmentAfterGrant:
+      return {"assignment_after_grant", "TS 38.213 9"};
+    case Rule::kSrsBeforePusch:
+      return {"srs_before_pusch", "TS 38.214 6.2.1"};
+    case Rule::kSsbPdus:
+      return {"ssb_pdus", "TS 38.213 4.1"};
+    case Rule::kCsiRsPdus:
+      return {"csi_rs_pdus", "TS 38.211 7.4.1.5.3"};
+    case Rule::kPdschPdus:
+      return {"pdsch_pdus", "TS 38.214 5.1"};
+    case Rule::kPuschPdus:
+      return {"pusch_pdus", "TS 38.214 6.1; TS 38.213 9.3"};
+    case Rule::kPucchPdus:
+      return {"pucch_pdus", "TS 38.213 9.2"};
+    case Rule::kSrsPdus:
+      return {"srs_pdus", "TS 38.214 6.2.1"};
+    case Rule::kDownlinkCollision:
+      return {"downlink_collision", "TS 38.211 7.3.1.5, 7.3.2.5"};
+    case Rule::kUplinkCollision:
+      return {"uplink_collision", "TS 38.211 6.3.1.6, 6.3.2, 6.4.1.4"};
+    case Rule::kDuplexCollision:
+      return {"duplex_collision", "TS 38.213 11.1"};
+  }
+  return {};
+}
+
+std::string ToString(const Violation& violation) {
+  return absl::StrCat("slot ", violation.slot, " cell ", violation.cell_id, " rnti ",
+                      violation.rnti, ": ", violation.rule, " (", violation.clause,
+                      "): ", violation.detail);
+}
+
+}  // namespace nrsched::ue_model

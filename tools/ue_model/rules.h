@@ -1,0 +1,81 @@
+// The rules that the judge enforces, each with the name and clause that its violations carry.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace nrsched::ue_model {
+
+enum class Rule {
+  // The trace itself.
+  kTraceOrder,
+  kConfiguration,
+  kSlotSequence,
+  kUnknownUe,
+  // PDCCH and DCI.
+  kPdcchCandidate,
+  kPdcchOverbooking,
+  kPdcchResources,
+  kDciSize,
+  kDciFields,
+  kDciContent,
+  kDcisPerSlot,
+  // One grant.
+  kTimeAllocation,
+  kFrequencyAllocation,
+  kSlotDirection,
+  kDmrsPosition,
+  kTransformPrecoding,
+  kRepetitionLayers,
+  kCapability,
+  kCodeRate,
+  kLogicalChannels,
+  kPdschPrecoder,
+  // The grants of one UE.
+  kHarqProcess,
+  kHarqReuse,
+  kReservedMcs,
+  kRetransmissionTbs,
+  kOutOfOrder,
+  kChannelsPerSlot,
+  kPdschProcessingTime,
+  kPuschPreparationTime,
+  // Uplink control.
+  kCounterDai,
+  kUplinkDai,
+  kPucchResource,
+  kPucchOverrideTime,
+  kPucchsPerSlot,
+  kMultiplexingTime,
+  kAssignmentAfterGrant,
+  kSrsBeforePusch,
+  // What the PHY was told.
+  kSsbPdus,
+  kCsiRsPdus,
+  kPdschPdus,
+  kPuschPdus,
+  kPucchPdus,
+  kSrsPdus,
+  // Between UEs.
+  kDownlinkCollision,
+  kUplinkCollision,
+  kDuplexCollision,
+};
+inline constexpr int kNumRules = static_cast<int>(Rule::kDuplexCollision) + 1;
+
+struct RuleText {
+  std::string_view name;
+  std::string_view clause;
+};
+
+RuleText Describe(Rule rule);
+
+// A violation before it is given its slot and UE.
+struct Finding {
+  Rule rule;
+  std::string detail;
+};
+using Findings = std::vector<Finding>;
+
+}  // namespace nrsched::ue_model

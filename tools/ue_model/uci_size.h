@@ -1,0 +1,33 @@
+// The room that UCI takes on PUCCH format 2 and on PUSCH.
+#pragma once
+
+#include "tools/ue_model/resources.h"
+
+namespace nrsched::ue_model {
+
+// The fewest PRBs that carry the bits and their CRC at the code rate (TS 38.213 9.2.3, 9.2.5.2).
+int Format2Prbs(int uci_bits, int symbols, int max_code_rate_x100);
+
+struct UciOnPuschQuery {
+  int prbs = 0;
+  Symbols symbols = 0;
+  Symbols dmrs_symbols = 0;
+  // The sum of K_r over the code blocks.
+  int code_block_bits = 0;
+  int harq_ack_bits = 0;
+  int csi_bits = 0;
+  int beta_harq_ack_x1000 = 0;
+  int beta_csi_x1000 = 0;
+  int scaling_percent = 100;
+};
+
+// Q', in REs of one layer.
+struct UciRes {
+  int harq_ack = 0;
+  int csi = 0;
+};
+
+// TS 38.212 6.3.2.4.1.1 and 6.3.2.4.1.2.
+UciRes UciResOnPusch(const UciOnPuschQuery& query);
+
+}  // namespace nrsched::ue_model
