@@ -40,36 +40,60 @@ HWY_INLINE void SumProducts(const float* HWY_RESTRICT h, int rows,
   }
 }
 
+// Writes `scale` times H^H H. All forms round alike.
+template <int kPorts>
+HWY_INLINE void Pack(const float (&products)[2 * kPorts][2 * kPorts], float scale, Gram& gram) {
+  if constexpr (kPorts < kMaxSrsPorts) gram = {};
+  HWY_UNROLL(4)
+  for (int row = 0; row < kPorts; ++row) {
+    const float* re = products[2 * row];
+    const float* im = products[2 * row + 1];
+    HWY_UNROLL(4)
+    for (int c = 0; c < kPorts; ++c) {
+      const float value = row <= c ? re[2 * c] + im[2 * c + 1] : im[2 * c] - re[2 * c + 1];
+      gram.values[4 * row + c] = scale * value;
+    }
+  }
+}
+
+#if HWY_TARGET != HWY_SCALAR && !HWY_HAVE_SCALABLE
+template <>
+HWY_INLINE void Pack<4>(const float (&products)[8][8], float scale, Gram& gram) {
+  const hn::CappedTag<float, 8> d;
+  constexpr size_t kLanes = hn::MaxLanes(d);
+  // Of the 32 reals of H^H H, those from `first` on; the ones to keep are moved to the even lanes.
+  const auto reals = [&](size_t first) HWY_ATTR {
+    const size_t row = first / 8;
+    const size_t at = first % 8;
+    const auto re = hn::Load(d, &products[2 * row][at]);
+    const auto im = hn::Load(d, &products[2 * row + 1][at]);
+    return hn::IfThenElse(hn::FirstN(d, 2 * row - std::min(2 * row, at)),
+                          hn::Sub(im, hn::Reverse2(d, re)), hn::Add(re, hn::Reverse2(d, im)));
+  };
+  HWY_UNROLL(4)
+  for (size_t i = 0; i < 16; i += kLanes) {
+    const auto values = hn::ConcatEven(d, reals(2 * i + kLanes), reals(2 * i));
+    hn::StoreU(hn::Mul(hn::Set(d, scale), values), d, &gram.values[i]);
+  }
+}
+#endif
+
 template <int kPorts>
 HWY_INLINE bool Reduce(const float* h, int rx_ports, float noise_variance, Gram& gram) {
   HWY_ALIGN float products[2 * kPorts][2 * kPorts];
   SumProducts(h, rx_ports, products);
-  const auto re = [&](int r, int c) {
-    return products[2 * r][2 * c] + products[2 * r + 1][2 * c + 1];
-  };
-  const auto im = [&](int r, int c) {
-    return products[2 * r][2 * c + 1] - products[2 * r + 1][2 * c];
-  };
 
   // The trace is a sum of the squares of all of H, so it shows any entry that is not finite.
   float trace = 0;
   HWY_UNROLL(4)
-  for (int port = 0; port < kPorts; ++port) trace += re(port, port);
+  for (int i = 0; i < 2 * kPorts; i += 2) trace += products[i][i] + products[i + 1][i + 1];
   using Limits = std::numeric_limits<float>;
   if (!(trace <= Limits::max() && noise_variance >= Limits::min() &&
         noise_variance <= Limits::max())) {
     gram = {};
     return false;
   }
-  const float scale = 1 / std::max(noise_variance, trace * (1 / kMaxGramTrace));
-  if constexpr (kPorts < kMaxSrsPorts) gram = {};
-  HWY_UNROLL(4)
-  for (int row = 0; row < kPorts; ++row) {
-    HWY_UNROLL(4)
-    for (int column = 0; column < kPorts; ++column) {
-      gram.values[4 * row + column] = scale * (row <= column ? re(row, column) : im(column, row));
-    }
-  }
+  Pack<kPorts>(products, 1 / std::max(noise_variance, trace * (1 / kMaxGramTrace)), gram);
   return true;
 }
 

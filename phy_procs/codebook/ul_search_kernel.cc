@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
+#include <numeric>
 #include <span>
 
 #include "phy_procs/codebook/ul_search.h"
@@ -17,6 +18,7 @@
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 #include <hwy/contrib/math/math-inl.h>
+#include "phy_procs/codebook/internal/block-inl.h"
 #include "phy_procs/codebook/internal/mmse-inl.h"
 #include "phy_procs/codebook/internal/projection-inl.h"
 // clang-format on
@@ -46,31 +48,6 @@ struct Plan {
   UlCodebook codebook;
   int ranks = 0;                          // 0 if the codebook is not a legal one.
   std::array<int, kMaxRank + 1> first{};  // Of rank + 1.
-};
-
-// The Gram matrices of up to one vector of subbands.
-struct Block {
-  void Put(size_t lane, const Gram& subband) {
-    HWY_UNROLL(16)
-    for (size_t i = 0; i < 16; ++i) gram[i][lane] = subband.values[i];
-  }
-
-  // Clears the lanes from `used` on and those that ComputeGrams cannot have made.
-  void Prepare(size_t used) {
-    const LaneTag d;
-    auto size = hn::Zero(d);
-    for (const Row& row : gram) size = hn::Add(size, hn::Abs(hn::Load(d, row)));
-    const auto usable = hn::And(hn::FirstN(d, used), hn::Lt(size, hn::Set(d, 6 * kMaxGramTrace)));
-    for (Row& row : gram) hn::Store(hn::IfThenElseZero(usable, hn::Load(d, row)), d, row);
-
-    // Above some 55 dB the rounding error of G rivals the noise, and could pass for a layer of a
-    // singular channel. Taking a bound of it off the diagonal errs towards fewer layers.
-    const auto error = hn::Mul(hn::IfThenElseZero(usable, size), hn::Set(d, 5e-7F));
-    hn::Store(hn::Min(hn::Set(d, 1), hn::Sub(hn::Set(d, 1.25F), error)), d, identity);
-  }
-
-  HWY_ALIGN Row gram[16] = {};
-  HWY_ALIGN Row identity;
 };
 
 // The score of each precoder: the product of its layers' gains for capacity, else their sum.
@@ -104,17 +81,29 @@ HWY_INLINE Lanes32 Merit(UlMetric metric, Lanes32 score) {
   return metric == UlMetric::kCapacity ? hn::Log(LaneTag(), score) : score;
 }
 
-HWY_INLINE void StoreQuality(UlMetric metric, Lanes32 merit, Lanes32 layers, float* sinr_db,
-                             float* capacity) {
+// Turns `size` merits, a whole number of vectors, into capacities in place, and writes the SINRs.
+// The loops are apart so that the long chains of their logarithms overlap.
+HWY_NOINLINE void Assess(UlMetric metric, const float* layers, size_t size, float* merit,
+                         float* sinr_db) {
   const LaneTag d;
-  const auto per_layer = hn::Div(merit, layers);
-  const bool in_nats = metric == UlMetric::kCapacity;
-  const auto sinr = in_nats ? hn::Expm1(d, per_layer) : hn::Sub(per_layer, hn::Set(d, 1));
-  const auto nats = in_nats ? merit : hn::Mul(layers, hn::Log(d, per_layer));
-  const auto db = hn::Mul(hn::Log(d, hn::Max(sinr, hn::Set(d, 1e-10F))),
-                          hn::Set(d, 10 * std::numbers::log10e_v<float>));
-  hn::Store(hn::Max(db, hn::Set(d, kMinUlSinrDb)), d, sinr_db);
-  hn::Store(hn::Mul(nats, hn::Set(d, std::numbers::log2e_v<float>)), d, capacity);
+  const auto bits_per_nat = hn::Set(d, std::numbers::log2e_v<float>);
+  for (size_t i = 0; i < size; i += hn::Lanes(d)) {
+    const auto rank = hn::Load(d, layers + i);
+    auto nats = hn::Load(d, merit + i);
+    const auto per_layer = hn::Div(nats, rank);
+    if (metric == UlMetric::kCapacity) {
+      hn::Store(hn::Expm1(d, per_layer), d, sinr_db + i);
+    } else {
+      hn::Store(hn::Sub(per_layer, hn::Set(d, 1)), d, sinr_db + i);
+      nats = hn::Mul(rank, hn::Log(d, per_layer));
+    }
+    hn::Store(hn::Mul(nats, bits_per_nat), d, merit + i);
+  }
+  for (size_t i = 0; i < size; i += hn::Lanes(d)) {
+    const auto db = hn::Mul(hn::Log(d, hn::Max(hn::Load(d, sinr_db + i), hn::Set(d, 1e-10F))),
+                            hn::Set(d, 10 * std::numbers::log10e_v<float>));
+    hn::Store(hn::Max(db, hn::Set(d, kMinUlSinrDb)), d, sinr_db + i);
+  }
 }
 
 // Searches for a run of requests that have one codebook.
@@ -124,7 +113,7 @@ class Search {
 
   // The result is complete after the next Flush at the latest.
   HWY_INLINE void Add(std::span<const Gram> subbands, UlSearchResult& result) {
-    result = {};
+    if (subbands.size() != 1 || plan_.ranks == 0) result = {};
     if (plan_.ranks == 0) return;
     for (size_t i = 0; i < subbands.size(); ++i) {
       block_.Put(used_, subbands[i]);
@@ -162,35 +151,44 @@ class Search {
   void FinishWideband() {
     const LaneTag d;
     const hn::RebindToSigned<LaneTag> di;
-    HWY_ALIGN Row sinr_db[kMaxRank];
-    HWY_ALIGN Row capacity[kMaxRank];
-    HWY_ALIGN int32_t tpmi[kMaxRank][kMaxLanes];
-    const int ranks = plan_.ranks;
+    const size_t lanes = hn::Lanes(d);
+    const int ranks = std::clamp(plan_.ranks, 1, kMaxRank);
+    // By rank, then lane.
+    HWY_ALIGN float layers[kMaxRank * kMaxLanes];
+    HWY_ALIGN float capacity[kMaxRank * kMaxLanes];
+    HWY_ALIGN float sinr_db[kMaxRank * kMaxLanes];
+    auto packed_tpmis = hn::Zero(di);
     for (int r = 0; r < ranks; ++r) {
-      const Row* scores = scores_ + plan_.first[r];
-      auto best = hn::Load(d, scores[0]);
+      auto best = hn::Load(d, scores_[plan_.first[r]]);
       auto best_tpmi = hn::Zero(di);
-      for (int i = 1; i < plan_.count(r + 1); ++i) {
-        const auto score = hn::Load(d, scores[i]);
-        best_tpmi =
-            hn::IfThenElse(hn::RebindMask(di, hn::Gt(score, best)), hn::Set(di, i), best_tpmi);
+      auto tpmi = hn::Zero(di);
+      const auto one = hn::Set(di, 1 << 8 * r);
+      for (int i = plan_.first[r] + 1; i < plan_.first[r + 1]; ++i) {
+        const auto score = hn::Load(d, scores_[i]);
+        tpmi = hn::Add(tpmi, one);
+        best_tpmi = hn::IfThenElse(hn::RebindMask(di, hn::Gt(score, best)), tpmi, best_tpmi);
         best = hn::Max(best, score);
       }
-      hn::Store(best_tpmi, di, tpmi[r]);
-      StoreQuality(metric_, Merit(metric_, best), hn::Set(d, static_cast<float>(r + 1)), sinr_db[r],
-                   capacity[r]);
+      packed_tpmis = hn::Or(packed_tpmis, best_tpmi);
+      hn::Store(Merit(metric_, best), d, capacity + r * lanes);
+      hn::Store(hn::Set(d, static_cast<float>(r + 1)), d, layers + r * lanes);
     }
+    Assess(metric_, layers, ranks * lanes, capacity, sinr_db);
+    for (int r = ranks; r < kMaxRank; ++r) {
+      hn::Store(hn::Zero(d), d, capacity + r * lanes);
+      hn::Store(hn::Set(d, kMinUlSinrDb), d, sinr_db + r * lanes);
+    }
+    TransposeQuads(capacity, lanes);
+    TransposeQuads(sinr_db, lanes);
+    HWY_ALIGN int32_t tpmis[kMaxLanes];
+    hn::Store(packed_tpmis, di, tpmis);
     for (size_t lane = 0; lane < used_; ++lane) {
       if (lanes_[lane].subbands != 1) continue;
       UlSearchResult& result = *lanes_[lane].result;
+      hwy::CopyBytes<16>(sinr_db + QuadOf(lane, lanes), result.sinr_db.data());
+      hwy::CopyBytes<16>(capacity + QuadOf(lane, lanes), result.capacity.data());
+      hwy::CopyBytes<4>(tpmis + lane, result.tpmi.data());  // Little-endian, as MaskBits asserts.
       result.max_rank = static_cast<uint8_t>(ranks);
-      HWY_UNROLL(4)
-      for (int r = 0; r < kMaxRank; ++r) {
-        if (r == ranks) break;
-        result.sinr_db[r] = sinr_db[r][lane];
-        result.capacity[r] = capacity[r][lane];
-        result.tpmi[r] = static_cast<uint8_t>(tpmi[r][lane]);
-      }
     }
   }
 
@@ -212,24 +210,23 @@ class Search {
 
   // Here they are ranks.
   void FinishSubbands(size_t subbands, UlSearchResult& result) const {
-    const LaneTag d;
-    HWY_ALIGN Row merit;
-    HWY_ALIGN Row sinr_db;
-    HWY_ALIGN Row capacity;
-    std::fill_n(merit, kMaxLanes, 1.0F);
+    constexpr size_t kSize = std::max<size_t>(kMaxRank, kMaxLanes);
+    HWY_ALIGN float layers[kSize];
+    HWY_ALIGN float merit[kSize];
+    HWY_ALIGN float sinr_db[kSize];
+    std::iota(layers, layers + kSize, 1.0F);
+    std::copy_n(layers, kSize, merit);
     for (int r = 0; r < plan_.ranks; ++r) {
       const float* totals = totals_ + plan_.first[r];
       const float* best = std::max_element(totals, totals + plan_.count(r + 1));
       result.tpmi[r] = static_cast<uint8_t>(best - totals);
       merit[r] = *best / static_cast<float>(subbands);
     }
-    for (int r = 0; r < plan_.ranks; r += static_cast<int>(hn::Lanes(d))) {
-      StoreQuality(metric_, hn::Load(d, merit + r), hn::Iota(d, r + 1), sinr_db + r, capacity + r);
-    }
+    Assess(metric_, layers, std::max<size_t>(kMaxRank, hn::Lanes(LaneTag())), merit, sinr_db);
     result.max_rank = static_cast<uint8_t>(plan_.ranks);
     for (int r = 0; r < plan_.ranks; ++r) {
       result.sinr_db[r] = sinr_db[r];
-      result.capacity[r] = capacity[r];
+      result.capacity[r] = merit[r];
     }
   }
 

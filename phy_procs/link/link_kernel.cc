@@ -24,7 +24,7 @@ namespace {
 HWY_FLATTEN void SelectMcsBatch(const McsTable* table, const float* sinr_db, std::span<uint8_t> mcs,
                                 float* spectral_efficiency) {
   namespace curve = link_internal;
-  CoverWithVectors<int32_t>(mcs.size(), [&](auto d, size_t i) HWY_ATTR {
+  const bool covered = CoverWithVectors<int32_t, 16>(mcs.size(), [&](auto d, size_t i) HWY_ATTR {
     const hn::RebindToFloat<decltype(d)> df;
     auto steps = hn::Mul(hn::LoadU(df, sinr_db + i), hn::Set(df, curve::kStepsPerDb));
     steps = hn::Min(AtLeast(steps, hn::Set(df, curve::kLowestStep)),
@@ -37,6 +37,11 @@ HWY_FLATTEN void SelectMcsBatch(const McsTable* table, const float* sinr_db, std
     const auto bits_x2048 = hn::ConvertTo(df, hn::ShiftRight<curve::kMcsBits>(packed));
     hn::StoreU(hn::Mul(bits_x2048, hn::Set(df, 1.0F / 2048)), df, spectral_efficiency + i);
   });
+  if (covered) return;
+  for (size_t i = 0; i < mcs.size(); ++i) {
+    mcs[i] = static_cast<uint8_t>(SelectMcs(table[i], sinr_db[i]));
+    spectral_efficiency[i] = LookUpMcs(table[i], mcs[i]).spectral_efficiency();
+  }
 }
 
 float EffectiveSinrBatch(std::span<const float> sinr_db) {

@@ -1,6 +1,7 @@
-// Priorities become integer keys. While there are many, a sieve drops those below a lower bound of
-// the k-th best. The few that remain are ordered by counting, for each, the keys that beat it; that
-// has no branch on the data.
+// While there are many priorities, a sieve keeps those above a lower bound of the k-th best. The
+// few that remain are ordered by counting, for each, those that beat it, which has no branch on the
+// data. Any places left go to the first priorities that equal the bound, so ties cost next to
+// nothing.
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -24,155 +25,245 @@ namespace nrsched::phy::HWY_NAMESPACE {
 namespace {
 
 constexpr size_t kMaxLanes = 16;
-using D = hn::CappedTag<int32_t, kMaxLanes>;
+using Tag = hn::CappedTag<float, kMaxLanes>;
+using IntTag = hn::RebindToSigned<Tag>;
+
+constexpr float kNever = -std::numeric_limits<float>::infinity();
 
 // Keys order as the priorities do. NaN gets the key below that of the lowest finite number.
 constexpr int32_t kNanKey = std::numeric_limits<int32_t>::min() + 0x7fffff;
-constexpr int32_t kNeverKey = kNanKey - 1;  // -infinity, and padding.
+constexpr int32_t kNeverKey = kNanKey - 1;
 
-constexpr size_t kWordKeys = 64;  // The sieve collects this many comparisons in one word.
+constexpr size_t kWordBits = 64;  // The sieve collects this many comparisons in one word.
 constexpr size_t kMaxColumns = size_t{2} * kMaxBest;
-constexpr size_t kMaxCounted = kMaxColumns * 3 / 2;
+constexpr size_t kMaxCounted = kMaxColumns;
 
-// Element kMaxCounted + i - j is -1 if i comes after j, and so loses a tie.
-constexpr auto kTieBreak = [] {
-  std::array<int32_t, 2 * kMaxCounted + kMaxLanes> tie_break{};
-  std::fill(tie_break.begin() + kMaxCounted + 1, tie_break.end(), -1);
-  return tie_break;
-}();
+// Priorities with their indices; without, each is at its own.
+struct Candidates {
+  uint16_t Index(size_t i) const { return indices ? indices[i] : static_cast<uint16_t>(i); }
 
-HWY_INLINE void MakeKeys(std::span<const float> priorities, int32_t* keys) {
-  CoverWithVectors<int32_t>(priorities.size(), [&](auto d, size_t i) HWY_ATTR {
-    const hn::RebindToFloat<decltype(d)> df;
-    // Adding zero turns -0 into +0.
-    const auto value = hn::Add(hn::LoadU(df, &priorities[i]), hn::Zero(df));
-    const auto bits = hn::BitCast(d, value);
-    const auto key = hn::Xor(bits, hn::And(hn::ShiftRight<31>(bits), hn::Set(d, 0x7fffffff)));
-    const auto lowest = hn::IfThenElse(hn::RebindMask(d, hn::Eq(value, value)),
-                                       hn::Set(d, kNeverKey), hn::Set(d, kNanKey));
-    const auto ordinary = hn::Gt(value, hn::Set(df, -std::numeric_limits<float>::infinity()));
-    hn::StoreU(hn::IfThenElse(hn::RebindMask(d, ordinary), key, lowest), d, keys + i);
-  });
-}
+  const float* values;
+  const uint16_t* indices;
+  size_t size;
+};
 
-// Fills the places from `size` up to the next multiple of `unit`, a power of two; returns that.
-HWY_INLINE size_t Pad(int32_t* keys, size_t size, size_t unit) {
-  const D d;
-  const size_t padded = (size + unit - 1) & ~(unit - 1);
-  for (size_t i = size; i < padded; i += hn::Lanes(d))
-    hn::StoreU(hn::Set(d, kNeverKey), d, keys + i);
-  return padded;
-}
-
-// With the keys laid out in rows, the k-th highest of the columns' maxima. At least k keys reach
-// it, and fewer than k columns hold a higher one.
-HWY_INLINE int32_t LowerBound(const int32_t* keys, size_t padded, size_t columns, size_t k) {
-  const D d;
-  const size_t lanes = hn::Lanes(d);
-  HWY_ALIGN int32_t maxima[kMaxColumns];
-  for (size_t column = 0; column < columns; column += 2 * lanes) {
-    auto left = hn::Set(d, kNeverKey);
-    auto right = left;
-    for (size_t i = column; i < padded; i += columns) {
-      left = hn::Max(left, hn::Load(d, keys + i));
-      right = hn::Max(right, hn::Load(d, keys + i + lanes));
+// For a bounded size the compiler would pick a string instruction, which is slow to start.
+template <typename T>
+HWY_INLINE void CopyFew(const T* from, size_t size, T* to) {
+  constexpr size_t kStep = 16 / sizeof(T);
+  if (size < kStep) {
+    HWY_UNROLL(8)
+    for (size_t i = 0; i < kStep; ++i) {
+      if (i < size) to[i] = from[i];
     }
-    hn::Store(left, d, maxima + column);
-    hn::Store(right, d, maxima + column + lanes);
+    return;
   }
-  auto bound = hn::Set(d, std::numeric_limits<int32_t>::max());
+  for (size_t i = 0; i < size; i += kStep) {
+    const size_t first = std::min(i, size - kStep);
+    hwy::CopyBytes<16>(from + first, to + first);
+  }
+}
+
+// How many of the values, a whole number of vectors, exceed each lane.
+template <class D, typename T>
+HWY_INLINE hn::Vec<IntTag> CountAbove(D d, const T* values, size_t size, hn::Vec<D> own) {
+  const IntTag di;
+  const auto above = [&](size_t i) HWY_ATTR {
+    return hn::BitCast(di, hn::VecFromMask(d, hn::Gt(hn::Set(d, values[i]), own)));
+  };
+  auto count = hn::Zero(di);
+  if constexpr (hn::MaxLanes(D()) < 4) {
+    for (size_t i = 0; i < size; ++i) count = hn::Sub(count, above(i));
+  } else {
+    for (size_t i = 0; i < size; i += 4) {
+      const auto two = hn::Add(above(i), above(i + 1));
+      count = hn::Sub(count, hn::Add(two, hn::Add(above(i + 2), above(i + 3))));
+    }
+  }
+  return count;
+}
+
+// Moves maxima to other columns between rows, lest a pattern in the priorities leave few columns
+// with all the high ones.
+HWY_INLINE hn::Vec<Tag> Rotate(hn::Vec<Tag> v) {
+#if HWY_TARGET == HWY_SCALAR
+  return v;
+#else
+  return hn::Shuffle0321(v);
+#endif
+}
+
+// With the values laid out in whole rows, the k-th highest of the columns' maxima. At least k
+// values reach it, and at least columns - k + 1 do not exceed it.
+HWY_INLINE float LowerBound(const Candidates& all, size_t columns, size_t k) {
+  const Tag d;
+  const size_t lanes = hn::Lanes(d);
+  HWY_ALIGN float maxima[kMaxColumns];
+  const float* const last_row = all.values + all.size - columns;
+  constexpr bool kFourVectors = 4 * hn::MaxLanes(d) <= 2 * kMaxLanes;
+  for (size_t column = 0; column < columns; column += (kFourVectors ? 4 : 2) * lanes) {
+    [[maybe_unused]] auto a = hn::Set(d, kNever), b = a, c = a, e = a;
+    for (size_t row = 0; all.values + row <= last_row; row += columns) {
+      const float* values = all.values + row + column;
+      a = AtLeast(hn::LoadU(d, values), Rotate(a));
+      b = AtLeast(hn::LoadU(d, values + lanes), Rotate(b));
+      if constexpr (kFourVectors) {
+        c = AtLeast(hn::LoadU(d, values + 2 * lanes), Rotate(c));
+        e = AtLeast(hn::LoadU(d, values + 3 * lanes), Rotate(e));
+      }
+    }
+    hn::Store(a, d, maxima + column);
+    hn::Store(b, d, maxima + column + lanes);
+    if constexpr (kFourVectors) {
+      hn::Store(c, d, maxima + column + 2 * lanes);
+      hn::Store(e, d, maxima + column + 3 * lanes);
+    }
+  }
+  auto bound = hn::Set(d, -kNever);
   for (size_t column = 0; column < columns; column += lanes) {
     const auto own = hn::Load(d, maxima + column);
-    auto higher = hn::Zero(d);
-    HWY_UNROLL(4)
-    for (size_t j = 0; j < columns; ++j) {
-      higher = hn::Sub(higher, hn::VecFromMask(d, hn::Gt(hn::Set(d, maxima[j]), own)));
-    }
-    const auto among_best = hn::Lt(higher, hn::Set(d, static_cast<int32_t>(k)));
-    bound = hn::IfThenElse(among_best, hn::Min(bound, own), bound);
+    const auto among_best =
+        hn::Lt(CountAbove(d, maxima, columns, own), hn::Set(IntTag(), static_cast<int32_t>(k)));
+    bound = hn::IfThenElse(hn::RebindMask(d, among_best), hn::Min(bound, own), bound);
   }
   return hn::GetLane(hn::MinOfLanes(d, bound));
 }
 
-HWY_INLINE uint64_t KeysAbove(const int32_t* keys, int32_t bound) {
-  static_assert(std::endian::native == std::endian::little);
-  const D d;
+// The test's results for the values from `first` on. There are at least kWordBits values in all.
+template <typename Test>
+HWY_INLINE uint64_t TestWord(const Candidates& all, size_t first, const Test& test) {
+  const Tag d;
+  const size_t start = std::min(first, all.size - kWordBits);
   uint64_t word = 0;
   HWY_UNROLL(8)
-  for (size_t i = 0; i < kWordKeys; i += hn::Lanes(d)) {
-    uint64_t bits = 0;
-    hn::StoreMaskBits(d, hn::Gt(hn::Load(d, keys + i), hn::Set(d, bound)),
-                      reinterpret_cast<uint8_t*>(&bits));
-    word |= bits << i;
+  for (size_t i = 0; i < kWordBits; i += hn::Lanes(d)) {
+    word |= MaskBits(d, test(hn::LoadU(d, all.values + start + i))) << i;
   }
-  return word;
+  return word >> (first - start);
 }
 
-// Keeps, in order and in place, the keys above the bound and the first k that equal it; returns how
-// many. With at least 2k columns and more than 1.5 rows, that is fewer than before. `from` holds
-// the keys' indices, or is null if those are their places.
-HWY_INLINE size_t Sieve(int32_t* keys, size_t size, size_t columns, size_t k, const uint16_t* from,
-                        uint16_t* indices) {
-  const size_t padded = Pad(keys, size, std::max(columns, kWordKeys));
-  const int32_t bound = LowerBound(keys, padded, columns, k);
-  int ties_left = bound == kNeverKey ? 0 : static_cast<int>(k);
-  size_t kept = 0;
-  for (size_t first = 0; first < size; first += kWordKeys) {
-    for (uint64_t word = KeysAbove(keys + first, ties_left > 0 ? bound - 1 : bound); word != 0;
-         word &= word - 1) {
-      const size_t i = first + hwy::Num0BitsBelowLS1Bit_Nonzero64(word);
-      const int32_t key = keys[i];
-      keys[kept] = key;
-      indices[kept] = from == nullptr ? static_cast<uint16_t>(i) : from[i];
-      ties_left -= static_cast<int>(key == bound);
-      kept += static_cast<size_t>(key != bound) | static_cast<size_t>(ties_left >= 0);
+// The places of the values above the bound, in order; returns how many.
+HWY_INLINE size_t FindAbove(const Candidates& all, float bound, uint16_t* places) {
+  uint64_t words[kMaxRanked / kWordBits + 1];
+  uint16_t firsts[kMaxRanked / kWordBits + 1];
+  size_t used = 0;
+  size_t count = 0;
+  for (size_t first = 0; first < all.size; first += kWordBits) {
+    const uint64_t word =
+        TestWord(all, first, [&](auto v) HWY_ATTR { return hn::Gt(v, hn::Set(Tag(), bound)); });
+    words[used] = word;
+    firsts[used] = static_cast<uint16_t>(first);
+    used += word != 0 ? 1 : 0;
+    count += hwy::PopCount(word);
+  }
+  words[used] = 0;
+  // One flat loop: where a word ends cannot be predicted.
+  uint64_t word = words[0];
+  for (size_t i = 0, at = 0; i < count; ++i) {
+    places[i] = static_cast<uint16_t>(firsts[at] + hwy::Num0BitsBelowLS1Bit_Nonzero64(word));
+    const uint64_t next = words[at + 1];
+    word &= word - 1;
+    const uint64_t spent = word == 0 ? 1 : 0;
+    word |= next & (0 - spent);
+    at += spent;
+  }
+  return count;
+}
+
+// Fills `best` with the first indices whose value is the bound or, if that is -infinity, NaN.
+HWY_INLINE size_t TakeTies(const Candidates& all, float bound, std::span<uint16_t> best) {
+  const Tag d;
+  size_t count = 0;
+  for (size_t first = 0; first < all.size; first += kWordBits) {
+    uint64_t word = TestWord(all, first, [&](auto v) HWY_ATTR {
+      return bound == kNever ? hn::Not(hn::Eq(v, v)) : hn::Eq(v, hn::Set(d, bound));
+    });
+    for (; word != 0; word &= word - 1) {
+      best[count] = all.Index(first + hwy::Num0BitsBelowLS1Bit_Nonzero64(word));
+      if (++count == best.size()) return count;
     }
   }
-  return kept;
+  return count;
 }
 
-// Writes the place of each key in descending order; returns how many may be chosen.
-HWY_INLINE size_t CountPlaces(int32_t* keys, size_t size, int32_t* places) {
-  const D d;
+HWY_INLINE hn::Vec<IntTag> Keys(hn::Vec<Tag> priorities) {
+  const Tag d;
+  const IntTag di;
+  const auto value = hn::Add(priorities, hn::Zero(d));  // Turns -0 into +0.
+  const auto bits = hn::BitCast(di, value);
+  const auto key = hn::Xor(bits, hn::And(hn::ShiftRight<31>(bits), hn::Set(di, 0x7fffffff)));
+  const auto lowest = hn::IfThenElse(hn::RebindMask(di, hn::Eq(value, value)),
+                                     hn::Set(di, kNeverKey), hn::Set(di, kNanKey));
+  return hn::IfThenElse(hn::RebindMask(di, hn::Gt(value, hn::Set(d, kNever))), key, lowest);
+}
+
+// Element kMaxLanes + i - j is -1 if lane i comes after lane j, and so loses a tie.
+constexpr auto kTieBreak = [] {
+  std::array<int32_t, 2 * kMaxLanes> tie_break{};
+  std::fill(tie_break.begin() + kMaxLanes + 1, tie_break.end(), -1);
+  return tie_break;
+}();
+
+// Writes the best of up to kMaxCounted candidates, whose values can be read in whole vectors.
+HWY_INLINE size_t Order(const Candidates& few, std::span<uint16_t> best) {
+  const IntTag di;
+  const size_t lanes = hn::Lanes(di);
+  HWY_ALIGN int32_t keys[kMaxCounted + kMaxLanes];
   size_t eligible = 0;
-  Pad(keys, size, hn::Lanes(d));
-  for (size_t i = 0; i < size; i += hn::Lanes(d)) {
-    const auto own = hn::Load(d, keys + i);
-    eligible += hn::CountTrue(d, hn::Gt(own, hn::Set(d, kNeverKey)));
-    auto place = hn::Zero(d);
-    HWY_UNROLL(4)
-    for (size_t j = 0; j < size; ++j) {
-      const auto to_beat = hn::Add(own, hn::LoadU(d, &kTieBreak[kMaxCounted + i - j]));
-      place = hn::Sub(place, hn::VecFromMask(d, hn::Gt(hn::Set(d, keys[j]), to_beat)));
-    }
-    hn::Store(place, d, places + i);
+  size_t padded = 0;
+  for (; padded < few.size; padded += lanes) {
+    const auto key =
+        hn::IfThenElse(hn::FirstN(di, few.size - padded),
+                       Keys(hn::LoadU(Tag(), few.values + padded)), hn::Set(di, kNeverKey));
+    eligible += hn::CountTrue(di, hn::Gt(key, hn::Set(di, kNeverKey)));
+    hn::Store(key, di, keys + padded);
   }
-  return eligible;
+
+  HWY_ALIGN int32_t places[kMaxCounted];
+  for (size_t i = 0; i < padded; i += lanes) {
+    const auto own = hn::Load(di, keys + i);
+    auto place = hn::Add(CountAbove(di, keys, i, hn::Sub(own, hn::Set(di, 1))),
+                         CountAbove(di, keys + i + lanes, padded - i - lanes, own));
+    HWY_UNROLL(16)
+    for (size_t j = 0; j < lanes; ++j) {
+      const auto to_beat = hn::Add(own, hn::LoadU(di, &kTieBreak[kMaxLanes - j]));
+      place = hn::Sub(place, hn::VecFromMask(di, hn::Gt(hn::Set(di, keys[i + j]), to_beat)));
+    }
+    hn::Store(place, di, places + i);
+  }
+
+  const size_t count = std::min(best.size(), eligible);
+  uint16_t ordered[kMaxCounted];
+  for (size_t i = 0; i < few.size; ++i) ordered[places[i]] = few.Index(i);
+  CopyFew(ordered, count, best.data());
+  return count;
 }
 
 HWY_FLATTEN int BestKBatch(std::span<const float> priorities, std::span<uint16_t> best) {
-  const size_t k = std::min<size_t>(best.size(), kMaxBest);
-  size_t size = std::min<size_t>(priorities.size(), kMaxRanked);
-  if (k == 0) return 0;
-  HWY_ALIGN int32_t keys[kMaxRanked + kMaxLanes];
-  MakeKeys(priorities.first(size), keys);
-
+  best = best.first(std::min<size_t>(best.size(), kMaxBest));
+  if (best.empty()) return 0;
+  Candidates all = {priorities.data(), nullptr, std::min<size_t>(priorities.size(), kMaxRanked)};
+  const size_t columns = std::max(2 * kMaxLanes, std::bit_ceil(2 * best.size()));
+  HWY_ALIGN float values[kMaxRanked + kMaxLanes];
   uint16_t indices[kMaxRanked];
-  const uint16_t* from = nullptr;
-  const size_t columns = std::max(2 * kMaxLanes, std::bit_ceil(2 * k));
-  for (; size > columns * 3 / 2; from = indices)
-    size = Sieve(keys, size, columns, k, from, indices);
-
-  HWY_ALIGN int32_t places[kMaxCounted];
-  const size_t count = std::min(k, CountPlaces(keys, size, places));
-  uint16_t ordered[kMaxCounted];
-  if (from == nullptr) {
-    for (size_t i = 0; i < size; ++i) ordered[places[i]] = static_cast<uint16_t>(i);
-  } else {
-    for (size_t i = 0; i < size; ++i) ordered[places[i]] = from[i];
+  size_t ties = 0;
+  if (all.size <= std::max(columns, kWordBits) && all.size % hn::Lanes(Tag()) != 0) {
+    CopyFew(all.values, all.size, values);
+    all.values = values;
   }
-  std::copy_n(ordered, count, best.begin());
-  return static_cast<int>(count);
+  while (all.size > std::max(columns, kWordBits)) {
+    const float bound = LowerBound(all, columns, best.size());
+    uint16_t places[kMaxRanked];
+    const size_t above = FindAbove(all, bound, places);
+    if (above < best.size()) ties = TakeTies(all, bound, best.subspan(above));
+    for (size_t i = 0; i < above; ++i) {
+      values[i] = all.values[places[i]];
+      indices[i] = all.Index(places[i]);
+    }
+    all = {values, indices, above};
+  }
+  if (all.values == values) hn::StoreU(hn::Zero(Tag()), Tag(), values + all.size);
+  return static_cast<int>(Order(all, best) + ties);
 }
 
 }  // namespace

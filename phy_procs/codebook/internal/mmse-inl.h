@@ -10,13 +10,11 @@
 
 #include <hwy/highway.h>
 
-#include "phy_procs/codebook/internal/projection-inl.h"
+#include "phy_procs/codebook/internal/block-inl.h"
 #include "phy_procs/simd/batch-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace nrsched::phy::HWY_NAMESPACE {
-
-using Lanes32 = hn::Vec<LaneTag>;
 
 // Factors a packed Hermitian matrix as U^H D U, in place: U above the diagonal, 1 / D on it. In
 // exact arithmetic no pivot is below `least`.

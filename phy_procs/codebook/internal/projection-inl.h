@@ -14,17 +14,11 @@
 #include <cstddef>
 #include <utility>
 
-#include "phy_procs/simd/batch-inl.h"
+#include "phy_procs/codebook/internal/block-inl.h"
 #include "phy_procs/tables/ul_codebook.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace nrsched::phy::HWY_NAMESPACE {
-
-inline constexpr size_t kMaxLanes = 16;
-using LaneTag = hn::CappedTag<float, kMaxLanes>;
-
-// One real for each lane. A Hermitian n x n matrix is n * n rows, packed as Gram is.
-using Row = float[kMaxLanes];
 
 // The most rows that the projections of one table take: 22 precoders of two layers.
 inline constexpr size_t kMaxProjectionRows = size_t{22} * 4;

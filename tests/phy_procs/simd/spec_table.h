@@ -1,0 +1,15 @@
+// Reads tables from the texts of the specifications, which lie beside the known-answer files.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace nrsched::test {
+
+bool HaveSpecs();
+
+// The cells of the rows that begin with a digit, from SpecTable("38214", "5.1.3.1-1") for example.
+// Fails the running test if there are none.
+std::vector<std::vector<std::string>> SpecTable(const std::string& spec, const std::string& number);
+
+}  // namespace nrsched::test
