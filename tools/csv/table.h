@@ -1,0 +1,86 @@
+// A CSV file as people and spreadsheets save it: with commas, semicolons, tabs or bars; a title
+// above the header; blank and # lines; column names in any case; decimal commas.
+//
+//   absl::StatusOr<Table> table = Table::Read(path, {"n_prb"});
+//   for (size_t i = 0; i < table->size(); ++i) {
+//     RowReader row(*table, i);
+//     const int n_prb = row.Int("n_prb", 1, 275);
+//     if (!row.status().ok()) return row.status();
+//   }
+#pragma once
+
+#include <cstddef>
+#include <ostream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "tools/csv/records.h"
+
+namespace nrsched::csv {
+
+class Table {
+ public:
+  // The header is the first line that names all `inputs`, which are in lower_case. Errors begin
+  // with the path and, where there is one, the line.
+  static absl::StatusOr<Table> Read(const std::string& path,
+                                    const std::vector<std::string>& inputs);
+
+  size_t size() const { return rows_.size(); }
+
+  // Replaces the column, or adds it on the right. There is a cell for each row.
+  void Fill(const std::string& column, const std::vector<std::string>& cells);
+
+  // With commas, and with decimal points in the numbers that were read.
+  absl::Status Write(std::ostream& out) const;
+
+ private:
+  friend class RowReader;
+
+  absl::Status ReadRows(std::string_view text, int line, char delimiter);
+  void FindDecimalMark(const std::vector<std::string>& inputs, char delimiter);
+  size_t Find(const std::string& column) const;  // The number of columns if there is none.
+
+  std::string path_;
+  std::vector<std::string> header_;
+  std::vector<std::string> names_;  // The header in lower_case.
+  std::vector<Record> rows_;
+  bool decimal_comma_ = false;
+};
+
+// Reads the input cells of one row. It keeps the first error, which names file, line, column, value
+// and what is allowed; a value that was read with or after an error means nothing.
+class RowReader {
+ public:
+  RowReader(Table& table, size_t row) : table_(table), row_(table.rows_[row]) {}
+
+  int Int(const std::string& column, int lowest, int highest);
+  // These two give the place of the value among those allowed.
+  size_t OneOf(const std::string& column, const std::vector<double>& allowed);
+  size_t Word(const std::string& column, const std::vector<std::string>& allowed);
+  // A finite number above `above` and below `below`, which may be infinite.
+  double Between(const std::string& column, double above, double below);
+  // `count` finite numbers with spaces between them.
+  std::vector<double> Numbers(const std::string& column, size_t count);
+
+  // Reports that the cell is not what is `expected`.
+  void Refuse(const std::string& column, const std::string& expected);
+
+  const absl::Status& status() const { return status_; }
+
+ private:
+  std::string& Cell(const std::string& column) { return row_.cells[table_.Find(column)]; }
+  // NaN stands for a word that is no number.
+  std::vector<double> Parse(const std::string& column);
+  double ParseOne(const std::string& column);
+  // Refuses the cell, or spells its numbers plainly.
+  void Conclude(const std::string& column, bool good, const std::string& expected);
+
+  Table& table_;
+  Record& row_;
+  absl::Status status_;
+};
+
+}  // namespace nrsched::csv
