@@ -1,0 +1,74 @@
+// The data of one logical channel in one direction: where it comes from, and where it waits.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <limits>
+#include <vector>
+
+#include "tools/simulator/radio/random.h"
+
+namespace nrsched::sim {
+
+struct FlowParameters {
+  enum class Kind { kFullBuffer, kPoisson, kPeriodic };
+
+  int lcid = 0;
+  int priority = 1;  // 1 is the highest.
+  int logical_channel_group = 0;
+  Kind kind = Kind::kFullBuffer;
+  int64_t packet_bytes = 0;
+  double mean_interval_slots = 0;
+  int64_t start_slot = 0;
+  int64_t stop_slot = std::numeric_limits<int64_t>::max();
+};
+
+// The SDUs of a transport block.
+struct Payload {
+  int64_t bytes = 0;
+  std::vector<int64_t> arrival_slots;  // Of the packets that end in it.
+};
+
+class FlowQueue {
+ public:
+  // Own choices. A packet that finds kMaxPackets waiting is dropped. A full buffer is filled up
+  // when half of it has gone.
+  static constexpr size_t kMaxPackets = 10000;
+  static constexpr int64_t kFullBufferBytes = 16'000'000;
+
+  struct Arrivals {
+    bool changed = false;  // Whether bytes() did.
+    int64_t dropped_bytes = 0;
+  };
+
+  FlowQueue(const FlowParameters& parameters, Random random);
+
+  // Takes in what arrives up to the end of `slot`. Call it for each slot from start_slot on.
+  Arrivals Advance(int64_t slot);
+
+  // Moves up to `most_bytes` into `payload`, oldest first.
+  void Take(int64_t most_bytes, Payload& payload);
+
+  const FlowParameters& parameters() const { return parameters_; }
+  int64_t bytes() const { return bytes_; }
+  // 0 for a full buffer, whose data has no age.
+  int64_t HeadOfLineSlots(int64_t slot) const {
+    return packets_.empty() ? 0 : slot - packets_.front().arrival_slot;
+  }
+
+ private:
+  struct Packet {
+    int64_t arrival_slot;
+    int64_t bytes_left;
+  };
+
+  double NextInterval();
+
+  FlowParameters parameters_;
+  Random random_;
+  double next_arrival_;
+  int64_t bytes_ = 0;
+  std::deque<Packet> packets_;
+};
+
+}  // namespace nrsched::sim

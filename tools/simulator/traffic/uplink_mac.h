@@ -1,0 +1,53 @@
+// A UE's MAC in the uplink: it fills transport blocks in order of priority (TS 38.321 5.4.3.1, with
+// no prioritised bit rates), reports its buffers (5.4.5) and asks for grants (5.4.4).
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "tools/simulator/traffic/flow_queue.h"
+
+namespace nrsched::sim {
+
+// By logical channel group, as the base station reads them: the top of each reported level.
+using BufferSizes = std::array<uint32_t, 8>;
+
+struct UplinkPdu {
+  Payload payload;
+  std::optional<BufferSizes> bsr;
+};
+
+class UplinkMac {
+ public:
+  // Own choices of periodicBSR-Timer and retxBSR-Timer.
+  static constexpr int kPeriodicBsrMs = 5;
+  static constexpr int kRetxBsrMs = 20;
+
+  UplinkMac(std::vector<FlowQueue> flows, int numerology);
+
+  // Takes in the slot's new data, and runs the timers. Returns the bytes that were dropped.
+  int64_t Advance(int64_t slot);
+
+  // For a grant of new data.
+  UplinkPdu BuildPdu(int64_t slot, int tbs_bytes);
+
+  bool has_data() const { return HighestWaitingPriority().has_value(); }
+  // There is no random access to fall back on, so a request has no sr-TransMax.
+  bool scheduling_request_pending() const { return regular_bsr_; }
+
+ private:
+  std::optional<int> HighestWaitingPriority() const;
+  std::array<int64_t, 8> BytesByGroup() const;
+  int BsrBytes() const;
+  BufferSizes Report() const;
+
+  std::vector<FlowQueue> flows_;  // In order of priority.
+  int numerology_;
+  bool regular_bsr_ = false;
+  std::optional<int64_t> periodic_bsr_slot_;
+  std::optional<int64_t> retx_bsr_slot_;
+};
+
+}  // namespace nrsched::sim
