@@ -1,0 +1,73 @@
+#include "tools/simulator/loop/link_budget.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "tools/simulator/radio/decibel.h"
+#include "tools/simulator/radio/path_loss.h"
+
+namespace nrsched::sim {
+namespace {
+
+double Between(const google::protobuf::RepeatedField<float>& ends, double fraction,
+               double if_absent) {
+  return ends.empty() ? if_absent : std::lerp<double>(ends[0], ends[ends.size() - 1], fraction);
+}
+
+}  // namespace
+
+Random RandomOf(const Plan& plan, const PlannedUe& ue, Stream stream) {
+  return Random(plan.seed).Fork(ue.group_index).Fork(ue.place).Fork(static_cast<uint64_t>(stream));
+}
+
+LinkBudget::LinkBudget(const Plan& plan, const PlannedUe& ue) : group_(*ue.group) {
+  if (group_.has_distance()) {
+    PlaceByDistance(plan, ue);
+    return;
+  }
+  dl_snr_db_ = Between(group_.snr().dl_db(), ue.fraction, 20);
+  ul_snr_db_ = Between(group_.snr().ul_db(), ue.fraction, dl_snr_db_);
+  ul_power_limit_prbs_ = group_.snr().ul_power_limit_prbs();
+}
+
+void LinkBudget::PlaceByDistance(const Plan& plan, const PlannedUe& ue) {
+  constexpr double kNoiseDbmPerHz = -174;
+  constexpr double kCellNoiseFigureDb = 5;
+  constexpr double kUeNoiseFigureDb = 9;
+  const v1::DistancePlacement& d = group_.distance();
+  const PathLoss path = ComputePathLoss(
+      d.model() >= v1::PATH_LOSS_MODEL_UMI_LOS ? Environment::kUrbanMicro
+                                               : Environment::kUrbanMacro,
+      d.model() == v1::PATH_LOSS_MODEL_UMA_LOS || d.model() == v1::PATH_LOSS_MODEL_UMI_LOS,
+      d.has_carrier_ghz() ? d.carrier_ghz() : 3.5, Between(d.meters(), ue.fraction, 0));
+  const double shadow = d.shadow_fading() ? RandomOf(plan, ue, Stream::kShadowing).Gaussian() : 0;
+  const double loss_db = path.mean_db + shadow * path.shadow_fading_db + d.extra_loss_db();
+  const double prb_noise_dbm = kNoiseDbmPerHz + ToDb(180e3 * (1 << plan.numerology));
+
+  dl_snr_db_ = (d.has_cell_power_dbm() ? d.cell_power_dbm() : 46) - ToDb(plan.dl_prbs) - loss_db -
+               prb_noise_dbm - kUeNoiseFigureDb;
+  const double on_one_prb_db =
+      (d.has_ue_power_dbm() ? d.ue_power_dbm() : 23) - loss_db - prb_noise_dbm - kCellNoiseFigureDb;
+  ul_snr_db_ =
+      std::min<double>(on_one_prb_db, d.has_ul_target_snr_db() ? d.ul_target_snr_db() : 20);
+  ul_power_limit_prbs_ = FromDb(on_one_prb_db - ul_snr_db_);
+}
+
+const v1::SnrStep& LinkBudget::StepAt(int64_t slot) const {
+  const auto& steps = group_.snr_steps();
+  const auto next = std::partition_point(
+      steps.begin(), steps.end(), [slot](const v1::SnrStep& step) { return step.slot() <= slot; });
+  return next == steps.begin() ? v1::SnrStep::default_instance() : *(next - 1);
+}
+
+// Own choice: no receiver does better than 70 dB.
+double LinkBudget::DlSnr(int64_t slot) const {
+  return FromDb(std::min(dl_snr_db_ + StepAt(slot).dl_offset_db(), 70.0));
+}
+
+double LinkBudget::UlSnr(int64_t slot, int prbs) const {
+  const double spread = ul_power_limit_prbs_ > 0 ? std::max(prbs / ul_power_limit_prbs_, 1.0) : 1;
+  return FromDb(std::min(ul_snr_db_ + StepAt(slot).ul_offset_db(), 70.0)) / spread;
+}
+
+}  // namespace nrsched::sim

@@ -1,0 +1,78 @@
+#include "tools/simulator/loop/statistics.h"
+
+#include <algorithm>
+
+#include "phy_procs/types/symbols.h"
+
+namespace nrsched::sim {
+namespace {
+
+double Ratio(int64_t part, int64_t whole) {
+  return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
+}
+
+}  // namespace
+
+void LinkStatistics::CountGrant(bool new_data, int mcs, int layers, bool decoded) {
+  if (!new_data) {
+    ++retransmissions;
+    return;
+  }
+  ++first_transmissions;
+  if (!decoded) ++failed_first_transmissions;
+  mcs_sum += mcs;
+  layers_sum += layers;
+}
+
+void LinkStatistics::CountDelivery(int64_t slot, const Payload& payload) {
+  delivered_bytes += payload.bytes;
+  for (const int64_t arrival : payload.arrival_slots) ++packets_by_delay_slots[slot + 1 - arrival];
+}
+
+void LinkStatistics::CountWait(bool waiting) {
+  wait_slots = waiting ? wait_slots + 1 : 0;
+  longest_wait_slots = std::max(longest_wait_slots, wait_slots);
+}
+
+void LinkStatistics::Add(const LinkStatistics& other) {
+  using S = LinkStatistics;
+  for (int64_t S::* count : {&S::first_transmissions, &S::failed_first_transmissions,
+                             &S::retransmissions, &S::pdcchs, &S::lost_pdcchs, &S::delivered_bytes,
+                             &S::lost_bytes, &S::mcs_sum, &S::layers_sum, &S::prb_symbols}) {
+    this->*count += other.*count;
+  }
+  longest_wait_slots = std::max(longest_wait_slots, other.longest_wait_slots);
+  for (const auto& [delay, packets] : other.packets_by_delay_slots) {
+    packets_by_delay_slots[delay] += packets;
+  }
+}
+
+LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms, int carrier_prbs) const {
+  LinkSummary summary{.mbps = Ratio(8 * delivered_bytes, slots) / (1000 * slot_ms),
+                      .bler = Ratio(failed_first_transmissions, first_transmissions),
+                      .first_transmissions = first_transmissions,
+                      .retransmissions = retransmissions,
+                      .pdcchs = pdcchs,
+                      .lost_pdcchs = lost_pdcchs,
+                      .delivered_bytes = delivered_bytes,
+                      .lost_bytes = lost_bytes,
+                      .mean_mcs = Ratio(mcs_sum, first_transmissions),
+                      .mean_layers = Ratio(layers_sum, first_transmissions),
+                      .prb_share = Ratio(prb_symbols, slots * carrier_prbs * kSymbolsPerSlot),
+                      .longest_wait_slots = longest_wait_slots};
+  int64_t delay_sum = 0;
+  for (const auto& [delay, packets] : packets_by_delay_slots) {
+    summary.packets += packets;
+    delay_sum += delay * packets;
+  }
+  summary.mean_delay_ms = Ratio(delay_sum, summary.packets) * slot_ms;
+  int64_t faster = 0;
+  for (const auto& [delay, packets] : packets_by_delay_slots) {
+    summary.max_delay_ms = static_cast<double>(delay) * slot_ms;
+    if (100 * faster < 95 * summary.packets) summary.p95_delay_ms = summary.max_delay_ms;
+    faster += packets;
+  }
+  return summary;
+}
+
+}  // namespace nrsched::sim

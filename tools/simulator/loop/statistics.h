@@ -1,0 +1,44 @@
+// The counts of one direction, of a UE or summed over the cell, from which a LinkSummary follows.
+#pragma once
+
+#include <cstdint>
+#include <map>
+
+#include "tools/simulator/summary.h"
+#include "tools/simulator/traffic/flow_queue.h"
+
+namespace nrsched::sim {
+
+struct LinkStatistics {
+  int64_t first_transmissions = 0;
+  int64_t failed_first_transmissions = 0;
+  int64_t retransmissions = 0;
+  int64_t pdcchs = 0;
+  int64_t lost_pdcchs = 0;
+  int64_t delivered_bytes = 0;
+  int64_t lost_bytes = 0;
+  int64_t mcs_sum = 0;
+  int64_t layers_sum = 0;
+  int64_t prb_symbols = 0;
+  int64_t wait_slots = 0;  // Of the wait that is going on.
+  int64_t longest_wait_slots = 0;
+  std::map<int64_t, int64_t> packets_by_delay_slots;
+
+  void CountGrant(bool new_data, int mcs, int layers, bool decoded);
+  void CountDelivery(int64_t slot, const Payload& payload);
+  // Once a slot: whether the UE has data and no grant.
+  void CountWait(bool waiting);
+
+  void Add(const LinkStatistics& other);
+  LinkSummary Summarize(int64_t slots, double slot_ms, int carrier_prbs) const;
+};
+
+struct UeStatistics {
+  LinkStatistics dl;
+  LinkStatistics ul;
+  int64_t slots_in_cell = 0;
+  int64_t pucchs = 0;
+  int64_t received_pucchs = 0;
+};
+
+}  // namespace nrsched::sim

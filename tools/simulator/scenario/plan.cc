@@ -1,0 +1,262 @@
+#include "tools/simulator/scenario/plan.h"
+
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <tuple>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "scheduler/config_builder.h"
+#include "scheduler/scheduler.h"
+#include "tools/simulator/scenario/csi_setup.h"
+#include "tools/simulator/scenario/validation.h"
+
+namespace nrsched::sim {
+namespace {
+
+constexpr uint32_t kFirstRnti = 0x4601;
+constexpr uint32_t kLastRnti = 65519;
+constexpr int kMaxUesInCell = 4096;
+
+template <typename... Parts>
+absl::Status Refuse(const Parts&... parts) {
+  return absl::InvalidArgumentError(absl::StrCat(parts...));
+}
+
+absl::Status Blame(const std::string& path, const absl::Status& status) {
+  if (status.ok()) return status;
+  return {status.code(), absl::StrCat(path, ": ", status.message())};
+}
+
+void ListUes(const v1::Scenario& scenario, Plan& plan) {
+  for (int g = 0; g < scenario.ue_groups_size(); ++g) {
+    const v1::UeGroup& group = scenario.ue_groups(g);
+    const int count = group.has_count() ? static_cast<int>(group.count()) : 1;
+    for (int place = 0; place < count; ++place) {
+      const int ue = static_cast<int>(plan.ues.size());
+      plan.ues.push_back({&group, g, place, count == 1 ? 0 : place / (count - 1.0)});
+      plan.changes.push_back({group.join_slot(), true, ue});
+      if (group.has_leave_slot()) plan.changes.push_back({group.leave_slot(), false, ue});
+    }
+  }
+  std::ranges::sort(plan.changes, {},
+                    [](const MembershipChange& c) { return std::tuple(c.slot, c.joins, c.ue); });
+}
+
+absl::StatusOr<int> MostUesAtOnce(const Plan& plan) {
+  int present = 0;
+  int most = 1;
+  for (const MembershipChange& change : plan.changes) {
+    present += change.joins ? 1 : -1;
+    most = std::max(most, present);
+    if (present > kMaxUesInCell) {
+      return Refuse("ue_groups[", plan.ues[change.ue].group_index, "].count brings more than ",
+                    kMaxUesInCell, " UEs into the cell in slot ", change.slot);
+    }
+  }
+  return most;
+}
+
+// Asks the builder in the order in which UEs come and go, so that later ones reuse resources.
+absl::Status BuildConfigs(const v1::Scenario& scenario, int most_ues, Plan& plan) {
+  v1::CellProfile cell = scenario.cells(0).profile();
+  if (cell.expected_ues() == 0) cell.set_expected_ues(most_ues);
+  absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(cell);
+  if (!builder.ok()) return BlameCell(scenario, builder.status());
+  *plan.config.add_cells() = builder->cell_config();
+
+  std::set<uint32_t> taken;
+  for (const PlannedUe& ue : plan.ues) {
+    for (const uint32_t first : {ue.group->profile().rnti(), ue.group->profile().mcs_c_rnti()}) {
+      if (first != 0) taken.insert(first + ue.place);
+    }
+  }
+  uint32_t next = kFirstRnti;
+  for (const MembershipChange& change : plan.changes) {
+    PlannedUe& ue = plan.ues[change.ue];
+    if (!change.joins) {
+      const absl::Status status = builder->RemoveUe(static_cast<Rnti>(ue.config.rnti()));
+      if (!status.ok()) return BlameUe(ue, status);
+      continue;
+    }
+    v1::UeProfile profile = ue.group->profile();
+    if (profile.rnti() == 0) {
+      for (uint32_t tries = 0; tries < kLastRnti && !taken.insert(next).second; ++tries) {
+        next = next % kLastRnti + 1;
+      }
+    }
+    profile.set_rnti(profile.rnti() == 0 ? next : profile.rnti() + ue.place);
+    if (profile.mcs_c_rnti() != 0) profile.set_mcs_c_rnti(profile.mcs_c_rnti() + ue.place);
+    absl::StatusOr<v1::UeConfig> config = builder->AddUe(profile);
+    if (!config.ok()) return BlameUe(ue, config.status());
+    ue.config = *std::move(config);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PlanTiming(const v1::Scenario& scenario, Plan& plan) {
+  const v1::ServingCellConfigCommon& common = plan.cell().serving_cell_config_common();
+  const v1::ScsSpecificCarrier& carrier =
+      common.downlink_config_common().frequency_info_dl().scs_specific_carrier();
+  while (plan.numerology < 6 && (15U << plan.numerology) < carrier.subcarrier_spacing()) {
+    ++plan.numerology;
+  }
+  plan.dl_prbs = static_cast<int>(carrier.carrier_bandwidth());
+  plan.ul_prbs = static_cast<int>(
+      common.uplink_config_common().frequency_info_ul().scs_specific_carrier().carrier_bandwidth());
+
+  const uint32_t per_frame = SlotsPerFrame(plan.numerology);
+  const v1::Slot& first = scenario.first_slot();
+  if (first.index() >= per_frame) {
+    return Refuse("first_slot.index is ", first.index(), "; allowed at ", 15 << plan.numerology,
+                  " kHz: 0 to ", per_frame - 1);
+  }
+  plan.first_slot = int64_t{first.sfn()} * per_frame + first.index();
+
+  uint32_t timeout = plan.cell().scheduling_options().feedback_timeout_slots();
+  if (timeout == 0) timeout = 16;
+  const uint32_t delay =
+      scenario.has_feedback_delay_slots() ? scenario.feedback_delay_slots() : std::min(2U, timeout);
+  if (delay < 1 || delay > timeout) {
+    return Refuse("feedback_delay_slots is ", delay, "; allowed: 1 to ", timeout,
+                  ", the cell's feedback_timeout_slots");
+  }
+  plan.feedback_delay_slots = static_cast<int>(delay);
+  return absl::OkStatus();
+}
+
+FlowParameters ParametersOf(const v1::Flow& flow, const v1::RlcBearerConfig& bearer,
+                            double slot_ms) {
+  const v1::LogicalChannelConfig& channel = bearer.mac_logical_channel_config();
+  FlowParameters parameters{
+      .lcid = static_cast<int>(bearer.logical_channel_identity()),
+      .priority = static_cast<int>(channel.priority()),
+      .logical_channel_group = static_cast<int>(channel.logical_channel_group()),
+      .start_slot = flow.start_slot()};
+  if (flow.has_stop_slot()) parameters.stop_slot = flow.stop_slot();
+  if (flow.has_files()) {
+    parameters.kind = FlowParameters::Kind::kPoisson;
+    parameters.packet_bytes = flow.files().bytes();
+    parameters.mean_interval_slots = 1000 / (flow.files().per_second() * slot_ms);
+  } else if (flow.has_periodic()) {
+    parameters.kind = FlowParameters::Kind::kPeriodic;
+    parameters.packet_bytes = flow.periodic().bytes();
+    parameters.mean_interval_slots = flow.periodic().period_ms() / slot_ms;
+  }
+  return parameters;
+}
+
+absl::Status PlanFlows(const PlannedUe& ue, const char* direction,
+                       const google::protobuf::RepeatedPtrField<v1::Flow>& flows, double slot_ms,
+                       std::vector<FlowParameters>& planned) {
+  const auto& bearers = ue.config.rlc_bearer_to_add_mod_list();
+  std::vector<uint32_t> free;
+  for (const v1::RlcBearerConfig& bearer : bearers) {
+    free.push_back(bearer.logical_channel_identity());
+  }
+  for (int i = 0; i < flows.size(); ++i) {
+    uint32_t lcid = flows[i].logical_channel();
+    if (lcid == 0 && !bearers.empty()) lcid = bearers[0].logical_channel_identity();
+    if (std::erase(free, lcid) == 0) {
+      return Refuse("ue_groups[", ue.group_index, "].", direction, "[", i, "].logical_channel is ",
+                    lcid, "; allowed are the UE's bearers that have no ", direction,
+                    " flow yet: ", free.empty() ? "none" : absl::StrJoin(free, ", "));
+    }
+    const auto bearer = std::find_if(bearers.begin(), bearers.end(), [&](const auto& b) {
+      return b.logical_channel_identity() == lcid;
+    });
+    planned.push_back(ParametersOf(flows[i], *bearer, slot_ms));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckCsiFaults(const PlannedUe& ue) {
+  const v1::UeFaults& faults = ue.group->faults();
+  if (!faults.has_fixed_cqi() && !faults.has_fixed_rank()) return absl::OkStatus();
+  const std::string path = absl::StrCat("ue_groups[", ue.group_index, "].faults.");
+  const std::optional<CsiSetup> setup = FindCsiSetup(ue.config);
+  if (!setup) {
+    return Refuse(path, faults.has_fixed_cqi() ? "fixed_cqi" : "fixed_rank",
+                  " is present; allowed only for a UE that reports CSI");
+  }
+  std::vector<uint32_t> ranks;
+  for (int rank = 1; rank <= setup->ports; ++rank) {
+    if (((setup->allowed_ranks >> (rank - 1)) & 1) != 0) ranks.push_back(rank);
+  }
+  if (faults.has_fixed_rank() && std::ranges::count(ranks, faults.fixed_rank()) == 0) {
+    return Refuse(path, "fixed_rank is ", faults.fixed_rank(),
+                  "; the UE's configuration allows: ", absl::StrJoin(ranks, ", "));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status BlameCell(const v1::Scenario& scenario, const absl::Status& status) {
+  return Blame(scenario.cells(0).has_config() ? "cells[0].config" : "cells[0].profile", status);
+}
+
+absl::Status BlameUe(const PlannedUe& ue, const absl::Status& status) {
+  if (status.ok()) return status;
+  return Blame(
+      absl::StrCat("ue_groups[", ue.group_index, ue.group->has_config() ? "].config" : "].profile",
+                   ue.place > 0 ? absl::StrCat(" (UE ", ue.place + 1, " of the group)") : ""),
+      status);
+}
+
+absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
+  if (absl::Status status = ValidateScenario(scenario); !status.ok()) return status;
+  const v1::SimulatedCell& cell = scenario.cells(0);
+  Plan plan{.slots = scenario.has_slots() ? scenario.slots() : kDefaultSlots,
+            .warm_up_slots = scenario.warm_up_slots(),
+            .seed = scenario.has_seed() ? scenario.seed() : 1,
+            .policy = scenario.policy().empty() ? "proportional_fair" : scenario.policy(),
+            .rx_antennas = cell.has_rx_antennas() ? static_cast<int>(cell.rx_antennas()) : 4};
+  if (const auto policy = MakePolicy(plan.policy); !policy.ok()) return policy.status();
+
+  ListUes(scenario, plan);
+  const absl::StatusOr<int> most_ues = MostUesAtOnce(plan);
+  if (!most_ues.ok()) return most_ues.status();
+  // With room for UEs that join while those that left are still being cleared away.
+  plan.config.set_max_ues(std::min(2 * *most_ues, kMaxUesInCell));
+  if (cell.has_config()) {
+    *plan.config.add_cells() = cell.config();
+    for (PlannedUe& ue : plan.ues) ue.config = ue.group->config();
+  } else if (absl::Status status = BuildConfigs(scenario, *most_ues, plan); !status.ok()) {
+    return status;
+  }
+
+  absl::Status status = PlanTiming(scenario, plan);
+  for (PlannedUe& ue : plan.ues) {
+    status.Update(PlanFlows(ue, "downlink", ue.group->downlink(), plan.slot_ms(), ue.downlink));
+    status.Update(PlanFlows(ue, "uplink", ue.group->uplink(), plan.slot_ms(), ue.uplink));
+    status.Update(CheckCsiFaults(ue));
+  }
+  if (!status.ok()) return status;
+  return plan;
+}
+
+absl::Status CheckScenario(const v1::Scenario& scenario) {
+  const absl::StatusOr<Plan> plan = MakePlan(scenario);
+  if (!plan.ok() || !scenario.cells(0).has_config()) return plan.status();
+  const auto scheduler = Scheduler::Create(plan->config, *MakePolicy(plan->policy));
+  if (!scheduler.ok()) return BlameCell(scenario, scheduler.status());
+  Slot slot = Slot::FromCount(plan->numerology, 0);
+  for (size_t i = 0; i < plan->changes.size(); ++i) {
+    const MembershipChange& change = plan->changes[i];
+    if (i > 0 && change.slot != plan->changes[i - 1].slot) {
+      slot = slot + 1;
+      (*scheduler)->Schedule(static_cast<CellId>(plan->cell().cell_id()), slot);
+    }
+    const PlannedUe& ue = plan->ues[change.ue];
+    const absl::Status status = change.joins
+                                    ? (*scheduler)->AddUe(ue.config)
+                                    : (*scheduler)->RemoveUe(static_cast<Rnti>(ue.config.rnti()));
+    if (!status.ok()) return BlameUe(ue, status);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace nrsched::sim

@@ -1,0 +1,28 @@
+// Configurations that the builder never makes, but that a DU with its own RRC might.
+#pragma once
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "nrsched/v1/scenario.pb.h"
+#include "tools/simulator/radio/random.h"
+
+namespace nrsched::soak {
+
+// Replaces the scenario's profiles by the configurations that the builder makes of them, with a
+// group for each UE.
+absl::Status MakeExplicit(v1::Scenario& scenario);
+
+// Makes the scenario explicit and tries random edits. It keeps those that the scheduler accepts.
+void EditConfigurations(sim::Random& random, v1::Scenario& scenario);
+
+// Visits every message of a type within `root`, at any depth.
+void ForEachMessage(google::protobuf::Message& root, const google::protobuf::Descriptor* type,
+                    absl::FunctionRef<void(google::protobuf::Message&)> visit);
+
+template <typename Message, typename Visit>
+void ForEach(google::protobuf::Message& root, Visit visit) {
+  ForEachMessage(root, Message::descriptor(),
+                 [&](google::protobuf::Message& found) { visit(static_cast<Message&>(found)); });
+}
+
+}  // namespace nrsched::soak

@@ -1,0 +1,176 @@
+// RandomScenario: a cell and groups of UEs are drawn until the builder takes them, and then placed
+// in random channels with random traffic.
+
+#include <algorithm>
+#include <cmath>
+
+#include "tools/simulator/scenario/plan.h"
+#include "tools/simulator/scenario/validation.h"
+#include "tools/soak/config_edits.h"
+#include "tools/soak/random_profiles.h"
+#include "tools/soak/soak.h"
+
+namespace nrsched::soak {
+namespace {
+
+using sim::Random;
+
+// In halves, which keeps a saved scenario readable.
+float Halves(Random& random, int low, int high) {
+  return static_cast<float>(random.Int(2 * low, 2 * high)) / 2;
+}
+
+void DrawPlacement(Random& random, int slots, v1::UeGroup& group) {
+  if (random.Chance(0.15)) {
+    v1::DistancePlacement& distance = *group.mutable_distance();
+    distance.add_meters(Halves(random, 10, 200));
+    distance.add_meters(Halves(random, 10, 1500));
+    distance.set_model(static_cast<v1::PathLossModel>(random.Int(1, v1::PathLossModel_MAX)));
+    distance.set_shadow_fading(random.Chance(0.5));
+  } else {
+    const int lowest = random.Pick({-15, 0, 12, 12, 25});
+    v1::SnrPlacement& snr = *group.mutable_snr();
+    for (int end = 0; end < 2; ++end) {
+      snr.add_dl_db(Halves(random, std::max(lowest, -8), lowest + 20));
+      snr.add_ul_db(Halves(random, lowest, lowest + 20));
+    }
+    if (random.Chance(0.15)) snr.set_ul_power_limit_prbs(random.Pick({1, 4, 20}));
+  }
+  if (random.Chance(0.15)) {
+    for (int slot = random.Int(1, slots); slot < slots; slot += random.Int(1, slots / 2)) {
+      v1::SnrStep& step = *group.add_snr_steps();
+      step.set_slot(slot);
+      step.set_dl_offset_db(Halves(random, -35, 10));
+      step.set_ul_offset_db(Halves(random, -35, 10));
+    }
+  }
+
+  v1::Fading& fading = *group.mutable_fading();
+  fading.set_model(random.Chance(0.3) ? v1::FADING_MODEL_AWGN
+                                      : static_cast<v1::FadingModel>(random.Int(
+                                            v1::FADING_MODEL_FLAT, v1::FadingModel_MAX)));
+  if (fading.model() >= v1::FADING_MODEL_TDL_A) {
+    fading.set_delay_spread_ns(random.Pick({10.0F, 30.0F, 30.0F, 100.0F, 300.0F}));
+  }
+  if (fading.model() != v1::FADING_MODEL_AWGN) {
+    fading.set_max_doppler_hz(random.Pick({5.0F, 10.0F, 70.0F, 400.0F}));
+    fading.set_correlation(
+        static_cast<v1::AntennaCorrelation>(random.Int(0, v1::AntennaCorrelation_MAX)));
+  }
+  group.set_rx_antennas(random.Pick({1, 2, 2, 4, 4}));
+  if (random.Chance(0.2)) group.mutable_faults()->set_pdcch_loss(random.Pick({0.02F, 0.2F, 0.6F}));
+  if (random.Chance(0.15)) group.mutable_faults()->set_pucch_loss(random.Pick({0.02F, 0.2F, 1.0F}));
+  if (random.Chance(0.08)) group.mutable_faults()->set_fixed_cqi(random.Pick({0, 1, 7, 15}));
+}
+
+void DrawFlow(Random& random, int slots, v1::Flow& flow) {
+  const auto bytes = [&](double most) {
+    return static_cast<uint32_t>(std::pow(most, random.Uniform()));
+  };
+  if (random.Chance(0.5)) {
+    flow.mutable_full_buffer();
+  } else if (random.Chance(0.5)) {
+    flow.mutable_files()->set_bytes(bytes(2e6));
+    flow.mutable_files()->set_per_second(random.Pick({5.0F, 50.0F, 500.0F}));
+  } else {
+    flow.mutable_periodic()->set_bytes(bytes(2e4));
+    flow.mutable_periodic()->set_period_ms(random.Pick({0.25F, 1.0F, 5.0F, 20.0F}));
+  }
+  if (random.Chance(0.15)) flow.set_start_slot(random.Int(0, slots / 2));
+  if (random.Chance(0.15)) flow.set_stop_slot(flow.start_slot() + random.Int(1, slots / 2));
+}
+
+void DrawTraffic(Random& random, int slots, v1::UeGroup& group) {
+  double chance = 0.9;
+  for (const v1::RlcBearerConfig& bearer : group.profile().logical_channels()) {
+    for (auto* flows : {group.mutable_downlink(), group.mutable_uplink()}) {
+      if (!random.Chance(chance)) continue;
+      v1::Flow& flow = *flows->Add();
+      flow.set_logical_channel(bearer.logical_channel_identity());
+      DrawFlow(random, slots, flow);
+    }
+    chance = 0.5;
+  }
+}
+
+// Adds a group that the cell has room for, unless many draws find none.
+void AddGroup(Random& random, int count, int first_rnti, v1::Scenario& scenario) {
+  const int slots = static_cast<int>(scenario.slots());
+  v1::UeGroup& group = *scenario.add_ue_groups();
+  group.set_count(count);
+  if (scenario.ue_groups_size() > 1 && random.Chance(0.3))
+    group.set_join_slot(random.Int(1, slots / 2));
+  if (scenario.ue_groups_size() > 1 && random.Chance(0.3)) {
+    group.set_leave_slot(group.join_slot() +
+                         random.Int(1, random.Pick({10, slots / 2, slots / 2})));
+  }
+  for (int attempt = 0; attempt < 30; ++attempt) {
+    v1::UeProfile& profile = *group.mutable_profile() = RandomUeProfile(random);
+    profile.set_rnti(first_rnti);
+    if (random.Chance(0.2)) profile.set_mcs_c_rnti(first_rnti + count);
+    if (sim::MakePlan(scenario).ok()) {
+      DrawPlacement(random, slots, group);
+      DrawTraffic(random, slots, group);
+      return;
+    }
+  }
+  scenario.mutable_ue_groups()->RemoveLast();
+}
+
+// A group that has left comes back with its RNTIs, at once or soon.
+void AddReturn(Random& random, v1::Scenario& scenario) {
+  const auto leaver = std::ranges::find_if(scenario.ue_groups(), &v1::UeGroup::has_leave_slot);
+  if (leaver == scenario.ue_groups().end()) return;
+  v1::UeGroup group = *leaver;
+  group.set_join_slot(group.leave_slot() + random.Pick({0, 0, 1, 5, 40}));
+  group.clear_leave_slot();
+  *scenario.add_ue_groups() = group;
+  if (!sim::MakePlan(scenario).ok()) scenario.mutable_ue_groups()->RemoveLast();
+}
+
+void DrawTiming(Random& random, v1::Scenario& scenario) {
+  const v1::CellProfile& cell = scenario.cells(0).profile();
+  const int per_frame = 10 * static_cast<int>(cell.scs_khz()) / 15;
+  const int frames = static_cast<int>(scenario.slots()) / per_frame;
+  scenario.mutable_first_slot()->set_sfn(random.Chance(0.5) ? 1023 - random.Int(0, frames - 1)
+                                                            : random.Int(0, 1023));
+  scenario.mutable_first_slot()->set_index(random.Int(0, per_frame - 1));
+  const int timeout = static_cast<int>(cell.scheduling_options().feedback_timeout_slots());
+  scenario.set_feedback_delay_slots(
+      std::min(random.Pick({1, 1, 2, 3, 4, 6, 12}), timeout == 0 ? 16 : timeout));
+}
+
+}  // namespace
+
+v1::Scenario RandomScenario(uint64_t seed, int index) {
+  Random random = Random(seed).Fork(index);
+  v1::Scenario scenario;
+  scenario.set_format_version(sim::kScenarioFormatVersion);
+  scenario.set_seed(random.Next() >> 32);
+  scenario.set_policy(
+      random.Pick({"proportional_fair", "proportional_fair", "round_robin", "max_rate"}));
+  const bool crowded = random.Chance(0.06);
+  scenario.set_slots(crowded ? 300 : random.Int(550, 750));
+  v1::SimulatedCell& cell = *scenario.add_cells();
+  cell.set_rx_antennas(crowded ? 2 : random.Pick({1, 2, 2, 2, 4, 4, 4, 4, 8, 16}));
+
+  // The first profile that the builder takes comes within a few draws. The bound only keeps a
+  // broken builder from hanging the soak, which then reports its refusal.
+  for (int attempt = 0; attempt < 1000 && scenario.ue_groups().empty(); ++attempt) {
+    *cell.mutable_profile() = RandomCellProfile(random);
+    if (random.Chance(0.15)) cell.mutable_profile()->set_expected_ues(random.Pick({32, 64, 128}));
+    if (!sim::MakePlan(scenario).ok()) continue;
+    const int groups = random.Int(1, 4);
+    for (int i = 0; i < groups; ++i) {
+      // Each group has its own quarter of the RNTIs.
+      AddGroup(random, crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, 5}),
+               16000 * i + random.Int(1, 15000), scenario);
+    }
+  }
+  if (random.Chance(0.6)) AddReturn(random, scenario);
+  DrawTiming(random, scenario);
+  if (random.Chance(crowded ? 0.2 : 0.6)) EditConfigurations(random, scenario);
+  return scenario;
+}
+
+}  // namespace nrsched::soak
