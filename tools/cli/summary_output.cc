@@ -1,0 +1,146 @@
+#include "tools/cli/summary_output.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "tools/cli/findings.h"
+#include "tools/cli/json.h"
+
+namespace nrsched::cli {
+namespace {
+
+constexpr size_t kUesInText = 32;
+
+Findings FindingsOf(const sim::Summary& summary) {
+  return {summary.violations, summary.first_violations, summary.features};
+}
+
+std::string UeTable(const std::vector<sim::UeSummary>& ues) {
+  std::string text =
+      "        ------------ downlink ------------    ------------- uplink -------------\n"
+      " RNTI   SNR dB  Mbit/s  BLER %   MCS  rank    SNR dB  Mbit/s  BLER %   MCS  rank\n";
+  const auto columns = [](double snr_db, const sim::LinkSummary& link) {
+    if (link.first_transmissions == 0) {
+      return absl::StrFormat("%6.1f %7.2f %7s %5s %5s", snr_db, link.mbps, "-", "-", "-");
+    }
+    return absl::StrFormat("%6.1f %7.2f %7.1f %5.1f %5.1f", snr_db, link.mbps, 100 * link.bler,
+                           link.mean_mcs, link.mean_layers);
+  };
+  for (size_t i = 0; i < std::min(ues.size(), kUesInText); ++i) {
+    const sim::UeSummary& ue = ues[i];
+    absl::StrAppendFormat(&text, "%5d   %s    %s%s\n", ue.rnti, columns(ue.dl_snr_db, ue.dl),
+                          columns(ue.ul_snr_db, ue.ul), ue.group.empty() ? "" : "  " + ue.group);
+  }
+  if (ues.size() > kUesInText) {
+    absl::StrAppend(&text, "and ", ues.size() - kUesInText, " more, which --json lists\n");
+  }
+  return text;
+}
+
+std::string CellTable(const sim::Summary& summary) {
+  const sim::LinkSummary& dl = summary.dl;
+  const sim::LinkSummary& ul = summary.ul;
+  std::string text = absl::StrFormat("%-32s %10s %10s\n", "Cell", "downlink", "uplink");
+  const auto row = [&](const char* label, int decimals, double downlink, double uplink) {
+    absl::StrAppendFormat(&text, "  %-30s %10.*f %10.*f\n", label, decimals, downlink, decimals,
+                          uplink);
+  };
+  row("Throughput, Mbit/s", 1, dl.mbps, ul.mbps);
+  row("First-transmission BLER, %", 1, 100 * dl.bler, 100 * ul.bler);
+  row("Mean MCS", 1, dl.mean_mcs, ul.mean_mcs);
+  row("Mean rank", 2, dl.mean_layers, ul.mean_layers);
+  row("PRBs used, %", 1, 100 * dl.prb_share, 100 * ul.prb_share);
+  row("Fairness (Jain)", 3, summary.dl_fairness, summary.ul_fairness);
+  row("First transmissions", 0, dl.first_transmissions, ul.first_transmissions);
+  row("Retransmissions", 0, dl.retransmissions, ul.retransmissions);
+  row("PDCCHs lost", 0, dl.lost_pdcchs, ul.lost_pdcchs);
+  row("Longest wait, slots", 0, dl.longest_wait_slots, ul.longest_wait_slots);
+  if (dl.packets + ul.packets > 0) {
+    row("Files and packets delivered", 0, dl.packets, ul.packets);
+    row("Their mean delay, ms", 1, dl.mean_delay_ms, ul.mean_delay_ms);
+    row("Their 95th percentile, ms", 1, dl.p95_delay_ms, ul.p95_delay_ms);
+  }
+  return text;
+}
+
+void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject& json) {
+  json.Add(prefix + "mbps", link.mbps)
+      .Add(prefix + "bler", link.bler)
+      .Add(prefix + "first_transmissions", link.first_transmissions)
+      .Add(prefix + "retransmissions", link.retransmissions)
+      .Add(prefix + "pdcchs", link.pdcchs)
+      .Add(prefix + "lost_pdcchs", link.lost_pdcchs)
+      .Add(prefix + "delivered_bytes", link.delivered_bytes)
+      .Add(prefix + "lost_bytes", link.lost_bytes)
+      .Add(prefix + "mean_mcs", link.mean_mcs)
+      .Add(prefix + "mean_layers", link.mean_layers)
+      .Add(prefix + "prb_share", link.prb_share)
+      .Add(prefix + "packets", link.packets)
+      .Add(prefix + "mean_delay_ms", link.mean_delay_ms)
+      .Add(prefix + "p95_delay_ms", link.p95_delay_ms)
+      .Add(prefix + "max_delay_ms", link.max_delay_ms)
+      .Add(prefix + "longest_wait_slots", link.longest_wait_slots);
+}
+
+JsonObject FaultsJson(const InputFaults& faults) {
+  return JsonObject()
+      .Add("queue_full", faults.queue_full)
+      .Add("not_finite", faults.not_finite)
+      .Add("malformed", faults.malformed)
+      .Add("unknown_ue", faults.unknown_ue)
+      .Add("stale_slot", faults.stale_slot)
+      .Add("idle_harq", faults.idle_harq)
+      .Add("refused_slots", faults.refused_slots);
+}
+
+}  // namespace
+
+std::string SummaryText(const sim::Summary& summary) {
+  std::string text =
+      absl::StrFormat("%d PRBs at %d kHz, %d UE%s, %s, seed %d\n%d slots", summary.carrier_prbs,
+                      summary.scs_khz, summary.ues.size(), summary.ues.size() == 1 ? "" : "s",
+                      summary.policy, summary.seed, summary.slots);
+  if (summary.warm_up_slots > 0) absl::StrAppend(&text, ", ", summary.warm_up_slots, " to warm up");
+  absl::StrAppendFormat(&text, "; %g s on air measured\n\n%s\n%s\n", summary.measured_seconds,
+                        UeTable(summary.ues), CellTable(summary));
+  if (summary.input_faults != InputFaults{}) {
+    absl::StrAppend(&text, "Inputs that the scheduler ignored: ",
+                    FaultsJson(summary.input_faults).ToString(), "\n\n");
+  }
+  return text + FindingsOf(summary).ToText();
+}
+
+std::string SummaryJson(const sim::Summary& summary) {
+  JsonObject json;
+  json.Add("slots", summary.slots)
+      .Add("warm_up_slots", summary.warm_up_slots)
+      .Add("measured_seconds", summary.measured_seconds)
+      .Add("seed", summary.seed)
+      .Add("policy", summary.policy)
+      .Add("scs_khz", summary.scs_khz)
+      .Add("carrier_prbs", summary.carrier_prbs);
+  FindingsOf(summary).AddTo(json);
+  AddLink("dl_", summary.dl, json);
+  AddLink("ul_", summary.ul, json);
+  std::vector<JsonObject> ues;
+  for (const sim::UeSummary& ue : summary.ues) {
+    JsonObject& entry = ues.emplace_back()
+                            .Add("rnti", ue.rnti)
+                            .Add("group", ue.group)
+                            .Add("dl_snr_db", ue.dl_snr_db)
+                            .Add("ul_snr_db", ue.ul_snr_db);
+    AddLink("dl_", ue.dl, entry);
+    AddLink("ul_", ue.ul, entry);
+  }
+  json.Add("dl_fairness", summary.dl_fairness)
+      .Add("ul_fairness", summary.ul_fairness)
+      .Add("pucchs", summary.pucchs)
+      .Add("lost_pucchs", summary.lost_pucchs)
+      .Add("input_faults", FaultsJson(summary.input_faults))
+      .Add("ues", ues);
+  return json.ToString() + "\n";
+}
+
+}  // namespace nrsched::cli
