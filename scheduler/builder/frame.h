@@ -1,0 +1,42 @@
+// The direction of each symbol of a cell, from the letters of its profile.
+#pragma once
+
+#include <bit>
+#include <vector>
+
+#include "nrsched/v1/profile.pb.h"
+#include "phy_procs/timing/tdd.h"
+#include "scheduler/validation/check.h"
+
+namespace nrsched::config {
+
+// Downlink symbols open a slot and uplink symbols close it. Slots count from slot 0 of SFN 0.
+struct Frame {
+  int numerology = 0;
+  // One period; a single slot in paired spectrum.
+  std::vector<phy::SlotFormat> formats;
+
+  int period() const { return static_cast<int>(formats.size()); }
+  int SlotsIn(int milliseconds) const { return milliseconds << numerology; }
+  int DownlinkSymbols(int slot) const { return std::popcount(formats[slot % period()].downlink); }
+  int UplinkSymbols(int slot) const { return std::popcount(formats[slot % period()].uplink); }
+
+  // The slots below `slots` that have `min` to `max` uplink symbols.
+  std::vector<int> UplinkSlots(int slots, int min, int max = kSymbolsPerSlot) const;
+  bool HasFullUplinkSlot() const { return !UplinkSlots(period(), kSymbolsPerSlot).empty(); }
+  // The uplink symbols of a special slot; 0 without one.
+  int SpecialUplinkSymbols() const;
+};
+
+// Leaves `common` without a TDD configuration for "fdd". `check` is that of the profile.
+void SetTddPattern(const Check& check, const v1::CellProfile& profile, int numerology,
+                   v1::ServingCellConfigCommon& common);
+
+// The periods that a periodic resource may choose from, shortest first: the one that the profile
+// gives in `field`, or else `shortest_ms` and its doubles. Each is in `allowed` and a multiple of
+// the frame's.
+std::vector<int> PeriodChoices(const Check& check, const char* field, uint32_t given,
+                               absl::Span<const int> allowed, const char* clause, int shortest_ms,
+                               const Frame& frame);
+
+}  // namespace nrsched::config

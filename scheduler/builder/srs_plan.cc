@@ -1,0 +1,91 @@
+#include "scheduler/builder/srs_plan.h"
+
+#include <algorithm>
+
+#include "phy_procs/srs/srs.h"
+#include "phy_procs/tables/srs_bandwidths.h"
+#include "scheduler/validation/allowed_values.h"
+
+namespace nrsched::config {
+namespace {
+
+// Of the 12 cyclic shifts of comb 4, four ports take every third, and stay on one comb as long as
+// the first is below 6 (TS 38.211 6.4.1.4.2 and 6.4.1.4.3).
+constexpr int kSrsComb = 4;
+constexpr int kSeatsPerSymbol = kSrsComb * 3;
+
+struct SrsPlace {
+  bool in_full_slots;
+  int max_symbols;
+  // At most one in so many of those slots has SRS.
+  int spacing;
+};
+
+}  // namespace
+
+int SrsPlan::Seats() const { return static_cast<int>(offsets.size()) * symbols * kSeatsPerSymbol; }
+
+SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int ues, PrbInterval bwp,
+                const Frame& frame) {
+  if (profile.no_srs()) {
+    check.Absent("srs_period_slots", profile.srs_period_slots() != 0, "with no_srs");
+    return {};
+  }
+  std::vector<int> periods = PeriodChoices(check, "srs_period_slots", profile.srs_period_slots(),
+                                           kSrsPeriods, "TS 38.331 SRS-Config", 20, frame);
+  // The longest period has no double for a UE with two resources.
+  if (periods.size() > 1) periods.pop_back();
+
+  // A special slot that must hold the PUCCH too keeps two symbols for it.
+  const int special = frame.SpecialUplinkSymbols();
+  const int spare = frame.HasFullUplinkSlot() ? std::min(special, 4) : std::min(special - 2, 2);
+  const int needed = (ues + kSeatsPerSymbol - 1) / kSeatsPerSymbol;
+  int most_seats = 0;
+  for (const SrsPlace place : {SrsPlace{false, spare, 1}, {true, 1, 2}, {true, 2, 1}}) {
+    for (const int period : periods) {
+      SrsPlan plan{.period = period, .in_full_slots = place.in_full_slots, .bwp = bwp};
+      plan.offsets = place.in_full_slots ? frame.UplinkSlots(period, kSymbolsPerSlot)
+                                         : frame.UplinkSlots(period, 1, kSymbolsPerSlot - 1);
+      const int slots = (static_cast<int>(plan.offsets.size()) + place.spacing - 1) / place.spacing;
+      most_seats = std::max(most_seats, slots * place.max_symbols * kSeatsPerSymbol);
+      if (needed > slots * place.max_symbols) continue;
+      plan.symbols = (needed + slots - 1) / slots;
+      return plan;
+    }
+  }
+  check.Exhausted("expected_ues", ues,
+                  absl::StrCat("the cell can have SRS resources for only ", most_seats,
+                               " UEs; give it more uplink symbols, a longer srs_period_slots, or "
+                               "no_srs"));
+  return {};
+}
+
+v1::SrsConfig SrsOfSeat(const SrsPlan& plan, int seat, int ports, int resources) {
+  const int code = seat % kSeatsPerSymbol;
+  const int symbol = seat / kSeatsPerSymbol;
+  const int c_srs = phy::WidestSrsBandwidth(plan.bwp.length);
+  const int margin = (plan.bwp.length - phy::kSrsBandwidths[c_srs].m_srs[0]) / 2;
+
+  v1::SrsConfig config;
+  v1::SrsResourceSet& set = *config.add_srs_resource_set_to_add_mod_list();
+  set.set_usage(v1::SRS_USAGE_CODEBOOK);
+  for (int id = 0; id < resources; ++id) {
+    set.add_srs_resource_id_list(id);
+    v1::SrsResource& resource = *config.add_srs_resource_to_add_mod_list();
+    resource.set_srs_resource_id(id);
+    resource.set_nrof_srs_ports(ports);
+    resource.mutable_transmission_comb()->set_size(kSrsComb);
+    resource.mutable_transmission_comb()->set_comb_offset(code % kSrsComb);
+    resource.mutable_transmission_comb()->set_cyclic_shift(code / kSrsComb);
+    resource.mutable_resource_mapping()->set_start_position(symbol % plan.symbols);
+    resource.mutable_resource_mapping()->set_nrof_symbols(1);
+    // A shift that reaches the BWP counts from common resource block 0 (TS 38.211 6.4.1.4.3).
+    resource.set_freq_domain_shift(plan.bwp.start + margin);
+    resource.mutable_freq_hopping()->set_c_srs(c_srs);
+    resource.mutable_periodic()->set_periodicity(resources * plan.period);
+    resource.mutable_periodic()->set_offset(plan.offsets[symbol / plan.symbols] + id * plan.period);
+  }
+  return config;
+}
+
+}  // namespace nrsched::config

@@ -1,0 +1,44 @@
+// The values that TS 38.331 allows for the fields that both a configuration and a profile have.
+#pragma once
+
+#include <array>
+
+#include "absl/types/span.h"
+
+namespace nrsched::config {
+
+inline constexpr int kMaxUes = 4096;
+inline constexpr int kMaxCellId = 31;
+inline constexpr int kMaxPhysCellId = 1007;
+// TS 38.321 Table 7.1-1.
+inline constexpr int kMaxRnti = 65519;
+// The largest timing advance command, at 15 kHz (TS 38.213 4.2), with N_TA,offset.
+inline constexpr int kMaxTimingAdvanceUs = 2024;
+
+inline constexpr int kMaxK1 = 15;
+inline constexpr int kMaxK1Values = 8;
+inline constexpr int kMaxK0OrK2 = 32;
+inline constexpr int kMaxTimeRows = 16;
+inline constexpr int kMaxTimeRowsDci01 = 64;
+
+inline constexpr std::array kCsiRsPeriods = {4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640};
+inline constexpr std::array kCsiReportPeriods = {4, 5, 8, 10, 16, 20, 40, 80, 160, 320};
+inline constexpr std::array kSrsPeriods = {1,  2,  4,  5,   8,   10,  16,   20,  32,
+                                           40, 64, 80, 160, 320, 640, 1280, 2560};
+inline constexpr std::array kRepetitionCounts = {1, 2, 3, 4, 7, 8, 12, 16};
+inline constexpr std::array kAggregationFactors = {2, 4, 8};
+inline constexpr std::array kXOverheads = {0, 6, 12, 18};
+inline constexpr std::array kDownlinkHarqProcesses = {2, 4, 6, 8, 10, 12, 16};
+inline constexpr std::array kPortCounts = {1, 2, 4};
+
+// Those of SchedulingRequestResourceConfig that are whole slots, for numerologies 0 to 2.
+inline absl::Span<const int> SrPeriods(int numerology) {
+  static constexpr std::array k15Khz = {1, 2, 4, 5, 8, 10, 16, 20, 40, 80};
+  static constexpr std::array k30Khz = {1, 2, 4, 5, 8, 10, 16, 20, 40, 80, 160};
+  static constexpr std::array k60Khz = {1, 2, 4, 8, 16, 20, 40, 80, 160, 320};
+  if (numerology == 0) return k15Khz;
+  if (numerology == 1) return k30Khz;
+  return k60Khz;
+}
+
+}  // namespace nrsched::config

@@ -1,0 +1,123 @@
+// A cell's carriers, common BWPs and scheduling options.
+
+#include <cstdlib>
+
+#include "scheduler/validation/allowed_values.h"
+#include "scheduler/validation/rules.h"
+
+namespace nrsched::config {
+namespace {
+
+void CheckCarrier(const Check& check, const v1::ScsSpecificCarrier& carrier) {
+  const uint32_t spacing = carrier.subcarrier_spacing();
+  if (spacing == 120 || spacing == 480 || spacing == 960) {
+    check.Unimplemented("subcarrier_spacing", spacing, "15, 30 or 60");
+  }
+  check.OneOf("subcarrier_spacing", spacing, {15, 30, 60});
+  check.Range("carrier_bandwidth", carrier.carrier_bandwidth(), 1, kMaxPrbs);
+}
+
+void CheckBwpSpan(const Check& check, const v1::Bwp& bwp, const v1::ScsSpecificCarrier& carrier) {
+  const Check inner = check.In("generic_parameters", "within the carrier; TS 38.211 4.4.5");
+  const int64_t size = carrier.carrier_bandwidth();
+  inner.Range("start_rb", bwp.start_rb(), 0, size - 1);
+  inner.Range("nrof_rbs", bwp.nrof_rbs(), 1, size - bwp.start_rb());
+}
+
+void CheckLinkOptions(const Check& check, const v1::SchedulingOptions::Link& link) {
+  const float target = link.bler_target();
+  if (target != 0 && !(target >= 0.00001F && target <= 0.5F)) {
+    check.Fail("bler_target", target, "0.00001 to 0.5");
+  }
+  check.Range("max_grants_per_slot", link.max_grants_per_slot(), 0, 64);
+  check.Range("backlogged_ues_per_slot", link.backlogged_ues_per_slot(), 0, 64);
+  check.Range("max_harq_transmissions", link.max_harq_transmissions(), 0, 16);
+}
+
+}  // namespace
+
+void CheckSchedulingOptions(const Check& check, const v1::SchedulingOptions& options) {
+  CheckLinkOptions(check.In("downlink"), options.downlink());
+  CheckLinkOptions(check.In("uplink"), options.uplink());
+  check.Range("feedback_timeout_slots", options.feedback_timeout_slots(), 0, 60);
+  if (options.rate_averaging_slots() != 0) {
+    check.Range("rate_averaging_slots", options.rate_averaging_slots(), 2, 100000);
+  }
+}
+
+void CheckBwp(const Check& check, const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell,
+              bool initial) {
+  const v1::DownlinkConfigCommon& common =
+      cell.serving_cell_config_common().downlink_config_common();
+  CheckBwpSpan(check, bwp.generic_parameters(), common.frequency_info_dl().scs_specific_carrier());
+  CheckRows(check.In("pdsch_config_common"),
+            bwp.pdsch_config_common().pdsch_time_domain_allocation_list(), cell);
+  if (check.ok()) CheckPdcch(check.In("pdcch_config_common"), bwp, cell, initial);
+}
+
+void CheckBwp(const Check& check, const v1::BwpUplinkCommon& bwp, const v1::CellConfig& cell,
+              bool initial) {
+  const v1::UplinkConfigCommon& common = cell.serving_cell_config_common().uplink_config_common();
+  CheckBwpSpan(check, bwp.generic_parameters(), common.frequency_info_ul().scs_specific_carrier());
+  if (!initial && bwp.has_rach_config_common()) {
+    check.Unimplemented("rach_config_common", "present", "that of the initial BWP");
+  }
+  CheckRows(check.In("pusch_config_common"),
+            bwp.pusch_config_common().pusch_time_domain_allocation_list(), /*dci_0_1=*/false);
+}
+
+void CheckPairedBwps(const Check& uplink_check, const v1::Bwp& uplink, const v1::Bwp& downlink,
+                     const v1::CellConfig& cell) {
+  if (!cell.serving_cell_config_common().has_tdd_ul_dl_configuration_common()) return;
+  // In half resource blocks, one of which is allowed for widths of different parity.
+  const PrbInterval ul = ToPrbs(uplink);
+  const PrbInterval dl = ToPrbs(downlink);
+  if (std::abs(ul.start + ul.end() - dl.start - dl.end()) <= 1) return;
+  uplink_check.Fail("generic_parameters", RunText("RBs", ul.start, ul.length),
+                    absl::StrCat("centred on the downlink BWP, ",
+                                 RunText("RBs", dl.start, dl.length), ", in unpaired spectrum"),
+                    "TS 38.213 12");
+}
+
+void CheckCell(const Check& check, const v1::CellConfig& cell) {
+  const v1::ServingCellConfigCommon& common = cell.serving_cell_config_common();
+  const v1::DownlinkConfigCommon& downlink = common.downlink_config_common();
+  const v1::UplinkConfigCommon& uplink = common.uplink_config_common();
+  const Check in_common =
+      check.In("serving_cell_config_common", "TS 38.331 ServingCellConfigCommon");
+  const Check in_downlink = in_common.In("downlink_config_common");
+  const Check in_uplink = in_common.In("uplink_config_common");
+
+  const v1::ScsSpecificCarrier& dl_carrier = downlink.frequency_info_dl().scs_specific_carrier();
+  const v1::ScsSpecificCarrier& ul_carrier = uplink.frequency_info_ul().scs_specific_carrier();
+  const char* clause = "TS 38.331 SCS-SpecificCarrier";
+  CheckCarrier(in_downlink.In("frequency_info_dl.scs_specific_carrier", clause), dl_carrier);
+  const Check in_ul_carrier = in_uplink.In("frequency_info_ul.scs_specific_carrier", clause);
+  CheckCarrier(in_ul_carrier, ul_carrier);
+  if (ul_carrier.subcarrier_spacing() != dl_carrier.subcarrier_spacing()) {
+    in_ul_carrier.Unimplemented("subcarrier_spacing", ul_carrier.subcarrier_spacing(),
+                                absl::StrCat("the downlink's ", dl_carrier.subcarrier_spacing()));
+  }
+  in_common.Range("phys_cell_id", common.phys_cell_id(), 0, kMaxPhysCellId);
+  in_common.Range("dmrs_type_a_position", common.dmrs_type_a_position(), 2, 3);
+  check.OneOf("nrof_dl_ports", cell.nrof_dl_ports(), kPortCounts);
+  check.Range("max_timing_advance_us", cell.max_timing_advance_us(), 0, kMaxTimingAdvanceUs,
+              "TS 38.213 4.2");
+  CheckSchedulingOptions(check.In("scheduling_options"), cell.scheduling_options());
+
+  // Each of these builds on those before it.
+  if (check.ok() && common.has_tdd_ul_dl_configuration_common()) {
+    CheckTdd(in_common.In("tdd_ul_dl_configuration_common", "TS 38.213 11.1"),
+             common.tdd_ul_dl_configuration_common(), Numerology(cell));
+  }
+  if (check.ok()) CheckSsb(in_common, cell);
+  if (check.ok()) CheckCellCsiRs(check, cell);
+  if (!check.ok()) return;
+  CheckBwp(in_downlink.In("initial_downlink_bwp"), downlink.initial_downlink_bwp(), cell, true);
+  CheckBwp(in_uplink.In("initial_uplink_bwp"), uplink.initial_uplink_bwp(), cell, true);
+  CheckPairedBwps(in_uplink.In("initial_uplink_bwp"),
+                  uplink.initial_uplink_bwp().generic_parameters(),
+                  downlink.initial_downlink_bwp().generic_parameters(), cell);
+}
+
+}  // namespace nrsched::config

@@ -1,0 +1,85 @@
+// The configuration's messages as the plain structs of phy_procs, with the defaults of TS 38.331
+// filled in. Each function expects a message whose fields are within their ranges.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "nrsched/v1/cell_config.pb.h"
+#include "nrsched/v1/ue_config.pb.h"
+#include "phy_procs/allocation/rbg.h"
+#include "phy_procs/allocation/time_domain.h"
+#include "phy_procs/csi/csi_rs.h"
+#include "phy_procs/pdcch/coreset.h"
+#include "phy_procs/srs/srs.h"
+#include "phy_procs/ssb/ssb.h"
+#include "phy_procs/tables/ul_codebook.h"
+#include "phy_procs/timing/tdd.h"
+#include "phy_procs/types/prbs.h"
+#include "phy_procs/uci/on_pusch.h"
+#include "phy_procs/uci/pucch_resource.h"
+
+namespace nrsched::config {
+
+// For 15, 30, 60 or 120 kHz.
+int Numerology(int scs_khz);
+int Numerology(const v1::CellConfig& cell);
+PrbInterval DownlinkCarrier(const v1::CellConfig& cell);
+PrbInterval ToPrbs(const v1::Bwp& bwp);
+
+// A BIT STRING as a number whose bit 0 is the leftmost, or the rightmost, character.
+uint64_t LeftmostFirst(std::string_view bits);
+uint64_t RightmostFirst(std::string_view bits);
+
+phy::TddPattern ToTddPattern(const v1::TddUlDlPattern& pattern, int numerology);
+
+// Each slot of the TDD period. Paired spectrum has one slot, whose symbols are in both masks.
+std::vector<phy::SlotFormat> SlotFormats(const v1::CellConfig& cell);
+
+// No block is transmitted if the cell has none.
+phy::SsbBurst ToSsbBurst(const v1::CellConfig& cell);
+PrbInterval SsbPrbs(const v1::CellConfig& cell);
+
+phy::Coreset ToCoreset(const v1::ControlResourceSet& coreset, int bwp_start, int phys_cell_id);
+// Empty if the cell has none.
+std::optional<phy::Coreset> CoresetZero(const v1::CellConfig& cell);
+
+// By aggregation level: 1, 2, 4, 8, 16.
+std::array<int, 5> ToCandidates(const v1::SearchSpace::NrofCandidates& candidates);
+
+// A row of a time-domain allocation table.
+struct TimeRow {
+  phy::TimeAllocation allocation;
+  // K of TS 38.214 6.1.2.1.
+  int repetitions = 1;
+
+  friend bool operator==(const TimeRow&, const TimeRow&) = default;
+};
+
+TimeRow ToTimeRow(const v1::PdschTimeDomainResourceAllocation& row);
+TimeRow ToTimeRow(const v1::PuschTimeDomainResourceAllocation& row, int numerology);
+
+int AdditionalPosition(const v1::DmrsConfig& dmrs);
+phy::ResourceAllocation ToResourceAllocation(v1::ResourceAllocation type);
+// 1 or 2.
+int RbgConfiguration(v1::RbgSize size);
+phy::CodebookSubset ToCodebookSubset(v1::CodebookSubset subset);
+
+// The part of a freqBand within `within`, which is a BWP or the carrier (TS 38.214 5.2.2.3.1).
+PrbInterval ToPrbs(const v1::CsiFrequencyOccupation& band, PrbInterval within);
+phy::CsiRsMapping ToCsiRsMapping(const v1::CsiRsResourceMapping& mapping, PrbInterval within);
+// These two expect a validated resource.
+phy::RePattern ToRePattern(const v1::CsiRsResourceMapping& mapping, PrbInterval within);
+phy::RePattern ToRePattern(const v1::CsiImResource& resource, PrbInterval within);
+
+// In common resource blocks.
+phy::PucchResource ToPucchResource(const v1::PucchResource& resource, int bwp_start);
+// The maxCodeRate of format 2, times 100.
+int Format2RateX100(const v1::PucchConfig& pucch);
+
+phy::SrsResource ToSrsResource(const v1::SrsResource& resource, int bwp_start);
+phy::UciOnPuschConfig ToUciOnPusch(const v1::UciOnPusch& uci);
+
+}  // namespace nrsched::config

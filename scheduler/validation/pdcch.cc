@@ -1,0 +1,228 @@
+// CORESETs and search spaces.
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <tuple>
+
+#include "phy_procs/pdcch/candidates.h"
+#include "phy_procs/pdcch/monitoring.h"
+#include "scheduler/validation/rules.h"
+
+namespace nrsched::config {
+namespace {
+
+constexpr const char* kPdcchClause = "TS 38.213 10.1";
+constexpr const char* kCoresetClause = "TS 38.331 ControlResourceSet";
+constexpr const char* kCommonSpaces = "common_search_space_list";
+constexpr const char* kDedicatedSpaces = "search_spaces_to_add_mod_list";
+
+void CheckCoresetDuration(const Check& check, uint32_t duration, int least,
+                          const v1::CellConfig& cell) {
+  check.Range("duration", duration, least, 3);
+  if (duration == 3 && cell.serving_cell_config_common().dmrs_type_a_position() != 3) {
+    check.Fail("duration", duration, "below 3 unless dmrs_type_a_position is 3",
+               "TS 38.211 7.3.2.2");
+  }
+}
+
+bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp) {
+  const int end = coreset.first_crb + 6 * static_cast<int>(std::bit_width(coreset.groups));
+  return coreset.first_crb >= bwp.start && end <= bwp.end();
+}
+
+void CheckCoresetZero(const Check& check, const v1::ControlResourceSetZero& zero, PrbInterval bwp,
+                      const v1::CellConfig& cell) {
+  check.OneOf("nrof_rbs", zero.nrof_rbs(), {24, 48, 96});
+  CheckCoresetDuration(check, zero.duration(), zero.nrof_rbs() == 24 ? 2 : 1, cell);
+  if (zero.start_rb() < bwp.start || int64_t{zero.start_rb()} + zero.nrof_rbs() > bwp.end()) {
+    check.Fail("start_rb", absl::StrCat(zero.start_rb(), " with ", zero.nrof_rbs(), " RBs"),
+               absl::StrCat("within the initial BWP, ", RunText("RBs", bwp.start, bwp.length)),
+               "TS 38.331 DownlinkConfigCommon");
+  }
+}
+
+void CheckCoreset(const Check& check, const v1::ControlResourceSet& message, PrbInterval bwp,
+                  const v1::CellConfig& cell, std::set<uint32_t>& ids) {
+  check.NewId("control_resource_set_id", message.control_resource_set_id(), 1, 11, ids);
+  const std::string& groups = message.frequency_domain_resources();
+  check.Bits("frequency_domain_resources", groups, 1, 45);
+  CheckCoresetDuration(check, message.duration(), 1, cell);
+  const Check in_interleaved = check.In("interleaved", "TS 38.211 7.3.2.2");
+  const v1::ControlResourceSet::Interleaved& interleaved = message.interleaved();
+  if (message.has_interleaved()) {
+    in_interleaved.OneOf("reg_bundle_size", interleaved.reg_bundle_size(),
+                         {message.duration() == 3 ? 3 : 2, 6});
+    in_interleaved.OneOf("interleaver_size", interleaved.interleaver_size(), {2, 3, 6});
+    in_interleaved.Range("shift_index", interleaved.shift_index(), 0, kMaxPrbs - 1);
+  }
+  if (!check.ok()) return;
+  const phy::Coreset coreset = ToCoreset(message, bwp.start, 0);
+  if (coreset.groups == 0 || !CoresetFits(coreset, bwp)) {
+    check.Fail("frequency_domain_resources", Quoted(groups),
+               absl::StrCat("one or more of the ", std::max(bwp.end() - coreset.first_crb, 0) / 6,
+                            " groups of 6 RBs that the BWP holds"),
+               kPdcchClause);
+  } else if (!phy::IsValidCoreset(coreset)) {
+    in_interleaved.Fail(
+        "interleaver_size", interleaved.interleaver_size(),
+        absl::StrCat("a divisor of the CORESET's ",
+                     6 * phy::NumCces(coreset) / coreset.reg_bundle_size, " REG bundles"));
+  }
+}
+
+void CheckCandidateCounts(const Check& check, const v1::SearchSpace::NrofCandidates& counts,
+                          int cces) {
+  const std::array<int, 5> candidates = ToCandidates(counts);
+  for (size_t i = 0; i < candidates.size(); ++i) {
+    const int level = phy::kAggregationLevels[i];
+    const std::string field = absl::StrCat("aggregation_level", level);
+    check.OneOf(field, static_cast<uint32_t>(candidates[i]), {0, 1, 2, 3, 4, 5, 6, 8});
+    if (candidates[i] != 0 && level > cces) {
+      check.Fail(field, candidates[i], absl::StrCat("0 in a CORESET of ", cces, " CCEs"),
+                 kPdcchClause);
+    }
+  }
+  if (candidates == std::array<int, 5>{}) check.Fail("", "all 0", "at least one candidate");
+}
+
+void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
+                      const std::optional<phy::Coreset>& coreset, PrbInterval bwp) {
+  if (!coreset || !CoresetFits(*coreset, bwp)) {
+    check.Fail("control_resource_set_id", space.control_resource_set_id(),
+               "the ID of a CORESET within the BWP");
+    return;
+  }
+  const v1::PeriodicityAndOffset& timing = space.monitoring_slot_periodicity_and_offset();
+  check.Periodic("monitoring_slot_periodicity_and_offset", timing,
+                 {1, 2, 4, 5, 8, 10, 16, 20, 40, 80, 160, 320, 640, 1280, 2560});
+  check.Range("duration", space.duration(), 0, std::max(timing.periodicity(), 2U) - 1);
+  CheckCandidateCounts(check.In("nrof_candidates"), space.nrof_candidates(),
+                       phy::NumCces(*coreset));
+
+  const char* field = "monitoring_symbols_within_slot";
+  const std::string& symbols = space.monitoring_symbols_within_slot();
+  if (!check.Bits(field, symbols, 1, kSymbolsPerSlot)) return;
+  const uint64_t starts = LeftmostFirst(symbols);
+  const int end = static_cast<int>(std::bit_width(starts)) - 1 + coreset->duration;
+  if (starts == 0 || end > kSymbolsPerSlot) {
+    check.Fail(field, Quoted(symbols), "the start of a CORESET that ends within the slot",
+               kPdcchClause);
+  } else if (std::popcount(starts) > 1 || end > 3) {
+    check.Unimplemented(field, Quoted(symbols), "one monitoring occasion within symbols 0 to 2");
+  }
+}
+
+// A UE drops UE-specific search spaces that pass its limits, but never common ones.
+void CheckCommonLoad(const Check& check, const char* field, std::vector<SearchSpace> spaces,
+                     int numerology) {
+  std::erase_if(spaces, [](const SearchSpace& space) { return !space.common(); });
+  int period = 1;
+  for (const SearchSpace& space : spaces) period = std::lcm(period, space.period);
+  for (int slot = 0; slot < period && check.ok(); ++slot) {
+    std::set<std::tuple<int, int, int, int>> decodes;
+    std::set<std::tuple<int, int, int>> cces;
+    for (const SearchSpace& space : spaces) {
+      if (!phy::IsMonitoringSlot(space.period, space.offset, space.duration, slot)) continue;
+      for (size_t i = 0; i < space.candidates.size(); ++i) {
+        const phy::CandidateSet set(phy::NumCces(space.coreset), phy::kAggregationLevels[i],
+                                    space.candidates[i]);
+        for (int m = 0; m < set.count(); ++m) {
+          const int first = set.FirstCce(0, m);
+          decodes.emplace(space.coreset_id, space.symbols.start, set.level(), first);
+          for (int cce = first; cce < first + set.level(); ++cce) {
+            cces.emplace(space.coreset_id, space.symbols.start, cce);
+          }
+        }
+      }
+    }
+    const int max_decodes = phy::MaxBlindDecodes(numerology);
+    const int max_cces = phy::MaxMonitoredCces(numerology);
+    if (std::ssize(decodes) > max_decodes || std::ssize(cces) > max_cces) {
+      check.Fail(field,
+                 absl::StrCat(decodes.size(), " common candidates on ", cces.size(),
+                              " CCEs in slot ", slot),
+                 absl::StrCat("at most ", max_decodes, " on ", max_cces),
+                 "TS 38.213 Tables 10.1-2 and 10.1-3");
+    }
+  }
+}
+
+// Checks the list `field`, which is the dedicated one or else the common one.
+void CheckSearchSpaces(const Check& check, const char* field, const v1::PdcchConfig& dedicated,
+                       const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell) {
+  const List<v1::SearchSpace>& common = bwp.pdcch_config_common().common_search_space_list();
+  const bool is_common = std::string_view(field) == kCommonSpaces;
+  const List<v1::SearchSpace>& list =
+      is_common ? common : dedicated.search_spaces_to_add_mod_list();
+  check.Size(field, list.size(), 0, is_common ? 4 : 10 - common.size());
+  std::set<uint32_t> ids;
+  if (!is_common) {
+    for (const v1::SearchSpace& space : common) ids.insert(space.search_space_id());
+  }
+  for (int i = 0; i < list.size() && check.ok(); ++i) {
+    const Check inner = check.At(field, i, "TS 38.331 SearchSpace");
+    inner.NewId("search_space_id", list[i].search_space_id(), 1, 39, ids);
+    inner.Enum("search_space_type", list[i].search_space_type(), v1::SEARCH_SPACE_TYPE_COMMON,
+               is_common ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SearchSpaceType_MAX);
+    CheckSearchSpace(inner, list[i],
+                     FindCoreset(cell, bwp, dedicated, list[i].control_resource_set_id()),
+                     ToPrbs(bwp.generic_parameters()));
+  }
+  if (!check.ok()) return;
+
+  const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, bwp, dedicated);
+  for (int i = 0; i < list.size(); ++i) {
+    for (const SearchSpace& space : spaces) {
+      if (space.id != static_cast<int>(list[i].search_space_id())) continue;
+      CheckClearOfSignals(check.At(field, i), space, cell);
+    }
+  }
+  CheckCommonLoad(check, field, spaces, Numerology(cell));
+}
+
+}  // namespace
+
+void CheckPdcch(const Check& outer, const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell,
+                bool initial) {
+  const Check check = outer.In("", "TS 38.331 PDCCH-ConfigCommon");
+  const v1::PdcchConfigCommon& pdcch = bwp.pdcch_config_common();
+  const PrbInterval prbs = ToPrbs(bwp.generic_parameters());
+  if (pdcch.has_control_resource_set_zero()) {
+    check.Absent("control_resource_set_zero", !initial, "outside the initial BWP");
+    CheckCoresetZero(check.In("control_resource_set_zero", "TS 38.213 13"),
+                     pdcch.control_resource_set_zero(), prbs, cell);
+  }
+  if (pdcch.has_common_control_resource_set()) {
+    std::set<uint32_t> ids;
+    CheckCoreset(check.In("common_control_resource_set", kCoresetClause),
+                 pdcch.common_control_resource_set(), prbs, cell, ids);
+  }
+  CheckSearchSpaces(check, kCommonSpaces, v1::PdcchConfig::default_instance(), bwp, cell);
+}
+
+void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpDownlinkCommon& bwp,
+                const v1::CellConfig& cell) {
+  const char* field = "control_resource_set_to_add_mod_list";
+  const List<v1::ControlResourceSet>& coresets = pdcch.control_resource_set_to_add_mod_list();
+  const v1::PdcchConfigCommon& common = bwp.pdcch_config_common();
+  const auto uses_zero = [](const List<v1::SearchSpace>& spaces) {
+    return FindById(spaces, &v1::SearchSpace::control_resource_set_id, 0) != nullptr;
+  };
+  const bool zero = uses_zero(common.common_search_space_list()) ||
+                    uses_zero(pdcch.search_spaces_to_add_mod_list());
+  check.Size(field, coresets.size(), 0, 3 - zero - common.has_common_control_resource_set(),
+             "three CORESETs in a BWP; TS 38.213 10.1");
+  std::set<uint32_t> ids;
+  for (int i = 0; i < coresets.size() && check.ok(); ++i) {
+    const Check inner = check.At(field, i, kCoresetClause);
+    CheckCoreset(inner, coresets[i], ToPrbs(bwp.generic_parameters()), cell, ids);
+    const uint32_t id = coresets[i].control_resource_set_id();
+    if (id == common.common_control_resource_set().control_resource_set_id()) {
+      inner.Unimplemented("control_resource_set_id", id, "an ID other than the common CORESET's");
+    }
+  }
+  CheckSearchSpaces(check, kDedicatedSpaces, pdcch, bwp, cell);
+}
+
+}  // namespace nrsched::config

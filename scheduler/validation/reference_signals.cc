@@ -1,0 +1,232 @@
+// CSI-RS and CSI-IM, and how they share the downlink with the SSBs and the CORESETs.
+
+#include <algorithm>
+
+#include "phy_procs/timing/periodic.h"
+#include "scheduler/validation/allowed_values.h"
+#include "scheduler/validation/rules.h"
+
+namespace nrsched::config {
+namespace {
+
+constexpr uint16_t kAllSubcarriers = (1 << kSubcarriersPerPrb) - 1;
+constexpr int kNarrowestCsiBand = 24;
+// Our own limit, for NZP and ZP together.
+constexpr int kMaxCellCsiRs = 32;
+constexpr const char* kCsiPeriodClause = "TS 38.331 CSI-ResourcePeriodicityAndOffset";
+
+// What a periodic downlink signal occupies.
+struct Signal {
+  std::string name;
+  phy::RePattern res;
+  int period = 1;
+  int offset = 0;
+};
+
+void CheckFreqBand(const Check& check, const v1::CsiFrequencyOccupation& band,
+                   PrbInterval carrier) {
+  const Check inner = check.In("freq_band", "TS 38.331 CSI-FrequencyOccupation");
+  inner.Range("starting_rb", band.starting_rb(), 0, carrier.length - 1);
+  inner.Range("nrof_rbs", band.nrof_rbs(), kNarrowestCsiBand, kMaxPrbs + 1);
+  if (band.starting_rb() % 4 != 0) inner.Fail("starting_rb", band.starting_rb(), "a multiple of 4");
+  if (band.nrof_rbs() % 4 != 0) inner.Fail("nrof_rbs", band.nrof_rbs(), "a multiple of 4");
+}
+
+void CheckCsiRsMapping(const Check& check, const v1::CsiRsResourceMapping& mapping,
+                       PrbInterval carrier) {
+  const uint32_t ports = mapping.nrof_ports();
+  if (ports == 8 || ports == 12 || ports == 16 || ports == 24 || ports == 32) {
+    check.Unimplemented("nrof_ports", ports, "1, 2 or 4");
+  }
+  check.OneOf("nrof_ports", ports, kPortCounts);
+  const v1::CdmType cdm = ports == 1 ? v1::CDM_TYPE_NO_CDM : v1::CDM_TYPE_FD_CDM2;
+  check.Enum("cdm_type", mapping.cdm_type(), cdm, cdm);
+  check.Enum("density", mapping.density(),
+             ports == 4 ? v1::CSI_RS_DENSITY_ONE : v1::CSI_RS_DENSITY_DOT5_EVEN_PRBS,
+             ports == 1 ? v1::CSI_RS_DENSITY_THREE : v1::CSI_RS_DENSITY_ONE);
+  const std::string& bitmap = mapping.frequency_domain_allocation();
+  check.Bits("frequency_domain_allocation", bitmap, 3, 12);
+  const uint32_t symbol = mapping.first_ofdm_symbol_in_time_domain();
+  // Row 5 has two symbols.
+  check.Range("first_ofdm_symbol_in_time_domain", symbol, 0,
+              kSymbolsPerSlot - (ports == 4 && bitmap.size() == 6 ? 2 : 1));
+  CheckFreqBand(check, mapping.freq_band(), carrier);
+  if (!check.ok() || phy::CsiRsPattern(ToCsiRsMapping(mapping, carrier))) return;
+  const char* length = mapping.density() == v1::CSI_RS_DENSITY_THREE ? "4"
+                       : ports == 1                                  ? "12"
+                       : ports == 2                                  ? "6"
+                                                                     : "3 or 6";
+  check.Fail("frequency_domain_allocation", Quoted(bitmap),
+             absl::StrCat(length, " bits, of which exactly one is 1"));
+}
+
+template <class Resource>
+Signal SignalOfCsiRs(const char* list, int index, const Resource& resource, PrbInterval within) {
+  return {.name = absl::StrCat(list, "[", index, "] of the cell"),
+          .res = ToRePattern(resource.resource_mapping(), within),
+          .period = static_cast<int>(resource.periodicity_and_offset().periodicity()),
+          .offset = static_cast<int>(resource.periodicity_and_offset().offset())};
+}
+
+bool SignalsMeet(const Signal& a, const Signal& b) {
+  return phy::EverCoincide(a.period, a.offset, b.period, b.offset) && phy::Overlap(a.res, b.res);
+}
+
+std::vector<Signal> SsbSignals(const v1::CellConfig& cell) {
+  std::vector<Signal> signals;
+  const phy::SsbBurst burst = ToSsbBurst(cell);
+  for (int index = 0; burst.transmitted >> index != 0; ++index) {
+    if ((burst.transmitted >> index & 1) == 0) continue;
+    const phy::SsbCandidate block = phy::SsbCandidateOf(burst.pattern, index);
+    signals.push_back({absl::StrCat("SSB ", index),
+                       {PrbSet(SsbPrbs(cell)), block.symbols.mask(), kAllSubcarriers},
+                       burst.period_ms << Numerology(cell),
+                       block.slot});
+  }
+  return signals;
+}
+
+// Adds the resources of a list to `signals`, if each is clear of those before it.
+template <class Resource>
+void CheckCsiRsList(const Check& check, const char* field, const List<Resource>& resources,
+                    const char* id_field, uint32_t (Resource::*id)() const, int max_id,
+                    const v1::CellConfig& cell, std::vector<Signal>& signals) {
+  std::set<uint32_t> ids;
+  for (int i = 0; i < resources.size(); ++i) {
+    const Resource& resource = resources[i];
+    const Check inner = check.At(field, i, "TS 38.331 6.4");
+    inner.NewId(id_field, (resource.*id)(), 0, max_id, ids);
+    CheckCsiRsMapping(inner.In("resource_mapping", "TS 38.211 Table 7.4.1.5.3-1"),
+                      resource.resource_mapping(), DownlinkCarrier(cell));
+    inner.Periodic("periodicity_and_offset", resource.periodicity_and_offset(), kCsiRsPeriods,
+                   kCsiPeriodClause);
+    if (!check.ok()) return;
+    const Signal signal = SignalOfCsiRs(field, i, resource, DownlinkCarrier(cell));
+    CheckDownlinkOccasions(inner, resource.periodicity_and_offset(), signal.res.symbols, cell);
+    for (const Signal& other : signals) {
+      if (!SignalsMeet(signal, other)) continue;
+      inner.Unimplemented("", absl::StrCat("on resource elements of ", other.name),
+                          "a CSI-RS that is clear of SSBs and other CSI-RS (TS 38.214 5.1.6.1)");
+    }
+    signals.push_back(signal);
+  }
+}
+
+// What a UE takes a freqBand to mean must be the part of it that lies in its BWP.
+void CheckBandInBwp(const Check& check, const v1::CsiFrequencyOccupation& band, PrbInterval bwp) {
+  const PrbInterval seen = ToPrbs(band, bwp);
+  const int least = std::min<int>(kNarrowestCsiBand, bwp.length);
+  const auto text = [&band] { return RunText("RBs", band.starting_rb(), band.nrof_rbs()); };
+  if (seen.length < least) {
+    check.Fail("freq_band", text(),
+               absl::StrCat("at least ", least, " RBs of the BWP, ",
+                            RunText("RBs", bwp.start, bwp.length)),
+               "TS 38.214 5.2.2.3.1");
+  }
+  if (seen.end() > static_cast<int>(band.starting_rb() + band.nrof_rbs())) {
+    check.Unimplemented(
+        "freq_band", text(),
+        "a band that starts within the BWP or reaches its end (TS 38.214 5.2.2.3.1)");
+  }
+}
+
+template <class Resource>
+void CheckCopyOfCsiRs(const Check& check, const Resource& resource, const List<Resource>& originals,
+                      const char* list, PrbInterval bwp) {
+  const std::string bytes = resource.SerializeAsString();
+  if (std::none_of(originals.begin(), originals.end(), [&bytes](const Resource& other) {
+        return other.SerializeAsString() == bytes;
+      })) {
+    check.Fail("", absl::StrCat("{", resource.ShortDebugString().substr(0, 400), "}"),
+               absl::StrCat("equal to an entry of the cell's ", list), "");
+    return;
+  }
+  CheckBandInBwp(check.In("resource_mapping"), resource.resource_mapping().freq_band(), bwp);
+}
+
+}  // namespace
+
+void CheckCellCsiRs(const Check& check, const v1::CellConfig& cell) {
+  const int nzp = cell.nzp_csi_rs_resources_size();
+  if (nzp + cell.zp_csi_rs_resources_size() > kMaxCellCsiRs) {
+    check.Unimplemented(
+        "nzp_csi_rs_resources",
+        absl::StrCat("a list of ", nzp, " beside ", cell.zp_csi_rs_resources_size(), " ZP CSI-RS"),
+        absl::StrCat("a total of up to ", kMaxCellCsiRs));
+    return;
+  }
+  std::vector<Signal> signals = SsbSignals(cell);
+  CheckCsiRsList(check, "nzp_csi_rs_resources", cell.nzp_csi_rs_resources(),
+                 "nzp_csi_rs_resource_id", &v1::NzpCsiRsResource::nzp_csi_rs_resource_id, 191, cell,
+                 signals);
+  CheckCsiRsList(check, "zp_csi_rs_resources", cell.zp_csi_rs_resources(), "zp_csi_rs_resource_id",
+                 &v1::ZpCsiRsResource::zp_csi_rs_resource_id, 31, cell, signals);
+}
+
+void CheckClearOfSignals(const Check& check, const SearchSpace& space, const v1::CellConfig& cell) {
+  std::vector<Signal> signals = SsbSignals(cell);
+  const auto add = [&](const char* list, const auto& resources) {
+    for (int i = 0; i < resources.size(); ++i) {
+      signals.push_back(SignalOfCsiRs(list, i, resources[i], DownlinkCarrier(cell)));
+    }
+  };
+  add("nzp_csi_rs_resources", cell.nzp_csi_rs_resources());
+  add("zp_csi_rs_resources", cell.zp_csi_rs_resources());
+  Signal coreset{.res = {phy::CoresetPrbs(space.coreset), space.symbols.mask(), kAllSubcarriers},
+                 .period = space.period};
+  for (int slot = 0; slot < space.duration; ++slot) {
+    coreset.offset = space.offset + slot;
+    for (const Signal& signal : signals) {
+      if (!SignalsMeet(coreset, signal)) continue;
+      check.Unimplemented(
+          "", absl::StrCat("monitored where CORESET ", space.coreset_id, " overlaps ", signal.name),
+          "a CORESET that is clear of SSBs and CSI-RS (TS 38.213 10, TS 38.214 5.1.6.1)");
+      return;
+    }
+  }
+}
+
+void CheckUeCsiRs(const Check& check, const v1::NzpCsiRsResource& resource, PrbInterval bwp,
+                  const v1::CellConfig& cell) {
+  CheckCopyOfCsiRs(check, resource, cell.nzp_csi_rs_resources(), "nzp_csi_rs_resources", bwp);
+}
+
+void CheckUeCsiRs(const Check& check, const v1::ZpCsiRsResource& resource, PrbInterval bwp,
+                  const v1::CellConfig& cell) {
+  CheckCopyOfCsiRs(check, resource, cell.zp_csi_rs_resources(), "zp_csi_rs_resources", bwp);
+}
+
+void CheckCsiIm(const Check& check, const v1::CsiImResource& resource, const UeView& view) {
+  const uint32_t pattern = resource.csi_im_resource_element_pattern();
+  check.Range("csi_im_resource_element_pattern", pattern, 0, 1);
+  if (pattern == 0) {
+    check.OneOf("subcarrier_location", resource.subcarrier_location(), {0, 2, 4, 6, 8, 10});
+  } else {
+    check.OneOf("subcarrier_location", resource.subcarrier_location(), {0, 4, 8});
+  }
+  check.Range("symbol_location", resource.symbol_location(), 0, pattern == 0 ? 12 : 13);
+  CheckFreqBand(check, resource.freq_band(), DownlinkCarrier(view.cell()));
+  const v1::PeriodicityAndOffset& timing = resource.periodicity_and_offset();
+  check.Periodic("periodicity_and_offset", timing, kCsiRsPeriods, kCsiPeriodClause);
+  if (!check.ok()) return;
+
+  const PrbInterval bwp = view.downlink().prbs;
+  CheckBandInBwp(check, resource.freq_band(), bwp);
+  const phy::RePattern res = ToRePattern(resource, bwp);
+  CheckDownlinkOccasions(check, timing, res.symbols, view.cell());
+  // The cell's ZP CSI-RS are clear of its other signals, and so is what lies under one.
+  for (const v1::ZpCsiRsResource* zp : view.ZpCsiRs()) {
+    const phy::RePattern cover = ToRePattern(zp->resource_mapping(), bwp);
+    const uint32_t period = zp->periodicity_and_offset().periodicity();
+    if (timing.periodicity() % period == 0 &&
+        timing.offset() % period == zp->periodicity_and_offset().offset() &&
+        res.prbs.Without(cover.prbs).empty() && (res.symbols & ~cover.symbols) == 0 &&
+        (res.subcarriers & ~cover.subcarriers) == 0) {
+      return;
+    }
+  }
+  check.Unimplemented("", "on resource elements that PDSCH may use",
+                      "a CSI-IM that a resource of the UE's p_zp_csi_rs_resource_set covers");
+}
+
+}  // namespace nrsched::config

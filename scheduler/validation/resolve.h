@@ -1,0 +1,137 @@
+// What applies to a UE on a serving cell, gathered from the common and dedicated parts of its
+// active BWPs. For configurations that have passed validation; a view points into them.
+//
+//   const UeView view(ue, cell);
+//   const phy::DciLayouts layouts = phy::AlignDciSizes(view.DciConfig());
+//   for (const SearchSpace& space : view.SearchSpaces()) Use(space, view.PdschRows(space));
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "phy_procs/csi/report.h"
+#include "phy_procs/dci/formats.h"
+#include "scheduler/validation/convert.h"
+
+namespace nrsched::config {
+
+// The first entry of `list` whose `id` member is `value`, or null.
+template <class List, class Id>
+const typename List::value_type* FindById(const List& list, Id id, uint32_t value) {
+  for (const auto& entry : list) {
+    if ((entry.*id)() == value) return &entry;
+  }
+  return nullptr;
+}
+
+template <class Common, class Dedicated>
+struct BwpView {
+  int id = 0;
+  // Among the UE's BWPs in ascending order of ID, with 0 for the initial one.
+  int position = 0;
+  // n_BWP,RRC.
+  int dedicated_bwps = 0;
+  PrbInterval prbs;
+  const Common* common = nullptr;
+  const Dedicated* dedicated = nullptr;
+};
+
+using DownlinkBwp = BwpView<v1::BwpDownlinkCommon, v1::BwpDownlinkDedicated>;
+using UplinkBwp = BwpView<v1::BwpUplinkCommon, v1::BwpUplinkDedicated>;
+
+// A search space set with its CORESET.
+struct SearchSpace {
+  int id = 0;
+  v1::SearchSpaceType type = v1::SEARCH_SPACE_TYPE_COMMON;
+  int coreset_id = 0;
+  phy::Coreset coreset;
+  // Of its one monitoring occasion in a slot.
+  SymbolInterval symbols;
+  // For phy::IsMonitoringSlot().
+  int period = 1;
+  int offset = 0;
+  int duration = 1;
+  // By aggregation level: 1, 2, 4, 8, 16.
+  std::array<int, 5> candidates{};
+
+  bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
+  bool fallback() const { return type != v1::SEARCH_SPACE_TYPE_UE_SPECIFIC; }
+};
+
+// CORESET `id` as a BWP sees it; empty if it has none.
+std::optional<phy::Coreset> FindCoreset(const v1::CellConfig& cell,
+                                        const v1::BwpDownlinkCommon& common,
+                                        const v1::PdcchConfig& dedicated, uint32_t id);
+
+// The common and dedicated search spaces of a BWP, in the order in which TS 38.213 10.1 gives them
+// the blind decodes of a slot: common ones first, then by ID.
+std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
+                                        const v1::BwpDownlinkCommon& common,
+                                        const v1::PdcchConfig& dedicated);
+
+// The waveform of a PUSCH that format 0_1 schedules (TS 38.214 6.1.3).
+bool UsesTransformPrecoding(const v1::PuschConfig& pusch, const v1::CellConfig& cell);
+
+struct SchedulingRequest {
+  const v1::PeriodicityAndOffset* timing = nullptr;
+  phy::PucchResource resource;
+};
+
+struct PeriodicCsiReport {
+  const v1::CsiReportConfig* message = nullptr;
+  const v1::PeriodicityAndOffset* timing = nullptr;
+  phy::PucchResource resource;
+  phy::CsiReportConfig config;
+  const v1::NzpCsiRsResource* channel = nullptr;
+  // Null without one.
+  const v1::CsiImResource* interference = nullptr;
+};
+
+class UeView {
+ public:
+  // The UE's first serving cell, which must be `cell`.
+  UeView(const v1::UeConfig& ue, const v1::CellConfig& cell);
+
+  const v1::UeConfig& ue() const { return *ue_; }
+  const v1::CellConfig& cell() const { return *cell_; }
+  const v1::ServingCellConfig& serving_cell() const { return ue_->serving_cells(0); }
+  const DownlinkBwp& downlink() const { return downlink_; }
+  const UplinkBwp& uplink() const { return uplink_; }
+  const v1::PdschConfig& pdsch() const { return downlink_.dedicated->pdsch_config(); }
+  const v1::PuschConfig& pusch() const { return uplink_.dedicated->pusch_config(); }
+  const v1::PucchConfig& pucch() const { return uplink_.dedicated->pucch_config(); }
+
+  std::vector<SearchSpace> SearchSpaces() const;
+
+  // The rows that a DCI of this search space selects from, by the value of its field (TS 38.214
+  // Tables 5.1.2.1.1-1, 6.1.2.1.1-1 and -1A). Repetitions include pusch-AggregationFactor.
+  std::vector<TimeRow> PdschRows(const SearchSpace& space) const;
+  std::vector<TimeRow> PuschRows(const SearchSpace& space) const;
+
+  // The waveform of a PUSCH that format 0_0, or else 0_1, schedules (TS 38.214 6.1.3).
+  bool TransformPrecoding(bool fallback) const;
+  // The capability and maxMIMO-Layers; the cell's ports are not counted.
+  int MaxDownlinkLayers() const;
+  int DownlinkHarqProcesses() const;
+
+  // Without txConfig, format 0_1 is sized as for one port, though it is never sent.
+  phy::DciConfig DciConfig() const;
+
+  // The ZP CSI-RS of the periodic set.
+  std::vector<const v1::ZpCsiRsResource*> ZpCsiRs() const;
+  // In common resource blocks.
+  phy::PucchResource PucchResource(uint32_t id) const;
+  std::optional<SchedulingRequest> Sr() const;
+  std::optional<PeriodicCsiReport> CsiReport() const;
+  // Those of the codebook set, by SRI.
+  std::vector<const v1::SrsResource*> SrsResources() const;
+
+ private:
+  const v1::UeConfig* ue_;
+  const v1::CellConfig* cell_;
+  DownlinkBwp downlink_;
+  UplinkBwp uplink_;
+};
+
+}  // namespace nrsched::config

@@ -1,0 +1,33 @@
+#include "scheduler/validation/validate.h"
+
+#include <set>
+
+#include "scheduler/validation/allowed_values.h"
+#include "scheduler/validation/rules.h"
+
+namespace nrsched::config {
+
+absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler) {
+  absl::Status status;
+  const Check check(&status);
+  check.Range("max_ues", scheduler.max_ues(), 0, kMaxUes);
+  if (scheduler.indication_queue_bytes() != 0) {
+    check.Range("indication_queue_bytes", scheduler.indication_queue_bytes(), 1 << 10, 1 << 30);
+  }
+  check.Size("cells", scheduler.cells_size(), 1, kMaxCellId + 1);
+  std::set<uint32_t> ids;
+  for (int i = 0; i < scheduler.cells_size() && check.ok(); ++i) {
+    const Check cell = check.At("cells", i);
+    cell.NewId("cell_id", scheduler.cells(i).cell_id(), 0, kMaxCellId, ids);
+    CheckCell(cell, scheduler.cells(i));
+  }
+  return status;
+}
+
+absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler) {
+  absl::Status status;
+  CheckUe(Check(&status), ue, scheduler);
+  return status;
+}
+
+}  // namespace nrsched::config

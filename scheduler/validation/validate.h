@@ -1,0 +1,19 @@
+// Checks a configuration once, so that the code that compiles it needs no checks of its own.
+//
+// What TS 38.331 or the physical layer forbids is InvalidArgument; what they allow and the
+// scheduler does not do is Unimplemented. The message gives the path of the first field at fault,
+// its value, what is allowed and the clause.
+#pragma once
+
+#include "absl/status/status.h"
+#include "nrsched/v1/cell_config.pb.h"
+#include "nrsched/v1/ue_config.pb.h"
+
+namespace nrsched::config {
+
+absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler);
+
+// `scheduler` must have passed ValidateScheduler(). Other UEs are not looked at.
+absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler);
+
+}  // namespace nrsched::config
