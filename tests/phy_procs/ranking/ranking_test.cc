@@ -40,7 +40,7 @@ float Priority(int shape, int i, int period, std::mt19937& random) {
     case 2:
       return 1;
     case 3:
-      return static_cast<float>(i / period);
+      return static_cast<float>(i - i % period);
     case 4:
       return static_cast<float>(-i);
     case 5:
