@@ -35,7 +35,7 @@ absl::StatusOr<std::string> ReadBytes(const std::string& path) {
   if (file != stdin) std::fclose(file);
   if (error != 0) return absl::InvalidArgumentError(std::strerror(error));
   if (bytes.size() > kMaxFileBytes) {
-    return absl::InvalidArgumentError("the file is larger than 256 MiB; split it");
+    return absl::InvalidArgumentError("the file is larger than 256 MiB");
   }
   return bytes;
 }
@@ -77,14 +77,15 @@ absl::StatusOr<std::string> ReadTextFile(const std::string& path) {
   absl::StatusOr<std::string> text = ReadBytes(path);
   if (!text.ok()) return text;
   if (text->starts_with("PK\3\4") || text->starts_with("\xd0\xcf\x11\xe0")) {
-    return absl::InvalidArgumentError("this is a workbook or an archive; save the sheet as CSV");
+    return absl::InvalidArgumentError(
+        "this is a workbook or an archive, not text; export it as text (a sheet as CSV)");
   }
   if (const char* encoding = WideEncoding(*text)) text = ToUtf8(*std::move(text), encoding);
   if (!text.ok()) return text;
   // DOS ends a file with Ctrl-Z, and some programs pad it with zeros.
   text->erase(text->find_last_not_of("\x1a\0"sv) + 1);
   if (text->find('\0') != std::string::npos) {
-    return absl::InvalidArgumentError("this is not a text file; it should be CSV");
+    return absl::InvalidArgumentError("this is not a text file: it holds NUL bytes");
   }
   // Files that were joined have a mark at the start of each.
   return absl::StrReplaceAll(
