@@ -32,7 +32,7 @@ std::array<uint32_t, 3> ParseSpecialSlot(const Check& check, const std::string& 
 }
 
 // Takes D's, an S and U's from the front of `letters`, and returns the slots taken.
-int TakePattern(std::string_view& letters, const std::array<uint32_t, 3>& special, int numerology,
+int TakePattern(std::string_view letters, const std::array<uint32_t, 3>& special, int numerology,
                 v1::TddUlDlPattern& pattern) {
   int slots = 0;
   const auto take = [&](char letter, size_t most) {
@@ -49,6 +49,36 @@ int TakePattern(std::string_view& letters, const std::array<uint32_t, 3>& specia
   pattern.set_nrof_uplink_slots(take('U', letters.size()));
   pattern.set_dl_ul_transmission_periodicity(static_cast<float>(slots) / (1 << numerology));
   return slots;
+}
+
+// The first pattern has at most `cut` slots.
+void SplitPatterns(const Check& check, const std::string& text, size_t cut,
+                   const std::array<uint32_t, 3>& special, int numerology,
+                   v1::TddUlDlConfigCommon& tdd) {
+  tdd.Clear();
+  int slots = TakePattern(std::string_view(text).substr(0, cut), special, numerology,
+                          *tdd.mutable_pattern1());
+  if (slots < std::ssize(text)) {
+    slots += TakePattern(std::string_view(text).substr(slots), special, numerology,
+                         *tdd.mutable_pattern2());
+  }
+  if (slots < std::ssize(text)) {
+    check.Fail("pattern", Quoted(text),
+               "fdd, or one or two patterns, each of D's, at most one S, and U's", kTddClause);
+    return;
+  }
+  for (const v1::TddUlDlPattern* pattern : {&tdd.pattern1(), &tdd.pattern2()}) {
+    const float period_ms = pattern->dl_ul_transmission_periodicity();
+    if (period_ms == 0 || phy::TddPeriodSlots(numerology, period_ms) > 0) continue;
+    check.Fail("pattern", absl::StrCat(Quoted(text), ", with a pattern of ", period_ms, " ms"),
+               "made of patterns of 0.5, 1, 1.25, 2, 2.5, 3, 4, 5 or 10 ms",
+               "TS 38.331 TDD-UL-DL-ConfigCommon");
+  }
+  if ((20 << numerology) % slots != 0) {
+    const float period_ms = static_cast<float>(slots) / (1 << numerology);
+    check.Fail("pattern", absl::StrCat(Quoted(text), ", which lasts ", period_ms, " ms"),
+               "of a length that divides 20 ms", kTddClause);
+  }
 }
 
 }  // namespace
@@ -71,27 +101,14 @@ void SetTddPattern(const Check& check, const v1::CellProfile& profile, int numer
   const std::array<uint32_t, 3> special = ParseSpecialSlot(check, profile.special_slot());
   if (profile.pattern() == "fdd") return;
   const std::string text = profile.pattern().empty() ? "DDDDDDDSUU" : profile.pattern();
-  std::string_view letters = text;
   v1::TddUlDlConfigCommon& tdd = *common.mutable_tdd_ul_dl_configuration_common();
-  int slots = TakePattern(letters, special, numerology, *tdd.mutable_pattern1());
-  if (!letters.empty()) slots += TakePattern(letters, special, numerology, *tdd.mutable_pattern2());
-  if (!letters.empty()) {
-    check.Fail("pattern", Quoted(text),
-               "fdd, or one or two patterns, each of D's, at most one S, and U's", kTddClause);
-    return;
+  // The first pattern is the longest that leaves both legal.
+  for (size_t cut = 10U << numerology; cut > 0; --cut) {
+    absl::Status status;
+    SplitPatterns(Check(&status), text, cut, special, numerology, tdd);
+    if (status.ok()) return;
   }
-  for (const v1::TddUlDlPattern* pattern : {&tdd.pattern1(), &tdd.pattern2()}) {
-    const float period_ms = pattern->dl_ul_transmission_periodicity();
-    if (period_ms == 0 || phy::TddPeriodSlots(numerology, period_ms) > 0) continue;
-    check.Fail("pattern", absl::StrCat(Quoted(text), ", with a pattern of ", period_ms, " ms"),
-               "made of patterns of 0.5, 1, 1.25, 2, 2.5, 3, 4, 5 or 10 ms",
-               "TS 38.331 TDD-UL-DL-ConfigCommon");
-  }
-  if ((20 << numerology) % slots != 0) {
-    const float period_ms = static_cast<float>(slots) / (1 << numerology);
-    check.Fail("pattern", absl::StrCat(Quoted(text), ", which lasts ", period_ms, " ms"),
-               "of a length that divides 20 ms", kTddClause);
-  }
+  SplitPatterns(check, text, text.size(), special, numerology, tdd);
 }
 
 std::vector<int> PeriodChoices(const Check& check, const char* field, uint32_t given,

@@ -73,9 +73,9 @@ void CheckPairedBwps(const Check& uplink_check, const v1::Bwp& uplink, const v1:
   const PrbInterval ul = ToPrbs(uplink);
   const PrbInterval dl = ToPrbs(downlink);
   if (std::abs(ul.start + ul.end() - dl.start - dl.end()) <= 1) return;
-  uplink_check.Fail("generic_parameters", RunText("RBs", ul.start, ul.length),
+  uplink_check.Fail("generic_parameters", RunText("RB", ul.start, ul.length),
                     absl::StrCat("centred on the downlink BWP, ",
-                                 RunText("RBs", dl.start, dl.length), ", in unpaired spectrum"),
+                                 RunText("RB", dl.start, dl.length), ", in unpaired spectrum"),
                     "TS 38.213 12");
 }
 

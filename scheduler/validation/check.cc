@@ -31,7 +31,7 @@ std::string Quoted(const std::string& text) {
 }
 
 std::string RunText(const char* noun, int start, int length) {
-  return absl::StrCat(noun, " ", Bounds(start, start + length - 1));
+  return absl::StrCat(noun, length == 1 ? " " : "s ", Bounds(start, start + length - 1));
 }
 
 std::string Check::PathOf(std::string_view field) const {

@@ -39,7 +39,7 @@ int FirstStrayOccasion(int period, int offset, SymbolMask symbols,
 }
 
 std::string OccasionText(SymbolMask symbols, int slot) {
-  return absl::StrCat("on ", RunText("symbols", std::countr_zero(symbols), std::popcount(symbols)),
+  return absl::StrCat("on ", RunText("symbol", std::countr_zero(symbols), std::popcount(symbols)),
                       " of slot ", slot);
 }
 

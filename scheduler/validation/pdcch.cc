@@ -37,7 +37,7 @@ void CheckCoresetZero(const Check& check, const v1::ControlResourceSetZero& zero
   CheckCoresetDuration(check, zero.duration(), zero.nrof_rbs() == 24 ? 2 : 1, cell);
   if (zero.start_rb() < bwp.start || int64_t{zero.start_rb()} + zero.nrof_rbs() > bwp.end()) {
     check.Fail("start_rb", absl::StrCat(zero.start_rb(), " with ", zero.nrof_rbs(), " RBs"),
-               absl::StrCat("within the initial BWP, ", RunText("RBs", bwp.start, bwp.length)),
+               absl::StrCat("within the initial BWP, ", RunText("RB", bwp.start, bwp.length)),
                "TS 38.331 DownlinkConfigCommon");
   }
 }

@@ -116,12 +116,12 @@ void CheckCsiRsList(const Check& check, const char* field, const List<Resource>&
 void CheckBandInBwp(const Check& check, const v1::CsiFrequencyOccupation& band, PrbInterval bwp) {
   const PrbInterval seen = ToPrbs(band, bwp);
   const int least = std::min<int>(kNarrowestCsiBand, bwp.length);
-  const auto text = [&band] { return RunText("RBs", band.starting_rb(), band.nrof_rbs()); };
+  const auto text = [&band] { return RunText("RB", band.starting_rb(), band.nrof_rbs()); };
   if (seen.length < least) {
-    check.Fail("freq_band", text(),
-               absl::StrCat("at least ", least, " RBs of the BWP, ",
-                            RunText("RBs", bwp.start, bwp.length)),
-               "TS 38.214 5.2.2.3.1");
+    check.Fail(
+        "freq_band", text(),
+        absl::StrCat("at least ", least, " RBs of the BWP, ", RunText("RB", bwp.start, bwp.length)),
+        "TS 38.214 5.2.2.3.1");
   }
   if (seen.end() > static_cast<int>(band.starting_rb() + band.nrof_rbs())) {
     check.Unimplemented(

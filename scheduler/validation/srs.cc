@@ -41,9 +41,9 @@ void CheckSrsResource(const Check& check, const v1::SrsResource& message, PrbInt
   if (prbs.start < bwp.start || prbs.end() > bwp.end()) {
     check.Fail(
         "",
-        absl::StrCat("on ", RunText("RBs", prbs.start, prbs.length), " (c_srs ", resource.c_srs,
+        absl::StrCat("on ", RunText("RB", prbs.start, prbs.length), " (c_srs ", resource.c_srs,
                      ", freq_domain_shift ", resource.freq_domain_shift, ")"),
-        absl::StrCat("within the BWP, ", RunText("RBs", bwp.start, bwp.length)),
+        absl::StrCat("within the BWP, ", RunText("RB", bwp.start, bwp.length)),
         "TS 38.211 6.4.1.4.3");
   }
   CheckUplinkOccasions(check, message.periodic(), phy::SrsSymbols(resource).mask(), cell);

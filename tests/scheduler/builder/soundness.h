@@ -1,0 +1,22 @@
+// What must hold in every built cell, worked out from its messages by other means than the
+// builder's. Each function fails the running test.
+#pragma once
+
+#include "tests/scheduler/builder/built_cell.h"
+
+namespace nrsched::test {
+
+// No two UEs' SR, CSI or SRS meet; none meets a HARQ-ACK resource; HARQ-ACK resources are equal or
+// orthogonal; and no PUCCH has a symbol of an SRS.
+void ExpectNoCollisions(const BuiltCell& built);
+
+// Every slot with room for a PDSCH has a row and a K1, and every full uplink slot a row and a K2.
+void ExpectEverySlotUsable(const BuiltCell& built, const v1::UeConfig& ue);
+
+// In each slot of a frame, the UE's candidates stay within TS 38.213 Tables 10.1-2 and 10.1-3.
+void ExpectAllCandidatesMonitored(const BuiltCell& built, const v1::UeConfig& ue);
+
+// No row of any search space has DM-RS on a symbol of the CSI-RS or the CSI-IM.
+void ExpectCsiRsClearOfDmrs(const BuiltCell& built, const v1::UeConfig& ue);
+
+}  // namespace nrsched::test
