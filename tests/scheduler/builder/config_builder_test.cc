@@ -219,11 +219,12 @@ TEST(ConfigBuilderTest, ReferenceCellWastesNoDownlinkAndCanAcknowledgeIt) {
   EXPECT_GE(resources[1].size(), 22);
 
   const UeView view(built.ues[0], built.cell());
-  EXPECT_EQ(phy::NumCces(view.SearchSpaces().back().coreset), 90);
-  for (const int count : view.SearchSpaces().back().candidates) EXPECT_GT(count, 0);
+  const config::SearchSpace space = view.SearchSpaces()[1];
+  EXPECT_EQ(phy::NumCces(space.coreset), 90);
+  for (const int count : space.candidates) EXPECT_GT(count, 0);
   const std::vector<config::TimeRow> rows = {{{0, MappingType::kTypeA, {2, 12}}},
                                              {{0, MappingType::kTypeA, {2, 6}}}};
-  EXPECT_TRUE(view.PdschRows(view.SearchSpaces().back()) == rows);
+  EXPECT_TRUE(view.PdschRows(space) == rows);
 }
 
 TEST(ConfigBuilderTest, ProfilesReachTheOptionalFeatures) {
