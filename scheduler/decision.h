@@ -136,12 +136,12 @@ struct PuschPdu : SharedChannelPdu {
 //
 // HARQ-ACK on format 1 that meets an SR occasion on format 1 gives two PDUs, of which the UE uses
 // one (TS 38.213 9.2.5.1): the HARQ-ACK resource with sr_bits = 0, and the SR resource with
-// sr_bits = 1 and the same harq_ack_bits.
+// sr_bits = 1 and the same harq_ack_bits. Push one UciIndication for the two.
 struct PucchPdu {
   Rnti rnti{};
   uint8_t format = 0;
   SymbolInterval symbols;
-  PrbInterval prbs;  // Of the first hop. With format 2, as few as the payload needs.
+  PrbInterval prbs;  // Of the first hop. HARQ-ACK on format 2 takes only those it needs.
   std::optional<uint16_t> second_hop_prb;
   uint8_t initial_cyclic_shift = 0;  // Formats 0 and 1.
   uint8_t time_domain_occ = 0;       // Format 1.
@@ -154,7 +154,7 @@ struct SrsPdu {
   Rnti rnti{};
   uint8_t srs_resource_id = 0;
   uint8_t nrof_ports = 0;
-  SymbolInterval symbols;  // Those that the UE transmits, if a PUCCH takes some away.
+  SymbolInterval symbols;
   PrbInterval prbs;
   uint8_t comb_size = 0;
   uint8_t comb_offset = 0;

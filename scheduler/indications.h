@@ -33,7 +33,7 @@ struct DlBufferIndication {
 inline constexpr int kNumLogicalChannelGroups = 8;
 
 // A buffer status report from the PUSCH that ended in `slot`: what was left after that PUSCH. The
-// scheduler takes off the other grants that are still under way. Push it after that PUSCH's CRC.
+// scheduler takes off what it has granted since.
 struct BsrIndication {
   CellId cell_id{};
   Slot slot;

@@ -1,0 +1,137 @@
+#include "scheduler/admission/periodic_ledger.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "phy_procs/timing/periodic.h"
+
+namespace nrsched::mac {
+namespace {
+
+using Use = PeriodicLedger::Use;
+
+std::vector<Use> UsesOf(const UeTables& ue) {
+  std::vector<Use> uses;
+  if (ue.sr_occasions.configured()) uses.push_back({&ue, &ue.sr_resource});
+  if (ue.csi_occasions.configured()) uses.push_back({&ue, &ue.csi_resource});
+  for (const SrsTables& srs : ue.srs) uses.push_back({&ue, nullptr, &srs});
+  return uses;
+}
+
+template <class Visit>
+void ForEachSlot(const Use& use, Visit visit) {
+  const Periodic occasions = use.occasions();
+  for (int slot = occasions.offset; slot < kLongestPeriod; slot += occasions.period) visit(slot);
+}
+
+SymbolMask SymbolsOf(const Use& use) {
+  return use.pucch != nullptr ? use.pucch->mask : use.srs->pdu.symbols.mask();
+}
+
+bool Collide(const Use& a, const Use& b) {
+  if ((SymbolsOf(a) & SymbolsOf(b)) == 0) return false;
+  if (a.pucch != nullptr && b.pucch != nullptr) {
+    return !phy::AreOrthogonal(a.pucch->resource, {0, true}, b.pucch->resource, {0, true});
+  }
+  if (a.srs != nullptr && b.srs != nullptr)
+    return phy::SrsCollide(a.srs->resource, b.srs->resource);
+  const SrsPdu& srs = (a.srs != nullptr ? a : b).srs->pdu;
+  const auto hops = phy::PucchHops((a.pucch != nullptr ? a : b).pucch->resource);
+  return std::any_of(hops.begin(), hops.end(), [&](const phy::PucchHop& hop) {
+    return (hop.symbols.mask() & srs.symbols.mask()) != 0 &&
+           PrbSet(hop.prbs).Intersects(PrbSet(srs.prbs));
+  });
+}
+
+const char* NameOf(const Use& use) {
+  if (use.srs != nullptr) return "SRS";
+  return use.IsSr() ? "SR" : "CSI";
+}
+
+// The field that says when the resource occurs, and its value.
+std::string Describe(const Use& use, const std::string& uplink_path) {
+  std::string path =
+      "serving_cells[0].csi_meas_config.csi_report_config_to_add_mod_list[0].periodic."
+      "report_slot_config";
+  if (use.srs != nullptr) {
+    path =
+        absl::StrFormat("%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].periodic",
+                        uplink_path, use.srs->pdu.srs_resource_id);
+  } else if (use.IsSr()) {
+    path = uplink_path +
+           ".pucch_config.scheduling_request_resource_to_add_mod_list[0].periodicity_and_offset";
+  }
+  return absl::StrFormat("%s is periodicity %d with offset %d", path, use.occasions().period,
+                         use.occasions().offset);
+}
+
+absl::Status CheckOwnSrs(const std::vector<Use>& uses, const std::string& uplink_path) {
+  for (const Use& srs : uses) {
+    for (const Use& pucch : uses) {
+      if (srs.srs == nullptr || pucch.pucch == nullptr) continue;
+      const Periodic a = srs.occasions();
+      const Periodic b = pucch.occasions();
+      if ((SymbolsOf(srs) & SymbolsOf(pucch)) == 0 ||
+          !phy::EverCoincide(a.period, a.offset, b.period, b.offset)) {
+        continue;
+      }
+      return absl::UnimplementedError(absl::StrFormat(
+          "%s, where it shares a symbol with the UE's own %s resource; allowed: other slots or "
+          "symbols, as dropping SRS symbols (TS 38.214 6.2.1) is not implemented",
+          Describe(srs, uplink_path), NameOf(pucch)));
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Periodic PeriodicLedger::Use::occasions() const {
+  if (srs != nullptr) return srs->occasions;
+  return IsSr() ? ue->sr_occasions : ue->csi_occasions;
+}
+
+absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink_path) const {
+  const std::vector<Use> uses = UsesOf(ue);
+  absl::Status status = CheckOwnSrs(uses, uplink_path);
+  for (const Use& use : uses) {
+    ForEachSlot(use, [&](int slot) {
+      if (!status.ok()) return;
+      // A UE's uses stand together.
+      int ues = 0;
+      const UeTables* last = nullptr;
+      for (const Use& other : slots_[slot]) {
+        ues += std::exchange(last, other.ue) != other.ue ? 1 : 0;
+        if (!Collide(use, other)) continue;
+        status = absl::InvalidArgumentError(absl::StrFormat(
+            "%s, so that in slot %d its %s resource collides with the %s resource of RNTI %d; "
+            "allowed: other slots, symbols, resource blocks or codes (TS 38.211 6.3.2, 6.4.1.4)",
+            Describe(use, uplink_path), slot, NameOf(use), NameOf(other),
+            static_cast<int>(other.ue->rnti)));
+        return;
+      }
+      if (ues < kMaxPeriodicUesPerSlot) return;
+      status = absl::ResourceExhaustedError(absl::StrFormat(
+          "%s, and %d UEs have periodic resources in slot %d already; allowed: up to %d in a slot",
+          Describe(use, uplink_path), ues, slot, kMaxPeriodicUesPerSlot));
+    });
+  }
+  return status;
+}
+
+void PeriodicLedger::Add(const UeTables& ue) {
+  for (const Use& use : UsesOf(ue)) {
+    ForEachSlot(use, [&](int slot) { slots_[slot].push_back(use); });
+  }
+}
+
+void PeriodicLedger::Remove(const UeTables& ue) {
+  for (const Use& use : UsesOf(ue)) {
+    ForEachSlot(use, [&](int slot) {
+      std::erase_if(slots_[slot], [&](const Use& other) { return other.ue == &ue; });
+    });
+  }
+}
+
+}  // namespace nrsched::mac

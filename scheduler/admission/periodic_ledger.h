@@ -1,0 +1,38 @@
+// The SR, CSI and SRS resources of a cell's UEs in every slot of their common period. With it a UE
+// is refused when it is added, so the slot path never meets a collision among them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "scheduler/tables/ue_tables.h"
+
+namespace nrsched::mac {
+
+class PeriodicLedger {
+ public:
+  PeriodicLedger() : slots_(kLongestPeriod) {}
+
+  // `uplink_path` is that of the UE's dedicated uplink BWP, for the message.
+  absl::Status Check(const UeTables& ue, const std::string& uplink_path) const;
+
+  // The tables must stay in place until Remove.
+  void Add(const UeTables& ue);
+  void Remove(const UeTables& ue);
+
+  struct Use {
+    const UeTables* ue = nullptr;
+    // One of the two.
+    const PucchTables* pucch = nullptr;
+    const SrsTables* srs = nullptr;
+
+    bool IsSr() const { return pucch == &ue->sr_resource; }
+    Periodic occasions() const;
+  };
+
+ private:
+  std::vector<std::vector<Use>> slots_;
+};
+
+}  // namespace nrsched::mac

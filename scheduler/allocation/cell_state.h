@@ -1,0 +1,69 @@
+// All that the stages of a slot read and change in one cell.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "scheduler/decision.h"
+#include "scheduler/grid/slot_ring.h"
+#include "scheduler/tables/cell_tables.h"
+#include "scheduler/ue/candidate_set.h"
+#include "scheduler/ue/ue.h"
+#include "scheduler/ue/ue_queue.h"
+
+namespace nrsched::mac {
+
+struct CellLink {
+  // More DCIs of one direction than a slot has CCEs for in practice.
+  static constexpr size_t kMaxDcis = 128;
+
+  CellLink(const CellTables& cell, Direction direction, std::span<Ue> ues)
+      : candidates(cell, direction, ues),
+        retransmissions(static_cast<int>(ues.size())),
+        sharers(cell.options[direction].backlogged_ues),
+        pdcchs(WithCapacity<PdcchPdu>(kMaxDcis)) {}
+
+  CandidateSet candidates;
+  UeQueue retransmissions;
+  // How many backlogged UEs share a slot: the configured number, or fewer while PDCCHs are short.
+  int sharers;
+  // How many candidates the last pass looked at, as a guess for the next.
+  int examined = 0;
+
+  // Of the present slot.
+  std::vector<PdcchPdu> pdcchs;
+  int cces = 0;
+  // The direction leaves half of a CORESET to the other.
+  bool cces_halved = false;
+  // It left resource blocks empty for want of a PDCCH.
+  bool starved = false;
+};
+
+struct CellState {
+  CellState(const CellTables& cell, std::span<Ue> all_ues)
+      : tables(cell),
+        ues(all_ues),
+        summary{.phases = std::vector<CellSummary::Phase>(cell.period())},
+        ring(cell, static_cast<int>(ues.size())),
+        links{{cell, Direction::kDownlink, ues}, {cell, Direction::kUplink, ues}},
+        requests(static_cast<int>(ues.size())) {}
+
+  const CellTables& tables;
+  const std::span<Ue> ues;  // Of all cells.
+  CellSummary summary;
+
+  // The slot being scheduled, or else the last one that was.
+  Time now = kLongAgo;
+  Slot slot;
+  int slot_in_frame = 0;
+  // No PUSCH or HARQ-ACK has been granted after this slot.
+  Time uplink_frontier = kLongAgo;
+  // Whether downlink DCIs of this slot are still to come.
+  bool downlink_pending = false;
+
+  SlotRing ring;
+  ByDirection<CellLink> links;
+  UeQueue requests;  // Scheduling requests.
+};
+
+}  // namespace nrsched::mac

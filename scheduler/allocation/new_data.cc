@@ -1,0 +1,188 @@
+#include "scheduler/allocation/new_data.h"
+
+#include <algorithm>
+#include <array>
+
+#include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/reservation.h"
+#include "scheduler/allocation/room.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Own choices. A share is raised until its transport block holds this much, and a grant that cannot
+// hold the smaller amount is not worth its DCI.
+constexpr uint32_t kDecentPayloadBytes = 32;
+constexpr uint32_t kLeastPayloadBytes = 12;
+// From this many REs on, the lowest MCS of every table is within the code-rate limit.
+constexpr int kSafeRes = 192;
+
+bool Carries(const phy::TbsParams& params, int prbs, uint32_t bytes) {
+  return phy::TransportBlockSize(params, prbs) >= 8 * bytes;
+}
+
+// What the UCI takes is nearly independent of the allocation (TS 38.212 6.3.2.4.1).
+int PrbsForUci(const Offer& offer, const Timing& timing, const phy::UciBits& bits) {
+  const phy::UciOnPuschConfig& config = offer.ue->shared->uci_on_pusch;
+  const uint32_t weighted_bits = (bits.harq_ack * config.harq_ack_beta[bits.harq_ack <= 2 ? 0 : 1] +
+                                  bits.csi_part1 * config.csi_part1_beta[0]) /
+                                 1000;
+  const float bits_per_prb = offer.TbsParamsFor(timing).mcs.spectral_efficiency() *
+                             static_cast<float>(offer.link.precoding.layers * timing.data_res);
+  return 1 + static_cast<int>(static_cast<float>(weighted_bits) / bits_per_prb);
+}
+
+phy::FitRequest FitRequestOf(const Grant& grant, int mcs, int data_res) {
+  return {.table = grant.link.table,
+          .mcs = mcs,
+          .layers = grant.link.precoding.layers,
+          .n_prb = grant.placement.count,
+          .re_per_prb = grant.timing->tbs_res,
+          .available_re = static_cast<uint32_t>(data_res)};
+}
+
+int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
+  const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, mcs_index);
+  const uint32_t tbs_bits = phy::TransportBlockSize(
+      {mcs, grant.link.precoding.layers, grant.timing->tbs_res}, grant.placement.count);
+  return DataRes(target, grant, tbs_bits, mcs.rate_x2048);
+}
+
+// The MCS to fit, and its REs. The size counts REs that CSI-RS or UCI take, so where they do, the
+// code rate is higher than the MCS says and needs more SINR.
+void Aim(const Target& target, Grant& grant) {
+  const LinkChoice& link = grant.link;
+  const float sinr_db = link.sinr_db + grant.timing->gain_db;
+  const int all = grant.timing->data_res * grant.placement.count;
+  grant.mcs = ShiftedMcs(link.table, sinr_db, grant.mcs_offset);
+  grant.data_res = all;
+  if (!LosesRes(target, grant)) return;
+  const int left = DataResAt(target, grant, grant.mcs);
+  const float excess = static_cast<float>(all - left) / static_cast<float>(std::max(left, 1));
+  // Capacity asks 4.3 dB for each unit of relative rate at low SINR, and 3 dB a bit at high SINR.
+  const float bits = phy::LookUpMcs(link.table, grant.mcs).spectral_efficiency();
+  const float penalty_db = excess * std::max(4.3F, 3 * bits);
+  grant.mcs = ShiftedMcs(link.table, sinr_db - penalty_db, grant.mcs_offset);
+  grant.data_res = DataResAt(target, grant, grant.mcs);
+}
+
+// Whether SettleMcs will find an MCS, and data has at least a third of the REs.
+bool IsViable(const Target& target, Grant& grant) {
+  const int all = grant.timing->data_res * grant.placement.count;
+  if (all >= kSafeRes && !LosesRes(target, grant)) return true;
+  Aim(target, grant);
+  return 3 * static_cast<int>(grant.data_res) >= all &&
+         phy::FitMcs(FitRequestOf(grant, grant.mcs, grant.data_res)).tbs_bits != 0;
+}
+
+// Returns the resource blocks that it wished for.
+int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, const PrbSet& free,
+                Allowance allowance, Grant& grant) {
+  const phy::TbsParams params = offer.TbsParamsFor(timing);
+  int needed = &timing == offer.timings.data()
+                   ? offer.needed_prbs
+                   : phy::PrbsForPayload(params, offer.payload_bytes, offer.max_prbs);
+  // A share is a part of the band; a UE that needs less than that gets all it needs.
+  int wanted = allowance.share >= offer.needed_prbs ? needed : std::min(allowance.share, needed);
+  if (wanted < needed && !Carries(params, wanted, kDecentPayloadBytes)) {
+    wanted = phy::PrbsForPayload(params, kDecentPayloadBytes, needed);
+  }
+  if (grant.uci.any()) {
+    const int uci_prbs = PrbsForUci(offer, timing, grant.uci.most);
+    needed = std::max(needed + uci_prbs, 2 * uci_prbs);
+    wanted = std::max(wanted == needed - uci_prbs ? needed : wanted, 2 * uci_prbs);
+  }
+  int limit = offer.max_prbs;
+  if (allowance.held_prbs > 0) limit = std::min(limit, CountPrbs(free) - allowance.held_prbs);
+
+  grant.timing = &timing;
+  grant.needed_prbs = needed;
+  grant.placement = Place(offer.route->frequency, free, {wanted, needed, limit});
+  const int count = grant.placement.count;
+  const bool worthwhile =
+      count >= wanted || Carries(params, count, std::min(offer.payload_bytes, kLeastPayloadBytes));
+  if (count > 0 && (!worthwhile || !IsViable(target, grant))) grant.placement.count = 0;
+  return std::min(wanted, limit);
+}
+
+}  // namespace
+
+Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& first_free,
+                     Allowance allowance, Grant& grant) {
+  grant.ue = offer.ue;
+  grant.route = offer.route;
+  grant.link = offer.link;
+  grant.new_data = true;
+  grant.answers_request = offer.answers_request;
+  grant.mcs_offset = offer.mcs_offset;
+  grant.max_prbs = offer.max_prbs;
+  const auto shape = [&](const Timing& timing, const PuschUci& uci) {
+    grant.uci = uci;
+    const bool first = &timing == offer.timings.data();
+    return ShapeTiming(target, offer, timing,
+                       first ? first_free : FreePrbs(target, *offer.ue, timing), allowance, grant);
+  };
+
+  Refusal refusal = Refusal::kUci;
+  const Timing* best = nullptr;
+  PuschUci best_uci;
+  int best_res = 0;
+  for (const Timing& timing : offer.timings) {
+    const std::optional<PuschUci> uci = UciOf(target, *offer.ue, *offer.route, timing);
+    if (!uci) continue;
+    refusal = Refusal::kPrbs;
+    const int wished = shape(timing, *uci);
+    const int res = grant.placement.count * timing.tbs_res;
+    if (res <= best_res) continue;
+    if (grant.placement.count >= wished) return Refusal::kNone;
+    best = &timing;
+    best_uci = *uci;
+    best_res = res;
+  }
+  if (best == nullptr) return refusal;
+  if (grant.timing != best) shape(*best, best_uci);
+  return Refusal::kNone;
+}
+
+void Grow(const Target& target, int held_prbs, Grant& grant) {
+  const PrbSet free = FreePrbs(target, *grant.ue, *grant.timing);
+  if (free.empty()) return;
+  const Placement before = grant.placement;
+  const int limit = std::min<int>(grant.max_prbs, before.count + CountPrbs(free) - held_prbs);
+  grant.placement = Place(grant.route->frequency, free | before.prbs,
+                          {grant.needed_prbs, grant.needed_prbs, limit});
+  if (grant.placement.count <= before.count || !IsViable(target, grant)) {
+    grant.placement = before;
+    return;
+  }
+  TakePrbs(target, grant);
+}
+
+void SettleMcs(const Target& target, std::span<Grant> grants) {
+  std::array<phy::McsTable, kMaxGrantsPerSlot> table;
+  std::array<uint8_t, kMaxGrantsPerSlot> aimed;
+  std::array<uint8_t, kMaxGrantsPerSlot> layers;
+  std::array<uint16_t, kMaxGrantsPerSlot> prbs;
+  std::array<uint8_t, kMaxGrantsPerSlot> tbs_res;
+  std::array<uint32_t, kMaxGrantsPerSlot> data_res;
+  for (size_t i = 0; i < grants.size(); ++i) {
+    Grant& grant = grants[i];
+    Aim(target, grant);
+    table[i] = grant.link.table;
+    aimed[i] = grant.mcs;
+    layers[i] = grant.link.precoding.layers;
+    prbs[i] = grant.placement.count;
+    tbs_res[i] = grant.timing->tbs_res;
+    data_res[i] = grant.data_res;
+  }
+  std::array<uint8_t, kMaxGrantsPerSlot> mcs;
+  std::array<uint32_t, kMaxGrantsPerSlot> tbs_bits;
+  phy::FitMcs({table, aimed, layers, prbs, tbs_res, data_res}, std::span(mcs).first(grants.size()),
+              tbs_bits);
+  for (size_t i = 0; i < grants.size(); ++i) {
+    grants[i].mcs = mcs[i];
+    grants[i].tbs_bits = tbs_bits[i];
+  }
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,100 @@
+#include "scheduler/allocation/offer.h"
+
+#include <algorithm>
+
+#include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/reservation.h"
+#include "scheduler/allocation/room.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Own choices. A blocked UE moves to a less efficient route if it loses little, has little to send,
+// or has been blocked often.
+constexpr float kTolerableEfficiency = 0.75F;
+constexpr uint32_t kSmallPayloadBytes = 128;
+constexpr int kPatientAttempts = 8;
+
+const Route* After(const LinkTables& tables, const Route* route) {
+  return route == &tables.routes.back() ? tables.routes.data() : route + 1;
+}
+
+// Format 1_0 is shorter and needs no CSI, so it serves until the first report, and where the other
+// format's PDCCH would not get through.
+const Route* PreferredRoute(const Target& target, const Ue& ue) {
+  const UeLink& link = ue.links[target.direction];
+  const std::vector<Route>& routes = link.tables->routes;
+  const Route* first = routes.data();
+  if (!target.downlink() || first->fallback || link.state.best.layers > 1) return first;
+  const auto reach_db = [](const Route& route) {
+    return route.pdcch_sinr_db[route.space->levels.size() - 1];
+  };
+  const bool unreported = !link.state.measured && ue.tables->csi_occasions.configured();
+  if (!unreported && PdcchSinrDb(ue) >= reach_db(*first)) return first;
+  const auto fallback = std::find_if(routes.begin(), routes.end(), [&](const Route& route) {
+    return route.fallback && (unreported || reach_db(route) < reach_db(*first));
+  });
+  return fallback == routes.end() ? first : &*fallback;
+}
+
+bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Offer& offer) {
+  const LinkState& state = offer.ue->links[target.direction].state;
+  const bool has_mcs_c_rnti = offer.ue->shared->has_mcs_c_rnti;
+  offer.route = &route;
+  // TS 38.214 6.1.2.1: a repeated PUSCH has one layer.
+  const int max_layers = reach.timings.front().repetitions > 1 ? 1 : route.max_layers;
+  offer.link = ChooseLink(state, route, max_layers, has_mcs_c_rnti);
+  offer.timings = TimingsFor(route, reach, offer.link.deficit_db);
+  if (offer.timings.empty()) return false;
+  offer.mcs = ShiftedMcs(offer.link.table, offer.link.sinr_db + offer.timings.front().gain_db,
+                         offer.mcs_offset);
+  return true;
+}
+
+}  // namespace
+
+int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
+  const int mcs = phy::SelectMcs(table, sinr_db);
+  return offset == 0 ? mcs : std::clamp(mcs + offset, 0, phy::MaxMcs(table));
+}
+
+bool MakeOffer(const Target& target, Offer& offer) {
+  const Ue& ue = *offer.ue;
+  const UeLink& link = ue.links[target.direction];
+  if (link.harq.idle == 0 || !MayGrant(target, ue)) return false;
+  const Route* route = PreferredRoute(target, ue);
+  for (size_t tried = 0; tried < link.tables->routes.size(); ++tried) {
+    if (const Reach& reach = target.ReachOf(*route); reach.lead != Reach::kNever) {
+      offer.later = reach.lead < target.lead;
+      return reach.lead <= target.lead && OfferRoute(target, *route, reach, offer);
+    }
+    route = After(*link.tables, route);
+  }
+  return false;
+}
+
+bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
+  const UeLink& link = offer.ue->links[target.direction];
+  const bool any_will_do =
+      offer.payload_bytes <= kSmallPayloadBytes || link.blocked_streak >= kPatientAttempts;
+  for (const Route* route = After(*link.tables, offer.route); route != first;
+       route = After(*link.tables, route)) {
+    const Reach& reach = target.ReachOf(*route);
+    Offer next = offer;
+    if (reach.lead != target.lead || !OfferRoute(target, *route, reach, next)) continue;
+    // Without the repetition that it needs, the UE would not be heard.
+    if (next.timings.front().gain_db <
+        std::min(offer.timings.front().gain_db, next.link.deficit_db)) {
+      continue;
+    }
+    if (!any_will_do && BitsPerRe(next.link) < kTolerableEfficiency * BitsPerRe(offer.link))
+      continue;
+    offer = next;
+    offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
+                                            offer.payload_bytes, offer.max_prbs);
+    return true;
+  }
+  return false;
+}
+
+}  // namespace nrsched::mac

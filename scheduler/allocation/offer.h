@@ -1,0 +1,43 @@
+// How a UE with new data would be served in a target slot, before it is given resource blocks.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "phy_procs/tbs/tbs.h"
+#include "scheduler/allocation/grant.h"
+
+namespace nrsched::mac {
+
+struct Offer {
+  Ue* ue = nullptr;
+  const Route* route = nullptr;
+  std::span<const Timing> timings;  // The first has the most REs.
+  LinkChoice link;
+  uint32_t payload_bytes = 0;
+  uint16_t max_prbs = kMaxPrbs;
+  // What the payload takes with the first timing, up to max_prbs. Filled in for a batch of offers.
+  uint16_t needed_prbs = 0;
+  int8_t mcs_offset = 0;
+  uint8_t mcs = 0;
+  // The UE's DCI for the target comes in a later slot, so its share is to be kept free.
+  bool later = false;
+  bool answers_request = false;
+
+  phy::TbsParams TbsParamsFor(const Timing& timing) const {
+    return {phy::LookUpMcs(link.table, mcs), link.precoding.layers, timing.tbs_res};
+  }
+};
+
+// The MCS for an SINR, shifted by a policy.
+int ShiftedMcs(phy::McsTable table, float sinr_db, int offset);
+
+// Completes an offer that has its UE, payload, max_prbs and mcs_offset, on the route that suits the
+// UE best. Returns false if the UE cannot have new data in the target.
+bool MakeOffer(const Target& target, Offer& offer);
+
+// Moves an offer whose PDCCH is blocked to the UE's next route, if that would not waste resource
+// blocks, and recomputes needed_prbs. `first` is the route of MakeOffer.
+bool TryNextRoute(const Target& target, const Route* first, Offer& offer);
+
+}  // namespace nrsched::mac

@@ -1,0 +1,94 @@
+#include "scheduler/allocation/placement.h"
+
+#include <algorithm>
+
+#include "phy_procs/allocation/riv.h"
+#include "phy_procs/allocation/transform_precoding.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Lengths that a RIV can have.
+int RoundDown(const FrequencyRule& rule, int length) {
+  const int steps = std::min(length, rule.longest_run) >> rule.riv_shift;
+  return (rule.smooth_lengths ? phy::TransformPrecodingSizeAtMost(steps) : steps) << rule.riv_shift;
+}
+
+int RoundUp(const FrequencyRule& rule, int length) {
+  const int steps = ((std::min(length, kMaxPrbs) - 1) >> rule.riv_shift) + 1;
+  return (rule.smooth_lengths ? phy::TransformPrecodingSizeAtLeast(steps) : steps)
+         << rule.riv_shift;
+}
+
+Placement PlaceRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+  const int limit = RoundDown(rule, wish.limit);
+  const int wanted = std::min(RoundUp(rule, wish.wanted), limit);
+  int start = 0;
+  int room = 0;
+  for (PrbInterval run = free.NextRun(0); run.length > 0; run = free.NextRun(run.end())) {
+    const int aligned = run.start + ((rule.riv_origin - run.start) & ((1 << rule.riv_shift) - 1));
+    if (run.end() - aligned <= room) continue;
+    start = aligned;
+    room = run.end() - aligned;
+    if (room >= wanted) break;
+  }
+  int length = wanted;
+  if (2 * room < 3 * wanted) {
+    const int useful = std::max(wanted, RoundUp(rule, wish.useful));
+    length = std::min({RoundDown(rule, room), useful, limit});
+  }
+  if (length == 0) return {};
+  const uint32_t riv = phy::ScaledRiv(rule.riv_size, 1 << rule.riv_shift,
+                                      PrbInterval::Of(start - rule.riv_origin, length));
+  return {PrbSet(PrbInterval::Of(start, length)), riv | rule.type1_marker,
+          static_cast<uint16_t>(length)};
+}
+
+// Whole groups at or above `from`.
+Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, int from) {
+  Placement best;
+  Placement gathered;
+  const int wanted = std::min(wish.wanted, wish.limit);
+  for (PrbInterval run = free.NextRun(from); run.length > 0; run = free.NextRun(run.end())) {
+    if (rule.contiguous) gathered = {};
+    const PrbInterval whole = rule.groups.Shrink(run);
+    if (whole.length == 0) continue;
+    const int missing = std::min<int>(wanted - gathered.count, whole.length);
+    PrbInterval part = rule.groups.Grow(PrbInterval::Of(whole.start, missing));
+    if (gathered.count + part.length > wish.limit) {
+      part = rule.groups.Shrink(PrbInterval::Of(whole.start, wish.limit - gathered.count));
+    }
+    gathered.prbs |= PrbSet(part);
+    gathered.field |= rule.groups.Bitmap(part);
+    gathered.count += part.length;
+    if (gathered.count > best.count) best = gathered;
+    if (best.count >= wanted) break;
+  }
+  return best;
+}
+
+}  // namespace
+
+Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+  if (wish.wanted <= 0 || wish.limit <= 0) return {};
+  if (!rule.type1) return PlaceGroups(rule, free, wish, 0);
+  const Placement run = PlaceRun(rule, free, wish);
+  if (!rule.type0 || run.count >= wish.wanted) return run;
+  const Placement groups = PlaceGroups(rule, free, wish, 0);
+  return groups.count > run.count ? groups : run;
+}
+
+Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& free, int count) {
+  const PrbWish wish = {count, count, count};
+  if (rule.type1) {
+    if (const Placement run = PlaceRun(rule, free, wish); run.count == count) return run;
+  }
+  // The groups at the edges of a BWP can be smaller, so the count depends on the first group.
+  for (int first = 0; rule.type0 && first < rule.groups.count(); ++first) {
+    const Placement groups = PlaceGroups(rule, free, wish, rule.groups.Group(first).start);
+    if (groups.count == count) return groups;
+  }
+  return {};
+}
+
+}  // namespace nrsched::mac

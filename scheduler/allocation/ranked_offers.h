@@ -1,0 +1,52 @@
+// The offers of a pass in the policy's order. Every candidate is ranked, but only the best few are
+// sorted and prepared, a batch at a time, as the pass gets to them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "scheduler/allocation/offer.h"
+#include "scheduler/policy.h"
+
+namespace nrsched::mac {
+
+// The most that any transport block could hold, and more.
+inline constexpr uint32_t kMaxPayloadBytes = 1 << 22;
+
+class RankedOffers {
+ public:
+  RankedOffers(Policy& policy, int max_ues);
+
+  // Asks the policy. `expected` is how many offers the pass is likely to look at.
+  void Rank(const Target& target, int expected);
+
+  // Null past the last. Pointers stay valid until the next Rank.
+  Offer* At(const Target& target, int position) {
+    while (position >= size_) {
+      if (!FetchBatch(target)) return nullptr;
+    }
+    return &offers_[position];
+  }
+
+ private:
+  // Bounds the work of a pass in which most candidates cannot be served.
+  static constexpr int kMaxFetched = 256;
+
+  // Returns false if no candidate is left.
+  bool FetchBatch(const Target& target);
+  // Fills in needed_prbs of the offers from `first` on.
+  void SizeOffers(int first);
+
+  Policy& policy_;
+  std::vector<float> priority_;
+  std::vector<uint16_t> max_prbs_;
+  std::vector<int8_t> mcs_offset_;
+
+  int batch_ = 0;
+  int unfetched_ = 0;
+  int size_ = 0;
+  std::array<Offer, kMaxFetched> offers_;
+};
+
+}  // namespace nrsched::mac

@@ -1,0 +1,142 @@
+#include "scheduler/allocation/reservation.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "phy_procs/uci/dai.h"
+#include "scheduler/link_adaptation/measurements.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Own choice: a downlink that PUSCHs have kept from its HARQ-ACK for this many slots, and two TDD
+// periods, makes the uplink pause.
+constexpr int kDownlinkPatienceSlots = 16;
+
+// DCIs of one slot are issued in the order in which the UE receives them.
+bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
+  const Time now = target.cell.now;
+  if (ue.links.downlink.last_dci != now && ue.links.uplink.last_dci != now) return true;
+  const UeLink& link = ue.links[target.direction];
+  return symbols.start >= ue.last_dci_start &&
+         (link.last_dci != now || symbols.end() >= link.last_dci_end);
+}
+
+PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
+  const CellState& cell = target.cell;
+  const CellLink& link = target.link();
+  const SearchSpaceTables& space = *grant.route->space;
+  if (!ComesInOrder(target, *grant.ue, space.symbols)) return {};
+  const bool halved = link.cces_halved && link.cces > 0;
+  return FindPdcch(*grant.ue->shared, *grant.route,
+                   {.slot = cell.slot,
+                    .slot_in_frame = cell.slot_in_frame,
+                    .rnti = grant.ue->rnti,
+                    .sinr_db = PdcchSinrDb(*grant.ue),
+                    .max_cces = halved ? space.cces / 2 - link.cces : space.cces},
+                   cell.ring[cell.now].grid.downlink);
+}
+
+void TakePdcch(const Target& target, const Grant& grant) {
+  CellState& cell = target.cell;
+  const SymbolInterval symbols = grant.route->space->symbols;
+  cell.ring[cell.now].grid.downlink.Take(symbols.mask(), *grant.pdcch.prbs);
+  target.link().cces += grant.pdcch.aggregation_level;
+  UeLink& link = grant.ue->links[target.direction];
+  link.dcis_in_slot = link.last_dci == cell.now ? link.dcis_in_slot + 1 : 1;
+  link.last_dci = cell.now;
+  link.last_dci_end = symbols.end();
+  link.blocked_streak = 0;
+  grant.ue->last_dci_start = symbols.start;
+}
+
+void TakeProcess(Grant& grant, HarqEntity& harq) {
+  if (grant.new_data) grant.harq_id = std::countr_zero(harq.idle);
+  harq.idle &= ~(1U << grant.harq_id);
+  harq.failed &= ~(1U << grant.harq_id);
+}
+
+void PauseUplinkIfStarved(const CellState& cell, Ue& ue) {
+  const int period = cell.tables.period();
+  if (cell.now - ue.links.downlink.last_dci > kDownlinkPatienceSlots + 2 * period) {
+    ue.uplink_paused_until = cell.now + period + 1;
+  }
+}
+
+Refusal ReserveDownlink(const Target& target, Grant& grant) {
+  CellState& cell = target.cell;
+  Ue& ue = *grant.ue;
+  const AckChoice ack = FindAck(ue,
+                                {.pdsch_slot = target.slot.time,
+                                 .timing = grant.timing,
+                                 .first_cce = grant.pdcch.first_cce,
+                                 .coreset_cces = grant.route->space->cces},
+                                cell.ring);
+  if (ack.outcome != AckChoice::Outcome::kFound) {
+    if (ack.outcome == AckChoice::Outcome::kOnlyPuschSlots) PauseUplinkIfStarved(cell, ue);
+    return Refusal::kUci;
+  }
+  TakeProcess(grant, ue.links.downlink.harq);
+  TakeAck(ue, ack, grant.harq_id, cell.ring[target.slot.time + ack.timing.k1]);
+  cell.uplink_frontier = std::max(cell.uplink_frontier, ue.last_ack);
+  grant.dai = phy::DownlinkDai(ack.due.ack_bits);
+  grant.pucch_resource_indicator = ack.due.indicator;
+  grant.feedback_timing_indicator = ack.timing.field;
+  ++target.slot.grants.downlink;
+  return Refusal::kNone;
+}
+
+Refusal ReserveUplink(const Target& target, Grant& grant) {
+  CellState& cell = target.cell;
+  Ue& ue = *grant.ue;
+  const phy::OccasionList& occasions = grant.timing->occasions;
+  for (const phy::Occasion& occasion : occasions) {
+    const SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
+    if (slot.grants.uplink == cell.tables.options.uplink.max_grants) return Refusal::kPrbs;
+    if (!slot.plans.HasRoomFor(ue.index)) return Refusal::kUci;
+  }
+  TakeProcess(grant, ue.links.uplink.harq);
+  for (const phy::Occasion& occasion : occasions) {
+    SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
+    ++slot.grants.uplink;
+    UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
+    plan.pusch_symbols = occasion.symbols.mask();
+    if (&occasion != &occasions.back()) continue;
+    plan.crc_awaited = grant.harq_id;
+    ++slot.awaited;
+    cell.uplink_frontier = std::max(cell.uplink_frontier, slot.time);
+  }
+  grant.dai = grant.uci.dai;
+  return Refusal::kNone;
+}
+
+}  // namespace
+
+float PdcchSinrDb(const Ue& ue) {
+  return PdcchSinrDb(ue.links.downlink.state) + ue.pdcch_offset_db;
+}
+
+Refusal Reserve(const Target& target, Grant& grant) {
+  UeLink& link = grant.ue->links[target.direction];
+  grant.pdcch = FindPdcchFor(target, grant);
+  if (grant.pdcch.prbs == nullptr) {
+    link.blocked_streak += link.blocked_streak < UINT8_MAX ? 1 : 0;
+    return Refusal::kPdcch;
+  }
+  const Refusal refusal =
+      target.downlink() ? ReserveDownlink(target, grant) : ReserveUplink(target, grant);
+  if (refusal != Refusal::kNone) return refusal;
+  TakePdcch(target, grant);
+  TakePrbs(target, grant);
+  link.last_occasion = target.slot.time + grant.timing->occasions.back().slot_offset;
+  return Refusal::kNone;
+}
+
+void TakePrbs(const Target& target, const Grant& grant) {
+  for (const phy::Occasion& occasion : grant.timing->occasions) {
+    target.cell.ring[target.slot.time + occasion.slot_offset].grid[target.direction].Take(
+        occasion.symbols.mask(), grant.placement.prbs);
+  }
+}
+
+}  // namespace nrsched::mac

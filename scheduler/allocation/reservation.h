@@ -1,0 +1,29 @@
+// The one way to take resources: a grant gets its PDCCH, its occasions on the grid, its HARQ
+// process and the place for its UCI together, or nothing changes.
+#pragma once
+
+#include "scheduler/allocation/grant.h"
+
+namespace nrsched::mac {
+
+// Whether the UE can be given one more grant for the target at all: grants go in order, one to a
+// slot, and with no more DCIs than it processes.
+inline bool MayGrant(const Target& target, const Ue& ue) {
+  const UeLink& link = ue.links[target.direction];
+  return link.last_occasion < target.slot.time &&
+         (link.last_dci != target.cell.now ||
+          link.dcis_in_slot < target.cell.tables.MaxDcisPerSlot(target.direction)) &&
+         (target.downlink() || target.cell.now >= ue.uplink_paused_until);
+}
+
+// The SINR that the aggregation level is chosen for.
+float PdcchSinrDb(const Ue& ue);
+
+// Requires MayGrant, resource blocks from FreePrbs, the UCI of UciOf, and for new data an idle HARQ
+// process.
+Refusal Reserve(const Target& target, Grant& grant);
+
+// Takes the resource blocks of a reserved grant once more, after it has grown into free ones.
+void TakePrbs(const Target& target, const Grant& grant);
+
+}  // namespace nrsched::mac

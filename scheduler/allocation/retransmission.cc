@@ -1,0 +1,103 @@
+#include "scheduler/allocation/retransmission.h"
+
+#include <algorithm>
+
+#include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/room.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Own choices: the MCS indices that are tried, as steps from the first transmission's, and how much
+// of its coded bits a retransmission with a reserved index has at least.
+constexpr std::array<int, 5> kMcsSteps = {0, -1, -2, -3, 1};
+constexpr int kLeastCodedPercent = 66;
+
+bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
+                          Grant& grant) {
+  const int layers = grant.link.precoding.layers;
+  const bool same_shape =
+      layers == process.precoding.layers && grant.timing->tbs_res == process.tbs_res;
+  for (const int step : kMcsSteps) {
+    const int index = process.mcs + step;
+    if (index < 0 || index > phy::MaxMcs(process.table)) continue;
+    const phy::TbsParams params = {phy::LookUpMcs(process.table, index), layers,
+                                   grant.timing->tbs_res};
+    const int prbs = same_shape && step == 0
+                         ? process.prbs
+                         : phy::PrbsForPayload(params, process.tbs_bits / 8, kMaxPrbs);
+    if (phy::TransportBlockSize(params, prbs) != process.tbs_bits ||
+        phy::SelectBaseGraph(process.tbs_bits, params.mcs.rate_x2048) != process.base_graph) {
+      continue;
+    }
+    grant.placement = PlaceExactly(grant.route->frequency, free, prbs);
+    if (grant.placement.count == 0) continue;
+    const int res = DataRes(target, grant, process.tbs_bits, params.mcs.rate_x2048);
+    if (!phy::WithinCodeRateLimit(process.tbs_bits, process.base_graph,
+                                  res * params.mcs.qm * layers)) {
+      continue;
+    }
+    grant.mcs = index;
+    return true;
+  }
+  return false;
+}
+
+bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
+                          Grant& grant) {
+  const phy::Mcs first = phy::LookUpMcs(process.table, process.mcs);
+  const int layers = grant.link.precoding.layers;
+  const int layer_res = static_cast<int>(process.data_res) * process.precoding.layers;
+  const int prbs = (layer_res - 1) / (grant.timing->data_res * layers) + 1;
+  grant.placement = Place(grant.route->frequency, free, {prbs, prbs});
+  if (grant.placement.count == 0) return false;
+  grant.mcs = phy::ReservedMcs(process.table, first.qm);
+  const int res = DataRes(target, grant, process.tbs_bits, first.rate_x2048);
+  return 100 * res * layers >= kLeastCodedPercent * layer_res;
+}
+
+bool Shape(const Target& target, const HarqProcess& process, std::span<const Timing> timings,
+           Grant& grant) {
+  for (const auto shape : {ShapeWithExplicitMcs, ShapeWithReservedMcs}) {
+    if (shape == ShapeWithReservedMcs && process.noticed == 0) break;
+    for (const Timing& timing : timings) {
+      if (timing.repetitions > 1 && grant.link.precoding.layers > 1) continue;
+      const std::optional<PuschUci> uci = UciOf(target, *grant.ue, *grant.route, timing);
+      if (!uci) continue;
+      const PrbSet free = FreePrbs(target, *grant.ue, timing);
+      grant.timing = &timing;
+      grant.uci = *uci;
+      if (!free.empty() && shape(target, process, free, grant)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant) {
+  const UeLink& link = ue.links[target.direction];
+  const HarqProcess& process = link.harq.processes[harq_id];
+  const Route& route = *process.route;
+  grant = {.ue = &ue,
+           .route = &route,
+           .link = {.table = process.table, .mcs_c_rnti = process.mcs_c_rnti},
+           .new_data = false,
+           .harq_id = static_cast<uint8_t>(harq_id),
+           .tbs_bits = process.tbs_bits};
+
+  const LinkChoice now =
+      ChooseLink(link.state, route, process.precoding.layers, process.mcs_c_rnti);
+  const std::span<const Timing> timings =
+      TimingsFor(route, target.ReachOf(route), process.precoding.layers > 1 ? 0 : now.deficit_db);
+  // If the rank has fallen, the block follows it where there is room. If it has risen, the block
+  // keeps its own.
+  const bool risen = link.state.best.layers > process.precoding.layers;
+  grant.link.precoding = risen && process.precoding.layers > 1 ? process.precoding : now.precoding;
+  if (Shape(target, process, timings, grant)) return Refusal::kNone;
+  if (grant.link.precoding.layers == process.precoding.layers) return Refusal::kPrbs;
+  grant.link.precoding = process.precoding;
+  return Shape(target, process, timings, grant) ? Refusal::kNone : Refusal::kPrbs;
+}
+
+}  // namespace nrsched::mac

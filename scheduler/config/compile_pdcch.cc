@@ -1,0 +1,86 @@
+#include "scheduler/config/compile_pdcch.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "phy_procs/link/control_link.h"
+#include "phy_procs/pdcch/monitoring.h"
+
+namespace nrsched::mac {
+namespace {
+
+// TS 38.212 7.3.2; and six REGs, each with nine REs that are not DM-RS (TS 38.211 7.4.1.3.2).
+constexpr int kDciCrcBits = 24;
+constexpr int kResPerCce = 54;
+
+// The first CCEs of a common search space's candidates at one aggregation level.
+CceSet CommonCandidates(const SearchSpaceTables& space, int aggregation_level) {
+  CceSet first_cces;
+  for (const SearchSpaceTables::Level& level : space.levels) {
+    if (level.candidates.level() != aggregation_level) continue;
+    for (int m = 0; m < level.candidates.count(); ++m) {
+      first_cces.set(level.candidates.FirstCce(0, m));
+    }
+  }
+  return first_cces;
+}
+
+}  // namespace
+
+SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes) {
+  SearchSpaceTables tables = {.id = static_cast<uint8_t>(space.id),
+                              .coreset_id = static_cast<uint8_t>(space.coreset_id),
+                              .common = space.common(),
+                              .symbols = space.symbols,
+                              .slots = {space.period, space.offset},
+                              .duration = space.duration,
+                              .cces = phy::NumCces(space.coreset),
+                              .dci_sizes = dci_sizes,
+                              .coreset_prbs = phy::CoresetPrbs(space.coreset)};
+  for (size_t i = 0; i < phy::kAggregationLevels.size(); ++i) {
+    const int size = phy::kAggregationLevels[i];
+    SearchSpaceTables::Level level = {phy::CandidateSet(tables.cces, size, space.candidates[i])};
+    if (level.candidates.count() == 0) continue;
+    for (int cce = 0; cce + size <= tables.cces; cce += size) {
+      level.prbs.push_back(phy::CcePrbs(space.coreset, cce, size));
+    }
+    tables.levels.push_back(std::move(level));
+  }
+  return tables;
+}
+
+bool CanOverbook(std::span<const SearchSpaceTables> spaces, int numerology) {
+  int candidates = 0;
+  int cces = 0;
+  std::map<std::pair<int, int>, int> cces_by_occasion;
+  for (const SearchSpaceTables& space : spaces) {
+    int& used = cces_by_occasion[{space.coreset_id, space.symbols.start}];
+    for (const SearchSpaceTables::Level& level : space.levels) {
+      const phy::CandidateSet& set = level.candidates;
+      candidates += set.count() * space.dci_sizes;
+      const int added = std::min(set.count() * set.level(), space.cces - used);
+      used += added;
+      cces += added;
+    }
+  }
+  return candidates > phy::MaxBlindDecodes(numerology) || cces > phy::MaxMonitoredCces(numerology);
+}
+
+void CompileRoutePdcch(std::span<const SearchSpaceTables> spaces, int common_size, Route& route) {
+  const SearchSpaceTables& own = *route.space;
+  for (size_t i = 0; i < own.levels.size(); ++i) {
+    const int level = own.levels[i].candidates.level();
+    route.pdcch_sinr_db[i] =
+        phy::ControlRequiredSinrDb(route.layout.size() + kDciCrcBits, level * kResPerCce);
+    if (own.common || route.layout.size() != common_size) continue;
+    for (const SearchSpaceTables& other : spaces) {
+      if (other.common && other.coreset_id == own.coreset_id && other.symbols == own.symbols) {
+        route.shadowed[i] |= CommonCandidates(other, level);
+      }
+    }
+    route.any_shadowed |= route.shadowed[i].any();
+  }
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,13 @@
+// Compiles PUCCH resources (TS 38.213 9.2.1).
+#pragma once
+
+#include "scheduler/tables/pucch_tables.h"
+#include "scheduler/validation/resolve.h"
+
+namespace nrsched::mac {
+
+PucchTables CompilePucch(const phy::PucchResource& resource, int max_code_rate_x100);
+
+AckTables CompileAcks(const config::UeView& view);
+
+}  // namespace nrsched::mac

@@ -1,0 +1,100 @@
+#include "scheduler/config/compile_reaches.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <tuple>
+
+namespace nrsched::mac {
+namespace {
+
+// The rows of one lead that can fill a slot.
+struct LeadOption {
+  std::vector<Timing> timings;
+  // What makes one lead better than another, in order: time for multiplexing, REs, occasions.
+  std::tuple<bool, int, int> merit;
+};
+
+using LeadOptions = std::map<int, LeadOption>;
+
+int ResOf(const Timing& timing) { return timing.tbs_res * timing.usable.size(); }
+
+void Order(std::vector<Timing>& timings) {
+  const auto key = [](const Timing& timing) {
+    return std::tuple(timing.occasions.size(), timing.repetitions > 1, -ResOf(timing),
+                      timing.repetitions);
+  };
+  std::stable_sort(timings.begin(), timings.end(),
+                   [&](const Timing& a, const Timing& b) { return key(a) < key(b); });
+}
+
+LeadOptions OptionsFor(const TimingContext& context, Time slot) {
+  LeadOptions options;
+  for (size_t row = 0; row < context.rows.size(); ++row) {
+    const std::optional<Timing> timing = CompileTiming(context, static_cast<int>(row), slot);
+    if (!timing) continue;
+    LeadOption& option = options[context.rows[row].allocation.slot_offset];
+    option.timings.push_back(*timing);
+    auto& [multiplexes, res, occasions] = option.merit;
+    multiplexes |= AllowsMultiplexing(context, *timing, slot);
+    res = std::max(res, ResOf(*timing));
+    occasions = std::max(occasions, timing->occasions.size());
+  }
+  return options;
+}
+
+// A short row that is repeated would keep a weak UE from the rest of those slots.
+void DropShortRepetitions(std::vector<Reach>& reaches) {
+  int most = 0;
+  for (const Reach& reach : reaches) {
+    for (const Timing& timing : reach.timings) {
+      if (timing.occasions.size() > 1) most = std::max<int>(most, timing.symbols.length);
+    }
+  }
+  for (Reach& reach : reaches) {
+    std::erase_if(reach.timings, [&](const Timing& timing) {
+      return timing.occasions.size() > 1 && 2 * timing.symbols.length < most;
+    });
+    if (reach.timings.empty()) reach.lead = Reach::kNever;
+  }
+}
+
+}  // namespace
+
+std::vector<Reach> CompileReaches(const TimingContext& context) {
+  const int period = std::lcm(context.cell.period(), context.route.space->slots.period);
+  // Far enough from 0 for any lead, and for the walk below to settle.
+  const int margin = (kMaxLookahead / period + 1) * period;
+  std::vector<LeadOptions> options;
+  options.reserve(period);
+  for (int phase = 0; phase < period; ++phase)
+    options.push_back(OptionsFor(context, margin + phase));
+
+  // Walking back in time, each slot takes the latest of its best leads that lets one UE be granted
+  // this slot and the later ones: their DCIs in order, and not too many in one slot.
+  const int max_dcis = context.cell.MaxDcisPerSlot(context.direction);
+  std::vector<Reach> reaches(period);
+  Time next_dci = Time{3} * margin + period;
+  int dcis = 0;
+  for (Time slot = next_dci - 1; slot >= margin; --slot) {
+    const LeadOptions& leads = options[slot % period];
+    const auto rank = [&](const LeadOptions::value_type& option) {
+      const Time dci = slot - option.first;
+      const bool in_order = dci < next_dci || (dci == next_dci && dcis < max_dcis);
+      return std::tuple(option.second.merit, in_order, -option.first);
+    };
+    const auto best =
+        std::max_element(leads.begin(), leads.end(),
+                         [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+    if (best == leads.end()) continue;
+    dcis = slot - best->first == next_dci ? dcis + 1 : 1;
+    next_dci = slot - best->first;
+    if (slot >= margin + period) continue;
+    reaches[slot % period] = {best->first, best->second.timings};
+    Order(reaches[slot % period].timings);
+  }
+  DropShortRepetitions(reaches);
+  return reaches;
+}
+
+}  // namespace nrsched::mac

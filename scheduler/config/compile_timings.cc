@@ -1,0 +1,198 @@
+#include "scheduler/config/compile_timings.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "phy_procs/dmrs/ports.h"
+#include "phy_procs/dmrs/positions.h"
+#include "phy_procs/pdcch/monitoring.h"
+#include "phy_procs/repetition/type_a.h"
+#include "phy_procs/tbs/tbs.h"
+#include "phy_procs/timing/processing_time.h"
+#include "phy_procs/timing/symbol_time.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Own choice: a row with fewer REs in a resource block is not worth a DCI.
+constexpr int kLeastResPerPrb = 6;
+
+bool IsDownlink(const TimingContext& context) { return context.direction == Direction::kDownlink; }
+
+// The first symbol of `uplink_slot` that is so many symbols after the end of a downlink channel; 14
+// if there is none.
+uint8_t ReadySymbol(const CellTables& cell, Time slot, SymbolInterval channel, int symbols,
+                    Time uplink_slot) {
+  int64_t ready = 0;
+  // At 60 kHz every second slot is longer, and a period may be odd.
+  for (const int shift : {0, 1}) {
+    const int64_t earliest = phy::EarliestUplinkSymbol(
+        cell.numerology, (slot + shift) * kSymbolsPerSlot + channel.end() - 1, symbols,
+        cell.timing_advance_tc);
+    ready = std::max(ready, earliest - (uplink_slot + shift) * kSymbolsPerSlot);
+  }
+  return std::min<int64_t>(ready, kSymbolsPerSlot);
+}
+
+int FirstUplinkSymbol(const CellTables& cell, Time slot) {
+  return std::countr_zero(cell.FormatOf(slot).uplink);
+}
+
+phy::DmrsConfig DmrsOf(const TimingContext& context, MappingType type) {
+  const config::UeView& view = context.view;
+  const int position = view.cell().serving_cell_config_common().dmrs_type_a_position();
+  if (context.route.fallback) return phy::FallbackDmrsConfig(position);
+  const bool type_a = type == MappingType::kTypeA;
+  const v1::DmrsConfig& dmrs =
+      IsDownlink(context) ? (type_a ? view.pdsch().dmrs_downlink_for_pdsch_mapping_type_a()
+                                    : view.pdsch().dmrs_downlink_for_pdsch_mapping_type_b())
+                          : (type_a ? view.pusch().dmrs_uplink_for_pusch_mapping_type_a()
+                                    : view.pusch().dmrs_uplink_for_pusch_mapping_type_b());
+  return {static_cast<uint8_t>(position), static_cast<uint8_t>(config::AdditionalPosition(dmrs))};
+}
+
+// All that does not depend on the slot. Returns false if the row is of no use.
+bool FillShape(const TimingContext& context, Timing& timing) {
+  const Route& route = context.route;
+  const phy::DmrsConfig dmrs = DmrsOf(context, timing.mapping_type);
+  timing.mask = timing.symbols.mask();
+  timing.usable = PrbSet(context.addressable);
+  timing.cdm_groups = phy::kCdmGroupsWithoutData;
+  if (IsDownlink(context)) {
+    timing.dmrs_symbols = phy::PdschDmrsSymbols(timing.mapping_type, timing.symbols, dmrs);
+    if (route.fallback) timing.cdm_groups = phy::FallbackPdschCdmGroups(timing.symbols);
+    // Own choice, which spares rate matching around PDCCHs and moving the DM-RS.
+    for (const SearchSpaceTables& space : context.spaces) {
+      if ((space.symbols.mask() & timing.mask) == 0) continue;
+      timing.usable = timing.usable.Without(space.coreset_prbs);
+    }
+  } else {
+    timing.dmrs_symbols = phy::PuschDmrsSymbols(timing.mapping_type, timing.symbols, dmrs);
+    if (route.fallback) {
+      timing.cdm_groups = phy::FallbackPuschCdmGroups(timing.symbols, route.transform_precoding);
+    }
+  }
+  if (timing.dmrs_symbols == 0 || timing.usable.empty()) return false;
+  const int res = phy::RePerPrb(timing.symbols.length,
+                                phy::DmrsResPerPrb(timing.dmrs_symbols, timing.cdm_groups), 0);
+  timing.data_res = res;
+  timing.tbs_res = std::max(0, res - route.x_overhead);
+  return timing.tbs_res >= kLeastResPerPrb;
+}
+
+bool HasAdditionalDmrs(const TimingContext& context) {
+  const v1::PdschConfig& pdsch = context.view.pdsch();
+  const bool has_a = pdsch.has_dmrs_downlink_for_pdsch_mapping_type_a();
+  const bool has_b = pdsch.has_dmrs_downlink_for_pdsch_mapping_type_b();
+  return (!has_a && !has_b) ||
+         (has_a && DmrsOf(context, MappingType::kTypeA).additional_position != 0) ||
+         (has_b && DmrsOf(context, MappingType::kTypeB).additional_position != 0);
+}
+
+std::vector<int> K1Values(const TimingContext& context) {
+  if (context.route.fallback) return {phy::kFallbackK1.begin(), phy::kFallbackK1.end()};
+  const auto& list = context.view.pucch().dl_data_to_ul_ack();
+  return {list.begin(), list.end()};
+}
+
+std::vector<AckTiming> AckTimings(const TimingContext& context, const Timing& timing, Time slot,
+                                  int k0) {
+  const CellTables& cell = context.cell;
+  const SymbolInterval pdcch = context.route.space->symbols;
+  const phy::PdschTiming pdsch = {
+      .mapping_type = timing.mapping_type,
+      .symbols = timing.symbols,
+      .additional_dmrs = HasAdditionalDmrs(context),
+      .pdcch_overlap = k0 == 0 ? std::popcount<SymbolMask>(pdcch.mask() & timing.mask) : 0};
+  const std::vector<int> values = K1Values(context);
+  std::vector<AckTiming> acks;
+  for (size_t field = 0; field < values.size(); ++field) {
+    const Time ack_slot = slot + values[field];
+    const auto after_pdsch = [&](int symbols) {
+      return ReadySymbol(cell, slot, timing.symbols, symbols, ack_slot);
+    };
+    const int after_pdcch = phy::MultiplexingSymbolsAfterPdcch(cell.numerology, false);
+    const ReadyFrom ready = {
+        after_pdsch(phy::PdschProcessingSymbols(cell.numerology, pdsch)),
+        std::max(after_pdsch(phy::MultiplexingSymbolsAfterPdsch(cell.numerology, pdsch)),
+                 ReadySymbol(cell, slot - k0, pdcch, after_pdcch, ack_slot))};
+    const auto fits = [&](const PucchTables& resource) {
+      return (resource.mask & ~cell.FormatOf(ack_slot).uplink) == 0 &&
+             resource.start() >= ready.alone;
+    };
+    if (std::any_of(context.acks.sets[0].begin(), context.acks.sets[0].end(), fits)) {
+      acks.push_back({static_cast<uint8_t>(values[field]), static_cast<uint8_t>(field), ready});
+    }
+  }
+  // A HARQ-ACK that comes too early for multiplexing keeps the UE's PUSCH out of its slot.
+  const auto hurried = [&](const AckTiming& ack) {
+    return ack.ready.multiplexed > FirstUplinkSymbol(cell, slot + ack.k1);
+  };
+  if (!std::all_of(acks.begin(), acks.end(), hurried)) std::erase_if(acks, hurried);
+  std::stable_sort(acks.begin(), acks.end(),
+                   [](const AckTiming& a, const AckTiming& b) { return a.k1 < b.k1; });
+  return acks;
+}
+
+bool FillDownlink(const TimingContext& context, Time slot, int k0, Timing& timing) {
+  if ((timing.mask & ~context.cell.FormatOf(slot).downlink) != 0) return false;
+  // TS 38.214 5.1.2.1.
+  if (k0 == 0 && timing.mapping_type == MappingType::kTypeB &&
+      context.route.space->symbols.start > timing.symbols.start) {
+    return false;
+  }
+  timing.occasions.push_back({.symbols = timing.symbols});
+  for (const AckTiming& ack : AckTimings(context, timing, slot, k0)) {
+    timing.acks[timing.ack_count++] = ack;
+  }
+  return timing.ack_count > 0;
+}
+
+bool FillUplink(const TimingContext& context, Time slot, int k2, Timing& timing) {
+  const CellTables& cell = context.cell;
+  timing.occasions = phy::ExpandRepetitionTypeA(timing.symbols, timing.repetitions, 0, [&](int n) {
+    return cell.tdd ? cell.FormatOf(slot + n).downlink : 0;
+  });
+  if (timing.occasions.empty() || timing.occasions[0].slot_offset != 0) return false;
+  // Own choice: flexible symbols stay empty, as the guard between the directions.
+  for (const phy::Occasion& occasion : timing.occasions) {
+    if ((timing.mask & ~cell.FormatOf(slot + occasion.slot_offset).uplink) != 0) return false;
+  }
+  const bool dmrs_first = (timing.dmrs_symbols >> timing.symbols.start & 1) != 0 &&
+                          timing.cdm_groups == phy::kCdmGroupsWithoutData;
+  const auto after_pdcch = [&](int symbols) {
+    return ReadySymbol(cell, slot - k2, context.route.space->symbols, symbols, slot);
+  };
+  timing.ready = {after_pdcch(phy::PuschPreparationSymbols(cell.numerology, dmrs_first)),
+                  after_pdcch(phy::MultiplexingSymbolsAfterPdcch(cell.numerology, dmrs_first))};
+  timing.uci_symbols = phy::UciSymbolsOf(timing.symbols, timing.dmrs_symbols);
+  timing.gain_db = 10 * std::log10(static_cast<float>(timing.occasions.size()));
+  return timing.symbols.start >= timing.ready.alone;
+}
+
+}  // namespace
+
+std::optional<Timing> CompileTiming(const TimingContext& context, int index, Time slot) {
+  const config::TimeRow& row = context.rows[index];
+  const int lead = row.allocation.slot_offset;
+  const SearchSpaceTables& space = *context.route.space;
+  if (!phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration,
+                             static_cast<int>(slot - lead)) ||
+      (space.symbols.mask() & ~context.cell.FormatOf(slot - lead).downlink) != 0) {
+    return std::nullopt;
+  }
+  Timing timing = {.row = static_cast<uint8_t>(index),
+                   .mapping_type = row.allocation.mapping_type,
+                   .symbols = row.allocation.symbols,
+                   .repetitions = static_cast<uint8_t>(row.repetitions)};
+  const auto fill = IsDownlink(context) ? FillDownlink : FillUplink;
+  if (!FillShape(context, timing) || !fill(context, slot, lead, timing)) return std::nullopt;
+  return timing;
+}
+
+bool AllowsMultiplexing(const TimingContext& context, const Timing& timing, Time slot) {
+  return IsDownlink(context) || timing.ready.multiplexed <= FirstUplinkSymbol(context.cell, slot);
+}
+
+}  // namespace nrsched::mac

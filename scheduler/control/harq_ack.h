@@ -1,0 +1,34 @@
+// Finds a slot and a PUCCH resource for the HARQ-ACK of a PDSCH, in the Type-2 codebook (TS 38.213
+// 9.1.3 and 9.2.3).
+#pragma once
+
+#include <cstdint>
+
+#include "scheduler/control/pdcch.h"
+#include "scheduler/grid/slot_ring.h"
+#include "scheduler/ue/ue.h"
+
+namespace nrsched::mac {
+
+struct AckChoice {
+  enum class Outcome : uint8_t { kFound, kNoResource, kOnlyPuschSlots };
+
+  Outcome outcome = Outcome::kNoResource;
+  AckTiming timing;
+  UciDue due;  // With the new bit.
+  PucchHold hold;
+};
+
+struct AckRequest {
+  Time pdsch_slot = 0;
+  const Timing* timing = nullptr;
+  int first_cce = 0;
+  int coreset_cces = 0;
+};
+
+// The earliest slot with room. The ring is as before when this returns.
+AckChoice FindAck(const Ue& ue, const AckRequest& request, SlotRing& ring);
+
+void TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot);
+
+}  // namespace nrsched::mac

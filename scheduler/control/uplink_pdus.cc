@@ -1,0 +1,60 @@
+#include "scheduler/control/uplink_pdus.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "phy_procs/uci/payload.h"
+#include "scheduler/control/pucch_multiplexing.h"
+
+namespace nrsched::mac {
+namespace {
+
+void FillPucchPdu(const Ue& ue, const PucchUse& use, PucchPdu& pdu) {
+  const phy::PucchResource& resource = use.resource->resource;
+  pdu.rnti = ue.rnti;
+  pdu.format = static_cast<uint8_t>(resource.format);
+  pdu.symbols = resource.symbols;
+  pdu.prbs = resource.prbs;
+  if (resource.hopping) pdu.second_hop_prb = resource.second_hop_prb;
+  pdu.initial_cyclic_shift = resource.initial_cyclic_shift;
+  pdu.time_domain_occ = resource.time_domain_occ;
+  pdu.harq_ack_bits = use.ack_bits;
+  pdu.sr_bits = use.sr ? 1 : 0;
+  pdu.csi_part1_bits = use.csi_bits;
+  // TS 38.213 9.2.3 and 9.2.5.2 cut the resource to the payload only where there is HARQ-ACK.
+  if (resource.format == phy::PucchFormat::kFormat2 && use.ack_bits > 0) {
+    pdu.prbs.length = phy::Format2Prbs(use.bits(), resource.prbs.length, resource.symbols.length,
+                                       ue.acks->max_code_rate_x100);
+  }
+}
+
+}  // namespace
+
+UplinkPdus::UplinkPdus(int max_ues) {
+  const size_t plans = std::min(max_ues, kMaxUesPerUplinkSlot);
+  pucchs_ = WithCapacity<PucchPdu>(plans * Pucchs().uses.size());
+  srs_ = WithCapacity<SrsPdu>(plans * kMaxSrsResources);
+}
+
+void UplinkPdus::List(const SlotState& slot, std::span<const Ue> ues) {
+  pucchs_.clear();
+  srs_.clear();
+  for (const UplinkPlan& plan : slot.plans.all()) {
+    const Ue& ue = ues[plan.ue];
+    Pucchs pucchs;
+    if (plan.uci.sr || plan.uci.csi) {
+      MultiplexUci(*ue.tables, plan.uci, pucchs);
+    } else if (plan.uci.ack_bits > 0) {
+      pucchs.uses[pucchs.count++] = {plan.ack_hold.resource, plan.uci.ack_bits};
+    }
+    for (const PucchUse& use : pucchs) {
+      if ((use.resource->mask & plan.pusch_symbols) != 0) continue;
+      FillPucchPdu(ue, use, pucchs_.emplace_back());
+    }
+    for (unsigned rest = plan.srs_resources; rest != 0; rest &= rest - 1) {
+      srs_.push_back(ue.tables->srs[std::countr_zero(rest)].pdu);
+    }
+  }
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,28 @@
+// The PUCCHs and SRS that the PHY listens for in a slot.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "scheduler/decision.h"
+#include "scheduler/grid/slot_ring.h"
+#include "scheduler/ue/ue.h"
+
+namespace nrsched::mac {
+
+class UplinkPdus {
+ public:
+  explicit UplinkPdus(int max_ues);
+
+  // Replaces the lists. A PUCCH that meets the UE's PUSCH is left out: its UCI is in that PDU.
+  void List(const SlotState& slot, std::span<const Ue> ues);
+
+  std::span<const PucchPdu> pucchs() const { return pucchs_; }
+  std::span<const SrsPdu> srs() const { return srs_; }
+
+ private:
+  std::vector<PucchPdu> pucchs_;
+  std::vector<SrsPdu> srs_;
+};
+
+}  // namespace nrsched::mac

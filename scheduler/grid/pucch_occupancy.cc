@@ -1,0 +1,71 @@
+#include "scheduler/grid/pucch_occupancy.h"
+
+#include "scheduler/tables/basics.h"
+
+namespace nrsched::mac {
+
+PucchOccupancy::PucchOccupancy() : groups_(WithCapacity<Group>(kMaxGroups)) {}
+
+void PucchOccupancy::Clear() {
+  if (ever_symbols_ == 0) return;
+  ever_symbols_ = 0;
+  ever_prbs_ = {};
+  groups_.clear();
+  symbols_by_prb_.fill(0);
+}
+
+size_t PucchOccupancy::Find(uint64_t shape) const {
+  size_t i = 0;
+  while (i < groups_.size() && groups_[i].shape != shape) ++i;
+  return i;
+}
+
+void PucchOccupancy::Mark(const phy::PucchResource& resource, bool taken) {
+  for (const phy::PucchHop& hop : phy::PucchHops(resource)) {
+    const SymbolMask mask = hop.symbols.mask();
+    for (int prb = hop.prbs.start; prb < hop.prbs.end(); ++prb) {
+      symbols_by_prb_[prb] = taken ? symbols_by_prb_[prb] | mask : symbols_by_prb_[prb] & ~mask;
+    }
+  }
+}
+
+bool PucchOccupancy::IsFree(PucchHold hold) const {
+  const phy::PucchResource& resource = hold.resource->resource;
+  SymbolMask overlap = 0;
+  for (const phy::PucchHop& hop : phy::PucchHops(resource)) {
+    const SymbolMask mask = hop.symbols.mask();
+    for (int prb = hop.prbs.start; prb < hop.prbs.end(); ++prb) {
+      overlap |= symbols_by_prb_[prb] & mask;
+    }
+  }
+  if (overlap == 0) return true;
+  if (hold.resource->shape == 0) return false;
+  const size_t group = Find(hold.resource->shape);
+  return group < groups_.size() && !groups_[group].empty() &&
+         (groups_[group].shifts_by_occ[resource.time_domain_occ] & hold.shifts) == 0;
+}
+
+void PucchOccupancy::Take(PucchHold hold) {
+  const PucchTables& tables = *hold.resource;
+  ever_symbols_ |= tables.mask;
+  ever_prbs_ |= tables.prbs;
+  Mark(tables.resource, true);
+  if (tables.shape == 0) return;
+  const size_t group = Find(tables.shape);
+  if (group == kMaxGroups) return;
+  if (group == groups_.size()) groups_.push_back({.shape = tables.shape});
+  groups_[group].shifts_by_occ[tables.resource.time_domain_occ] |= hold.shifts;
+}
+
+void PucchOccupancy::Release(PucchHold hold) {
+  const PucchTables& tables = *hold.resource;
+  if (tables.shape != 0) {
+    const size_t group = Find(tables.shape);
+    if (group == groups_.size()) return;
+    groups_[group].shifts_by_occ[tables.resource.time_domain_occ] &= ~hold.shifts;
+    if (!groups_[group].empty()) return;
+  }
+  Mark(tables.resource, false);
+}
+
+}  // namespace nrsched::mac

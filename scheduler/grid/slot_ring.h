@@ -1,0 +1,63 @@
+// A cell's slots around the present: those ahead that are being filled, and those behind whose
+// feedback may still come.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "scheduler/decision.h"
+#include "scheduler/grid/pucch_occupancy.h"
+#include "scheduler/grid/slot_grid.h"
+#include "scheduler/grid/uplink_plans.h"
+#include "scheduler/tables/cell_tables.h"
+
+namespace nrsched::mac {
+
+inline constexpr int kMaxLogicalChannelsPerPdsch = 8;
+
+struct SlotState {
+  SlotState(const CellTables& cell, int max_ues);
+
+  // Empties the slot and gives it a new time.
+  void Reset(const CellTables& cell, Time new_time);
+
+  Time time = kLongAgo;
+  int phase = 0;
+  phy::SlotFormat format;
+  // The PDSCHs and PUSCHs that are reserved; their PDUs follow at the end of the pass.
+  ByDirection<int> grants{};
+  // HARQ-ACK codebooks and CRCs that have not come yet.
+  int awaited = 0;
+  // Bit n: CellTables::csi_rs[n] occurs.
+  uint32_t csi_rs_mask = 0;
+
+  std::vector<SsbPdu> ssbs;
+  std::vector<CsiRsPdu> csi_rs;
+  std::vector<PdschPdu> pdschs;
+  std::vector<LogicalChannelGrant> logical_channels;
+  std::vector<PuschPdu> puschs;
+  UplinkPlans plans;
+
+  // CSI-RS and PUCCH are not in these.
+  ByDirection<SlotGrid> grid;
+  PucchOccupancy pucch;
+};
+
+class SlotRing {
+ public:
+  // kMaxLookahead and the longest feedback timeout fit side by side.
+  static constexpr int kSize = 128;
+
+  SlotRing(const CellTables& cell, int max_ues);
+
+  SlotState& operator[](Time time) { return slots_[time & (kSize - 1)]; }
+  const SlotState& operator[](Time time) const { return slots_[time & (kSize - 1)]; }
+
+  auto begin() { return slots_.begin(); }
+  auto end() { return slots_.end(); }
+
+ private:
+  std::vector<SlotState> slots_;
+};
+
+}  // namespace nrsched::mac

@@ -1,0 +1,91 @@
+// What each UE is to transmit in one slot, before TS 38.213 9.2.5 merges it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "scheduler/grid/pucch_occupancy.h"
+#include "scheduler/tables/basics.h"
+#include "scheduler/tables/route.h"
+
+namespace nrsched::mac {
+
+// The UCI that is due, and what the last downlink DCI said of its resource.
+struct UciDue {
+  bool sr = false;
+  bool csi = false;
+  uint8_t ack_bits = 0;
+  uint8_t indicator = 0;        // The PUCCH resource indicator.
+  uint8_t first_set_index = 0;  // What that selects in resource set 0.
+};
+
+struct UplinkPlan {
+  static constexpr uint8_t kNoCrc = 0xff;
+
+  UeIndex ue = kNoUe;
+  UciDue uci;
+  uint8_t srs_resources = 0;  // By SRI.
+  SymbolMask srs_symbols = 0;
+  SymbolMask pusch_symbols = 0;
+
+  ReadyFrom ack_ready;  // For all of its PDSCHs.
+  // Of the resource that the last DCI indicated, or of the one it is merged into if that is
+  // earlier.
+  uint8_t ack_first_symbol = 0;
+  // Bits that the DAI of a repeated PUSCH adds to the codebook.
+  uint8_t ack_padding = 0;
+  bool ack_awaited = false;
+  // The process whose last occasion this is, until its CRC has come.
+  uint8_t crc_awaited = kNoCrc;
+  // UplinkBuffers::mark() after the first grant for the PUSCH's transport block.
+  uint32_t buffer_mark = 0;
+  PucchHold ack_hold;
+  std::array<uint8_t, kMaxHarqProcesses> ack_processes{};  // In the order of the codebook.
+};
+
+class UplinkPlans {
+ public:
+  explicit UplinkPlans(int max_ues)
+      : plans_(WithCapacity<UplinkPlan>(std::min(max_ues, kMaxUesPerUplinkSlot))),
+        place_(max_ues) {}
+
+  std::span<UplinkPlan> all() { return plans_; }
+  std::span<const UplinkPlan> all() const { return plans_; }
+
+  UplinkPlan* Find(UeIndex ue) { return place_[ue] == 0 ? nullptr : &plans_[place_[ue] - 1]; }
+  const UplinkPlan* Find(UeIndex ue) const {
+    return place_[ue] == 0 ? nullptr : &plans_[place_[ue] - 1];
+  }
+
+  bool HasRoomFor(UeIndex ue) const { return plans_.size() < plans_.capacity() || place_[ue] != 0; }
+
+  // Requires HasRoomFor(ue).
+  UplinkPlan& FindOrAdd(UeIndex ue) {
+    if (place_[ue] == 0) {
+      plans_.emplace_back().ue = ue;
+      place_[ue] = plans_.size();
+    }
+    return plans_[place_[ue] - 1];
+  }
+
+  // Requires that the UE has a plan.
+  void Erase(UeIndex ue) {
+    place_[plans_.back().ue] = place_[ue];
+    plans_[place_[ue] - 1] = plans_.back();
+    plans_.pop_back();
+    place_[ue] = 0;
+  }
+
+  void Clear() {
+    for (const UplinkPlan& plan : plans_) place_[plan.ue] = 0;
+    plans_.clear();
+  }
+
+ private:
+  std::vector<UplinkPlan> plans_;
+  std::vector<uint16_t> place_;  // By UE: one more than the index of its plan.
+};
+
+}  // namespace nrsched::mac

@@ -1,0 +1,68 @@
+// What the scheduler knows of a UE's channel in one direction, and the rank, precoder and MCS that
+// follow from it.
+#pragma once
+
+#include <complex>
+#include <cstdint>
+
+#include "phy_procs/link/link_curve.h"
+#include "scheduler/link_adaptation/outer_loop.h"
+#include "scheduler/tables/route.h"
+
+namespace nrsched::mac {
+
+struct Precoding {
+  const std::complex<float>* matrix = nullptr;  // Downlink.
+  float sinr_db = 0;                            // Per layer, as CSI or SRS showed it.
+  uint8_t layers = 1;
+  uint8_t sri = 0;  // Uplink.
+  uint8_t tpmi = 0;
+};
+
+struct LinkState {
+  Precoding best;
+  Precoding single_layer;
+  // Uplink: by how much the SINR of recent PUSCHs exceeded the precoding's.
+  float correction_db = 0;
+  OuterLoop outer_loop;
+  bool measured = false;   // By CSI or SRS.
+  bool corrected = false;  // By a PUSCH since.
+
+  float SinrDb(const Precoding& precoding) const {
+    return precoding.sinr_db + correction_db + outer_loop.offset_db();
+  }
+};
+
+struct LinkChoice {
+  Precoding precoding;
+  float sinr_db = 0;  // Of one occasion, with every offset.
+  // By how much that falls short of the table's lowest MCS; repetition makes up for it.
+  float deficit_db = 0;
+  phy::McsTable table = phy::McsTable::kQam64;
+  bool mcs_c_rnti = false;
+};
+
+// When the lowest MCS is not enough, the steps are: one layer, the MCS-C-RNTI's table, repetition.
+inline LinkChoice ChooseLink(const LinkState& link, const Route& route, int max_layers,
+                             bool has_mcs_c_rnti) {
+  const float floor_db = phy::RequiredSinrDb(route.table, 0);
+  const bool layered = link.best.layers <= max_layers && link.SinrDb(link.best) >= floor_db;
+  LinkChoice choice = {.precoding = layered ? link.best : link.single_layer, .table = route.table};
+  choice.sinr_db = link.SinrDb(choice.precoding);
+  if (choice.sinr_db >= floor_db) return choice;
+  if (has_mcs_c_rnti) {
+    choice.table = route.mcs_c_rnti_table;
+    choice.mcs_c_rnti = true;
+  }
+  choice.deficit_db = std::max(0.0F, phy::RequiredSinrDb(choice.table, 0) - choice.sinr_db);
+  return choice;
+}
+
+// Information bits per RE over all layers. Below the lowest MCS it keeps falling, roughly as the
+// repetitions or retransmissions grow.
+inline float BitsPerRe(const LinkChoice& choice) {
+  const phy::Mcs mcs = phy::LookUpMcs(choice.table, phy::SelectMcs(choice.table, choice.sinr_db));
+  return mcs.spectral_efficiency() * choice.precoding.layers / (1 + choice.deficit_db / 3);
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,69 @@
+// The vocabulary and the limits that all of the slot path shares.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "phy_procs/types/ids.h"
+
+namespace nrsched::mac {
+
+// A slot of one cell, counted on through the wrap of the SFN. Every period of TS 38.331 divides
+// 1024 frames, so its remainders are those of Slot::count().
+using Time = int64_t;
+
+inline constexpr Time kLongAgo = -1'000'000;
+
+// A UE's place in the scheduler's storage.
+using UeIndex = uint16_t;
+
+inline constexpr UeIndex kNoUe = 0xffff;
+
+inline constexpr int kMaxGrantsPerSlot = 64;
+inline constexpr int kMaxHarqProcesses = 16;
+inline constexpr int kMaxLogicalChannels = 32;
+inline constexpr int kMaxSrsResources = 2;
+// The furthest that a DCI reaches, to its last occasion or its HARQ-ACK.
+inline constexpr int kMaxLookahead = 63;
+// UEs that transmit in one slot, and how many of them may do so for periodic resources.
+inline constexpr int kMaxUesPerUplinkSlot = 1024;
+inline constexpr int kMaxPeriodicUesPerSlot = 768;
+// Every period of SR, CSI and SRS divides this many slots.
+inline constexpr int kLongestPeriod = 2560;
+
+inline constexpr std::array<Direction, 2> kDirections = {Direction::kDownlink, Direction::kUplink};
+
+template <class T>
+struct ByDirection {
+  T downlink;
+  T uplink;
+
+  constexpr T& operator[](Direction d) { return d == Direction::kDownlink ? downlink : uplink; }
+  constexpr const T& operator[](Direction d) const {
+    return d == Direction::kDownlink ? downlink : uplink;
+  }
+};
+
+// Occurs in the slots n with n mod period = offset; never, if the period is 0.
+struct Periodic {
+  int period = 0;
+  int offset = 0;
+
+  constexpr bool configured() const { return period != 0; }
+  constexpr Time FirstFrom(Time from) const {
+    return from + ((offset - from) % period + period) % period;
+  }
+};
+
+// An empty vector whose storage for `capacity` elements is allocated and touched. The slot path
+// never grows one past that.
+template <class T>
+std::vector<T> WithCapacity(size_t capacity) {
+  std::vector<T> elements(capacity);
+  elements.clear();
+  return elements;
+}
+
+}  // namespace nrsched::mac

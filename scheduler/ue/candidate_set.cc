@@ -1,0 +1,118 @@
+#include "scheduler/ue/candidate_set.h"
+
+#include <bit>
+
+#include "phy_procs/ranking/metrics.h"
+
+namespace nrsched::mac {
+namespace {
+
+float WithoutSubnormals(float value) { return value < phy::kDecayCutoff ? 0 : value; }
+
+}  // namespace
+
+CandidateSet::CandidateSet(const CellTables& cell, Direction direction, std::span<Ue> ues)
+    : cell_id_(cell.id),
+      direction_(direction),
+      numerology_(cell.numerology),
+      slot_ms_(cell.slot_ms()),
+      weight_(1.0F / static_cast<float>(cell.rate_averaging_slots)),
+      ues_(ues),
+      index_(ues.size()),
+      rnti_(ues.size()),
+      buffer_bytes_(ues.size()),
+      achievable_rate_(ues.size()),
+      average_rate_(ues.size()),
+      slots_since_grant_(ues.size()),
+      delay_ms_(ues.size()) {
+  float left = 1 - weight_;
+  for (float& decay : decay_) {
+    decay = left;
+    left = left < 1e-9F ? 0 : left * left;
+  }
+}
+
+Candidates CandidateSet::View(Slot slot) const {
+  const auto size = static_cast<size_t>(size_);
+  return {.cell_id = cell_id_,
+          .slot = slot,
+          .direction = direction_,
+          .rnti = {rnti_.data(), size},
+          .buffer_bytes = {buffer_bytes_.data(), size},
+          .achievable_rate = {achievable_rate_.data(), size},
+          .average_rate = {average_rate_.data(), size},
+          .slots_since_grant = {slots_since_grant_.data(), size},
+          .head_of_line_delay_ms = {delay_ms_.data(), size}};
+}
+
+void CandidateSet::Tick() {
+  ++now_;
+  now_us_ = now_ * 1000 >> numerology_;
+  if (empty()) return;
+  const auto size = static_cast<size_t>(size_);
+  phy::Decay({average_rate_.data(), size}, decay_[0]);
+  phy::AddConstant({slots_since_grant_.data(), size}, 1);
+  phy::AddConstant({delay_ms_.data(), size}, slot_ms_);
+}
+
+void CandidateSet::RefreshRate(const Ue& ue) {
+  const int place = ue.candidate_place[direction_];
+  if (place == Ue::kNoPlace) return;
+  const UeLink& link = ue.links[direction_];
+  const Route& route = link.tables->routes.front();
+  achievable_rate_[place] =
+      BitsPerRe(ChooseLink(link.state, route, route.max_layers, ue.shared->has_mcs_c_rnti)) *
+      static_cast<float>(route.res_per_slot);
+}
+
+void CandidateSet::CountGrant(Ue& ue, uint32_t bits) {
+  const float share = weight_ * static_cast<float>(bits);
+  if (const int place = ue.candidate_place[direction_]; place != Ue::kNoPlace) {
+    average_rate_[place] += share;
+    slots_since_grant_[place] = 0;
+    return;
+  }
+  RestingHistory& history = ue.links[direction_].resting;
+  CatchUp(history);
+  history.average_rate += share;
+  history.slots_since_grant = 0;
+}
+
+void CandidateSet::CatchUp(RestingHistory& history) const {
+  const Time rested = std::min(now_ - history.since, (Time{1} << decay_.size()) - 1);
+  for (auto rest = static_cast<uint32_t>(rested); rest != 0; rest &= rest - 1) {
+    history.average_rate = WithoutSubnormals(history.average_rate * decay_[std::countr_zero(rest)]);
+  }
+  history.slots_since_grant += static_cast<float>(rested);
+  history.since = now_;
+}
+
+void CandidateSet::Add(Ue& ue) {
+  const int place = size_++;
+  RestingHistory& history = ue.links[direction_].resting;
+  CatchUp(history);
+  ue.candidate_place[direction_] = place;
+  index_[place] = ue.index;
+  rnti_[place] = ue.rnti;
+  average_rate_[place] = history.average_rate;
+  slots_since_grant_[place] = history.slots_since_grant;
+  RefreshRate(ue);
+}
+
+void CandidateSet::Remove(Ue& ue) {
+  const int place = ue.candidate_place[direction_];
+  if (place == Ue::kNoPlace) return;
+  ue.links[direction_].resting = {average_rate_[place], slots_since_grant_[place], now_};
+  const int last = --size_;
+  index_[place] = index_[last];
+  rnti_[place] = rnti_[last];
+  buffer_bytes_[place] = buffer_bytes_[last];
+  achievable_rate_[place] = achievable_rate_[last];
+  average_rate_[place] = average_rate_[last];
+  slots_since_grant_[place] = slots_since_grant_[last];
+  delay_ms_[place] = delay_ms_[last];
+  ues_[index_[place]].candidate_place[direction_] = place;
+  ue.candidate_place[direction_] = Ue::kNoPlace;
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,44 @@
+// The HARQ processes of one UE in one direction.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "phy_procs/tbs/ldpc.h"
+#include "scheduler/link_adaptation/link_state.h"
+#include "scheduler/tables/route.h"
+
+namespace nrsched::mac {
+
+// A transport block, with how it was first sent.
+struct HarqProcess {
+  const Route* route = nullptr;
+  Precoding precoding;
+  Time failed_at = 0;
+  uint32_t tbs_bits = 0;
+  uint32_t data_res = 0;  // Of one layer and occasion.
+  uint32_t buffer_mark = 0;
+  float outer_loop_offset_db = 0;
+  uint16_t prbs = 0;
+  uint8_t tbs_res = 0;
+  phy::McsTable table = phy::McsTable::kQam64;
+  uint8_t mcs = 0;
+  phy::BaseGraph base_graph = phy::BaseGraph::k1;
+  bool mcs_c_rnti = false;
+  bool new_data_indicator = false;
+  uint8_t transmissions = 0;
+  // The transmissions that the UE seems to have noticed. Once there is one, it knows the size.
+  uint8_t noticed = 0;
+  bool link_measured = false;  // LinkState::measured when it was granted.
+  bool mcs_shifted = false;    // By the policy.
+  bool answers_request = false;
+};
+
+// A process is idle, failed and waiting to be sent again, or else waiting for feedback.
+struct HarqEntity {
+  uint32_t idle = 0;
+  uint32_t failed = 0;
+  std::array<HarqProcess, kMaxHarqProcesses> processes;
+};
+
+}  // namespace nrsched::mac

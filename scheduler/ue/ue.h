@@ -1,0 +1,71 @@
+// All that the slot path keeps of one UE, but for the arrays of CandidateSet.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "phy_procs/codebook/ul_search.h"
+#include "scheduler/link_adaptation/link_state.h"
+#include "scheduler/tables/ue_tables.h"
+#include "scheduler/ue/downlink_buffers.h"
+#include "scheduler/ue/harq.h"
+#include "scheduler/ue/uplink_buffers.h"
+
+namespace nrsched::mac {
+
+// A UE's history in one direction while it has nothing to send.
+struct RestingHistory {
+  float average_rate = 0;
+  float slots_since_grant = 0;
+  Time since = 0;
+};
+
+struct UeLink {
+  const LinkTables* tables = nullptr;
+  LinkState state;
+  // Grants go in order (TS 38.214 5.1 and 6.1): the last slot of the latest one, and its DCI.
+  Time last_occasion = kLongAgo;
+  Time last_dci = kLongAgo;
+  uint8_t last_dci_end = 0;  // One past its last symbol.
+  uint8_t dcis_in_slot = 0;
+  // Attempts in a row that found no PDCCH.
+  uint8_t blocked_streak = 0;
+  bool in_retransmission_queue = false;
+  RestingHistory resting;
+  HarqEntity harq;
+};
+
+struct alignas(64) Ue {
+  static constexpr uint16_t kNoPlace = 0xffff;
+
+  const UeTables* tables = nullptr;
+  UeIndex index = kNoUe;
+  Rnti rnti{};
+  // In the cell's CandidateSets.
+  ByDirection<uint16_t> candidate_place = {kNoPlace, kNoPlace};
+  CellId cell{};
+  // False between AddUe and the slot that announces it.
+  bool active = false;
+  bool scheduling_request = false;
+  bool in_request_queue = false;
+  DownlinkBuffers dl_buffers;
+
+  const SharedTables* shared = nullptr;
+  const AckTables* acks = nullptr;
+  Time last_ack = kLongAgo;  // The latest slot with a HARQ-ACK, since those go in order too.
+  // The uplink pauses before this slot, so that a HARQ-ACK finds a slot without a PUSCH.
+  Time uplink_paused_until = kLongAgo;
+  // Learnt from DCIs that got no answer; not above 0.
+  float pdcch_offset_db = 0;
+  uint8_t last_dci_start = 0;  // The first symbol of the latest DCI of either direction.
+  ByDirection<UeLink> links;
+
+  UplinkBuffers ul_buffers;
+  std::array<phy::UlSearchResult, kMaxSrsResources> soundings;
+
+  Backlog BacklogOf(Direction direction) const {
+    return direction == Direction::kDownlink ? dl_buffers.backlog() : ul_buffers.backlog();
+  }
+};
+
+}  // namespace nrsched::mac
