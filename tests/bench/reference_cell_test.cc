@@ -1,0 +1,64 @@
+#include "bench/reference_cell.h"
+
+#include <bit>
+#include <cstdint>
+#include <string>
+
+#include "gtest/gtest.h"
+#include "nrsched/v1/decision.pb.h"
+#include "scheduler/codec.h"
+#include "tools/ue_model/judge.h"
+
+namespace nrsched::bench {
+namespace {
+
+// The workload that the benchmark times is legal on air, and as heavy as it is said to be.
+TEST(ReferenceCell, PassesTheUeModel) {
+  constexpr int kSettlingSlots = 400;
+  constexpr int kSlots = kSettlingSlots + 320;
+  for (const int ues : {32, 1024}) {
+    for (const uint32_t bytes : {kFullBufferBytes, kSmallBufferBytes}) {
+      SCOPED_TRACE(testing::Message() << ues << " UEs, " << bytes << " bytes");
+      ue_model::Judge judge;
+      absl::StatusOr<ReferenceCell> cell = ReferenceCell::Create(
+          ues, bytes,
+          {.cell = [&](const v1::SchedulerConfig& config) { judge.Start(config); },
+           .ue = [&](const v1::UeConfig& ue) { judge.AddUe(ue); }});
+      ASSERT_TRUE(cell.ok()) << cell.status();
+      EXPECT_EQ(cell->Verify().message(), std::to_string(ues) + " UEs were never served");
+
+      v1::SlotDecision message;
+      int64_t pdschs = 0;
+      int64_t bits = 0;
+      int64_t settled_bits = 0;
+      for (int slot = 0; slot < kSlots; ++slot) {
+        cell->PushInputs();
+        const SlotDecision& decision = cell->Schedule();
+        cell->Account(decision);
+        ToProto(decision, message);
+        judge.Observe(message);
+        for (const PdschPdu& pdsch : decision.pdschs) {
+          ++pdschs;
+          bits += pdsch.codewords[0].tbs_bits;
+          if (slot < kSettlingSlots) continue;
+          settled_bits += pdsch.codewords[0].tbs_bits;
+          ASSERT_EQ(pdsch.nrof_layers, 4);
+          ASSERT_EQ(pdsch.symbols, (SymbolInterval{2, slot % 10 == 7 ? uint8_t{6} : uint8_t{12}}));
+          ASSERT_EQ(std::popcount(pdsch.dmrs.symbol_mask), slot % 10 == 7 ? 2 : 3);
+          ASSERT_EQ(pdsch.dmrs.cdm_groups_without_data, 2);
+        }
+      }
+      ASSERT_EQ(judge.violation_count(), 0) << ToString(judge.violations().front());
+      EXPECT_EQ(cell->Verify(), absl::OkStatus());
+      EXPECT_NEAR(cell->mbps(), bits / (kSlots * 500.0), 1e-6);
+      EXPECT_NEAR(cell->pdschs_per_downlink_slot(), pdschs / (kSlots * 0.8), 1e-6);
+      EXPECT_GT(cell->pdschs_per_downlink_slot(), bytes == kFullBufferBytes ? 8.5 : 14);
+      if (bytes == kFullBufferBytes) {
+        EXPECT_GT(settled_bits / ((kSlots - kSettlingSlots) * 500.0), 1285);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace nrsched::bench

@@ -1,0 +1,314 @@
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
+#include "gtest/gtest.h"
+#include "tests/support/text_proto.h"
+#include "tests/tools/cli/program.h"
+#include "tools/trace/trace_reader.h"
+#include "tools/trace/trace_writer.h"
+
+namespace nrsched::test {
+namespace {
+
+using absl::StrContains;
+using google::protobuf::Struct;
+
+const std::string kSmallRun =
+    "nrsched simulate --bandwidth_mhz 10 --pattern=DDDSU --ues 3 --slots 300";
+constexpr char kScenario[] = R"(
+    format_version: 1 slots: 300 warm_up_slots: 100
+    cells { profile { bandwidth_mhz: 5 scs_khz: 15 pattern: "fdd" } }
+    ue_groups { name: "a \"b\"\n" count: 2 downlink { full_buffer {} } })";
+
+double NumberIn(const Struct& json, const std::string& name) {
+  EXPECT_TRUE(json.fields().at(name).has_number_value()) << name;
+  return json.fields().at(name).number_value();
+}
+
+std::string Succeed(const std::string& script) {
+  const Outcome outcome = Shell(script);
+  EXPECT_EQ(outcome.status, 0) << script;
+  EXPECT_EQ(outcome.err, "") << script;
+  return outcome.out;
+}
+
+void WriteTrace(const std::string& name, const std::vector<v1::TraceRecord>& records) {
+  auto writer = tools::TraceWriter::Create(ScratchPath(name));
+  for (const v1::TraceRecord& record : records) ASSERT_TRUE(writer->Write(record).ok());
+  ASSERT_TRUE(writer->Close().ok());
+}
+
+std::vector<v1::TraceRecord> ReadTrace(const std::string& name) {
+  auto reader = tools::TraceReader::Open(ScratchPath(name));
+  std::vector<v1::TraceRecord> records(1);
+  *records[0].mutable_header() = reader->header();
+  for (v1::TraceRecord record; reader->Next(record);) records.push_back(record);
+  return records;
+}
+
+TEST(Program, HelpCoversEveryCommand) {
+  const std::string help = Succeed("nrsched --help");
+  for (const std::string command : {"simulate", "check", "dump", "soak", "tbs", "tpmi"}) {
+    EXPECT_TRUE(StrContains(help, "\n  " + command + " "));
+    const std::string own = Succeed("nrsched " + command + " --help");
+    EXPECT_TRUE(own.starts_with("Usage: nrsched " + command)) << own;
+    EXPECT_EQ(Succeed("nrsched help " + command), own);
+  }
+}
+
+TEST(Program, BadInputGivesStatus2AndNamesTheFault) {
+  WriteScratch("good.txtpb", kScenario);
+  WriteScratch("bad.txtpb", "format_version: 1\n\nslotz: 5\n");
+  WriteScratch("bad.csv",
+               "n_prb,n_symbols,n_dmrs_re_per_prb,n_oh_per_prb,qm,r_x1024,layers,scaling\n1,14,12,"
+               "0,3,120,1,1\n");
+  WriteScratch("kept", "precious");
+  const std::pair<const char*, const char*> cases[] = {
+      {"", "no command given"},
+      {"simulat", "\"simulat\"; allowed: simulate, check"},
+      {"simulate --grants", "simulate has no flag --grants; allowed: --slots"},
+      {"check --slots 5 t", "check has no flag --slots"},
+      {"simulate -slots 5", "no flag -slots"},
+      {"simulate --slots", "--slots needs a value"},
+      {"simulate --trace --json", "--trace needs a value"},
+      {"simulate --pattern=", "--pattern needs a value"},
+      {"simulate --json=1", "--json takes no value"},
+      {"simulate --slots 0", "--slots is \"0\"; allowed: a whole number from 1 to"},
+      {"simulate --slots 4294967297", "--slots is \"4294967297\""},
+      {"simulate --seed -1", "--seed is \"-1\""},
+      {"simulate --ues 4097", "from 1 to 4096"},
+      {"simulate --snr_db nan", "--snr_db is \"nan\"; allowed: a number from -30 to 60"},
+      {"simulate --bandwidth_mhz 7 --trace kept", "bandwidth_mhz is 7"},
+      {"simulate --scs_khz 45", "scs_khz is 45"},
+      {"simulate --pattern DDXU", "DDXU"},
+      {"simulate --special 6:4:5", "6:4:5"},
+      {"simulate --policy fastest", "fastest"},
+      {"simulate good.txtpb --ues 4", "--ues is for a run without a scenario"},
+      {"simulate good.txtpb --trace ./good.txtpb", "would overwrite the scenario"},
+      {"simulate good.txtpb --trace absent/t", "absent/t: cannot write"},
+      {"simulate good.txtpb --trace /dev/full", "No space left"},
+      {"simulate good.txtpb >/dev/full", "standard output: cannot write"},
+      {"simulate good.txtpb bad.txtpb", "unexpected argument \"bad.txtpb\""},
+      {"simulate bad.txtpb", "bad.txtpb:3:"},
+      {"simulate absent.txtpb", "absent.txtpb"},
+      {"check", "check needs a TRACE"},
+      {"check good.txtpb", "good.txtpb: record 1 at byte 0"},
+      {"dump -- --absent", "--absent: cannot open"},
+      {"soak 5", "unexpected argument \"5\""},
+      {"soak --cells 0", "--cells is \"0\""},
+      {"tbs bad.csv", "bad.csv: line 2"},
+      {"tpmi bad.csv --metric best", "best"},
+  };
+  for (const auto& [arguments, fault] : cases) {
+    const Outcome outcome = Shell(std::string("nrsched ") + arguments);
+    EXPECT_EQ(outcome.status, 2) << arguments;
+    EXPECT_EQ(outcome.out, "") << arguments;
+    EXPECT_TRUE(StrContains(outcome.err, fault)) << arguments << ": " << outcome.err;
+  }
+  EXPECT_EQ(ReadScratch("kept"), "precious");
+}
+
+TEST(Simulate, PrintsOneJsonObjectThatAddsUp) {
+  const Struct json = ParseJson(Succeed(kSmallRun + " --json"));
+  EXPECT_EQ(NumberIn(json, "slots"), 300);
+  EXPECT_EQ(NumberIn(json, "violations"), 0);
+  EXPECT_EQ(NumberIn(json, "carrier_prbs"), 24);
+  EXPECT_GT(NumberIn(json.fields().at("features").struct_value(), "tdd"), 0);
+  const auto& ues = json.fields().at("ues").list_value().values();
+  ASSERT_EQ(ues.size(), 3);
+  for (const std::string link : {"dl_", "ul_"}) {
+    double sum = 0;
+    for (const auto& ue : ues) sum += NumberIn(ue.struct_value(), link + "mbps");
+    EXPECT_GT(sum, 1);
+    EXPECT_NEAR(sum, NumberIn(json, link + "mbps"), 1e-3);
+    EXPECT_LT(NumberIn(json, link + "bler"), 0.5);
+  }
+  EXPECT_EQ(NumberIn(ues[2].struct_value(), "rnti"), 17923);
+}
+
+TEST(Simulate, EveryFlagBearsOnTheRun) {
+  const auto trace = [](const std::string& flags) {
+    EXPECT_TRUE(
+        Succeed(kSmallRun + " --slots 100 --trace t " + flags).ends_with("\n0 violations\n"));
+    return ReadScratch("t");
+  };
+  const std::string plain = trace("");
+  EXPECT_TRUE(trace("--seed=1") == plain);
+  for (const char* flags :
+       {"--seed 2", "--slots 99", "--policy max_rate", "--bandwidth_mhz 15", "--scs_khz 15",
+        "--pattern fdd", "--special 10:2:2", "--ues 2", "--snr_db -2.5"}) {
+    EXPECT_FALSE(trace(flags) == plain) << flags;
+  }
+}
+
+TEST(Simulate, FlagsOverrideAScenario) {
+  WriteScratch("s.txtpb", kScenario);
+  const Outcome outcome = Shell(
+      "nrsched simulate --json s.txtpb --slots 50 --policy round_robin --seed "
+      "18446744073709551615");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_TRUE(StrContains(outcome.err, "warm-up of 100 slots")) << outcome.err;
+  EXPECT_TRUE(StrContains(outcome.out, "\"seed\": 18446744073709551615,"));
+  const Struct json = ParseJson(outcome.out);
+  EXPECT_EQ(NumberIn(json, "slots"), 50);
+  EXPECT_EQ(json.fields().at("policy").string_value(), "round_robin");
+  EXPECT_EQ(json.fields()
+                .at("ues")
+                .list_value()
+                .values(0)
+                .struct_value()
+                .fields()
+                .at("group")
+                .string_value(),
+            "a \"b\"\n");
+}
+
+TEST(Simulate, ShowsProgressOnATerminalOnly) {
+  const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK);
+  if (terminal < 0 || unlockpt(terminal) != 0) GTEST_SKIP() << "skipped: no pseudo-terminal";
+  const std::string long_run = "timeout 1 " + kSmallRun + " --slots 100000000";
+  EXPECT_EQ(Shell(long_run).err, "");
+  EXPECT_EQ(Shell(long_run + " 2>" + ptsname(terminal)).out, "");
+  std::string shown(4096, 0);
+  EXPECT_GT(read(terminal, shown.data(), shown.size()), 0);
+  EXPECT_TRUE(StrContains(shown, " of 100000000 slots (0%)"));
+  close(terminal);
+}
+
+TEST(Check, AgreesWithTheSimulationAndFindsAFault) {
+  const Struct simulated = ParseJson(Succeed(kSmallRun + " --trace t --json"));
+  const Struct checked = ParseJson(Succeed("nrsched check t --json"));
+  EXPECT_EQ(NumberIn(checked, "slots"), 300);
+  for (const auto& [name, count] : simulated.fields().at("features").struct_value().fields()) {
+    EXPECT_EQ(NumberIn(checked.fields().at("features").struct_value(), name), count.number_value());
+  }
+
+  std::vector<v1::TraceRecord> records = ReadTrace("t");
+  for (v1::TraceRecord& record : records) {
+    if (record.decision().pdschs_size() == 0) continue;
+    record.mutable_decision()->mutable_pdschs(0)->mutable_codewords(0)->set_tbs_bits(8);
+    break;
+  }
+  WriteTrace("broken", records);
+  const Outcome outcome = Shell("nrsched check broken");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_TRUE(StrContains(outcome.out, "rnti 1792") && StrContains(outcome.out, "TS 38.214"))
+      << outcome.out;
+  const Struct json = ParseJson(Shell("nrsched check broken --json").out);
+  EXPECT_EQ(json.fields().at("first_violations").list_value().values_size(),
+            NumberIn(json, "violations"));
+}
+
+TEST(Check, ReadsACutOffTraceAndSaysSo) {
+  Succeed(kSmallRun + " --trace t && head -c -3 t >cut && { cat t; printf '\\1\\377'; } >damaged");
+  for (const std::string command : {"nrsched check ", "nrsched dump ", "nrsched dump --grants "}) {
+    const Outcome cut = Shell(command + "cut");
+    EXPECT_EQ(cut.status, 0);
+    EXPECT_TRUE(StrContains(cut.err, "the trace is cut off")) << cut.err;
+    EXPECT_EQ(Shell(command + "damaged").status, 2);
+  }
+}
+
+TEST(Check, StillReadsATraceOfVersion1) {
+  const Struct json = ParseJson(Succeed("nrsched check $DATA/version_1.trace --json"));
+  EXPECT_EQ(NumberIn(json, "slots"), 60);
+  for (const char* feature : {"dci_x_1", "csi_periodic", "srs_periodic", "harq_retransmission"}) {
+    EXPECT_GT(NumberIn(json.fields().at("features").struct_value(), feature), 0) << feature;
+  }
+}
+
+TEST(Dump, PrintsAJsonLineForEachRecord) {
+  Succeed(kSmallRun + " --slots 40 --trace t");
+  const std::vector<v1::TraceRecord> records = ReadTrace("t");
+  const std::vector<std::string> lines =
+      absl::StrSplit(Succeed("nrsched dump t"), '\n', absl::SkipEmpty());
+  ASSERT_EQ(lines.size(), records.size());
+  for (size_t i = 0; i < lines.size(); ++i) {
+    const auto* kind = v1::TraceRecord::descriptor()->FindFieldByNumber(records[i].kind_case());
+    EXPECT_TRUE(ParseJson(lines[i]).fields().contains(kind->name())) << lines[i];
+  }
+}
+
+TEST(Dump, StopsQuietlyWhenThePipeCloses) {
+  EXPECT_EQ(Succeed(kSmallRun + " --trace t >/dev/null && nrsched dump t | head -c 10"),
+            "{\"header\":");
+}
+
+TEST(Dump, GrantsHaveARowForEachOccasionAndCodeword) {
+  std::vector<v1::TraceRecord> records;
+  for (const char* text :
+       {"header { format_version: 1 config { cells { cell_id: 2 serving_cell_config_common {"
+        "  downlink_config_common { frequency_info_dl { scs_specific_carrier {"
+        "  subcarrier_spacing: 30 } } } } } } }",
+        "decision { cell_id: 2 slot { sfn: 1023 index: 19 } pdschs {"
+        "  rnti: 9 harq_id: 3 mapping_type: 1 symbols { start: 2 length: 12 } nrof_layers: 5"
+        "  prbs { length: 16 } prbs { start: 32 length: 16 } x_overhead: 6"
+        "  dmrs { symbol_mask: 0x804 port_mask: 31 cdm_groups_without_data: 2 }"
+        "  codewords { mcs_table: 2 mcs_index: 20 modulation_order: 8 new_data: true"
+        "              target_code_rate_x2048: 1365 tbs_bits: 80 }"
+        "  codewords { mcs_table: 2 redundancy_version: 2 tbs_bits: 88 } } }",
+        "decision { cell_id: 2 slot { index: 1 } puschs {"
+        "  rnti: 8 mapping_type: 1 prbs { start: 7 length: 1 } transform_precoding: true"
+        "  occasion: 1 nrof_layers: 1 dmrs { port_mask: 4 } codewords { mcs_table: 5 } } }",
+        "decision { cell_id: 2 pdschs { rnti: 70000 } }"}) {
+    records.push_back(ParseText<v1::TraceRecord>(text));
+  }
+  WriteTrace("t", records);
+  const Outcome outcome = Shell("nrsched dump t --grants");
+  EXPECT_EQ(
+      outcome.out,
+      "slot,air_slot,cell,channel,rnti,harq_id,occasion,codeword,new_tx,rv,start_symbol,"
+      "n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,n_prb,n_dmrs_re_per_prb,"
+      "n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits\n"
+      "0,20479,2,PDSCH,9,3,0,0,1,0,2,12,0-15 32-47,0 1 2 3 "
+      "4,0,5.1.3.1-2,20,32,24,6,8,682.5,2,1,80\n"
+      "0,20479,2,PDSCH,9,3,0,1,0,2,2,12,0-15 32-47,0 1 2 3 4,0,5.1.3.1-2,0,32,24,6,0,0,3,1,88\n"
+      "2,20481,2,PUSCH,8,0,1,0,0,0,0,0,7-7,2,1,6.1.4.1-1,0,1,0,0,0,0,1,1,0\n");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_TRUE(StrContains(outcome.err, "t: record 4 at") &&
+              StrContains(outcome.err, "pdschs[0].rnti is 70000"));
+}
+
+TEST(Dump, GrantsOfNewDataGiveTheirSizeInTheCalculator) {
+  const std::vector<CsvRow> grants =
+      ParseCsv(Succeed(kSmallRun + " --trace t >/dev/null && nrsched dump --grants t | tee g.csv"));
+  const std::vector<CsvRow> calculated = ParseCsv(Succeed("nrsched tbs g.csv"));
+  ASSERT_GT(grants.size(), 300U);
+  ASSERT_EQ(calculated.size(), grants.size());
+  for (size_t i = 0; i < grants.size(); ++i) {
+    if (grants[i].at("new_tx") == "1") {
+      ASSERT_EQ(calculated[i], grants[i]);
+    }
+  }
+}
+
+TEST(Soak, ReportsItsCells) {
+  const Struct json = ParseJson(Succeed("nrsched soak --seed 3 --cells=2 --first_cell 1 --json"));
+  EXPECT_EQ(NumberIn(json, "cells"), 2);
+  EXPECT_GT(NumberIn(json, "slots"), 0);
+  EXPECT_EQ(NumberIn(json, "violations"), 0);
+  EXPECT_TRUE(Succeed("nrsched soak --cells 1").starts_with("Seed 1: 0 of 1 cells failed"));
+}
+
+// With H = [1, -1] and a noise of 1, the precoder (1, -1)/sqrt(2), TPMI 3, gives an SINR of 2.
+TEST(Tpmi, FillsInTheBestPrecoder) {
+  WriteScratch("h.csv",
+               "rx_ports,tx_ports,codebook_subset,noise_variance,h_re,h_im,layers\n"
+               "1,2,fullyAndPartialAndNonCoherent,1,1 -1,0 0,1\n");
+  for (const std::string metric : {"", " --metric capacity", " --metric=mean_sinr"}) {
+    const std::vector<CsvRow> rows = ParseCsv(Succeed("nrsched tpmi h.csv" + metric));
+    ASSERT_EQ(rows.size(), 1U);
+    EXPECT_EQ(rows[0].at("tpmi"), "3");
+    EXPECT_NEAR(std::stod(rows[0].at("sinr_db")), 3.0103, 1e-3);
+  }
+}
+
+}  // namespace
+}  // namespace nrsched::test
