@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "scheduler/allocation/dci_budget.h"
 #include "scheduler/decision.h"
 #include "scheduler/grid/slot_ring.h"
 #include "scheduler/tables/cell_tables.h"
@@ -20,13 +21,12 @@ struct CellLink {
   CellLink(const CellTables& cell, Direction direction, std::span<Ue> ues)
       : candidates(cell, direction, ues),
         retransmissions(static_cast<int>(ues.size())),
-        sharers(cell.options[direction].backlogged_ues),
+        budget(cell.options[direction].backlogged_ues),
         pdcchs(WithCapacity<PdcchPdu>(kMaxDcis)) {}
 
   CandidateSet candidates;
   UeQueue retransmissions;
-  // How many backlogged UEs share a slot: the configured number, or fewer while PDCCHs are short.
-  int sharers;
+  DciBudget budget;
   // How many candidates the last pass looked at, as a guess for the next.
   int examined = 0;
 

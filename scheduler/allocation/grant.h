@@ -41,6 +41,7 @@ struct Grant {
   PuschUci uci;
   bool new_data = true;
   bool answers_request = false;
+  uint8_t link_mcs = 0;  // What the link supports, with the policy's offset.
   int8_t mcs_offset = 0;
   // The resource blocks that the UE's data could fill, and the most that it may have.
   uint16_t needed_prbs = 0;

@@ -33,22 +33,24 @@ McsIndexTable PublicTable(phy::McsTable table) {
 }
 
 void StartProcess(const Grant& grant, const LinkState& link, HarqProcess& process) {
-  process = {.route = grant.route,
-             .precoding = grant.link.precoding,
-             .tbs_bits = grant.tbs_bits,
-             .data_res = grant.data_res,
-             .outer_loop_offset_db = link.outer_loop.offset_db(),
-             .prbs = grant.placement.count,
-             .tbs_res = grant.timing->tbs_res,
-             .table = grant.link.table,
-             .mcs = grant.mcs,
-             .base_graph = phy::SelectBaseGraph(
-                 grant.tbs_bits, phy::LookUpMcs(grant.link.table, grant.mcs).rate_x2048),
-             .mcs_c_rnti = grant.link.mcs_c_rnti,
-             .new_data_indicator = !process.new_data_indicator,
-             .link_measured = link.measured,
-             .mcs_shifted = grant.mcs_offset != 0,
-             .answers_request = grant.answers_request};
+  process.route = grant.route;
+  process.precoding = grant.link.precoding;
+  process.tbs_bits = grant.tbs_bits;
+  process.data_res = grant.data_res;
+  process.outer_loop_offset_db = link.outer_loop.offset_db();
+  process.prbs = grant.placement.count;
+  process.tbs_res = grant.timing->tbs_res;
+  process.table = grant.link.table;
+  process.mcs = grant.mcs;
+  process.base_graph =
+      phy::SelectBaseGraph(grant.tbs_bits, phy::LookUpMcs(grant.link.table, grant.mcs).rate_x2048);
+  process.mcs_c_rnti = grant.link.mcs_c_rnti;
+  process.new_data_indicator = !process.new_data_indicator;
+  process.transmissions = 0;
+  process.noticed = 0;
+  process.link_measured = link.measured;
+  process.mcs_shifted = grant.mcs_offset != 0;
+  process.answers_request = grant.answers_request;
 }
 
 Rnti ScramblingRnti(const Grant& grant) {
@@ -58,19 +60,14 @@ Rnti ScramblingRnti(const Grant& grant) {
 void IssueDci(const Target& target, const Grant& grant, const HarqProcess& process, int rv) {
   const Route& route = *grant.route;
   const Precoding& precoding = grant.link.precoding;
-  PdcchPdu& pdu = target.link().pdcchs.emplace_back();
+  PdcchPdu& pdu = target.link().pdcchs.emplace_back(route.pdcch);
   pdu.rnti = grant.ue->rnti;
   pdu.scrambling_rnti = ScramblingRnti(grant);
-  pdu.coreset_id = route.space->coreset_id;
-  pdu.search_space_id = route.space->id;
-  pdu.symbols = route.space->symbols;
   pdu.aggregation_level = grant.pdcch.aggregation_level;
   pdu.cce_index = grant.pdcch.first_cce;
   pdu.prbs = *grant.pdcch.prbs;
-  pdu.format = route.format;
 
   DciFields& fields = pdu.fields;
-  fields = route.constant_fields;
   fields.frequency_domain_resource_assignment = grant.placement.field;
   fields.time_domain_resource_assignment = grant.timing->row;
   fields.modulation_and_coding_scheme = grant.mcs;
@@ -103,25 +100,24 @@ void FillSharedChannel(const Grant& grant, const HarqProcess& process, int rv,
   pdu.symbols = timing.symbols;
   pdu.dmrs = {timing.dmrs_symbols, phy::DmrsPorts(grant.link.precoding.layers), timing.cdm_groups};
   pdu.nrof_layers = grant.link.precoding.layers;
-  pdu.x_overhead = grant.route->x_overhead;
-  pdu.nrof_codewords = 1;
-  pdu.codewords[0] = {
-      .mcs_table = PublicTable(grant.link.table),
-      .mcs_index = grant.mcs,
-      .modulation_order = static_cast<uint8_t>(mcs.qm),
-      .redundancy_version = static_cast<uint8_t>(rv),
-      .target_code_rate_x2048 =
-          (mcs.reserved() ? phy::LookUpMcs(process.table, process.mcs) : mcs).rate_x2048,
-      .new_data = grant.new_data,
-      .ldpc_base_graph = static_cast<uint8_t>(process.base_graph),
-      .tbs_bits = grant.tbs_bits};
+
+  Codeword& codeword = pdu.codewords[0];
+  codeword.mcs_table = PublicTable(grant.link.table);
+  codeword.mcs_index = grant.mcs;
+  codeword.modulation_order = mcs.qm;
+  codeword.redundancy_version = rv;
+  codeword.target_code_rate_x2048 =
+      (mcs.reserved() ? phy::LookUpMcs(process.table, process.mcs) : mcs).rate_x2048;
+  codeword.new_data = grant.new_data;
+  codeword.ldpc_base_graph = static_cast<uint8_t>(process.base_graph);
+  codeword.tbs_bits = grant.tbs_bits;
   pdu.prbs = grant.placement.prbs;
 }
 
 void IssuePdsch(const Target& target, const Grant& grant, const HarqProcess& process, int rv) {
   const CellTables& cell = target.cell.tables;
   SlotState& slot = target.slot;
-  PdschPdu& pdu = slot.pdschs.emplace_back();
+  PdschPdu& pdu = slot.pdschs.emplace_back(grant.route->pdsch);
   FillSharedChannel(grant, process, rv, pdu);
   pdu.precoder = {grant.link.precoding.matrix,
                   static_cast<size_t>(cell.dl_ports * pdu.nrof_layers)};
@@ -150,12 +146,9 @@ void IssuePuschs(const Target& target, const Grant& grant, HarqProcess& process,
       });
   for (int i = 0; i < occasions.size(); ++i) {
     SlotState& slot = target.cell.ring[target.slot.time + occasions[i].slot_offset];
-    PuschPdu& pdu = slot.puschs.emplace_back();
+    PuschPdu& pdu = slot.puschs.emplace_back(grant.route->pusch);
     FillSharedChannel(grant, process, occasions[i].rv, pdu);
-    pdu.transform_precoding = grant.route->transform_precoding;
-    pdu.nrof_ports = 1;
     if (!grant.route->fallback) {
-      pdu.nrof_ports = ue.shared->codebook.ports;
       pdu.srs_resource_indicator = grant.link.precoding.sri;
       pdu.tpmi = grant.link.precoding.tpmi;
     }

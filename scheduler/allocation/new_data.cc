@@ -12,7 +12,7 @@ namespace {
 
 // Own choices. A share is raised until its transport block holds this much, and a grant that cannot
 // hold the smaller amount is not worth its DCI.
-constexpr uint32_t kDecentPayloadBytes = 32;
+constexpr uint32_t kDecentPayloadBytes = 24;
 constexpr uint32_t kLeastPayloadBytes = 12;
 // From this many REs on, the lowest MCS of every table is within the code-rate limit.
 constexpr int kSafeRes = 192;
@@ -54,7 +54,7 @@ void Aim(const Target& target, Grant& grant) {
   const LinkChoice& link = grant.link;
   const float sinr_db = link.sinr_db + grant.timing->gain_db;
   const int all = grant.timing->data_res * grant.placement.count;
-  grant.mcs = ShiftedMcs(link.table, sinr_db, grant.mcs_offset);
+  grant.mcs = grant.link_mcs;
   grant.data_res = all;
   if (!LosesRes(target, grant)) return;
   const int left = DataResAt(target, grant, grant.mcs);
@@ -81,11 +81,13 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
   const phy::TbsParams params = offer.TbsParamsFor(timing);
   int needed = &timing == offer.timings.data()
                    ? offer.needed_prbs
-                   : phy::PrbsForPayload(params, offer.payload_bytes, offer.max_prbs);
+                   : phy::PrbsForPayload(params, offer.payload_bytes, offer.useful_prbs);
   // A share is a part of the band; a UE that needs less than that gets all it needs.
   int wanted = allowance.share >= offer.needed_prbs ? needed : std::min(allowance.share, needed);
-  if (wanted < needed && !Carries(params, wanted, kDecentPayloadBytes)) {
-    wanted = phy::PrbsForPayload(params, kDecentPayloadBytes, needed);
+  const uint32_t decent_bytes = std::min(offer.payload_bytes, kDecentPayloadBytes);
+  if ((wanted < needed || needed == offer.useful_prbs) && !Carries(params, wanted, decent_bytes)) {
+    wanted = phy::PrbsForPayload(params, decent_bytes, offer.max_prbs);
+    needed = std::max(needed, wanted);
   }
   if (grant.uci.any()) {
     const int uci_prbs = PrbsForUci(offer, timing, grant.uci.most);
@@ -114,6 +116,7 @@ Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& fir
   grant.link = offer.link;
   grant.new_data = true;
   grant.answers_request = offer.answers_request;
+  grant.link_mcs = offer.mcs;
   grant.mcs_offset = offer.mcs_offset;
   grant.max_prbs = offer.max_prbs;
   const auto shape = [&](const Timing& timing, const PuschUci& uci) {

@@ -14,6 +14,12 @@ namespace {
 constexpr float kTolerableEfficiency = 0.75F;
 constexpr uint32_t kSmallPayloadBytes = 128;
 constexpr int kPatientAttempts = 8;
+// It never moves to one that lacks the repetition or the low MCS that it needs.
+constexpr float kTolerableShortfallDb = 1;
+
+float ShortfallDb(const Offer& offer) {
+  return std::max(0.0F, offer.link.deficit_db - offer.timings.front().gain_db);
+}
 
 const Route* After(const LinkTables& tables, const Route* route) {
   return route == &tables.routes.back() ? tables.routes.data() : route + 1;
@@ -53,20 +59,17 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
 
 }  // namespace
 
-int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
-  const int mcs = phy::SelectMcs(table, sinr_db);
-  return offset == 0 ? mcs : std::clamp(mcs + offset, 0, phy::MaxMcs(table));
-}
-
 bool MakeOffer(const Target& target, Offer& offer) {
   const Ue& ue = *offer.ue;
   const UeLink& link = ue.links[target.direction];
   if (link.harq.idle == 0 || !MayGrant(target, ue)) return false;
+  offer.useful_prbs = std::min(offer.max_prbs, link.state.max_prbs);
   const Route* route = PreferredRoute(target, ue);
   for (size_t tried = 0; tried < link.tables->routes.size(); ++tried) {
     if (const Reach& reach = target.ReachOf(*route); reach.lead != Reach::kNever) {
       offer.later = reach.lead < target.lead;
-      return reach.lead <= target.lead && OfferRoute(target, *route, reach, offer);
+      return reach.lead <= target.lead && OfferRoute(target, *route, reach, offer) &&
+             (tried == 0 || ShortfallDb(offer) <= kTolerableShortfallDb);
     }
     route = After(*link.tables, route);
   }
@@ -82,16 +85,12 @@ bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
     const Reach& reach = target.ReachOf(*route);
     Offer next = offer;
     if (reach.lead != target.lead || !OfferRoute(target, *route, reach, next)) continue;
-    // Without the repetition that it needs, the UE would not be heard.
-    if (next.timings.front().gain_db <
-        std::min(offer.timings.front().gain_db, next.link.deficit_db)) {
-      continue;
-    }
+    if (ShortfallDb(next) > ShortfallDb(offer) + kTolerableShortfallDb) continue;
     if (!any_will_do && BitsPerRe(next.link) < kTolerableEfficiency * BitsPerRe(offer.link))
       continue;
     offer = next;
     offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
-                                            offer.payload_bytes, offer.max_prbs);
+                                            offer.payload_bytes, offer.useful_prbs);
     return true;
   }
   return false;

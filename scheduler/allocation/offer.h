@@ -1,6 +1,7 @@
 // How a UE with new data would be served in a target slot, before it is given resource blocks.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -16,7 +17,11 @@ struct Offer {
   LinkChoice link;
   uint32_t payload_bytes = 0;
   uint16_t max_prbs = kMaxPrbs;
-  // What the payload takes with the first timing, up to max_prbs. Filled in for a batch of offers.
+  // The most that the UE has the power for, within max_prbs. It is passed only to make a grant
+  // usable.
+  uint16_t useful_prbs = kMaxPrbs;
+  // What the payload takes with the first timing, up to useful_prbs. Filled in for a batch of
+  // offers.
   uint16_t needed_prbs = 0;
   int8_t mcs_offset = 0;
   uint8_t mcs = 0;
@@ -30,7 +35,10 @@ struct Offer {
 };
 
 // The MCS for an SINR, shifted by a policy.
-int ShiftedMcs(phy::McsTable table, float sinr_db, int offset);
+inline int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
+  const int mcs = phy::SelectMcs(table, sinr_db);
+  return offset == 0 ? mcs : std::clamp(mcs + offset, 0, phy::MaxMcs(table));
+}
 
 // Completes an offer that has its UE, payload, max_prbs and mcs_offset, on the route that suits the
 // UE best. Returns false if the UE cannot have new data in the target.

@@ -20,7 +20,7 @@ constexpr uint32_t kRequestPayloadBytes = 96;
 constexpr int kRetransmissionPatienceMs = 200;
 
 int EqualPart(const Target& target, int free_prbs) {
-  return (free_prbs - 1) / target.link().sharers + 1;
+  return (free_prbs - 1) / target.link().budget.sharers() + 1;
 }
 
 int OldestFailed(const HarqEntity& harq) {
@@ -41,21 +41,20 @@ void Pass::Run(const Target& target) {
                                 target.slot.grants[target.direction],
                             CellLink::kMaxDcis - link.pdcchs.size());
   held_prbs_ = 0;
-  pdcch_blocked_ = false;
+  pdcch_blocked_ = dci_limited_ = false;
   prbs_left_ = true;
 
   if (!link.retransmissions.empty()) ServeRetransmissions(target);
   const int first_new = count_;
   if (!target.downlink() && !target.cell.requests.empty()) ServeRequests(target);
   const int first_ranked = count_;
-  if (!link.candidates.empty() && !full()) ServeRanked(target);
+  const int symbols = target.slot.symbols[target.direction];
+  if (!link.candidates.empty() && !full() && !link.budget.Skips(target.cell.now, symbols))
+    ServeRanked(target);
 
-  const bool starved = pdcch_blocked_ && prbs_left_;
-  link.starved |= starved;
-  if (count_ > first_ranked) {
-    const int configured = target.cell.tables.options[target.direction].backlogged_ues;
-    link.sharers = std::min(starved ? count_ - first_ranked : link.sharers + 1, configured);
-  }
+  link.starved |= pdcch_blocked_ && prbs_left_;
+  link.budget.Count(target.cell.now, {symbols, count_ - first_ranked,
+                                      (pdcch_blocked_ || dci_limited_) && prbs_left_ && !full()});
   if (prbs_left_) GrowGrants(target, first_new);
   if (count_ > first_new)
     SettleMcs(target, std::span(grants_).subspan(first_new, count_ - first_new));
@@ -106,7 +105,7 @@ void Pass::ServeRequests(const Target& target) {
       --attempts;
       const PrbSet free = FreePrbs(target, ue, offer.timings.front());
       offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
-                                              offer.payload_bytes, kMaxPrbs);
+                                              offer.payload_bytes, offer.useful_prbs);
       const int share =
           std::min<int>(offer.needed_prbs, EqualPart(target, offer.timings.front().usable.size()));
       if (offer.later) {
@@ -165,6 +164,7 @@ void Pass::ServeRanked(const Target& target) {
     }
   }
   link.examined = position;
+  dci_limited_ = offers_.dci_limited();
 }
 
 Refusal Pass::ServeOffer(const Target& target, Offer& offer, const PrbSet& free, int share) {

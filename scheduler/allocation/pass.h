@@ -39,6 +39,7 @@ class Pass {
   int held_prbs_ = 0;
   int refusals_ = 0;  // In this stage, but for want of resource blocks.
   bool pdcch_blocked_ = false;
+  bool dci_limited_ = false;
   bool prbs_left_ = false;
 };
 

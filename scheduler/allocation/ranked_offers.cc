@@ -5,6 +5,7 @@
 
 #include "phy_procs/ranking/best_k.h"
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/reservation.h"
 
 namespace nrsched::mac {
 namespace {
@@ -26,6 +27,7 @@ void RankedOffers::Rank(const Target& target, int expected) {
   batch_ = std::clamp(expected, kSmallestBatch, phy::kMaxBest);
   unfetched_ = std::min(candidates.size(), kMaxFetched);
   size_ = 0;
+  dci_limited_ = false;
 }
 
 bool RankedOffers::FetchBatch(const Target& target) {
@@ -47,7 +49,12 @@ bool RankedOffers::FetchBatch(const Target& target) {
         std::min<uint64_t>(offer.ue->BacklogOf(target.direction).payload_bytes, kMaxPayloadBytes);
     offer.max_prbs = max_prbs_[place] == 0 ? kMaxPrbs : std::min<int>(max_prbs_[place], kMaxPrbs);
     offer.mcs_offset = mcs_offset_[place];
-    if (MakeOffer(target, offer)) ++size_;
+    if (MakeOffer(target, offer)) {
+      ++size_;
+    } else {
+      const UeLink& link = offer.ue->links[target.direction];
+      dci_limited_ |= link.last_occasion < target.slot.time && !HasDciLeft(target, link);
+    }
   }
   if (size_ > first) SizeOffers(first);
   return true;
@@ -68,7 +75,7 @@ void RankedOffers::SizeOffers(int first) {
     layers[i] = offer.link.precoding.layers;
     res[i] = offer.timings.front().tbs_res;
     payload_bytes[i] = offer.payload_bytes;
-    max_prbs[i] = offer.max_prbs;
+    max_prbs[i] = offer.useful_prbs;
   }
   std::array<uint16_t, phy::kMaxBest> prbs;
   std::array<uint32_t, phy::kMaxBest> tbs_bits;

@@ -29,6 +29,9 @@ class RankedOffers {
     return &offers_[position];
   }
 
+  // Whether a candidate was passed over because it has had all its DCIs of this slot.
+  bool dci_limited() const { return dci_limited_; }
+
  private:
   // Bounds the work of a pass in which most candidates cannot be served.
   static constexpr int kMaxFetched = 256;
@@ -46,6 +49,7 @@ class RankedOffers {
   int batch_ = 0;
   int unfetched_ = 0;
   int size_ = 0;
+  bool dci_limited_ = false;
   std::array<Offer, kMaxFetched> offers_;
 };
 

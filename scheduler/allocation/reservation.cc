@@ -12,6 +12,8 @@ namespace {
 // Own choice: a downlink that PUSCHs have kept from its HARQ-ACK for this many slots, and two TDD
 // periods, makes the uplink pause.
 constexpr int kDownlinkPatienceSlots = 16;
+// Own choice: each attempt that finds no PDCCH takes 1 dB off the UE's margin, up to this.
+constexpr int kMaxImpatienceDb = 3;
 
 // DCIs of one slot are issued in the order in which the UE receives them.
 bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
@@ -27,12 +29,14 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
   const CellLink& link = target.link();
   const SearchSpaceTables& space = *grant.route->space;
   if (!ComesInOrder(target, *grant.ue, space.symbols)) return {};
+  const auto impatience_db = static_cast<float>(
+      std::min<int>(grant.ue->links[target.direction].blocked_streak, kMaxImpatienceDb));
   const bool halved = link.cces_halved && link.cces > 0;
   return FindPdcch(*grant.ue->shared, *grant.route,
                    {.slot = cell.slot,
                     .slot_in_frame = cell.slot_in_frame,
                     .rnti = grant.ue->rnti,
-                    .sinr_db = PdcchSinrDb(*grant.ue),
+                    .sinr_db = PdcchSinrDb(*grant.ue) + impatience_db,
                     .max_cces = halved ? space.cces / 2 - link.cces : space.cces},
                    cell.ring[cell.now].grid.downlink);
 }

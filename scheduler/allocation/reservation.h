@@ -6,13 +6,16 @@
 
 namespace nrsched::mac {
 
+inline bool HasDciLeft(const Target& target, const UeLink& link) {
+  return link.last_dci != target.cell.now ||
+         link.dcis_in_slot < target.cell.tables.MaxDcisPerSlot(target.direction);
+}
+
 // Whether the UE can be given one more grant for the target at all: grants go in order, one to a
 // slot, and with no more DCIs than it processes.
 inline bool MayGrant(const Target& target, const Ue& ue) {
   const UeLink& link = ue.links[target.direction];
-  return link.last_occasion < target.slot.time &&
-         (link.last_dci != target.cell.now ||
-          link.dcis_in_slot < target.cell.tables.MaxDcisPerSlot(target.direction)) &&
+  return link.last_occasion < target.slot.time && HasDciLeft(target, link) &&
          (target.downlink() || target.cell.now >= ue.uplink_paused_until);
 }
 

@@ -81,6 +81,7 @@ void Cell::RunPasses(Direction direction) {
     const int lead = std::countr_zero(leads);
     pass_.Run({state_, direction, lead, state_.ring[state_.now + lead]});
   }
+  state_.links[direction].budget.EndSlot();
   if (direction == Direction::kDownlink) state_.downlink_pending = false;
 }
 

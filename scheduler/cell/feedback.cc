@@ -111,7 +111,8 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
   // of format 0_0 uses none.
   if (crc.detected && process.transmissions == 1 && process.link_measured == link.state.measured &&
       process.route->fallback == link.tables->routes.front().fallback) {
-    ApplyPuschSinr(crc.sinr_db, process.precoding.sinr_db, link.state);
+    ApplyPuschSinr({crc.sinr_db, process.prbs, process.precoding, link.tables->lowest_sinr_db},
+                   link.state);
     cell.links.uplink.candidates.RefreshRate(ue);
   }
   const bool answered = crc.passed || crc.detected;

@@ -66,7 +66,7 @@ PrbInterval CompileNonFallback(const phy::DciLayout& layout, const phy::DciLinkC
       .riv_size = bwp.length,
       .longest_run = bwp.length,
       .type1_marker = phy::Type1Marker(link.resource_allocation, FrequencyBits(route))};
-  route.constant_fields.bandwidth_part_indicator =
+  route.pdcch.fields.bandwidth_part_indicator =
       phy::BandwidthPartIndicator(link.dedicated_bwps, bwp_position);
   return bwp;
 }
@@ -74,8 +74,8 @@ PrbInterval CompileNonFallback(const phy::DciLayout& layout, const phy::DciLinkC
 PrbInterval CompileDownlink(const config::UeView& view, const phy::DciLayouts& layouts,
                             const config::SearchSpace& space, Route& route) {
   const PrbInterval bwp = view.downlink().prbs;
-  route.format = route.fallback ? DciFormat::kFormat1_0 : DciFormat::kFormat1_1;
-  route.constant_fields.identifier_for_dci_formats = 1;
+  route.pdcch.format = route.fallback ? DciFormat::kFormat1_0 : DciFormat::kFormat1_1;
+  route.pdcch.fields.identifier_for_dci_formats = 1;
   route.x_overhead = view.serving_cell().pdsch_serving_cell_config().x_overhead();
   if (space.common()) {
     const int lowest = phy::CoresetPrbs(space.coreset).NextRun(0).start;
@@ -90,8 +90,10 @@ PrbInterval CompileDownlink(const config::UeView& view, const phy::DciLayouts& l
 PrbInterval CompileUplink(const config::UeView& view, const phy::DciLayouts& layouts,
                           const config::SearchSpace& space, Route& route) {
   const PrbInterval bwp = view.uplink().prbs;
-  route.format = route.fallback ? DciFormat::kFormat0_0 : DciFormat::kFormat0_1;
+  route.pdcch.format = route.fallback ? DciFormat::kFormat0_0 : DciFormat::kFormat0_1;
   route.transform_precoding = view.TransformPrecoding(route.fallback);
+  route.pusch.transform_precoding = route.transform_precoding;
+  route.pusch.nrof_ports = 1;
   route.x_overhead = view.serving_cell().uplink_config().pusch_serving_cell_config().x_overhead();
   if (route.fallback) {
     return CompileFallback(space.common() ? layouts.common_0_0 : layouts.ue_specific_0_0, bwp.start,
@@ -100,7 +102,8 @@ PrbInterval CompileUplink(const config::UeView& view, const phy::DciLayouts& lay
   // TS 38.214 6.1.1: format 0_1 needs txConfig.
   if (view.pusch().tx_config() == v1::TX_CONFIG_UNSPECIFIED) return {};
   const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
-  route.constant_fields.ul_sch_indicator = 1;
+  route.pdcch.fields.ul_sch_indicator = 1;
+  route.pusch.nrof_ports = uplink.precoding.ports;
   if (!route.transform_precoding) {
     route.max_layers = std::min(uplink.precoding.max_rank, uplink.precoding.ports);
   }
@@ -113,11 +116,16 @@ PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& lay
                           const config::SearchSpace& space, Direction direction, Route& route) {
   const bool downlink = direction == Direction::kDownlink;
   route.fallback = space.fallback();
-  route.constant_fields.tpc_command = kNoPowerChange;
+  route.pdcch.coreset_id = space.coreset_id;
+  route.pdcch.search_space_id = space.id;
+  route.pdcch.symbols = space.symbols;
+  route.pdcch.fields.tpc_command = kNoPowerChange;
   const PrbInterval prbs =
       (downlink ? CompileDownlink : CompileUplink)(view, layouts, space, route);
   route.frequency.smooth_lengths = route.transform_precoding;
   route.frequency.contiguous = !downlink;
+  route.pdsch.x_overhead = route.pusch.x_overhead = route.x_overhead;
+  route.pdsch.nrof_codewords = route.pusch.nrof_codewords = 1;
   ChooseMcsTables(view, space.common(), direction, route);
   return prbs;
 }

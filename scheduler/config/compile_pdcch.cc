@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "phy_procs/link/control_link.h"
@@ -25,6 +26,28 @@ CceSet CommonCandidates(const SearchSpaceTables& space, int aggregation_level) {
   }
   return first_cces;
 }
+
+// The most CCEs that a UE monitors in one CORESET and symbol, whatever the hashing function gives.
+class CceBound {
+ public:
+  void Add(const phy::CandidateSet& set, bool common) {
+    if (common) {
+      common_ |= CcesOf(set, 0);
+    } else if (hashed_sets_.emplace(set.level(), set.count()).second) {
+      hashed_ += set.level() * set.count();
+    }
+  }
+
+  int Most(int coreset_cces) const {
+    return std::min(static_cast<int>(common_.count()) + hashed_, coreset_cces);
+  }
+
+ private:
+  CceSet common_;
+  // Equal sets of UE-specific search spaces lie on the same CCEs.
+  std::set<std::pair<int, int>> hashed_sets_;
+  int hashed_ = 0;
+};
 
 }  // namespace
 
@@ -50,21 +73,21 @@ SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_s
   return tables;
 }
 
-bool CanOverbook(std::span<const SearchSpaceTables> spaces, int numerology) {
+void MarkOverbooked(std::span<SearchSpaceTables> spaces, int numerology) {
   int candidates = 0;
   int cces = 0;
-  std::map<std::pair<int, int>, int> cces_by_occasion;
-  for (const SearchSpaceTables& space : spaces) {
-    int& used = cces_by_occasion[{space.coreset_id, space.symbols.start}];
+  std::map<std::pair<int, int>, CceBound> by_occasion;
+  for (SearchSpaceTables& space : spaces) {
+    CceBound& bound = by_occasion[{space.coreset_id, space.symbols.start}];
+    cces -= bound.Most(space.cces);
     for (const SearchSpaceTables::Level& level : space.levels) {
-      const phy::CandidateSet& set = level.candidates;
-      candidates += set.count() * space.dci_sizes;
-      const int added = std::min(set.count() * set.level(), space.cces - used);
-      used += added;
-      cces += added;
+      candidates += level.candidates.count() * space.dci_sizes;
+      bound.Add(level.candidates, space.common);
     }
+    cces += bound.Most(space.cces);
+    space.overbooked = !space.common && (candidates > phy::MaxBlindDecodes(numerology) ||
+                                         cces > phy::MaxMonitoredCces(numerology));
   }
-  return candidates > phy::MaxBlindDecodes(numerology) || cces > phy::MaxMonitoredCces(numerology);
 }
 
 void CompileRoutePdcch(std::span<const SearchSpaceTables> spaces, int common_size, Route& route) {

@@ -10,8 +10,8 @@ namespace nrsched::mac {
 
 SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes);
 
-// Whether the search spaces, if all were monitored in one slot, could exceed a UE's limits.
-bool CanOverbook(std::span<const SearchSpaceTables> spaces, int numerology);
+// Sets `overbooked` where a UE's limits could run out, were all monitored in one slot.
+void MarkOverbooked(std::span<SearchSpaceTables> spaces, int numerology);
 
 // Fills in the route's pdcch_sinr_db and shadowed, from its space and layout. `common_size` is that
 // of the DCIs in common search spaces.

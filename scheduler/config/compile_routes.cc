@@ -152,7 +152,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
   for (const config::SearchSpace& space : inputs.spaces) {
     shared->spaces.push_back(CompileSearchSpace(space, !space.fallback() && two_sizes ? 2 : 1));
   }
-  shared->overbooked = CanOverbook(shared->spaces, cell.numerology);
+  MarkOverbooked(shared->spaces, cell.numerology);
   CompilePusch(view, *shared);
   for (const Direction direction : kDirections) {
     shared->links[direction] = CompileLink(inputs, *shared, direction);

@@ -16,18 +16,6 @@ uint32_t HashOf(const SearchSpaceTables& space, const PdcchRequest& request) {
                       : phy::SearchSpaceHash(space.coreset_id, request.rnti, request.slot_in_frame);
 }
 
-CceSet CcesOf(const SearchSpaceTables& space, const PdcchRequest& request) {
-  CceSet cces;
-  for (const SearchSpaceTables::Level& level : space.levels) {
-    const phy::CandidateSet& set = level.candidates;
-    const int base = set.Base(HashOf(space, request));
-    for (int m = 0; m < set.count(); ++m) {
-      cces |= CceSet((1U << set.level()) - 1) << set.FirstCce(base, m);
-    }
-  }
-  return cces;
-}
-
 // Whether the UE gets as far as `wanted` before its candidates or CCEs of this slot run out.
 // Candidates that coincide are counted apart, which errs on the safe side.
 bool SurvivesOverbooking(const SharedTables& shared, const SearchSpaceTables& wanted,
@@ -41,11 +29,13 @@ bool SurvivesOverbooking(const SharedTables& shared, const SearchSpaceTables& wa
                                request.slot.count())) {
       continue;
     }
-    for (const auto& level : space.levels) candidates -= level.candidates.count() * space.dci_sizes;
-    CceSet& before = used[space.coreset_id][space.symbols.start];
-    const CceSet added = CcesOf(space, request) & ~before;
-    cces -= static_cast<int>(added.count());
-    before |= added;
+    CceSet& monitored = used[space.coreset_id][space.symbols.start];
+    const CceSet before = monitored;
+    for (const SearchSpaceTables::Level& level : space.levels) {
+      candidates -= level.candidates.count() * space.dci_sizes;
+      monitored |= CcesOf(level.candidates, HashOf(space, request));
+    }
+    cces -= static_cast<int>((monitored ^ before).count());
     if (&space == &wanted) break;
   }
   return candidates >= 0 && cces >= 0;
@@ -56,7 +46,7 @@ bool SurvivesOverbooking(const SharedTables& shared, const SearchSpaceTables& wa
 PdcchChoice FindPdcch(const SharedTables& shared, const Route& route, const PdcchRequest& request,
                       const SlotGrid& grid) {
   const SearchSpaceTables& space = *route.space;
-  if (shared.overbooked && !space.common && !SurvivesOverbooking(shared, space, request)) return {};
+  if (space.overbooked && !SurvivesOverbooking(shared, space, request)) return {};
 
   size_t first = 0;
   while (first + 1 < space.levels.size() && route.pdcch_sinr_db[first] > request.sinr_db) ++first;

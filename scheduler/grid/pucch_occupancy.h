@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <vector>
 
@@ -42,7 +43,10 @@ class PucchOccupancy {
     uint64_t shape = 0;
     std::array<uint16_t, 8> shifts_by_occ{};
 
-    bool empty() const { return shifts_by_occ == std::array<uint16_t, 8>{}; }
+    bool empty() const {
+      const auto words = std::bit_cast<std::array<uint64_t, 2>>(shifts_by_occ);
+      return (words[0] | words[1]) == 0;
+    }
   };
 
   // A shape that finds no place is treated as if no code could share it.

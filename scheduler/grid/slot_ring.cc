@@ -1,5 +1,8 @@
 #include "scheduler/grid/slot_ring.h"
 
+#include <algorithm>
+#include <bit>
+
 namespace nrsched::mac {
 
 SlotState::SlotState(const CellTables& cell, int max_ues)
@@ -15,6 +18,8 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
   time = new_time;
   phase = static_cast<int>(time % cell.period());
   format = cell.formats[phase];
+  symbols = {std::countr_one(format.downlink),
+             kSymbolsPerSlot - std::min(std::countr_zero(format.uplink), kSymbolsPerSlot)};
   grants = {};
   awaited = 0;
   csi_rs_mask = 0;

@@ -24,6 +24,7 @@ struct SlotState {
   Time time = kLongAgo;
   int phase = 0;
   phy::SlotFormat format;
+  ByDirection<int> symbols{};  // How many the format has.
   // The PDSCHs and PUSCHs that are reserved; their PDUs follow at the end of the pass.
   ByDirection<int> grants{};
   // HARQ-ACK codebooks and CRCs that have not come yet.

@@ -24,6 +24,10 @@ struct LinkState {
   Precoding single_layer;
   // Uplink: by how much the SINR of recent PUSCHs exceeded the precoding's.
   float correction_db = 0;
+  // Uplink: the SINR that the power of recent PUSCHs would give on one resource block and layer,
+  // and the most resource blocks over which that still reaches the lowest MCS.
+  float focused_sinr_db = 0;
+  uint16_t max_prbs = kMaxPrbs;
   OuterLoop outer_loop;
   bool measured = false;   // By CSI or SRS.
   bool corrected = false;  // By a PUSCH since.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numbers>
 
 #include "phy_procs/codebook/dl_type1.h"
 
@@ -10,12 +11,25 @@ namespace {
 
 // Own choices.
 constexpr float kUnmeasuredSinrDb = 0;
-constexpr float kPdcchMarginDb = 5;
+constexpr float kPdcchMarginDb = 2;
+// A PDCCH is short and fresh CSI would not help it, so it suffers less than the outer loop shows.
+constexpr float kPdcchShareOfOffset = 0.5F;
 constexpr float kCorrectionWeight = 0.25F;
-constexpr float kMaxCorrectionDb = 60;
+constexpr float kMaxSinrDb = 50;
+constexpr int kNarrowestPrbs = 4;
 
-// 10 log10 of the number of layers.
-constexpr std::array<float, 5> kLayersDb = {0, 0, 3.01F, 4.77F, 6.02F};
+// 10 log10(n), from the series of ln(n / (n - 1)), so that no maths library has a say in decisions.
+constexpr std::array<float, kMaxPrbs + 1> kCountDb = [] {
+  std::array<float, kMaxPrbs + 1> db{};
+  double ln = 0;
+  for (int n = 2; n <= kMaxPrbs; ++n) {
+    const double x = 1.0 / (2 * n - 1);
+    double power = x;
+    for (int k = 1; k < 16; k += 2, power *= x * x) ln += 2 * power / k;
+    db[n] = static_cast<float>(10 * ln * std::numbers::log10e);
+  }
+  return db;
+}();
 
 // The precoder of fewer layers whose first column is that of `pmi` (TS 38.214 5.2.2.2.1).
 phy::Type1Pmi WithFewerLayers(const phy::Type1Pmi& pmi, uint8_t layers) {
@@ -31,7 +45,7 @@ Precoding PrecodingOf(const phy::Type1Pmi& pmi, float sinr_db, int max_layers) {
   const uint8_t layers = std::min<int>(pmi.layers, max_layers);
   return {
       .matrix = phy::Type1Precoder(layers < pmi.layers ? WithFewerLayers(pmi, layers) : pmi).data(),
-      .sinr_db = sinr_db + (kLayersDb[pmi.layers] - kLayersDb[layers]),
+      .sinr_db = sinr_db + (kCountDb[pmi.layers] - kCountDb[layers]),
       .layers = layers};
 }
 
@@ -69,16 +83,24 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
                        .tpmi = strongest->tpmi[0]};
 }
 
-void ApplyPuschSinr(float sinr_db, float expected_db, LinkState& link) {
-  const float error_db = std::clamp(sinr_db - expected_db, -kMaxCorrectionDb, kMaxCorrectionDb);
+void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
+  const float sinr_db = std::clamp(pusch.sinr_db, -kMaxSinrDb, kMaxSinrDb);
   const float weight = link.corrected || link.measured ? kCorrectionWeight : 1;
-  link.correction_db += weight * (error_db - link.correction_db);
+  link.correction_db += weight * (sinr_db - pusch.precoding.sinr_db - link.correction_db);
+
+  const float focused_db = sinr_db + kCountDb[pusch.prbs] + kCountDb[pusch.precoding.layers];
+  link.focused_sinr_db +=
+      (link.corrected ? kCorrectionWeight : 1) * (focused_db - link.focused_sinr_db);
+  const float spread_db = link.focused_sinr_db + link.outer_loop.offset_db() - pusch.floor_db;
+  link.max_prbs =
+      std::upper_bound(kCountDb.begin() + kNarrowestPrbs + 1, kCountDb.end(), spread_db) -
+      kCountDb.begin() - 1;
   link.corrected = true;
 }
 
 float PdcchSinrDb(const LinkState& downlink) {
-  return downlink.single_layer.sinr_db + std::min(0.0F, downlink.outer_loop.offset_db()) -
-         kPdcchMarginDb;
+  return downlink.single_layer.sinr_db +
+         kPdcchShareOfOffset * std::min(0.0F, downlink.outer_loop.offset_db()) - kPdcchMarginDb;
 }
 
 }  // namespace nrsched::mac

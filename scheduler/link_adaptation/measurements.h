@@ -19,8 +19,17 @@ void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers,
 // `resources` are in the order of the SRI.
 void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link);
 
-// `expected_db` is Precoding::sinr_db of the PUSCH's grant.
-void ApplyPuschSinr(float sinr_db, float expected_db, LinkState& link);
+struct PuschMeasurement {
+  float sinr_db = 0;
+  int prbs = 1;
+  Precoding precoding;  // Of its grant.
+  // What the lowest MCS needs with the most repetition.
+  float floor_db = 0;
+};
+
+// A weak UE transmits at full power, so each further resource block lowers the SINR of all. Where
+// repetition is not enough, its grants are therefore narrowed.
+void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link);
 
 // The SINR to count on for a PDCCH, which has one layer, no precoding gain and no HARQ.
 float PdcchSinrDb(const LinkState& downlink);

@@ -14,12 +14,22 @@
 #include "phy_procs/repetition/occasion.h"
 #include "phy_procs/tables/mcs.h"
 #include "phy_procs/uci/on_pusch.h"
+#include "scheduler/decision.h"
 #include "scheduler/tables/basics.h"
 
 namespace nrsched::mac {
 
 // A CORESET has at most 45 groups of resource blocks on 3 symbols.
 using CceSet = std::bitset<135>;
+
+// All CCEs of the candidates, for the value Y of the hashing function.
+inline CceSet CcesOf(const phy::CandidateSet& set, uint32_t y) {
+  CceSet cces;
+  for (int m = 0; m < set.count(); ++m) {
+    cces |= CceSet((1U << set.level()) - 1) << set.FirstCce(set.Base(y), m);
+  }
+  return cces;
+}
 
 struct SearchSpaceTables {
   struct Level {
@@ -35,6 +45,8 @@ struct SearchSpaceTables {
   int duration = 1;
   int cces = 0;
   int dci_sizes = 1;
+  // Whether it and those before it can exceed what a UE monitors in a slot.
+  bool overbooked = false;
   PrbSet coreset_prbs;
   std::vector<Level> levels;  // Those with candidates, in ascending order.
 };
@@ -104,7 +116,7 @@ struct Reach {
 
 struct Route {
   const SearchSpaceTables* space = nullptr;
-  DciFormat format = DciFormat::kFormat1_0;
+
   bool fallback = true;
   bool transform_precoding = false;
   uint8_t max_layers = 1;
@@ -122,7 +134,10 @@ struct Route {
   std::vector<Reach> reaches;
   float best_gain_db = 0;
   int res_per_slot = 0;  // With the best row on every resource block.
-  DciFields constant_fields;
+  // All that the PDUs of the route have in common. A copy is also faster than clearing one.
+  PdcchPdu pdcch;
+  PdschPdu pdsch;
+  PuschPdu pusch;
   phy::DciLayout layout;
 };
 

@@ -35,8 +35,7 @@ struct SharedTables {
   ByDirection<LinkTables> links;
   // The common ones first, then in ascending order of ID.
   std::vector<SearchSpaceTables> spaces;
-  // Whether the search spaces together can exceed what a UE monitors in a slot.
-  bool overbooked = false;
+
   bool has_mcs_c_rnti = false;
   int lookahead = 0;
 
