@@ -49,20 +49,21 @@ void EditMonitoringSlots(Random& random, v1::Scenario& scenario) {
   });
 }
 
+// A CORESET of up to two symbols then still ends within the first three. Mostly the PDSCH moves
+// too.
 void EditMonitoringSymbols(Random& random, v1::Scenario& scenario) {
   ForEach<v1::PdcchConfig>(scenario, [&](v1::PdcchConfig& pdcch) {
     for (v1::SearchSpace& space : *pdcch.mutable_search_spaces_to_add_mod_list()) {
-      std::string& symbols = *space.mutable_monitoring_symbols_within_slot();
-      symbols.resize(14, '0');
-      symbols[random.Pick({4, 7})] = '1';
-      // Two occasions have twice the blind decodes.
-      v1::SearchSpace::NrofCandidates& n = *space.mutable_nrof_candidates();
-      n.set_aggregation_level1(n.aggregation_level1() / 2);
-      n.set_aggregation_level2((n.aggregation_level2() + 1) / 2);
-      n.set_aggregation_level4((n.aggregation_level4() + 1) / 2);
-      n.set_aggregation_level8(n.aggregation_level8() / 2);
-      n.set_aggregation_level16(0);
+      if (random.Chance(0.7)) space.set_monitoring_symbols_within_slot("01");
     }
+  });
+  if (random.Chance(0.3)) return;
+  ForEach<v1::ServingCellConfigCommon>(scenario, [](auto& c) { c.set_dmrs_type_a_position(3); });
+  ForEach<v1::PdschTimeDomainResourceAllocation>(scenario, [](auto& row) {
+    if (row.mapping_type() != v1::MAPPING_TYPE_A || row.start_symbol() == 3 || row.length() < 4)
+      return;
+    row.set_start_symbol(row.start_symbol() + 1);
+    row.set_length(row.length() - 1);
   });
 }
 

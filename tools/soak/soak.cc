@@ -56,9 +56,9 @@ absl::StatusOr<std::string> SaveFailure(const SoakOptions& options, const SoakFa
                                         const v1::Scenario& scenario) {
   std::error_code ignored;  // Saving reports a folder that is still missing.
   std::filesystem::create_directories(options.failure_directory, ignored);
-  const std::string path = std::filesystem::path(options.failure_directory) /
-                           absl::StrCat("soak_", options.seed, "_", failure.cell, ".txtpb");
-  const absl::Status status = sim::SaveScenario(scenario, failure.reason, path);
+  std::string path = std::filesystem::path(options.failure_directory) /
+                     absl::StrCat("soak_", options.seed, "_", failure.cell, ".txtpb");
+  absl::Status status = sim::SaveScenario(scenario, failure.reason, path);
   if (!status.ok()) return status;
   return path;
 }

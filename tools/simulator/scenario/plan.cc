@@ -240,7 +240,7 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
 
 absl::Status CheckScenario(const v1::Scenario& scenario) {
   const absl::StatusOr<Plan> plan = MakePlan(scenario);
-  if (!plan.ok() || !scenario.cells(0).has_config()) return plan.status();
+  if (!plan.ok()) return plan.status();
   const auto scheduler = Scheduler::Create(plan->config, *MakePolicy(plan->policy));
   if (!scheduler.ok()) return BlameCell(scenario, scheduler.status());
   Slot slot = Slot::FromCount(plan->numerology, 0);

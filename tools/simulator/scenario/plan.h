@@ -54,7 +54,7 @@ struct Plan {
 // only the scheduler can refuse is not checked.
 absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario);
 
-// Also shows explicit configurations to a scheduler, so that its refusals come before a run.
+// Also shows the configurations to a scheduler, so that its refusals come before a run.
 absl::Status CheckScenario(const v1::Scenario& scenario);
 
 // Puts the path of the scenario's cell, or of a UE's group, before an error about it.

@@ -23,7 +23,7 @@ class UplinkMac {
  public:
   // Own choices of periodicBSR-Timer and retxBSR-Timer.
   static constexpr int kPeriodicBsrMs = 5;
-  static constexpr int kRetxBsrMs = 20;
+  static constexpr int kRetxBsrMs = 40;
 
   UplinkMac(std::vector<FlowQueue> flows, int numerology);
 

@@ -1,0 +1,138 @@
+#include <fstream>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "gtest/gtest.h"
+#include "tests/tools/simulator/closed_loop.h"
+#include "tools/simulator/scenario_file.h"
+#include "tools/soak/config_edits.h"
+
+namespace nrsched::sim {
+namespace {
+
+std::string ErrorOf(const std::string& text) {
+  return std::string(ParseScenario(text, "f").status().message());
+}
+
+void ExpectPrefix(const std::string& text, const std::string& prefix) {
+  EXPECT_EQ(text.substr(0, prefix.size()), prefix) << text;
+}
+
+TEST(Scenario, RefusesAFieldWithItsLinePathValueAndRange) {
+  const struct {
+    const char* text;
+    const char* error;
+  } kCases[] = {
+      {"slots: 0", "slots is 0; allowed: 1 to 100000000"},
+      {"warm_up_slots: 4000", "warm_up_slots is 4000; allowed: 0 to 3999"},
+      {"policy: 'best'", "policy is \"best\"; allowed: round_robin"},
+      {"feedback_delay_slots: 17", "feedback_delay_slots is 17; allowed: 1 to 16"},
+      {"first_slot { sfn: 1024 }", "first_slot.sfn is 1024; allowed: 0 to 1023"},
+      {"first_slot { index: 20 }", "first_slot.index is 20; allowed at 30 kHz: 0 to 19"},
+      {"cells {}", "cells[1] is present; more than one cell is not implemented"},
+      {"ue_groups { count: 4096 } ue_groups {}", "ue_groups[1].count brings more than 4096"},
+      {"ue_groups { profile { rnti: 5 } } ue_groups { profile { rnti: 5 } }",
+       "ue_groups[1].profile"},
+  };
+  for (const auto& c : kCases) {
+    const std::string error = ErrorOf(absl::StrCat("format_version: 1\ncells {}\n", c.text));
+    ExpectPrefix(error, "f:3:");
+    ExpectPrefix(error.substr(error.find(' ') + 1), c.error);
+  }
+}
+
+TEST(Scenario, RefusesAFieldOfAGroup) {
+  const struct {
+    const char* text;
+    const char* error;
+  } kCases[] = {
+      {"count: 0", "count is 0; allowed: 1 to 4096"},
+      {"rx_antennas: 9", "rx_antennas is 9; allowed: 1 to 8"},
+      {"config {}", "config is present"},
+      {"profile { srs_ports: 3 }", "profile: "},
+      {"snr { dl_db: [5, 61] }", "snr.dl_db[1] is 61; allowed: -30 to 60"},
+      {"snr { ul_db: nan }", "snr.ul_db[0] is nan"},
+      {"snr { dl_db: [1, 2, 3] }", "snr.dl_db has 3 values"},
+      {"snr { ul_power_limit_prbs: 0 }", "snr.ul_power_limit_prbs is 0"},
+      {"distance {}", "distance.meters is absent"},
+      {"distance { meters: 9 }", "distance.meters[0] is 9; allowed: 10 to 5000"},
+      {"distance { meters: 10 model: 9 }", "distance.model is 9"},
+      {"distance { meters: 10 carrier_ghz: 3500 }", "distance.carrier_ghz is 3500; allowed: 0.5"},
+      {"snr_steps { slot: 5 } snr_steps { slot: 5 }", "snr_steps[1].slot is 5; allowed: 6 to"},
+      {"snr_steps { dl_offset_db: -inf }", "snr_steps[0].dl_offset_db is -inf"},
+      {"fading { model: 8 }", "fading.model is 8"},
+      {"fading { max_doppler_hz: 5 }", "fading.max_doppler_hz is 5; allowed only with"},
+      {"fading { model: FADING_MODEL_FLAT delay_spread_ns: 5 }", "fading.delay_spread_ns is 5"},
+      {"faults { fixed_cqi: 16 }", "faults.fixed_cqi is 16; allowed: 0 to 15"},
+      {"profile { dl_layers: 2 } faults { fixed_rank: 3 }", "faults.fixed_rank is 3; the UE's"},
+      {"faults { pdcch_loss: 10 }", "faults.pdcch_loss is 10; allowed: 0 to 1"},
+      {"downlink {}", "downlink[0].kind is absent"},
+      {"uplink { files { bytes: 1 } }", "uplink[0].files.per_second is 0; allowed: 0.001 to 10000"},
+      {"uplink { periodic { period_ms: 0.1 } }", "uplink[0].periodic.bytes is 0"},
+      {"uplink { full_buffer {} logical_channel: 9 }", "uplink[0].logical_channel is 9"},
+      {"uplink { full_buffer {} } uplink { full_buffer {} }", "uplink[1].logical_channel is 4"},
+      {"uplink { full_buffer {} start_slot: 5 stop_slot: 5 }", "uplink[0].stop_slot is 5"},
+      {"join_slot: 9 leave_slot: 9", "leave_slot is 9; allowed: 10 to"},
+  };
+  for (const auto& c : kCases) {
+    const std::string error =
+        ErrorOf(absl::StrCat("format_version: 1\ncells {}\nue_groups {\n", c.text, "\n}"));
+    ExpectPrefix(error, "f:4:");
+    ExpectPrefix(error.substr(error.find(' ') + 1), absl::StrCat("ue_groups[0].", c.error));
+  }
+}
+
+TEST(Scenario, SaysWhereTheTextOrItsVersionIsWrong) {
+  ExpectPrefix(ErrorOf("format_version: 1\nslotz: 5"), "f:2:");
+  ExpectPrefix(ErrorOf("format_version: 1\ncells {\n"), "f:3:");
+  ExpectPrefix(ErrorOf(""), "f: format_version is absent");
+  ExpectPrefix(ErrorOf("format_version: 1"), "f: cells is absent");
+  ExpectPrefix(ErrorOf("format_version: 2\nsatellites: 3"),
+               "f:1:1: format_version is 2; this release reads 1");
+  ExpectPrefix(ErrorOf("format_version: 1\ncells {\nprofile {\nscs_khz: 45\n} }"),
+               "f:4:1: cells[0].profile: ");
+  ExpectPrefix(std::string(LoadScenario("no/such.txtpb").status().message()), "no/such.txtpb: ");
+}
+
+TEST(Scenario, AFileOfFormat1StillRuns) {
+  const absl::StatusOr<v1::Scenario> scenario =
+      LoadScenario("tests/tools/simulator/format_1.txtpb");
+  ASSERT_TRUE(scenario.ok()) << scenario.status();
+  const Summary summary = RunCleanly(*scenario);
+  ASSERT_EQ(summary.ues.size(), 3);
+  EXPECT_EQ(summary.ues[1].rnti, 101);
+  EXPECT_EQ(summary.ues[1].dl_snr_db, 20);
+  EXPECT_EQ(summary.ues[2].rnti, 17921);
+  // 33 dBm over 52 PRBs, less 86.75 + 20 dB, against -121.45 + 9 dBm; shadowing has 4 dB.
+  EXPECT_NEAR(summary.ues[2].dl_snr_db, 21.5, 12);
+}
+
+TEST(Scenario, ReadsWhatEditorsSave) {
+  using std::string_literals::operator""s;
+  const std::string plain =
+      "# a comment\rformat_version:\xc2\xa0"
+      "1\r\nslots: 77 cells {}";
+  std::string wide = "\xff\xfe";
+  for (const char c : "format_version: 1 slots: 77 cells {}"s) wide += {c, '\0'};
+  for (const std::string& contents : {plain, "\xef\xbb\xbf" + plain, wide}) {
+    const std::string path = testing::TempDir() + "edited.txtpb";
+    std::ofstream(path, std::ios::binary) << contents;
+    const absl::StatusOr<v1::Scenario> scenario = LoadScenario(path);
+    ASSERT_TRUE(scenario.ok()) << scenario.status();
+    EXPECT_EQ(scenario->slots(), 77);
+  }
+}
+
+TEST(Scenario, AnExplicitConfigurationIsRefusedAtItsLine) {
+  v1::Scenario scenario = ScenarioOf("cells {} ue_groups { count: 2 }");
+  ASSERT_TRUE(soak::MakeExplicit(scenario).ok());
+  v1::ServingCellConfig& cell =
+      *scenario.mutable_ue_groups(1)->mutable_config()->mutable_serving_cells(0);
+  cell.mutable_pdsch_serving_cell_config()->set_x_overhead(5);
+  const std::string text = scenario.DebugString();
+  const auto line = 1 + std::count(text.begin(), text.begin() + text.find("x_overhead: 5"), '\n');
+  ExpectPrefix(ErrorOf(text), absl::StrCat("f:", line, ":"));
+}
+
+}  // namespace
+}  // namespace nrsched::sim

@@ -1,0 +1,176 @@
+#include <cmath>
+#include <filesystem>
+#include <map>
+#include <set>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "gtest/gtest.h"
+#include "tests/tools/simulator/closed_loop.h"
+#include "tools/simulator/scenario_file.h"
+
+namespace nrsched::sim {
+namespace {
+
+// 52 PRBs, and one antenna at each end.
+v1::Scenario OneUe(const std::string& group, const std::string& more = "") {
+  return ScenarioOf(absl::StrCat("slots: 1500 warm_up_slots: 500 ", more,
+                                 " cells { profile { bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd' "
+                                 "dl_ports: 1 } rx_antennas: 1 }"
+                                 " ue_groups { profile { srs_ports: 1 } rx_antennas: 1 ",
+                                 group, "}"));
+}
+
+TEST(Examples, RunCleanlyAndUseEveryCoreFeature) {
+  std::map<std::string, int64_t> features;
+  for (const auto& file : std::filesystem::directory_iterator("examples")) {
+    if (file.path().extension() != ".txtpb") continue;
+    SCOPED_TRACE(file.path());
+    const absl::StatusOr<v1::Scenario> scenario = LoadScenario(file.path());
+    ASSERT_TRUE(scenario.ok()) << scenario.status();
+    const Summary summary = RunCleanly(*scenario);
+    EXPECT_LE(summary.slots, 4000);
+    for (const auto& [name, count] : summary.features) features[name] += count;
+    for (const UeSummary& ue : summary.ues) {
+      const v1::UeGroup& group = scenario->ue_groups(ue.group_index);
+      EXPECT_EQ(ue.dl.delivered_bytes > 0, !group.downlink().empty()) << ue.rnti;
+      EXPECT_EQ(ue.ul.delivered_bytes > 0, !group.uplink().empty()) << ue.rnti;
+    }
+    if (file.path().stem() == "n78_100mhz") {
+      EXPECT_EQ(summary.ues.size(), 32);
+      EXPECT_NEAR(summary.dl.bler, 0.1, 0.02);
+      EXPECT_NEAR(summary.ul.bler, 0.1, 0.02);
+    }
+  }
+  for (const char* name : {"dci_fallback", "dci_x_1", "tdd", "fdd", "mapping_type_b", "ra_type_0",
+                           "ra_type_1", "qam256", "qam1024", "qam64_low_se", "harq_retransmission",
+                           "harq_ack_type_2", "uci_on_pusch", "csi_periodic", "srs_periodic",
+                           "ul_codebook", "transform_precoding", "pusch_repetition_a"}) {
+    EXPECT_GT(features[name], 0) << name;
+  }
+}
+
+TEST(Simulator, ASeedDecidesTheWholeRun) {
+  const auto trace = [](int seed) {
+    v1::Scenario scenario = FullBufferScenario({}, 3, 10);
+    scenario.set_slots(200);
+    scenario.set_seed(seed);
+    std::string bytes;
+    const auto append = [&](const v1::TraceRecord& record) {
+      EXPECT_EQ(record.has_header(), bytes.empty());
+      record.AppendToString(&bytes);
+      return absl::OkStatus();
+    };
+    EXPECT_TRUE(Simulate(scenario, {.trace = append}).ok());
+    return bytes;
+  };
+  EXPECT_TRUE(trace(1) == trace(1));
+  EXPECT_FALSE(trace(1) == trace(2));
+}
+
+TEST(Simulator, StopsWhenTheTraceFails) {
+  int64_t slots = 0;
+  const SimulationOptions options{
+      .trace =
+          [&](const auto&) { return slots < 9 ? absl::OkStatus() : absl::DataLossError("full"); },
+      .progress = [&](int64_t done, int64_t /*all*/) { slots = done; }};
+  EXPECT_EQ(Simulate(OneUe(""), options).status(), absl::DataLossError("full"));
+  EXPECT_EQ(slots, 10);
+}
+
+TEST(Simulator, RatesLieBetweenAThirdOfShannonsAndShannons) {
+  for (const int snr_db : {5, 12, 20}) {
+    const Summary summary =
+        RunCleanly(OneUe(absl::StrCat("snr { dl_db: ", snr_db, "}", kBothWaysFull)));
+    const double shannon = 52 * 0.168 * std::log2(1 + std::pow(10, snr_db / 10.0));
+    for (const LinkSummary& link : {summary.dl, summary.ul}) {
+      EXPECT_GT(link.mbps, shannon / 3) << snr_db;
+      EXPECT_LT(link.mbps, shannon) << snr_db;
+    }
+  }
+}
+
+// With no loss on air, any would come from a phone and a PHY that disagree.
+TEST(Simulator, APerfectChannelLosesNothing) {
+  for (const char* pattern : {"fdd", "DDDSU", "DSUUU"}) {
+    const Summary summary = RunCleanly(ScenarioOf(absl::StrCat(
+        "slots: 600 cells { profile { bandwidth_mhz: 20 pattern: '", pattern, "' } }",
+        "ue_groups { count: 3 snr { dl_db: 55 } ", kBothWaysFull, "}",
+        "ue_groups { count: 3 snr { dl_db: 55 } downlink { periodic { bytes: 100 period_ms: 3 } }",
+        "            uplink { files { bytes: 3000 per_second: 100 } } }")));
+    EXPECT_GT(summary.pucchs, 0);
+    EXPECT_EQ(summary.lost_pucchs, 0);
+    for (const LinkSummary& link : {summary.dl, summary.ul}) {
+      EXPECT_GT(link.first_transmissions, 100);
+      EXPECT_EQ(link.retransmissions + link.lost_pdcchs + link.lost_bytes, 0) << pattern;
+    }
+  }
+}
+
+TEST(Simulator, ALostPdcchLosesItsTransmission) {
+  const Summary summary = RunCleanly(
+      OneUe(absl::StrCat("snr { dl_db: 50 } faults { pdcch_loss: 0.2 }", kBothWaysFull)));
+  for (const LinkSummary& link : {summary.dl, summary.ul}) {
+    EXPECT_NEAR(1.0 * link.lost_pdcchs / link.pdcchs, 0.2, 0.05);
+    EXPECT_GT(link.bler, 0.15);
+    EXPECT_GT(link.retransmissions, 0.15 * link.first_transmissions);
+    EXPECT_GT(link.delivered_bytes, 10 * link.lost_bytes);
+  }
+}
+
+TEST(Simulator, ALostPucchCausesRetransmissionsOfWhatWasDecoded) {
+  const Summary summary =
+      RunCleanly(OneUe("snr { dl_db: 50 } faults { pucch_loss: 0.3 } downlink { full_buffer {} }"));
+  EXPECT_NEAR(1.0 * summary.lost_pucchs / summary.pucchs, 0.3, 0.06);
+  EXPECT_EQ(summary.dl.bler, 0);
+  EXPECT_GT(summary.dl.retransmissions, 100);
+}
+
+TEST(Simulator, LightTrafficArrivesWholeAndLateFeedbackDelaysIt) {
+  const std::string traffic =
+      "snr { dl_db: 50 } downlink { periodic { bytes: 500 period_ms: 10 } }"
+      "uplink { periodic { bytes: 250 period_ms: 50 } }";
+  const Summary prompt = RunCleanly(OneUe(traffic, "feedback_delay_slots: 1"));
+  EXPECT_NEAR(prompt.dl.mbps, 0.4, 0.005);
+  EXPECT_NEAR(prompt.ul.mbps, 0.04, 0.003);
+  EXPECT_LE(prompt.dl.max_delay_ms, 2);
+  EXPECT_GT(RunCleanly(OneUe(traffic, "feedback_delay_slots: 9")).ul.mean_delay_ms,
+            prompt.ul.mean_delay_ms + 7);
+}
+
+TEST(Simulator, APowerLimitSpreadsOverTheResourceBlocks) {
+  int checked = 0;
+  std::map<int, int> widths;  // By slot of the SFN cycle.
+  const auto check = [&](const v1::TraceRecord& record) {
+    const auto count = [](const v1::Slot& slot) { return 10 * slot.sfn() + slot.index(); };
+    for (const v1::PuschPdu& pusch : record.decision().puschs()) {
+      widths[count(record.decision().slot())] = pusch.prbs(0).length();
+    }
+    if (const v1::CrcIndication& crc = record.indication().crc(); crc.has_sinr_db()) {
+      const double spread = std::max(widths[count(crc.slot())] / 4.0, 1.0);
+      EXPECT_NEAR(crc.sinr_db(), 20 - 10 * std::log10(spread), 0.01);
+      ++checked;
+    }
+    return absl::OkStatus();
+  };
+  const v1::Scenario scenario = OneUe("snr { ul_power_limit_prbs: 4 } uplink { full_buffer {} }");
+  EXPECT_TRUE(Simulate(scenario, {.trace = check}).ok());
+  EXPECT_GT(checked, 1000);
+}
+
+TEST(Simulator, AUeMayTakeOverTheRntiOfOneThatLeft) {
+  const Summary summary = RunCleanly(
+      ScenarioOf(absl::StrCat("slots: 600 cells { profile { bandwidth_mhz: 20 } }",
+                              "ue_groups { profile { rnti: 70 } leave_slot: 300 ", kBothWaysFull,
+                              "}", "ue_groups { profile { rnti: 70 } join_slot: 300 ",
+                              kBothWaysFull, "}", "ue_groups { join_slot: 600 }")));
+  ASSERT_EQ(summary.ues.size(), 2);
+  for (const UeSummary& ue : summary.ues) {
+    EXPECT_NEAR(ue.slots_in_cell, 280, 20);
+    EXPECT_GT(ue.dl.delivered_bytes, 0);
+    EXPECT_GT(ue.ul.delivered_bytes, 0);
+  }
+}
+
+}  // namespace
+}  // namespace nrsched::sim

@@ -1,0 +1,118 @@
+#include <utility>
+#include <vector>
+
+#include "gtest/gtest.h"
+#include "tools/simulator/loop/harq_link.h"
+#include "tools/simulator/loop/statistics.h"
+#include "tools/simulator/traffic/flow_queue.h"
+#include "tools/simulator/traffic/uplink_mac.h"
+
+namespace nrsched::sim {
+namespace {
+
+using Kind = FlowParameters::Kind;
+
+// One packet, which arrives in `slot`.
+FlowQueue OnePacket(int bytes, int slot, int priority, int group) {
+  return {{.priority = priority,
+           .logical_channel_group = group,
+           .kind = Kind::kPeriodic,
+           .packet_bytes = bytes,
+           .mean_interval_slots = 1,
+           .start_slot = slot,
+           .stop_slot = slot + 1},
+          Random(1)};
+}
+
+TEST(FlowQueue, OffersItsMeanRateBetweenStartAndStop) {
+  for (const auto& [kind, tolerance] : {std::pair(Kind::kPeriodic, 1), {Kind::kPoisson, 200}}) {
+    FlowQueue flow({.kind = kind,
+                    .packet_bytes = 1,
+                    .mean_interval_slots = 2.5,
+                    .start_slot = 100,
+                    .stop_slot = 10100},
+                   Random(3));
+    for (int slot = 0; slot < 11000; ++slot) {
+      flow.Advance(slot);
+      ASSERT_TRUE(slot >= 100 || flow.bytes() == 0);
+    }
+    EXPECT_NEAR(flow.bytes(), 4000, tolerance);
+  }
+}
+
+TEST(FlowQueue, DropsWhatFindsItFull) {
+  FlowQueue flow({.kind = Kind::kPeriodic, .packet_bytes = 2, .mean_interval_slots = 1.0 / 16384},
+                 Random(3));
+  EXPECT_EQ(flow.Advance(0).dropped_bytes, 2 * (16384 - FlowQueue::kMaxPackets));
+}
+
+TEST(FlowQueue, APacketEndsWithItsLastByte) {
+  FlowQueue flow = OnePacket(100, 7, 1, 0);
+  flow.Advance(7);
+  EXPECT_EQ(flow.HeadOfLineSlots(10), 3);
+  Payload payload;
+  flow.Take(99, payload);
+  EXPECT_TRUE(payload.arrival_slots.empty());
+  flow.Take(99, payload);
+  EXPECT_EQ(payload.bytes, 100);
+  EXPECT_EQ(payload.arrival_slots, std::vector<int64_t>{7});
+}
+
+TEST(UplinkMac, RequestsReportsAndFillsByPriority) {
+  UplinkMac mac({OnePacket(1000, 0, 9, 2), OnePacket(50, 2, 1, 1)}, 0);
+  mac.Advance(0);
+  EXPECT_TRUE(mac.scheduling_request_pending());
+  UplinkPdu pdu = mac.BuildPdu(1, 104);  // A short BSR and a subheader take 2 bytes each.
+  EXPECT_EQ(pdu.payload.bytes, 100);
+  EXPECT_EQ(pdu.bsr, (BufferSizes{0, 0, 1038}));  // 900 bytes, by Table 6.1.3.1-1.
+  EXPECT_FALSE(mac.scheduling_request_pending());
+
+  mac.Advance(2);  // Data of a higher priority.
+  EXPECT_TRUE(mac.scheduling_request_pending());
+  pdu = mac.BuildPdu(3, 27);  // A long BSR of two groups takes 5.
+  EXPECT_EQ(pdu.payload.bytes, 20);
+  EXPECT_EQ(pdu.bsr, (BufferSizes{0, 30, 926}));  // By Table 6.1.3.1-2.
+
+  pdu = mac.BuildPdu(4, 335);
+  EXPECT_EQ(pdu.payload.bytes, 330);
+  EXPECT_FALSE(pdu.bsr.has_value());
+
+  for (int slot = 5; slot <= 4 + UplinkMac::kRetxBsrMs; ++slot) {
+    EXPECT_FALSE(mac.scheduling_request_pending());
+    mac.Advance(slot);
+  }
+  EXPECT_TRUE(mac.scheduling_request_pending());
+  EXPECT_EQ(mac.BuildPdu(100, 2000).bsr, BufferSizes{});
+}
+
+TEST(HarqLink, SoftBitsOfAnotherBlockSpoilDecoding) {
+  const HarqLink::Reception clear = {1000, 2, 0, 4000, {.mean = 0.99, .variance = 0.01}};
+  LinkStatistics statistics;
+  HarqLink link;
+  link.Load({.bytes = 100}, statistics);
+  link.Receive(clear);
+  EXPECT_TRUE(link.Decodes());
+  link.Load({.bytes = 50}, statistics);  // The receiver misses this.
+  EXPECT_EQ(statistics.lost_bytes, 100);
+  link.Receive(clear);
+  EXPECT_FALSE(link.Decodes());
+  link.Flush(0.5);
+  link.Receive(clear);
+  EXPECT_TRUE(link.Decodes());
+  EXPECT_TRUE(link.Deliver(0, statistics));
+  EXPECT_FALSE(link.Deliver(1, statistics));
+  EXPECT_EQ(statistics.delivered_bytes, 50);
+}
+
+TEST(LinkStatistics, GivesRatesAndDelays) {
+  LinkStatistics statistics;
+  for (int slot = 0; slot < 100; ++slot) statistics.CountDelivery(slot, {625, {0}});
+  const LinkSummary summary = statistics.Summarize(1000, 0.5, 10);
+  EXPECT_DOUBLE_EQ(summary.mbps, 1);
+  EXPECT_DOUBLE_EQ(summary.mean_delay_ms, 25.25);
+  EXPECT_DOUBLE_EQ(summary.p95_delay_ms, 47.5);
+  EXPECT_DOUBLE_EQ(summary.max_delay_ms, 50);
+}
+
+}  // namespace
+}  // namespace nrsched::sim
