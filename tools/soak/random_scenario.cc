@@ -108,10 +108,10 @@ void AddGroup(Random& random, int count, int first_rnti, v1::Scenario& scenario)
     v1::UeProfile& profile = *group.mutable_profile() = RandomUeProfile(random);
     profile.set_rnti(first_rnti);
     if (random.Chance(0.2)) profile.set_mcs_c_rnti(first_rnti + count);
-    // The scheduler must take whatever the builder makes. But the default tables are not the
-    // builder's choice, and may have no row that fits the pattern.
-    if (profile.default_tdra_tables() ? sim::CheckScenario(scenario).ok()
-                                      : sim::MakePlan(scenario).ok()) {
+    // The scheduler must take whatever the builder makes. But two choices of the profile's can
+    // leave no usable row in a time-domain allocation table, and are then rightly refused.
+    const bool risky = profile.default_tdra_tables() || profile.x_overhead() > 0;
+    if (risky ? sim::CheckScenario(scenario).ok() : sim::MakePlan(scenario).ok()) {
       DrawPlacement(random, slots, group);
       DrawTraffic(random, slots, group);
       return;
