@@ -10,8 +10,9 @@ struct InputFaults {
   // Refused by Push, whose Verdict says why.
   uint64_t queue_full = 0;
   uint64_t not_finite = 0;
-  // Refused by Push, or found later not to match the UE's configuration or the decision: an unknown
-  // logical channel or SRS resource, UCI of the wrong length, a reserved value in a CSI report.
+  // Refused by Push, as for an unknown cell, or found later not to match the UE's configuration or
+  // the decision: an unknown logical channel or SRS resource, UCI of the wrong length, a reserved
+  // value in a CSI report.
   uint64_t malformed = 0;
   // For a UE that was never added, has been removed, or is not served by that cell.
   uint64_t unknown_ue = 0;

@@ -40,6 +40,7 @@ bool AreOrthogonal(const PucchResource& a, PucchLoad load_a, const PucchResource
                    PucchLoad load_b) {
   if (!ShareRes(a, b)) return true;
   if (a.format != b.format || a.symbols != b.symbols || a.hopping != b.hopping) return false;
+  if (a.prbs != b.prbs || (a.hopping && a.second_hop_prb != b.second_hop_prb)) return false;
   if (a.format == PucchFormat::kFormat1 && a.time_domain_occ != b.time_domain_occ) return true;
   return (PucchCyclicShifts(a, load_a) & PucchCyclicShifts(b, load_b)) == 0;
 }

@@ -1,6 +1,7 @@
 // All that the stages of a slot read and change in one cell.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -29,12 +30,13 @@ struct CellLink {
   DciBudget budget;
   // How many candidates the last pass looked at, as a guess for the next.
   int examined = 0;
+  // That of the latest DCI, as a guess for the next.
+  int aggregation_level = 2;
 
   // Of the present slot.
   std::vector<PdcchPdu> pdcchs;
   int cces = 0;
-  // The direction leaves half of a CORESET to the other.
-  bool cces_halved = false;
+
   // It left resource blocks empty for want of a PDCCH.
   bool starved = false;
 };
@@ -60,6 +62,12 @@ struct CellState {
   Time uplink_frontier = kLongAgo;
   // Whether downlink DCIs of this slot are still to come.
   bool downlink_pending = false;
+  // By CORESET, the CCEs that this slot's DCIs have taken.
+  std::array<uint8_t, 12> cces_taken{};
+  // Once a pass has a grant, it leaves later passes this many CCEs, or this many halves of a
+  // CORESET if that is more.
+  int cces_kept = 0;
+  int halves_kept = 0;
 
   SlotRing ring;
   ByDirection<CellLink> links;

@@ -32,13 +32,10 @@ const Route* PreferredRoute(const Target& target, const Ue& ue) {
   const std::vector<Route>& routes = link.tables->routes;
   const Route* first = routes.data();
   if (!target.downlink() || first->fallback || link.state.best.layers > 1) return first;
-  const auto reach_db = [](const Route& route) {
-    return route.pdcch_sinr_db[route.space->levels.size() - 1];
-  };
   const bool unreported = !link.state.measured && ue.tables->csi_occasions.configured();
-  if (!unreported && PdcchSinrDb(ue) >= reach_db(*first)) return first;
+  if (!unreported && PdcchSinrDb(ue) >= first->pdcch_reach_db()) return first;
   const auto fallback = std::find_if(routes.begin(), routes.end(), [&](const Route& route) {
-    return route.fallback && (unreported || reach_db(route) < reach_db(*first));
+    return route.fallback && (unreported || route.pdcch_reach_db() < first->pdcch_reach_db());
   });
   return fallback == routes.end() ? first : &*fallback;
 }
@@ -76,10 +73,15 @@ bool MakeOffer(const Target& target, Offer& offer) {
   return false;
 }
 
+void SizeOffer(Offer& offer) {
+  offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
+                                          offer.payload_bytes, offer.useful_prbs);
+}
+
 bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
   const UeLink& link = offer.ue->links[target.direction];
-  const bool any_will_do =
-      offer.payload_bytes <= kSmallPayloadBytes || link.blocked_streak >= kPatientAttempts;
+  const bool any_will_do = offer.any_route || offer.payload_bytes <= kSmallPayloadBytes ||
+                           link.blocked_streak >= kPatientAttempts;
   for (const Route* route = After(*link.tables, offer.route); route != first;
        route = After(*link.tables, route)) {
     const Reach& reach = target.ReachOf(*route);
@@ -89,8 +91,7 @@ bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
     if (!any_will_do && BitsPerRe(next.link) < kTolerableEfficiency * BitsPerRe(offer.link))
       continue;
     offer = next;
-    offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
-                                            offer.payload_bytes, offer.useful_prbs);
+    SizeOffer(offer);
     return true;
   }
   return false;

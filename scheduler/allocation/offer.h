@@ -28,6 +28,8 @@ struct Offer {
   // The UE's DCI for the target comes in a later slot, so its share is to be kept free.
   bool later = false;
   bool answers_request = false;
+  // The resource blocks would otherwise stay empty, so no route wastes them.
+  bool any_route = false;
 
   phy::TbsParams TbsParamsFor(const Timing& timing) const {
     return {phy::LookUpMcs(link.table, mcs), link.precoding.layers, timing.tbs_res};
@@ -43,6 +45,9 @@ inline int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
 // Completes an offer that has its UE, payload, max_prbs and mcs_offset, on the route that suits the
 // UE best. Returns false if the UE cannot have new data in the target.
 bool MakeOffer(const Target& target, Offer& offer);
+
+// Fills in needed_prbs of a single offer.
+void SizeOffer(Offer& offer);
 
 // Moves an offer whose PDCCH is blocked to the UE's next route, if that would not waste resource
 // blocks, and recomputes needed_prbs. `first` is the route of MakeOffer.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/issue.h"
 #include "scheduler/allocation/new_data.h"
 #include "scheduler/allocation/reservation.h"
@@ -18,6 +17,8 @@ namespace {
 constexpr uint32_t kRequestPayloadBytes = 96;
 // A transport block that has found no place for this long is given up.
 constexpr int kRetransmissionPatienceMs = 200;
+// So few resource blocks are not worth a DCI to a UE that needs more, where shares are much larger.
+constexpr int kSliverPrbs = 3;
 
 int EqualPart(const Target& target, int free_prbs) {
   return (free_prbs - 1) / target.link().budget.sharers() + 1;
@@ -104,8 +105,7 @@ void Pass::ServeRequests(const Target& target) {
       if (!ue.active || !MakeOffer(target, offer)) return UeQueue::Step::kKeep;
       --attempts;
       const PrbSet free = FreePrbs(target, ue, offer.timings.front());
-      offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
-                                              offer.payload_bytes, offer.useful_prbs);
+      SizeOffer(offer);
       const int share =
           std::min<int>(offer.needed_prbs, EqualPart(target, offer.timings.front().usable.size()));
       if (offer.later) {
@@ -142,7 +142,7 @@ void Pass::ServeRanked(const Target& target) {
       if (prbs * timing.tbs_res > free_prbs * offer->timings.front().tbs_res) free_prbs = prbs;
     }
     free_prbs -= held_prbs_;
-    if (free_prbs <= 0) {
+    if (free_prbs <= std::min({kSliverPrbs, equal_part / 8, offer->needed_prbs - 1})) {
       exhausted = offer->ue->shared;
       ++misses;
       prbs_left_ = false;
@@ -165,6 +165,18 @@ void Pass::ServeRanked(const Target& target) {
   }
   link.examined = position;
   dci_limited_ = offers_.dci_limited();
+  if (count_ == 0 && pdcch_blocked_) ServeOnAnyRoute(target, position);
+}
+
+void Pass::ServeOnAnyRoute(const Target& target, int offers) {
+  for (int position = 0; position < offers && count_ == 0; ++position) {
+    Offer& offer = *offers_.At(target, position);
+    if (!MakeOffer(target, offer) || offer.later) continue;
+    SizeOffer(offer);
+    offer.any_route = true;
+    ServeOffer(target, offer, FreePrbs(target, *offer.ue, offer.timings.front()),
+               offer.needed_prbs);
+  }
 }
 
 Refusal Pass::ServeOffer(const Target& target, Offer& offer, const PrbSet& free, int share) {

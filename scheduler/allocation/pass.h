@@ -23,6 +23,8 @@ class Pass {
   void ServeRetransmissions(const Target& target);
   void ServeRequests(const Target& target);
   void ServeRanked(const Target& target);
+  // For a target that would stay empty: tries the first offers again, on less efficient routes too.
+  void ServeOnAnyRoute(const Target& target, int offers);
   // Tries the offer on each route that may take it.
   Refusal ServeOffer(const Target& target, Offer& offer, const PrbSet& free, int share);
   // Counts the outcome for grants_[count_].

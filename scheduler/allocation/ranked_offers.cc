@@ -49,6 +49,7 @@ bool RankedOffers::FetchBatch(const Target& target) {
         std::min<uint64_t>(offer.ue->BacklogOf(target.direction).payload_bytes, kMaxPayloadBytes);
     offer.max_prbs = max_prbs_[place] == 0 ? kMaxPrbs : std::min<int>(max_prbs_[place], kMaxPrbs);
     offer.mcs_offset = mcs_offset_[place];
+    offer.any_route = false;
     if (MakeOffer(target, offer)) {
       ++size_;
     } else {

@@ -26,18 +26,22 @@ bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
 
 PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
   const CellState& cell = target.cell;
-  const CellLink& link = target.link();
+
   const SearchSpaceTables& space = *grant.route->space;
   if (!ComesInOrder(target, *grant.ue, space.symbols)) return {};
   const auto impatience_db = static_cast<float>(
       std::min<int>(grant.ue->links[target.direction].blocked_streak, kMaxImpatienceDb));
-  const bool halved = link.cces_halved && link.cces > 0;
+  int max_cces = space.cces;
+  if (target.slot.grants[target.direction] > 0) {
+    max_cces -= cell.cces_taken[space.coreset_id] +
+                std::max(cell.cces_kept, cell.halves_kept * space.cces / 2);
+  }
   return FindPdcch(*grant.ue->shared, *grant.route,
                    {.slot = cell.slot,
                     .slot_in_frame = cell.slot_in_frame,
                     .rnti = grant.ue->rnti,
                     .sinr_db = PdcchSinrDb(*grant.ue) + impatience_db,
-                    .max_cces = halved ? space.cces / 2 - link.cces : space.cces},
+                    .max_cces = max_cces},
                    cell.ring[cell.now].grid.downlink);
 }
 
@@ -46,6 +50,8 @@ void TakePdcch(const Target& target, const Grant& grant) {
   const SymbolInterval symbols = grant.route->space->symbols;
   cell.ring[cell.now].grid.downlink.Take(symbols.mask(), *grant.pdcch.prbs);
   target.link().cces += grant.pdcch.aggregation_level;
+  target.link().aggregation_level = grant.pdcch.aggregation_level;
+  cell.cces_taken[grant.route->space->coreset_id] += grant.pdcch.aggregation_level;
   UeLink& link = grant.ue->links[target.direction];
   link.dcis_in_slot = link.last_dci == cell.now ? link.dcis_in_slot + 1 : 1;
   link.last_dci = cell.now;

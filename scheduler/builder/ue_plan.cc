@@ -221,6 +221,15 @@ absl::Status CheckUeProfile(const v1::UeProfile& profile, const CellPlan& plan) 
       !uplink.initial_uplink_bwp().rach_config_common().msg3_transform_precoder()) {
     check.Fail("pi2_bpsk", "true", "false without transform precoding", "TS 38.214 6.1.4.1");
   }
+  if (plan.srs.period == 0 || ue.dci_formats() == v1::DCI_FORMATS_FALLBACK_COMMON ||
+      ue.dci_formats() == v1::DCI_FORMATS_FALLBACK_UE_SPECIFIC) {
+    const char* without = "without DCI format 0_1, which needs SRS and dci_formats that include it";
+    check.Absent("transform_precoding", ue.transform_precoding(), without, "TS 38.214 6.1.3");
+    check.Absent("max_pusch_repetitions", ue.max_pusch_repetitions() > 1, without,
+                 "TS 38.214 6.1.2.1");
+    check.Absent("pusch_aggregation_factor", ue.pusch_aggregation_factor() != 0, without,
+                 "TS 38.214 6.1.2.1");
+  }
   if (ue.max_pusch_repetitions() != 0) {
     check.OneOf("max_pusch_repetitions", ue.max_pusch_repetitions(), kRepetitionCounts,
                 "TS 38.331 PUSCH-TimeDomainResourceAllocationList");

@@ -1,5 +1,6 @@
 #include "scheduler/cell/cell.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "scheduler/cell/feedback.h"
@@ -8,8 +9,16 @@
 namespace nrsched::mac {
 namespace {
 
-// Own choice: how long the CCEs stay divided after the second direction was left short.
-constexpr int kContentionSlots = 40;
+int CountLeads(uint64_t leads) {
+  int count = 0;
+  for (; leads != 0; leads &= leads - 1) ++count;
+  return count;
+}
+
+// Enough for one DCI with each lead. A single free CCE would seldom be a UE's candidate.
+int CcesFor(const CellLink& link, uint64_t leads) {
+  return CountLeads(leads) * std::max(2, link.aggregation_level);
+}
 
 }  // namespace
 
@@ -18,7 +27,8 @@ Cell::Cell(const CellTables& tables, std::span<Ue> ues, Pass& pass)
       pass_(pass),
       calendar_(ues),
       membership_(state_, calendar_),
-      uplink_pdus_(static_cast<int>(ues.size())) {}
+      uplink_pdus_(static_cast<int>(ues.size())),
+      contests_(tables.period()) {}
 
 bool Cell::Accepts(Slot slot) const {
   return slot.numerology() == state_.tables.numerology &&
@@ -68,51 +78,53 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   return decision_;
 }
 
-bool Cell::HasWork(Direction direction) const {
+uint64_t Cell::LeadsWithWork(Direction direction) const {
   const CellLink& link = state_.links[direction];
-  return state_.summary.phases[state_.ring[state_.now].phase].leads[direction] != 0 &&
-         (!link.candidates.empty() || !link.retransmissions.empty() ||
-          (direction == Direction::kUplink && !state_.requests.empty()));
+  const bool work = !link.candidates.empty() || !link.retransmissions.empty() ||
+                    (direction == Direction::kUplink && !state_.requests.empty());
+  return work ? state_.summary.phases[state_.ring[state_.now].phase].leads[direction] : 0;
 }
 
-void Cell::RunPasses(Direction direction) {
-  uint64_t leads = state_.summary.phases[state_.ring[state_.now].phase].leads[direction];
-  for (; leads != 0; leads &= leads - 1) {
+void Cell::RunPasses(Direction direction, uint64_t leads, int kept_for_other) {
+  if (leads == 0) return;
+  CellLink& link = state_.links[direction];
+  link.budget.BeginSlot(CountLeads(leads),
+                        link.candidates.size() * state_.tables.MaxDcisPerSlot(direction));
+  while (leads != 0) {
     const int lead = std::countr_zero(leads);
+    leads &= leads - 1;
+    state_.cces_kept = kept_for_other + CcesFor(link, leads);
     pass_.Run({state_, direction, lead, state_.ring[state_.now + lead]});
   }
-  state_.links[direction].budget.EndSlot();
+  link.budget.EndSlot(state_.now);
   if (direction == Direction::kDownlink) state_.downlink_pending = false;
 }
 
-// The downlink normally goes first, so that its HARQ-ACK can join a PUSCH granted in the same slot.
-// Where CCEs are short the first direction leaves half of them, and if the second still gets none,
-// the two change places.
+// Each pass leaves CCEs for one DCI of each later pass.
 void Cell::Allocate() {
   for (const Direction direction : kDirections) {
     CellLink& link = state_.links[direction];
     link.pdcchs.clear();
     link.cces = 0;
-    link.cces_halved = link.starved = false;
+    link.starved = false;
   }
-  const bool downlink = HasWork(Direction::kDownlink);
-  const bool uplink = HasWork(Direction::kUplink);
-  state_.downlink_pending = downlink;
-  if (!downlink || !uplink) {
-    if (downlink || uplink) RunPasses(downlink ? Direction::kDownlink : Direction::kUplink);
-    return;
-  }
+  const ByDirection<uint64_t> leads = {LeadsWithWork(Direction::kDownlink),
+                                       LeadsWithWork(Direction::kUplink)};
+  state_.downlink_pending = leads.downlink != 0;
+  state_.cces_taken = {};
 
-  const Direction first = uplink_first_ ? Direction::kUplink : Direction::kDownlink;
-  const Direction second = uplink_first_ ? Direction::kDownlink : Direction::kUplink;
-  state_.links[first].cces_halved = state_.now < contended_until_;
-  RunPasses(first);
-  RunPasses(second);
+  CceContest& contest = contests_[state_.ring[state_.now].phase];
+  const Direction first = contest.first();
+  const Direction second = first == Direction::kUplink ? Direction::kDownlink : Direction::kUplink;
   const CellLink& last = state_.links[second];
-  if (last.starved && last.cces < state_.links[first].cces) {
-    contended_until_ = state_.now + kContentionSlots;
-  }
-  uplink_first_ = !uplink_first_ && last.starved && last.pdcchs.empty();
+  state_.halves_kept = leads[second] != 0 ? contest.halves_kept() : 0;
+  RunPasses(first, leads[first], CcesFor(last, leads[second]));
+  state_.halves_kept = 0;
+  RunPasses(second, leads[second], 0);
+  contest.Count({.first_cces = state_.links[first].cces,
+                 .second_cces = last.cces,
+                 .second_starved = last.starved,
+                 .second_candidates = last.candidates.size()});
 }
 
 }  // namespace nrsched::mac

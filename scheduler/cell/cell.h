@@ -2,7 +2,9 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
+#include "scheduler/allocation/cce_contest.h"
 #include "scheduler/allocation/cell_state.h"
 #include "scheduler/allocation/pass.h"
 #include "scheduler/cell/membership.h"
@@ -38,8 +40,9 @@ class Cell {
  private:
   void Advance();
   void Allocate();
-  bool HasWork(Direction direction) const;
-  void RunPasses(Direction direction);
+  // Bit k: the slot k later is to be filled.
+  uint64_t LeadsWithWork(Direction direction) const;
+  void RunPasses(Direction direction, uint64_t leads, int kept_for_other);
 
   CellState state_;
   Pass& pass_;
@@ -50,10 +53,7 @@ class Cell {
 
   Time first_ = kLongAgo;
   Time last_filled_ = kLongAgo;
-  // When both directions want DCIs in one slot: which goes first, and until when it has to leave
-  // half of the CCEs.
-  bool uplink_first_ = false;
-  Time contended_until_ = kLongAgo;
+  std::vector<CceContest> contests_;  // By phase.
 };
 
 }  // namespace nrsched::mac

@@ -3,16 +3,19 @@
 #include <algorithm>
 #include <optional>
 
+#include "scheduler/allocation/reservation.h"
 #include "scheduler/link_adaptation/measurements.h"
 
 namespace nrsched::mac {
 namespace {
 
 // Own choices. An unanswered DCI costs a hundred times what an answered one earns, which holds
-// their share near 1%.
+// their share near 1%. A large offset also leaks away, since its cause may have gone.
 constexpr float kUnansweredStepDb = 1;
 constexpr float kAnsweredStepDb = 0.01F;
-constexpr float kLowestPdcchOffsetDb = -15;
+constexpr float kAnsweredLeak = 0.001F;
+// The offset goes this far past what the highest aggregation level needs.
+constexpr float kPdcchSlackDb = 3;
 // The outer loop goes this far past the ends of the MCS tables.
 constexpr float kOuterLoopSlackDb = 1;
 
@@ -65,9 +68,12 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
 }
 
 void AdaptPdcch(Ue& ue, bool answered) {
-  ue.pdcch_offset_db =
-      std::clamp(ue.pdcch_offset_db + (answered ? kAnsweredStepDb : -kUnansweredStepDb),
-                 kLowestPdcchOffsetDb, 0.0F);
+  if (answered) {
+    ue.pdcch_offset_db = std::min(0.0F, ue.pdcch_offset_db * (1 - kAnsweredLeak) + kAnsweredStepDb);
+  } else if (PdcchSinrDb(ue) >
+             ue.links.downlink.tables->routes.front().pdcch_reach_db() - kPdcchSlackDb) {
+    ue.pdcch_offset_db -= kUnansweredStepDb;
+  }
 }
 
 void ApplyAcks(CellState& cell, Ue& ue, SlotState& slot, UplinkPlan& plan, const UciRecord& uci) {

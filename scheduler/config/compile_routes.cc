@@ -33,7 +33,7 @@ std::optional<Route> CompileRoute(const RouteInputs& inputs, const SharedTables&
   const PrbInterval prbs = CompileFormat(inputs.view, inputs.layouts, space, direction, route);
   if (prbs.length == 0 || route.space->levels.empty()) return std::nullopt;
   CompileRoutePdcch(shared.spaces, inputs.layouts.common_1_0.layout.size(), route);
-  if (std::isinf(route.pdcch_sinr_db[route.space->levels.size() - 1])) return std::nullopt;
+  if (std::isinf(route.pdcch_reach_db())) return std::nullopt;
 
   route.reaches =
       CompileReaches({inputs.cell, inputs.view, direction, shared.spaces, inputs.acks, route, prbs,

@@ -139,6 +139,9 @@ struct Route {
   PdschPdu pdsch;
   PuschPdu pusch;
   phy::DciLayout layout;
+
+  // What the highest aggregation level needs.
+  float pdcch_reach_db() const { return pdcch_sinr_db[space->levels.size() - 1]; }
 };
 
 }  // namespace nrsched::mac

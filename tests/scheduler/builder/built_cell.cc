@@ -111,12 +111,14 @@ v1::UeProfile RandomUeProfile(std::mt19937& random, const v1::CellProfile& cell,
   ue.set_rbg_size(static_cast<v1::RbgSize>(random() % 3));
   ue.set_dci_formats(static_cast<v1::DciFormats>(random() % 5));
   ue.set_mapping_type_b(OneIn(random, 2));
-  ue.set_transform_precoding(OneIn(random, 3));
+  const bool format_0_1 = !cell.no_srs() && ue.dci_formats() != v1::DCI_FORMATS_FALLBACK_COMMON &&
+                          ue.dci_formats() != v1::DCI_FORMATS_FALLBACK_UE_SPECIFIC;
+  ue.set_transform_precoding(format_0_1 && OneIn(random, 3));
   ue.set_pi2_bpsk((ue.transform_precoding() || cell.msg3_transform_precoder()) && OneIn(random, 2));
-  if (OneIn(random, 3)) {
+  if (format_0_1 && OneIn(random, 3)) {
     ue.set_max_pusch_repetitions(Pick(random, {2, 3, 4, 7, 8, 12, 16}));
   } else {
-    ue.set_pusch_aggregation_factor(Pick(random, {0, 0, 0, 2, 4, 8}));
+    if (format_0_1) ue.set_pusch_aggregation_factor(Pick(random, {0, 0, 0, 2, 4, 8}));
     ue.set_default_tdra_tables(OneIn(random, 4));
   }
   ue.set_x_overhead(Pick(random, {0, 6, 12, 18}));

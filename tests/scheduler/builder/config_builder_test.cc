@@ -312,6 +312,8 @@ TEST(ConfigBuilderTest, RefusesBadUeProfiles) {
       {"srs_resources: 2", "twice the cell's SRS period"},
       {"ul_mcs_table: MCS_TABLE_QAM1024", "ul_mcs_table is MCS_TABLE_QAM1024"},
       {"pi2_bpsk: true", "pi2_bpsk is true"},
+      {"dci_formats: DCI_FORMATS_FALLBACK_COMMON max_pusch_repetitions: 4",
+       "without DCI format 0_1"},
       {"max_pusch_repetitions: 4 pusch_aggregation_factor: 2",
        "pusch_aggregation_factor is present"},
       {"max_pusch_repetitions: 4 default_tdra_tables: true", "default_tdra_tables is present"},

@@ -1,0 +1,141 @@
+// Adding and removing UEs, and slots that the DU misses.
+#include <atomic>
+#include <functional>
+#include <map>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "gtest/gtest.h"
+#include "nrsched/v1/cell_config.pb.h"
+#include "nrsched/v1/ue_config.pb.h"
+#include "tests/scheduler/api/test_cell.h"
+
+namespace nrsched::test {
+namespace {
+
+v1::BwpUplinkDedicated& UplinkOf(v1::UeConfig& ue) {
+  return *ue.mutable_serving_cells(0)->mutable_uplink_config()->mutable_initial_uplink_bwp();
+}
+
+void ExpectRefusal(const absl::Status& status, absl::StatusCode code, const std::string& text) {
+  EXPECT_EQ(status.code(), code) << status;
+  EXPECT_NE(status.message().find(text), std::string::npos) << status;
+}
+
+std::unique_ptr<Scheduler> Unjudged(const v1::SchedulerConfig& config) {
+  return *Scheduler::Create(config, *MakePolicy("round_robin"));
+}
+
+TEST(AddUe, RefusesAUeThatNoRowCanSchedule) {
+  TestCell cell({.ues = 0});
+  v1::UeConfig no_ack = *cell.BuildUe(200);
+  for (auto& resource : *UplinkOf(no_ack).mutable_pucch_config()->mutable_dl_data_to_ul_ack()) {
+    resource = 0;
+  }
+  // Format 1_0 has values of K1 of its own, so it takes a long way to the UE to rule those out too.
+  v1::SchedulerConfig far = cell.config();
+  far.mutable_cells(0)->set_max_timing_advance_us(2000);
+  EXPECT_TRUE(cell.AddUe(no_ack).ok());
+  ExpectRefusal(Unjudged(far)->AddUe(*cell.BuildUe(201)), absl::StatusCode::kInvalidArgument,
+                "time_domain_allocation_list has no usable row");
+  cell.Run(100);
+  EXPECT_GT(cell.feature("dci_fallback"), 20);
+}
+
+TEST(AddUe, NamesThePeriodicResourceThatCollides) {
+  TestCell cell({.ues = 0});
+  v1::UeConfig first = *cell.BuildUe(200);
+  const v1::UeConfig second = *cell.BuildUe(201);
+  ASSERT_TRUE(cell.AddUe(first).ok());
+  v1::UeConfig same_srs = second;
+  *UplinkOf(same_srs).mutable_srs_config() = UplinkOf(first).srs_config();
+  ExpectRefusal(cell.AddUe(same_srs), absl::StatusCode::kInvalidArgument,
+                "SRS resource collides with the SRS resource of RNTI 200");
+  v1::UeConfig same_sr = second;
+  *UplinkOf(same_sr).mutable_pucch_config() = UplinkOf(first).pucch_config();
+  ExpectRefusal(cell.AddUe(same_sr), absl::StatusCode::kInvalidArgument,
+                "SR resource collides with the SR resource of RNTI 200");
+
+  // They are free again at once, with the old UE's grants still under way.
+  cell.Run(100);
+  ASSERT_TRUE(cell.scheduler().RemoveUe(Rnti{200}).ok());
+  EXPECT_TRUE(cell.scheduler().AddUe(same_srs).ok());
+}
+
+TEST(AddUe, WaitsForScheduleOnceChangesPileUp) {
+  TestCell cell({.ues = 0, .max_ues = 4});
+  const v1::UeConfig ue = *cell.BuildUe(200);
+  const std::unique_ptr<Scheduler> scheduler = Unjudged(cell.config());
+  size_t changes = 0;
+  absl::Status status;
+  for (; (status = scheduler->AddUe(ue)).ok() && changes < 1000; changes += 2) {
+    ASSERT_TRUE(scheduler->RemoveUe(Rnti{200}).ok());
+  }
+  ExpectRefusal(status, absl::StatusCode::kUnavailable, "call Schedule first");
+  EXPECT_EQ(scheduler->Schedule(CellId{0}, Slot(1, 0, 0)).ue_events.size(), changes);
+  EXPECT_TRUE(scheduler->AddUe(ue).ok());
+}
+
+TEST(AddUe, MayRunBesideSchedule) {
+  TestCell cell({.ues = 0});
+  std::vector<v1::UeConfig> ues;
+  for (int rnti = 200; rnti < 208; ++rnti) ues.push_back(*cell.BuildUe(rnti));
+  const std::unique_ptr<Scheduler> scheduler = Unjudged(cell.config());
+  std::atomic<int> changes = 0;
+  std::atomic<bool> done = false;
+  std::thread control([&] {
+    for (int round = 0; round < 30; ++round) {
+      for (const v1::UeConfig& ue : ues) {
+        const auto rnti = static_cast<Rnti>(ue.rnti());
+        changes += scheduler->RemoveUe(rnti).ok() ? 1 : 0;
+        changes += scheduler->AddUe(ue).ok() ? 1 : 0;
+        (void)scheduler->Push(DlBufferIndication{.rnti = rnti, .lcid = kLcid, .bytes = 9000});
+      }
+    }
+    done = true;
+  });
+
+  std::map<Rnti, bool> present;
+  int events = 0;
+  Slot slot(1, 0, 0);
+  for (int after = 0; after < 50; after += done ? 1 : 0, slot = slot + 1) {
+    const SlotDecision& decision = scheduler->Schedule(CellId{0}, slot);
+    for (const UeEvent& event : decision.ue_events) {
+      EXPECT_EQ(present[event.rnti], event.kind == UeEvent::Kind::kRemoved);
+      present[event.rnti] = event.kind == UeEvent::Kind::kAdded;
+      ++events;
+    }
+    for (const PdschPdu& pdsch : decision.pdschs) EXPECT_TRUE(present[pdsch.rnti]);
+    for (const PucchPdu& pucch : decision.pucchs) EXPECT_TRUE(present[pucch.rnti]);
+  }
+  control.join();
+  EXPECT_GT(events, 8);
+  EXPECT_EQ(events, changes);
+}
+
+TEST(Schedule, FreesEveryProcessWithoutFeedbackAndAcrossSkippedSlots) {
+  TestCell cell({.ues = 0});
+  const v1::UeConfig ue = *cell.BuildUe(200);
+  for (const int gap : {1, 7, 127, 128, 129, 5000}) {
+    const std::unique_ptr<Scheduler> scheduler = Unjudged(cell.config());
+    ASSERT_TRUE(scheduler->AddUe(ue).ok());
+    ASSERT_TRUE(
+        scheduler->Push(DlBufferIndication{.rnti = Rnti{200}, .lcid = kLcid, .bytes = 1U << 30})
+            .ok());
+    Slot slot(1, 1020, 0);
+    int new_blocks = 0;
+    for (int i = 0; i < 1000; ++i) {
+      slot = slot + (i == 30 ? gap : 1);
+      for (const PdschPdu& pdsch : scheduler->Schedule(CellId{0}, slot).pdschs) {
+        new_blocks += i >= 500 && pdsch.codewords[0].new_data ? 1 : 0;
+      }
+    }
+    // 16 processes, each for 4 transmissions that take under 30 slots to time out.
+    EXPECT_GE(new_blocks, 16 * (500 / 120)) << gap;
+    EXPECT_EQ(scheduler->input_faults(), InputFaults{});
+  }
+}
+
+}  // namespace
+}  // namespace nrsched::test
