@@ -8,7 +8,9 @@
 #include "nrsched/v1/trace.pb.h"
 #include "tools/ue_model/collisions.h"
 #include "tools/ue_model/feature_counts.h"
+#include "tools/ue_model/limited_buffer.h"
 #include "tools/ue_model/pdu_rules.h"
+#include "tools/ue_model/switching_time.h"
 #include "tools/ue_model/terminal.h"
 #include "tools/ue_model/ue_rules.h"
 
@@ -30,6 +32,13 @@ struct Verdicts {
   }
 };
 
+// A UE, with what the rules remember of its past receptions.
+struct JudgedUe {
+  Terminal terminal;
+  SwitchingTime switching;
+  LimitedBuffer buffer;
+};
+
 // Follows one cell and its UEs from slot to slot.
 class CellJudge {
  public:
@@ -47,8 +56,8 @@ class CellJudge {
   void Observe(const v1::SlotDecision& decision) {
     if (!Advance(decision.slot())) return;
     for (const v1::UeEvent& event : decision.ue_events()) Apply(event);
-    for (auto& [rnti, terminal] : ues_) {
-      if (!terminal.idle()) terminal.AdvanceTo(*slot_);
+    for (auto& [rnti, ue] : ues_) {
+      if (!ue.terminal.idle()) ue.terminal.AdvanceTo(*slot_);
     }
     Findings findings;
     CompareCellPdus(cell_, *slot_, decision, findings);
@@ -58,9 +67,10 @@ class CellJudge {
 
     std::map<uint32_t, UePdus> told = ByUe(decision);
     std::vector<const Assignment*> pdschs;
-    for (const auto& [rnti, terminal] : ues_) {
+    for (auto& [rnti, ue] : ues_) {
+      const Terminal& terminal = ue.terminal;
       if (terminal.idle() && !terminal.HasPeriodicUplink(*slot_) && !told.contains(rnti)) continue;
-      ObserveUe(terminal, decision, told[rnti]);
+      ObserveUe(ue, decision, told[rnti]);
       for (const Assignment& assignment : terminal.assignments) {
         if (assignment.allocation.slot == *slot_) pdschs.push_back(&assignment);
       }
@@ -109,7 +119,7 @@ class CellJudge {
     const auto present = ues_.find(rnti);
     if (event.kind() == v1::UE_EVENT_KIND_REMOVED && present != ues_.end()) {
       by_scrambling_.erase(rnti);
-      by_scrambling_.erase(present->second.setup->mcs_c_rnti);
+      by_scrambling_.erase(present->second.terminal.setup->mcs_c_rnti);
       ues_.erase(present);
       return;
     }
@@ -126,10 +136,10 @@ class CellJudge {
       Report(rnti, {{Rule::kConfiguration, "another UE has its rnti or mcs_c_rnti"}});
       return;
     }
-    Terminal& terminal = ues_[rnti];
-    terminal.setup = std::move(setup);
-    by_scrambling_[rnti] = &terminal;
-    if (mcs_c_rnti != 0) by_scrambling_[mcs_c_rnti] = &terminal;
+    JudgedUe& ue = ues_[rnti];
+    ue.terminal.setup = std::move(setup);
+    by_scrambling_[rnti] = &ue;
+    if (mcs_c_rnti != 0) by_scrambling_[mcs_c_rnti] = &ue;
   }
 
   void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink) {
@@ -139,9 +149,10 @@ class CellJudge {
              {{Rule::kUnknownUe, "no UE has the PDCCH's scrambling RNTI"}});
       return;
     }
-    Terminal& terminal = *found->second;
+    Terminal& terminal = found->second->terminal;
     Findings findings;
     if (const std::optional<DetectedDci> dci = Detect(*terminal.setup, *slot_, pdcch, findings)) {
+      found->second->switching.Receive(*slot_, dci->symbols);
       ComparePdcch(*terminal.setup, *dci, pdcch, listed_as_downlink, findings);
       const bool accepted = terminal.Accept(*dci, findings);
       if (accepted && dci->layout->downlink) {
@@ -167,17 +178,25 @@ class CellJudge {
     return told;
   }
 
-  void ObserveUe(const Terminal& terminal, const v1::SlotDecision& decision, const UePdus& told) {
+  void ObserveUe(JudgedUe& ue, const v1::SlotDecision& decision, const UePdus& told) {
+    const Terminal& terminal = ue.terminal;
     const int64_t slot = *slot_;
     Findings findings;
     ComparePdschs(terminal, slot, decision, told, findings);
+    for (const Assignment& assignment : terminal.assignments) {
+      if (assignment.allocation.slot != slot) continue;
+      ue.switching.Receive(slot, assignment.allocation.symbols());
+      ue.buffer.Receive(*terminal.setup, assignment, findings);
+    }
 
     const UplinkSlot negative = terminal.Uplink(slot, false, findings);
     CheckUplink(terminal, slot, negative, findings);
+    ue.switching.Check(cell_, slot, negative, findings);
     std::optional<UplinkSlot> positive;
     if (terminal.setup->pucch.sr_slots.Occurs(slot)) {
       positive = terminal.Uplink(slot, true, findings);
       CheckUplink(terminal, slot, *positive, findings);
+      ue.switching.Check(cell_, slot, *positive, findings);
     }
     CompareUplink(*terminal.setup, negative, positive ? *positive : negative, told, findings);
     verdicts_.features.CountUplink(negative);
@@ -190,8 +209,8 @@ class CellJudge {
   std::optional<int64_t> slot_;
   // Configurations that no decision has announced yet, oldest first.
   std::map<uint32_t, std::deque<std::unique_ptr<UeSetup>>> waiting_;
-  std::map<uint32_t, Terminal> ues_;
-  std::map<uint32_t, Terminal*> by_scrambling_;
+  std::map<uint32_t, JudgedUe> ues_;
+  std::map<uint32_t, JudgedUe*> by_scrambling_;
 };
 
 }  // namespace

@@ -45,6 +45,8 @@ RuleText Describe(Rule rule) {
       return {"capability", "TS 38.306 4.2.7; TS 38.214 6.1.1.1"};
     case Rule::kCodeRate:
       return {"code_rate", "TS 38.214 5.1.3"};
+    case Rule::kDataRate:
+      return {"data_rate", "TS 38.214 5.1.3, 6.1.4; TS 38.306 4.1.2"};
     case Rule::kLogicalChannels:
       return {"logical_channels", "TS 38.321 6.1.2"};
     case Rule::kPdschPrecoder:
@@ -61,10 +63,14 @@ RuleText Describe(Rule rule) {
       return {"out_of_order", "TS 38.214 5.1, 6.1"};
     case Rule::kChannelsPerSlot:
       return {"channels_per_slot", "TS 38.306 4.2.7.5, 4.2.7.7"};
+    case Rule::kLimitedBuffer:
+      return {"limited_buffer", "TS 38.214 5.1.3; TS 38.212 5.4.2.1"};
     case Rule::kPdschProcessingTime:
       return {"pdsch_processing_time", "TS 38.214 5.3"};
     case Rule::kPuschPreparationTime:
       return {"pusch_preparation_time", "TS 38.214 6.4"};
+    case Rule::kRxTxSwitching:
+      return {"rx_tx_switching", "TS 38.211 4.3.2"};
     case Rule::kCounterDai:
       return {"counter_dai", "TS 38.213 9.1.3.1"};
     case Rule::kUplinkDai:

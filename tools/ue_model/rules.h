@@ -30,6 +30,7 @@ enum class Rule {
   kRepetitionLayers,
   kCapability,
   kCodeRate,
+  kDataRate,
   kLogicalChannels,
   kPdschPrecoder,
   // The grants of one UE.
@@ -39,8 +40,10 @@ enum class Rule {
   kRetransmissionTbs,
   kOutOfOrder,
   kChannelsPerSlot,
+  kLimitedBuffer,
   kPdschProcessingTime,
   kPuschPreparationTime,
+  kRxTxSwitching,
   // Uplink control.
   kCounterDai,
   kUplinkDai,

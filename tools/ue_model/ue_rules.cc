@@ -4,6 +4,7 @@
 #include <span>
 
 #include "phy_procs/tables/ul_codebook.h"
+#include "tools/ue_model/data_rate.h"
 #include "tools/ue_model/timeline.h"
 #include "tools/ue_model/transport_block.h"
 
@@ -118,6 +119,7 @@ void CheckLastAssignment(const Terminal& terminal, Findings& findings) {
   const Assignment& last = terminal.assignments.back();
   CheckDciCount(terminal.assignments, 1, findings);
   CheckCodeRate(last, findings);
+  CheckDataRate(ue, last, findings);
   if (std::cmp_greater(last.pdu.nrof_layers(), ue.dl_max_layers)) {
     findings.push_back(
         {Rule::kCapability,
@@ -149,6 +151,7 @@ void CheckLastGrant(const Terminal& terminal, Findings& findings) {
   const v1::PuschPdu& pdu = last.pdu;
   CheckDciCount(terminal.grants, ue.cell->tdd() ? 2 : 1, findings);
   CheckPreparationTime(ue, last, findings);
+  CheckDataRate(ue, last, findings);
   if (pdu.nrof_layers() > std::max(1u, ue.capability.max_number_mimo_layers_cb_pusch()) ||
       std::cmp_greater_equal(pdu.tpmi(),
                              UsablePrecoders(ue.capability, pdu.nrof_ports(), pdu.nrof_layers()))) {

@@ -68,6 +68,36 @@ int BwpIndicator(const Bwps& bwps, uint32_t active) {
   return bwps.size() <= 3 ? up_to_active : up_to_active - 1;
 }
 
+int HighestQm(const v1::PdschConfig& pdsch) {
+  if (pdsch.mcs_table() == v1::MCS_TABLE_QAM1024) return 10;
+  return pdsch.mcs_table() == v1::MCS_TABLE_QAM256 ? 8 : 6;
+}
+
+int HighestQm(const v1::PuschConfig& pusch) {
+  const bool qam256 = pusch.mcs_table() == v1::MCS_TABLE_QAM256 ||
+                      pusch.mcs_table_transform_precoder() == v1::MCS_TABLE_QAM256;
+  return qam256 ? 8 : 6;
+}
+
+// What TS 38.212 5.4.2.1 takes from all BWPs. Own choice: the initial one always counts.
+void SurveyBwps(const v1::ServingCellConfig& serving, UeSetup& ue, Requirements& require) {
+  const auto add_downlink = [&](const v1::BwpDownlinkCommon& common,
+                                const v1::BwpDownlinkDedicated& dedicated) {
+    const Band bwp = require.Bwp(common.generic_parameters(), ue.cell->dl_rbs);
+    ue.widest_dl_bwp = std::max(ue.widest_dl_bwp, bwp.size);
+    ue.dl.max_qm = std::max(ue.dl.max_qm, HighestQm(dedicated.pdsch_config()));
+  };
+  add_downlink(ue.cell->common().downlink_config_common().initial_downlink_bwp(),
+               serving.initial_downlink_bwp());
+  for (const v1::BwpDownlink& bwp : serving.downlink_bwp_to_add_mod_list()) {
+    add_downlink(bwp.bwp_common(), bwp.bwp_dedicated());
+  }
+  ue.ul.max_qm = HighestQm(serving.uplink_config().initial_uplink_bwp().pusch_config());
+  for (const v1::BwpUplink& bwp : serving.uplink_config().uplink_bwp_to_add_mod_list()) {
+    ue.ul.max_qm = std::max(ue.ul.max_qm, HighestQm(bwp.bwp_dedicated().pusch_config()));
+  }
+}
+
 void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParameters& dci,
                    Requirements& require) {
   const Cell& cell = *ue.cell;
@@ -270,6 +300,7 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   DciParameters dci;
   SetUpDownlink(serving, *ue, dci, require);
   SetUpUplink(serving, *ue, dci, require);
+  SurveyBwps(serving, *ue, require);
   if (!require.ok()) return require.status();
   for (const SearchSpace& space : ue->search_spaces) {
     dci.common |= space.common();

@@ -59,6 +59,8 @@ struct LinkSetup {
   // dmrs-AdditionalPosition of mapping types A and B.
   std::array<int, 2> additional_position = {2, 2};
   int x_overhead = 0;
+  // The highest modulation order of the MCS tables of all BWPs, active or not.
+  int max_qm = 6;
 };
 
 struct PucchResource {
@@ -120,6 +122,8 @@ struct UeSetup {
   v1::McsTable dl_mcs_table = v1::MCS_TABLE_QAM64;
   int dl_harq_processes = 8;
   int dl_max_layers = 1;
+  // In PRBs, active or not.
+  int widest_dl_bwp = 0;
   // Whether N1 is that for front-loaded DM-RS only.
   bool front_loaded_dmrs = false;
   // Those that its PDSCH is rate-matched around.

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/substitute.h"
 #include "gtest/gtest.h"
 #include "tests/tools/ue_model/legal_trace.h"
 #include "tools/ue_model/judge.h"
@@ -73,6 +74,85 @@ void SharePucch(T& t, const char* fields) {
 
 void RemoveTdd(T& t) {
   t.cell.mutable_serving_cell_config_common()->clear_tdd_ul_dl_configuration_common();
+}
+
+// UE A's PDSCH in the special slot starts on symbol 1, and the UE's SRS is on symbol 8.
+void SoundAfterPdsch(T& t, v1::UeConfig& ue, int pdsch_length, int advance_us) {
+  Downlink(t.a)->mutable_pdsch_config()->mutable_pdsch_time_domain_allocation_list(1)->set_length(
+      pdsch_length);
+  AssignInSpecialSlot(t);
+  Set(Uplink(ue)->mutable_srs_config()->mutable_srs_resource_to_add_mod_list(0),
+      "resource_mapping { start_position: 5 }");
+  t.cell.set_max_timing_advance_us(advance_us);
+}
+
+void GrantInSpecialSlot(T& t, int advance_us) {
+  MoveGrant(t, 3, "time_domain_resource_assignment: 1");
+  t.cell.set_max_timing_advance_us(advance_us);
+}
+
+// UE B has a PDCCH in the special slot, no SRS, and in the next slot nothing but its SR occasion.
+void LeaveOnlySr(T& t, int advance_us) {
+  t.slots[1].mutable_dl_pdcchs()->RemoveLast();
+  *t.slots[3].add_ul_pdcchs() = *t.ul(6);
+  Set(Uplink(t.b)->mutable_srs_config()->mutable_srs_resource_to_add_mod_list(0),
+      "periodic { periodicity: 20 offset: 13 }");
+  t.cell.set_max_timing_advance_us(advance_us);
+}
+
+// So many PRBs from PRB 0 (TS 38.214 5.1.2.2.2).
+void SetPrbs(v1::PdcchPdu* pdcch, int prbs) {
+  SetDci(pdcch, absl::Substitute("frequency_domain_resource_assignment: $0",
+                                 prbs <= 26 ? 51 * (prbs - 1) : 51 * (52 - prbs) + 50));
+}
+
+// Gives UE A's PDSCH 2 layers, of 132 REs a PRB where it has 13 symbols.
+void Enlarge(v1::PdcchPdu* pdcch, int prbs, int mcs) {
+  SetPrbs(pdcch, prbs);
+  SetDci(pdcch, absl::Substitute("antenna_ports: 7 tb1_modulation_and_coding_scheme: $0", mcs));
+}
+
+// UE A's block of slot 1 has the table's last MCS with a rate, and comes again in 5 symbols of
+// slot 5 with the first reserved one.
+void ResendPdsch(T& t, int prbs, v1::McsTable table = v1::MCS_TABLE_QAM64) {
+  const int mcs = table == v1::MCS_TABLE_QAM1024 ? 26 : table == v1::MCS_TABLE_QAM256 ? 27 : 28;
+  Downlink(t.a)->mutable_pdsch_config()->set_mcs_table(table);
+  Enlarge(t.dl(1), prbs, mcs);
+  Enlarge(t.dl(5), prbs, mcs + 1);
+  SetDci(t.dl(5), "harq_process_number: 1 time_domain_resource_assignment: 1");
+}
+
+// The same for its PUSCH of slot 4, of 2 layers and 120 REs a PRB, in 4 symbols of slot 9.
+void ResendPusch(T& t, int prbs, v1::McsTable table = v1::MCS_TABLE_QAM64) {
+  const int mcs = table == v1::MCS_TABLE_QAM256 ? 27 : 28;
+  v1::PuschConfig& pusch = *Uplink(t.a)->mutable_pusch_config();
+  pusch.set_mcs_table(table);
+  Set(pusch.mutable_pusch_time_domain_allocation_list_dci_0_1(1), "k2: 2 length: 4");
+  SetPrbs(t.ul(2), prbs);
+  SetDci(t.ul(2), absl::Substitute("modulation_and_coding_scheme: $0", mcs));
+  CopyGrant(t, 7, 2, "time_domain_resource_assignment: 1");
+  SetDci(t.ul(7), absl::Substitute("modulation_and_coding_scheme: $0", mcs + 1));
+}
+
+// UE A's blocks of slots 0 and 1 have 75792 bits: C is 9 and Z_c 384. TBS_LBRM is 114776, so N_cb
+// is 19129. The first comes again on symbols 10 to 13 of slot 5 with RV 0, and adds 2 x 8976 bits a
+// symbol by the E of slot 0. The second comes again in slot 6 with RV 3, whose k_0 is 16128.
+void ResendBackToBack(T& t, int start, int length) {
+  t.cell.mutable_serving_cell_config_common()->set_ssb_positions_in_burst("0000");
+  v1::PdschConfig& pdsch = *Downlink(t.a)->mutable_pdsch_config();
+  Set(pdsch.mutable_pdsch_time_domain_allocation_list(2), "start_symbol: 10 length: 4");
+  Set(pdsch.mutable_pdsch_time_domain_allocation_list(1),
+      absl::Substitute("mapping_type: MAPPING_TYPE_B start_symbol: $0 length: $1", start, length));
+  for (const int slot : {0, 1, 5, 6}) Enlarge(t.dl(slot), 51, slot < 5 ? 28 : 31);
+  SetDci(t.dl(5), "time_domain_resource_assignment: 2 tb1_redundancy_version: 0");
+  SetDci(t.dl(6),
+         "time_domain_resource_assignment: 1 tb1_redundancy_version: 3 harq_process_number: 1");
+}
+
+void LimitLayers(T& t, int capability, int max_mimo_layers) {
+  t.a.mutable_capability()->set_max_number_mimo_layers_pdsch(capability);
+  t.a.mutable_serving_cells(0)->mutable_pdsch_serving_cell_config()->set_max_mimo_layers(
+      max_mimo_layers);
 }
 
 constexpr int kA = kRntiA;
@@ -175,6 +255,17 @@ const Mutation kMutations[] = {
     {Rule::kCodeRate, 1, kA, "5272 bits with CRC in 5520", [](T& t) {
        MoveCsiRs(t, 4);
        SetDci(t.dl(1), "time_domain_resource_assignment: 1 tb1_modulation_and_coding_scheme: 28"); }},
+    // 5 symbols x 2 layers x 6 x 948/1024 x 612 x 0.86 are 29235.4 bits.
+    {Rule::kDataRate, 5, kA, "PDSCH with a reserved MCS has 30728 bits in 5 symbols; the UE handles 29235", [](T& t) {
+       ResendPdsch(t, 21); }},
+    {Rule::kDataRate, 5, kA, "40975 bits in 5 symbols; the UE handles 38980", [](T& t) {
+       ResendPdsch(t, 21, v1::MCS_TABLE_QAM256); }},
+    {Rule::kDataRate, 5, kA, "the UE handles 48725", [](T& t) { ResendPdsch(t, 21, v1::MCS_TABLE_QAM1024); }},
+    // 4 symbols x 2 layers x 6 x 948/1024 x 612 x 0.92 are 25020.1 bits.
+    {Rule::kDataRate, 7, kA, "PUSCH with a reserved MCS has 25104 bits in 4 symbols; the UE handles 25020", [](T& t) {
+       ResendPusch(t, 19); }},
+    {Rule::kDataRate, 7, kA, "33815 bits in 4 symbols; the UE handles 33360", [](T& t) {
+       ResendPusch(t, 19, v1::MCS_TABLE_QAM256); }},
     {Rule::kLogicalChannels, 0, kA, "438", [](T& t) { t.pdsch(0)->mutable_logical_channels(0)->set_bytes(435); }},
     {Rule::kLogicalChannels, 0, kA, "LCID 5", [](T& t) { t.pdsch(0)->mutable_logical_channels(0)->set_lcid(5); }},
     {Rule::kLogicalChannels, 5, kA, "room for 0", [](T& t) { Set(t.pdsch(5), "logical_channels { lcid: 4 bytes: 1 }"); }},
@@ -201,6 +292,24 @@ const Mutation kMutations[] = {
        CopyGrant(t, 1, 2, "harq_process_number: 1 time_domain_resource_assignment: 3"); }},
     {Rule::kChannelsPerSlot, 1, kA, "PDSCH", [](T& t) { SetDci(t.dl(0), "time_domain_resource_assignment: 3"); }},
     {Rule::kChannelsPerSlot, 4, kA, "2 PUSCHs", [](T& t) { CopyGrant(t, 2, 2, "harq_process_number: 1"); }},
+    // E is 2448 in slot 6: 2 x 4 x 18576, and 2 symbols of slot 5.
+    {Rule::kLimitedBuffer, 6, kA, "184512 coded bits in the 14 symbols that end with the PDSCH; the UE handles 172164",
+     [](T& t) { ResendBackToBack(t, 8, 4); }},
+    // k_0 + E is past N_cb: 1 x 9 x 19129, and 1 symbol of slot 5.
+    {Rule::kLimitedBuffer, 6, kA, "190113 coded bits", [](T& t) { ResendBackToBack(t, 4, 9); }},
+    {Rule::kLimitedBuffer, 6, kA, "184512 coded bits", [](T& t) {
+       ResendBackToBack(t, 8, 4);
+       LimitLayers(t, 4, 2); }},
+    // RV 2 starts at 9216: 2 x 4 x 11664 in each slot.
+    {Rule::kLimitedBuffer, 6, kA, "186624 coded bits", [](T& t) {
+       ResendBackToBack(t, 6, 4);
+       for (const int slot : {5, 6}) SetDci(t.dl(slot), "tb1_redundancy_version: 2"); }},
+    // Base graph 2 with C = 2 and Z_c = 352: 1 x 2 x (43 x 352 + 1224), and 3 x 3 x 17760 in slot 6.
+    {Rule::kLimitedBuffer, 6, kA, "192560 coded bits", [](T& t) {
+       ResendBackToBack(t, 1, 3);
+       Set(Downlink(t.a)->mutable_pdsch_config()->mutable_pdsch_time_domain_allocation_list(2), "length: 2");
+       SetDci(t.dl(0), "tb1_modulation_and_coding_scheme: 3");
+       SetDci(t.dl(5), "tb1_modulation_and_coding_scheme: 29 tb1_redundancy_version: 3"); }},
     // N1 is 13, and d_1,1 is 2 for a PDSCH whose last symbol is 5.
     {Rule::kPdschProcessingTime, 4, kA, "8 symbols after the PDSCH of slot 3; needed: 15", [](T& t) {
        AssignInSpecialSlot(t); }},
@@ -210,6 +319,23 @@ const Mutation kMutations[] = {
     {Rule::kPuschPreparationTime, 3, kA, "needed: 13", [](T& t) {
        MoveGrant(t, 3, "time_domain_resource_assignment: 1");
        t.cell.set_max_timing_advance_us(1); }},
+    // A symbol is 35.68 microseconds and N_Rx-Tx 13.02. A slot's first symbol is 0.52 longer.
+    {Rule::kRxTxSwitching, 3, kA, "SRS on symbol 8 is 0 symbols", [](T& t) { SoundAfterPdsch(t, t.a, 7, 0); }},
+    {Rule::kRxTxSwitching, 3, kA, "SRS on symbol 8 is 1 symbols", [](T& t) { SoundAfterPdsch(t, t.a, 6, 23); }},
+    {Rule::kRxTxSwitching, 3, kA, "SRS on symbol 13 is 12 symbols", [](T& t) { GrantInSpecialSlot(t, 416); }},
+    {Rule::kRxTxSwitching, 4, kA, "PUSCH on symbol 0 is 13 symbols", [](T& t) { GrantInSpecialSlot(t, 451); }},
+    {Rule::kRxTxSwitching, 4, kB, "PUCCH on symbol 0 is 13 symbols", [](T& t) { LeaveOnlySr(t, 451); }},
+    {Rule::kRxTxSwitching, 9, kA, "PUCCH on symbol 0 is 14 symbols after a reception of slot 7", [](T& t) {
+       t.cell.set_max_timing_advance_us(487); }},
+    // A PDCCH after the transmission does not hide the PDSCH before it.
+    {Rule::kRxTxSwitching, 3, kA, "SRS on symbol 8 is 8 symbols after a reception of slot 2", [](T& t) {
+       Set(Downlink(t.a)->mutable_pdcch_config()->mutable_search_spaces_to_add_mod_list(0),
+           "monitoring_symbols_within_slot: '1000000001'");
+       SoundAfterPdsch(t, t.a, 5, 300);
+       t.slots[2].mutable_dl_pdcchs()->Swap(t.slots[3].mutable_dl_pdcchs());
+       SetDci(t.dl(2), "time_domain_resource_assignment: 0");
+       MoveGrant(t, 3, "time_domain_resource_assignment: 1");
+       Set(t.ul(3), "symbols { start: 9 }"); }},
 
     {Rule::kCounterDai, 4, kA, "DAI 2", [](T& t) { SetDci(t.dl(1), "downlink_assignment_index: 2"); }},
     {Rule::kUplinkDai, 4, kA, "5 bits for 2", [](T& t) { SetDci(t.ul(2), "first_downlink_assignment_index: 0"); }},
@@ -280,6 +406,52 @@ const std::pair<Rule, void (*)(T&)> kNearMisses[] = {
     {Rule::kDcisPerSlot, [](T& t) { CopyGrant(t, 2, 2, "harq_process_number: 1"); }},
     {Rule::kCodeRate, [](T& t) {
        SetDci(t.dl(1), "time_domain_resource_assignment: 1 tb1_modulation_and_coding_scheme: 28"); }},
+    // 29192, 38935, 24072 and 31752 bits.
+    {Rule::kDataRate, [](T& t) { ResendPdsch(t, 20); }},
+    {Rule::kDataRate, [](T& t) { ResendPdsch(t, 20, v1::MCS_TABLE_QAM256); }},
+    {Rule::kDataRate, [](T& t) { ResendPusch(t, 18); }},
+    {Rule::kDataRate, [](T& t) { ResendPusch(t, 18, v1::MCS_TABLE_QAM256); }},
+    {Rule::kDataRate, [](T& t) {
+       ResendPdsch(t, 21);
+       LimitLayers(t, 4, 2); }},
+    {Rule::kDataRate, [](T& t) {
+       ResendPusch(t, 19);
+       Set(&t.a, "capability { max_number_mimo_layers_cb_pusch: 4 }"); }},
+    {Rule::kDataRate, [](T& t) {
+       ResendPusch(t, 19);
+       Uplink(t.a)->mutable_pusch_config()->set_mcs_table_transform_precoder(v1::MCS_TABLE_QAM256); }},
+    // The carrier counts, not the BWP: 55 PRBs allow 31528 bits.
+    {Rule::kDataRate, [](T& t) {
+       ResendPdsch(t, 21);
+       Set(&t.cell, "serving_cell_config_common { downlink_config_common { frequency_info_dl {"
+                    "scs_specific_carrier { carrier_bandwidth: 55 } } } }"); }},
+    // 30728 bits in 5 symbols, but with an MCS that is not reserved.
+    {Rule::kDataRate, [](T& t) {
+       Enlarge(t.dl(7), 51, 28);
+       SetDci(t.dl(7), "time_domain_resource_assignment: 1 antenna_ports: 2"); }},
+    // 166560 and 172161 bits.
+    {Rule::kLimitedBuffer, [](T& t) { ResendBackToBack(t, 9, 4); }},
+    {Rule::kLimitedBuffer, [](T& t) { ResendBackToBack(t, 5, 9); }},
+    // 9 code blocks in 5 symbols count as 1 a symbol.
+    {Rule::kLimitedBuffer, [](T& t) { ResendBackToBack(t, 7, 5); }},
+    {Rule::kLimitedBuffer, [](T& t) {
+       ResendBackToBack(t, 8, 4);
+       LimitLayers(t, 4, 0); }},
+    // New data forgets the process's F: 2 code blocks in 2 symbols add 2 x 5508, not 2 x 8976, to
+    // the 3 x 3 x 17760 of slot 6.
+    {Rule::kLimitedBuffer, [](T& t) {
+       ResendBackToBack(t, 1, 3);
+       Set(Downlink(t.a)->mutable_pdsch_config()->mutable_pdsch_time_domain_allocation_list(2), "length: 2");
+       SetDci(t.dl(5), "tb1_new_data_indicator: 1 tb1_modulation_and_coding_scheme: 28 antenna_ports: 2"); }},
+    {Rule::kRxTxSwitching, [](T& t) { SoundAfterPdsch(t, t.a, 6, 22); }},
+    {Rule::kRxTxSwitching, [](T& t) { GrantInSpecialSlot(t, 415); }},
+    {Rule::kRxTxSwitching, [](T& t) { LeaveOnlySr(t, 450); }},
+    {Rule::kRxTxSwitching, [](T& t) { t.cell.set_max_timing_advance_us(486); }},
+    // Another UE's reception, and paired spectrum.
+    {Rule::kRxTxSwitching, [](T& t) { SoundAfterPdsch(t, t.b, 7, 0); }},
+    {Rule::kRxTxSwitching, [](T& t) {
+       SoundAfterPdsch(t, t.a, 7, 0);
+       RemoveTdd(t); }},
     {Rule::kRetransmissionTbs, [](T& t) { SetDci(t.dl(5), "tb1_modulation_and_coding_scheme: 10"); }},
     {Rule::kPdschProcessingTime, [](T& t) { t.cell.set_max_timing_advance_us(36); }},
     {Rule::kPuschPreparationTime, [](T& t) { MoveGrant(t, 3, "time_domain_resource_assignment: 1"); }},

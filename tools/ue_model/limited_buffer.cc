@@ -1,0 +1,72 @@
+#include "tools/ue_model/limited_buffer.h"
+
+#include <algorithm>
+
+#include "tools/ue_model/transport_block.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+// TS 38.212 Table 5.4.2.1-1.
+int LbrmPrbs(int widest_bwp) {
+  for (const int prbs : {32, 66, 107, 135, 162, 217}) {
+    if (widest_bwp <= prbs) return prbs;
+  }
+  return 273;
+}
+
+// min(k_0 + E, N_cb) of one transmission (TS 38.212 5.4.2.1).
+int BufferReach(const Assignment& assignment, const CodeBlocks& blocks, int tbs_lbrm) {
+  const v1::Codeword& codeword = assignment.pdu.codewords(0);
+  const bool graph_1 = codeword.ldpc_base_graph() == 1;
+  // N is so many times Z_c (TS 38.212 5.3.2).
+  const int columns = graph_1 ? 66 : 50;
+  const int z = blocks.size / (graph_1 ? 22 : 10);
+  const int n_cb = std::min(columns * z, 3 * tbs_lbrm / (2 * blocks.count));
+  // TS 38.212 Table 5.4.2.1-2.
+  constexpr int kStarts[2][4] = {{0, 17, 33, 56}, {0, 13, 25, 43}};
+  const int k_0 =
+      kStarts[graph_1 ? 0 : 1][codeword.redundancy_version()] * n_cb / (columns * z) * z;
+  // The smallest E_r.
+  const int bits_per_re = assignment.pdu.nrof_layers() * codeword.modulation_order();
+  return std::min(k_0 + bits_per_re * (assignment.data_res / blocks.count), n_cb);
+}
+
+}  // namespace
+
+int TbsLbrm(const UeSetup& ue) {
+  // 13 symbols are the 156 REs of a PRB.
+  return TransportBlockSize({.prbs = LbrmPrbs(ue.widest_dl_bwp),
+                             .symbols = 13,
+                             .qm = ue.dl.max_qm,
+                             .rate_x2048 = 2 * 948,
+                             .layers = ue.dl_max_layers});
+}
+
+void LimitedBuffer::Receive(const UeSetup& ue, const Assignment& assignment, Findings& findings) {
+  const v1::Codeword& codeword = assignment.pdu.codewords(0);
+  const CodeBlocks blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph());
+  const int tbs_lbrm = TbsLbrm(ue);
+  int& reach = reach_[assignment.pdu.harq_id()];
+  reach = std::max(codeword.new_data() ? 0 : reach, BufferReach(assignment, blocks, tbs_lbrm));
+
+  const int64_t end = assignment.end();
+  const int64_t start = end - kSymbols;
+  std::erase_if(loads_, [&](const Load& past) { return past.end <= start; });
+  loads_.push_back(
+      {assignment.start(), end, int64_t{blocks.count / assignment.allocation.row.length} * reach});
+  int64_t bits = 0;
+  for (const Load& load : loads_) {
+    const int64_t symbols = std::min(load.end, end) - std::max(load.start, start);
+    bits += load.bits_per_symbol * std::max<int64_t>(symbols, 0);
+  }
+  // R_LBRM is 2/3. The other factors are 1: all BWPs have one numerology, and X is at most 4.
+  const int limit = 3 * tbs_lbrm / 2;
+  if (bits <= limit) return;
+  findings.push_back(
+      {Rule::kLimitedBuffer,
+       absl::StrCat(bits, " coded bits in the 14 symbols that end with the PDSCH; the UE handles ",
+                    limit)});
+}
+
+}  // namespace nrsched::ue_model
