@@ -29,6 +29,7 @@ void ToProto(const BsrIndication& indication, v1::Indication& message);
 void ToProto(const CrcIndication& indication, v1::Indication& message);
 void ToProto(const UciIndication& indication, v1::Indication& message);
 void ToProto(const SrsIndication& indication, v1::Indication& message);
+void ToProto(const DroppedSlotIndication& indication, v1::Indication& message);
 
 // Pushes the message's struct. `config` is the scheduler's, and gives each cell's numerology.
 //

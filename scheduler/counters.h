@@ -26,4 +26,53 @@ struct InputFaults {
   friend constexpr bool operator==(const InputFaults&, const InputFaults&) = default;
 };
 
+// Why UEs that had new data got none of it sent: for each UE, one count for each slot of the
+// direction.
+struct Waits {
+  uint64_t pdcch = 0;  // No free candidate, or no DCI left that the UE can process.
+  uint64_t pucch = 0;  // No place or time for its UCI.
+  uint64_t harq = 0;   // No idle process, or its retransmission or repetition had the slot.
+  uint64_t slice = 0;  // Its slice was at its maximum.
+  // The slot's resource blocks or grants went to others. This one is brought up to date in turns,
+  // so it can lag by a slot for each UE that waits.
+  uint64_t prbs = 0;
+
+  friend constexpr bool operator==(const Waits&, const Waits&) = default;
+};
+
+// One direction, since the cell was created or the UE added. For rates, read it twice and divide
+// the differences:
+//
+//   throughput = acknowledged_bytes / time        BLER = first_failures / first_results
+//   PRB use    = prbs / carrier_prbs              mean MCS = mcs_sum / first_transmissions
+struct LinkCounters {
+  uint64_t first_transmissions = 0;
+  uint64_t retransmissions = 0;
+  // First transmissions whose HARQ-ACK or CRC has come, and those of them that had failed.
+  uint64_t first_results = 0;
+  uint64_t first_failures = 0;
+  // Of transport blocks, with headers and padding.
+  uint64_t acknowledged_bytes = 0;
+  uint64_t abandoned_bytes = 0;
+  // Resource blocks: of all occasions granted, and of the carrier in all slots in which a UE of the
+  // cell can be granted this direction.
+  uint64_t prbs = 0;
+  uint64_t carrier_prbs = 0;
+  // Over first transmissions. The delay is the age of the UE's oldest byte when it is granted.
+  uint64_t mcs_sum = 0;
+  uint64_t layers_sum = 0;
+  uint64_t delay_us_sum = 0;
+  Waits waits;
+
+  friend constexpr bool operator==(const LinkCounters&, const LinkCounters&) = default;
+};
+
+// Those of a cell or slice include the UEs that have left.
+struct TrafficCounters {
+  LinkCounters downlink;
+  LinkCounters uplink;
+
+  friend constexpr bool operator==(const TrafficCounters&, const TrafficCounters&) = default;
+};
+
 }  // namespace nrsched

@@ -4,8 +4,9 @@
 //       .cell_id = cell, .slot = slot, .rnti = rnti, .harq_id = 3, .passed = true});
 //
 // `slot` is that of the decision which listed the transmission. An indication is stale if its slot
-// has not been scheduled yet, or lies more than SchedulingOptions.feedback_timeout_slots before the
-// slot that is scheduled next. Push copies what the spans refer to.
+// has not been scheduled yet, lies before the UE's start, or lies more than
+// SchedulingOptions.feedback_timeout_slots before the slot that is scheduled next. Push copies what
+// the spans refer to.
 //
 // Later releases add members, so name members in initialisers.
 #pragma once
@@ -22,7 +23,9 @@
 namespace nrsched {
 
 // The state of an RLC transmit buffer, after every decision so far has been served from it. The
-// scheduler takes off what it grants, so only new data needs a new indication.
+// scheduler takes off what it grants, so only new data needs a new indication. One that is pushed
+// while Schedule runs cannot know of that slot's grants, which may then be granted again as
+// padding.
 struct DlBufferIndication {
   Rnti rnti{};
   uint8_t lcid = 0;    // One of the UE's bearers.
@@ -87,6 +90,15 @@ struct SrsIndication {
   float noise_variance = 0;
   // By subband, then receive port, then SRS port: one wideband matrix, or up to kMaxSrsSubbands.
   std::span<const std::complex<float>> channel;
+};
+
+// The PHY did not carry out the decision of a slot: it sent and received nothing in it. Every
+// transport block that this touches is sent again, and the attempt counts neither against
+// max_harq_transmissions nor against the UE's link. Push it before any feedback on that slot's
+// grants; that feedback is still due, but for the transmissions of the slot itself.
+struct DroppedSlotIndication {
+  CellId cell_id{};
+  Slot slot;
 };
 
 }  // namespace nrsched

@@ -29,7 +29,7 @@ struct Candidates {
   Direction direction = Direction::kDownlink;
 
   std::span<const Rnti> rnti;
-  std::span<const uint32_t> buffer_bytes;
+  std::span<const uint32_t> buffer_bytes;  // As far as maximum bit rates allow.
   // Bits in a slot: what the UE would get from its whole BWP, and the moving average of its grants.
   std::span<const float> achievable_rate;
   std::span<const float> average_rate;
@@ -37,6 +37,16 @@ struct Candidates {
   std::span<const float> slots_since_grant;
   // In the uplink, the time since the buffer became known not to be empty.
   std::span<const float> head_of_line_delay_ms;
+
+  // These three take in all of the UE's logical channels, or uplink groups, that have data.
+  // The highest priority, from 1 down to 16.
+  std::span<const uint8_t> channel_priority;
+  // The largest part of a packet delay budget that has passed; -1 without a budget.
+  std::span<const float> delay_budget_used;
+  // How far a guaranteed bit rate is behind, as the time in which it earns those bytes; else 0.
+  std::span<const float> guarantee_lag_ms;
+
+  std::span<const uint8_t> slice_id;  // 0 for none.
 
   size_t size() const { return rnti.size(); }
 };
@@ -59,7 +69,7 @@ class Policy {
   virtual void Rank(const Candidates& candidates, const Ranking& ranking) = 0;
 };
 
-// A built-in policy: "round_robin", "max_rate" or "proportional_fair".
+// A built-in policy: "round_robin", "max_rate", "proportional_fair" or "qos".
 absl::StatusOr<std::unique_ptr<Policy>> MakePolicy(std::string_view name);
 
 }  // namespace nrsched

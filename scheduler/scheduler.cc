@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "scheduler/admission/admission.h"
 #include "scheduler/cell/slot_path.h"
 #include "scheduler/config/compile_cell.h"
@@ -64,6 +65,10 @@ Scheduler::~Scheduler() = default;
 absl::Status Scheduler::AddUe(const v1::UeConfig& config) { return impl_->admission().Add(config); }
 absl::Status Scheduler::RemoveUe(Rnti rnti) { return impl_->admission().Remove(rnti); }
 
+absl::Status Scheduler::SetSlices(CellId cell_id, const v1::SliceConfig& config) {
+  return impl_->admission().SetSlices(cell_id, config);
+}
+
 Verdict Scheduler::Push(const DlBufferIndication& indication) {
   return impl_->inbox().Push(indication);
 }
@@ -72,10 +77,29 @@ Verdict Scheduler::Push(const CrcIndication& indication) { return impl_->inbox()
 Verdict Scheduler::Push(const UciIndication& indication) { return impl_->inbox().Push(indication); }
 Verdict Scheduler::Push(const SrsIndication& indication) { return impl_->inbox().Push(indication); }
 
+Verdict Scheduler::Push(const DroppedSlotIndication& indication) {
+  return impl_->inbox().Push(indication);
+}
+
 const SlotDecision& Scheduler::Schedule(CellId cell_id, Slot slot) {
   return impl_->slot_path().Schedule(cell_id, slot);
 }
 
 InputFaults Scheduler::input_faults() const { return impl_->inbox().faults(); }
+
+absl::StatusOr<TrafficCounters> Scheduler::CellCounters(CellId cell_id) const {
+  return impl_->admission().CountersOfSlices(cell_id, 0, mac::kNumSlices);
+}
+
+absl::StatusOr<TrafficCounters> Scheduler::SliceCounters(CellId cell_id, int slice_id) const {
+  if (slice_id < 0 || slice_id >= mac::kNumSlices) {
+    return absl::InvalidArgumentError(absl::StrCat("slice_id is ", slice_id, "; allowed: 0 to 15"));
+  }
+  return impl_->admission().CountersOfSlices(cell_id, slice_id, slice_id + 1);
+}
+
+absl::StatusOr<TrafficCounters> Scheduler::UeCounters(Rnti rnti) const {
+  return impl_->admission().CountersOfUe(rnti);
+}
 
 }  // namespace nrsched

@@ -23,6 +23,7 @@
 namespace nrsched {
 namespace v1 {
 class SchedulerConfig;  // nrsched/v1/cell_config.pb.h
+class SliceConfig;      // likewise
 class UeConfig;         // nrsched/v1/ue_config.pb.h
 }  // namespace v1
 
@@ -43,19 +44,29 @@ class Scheduler {
   // Its RNTI and its periodic resources may be given to AddUe at once.
   absl::Status RemoveUe(Rnti rnti);
 
+  // Replaces the slices of a cell, from its next slot on.
+  absl::Status SetSlices(CellId cell_id, const v1::SliceConfig& config);
+
   // Queues an indication for the next Schedule(), of any cell.
   Verdict Push(const DlBufferIndication& indication);
   Verdict Push(const BsrIndication& indication);
   Verdict Push(const CrcIndication& indication);
   Verdict Push(const UciIndication& indication);
   Verdict Push(const SrsIndication& indication);
+  Verdict Push(const DroppedSlotIndication& indication);
 
   // Applies the queued indications and decides one slot. Call it for every slot of each cell, in
   // order and with uplink slots; the first may be any. What was due in skipped slots counts as
   // lost. A call that InputFaults.refused_slots counts gets an empty decision.
   const SlotDecision& Schedule(CellId cell_id, Slot slot);
 
+  // Reading counters never holds up Schedule. Each number is exact, but a slot may be under way, so
+  // two numbers can be a slot apart. NotFound for an unknown cell or UE.
   InputFaults input_faults() const;
+  absl::StatusOr<TrafficCounters> CellCounters(CellId cell_id) const;
+  // For a slice_id of 0 to 15, where 0 stands for the UEs without a slice.
+  absl::StatusOr<TrafficCounters> SliceCounters(CellId cell_id, int slice_id) const;
+  absl::StatusOr<TrafficCounters> UeCounters(Rnti rnti) const;
 
  private:
   class Impl;

@@ -3,10 +3,19 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
+#include "scheduler/config/compile_cell.h"
 #include "scheduler/config/compile_routes.h"
 #include "scheduler/validation/validate.h"
 
 namespace nrsched::mac {
+namespace {
+
+absl::Status UnknownUe(Rnti rnti) {
+  return absl::NotFoundError(absl::StrFormat(
+      "rnti is %d; allowed: that of a UE that has been added", static_cast<int>(rnti)));
+}
+
+}  // namespace
 
 Admission::Admission(const v1::SchedulerConfig& config, std::span<const CellTables> cells,
                      int max_ues, SlotPath& slot_path)
@@ -40,24 +49,35 @@ absl::Status Admission::CheckRoom(const v1::UeConfig& ue, size_t cell) const {
   return absl::OkStatus();
 }
 
-absl::Status Admission::Send(const Member& member, bool added) {
-  for (; changes_dropped_ < slot_path_.changes_applied(); ++changes_dropped_) changes_.pop_front();
+absl::Status Admission::CheckCell(CellId cell_id) const {
+  if (std::ranges::count(cells_, cell_id, &CellTables::id) > 0) return absl::OkStatus();
+  return absl::NotFoundError(absl::StrFormat("cell_id is %d; allowed: one of SchedulerConfig.cells",
+                                             static_cast<int>(cell_id)));
+}
 
+absl::Status Admission::Send(Change change) {
+  for (; changes_dropped_ < slot_path_.changes_applied(); ++changes_dropped_) changes_.pop_front();
+  changes_.push_back(std::move(change));
+  if (slot_path_.Push(changes_.back())) return absl::OkStatus();
+  changes_.pop_back();
+  return absl::UnavailableError(
+      "the queue is full until the next Schedule; SchedulerConfig.indication_queue_bytes sets its "
+      "size");
+}
+
+absl::Status Admission::SendUe(const Member& member, bool added) {
   CellBooks& books = books_[member.cell];
   const auto count = [&](bool add) {
     return add ? books.census.Add(*member.tables) : books.census.Remove(*member.tables);
   };
-  changes_.push_back({added, member.index, member.tables, count(added)});
-  if (!slot_path_.Push(changes_.back())) {
-    changes_.pop_back();
+  absl::Status status = Send({added ? Change::Kind::kAddUe : Change::Kind::kRemoveUe,
+                              member.tables->cell, member.index, member.tables, count(added)});
+  if (status.ok()) {
+    ++books.changes;
+  } else {
     count(!added);
-    return absl::UnavailableError(
-        "the queue is full until the next Schedule; SchedulerConfig.indication_queue_bytes sets "
-        "its "
-        "size");
   }
-  ++books.changes;
-  return absl::OkStatus();
+  return status;
 }
 
 absl::Status Admission::Add(const v1::UeConfig& ue) {
@@ -72,10 +92,11 @@ absl::Status Admission::Add(const v1::UeConfig& ue) {
   if (absl::Status status = CheckRoom(ue, cell); !status.ok()) return status;
   absl::StatusOr<std::shared_ptr<const UeTables>> tables = compiler_.Compile(cells_[cell], view);
   if (!tables.ok()) return tables.status();
-  const Member member = {*std::move(tables), *free_indices_.begin(), cell};
+  const Member member = {*std::move(tables), *free_indices_.begin(), cell,
+                         changes_dropped_ + changes_.size()};
   CellBooks& books = books_[cell];
   absl::Status status = books.ledger.Check(*member.tables, DedicatedPath(view, Direction::kUplink));
-  if (status.ok()) status = Send(member, true);
+  if (status.ok()) status = SendUe(member, true);
   if (!status.ok()) return status;
 
   books.ledger.Add(*member.tables);
@@ -92,12 +113,9 @@ absl::Status Admission::Add(const v1::UeConfig& ue) {
 absl::Status Admission::Remove(Rnti rnti) {
   const std::lock_guard lock(mutex_);
   const auto found = members_.find(rnti);
-  if (found == members_.end()) {
-    return absl::NotFoundError(absl::StrFormat(
-        "rnti is %d; allowed: that of a UE that has been added", static_cast<int>(rnti)));
-  }
+  if (found == members_.end()) return UnknownUe(rnti);
   const Member& member = found->second;
-  if (absl::Status status = Send(member, false); !status.ok()) return status;
+  if (absl::Status status = SendUe(member, false); !status.ok()) return status;
 
   books_[member.cell].ledger.Remove(*member.tables);
   --books_[member.cell].ues;
@@ -106,6 +124,33 @@ absl::Status Admission::Remove(Rnti rnti) {
   rntis_.erase(static_cast<uint32_t>(member.tables->mcs_c_rnti));
   members_.erase(found);
   return absl::OkStatus();
+}
+
+absl::Status Admission::SetSlices(CellId cell_id, const v1::SliceConfig& config) {
+  absl::Status status = CheckCell(cell_id);
+  status.Update(config::ValidateSlices(config));
+  if (!status.ok()) return status;
+  const std::lock_guard lock(mutex_);
+  return Send({.kind = Change::Kind::kSetSlices, .cell = cell_id, .slices = CompileSlices(config)});
+}
+
+absl::StatusOr<TrafficCounters> Admission::CountersOfSlices(CellId cell_id, int first,
+                                                            int end) const {
+  if (absl::Status status = CheckCell(cell_id); !status.ok()) return status;
+  return TrafficCounters{slot_path_.tallies(cell_id, Direction::kDownlink).OfSlices(first, end),
+                         slot_path_.tallies(cell_id, Direction::kUplink).OfSlices(first, end)};
+}
+
+absl::StatusOr<TrafficCounters> Admission::CountersOfUe(Rnti rnti) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = members_.find(rnti);
+  if (found == members_.end()) return UnknownUe(rnti);
+  const Member& member = found->second;
+  // Until then the place has the numbers of an earlier UE.
+  if (slot_path_.changes_applied() <= member.change) return TrafficCounters{};
+  const CellId cell = member.tables->cell;
+  return TrafficCounters{slot_path_.tallies(cell, Direction::kDownlink).OfUe(member.index),
+                         slot_path_.tallies(cell, Direction::kUplink).OfUe(member.index)};
 }
 
 }  // namespace nrsched::mac

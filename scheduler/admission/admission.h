@@ -28,6 +28,11 @@ class Admission {
 
   absl::Status Add(const v1::UeConfig& ue);
   absl::Status Remove(Rnti rnti);
+  absl::Status SetSlices(CellId cell_id, const v1::SliceConfig& config);
+
+  // Of the slices from `first` up to `end`.
+  absl::StatusOr<TrafficCounters> CountersOfSlices(CellId cell_id, int first, int end) const;
+  absl::StatusOr<TrafficCounters> CountersOfUe(Rnti rnti) const;
 
  private:
   struct CellBooks {
@@ -41,18 +46,21 @@ class Admission {
     std::shared_ptr<const UeTables> tables;
     UeIndex index = kNoUe;
     size_t cell = 0;
+    uint64_t change = 0;  // How many changes came before its addition.
   };
 
   absl::Status CheckRoom(const v1::UeConfig& ue, size_t cell) const;
+  absl::Status CheckCell(CellId cell_id) const;
+  absl::Status Send(Change change);
   // Updates the census and queues the change, or does neither.
-  absl::Status Send(const Member& member, bool added);
+  absl::Status SendUe(const Member& member, bool added);
 
   const v1::SchedulerConfig& config_;
   const std::span<const CellTables> cells_;
   const int max_ues_;
   SlotPath& slot_path_;
 
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
   UeCompiler compiler_;
   std::vector<CellBooks> books_;
   absl::flat_hash_map<Rnti, Member> members_;
@@ -60,7 +68,7 @@ class Admission {
   std::set<uint32_t> rntis_;
   std::set<UeIndex> free_indices_;
   // Those that the slot path may not have applied yet, after `changes_dropped_` that it has.
-  std::deque<UeChange> changes_;
+  std::deque<Change> changes_;
   uint64_t changes_dropped_ = 0;
 };
 

@@ -19,6 +19,8 @@ void AddRoute(const Route& route, Direction direction, CellSummary& summary) {
   for (int slot = 0; slot < static_cast<int>(route.reaches.size()); ++slot) {
     const Reach& reach = route.reaches[slot];
     if (reach.lead == Reach::kNever) continue;
+    summary.phases[slot % period].fillable[direction] = true;
+    summary.has_later_pdschs |= direction == Direction::kDownlink && reach.lead > 0;
     const int dci_phase = ((slot - reach.lead) % period + period) % period;
     summary.phases[dci_phase].leads[direction] |= uint64_t{1} << reach.lead;
     for (const Timing& timing : reach.timings) {

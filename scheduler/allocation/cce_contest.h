@@ -3,7 +3,7 @@
 // The downlink normally goes first, so that its HARQ-ACK can join a PUSCH granted in the same slot.
 // If the second direction comes short, the first leaves it half of a CORESET for a while. If even
 // then none of many UEs gets a DCI, the first takes only one a pass. And whenever the second gets
-// nothing, the two change places for one period.
+// nothing, or one of its UEs nothing for long, the two change places for one period.
 #pragma once
 
 #include "phy_procs/types/ids.h"
@@ -17,6 +17,7 @@ class CceContest {
     int second_cces = 0;
     // It left resource blocks empty for want of a PDCCH.
     bool second_starved = false;
+    bool second_overdue = false;  // One of its UEs has been blocked for long.
     int second_candidates = 0;
   };
 
@@ -25,7 +26,8 @@ class CceContest {
 
   void Count(const Result& result) {
     const bool shut_out = result.second_starved && result.second_cces == 0;
-    first_ = shut_out && first_ == Direction::kDownlink ? Direction::kUplink : Direction::kDownlink;
+    const bool swap = (shut_out || result.second_overdue) && first_ == Direction::kDownlink;
+    first_ = swap && ++swaps_ % kSwapsPerBreak != 0 ? Direction::kUplink : Direction::kDownlink;
     if (shut_out && halves_kept_ > 0 && result.second_candidates >= kManyUes) {
       Keep(2);
     } else if (result.second_starved && result.second_cces < result.first_cces &&
@@ -39,6 +41,8 @@ class CceContest {
  private:
   static constexpr int kManyUes = 4;
   static constexpr int kPeriods = 32;
+  // Strict turns would fall in step with a search space of even period. This makes a cycle of 7.
+  static constexpr unsigned kSwapsPerBreak = 4;
 
   void Keep(int halves) {
     halves_kept_ = halves;
@@ -46,6 +50,7 @@ class CceContest {
   }
 
   Direction first_ = Direction::kDownlink;
+  unsigned swaps_ = 0;
   int halves_kept_ = 0;
   int periods_left_ = 0;
 };

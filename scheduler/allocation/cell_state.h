@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "scheduler/allocation/dci_budget.h"
+#include "scheduler/allocation/slice_shares.h"
 #include "scheduler/decision.h"
 #include "scheduler/grid/slot_ring.h"
 #include "scheduler/tables/cell_tables.h"
@@ -20,14 +21,21 @@ struct CellLink {
   static constexpr size_t kMaxDcis = 128;
 
   CellLink(const CellTables& cell, Direction direction, std::span<Ue> ues)
-      : candidates(cell, direction, ues),
+      : tallies(ues.size()),
+        candidates(cell, direction, ues, tallies),
+        metered(static_cast<int>(ues.size())),
         retransmissions(static_cast<int>(ues.size())),
+        slices(cell.slices, cell.carrier_prbs[direction]),
         budget(cell.options[direction].backlogged_ues),
         pdcchs(WithCapacity<PdcchPdu>(kMaxDcis)) {}
 
+  Tallies tallies;
   CandidateSet candidates;
+  UeQueue metered;  // UEs with QoS and data.
   UeQueue retransmissions;
+  SliceShares slices;
   DciBudget budget;
+  Time last_turn = kLongAgo;  // The latest slot that a pass has filled.
   // How many candidates the last pass looked at, as a guess for the next.
   int examined = 0;
   // That of the latest DCI, as a guess for the next.
@@ -39,12 +47,15 @@ struct CellLink {
 
   // It left resource blocks empty for want of a PDCCH.
   bool starved = false;
+  // One of its UEs has found no PDCCH for long.
+  bool overdue = false;
 };
 
 struct CellState {
-  CellState(const CellTables& cell, std::span<Ue> all_ues)
+  CellState(const CellTables& cell, std::span<Ue> all_ues, std::span<const UeIndex> index_by_rnti)
       : tables(cell),
         ues(all_ues),
+        ue_by_rnti(index_by_rnti),
         summary{.phases = std::vector<CellSummary::Phase>(cell.period())},
         ring(cell, static_cast<int>(ues.size())),
         links{{cell, Direction::kDownlink, ues}, {cell, Direction::kUplink, ues}},
@@ -52,6 +63,7 @@ struct CellState {
 
   const CellTables& tables;
   const std::span<Ue> ues;  // Of all cells.
+  const std::span<const UeIndex> ue_by_rnti;
   CellSummary summary;
 
   // The slot being scheduled, or else the last one that was.

@@ -40,7 +40,6 @@ struct Grant {
   Placement placement;
   PuschUci uci;
   bool new_data = true;
-  bool answers_request = false;
   uint8_t link_mcs = 0;  // What the link supports, with the policy's offset.
   int8_t mcs_offset = 0;
   // The resource blocks that the UE's data could fill, and the most that it may have.
@@ -58,6 +57,8 @@ struct Grant {
   uint8_t mcs = 0;
   uint32_t tbs_bits = 0;
   uint32_t data_res = 0;  // Of one layer and occasion.
+
+  int prbs_in_all_occasions() const { return placement.count * timing->occasions.size(); }
 };
 
 }  // namespace nrsched::mac

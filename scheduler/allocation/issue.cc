@@ -4,6 +4,7 @@
 
 #include "phy_procs/dmrs/ports.h"
 #include "phy_procs/repetition/type_a.h"
+#include "scheduler/allocation/backlog.h"
 #include "scheduler/common_channels/reference_signals.h"
 
 namespace nrsched::mac {
@@ -48,9 +49,17 @@ void StartProcess(const Grant& grant, const LinkState& link, HarqProcess& proces
   process.new_data_indicator = !process.new_data_indicator;
   process.transmissions = 0;
   process.noticed = 0;
+  process.withdrawn = false;
   process.link_measured = link.measured;
   process.mcs_shifted = grant.mcs_offset != 0;
-  process.answers_request = grant.answers_request;
+}
+
+// A bound of F in TS 38.214 5.1.3, over all code blocks, for each symbol of the PDSCH.
+uint32_t SoftBitsPerSymbol(const Grant& grant, const HarqProcess& process) {
+  const uint32_t bits = grant.new_data ? grant.data_res * grant.link.precoding.layers *
+                                             phy::LookUpMcs(grant.link.table, grant.mcs).qm
+                                       : MostSoftBits(process);
+  return bits / grant.timing->symbols.length + 1;
 }
 
 Rnti ScramblingRnti(const Grant& grant) {
@@ -127,16 +136,16 @@ void IssuePdsch(const Target& target, const Grant& grant, const HarqProcess& pro
   if (!grant.new_data) return;
   const size_t first = slot.logical_channels.size();
   grant.ue->dl_buffers.Serve(grant.tbs_bits / 8, kMaxLogicalChannelsPerPdsch,
-                             slot.logical_channels);
+                             grant.ue->MetersOf(Direction::kDownlink), slot.logical_channels);
   pdu.logical_channels = std::span(slot.logical_channels).subspan(first);
 }
 
 void IssuePuschs(const Target& target, const Grant& grant, HarqProcess& process, int rv) {
   Ue& ue = *grant.ue;
   if (grant.new_data) {
-    ue.ul_buffers.Serve(grant.tbs_bits / 8);
+    ue.ul_buffers.Serve(grant.tbs_bits / 8, ue.MetersOf(Direction::kUplink));
     process.buffer_mark = ue.ul_buffers.mark();
-    ue.scheduling_request = false;
+    ue.scheduling_request = ue.probe = false;
   }
   const Timing& timing = *grant.timing;
   const phy::OccasionList occasions =
@@ -173,6 +182,8 @@ void Issue(const Target& target, const Grant& grant) {
   HarqProcess& process = link.harq.processes[grant.harq_id];
   if (grant.new_data) StartProcess(grant, link.state, process);
   ++process.transmissions;
+  if (target.downlink()) link.last_soft_bits = SoftBitsPerSymbol(grant, process);
+  process.last_was_reserved = phy::LookUpMcs(grant.link.table, grant.mcs).reserved();
   const int rv = kRedundancyVersions[process.noticed % kRedundancyVersions.size()];
 
   IssueDci(target, grant, process, rv);
@@ -181,10 +192,18 @@ void Issue(const Target& target, const Grant& grant) {
   } else {
     IssuePuschs(target, grant, process, rv);
   }
-  if (!grant.new_data) return;
-  CandidateSet& candidates = target.link().candidates;
-  candidates.CountGrant(ue, grant.tbs_bits);
-  candidates.SetBacklog(ue, ue.BacklogOf(target.direction));
+
+  const Tallies::Account account = target.link().tallies.Of(ue.index, ue.slice);
+  account.Add(Tally::kPrbs, grant.prbs_in_all_occasions());
+  if (!grant.new_data) {
+    account.Add(Tally::kRetransmissions);
+    return target.link().candidates.CountWait(ue, Tally::kWaitsForHarq);
+  }
+  account.Add(Tally::kFirstTransmissions);
+  account.Add(Tally::kMcsSum, grant.mcs);
+  account.Add(Tally::kLayersSum, grant.link.precoding.layers);
+  target.link().candidates.CountGrant(ue, grant.tbs_bits);
+  RefreshBacklog(target.cell, ue, target.direction);
 }
 
 }  // namespace nrsched::mac

@@ -115,7 +115,6 @@ Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& fir
   grant.route = offer.route;
   grant.link = offer.link;
   grant.new_data = true;
-  grant.answers_request = offer.answers_request;
   grant.link_mcs = offer.mcs;
   grant.mcs_offset = offer.mcs_offset;
   grant.max_prbs = offer.max_prbs;
@@ -183,8 +182,15 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
   phy::FitMcs({table, aimed, layers, prbs, tbs_res, data_res}, std::span(mcs).first(grants.size()),
               tbs_bits);
   for (size_t i = 0; i < grants.size(); ++i) {
-    grants[i].mcs = mcs[i];
-    grants[i].tbs_bits = tbs_bits[i];
+    Grant& grant = grants[i];
+    phy::FittedMcs fitted = {mcs[i], tbs_bits[i]};
+    // The UE's data rate (TS 38.214 5.1.3 and 6.1.4), which a whole carrier with few DM-RS exceeds.
+    const uint32_t peak =
+        kSymbolsPerSlot * grant.ue->links[target.direction].tables->peak_bits_per_symbol;
+    while (fitted.tbs_bits > peak && fitted.mcs > 0)
+      fitted = phy::FitMcs(FitRequestOf(grant, fitted.mcs - 1, grant.data_res));
+    grant.mcs = fitted.mcs;
+    grant.tbs_bits = fitted.tbs_bits;
   }
 }
 

@@ -16,6 +16,8 @@ struct Offer {
   std::span<const Timing> timings;  // The first has the most REs.
   LinkChoice link;
   uint32_t payload_bytes = 0;
+  // The part of it that QoS makes urgent, for which a share is widened.
+  uint32_t urgent_bytes = 0;
   uint16_t max_prbs = kMaxPrbs;
   // The most that the UE has the power for, within max_prbs. It is passed only to make a grant
   // usable.
@@ -27,7 +29,6 @@ struct Offer {
   uint8_t mcs = 0;
   // The UE's DCI for the target comes in a later slot, so its share is to be kept free.
   bool later = false;
-  bool answers_request = false;
   // The resource blocks would otherwise stay empty, so no route wastes them.
   bool any_route = false;
 

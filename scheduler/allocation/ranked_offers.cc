@@ -11,23 +11,60 @@ namespace nrsched::mac {
 namespace {
 
 constexpr int kSmallestBatch = 8;
+constexpr float kNever = -std::numeric_limits<float>::infinity();
+
+void SetPayload(Direction direction, Offer& offer) {
+  const uint32_t overhead = direction == Direction::kUplink ? UplinkBuffers::kOverheadBytes : 0;
+  const auto bounded = [&](uint64_t bytes) {
+    return std::min<uint64_t>(bytes + overhead, kMaxPayloadBytes);
+  };
+  offer.urgent_bytes = 0;
+  if (const FlowMeters* meters = offer.ue->MetersOf(direction); meters != nullptr) {
+    const Demand& demand = meters->demand();
+    offer.payload_bytes = bounded(demand.backlog.payload_bytes);
+    if (demand.urgent_bytes > 0) offer.urgent_bytes = bounded(demand.urgent_bytes);
+  } else {
+    offer.payload_bytes = bounded(BacklogOf(offer.ue->QueuesOf(direction)).payload_bytes);
+  }
+}
 
 }  // namespace
 
 RankedOffers::RankedOffers(Policy& policy, int max_ues)
-    : policy_(policy), priority_(max_ues), max_prbs_(max_ues), mcs_offset_(max_ues) {}
+    : policy_(policy),
+      priority_(max_ues),
+      slice_priority_(max_ues),
+      max_prbs_(max_ues),
+      mcs_offset_(max_ues) {}
 
-void RankedOffers::Rank(const Target& target, int expected) {
+void RankedOffers::Rank(const Target& target) {
   const CandidateSet& candidates = target.link().candidates;
   const size_t count = candidates.size();
   std::fill_n(max_prbs_.begin(), count, 0);
   std::fill_n(mcs_offset_.begin(), count, 0);
   policy_.Rank(candidates.View(target.cell.slot),
                {{priority_.data(), count}, {max_prbs_.data(), count}, {mcs_offset_.data(), count}});
-  batch_ = std::clamp(expected, kSmallestBatch, phy::kMaxBest);
-  unfetched_ = std::min(candidates.size(), kMaxFetched);
-  size_ = 0;
+  Restart(target, std::span(priority_).first(count), candidates.size());
   dci_limited_ = false;
+}
+
+void RankedOffers::Select(const Target& target, int slice) {
+  const CellLink& link = target.link();
+  const std::span<const uint8_t> slices = link.candidates.View(target.cell.slot).slice_id;
+  int members = 0;
+  for (size_t i = 0; i < slices.size(); ++i) {
+    const bool member = link.slices.ServedAs(slices[i]) == slice;
+    slice_priority_[i] = member ? priority_[i] : kNever;
+    members += member ? 1 : 0;
+  }
+  Restart(target, std::span(slice_priority_).first(slices.size()), members);
+}
+
+void RankedOffers::Restart(const Target& target, std::span<float> priorities, int candidates) {
+  remaining_ = priorities;
+  batch_ = std::clamp(target.link().examined + 2, kSmallestBatch, phy::kMaxBest);
+  unfetched_ = std::min(candidates, kMaxFetched);
+  size_ = 0;
 }
 
 bool RankedOffers::FetchBatch(const Target& target) {
@@ -35,30 +72,43 @@ bool RankedOffers::FetchBatch(const Target& target) {
   const CandidateSet& candidates = target.link().candidates;
   std::array<uint16_t, phy::kMaxBest> best;
   const int wanted = std::min(batch_, unfetched_);
-  const int found =
-      phy::BestK(std::span(priority_).first(candidates.size()), std::span(best).first(wanted));
+  const int found = phy::BestK(remaining_, std::span(best).first(wanted));
   unfetched_ = found < wanted ? 0 : unfetched_ - found;
   batch_ = std::min(size_ == 0 ? batch_ : 2 * batch_, phy::kMaxBest);
 
   const int first = size_;
   for (const uint16_t place : std::span(best).first(found)) {
-    priority_[place] = -std::numeric_limits<float>::infinity();
+    remaining_[place] = kNever;
     Offer& offer = offers_[size_];
     offer.ue = &candidates.ue(place);
-    offer.payload_bytes =
-        std::min<uint64_t>(offer.ue->BacklogOf(target.direction).payload_bytes, kMaxPayloadBytes);
+    SetPayload(target.direction, offer);
     offer.max_prbs = max_prbs_[place] == 0 ? kMaxPrbs : std::min<int>(max_prbs_[place], kMaxPrbs);
     offer.mcs_offset = mcs_offset_[place];
     offer.any_route = false;
     if (MakeOffer(target, offer)) {
       ++size_;
     } else {
-      const UeLink& link = offer.ue->links[target.direction];
-      dci_limited_ |= link.last_occasion < target.slot.time && !HasDciLeft(target, link);
+      PassOver(target, *offer.ue);
     }
   }
   if (size_ > first) SizeOffers(first);
   return true;
+}
+
+void RankedOffers::PassOver(const Target& target, Ue& ue) {
+  CandidateSet& candidates = target.link().candidates;
+  const UeLink& link = ue.links[target.direction];
+  if (link.last_occasion >= target.slot.time) {
+    // A grant of this very pass is counted when it is issued.
+    if (link.last_dci != target.cell.now) candidates.CountWait(ue, Tally::kWaitsForHarq);
+  } else if (link.harq.idle == 0) {
+    candidates.CountWait(ue, Tally::kWaitsForHarq);
+  } else if (!HasDciLeft(target, link)) {
+    dci_limited_ = true;
+    candidates.CountWait(ue, Tally::kWaitsForPdcch);
+  } else if (target.cell.now < link.paused_until) {
+    candidates.CountWait(ue, Tally::kWaitsForPucch);
+  }
 }
 
 void RankedOffers::SizeOffers(int first) {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "scheduler/allocation/offer.h"
@@ -18,10 +19,12 @@ class RankedOffers {
  public:
   RankedOffers(Policy& policy, int max_ues);
 
-  // Asks the policy. `expected` is how many offers the pass is likely to look at.
-  void Rank(const Target& target, int expected);
+  // Asks the policy. The offers are then those of all candidates.
+  void Rank(const Target& target);
+  // Starts over with those of one slice, as SliceShares serves it.
+  void Select(const Target& target, int slice);
 
-  // Null past the last. Pointers stay valid until the next Rank.
+  // Null past the last. Pointers stay valid until the next Rank or Select.
   Offer* At(const Target& target, int position) {
     while (position >= size_) {
       if (!FetchBatch(target)) return nullptr;
@@ -36,16 +39,22 @@ class RankedOffers {
   // Bounds the work of a pass in which most candidates cannot be served.
   static constexpr int kMaxFetched = 256;
 
+  void Restart(const Target& target, std::span<float> priorities, int candidates);
   // Returns false if no candidate is left.
   bool FetchBatch(const Target& target);
+  // Counts why a candidate has no offer.
+  void PassOver(const Target& target, Ue& ue);
   // Fills in needed_prbs of the offers from `first` on.
   void SizeOffers(int first);
 
   Policy& policy_;
   std::vector<float> priority_;
+  std::vector<float> slice_priority_;
   std::vector<uint16_t> max_prbs_;
   std::vector<int8_t> mcs_offset_;
 
+  // One of the two above. A candidate that has been fetched is -infinity in it.
+  std::span<float> remaining_;
   int batch_ = 0;
   int unfetched_ = 0;
   int size_ = 0;

@@ -9,9 +9,10 @@
 namespace nrsched::mac {
 namespace {
 
-// Own choice: a downlink that PUSCHs have kept from its HARQ-ACK for this many slots, and two TDD
-// periods, makes the uplink pause.
-constexpr int kDownlinkPatienceSlots = 16;
+// Own choice: how long, beyond two TDD periods, one direction may keep the other from its UCI.
+constexpr int kPatienceSlots = 16;
+// Own choice: a UE that has found no PDCCH this often in a row makes its direction go first.
+constexpr int kOverdueAttempts = 8;
 // Own choice: each attempt that finds no PDCCH takes 1 dB off the UE's margin, up to this.
 constexpr int kMaxImpatienceDb = 3;
 
@@ -66,13 +67,6 @@ void TakeProcess(Grant& grant, HarqEntity& harq) {
   harq.failed &= ~(1U << grant.harq_id);
 }
 
-void PauseUplinkIfStarved(const CellState& cell, Ue& ue) {
-  const int period = cell.tables.period();
-  if (cell.now - ue.links.downlink.last_dci > kDownlinkPatienceSlots + 2 * period) {
-    ue.uplink_paused_until = cell.now + period + 1;
-  }
-}
-
 Refusal ReserveDownlink(const Target& target, Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
@@ -83,11 +77,12 @@ Refusal ReserveDownlink(const Target& target, Grant& grant) {
                                  .coreset_cces = grant.route->space->cces},
                                 cell.ring);
   if (ack.outcome != AckChoice::Outcome::kFound) {
-    if (ack.outcome == AckChoice::Outcome::kOnlyPuschSlots) PauseUplinkIfStarved(cell, ue);
+    if (ack.outcome == AckChoice::Outcome::kOnlyPuschSlots) PauseOtherIfStarved(target, ue);
     return Refusal::kUci;
   }
   TakeProcess(grant, ue.links.downlink.harq);
-  TakeAck(ue, ack, grant.harq_id, cell.ring[target.slot.time + ack.timing.k1]);
+  UplinkPlan& plan = TakeAck(ue, ack, grant.harq_id, cell.ring[target.slot.time + ack.timing.k1]);
+  plan.sources |= (uint64_t{1} | uint64_t{1} << target.lead) << ack.timing.k1;
   cell.uplink_frontier = std::max(cell.uplink_frontier, ue.last_ack);
   grant.dai = phy::DownlinkDai(ack.due.ack_bits);
   grant.pucch_resource_indicator = ack.due.indicator;
@@ -106,11 +101,16 @@ Refusal ReserveUplink(const Target& target, Grant& grant) {
     if (!slot.plans.HasRoomFor(ue.index)) return Refusal::kUci;
   }
   TakeProcess(grant, ue.links.uplink.harq);
+  uint64_t sources = uint64_t{1} << target.lead;
+  int previous_offset = 0;
   for (const phy::Occasion& occasion : occasions) {
     SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
     ++slot.grants.uplink;
     UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
     plan.pusch_symbols = occasion.symbols.mask();
+    sources = sources << (occasion.slot_offset - previous_offset) | 1;
+    previous_offset = occasion.slot_offset;
+    plan.sources |= sources;
     if (&occasion != &occasions.back()) continue;
     plan.crc_awaited = grant.harq_id;
     ++slot.awaited;
@@ -131,6 +131,7 @@ Refusal Reserve(const Target& target, Grant& grant) {
   grant.pdcch = FindPdcchFor(target, grant);
   if (grant.pdcch.prbs == nullptr) {
     link.blocked_streak += link.blocked_streak < UINT8_MAX ? 1 : 0;
+    target.link().overdue |= link.blocked_streak >= kOverdueAttempts;
     return Refusal::kPdcch;
   }
   const Refusal refusal =
@@ -139,7 +140,17 @@ Refusal Reserve(const Target& target, Grant& grant) {
   TakePdcch(target, grant);
   TakePrbs(target, grant);
   link.last_occasion = target.slot.time + grant.timing->occasions.back().slot_offset;
+  link.last_symbol_end = grant.timing->symbols.end();
   return Refusal::kNone;
+}
+
+void PauseOtherIfStarved(const Target& target, Ue& ue) {
+  const Time now = target.cell.now;
+  const int period = target.cell.tables.period();
+  const UeLink& own = ue.links[target.direction];
+  if (now - own.last_dci <= kPatienceSlots + 2 * period) return;
+  UeLink& other = target.downlink() ? ue.links.uplink : ue.links.downlink;
+  other.paused_until = now + period + 1;
 }
 
 void TakePrbs(const Target& target, const Grant& grant) {

@@ -16,7 +16,7 @@ inline bool HasDciLeft(const Target& target, const UeLink& link) {
 inline bool MayGrant(const Target& target, const Ue& ue) {
   const UeLink& link = ue.links[target.direction];
   return link.last_occasion < target.slot.time && HasDciLeft(target, link) &&
-         (target.downlink() || target.cell.now >= ue.uplink_paused_until);
+         target.cell.now >= link.paused_until;
 }
 
 // The SINR that the aggregation level is chosen for.
@@ -25,6 +25,10 @@ float PdcchSinrDb(const Ue& ue);
 // Requires MayGrant, resource blocks from FreePrbs, the UCI of UciOf, and for new data an idle HARQ
 // process.
 Refusal Reserve(const Target& target, Grant& grant);
+
+// For a UE whose grants of the other direction stand in the way of this one's UCI. If that has gone
+// on for long, the other direction pauses.
+void PauseOtherIfStarved(const Target& target, Ue& ue);
 
 // Takes the resource blocks of a reserved grant once more, after it has grown into free ones.
 void TakePrbs(const Target& target, const Grant& grant);

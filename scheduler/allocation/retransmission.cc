@@ -45,6 +45,8 @@ bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, cons
 
 bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
                           Grant& grant) {
+  const LinkTables& tables = *grant.ue->links[target.direction].tables;
+  if (process.tbs_bits > tables.peak_bits_per_symbol * grant.timing->symbols.length) return false;
   const phy::Mcs first = phy::LookUpMcs(process.table, process.mcs);
   const int layers = grant.link.precoding.layers;
   const int layer_res = static_cast<int>(process.data_res) * process.precoding.layers;
@@ -56,12 +58,24 @@ bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, cons
   return 100 * res * layers >= kLeastCodedPercent * layer_res;
 }
 
+// TS 38.214 5.1.3 limits the soft bits that a UE handles in any 14 symbols. One block is always
+// within that, but a retransmission brings all of its block's, which add to those of the PDSCH
+// before.
+bool CouldOverfillSoftBuffer(const Target& target, const Ue& ue, const HarqProcess& process,
+                             const Timing& timing) {
+  const UeLink& link = ue.links.downlink;
+  const int shared_symbols = link.last_symbol_end - timing.symbols.end();
+  return target.downlink() && link.last_occasion == target.slot.time - 1 && shared_symbols > 0 &&
+         MostSoftBits(process) + shared_symbols * link.last_soft_bits > link.tables->soft_bits;
+}
+
 bool Shape(const Target& target, const HarqProcess& process, std::span<const Timing> timings,
            Grant& grant) {
   for (const auto shape : {ShapeWithExplicitMcs, ShapeWithReservedMcs}) {
-    if (shape == ShapeWithReservedMcs && process.noticed == 0) break;
+    if (shape == ShapeWithReservedMcs && (process.noticed == 0 || process.last_was_reserved)) break;
     for (const Timing& timing : timings) {
       if (timing.repetitions > 1 && grant.link.precoding.layers > 1) continue;
+      if (CouldOverfillSoftBuffer(target, *grant.ue, process, timing)) continue;
       const std::optional<PuschUci> uci = UciOf(target, *grant.ue, *grant.route, timing);
       if (!uci) continue;
       const PrbSet free = FreePrbs(target, *grant.ue, timing);

@@ -25,6 +25,7 @@ v1::ScsSpecificCarrier CheckCellProfile(const Check& check, const v1::CellProfil
   check.Range("max_timing_advance_us", profile.max_timing_advance_us(), 0, kMaxTimingAdvanceUs,
               "TS 38.213 4.2");
   CheckSchedulingOptions(check.In("scheduling_options"), profile.scheduling_options());
+  CheckSlices(check.In("slice_config"), profile.slice_config());
 
   const char* clause = "TS 38.104 Table 5.3.2-1";
   v1::ScsSpecificCarrier carrier;
@@ -71,6 +72,7 @@ void SetCellBasics(const Check& check, const v1::CellProfile& profile,
   if (profile.has_scheduling_options()) {
     *cell.mutable_scheduling_options() = profile.scheduling_options();
   }
+  if (profile.has_slice_config()) *cell.mutable_slice_config() = profile.slice_config();
   v1::ServingCellConfigCommon& common = *cell.mutable_serving_cell_config_common();
   common.set_phys_cell_id(profile.phys_cell_id());
   v1::DownlinkConfigCommon& downlink = *common.mutable_downlink_config_common();
@@ -157,7 +159,7 @@ absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& profile) {
   SetCellBasics(check, profile, carrier, plan.cell);
   PlanBwps(check, profile, static_cast<int>(carrier.carrier_bandwidth()), plan);
   if (!check.ok()) return status;
-  plan.frame = {Numerology(plan.cell), SlotFormats(plan.cell)};
+  plan.frame = {Numerology(plan.cell), SlotFormats(plan.cell), ReceivableSymbols(plan.cell)};
   if (profile.has_dmrs_additional_position()) {
     plan.dmrs_position = static_cast<int>(profile.dmrs_additional_position());
   }

@@ -15,10 +15,13 @@ struct Frame {
   int numerology = 0;
   // One period; a single slot in paired spectrum.
   std::vector<phy::SlotFormat> formats;
+  // Likewise: the downlink symbols that leave a UE time to switch to the uplink.
+  std::vector<int> receivable;
 
   int period() const { return static_cast<int>(formats.size()); }
   int SlotsIn(int milliseconds) const { return milliseconds << numerology; }
   int DownlinkSymbols(int slot) const { return std::popcount(formats[slot % period()].downlink); }
+  int ReceivableSymbols(int slot) const { return receivable[slot % period()]; }
   int UplinkSymbols(int slot) const { return std::popcount(formats[slot % period()].uplink); }
 
   // The slots below `slots` that have `min` to `max` uplink symbols.

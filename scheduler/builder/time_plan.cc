@@ -59,7 +59,7 @@ class TimePlanner {
   // The row that takes all of a slot after the CORESET, if at least two symbols are left.
   std::optional<TimeRow> PdschRow(int slot) const {
     const int start = demand_.coreset_symbols;
-    const int length = frame_.DownlinkSymbols(slot) - start;
+    const int length = frame_.ReceivableSymbols(slot) - start;
     if (length < 2) return std::nullopt;
     return MakeRow(0, length == 2 ? MappingType::kTypeB : MappingType::kTypeA, start, length);
   }
@@ -90,7 +90,7 @@ class TimePlanner {
       const int slot = target + frame_.SlotsIn(40);
       choices.emplace_back();
       for (int k2 = 0; k2 <= kMaxK0OrK2; ++k2) {
-        if (frame_.DownlinkSymbols(slot - k2) >= demand_.coreset_symbols &&
+        if (frame_.ReceivableSymbols(slot - k2) >= demand_.coreset_symbols &&
             InTime(slot - k2, demand_.coreset_symbols, symbols, k2,
                    kSymbolsPerSlot - uplink_symbols)) {
           choices.back().push_back(k2);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "scheduler/allocation/backlog.h"
 #include "scheduler/cell/feedback.h"
 #include "scheduler/common_channels/reference_signals.h"
 
@@ -22,8 +23,9 @@ int CcesFor(const CellLink& link, uint64_t leads) {
 
 }  // namespace
 
-Cell::Cell(const CellTables& tables, std::span<Ue> ues, Pass& pass)
-    : state_(tables, ues),
+Cell::Cell(const CellTables& tables, std::span<Ue> ues, std::span<const UeIndex> ue_by_rnti,
+           Pass& pass)
+    : state_(tables, ues, ue_by_rnti),
       pass_(pass),
       calendar_(ues),
       membership_(state_, calendar_),
@@ -52,11 +54,21 @@ void Cell::Advance() {
     AddReferenceSignals(state_.tables, slot);
     calendar_.Fill(slot);
   }
-  for (const Direction direction : kDirections) state_.links[direction].candidates.Tick();
+  const CellSummary::Phase& phase = state_.summary.phases[state_.ring[state_.now].phase];
+  for (const Direction direction : kDirections) {
+    CellLink& link = state_.links[direction];
+    link.candidates.Tick();
+    if (phase.fillable[direction])
+      link.tallies.AddCarrierPrbs(state_.tables.carrier_prbs[direction]);
+  }
 }
 
 const SlotDecision& Cell::Schedule(Slot slot) {
-  for (int steps = slot - state_.slot; steps > 0; --steps) Advance();
+  Advance();
+  for (int skipped = slot - state_.slot - 1; skipped > 0; --skipped) {
+    ApplySkippedSlot(state_, state_.ring[state_.now]);
+    Advance();
+  }
   state_.slot = slot;
   state_.slot_in_frame = slot.index();
   const std::span<const UeEvent> events = membership_.BeginSlot(last_filled_);
@@ -104,9 +116,10 @@ void Cell::RunPasses(Direction direction, uint64_t leads, int kept_for_other) {
 void Cell::Allocate() {
   for (const Direction direction : kDirections) {
     CellLink& link = state_.links[direction];
+    if (!link.metered.empty()) RefreshMeteredBacklogs(state_, direction);
     link.pdcchs.clear();
     link.cces = 0;
-    link.starved = false;
+    link.starved = link.overdue = false;
   }
   const ByDirection<uint64_t> leads = {LeadsWithWork(Direction::kDownlink),
                                        LeadsWithWork(Direction::kUplink)};
@@ -124,6 +137,7 @@ void Cell::Allocate() {
   contest.Count({.first_cces = state_.links[first].cces,
                  .second_cces = last.cces,
                  .second_starved = last.starved,
+                 .second_overdue = last.overdue,
                  .second_candidates = last.candidates.size()});
 }
 

@@ -16,9 +16,11 @@ namespace nrsched::mac {
 
 class Cell {
  public:
-  Cell(const CellTables& tables, std::span<Ue> ues, Pass& pass);
+  Cell(const CellTables& tables, std::span<Ue> ues, std::span<const UeIndex> ue_by_rnti,
+       Pass& pass);
 
   CellState& state() { return state_; }
+  const CellState& state() const { return state_; }
   Membership& membership() { return membership_; }
   const Membership& membership() const { return membership_; }
 

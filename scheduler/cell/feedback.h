@@ -2,17 +2,26 @@
 // checks all of a record before it changes anything.
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
+
+#include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/cell_state.h"
 #include "scheduler/ingress/inbox.h"
 #include "scheduler/ingress/records.h"
 
 namespace nrsched::mac {
 
+// With K0 above 0: what a channel has been granted in PDSCHs that the DU has not seen yet.
+uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid);
+
 inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& buffer) {
-  CandidateSet& candidates = cell.links.downlink.candidates;
-  const int64_t oldest_us = candidates.now_us() - buffer.head_of_line_delay_us;
-  if (!ue.dl_buffers.Set(buffer.lcid, buffer.bytes, oldest_us)) return Fault::kMalformed;
-  candidates.SetBacklog(ue, ue.dl_buffers.backlog());
+  const int64_t oldest_us = cell.links.downlink.candidates.next_us() - buffer.head_of_line_delay_us;
+  uint32_t bytes = buffer.bytes;
+  if (cell.summary.has_later_pdschs)
+    bytes -= std::min(bytes, BytesGrantedAhead(cell, ue, buffer.lcid));
+  if (!ue.dl_buffers.Set(buffer.lcid, bytes, oldest_us)) return Fault::kMalformed;
+  RefreshBacklog(cell, ue, Direction::kDownlink);
   return Fault::kNone;
 }
 
@@ -20,6 +29,12 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
 Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr);
 Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc);
 Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci);
+
+// For a slot that the PHY did not carry out.
+void ApplyDroppedSlot(CellState& cell, SlotState& slot);
+
+// For a slot that the DU did not ask for, so that it has not built its transport blocks either.
+void ApplySkippedSlot(CellState& cell, SlotState& slot);
 
 // Counts all that is still awaited of a slot as lost.
 void ExpireFeedback(CellState& cell, SlotState& slot);

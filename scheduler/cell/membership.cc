@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "scheduler/allocation/backlog.h"
 #include "scheduler/link_adaptation/measurements.h"
 
 namespace nrsched::mac {
@@ -18,14 +19,18 @@ void Membership::Add(Ue& ue, const UeTables& tables) {
         .index = static_cast<UeIndex>(&ue - cell_.ues.data()),
         .rnti = tables.rnti,
         .cell = tables.cell,
-        .dl_buffers = DownlinkBuffers(tables.channels),
+        .slice = tables.slice,
+        .dl_buffers = DownlinkBuffers(tables.flows.downlink),
         .shared = tables.shared.get(),
         .acks = tables.acks.get(),
-        .ul_buffers = UplinkBuffers(tables.channels)};
+        .ul_buffers = UplinkBuffers(tables.flows.uplink)};
   ue.links.downlink.state = UnmeasuredDownlink(cell_.tables.dl_ports);
   ue.links.uplink.state = UnmeasuredUplink();
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
+    ue.metered[direction] = std::ranges::any_of(tables.flows[direction], &FlowTables::has_qos);
+    ue.meters[direction] = FlowMeters(tables.flows[direction]);
+    cell_.links[direction].tallies.StartUe(ue.index);
     link.tables = &ue.shared->links[direction];
     link.harq.idle = (1U << link.tables->harq_processes) - 1;
   }
@@ -43,6 +48,7 @@ void Membership::Remove(Ue& ue) {
   for (const Direction direction : kDirections) {
     CellLink& link = cell_.links[direction];
     link.candidates.Remove(ue);
+    if (ue.links[direction].in_metered_queue) link.metered.Erase(ue.index);
     if (ue.links[direction].in_retransmission_queue) link.retransmissions.Erase(ue.index);
   }
   if (ue.in_request_queue) cell_.requests.Erase(ue.index);
@@ -68,10 +74,11 @@ void Membership::CancelTransmissions(const Ue& ue) {
 
 void Membership::Start(Ue& ue) {
   ue.active = true;
+  ue.start = cell_.now;
   coming_events_.push_back({ue.rnti, UeEvent::Kind::kAdded});
   for (const Direction direction : kDirections) {
     ue.links[direction].resting.since = cell_.links[direction].candidates.now();
-    cell_.links[direction].candidates.SetBacklog(ue, ue.BacklogOf(direction));
+    RefreshBacklog(cell_, ue, direction);
   }
 }
 

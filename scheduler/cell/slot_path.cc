@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kNumRntis = size_t{1} << 16;
 
 struct ChangeRecord {
-  const UeChange* change = nullptr;
+  const Change* change = nullptr;
 };
 
 template <class Record>
@@ -29,7 +29,7 @@ SlotPath::SlotPath(std::span<const CellTables> cells, int max_ues, size_t queue_
       ue_by_rnti_(kNumRntis, kNoUe),
       pass_(policy, max_ues) {
   for (const CellTables& cell : cells) {
-    cells_[static_cast<size_t>(cell.id)] = std::make_unique<Cell>(cell, ues_, pass_);
+    cells_[static_cast<size_t>(cell.id)] = std::make_unique<Cell>(cell, ues_, ue_by_rnti_, pass_);
   }
 }
 
@@ -45,9 +45,9 @@ const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
   return cell->Schedule(slot);
 }
 
-bool SlotPath::Push(const UeChange& change) {
+bool SlotPath::Push(const Change& change) {
   const ChangeRecord record = {&change};
-  return inbox_.queue().Push(static_cast<uint8_t>(RecordKind::kUeChange), sizeof record,
+  return inbox_.queue().Push(static_cast<uint8_t>(RecordKind::kChange), sizeof record,
                              [&](std::byte* out) { std::memcpy(out, &record, sizeof record); });
 }
 
@@ -72,7 +72,10 @@ Fault SlotPath::From(const Origin& origin, Apply apply) {
   if (index == kNoUe || ues_[index].cell != origin.cell_id) return Fault::kUnknownUe;
   Cell& cell = *cells_[static_cast<size_t>(origin.cell_id)];
   SlotState* slot = cell.RecentSlot(origin.slot);
-  return slot == nullptr ? Fault::kStaleSlot : apply(cell.state(), ues_[index], *slot);
+  Ue& ue = ues_[index];
+  // Before the UE's start it was an earlier holder of the RNTI that transmitted.
+  if (slot == nullptr || !ue.active || slot->time < ue.start) return Fault::kStaleSlot;
+  return apply(cell.state(), ue, *slot);
 }
 
 Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
@@ -92,19 +95,37 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
       return soundings_.Add(cell, ue, srs, payload + sizeof srs);
     });
   }
+  if (kind == RecordKind::kDroppedSlot) {
+    const auto origin = Read<Origin>(payload);
+    Cell& cell = *cells_[static_cast<size_t>(origin.cell_id)];
+    SlotState* slot = cell.RecentSlot(origin.slot);
+    if (slot == nullptr) return Fault::kStaleSlot;
+    ApplyDroppedSlot(cell.state(), *slot);
+    return Fault::kNone;
+  }
   ApplyChange(*Read<ChangeRecord>(payload).change);
   return Fault::kNone;
 }
 
-void SlotPath::ApplyChange(const UeChange& change) {
-  Cell& cell = *cells_[static_cast<size_t>(change.tables->cell)];
-  if (change.added) {
-    cell.membership().Add(ues_[change.index], *change.tables);
-  } else {
-    soundings_.Flush();
-    cell.membership().Remove(ues_[change.index]);
+void SlotPath::ApplyChange(const Change& change) {
+  Cell& cell = *cells_[static_cast<size_t>(change.cell)];
+  switch (change.kind) {
+    case Change::Kind::kAddUe:
+      cell.membership().Add(ues_[change.index], *change.tables);
+      ue_by_rnti_[static_cast<size_t>(change.tables->rnti)] = change.index;
+      break;
+    case Change::Kind::kRemoveUe:
+      soundings_.Flush();
+      cell.membership().Remove(ues_[change.index]);
+      ue_by_rnti_[static_cast<size_t>(change.tables->rnti)] = kNoUe;
+      break;
+    case Change::Kind::kSetSlices:
+      for (const Direction direction : kDirections) {
+        cell.state().links[direction].slices =
+            SliceShares(change.slices, cell.state().tables.carrier_prbs[direction]);
+      }
+      break;
   }
-  ue_by_rnti_[static_cast<size_t>(change.tables->rnti)] = change.added ? change.index : kNoUe;
   // It has as many phases as before, so nothing is allocated.
   if (change.summary != nullptr) cell.state().summary = *change.summary;
   changes_applied_.fetch_add(1, std::memory_order_release);

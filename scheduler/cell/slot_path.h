@@ -12,7 +12,7 @@
 #include "scheduler/cell/cell.h"
 #include "scheduler/cell/soundings.h"
 #include "scheduler/ingress/inbox.h"
-#include "scheduler/tables/ue_change.h"
+#include "scheduler/tables/change.h"
 
 namespace nrsched::mac {
 
@@ -29,15 +29,20 @@ class SlotPath {
 
   // Queues a change behind the indications so far; false if the queue is full. The change must stay
   // in place until changes_applied() counts it.
-  [[nodiscard]] bool Push(const UeChange& change);
+  [[nodiscard]] bool Push(const Change& change);
   uint64_t changes_applied() const { return changes_applied_.load(std::memory_order_acquire); }
   uint64_t changes_announced(CellId cell_id) const {
     return cells_[static_cast<size_t>(cell_id)]->membership().announced();
   }
 
+  // Of a cell that exists.
+  const Tallies& tallies(CellId cell_id, Direction direction) const {
+    return cells_[static_cast<size_t>(cell_id)]->state().links[direction].tallies;
+  }
+
  private:
   void ApplyQueue();
-  void ApplyChange(const UeChange& change);
+  void ApplyChange(const Change& change);
   Fault ApplyRecord(RecordKind kind, const std::byte* payload);
   // Calls apply(CellState&, Ue&, SlotState&) if the origin is known and recent.
   template <class Apply>

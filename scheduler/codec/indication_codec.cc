@@ -83,6 +83,13 @@ class IndicationPusher : codec::FieldReader {
     return Finish(out);
   }
 
+  absl::Status Push(const v1::DroppedSlotIndication& in) {
+    DroppedSlotIndication out;
+    Enter("dropped_slot");
+    ReadCellAndSlot(in, config_, out);
+    return Finish(out);
+  }
+
  private:
   template <class Struct, class Message>
   Struct Begin(const char* path, const Message& in) {
@@ -160,6 +167,10 @@ void ToProto(const SrsIndication& indication, v1::Indication& message) {
   codec::WriteComplex(indication.channel, *out.mutable_channel());
 }
 
+void ToProto(const DroppedSlotIndication& indication, v1::Indication& message) {
+  codec::WriteCellAndSlot(indication, *message.mutable_dropped_slot());
+}
+
 absl::Status PushIndication(const v1::Indication& message, const v1::SchedulerConfig& config,
                             Scheduler& scheduler) {
   IndicationPusher pusher(config, scheduler);
@@ -174,10 +185,13 @@ absl::Status PushIndication(const v1::Indication& message, const v1::SchedulerCo
       return pusher.Push(message.uci());
     case v1::Indication::kSrs:
       return pusher.Push(message.srs());
+    case v1::Indication::kDroppedSlot:
+      return pusher.Push(message.dropped_slot());
     case v1::Indication::KIND_NOT_SET:
       break;
   }
-  return absl::InvalidArgumentError("kind is absent; allowed: dl_buffer, bsr, crc, uci, srs");
+  return absl::InvalidArgumentError(
+      "kind is absent; allowed: dl_buffer, bsr, crc, uci, srs, dropped_slot");
 }
 
 }  // namespace nrsched

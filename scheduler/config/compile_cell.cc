@@ -47,19 +47,36 @@ std::vector<CsiRsTables> CompileCsiRs(const v1::CellConfig& cell) {
 
 }  // namespace
 
+SliceTables CompileSlices(const v1::SliceConfig& config) {
+  SliceTables slices;
+  for (const v1::Slice& slice : config.slices()) {
+    SliceRatios& ratios = slices[slice.slice_id()];
+    ratios.dedicated = slice.rrm_policy_dedicated_ratio();
+    ratios.min = slice.rrm_policy_min_ratio();
+    if (slice.has_rrm_policy_max_ratio()) ratios.max = slice.rrm_policy_max_ratio();
+  }
+  return slices;
+}
+
 CellTables CompileCell(const v1::CellConfig& cell) {
   const v1::SchedulingOptions& options = cell.scheduling_options();
+  const v1::UplinkConfigCommon& uplink = cell.serving_cell_config_common().uplink_config_common();
   const int numerology = config::Numerology(cell);
   CellTables tables = {
       .id = static_cast<CellId>(cell.cell_id()),
       .numerology = numerology,
       .tdd = cell.serving_cell_config_common().has_tdd_ul_dl_configuration_common(),
       .formats = config::SlotFormats(cell),
+      .receivable_symbols = config::ReceivableSymbols(cell),
+      .carrier_prbs = {config::DownlinkCarrier(cell).length,
+                       static_cast<int>(
+                           uplink.frequency_info_ul().scs_specific_carrier().carrier_bandwidth())},
       .dl_ports = static_cast<int>(cell.nrof_dl_ports()),
       .timing_advance_tc = phy::TcFromMicroseconds(cell.max_timing_advance_us()),
       .ssbs = CompileSsbs(cell, numerology),
       .csi_rs = CompileCsiRs(cell),
-      .options = {CompileOptions(options.downlink()), CompileOptions(options.uplink())}};
+      .options = {CompileOptions(options.downlink()), CompileOptions(options.uplink())},
+      .slices = CompileSlices(cell.slice_config())};
   SetIfPresent(tables.feedback_timeout, options.feedback_timeout_slots());
   SetIfPresent(tables.rate_averaging_slots, options.rate_averaging_slots());
   return tables;

@@ -10,6 +10,8 @@ inline Periodic ToPeriodic(const v1::PeriodicityAndOffset& timing) {
   return {static_cast<int>(timing.periodicity()), static_cast<int>(timing.offset())};
 }
 
+SliceTables CompileSlices(const v1::SliceConfig& config);
+
 // CellTables::csi_rs has the NZP resources and then the ZP ones, each in their order.
 CellTables CompileCell(const v1::CellConfig& cell);
 

@@ -76,15 +76,20 @@ SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_s
 void MarkOverbooked(std::span<SearchSpaceTables> spaces, int numerology) {
   int candidates = 0;
   int cces = 0;
+  int candidates_of_every_slot = 0;
   std::map<std::pair<int, int>, CceBound> by_occasion;
   for (SearchSpaceTables& space : spaces) {
     CceBound& bound = by_occasion[{space.coreset_id, space.symbols.start}];
     cces -= bound.Most(space.cces);
+    const int before = candidates;
     for (const SearchSpaceTables::Level& level : space.levels) {
       candidates += level.candidates.count() * space.dci_sizes;
       bound.Add(level.candidates, space.common);
     }
     cces += bound.Most(space.cces);
+    const int own = candidates - before;
+    space.always_dropped = candidates_of_every_slot + own > phy::MaxBlindDecodes(numerology);
+    if (space.duration >= space.slots.period) candidates_of_every_slot += own;
     space.overbooked = !space.common && (candidates > phy::MaxBlindDecodes(numerology) ||
                                          cces > phy::MaxMonitoredCces(numerology));
   }

@@ -10,7 +10,8 @@ namespace nrsched::mac {
 
 SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes);
 
-// Sets `overbooked` where a UE's limits could run out, were all monitored in one slot.
+// Sets `always_dropped`, and `overbooked` where a UE's limits could run out, were all monitored in
+// one slot.
 void MarkOverbooked(std::span<SearchSpaceTables> spaces, int numerology);
 
 // Fills in the route's pdcch_sinr_db and shadowed, from its space and layout. `common_size` is that

@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "phy_procs/link/link_curve.h"
+#include "phy_procs/tbs/tbs.h"
 #include "scheduler/config/compile_formats.h"
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_reaches.h"
@@ -31,7 +32,8 @@ std::optional<Route> CompileRoute(const RouteInputs& inputs, const SharedTables&
   const config::SearchSpace& space = inputs.spaces[index];
   Route route = {.space = &shared.spaces[index]};
   const PrbInterval prbs = CompileFormat(inputs.view, inputs.layouts, space, direction, route);
-  if (prbs.length == 0 || route.space->levels.empty()) return std::nullopt;
+  if (prbs.length == 0 || route.space->levels.empty() || route.space->always_dropped)
+    return std::nullopt;
   CompileRoutePdcch(shared.spaces, inputs.layouts.common_1_0.layout.size(), route);
   if (std::isinf(route.pdcch_reach_db())) return std::nullopt;
 
@@ -50,6 +52,14 @@ std::optional<Route> CompileRoute(const RouteInputs& inputs, const SharedTables&
   return route;
 }
 
+// TS 38.306 4.1.2 for FR1, with the layers and modulation that the UE is configured with.
+uint32_t PeakBitsPerSymbol(const CellTables& cell, Direction direction, const Route& route) {
+  const int64_t percent = direction == Direction::kDownlink ? 86 : 92;
+  const int qm = phy::LookUpMcs(route.table, phy::MaxMcs(route.table)).qm;
+  return percent * route.max_layers * qm * cell.carrier_prbs[direction] * kSubcarriersPerPrb * 948 /
+         1024 / 100;
+}
+
 LinkTables CompileLink(const RouteInputs& inputs, const SharedTables& shared, Direction direction) {
   LinkTables link = {.harq_processes = direction == Direction::kDownlink
                                            ? inputs.view.DownlinkHarqProcesses()
@@ -63,6 +73,11 @@ LinkTables CompileLink(const RouteInputs& inputs, const SharedTables& shared, Di
   });
   if (link.routes.empty()) return link;
   const Route& first = link.routes.front();
+  link.peak_bits_per_symbol = PeakBitsPerSymbol(inputs.cell, direction, first);
+  const phy::Mcs top = {phy::LookUpMcs(first.table, phy::MaxMcs(first.table)).qm, 2 * 948};
+  link.soft_bits = phy::TransportBlockSize({top, first.max_layers, phy::kMaxTbsRePerPrb},
+                                           inputs.view.downlink().prbs.length) /
+                   2 * 3;
   link.highest_sinr_db = phy::RequiredSinrDb(first.table, phy::MaxMcs(first.table));
   link.lowest_sinr_db =
       phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
@@ -114,13 +129,13 @@ absl::Status NoRoute(const config::UeView& view, Direction direction) {
                         "max_timing_advance_us = %d (TS 38.213 11.1, TS 38.214 5.3)",
                         DedicatedPath(view, direction), view.cell().max_timing_advance_us()));
   }
-  return absl::InvalidArgumentError(
-      absl::StrFormat("%s.pusch_config.pusch_time_domain_allocation_list has no usable row; "
-                      "allowed: a row whose k2 "
-                      "leads from a monitored search space to uplink symbols after N2 and "
-                      "max_timing_advance_us = %d "
-                      "(TS 38.213 11.1, TS 38.214 6.4)",
-                      DedicatedPath(view, direction), view.cell().max_timing_advance_us()));
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "%s.pusch_config.pusch_time_domain_allocation_list has no usable row; "
+      "allowed: a row whose k2 "
+      "leads from a monitored search space to uplink symbols after N2 and "
+      "max_timing_advance_us = %d "
+      "and that has REs left after DM-RS and x_overhead (TS 38.213 11.1, TS 38.214 6.4)",
+      DedicatedPath(view, direction), view.cell().max_timing_advance_us()));
 }
 
 }  // namespace

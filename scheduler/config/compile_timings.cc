@@ -136,7 +136,7 @@ std::vector<AckTiming> AckTimings(const TimingContext& context, const Timing& ti
 }
 
 bool FillDownlink(const TimingContext& context, Time slot, int k0, Timing& timing) {
-  if ((timing.mask & ~context.cell.FormatOf(slot).downlink) != 0) return false;
+  if (!context.cell.CanReceive(slot, timing.symbols)) return false;
   // TS 38.214 5.1.2.1.
   if (k0 == 0 && timing.mapping_type == MappingType::kTypeB &&
       context.route.space->symbols.start > timing.symbols.start) {
@@ -179,7 +179,7 @@ std::optional<Timing> CompileTiming(const TimingContext& context, int index, Tim
   const SearchSpaceTables& space = *context.route.space;
   if (!phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration,
                              static_cast<int>(slot - lead)) ||
-      (space.symbols.mask() & ~context.cell.FormatOf(slot - lead).downlink) != 0) {
+      !context.cell.CanReceive(slot - lead, space.symbols)) {
     return std::nullopt;
   }
   Timing timing = {.row = static_cast<uint8_t>(index),

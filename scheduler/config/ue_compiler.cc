@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "scheduler/config/compile_cell.h"
+#include "scheduler/config/compile_flows.h"
 #include "scheduler/config/compile_pucch.h"
 #include "scheduler/config/compile_routes.h"
 
@@ -106,19 +107,26 @@ void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
   }
 }
 
-std::vector<LogicalChannelTables> CompileChannels(const v1::UeConfig& ue) {
-  std::set<std::array<uint32_t, 3>> by_priority;
-  for (const v1::RlcBearerConfig& bearer : ue.rlc_bearer_to_add_mod_list()) {
-    const v1::LogicalChannelConfig& channel = bearer.mac_logical_channel_config();
-    by_priority.insert(
-        {channel.priority(), bearer.logical_channel_identity(), channel.logical_channel_group()});
+// Whether some PUSCH ends before the UE's SRS in each of its slots.
+bool HasRoomBeforeSrs(const UeTables& ue) {
+  const auto fits = [&](const Timing& timing, int slot) {
+    return std::ranges::none_of(ue.srs, [&](const SrsTables& srs) {
+      return timing.symbols.end() > srs.pdu.symbols.start &&
+             std::any_of(timing.occasions.begin(), timing.occasions.end(),
+                         [&](const phy::Occasion& occasion) {
+                           return (slot + occasion.slot_offset) % srs.occasions.period ==
+                                  srs.occasions.offset;
+                         });
+    });
+  };
+  for (int slot = 0; slot < kLongestPeriod; ++slot) {
+    for (const Route& route : ue.shared->links.uplink.routes) {
+      for (const Timing& timing : route.reaches[slot % route.reaches.size()].timings) {
+        if (fits(timing, slot)) return true;
+      }
+    }
   }
-  std::vector<LogicalChannelTables> channels;
-  channels.reserve(by_priority.size());
-  for (const auto& [priority, lcid, group] : by_priority) {
-    channels.push_back({static_cast<uint8_t>(lcid), static_cast<uint8_t>(group)});
-  }
-  return channels;
+  return false;
 }
 
 }  // namespace
@@ -151,8 +159,16 @@ absl::StatusOr<std::shared_ptr<const UeTables>> UeCompiler::Compile(const CellTa
   }
 
   tables->known_csi_rs = KnownCsiRs(cell, view);
-  tables->channels = CompileChannels(view.ue());
+  CompileFlows(view.ue(), *tables);
   CompilePeriodicUplink(view, *tables);
+  if (!HasRoomBeforeSrs(*tables)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(DedicatedPath(view, Direction::kUplink), ".srs_config has an SRS of period ",
+                     tables->srs[0].occasions.period,
+                     " in every slot that a PUSCH can be granted; allowed: a longer period, or a "
+                     "row of pusch_time_domain_allocation_list that ends before symbol ",
+                     tables->srs[0].pdu.symbols.start, " (TS 38.214 6.2.1)"));
+  }
   return tables;
 }
 

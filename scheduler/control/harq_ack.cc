@@ -95,7 +95,7 @@ AckChoice FindAck(const Ue& ue, const AckRequest& request, SlotRing& ring) {
   return choice;
 }
 
-void TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot) {
+UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot) {
   UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
   if (choice.hold != plan.ack_hold) {
     if (plan.ack_hold.resource != nullptr) slot.pucch.Release(plan.ack_hold);
@@ -113,6 +113,7 @@ void TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot) {
     plan.ack_first_symbol = std::min<int>(plan.ack_first_symbol, unmerged);
   }
   ue.last_ack = slot.time;
+  return plan;
 }
 
 }  // namespace nrsched::mac

@@ -29,6 +29,6 @@ struct AckRequest {
 // The earliest slot with room. The ring is as before when this returns.
 AckChoice FindAck(const Ue& ue, const AckRequest& request, SlotRing& ring);
 
-void TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot);
+UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot);
 
 }  // namespace nrsched::mac

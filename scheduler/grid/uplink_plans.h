@@ -41,6 +41,10 @@ struct UplinkPlan {
   uint8_t crc_awaited = kNoCrc;
   // UplinkBuffers::mark() after the first grant for the PUSCH's transport block.
   uint32_t buffer_mark = 0;
+  // Bit n: a DCI or an occasion that the plan depends on lies n slots before it.
+  uint64_t sources = 0;
+  // The PHY dropped one of those slots, so a failure says nothing about the UE.
+  bool spoiled = false;
   PucchHold ack_hold;
   std::array<uint8_t, kMaxHarqProcesses> ack_processes{};  // In the order of the codebook.
 };

@@ -96,7 +96,7 @@ Inbox::Inbox(size_t queue_bytes, std::span<const CellTables> cells) : queue_(que
 }
 
 template <class Record>
-Verdict Inbox::Queue(RecordKind kind, const Record& record, std::span<const std::byte> tail) {
+Verdict Inbox::Enqueue(RecordKind kind, const Record& record, std::span<const std::byte> tail) {
   const bool queued =
       queue_.Push(static_cast<uint8_t>(kind), sizeof record + tail.size(), [&](std::byte* out) {
         std::memcpy(out, &record, sizeof record);
@@ -128,14 +128,14 @@ Verdict Inbox::Push(const DlBufferIndication& indication) {
   if (indication.lcid < 1 || indication.lcid > kMaxLogicalChannels) {
     return Counted(Malformed("DlBufferIndication.lcid", indication.lcid, "1 to 32"));
   }
-  return Queue(RecordKind::kDlBuffer, indication);
+  return Enqueue(RecordKind::kDlBuffer, indication);
 }
 
 Verdict Inbox::Push(const BsrIndication& indication) {
   const BsrRecord record = {OriginOf(indication), indication.reported_groups, indication.bytes};
   const Verdict verdict =
       CheckOrigin(record.origin, "BsrIndication.cell_id", "BsrIndication.slot.numerology()");
-  return verdict.ok() ? Queue(RecordKind::kBsr, record) : Counted(verdict);
+  return verdict.ok() ? Enqueue(RecordKind::kBsr, record) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const CrcIndication& indication) {
@@ -149,7 +149,7 @@ Verdict Inbox::Push(const CrcIndication& indication) {
   }
   const Verdict verdict =
       CheckOrigin(record.origin, "CrcIndication.cell_id", "CrcIndication.slot.numerology()");
-  return verdict.ok() ? Queue(RecordKind::kCrc, record) : Counted(verdict);
+  return verdict.ok() ? Enqueue(RecordKind::kCrc, record) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const UciIndication& indication) {
@@ -157,7 +157,7 @@ Verdict Inbox::Push(const UciIndication& indication) {
   Verdict verdict =
       CheckOrigin(record.origin, "UciIndication.cell_id", "UciIndication.slot.numerology()");
   if (verdict.ok()) verdict = Encode(indication, record);
-  return verdict.ok() ? Queue(RecordKind::kUci, record) : Counted(verdict);
+  return verdict.ok() ? Enqueue(RecordKind::kUci, record) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const SrsIndication& indication) {
@@ -176,7 +176,14 @@ Verdict Inbox::Push(const SrsIndication& indication) {
   if (!phy::ComputeGrams(channels, grams)) return Counted(BlameChannel(indication));
   const SrsRecord record = {origin, indication.srs_resource_id, indication.nrof_srs_ports,
                             static_cast<uint8_t>(grams.size())};
-  return Queue(RecordKind::kSrs, record, std::as_bytes(grams));
+  return Enqueue(RecordKind::kSrs, record, std::as_bytes(grams));
+}
+
+Verdict Inbox::Push(const DroppedSlotIndication& indication) {
+  const Origin origin = {.slot = indication.slot, .cell_id = indication.cell_id};
+  const Verdict verdict = CheckOrigin(origin, "DroppedSlotIndication.cell_id",
+                                      "DroppedSlotIndication.slot.numerology()");
+  return verdict.ok() ? Enqueue(RecordKind::kDroppedSlot, origin) : Counted(verdict);
 }
 
 InputFaults Inbox::faults() const {

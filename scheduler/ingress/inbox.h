@@ -38,6 +38,7 @@ class Inbox {
   Verdict Push(const CrcIndication& indication);
   Verdict Push(const UciIndication& indication);
   Verdict Push(const SrsIndication& indication);
+  Verdict Push(const DroppedSlotIndication& indication);
 
   RecordQueue& queue() { return queue_; }
 
@@ -51,7 +52,7 @@ class Inbox {
   static constexpr int8_t kNoCell = -1;
 
   template <class Record>
-  Verdict Queue(RecordKind kind, const Record& record, std::span<const std::byte> tail = {});
+  Verdict Enqueue(RecordKind kind, const Record& record, std::span<const std::byte> tail = {});
   // Counts the verdict if it is a refusal.
   Verdict Counted(Verdict verdict);
   Verdict CheckOrigin(const Origin& origin, const char* cell_field, const char* slot_field) const;

@@ -8,7 +8,7 @@
 
 namespace nrsched::mac {
 
-enum class RecordKind : uint8_t { kDlBuffer, kBsr, kCrc, kUci, kSrs, kUeChange };
+enum class RecordKind : uint8_t { kDlBuffer, kBsr, kCrc, kUci, kSrs, kDroppedSlot, kChange };
 
 // Who transmitted, where and when.
 struct Origin {

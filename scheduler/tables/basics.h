@@ -25,6 +25,8 @@ inline constexpr int kMaxGrantsPerSlot = 64;
 inline constexpr int kMaxHarqProcesses = 16;
 inline constexpr int kMaxLogicalChannels = 32;
 inline constexpr int kMaxSrsResources = 2;
+// Slice 0 stands for none.
+inline constexpr int kNumSlices = 16;
 // The furthest that a DCI reaches, to its last occasion or its HARQ-ACK.
 inline constexpr int kMaxLookahead = 63;
 // UEs that transmit in one slot, and how many of them may do so for periodic resources.

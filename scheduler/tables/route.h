@@ -47,6 +47,8 @@ struct SearchSpaceTables {
   int dci_sizes = 1;
   // Whether it and those before it can exceed what a UE monitors in a slot.
   bool overbooked = false;
+  // Whether they do so in every slot, by their number of candidates alone.
+  bool always_dropped = false;
   PrbSet coreset_prbs;
   std::vector<Level> levels;  // Those with candidates, in ascending order.
 };

@@ -24,6 +24,10 @@ struct LinkTables {
   // The SINRs between which link adaptation has a choice, with repetition and MCS-C-RNTI.
   float lowest_sinr_db = 0;
   float highest_sinr_db = 0;
+  // DataRateCC of TS 38.214 5.1.3 and 6.1.4, in bits a symbol.
+  uint32_t peak_bits_per_symbol = 0;
+  // Downlink: at most TBS_LBRM / R_LBRM of TS 38.212 5.4.2.1.
+  uint32_t soft_bits = 0;
 };
 
 // What UEs with equal settings have in common. Routes point into it, so it is never copied.
@@ -53,15 +57,23 @@ struct SrsTables {
   SrsPdu pdu;
 };
 
-struct LogicalChannelTables {
-  uint8_t lcid = 0;
-  uint8_t group = 0;
+// A logical channel in the downlink, and a logical channel group in the uplink.
+struct FlowTables {
+  uint8_t id = 0;
+  uint8_t priority = 0;
+  // Each is 0 for none. Rates are in bytes a microsecond.
+  float budget_us = 0;
+  float guaranteed = 0;
+  float maximum = 0;
+
+  bool has_qos() const { return budget_us > 0 || guaranteed > 0 || maximum > 0; }
 };
 
 struct UeTables {
   Rnti rnti{};
   Rnti mcs_c_rnti{};
   CellId cell{};
+  uint8_t slice = 0;
   std::shared_ptr<const SharedTables> shared;
   std::shared_ptr<const AckTables> acks;
   // Bit n: the UE rate-matches around CellTables::csi_rs[n].
@@ -73,8 +85,9 @@ struct UeTables {
   phy::CqiTable cqi_table = phy::CqiTable::kTable1;
   PucchTables sr_resource;
   PucchTables csi_resource;
-  std::vector<SrsTables> srs;                  // In the order of the SRI.
-  std::vector<LogicalChannelTables> channels;  // In order of priority.
+  std::vector<SrsTables> srs;  // In the order of the SRI.
+  // In order of priority. The uplink has every group.
+  ByDirection<std::vector<FlowTables>> flows;
 };
 
 }  // namespace nrsched::mac

@@ -11,20 +11,26 @@ float WithoutSubnormals(float value) { return value < phy::kDecayCutoff ? 0 : va
 
 }  // namespace
 
-CandidateSet::CandidateSet(const CellTables& cell, Direction direction, std::span<Ue> ues)
+CandidateSet::CandidateSet(const CellTables& cell, Direction direction, std::span<Ue> ues,
+                           Tallies& tallies)
     : cell_id_(cell.id),
       direction_(direction),
       numerology_(cell.numerology),
       slot_ms_(cell.slot_ms()),
       weight_(1.0F / static_cast<float>(cell.rate_averaging_slots)),
       ues_(ues),
+      tallies_(tallies),
       index_(ues.size()),
       rnti_(ues.size()),
       buffer_bytes_(ues.size()),
       achievable_rate_(ues.size()),
       average_rate_(ues.size()),
       slots_since_grant_(ues.size()),
-      delay_ms_(ues.size()) {
+      delay_ms_(ues.size()),
+      channel_priority_(ues.size()),
+      delay_budget_used_(ues.size()),
+      guarantee_lag_ms_(ues.size()),
+      slice_(ues.size()) {
   float left = 1 - weight_;
   for (float& decay : decay_) {
     decay = left;
@@ -42,7 +48,11 @@ Candidates CandidateSet::View(Slot slot) const {
           .achievable_rate = {achievable_rate_.data(), size},
           .average_rate = {average_rate_.data(), size},
           .slots_since_grant = {slots_since_grant_.data(), size},
-          .head_of_line_delay_ms = {delay_ms_.data(), size}};
+          .head_of_line_delay_ms = {delay_ms_.data(), size},
+          .channel_priority = {channel_priority_.data(), size},
+          .delay_budget_used = {delay_budget_used_.data(), size},
+          .guarantee_lag_ms = {guarantee_lag_ms_.data(), size},
+          .slice_id = {slice_.data(), size}};
 }
 
 void CandidateSet::Tick() {
@@ -53,6 +63,35 @@ void CandidateSet::Tick() {
   phy::Decay({average_rate_.data(), size}, decay_[0]);
   phy::AddConstant({slots_since_grant_.data(), size}, 1);
   phy::AddConstant({delay_ms_.data(), size}, slot_ms_);
+}
+
+void CandidateSet::SetDemand(Ue& ue, const Demand& demand) {
+  SetBacklog(ue, demand.backlog);
+  const int place = ue.candidate_place[direction_];
+  if (place == Ue::kNoPlace) return;
+  delay_budget_used_[place] = demand.delay_budget_used;
+  guarantee_lag_ms_[place] = demand.guarantee_lag_ms;
+}
+
+void CandidateSet::BeginTurn() {
+  ++turn_;
+  // One UE a turn, so that the count of one that is never looked at moves too.
+  if (++next_to_count_ >= size_) next_to_count_ = 0;
+  if (!empty()) CountEarlierTurns(ue(next_to_count_));
+}
+
+bool CandidateSet::CountEarlierTurns(Ue& ue) {
+  uint32_t& counted = ue.links[direction_].counted_turn;
+  if (counted == turn_) return false;
+  tallies_.Of(ue.index, ue.slice).Add(Tally::kWaitsForPrbs, turn_ - 1 - counted);
+  counted = turn_ - 1;
+  return true;
+}
+
+void CandidateSet::CountWait(Ue& ue, Tally reason) {
+  if (ue.candidate_place[direction_] == Ue::kNoPlace || !CountEarlierTurns(ue)) return;
+  tallies_.Of(ue.index, ue.slice).Add(reason);
+  ue.links[direction_].counted_turn = turn_;
 }
 
 void CandidateSet::RefreshRate(const Ue& ue) {
@@ -70,6 +109,10 @@ void CandidateSet::CountGrant(Ue& ue, uint32_t bits) {
   if (const int place = ue.candidate_place[direction_]; place != Ue::kNoPlace) {
     average_rate_[place] += share;
     slots_since_grant_[place] = 0;
+    CountEarlierTurns(ue);
+    ue.links[direction_].counted_turn = turn_;
+    tallies_.Of(ue.index, ue.slice)
+        .Add(Tally::kDelayUsSum, static_cast<int64_t>(1000 * delay_ms_[place]));
     return;
   }
   RestingHistory& history = ue.links[direction_].resting;
@@ -96,12 +139,17 @@ void CandidateSet::Add(Ue& ue) {
   rnti_[place] = ue.rnti;
   average_rate_[place] = history.average_rate;
   slots_since_grant_[place] = history.slots_since_grant;
+  delay_budget_used_[place] = Demand().delay_budget_used;
+  guarantee_lag_ms_[place] = 0;
+  slice_[place] = ue.slice;
+  ue.links[direction_].counted_turn = turn_;
   RefreshRate(ue);
 }
 
 void CandidateSet::Remove(Ue& ue) {
   const int place = ue.candidate_place[direction_];
   if (place == Ue::kNoPlace) return;
+  if (ue.links[direction_].counted_turn != turn_) CountWait(ue, Tally::kWaitsForPrbs);
   ue.links[direction_].resting = {average_rate_[place], slots_since_grant_[place], now_};
   const int last = --size_;
   index_[place] = index_[last];
@@ -111,6 +159,10 @@ void CandidateSet::Remove(Ue& ue) {
   average_rate_[place] = average_rate_[last];
   slots_since_grant_[place] = slots_since_grant_[last];
   delay_ms_[place] = delay_ms_[last];
+  channel_priority_[place] = channel_priority_[last];
+  delay_budget_used_[place] = delay_budget_used_[last];
+  guarantee_lag_ms_[place] = guarantee_lag_ms_[last];
+  slice_[place] = slice_[last];
   ues_[index_[place]].candidate_place[direction_] = place;
   ue.candidate_place[direction_] = Ue::kNoPlace;
 }

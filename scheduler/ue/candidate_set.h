@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "scheduler/counters/tallies.h"
 #include "scheduler/policy.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/ue/ue.h"
@@ -16,7 +17,7 @@ namespace nrsched::mac {
 
 class CandidateSet {
  public:
-  CandidateSet(const CellTables& cell, Direction direction, std::span<Ue> ues);
+  CandidateSet(const CellTables& cell, Direction direction, std::span<Ue> ues, Tallies& tallies);
 
   bool empty() const { return size_ == 0; }
   int size() const { return size_; }
@@ -28,6 +29,8 @@ class CandidateSet {
   // The ticks so far, as a RestingHistory counts them and as a Backlog does.
   Time now() const { return now_; }
   int64_t now_us() const { return now_us_; }
+  // The time of indications, which are applied before the tick of their slot.
+  int64_t next_us() const { return (now_ + 1) * 1000 >> numerology_; }
 
   // To be called after a change of the UE's buffers. It joins or leaves as they say.
   void SetBacklog(Ue& ue, const Backlog& backlog) {
@@ -39,7 +42,11 @@ class CandidateSet {
     const int place = ue.candidate_place[direction_];
     buffer_bytes_[place] = static_cast<uint32_t>(std::min<uint64_t>(backlog.bytes, UINT32_MAX));
     delay_ms_[place] = static_cast<float>(now_us_ - backlog.oldest_us) * 1e-3F;
+    channel_priority_[place] = backlog.priority;
   }
+
+  // The same for a UE with QoS.
+  void SetDemand(Ue& ue, const Demand& demand);
 
   // To be called after a change of the UE's LinkState.
   void RefreshRate(const Ue& ue);
@@ -47,11 +54,19 @@ class CandidateSet {
   // Counts a grant of new data.
   void CountGrant(Ue& ue, uint32_t bits);
 
+  // A turn is a slot that is being filled. A candidate that neither CountGrant nor CountWait is
+  // called for in a turn has waited for resource blocks.
+  void BeginTurn();
+  void CountWait(Ue& ue, Tally reason);
+
   // Does nothing if the UE is not a candidate.
   void Remove(Ue& ue);
 
  private:
   void Add(Ue& ue);
+  // Counts the turns before this one that have not been; returns whether this one is still to
+  // count.
+  bool CountEarlierTurns(Ue& ue);
   // Brings the history of a UE that is not a candidate up to the present.
   void CatchUp(RestingHistory& history) const;
 
@@ -63,9 +78,12 @@ class CandidateSet {
   // Element n is what is left of an average after 2^n slots.
   std::array<float, 24> decay_{};
   const std::span<Ue> ues_;
+  Tallies& tallies_;
 
   Time now_ = 0;
   int64_t now_us_ = 0;
+  uint32_t turn_ = 0;
+  int next_to_count_ = 0;
   int size_ = 0;
   std::vector<UeIndex> index_;
   std::vector<Rnti> rnti_;
@@ -74,6 +92,10 @@ class CandidateSet {
   std::vector<float> average_rate_;
   std::vector<float> slots_since_grant_;
   std::vector<float> delay_ms_;
+  std::vector<uint8_t> channel_priority_;
+  std::vector<float> delay_budget_used_;
+  std::vector<float> guarantee_lag_ms_;
+  std::vector<uint8_t> slice_;
 };
 
 }  // namespace nrsched::mac

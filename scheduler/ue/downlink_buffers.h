@@ -8,75 +8,61 @@
 #include <vector>
 
 #include "scheduler/decision.h"
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/ue/flow_meters.h"
+#include "scheduler/ue/queues.h"
 
 namespace nrsched::mac {
-
-struct Backlog {
-  uint64_t bytes = 0;
-  // What a transport block needs to carry all of it.
-  uint64_t payload_bytes = 0;
-  int64_t oldest_us = 0;  // When its oldest byte came.
-};
 
 class DownlinkBuffers {
  public:
   DownlinkBuffers() = default;
-  explicit DownlinkBuffers(std::span<const LogicalChannelTables> channels)
-      : count_(static_cast<int>(channels.size())) {
-    for (int i = 0; i < count_; ++i) channels_[i].lcid = channels[i].lcid;
+  explicit DownlinkBuffers(std::span<const FlowTables> channels) : count_(channels.size()) {
+    NameQueues(channels, queues_);
   }
+
+  std::span<const Queue> queues() const { return std::span(queues_).first(count_); }
 
   // Returns false if the UE has no such channel.
   bool Set(uint8_t lcid, uint32_t bytes, int64_t oldest_us) {
-    for (int i = 0; i < count_; ++i) {
-      if (channels_[i].lcid != lcid) continue;
-      channels_[i].bytes = bytes;
-      channels_[i].oldest_us = oldest_us;
+    for (Queue& queue : std::span(queues_).first(count_)) {
+      if (queue.id != lcid) continue;
+      queue.bytes = bytes;
+      queue.oldest_us = oldest_us;
       return true;
     }
     return false;
   }
 
-  Backlog backlog() const {
-    Backlog sum = {.oldest_us = INT64_MAX};
-    for (int i = 0; i < count_; ++i) {
-      const Channel& channel = channels_[i];
-      if (channel.bytes == 0) continue;
-      sum.bytes += channel.bytes;
-      sum.payload_bytes += uint64_t{channel.bytes} + (channel.bytes > kLongestShortSdu ? 3 : 2);
-      sum.oldest_us = std::min(sum.oldest_us, channel.oldest_us);
+  // Undoes a grant.
+  void GiveBack(const LogicalChannelGrant& grant) {
+    for (Queue& queue : std::span(queues_).first(count_)) {
+      if (queue.id == grant.lcid) queue.bytes += std::min(grant.bytes, UINT32_MAX - queue.bytes);
     }
-    return sum;
   }
 
   // Fills a transport block in order of priority, with up to `most` channels, and takes those bytes
-  // off the buffers.
-  void Serve(uint32_t room, int most, std::vector<LogicalChannelGrant>& grants) {
-    for (int i = 0; i < count_ && room > 2 && most > 0; ++i) {
-      Channel& channel = channels_[i];
-      if (channel.bytes == 0) continue;
-      uint32_t bytes = std::min(channel.bytes, room - 2);
-      if (bytes > kLongestShortSdu) bytes = std::min(bytes, room - 3);
-      room -= bytes + (bytes > kLongestShortSdu ? 3 : 2);
-      channel.bytes -= bytes;
-      grants.push_back({channel.lcid, bytes});
+  // off the buffers. With meters, what is due to guaranteed rates goes first, and maximum rates
+  // hold.
+  void Serve(uint32_t room, int most, FlowMeters* meters,
+             std::vector<LogicalChannelGrant>& grants) {
+    for (size_t i = 0; i < count_ && room > 2 && most > 0; ++i) {
+      Queue& queue = queues_[i];
+      const uint32_t allowed =
+          meters != nullptr ? meters->Allowance(queues(), i, room) : queue.bytes;
+      if (allowed == 0) continue;
+      uint32_t bytes = std::min(allowed, room - 2);
+      bytes = std::min(bytes, room - SubheaderBytes(bytes));
+      room -= bytes + SubheaderBytes(bytes);
+      queue.bytes -= bytes;
+      if (meters != nullptr) meters->Charge(i, bytes);
+      grants.push_back({queue.id, bytes});
       --most;
     }
   }
 
  private:
-  // The L field of a 2-byte subheader (TS 38.321 6.1.2).
-  static constexpr uint32_t kLongestShortSdu = 255;
-
-  struct Channel {
-    int64_t oldest_us = 0;
-    uint32_t bytes = 0;
-    uint8_t lcid = 0;
-  };
-
-  int count_ = 0;
-  std::array<Channel, kMaxLogicalChannels> channels_;
+  size_t count_ = 0;
+  std::array<Queue, kMaxLogicalChannels> queues_;
 };
 
 }  // namespace nrsched::mac

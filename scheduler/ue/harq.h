@@ -29,10 +29,20 @@ struct HarqProcess {
   uint8_t transmissions = 0;
   // The transmissions that the UE seems to have noticed. Once there is one, it knows the size.
   uint8_t noticed = 0;
+  // A NACK can also stand for a missed DCI, so a reserved MCS index is not tried twice in a row.
+  bool last_was_reserved = false;
+  // The DU never saw the block, so it cannot send it again.
+  bool withdrawn = false;
   bool link_measured = false;  // LinkState::measured when it was granted.
   bool mcs_shifted = false;    // By the policy.
-  bool answers_request = false;
 };
+
+// A bound of the block's circular buffers (TS 38.212 5.3.2): the mother code has rate 1/3 or 1/5,
+// and CRCs and filler bits add a little.
+inline uint32_t MostSoftBits(const HarqProcess& process) {
+  return (process.tbs_bits + process.tbs_bits / 8 + 200) *
+         (process.base_graph == phy::BaseGraph::k1 ? 3 : 5);
+}
 
 // A process is idle, failed and waiting to be sent again, or else waiting for feedback.
 struct HarqEntity {

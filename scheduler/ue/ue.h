@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "phy_procs/codebook/ul_search.h"
 #include "scheduler/link_adaptation/link_state.h"
@@ -26,11 +27,19 @@ struct UeLink {
   // Grants go in order (TS 38.214 5.1 and 6.1): the last slot of the latest one, and its DCI.
   Time last_occasion = kLongAgo;
   Time last_dci = kLongAgo;
+  // The direction pauses before this slot, because its grants keep the other's from their UCI.
+  Time paused_until = kLongAgo;
   uint8_t last_dci_end = 0;  // One past its last symbol.
   uint8_t dcis_in_slot = 0;
   // Attempts in a row that found no PDCCH.
   uint8_t blocked_streak = 0;
   bool in_retransmission_queue = false;
+  bool in_metered_queue = false;
+  // Of the latest grant: where it ends, and in the downlink a bound of its soft bits a symbol.
+  uint8_t last_symbol_end = 0;
+  uint32_t last_soft_bits = 0;
+  // The last of the CandidateSet's turns for which the UE's wait has been counted.
+  uint32_t counted_turn = 0;
   RestingHistory resting;
   HarqEntity harq;
 };
@@ -47,24 +56,33 @@ struct alignas(64) Ue {
   // False between AddUe and the slot that announces it.
   bool active = false;
   bool scheduling_request = false;
+  // The scheduler wants a BSR, and how often in a row it has asked for one in vain.
+  bool probe = false;
+  uint8_t probes = 0;
   bool in_request_queue = false;
+  ByDirection<bool> metered{};  // Whether a flow has QoS.
+  uint8_t slice = 0;
   DownlinkBuffers dl_buffers;
 
   const SharedTables* shared = nullptr;
   const AckTables* acks = nullptr;
+  Time start = kLongAgo;     // Its first slot, once it is active.
   Time last_ack = kLongAgo;  // The latest slot with a HARQ-ACK, since those go in order too.
-  // The uplink pauses before this slot, so that a HARQ-ACK finds a slot without a PUSCH.
-  Time uplink_paused_until = kLongAgo;
+
   // Learnt from DCIs that got no answer; not above 0.
   float pdcch_offset_db = 0;
   uint8_t last_dci_start = 0;  // The first symbol of the latest DCI of either direction.
   ByDirection<UeLink> links;
 
   UplinkBuffers ul_buffers;
+  ByDirection<FlowMeters> meters;
   std::array<phy::UlSearchResult, kMaxSrsResources> soundings;
 
-  Backlog BacklogOf(Direction direction) const {
-    return direction == Direction::kDownlink ? dl_buffers.backlog() : ul_buffers.backlog();
+  std::span<const Queue> QueuesOf(Direction direction) const {
+    return direction == Direction::kDownlink ? dl_buffers.queues() : ul_buffers.queues();
+  }
+  FlowMeters* MetersOf(Direction direction) {
+    return metered[direction] ? &meters[direction] : nullptr;
   }
 };
 

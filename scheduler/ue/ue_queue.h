@@ -10,7 +10,7 @@ namespace nrsched::mac {
 
 class UeQueue {
  public:
-  enum class Step : uint8_t { kKeep, kDrop, kStop };
+  enum class Step : uint8_t { kKeep, kDrop, kStop, kStopAndRotate };
 
   explicit UeQueue(int max_ues) : ues_(WithCapacity<UeIndex>(max_ues)) {}
 
@@ -20,17 +20,20 @@ class UeQueue {
   void Push(UeIndex ue) { ues_.push_back(ue); }
   void Erase(UeIndex ue) { std::erase(ues_, ue); }
 
-  // Calls `visit(UeIndex) -> Step` from the front. kStop keeps that UE and all after it.
+  // Calls `visit(UeIndex) -> Step` from the front. kStop keeps that UE and all after it, and
+  // kStopAndRotate also moves the UEs kept so far behind them.
   template <class Visit>
   void Walk(Visit visit) {
     auto kept = ues_.begin();
     auto next = ues_.begin();
+    Step step = Step::kKeep;
     for (; next != ues_.end(); ++next) {
-      const Step step = visit(*next);
-      if (step == Step::kStop) break;
+      step = visit(*next);
+      if (step == Step::kStop || step == Step::kStopAndRotate) break;
       if (step == Step::kKeep) *kept++ = *next;
     }
-    ues_.erase(kept, next);
+    const auto rest = ues_.erase(kept, next);
+    if (step == Step::kStopAndRotate) std::rotate(ues_.begin(), rest, ues_.end());
   }
 
  private:

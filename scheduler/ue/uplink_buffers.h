@@ -3,12 +3,12 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <span>
 
 #include "scheduler/indications.h"
-#include "scheduler/ue/downlink_buffers.h"
+#include "scheduler/ue/flow_meters.h"
+#include "scheduler/ue/queues.h"
 
 namespace nrsched::mac {
 
@@ -18,15 +18,10 @@ class UplinkBuffers {
   static constexpr uint32_t kOverheadBytes = 8;
 
   UplinkBuffers() = default;
-  explicit UplinkBuffers(std::span<const LogicalChannelTables> channels) {
-    unsigned seen = 0;
-    const auto append = [&](uint8_t group) {
-      if ((seen >> group & 1) == 0) order_[std::popcount(seen)] = group;
-      seen |= 1U << group;
-    };
-    for (const LogicalChannelTables& channel : channels) append(channel.group);
-    for (uint8_t group = 0; group < kNumLogicalChannelGroups; ++group) append(group);
-  }
+  // With every group, in order of priority.
+  explicit UplinkBuffers(std::span<const FlowTables> groups) { NameQueues(groups, queues_); }
+
+  std::span<const Queue> queues() const { return queues_; }
 
   // Counts the bytes granted so far, and wraps. A report is as old as the mark of its PUSCH.
   uint32_t mark() const { return granted_; }
@@ -36,42 +31,49 @@ class UplinkBuffers {
               uint32_t mark, int64_t now_us) {
     if (granted_ - mark > granted_ - reported_mark_) return;
     reported_mark_ = mark;
-    if (total() == 0) oldest_us_ = now_us;
-    for (int group = 0; group < kNumLogicalChannelGroups; ++group) {
-      if ((groups >> group & 1) != 0) bytes_[group] = bytes[group];
+    uint32_t since = granted_ - mark;
+    reported_us_ = now_us;
+    for (size_t i = 0; i < queues_.size(); ++i) {
+      Queue& queue = queues_[i];
+      if ((groups >> queue.id & 1) == 0) continue;
+      const uint32_t taken = std::min(since, bytes[queue.id]);
+      queue.bytes = bytes[queue.id] - taken;
+      since -= taken;
+      Age(i, 0);
     }
-    TakeOff(granted_ - mark, groups);
   }
 
-  void Serve(uint32_t tbs_bytes) {
-    const uint32_t bytes = tbs_bytes > kOverheadBytes ? tbs_bytes - kOverheadBytes : 1;
-    granted_ += bytes;
-    TakeOff(bytes, 0xff);
+  // The UE decides what a grant carries. It is taken to serve guaranteed rates first and the rest
+  // by priority, as TS 38.321 5.4.3.1.3 does with prioritised bit rates.
+  void Serve(uint32_t tbs_bytes, FlowMeters* meters) {
+    uint32_t room = tbs_bytes > kOverheadBytes ? tbs_bytes - kOverheadBytes : 1;
+    granted_ += room;
+    const auto take = [&](size_t i, uint32_t bytes) {
+      bytes = std::min(bytes, room);
+      queues_[i].bytes -= bytes;
+      room -= bytes;
+      Age(i, bytes);
+      if (meters != nullptr) meters->Charge(i, bytes);
+    };
+    for (size_t i = 0; meters != nullptr && i < queues_.size(); ++i)
+      take(i, meters->Due(queues_[i], i));
+    for (size_t i = 0; i < queues_.size() && room > 0; ++i) take(i, queues_[i].bytes);
   }
-
-  Backlog backlog() const { return {total(), total() + kOverheadBytes, oldest_us_}; }
 
  private:
-  uint64_t total() const {
-    uint64_t sum = 0;
-    for (const uint32_t bytes : bytes_) sum += bytes;
-    return sum;
+  // Once the bytes of a queue's oldest report have gone, the rest count from the latest report.
+  void Age(size_t i, uint32_t gone) {
+    old_bytes_[i] = std::min(old_bytes_[i] - std::min(gone, old_bytes_[i]), queues_[i].bytes);
+    if (old_bytes_[i] > 0) return;
+    old_bytes_[i] = queues_[i].bytes;
+    queues_[i].oldest_us = reported_us_;
   }
 
-  void TakeOff(uint32_t bytes, uint8_t groups) {
-    for (const uint8_t group : order_) {
-      if ((groups >> group & 1) == 0) continue;
-      const uint32_t taken = std::min(bytes, bytes_[group]);
-      bytes_[group] -= taken;
-      bytes -= taken;
-    }
-  }
-
-  std::array<uint32_t, kNumLogicalChannelGroups> bytes_{};
-  std::array<uint8_t, kNumLogicalChannelGroups> order_{};  // The groups by priority.
+  std::array<Queue, kNumLogicalChannelGroups> queues_;
+  std::array<uint32_t, kNumLogicalChannelGroups> old_bytes_{};
+  int64_t reported_us_ = 0;
   uint32_t granted_ = 0;
   uint32_t reported_mark_ = 0;
-  int64_t oldest_us_ = 0;
 };
 
 }  // namespace nrsched::mac

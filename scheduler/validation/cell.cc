@@ -104,6 +104,7 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
   check.Range("max_timing_advance_us", cell.max_timing_advance_us(), 0, kMaxTimingAdvanceUs,
               "TS 38.213 4.2");
   CheckSchedulingOptions(check.In("scheduling_options"), cell.scheduling_options());
+  CheckSlices(check.In("slice_config"), cell.slice_config());
 
   // Each of these builds on those before it.
   if (check.ok() && common.has_tdd_ul_dl_configuration_common()) {

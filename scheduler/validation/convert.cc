@@ -1,5 +1,8 @@
 #include "scheduler/validation/convert.h"
 
+#include <bit>
+#include "phy_procs/timing/symbol_time.h"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -82,6 +85,32 @@ std::vector<phy::SlotFormat> SlotFormats(const v1::CellConfig& cell) {
     formats[slot] = phy::TddSlotFormat(first, second, static_cast<int>(slot));
   }
   return formats;
+}
+
+std::vector<int> ReceivableSymbols(const v1::CellConfig& cell) {
+  // N_Rx-Tx of Table 4.3.2-3 for FR1.
+  constexpr int64_t kSwitchingTc = 25600;
+  if (!cell.serving_cell_config_common().has_tdd_ul_dl_configuration_common())
+    return {kSymbolsPerSlot};
+  const std::vector<phy::SlotFormat> formats = SlotFormats(cell);
+  const int period = static_cast<int>(formats.size());
+  const int numerology = Numerology(cell);
+  const int64_t gap = phy::TcFromMicroseconds(cell.max_timing_advance_us()) + kSwitchingTc;
+  std::vector<int> receivable(period, kSymbolsPerSlot);
+  // At 60 kHz every second slot is longer, and a period may be odd.
+  for (int slot = 0; slot < 2 * period; ++slot) {
+    int& symbols = receivable[slot % period];
+    symbols = std::min(symbols, std::countr_one(formats[slot % period].downlink));
+    int next = slot;
+    while (next <= slot + period && formats[next % period].uplink == 0) ++next;
+    if (next > slot + period) continue;
+    const int64_t uplink = phy::SymbolStartTc(
+        numerology, next * kSymbolsPerSlot + std::countr_zero(formats[next % period].uplink));
+    while (symbols > 0 &&
+           phy::SymbolStartTc(numerology, slot * kSymbolsPerSlot + symbols) + gap > uplink)
+      --symbols;
+  }
+  return receivable;
 }
 
 phy::SsbBurst ToSsbBurst(const v1::CellConfig& cell) {

@@ -38,6 +38,10 @@ phy::TddPattern ToTddPattern(const v1::TddUlDlPattern& pattern, int numerology);
 // Each slot of the TDD period. Paired spectrum has one slot, whose symbols are in both masks.
 std::vector<phy::SlotFormat> SlotFormats(const v1::CellConfig& cell);
 
+// For each of those slots, how many of its first symbols a UE can receive and still have switched
+// in time for the next uplink symbol, at the largest timing advance (TS 38.211 4.3.2).
+std::vector<int> ReceivableSymbols(const v1::CellConfig& cell);
+
 // No block is transmitted if the cell has none.
 phy::SsbBurst ToSsbBurst(const v1::CellConfig& cell);
 PrbInterval SsbPrbs(const v1::CellConfig& cell);

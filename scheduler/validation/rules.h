@@ -67,6 +67,10 @@ void CheckSrs(const Check& check, const v1::SrsConfig& srs, PrbInterval bwp,
 // csi.cc. Expects the UE's BWPs to have passed.
 void CheckCsiMeas(const Check& check, const UeView& view);
 
+// qos.cc. `slice_of_ue` starts as 0, and is carried from one of a UE's bearers to the next.
+void CheckBearerQos(const Check& check, const v1::RlcBearerConfig& bearer, uint32_t& slice_of_ue);
+void CheckSlices(const Check& check, const v1::SliceConfig& config);
+
 // ue.cc
 void CheckUe(const Check& check, const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler);
 // These take the check of the message that holds the fields.

@@ -28,9 +28,11 @@ bool CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& bwp,
   }
   if (!check.ok() || !active) return false;
   const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, common, bwp.pdcch_config());
-  if (spaces.empty()) {
-    check.Fail("pdcch_config.search_spaces_to_add_mod_list", "empty",
-               "present in an active BWP without a common search space", "TS 38.213 10.1");
+  if (spaces.empty() || !spaces.front().common()) {
+    check.Fail("pdcch_config.search_spaces_to_add_mod_list",
+               absl::StrCat(bwp.pdcch_config().search_spaces_to_add_mod_list_size(),
+                            " UE-specific search spaces"),
+               "a list with a common one, as the active BWP has no other", "TS 38.213 12");
   }
   const bool non_fallback = !std::all_of(spaces.begin(), spaces.end(),
                                          [](const SearchSpace& space) { return space.fallback(); });
@@ -151,6 +153,7 @@ void CheckRntis(const Check& check, uint32_t rnti, const char* mcs_field, uint32
 
 void CheckBearers(const Check& check, const char* field, const List<v1::RlcBearerConfig>& bearers) {
   std::set<uint32_t> ids;
+  uint32_t slice = 0;
   for (int i = 0; i < bearers.size() && check.ok(); ++i) {
     const Check inner = check.At(field, i, "TS 38.331 RLC-BearerConfig");
     inner.NewId("logical_channel_identity", bearers[i].logical_channel_identity(), 1, 32, ids);
@@ -159,6 +162,7 @@ void CheckBearers(const Check& check, const char* field, const List<v1::RlcBeare
         inner.In("mac_logical_channel_config", "TS 38.331 LogicalChannelConfig");
     in_channel.Range("priority", channel.priority(), 1, 16);
     in_channel.Range("logical_channel_group", channel.logical_channel_group(), 0, 7);
+    CheckBearerQos(inner, bearers[i], slice);
   }
 }
 

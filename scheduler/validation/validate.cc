@@ -30,4 +30,10 @@ absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& sched
   return status;
 }
 
+absl::Status ValidateSlices(const v1::SliceConfig& slices) {
+  absl::Status status;
+  CheckSlices(Check(&status), slices);
+  return status;
+}
+
 }  // namespace nrsched::config

@@ -16,4 +16,6 @@ absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler);
 // `scheduler` must have passed ValidateScheduler(). Other UEs are not looked at.
 absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler);
 
+absl::Status ValidateSlices(const v1::SliceConfig& slices);
+
 }  // namespace nrsched::config

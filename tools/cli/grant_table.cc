@@ -44,8 +44,7 @@ void AppendRows(const std::string& origin, const SharedChannelPdu& pdu, bool tra
     // TS 38.211 Table 7.3.1.3-1: the second codeword has the odd layer.
     const int layers = (pdu.nrof_layers + i) / pdu.nrof_codewords;
     absl::StrAppendFormat(&rows, "%s,%d,%d,%d,%d,%d,%d,", origin, static_cast<int>(pdu.rnti),
-                          pdu.harq_id, occasion, i, codeword.new_data,
-                          codeword.redundancy_version);
+                          pdu.harq_id, occasion, i, codeword.new_data, codeword.redundancy_version);
     absl::StrAppendFormat(&rows, "%d,%d,%s,%s,%d,%s,%d,", pdu.symbols.start, pdu.symbols.length,
                           PrbRuns(pdu.prbs), PortList(pdu.dmrs.port_mask), transform_precoding,
                           kMcsTableNumbers[static_cast<int>(codeword.mcs_table)],

@@ -100,7 +100,7 @@ Command SimulateCommand() {
               {
                   {"slots", "N", "Slots to run (default: the scenario's, or 4000)."},
                   {"seed", "N", "Seed of all that is random (default: the scenario's, or 1)."},
-                  {"policy", "NAME", "round_robin, max_rate or proportional_fair."},
+                  {"policy", "NAME", "round_robin, max_rate, proportional_fair or qos."},
                   {"trace", "FILE", "Record the scheduler's inputs and decisions."},
                   kJsonFlag,
                   {"bandwidth_mhz", "N", "No scenario: channel bandwidth (default: the widest)."},

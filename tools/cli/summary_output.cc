@@ -1,12 +1,14 @@
 #include "tools/cli/summary_output.h"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "tools/cli/findings.h"
 #include "tools/cli/json.h"
+#include "tools/cli/qos_output.h"
 
 namespace nrsched::cli {
 namespace {
@@ -57,6 +59,15 @@ std::string CellTable(const sim::Summary& summary) {
   row("Retransmissions", 0, dl.retransmissions, ul.retransmissions);
   row("PDCCHs lost", 0, dl.lost_pdcchs, ul.lost_pdcchs);
   row("Longest wait, slots", 0, dl.longest_wait_slots, ul.longest_wait_slots);
+  for (const auto& [label, reason] : {std::pair("Waits for a PDCCH", &Waits::pdcch),
+                                      {"Waits for a PUCCH", &Waits::pucch},
+                                      {"Waits for HARQ", &Waits::harq},
+                                      {"Waits at a slice's maximum", &Waits::slice},
+                                      {"Waits for PRBs", &Waits::prbs}}) {
+    row(label, 0, dl.counters.waits.*reason, ul.counters.waits.*reason);
+  }
+  absl::StrAppendFormat(&text, "  %-41s %10d\n", "Most SRs for one grant",
+                        summary.most_sr_transmissions);
   if (dl.packets + ul.packets > 0) {
     row("Files and packets delivered", 0, dl.packets, ul.packets);
     row("Their mean delay, ms", 1, dl.mean_delay_ms, ul.mean_delay_ms);
@@ -81,7 +92,37 @@ void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject
       .Add(prefix + "mean_delay_ms", link.mean_delay_ms)
       .Add(prefix + "p95_delay_ms", link.p95_delay_ms)
       .Add(prefix + "max_delay_ms", link.max_delay_ms)
-      .Add(prefix + "longest_wait_slots", link.longest_wait_slots);
+      .Add(prefix + "longest_wait_slots", link.longest_wait_slots)
+      .Add(prefix + "waits", WaitsJson(link.counters.waits));
+}
+
+JsonObject UeJson(const sim::UeSummary& ue) {
+  JsonObject json;
+  json.Add("rnti", ue.rnti)
+      .Add("group", ue.group)
+      .Add("slice_id", ue.slice_id)
+      .Add("dl_snr_db", ue.dl_snr_db)
+      .Add("ul_snr_db", ue.ul_snr_db)
+      .Add("most_sr_transmissions", ue.most_sr_transmissions);
+  for (const sim::LinkSummary* link : {&ue.dl, &ue.ul}) {
+    const std::string prefix = link == &ue.dl ? "dl_" : "ul_";
+    AddLink(prefix, *link, json);
+    std::vector<JsonObject> flows(link->flows.size());
+    std::ranges::transform(link->flows, flows.begin(), FlowJson);
+    json.Add(prefix + "flows", flows);
+  }
+  return json;
+}
+
+JsonObject SliceJson(const sim::SliceSummary& slice) {
+  JsonObject json;
+  json.Add("slice_id", slice.slice_id)
+      .Add("ues", slice.ues)
+      .Add("dl_share", slice.dl_share)
+      .Add("ul_share", slice.ul_share);
+  AddLink("dl_", slice.dl, json);
+  AddLink("ul_", slice.ul, json);
+  return json;
 }
 
 JsonObject FaultsJson(const InputFaults& faults) {
@@ -103,8 +144,11 @@ std::string SummaryText(const sim::Summary& summary) {
                       summary.scs_khz, summary.ues.size(), summary.ues.size() == 1 ? "" : "s",
                       summary.policy, summary.seed, summary.slots);
   if (summary.warm_up_slots > 0) absl::StrAppend(&text, ", ", summary.warm_up_slots, " to warm up");
-  absl::StrAppendFormat(&text, "; %g s on air measured\n\n%s\n%s\n", summary.measured_seconds,
-                        UeTable(summary.ues), CellTable(summary));
+  absl::StrAppendFormat(&text, "; %g s on air measured", summary.measured_seconds);
+  if (summary.dropped_slots > 0)
+    absl::StrAppend(&text, "; slots that the PHY dropped: ", summary.dropped_slots);
+  absl::StrAppend(&text, "\n\n", UeTable(summary.ues), "\n", FlowTable(summary),
+                  SliceTable(summary), CellTable(summary), "\n");
   if (summary.input_faults != InputFaults{}) {
     absl::StrAppend(&text, "Inputs that the scheduler ignored: ",
                     FaultsJson(summary.input_faults).ToString(), "\n\n");
@@ -124,21 +168,18 @@ std::string SummaryJson(const sim::Summary& summary) {
   FindingsOf(summary).AddTo(json);
   AddLink("dl_", summary.dl, json);
   AddLink("ul_", summary.ul, json);
-  std::vector<JsonObject> ues;
-  for (const sim::UeSummary& ue : summary.ues) {
-    JsonObject& entry = ues.emplace_back()
-                            .Add("rnti", ue.rnti)
-                            .Add("group", ue.group)
-                            .Add("dl_snr_db", ue.dl_snr_db)
-                            .Add("ul_snr_db", ue.ul_snr_db);
-    AddLink("dl_", ue.dl, entry);
-    AddLink("ul_", ue.ul, entry);
-  }
+  std::vector<JsonObject> slices(summary.slices.size());
+  std::ranges::transform(summary.slices, slices.begin(), SliceJson);
+  std::vector<JsonObject> ues(summary.ues.size());
+  std::ranges::transform(summary.ues, ues.begin(), UeJson);
   json.Add("dl_fairness", summary.dl_fairness)
       .Add("ul_fairness", summary.ul_fairness)
       .Add("pucchs", summary.pucchs)
       .Add("lost_pucchs", summary.lost_pucchs)
+      .Add("most_sr_transmissions", summary.most_sr_transmissions)
+      .Add("dropped_slots", summary.dropped_slots)
       .Add("input_faults", FaultsJson(summary.input_faults))
+      .Add("slices", slices)
       .Add("ues", ues);
   return json.ToString() + "\n";
 }

@@ -1,6 +1,7 @@
 #include "tools/simulator/simulator.h"
 
 #include <algorithm>
+#include <deque>
 #include <map>
 #include <memory>
 #include <utility>
@@ -10,7 +11,7 @@
 #include "nrsched/v1/trace.pb.h"
 #include "scheduler/codec.h"
 #include "scheduler/scheduler.h"
-#include "tools/simulator/loop/link_budget.h"
+#include "tools/simulator/loop/results.h"
 #include "tools/simulator/loop/simulated_ue.h"
 #include "tools/simulator/scenario/plan.h"
 #include "tools/simulator/scenario/validation.h"
@@ -22,26 +23,23 @@ namespace {
 
 constexpr size_t kListedViolations = 100;
 
-class JainIndex {
- public:
-  void Add(double rate) {
-    sum_ += rate;
-    squares_ += rate * rate;
-    ++count_;
-  }
-  double value() const { return squares_ == 0 ? 0 : sum_ * sum_ / (count_ * squares_); }
-
- private:
-  double sum_ = 0;
-  double squares_ = 0;
-  int count_ = 0;
-};
+// No group of UEs has this index, so the stream is the PHY's alone.
+constexpr uint64_t kDropStream = ~uint64_t{0};
 
 // One run: the DU around the scheduler. The first failure stays in status_.
 class Simulation {
  public:
-  Simulation(const Plan& plan, Scheduler& scheduler, const SimulationOptions& options)
-      : plan_(plan), scheduler_(scheduler), options_(options), statistics_(plan.ues.size()) {}
+  Simulation(const Plan& plan, const v1::SimulatedCell& cell, Scheduler& scheduler,
+             const SimulationOptions& options)
+      : plan_(plan),
+        cell_(cell),
+        cell_id_(static_cast<CellId>(plan.cell().cell_id())),
+        scheduler_(scheduler),
+        options_(options),
+        statistics_(plan.ues.size()),
+        drop_random_(Random(plan.seed).Fork(kDropStream)) {
+    counters_.ues.resize(plan.ues.size());
+  }
 
   absl::StatusOr<Summary> Run() {
     v1::TraceRecord record;
@@ -52,11 +50,13 @@ class Simulation {
 
     auto change = plan_.changes.begin();
     for (int64_t slot = 0; slot < plan_.slots && status_.ok(); ++slot) {
-      if (slot == plan_.warm_up_slots) std::ranges::fill(statistics_, UeStatistics());
+      if (slot == plan_.warm_up_slots) EndWarmUp();
       for (; change != plan_.changes.end() && change->slot == slot; ++change) Apply(*change);
+      ChangeSlices(slot);
       if (status_.ok()) RunSlot(slot);
       if (options_.progress) options_.progress(slot + 1, plan_.slots);
     }
+    ReadCounters();
     if (!status_.ok()) return status_;
     return Summarize();
   }
@@ -65,6 +65,39 @@ class Simulation {
   void Record(const v1::TraceRecord& record) {
     judge_.Observe(record);
     if (options_.trace && status_.ok()) status_ = options_.trace(record);
+  }
+
+  void Keep(const absl::StatusOr<TrafficCounters>& reading, TrafficCounters& kept) {
+    status_.Update(reading.status());
+    if (reading.ok()) kept = *reading;
+  }
+
+  void ReadCounters() {
+    Keep(scheduler_.CellCounters(cell_id_), counters_.cell);
+    for (int slice = 0; slice < std::ssize(counters_.slices); ++slice) {
+      Keep(scheduler_.SliceCounters(cell_id_, slice), counters_.slices[slice]);
+    }
+    for (const auto& [rnti, ue] : members_) {
+      Keep(scheduler_.UeCounters(static_cast<Rnti>(rnti)), counters_.ues[ue]);
+    }
+  }
+
+  void EndWarmUp() {
+    for (UeStatistics& statistics : statistics_) statistics.Restart();
+    dropped_slots_ = 0;
+    ReadCounters();
+    warm_counters_ = counters_;
+  }
+
+  void ChangeSlices(int64_t slot) {
+    if (next_step_ == cell_.slice_steps_size() || cell_.slice_steps(next_step_).slot() != slot)
+      return;
+    const v1::SliceConfig& slices = cell_.slice_steps(next_step_).slice_config();
+    status_.Update(BlameSliceStep(next_step_++, scheduler_.SetSlices(cell_id_, slices)));
+    v1::TraceRecord record;
+    record.mutable_set_slices()->set_cell_id(plan_.cell().cell_id());
+    *record.mutable_set_slices()->mutable_slice_config() = slices;
+    if (status_.ok()) Record(record);
   }
 
   void Apply(const MembershipChange& change) {
@@ -76,6 +109,7 @@ class Simulation {
       *record.mutable_add_ue() = ue.config;
       members_[rnti] = change.ue;
     } else {
+      Keep(scheduler_.UeCounters(static_cast<Rnti>(rnti)), counters_.ues[change.ue]);
       status_.Update(BlameUe(ue, scheduler_.RemoveUe(static_cast<Rnti>(rnti))));
       record.mutable_remove_ue()->set_rnti(rnti);
       members_.erase(rnti);
@@ -114,14 +148,35 @@ class Simulation {
     }
   }
 
+  Slot OnAir(int64_t slot) const {
+    return Slot::FromCount(plan_.numerology, plan_.first_slot + slot);
+  }
+
+  // Draws whether the PHY drops this slot, and reports an earlier one that it has dropped.
+  bool RunDrops(int64_t slot) {
+    if (!unreported_drops_.empty() &&
+        unreported_drops_.front() + plan_.feedback_delay_slots == slot) {
+      v1::Indication indication;
+      ToProto(DroppedSlotIndication{cell_id_, OnAir(unreported_drops_.front())}, indication);
+      Push(indication);
+      unreported_drops_.pop_front();
+    }
+    if (!drop_random_.Chance(cell_.slot_drop_probability()) &&
+        !std::binary_search(cell_.dropped_slots().begin(), cell_.dropped_slots().end(), slot)) {
+      return false;
+    }
+    unreported_drops_.push_back(slot);
+    ++dropped_slots_;
+    return true;
+  }
+
   void RunSlot(int64_t slot) {
+    const bool dropped = RunDrops(slot);
     for (auto& [rnti, ue] : on_air_) {
       ue.Indicate(slot, [this](const v1::Indication& indication) { Push(indication); });
     }
     v1::SlotDecision& decision = *decision_record_.mutable_decision();
-    ToProto(scheduler_.Schedule(static_cast<CellId>(plan_.cell().cell_id()),
-                                Slot::FromCount(plan_.numerology, plan_.first_slot + slot)),
-            decision);
+    ToProto(scheduler_.Schedule(cell_id_, OnAir(slot)), decision);
     Record(decision_record_);
 
     for (const v1::UeEvent& event : decision.ue_events()) Apply(slot, event);
@@ -131,7 +186,7 @@ class Simulation {
     Distribute(decision.puschs(), &UeSchedule::puschs);
     Distribute(decision.pucchs(), &UeSchedule::pucchs);
     Distribute(decision.srs(), &UeSchedule::srs);
-    for (auto& [rnti, ue] : on_air_) ue.RunSlot(slot);
+    for (auto& [rnti, ue] : on_air_) ue.RunSlot(slot, dropped);
   }
 
   Summary Summarize() const {
@@ -146,46 +201,28 @@ class Simulation {
                     .carrier_prbs = plan_.dl_prbs,
                     .violations = judge_.violation_count(),
                     .features = judge_.features(),
-                    .input_faults = scheduler_.input_faults()};
+                    .input_faults = scheduler_.input_faults(),
+                    .dropped_slots = dropped_slots_};
     summary.first_violations.assign(
         violations.begin(), violations.begin() + std::min(violations.size(), kListedViolations));
-
-    UeStatistics cell;
-    JainIndex dl_fairness;
-    JainIndex ul_fairness;
-    for (size_t i = 0; i < plan_.ues.size(); ++i) {
-      const PlannedUe& ue = plan_.ues[i];
-      if (ue.group->join_slot() >= plan_.slots) continue;
-      const UeStatistics& statistics = statistics_[i];
-      const LinkBudget budget(plan_, ue);
-      summary.ues.push_back({.rnti = static_cast<int>(ue.config.rnti()),
-                             .group_index = ue.group_index,
-                             .group = ue.group->name(),
-                             .slots_in_cell = statistics.slots_in_cell,
-                             .dl_snr_db = budget.dl_snr_db(),
-                             .ul_snr_db = budget.ul_snr_db(),
-                             .dl = statistics.dl.Summarize(slots, plan_.slot_ms(), plan_.dl_prbs),
-                             .ul = statistics.ul.Summarize(slots, plan_.slot_ms(), plan_.ul_prbs)});
-      if (!ue.downlink.empty()) dl_fairness.Add(summary.ues.back().dl.mbps);
-      if (!ue.uplink.empty()) ul_fairness.Add(summary.ues.back().ul.mbps);
-      cell.dl.Add(statistics.dl);
-      cell.ul.Add(statistics.ul);
-      summary.pucchs += statistics.pucchs;
-      summary.lost_pucchs += statistics.pucchs - statistics.received_pucchs;
-    }
-    summary.dl = cell.dl.Summarize(slots, plan_.slot_ms(), plan_.dl_prbs);
-    summary.ul = cell.ul.Summarize(slots, plan_.slot_ms(), plan_.ul_prbs);
-    summary.dl_fairness = dl_fairness.value();
-    summary.ul_fairness = ul_fairness.value();
+    SummarizeTraffic(plan_, statistics_, warm_counters_, counters_, summary);
     return summary;
   }
 
   const Plan& plan_;
+  const v1::SimulatedCell& cell_;
+  CellId cell_id_;
   Scheduler& scheduler_;
   const SimulationOptions& options_;
   absl::Status status_;
   ue_model::Judge judge_;
   std::vector<UeStatistics> statistics_;  // As Plan::ues.
+  CounterReadings counters_;
+  CounterReadings warm_counters_;
+  int next_step_ = 0;  // Of the slices.
+  Random drop_random_;
+  std::deque<int64_t> unreported_drops_;
+  int64_t dropped_slots_ = 0;
   // By RNTI.
   std::map<uint32_t, int> members_;
   std::map<uint32_t, SimulatedUe> on_air_;
@@ -200,7 +237,7 @@ absl::StatusOr<Summary> Simulate(const v1::Scenario& scenario, const SimulationO
   if (!plan.ok()) return plan.status();
   const auto scheduler = Scheduler::Create(plan->config, *MakePolicy(plan->policy));
   if (!scheduler.ok()) return BlameCell(scenario, scheduler.status());
-  return Simulation(*plan, **scheduler, options).Run();
+  return Simulation(*plan, scenario.cells(0), **scheduler, options).Run();
 }
 
 v1::Scenario FullBufferScenario(const v1::CellProfile& cell, uint32_t ues, float snr_db) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,7 +13,33 @@
 
 namespace nrsched::sim {
 
-// One direction of a UE or of the cell. A mean or a fraction of nothing is 0.
+// One direction of a logical channel that has traffic.
+struct FlowSummary {
+  int lcid = 0;
+  // Its bearer's; 0 for none.
+  double delay_budget_ms = 0;
+  double guaranteed_mbps = 0;
+  double maximum_mbps = 0;
+
+  // Of MAC SDUs that were decoded, over the measured time since the flow started.
+  double mbps = 0;
+  // The extremes over every two seconds in which the flow ran; absent if it ran for less.
+  std::optional<double> lowest_2s_mbps;
+  std::optional<double> highest_2s_mbps;
+
+  // The packets whose delay budget ended while the UE was in the cell, and those of them of which
+  // every byte had been decoded by then. So one that is lost, or still waits, is late.
+  int64_t packets_due = 0;
+  int64_t packets_in_time = 0;
+
+  // Absent if none was due.
+  std::optional<double> in_time_share() const {
+    if (packets_due == 0) return std::nullopt;
+    return static_cast<double>(packets_in_time) / static_cast<double>(packets_due);
+  }
+};
+
+// One direction of a UE, of a slice or of the cell. A mean or a fraction of nothing is 0.
 struct LinkSummary {
   // Of MAC SDUs that were decoded, over the measured time of the whole run.
   double mbps = 0;
@@ -32,6 +59,7 @@ struct LinkSummary {
   double mean_layers = 0;
   // Of the carrier's resource blocks in all symbols, those of the other direction included.
   double prb_share = 0;
+  int64_t prbs = 0;  // Summed over slots, whatever the number of symbols.
 
   // Files and periodic packets whose last byte was decoded, and the time from their arrival to the
   // end of that slot.
@@ -42,16 +70,34 @@ struct LinkSummary {
 
   // The longest time for which a UE had data and got no grant.
   int64_t longest_wait_slots = 0;
+
+  // The scheduler's own counts; all else here is measured on air.
+  LinkCounters counters;
+  // Only of a UE, in the order of their logical channels.
+  std::vector<FlowSummary> flows;
 };
 
 struct UeSummary {
   int rnti = 0;
   int group_index = 0;
   std::string group;  // Its name.
+  int slice_id = 0;
   int64_t slots_in_cell = 0;
+  // The highest SR_COUNTER (TS 38.321 5.4.4): the least sr-TransMax that would have done.
+  int most_sr_transmissions = 0;
   // As placed: before fading, SNR steps and the limit of the UE's power.
   double dl_snr_db = 0;
   double ul_snr_db = 0;
+  LinkSummary dl;
+  LinkSummary ul;
+};
+
+struct SliceSummary {
+  int slice_id = 0;  // 0 stands for the UEs without a slice.
+  int ues = 0;
+  // Its resource blocks on air, over the carrier's in the slots that the direction can be granted.
+  double dl_share = 0;
+  double ul_share = 0;
   LinkSummary dl;
   LinkSummary ul;
 };
@@ -79,6 +125,11 @@ struct Summary {
   // Those that UEs transmitted, and those of them that were not received.
   int64_t pucchs = 0;
   int64_t lost_pucchs = 0;
+  int most_sr_transmissions = 0;  // Of any UE.
+  int64_t dropped_slots = 0;
+
+  // Those that have UEs, in order; empty if no UE has a slice.
+  std::vector<SliceSummary> slices;
 
   // In the order of the scenario. A UE whose join_slot lies past the end is left out.
   std::vector<UeSummary> ues;

@@ -8,6 +8,7 @@
 #include "tools/simulator/scenario/validation.h"
 #include "tools/soak/config_edits.h"
 #include "tools/soak/random_profiles.h"
+#include "tools/soak/random_qos.h"
 #include "tools/soak/soak.h"
 
 namespace nrsched::soak {
@@ -150,8 +151,8 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
   v1::Scenario scenario;
   scenario.set_format_version(sim::kScenarioFormatVersion);
   scenario.set_seed(random.Next() >> 32);
-  scenario.set_policy(
-      random.Pick({"proportional_fair", "proportional_fair", "round_robin", "max_rate"}));
+  scenario.set_policy(random.Pick(
+      {"proportional_fair", "proportional_fair", "round_robin", "max_rate", "qos", "qos"}));
   const bool crowded = random.Chance(0.06);
   scenario.set_slots(crowded ? 300 : random.Int(550, 750));
   v1::SimulatedCell& cell = *scenario.add_cells();
@@ -170,6 +171,7 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
                16000 * i + random.Int(1, 15000), scenario);
     }
   }
+  DrawQos(random.Fork(0), scenario);
   if (random.Chance(0.6)) AddReturn(random, scenario);
   DrawTiming(random, scenario);
   if (random.Chance(crowded ? 0.2 : 0.6)) EditConfigurations(random, scenario);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <system_error>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "tools/simulator/scenario_file.h"
@@ -27,6 +28,60 @@ bool IsBacklogged(const google::protobuf::RepeatedPtrField<v1::Flow>& flows) {
   });
 }
 
+// What a backlogged UE may expect, beside others that rightly go before it.
+enum class Claim { kNothing, kAGrantToAnyUe, kGrants };
+
+// Own choices: caps that still leave a grant every few slots.
+constexpr uint32_t kAmpleSlicePercent = 10;
+constexpr double kAmpleMbps = 1;
+
+Claim ClaimInSlices(const v1::SimulatedCell& cell, const sim::Summary& summary, int slice_id) {
+  std::vector<const v1::SliceConfig*> configs = {&cell.profile().slice_config(),
+                                                 &cell.config().slice_config()};
+  for (const v1::SliceStep& step : cell.slice_steps()) configs.push_back(&step.slice_config());
+  Claim claim = Claim::kGrants;
+  for (const v1::SliceConfig* config : configs) {
+    uint32_t closed = 0;
+    for (const v1::Slice& slice : config->slices()) {
+      const int id = static_cast<int>(slice.slice_id());
+      if (id == slice_id) {
+        if (slice.has_rrm_policy_max_ratio() && slice.rrm_policy_max_ratio() < kAmpleSlicePercent) {
+          return Claim::kNothing;
+        }
+        continue;
+      }
+      closed += slice.rrm_policy_dedicated_ratio();
+      // A minimum that its UEs cannot reach, for want of DCIs or power, keeps them in front.
+      if (slice.rrm_policy_min_ratio() > 0 &&
+          std::ranges::count(summary.ues, id, &sim::UeSummary::slice_id) > 0) {
+        claim = Claim::kAGrantToAnyUe;
+      }
+    }
+    // The SSB, CSI-RS and PUCCH need some of what is left.
+    if (closed > 50) return Claim::kNothing;
+  }
+  return claim;
+}
+
+Claim ClaimOf(const v1::Scenario& scenario, const sim::Summary& summary, const sim::UeSummary& ue,
+              sim::LinkSummary sim::UeSummary::* link) {
+  if (std::ranges::any_of((ue.*link).flows, [](const sim::FlowSummary& flow) {
+        return flow.maximum_mbps > 0 && flow.maximum_mbps < kAmpleMbps;
+      })) {
+    return Claim::kNothing;
+  }
+  const auto goes_first = [&](const sim::UeSummary& other) {
+    return &other != &ue &&
+           std::ranges::any_of((other.*link).flows, [](const sim::FlowSummary& flow) {
+             return flow.guaranteed_mbps > 0 || flow.delay_budget_ms > 0;
+           });
+  };
+  const bool outranked = summary.policy == "max_rate" ||
+                         (summary.policy == "qos" && std::ranges::any_of(summary.ues, goes_first));
+  return std::min(outranked ? Claim::kAGrantToAnyUe : Claim::kGrants,
+                  ClaimInSlices(scenario.cells(0), summary, ue.slice_id));
+}
+
 std::string FindStarvation(const v1::Scenario& scenario, const sim::Summary& summary,
                            bool downlink) {
   // Own choice: time for an SR and a few turns, even where the cell has one grant in ten slots.
@@ -38,7 +93,10 @@ std::string FindStarvation(const v1::Scenario& scenario, const sim::Summary& sum
         !IsBacklogged(downlink ? group.downlink() : group.uplink())) {
       continue;
     }
-    if (summary.policy == "max_rate") {  // It may starve any UE, but not all.
+    const Claim claim =
+        ClaimOf(scenario, summary, ue, downlink ? &sim::UeSummary::dl : &sim::UeSummary::ul);
+    if (claim == Claim::kNothing) continue;
+    if (claim == Claim::kAGrantToAnyUe) {
       if ((downlink ? summary.dl : summary.ul).first_transmissions > 0) continue;
       return absl::StrCat("no UE got a grant in the ", direction);
     }

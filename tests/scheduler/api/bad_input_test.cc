@@ -241,7 +241,7 @@ TEST(PushIndication, GivesTheDecisionsOfTheStructs) {
 
 TEST(PushIndication, RefusesWhatAStructCannotHold) {
   const std::pair<const char*, const char*> cases[] = {
-      {"", "kind is absent; allowed: dl_buffer, bsr, crc, uci, srs"},
+      {"", "kind is absent; allowed: dl_buffer, bsr, crc, uci, srs, dropped_slot"},
       {"dl_buffer { rnti: 65636 lcid: 4 }", "dl_buffer.rnti is 65636; allowed: 0 to 65535"},
       {"dl_buffer { rnti: 100 lcid: 260 }", "dl_buffer.lcid is 260; allowed: 0 to 255"},
       {"bsr { cell_id: 256 }", "bsr.cell_id is 256; allowed: 0 to 255"},
@@ -256,6 +256,7 @@ TEST(PushIndication, RefusesWhatAStructCannotHold) {
       {"uci { harq_ack: [HARQ_ACK_UNSPECIFIED] }", "uci.harq_ack is 0; allowed: 1 to 3"},
       {"uci { harq_ack: [258] }", "uci.harq_ack is 258; allowed: 1 to 3"},
       {"uci { csi_part1: '012' }", "uci.csi_part1 is \"2\" at 2; allowed: a string of 0 and 1"},
+      {"dropped_slot { slot { index: 20 } }", "dropped_slot.slot.index is 20; allowed: 0 to 19"},
       {"srs { srs_resource_id: 256 }", "srs.srs_resource_id is 256; allowed: 0 to 255"},
       {"srs { nrof_rx_ports: 260 }", "srs.nrof_rx_ports is 260; allowed: 0 to 255"},
       {"srs { nrof_srs_ports: 257 }", "srs.nrof_srs_ports is 257; allowed: 0 to 255"},

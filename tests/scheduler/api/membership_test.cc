@@ -14,7 +14,7 @@
 namespace nrsched::test {
 namespace {
 
-v1::BwpUplinkDedicated& UplinkOf(v1::UeConfig& ue) {
+v1::BwpUplinkDedicated& InitialUplink(v1::UeConfig& ue) {
   return *ue.mutable_serving_cells(0)->mutable_uplink_config()->mutable_initial_uplink_bwp();
 }
 
@@ -30,7 +30,7 @@ std::unique_ptr<Scheduler> Unjudged(const v1::SchedulerConfig& config) {
 TEST(AddUe, RefusesAUeThatNoRowCanSchedule) {
   TestCell cell({.ues = 0});
   v1::UeConfig no_ack = *cell.BuildUe(200);
-  for (auto& resource : *UplinkOf(no_ack).mutable_pucch_config()->mutable_dl_data_to_ul_ack()) {
+  for (auto& resource : *InitialUplink(no_ack).mutable_pucch_config()->mutable_dl_data_to_ul_ack()) {
     resource = 0;
   }
   // Format 1_0 has values of K1 of its own, so it takes a long way to the UE to rule those out too.
@@ -49,11 +49,11 @@ TEST(AddUe, NamesThePeriodicResourceThatCollides) {
   const v1::UeConfig second = *cell.BuildUe(201);
   ASSERT_TRUE(cell.AddUe(first).ok());
   v1::UeConfig same_srs = second;
-  *UplinkOf(same_srs).mutable_srs_config() = UplinkOf(first).srs_config();
+  *InitialUplink(same_srs).mutable_srs_config() = InitialUplink(first).srs_config();
   ExpectRefusal(cell.AddUe(same_srs), absl::StatusCode::kInvalidArgument,
                 "SRS resource collides with the SRS resource of RNTI 200");
   v1::UeConfig same_sr = second;
-  *UplinkOf(same_sr).mutable_pucch_config() = UplinkOf(first).pucch_config();
+  *InitialUplink(same_sr).mutable_pucch_config() = InitialUplink(first).pucch_config();
   ExpectRefusal(cell.AddUe(same_sr), absl::StatusCode::kInvalidArgument,
                 "SR resource collides with the SR resource of RNTI 200");
 

@@ -13,8 +13,11 @@
 #include <vector>
 
 #include "gtest/gtest.h"
+#include "nrsched/v1/cell_config.pb.h"
+#include "nrsched/v1/ue_config.pb.h"
 #include "tests/scheduler/api/heap_watch.h"
 #include "tests/scheduler/api/test_cell.h"
+#include "tests/support/text_proto.h"
 
 namespace nrsched::test {
 namespace {
@@ -45,14 +48,30 @@ TEST(HeapWatch, SeesEveryKindOfCall) {
             2);
 }
 
+// Every other UE has QoS, and two in three have a slice.
+void GiveQosAndSlice(v1::UeConfig& ue) {
+  v1::RlcBearerConfig& bearer = *ue.mutable_rlc_bearer_to_add_mod_list(0);
+  bearer.set_slice_id(ue.rnti() % 3);
+  if (ue.rnti() % 2 == 0) return;
+  *bearer.mutable_qos() = ParseText<v1::BearerQos>(
+      "packet_delay_budget_ms: 20 downlink { guaranteed: 100000 maximum: 2000000 }"
+      " uplink { guaranteed: 100000 maximum: 500000 }");
+}
+
 TEST(SlotPath, NeverUsesTheHeap) {
-  int policy = 0;
-  for (const Variant& variant : kVariants) {
-    SCOPED_TRACE(variant.cell);
-    constexpr const char* kPolicies[] = {"proportional_fair", "round_robin", "max_rate"};
+  const v1::SliceConfig slices[] = {
+      ParseText<v1::SliceConfig>(
+          "slices { slice_id: 1 rrm_policy_dedicated_ratio: 10 rrm_policy_min_ratio: 40 }"
+          " slices { slice_id: 2 rrm_policy_max_ratio: 10 }"),
+      {}};
+  int run = 0;
+  for (const char* policy : {"proportional_fair", "round_robin", "max_rate", "qos"}) {
+    SCOPED_TRACE(policy);
+    const Variant& variant = kVariants[run++ % 3];
     TestCell cell({.profile = variant.cell,
                    .ue_profile = variant.ue,
-                   .policy = *MakePolicy(kPolicies[policy++ % 3])});
+                   .policy = *MakePolicy(policy),
+                   .edit_ue = GiveQosAndSlice});
     int64_t heap_calls = 0;
     cell.push = [&](const bench::AnyIndication& indication) {
       heap_calls += HeapCallsIn([&] { (void)bench::Push(cell.scheduler(), indication); });
@@ -69,6 +88,9 @@ TEST(SlotPath, NeverUsesTheHeap) {
         cell.RemoveUe(rnti);
         cell.AddUe(rnti + 8);
         cell.push(CrcIndication{.slot = cell.slot(), .rnti = Rnti{9}, .sinr_db = NAN});
+        ASSERT_EQ(cell.scheduler().SetSlices(CellId{}, slices[slot / 70 % 2]), absl::OkStatus());
+        const DroppedSlotIndication dropped{.slot = cell.slot() + -1};
+        heap_calls += HeapCallsIn([&] { (void)cell.scheduler().Push(dropped); });
       }
       const SlotDecision& decision = cell.Step();
       for (const PdschPdu& pdsch : decision.pdschs) {
@@ -84,6 +106,7 @@ TEST(SlotPath, NeverUsesTheHeap) {
     EXPECT_EQ(seen, (std::set<std::string>{"dl new", "dl again", "ul new", "ul again", "srs",
                                            "ue event"}));
     EXPECT_GT(cell.feature("csi_periodic"), 0);
+    EXPECT_GT(cell.scheduler().SliceCounters(CellId{}, 2)->downlink.waits.slice, 0U);
   }
 }
 

@@ -102,7 +102,7 @@ void ExpectEverySlotUsable(const BuiltCell& built, const v1::UeConfig& ue) {
   const int coreset_end = space.symbols.end();
 
   for (int slot = 0; slot < period; ++slot) {
-    const int downlink = std::popcount(format(slot).downlink);
+    const int downlink = config::ReceivableSymbols(built.cell())[slot];
     bool acknowledged = downlink < 5;
     for (const TimeRow& row : view.PdschRows(space)) {
       if (row.allocation.symbols.end() != downlink) continue;

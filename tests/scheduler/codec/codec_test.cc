@@ -213,6 +213,8 @@ TEST(IndicationCodec, WritesEveryFieldAndLeavesNothingOfTheLast) {
              "srs_resource_id: 5 nrof_rx_ports: 2 nrof_srs_ports: 1 noise_variance: 0.5 "
              "channel: [1, 2, 3, 4] }");
   expect(SrsIndication{}, "srs { slot {} }");
+  expect(DroppedSlotIndication{cell, slot},
+         "dropped_slot { cell_id: 3 slot { sfn: 7 index: 19 } }");
 }
 
 }  // namespace

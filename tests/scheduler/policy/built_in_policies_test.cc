@@ -58,9 +58,30 @@ TEST(BuiltInPolicies, WriteEveryPriorityForAnyNumberOfCandidates) {
   }
 }
 
+TEST(BuiltInPolicies, QosPutsWhatIsPressingBeforeWeightedFairness) {
+  // In the expected order: a guarantee far behind; half of a budget used; a budget just begun;
+  // never served; overloaded; priority 1; priority 8.
+  const Floats achievable(7, 100);
+  const Floats average = {900, 900, 900, 0, 10, 10, 10};
+  const std::vector<uint8_t> channel = {8, 8, 8, 8, 8, 1, 8};
+  const Floats budget_used = {-1, 0.5, 0, -1, 3, -1, -1};
+  const Floats lag_ms = {90, 0, 0, 0, 0, 0, 0};
+  const std::vector<Rnti> rntis(7);
+  Floats priority(7);
+  (*MakePolicy("qos"))
+      ->Rank({.rnti = rntis,
+              .achievable_rate = achievable,
+              .average_rate = average,
+              .channel_priority = channel,
+              .delay_budget_used = budget_used,
+              .guarantee_lag_ms = lag_ms},
+             {.priority = priority});
+  for (size_t i = 1; i < priority.size(); ++i) EXPECT_GT(priority[i - 1], priority[i]) << i;
+}
+
 TEST(BuiltInPolicies, AnUnknownNameIsRefusedWithTheKnownOnes) {
   EXPECT_EQ(MakePolicy("pf").status().message(),
-            "policy is \"pf\"; allowed: round_robin, max_rate, proportional_fair");
+            "policy is \"pf\"; allowed: round_robin, max_rate, proportional_fair, qos");
 }
 
 }  // namespace

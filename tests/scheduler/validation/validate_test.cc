@@ -38,6 +38,8 @@ std::string Expand(std::string text) {
                {"$CSS", "$BWP.pdcch_config_common.common_search_space_list"},
                {"$ROW", "$BWP.pdsch_config_common.pdsch_time_domain_allocation_list[0]"},
                {"$NZP", "cells[0].nzp_csi_rs_resources[0]"},
+               {"$SLICES", "cells[0].slice_config.slices"},
+               {"$BEARERS", "rlc_bearer_to_add_mod_list"},
                {"$DL", "serving_cells[0].initial_downlink_bwp"},
                {"$USS", "$DL.pdcch_config.search_spaces_to_add_mod_list[0]"},
                {"$UL", "serving_cells[0].uplink_config.initial_uplink_bwp"},
@@ -114,12 +116,28 @@ constexpr Fault kCellFaults[] = {
     {"$CSS[0].monitoring_symbols_within_slot='001'", kNotDone, "within symbols 0 to 2"},
     {"$CSS[0].monitoring_symbols_within_slot='10000001'", kNotDone, "one monitoring occasion"},
     {"$ROW.start_symbol=3; $ROW.length=11", kIllegal, "$ROW is start_symbol 3 with length 11"},
+    {"$SLICES={}", kIllegal, "$SLICES[0].slice_id is 0, but must be 1 to 15"},
+    {"$SLICES={slice_id: 2}; $SLICES=+", kIllegal, "$SLICES[1].slice_id is 2"},
+    {"$SLICES={slice_id: 1 rrm_policy_dedicated_ratio: 5}", kIllegal,
+     "rrm_policy_min_ratio is 0, but must be at least the dedicated ratio of 5"},
+    {"$SLICES={slice_id: 1 rrm_policy_min_ratio: 5 rrm_policy_max_ratio: 0}", kIllegal,
+     "rrm_policy_max_ratio is 0, but must be at least the minimum ratio of 5"},
+    {"$SLICES={slice_id: 1 rrm_policy_min_ratio: 60}; $SLICES={slice_id: 2 rrm_policy_min_ratio: "
+     "41}",
+     kIllegal, "$SLICES[1].rrm_policy_min_ratio is 41, but must be at most the 40"},
 };
 
 constexpr Fault kUeFaults[] = {
     {"serving_cells=+", kNotDone, "serving_cells is a list of 2"},
     {"serving_cells[0].cell_id=3", kIllegal, "one of the scheduler's cells"},
     {"rlc_bearer_to_add_mod_list=+", kIllegal, "[1].logical_channel_identity is 4"},
+    {"$BEARERS[0].qos.packet_delay_budget_ms=0.4", kIllegal, "is 0.4, but must be 0.5 to 10000"},
+    {"$BEARERS[0].qos.uplink.guaranteed=999", kIllegal, "is 999, but must be 1000 to 10000000000"},
+    {"$BEARERS[0].qos.downlink={guaranteed: 2000 maximum: 1999}", kIllegal,
+     "$BEARERS[0].qos.downlink.maximum is 1999, but must be at least the guaranteed 2000"},
+    {"$BEARERS[0].slice_id=1; $BEARERS=+; $BEARERS[1].logical_channel_identity=5; "
+     "$BEARERS[1].slice_id=2",
+     kNotDone, "$BEARERS[1].slice_id is 2, but only one slice for a UE"},
     {"capability.max_number_mimo_layers_pdsch=2", kIllegal,
      "max_mimo_layers is 4, but must be 0 to 2"},
     {"serving_cells[0].first_active_downlink_bwp_id=1", kIllegal, "downlink_bwp_to_add_mod_list"},
@@ -182,8 +200,13 @@ std::vector<BuiltCell> VariedCells() {
       UplinkHeavyCell(),
       Build("pattern: 'DDDSUDDSUU' coreset_zero_rbs: 48 initial_bwp_rbs: 51 coreset_interleaved: "
             "true "
-            "pucch_format0: true scheduling_options { downlink {} uplink {} }",
-            1, "mapping_type_b: true max_pusch_repetitions: 4 dci_formats: DCI_FORMATS_ALL")};
+            "pucch_format0: true scheduling_options { downlink {} uplink {} } "
+            "slice_config { slices { slice_id: 1 rrm_policy_min_ratio: 100 } }",
+            1,
+            "mapping_type_b: true max_pusch_repetitions: 4 dci_formats: DCI_FORMATS_ALL "
+            "logical_channels { logical_channel_identity: 4 mac_logical_channel_config { priority: "
+            "1 } "
+            "qos { downlink {} uplink {} } }")};
   return cells;
 }
 
@@ -233,6 +256,7 @@ void ExpectEveryFieldChecked(const Config& good, const Validate& validate) {
     const char* value = type == FieldDescriptor::CPPTYPE_FLOAT    ? "nan"
                         : type == FieldDescriptor::CPPTYPE_STRING ? "'1x01'"
                         : type == FieldDescriptor::CPPTYPE_ENUM   ? "-1"
+                        : type == FieldDescriptor::CPPTYPE_UINT64 ? "18446744073709551615"
                                                                   : "4294967295";
     Config bad = good;
     ASSERT_TRUE(SetField(bad, path, value)) << path;

@@ -63,6 +63,30 @@ TEST(Program, HelpCoversEveryCommand) {
   }
 }
 
+TEST(Program, ReportsFlowsSlicesAndDroppedSlotsAndReadsTheirTrace) {
+  WriteScratch("sliced.txtpb", R"(
+      format_version: 1 slots: 300 policy: "qos"
+      cells { profile { bandwidth_mhz: 5 scs_khz: 15 pattern: "fdd" } dropped_slots: [50, 60]
+              slice_steps { slot: 9 slice_config { slices { slice_id: 7 rrm_policy_max_ratio: 50 } } } }
+      ue_groups {
+        profile { logical_channels { logical_channel_identity: 5 slice_id: 7
+                                     mac_logical_channel_config { priority: 1 }
+                                     qos { packet_delay_budget_ms: 100 } } }
+        downlink { periodic { bytes: 10 period_ms: 10 } } })");
+  const std::pair<std::string, std::vector<const char*>> cases[] = {
+      {"simulate sliced.txtpb --trace sliced",
+       {"Flows with QoS", "100.00\n", "\n    7    1 ", "dropped: 2"}},
+      {"simulate sliced.txtpb --json",
+       {R"("dl_flows": [{"lcid": 5,)", R"("lowest_2s_mbps": null)", R"("in_time_share": 1})",
+        R"("slices": [{"slice_id": 7,)", R"("dropped_slots": 2)", R"("ul_waits": {"pdcch": )"}},
+      {"check sliced", {"Slots checked: 300"}},
+      {"dump sliced", {R"({"set_slices":{)", R"({"dropped_slot":{)"}}};
+  for (const auto& [arguments, parts] : cases) {
+    const std::string out = Succeed("nrsched " + arguments);
+    for (const char* part : parts) EXPECT_TRUE(StrContains(out, part)) << arguments << ": " << part;
+  }
+}
+
 TEST(Program, BadInputGivesStatus2AndNamesTheFault) {
   WriteScratch("good.txtpb", kScenario);
   WriteScratch("bad.txtpb", "format_version: 1\n\nslotz: 5\n");

@@ -63,6 +63,33 @@ TEST(FieldCase, AWrongCqiIsOutgrownAndTheMcsRecoversWithTheChannel) {
   }
 }
 
+// The lowest sr-TransMax is 4.
+TEST(FieldCase, SchedulingRequestsAreServedAlthoughFewDcisFitASlot) {
+  for (const auto& [policy, pattern] :
+       {std::pair("proportional_fair", "DDDSU"), {"max_rate", "DDDSU"}, {"qos", "fdd"}}) {
+    SCOPED_TRACE(policy);
+    const Summary summary = RunCleanly(ScenarioOf(StrFormat(
+        "slots: 1500 policy: '%s' cells { profile { bandwidth_mhz: 40 pattern: '%s' dl_ports: 1"
+        "   scheduling_options { uplink { max_grants_per_slot: 4 } } } rx_antennas: 1 }"
+        " ue_groups { count: 90 profile { srs_ports: 1 } rx_antennas: 1"
+        "   uplink { periodic { bytes: 20 period_ms: 200 } stop_slot: 1200 } }"
+        " ue_groups { count: 10 profile { srs_ports: 1 } rx_antennas: 1 uplink { full_buffer {} } "
+        "}",
+        policy, pattern)));
+    EXPECT_GE(summary.most_sr_transmissions, 1);
+    EXPECT_LE(summary.most_sr_transmissions, 4);
+    double backlogged_mbps = 0;
+    for (const UeSummary& ue : summary.ues) {
+      if (ue.group_index == 0) {
+        EXPECT_GE(ue.ul.packets, 2) << ue.rnti;
+      } else {
+        backlogged_mbps += ue.ul.mbps;
+      }
+    }
+    EXPECT_GT(backlogged_mbps, 5);
+  }
+}
+
 TEST(FieldCase, ABlockedUesResourceBlocksGoToAnother) {
   for (const auto& [pattern, candidates, policy] : {std::tuple("fdd", 4, "proportional_fair"),
                                                     {"fdd", 1, "round_robin"},
@@ -321,7 +348,7 @@ TEST(FieldCase, AUeAtTheLowestMcsAmongFastOnesGetsGrantsThatCarryData) {
         "bandwidth_mhz: %d"
         " pattern: 'fdd' dl_ports: 1 scheduling_options { downlink { backlogged_ues_per_slot: %d }"
         " uplink { backlogged_ues_per_slot: %d } } } }"
-        " ue_groups { profile { srs_ports: 1 } rx_antennas: 1 snr { dl_db: -4.5 } %s }"
+        " ue_groups { profile { srs_ports: 1 } rx_antennas: 1 snr { dl_db: -5 } %s }"
         " ue_groups { count: 10 profile { srs_ports: 1 } snr { dl_db: 40 } %s }",
         policy, mhz, share, share, kBothWaysFull, kBothWaysFull)));
     ExpectAllServed(summary, 100);

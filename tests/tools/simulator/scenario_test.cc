@@ -41,6 +41,25 @@ TEST(Scenario, RefusesAFieldWithItsLinePathValueAndRange) {
   }
 }
 
+TEST(Scenario, RefusesAFieldOfTheCell) {
+  const struct {
+    const char* text;
+    const char* error;
+  } kCases[] = {
+      {"slot_drop_probability: 2", "slot_drop_probability is 2; allowed: 0 to 1"},
+      {"dropped_slots: [7, 7]", "dropped_slots[1] is 7; allowed: 8 to"},
+      {"slice_steps { slot: 5 } slice_steps {}", "slice_steps[1].slot is 0; allowed: 6 to"},
+      {"slice_steps { slot: 9999 slice_config { slices { slice_id: 16 } } }",
+       "slice_steps[0].slice_config: slices[0].slice_id is 16"},
+      {"profile { slice_config { slices {} } }", "profile: "},
+  };
+  for (const auto& c : kCases) {
+    const std::string error = ErrorOf(absl::StrCat("format_version: 1\ncells {\n", c.text, "\n}"));
+    ExpectPrefix(error, "f:3:");
+    ExpectPrefix(error.substr(error.find(' ') + 1), absl::StrCat("cells[0].", c.error));
+  }
+}
+
 TEST(Scenario, RefusesAFieldOfAGroup) {
   const struct {
     const char* text;

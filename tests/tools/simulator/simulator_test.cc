@@ -126,6 +126,14 @@ TEST(Simulator, ALostPucchCausesRetransmissionsOfWhatWasDecoded) {
   EXPECT_GT(summary.dl.retransmissions, 100);
 }
 
+// The SR period is 10 slots.
+TEST(Simulator, CountsTheSchedulingRequestsThatGoUnanswered) {
+  const std::string traffic = "uplink { periodic { bytes: 20 period_ms: 100 } } snr { dl_db: 50 }";
+  EXPECT_EQ(RunCleanly(OneUe(traffic)).most_sr_transmissions, 1);
+  EXPECT_NEAR(RunCleanly(OneUe(traffic + "faults { pucch_loss: 1 }")).most_sr_transmissions, 145,
+              6);
+}
+
 TEST(Simulator, LightTrafficArrivesWholeAndLateFeedbackDelaysIt) {
   const std::string traffic =
       "snr { dl_db: 50 } downlink { periodic { bytes: 500 period_ms: 10 } }"

@@ -1,7 +1,9 @@
+#include <map>
 #include <utility>
 #include <vector>
 
 #include "gtest/gtest.h"
+#include "tools/simulator/loop/flow_meter.h"
 #include "tools/simulator/loop/harq_link.h"
 #include "tools/simulator/loop/statistics.h"
 #include "tools/simulator/traffic/flow_queue.h"
@@ -11,6 +13,8 @@ namespace nrsched::sim {
 namespace {
 
 using Kind = FlowParameters::Kind;
+
+constexpr auto kUnobserved = [](const FlowQueue&, const FlowQueue::Arrivals&) {};
 
 // One packet, which arrives in `slot`.
 FlowQueue OnePacket(int bytes, int slot, int priority, int group) {
@@ -60,14 +64,14 @@ TEST(FlowQueue, APacketEndsWithItsLastByte) {
 
 TEST(UplinkMac, RequestsReportsAndFillsByPriority) {
   UplinkMac mac({OnePacket(1000, 0, 9, 2), OnePacket(50, 2, 1, 1)}, 0);
-  mac.Advance(0);
+  mac.Advance(0, kUnobserved);
   EXPECT_TRUE(mac.scheduling_request_pending());
   UplinkPdu pdu = mac.BuildPdu(1, 104);  // A short BSR and a subheader take 2 bytes each.
   EXPECT_EQ(pdu.payload.bytes, 100);
   EXPECT_EQ(pdu.bsr, (BufferSizes{0, 0, 1038}));  // 900 bytes, by Table 6.1.3.1-1.
   EXPECT_FALSE(mac.scheduling_request_pending());
 
-  mac.Advance(2);  // Data of a higher priority.
+  mac.Advance(2, kUnobserved);  // Data of a higher priority.
   EXPECT_TRUE(mac.scheduling_request_pending());
   pdu = mac.BuildPdu(3, 27);  // A long BSR of two groups takes 5.
   EXPECT_EQ(pdu.payload.bytes, 20);
@@ -79,10 +83,62 @@ TEST(UplinkMac, RequestsReportsAndFillsByPriority) {
 
   for (int slot = 5; slot <= 4 + UplinkMac::kRetxBsrMs; ++slot) {
     EXPECT_FALSE(mac.scheduling_request_pending());
-    mac.Advance(slot);
+    mac.Advance(slot, kUnobserved);
   }
   EXPECT_TRUE(mac.scheduling_request_pending());
   EXPECT_EQ(mac.BuildPdu(100, 2000).bsr, BufferSizes{});
+}
+
+// 0.8 Mbit/s is 100 bytes a slot.
+TEST(UplinkMac, ServesPrioritisedBitRatesFirstAndEqualsEqually) {
+  UplinkMac mac({{{.lcid = 4, .priority = 1}, Random(1)},
+                 {{.lcid = 5, .priority = 1}, Random(1)},
+                 {{.lcid = 6, .priority = 2}, Random(1)},
+                 {{.lcid = 7, .priority = 3, .guaranteed_mbps = 0.8}, Random(1)}},
+                0);
+  int slot = 0;
+  const auto shares = [&](int slots, int tbs_bytes) {
+    for (int i = 0; i < slots; ++i) mac.Advance(slot++, kUnobserved);
+    std::map<int, int64_t> bytes;
+    for (const Segment& s : mac.BuildPdu(slot, tbs_bytes).payload.segments) bytes[s.lcid] = s.bytes;
+    return bytes;
+  };
+  using Shares = std::map<int, int64_t>;
+  EXPECT_EQ(shares(2, 408), (Shares{{4, 100}, {5, 100}, {7, 200}}));  // With a BSR.
+  EXPECT_EQ(shares(1, 62), (Shares{{7, 60}}));
+  EXPECT_EQ(shares(0, 66), (Shares{{4, 10}, {5, 10}, {7, 40}}));
+  EXPECT_EQ(shares(500, 20000).at(7), 100 * UplinkMac::kBucketMs);
+}
+
+TEST(FlowMeter, APacketIsInTimeOnlyIfAllOfItIs) {
+  const FlowParameters parameters{
+      .kind = Kind::kPeriodic, .packet_bytes = 2, .mean_interval_slots = 1, .delay_budget_ms = 5};
+  FlowQueue flow(parameters, Random(1));
+  FlowMeter meter(parameters, 1, 0, 10);
+  for (int slot = 0; slot < 10; ++slot) meter.CountArrivals(slot, flow.Advance(slot).packets);
+  // When each half of the packets 0 to 3 is decoded. Packets 4 and 5 are overdue at the end.
+  constexpr int kLost = -1;
+  std::multimap<int, Segment> decoded;
+  for (const int slot : {0, 4, 1, 6, 7, 3, kLost, 3}) {
+    Payload payload;
+    flow.Take(1, payload);
+    if (slot != kLost) decoded.emplace(slot, payload.segments.at(0));
+  }
+  for (const auto& [slot, segment] : decoded) meter.CountDelivery(slot, segment);
+  EXPECT_EQ(meter.summary().packets_due, 6);
+  EXPECT_EQ(meter.summary().packets_in_time, 1);
+}
+
+TEST(FlowMeter, FindsTheExtremesOfASlidingWindow) {
+  FlowMeter meter({}, 1, 100, 6100);
+  for (int slot = 0; slot < 6100; ++slot) {
+    if (slot < 2000 || slot >= 2500) meter.CountDelivery(slot, {.bytes = slot < 100 ? 999 : 125});
+    meter.EndSlot(slot);
+    ASSERT_EQ(meter.summary().lowest_2s_mbps.has_value(), slot >= 2099);
+  }
+  EXPECT_DOUBLE_EQ(meter.summary().lowest_2s_mbps.value_or(0), 0.75);
+  EXPECT_DOUBLE_EQ(meter.summary().highest_2s_mbps.value_or(0), 1);
+  EXPECT_DOUBLE_EQ(meter.summary().mbps, 5.5 / 6);
 }
 
 TEST(HarqLink, SoftBitsOfAnotherBlockSpoilDecoding) {

@@ -42,6 +42,12 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
     });
     ForEach<v1::ControlResourceSet>(
         scenario, [&](auto& m) { note("shift", m.interleaved().shift_index() > 0); });
+    ForEach<v1::FlowBitRates>(scenario,
+                              [&](auto& m) { note("rates", m.maximum() > m.guaranteed()); });
+    ForEach<v1::SliceStep>(scenario,
+                           [&](auto& m) { note("slices", m.slice_config().slices_size() > 1); });
+    note("dropped slots", scenario.cells(0).slot_drop_probability() > 0);
+    note("qos", scenario.policy() == "qos");
     ForEach<v1::UciOnPusch>(scenario, [&](auto& m) { note("alpha", m.scaling() == 0.5); });
     ForEach<v1::ServingCellConfigCommon>(scenario, [&](auto& m) {
       note("pos3", m.dmrs_type_a_position() == 3);
@@ -51,7 +57,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
       note("LI", m.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     });
   }
-  EXPECT_EQ(seen.size(), 11);
+  EXPECT_EQ(seen.size(), 15);
   for (const auto& [what, count] : seen) EXPECT_GT(count, 0) << what;
 }
 
@@ -88,6 +94,34 @@ TEST(Soak, FindsViolationsIgnoredInputsAndStarvation) {
     s.ues[0].ul_snr_db = -10;
   }));
   EXPECT_FALSE(Soak({.cells = 0}).ok());
+}
+
+TEST(Soak, ExcusesStarvationOnlyWhereQosOrSlicesExplainIt) {
+  const auto fails = [](const std::string& slices, const char* policy, sim::FlowSummary own,
+                        sim::FlowSummary rivals) {
+    const auto scenario =
+        test::ParseText<v1::Scenario>("cells { slice_steps { slice_config { " + slices +
+                                      " } } }"
+                                      " ue_groups { uplink { full_buffer {} } } ue_groups {}");
+    return !FindFault(scenario,
+                      {.policy = policy,
+                       .ul = {.first_transmissions = 1},
+                       .ues = {{.slice_id = 1,
+                                .slots_in_cell = 600,
+                                .dl_snr_db = 20,
+                                .ul_snr_db = 20,
+                                .ul = {.flows = {own}}},
+                               {.group_index = 1, .slice_id = 2, .ul = {.flows = {rivals}}}}})
+                .empty();
+  };
+  EXPECT_TRUE(fails("", "qos", {.guaranteed_mbps = 1, .maximum_mbps = 5}, {.maximum_mbps = 5}));
+  EXPECT_TRUE(fails("", "round_robin", {}, {.guaranteed_mbps = 1}));
+  EXPECT_FALSE(fails("", "qos", {}, {.guaranteed_mbps = 1}));
+  EXPECT_FALSE(fails("", "qos", {.maximum_mbps = 0.001}, {}));
+  EXPECT_TRUE(fails("slices { slice_id: 1 rrm_policy_max_ratio: 30 }", "qos", {}, {}));
+  EXPECT_FALSE(fails("slices { slice_id: 1 rrm_policy_max_ratio: 0 }", "qos", {}, {}));
+  EXPECT_TRUE(fails("slices { slice_id: 3 rrm_policy_min_ratio: 90 }", "qos", {}, {}));
+  EXPECT_FALSE(fails("slices { slice_id: 2 rrm_policy_min_ratio: 90 }", "qos", {}, {}));
 }
 
 }  // namespace

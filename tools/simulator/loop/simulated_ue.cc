@@ -10,12 +10,16 @@ namespace nrsched::sim {
 namespace {
 
 // Traffic starts when the UE is in the cell.
-std::vector<FlowQueue> MakeQueues(const std::vector<FlowParameters>& flows, int64_t slot,
-                                  const Random& random) {
+std::vector<FlowQueue> StartFlows(const Plan& plan, const PlannedUe& ue, Stream stream,
+                                  int64_t slot, LinkStatistics& statistics) {
+  const Random random = RandomOf(plan, ue, stream);
+  int64_t end_slot = plan.slots;
+  if (ue.group->has_leave_slot()) end_slot = std::min<int64_t>(end_slot, ue.group->leave_slot());
   std::vector<FlowQueue> queues;
-  for (FlowParameters flow : flows) {
+  for (FlowParameters flow : stream == Stream::kDlTraffic ? ue.downlink : ue.uplink) {
     flow.start_slot = std::max(flow.start_slot, slot + 1);
     queues.emplace_back(flow, random.Fork(flow.lcid));
+    statistics.flows.try_emplace(flow.lcid, flow, plan.slot_ms(), plan.warm_up_slots, end_slot);
   }
   return queues;
 }
@@ -34,8 +38,8 @@ SimulatedUe::SimulatedUe(const Plan& plan, const PlannedUe& ue,
       phone_(std::move(phone)),
       radio_(plan, ue),
       statistics_(statistics),
-      dl_flows_(MakeQueues(ue.downlink, slot, RandomOf(plan, ue, Stream::kDlTraffic))),
-      mac_(MakeQueues(ue.uplink, slot, RandomOf(plan, ue, Stream::kUlTraffic)), plan.numerology) {}
+      dl_flows_(StartFlows(plan, ue, Stream::kDlTraffic, slot, statistics.dl)),
+      mac_(StartFlows(plan, ue, Stream::kUlTraffic, slot, statistics.ul), plan.numerology) {}
 
 void SimulatedUe::Indicate(int64_t slot, absl::FunctionRef<void(const v1::Indication&)> push) {
   for (; !feedback_.empty() && feedback_.front().due_slot <= slot; feedback_.pop_front()) {
@@ -43,7 +47,7 @@ void SimulatedUe::Indicate(int64_t slot, absl::FunctionRef<void(const v1::Indica
   }
   for (FlowQueue& flow : dl_flows_) {
     const FlowQueue::Arrivals arrivals = flow.Advance(slot);
-    statistics_.dl.lost_bytes += arrivals.dropped_bytes;
+    statistics_.dl.CountArrivals(slot, flow, arrivals);
     if (!arrivals.changed) continue;
     v1::Indication indication;
     v1::DlBufferIndication& buffer = *indication.mutable_dl_buffer();
@@ -56,11 +60,15 @@ void SimulatedUe::Indicate(int64_t slot, absl::FunctionRef<void(const v1::Indica
   }
 }
 
-void SimulatedUe::RunSlot(int64_t slot) {
+void SimulatedUe::RunSlot(int64_t slot, bool dropped) {
   slot_ = slot;
+  dropped_ = dropped;
   ++statistics_.slots_in_cell;
   RunDownlink();
   RunUplink();
+  for (LinkStatistics* link : {&statistics_.dl, &statistics_.ul}) {
+    for (auto& [lcid, meter] : link->flows) meter.EndSlot(slot);
+  }
   schedule_ = {};
 }
 
@@ -69,7 +77,7 @@ void SimulatedUe::RunDownlink() {
   const auto listen = [&](const std::vector<const v1::PdcchPdu*>& pdcchs, LinkStatistics& link) {
     for (const v1::PdcchPdu* pdcch : pdcchs) {
       ++link.pdcchs;
-      if (radio_.ReceivesPdcch(slot_, *pdcch)) {
+      if (!dropped_ && radio_.ReceivesPdcch(slot_, *pdcch)) {
         decoded.push_back(pdcch);
       } else {
         ++link.lost_pdcchs;
@@ -113,7 +121,7 @@ void SimulatedUe::SendPdsch(const v1::PdschPdu& pdsch,
 
   bool decoded = false;
   for (const ue_model::PdschReception& reception : expected) {
-    if (reception.already_decoded || !SameSignal(pdsch, reception.pdu) ||
+    if (dropped_ || reception.already_decoded || !SameSignal(pdsch, reception.pdu) ||
         !SameCoding(codeword, reception.pdu.codewords(0))) {
       continue;
     }
@@ -123,7 +131,7 @@ void SimulatedUe::SendPdsch(const v1::PdschPdu& pdsch,
     phone_->SetDecoded(static_cast<int>(pdsch.harq_id()), decoded);
     if (decoded) link.Deliver(slot_, statistics_.dl);
   }
-  statistics_.dl.prb_symbols += CountPrbs(pdsch.prbs()) * pdsch.symbols().length();
+  statistics_.dl.CountOccasion(CountPrbs(pdsch.prbs()), pdsch.symbols().length());
   statistics_.dl.CountGrant(codeword.new_data(), static_cast<int>(codeword.mcs_index()),
                             static_cast<int>(pdsch.nrof_layers()), decoded);
 }

@@ -44,7 +44,8 @@ class SimulatedUe {
   // To be filled in before each RunSlot, which empties it.
   UeSchedule& schedule() { return schedule_; }
 
-  void RunSlot(int64_t slot);
+  // In a `dropped` slot the base station sends, receives and reports nothing.
+  void RunSlot(int64_t slot, bool dropped);
 
  private:
   struct UplinkProcess {
@@ -92,6 +93,7 @@ class SimulatedUe {
 
   // Of the slot that is running.
   int64_t slot_ = 0;
+  bool dropped_ = false;
   UeSchedule schedule_;
   bool harq_ack_reported_ = false;
 };

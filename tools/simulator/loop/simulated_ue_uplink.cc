@@ -41,10 +41,16 @@ Message& SimulatedUe::Report(Message* (v1::Indication::*kind)()) {
 }
 
 void SimulatedUe::RunUplink() {
-  statistics_.ul.lost_bytes += mac_.Advance(slot_);
+  mac_.Advance(slot_, [&](const FlowQueue& flow, const FlowQueue::Arrivals& arrivals) {
+    statistics_.ul.CountArrivals(slot_, flow, arrivals);
+  });
   phone_->SetSchedulingRequest(mac_.scheduling_request_pending());
   if (const auto csi = radio_.MeasureCsi(slot_)) phone_->SetCsi(*csi);
-  const ue_model::Transmissions sent = phone_->Transmit(plan_.first_slot + slot_);
+  ue_model::Transmissions sent = phone_->Transmit(plan_.first_slot + slot_);
+  if (std::ranges::any_of(sent.pucchs, [](const auto& tx) { return tx.uci.scheduling_request; })) {
+    statistics_.most_sr_transmissions =
+        std::max(statistics_.most_sr_transmissions, mac_.CountSchedulingRequest());
+  }
   for (const ue_model::PuschTransmission& pusch : sent.puschs) {
     const v1::Codeword& codeword = pusch.pdu.codewords(0);
     if (!codeword.new_data() || pusch.pdu.occasion() != 0) continue;
@@ -56,6 +62,7 @@ void SimulatedUe::RunUplink() {
   statistics_.pucchs += static_cast<int64_t>(sent.pucchs.size());
   statistics_.ul.CountWait(schedule_.puschs.empty() && mac_.has_data());
 
+  if (dropped_) sent = {};
   harq_ack_reported_ = false;
   uint32_t harq_ack_bits = 0;
   for (const v1::PuschPdu* pusch : schedule_.puschs) {
@@ -66,7 +73,7 @@ void SimulatedUe::RunUplink() {
     ReceivePucch(*pucch, sent);
     harq_ack_bits = std::max(harq_ack_bits, pucch->harq_ack_bits());
   }
-  if (harq_ack_bits > 0 && !harq_ack_reported_) {
+  if (harq_ack_bits > 0 && !harq_ack_reported_ && !dropped_) {
     Report(&v1::Indication::mutable_uci)
         .mutable_harq_ack()
         ->Resize(static_cast<int>(harq_ack_bits), v1::HARQ_ACK_DTX);
@@ -99,7 +106,7 @@ void SimulatedUe::ReceivePusch(const v1::PuschPdu& pusch, const ue_model::Transm
     if (SameCoding(codeword, tx.pdu.codewords(0))) process.link.Receive(reception);
     ReceiveUciOnPusch(pusch, tx, reception);
   }
-  statistics_.ul.prb_symbols += CountPrbs(pusch.prbs()) * pusch.symbols().length();
+  statistics_.ul.CountOccasion(CountPrbs(pusch.prbs()), pusch.symbols().length());
   if (pusch.occasion() + 1 >= pusch.nrof_occasions()) FinishGrant(pusch, process);
 }
 
@@ -132,10 +139,11 @@ void SimulatedUe::ReceiveUciOnPusch(const v1::PuschPdu& pusch,
 }
 
 void SimulatedUe::FinishGrant(const v1::PuschPdu& pusch, UplinkProcess& process) {
-  const bool passed = process.link.Decodes();
+  const bool passed = !dropped_ && process.link.Decodes();
   const v1::Codeword& codeword = pusch.codewords(0);
   statistics_.ul.CountGrant(codeword.new_data(), static_cast<int>(codeword.mcs_index()),
                             static_cast<int>(pusch.nrof_layers()), passed);
+  if (dropped_) return;
   v1::CrcIndication& crc = Report(&v1::Indication::mutable_crc);
   crc.set_harq_id(pusch.harq_id());
   crc.set_passed(passed);

@@ -1,6 +1,7 @@
 #include "tools/simulator/loop/statistics.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "phy_procs/types/symbols.h"
 
@@ -13,6 +14,12 @@ double Ratio(int64_t part, int64_t whole) {
 
 }  // namespace
 
+void LinkStatistics::CountArrivals(int64_t slot, const FlowQueue& flow,
+                                   const FlowQueue::Arrivals& arrivals) {
+  lost_bytes += arrivals.dropped_bytes;
+  if (arrivals.packets > 0) flows.at(flow.parameters().lcid).CountArrivals(slot, arrivals.packets);
+}
+
 void LinkStatistics::CountGrant(bool new_data, int mcs, int layers, bool decoded) {
   if (!new_data) {
     ++retransmissions;
@@ -24,9 +31,16 @@ void LinkStatistics::CountGrant(bool new_data, int mcs, int layers, bool decoded
   layers_sum += layers;
 }
 
+void LinkStatistics::CountOccasion(int width, int64_t symbols) {
+  prbs += width;
+  prb_symbols += width * symbols;
+}
+
 void LinkStatistics::CountDelivery(int64_t slot, const Payload& payload) {
   delivered_bytes += payload.bytes;
   for (const int64_t arrival : payload.arrival_slots) ++packets_by_delay_slots[slot + 1 - arrival];
+  for (const Segment& segment : payload.segments)
+    flows.at(segment.lcid).CountDelivery(slot, segment);
 }
 
 void LinkStatistics::CountWait(bool waiting) {
@@ -36,9 +50,10 @@ void LinkStatistics::CountWait(bool waiting) {
 
 void LinkStatistics::Add(const LinkStatistics& other) {
   using S = LinkStatistics;
-  for (int64_t S::* count : {&S::first_transmissions, &S::failed_first_transmissions,
-                             &S::retransmissions, &S::pdcchs, &S::lost_pdcchs, &S::delivered_bytes,
-                             &S::lost_bytes, &S::mcs_sum, &S::layers_sum, &S::prb_symbols}) {
+  for (int64_t S::* count :
+       {&S::first_transmissions, &S::failed_first_transmissions, &S::retransmissions, &S::pdcchs,
+        &S::lost_pdcchs, &S::delivered_bytes, &S::lost_bytes, &S::mcs_sum, &S::layers_sum, &S::prbs,
+        &S::prb_symbols}) {
     this->*count += other.*count;
   }
   longest_wait_slots = std::max(longest_wait_slots, other.longest_wait_slots);
@@ -59,6 +74,7 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms, int carrier
                       .mean_mcs = Ratio(mcs_sum, first_transmissions),
                       .mean_layers = Ratio(layers_sum, first_transmissions),
                       .prb_share = Ratio(prb_symbols, slots * carrier_prbs * kSymbolsPerSlot),
+                      .prbs = prbs,
                       .longest_wait_slots = longest_wait_slots};
   int64_t delay_sum = 0;
   for (const auto& [delay, packets] : packets_by_delay_slots) {
@@ -72,7 +88,21 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms, int carrier
     if (100 * faster < 95 * summary.packets) summary.p95_delay_ms = summary.max_delay_ms;
     faster += packets;
   }
+  for (const auto& [lcid, meter] : flows) summary.flows.push_back(meter.summary());
   return summary;
+}
+
+void UeStatistics::Restart() {
+  *this = {.dl = {.flows = std::move(dl.flows)}, .ul = {.flows = std::move(ul.flows)}};
+}
+
+void UeStatistics::Add(const UeStatistics& other) {
+  dl.Add(other.dl);
+  ul.Add(other.ul);
+  slots_in_cell += other.slots_in_cell;
+  pucchs += other.pucchs;
+  received_pucchs += other.received_pucchs;
+  most_sr_transmissions = std::max(most_sr_transmissions, other.most_sr_transmissions);
 }
 
 }  // namespace nrsched::sim

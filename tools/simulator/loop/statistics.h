@@ -1,9 +1,10 @@
-// The counts of one direction, of a UE or summed over the cell, from which a LinkSummary follows.
+// The counts of one direction, of a UE or of several, from which a LinkSummary follows.
 #pragma once
 
 #include <cstdint>
 #include <map>
 
+#include "tools/simulator/loop/flow_meter.h"
 #include "tools/simulator/summary.h"
 #include "tools/simulator/traffic/flow_queue.h"
 
@@ -19,16 +20,21 @@ struct LinkStatistics {
   int64_t lost_bytes = 0;
   int64_t mcs_sum = 0;
   int64_t layers_sum = 0;
+  int64_t prbs = 0;
   int64_t prb_symbols = 0;
   int64_t wait_slots = 0;  // Of the wait that is going on.
   int64_t longest_wait_slots = 0;
   std::map<int64_t, int64_t> packets_by_delay_slots;
+  std::map<int, FlowMeter> flows;  // By logical channel.
 
+  void CountArrivals(int64_t slot, const FlowQueue& flow, const FlowQueue::Arrivals& arrivals);
   void CountGrant(bool new_data, int mcs, int layers, bool decoded);
+  void CountOccasion(int width, int64_t symbols);
   void CountDelivery(int64_t slot, const Payload& payload);
   // Once a slot: whether the UE has data and no grant.
   void CountWait(bool waiting);
 
+  // Leaves out the flows.
   void Add(const LinkStatistics& other);
   LinkSummary Summarize(int64_t slots, double slot_ms, int carrier_prbs) const;
 };
@@ -39,6 +45,11 @@ struct UeStatistics {
   int64_t slots_in_cell = 0;
   int64_t pucchs = 0;
   int64_t received_pucchs = 0;
+  int most_sr_transmissions = 0;
+
+  // At the end of the warm-up, which the flows' meters know of by themselves.
+  void Restart();
+  void Add(const UeStatistics& other);
 };
 
 }  // namespace nrsched::sim

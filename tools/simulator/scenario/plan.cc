@@ -128,13 +128,16 @@ absl::Status PlanTiming(const v1::Scenario& scenario, Plan& plan) {
 }
 
 FlowParameters ParametersOf(const v1::Flow& flow, const v1::RlcBearerConfig& bearer,
-                            double slot_ms) {
+                            const v1::FlowBitRates& rates, double slot_ms) {
   const v1::LogicalChannelConfig& channel = bearer.mac_logical_channel_config();
   FlowParameters parameters{
       .lcid = static_cast<int>(bearer.logical_channel_identity()),
       .priority = static_cast<int>(channel.priority()),
       .logical_channel_group = static_cast<int>(channel.logical_channel_group()),
-      .start_slot = flow.start_slot()};
+      .start_slot = flow.start_slot(),
+      .delay_budget_ms = bearer.qos().packet_delay_budget_ms(),
+      .guaranteed_mbps = static_cast<double>(rates.guaranteed()) / 1e6,
+      .maximum_mbps = static_cast<double>(rates.maximum()) / 1e6};
   if (flow.has_stop_slot()) parameters.stop_slot = flow.stop_slot();
   if (flow.has_files()) {
     parameters.kind = FlowParameters::Kind::kPoisson;
@@ -148,9 +151,10 @@ FlowParameters ParametersOf(const v1::Flow& flow, const v1::RlcBearerConfig& bea
   return parameters;
 }
 
-absl::Status PlanFlows(const PlannedUe& ue, const char* direction,
-                       const google::protobuf::RepeatedPtrField<v1::Flow>& flows, double slot_ms,
-                       std::vector<FlowParameters>& planned) {
+absl::Status PlanFlows(PlannedUe& ue, bool downlink, double slot_ms) {
+  const char* direction = downlink ? "downlink" : "uplink";
+  const auto& flows = downlink ? ue.group->downlink() : ue.group->uplink();
+  std::vector<FlowParameters>& planned = downlink ? ue.downlink : ue.uplink;
   const auto& bearers = ue.config.rlc_bearer_to_add_mod_list();
   std::vector<uint32_t> free;
   for (const v1::RlcBearerConfig& bearer : bearers) {
@@ -167,7 +171,8 @@ absl::Status PlanFlows(const PlannedUe& ue, const char* direction,
     const auto bearer = std::find_if(bearers.begin(), bearers.end(), [&](const auto& b) {
       return b.logical_channel_identity() == lcid;
     });
-    planned.push_back(ParametersOf(flows[i], *bearer, slot_ms));
+    const v1::FlowBitRates& rates = downlink ? bearer->qos().downlink() : bearer->qos().uplink();
+    planned.push_back(ParametersOf(flows[i], *bearer, rates, slot_ms));
   }
   return absl::OkStatus();
 }
@@ -206,6 +211,10 @@ absl::Status BlameUe(const PlannedUe& ue, const absl::Status& status) {
       status);
 }
 
+absl::Status BlameSliceStep(int index, const absl::Status& status) {
+  return Blame(absl::StrCat("cells[0].slice_steps[", index, "].slice_config"), status);
+}
+
 absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
   if (absl::Status status = ValidateScenario(scenario); !status.ok()) return status;
   const v1::SimulatedCell& cell = scenario.cells(0);
@@ -230,8 +239,11 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
 
   absl::Status status = PlanTiming(scenario, plan);
   for (PlannedUe& ue : plan.ues) {
-    status.Update(PlanFlows(ue, "downlink", ue.group->downlink(), plan.slot_ms(), ue.downlink));
-    status.Update(PlanFlows(ue, "uplink", ue.group->uplink(), plan.slot_ms(), ue.uplink));
+    for (const bool downlink : {true, false})
+      status.Update(PlanFlows(ue, downlink, plan.slot_ms()));
+    for (const v1::RlcBearerConfig& bearer : ue.config.rlc_bearer_to_add_mod_list()) {
+      if (bearer.slice_id() != 0) ue.slice_id = static_cast<int>(bearer.slice_id());
+    }
     status.Update(CheckCsiFaults(ue));
   }
   if (!status.ok()) return status;
@@ -243,13 +255,21 @@ absl::Status CheckScenario(const v1::Scenario& scenario) {
   if (!plan.ok()) return plan.status();
   const auto scheduler = Scheduler::Create(plan->config, *MakePolicy(plan->policy));
   if (!scheduler.ok()) return BlameCell(scenario, scheduler.status());
+  const auto cell_id = static_cast<CellId>(plan->cell().cell_id());
   Slot slot = Slot::FromCount(plan->numerology, 0);
+  const auto next_slot = [&] {
+    slot = slot + 1;
+    (*scheduler)->Schedule(cell_id, slot);
+  };
+  const auto& steps = scenario.cells(0).slice_steps();
+  for (int i = 0; i < steps.size(); ++i) {
+    const absl::Status status = (*scheduler)->SetSlices(cell_id, steps[i].slice_config());
+    if (!status.ok()) return BlameSliceStep(i, status);
+    next_slot();
+  }
   for (size_t i = 0; i < plan->changes.size(); ++i) {
     const MembershipChange& change = plan->changes[i];
-    if (i > 0 && change.slot != plan->changes[i - 1].slot) {
-      slot = slot + 1;
-      (*scheduler)->Schedule(static_cast<CellId>(plan->cell().cell_id()), slot);
-    }
+    if (i > 0 && change.slot != plan->changes[i - 1].slot) next_slot();
     const PlannedUe& ue = plan->ues[change.ue];
     const absl::Status status = change.joins
                                     ? (*scheduler)->AddUe(ue.config)

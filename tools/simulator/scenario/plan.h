@@ -21,6 +21,7 @@ struct PlannedUe {
   v1::UeConfig config;
   std::vector<FlowParameters> downlink;
   std::vector<FlowParameters> uplink;
+  int slice_id = 0;
 };
 
 struct MembershipChange {
@@ -57,8 +58,10 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario);
 // Also shows the configurations to a scheduler, so that its refusals come before a run.
 absl::Status CheckScenario(const v1::Scenario& scenario);
 
-// Puts the path of the scenario's cell, or of a UE's group, before an error about it.
+// Puts the path of the scenario's cell, of a UE's group or of a slice step before an error about
+// it.
 absl::Status BlameCell(const v1::Scenario& scenario, const absl::Status& status);
 absl::Status BlameUe(const PlannedUe& ue, const absl::Status& status);
+absl::Status BlameSliceStep(int index, const absl::Status& status);
 
 }  // namespace nrsched::sim

@@ -159,6 +159,22 @@ void CheckGroup(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
   }
 }
 
+void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
+  f.RangeIf(cell.has_rx_antennas(), "rx_antennas", cell.rx_antennas(), 1, 64);
+  for (int i = 0; i < cell.slice_steps_size(); ++i) {
+    f.In("slice_steps", i)
+        .Range("slot", cell.slice_steps(i).slot(),
+               i == 0 ? 0 : cell.slice_steps(i - 1).slot() + 1.0, kMaxSlots,
+               i == 0 ? "" : ", after the step before");
+  }
+  for (int i = 0; i < cell.dropped_slots_size(); ++i) {
+    f.Range(absl::StrCat("dropped_slots[", i, "]"), cell.dropped_slots(i),
+            i == 0 ? 0 : cell.dropped_slots(i - 1) + 1.0, kMaxSlots,
+            i == 0 ? "" : ", after the one before");
+  }
+  f.Range("slot_drop_probability", cell.slot_drop_probability(), 0, 1);
+}
+
 }  // namespace
 
 absl::Status ValidateScenario(const v1::Scenario& scenario) {
@@ -178,7 +194,7 @@ absl::Status ValidateScenario(const v1::Scenario& scenario) {
   }
 
   const v1::SimulatedCell& cell = scenario.cells(0);
-  f.In("cells", 0).RangeIf(cell.has_rx_antennas(), "rx_antennas", cell.rx_antennas(), 1, 64);
+  CheckSimulatedCell(cell, f.In("cells", 0));
   int64_t ues = 0;
   for (int i = 0; i < scenario.ue_groups_size() && status.ok(); ++i) {
     const v1::UeGroup& group = scenario.ue_groups(i);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <deque>
 #include <limits>
+#include <memory>
 #include <vector>
 
 #include "tools/simulator/radio/random.h"
@@ -21,12 +22,26 @@ struct FlowParameters {
   double mean_interval_slots = 0;
   int64_t start_slot = 0;
   int64_t stop_slot = std::numeric_limits<int64_t>::max();
+  // Of its bearer, in this direction; 0 for none.
+  double delay_budget_ms = 0;
+  double guaranteed_mbps = 0;
+  double maximum_mbps = 0;
+};
+
+// Part of a packet, or of a full buffer.
+struct Segment {
+  int lcid = 0;
+  int64_t bytes = 0;
+  int64_t arrival_slot = 0;
+  // What the receiver still lacks of the packet; null for a full buffer.
+  std::shared_ptr<int64_t> missing_bytes;
 };
 
 // The SDUs of a transport block.
 struct Payload {
   int64_t bytes = 0;
   std::vector<int64_t> arrival_slots;  // Of the packets that end in it.
+  std::vector<Segment> segments;
 };
 
 class FlowQueue {
@@ -38,6 +53,7 @@ class FlowQueue {
 
   struct Arrivals {
     bool changed = false;  // Whether bytes() did.
+    int64_t packets = 0;   // With those that were dropped.
     int64_t dropped_bytes = 0;
   };
 
@@ -60,6 +76,7 @@ class FlowQueue {
   struct Packet {
     int64_t arrival_slot;
     int64_t bytes_left;
+    std::shared_ptr<int64_t> missing_bytes;
   };
 
   double NextInterval();

@@ -1,6 +1,7 @@
 #include "tools/simulator/traffic/uplink_mac.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 
@@ -19,10 +20,14 @@ uint32_t TopOfLevel(std::span<const uint32_t> levels, int64_t bytes) {
   return level == levels.end() ? 4 * levels.back() : *level;
 }
 
+// A subheader has 2 bytes, or 3 for an SDU of more than 255 (6.1.2).
+int64_t WithSubheader(int64_t bytes) { return bytes == 0 ? 0 : bytes + (bytes > 255 ? 3 : 2); }
+int64_t LargestSdu(int64_t room) { return room - (room > 257 ? 3 : 2); }
+
 }  // namespace
 
 UplinkMac::UplinkMac(std::vector<FlowQueue> flows, int numerology)
-    : flows_(std::move(flows)), numerology_(numerology) {
+    : flows_(std::move(flows)), buckets_(flows_.size()), numerology_(numerology) {
   std::ranges::stable_sort(flows_, {}, [](const FlowQueue& f) { return f.parameters().priority; });
 }
 
@@ -33,14 +38,17 @@ std::optional<int> UplinkMac::HighestWaitingPriority() const {
   return std::nullopt;
 }
 
-int64_t UplinkMac::Advance(int64_t slot) {
+void UplinkMac::Advance(int64_t slot, ArrivalObserver observe) {
   const std::optional<int> before = HighestWaitingPriority();
-  int64_t dropped = 0;
-  for (FlowQueue& flow : flows_) dropped += flow.Advance(slot).dropped_bytes;
+  for (size_t i = 0; i < flows_.size(); ++i) {
+    observe(flows_[i], flows_[i].Advance(slot));
+    const double bytes_per_ms = flows_[i].parameters().guaranteed_mbps * 1000 / 8;
+    buckets_[i] =
+        std::min(buckets_[i] + bytes_per_ms / (1 << numerology_), bytes_per_ms * kBucketMs);
+  }
   const std::optional<int> now = HighestWaitingPriority();
   const bool timed_out = retx_bsr_slot_ == slot;
   if (now && (!before || *now < *before || timed_out)) regular_bsr_ = true;
-  return dropped;
 }
 
 std::array<int64_t, 8> UplinkMac::BytesByGroup() const {
@@ -66,23 +74,44 @@ BufferSizes UplinkMac::Report() const {
   return sizes;
 }
 
+std::vector<int64_t> UplinkMac::Prioritize(int64_t& room) {
+  std::vector<int64_t> shares(flows_.size());
+  const auto serve = [&](size_t i, int64_t most_bytes, int64_t most_room) {
+    const int64_t taken = WithSubheader(shares[i]);
+    shares[i] = std::max(shares[i], std::min(most_bytes, LargestSdu(taken + most_room)));
+    room -= WithSubheader(shares[i]) - taken;
+  };
+  // 5.4.3.1.3: first the channels with Bj > 0.
+  for (size_t i = 0; i < flows_.size(); ++i) {
+    serve(i, std::min(flows_[i].bytes(), static_cast<int64_t>(std::ceil(buckets_[i]))), room);
+    buckets_[i] -= static_cast<double>(shares[i]);
+  }
+  // Then all by priority. Equals get equal parts, and then what one of them has left.
+  for (size_t first = 0; first < flows_.size();) {
+    const int priority = flows_[first].parameters().priority;
+    std::vector<size_t> equals;
+    for (; first < flows_.size() && flows_[first].parameters().priority == priority; ++first) {
+      if (flows_[first].bytes() > shares[first]) equals.push_back(first);
+    }
+    int64_t left = std::ssize(equals);
+    for (const size_t i : equals) serve(i, flows_[i].bytes(), room / left--);
+    for (const size_t i : equals) serve(i, flows_[i].bytes(), room);
+  }
+  return shares;
+}
+
 UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes) {
   const bool due = regular_bsr_ || (periodic_bsr_slot_ && slot >= *periodic_bsr_slot_);
   const bool reserved = due && tbs_bytes >= BsrBytes();
   int64_t room = tbs_bytes - (reserved ? BsrBytes() : 0);
 
   UplinkPdu pdu;
-  for (FlowQueue& flow : flows_) {
-    // A subheader has 2 bytes, or 3 for an SDU of more than 255.
-    int64_t bytes = std::min(flow.bytes(), room - 2);
-    if (bytes > 255) bytes = std::min(bytes, room - 3);
-    if (bytes <= 0) continue;
-    flow.Take(bytes, pdu.payload);
-    room -= bytes + (bytes > 255 ? 3 : 2);
-  }
+  const std::vector<int64_t> shares = Prioritize(room);
+  for (size_t i = 0; i < flows_.size(); ++i) flows_[i].Take(shares[i], pdu.payload);
   if (reserved || room >= BsrBytes()) {  // The latter is a padding BSR.
     pdu.bsr = Report();
     regular_bsr_ = false;
+    sr_counter_ = 0;
     periodic_bsr_slot_ = slot + (kPeriodicBsrMs << numerology_);
   }
   retx_bsr_slot_ = slot + (kRetxBsrMs << numerology_);

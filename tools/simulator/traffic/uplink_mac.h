@@ -1,5 +1,5 @@
-// A UE's MAC in the uplink: it fills transport blocks in order of priority (TS 38.321 5.4.3.1, with
-// no prioritised bit rates), reports its buffers (5.4.5) and asks for grants (5.4.4).
+// A UE's MAC in the uplink: it fills transport blocks by logical channel prioritisation (TS 38.321
+// 5.4.3.1), reports its buffers (5.4.5) and asks for grants (5.4.4).
 #pragma once
 
 #include <array>
@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "tools/simulator/traffic/flow_queue.h"
 
 namespace nrsched::sim {
@@ -24,11 +25,15 @@ class UplinkMac {
   // Own choices of periodicBSR-Timer and retxBSR-Timer.
   static constexpr int kPeriodicBsrMs = 5;
   static constexpr int kRetxBsrMs = 40;
+  // Own choices: bucketSizeDuration, and a prioritisedBitRate that is exactly the guaranteed rate.
+  static constexpr int kBucketMs = 100;
+
+  using ArrivalObserver = absl::FunctionRef<void(const FlowQueue&, const FlowQueue::Arrivals&)>;
 
   UplinkMac(std::vector<FlowQueue> flows, int numerology);
 
-  // Takes in the slot's new data, and runs the timers. Returns the bytes that were dropped.
-  int64_t Advance(int64_t slot);
+  // Takes in the slot's new data, and runs the timers.
+  void Advance(int64_t slot, ArrivalObserver observe);
 
   // For a grant of new data.
   UplinkPdu BuildPdu(int64_t slot, int tbs_bytes);
@@ -36,15 +41,21 @@ class UplinkMac {
   bool has_data() const { return HighestWaitingPriority().has_value(); }
   // There is no random access to fall back on, so a request has no sr-TransMax.
   bool scheduling_request_pending() const { return regular_bsr_; }
+  // For each SR that is transmitted. Returns SR_COUNTER.
+  int CountSchedulingRequest() { return ++sr_counter_; }
 
  private:
   std::optional<int> HighestWaitingPriority() const;
   std::array<int64_t, 8> BytesByGroup() const;
   int BsrBytes() const;
   BufferSizes Report() const;
+  // The bytes of each flow. It takes them and their subheaders off `room`.
+  std::vector<int64_t> Prioritize(int64_t& room);
 
   std::vector<FlowQueue> flows_;  // In order of priority.
+  std::vector<double> buckets_;   // Bj of each, in bytes.
   int numerology_;
+  int sr_counter_ = 0;
   bool regular_bsr_ = false;
   std::optional<int64_t> periodic_bsr_slot_;
   std::optional<int64_t> retx_bsr_slot_;

@@ -1,6 +1,7 @@
-// An addition or removal of a UE, prepared by the calling thread for the slot path.
+// A change of a cell's UEs or slices, prepared by the calling thread for the slot path.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "scheduler/tables/cell_tables.h"
@@ -8,13 +9,19 @@
 
 namespace nrsched::mac {
 
-struct UeChange {
-  bool added = false;
+struct Change {
+  enum class Kind : uint8_t { kAddUe, kRemoveUe, kSetSlices };
+
+  Kind kind = Kind::kAddUe;
+  CellId cell{};
+
   UeIndex index = kNoUe;
   // A removal keeps them alive until the slot path has let go of them.
   std::shared_ptr<const UeTables> tables;
-  // Of the UE's cell after the change; null if it stays as it was.
+  // Of the cell after the change; null if it stays as it was.
   std::shared_ptr<const CellSummary> summary;
+
+  SliceTables slices;
 };
 
 }  // namespace nrsched::mac

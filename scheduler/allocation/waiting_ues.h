@@ -1,0 +1,13 @@
+// The stages of a pass that serve UEs in order of arrival and not of rank.
+#pragma once
+
+#include "scheduler/allocation/grant_list.h"
+
+namespace nrsched::mac {
+
+void ServeRetransmissions(const Target& target, GrantList& grants);
+
+// Scheduling requests. Where other UEs have data, it leaves them one grant and its CCEs.
+void ServeRequests(const Target& target, GrantList& grants);
+
+}  // namespace nrsched::mac

@@ -1,0 +1,12 @@
+// Compiles a UE's bearers into the flows that the scheduler can tell apart, with their QoS.
+#pragma once
+
+#include "nrsched/v1/ue_config.pb.h"
+#include "scheduler/tables/ue_tables.h"
+
+namespace nrsched::mac {
+
+// Fills in `flows` and `slice`.
+void CompileFlows(const v1::UeConfig& ue, UeTables& tables);
+
+}  // namespace nrsched::mac

@@ -1,0 +1,47 @@
+#include "scheduler/counters/tallies.h"
+
+#include <algorithm>
+
+namespace nrsched::mac {
+namespace {
+
+void AddUp(const TallySheet& sheet, LinkCounters& sum) {
+  sum.first_transmissions += sheet[Tally::kFirstTransmissions];
+  sum.retransmissions += sheet[Tally::kRetransmissions];
+  sum.first_results += sheet[Tally::kFirstResults];
+  sum.first_failures += sheet[Tally::kFirstFailures];
+  sum.acknowledged_bytes += sheet[Tally::kAcknowledgedBytes];
+  sum.abandoned_bytes += sheet[Tally::kAbandonedBytes];
+  sum.prbs += sheet[Tally::kPrbs];
+  sum.mcs_sum += sheet[Tally::kMcsSum];
+  sum.layers_sum += sheet[Tally::kLayersSum];
+  sum.delay_us_sum += sheet[Tally::kDelayUsSum];
+  sum.waits.pdcch += sheet[Tally::kWaitsForPdcch];
+  sum.waits.pucch += sheet[Tally::kWaitsForPucch];
+  sum.waits.harq += sheet[Tally::kWaitsForHarq];
+  sum.waits.slice += sheet[Tally::kWaitsForSlice];
+  sum.waits.prbs += sheet[Tally::kWaitsForPrbs];
+}
+
+}  // namespace
+
+void Tallies::StartUe(UeIndex ue) {
+  ues_[ue].Clear();
+  ues_[ue].Set(Tally::kCarrierPrbs, cell_[Tally::kCarrierPrbs]);
+}
+
+LinkCounters Tallies::OfUe(UeIndex ue) const {
+  LinkCounters counters;
+  AddUp(ues_[ue], counters);
+  const uint64_t before = ues_[ue][Tally::kCarrierPrbs];
+  counters.carrier_prbs = std::max(cell_[Tally::kCarrierPrbs], before) - before;
+  return counters;
+}
+
+LinkCounters Tallies::OfSlices(int first, int end) const {
+  LinkCounters counters = {.carrier_prbs = cell_[Tally::kCarrierPrbs]};
+  for (int slice = first; slice < end; ++slice) AddUp(slices_[slice], counters);
+  return counters;
+}
+
+}  // namespace nrsched::mac

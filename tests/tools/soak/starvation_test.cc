@@ -1,0 +1,28 @@
+// Cells in which a careless scheduler starves a UE.
+#include <filesystem>
+
+#include "gtest/gtest.h"
+#include "nrsched/v1/scenario.pb.h"
+#include "tools/simulator/scenario_file.h"
+#include "tools/simulator/simulator.h"
+#include "tools/soak/soak.h"
+
+namespace nrsched::soak {
+namespace {
+
+TEST(Starvation, DoesNotOccurInTheStoredCells) {
+  int cells = 0;
+  for (const auto& file : std::filesystem::directory_iterator("tests/tools/soak/starved")) {
+    SCOPED_TRACE(file.path().string());
+    const absl::StatusOr<v1::Scenario> scenario = sim::LoadScenario(file.path().string());
+    ASSERT_TRUE(scenario.ok()) << scenario.status();
+    const absl::StatusOr<sim::Summary> summary = sim::Simulate(*scenario, {});
+    ASSERT_TRUE(summary.ok()) << summary.status();
+    EXPECT_EQ(FindFault(*scenario, *summary), "");
+    ++cells;
+  }
+  EXPECT_GE(cells, 4);
+}
+
+}  // namespace
+}  // namespace nrsched::soak

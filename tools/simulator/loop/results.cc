@@ -1,0 +1,105 @@
+#include "tools/simulator/loop/results.h"
+
+#include <cstdint>
+#include <map>
+
+#include "tools/simulator/loop/link_budget.h"
+
+namespace nrsched::sim {
+namespace {
+
+class JainIndex {
+ public:
+  void Add(double rate) {
+    sum_ += rate;
+    squares_ += rate * rate;
+    ++count_;
+  }
+  double value() const { return squares_ == 0 ? 0 : sum_ * sum_ / (count_ * squares_); }
+
+ private:
+  double sum_ = 0;
+  double squares_ = 0;
+  int count_ = 0;
+};
+
+LinkCounters Growth(const LinkCounters& first, LinkCounters last) {
+  using C = LinkCounters;
+  for (uint64_t C::* count :
+       {&C::first_transmissions, &C::retransmissions, &C::first_results, &C::first_failures,
+        &C::acknowledged_bytes, &C::abandoned_bytes, &C::prbs, &C::carrier_prbs, &C::mcs_sum,
+        &C::layers_sum, &C::delay_us_sum}) {
+    last.*count -= first.*count;
+  }
+  for (uint64_t Waits::* count :
+       {&Waits::pdcch, &Waits::pucch, &Waits::harq, &Waits::slice, &Waits::prbs}) {
+    last.waits.*count -= first.waits.*count;
+  }
+  return last;
+}
+
+double ShareOf(const LinkSummary& slice, const LinkSummary& cell) {
+  const auto all = static_cast<double>(cell.counters.carrier_prbs);
+  return all == 0 ? 0 : static_cast<double>(slice.prbs) / all;
+}
+
+// `result` is the summary of a UE, a slice or the cell.
+template <typename Result>
+void SummarizeLinks(const Plan& plan, const UeStatistics& statistics, const TrafficCounters& first,
+                    const TrafficCounters& last, Result& result) {
+  const int64_t slots = plan.slots - plan.warm_up_slots;
+  result.dl = statistics.dl.Summarize(slots, plan.slot_ms(), plan.dl_prbs);
+  result.ul = statistics.ul.Summarize(slots, plan.slot_ms(), plan.ul_prbs);
+  result.dl.counters = Growth(first.downlink, last.downlink);
+  result.ul.counters = Growth(first.uplink, last.uplink);
+}
+
+}  // namespace
+
+void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics,
+                      const CounterReadings& first, const CounterReadings& last, Summary& summary) {
+  struct Slice {
+    int ues = 0;
+    UeStatistics statistics;
+  };
+  std::map<int, Slice> slices;
+  UeStatistics cell;
+  JainIndex dl_fairness;
+  JainIndex ul_fairness;
+  for (size_t i = 0; i < plan.ues.size(); ++i) {
+    const PlannedUe& ue = plan.ues[i];
+    if (ue.group->join_slot() >= plan.slots) continue;
+    const LinkBudget budget(plan, ue);
+    summary.ues.push_back({.rnti = static_cast<int>(ue.config.rnti()),
+                           .group_index = ue.group_index,
+                           .group = ue.group->name(),
+                           .slice_id = ue.slice_id,
+                           .slots_in_cell = statistics[i].slots_in_cell,
+                           .most_sr_transmissions = statistics[i].most_sr_transmissions,
+                           .dl_snr_db = budget.dl_snr_db(),
+                           .ul_snr_db = budget.ul_snr_db()});
+    SummarizeLinks(plan, statistics[i], first.ues[i], last.ues[i], summary.ues.back());
+    if (!ue.downlink.empty()) dl_fairness.Add(summary.ues.back().dl.mbps);
+    if (!ue.uplink.empty()) ul_fairness.Add(summary.ues.back().ul.mbps);
+    cell.Add(statistics[i]);
+    ++slices[ue.slice_id].ues;
+    slices[ue.slice_id].statistics.Add(statistics[i]);
+  }
+  SummarizeLinks(plan, cell, first.cell, last.cell, summary);
+  summary.dl_fairness = dl_fairness.value();
+  summary.ul_fairness = ul_fairness.value();
+  summary.pucchs = cell.pucchs;
+  summary.lost_pucchs = cell.pucchs - cell.received_pucchs;
+  summary.most_sr_transmissions = cell.most_sr_transmissions;
+
+  if (slices.size() == 1 && slices.contains(0)) return;
+  for (const auto& [id, slice] : slices) {
+    SliceSummary result{.slice_id = id, .ues = slice.ues};
+    SummarizeLinks(plan, slice.statistics, first.slices[id], last.slices[id], result);
+    result.dl_share = ShareOf(result.dl, summary.dl);
+    result.ul_share = ShareOf(result.ul, summary.ul);
+    summary.slices.push_back(result);
+  }
+}
+
+}  // namespace nrsched::sim

@@ -1,0 +1,26 @@
+// Sums up the traffic of a run by UE, slice and cell.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "scheduler/counters.h"
+#include "tools/simulator/loop/statistics.h"
+#include "tools/simulator/scenario/plan.h"
+#include "tools/simulator/summary.h"
+
+namespace nrsched::sim {
+
+// The scheduler's counters at one time.
+struct CounterReadings {
+  TrafficCounters cell;
+  std::array<TrafficCounters, 16> slices;
+  std::vector<TrafficCounters> ues;  // As Plan::ues. One that has left keeps its last.
+};
+
+// `statistics` is as Plan::ues. The readings are from the end of the warm-up and of the run.
+void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics,
+                      const CounterReadings& first, const CounterReadings& last, Summary& summary);
+
+}  // namespace nrsched::sim
