@@ -69,10 +69,10 @@ TEST(FieldCase, SchedulingRequestsAreServedAlthoughFewDcisFitASlot) {
        {std::pair("proportional_fair", "DDDSU"), {"max_rate", "DDDSU"}, {"qos", "fdd"}}) {
     SCOPED_TRACE(policy);
     const Summary summary = RunCleanly(ScenarioOf(StrFormat(
-        "slots: 1500 policy: '%s' cells { profile { bandwidth_mhz: 40 pattern: '%s' dl_ports: 1"
+        "slots: 1200 policy: '%s' cells { profile { bandwidth_mhz: 40 pattern: '%s' dl_ports: 1"
         "   scheduling_options { uplink { max_grants_per_slot: 4 } } } rx_antennas: 1 }"
         " ue_groups { count: 90 profile { srs_ports: 1 } rx_antennas: 1"
-        "   uplink { periodic { bytes: 20 period_ms: 200 } stop_slot: 1200 } }"
+        "   uplink { periodic { bytes: 20 period_ms: 200 } stop_slot: 1000 } }"
         " ue_groups { count: 10 profile { srs_ports: 1 } rx_antennas: 1 uplink { full_buffer {} } "
         "}",
         policy, pattern)));

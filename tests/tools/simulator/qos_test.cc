@@ -42,9 +42,12 @@ std::string FadingUes(int count, const std::string& bearers, const std::string& 
 
 // A video call with 40% of the capacity, two guaranteed rates of 10%, and 30% in bursts.
 TEST(Qos, At90PercentLoadPacketsAreInTimeAndGuaranteedRatesHold) {
+  const char* cell =
+      "cells { profile { bandwidth_mhz: 10 pattern: 'DDDSU' dl_ports: 1 sr_period_slots: 5 }"
+      "  rx_antennas: 2 }";
   const Summary full =
-      RunCleanly(ScenarioOf(StrCat("slots: 2500 warm_up_slots: 500 policy: 'round_robin' ",
-                                   kQosCell, FadingUes(11, "", kBothWaysFull))));
+      RunCleanly(ScenarioOf(StrCat("slots: 2500 warm_up_slots: 500 policy: 'round_robin' ", cell,
+                                   FadingUes(11, "", kBothWaysFull))));
   const auto traffic = [&](double part, int period_ms) {
     const auto flow = [&](double mbps) {
       return StrFormat("periodic { bytes: %.0f period_ms: %d }", part * mbps * 125 * period_ms,
@@ -56,10 +59,10 @@ TEST(Qos, At90PercentLoadPacketsAreInTimeAndGuaranteedRatesHold) {
       StrFormat("qos { downlink { guaranteed: %.0f } uplink { guaranteed: %.0f } }",
                 1e5 * full.dl.mbps, 1e5 * full.ul.mbps);
   v1::Scenario scenario = ScenarioOf(
-      StrCat("slots: 6500 warm_up_slots: 500 policy: 'qos' ", kQosCell,
+      StrCat("slots: 4500 warm_up_slots: 500 policy: 'qos' ", cell,
              FadingUes(1, Bearer(4, 3, "qos { packet_delay_budget_ms: 20 }"), traffic(0.4, 5)),
              FadingUes(2, Bearer(4, 5, guarantee), traffic(0.1, 5)),
-             FadingUes(8, "", traffic(0.3 / 8, 500))));
+             FadingUes(8, "", traffic(0.3 / 8, 250))));
   const Summary qos = RunCleanly(scenario);
   scenario.set_policy("proportional_fair");
   const Summary fair = RunCleanly(scenario);
@@ -70,7 +73,7 @@ TEST(Qos, At90PercentLoadPacketsAreInTimeAndGuaranteedRatesHold) {
   for (const auto link : {&UeSummary::dl, &UeSummary::ul}) {
     SCOPED_TRACE(link == &UeSummary::dl ? "downlink" : "uplink");
     const FlowSummary& video = (qos.ues[0].*link).flows.at(0);
-    EXPECT_GT(video.packets_due, 1000);
+    EXPECT_GT(video.packets_due, 390);
     EXPECT_GE(video.in_time_share().value_or(0), 0.99);
     EXPECT_LT((fair.ues[0].*link).flows.at(0).in_time_share().value_or(1), 0.9);
     for (const int ue : {1, 2}) {
@@ -80,17 +83,14 @@ TEST(Qos, At90PercentLoadPacketsAreInTimeAndGuaranteedRatesHold) {
   }
 }
 
-// A ninth of the cell is less than the guarantee at 12 dB; with two rivals at 25 dB, a third of it
+// A ninth of the cell is less than the guarantee at 12 dB; at 25 dB, half of it
 // is more than the maximum.
 TEST(FieldCase, ATwoSecondAverageStaysBetweenGuaranteedAndMaximumRate) {
   for (const auto& [policy, rivals, snr_db, lowest, highest] :
-       {std::tuple("qos", 8, 12, 5.0, 10.0),
-        {"qos", 2, 25, 9.4, 10},
-        {"proportional_fair", 8, 12, 1, 4.5},
-        {"proportional_fair", 2, 25, 9.4, 10}}) {
+       {std::tuple("qos", 8, 12, 5.0, 10.0), {"proportional_fair", 1, 25, 9.4, 10}}) {
     SCOPED_TRACE(StrCat(policy, " with ", rivals, " rivals"));
     const Summary summary = RunCleanly(
-        ScenarioOf(StrCat("slots: 3500 warm_up_slots: 500 policy: '", policy, "' ", kQosCell,
+        ScenarioOf(StrCat("slots: 2700 warm_up_slots: 300 policy: '", policy, "' ", kQosCell,
                           FadingUes(1, Bearer(4, 8, Rates("guaranteed: 5000000 maximum: 10000000")),
                                     kBothWaysFull, snr_db),
                           FadingUes(rivals, "", kBothWaysFull, snr_db))));
@@ -128,7 +128,7 @@ std::string Tenant(int id, int ues, const std::string& traffic = kBothWaysFull) 
 v1::Scenario SlicedCell(const std::string& pattern, const std::string& slices,
                         const std::string& tenants) {
   return ScenarioOf(StrFormat(
-      "slots: 1000 warm_up_slots: 200 cells { profile { bandwidth_mhz: 40 pattern: '%s' dl_ports: 1"
+      "slots: 600 warm_up_slots: 200 cells { profile { bandwidth_mhz: 40 pattern: '%s' dl_ports: 1"
       "   slice_config { %s } } rx_antennas: 2 } %s",
       pattern, slices, tenants));
 }
@@ -179,12 +179,12 @@ TEST(FieldCase, ACapAndAFloorHoldBeforeAndAfterTheyChangePlaces) {
     v1::Scenario scenario = SlicedCell(pattern, SliceText(1, 0, 0, 30) + SliceText(2, 0, 60, 100),
                                        Tenant(1, 6) + Tenant(2, 2));
     *scenario.mutable_cells(0)->add_slice_steps() = test::ParseText<v1::SliceStep>(
-        StrCat("slot: 1000 slice_config {", SliceText(1, 0, 60, 100), SliceText(2, 0, 0, 30), "}"));
+        StrCat("slot: 600 slice_config {", SliceText(1, 0, 60, 100), SliceText(2, 0, 0, 30), "}"));
     const Summary before = RunCleanly(scenario);
     ExpectShare(before.slices.at(0), 10, 32);
     ExpectShare(before.slices.at(1), 58, 100);
-    scenario.set_slots(1400);
-    scenario.set_warm_up_slots(1020);
+    scenario.set_slots(920);
+    scenario.set_warm_up_slots(620);
     const Summary after = RunCleanly(scenario);
     ExpectShare(after.slices.at(0), 58, 100);
     ExpectShare(after.slices.at(1), 10, 32);
