@@ -11,10 +11,13 @@ namespace {
 
 // Own choice: how long, beyond two TDD periods, one direction may keep the other from its UCI.
 constexpr int kPatienceSlots = 16;
-// Own choice: a UE that has found no PDCCH this often in a row makes its direction go first.
+// Own choice: a UE that has found no PDCCH this often in a row makes its direction go first, and
+// may take the CCEs that are kept for others.
 constexpr int kOverdueAttempts = 8;
-// Own choice: each attempt that finds no PDCCH takes 1 dB off the UE's margin, up to this.
-constexpr int kMaxImpatienceDb = 3;
+// Own choice: each attempt that finds no PDCCH takes 1 dB off the UE's margin. Once that is gone,
+// every fourth takes one more, as a DCI that may be lost is better than none.
+constexpr int kMarginDb = 3;
+constexpr int kMaxImpatienceDb = 12;
 
 // DCIs of one slot are issued in the order in which the UE receives them.
 bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
@@ -30,10 +33,11 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
 
   const SearchSpaceTables& space = *grant.route->space;
   if (!ComesInOrder(target, *grant.ue, space.symbols)) return {};
-  const auto impatience_db = static_cast<float>(
-      std::min<int>(grant.ue->links[target.direction].blocked_streak, kMaxImpatienceDb));
+  const int streak = grant.ue->links[target.direction].blocked_streak;
+  const int impatience_db =
+      std::max(std::min(streak, kMarginDb), std::min(streak / 4, kMaxImpatienceDb));
   int max_cces = space.cces;
-  if (target.slot.grants[target.direction] > 0) {
+  if (target.slot.grants[target.direction] > 0 && streak < kOverdueAttempts) {
     max_cces -= cell.cces_taken[space.coreset_id] +
                 std::max(cell.cces_kept, cell.halves_kept * space.cces / 2);
   }
@@ -41,7 +45,7 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
                    {.slot = cell.slot,
                     .slot_in_frame = cell.slot_in_frame,
                     .rnti = grant.ue->rnti,
-                    .sinr_db = PdcchSinrDb(*grant.ue) + impatience_db,
+                    .sinr_db = PdcchSinrDb(*grant.ue) + static_cast<float>(impatience_db),
                     .max_cces = max_cces},
                    cell.ring[cell.now].grid.downlink);
 }

@@ -17,6 +17,8 @@ namespace {
 
 // Own choice: a row with fewer REs in a resource block is not worth a DCI.
 constexpr int kLeastResPerPrb = 6;
+// Nor is one to which the CORESETs leave less than this part of the band.
+constexpr int kLeastBandPart = 4;
 
 bool IsDownlink(const TimingContext& context) { return context.direction == Direction::kDownlink; }
 
@@ -73,7 +75,9 @@ bool FillShape(const TimingContext& context, Timing& timing) {
       timing.cdm_groups = phy::FallbackPuschCdmGroups(timing.symbols, route.transform_precoding);
     }
   }
-  if (timing.dmrs_symbols == 0 || timing.usable.empty()) return false;
+  if (timing.dmrs_symbols == 0 ||
+      kLeastBandPart * timing.usable.size() < context.addressable.length)
+    return false;
   const int res = phy::RePerPrb(timing.symbols.length,
                                 phy::DmrsResPerPrb(timing.dmrs_symbols, timing.cdm_groups), 0);
   timing.data_res = res;
