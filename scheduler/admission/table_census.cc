@@ -7,7 +7,7 @@ namespace {
 
 // Returns whether the key came or went.
 template <class Key>
-bool Tally(std::map<Key, int>& counts, Key key, int change) {
+bool Recount(std::map<Key, int>& counts, Key key, int change) {
   const int before = counts[key];
   counts[key] += change;
   if (counts[key] == 0) counts.erase(key);
@@ -35,8 +35,8 @@ void AddRoute(const Route& route, Direction direction, CellSummary& summary) {
 }  // namespace
 
 std::shared_ptr<const CellSummary> TableCensus::Count(const UeTables& ue, int change) {
-  const bool shared_changed = Tally(shared_, ue.shared.get(), change);
-  if (!Tally(acks_, ue.acks.get(), change) && !shared_changed) return nullptr;
+  const bool shared_changed = Recount(shared_, ue.shared.get(), change);
+  if (!Recount(acks_, ue.acks.get(), change) && !shared_changed) return nullptr;
 
   auto summary = std::make_shared<CellSummary>();
   summary->phases.resize(period_);

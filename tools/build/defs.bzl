@@ -1,22 +1,55 @@
 """The project's C++ and Protobuf rules: the native ones with its compiler options."""
 
 # The compiler may not fuse a multiply and an add on its own: decisions must not depend on the target.
-_COPTS = ["-std=c++20", "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-ffp-contract=off"]
+_COPTS = [
+    "-std=c++20",
+    "-Wall",
+    "-Wextra",
+    "-Wno-missing-field-initializers",
+    "-Wno-subobject-linkage",
+    "-ffp-contract=off",
+]
 
 # For code that runs once, such as validation, where compile time matters more than run time.
 COLD = ["-O1"]
 
-def nr_library(copts = [], **kwargs):
-    native.cc_library(copts = _COPTS + copts, **kwargs)
+def _joined(name, srcs):
+    """Makes one translation unit of a target's sources.
+
+    Most compile time goes into the headers of Protobuf and GoogleTest, which are then read once. So names
+    in anonymous namespaces must be unique within a folder. Highway kernels include themselves and stay apart.
+
+    Returns:
+      The target's srcs, and the dependencies to add.
+    """
+    parts = [src for src in srcs if src.endswith(".cc") and not src.endswith("_kernel.cc")]
+    if len(parts) < 2:
+        return srcs, []
+    includes = ["#include \"%s/%s\"" % (native.package_name(), part) for part in parts]
+    native.genrule(
+        name = name + "_join",
+        outs = [name + "_joined.cc"],
+        cmd = "printf '%%s\\n' '%s' >$@" % "' '".join(includes),
+        visibility = ["//visibility:private"],
+    )
+    native.cc_library(name = name + "_parts", textual_hdrs = parts, visibility = ["//visibility:private"])
+    return [name + "_joined.cc"] + [src for src in srcs if src not in parts], [name + "_parts"]
+
+def nr_library(name, srcs = [], deps = [], copts = [], **kwargs):
+    srcs, parts = _joined(name, srcs)
+    native.cc_library(name = name, srcs = srcs, deps = deps + parts, copts = _COPTS + copts, **kwargs)
 
 def nr_binary(copts = [], **kwargs):
     native.cc_binary(copts = _COPTS + copts, **kwargs)
 
-def nr_test(copts = [], deps = [], size = "medium", **kwargs):
+def nr_test(name, srcs, copts = [], deps = [], size = "medium", **kwargs):
     """A GoogleTest binary. Its own sources are not optimised, unless copts asks for it."""
+    srcs, parts = _joined(name, srcs)
     native.cc_test(
+        name = name,
+        srcs = srcs,
         copts = _COPTS + ["-O0", "-U_FORTIFY_SOURCE"] + copts,
-        deps = deps + ["@com_google_googletest//:gtest_main"],
+        deps = deps + parts + ["@com_google_googletest//:gtest_main"],
         size = size,
         **kwargs
     )

@@ -2,9 +2,10 @@
 # Runs clang-tidy on the C++ files of the given folders, or of all. Needs a build, for the generated
 # Protobuf headers.
 #
-# Most of clang-tidy's time goes into library headers, so the files of a folder are checked as one
-# translation unit. Highway kernels include themselves, and programs each have a main(): those are
-# checked alone.
+# Most of clang-tidy's time goes into library headers, so all files below a top folder, or below a
+# folder of tests/, are checked as one translation unit. A name in an anonymous namespace must
+# therefore be unique there, within its enclosing namespace. Highway kernels include themselves, and
+# programs each have a main(): those are checked alone.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -13,7 +14,8 @@ trap 'rm -rf "$units"' EXIT
 
 while read -r file; do
   [[ -f $file ]] || continue
-  unit=$(dirname "$file")
+  unit=${file%%/*}
+  if [[ $unit == tests ]]; then unit=$(cut -d/ -f1,2 <<<"$file"); fi
   if grep -qE 'foreach_target\.h|^int main\(|^BENCHMARK_MAIN' "$file"; then unit=$file; fi
   echo "#include \"$file\"  // NOLINT(bugprone-suspicious-include)" >>"$units/${unit//\//.}.cc"
 done < <(git ls-files --cached --others --exclude-standard -- "${@:-.}" | grep -E '\.(cc|h)$')

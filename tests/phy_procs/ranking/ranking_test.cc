@@ -15,9 +15,9 @@ namespace nrsched::phy {
 namespace {
 
 using Limits = std::numeric_limits<float>;
-constexpr float kInf = Limits::infinity();
-constexpr float kOdd[] = {kInf,
-                          -kInf,
+constexpr float kInfinite = Limits::infinity();
+constexpr float kOdd[] = {kInfinite,
+                          -kInfinite,
                           Limits::quiet_NaN(),
                           -Limits::quiet_NaN(),
                           0.0F,
@@ -48,9 +48,9 @@ float Priority(int shape, int i, int period, std::mt19937& random) {
     case 6:
       return kOdd[random() % std::size(kOdd)];
     case 7:
-      return random() % (4 * period) == 0 ? below(5) : -kInf;
+      return random() % (4 * period) == 0 ? below(5) : -kInfinite;
     case 8:
-      return random() % (4 * period) == 0 ? kOdd[random() % std::size(kOdd)] : -kInf;
+      return random() % (4 * period) == 0 ? kOdd[random() % std::size(kOdd)] : -kInfinite;
     case 9:
       return std::bit_cast<float>(static_cast<uint32_t>(random()));
     // High values that follow the sieve's columns as it rotates them.
@@ -62,7 +62,7 @@ float Priority(int shape, int i, int period, std::mt19937& random) {
 std::vector<uint16_t> SortedPlainly(const std::vector<float>& priorities) {
   std::vector<uint16_t> order;
   for (size_t i = 0; i < priorities.size() && i < kMaxRanked; ++i) {
-    if (priorities[i] != -kInf) order.push_back(i);
+    if (priorities[i] != -kInfinite) order.push_back(i);
   }
   std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
     return std::isnan(priorities[b]) ? !std::isnan(priorities[a]) : priorities[a] > priorities[b];

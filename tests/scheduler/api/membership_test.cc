@@ -30,7 +30,8 @@ std::unique_ptr<Scheduler> Unjudged(const v1::SchedulerConfig& config) {
 TEST(AddUe, RefusesAUeThatNoRowCanSchedule) {
   TestCell cell({.ues = 0});
   v1::UeConfig no_ack = *cell.BuildUe(200);
-  for (auto& resource : *InitialUplink(no_ack).mutable_pucch_config()->mutable_dl_data_to_ul_ack()) {
+  for (auto& resource :
+       *InitialUplink(no_ack).mutable_pucch_config()->mutable_dl_data_to_ul_ack()) {
     resource = 0;
   }
   // Format 1_0 has values of K1 of its own, so it takes a long way to the UE to rule those out too.

@@ -21,7 +21,7 @@ constexpr absl::StatusCode kNotDone = absl::StatusCode::kUnimplemented;
 
 // Edits are "path=value", separated by semicolons. $NAME is short for a path, there and in the
 // message.
-struct Fault {
+struct BadField {
   const char* edits;
   absl::StatusCode code;
   const char* message;
@@ -65,7 +65,7 @@ Config Edited(Config config, const std::string& edits) {
 
 // The cell is DSUUU with a 6:4:4 special slot at 30 kHz, and has an SSB on symbols 2 to 5 of slot
 // 0.
-constexpr Fault kCellFaults[] = {
+constexpr BadField kCellFaults[] = {
     {"cells=", kIllegal, "cells is a list of 0, but must be a list of 1 to 32"},
     {"cells=+", kIllegal, "cells[1].cell_id is 0, but must be an ID that no other entry has"},
     {"$INFO.scs_specific_carrier.subcarrier_spacing=120", kNotDone, "subcarrier_spacing is 120"},
@@ -127,7 +127,7 @@ constexpr Fault kCellFaults[] = {
      kIllegal, "$SLICES[1].rrm_policy_min_ratio is 41, but must be at most the 40"},
 };
 
-constexpr Fault kUeFaults[] = {
+constexpr BadField kUeFaults[] = {
     {"serving_cells=+", kNotDone, "serving_cells is a list of 2"},
     {"serving_cells[0].cell_id=3", kIllegal, "one of the scheduler's cells"},
     {"rlc_bearer_to_add_mod_list=+", kIllegal, "[1].logical_channel_identity is 4"},
