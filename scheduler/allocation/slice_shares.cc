@@ -1,6 +1,7 @@
 #include "scheduler/allocation/slice_shares.h"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 namespace nrsched::mac {
@@ -116,7 +117,7 @@ int SliceShares::Allot(std::span<const Claim> claims, int free_prbs) const {
       allotted -= std::min(Usable(other), Due(other) + part);
     }
   }
-  return std::max(0, std::min(static_cast<int>(allotted + 0.5F), Room(own.slice)));
+  return std::max(0, std::min(static_cast<int>(std::lround(allotted)), Room(own.slice)));
 }
 
 }  // namespace nrsched::mac

@@ -1,4 +1,6 @@
 // Adding and removing UEs, and slots that the DU misses.
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <functional>
 #include <map>
@@ -8,7 +10,9 @@
 
 #include "gtest/gtest.h"
 #include "nrsched/v1/cell_config.pb.h"
+#include "nrsched/v1/decision.pb.h"
 #include "nrsched/v1/ue_config.pb.h"
+#include "scheduler/codec.h"
 #include "tests/scheduler/api/test_cell.h"
 
 namespace nrsched::test {
@@ -113,6 +117,52 @@ TEST(AddUe, MayRunBesideSchedule) {
   control.join();
   EXPECT_GT(events, 8);
   EXPECT_EQ(events, changes);
+}
+
+TEST(Schedule, DecidesEachOfTwoCellsAsIfItWereAlone) {
+  const std::array<const char*, 2> profiles = {
+      "cell_id: 3 bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd' expected_ues: 8",
+      "cell_id: 7 bandwidth_mhz: 20 pattern: 'DDDSU' expected_ues: 8"};
+  v1::SchedulerConfig both;
+  std::vector<v1::UeConfig> ues;
+  std::array<std::unique_ptr<Scheduler>, 2> alone;
+  for (int i = 0; i < 2; ++i) {
+    TestCell cell({.profile = profiles[i], .ues = 0});
+    *both.add_cells() = cell.config().cells(0);
+    alone[i] = Unjudged(cell.config());
+    for (int n = 0; n < 4; ++n) {
+      ASSERT_TRUE(alone[i]->AddUe(ues.emplace_back(*cell.BuildUe(200 + 4 * i + n))).ok());
+    }
+  }
+  const std::unique_ptr<Scheduler> together = Unjudged(both);
+  for (const v1::UeConfig& ue : ues) ASSERT_TRUE(together->AddUe(ue).ok());
+
+  std::array<bench::ScriptedUes, 2> phones = {{{2, BusyUe}, {2, BusyUe}}};
+  std::array<size_t, 2> grants{};
+  const auto step = [&](int i, Slot slot) {
+    for (Scheduler* scheduler : {together.get(), alone[i].get()}) {
+      for (const auto& indication : phones[i].Due()) {
+        ASSERT_TRUE(bench::Push(*scheduler, indication).ok());
+      }
+      const auto rnti = static_cast<Rnti>(200 + 4 * i + slot.count() % 4);
+      ASSERT_TRUE(scheduler->Push(DlBufferIndication{rnti, kLcid, 3000}).ok());
+    }
+    const auto id = static_cast<CellId>(both.cells(i).cell_id());
+    const SlotDecision& decision = together->Schedule(id, slot);
+    std::array<v1::SlotDecision, 2> messages;
+    ToProto(decision, messages[0]);
+    ToProto(alone[i]->Schedule(id, slot), messages[1]);
+    ASSERT_EQ(messages[0].SerializeAsString(), messages[1].SerializeAsString()) << slot.count();
+    grants[i] += std::min(decision.pdschs.size(), size_t{1}) + decision.puschs.size();
+    phones[i].Answer(decision);
+  };
+  for (int ms = 0; ms < 200 && !HasFailure(); ++ms) {
+    step(1, Slot(1, 0, 2 * ms));
+    step(0, Slot(0, 500, ms));
+    step(1, Slot(1, 0, 2 * ms + 1));
+  }
+  EXPECT_GT(std::min(grants[0], grants[1]), 300);
+  EXPECT_EQ(together->input_faults(), InputFaults{});
 }
 
 TEST(Schedule, FreesEveryProcessWithoutFeedbackAndAcrossSkippedSlots) {
