@@ -138,7 +138,7 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
     if (equal_part == 0 && free_prbs > 0) {
       equal_part = EqualPart(target, free_prbs);
       if (!claims.empty()) {
-        allotted_ = link.slices.Allot(claims, free_prbs);
+        allotted_ = link.slices.Allot(claims, free_prbs, offer->timings.front().usable.size());
         for_other_slices = free_prbs - allotted_;
         grants_.held_prbs += for_other_slices;
         free_prbs = allotted_;

@@ -94,16 +94,17 @@ std::span<const SliceShares::Claim> SliceShares::Claims(const Candidates& candid
   return claims;
 }
 
-int SliceShares::Allot(std::span<const Claim> claims, int free_prbs) const {
+int SliceShares::Allot(std::span<const Claim> claims, int free_prbs, int band_prbs) const {
   const Claim& own = claims.front();
   // Dedicated resource blocks are nobody else's, whether or not their slice uses them.
+  const float band = static_cast<float>(band_prbs) / static_cast<float>(carrier_prbs_);
   auto available = static_cast<float>(free_prbs);
-  for (const Account& account : accounts_) available -= account.dedicated;
-  available += accounts_[own.slice].dedicated;
+  for (const Account& account : accounts_) available -= band * account.dedicated;
+  available += band * accounts_[own.slice].dedicated;
   float due = 0;
   float ues = 0;
   for (const Claim& claim : claims) {
-    if (&claim != &own) available += std::min(accounts_[claim.slice].dedicated, Due(claim));
+    if (&claim != &own) available += std::min(band * accounts_[claim.slice].dedicated, Due(claim));
     due += Due(claim);
     ues += static_cast<float>(claim.ues);
   }

@@ -44,7 +44,9 @@ class SliceShares {
 
   // What the first of the claims, which are those not yet served, may have of the free resource
   // blocks. What is not due to any slice is split by the number of UEs (own choice).
-  int Allot(std::span<const Claim> claims, int free_prbs) const;
+  // `band_prbs` are those that its first UE can be given at all; of a part of the carrier, only
+  // that part of what is dedicated is kept.
+  int Allot(std::span<const Claim> claims, int free_prbs, int band_prbs) const;
 
  private:
   struct Account {
