@@ -33,6 +33,9 @@ struct Waits {
   uint64_t pucch = 0;  // No place or time for its UCI.
   uint64_t harq = 0;   // No idle process, or its retransmission or repetition had the slot.
   uint64_t slice = 0;  // Its slice was at its maximum.
+  // It could not be reached: DRX, a measurement gap, half duplex, a switch of BWP or configuration,
+  // or lost time alignment. A long sleep is counted when it ends.
+  uint64_t drx = 0;
   // The slot's resource blocks or grants went to others. This one is brought up to date in turns,
   // so it can lag by a slot for each UE that waits.
   uint64_t prbs = 0;
@@ -73,6 +76,24 @@ struct TrafficCounters {
   LinkCounters uplink;
 
   friend constexpr bool operator==(const TrafficCounters&, const TrafficCounters&) = default;
+};
+
+struct CommonChannelCounters {
+  uint64_t preambles = 0;
+  // Those of them that found no response in their window.
+  uint64_t unanswered_preambles = 0;
+  // Msg3s that were decoded and successRARs that were sent; and Msg3s that were given up.
+  uint64_t accesses = 0;
+  uint64_t missing_msg3s = 0;
+  uint64_t pdcch_orders = 0;
+  // Pages that were sent on some beam, and those that found no room in the queue or in 4 occasions.
+  uint64_t pages = 0;
+  uint64_t dropped_pages = 0;
+  // Times that SIB1 or an SI message found no room on a beam.
+  uint64_t missed_system_information = 0;
+
+  friend constexpr bool operator==(const CommonChannelCounters&,
+                                   const CommonChannelCounters&) = default;
 };
 
 }  // namespace nrsched

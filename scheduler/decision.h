@@ -21,9 +21,17 @@
 
 namespace nrsched {
 
+// TS 38.321 7.1. kC also stands for the MCS-C-RNTI.
+enum class RntiType : uint8_t { kC, kTc, kSi, kP, kRa, kMsgB };
+
+// In each PDU, `ssb_index` names the SS/PBCH block on whose beam it is sent or received.
 struct PdcchPdu {
-  Rnti rnti{};             // The UE's C-RNTI.
-  Rnti scrambling_rnti{};  // What the CRC is scrambled with: the C-RNTI or the MCS-C-RNTI.
+  Rnti rnti{};             // The UE's C-RNTI, or else the RNTI of `rnti_type`.
+  Rnti scrambling_rnti{};  // What the CRC is scrambled with: `rnti` or the UE's MCS-C-RNTI.
+  RntiType rnti_type = RntiType::kC;
+  uint8_t ssb_index = 0;
+  // Format 1_0 that starts random access, and has no PDSCH.
+  bool pdcch_order = false;
   uint8_t coreset_id = 0;
   uint8_t search_space_id = 0;
   SymbolInterval symbols;
@@ -83,10 +91,25 @@ struct LogicalChannelGrant {
   uint32_t bytes = 0;
 };
 
+// A MAC CE to put before the SDUs (TS 38.321 6.1.3). The block also has room for its subheader.
+struct MacCe {
+  // Those that the scheduler sends by itself.
+  static constexpr uint8_t kSpZpCsiRs = 48;
+  static constexpr uint8_t kTimingAdvance = 61;
+  static constexpr uint8_t kContentionResolution = 62;
+
+  uint8_t lcid = 0;
+  uint8_t bytes = 0;
+  // Of the first two: their octets, the first the most significant. The DU fills in the others.
+  uint16_t value = 0;
+};
+
 // What a PDSCH and a PUSCH have in common.
 struct SharedChannelPdu {
-  Rnti rnti{};             // The UE's C-RNTI.
+  Rnti rnti{};             // The UE's C-RNTI, or else the RNTI of `rnti_type`.
   Rnti scrambling_rnti{};  // That of the DCI.
+  RntiType rnti_type = RntiType::kC;
+  uint8_t ssb_index = 0;
   uint8_t harq_id = 0;
   MappingType mapping_type = MappingType::kTypeA;
   SymbolInterval symbols;
@@ -102,11 +125,57 @@ struct PdschPdu : SharedChannelPdu {
   // Bit n is set if the PDSCH leaves out REs of SlotDecision.csi_rs[n]: a resource of the UE's
   // configuration that shares an RE with its symbols and resource blocks. It meets no other.
   uint32_t rate_matched_csi_rs = 0;
+  // Likewise, bit n for the CORESET of ID n, and for the one of ID n in
+  // CellConfig.rate_match_patterns.
+  uint16_t rate_matched_coresets = 0;
+  uint8_t rate_matched_patterns = 0;
+  bool rate_matched_lte_crs = false;
+  // L of TS 38.211 7.3.1.6; 0 without interleaving. `prbs` are the physical ones either way.
+  uint8_t vrb_bundle_size = 0;
+  // The precoding granularity of TS 38.214 5.1.2.3: 2 or 4, and 0 for wideband.
+  uint8_t prb_bundle_size = 2;
+  // TS 38.214 4.1: the EPRE of the data over that of the SSS, as the CSI-RS that the UE reports on
+  // has it, or else 0; and that of the DM-RS over the data's.
+  int8_t power_offset_db = 0;
+  uint8_t dmrs_boost_db = 0;
   // Wideband, with a total power of 1, onto the CSI-RS ports that the UE measures, or else onto the
   // cell's nrof_dl_ports: element port * nrof_layers + layer.
   std::span<const std::complex<float>> precoder;
   // In order of priority. Empty in a retransmission.
   std::span<const LogicalChannelGrant> logical_channels;
+  std::span<const MacCe> mac_ces;  // Likewise.
+};
+
+// A MAC RAR, fallbackRAR or successRAR (TS 38.321 6.2.3 and 6.2.3a).
+struct RandomAccessResponse {
+  uint8_t preamble = 0;
+  Rnti rnti{};  // RachIndication::tc_rnti, which a successRAR gives as the C-RNTI.
+  uint16_t timing_advance = 0;
+  bool success = false;
+  // Without success: the 27 bits of TS 38.213 Table 8.2-1, the first in bit 26.
+  uint32_t ul_grant = 0;
+  // With success.
+  uint8_t tpc_command = 0;
+  uint8_t harq_feedback_timing_indicator = 0;
+  uint8_t pucch_resource_indicator = 0;
+};
+
+struct PagingRecord {
+  uint64_t identity = 0;
+  bool full_i_rnti = false;
+};
+
+// A PDSCH without HARQ. Its `rnti_type` says which members apply.
+struct BroadcastPdu : PdschPdu {
+  uint8_t tb_scaling = 0;  // As in the DCI: the size is scaled by 2 to the power of minus this.
+
+  uint8_t si_message = 0;   // 0 for SIB1, and else the place in schedulingInfoList from 1.
+  uint32_t si_version = 0;  // SystemInformationIndication::version; 0 before the first.
+
+  std::span<const PagingRecord> paging_records;
+
+  std::optional<uint8_t> backoff_indicator;
+  std::span<const RandomAccessResponse> responses;
 };
 
 // All 0 if the PUSCH carries no UCI.
@@ -141,10 +210,15 @@ struct PucchPdu {
   Rnti rnti{};
   uint8_t format = 0;
   SymbolInterval symbols;
-  PrbInterval prbs;  // Of the first hop. HARQ-ACK on format 2 takes only those it needs.
+  PrbInterval prbs;  // Of the first hop. HARQ-ACK on format 2 or 3 takes only those it needs.
   std::optional<uint16_t> second_hop_prb;
   uint8_t initial_cyclic_shift = 0;  // Formats 0 and 1.
   uint8_t time_domain_occ = 0;       // Format 1.
+  uint8_t occ_length = 0;            // Format 4.
+  uint8_t occ_index = 0;
+  bool additional_dmrs = false;  // Formats 3 and 4.
+  bool pi2_bpsk = false;
+  uint8_t ssb_index = 0;
   uint16_t harq_ack_bits = 0;
   uint8_t sr_bits = 0;
   uint16_t csi_part1_bits = 0;
@@ -159,12 +233,41 @@ struct SrsPdu {
   uint8_t comb_size = 0;
   uint8_t comb_offset = 0;
   uint8_t cyclic_shift = 0;
+  uint8_t ssb_index = 0;
 };
 
-// Tells in which slot AddUe or RemoveUe takes effect. A UE is scheduled, and its periodic uplink is
-// listed, from the slot of kAdded up to the slot before kRemoved.
+// TS 38.211 Tables 6.3.3.1-1 and -2.
+enum class PrachFormat : uint8_t { k0, k1, k2, k3, kA1, kA2, kA3, kB1, kB2, kB3, kB4, kC0, kC2 };
+
+// PRACH occasions side by side in frequency, listed in the slot in which they start.
+struct PrachPdu {
+  PrachFormat format = PrachFormat::k0;
+  // t_id and s_id of TS 38.321 5.1.3, which count in the numerology of the preamble.
+  uint8_t prach_slot = 0;
+  uint8_t first_symbol = 0;
+  uint8_t nrof_occasions = 0;  // msg1-FDM.
+  uint8_t ssb_index = 0;       // Of the first preamble. In FR2 it is that of all.
+  PrbInterval prbs;            // Of them all.
+};
+
+// A change in the life of a UE, which holds from the slot of its decision on.
 struct UeEvent {
-  enum class Kind : uint8_t { kAdded, kRemoved };
+  enum class Kind : uint8_t {
+    // AddUe and RemoveUe have taken effect.
+    kAdded,
+    kRemoved,
+    // ConfirmUeConfig has: the UE is scheduled by its latest configuration.
+    kConfigured,
+    // Random access with this TC-RNTI has been given up. The RNTI is free again, unless the DU has
+    // added a UE with it, which it should now remove.
+    kAccessFailed,
+    // The UE's time alignment timer has expired, so it has released its SR, CSI and SRS (TS 38.321
+    // 5.2). It gets nothing but PDCCH orders, and those while it has downlink data.
+    kOutOfSync,
+    // It has come back by random access. It is scheduled as after ReconfigureUe, but without those
+    // resources, until the DU has given them to it again and calls ConfirmUeConfig.
+    kInSync,
+  };
 
   Rnti rnti{};
   Kind kind = Kind::kAdded;
@@ -179,7 +282,8 @@ struct SlotDecision {
   std::span<const SsbPdu> ssbs;
   std::span<const CsiRsPdu> csi_rs;
   std::span<const PdcchPdu> dl_pdcchs;
-  std::span<const PdschPdu> pdschs;  // Those of this slot, whenever their DCI was sent.
+  std::span<const PdschPdu> pdschs;          // Those of this slot, whenever their DCI was sent.
+  std::span<const BroadcastPdu> broadcasts;  // Likewise.
 
   std::span<const PdcchPdu> ul_pdcchs;
 
@@ -187,6 +291,10 @@ struct SlotDecision {
   std::span<const PuschPdu> puschs;
   std::span<const PucchPdu> pucchs;
   std::span<const SrsPdu> srs;
+  std::span<const PrachPdu> prachs;
+  // The PUSCH occasions of two-step access, in order of frequency. RNTIs are 0, and the DM-RS has
+  // every port that a preamble can stand for (TS 38.213 8.1A).
+  std::span<const PuschPdu> msg_a_puschs;
 };
 
 }  // namespace nrsched

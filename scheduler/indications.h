@@ -28,7 +28,9 @@ namespace nrsched {
 // padding.
 struct DlBufferIndication {
   Rnti rnti{};
-  uint8_t lcid = 0;    // One of the UE's bearers.
+  // One of the UE's bearers, or 0 or 1 for those SRBs. SRB0 has one message of up to 1,000 bytes,
+  // which is granted whole.
+  uint8_t lcid = 0;
   uint32_t bytes = 0;  // With RLC headers, without MAC subheaders.
   uint32_t head_of_line_delay_us = 0;
 };
@@ -47,7 +49,8 @@ struct BsrIndication {
   std::array<uint32_t, kNumLogicalChannelGroups> bytes{};
 };
 
-// The result of an uplink grant: one for each grant, with the slot of its last occasion.
+// The result of an uplink grant: one for each grant, with the slot of its last occasion. That of a
+// Msg3 has the TC-RNTI.
 struct CrcIndication {
   CellId cell_id{};
   Slot slot;
@@ -56,6 +59,8 @@ struct CrcIndication {
   bool passed = false;
   // Per layer after equalisation, of one occasion. Absent if the PHY detected no transmission.
   std::optional<float> sinr_db;
+  // By how much the transmission came late; negative if early.
+  std::optional<float> timing_offset_ns;
 };
 
 enum class HarqAck : uint8_t { kNack, kAck, kDtx };
@@ -72,6 +77,9 @@ struct UciIndication {
   std::span<const HarqAck> harq_ack;
   // Empty, or a 0 or 1 for each of the PDU's csi_part1_bits, first bit first.
   std::span<const uint8_t> csi_part1;
+  // Of a PUCCH that was detected. The offset is as in CrcIndication.
+  std::optional<float> sinr_db;
+  std::optional<float> timing_offset_ns;
 };
 
 inline constexpr int kMaxSrsSubbands = 68;
@@ -90,6 +98,7 @@ struct SrsIndication {
   float noise_variance = 0;
   // By subband, then receive port, then SRS port: one wideband matrix, or up to kMaxSrsSubbands.
   std::span<const std::complex<float>> channel;
+  std::optional<float> timing_offset_ns;  // As in CrcIndication.
 };
 
 // The PHY did not carry out the decision of a slot: it sent and received nothing in it. Every
@@ -99,6 +108,72 @@ struct SrsIndication {
 struct DroppedSlotIndication {
   CellId cell_id{};
   Slot slot;
+};
+
+// A Type 1 power headroom report from the PUSCH that ended in `slot` (TS 38.213 7.7.1).
+struct PhrIndication {
+  CellId cell_id{};
+  Slot slot;
+  Rnti rnti{};
+  float headroom_db = 0;  // -32 to 38.
+};
+
+// Asks for room for a MAC CE of the DU's, before the UE's other data.
+struct MacCeIndication {
+  Rnti rnti{};
+  // 47 (recommended bit rate), 56 (duplication) or 62 (contention resolution).
+  uint8_t lcid = 0;
+};
+
+// One preamble that the PHY has detected. It is stale once its response window has passed. For
+// two-step access, push it when the MsgA PUSCH has been tried.
+struct RachIndication {
+  CellId cell_id{};
+  // Those of the PrachPdu and its decision.
+  Slot slot;
+  uint8_t prach_slot = 0;
+  uint8_t first_symbol = 0;
+  uint8_t frequency_index = 0;  // f_id, below its nrof_occasions.
+  uint8_t preamble = 0;         // A contention-based one.
+  uint16_t timing_advance = 0;  // T_A of TS 38.213 4.2: 0 to 3,846.
+  // Picked by the DU, and no other UE's. It is in use until the DU removes the UE that it has added
+  // with it, pushes a CrntiIndication for it, or sees UeEvent::kAccessFailed.
+  Rnti tc_rnti{};
+  // The MsgA PUSCH was decoded and held a CCCH SDU, so the response is a successRAR.
+  bool msg_a_decoded = false;
+};
+
+// The Msg3 that ended in `slot` held a C-RNTI MAC CE. Push it after its CrcIndication. The UE then
+// gets the uplink grant that resolves the contention.
+struct CrntiIndication {
+  CellId cell_id{};
+  Slot slot;
+  Rnti tc_rnti{};
+  Rnti rnti{};
+};
+
+// Pages a UE once, on every beam, in its next paging occasion that has room (TS 38.304 7.1).
+struct PagingIndication {
+  CellId cell_id{};
+  uint16_t ue_id = 0;     // The 5G-S-TMSI modulo 1,024.
+  uint64_t identity = 0;  // The 5G-S-TMSI, of 48 bits, or the I-RNTI, of 40.
+  bool full_i_rnti = false;
+  uint16_t paging_cycle = 0;  // The UE's own, in radio frames: 32, 64, 128 or 256; 0 for none.
+};
+
+inline constexpr int kMaxSiMessages = 32;
+
+// New contents of the system information. Short messages announce them in every paging occasion of
+// a default paging cycle, and they are sent from the next modification period after that
+// (TS 38.331 5.2.2.2.2); in a cell without paging, at once. A later one replaces one that waits.
+struct SystemInformationIndication {
+  CellId cell_id{};
+  uint32_t version = 0;  // Any number, which BroadcastPdu::si_version gives back.
+  // As in CellConfig.system_information.
+  uint16_t sib1_bytes = 0;
+  std::span<const uint16_t> si_message_bytes;
+  // For ETWS or CMAS: they are sent at once, and announced as a warning.
+  bool warning = false;
 };
 
 }  // namespace nrsched

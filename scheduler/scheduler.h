@@ -22,7 +22,8 @@
 
 namespace nrsched {
 namespace v1 {
-class SchedulerConfig;  // nrsched/v1/cell_config.pb.h
+class CellConfig;       // nrsched/v1/cell_config.pb.h
+class SchedulerConfig;  // likewise
 class SliceConfig;      // likewise
 class UeConfig;         // nrsched/v1/ue_config.pb.h
 }  // namespace v1
@@ -35,10 +36,33 @@ class Scheduler {
   Scheduler& operator=(const Scheduler&) = delete;
   ~Scheduler();
 
+  // The cells of Create and AddCell are active. Deactivating one removes its UEs and drops its
+  // pages and random access; its decisions are then empty but for those removals, and Schedule need
+  // not be called for it. Once it is activated again, its next slot may be any.
+  absl::Status AddCell(const v1::CellConfig& config);
+  absl::Status DeactivateCell(CellId cell_id);
+  absl::Status ActivateCell(CellId cell_id);
+  // For a cell that is not active. Its last decision is valid until the next Schedule of any cell.
+  absl::Status RemoveCell(CellId cell_id);
+
   // Validates and compiles the UE on the calling thread. Indications pushed after this returns
   // reach it. It is scheduled once the uplink slots that are already granted have passed, as its
   // periodic resources may lie in them; a UeEvent marks that slot.
+  //
+  // With starts_in_fallback and the TC-RNTI of a Msg3 or MsgA, the scheduler resolves the
+  // contention. Until ConfirmUeConfig, the UE gets only SRB0, SRB1, MAC CEs and uplink grants, by
+  // the cell's common configuration.
   absl::Status AddUe(const v1::UeConfig& config);
+
+  // Gives a UE another configuration in the same cell. Bearers, QoS and slice change at once. The
+  // rest waits for ConfirmUeConfig, and until then new data uses the common search spaces. Another
+  // call replaces a configuration that is not confirmed; Unavailable if one that is has not taken
+  // effect yet.
+  absl::Status ReconfigureUe(const v1::UeConfig& config);
+
+  // The UE has applied its latest configuration. It takes effect once the UE's grants so far have
+  // passed, with its HARQ processes and buffers as they are; a UeEvent marks that slot.
+  absl::Status ConfirmUeConfig(Rnti rnti);
 
   // Takes effect in the next slot of the UE's cell, and cancels its grants for that slot and later.
   // Its RNTI and its periodic resources may be given to AddUe at once.
@@ -54,6 +78,12 @@ class Scheduler {
   Verdict Push(const UciIndication& indication);
   Verdict Push(const SrsIndication& indication);
   Verdict Push(const DroppedSlotIndication& indication);
+  Verdict Push(const PhrIndication& indication);
+  Verdict Push(const MacCeIndication& indication);
+  Verdict Push(const RachIndication& indication);
+  Verdict Push(const CrntiIndication& indication);
+  Verdict Push(const PagingIndication& indication);
+  Verdict Push(const SystemInformationIndication& indication);
 
   // Applies the queued indications and decides one slot. Call it for every slot of each cell, in
   // order and with uplink slots; the first may be any. What was due in skipped slots counts as
@@ -64,6 +94,7 @@ class Scheduler {
   // two numbers can be a slot apart. NotFound for an unknown cell or UE.
   InputFaults input_faults() const;
   absl::StatusOr<TrafficCounters> CellCounters(CellId cell_id) const;
+  absl::StatusOr<CommonChannelCounters> CommonCounters(CellId cell_id) const;
   // For a slice_id of 0 to 15, where 0 stands for the UEs without a slice.
   absl::StatusOr<TrafficCounters> SliceCounters(CellId cell_id, int slice_id) const;
   absl::StatusOr<TrafficCounters> UeCounters(Rnti rnti) const;

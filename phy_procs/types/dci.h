@@ -26,17 +26,33 @@ struct DciFields {
   uint8_t antenna_ports = 0;
   uint8_t srs_request = 0;
   uint8_t dmrs_sequence_initialization = 0;
+  uint8_t minimum_applicable_scheduling_offset_indicator = 0;
 
   // Downlink formats.
   uint8_t vrb_to_prb_mapping = 0;
   uint8_t pucch_resource_indicator = 0;
   uint8_t pdsch_to_harq_feedback_timing_indicator = 0;
+  uint8_t prb_bundling_size_indicator = 0;
+  uint8_t rate_matching_indicator = 0;
+  uint8_t zp_csi_rs_trigger = 0;
 
   // Uplink formats.
   uint8_t frequency_hopping_flag = 0;
   uint8_t srs_resource_indicator = 0;
   uint8_t precoding_information_and_number_of_layers = 0;
   uint8_t ul_sch_indicator = 0;
+
+  // Format 1_0 with the SI-RNTI, P-RNTI, RA-RNTI or MsgB-RNTI.
+  uint8_t system_information_indicator = 0;
+  uint8_t short_messages_indicator = 0;
+  uint8_t short_messages = 0;
+  uint8_t tb_scaling = 0;
+  uint8_t lsbs_of_sfn = 0;
+
+  // A PDCCH order.
+  uint8_t random_access_preamble_index = 0;
+  uint8_t ss_pbch_index = 0;
+  uint8_t prach_mask_index = 0;
 
   friend constexpr bool operator==(const DciFields&, const DciFields&) = default;
 };
