@@ -7,8 +7,8 @@
 namespace nrsched::phy {
 namespace {
 
-bool FitsSlot(int start, int length) {
-  return start >= 0 && length >= 1 && start <= kSymbolsPerSlot - length;
+bool FitsSlot(int start, int length, CyclicPrefix cp) {
+  return start >= 0 && length >= 1 && start <= SymbolsPerSlot(cp) - length;
 }
 
 std::array<TimeAllocation, 16> FromDefaultTable(const std::array<DefaultTdraEntry, 16>& table,
@@ -24,25 +24,34 @@ std::array<TimeAllocation, 16> FromDefaultTable(const std::array<DefaultTdraEntr
 
 }  // namespace
 
-bool IsValidPdschAllocation(MappingType type, int start, int length, int dmrs_type_a_position) {
-  if (!FitsSlot(start, length)) return false;
+bool IsValidPdschAllocation(MappingType type, int start, int length, int dmrs_type_a_position,
+                            CyclicPrefix cp) {
+  if (!FitsSlot(start, length, cp)) return false;
   if (type == MappingType::kTypeA) return start <= dmrs_type_a_position && length >= 3;
+  if (cp == CyclicPrefix::kExtended) return length == 2 || length == 4 || length == 6;
   return length >= 2 && length <= 13;
 }
 
-bool IsValidPuschAllocation(MappingType type, int start, int length) {
-  return FitsSlot(start, length) && (type == MappingType::kTypeB || (start == 0 && length >= 4));
+bool IsValidPuschAllocation(MappingType type, int start, int length, CyclicPrefix cp) {
+  return FitsSlot(start, length, cp) &&
+         (type == MappingType::kTypeB || (start == 0 && length >= 4));
 }
 
 int DefaultK2(int numerology) { return kPuschTdraJ[numerology]; }
 
-std::array<TimeAllocation, 16> DefaultPdschTimeAllocations(int dmrs_type_a_position) {
+std::array<TimeAllocation, 16> DefaultPdschTimeAllocations(int dmrs_type_a_position,
+                                                           CyclicPrefix cp) {
+  if (cp == CyclicPrefix::kExtended) {
+    return FromDefaultTable(
+        dmrs_type_a_position == 2 ? kExtendedCpPdschTdraAPos2 : kExtendedCpPdschTdraAPos3, 0);
+  }
   return FromDefaultTable(
       dmrs_type_a_position == 2 ? kDefaultPdschTdraAPos2 : kDefaultPdschTdraAPos3, 0);
 }
 
-std::array<TimeAllocation, 16> DefaultPuschTimeAllocations(int numerology) {
-  return FromDefaultTable(kDefaultPuschTdraA, DefaultK2(numerology));
+std::array<TimeAllocation, 16> DefaultPuschTimeAllocations(int numerology, CyclicPrefix cp) {
+  return FromDefaultTable(cp == CyclicPrefix::kNormal ? kDefaultPuschTdraA : kExtendedCpPuschTdraA,
+                          DefaultK2(numerology));
 }
 
 }  // namespace nrsched::phy

@@ -1,4 +1,4 @@
-// Time-domain allocations with the normal cyclic prefix (TS 38.214 5.1.2.1 and 6.1.2.1).
+// Time-domain allocations (TS 38.214 5.1.2.1 and 6.1.2.1).
 #pragma once
 
 #include <array>
@@ -17,16 +17,20 @@ struct TimeAllocation {
 };
 
 // Table 5.1.2.1-1, for any S and L. `dmrs_type_a_position` is 2 or 3.
-bool IsValidPdschAllocation(MappingType type, int start, int length, int dmrs_type_a_position);
+bool IsValidPdschAllocation(MappingType type, int start, int length, int dmrs_type_a_position,
+                            CyclicPrefix cp = CyclicPrefix::kNormal);
 
 // Table 6.1.2.1-1 with repetition Type A, for any S and L.
-bool IsValidPuschAllocation(MappingType type, int start, int length);
+bool IsValidPuschAllocation(MappingType type, int start, int length,
+                            CyclicPrefix cp = CyclicPrefix::kNormal);
 
 // j of Table 6.1.2.1.1-4.
 int DefaultK2(int numerology);
 
 // Default tables A, by the value of the DCI field.
-std::array<TimeAllocation, 16> DefaultPdschTimeAllocations(int dmrs_type_a_position);
-std::array<TimeAllocation, 16> DefaultPuschTimeAllocations(int numerology);
+std::array<TimeAllocation, 16> DefaultPdschTimeAllocations(int dmrs_type_a_position,
+                                                           CyclicPrefix cp = CyclicPrefix::kNormal);
+std::array<TimeAllocation, 16> DefaultPuschTimeAllocations(int numerology,
+                                                           CyclicPrefix cp = CyclicPrefix::kNormal);
 
 }  // namespace nrsched::phy

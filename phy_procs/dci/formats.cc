@@ -85,6 +85,18 @@ DciLayout Layout1_0(int frequency_assignment_bits) {
   return layout;
 }
 
+DciLayout OrderLayout1_0(int frequency_assignment_bits) {
+  DciLayout layout;
+  AppendFields(layout, {{kIdentifierForDciFormats, 1},
+                        {kFrequencyDomainResourceAssignment, frequency_assignment_bits},
+                        {kRandomAccessPreambleIndex, 6},
+                        {kUlSulIndicator, 1},
+                        {kSsPbchIndex, 6},
+                        {kPrachMaskIndex, 4},
+                        {kReservedBits, 10}});
+  return layout;
+}
+
 DciLayout BroadcastLayout1_0(BroadcastRnti rnti, int frequency_assignment_bits) {
   DciLayout layout;
   if (rnti == BroadcastRnti::kPRnti) {
@@ -97,6 +109,8 @@ DciLayout BroadcastLayout1_0(BroadcastRnti rnti, int frequency_assignment_bits) 
   if (rnti == BroadcastRnti::kSiRnti) {
     AppendFields(layout,
                  {{kRedundancyVersion, 2}, {kSystemInformationIndicator, 1}, {kReservedBits, 15}});
+  } else if (rnti == BroadcastRnti::kMsgBRnti) {
+    AppendFields(layout, {{kTbScaling, 2}, {kLsbsOfSfn, 2}, {kReservedBits, 14}});
   } else {
     AppendFields(layout,
                  {{kTbScaling, 2}, {kReservedBits, rnti == BroadcastRnti::kPRnti ? 6 : 16}});
@@ -114,25 +128,27 @@ DciLayout Layout0_1(const DciConfig& config) {
     return PuschAntennaPortsBits(type, max_length, transform_precoding);
   });
   DciLayout layout = NonFallbackHead(config, uplink.link);
-  AppendFields(layout,
-               {{kFrequencyHoppingFlag, uplink.frequency_hopping && AllowsType1(uplink.link)},
-                {kModulationAndCodingScheme, 5},
-                {kNewDataIndicator, 1},
-                {kRedundancyVersion, 2},
-                {kHarqProcessNumber, uplink.link.harq_process_number_bits},
-                {kDownlinkAssignmentIndex, config.dynamic_harq_ack_codebook ? 2 : 1},
-                {kSecondDownlinkAssignmentIndex, two_sub_codebooks ? 2 : 0},
-                {kTpcCommand, 2},
-                {kSrsResourceIndicator, SriBits(uplink)},
-                {kPrecodingInformationAndNumberOfLayers,
-                 uplink.non_codebook ? 0 : PrecodingField(uplink.precoding).bits()},
-                {kAntennaPorts, antenna_ports_bits},
-                {kSrsRequest, 2},
-                {kCsiRequest, uplink.report_trigger_size},
-                {kCbgTransmissionInformation, uplink.link.max_code_block_groups},
-                {kBetaOffsetIndicator, uplink.dynamic_beta_offsets ? 2 : 0},
-                {kDmrsSequenceInitialization, !transform_precoding},
-                {kUlSchIndicator, 1}});
+  AppendFields(
+      layout,
+      {{kFrequencyHoppingFlag, uplink.frequency_hopping && AllowsType1(uplink.link)},
+       {kModulationAndCodingScheme, 5},
+       {kNewDataIndicator, 1},
+       {kRedundancyVersion, 2},
+       {kHarqProcessNumber, uplink.link.harq_process_number_bits},
+       {kDownlinkAssignmentIndex, config.dynamic_harq_ack_codebook ? 2 : 1},
+       {kSecondDownlinkAssignmentIndex, two_sub_codebooks ? 2 : 0},
+       {kTpcCommand, 2},
+       {kSrsResourceIndicator, SriBits(uplink)},
+       {kPrecodingInformationAndNumberOfLayers,
+        uplink.non_codebook ? 0 : PrecodingField(uplink.precoding).bits()},
+       {kAntennaPorts, antenna_ports_bits},
+       {kSrsRequest, 2},
+       {kCsiRequest, uplink.report_trigger_size},
+       {kCbgTransmissionInformation, uplink.link.max_code_block_groups},
+       {kBetaOffsetIndicator, uplink.dynamic_beta_offsets ? 2 : 0},
+       {kDmrsSequenceInitialization, !transform_precoding},
+       {kUlSchIndicator, 1},
+       {kMinimumApplicableSchedulingOffsetIndicator, uplink.link.minimum_scheduling_offset}});
   return layout;
 }
 
@@ -165,7 +181,8 @@ DciLayout Layout1_1(const DciConfig& config) {
        {kSrsRequest, 2},
        {kCbgTransmissionInformation, downlink.link.max_code_block_groups * downlink.max_codewords},
        {kCbgFlushingOutInformation, downlink.code_block_group_flush_indicator},
-       {kDmrsSequenceInitialization, 1}});
+       {kDmrsSequenceInitialization, 1},
+       {kMinimumApplicableSchedulingOffsetIndicator, downlink.link.minimum_scheduling_offset}});
   return layout;
 }
 

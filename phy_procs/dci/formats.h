@@ -29,6 +29,7 @@ struct DciLinkConfig {
   DmrsShape dmrs_mapping_type_a;
   DmrsShape dmrs_mapping_type_b;
   int max_code_block_groups = 0;
+  bool minimum_scheduling_offset = false;  // minimumSchedulingOffsetK0 or K2 is there.
 };
 
 struct DownlinkDciConfig {
@@ -76,7 +77,12 @@ struct DciConfig {
 DciLayout Layout0_0(int frequency_assignment_bits);
 DciLayout Layout1_0(int frequency_assignment_bits);
 
-enum class BroadcastRnti : uint8_t { kSiRnti, kRaRnti, kPRnti };
+// A PDCCH order, whose frequency assignment is all ones. Pad it like the format 1_0 beside it.
+DciLayout OrderLayout1_0(int frequency_assignment_bits);
+
+// With kMsgBRnti the LSBs of SFN are always there. For a response window of up to 10 ms they are
+// reserved bits, and so 0.
+enum class BroadcastRnti : uint8_t { kSiRnti, kRaRnti, kPRnti, kMsgBRnti };
 
 DciLayout BroadcastLayout1_0(BroadcastRnti rnti, int frequency_assignment_bits);
 

@@ -7,9 +7,9 @@ namespace {
 
 constexpr int kWordBits = 64;
 
-// Calls `use` with the members of DciFields, in the order of DciField.
+// These two call `use` with the members of DciFields, in the order of DciField.
 template <typename Use>
-auto WithMembers(const DciFields& f, const Use& use) {
+auto WithUsualMembers(const DciFields& f, const Use& use) {
   return use(f.frequency_domain_resource_assignment, f.identifier_for_dci_formats,
              f.bandwidth_part_indicator, f.time_domain_resource_assignment,
              f.modulation_and_coding_scheme, f.new_data_indicator, f.redundancy_version,
@@ -20,9 +20,18 @@ auto WithMembers(const DciFields& f, const Use& use) {
              f.precoding_information_and_number_of_layers, f.ul_sch_indicator);
 }
 
-// Out of line, so that Pack() needs no stack frame.
-[[gnu::noinline]] DciPayload PackLong(const DciLayout& layout, const DciFields& fields) {
-  return PackValues(layout, WithMembers(fields, [](auto... value) { return DciValues{value...}; }));
+template <typename Use>
+auto WithOtherMembers(const DciFields& f, const Use& use) {
+  return use(f.minimum_applicable_scheduling_offset_indicator, f.prb_bundling_size_indicator,
+             f.rate_matching_indicator, f.zp_csi_rs_trigger, f.system_information_indicator,
+             f.short_messages_indicator, f.short_messages, f.tb_scaling, f.lsbs_of_sfn,
+             f.random_access_preamble_index, f.ss_pbch_index, f.prach_mask_index);
+}
+
+DciValues ValuesOf(const DciFields& fields) {
+  return WithUsualMembers(fields, [&fields](auto... usual) {
+    return WithOtherMembers(fields, [&](auto... other) { return DciValues{usual..., other...}; });
+  });
 }
 
 }  // namespace
@@ -33,7 +42,9 @@ void DciLayout::Append(DciField field, int bits) {
   bits_[index] = bits;
   offsets_[index] = size_;
   size_ += bits;
-  if (index < kNumMembers && size_ <= kWordBits) {
+  if (size_ > kWordBits || (index >= kNumUsual && index < kNumMembers)) {
+    unusual_ = true;
+  } else if (index < kNumUsual) {
     weights_[index] = uint64_t{1} << (kWordBits - size_);
   }
 }
@@ -44,19 +55,38 @@ void DciLayout::PadTo(int size) {
   size_ += added;
 }
 
-DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
-  if (layout.size_ > kWordBits) [[unlikely]] {
-    return PackLong(layout, fields);
-  }
-  // One multiplication places a field, or drops one that has no bits.
-  const uint64_t word = WithMembers(fields, [&layout](auto... value) {
-    static_assert(sizeof...(value) == DciLayout::kNumMembers);
+// One multiplication places a field, or drops one that has no bits.
+[[gnu::always_inline]] inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
+  return WithUsualMembers(fields, [this](auto... value) {
+    static_assert(sizeof...(value) == kNumUsual);
     uint64_t bits = 0;
     size_t index = 0;
-    ((bits |= value * layout.weights_[index++]), ...);
+    ((bits |= value * weights_[index++]), ...);
     return bits;
   });
-  return {.words = {word, 0, 0}, .size = layout.size_};
+}
+
+// Out of line, so that Pack() needs no stack frame.
+[[gnu::noinline]] DciPayload DciLayout::PackUnusual(const DciFields& fields) const {
+  if (size_ > kWordBits) return PackValues(*this, ValuesOf(fields));
+  uint64_t word = PackUsual(fields);
+  size_t index = kNumUsual;
+  const auto place = [&](uint64_t value) {
+    if (bits_[index] != 0) word |= value << (kWordBits - offsets_[index] - bits_[index]);
+    ++index;
+  };
+  WithOtherMembers(fields, [&place](auto... value) {
+    static_assert(kNumUsual + sizeof...(value) == kNumMembers);
+    (place(value), ...);
+  });
+  return {.words = {word, 0, 0}, .size = size_};
+}
+
+DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
+  if (layout.unusual_) [[unlikely]] {
+    return layout.PackUnusual(fields);
+  }
+  return {.words = {layout.PackUsual(fields), 0, 0}, .size = layout.size_};
 }
 
 DciPayload PackValues(const DciLayout& layout, const DciValues& values) {

@@ -13,7 +13,7 @@
 namespace nrsched::phy {
 
 enum class DciField : uint8_t {
-  // The members of DciFields.
+  // The members of DciFields that every cell uses.
   kFrequencyDomainResourceAssignment,
   kIdentifierForDciFormats,
   kBandwidthPartIndicator,
@@ -35,11 +35,22 @@ enum class DciField : uint8_t {
   kPrecodingInformationAndNumberOfLayers,
   kUlSchIndicator,
 
-  // Those that only PackValues() can set.
-  kCarrierIndicator,
+  // Its other members.
+  kMinimumApplicableSchedulingOffsetIndicator,
   kPrbBundlingSizeIndicator,
   kRateMatchingIndicator,
   kZpCsiRsTrigger,
+  kSystemInformationIndicator,
+  kShortMessagesIndicator,
+  kShortMessages,
+  kTbScaling,
+  kLsbsOfSfn,
+  kRandomAccessPreambleIndex,
+  kSsPbchIndex,
+  kPrachMaskIndex,
+
+  // Those that only PackValues() can set.
+  kCarrierIndicator,
   kTb2ModulationAndCodingScheme,
   kTb2NewDataIndicator,
   kTb2RedundancyVersion,
@@ -49,10 +60,7 @@ enum class DciField : uint8_t {
   kSecondDownlinkAssignmentIndex,
   kCsiRequest,
   kBetaOffsetIndicator,
-  kShortMessagesIndicator,
-  kShortMessages,
-  kTbScaling,
-  kSystemInformationIndicator,
+  kUlSulIndicator,
   kReservedBits,
 };
 
@@ -79,10 +87,15 @@ class DciLayout {
   friend DciPayload Pack(const DciLayout& layout, const DciFields& fields);
 
  private:
-  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
+  static constexpr size_t kNumUsual = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
+  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kPrachMaskIndex) + 1;
 
-  // The worth in words[0] of the lowest bit of each member of DciFields; 0 if it has no bits.
-  std::array<uint64_t, kNumMembers> weights_{};
+  uint64_t PackUsual(const DciFields& fields) const;
+  DciPayload PackUnusual(const DciFields& fields) const;
+
+  // The worth in words[0] of the lowest bit of each usual member; 0 if it has no bits.
+  std::array<uint64_t, kNumUsual> weights_{};
+  bool unusual_ = false;  // Another member has bits, or the fields outgrow words[0].
   uint8_t size_ = 0;
   uint8_t padding_bits_ = 0;
   std::array<uint8_t, kNumDciFields> bits_{};

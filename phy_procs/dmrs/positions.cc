@@ -28,7 +28,11 @@ SymbolMask LookUpDmrs(const DmrsPositionsTable& table, MappingType type, SymbolI
 }  // namespace
 
 SymbolMask PdschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config) {
-  if (type == MappingType::kTypeB) return LookUpDmrs(kPdschDmrsPositionsB, type, symbols, config);
+  if (type == MappingType::kTypeB) {
+    const SymbolMask mask = LookUpDmrs(kPdschDmrsPositionsB, type, symbols, config);
+    // In 10 symbols, all move by one if any meets a symbol of LTE CRS.
+    return symbols.length == 10 && (mask & config.lte_crs_symbols) != 0 ? mask << 1 : mask;
+  }
   const SymbolMask mask = LookUpDmrs(kPdschDmrsPositionsA, type, symbols, config);
   // With pos1 and l_0 = 3, l_1 moves from 11 to 12 to avoid LTE CRS.
   const bool moves = config.avoids_lte_crs && mask == (1 << 3 | 1 << 11);

@@ -1,5 +1,6 @@
 // Where the single-symbol DM-RS of a PDSCH or PUSCH lie, and what they cost (TS 38.211 7.4.1.1.2
-// and 6.4.1.1.3; TS 38.214 5.1.6.2 and 6.2.2). Masks count from the start of the slot.
+// and 6.4.1.1.3; TS 38.214 5.1.6.2 and 6.2.2). Masks count from the start of the slot. Both cyclic
+// prefixes have the same positions, for the allocations that allocation/time_domain.h allows them.
 #pragma once
 
 #include <cstdint>
@@ -13,6 +14,8 @@ struct DmrsConfig {
   uint8_t additional_position = 2;  // dmrs-AdditionalPosition: 0 to 3.
   // PDSCH only: LTE CRS are configured and the UE has additionalDMRS-DL-Alt.
   bool avoids_lte_crs = false;
+  // PDSCH only: those of the LTE CRS that the UE is configured with, whatever its capabilities.
+  SymbolMask lte_crs_symbols = 0;
 };
 
 // Formats 0_0 (without hopping) and 1_0 use pos2, whatever the UE is configured with.

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "phy_procs/allocation/riv.h"
+#include "phy_procs/prach/response.h"
 #include "phy_procs/tables/ue_processing.h"
 #include "phy_procs/timing/symbol_time.h"
 
@@ -53,8 +54,7 @@ std::optional<uint16_t> RarFrequencyField(int bwp_size, PrbInterval run,
 }
 
 int64_t EarliestMsg3Symbol(int numerology, int64_t last_pdsch_symbol, int64_t timing_advance_tc) {
-  // The clause sets N_1,0 to 14.
-  const int n1 = numerology == 0 ? 14 : kN1AdditionalDmrs[numerology];
+  const int n1 = ResponseProcessingSymbols(numerology);
   return EarliestUplinkSymbol(numerology, last_pdsch_symbol, n1 + kN2[numerology],
                               kTcPerMillisecond / 2 + timing_advance_tc);
 }

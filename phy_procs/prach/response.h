@@ -1,8 +1,13 @@
-// How the response to a preamble is addressed, and its back-off (TS 38.321 5.1.3, 5.1.3a and 7.2).
+// How the response to a preamble is addressed, its back-off (TS 38.321 5.1.3, 5.1.3a and 7.2), and
+// when a successRAR is acknowledged (TS 38.213 8.2A).
 #pragma once
+
+#include <cstdint>
 
 #include "phy_procs/prach/occasions.h"
 #include "phy_procs/tables/common_channels/random_access.h"
+#include "phy_procs/tables/ue_processing.h"
+#include "phy_procs/timing/symbol_time.h"
 #include "phy_procs/types/ids.h"
 
 namespace nrsched::phy {
@@ -23,6 +28,25 @@ constexpr int BackoffIndicatorFor(int ms) {
   int index = 0;
   while (index + 1 < static_cast<int>(kBackoffMs.size()) && kBackoffMs[index] < ms) ++index;
   return index;
+}
+
+// N_T,1 of TS 38.213 8.2 to 8.4 in symbols: N1 with additional DM-RS, and an N_1,0 of 14.
+constexpr int ResponseProcessingSymbols(int numerology) {
+  return numerology == 0 ? 14 : kN1AdditionalDmrs[numerology];
+}
+
+// k + Delta: the slots from MsgB to its PUCCH, by the HARQ feedback timing indicator (0 to 7), for
+// numerologies 0 to 3.
+constexpr int MsgBAckSlotOffset(int numerology, int indicator) {
+  return indicator + 1 + kMsg3Delta[numerology];
+}
+
+// The first symbol at which that PUCCH may start, N_T,1 + 0.5 ms after the last symbol of MsgB.
+// Symbols are numbered as in symbol_time.h.
+constexpr int64_t EarliestMsgBAckSymbol(int numerology, int64_t last_pdsch_symbol,
+                                        int64_t timing_advance_tc) {
+  return EarliestUplinkSymbol(numerology, last_pdsch_symbol, ResponseProcessingSymbols(numerology),
+                              kTcPerMillisecond / 2 + timing_advance_tc);
 }
 
 }  // namespace nrsched::phy

@@ -21,7 +21,7 @@ int WidestSrsBandwidth(int prbs) {
 
 // 6.4.1.4.1.
 SymbolInterval SrsSymbols(const SrsResource& resource) {
-  return {static_cast<uint8_t>(kSymbolsPerSlot - 1 - resource.start_position),
+  return {static_cast<uint8_t>(SymbolsPerSlot(resource.cp) - 1 - resource.start_position),
           static_cast<uint8_t>(resource.symbols)};
 }
 

@@ -19,6 +19,7 @@ struct SrsResource {
   int freq_domain_position = 0;  // n_RRC
   int freq_domain_shift = 0;     // n_shift
   int bwp_start = 0;             // A common resource block.
+  CyclicPrefix cp = CyclicPrefix::kNormal;
 };
 
 // n_SRS^cs,max; 0 if there is no such comb.

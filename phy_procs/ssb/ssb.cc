@@ -1,25 +1,31 @@
 #include "phy_procs/ssb/ssb.h"
 
 #include <array>
+#include <bit>
 
 namespace nrsched::phy {
 
 SsbCandidate SsbCandidateOf(SsbCase pattern, int index) {
   // The first symbols in each pair of slots.
-  constexpr std::array<int, 4> kCaseB = {4, 8, 16, 20};
+  constexpr std::array<int, 4> kCasesBAndD = {4, 8, 16, 20};
   constexpr std::array<int, 4> kCasesAAndC = {2, 8, 16, 22};
-  const int first = (pattern == SsbCase::kB ? kCaseB : kCasesAAndC)[index % 4] + 28 * (index / 4);
+  const bool b_or_d = pattern == SsbCase::kB || pattern == SsbCase::kD;
+  // Case D, the only one to get that far, leaves out every fifth pair.
+  const int pair = index / 4 + index / 16;
+  const int first = (b_or_d ? kCasesBAndD : kCasesAAndC)[index % 4] + 28 * pair;
   return {first / kSymbolsPerSlot, {static_cast<uint8_t>(first % kSymbolsPerSlot), 4}};
+}
+
+uint64_t SsbsInSlot(const SsbBurst& burst, int slot) {
+  const int n = slot % (burst.period_ms << SsbNumerology(burst.pattern));
+  if (n < 0 || n >= 40 || n % 10 >= 8) return 0;
+  return burst.transmitted & uint64_t{3} << 2 * (n - n / 10 * 2);
 }
 
 SymbolMask SsbSymbols(const SsbBurst& burst, int slot) {
   SymbolMask symbols = 0;
-  for (int index = 0; burst.transmitted >> index != 0; ++index) {
-    const SsbCandidate candidate = SsbCandidateOf(burst.pattern, index);
-    if ((burst.transmitted >> index & 1) != 0 &&
-        slot % (burst.period_ms << SsbNumerology(burst.pattern)) == candidate.slot) {
-      symbols |= candidate.symbols.mask();
-    }
+  for (uint64_t blocks = SsbsInSlot(burst, slot); blocks != 0; blocks &= blocks - 1) {
+    symbols |= SsbCandidateOf(burst.pattern, std::countr_zero(blocks)).symbols.mask();
   }
   return symbols;
 }

@@ -1,4 +1,4 @@
-// Where the SS/PBCH blocks of an FR1 cell lie (TS 38.213 4.1, TS 38.211 7.4.3.1), on a carrier of
+// Where the SS/PBCH blocks of a cell lie (TS 38.213 4.1, TS 38.211 7.4.3.1), on a carrier of
 // their own numerology.
 #pragma once
 
@@ -11,25 +11,31 @@ namespace nrsched::phy {
 
 inline constexpr int kSsbSubcarriers = 240;
 
-enum class SsbCase : uint8_t { kA, kB, kC };
+enum class SsbCase : uint8_t { kA, kB, kC, kD };
 
-constexpr int SsbNumerology(SsbCase pattern) { return pattern == SsbCase::kA ? 0 : 1; }
+constexpr int SsbNumerology(SsbCase pattern) {
+  return pattern == SsbCase::kA ? 0 : pattern == SsbCase::kD ? 3 : 1;
+}
 
 struct SsbCandidate {
   int slot = 0;  // In the half frame.
   SymbolInterval symbols;
 };
 
-// For `index` 0 to 7.
+// For `index` 0 to 7, or to 63 in case D.
 SsbCandidate SsbCandidateOf(SsbCase pattern, int index);
 
 struct SsbBurst {
   SsbCase pattern = SsbCase::kA;
-  uint8_t transmitted = 0;  // Bit i: the block of index i.
-  int period_ms = 20;       // A multiple of 5. The burst is in the first half frame of the period.
+  uint64_t transmitted = 0;  // Bit i: the block of index i.
+  int period_ms = 20;        // A multiple of 5. The burst is in the first half frame of the period.
 };
 
-// The symbols that blocks occupy in a slot, counted from slot 0 of SFN 0.
+// Bit i: the block of index i is sent in this slot, counted from slot 0 of SFN 0. A slot has up to
+// two.
+uint64_t SsbsInSlot(const SsbBurst& burst, int slot);
+
+// The symbols that they occupy.
 SymbolMask SsbSymbols(const SsbBurst& burst, int slot);
 
 // The 20 or 21 resource blocks that a block touches, given its lowest subcarrier on the carrier.

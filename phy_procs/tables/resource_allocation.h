@@ -74,6 +74,66 @@ inline constexpr std::array<DefaultTdraEntry, 16> kDefaultPuschTdraA = {{
     {'A', 3, 0, 10},
 }};
 
+// Table 5.1.2.1.1-3 (default A, extended cyclic prefix) with dmrs-TypeA-Position 2.
+inline constexpr std::array<DefaultTdraEntry, 16> kExtendedCpPdschTdraAPos2 = {{
+    {'A', 0, 2, 6},
+    {'A', 0, 2, 10},
+    {'A', 0, 2, 9},
+    {'A', 0, 2, 7},
+    {'A', 0, 2, 5},
+    {'B', 0, 6, 4},
+    {'B', 0, 4, 4},
+    {'B', 0, 5, 6},
+    {'B', 0, 5, 2},
+    {'B', 0, 9, 2},
+    {'B', 0, 10, 2},
+    {'A', 0, 1, 11},
+    {'A', 0, 1, 6},
+    {'A', 0, 2, 4},
+    {'B', 0, 4, 6},
+    {'B', 0, 8, 4},
+}};
+
+// The same with dmrs-TypeA-Position 3.
+inline constexpr std::array<DefaultTdraEntry, 16> kExtendedCpPdschTdraAPos3 = {{
+    {'A', 0, 3, 5},
+    {'A', 0, 3, 9},
+    {'A', 0, 3, 8},
+    {'A', 0, 3, 6},
+    {'A', 0, 3, 4},
+    {'B', 0, 8, 2},
+    {'B', 0, 6, 4},
+    {'B', 0, 5, 6},
+    {'B', 0, 5, 2},
+    {'B', 0, 9, 2},
+    {'B', 0, 10, 2},
+    {'A', 0, 1, 11},
+    {'A', 0, 1, 6},
+    {'A', 0, 2, 4},
+    {'B', 0, 4, 6},
+    {'B', 0, 8, 4},
+}};
+
+// Table 6.1.2.1.1-3 (default A, extended cyclic prefix).
+inline constexpr std::array<DefaultTdraEntry, 16> kExtendedCpPuschTdraA = {{
+    {'A', 0, 0, 8},
+    {'A', 0, 0, 12},
+    {'A', 0, 0, 10},
+    {'B', 0, 2, 10},
+    {'B', 0, 4, 4},
+    {'B', 0, 4, 8},
+    {'B', 0, 4, 6},
+    {'A', 1, 0, 8},
+    {'A', 1, 0, 12},
+    {'A', 1, 0, 10},
+    {'A', 2, 0, 6},
+    {'A', 2, 0, 12},
+    {'A', 2, 0, 10},
+    {'B', 0, 8, 4},
+    {'A', 3, 0, 8},
+    {'A', 3, 0, 10},
+}};
+
 // Table 6.1.2.1.1-4: j by the numerology of the PUSCH; 0 for numerology 4, which has no row.
 inline constexpr std::array<uint8_t, 7> kPuschTdraJ = {1, 1, 2, 3, 0, 11, 21};
 

@@ -1,4 +1,4 @@
-// What a UE can process: capability 1 times (TS 38.214) and blind-decoding limits (TS 38.213).
+// What a UE can process: capability 1 times, switching times and blind-decoding limits.
 // Each table is indexed by numerology, with 0 for numerology 4, which has no row.
 
 #pragma once
@@ -22,5 +22,16 @@ inline constexpr std::array<uint8_t, 4> kMaxPdcchCandidatesPerSlot = {44, 36, 22
 
 // TS 38.213 Table 10.1-3: non-overlapped CCEs in a slot of one serving cell.
 inline constexpr std::array<uint8_t, 4> kMaxNonOverlappedCcesPerSlot = {56, 56, 48, 32};
+
+// TS 38.214 Table 5.3.1-1: Z in slots, the least delay of a new minimum scheduling offset.
+inline constexpr std::array<uint8_t, 7> kMinimumOffsetZ = {1, 1, 2, 2, 0, 8, 16};
+
+// TS 38.133 Table 8.6.2-1: T_BWPswitchDelay in slots, for bwp-SwitchingDelay type 1 and type 2.
+inline constexpr std::array<uint8_t, 4> kBwpSwitchDelayType1 = {1, 2, 3, 6};
+inline constexpr std::array<uint8_t, 4> kBwpSwitchDelayType2 = {3, 5, 9, 18};
+
+// TS 38.211 Table 4.3.2-3: N_Rx-Tx and N_Tx-Rx, which are equal, in T_c.
+inline constexpr int kFr1TransitionTc = 25600;
+inline constexpr int kFr2TransitionTc = 13792;
 
 }  // namespace nrsched::phy

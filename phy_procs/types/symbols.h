@@ -8,6 +8,13 @@ namespace nrsched {
 // With the normal cyclic prefix.
 inline constexpr int kSymbolsPerSlot = 14;
 
+enum class CyclicPrefix : uint8_t { kNormal, kExtended };
+
+// TS 38.211 Tables 4.3.2-1 and -2.
+constexpr int SymbolsPerSlot(CyclicPrefix cp) {
+  return cp == CyclicPrefix::kNormal ? kSymbolsPerSlot : 12;
+}
+
 // Bit n stands for symbol n.
 using SymbolMask = uint16_t;
 

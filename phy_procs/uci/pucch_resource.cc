@@ -30,7 +30,13 @@ unsigned SequenceShifts(PucchLoad load) {
 
 uint16_t PucchCyclicShifts(const PucchResource& resource, PucchLoad load) {
   constexpr unsigned kAllShifts = (1 << kSubcarriersPerPrb) - 1;
-  if (resource.format == PucchFormat::kFormat2) return kAllShifts;
+  if (resource.format == PucchFormat::kFormat4) {
+    // Repeating a block before the DFT leaves a comb (TS 38.211 6.3.2.6.3). Resources on different
+    // combs also differ in the cyclic shift of their DM-RS (Table 6.4.1.3.3.1-1).
+    if (resource.occ_length == 2) return 0x555 << (resource.occ_index & 1);
+    return 0x111 << (-resource.occ_index & 3);
+  }
+  if (IsCodedPucch(resource.format)) return kAllShifts;
   const unsigned shifts = (resource.format == PucchFormat::kFormat0 ? SequenceShifts(load) : 1)
                           << resource.initial_cyclic_shift;
   return (shifts | shifts >> kSubcarriersPerPrb) & kAllShifts;
@@ -41,6 +47,7 @@ bool AreOrthogonal(const PucchResource& a, PucchLoad load_a, const PucchResource
   if (!ShareRes(a, b)) return true;
   if (a.format != b.format || a.symbols != b.symbols || a.hopping != b.hopping) return false;
   if (a.prbs != b.prbs || (a.hopping && a.second_hop_prb != b.second_hop_prb)) return false;
+  if (a.additional_dmrs != b.additional_dmrs) return false;
   if (a.format == PucchFormat::kFormat1 && a.time_domain_occ != b.time_domain_occ) return true;
   return (PucchCyclicShifts(a, load_a) & PucchCyclicShifts(b, load_b)) == 0;
 }

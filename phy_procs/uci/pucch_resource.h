@@ -1,4 +1,4 @@
-// PUCCH resources of formats 0 to 2: what they occupy, and which can share it (TS 38.211 6.3.2,
+// PUCCH resources of formats 0 to 4: what they occupy, and which can share it (TS 38.211 6.3.2,
 // TS 38.213 9.2).
 #pragma once
 
@@ -10,7 +10,15 @@
 
 namespace nrsched::phy {
 
-enum class PucchFormat : uint8_t { kFormat0, kFormat1, kFormat2 };
+enum class PucchFormat : uint8_t { kFormat0, kFormat1, kFormat2, kFormat3, kFormat4 };
+
+// Whether it has 4 to 14 symbols, rather than 1 or 2.
+constexpr bool IsLongPucch(PucchFormat format) {
+  return format != PucchFormat::kFormat0 && format != PucchFormat::kFormat2;
+}
+
+// Whether it is for more than 2 bits.
+constexpr bool IsCodedPucch(PucchFormat format) { return format >= PucchFormat::kFormat2; }
 
 struct PucchResource {
   PucchFormat format = PucchFormat::kFormat0;
@@ -20,6 +28,10 @@ struct PucchResource {
   uint16_t second_hop_prb = 0;
   uint8_t initial_cyclic_shift = 0;  // Formats 0 and 1.
   uint8_t time_domain_occ = 0;       // Format 1.
+  uint8_t occ_length = 0;            // Format 4: 2 or 4.
+  uint8_t occ_index = 0;
+  bool additional_dmrs = false;  // Formats 3 and 4.
+  bool pi2_bpsk = false;
 
   friend constexpr bool operator==(const PucchResource&, const PucchResource&) = default;
 };
@@ -50,11 +62,13 @@ struct PucchLoad {
 };
 
 // Bit n: the UE may send cyclic shift n (TS 38.213 9.2.3 to 9.2.5.1). Fewer HARQ-ACK bits than the
-// load's, as after a lost DCI, are included.
+// load's, as after a lost DCI, are included. Formats 2 and 3 have every bit, and format 4 the
+// subcarriers onto which its OCC spreads it.
 uint16_t PucchCyclicShifts(const PucchResource& resource, PucchLoad load);
 
 // Whether two UEs may use these in one slot: they share no resource element, or differ in cyclic
-// shift or OCC. Own choice: codes separate only resources of equal format, symbols and hopping.
+// shift or OCC. Own choice: codes separate only resources of equal format, symbols, hopping and
+// additionalDMRS.
 bool AreOrthogonal(const PucchResource& a, PucchLoad load_a, const PucchResource& b,
                    PucchLoad load_b);
 
