@@ -30,8 +30,15 @@ void ToProto(const CrcIndication& indication, v1::Indication& message);
 void ToProto(const UciIndication& indication, v1::Indication& message);
 void ToProto(const SrsIndication& indication, v1::Indication& message);
 void ToProto(const DroppedSlotIndication& indication, v1::Indication& message);
+void ToProto(const PhrIndication& indication, v1::Indication& message);
+void ToProto(const MacCeIndication& indication, v1::Indication& message);
+void ToProto(const RachIndication& indication, v1::Indication& message);
+void ToProto(const CrntiIndication& indication, v1::Indication& message);
+void ToProto(const PagingIndication& indication, v1::Indication& message);
+void ToProto(const SystemInformationIndication& indication, v1::Indication& message);
 
-// Pushes the message's struct. `config` is the scheduler's, and gives each cell's numerology.
+// Pushes the message's struct. `config` gives each cell's numerology, so it must also hold the
+// cells of Scheduler::AddCell.
 //
 // InvalidArgument names a field that its struct cannot hold, in which case the scheduler sees and
 // counts nothing, or one that Push refused. ResourceExhausted means that the queue is full.
@@ -42,7 +49,7 @@ absl::Status PushIndication(const v1::Indication& message, const v1::SchedulerCo
 class OwnedSlotDecision {
  public:
   // InvalidArgument names a field that its struct cannot hold. Whether the decision is legal on air
-  // is not checked.
+  // is not checked. `config` is as for PushIndication.
   static absl::StatusOr<OwnedSlotDecision> FromProto(const v1::SlotDecision& message,
                                                      const v1::SchedulerConfig& config);
 

@@ -8,6 +8,8 @@
 namespace nrsched::codec {
 
 void WriteDci(const PdcchPdu& in, v1::Dci& out);
+
+// `out` already has its rnti_type, which the format must suit.
 void ReadDci(const v1::Dci& in, FieldReader& reader, PdcchPdu& out);
 
 }  // namespace nrsched::codec

@@ -1,5 +1,4 @@
 // A message to its SlotDecision.
-#include <complex>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -9,19 +8,16 @@
 #include "nrsched/v1/decision.pb.h"
 #include "scheduler/codec.h"
 #include "scheduler/codec/dci_codec.h"
-#include "scheduler/codec/field_reader.h"
+#include "scheduler/codec/pdu_reader.h"
 
 namespace nrsched {
 namespace {
 
 using google::protobuf::RepeatedPtrField;
 
-// What the spans of a decision refer to. Each is a std::vector of some element.
-using Arrays = std::vector<std::shared_ptr<const void>>;
-
-class DecisionReader : public codec::FieldReader {
+class DecisionReader : public codec::PduReader {
  public:
-  explicit DecisionReader(Arrays& arrays) : arrays_(arrays) {}
+  using PduReader::PduReader;
 
   template <class Message, class Struct>
   void ReadAll(const char* path, const RepeatedPtrField<Message>& in,
@@ -35,67 +31,12 @@ class DecisionReader : public codec::FieldReader {
   }
 
  private:
-  template <class T>
-  std::span<const T> Keep(std::vector<T> values) {
-    if (values.empty()) return {};
-    const auto kept = std::make_shared<const std::vector<T>>(std::move(values));
-    arrays_.push_back(kept);
-    return *kept;
-  }
-
-  // The messages' enumerations have the structs' order, after an UNSPECIFIED.
-  template <class Enum>
-  void ReadEnum(const char* field, int value, int max, Enum& out) {
-    out = static_cast<Enum>(InRange(field, value, 1, max) - 1);
-  }
-
-  void ReadSymbols(const v1::SymbolInterval& in, SymbolInterval& out) {
-    Read("symbols.start", in.start(), out.start);
-    Read("symbols.length", in.length(), out.length);
-  }
-
-  void ReadPrbs(const v1::PrbInterval& in, PrbInterval& out) {
-    Read("prbs.start", in.start(), out.start);
-    Read("prbs.length", in.length(), out.length);
-  }
-
-  void ReadPrbs(const RepeatedPtrField<v1::PrbInterval>& in, PrbSet& out) {
-    for (const v1::PrbInterval& run : in) {
-      const int start = InRange("prbs.start", run.start(), 0, PrbSet::kCapacity - 1);
-      const int length = InRange("prbs.length", run.length(), 0, PrbSet::kCapacity - start);
-      out |= PrbSet(PrbInterval::Of(start, length));
-    }
-  }
-
-  void ReadCodeword(const v1::Codeword& in, Codeword& out) {
-    ReadEnum("codewords.mcs_table", in.mcs_table(), v1::McsIndexTable_MAX, out.mcs_table);
-    Read("codewords.mcs_index", in.mcs_index(), out.mcs_index);
-    Read("codewords.modulation_order", in.modulation_order(), out.modulation_order);
-    Read("codewords.target_code_rate_x2048", in.target_code_rate_x2048(),
-         out.target_code_rate_x2048);
-    Read("codewords.redundancy_version", in.redundancy_version(), out.redundancy_version);
-    Read("codewords.ldpc_base_graph", in.ldpc_base_graph(), out.ldpc_base_graph);
-    out.new_data = in.new_data();
-    out.tbs_bits = in.tbs_bits();
-  }
-
-  template <class Message>
-  void ReadSharedChannel(const Message& in, SharedChannelPdu& out) {
-    Read("rnti", in.rnti(), out.rnti);
-    Read("scrambling_rnti", in.scrambling_rnti(), out.scrambling_rnti);
-    Read("harq_id", in.harq_id(), out.harq_id);
-    ReadEnum("mapping_type", in.mapping_type(), v1::MappingType_MAX, out.mapping_type);
-    ReadSymbols(in.symbols(), out.symbols);
-    ReadPrbs(in.prbs(), out.prbs);
-    Read("dmrs.symbol_mask", in.dmrs().symbol_mask(), out.dmrs.symbol_mask);
-    out.dmrs.port_mask = in.dmrs().port_mask();
-    Read("dmrs.cdm_groups_without_data", in.dmrs().cdm_groups_without_data(),
-         out.dmrs.cdm_groups_without_data);
-    Read("nrof_layers", in.nrof_layers(), out.nrof_layers);
-    Read("x_overhead", in.x_overhead(), out.x_overhead);
-    out.nrof_codewords =
-        InRange("codewords.size", in.codewords_size(), 0, std::ssize(out.codewords));
-    for (int i = 0; i < out.nrof_codewords; ++i) ReadCodeword(in.codewords(i), out.codewords[i]);
+  // A list within a PDU.
+  template <class Message, class Struct>
+  void ReadParts(const RepeatedPtrField<Message>& in, std::span<const Struct>& out) {
+    std::vector<Struct> parts(in.size());
+    for (int i = 0; i < in.size(); ++i) ReadPdu(in[i], parts[i]);
+    out = Keep(std::move(parts));
   }
 
   void ReadPdu(const v1::UeEvent& in, UeEvent& out) {
@@ -115,8 +56,7 @@ class DecisionReader : public codec::FieldReader {
   }
 
   void ReadPdu(const v1::PdcchPdu& in, PdcchPdu& out) {
-    Read("rnti", in.rnti(), out.rnti);
-    Read("scrambling_rnti", in.scrambling_rnti(), out.scrambling_rnti);
+    ReadAddress(in, out);
     Read("coreset_id", in.coreset_id(), out.coreset_id);
     Read("search_space_id", in.search_space_id(), out.search_space_id);
     ReadSymbols(in.symbols(), out.symbols);
@@ -126,16 +66,62 @@ class DecisionReader : public codec::FieldReader {
     codec::ReadDci(in.dci(), *this, out);
   }
 
+  void ReadPdu(const v1::LogicalChannelGrant& in, LogicalChannelGrant& out) {
+    Read("logical_channels.lcid", in.lcid(), out.lcid);
+    out.bytes = in.bytes();
+  }
+
+  void ReadPdu(const v1::MacCe& in, MacCe& out) {
+    Read("mac_ces.lcid", in.lcid(), out.lcid);
+    Read("mac_ces.bytes", in.bytes(), out.bytes);
+    Read("mac_ces.value", in.value(), out.value);
+  }
+
   void ReadPdu(const v1::PdschPdu& in, PdschPdu& out) {
     ReadSharedChannel(in, out);
     out.rate_matched_csi_rs = in.rate_matched_csi_rs();
+    Read("rate_matched_coresets", in.rate_matched_coresets(), out.rate_matched_coresets);
+    Read("rate_matched_patterns", in.rate_matched_patterns(), out.rate_matched_patterns);
+    out.rate_matched_lte_crs = in.rate_matched_lte_crs();
+    Read("vrb_bundle_size", in.vrb_bundle_size(), out.vrb_bundle_size);
+    Read("prb_bundle_size", in.prb_bundle_size(), out.prb_bundle_size);
+    out.power_offset_db =
+        static_cast<int8_t>(InRange("power_offset_db", in.power_offset_db(), INT8_MIN, INT8_MAX));
+    Read("dmrs_boost_db", in.dmrs_boost_db(), out.dmrs_boost_db);
     out.precoder = Keep(ReadComplex("precoder", in.precoder()));
-    std::vector<LogicalChannelGrant> channels;
-    for (const v1::LogicalChannelGrant& channel : in.logical_channels()) {
-      channels.push_back({.bytes = channel.bytes()});
-      Read("logical_channels.lcid", channel.lcid(), channels.back().lcid);
+    ReadParts(in.logical_channels(), out.logical_channels);
+    ReadParts(in.mac_ces(), out.mac_ces);
+  }
+
+  static void ReadPdu(const v1::PagingRecord& in, PagingRecord& out) {
+    out.identity = in.identity();
+    out.full_i_rnti = in.full_i_rnti();
+  }
+
+  void ReadPdu(const v1::RandomAccessResponse& in, RandomAccessResponse& out) {
+    Read("responses.preamble", in.preamble(), out.preamble);
+    Read("responses.rnti", in.rnti(), out.rnti);
+    Read("responses.timing_advance", in.timing_advance(), out.timing_advance);
+    out.success = in.success();
+    out.ul_grant = in.ul_grant();
+    Read("responses.tpc_command", in.tpc_command(), out.tpc_command);
+    Read("responses.harq_feedback_timing_indicator", in.harq_feedback_timing_indicator(),
+         out.harq_feedback_timing_indicator);
+    Read("responses.pucch_resource_indicator", in.pucch_resource_indicator(),
+         out.pucch_resource_indicator);
+  }
+
+  void ReadPdu(const v1::BroadcastPdu& in, BroadcastPdu& out) {
+    Read("tb_scaling", in.tb_scaling(), out.tb_scaling);
+    Read("si_message", in.si_message(), out.si_message);
+    out.si_version = in.si_version();
+    ReadParts(in.paging_records(), out.paging_records);
+    if (in.has_backoff_indicator()) {
+      Read("backoff_indicator", in.backoff_indicator(), out.backoff_indicator.emplace());
     }
-    out.logical_channels = Keep(std::move(channels));
+    ReadParts(in.responses(), out.responses);
+    Descend("pdsch.");
+    ReadPdu(in.pdsch(), out);
   }
 
   void ReadPdu(const v1::PuschPdu& in, PuschPdu& out) {
@@ -164,6 +150,11 @@ class DecisionReader : public codec::FieldReader {
     }
     Read("initial_cyclic_shift", in.initial_cyclic_shift(), out.initial_cyclic_shift);
     Read("time_domain_occ", in.time_domain_occ(), out.time_domain_occ);
+    Read("occ_length", in.occ_length(), out.occ_length);
+    Read("occ_index", in.occ_index(), out.occ_index);
+    out.additional_dmrs = in.additional_dmrs();
+    out.pi2_bpsk = in.pi2_bpsk();
+    Read("ssb_index", in.ssb_index(), out.ssb_index);
     Read("harq_ack_bits", in.harq_ack_bits(), out.harq_ack_bits);
     Read("sr_bits", in.sr_bits(), out.sr_bits);
     Read("csi_part1_bits", in.csi_part1_bits(), out.csi_part1_bits);
@@ -178,16 +169,24 @@ class DecisionReader : public codec::FieldReader {
     Read("comb_size", in.comb_size(), out.comb_size);
     Read("comb_offset", in.comb_offset(), out.comb_offset);
     Read("cyclic_shift", in.cyclic_shift(), out.cyclic_shift);
+    Read("ssb_index", in.ssb_index(), out.ssb_index);
   }
 
-  Arrays& arrays_;
+  void ReadPdu(const v1::PrachPdu& in, PrachPdu& out) {
+    ReadEnum("format", in.format(), v1::PrachFormat_MAX, out.format);
+    Read("prach_slot", in.prach_slot(), out.prach_slot);
+    Read("first_symbol", in.first_symbol(), out.first_symbol);
+    Read("nrof_occasions", in.nrof_occasions(), out.nrof_occasions);
+    Read("ssb_index", in.ssb_index(), out.ssb_index);
+    ReadPrbs(in.prbs(), out.prbs);
+  }
 };
 
 }  // namespace
 
 struct OwnedSlotDecision::Storage {
   SlotDecision decision;
-  Arrays arrays;
+  codec::Arrays arrays;
 };
 
 absl::StatusOr<OwnedSlotDecision> OwnedSlotDecision::FromProto(const v1::SlotDecision& message,
@@ -201,10 +200,13 @@ absl::StatusOr<OwnedSlotDecision> OwnedSlotDecision::FromProto(const v1::SlotDec
   reader.ReadAll("csi_rs", message.csi_rs(), out.csi_rs);
   reader.ReadAll("dl_pdcchs", message.dl_pdcchs(), out.dl_pdcchs);
   reader.ReadAll("pdschs", message.pdschs(), out.pdschs);
+  reader.ReadAll("broadcasts", message.broadcasts(), out.broadcasts);
   reader.ReadAll("ul_pdcchs", message.ul_pdcchs(), out.ul_pdcchs);
   reader.ReadAll("puschs", message.puschs(), out.puschs);
   reader.ReadAll("pucchs", message.pucchs(), out.pucchs);
   reader.ReadAll("srs", message.srs(), out.srs);
+  reader.ReadAll("prachs", message.prachs(), out.prachs);
+  reader.ReadAll("msg_a_puschs", message.msg_a_puschs(), out.msg_a_puschs);
   if (!reader.status().ok()) return reader.status();
   return OwnedSlotDecision(std::move(storage));
 }

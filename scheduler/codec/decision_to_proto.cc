@@ -23,6 +23,14 @@ ProtoEnum ToProtoEnum(Enum value) {
   return static_cast<ProtoEnum>(static_cast<int>(value) + 1);
 }
 
+template <class Struct, class Message>
+void WriteAddress(const Struct& in, Message& out) {
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_scrambling_rnti(static_cast<uint32_t>(in.scrambling_rnti));
+  out.set_rnti_type(static_cast<v1::RntiType>(in.rnti_type));  // UNSPECIFIED is the C-RNTI.
+  out.set_ssb_index(in.ssb_index);
+}
+
 template <class Interval, class Message>
 void WriteInterval(Interval in, Message& out) {
   out.set_start(in.start);
@@ -53,8 +61,7 @@ void Write(const CsiRsPdu& in, v1::CsiRsPdu& out) {
 }
 
 void Write(const PdcchPdu& in, v1::PdcchPdu& out) {
-  out.set_rnti(static_cast<uint32_t>(in.rnti));
-  out.set_scrambling_rnti(static_cast<uint32_t>(in.scrambling_rnti));
+  WriteAddress(in, out);
   out.set_coreset_id(in.coreset_id);
   out.set_search_space_id(in.search_space_id);
   WriteInterval(in.symbols, *out.mutable_symbols());
@@ -80,10 +87,15 @@ void Write(const LogicalChannelGrant& in, v1::LogicalChannelGrant& out) {
   out.set_bytes(in.bytes);
 }
 
+void Write(const MacCe& in, v1::MacCe& out) {
+  out.set_lcid(in.lcid);
+  out.set_bytes(in.bytes);
+  out.set_value(in.value);
+}
+
 template <class Message>
 void WriteSharedChannel(const SharedChannelPdu& in, Message& out) {
-  out.set_rnti(static_cast<uint32_t>(in.rnti));
-  out.set_scrambling_rnti(static_cast<uint32_t>(in.scrambling_rnti));
+  WriteAddress(in, out);
   out.set_harq_id(in.harq_id);
   out.set_mapping_type(ToProtoEnum<v1::MappingType>(in.mapping_type));
   WriteInterval(in.symbols, *out.mutable_symbols());
@@ -101,8 +113,43 @@ void WriteSharedChannel(const SharedChannelPdu& in, Message& out) {
 void Write(const PdschPdu& in, v1::PdschPdu& out) {
   WriteSharedChannel(in, out);
   out.set_rate_matched_csi_rs(in.rate_matched_csi_rs);
+  out.set_rate_matched_coresets(in.rate_matched_coresets);
+  out.set_rate_matched_patterns(in.rate_matched_patterns);
+  out.set_rate_matched_lte_crs(in.rate_matched_lte_crs);
+  out.set_vrb_bundle_size(in.vrb_bundle_size);
+  out.set_prb_bundle_size(in.prb_bundle_size);
+  out.set_power_offset_db(in.power_offset_db);
+  out.set_dmrs_boost_db(in.dmrs_boost_db);
   codec::WriteComplex(in.precoder, *out.mutable_precoder());
   WriteAll(in.logical_channels, *out.mutable_logical_channels());
+  WriteAll(in.mac_ces, *out.mutable_mac_ces());
+}
+
+void Write(const PagingRecord& in, v1::PagingRecord& out) {
+  out.set_identity(in.identity);
+  out.set_full_i_rnti(in.full_i_rnti);
+}
+
+void Write(const RandomAccessResponse& in, v1::RandomAccessResponse& out) {
+  out.set_preamble(in.preamble);
+  out.set_rnti(static_cast<uint32_t>(in.rnti));
+  out.set_timing_advance(in.timing_advance);
+  out.set_success(in.success);
+  out.set_ul_grant(in.ul_grant);
+  out.set_tpc_command(in.tpc_command);
+  out.set_harq_feedback_timing_indicator(in.harq_feedback_timing_indicator);
+  out.set_pucch_resource_indicator(in.pucch_resource_indicator);
+}
+
+void Write(const BroadcastPdu& in, v1::BroadcastPdu& out) {
+  Write(in, *out.mutable_pdsch());
+  out.set_tb_scaling(in.tb_scaling);
+  out.set_si_message(in.si_message);
+  out.set_si_version(in.si_version);
+  WriteAll(in.paging_records, *out.mutable_paging_records());
+  out.clear_backoff_indicator();
+  if (in.backoff_indicator) out.set_backoff_indicator(*in.backoff_indicator);
+  WriteAll(in.responses, *out.mutable_responses());
 }
 
 void Write(const PuschPdu& in, v1::PuschPdu& out) {
@@ -135,6 +182,11 @@ void Write(const PucchPdu& in, v1::PucchPdu& out) {
   if (in.second_hop_prb) out.set_second_hop_prb(*in.second_hop_prb);
   out.set_initial_cyclic_shift(in.initial_cyclic_shift);
   out.set_time_domain_occ(in.time_domain_occ);
+  out.set_occ_length(in.occ_length);
+  out.set_occ_index(in.occ_index);
+  out.set_additional_dmrs(in.additional_dmrs);
+  out.set_pi2_bpsk(in.pi2_bpsk);
+  out.set_ssb_index(in.ssb_index);
   out.set_harq_ack_bits(in.harq_ack_bits);
   out.set_sr_bits(in.sr_bits);
   out.set_csi_part1_bits(in.csi_part1_bits);
@@ -149,6 +201,16 @@ void Write(const SrsPdu& in, v1::SrsPdu& out) {
   out.set_comb_size(in.comb_size);
   out.set_comb_offset(in.comb_offset);
   out.set_cyclic_shift(in.cyclic_shift);
+  out.set_ssb_index(in.ssb_index);
+}
+
+void Write(const PrachPdu& in, v1::PrachPdu& out) {
+  out.set_format(ToProtoEnum<v1::PrachFormat>(in.format));
+  out.set_prach_slot(in.prach_slot);
+  out.set_first_symbol(in.first_symbol);
+  out.set_nrof_occasions(in.nrof_occasions);
+  out.set_ssb_index(in.ssb_index);
+  WriteInterval(in.prbs, *out.mutable_prbs());
 }
 
 template <class Struct, class Message>
@@ -167,10 +229,13 @@ void ToProto(const SlotDecision& decision, v1::SlotDecision& message) {
   WriteAll(decision.csi_rs, *message.mutable_csi_rs());
   WriteAll(decision.dl_pdcchs, *message.mutable_dl_pdcchs());
   WriteAll(decision.pdschs, *message.mutable_pdschs());
+  WriteAll(decision.broadcasts, *message.mutable_broadcasts());
   WriteAll(decision.ul_pdcchs, *message.mutable_ul_pdcchs());
   WriteAll(decision.puschs, *message.mutable_puschs());
   WriteAll(decision.pucchs, *message.mutable_pucchs());
   WriteAll(decision.srs, *message.mutable_srs());
+  WriteAll(decision.prachs, *message.mutable_prachs());
+  WriteAll(decision.msg_a_puschs, *message.mutable_msg_a_puschs());
 }
 
 }  // namespace nrsched

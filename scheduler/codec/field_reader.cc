@@ -25,8 +25,8 @@ void FieldReader::Refuse(const char* field, const std::string& value, const std:
   std::string path = path_;
   if (index_ >= 0) absl::StrAppend(&path, "[", index_, "]");
   if (!path.empty()) path += '.';
-  status_ =
-      absl::InvalidArgumentError(absl::StrCat(path, field, " is ", value, "; allowed: ", allowed));
+  status_ = absl::InvalidArgumentError(
+      absl::StrCat(path, prefix_, field, " is ", value, "; allowed: ", allowed));
 }
 
 int FieldReader::Numerology(uint32_t cell_id, const v1::SchedulerConfig& config) {

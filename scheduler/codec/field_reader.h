@@ -25,7 +25,11 @@ class FieldReader {
   void Enter(const char* path, int index = -1) {
     path_ = path;
     index_ = index;
+    prefix_ = "";
   }
+
+  // Up to the next Enter, fields belong to a message within that one, such as "pdsch.".
+  void Descend(const char* prefix) { prefix_ = prefix; }
 
   // `value` if it lies in the range; otherwise `min`, and the field is refused.
   int64_t InRange(const char* field, int64_t value, int64_t min, int64_t max);
@@ -58,6 +62,7 @@ class FieldReader {
 
   const char* path_ = "";
   int index_ = -1;
+  const char* prefix_ = "";
   absl::Status status_;
 };
 
