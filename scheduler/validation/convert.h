@@ -9,6 +9,7 @@
 
 #include "nrsched/v1/cell_config.pb.h"
 #include "nrsched/v1/ue_config.pb.h"
+#include "phy_procs/allocation/prb_bundling.h"
 #include "phy_procs/allocation/rbg.h"
 #include "phy_procs/allocation/time_domain.h"
 #include "phy_procs/csi/csi_rs.h"
@@ -26,8 +27,17 @@ namespace nrsched::config {
 // For 15, 30, 60 or 120 kHz.
 int Numerology(int scs_khz);
 int Numerology(const v1::CellConfig& cell);
+CyclicPrefix CyclicPrefixOf(const v1::CellConfig& cell);
+bool IsFr2(const v1::CellConfig& cell);
+bool IsUnpaired(const v1::CellConfig& cell);
+const v1::BwpDownlinkCommon& InitialDownlinkBwp(const v1::CellConfig& cell);
+const v1::BwpUplinkCommon& InitialUplinkBwp(const v1::CellConfig& cell);
 PrbInterval DownlinkCarrier(const v1::CellConfig& cell);
 PrbInterval ToPrbs(const v1::Bwp& bwp);
+
+constexpr SymbolInterval SymbolsFrom(uint32_t start, uint32_t length) {
+  return {static_cast<uint8_t>(start), static_cast<uint8_t>(length)};
+}
 
 // A BIT STRING as a number whose bit 0 is the leftmost, or the rightmost, character.
 uint64_t LeftmostFirst(std::string_view bits);
@@ -35,7 +45,8 @@ uint64_t RightmostFirst(std::string_view bits);
 
 phy::TddPattern ToTddPattern(const v1::TddUlDlPattern& pattern, int numerology);
 
-// Each slot of the TDD period. Paired spectrum has one slot, whose symbols are in both masks.
+// Each slot of the TDD period. Paired spectrum has one slot, whose 14 or 12 symbols are in both
+// masks.
 std::vector<phy::SlotFormat> SlotFormats(const v1::CellConfig& cell);
 
 // For each of those slots, how many of its first symbols a UE can receive and still have switched
@@ -45,6 +56,12 @@ std::vector<int> ReceivableSymbols(const v1::CellConfig& cell);
 // No block is transmitted if the cell has none.
 phy::SsbBurst ToSsbBurst(const v1::CellConfig& cell);
 PrbInterval SsbPrbs(const v1::CellConfig& cell);
+// Those that are transmitted, in ascending order.
+std::vector<int> SsbIndices(const v1::CellConfig& cell);
+// 0 if none is transmitted.
+int FirstSsb(const v1::CellConfig& cell);
+// The block on whose beam a CSI-RS is sent.
+int BeamOf(const v1::NzpCsiRsResource& resource, const v1::CellConfig& cell);
 
 phy::Coreset ToCoreset(const v1::ControlResourceSet& coreset, int bwp_start, int phys_cell_id);
 // Empty if the cell has none.
@@ -69,6 +86,7 @@ int AdditionalPosition(const v1::DmrsConfig& dmrs);
 phy::ResourceAllocation ToResourceAllocation(v1::ResourceAllocation type);
 // 1 or 2.
 int RbgConfiguration(v1::RbgSize size);
+phy::PrbBundle ToPrbBundle(v1::PrbBundleSize size);
 phy::CodebookSubset ToCodebookSubset(v1::CodebookSubset subset);
 
 // The part of a freqBand within `within`, which is a BWP or the carrier (TS 38.214 5.2.2.3.1).
@@ -78,12 +96,17 @@ phy::CsiRsMapping ToCsiRsMapping(const v1::CsiRsResourceMapping& mapping, PrbInt
 phy::RePattern ToRePattern(const v1::CsiRsResourceMapping& mapping, PrbInterval within);
 phy::RePattern ToRePattern(const v1::CsiImResource& resource, PrbInterval within);
 
-// In common resource blocks.
+// In common resource blocks. UeView::PucchResource() adds what the formats' configurations say.
 phy::PucchResource ToPucchResource(const v1::PucchResource& resource, int bwp_start);
-// The maxCodeRate of format 2, times 100.
+// Empty for formats 0 and 1.
+const v1::PucchFormatConfig& FormatConfigOf(const v1::PucchConfig& pucch, phy::PucchFormat format);
+// The maxCodeRate of a format, times 100; 0 if it has none.
+int PucchRateX100(const v1::PucchConfig& pucch, phy::PucchFormat format);
 int Format2RateX100(const v1::PucchConfig& pucch);
+bool SimultaneousHarqAckCsi(const v1::PucchConfig& pucch);
 
-phy::SrsResource ToSrsResource(const v1::SrsResource& resource, int bwp_start);
+phy::SrsResource ToSrsResource(const v1::SrsResource& resource, int bwp_start,
+                               CyclicPrefix cp = CyclicPrefix::kNormal);
 phy::UciOnPuschConfig ToUciOnPusch(const v1::UciOnPusch& uci);
 
 }  // namespace nrsched::config

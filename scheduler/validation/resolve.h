@@ -73,6 +73,23 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
 // The waveform of a PUSCH that format 0_1 schedules (TS 38.214 6.1.3).
 bool UsesTransformPrecoding(const v1::PuschConfig& pusch, const v1::CellConfig& cell);
 
+// The IDs of two BWPs that are active together.
+struct BwpPair {
+  int downlink = 0;
+  int uplink = 0;
+
+  friend bool operator==(BwpPair, BwpPair) = default;
+};
+
+BwpPair FirstActiveBwps(const v1::UeConfig& ue);
+
+// Those that the UE can be on: its first active BWPs or, with bwp_inactivity_timer, the default and
+// then the widest. Among equally wide ones that is the first active, or else the lowest ID.
+std::vector<BwpPair> ActiveBwps(const v1::UeConfig& ue, const v1::CellConfig& cell);
+
+// The timeAlignmentTimer that applies; 0 for infinity.
+int TimeAlignmentMs(const v1::UeConfig& ue, const v1::CellConfig& cell);
+
 struct SchedulingRequest {
   const v1::PeriodicityAndOffset* timing = nullptr;
   phy::PucchResource resource;
@@ -90,8 +107,9 @@ struct PeriodicCsiReport {
 
 class UeView {
  public:
-  // The UE's first serving cell, which must be `cell`.
+  // The UE's first serving cell, which must be `cell`, on its first active BWPs or on `bwps`.
   UeView(const v1::UeConfig& ue, const v1::CellConfig& cell);
+  UeView(const v1::UeConfig& ue, const v1::CellConfig& cell, BwpPair bwps);
 
   const v1::UeConfig& ue() const { return *ue_; }
   const v1::CellConfig& cell() const { return *cell_; }
@@ -114,18 +132,30 @@ class UeView {
   // The capability and maxMIMO-Layers; the cell's ports are not counted.
   int MaxDownlinkLayers() const;
   int DownlinkHarqProcesses() const;
+  // Of a unicast PDSCH or a PUSCH (TS 38.213 17.1A); kMaxPrbs but for an eRedCap UE.
+  int MaxPrbs() const;
+  // ssb_index, or else the first block that is transmitted.
+  int Beam() const;
+
+  // These two are for phy::DmrsConfig.
+  bool AvoidsLteCrs() const;
+  SymbolMask LteCrsSymbols() const;
 
   // Without txConfig, format 0_1 is sized as for one port, though it is never sent.
   phy::DciConfig DciConfig() const;
 
-  // The ZP CSI-RS of the periodic set.
+  // The ZP CSI-RS of the periodic set, or of another.
   std::vector<const v1::ZpCsiRsResource*> ZpCsiRs() const;
+  std::vector<const v1::ZpCsiRsResource*> ZpCsiRs(
+      const v1::PdschConfig::ZpCsiRsResourceSet& set) const;
   // In common resource blocks.
   phy::PucchResource PucchResource(uint32_t id) const;
   std::optional<SchedulingRequest> Sr() const;
   std::optional<PeriodicCsiReport> CsiReport() const;
   // Those of the codebook set, by SRI.
   std::vector<const v1::SrsResource*> SrsResources() const;
+  // In common resource blocks, with the cell's cyclic prefix.
+  phy::SrsResource Srs(const v1::SrsResource& resource) const;
 
  private:
   const v1::UeConfig* ue_;

@@ -1,6 +1,8 @@
 // The parts of validation. Each takes the check of the message that it is named after.
 #pragma once
 
+#include <span>
+
 #include "scheduler/validation/check.h"
 #include "scheduler/validation/resolve.h"
 
@@ -72,7 +74,8 @@ void CheckBearerQos(const Check& check, const v1::RlcBearerConfig& bearer, uint3
 void CheckSlices(const Check& check, const v1::SliceConfig& config);
 
 // ue.cc
-void CheckUe(const Check& check, const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler);
+void CheckUe(const Check& check, const v1::UeConfig& ue,
+             std::span<const v1::CellConfig* const> cells);
 // These take the check of the message that holds the fields.
 void CheckRntis(const Check& check, uint32_t rnti, const char* mcs_field, uint32_t mcs_c_rnti);
 void CheckBearers(const Check& check, const char* field, const List<v1::RlcBearerConfig>& bearers);

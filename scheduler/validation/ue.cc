@@ -166,7 +166,8 @@ void CheckBearers(const Check& check, const char* field, const List<v1::RlcBeare
   }
 }
 
-void CheckUe(const Check& check, const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler) {
+void CheckUe(const Check& check, const v1::UeConfig& ue,
+             std::span<const v1::CellConfig* const> cells) {
   const v1::PhysicalCellGroupConfig& group = ue.physical_cell_group_config();
   CheckRntis(check, ue.rnti(), "physical_cell_group_config.mcs_c_rnti", group.mcs_c_rnti());
   check.In("physical_cell_group_config", "TS 38.331 PhysicalCellGroupConfig")
@@ -189,8 +190,9 @@ void CheckUe(const Check& check, const v1::UeConfig& ue, const v1::SchedulerConf
   if (!check.ok()) return;
   const Check in_serving = check.At("serving_cells", 0, "TS 38.331 ServingCellConfig");
   const uint32_t cell_id = ue.serving_cells(0).cell_id();
-  if (const v1::CellConfig* cell = FindById(scheduler.cells(), &v1::CellConfig::cell_id, cell_id)) {
-    CheckServingCell(in_serving, ue, *cell);
+  if (const auto cell = std::ranges::find(cells, cell_id, &v1::CellConfig::cell_id);
+      cell != cells.end()) {
+    CheckServingCell(in_serving, ue, **cell);
   } else {
     in_serving.Fail("cell_id", cell_id, "the ID of one of the scheduler's cells", "");
   }

@@ -1,6 +1,7 @@
 #include "scheduler/validation/validate.h"
 
 #include <set>
+#include <vector>
 
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
@@ -14,7 +15,7 @@ absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler) {
   if (scheduler.indication_queue_bytes() != 0) {
     check.Range("indication_queue_bytes", scheduler.indication_queue_bytes(), 1 << 10, 1 << 30);
   }
-  check.Size("cells", scheduler.cells_size(), 1, kMaxCellId + 1);
+  check.Size("cells", scheduler.cells_size(), 0, kMaxCellId + 1);
   std::set<uint32_t> ids;
   for (int i = 0; i < scheduler.cells_size() && check.ok(); ++i) {
     const Check cell = check.At("cells", i);
@@ -24,10 +25,24 @@ absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler) {
   return status;
 }
 
-absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler) {
+absl::Status ValidateCell(const v1::CellConfig& cell) {
   absl::Status status;
-  CheckUe(Check(&status), ue, scheduler);
+  const Check check(&status);
+  check.Range("cell_id", cell.cell_id(), 0, kMaxCellId);
+  CheckCell(check, cell);
   return status;
+}
+
+absl::Status ValidateUe(const v1::UeConfig& ue, std::span<const v1::CellConfig* const> cells) {
+  absl::Status status;
+  CheckUe(Check(&status), ue, cells);
+  return status;
+}
+
+absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler) {
+  std::vector<const v1::CellConfig*> cells;
+  for (const v1::CellConfig& cell : scheduler.cells()) cells.push_back(&cell);
+  return ValidateUe(ue, cells);
 }
 
 absl::Status ValidateSlices(const v1::SliceConfig& slices) {

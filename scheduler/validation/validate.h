@@ -5,6 +5,8 @@
 // its value, what is allowed and the clause.
 #pragma once
 
+#include <span>
+
 #include "absl/status/status.h"
 #include "nrsched/v1/cell_config.pb.h"
 #include "nrsched/v1/ue_config.pb.h"
@@ -13,7 +15,11 @@ namespace nrsched::config {
 
 absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler);
 
-// `scheduler` must have passed ValidateScheduler(). Other UEs are not looked at.
+// Paths start within the cell. Other cells are not looked at.
+absl::Status ValidateCell(const v1::CellConfig& cell);
+
+// The cells must have passed. Other UEs are not looked at.
+absl::Status ValidateUe(const v1::UeConfig& ue, std::span<const v1::CellConfig* const> cells);
 absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler);
 
 absl::Status ValidateSlices(const v1::SliceConfig& slices);

@@ -1,0 +1,169 @@
+// UeView: the BWPs, the shared channels and the DCIs.
+
+#include "phy_procs/csi/lte_crs.h"
+#include "scheduler/validation/resolve.h"
+
+namespace nrsched::config {
+namespace {
+
+template <class View, class Common, class Dedicated, class List>
+View ActiveBwp(const Common& initial, const Dedicated& dedicated, const List& others, uint32_t id) {
+  View view{.id = static_cast<int>(id),
+            .dedicated_bwps = others.size(),
+            .common = &initial,
+            .dedicated = &dedicated};
+  for (const auto& bwp : others) {
+    if (bwp.bwp_id() <= id) ++view.position;
+    if (bwp.bwp_id() != id) continue;
+    view.common = &bwp.bwp_common();
+    view.dedicated = &bwp.bwp_dedicated();
+  }
+  view.prbs = ToPrbs(view.common->generic_parameters());
+  return view;
+}
+
+std::vector<TimeRow> RowsOfDefaultTable(const std::array<phy::TimeAllocation, 16>& table) {
+  std::vector<TimeRow> rows;
+  rows.reserve(table.size());
+  for (const phy::TimeAllocation& allocation : table) rows.push_back({allocation});
+  return rows;
+}
+
+template <class View, class Channel>
+phy::DciLinkConfig DciLinkOf(const View& bwp, const Channel& channel, size_t rows) {
+  return {.active_bwp = bwp.prbs,
+          .dedicated_bwps = bwp.dedicated_bwps,
+          .resource_allocation = ToResourceAllocation(channel.resource_allocation()),
+          .rbg_configuration = RbgConfiguration(channel.rbg_size()),
+          .time_allocations = static_cast<int>(rows)};
+}
+
+}  // namespace
+
+UeView::UeView(const v1::UeConfig& ue, const v1::CellConfig& cell)
+    : UeView(ue, cell, FirstActiveBwps(ue)) {}
+
+UeView::UeView(const v1::UeConfig& ue, const v1::CellConfig& cell, BwpPair bwps)
+    : ue_(&ue), cell_(&cell) {
+  const v1::ServingCellConfigCommon& common = cell.serving_cell_config_common();
+  const v1::ServingCellConfig& serving = serving_cell();
+  const v1::UplinkConfig& uplink = serving.uplink_config();
+  downlink_ = ActiveBwp<DownlinkBwp>(common.downlink_config_common().initial_downlink_bwp(),
+                                     serving.initial_downlink_bwp(),
+                                     serving.downlink_bwp_to_add_mod_list(), bwps.downlink);
+  uplink_ = ActiveBwp<UplinkBwp>(common.uplink_config_common().initial_uplink_bwp(),
+                                 uplink.initial_uplink_bwp(), uplink.uplink_bwp_to_add_mod_list(),
+                                 bwps.uplink);
+}
+
+std::vector<SearchSpace> UeView::SearchSpaces() const {
+  return SearchSpacesOf(*cell_, *downlink_.common, downlink_.dedicated->pdcch_config());
+}
+
+std::vector<TimeRow> UeView::PdschRows(const SearchSpace& space) const {
+  const auto* list = &pdsch().pdsch_time_domain_allocation_list();
+  if (list->empty() || (space.common() && space.coreset_id == 0)) {
+    list = &downlink_.common->pdsch_config_common().pdsch_time_domain_allocation_list();
+  }
+  if (list->empty()) {
+    return RowsOfDefaultTable(phy::DefaultPdschTimeAllocations(
+        cell_->serving_cell_config_common().dmrs_type_a_position(), CyclicPrefixOf(*cell_)));
+  }
+  std::vector<TimeRow> rows;
+  for (const auto& row : *list) rows.push_back(ToTimeRow(row));
+  return rows;
+}
+
+std::vector<TimeRow> UeView::PuschRows(const SearchSpace& space) const {
+  const auto* list = &pusch().pusch_time_domain_allocation_list_dci_0_1();
+  if (list->empty() || space.fallback()) list = &pusch().pusch_time_domain_allocation_list();
+  if (list->empty() || (space.common() && space.coreset_id == 0)) {
+    list = &uplink_.common->pusch_config_common().pusch_time_domain_allocation_list();
+  }
+  const int numerology = Numerology(*cell_);
+  std::vector<TimeRow> rows;
+  if (list->empty()) {
+    rows = RowsOfDefaultTable(phy::DefaultPuschTimeAllocations(numerology, CyclicPrefixOf(*cell_)));
+  }
+  for (const auto& row : *list) rows.push_back(ToTimeRow(row, numerology));
+  // TS 38.214 6.1.2.1.
+  if (!space.fallback() && pusch().pusch_aggregation_factor() > 0) {
+    for (TimeRow& row : rows) row.repetitions = pusch().pusch_aggregation_factor();
+  }
+  return rows;
+}
+
+bool UeView::TransformPrecoding(bool fallback) const {
+  return UsesTransformPrecoding(fallback ? v1::PuschConfig::default_instance() : pusch(), *cell_);
+}
+
+int UeView::MaxDownlinkLayers() const {
+  const int configured = serving_cell().pdsch_serving_cell_config().max_mimo_layers();
+  return configured > 0 ? configured : ue_->capability().max_number_mimo_layers_pdsch();
+}
+
+int UeView::DownlinkHarqProcesses() const {
+  const int configured = serving_cell().pdsch_serving_cell_config().nrof_harq_processes_for_pdsch();
+  return configured > 0 ? configured : 8;
+}
+
+int UeView::MaxPrbs() const {
+  if (ue_->capability().red_cap() != v1::RED_CAP_R18) return kMaxPrbs;
+  return Numerology(*cell_) == 0 ? 25 : 12;
+}
+
+int UeView::Beam() const {
+  return serving_cell().has_ssb_index() ? static_cast<int>(serving_cell().ssb_index())
+                                        : FirstSsb(*cell_);
+}
+
+bool UeView::AvoidsLteCrs() const {
+  return serving_cell().has_lte_crs_to_match_around() && ue_->capability().additional_dmrs_dl_alt();
+}
+
+SymbolMask UeView::LteCrsSymbols() const {
+  if (!serving_cell().has_lte_crs_to_match_around()) return 0;
+  return phy::LteCrsSymbols(serving_cell().lte_crs_to_match_around().nrof_crs_ports());
+}
+
+phy::DciConfig UeView::DciConfig() const {
+  const v1::ServingCellConfigCommon& common = cell_->serving_cell_config_common();
+  const v1::BwpDownlinkCommon& initial = common.downlink_config_common().initial_downlink_bwp();
+  phy::DciConfig config;
+  config.coreset0_size = initial.pdcch_config_common().control_resource_set_zero().nrof_rbs();
+  config.initial_dl_bwp_size = initial.generic_parameters().nrof_rbs();
+  config.initial_ul_bwp_size =
+      common.uplink_config_common().initial_uplink_bwp().generic_parameters().nrof_rbs();
+  config.common_search_space = config.ue_specific_non_fallback = false;
+  for (const SearchSpace& space : SearchSpaces()) {
+    config.common_search_space |= space.common();
+    config.ue_specific_fallback |= !space.common() && space.fallback();
+    config.ue_specific_non_fallback |= !space.fallback();
+  }
+
+  const SearchSpace non_fallback{.type = v1::SEARCH_SPACE_TYPE_UE_SPECIFIC};
+  config.downlink.link = DciLinkOf(downlink_, pdsch(), PdschRows(non_fallback).size());
+  config.downlink.dl_data_to_ul_ack_entries = pucch().dl_data_to_ul_ack_size();
+  config.dynamic_harq_ack_codebook = ue_->physical_cell_group_config().pdsch_harq_ack_codebook() !=
+                                     v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC;
+  config.downlink.link.minimum_scheduling_offset = !pdsch().minimum_scheduling_offset_k0().empty();
+  config.downlink.vrb_to_prb_interleaver = pdsch().vrb_to_prb_interleaver() != 0;
+  config.downlink.dynamic_prb_bundling = pdsch().has_dynamic_bundling();
+  config.downlink.rate_match_pattern_groups =
+      pdsch().has_rate_match_pattern_group1() + pdsch().has_rate_match_pattern_group2();
+  config.downlink.aperiodic_zp_csi_rs_resource_sets =
+      pdsch().aperiodic_zp_csi_rs_resource_sets_to_add_mod_list_size();
+  config.uplink.link = DciLinkOf(uplink_, pusch(), PuschRows(non_fallback).size());
+  config.uplink.link.minimum_scheduling_offset = !pusch().minimum_scheduling_offset_k2().empty();
+  config.uplink.precoding.transform_precoding = TransformPrecoding(/*fallback=*/false);
+  if (pusch().tx_config() == v1::TX_CONFIG_CODEBOOK) {
+    const std::vector<const v1::SrsResource*> srs = SrsResources();
+    config.uplink.srs_resources = static_cast<int>(srs.size());
+    config.uplink.precoding.ports = srs.front()->nrof_srs_ports();
+    config.uplink.precoding.max_rank = pusch().max_rank();
+    config.uplink.precoding.subset = ToCodebookSubset(pusch().codebook_subset());
+  }
+  return config;
+}
+
+}  // namespace nrsched::config
