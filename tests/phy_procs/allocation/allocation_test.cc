@@ -145,5 +145,24 @@ TEST(TransformPrecoding, UsesTheLargestSizeThatIsFree) {
   EXPECT_EQ(TransformPrecodingSizeAtMost(0), 0);
 }
 
+TEST(TimeDomain, ExtendedCyclicPrefix) {
+  using enum MappingType;
+  constexpr CyclicPrefix kCp = CyclicPrefix::kExtended;
+  std::vector<int> counts(4);
+  for (int start = -1; start <= 14; ++start) {
+    for (int length = 0; length <= 15; ++length) {
+      counts[0] += IsValidPdschAllocation(kTypeA, start, length, 3, kCp);
+      counts[1] += IsValidPdschAllocation(kTypeB, start, length, 2, kCp);
+      counts[2] += IsValidPuschAllocation(kTypeA, start, length, kCp);
+      counts[3] += IsValidPuschAllocation(kTypeB, start, length, kCp);
+    }
+  }
+  // Counted in TS 38.214 Tables 5.1.2.1-1 and 6.1.2.1-1.
+  EXPECT_EQ(counts, (std::vector{10 + 9 + 8 + 7, 11 + 9 + 7, 9, 12 * 13 / 2}));
+  EXPECT_EQ(DefaultPdschTimeAllocations(2, kCp)[5], (TimeAllocation{0, kTypeB, {6, 4}}));
+  EXPECT_EQ(DefaultPdschTimeAllocations(3, kCp)[5], (TimeAllocation{0, kTypeB, {8, 2}}));
+  EXPECT_EQ(DefaultPuschTimeAllocations(2, kCp)[10], (TimeAllocation{4, kTypeA, {0, 6}}));
+}
+
 }  // namespace
 }  // namespace nrsched::phy

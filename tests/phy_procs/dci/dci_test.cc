@@ -29,9 +29,15 @@ DciConfig RandomConfig(std::mt19937& random) {
     link->resource_allocation = static_cast<ResourceAllocation>(below(3));
     link->time_allocations = 1 + below(16);
     link->max_code_block_groups = 8 * below(2);
+    link->minimum_scheduling_offset = below(3) == 0;
   }
   config.downlink.max_codewords = 1 + below(2);
   config.downlink.vrb_to_prb_interleaver = config.uplink.frequency_hopping = below(2) == 1;
+  if (below(2) == 0) {
+    config.downlink.dynamic_prb_bundling = below(2) == 1;
+    config.downlink.rate_match_pattern_groups = below(3);
+    config.downlink.aperiodic_zp_csi_rs_resource_sets = below(4);
+  }
   config.uplink.srs_resources = 1 + below(2);
   config.uplink.precoding = {1 << below(3), 1 + below(2), static_cast<CodebookSubset>(below(3))};
   return config;
@@ -118,7 +124,12 @@ TEST(Pack, PutsEachMemberWhereTheLayoutSays) {
       {kSrsResourceIndicator, &DciFields::srs_resource_indicator},
       {kPrecodingInformationAndNumberOfLayers,
        &DciFields::precoding_information_and_number_of_layers},
-      {kUlSchIndicator, &DciFields::ul_sch_indicator}};
+      {kUlSchIndicator, &DciFields::ul_sch_indicator},
+      {kMinimumApplicableSchedulingOffsetIndicator,
+       &DciFields::minimum_applicable_scheduling_offset_indicator},
+      {kPrbBundlingSizeIndicator, &DciFields::prb_bundling_size_indicator},
+      {kRateMatchingIndicator, &DciFields::rate_matching_indicator},
+      {kZpCsiRsTrigger, &DciFields::zp_csi_rs_trigger}};
   std::mt19937 random(1);
   int long_payloads = 0;
   for (int trial = 0; trial < 300; ++trial) {

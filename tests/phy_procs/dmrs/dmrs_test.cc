@@ -74,5 +74,12 @@ TEST(Dmrs, AntennaPortsField) {
   EXPECT_EQ(PuschAntennaPortsField(1, true), 0);
 }
 
+TEST(Dmrs, OnlyTenSymbolsOfTypeBMoveOffLteCrs) {
+  const DmrsConfig config = {.lte_crs_symbols = MaskOf({0, 4, 7, 11})};
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {4, 10}, config), MaskOf({5, 9, 12}));
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {2, 10}, config), MaskOf({2, 6, 9}));
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {4, 9}, config), MaskOf({4, 8, 11}));
+}
+
 }  // namespace
 }  // namespace nrsched::phy

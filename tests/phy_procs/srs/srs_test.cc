@@ -91,5 +91,10 @@ TEST(Srs, CollidesAsItsResourceElementsDo) {
   }
 }
 
+TEST(Srs, CountsBackFromSymbol11WithTheExtendedPrefix) {
+  EXPECT_EQ(SrsSymbols({.start_position = 3, .symbols = 2, .cp = CyclicPrefix::kExtended}),
+            (SymbolInterval{8, 2}));
+}
+
 }  // namespace
 }  // namespace nrsched::phy

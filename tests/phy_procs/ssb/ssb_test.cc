@@ -38,5 +38,25 @@ TEST(Ssb, TouchesOneMorePrbOffTheGrid) {
   EXPECT_EQ(SsbPrbs(35), (PrbInterval{2, 21}));
 }
 
+TEST(Ssb, CaseDHas64Blocks) {
+  std::vector<uint64_t> blocks(160);
+  std::vector<SymbolMask> symbols(160);
+  int index = 0;
+  for (const int n : {0, 1, 2, 3, 5, 6, 7, 8, 10, 11, 12, 13, 15, 16, 17, 18}) {
+    for (const int first : {4 + 28 * n, 8 + 28 * n, 16 + 28 * n, 20 + 28 * n}) {
+      const SsbCandidate candidate = SsbCandidateOf(SsbCase::kD, index);
+      EXPECT_EQ(14 * candidate.slot + candidate.symbols.start, first);
+      blocks[first / 14] |= uint64_t{1} << index++;
+      symbols[first / 14] |= 0xF << first % 14;
+    }
+  }
+  const SsbBurst all = {SsbCase::kD, ~uint64_t{0}, 20};
+  for (int slot = 0; slot < 320; ++slot) {
+    EXPECT_EQ(SsbsInSlot(all, slot), blocks[slot % 160]) << slot;
+    EXPECT_EQ(SsbSymbols(all, slot), symbols[slot % 160]) << slot;
+  }
+  EXPECT_EQ(SsbSymbols({SsbCase::kD, uint64_t{1} << 63, 5}, 77), 0b1111000000);
+}
+
 }  // namespace
 }  // namespace nrsched::phy

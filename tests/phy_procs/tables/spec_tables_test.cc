@@ -16,7 +16,9 @@
 #include "phy_procs/tables/buffer_size_levels.h"
 #include "phy_procs/tables/csi_rs_locations.h"
 #include "phy_procs/tables/dmrs_positions.h"
+#include "phy_procs/tables/power_control.h"
 #include "phy_procs/tables/precoding_information.h"
+#include "phy_procs/tables/pucch_dmrs.h"
 #include "phy_procs/tables/resource_allocation.h"
 #include "phy_procs/tables/srs_bandwidths.h"
 #include "phy_procs/tables/transmission_bandwidths.h"
@@ -107,6 +109,28 @@ TEST_F(SpecTables, IndexedValues) {
   ExpectColumn("38214", "5.3-1", 2, kN1AdditionalDmrs);
   ExpectColumn("38214", "6.4-1", 1, kN2);
   ExpectColumn("38214", "6.1.2.1.1-4", 1, kPuschTdraJ);
+  ExpectColumn("38214", "5.3.1-1", 1, kMinimumOffsetZ);
+  ExpectColumn("38213", "7.1.1-1", 1, kAccumulatedTpcDb);
+  ExpectColumn("38213", "7.2.1-1", 1, kAccumulatedTpcDb);
+}
+
+TEST_F(SpecTables, DmrsPowerAndTransitionTimes) {
+  for (const Cells& row : ReadSpecEntries("38214", "4.1-1")) {
+    EXPECT_EQ(kPdschDmrsBoostDb.at(NumberIn(row[0]) - 1), -std::stof(row[2]));
+  }
+  const Cells times = ReadSpecTable("38211", "4.3.2-3").back();
+  EXPECT_EQ(kFr1TransitionTc, NumberIn(times[1]));
+  EXPECT_EQ(kFr2TransitionTc, NumberIn(times[2]));
+}
+
+TEST_F(SpecTables, PucchDmrs) {
+  for (const Cells& row : ReadSpecEntries("38211", "6.4.1.3.3.2-1")) {
+    for (int column = 0; column < 4; ++column) {
+      const std::string& cell = row[1 + column] == "<<" ? row[column] : row[1 + column];
+      EXPECT_EQ(PucchDmrsSymbolCount(NumberIn(row[0]), column % 2 == 1, column >= 2),
+                std::ssize(NumbersIn(cell)));
+    }
+  }
 }
 
 TEST_F(SpecTables, AntennaPorts) {
@@ -240,19 +264,24 @@ void ExpectTdra(const DefaultTdraEntry& entry, const Cells& row) {
 }
 
 TEST_F(SpecTables, ResourceAllocation) {
-  int compared = 0;
-  for (const Cells& row : ReadSpecEntries("38214", "5.1.2.1.1-2")) {
-    for (const int position : NumbersIn(row[1])) {
-      const auto& table = position == 2 ? kDefaultPdschTdraAPos2 : kDefaultPdschTdraAPos3;
-      ExpectTdra(table.at(NumberIn(row[0]) - 1), row);
+  using Table = std::array<DefaultTdraEntry, 16>;
+  const auto expect = [](const std::string& n, const Table& pos2, const Table& pos3,
+                         const Table& pusch) {
+    int compared = 0;
+    for (const Cells& row : ReadSpecEntries("38214", "5.1.2.1.1-" + n)) {
+      for (const int position : NumbersIn(row[1])) {
+        ExpectTdra((position == 2 ? pos2 : pos3).at(NumberIn(row[0]) - 1), row);
+        ++compared;
+      }
+    }
+    for (const Cells& row : ReadSpecEntries("38214", "6.1.2.1.1-" + n)) {
+      ExpectTdra(pusch.at(NumberIn(row[0]) - 1), row);
       ++compared;
     }
-  }
-  for (const Cells& row : ReadSpecEntries("38214", "6.1.2.1.1-2")) {
-    ExpectTdra(kDefaultPuschTdraA.at(NumberIn(row[0]) - 1), row);
-    ++compared;
-  }
-  EXPECT_EQ(compared, 3 * 16);
+    EXPECT_EQ(compared, 3 * 16);
+  };
+  expect("2", kDefaultPdschTdraAPos2, kDefaultPdschTdraAPos3, kDefaultPuschTdraA);
+  expect("3", kExtendedCpPdschTdraAPos2, kExtendedCpPdschTdraAPos3, kExtendedCpPuschTdraA);
 
   for (const char* number : {"5.1.2.2.1-1", "6.1.2.2.1-1"}) {
     const std::vector<Cells> rows = ReadSpecEntries("38214", number);

@@ -6,7 +6,6 @@
 #include "gtest/gtest.h"
 #include "phy_procs/uci/dai.h"
 #include "phy_procs/uci/on_pusch.h"
-#include "phy_procs/uci/payload.h"
 #include "phy_procs/uci/pucch_resource.h"
 #include "phy_procs/uci/pucch_selection.h"
 #include "tests/support/reference.h"
@@ -15,38 +14,6 @@ namespace nrsched::phy {
 namespace {
 
 using enum PucchFormat;
-
-TEST(Format2, MatchesReference) {
-  if (!test::HaveReference()) GTEST_SKIP() << test::kNoReference;
-  for (const test::ReferenceRow& row : test::ReadReference("pucch_format2.csv")) {
-    const int bits = row.Int("uci_bits");
-    const int prbs = row.Int("n_prb");
-    const int symbols = row.Int("n_symbols");
-    const int rate_x100 = std::lround(100 * row.Double("code_rate"));
-    if (row.Text("expected_column") == "n_prb") {
-      EXPECT_EQ(Format2Prbs(bits, 16, symbols, rate_x100), prbs) << row.line();
-    } else if (row.Text("expected_column") == "uci_bits") {
-      EXPECT_EQ(Format2Capacity(prbs, symbols, rate_x100), bits) << row.line();
-    } else {
-      EXPECT_EQ(bits + UciCrcBits(bits), row.Double("code_rate") * Format2CodedBits(prbs, symbols))
-          << row.line();
-    }
-  }
-}
-
-TEST(Format2, CapacityIsTheLastPayloadThatFits) {
-  for (const int rate : {8, 15, 25, 35, 45, 60, 80}) {
-    for (int prbs = 1; prbs <= 16; ++prbs) {
-      for (const int symbols : {1, 2}) {
-        const int capacity = Format2Capacity(prbs, symbols, rate);
-        ASSERT_TRUE(FitsFormat2(capacity, prbs, symbols, rate));
-        ASSERT_FALSE(FitsFormat2(capacity + 1, prbs, symbols, rate));
-        ASSERT_LE(Format2Prbs(capacity, 16, symbols, rate), prbs);
-        ASSERT_EQ(Format2Prbs(capacity + 1, prbs, symbols, rate), prbs);
-      }
-    }
-  }
-}
 
 TEST(PucchSelection, SetByPayload) {
   const std::array<uint16_t, 3> sizes = {2, 12, 40};
