@@ -56,7 +56,7 @@ void DciLayout::PadTo(int size) {
 }
 
 // One multiplication places a field, or drops one that has no bits.
-[[gnu::always_inline]] inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
+inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
   return WithUsualMembers(fields, [this](auto... value) {
     static_assert(sizeof...(value) == kNumUsual);
     uint64_t bits = 0;
@@ -66,8 +66,8 @@ void DciLayout::PadTo(int size) {
   });
 }
 
-// Out of line, so that Pack() needs no stack frame.
-[[gnu::noinline]] DciPayload DciLayout::PackUnusual(const DciFields& fields) const {
+// Out of line, to keep Pack() short.
+[[gnu::noinline, gnu::flatten]] DciPayload DciLayout::PackUnusual(const DciFields& fields) const {
   if (size_ > kWordBits) return PackValues(*this, ValuesOf(fields));
   uint64_t word = PackUsual(fields);
   size_t index = kNumUsual;
@@ -82,7 +82,7 @@ void DciLayout::PadTo(int size) {
   return {.words = {word, 0, 0}, .size = size_};
 }
 
-DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
+[[gnu::flatten]] DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
   if (layout.unusual_) [[unlikely]] {
     return layout.PackUnusual(fields);
   }
