@@ -26,15 +26,13 @@ absl::StatusOr<std::string> JsonLine(const v1::TraceRecord& record) {
 absl::StatusOr<ExitStatus> RunDump(Arguments& arguments, Console& console) {
   absl::StatusOr<tools::TraceReader> reader = tools::TraceReader::Open(*arguments.operand());
   if (!reader.ok()) return reader.status();
-  GrantTable table(reader->header().config());
+  GrantTable table;
   const bool grants = arguments.Has("grants");
   if (grants) console.Print(GrantTable::Header());
   v1::TraceRecord record;
   *record.mutable_header() = reader->header();
   do {
-    if (grants && !record.has_decision()) continue;
-    const absl::StatusOr<std::string> text =
-        grants ? table.Rows(record.decision()) : JsonLine(record);
+    const absl::StatusOr<std::string> text = grants ? table.Rows(record) : JsonLine(record);
     if (!text.ok()) {
       return absl::InvalidArgumentError(
           absl::StrCat(reader->Where(), ": ", text.status().message()));

@@ -1,6 +1,7 @@
 #include "tools/cli/grant_table.h"
 
 #include <bit>
+#include <cmath>
 #include <span>
 
 #include "absl/strings/str_cat.h"
@@ -14,6 +15,10 @@ namespace {
 constexpr const char* kMcsTableNumbers[] = {"5.1.3.1-1", "5.1.3.1-2", "5.1.3.1-3",
                                             "5.1.3.1-4", "6.1.4.1-1", "6.1.4.1-2"};
 static_assert(std::size(kMcsTableNumbers) == v1::McsIndexTable_MAX);
+
+// In the order of RntiType.
+constexpr const char* kRntiTypeNames[] = {"C", "TC", "SI", "P", "RA", "MsgB"};
+static_assert(std::size(kRntiTypeNames) == v1::RntiType_ARRAYSIZE);
 
 // Of DM-RS configuration type 1, in one symbol (TS 38.211 7.4.1.1.2, 6.4.1.1.3).
 constexpr int kResPerCdmGroup = 6;
@@ -34,24 +39,36 @@ std::string PortList(uint32_t mask) {
   return text;
 }
 
-// `origin` holds the columns up to `channel`.
-void AppendRows(const std::string& origin, const SharedChannelPdu& pdu, bool transform_precoding,
-                int occasion, std::string& rows) {
+// What a row takes from outside the SharedChannelPdu.
+struct GrantKind {
+  const char* channel;
+  bool harq = true;
+  int tb_scaling = 0;
+  bool transform_precoding = false;
+  int occasion = 0;
+};
+
+// `place` holds the columns up to `cell`.
+void AppendRows(const std::string& place, const SharedChannelPdu& pdu, const GrantKind& kind,
+                std::string& rows) {
   const int dmrs_res =
       std::popcount(pdu.dmrs.symbol_mask) * pdu.dmrs.cdm_groups_without_data * kResPerCdmGroup;
   for (int i = 0; i < pdu.nrof_codewords; ++i) {
     const Codeword& codeword = pdu.codewords[i];
     // TS 38.211 Table 7.3.1.3-1: the second codeword has the odd layer.
     const int layers = (pdu.nrof_layers + i) / pdu.nrof_codewords;
-    absl::StrAppendFormat(&rows, "%s,%d,%d,%d,%d,%d,%d,", origin, static_cast<int>(pdu.rnti),
-                          pdu.harq_id, occasion, i, codeword.new_data, codeword.redundancy_version);
+    absl::StrAppendFormat(&rows, "%s,%s,%d,%s,%d,%d,%d,%d,", place, kind.channel,
+                          static_cast<int>(pdu.rnti), kind.harq ? absl::StrCat(pdu.harq_id) : "",
+                          kind.occasion, i, codeword.new_data, codeword.redundancy_version);
     absl::StrAppendFormat(&rows, "%d,%d,%s,%s,%d,%s,%d,", pdu.symbols.start, pdu.symbols.length,
-                          PrbRuns(pdu.prbs), PortList(pdu.dmrs.port_mask), transform_precoding,
+                          PrbRuns(pdu.prbs), PortList(pdu.dmrs.port_mask), kind.transform_precoding,
                           kMcsTableNumbers[static_cast<int>(codeword.mcs_table)],
                           codeword.mcs_index);
-    absl::StrAppendFormat(&rows, "%d,%d,%d,%d,%g,%d,1,%d\n", pdu.prbs.size(), dmrs_res,
+    absl::StrAppendFormat(&rows, "%d,%d,%d,%d,%g,%d,%g,%d,%s\n", pdu.prbs.size(), dmrs_res,
                           pdu.x_overhead, codeword.modulation_order,
-                          codeword.target_code_rate_x2048 / 2.0, layers, codeword.tbs_bits);
+                          codeword.target_code_rate_x2048 / 2.0, layers,
+                          std::ldexp(1.0, -kind.tb_scaling), codeword.tbs_bits,
+                          kRntiTypeNames[static_cast<int>(pdu.rnti_type)]);
   }
 }
 
@@ -60,24 +77,64 @@ void AppendRows(const std::string& origin, const SharedChannelPdu& pdu, bool tra
 std::string GrantTable::Header() {
   return "slot,air_slot,cell,channel,rnti,harq_id,occasion,codeword,new_tx,rv,"
          "start_symbol,n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,"
-         "n_prb,n_dmrs_re_per_prb,n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits\n";
+         "n_prb,n_dmrs_re_per_prb,n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits,rnti_type\n";
 }
 
-absl::StatusOr<std::string> GrantTable::Rows(const v1::SlotDecision& message) {
+absl::StatusOr<std::string> GrantTable::Rows(const v1::TraceRecord& record) {
+  if (record.has_decision()) return DecisionRows(record.decision());
+  if (record.has_header()) config_ = record.header().config();
+  if (record.has_change_cell()) ChangeCell(record.change_cell());
+  if (record.has_add_cell()) {
+    RemoveCell(record.add_cell().cell_id());
+    *config_.add_cells() = record.add_cell();
+  }
+  return "";
+}
+
+void GrantTable::RemoveCell(uint32_t cell_id) {
+  for (int i = config_.cells_size() - 1; i >= 0; --i) {
+    if (config_.cells(i).cell_id() == cell_id) config_.mutable_cells()->DeleteSubrange(i, 1);
+  }
+  clocks_.erase(cell_id);
+}
+
+void GrantTable::ChangeCell(const v1::CellChange& change) {
+  if (change.kind() == v1::CellChange::KIND_REMOVE) RemoveCell(change.cell_id());
+  const auto clock = clocks_.find(change.cell_id());
+  if (change.kind() == v1::CellChange::KIND_ACTIVATE && clock != clocks_.end()) {
+    clock->second.may_jump = true;
+  }
+}
+
+const GrantTable::CellClock& GrantTable::Advance(uint32_t cell_id, Slot slot) {
+  CellClock& clock = clocks_.try_emplace(cell_id, CellClock{slot, slot}).first->second;
+  int step = slot - clock.last;
+  if (clock.may_jump && step <= 0) step += kFramesPerHyperframe * SlotsPerFrame(slot.numerology());
+  clock = {clock.first, slot, clock.elapsed + step};
+  return clock;
+}
+
+absl::StatusOr<std::string> GrantTable::DecisionRows(const v1::SlotDecision& message) {
   const absl::StatusOr<OwnedSlotDecision> owned = OwnedSlotDecision::FromProto(message, config_);
   if (!owned.ok()) return owned.status();
   const SlotDecision& decision = owned->decision();
 
-  CellClock& clock =
-      clocks_.try_emplace(decision.cell_id, CellClock{decision.slot, decision.slot}).first->second;
-  clock.elapsed += decision.slot - clock.last;
-  clock.last = decision.slot;
+  const CellClock& clock = Advance(message.cell_id(), decision.slot);
   const std::string place =
       absl::StrCat(clock.elapsed, ",", clock.first.count() + clock.elapsed, ",", message.cell_id());
   std::string rows;
-  for (const PdschPdu& pdsch : decision.pdschs) AppendRows(place + ",PDSCH", pdsch, false, 0, rows);
+  for (const BroadcastPdu& pdsch : decision.broadcasts) {
+    AppendRows(place, pdsch, {.channel = "PDSCH", .harq = false, .tb_scaling = pdsch.tb_scaling},
+               rows);
+  }
+  for (const PdschPdu& pdsch : decision.pdschs)
+    AppendRows(place, pdsch, {.channel = "PDSCH"}, rows);
   for (const PuschPdu& pusch : decision.puschs) {
-    AppendRows(place + ",PUSCH", pusch, pusch.transform_precoding, pusch.occasion, rows);
+    AppendRows(place, pusch,
+               {.channel = "PUSCH",
+                .transform_precoding = pusch.transform_precoding,
+                .occasion = pusch.occasion},
+               rows);
   }
   return rows;
 }

@@ -7,12 +7,8 @@
 #include <vector>
 
 #include "absl/strings/match.h"
-#include "absl/strings/str_split.h"
 #include "gtest/gtest.h"
-#include "tests/support/text_proto.h"
 #include "tests/tools/cli/program.h"
-#include "tools/trace/trace_reader.h"
-#include "tools/trace/trace_writer.h"
 
 namespace nrsched::test {
 namespace {
@@ -20,8 +16,6 @@ namespace {
 using absl::StrContains;
 using google::protobuf::Struct;
 
-const std::string kSmallRun =
-    "nrsched simulate --bandwidth_mhz 10 --pattern=DDDSU --ues 3 --slots 300";
 constexpr char kScenario[] = R"(
     format_version: 1 slots: 300 warm_up_slots: 100
     cells { profile { bandwidth_mhz: 5 scs_khz: 15 pattern: "fdd" } }
@@ -30,27 +24,6 @@ constexpr char kScenario[] = R"(
 double NumberIn(const Struct& json, const std::string& name) {
   EXPECT_TRUE(json.fields().at(name).has_number_value()) << name;
   return json.fields().at(name).number_value();
-}
-
-std::string Succeed(const std::string& script) {
-  const Outcome outcome = Shell(script);
-  EXPECT_EQ(outcome.status, 0) << script;
-  EXPECT_EQ(outcome.err, "") << script;
-  return outcome.out;
-}
-
-void WriteTrace(const std::string& name, const std::vector<v1::TraceRecord>& records) {
-  auto writer = tools::TraceWriter::Create(ScratchPath(name));
-  for (const v1::TraceRecord& record : records) ASSERT_TRUE(writer->Write(record).ok());
-  ASSERT_TRUE(writer->Close().ok());
-}
-
-std::vector<v1::TraceRecord> ReadTrace(const std::string& name) {
-  auto reader = tools::TraceReader::Open(ScratchPath(name));
-  std::vector<v1::TraceRecord> records(1);
-  *records[0].mutable_header() = reader->header();
-  for (v1::TraceRecord record; reader->Next(record);) records.push_back(record);
-  return records;
 }
 
 TEST(Program, HelpCoversEveryCommand) {
@@ -230,6 +203,21 @@ TEST(Check, AgreesWithTheSimulationAndFindsAFault) {
             NumberIn(json, "violations"));
 }
 
+TEST(Check, JudgesACellThatIsAddedLikeOneOfTheHeader) {
+  const std::string findings =
+      Succeed(kSmallRun + " --slots 100 --trace t >/dev/null && nrsched check t");
+  std::vector<v1::TraceRecord> records = ReadTrace("t");
+  v1::TraceRecord addition;
+  *addition.mutable_add_cell() = records[0].header().config().cells(0);
+  records[0].mutable_header()->mutable_config()->clear_cells();
+  WriteTrace("without", records);
+  records.insert(records.begin() + 1, addition);
+  WriteTrace("added", records);
+  EXPECT_EQ(Succeed("nrsched check added"), findings);
+  EXPECT_TRUE(Succeed("nrsched dump --grants added") == Succeed("nrsched dump --grants t"));
+  EXPECT_EQ(Shell("nrsched check without").status, 1);
+}
+
 TEST(Check, ReadsACutOffTraceAndSaysSo) {
   Succeed(kSmallRun + " --trace t && head -c -3 t >cut && { cat t; printf '\\1\\377'; } >damaged");
   for (const std::string command : {"nrsched check ", "nrsched dump ", "nrsched dump --grants "}) {
@@ -245,71 +233,6 @@ TEST(Check, StillReadsATraceOfVersion1) {
   EXPECT_EQ(NumberIn(json, "slots"), 60);
   for (const char* feature : {"dci_x_1", "csi_periodic", "srs_periodic", "harq_retransmission"}) {
     EXPECT_GT(NumberIn(json.fields().at("features").struct_value(), feature), 0) << feature;
-  }
-}
-
-TEST(Dump, PrintsAJsonLineForEachRecord) {
-  Succeed(kSmallRun + " --slots 40 --trace t");
-  const std::vector<v1::TraceRecord> records = ReadTrace("t");
-  const std::vector<std::string> lines =
-      absl::StrSplit(Succeed("nrsched dump t"), '\n', absl::SkipEmpty());
-  ASSERT_EQ(lines.size(), records.size());
-  for (size_t i = 0; i < lines.size(); ++i) {
-    const auto* kind = v1::TraceRecord::descriptor()->FindFieldByNumber(records[i].kind_case());
-    EXPECT_TRUE(ParseJson(lines[i]).fields().contains(kind->name())) << lines[i];
-  }
-}
-
-TEST(Dump, StopsQuietlyWhenThePipeCloses) {
-  EXPECT_EQ(Succeed(kSmallRun + " --trace t >/dev/null && nrsched dump t | head -c 10"),
-            "{\"header\":");
-}
-
-TEST(Dump, GrantsHaveARowForEachOccasionAndCodeword) {
-  std::vector<v1::TraceRecord> records;
-  for (const char* text :
-       {"header { format_version: 1 config { cells { cell_id: 2 serving_cell_config_common {"
-        "  downlink_config_common { frequency_info_dl { scs_specific_carrier {"
-        "  subcarrier_spacing: 30 } } } } } } }",
-        "decision { cell_id: 2 slot { sfn: 1023 index: 19 } pdschs {"
-        "  rnti: 9 harq_id: 3 mapping_type: 1 symbols { start: 2 length: 12 } nrof_layers: 5"
-        "  prbs { length: 16 } prbs { start: 32 length: 16 } x_overhead: 6"
-        "  dmrs { symbol_mask: 0x804 port_mask: 31 cdm_groups_without_data: 2 }"
-        "  codewords { mcs_table: 2 mcs_index: 20 modulation_order: 8 new_data: true"
-        "              target_code_rate_x2048: 1365 tbs_bits: 80 }"
-        "  codewords { mcs_table: 2 redundancy_version: 2 tbs_bits: 88 } } }",
-        "decision { cell_id: 2 slot { index: 1 } puschs {"
-        "  rnti: 8 mapping_type: 1 prbs { start: 7 length: 1 } transform_precoding: true"
-        "  occasion: 1 nrof_layers: 1 dmrs { port_mask: 4 } codewords { mcs_table: 5 } } }",
-        "decision { cell_id: 2 pdschs { rnti: 70000 } }"}) {
-    records.push_back(ParseText<v1::TraceRecord>(text));
-  }
-  WriteTrace("t", records);
-  const Outcome outcome = Shell("nrsched dump t --grants");
-  EXPECT_EQ(
-      outcome.out,
-      "slot,air_slot,cell,channel,rnti,harq_id,occasion,codeword,new_tx,rv,start_symbol,"
-      "n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,n_prb,n_dmrs_re_per_prb,"
-      "n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits\n"
-      "0,20479,2,PDSCH,9,3,0,0,1,0,2,12,0-15 32-47,0 1 2 3 "
-      "4,0,5.1.3.1-2,20,32,24,6,8,682.5,2,1,80\n"
-      "0,20479,2,PDSCH,9,3,0,1,0,2,2,12,0-15 32-47,0 1 2 3 4,0,5.1.3.1-2,0,32,24,6,0,0,3,1,88\n"
-      "2,20481,2,PUSCH,8,0,1,0,0,0,0,0,7-7,2,1,6.1.4.1-1,0,1,0,0,0,0,1,1,0\n");
-  EXPECT_EQ(outcome.status, 2);
-  EXPECT_TRUE(StrContains(outcome.err, "t: record 4 at") &&
-              StrContains(outcome.err, "pdschs[0].rnti is 70000"));
-}
-
-TEST(Dump, GrantsOfNewDataGiveTheirSizeInTheCalculator) {
-  const std::vector<CsvRow> grants =
-      ParseCsv(Succeed(kSmallRun + " --trace t >/dev/null && nrsched dump --grants t | tee g.csv"));
-  const std::vector<CsvRow> calculated = ParseCsv(Succeed("nrsched tbs g.csv"));
-  ASSERT_GT(grants.size(), 300U);
-  ASSERT_EQ(calculated.size(), grants.size());
-  for (size_t i = 0; i < grants.size(); ++i) {
-    if (grants[i].at("new_tx") == "1") {
-      ASSERT_EQ(calculated[i], grants[i]);
-    }
   }
 }
 

@@ -11,6 +11,8 @@
 #include "absl/strings/str_split.h"
 #include "google/protobuf/util/json_util.h"
 #include "gtest/gtest.h"
+#include "tools/trace/trace_reader.h"
+#include "tools/trace/trace_writer.h"
 
 namespace nrsched::test {
 
@@ -21,6 +23,27 @@ Outcome Shell(const std::string& script) {
   const int status = std::system(
       ("cd '" + ScratchPath("") + "' && bash -o pipefail script >out 2>err </dev/null").c_str());
   return {WEXITSTATUS(status), ReadScratch("out"), ReadScratch("err")};
+}
+
+std::string Succeed(const std::string& script) {
+  const Outcome outcome = Shell(script);
+  EXPECT_EQ(outcome.status, 0) << script;
+  EXPECT_EQ(outcome.err, "") << script;
+  return outcome.out;
+}
+
+void WriteTrace(const std::string& name, const std::vector<v1::TraceRecord>& records) {
+  auto writer = tools::TraceWriter::Create(ScratchPath(name));
+  for (const v1::TraceRecord& record : records) ASSERT_TRUE(writer->Write(record).ok());
+  ASSERT_TRUE(writer->Close().ok());
+}
+
+std::vector<v1::TraceRecord> ReadTrace(const std::string& name) {
+  auto reader = tools::TraceReader::Open(ScratchPath(name));
+  std::vector<v1::TraceRecord> records(1);
+  *records[0].mutable_header() = reader->header();
+  for (v1::TraceRecord record; reader->Next(record);) records.push_back(record);
+  return records;
 }
 
 std::string ScratchPath(const std::string& name) { return testing::TempDir() + name; }

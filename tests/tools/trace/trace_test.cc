@@ -116,5 +116,10 @@ TEST(Trace, FileErrorsAreReported) {
   EXPECT_EQ(writer->Close().message(), "/dev/full: cannot write: No space left on device");
 }
 
+TEST(Trace, ReadsRecordsAboutCellsAndReconfiguration) {
+  // Fields 7 to 10, each an empty message.
+  EXPECT_EQ(Outcome(kHeader + "\x02\x3A\0\x02\x42\0\x02\x4A\0\x02\x52\0"s), "4");
+}
+
 }  // namespace
 }  // namespace nrsched::tools
