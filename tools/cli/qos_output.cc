@@ -79,6 +79,7 @@ JsonObject WaitsJson(const Waits& waits) {
       .Add("pucch", waits.pucch)
       .Add("harq", waits.harq)
       .Add("slice", waits.slice)
+      .Add("drx", waits.drx)
       .Add("prbs", waits.prbs);
 }
 

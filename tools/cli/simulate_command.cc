@@ -104,7 +104,7 @@ Command SimulateCommand() {
                   {"trace", "FILE", "Record the scheduler's inputs and decisions."},
                   kJsonFlag,
                   {"bandwidth_mhz", "N", "No scenario: channel bandwidth (default: the widest)."},
-                  {"scs_khz", "N", "No scenario: 15, 30 or 60 (default: 30)."},
+                  {"scs_khz", "N", "No scenario: 15, 30, 60 or 120 (default: 30)."},
                   {"pattern", "LETTERS", "No scenario: TDD slots, or fdd (default: DDDDDDDSUU)."},
                   {"special", "D:G:U", "No scenario: symbols of an S slot (default: 6:4:4)."},
                   {"ues", "N", "No scenario: UEs with full buffers both ways (default: 8)."},

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "tools/cli/access_output.h"
 #include "tools/cli/findings.h"
 #include "tools/cli/json.h"
 #include "tools/cli/qos_output.h"
@@ -63,6 +64,7 @@ std::string CellTable(const sim::Summary& summary) {
                                       {"Waits for a PUCCH", &Waits::pucch},
                                       {"Waits for HARQ", &Waits::harq},
                                       {"Waits at a slice's maximum", &Waits::slice},
+                                      {"Waits for an unreachable UE", &Waits::drx},
                                       {"Waits for PRBs", &Waits::prbs}}) {
     row(label, 0, dl.counters.waits.*reason, ul.counters.waits.*reason);
   }
@@ -103,7 +105,12 @@ JsonObject UeJson(const sim::UeSummary& ue) {
       .Add("slice_id", ue.slice_id)
       .Add("dl_snr_db", ue.dl_snr_db)
       .Add("ul_snr_db", ue.ul_snr_db)
-      .Add("most_sr_transmissions", ue.most_sr_transmissions);
+      .Add("most_sr_transmissions", ue.most_sr_transmissions)
+      .Add("ssb_index", ue.ssb_index)
+      .Add("slots_in_cell", ue.slots_in_cell)
+      .Add("slots_connected", ue.slots_connected)
+      .Add("slots_awake", ue.slots_awake)
+      .Add("access", AccessJson(ue.access));
   for (const sim::LinkSummary* link : {&ue.dl, &ue.ul}) {
     const std::string prefix = link == &ue.dl ? "dl_" : "ul_";
     AddLink(prefix, *link, json);
@@ -148,7 +155,7 @@ std::string SummaryText(const sim::Summary& summary) {
   if (summary.dropped_slots > 0)
     absl::StrAppend(&text, "; slots that the PHY dropped: ", summary.dropped_slots);
   absl::StrAppend(&text, "\n\n", UeTable(summary.ues), "\n", FlowTable(summary),
-                  SliceTable(summary), CellTable(summary), "\n");
+                  SliceTable(summary), AccessTable(summary), CellTable(summary), "\n");
   if (summary.input_faults != InputFaults{}) {
     absl::StrAppend(&text, "Inputs that the scheduler ignored: ",
                     FaultsJson(summary.input_faults).ToString(), "\n\n");
@@ -178,6 +185,9 @@ std::string SummaryJson(const sim::Summary& summary) {
       .Add("lost_pucchs", summary.lost_pucchs)
       .Add("most_sr_transmissions", summary.most_sr_transmissions)
       .Add("dropped_slots", summary.dropped_slots)
+      .Add("awake_share", summary.awake_share)
+      .Add("access", AccessJson(summary.access))
+      .Add("common_counters", CommonCountersJson(summary.common_counters))
       .Add("input_faults", FaultsJson(summary.input_faults))
       .Add("slices", slices)
       .Add("ues", ues);

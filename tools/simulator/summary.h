@@ -1,5 +1,5 @@
-// The results of a simulation. Violations, features and input faults cover the whole run; all else
-// leaves out the scenario's warm-up.
+// The results of a simulation. Violations, features, input faults and access cover the whole run;
+// all else leaves out the scenario's warm-up.
 #pragma once
 
 #include <cstdint>
@@ -68,7 +68,8 @@ struct LinkSummary {
   double p95_delay_ms = 0;
   double max_delay_ms = 0;
 
-  // The longest time for which a UE had data and got no grant.
+  // The longest time for which a UE had data and got no grant. Only slots count in which it is
+  // connected, time-aligned and awake; AccessSummary has the other waits.
   int64_t longest_wait_slots = 0;
 
   // The scheduler's own counts; all else here is measured on air.
@@ -77,12 +78,52 @@ struct LinkSummary {
   std::vector<FlowSummary> flows;
 };
 
+// The connections of a UE, or of all.
+struct AccessSummary {
+  // UEs that have powered on in the cell, and those of them that have been connected since.
+  int64_t powered_on = 0;
+  int64_t attached = 0;
+  // From powering on until the first configuration took effect.
+  double median_attach_ms = 0;
+  double p95_attach_ms = 0;
+  double max_attach_ms = 0;
+
+  // Preambles, and those after which the UE was told to back off, met another UE's contention
+  // resolution, got a successRAR, or got a fallbackRAR.
+  int64_t attempts = 0;
+  int64_t backoffs = 0;
+  int64_t lost_contentions = 0;
+  int64_t two_step_successes = 0;
+  int64_t two_step_fallbacks = 0;
+  // Random access procedures that ran out of preambles, and those that a connected UE completed.
+  int64_t failures = 0;
+  int64_t recoveries = 0;
+
+  // RRC procedures that were completed.
+  int64_t connections = 0;
+  int64_t reconfigurations = 0;
+  int64_t releases = 0;
+  // Connections that the DU dropped for want of an answer.
+  int64_t timeouts = 0;
+  int64_t pages = 0;  // That reached their UE.
+
+  // The longest time for which a UE wanted a connection, or was in random access.
+  int64_t longest_access_slots = 0;
+  // The longest time for which downlink data waited for a UE to be paged or ordered to access.
+  int64_t longest_page_slots = 0;
+};
+
 struct UeSummary {
-  int rnti = 0;
+  int rnti = 0;  // The last that it had; 0 if none.
   int group_index = 0;
   std::string group;  // Its name.
   int slice_id = 0;
+  int ssb_index = 0;
   int64_t slots_in_cell = 0;
+  // Those of them in which its bearers were set up, and those in which it monitored the PDCCH.
+  int64_t slots_connected = 0;
+  int64_t slots_awake = 0;
+  AccessSummary access;
   // The highest SR_COUNTER (TS 38.321 5.4.4): the least sr-TransMax that would have done.
   int most_sr_transmissions = 0;
   // As placed: before fading, SNR steps and the limit of the UE's power.
@@ -128,10 +169,14 @@ struct Summary {
   int most_sr_transmissions = 0;  // Of any UE.
   int64_t dropped_slots = 0;
 
+  AccessSummary access;
+  CommonChannelCounters common_counters;  // The scheduler's own.
+  double awake_share = 0;                 // Of the slots that UEs were in the cell.
+
   // Those that have UEs, in order; empty if no UE has a slice.
   std::vector<SliceSummary> slices;
 
-  // In the order of the scenario. A UE whose join_slot lies past the end is left out.
+  // In the order of the scenario. A UE that joins after the end is left out.
   std::vector<UeSummary> ues;
 };
 

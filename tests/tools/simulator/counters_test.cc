@@ -77,6 +77,29 @@ TEST(Counters, AgreeWithTheAirByUeSliceAndCell) {
   }
 }
 
+// Msg3s are of no UE, and are not counted on either side.
+TEST(Counters, AgreeWithTheAirOverAllConnectionsOfAUe) {
+  const std::string flow = "periodic { bytes: 30000 period_ms: 400 } stop_slot: 1300";
+  const Summary summary = RunCleanly(ScenarioOf(StrFormat(
+      "slots: 2000 cells { profile { bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd'"
+      "   system_information {} paging {} random_access {} } }"
+      " ue_groups { count: 3 connection { starts_idle: true release_after_ms: 50 }"
+      "   snr { dl_db: 10 } fading { model: FADING_MODEL_TDL_A } downlink { %s } uplink { %s } }",
+      flow, flow)));
+  const auto expect = [](const auto& result) {
+    EXPECT_GE(result.access.connections, 3);
+    EXPECT_EQ(result.access.releases, result.access.connections);
+    for (const LinkSummary& link : {result.dl, result.ul}) {
+      EXPECT_EQ(link.counters.first_transmissions, link.first_transmissions);
+      EXPECT_EQ(link.counters.retransmissions, link.retransmissions);
+      EXPECT_EQ(link.counters.prbs, link.prbs);
+    }
+  };
+  expect(summary);
+  for (const UeSummary& ue : summary.ues) expect(ue);
+  EXPECT_EQ(summary.common_counters.accesses, summary.access.connections);
+}
+
 // A packet is sent whole and decoded in the slot of its grant, which ends 0.5 ms later.
 TEST(Counters, TheDelayIsThatOfThePackets) {
   const Summary summary = RunCleanly(ScenarioOf(
@@ -97,7 +120,7 @@ TEST(Counters, NameTheReasonForWaiting) {
     return std::pair(summary.dl.counters.waits, summary.ul.counters.waits);
   };
   const auto most = [](const Waits& w, uint64_t Waits::* reason) {
-    return 2 * (w.*reason) > w.pdcch + w.pucch + w.harq + w.slice + w.prbs;
+    return 2 * (w.*reason) > w.pdcch + w.pucch + w.harq + w.slice + w.drx + w.prbs;
   };
   const auto prbs = waits(
       "pattern: 'fdd' scheduling_options { downlink { backlogged_ues_per_slot: 1 }"

@@ -51,6 +51,14 @@ TEST(Scenario, RefusesAFieldOfTheCell) {
       {"slice_steps { slot: 5 } slice_steps {}", "slice_steps[1].slot is 0; allowed: 6 to"},
       {"slice_steps { slot: 9999 slice_config { slices { slice_id: 16 } } }",
        "slice_steps[0].slice_config: slices[0].slice_id is 16"},
+      {"preamble_floods { stop_slot: 9 }", "preamble_floods[0].preambles_per_occasion is 0"},
+      {"preamble_floods { stop_slot: 9 preambles_per_occasion: 1 }",
+       "preamble_floods[0] is present; allowed only in a cell with random access"},
+      {"system_information_steps { sib1_bytes: 373 }",
+       "system_information_steps[0].sib1_bytes is 373; allowed: 1 to 372"},
+      {"system_information_steps {}", "system_information_steps[0] is present; allowed only in"},
+      {"profile { system_information {} } system_information_steps { si_message_bytes: 9 }",
+       "system_information_steps[0].si_message_bytes has 1 values"},
       {"profile { slice_config { slices {} } }", "profile: "},
   };
   for (const auto& c : kCases) {
@@ -92,6 +100,24 @@ TEST(Scenario, RefusesAFieldOfAGroup) {
       {"uplink { full_buffer {} } uplink { full_buffer {} }", "uplink[1].logical_channel is 4"},
       {"uplink { full_buffer {} start_slot: 5 stop_slot: 5 }", "uplink[0].stop_slot is 5"},
       {"join_slot: 9 leave_slot: 9", "leave_slot is 9; allowed: 10 to"},
+      {"count: 2 join_spread_slots: 20 leave_slot: 10", "leave_slot is 10; allowed: 11 to"},
+      {"ssb_indices: [0, 1]", "ssb_indices[1] is 1; the cell transmits: 0"},
+      {"profile { ssb_index: 0 } ssb_indices: 0", "ssb_indices is present"},
+      {"phr_period_ms: 15", "phr_period_ms is 15; allowed: 10, 20, 50"},
+      {"timing { ns_per_second: nan }", "timing.ns_per_second is nan"},
+      {"faults { msg3_loss: -1 }", "faults.msg3_loss is -1; allowed: 0 to 1"},
+      {"faults { feedback_gaps {} }", "faults.feedback_gaps[0].reports is 0"},
+      {"connection { starts_idle: true }", "connection.starts_idle is present; allowed only in"},
+      {"connection { two_step: true }", "connection.two_step is present; allowed only in"},
+      {"connection { msg_a_trans_max: 2 }", "connection.msg_a_trans_max is 2; allowed only with"},
+      {"connection { sr_trans_max: 5 }", "connection.sr_trans_max is 5; allowed: 4, 8, 16, 32, 64"},
+      {"connection { release_after_ms: 50 }", "connection.release_after_ms is present"},
+      {"join_slot: 9 reconfiguration_steps { slot: 8 }", "reconfiguration_steps[0].slot is 8"},
+      {"reconfiguration_steps { config {} }", "reconfiguration_steps[0].config is present"},
+      {"reconfiguration_steps { profile { srs_ports: 3 } }", "reconfiguration_steps[0].profile: "},
+      {"uplink { full_buffer {} } reconfiguration_steps { profile { logical_channels {"
+       " logical_channel_identity: 5 mac_logical_channel_config { priority: 8 } } } }",
+       "reconfiguration_steps[0] changes the bearer of a flow"},
   };
   for (const auto& c : kCases) {
     const std::string error =

@@ -1,13 +1,10 @@
 #include <cmath>
-#include <filesystem>
 #include <map>
-#include <set>
 #include <string>
 
 #include "absl/strings/str_cat.h"
 #include "gtest/gtest.h"
 #include "tests/tools/simulator/closed_loop.h"
-#include "tools/simulator/scenario_file.h"
 
 namespace nrsched::sim {
 namespace {
@@ -19,35 +16,6 @@ v1::Scenario OneUe(const std::string& group, const std::string& more = "") {
                                  "dl_ports: 1 } rx_antennas: 1 }"
                                  " ue_groups { profile { srs_ports: 1 } rx_antennas: 1 ",
                                  group, "}"));
-}
-
-TEST(Examples, RunCleanlyAndUseEveryCoreFeature) {
-  std::map<std::string, int64_t> features;
-  for (const auto& file : std::filesystem::directory_iterator("examples")) {
-    if (file.path().extension() != ".txtpb") continue;
-    SCOPED_TRACE(file.path());
-    const absl::StatusOr<v1::Scenario> scenario = LoadScenario(file.path());
-    ASSERT_TRUE(scenario.ok()) << scenario.status();
-    const Summary summary = RunCleanly(*scenario);
-    EXPECT_LE(summary.slots, 4000);
-    for (const auto& [name, count] : summary.features) features[name] += count;
-    for (const UeSummary& ue : summary.ues) {
-      const v1::UeGroup& group = scenario->ue_groups(ue.group_index);
-      EXPECT_EQ(ue.dl.delivered_bytes > 0, !group.downlink().empty()) << ue.rnti;
-      EXPECT_EQ(ue.ul.delivered_bytes > 0, !group.uplink().empty()) << ue.rnti;
-    }
-    if (file.path().stem() == "n78_100mhz") {
-      EXPECT_EQ(summary.ues.size(), 32);
-      EXPECT_NEAR(summary.dl.bler, 0.1, 0.02);
-      EXPECT_NEAR(summary.ul.bler, 0.1, 0.02);
-    }
-  }
-  for (const char* name : {"dci_fallback", "dci_x_1", "tdd", "fdd", "mapping_type_b", "ra_type_0",
-                           "ra_type_1", "qam256", "qam1024", "qam64_low_se", "harq_retransmission",
-                           "harq_ack_type_2", "uci_on_pusch", "csi_periodic", "srs_periodic",
-                           "ul_codebook", "transform_precoding", "pusch_repetition_a"}) {
-    EXPECT_GT(features[name], 0) << name;
-  }
 }
 
 TEST(Simulator, ASeedDecidesTheWholeRun) {

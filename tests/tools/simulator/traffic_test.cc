@@ -170,5 +170,52 @@ TEST(LinkStatistics, GivesRatesAndDelays) {
   EXPECT_DOUBLE_EQ(summary.max_delay_ms, 50);
 }
 
+TEST(MessageQueue, SendsAMessageAgainUntilOneCopyHasArrived) {
+  MessageQueue queue(10);
+  queue.Send(RrcMessage::kReconfiguration);
+  const int64_t size = queue.bytes();
+  Payload lost;
+  Payload late;
+  EXPECT_EQ(queue.Take(5, late), 5);
+  EXPECT_EQ(queue.Take(1000, lost), size - 5);
+  LinkStatistics statistics;
+  statistics.CountDelivery(0, late);
+  for (int slot = 0; slot <= 10; ++slot) {
+    EXPECT_EQ(queue.bytes(), 0);
+    queue.Advance(slot);
+  }
+  EXPECT_FALSE(queue.Receive());
+  Payload again;
+  EXPECT_EQ(queue.Take(1000, again), size);
+  statistics.CountDelivery(11, again);
+  EXPECT_EQ(queue.Receive(), RrcMessage::kReconfiguration);
+  EXPECT_FALSE(queue.Receive());
+  EXPECT_EQ(statistics.delivered_bytes, 0);
+}
+
+TEST(UplinkMac, ServesOnlySrb1UntilItsBearersResume) {
+  UplinkMac mac({OnePacket(100, 0, 1, 3)}, 0, 10);
+  mac.Reset();
+  mac.Advance(0, kUnobserved);
+  EXPECT_FALSE(mac.scheduling_request_pending());
+  mac.srb1().Send(RrcMessage::kSetupComplete);
+  mac.Advance(1, kUnobserved);
+  EXPECT_TRUE(mac.scheduling_request_pending());
+  const UplinkPdu first = mac.BuildPdu(1, 1000);
+  EXPECT_EQ(first.payload.signalling.size(), 1);
+  EXPECT_EQ(first.payload.bytes, 0);
+  EXPECT_EQ(first.bsr, BufferSizes());
+
+  mac.ResumeBearers();
+  mac.Advance(2, kUnobserved);
+  EXPECT_TRUE(mac.scheduling_request_pending());
+  // A BSR of 2 bytes, a PHR of 3 and a subheader of 2.
+  const UplinkPdu second = mac.BuildPdu(2, 50);
+  EXPECT_TRUE(second.has_phr);
+  EXPECT_EQ(second.payload.bytes, 43);
+  EXPECT_FALSE(mac.BuildPdu(11, 20).has_phr);
+  EXPECT_TRUE(mac.BuildPdu(12, 20).has_phr);
+}
+
 }  // namespace
 }  // namespace nrsched::sim

@@ -30,7 +30,10 @@ bool SameSharedChannel(const auto& a, const auto& b) {
 
 }  // namespace
 
-bool SameSignal(const v1::PdschPdu& a, const v1::PdschPdu& b) { return SameSharedChannel(a, b); }
+bool SameSignal(const v1::PdschPdu& a, const v1::PdschPdu& b) {
+  return SameSharedChannel(a, b) && a.vrb_bundle_size() == b.vrb_bundle_size() &&
+         a.rate_matched_lte_crs() == b.rate_matched_lte_crs();
+}
 
 bool SameSignal(const v1::PuschPdu& a, const v1::PuschPdu& b) {
   return SameSharedChannel(a, b) && a.transform_precoding() == b.transform_precoding();
@@ -48,6 +51,7 @@ bool SameSignal(const v1::PucchPdu& a, const v1::PucchPdu& b) {
   const auto key = [](const v1::PucchPdu& p) {
     return std::tuple(p.format(), Ends(p.symbols()), Ends(p.prbs()), p.has_second_hop_prb(),
                       p.second_hop_prb(), p.initial_cyclic_shift(), p.time_domain_occ(),
+                      p.occ_length(), p.occ_index(), p.additional_dmrs(), p.pi2_bpsk(),
                       p.harq_ack_bits(), p.sr_bits(), p.csi_part1_bits());
   };
   return key(a) == key(b);

@@ -5,8 +5,10 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <utility>
 
+#include "nrsched/v1/decision.pb.h"
 #include "tools/simulator/loop/statistics.h"
 #include "tools/simulator/radio/error_model.h"
 #include "tools/simulator/traffic/flow_queue.h"
@@ -23,9 +25,24 @@ class HarqLink {
     BitInformation information;
   };
 
-  // The transmitter takes a new block. The one before is lost if it has not been delivered.
+  static Reception ReceptionOf(const v1::Codeword& codeword, int data_res, uint32_t layers,
+                               std::span<const SinrSample> sinrs) {
+    const int qm = static_cast<int>(codeword.modulation_order());
+    return {.tbs_bits = static_cast<int>(codeword.tbs_bits()),
+            .base_graph = static_cast<int>(codeword.ldpc_base_graph()),
+            .redundancy_version = static_cast<int>(codeword.redundancy_version()),
+            .coded_bits = 1.0 * data_res * layers * qm,
+            .information = MeanInformation(qm, sinrs)};
+  }
+
+  // The transmitter gives its block up, which is lost if it has not been delivered.
+  void Drop(LinkStatistics& statistics) {
+    if (!std::exchange(delivered_, true)) statistics.lost_bytes += payload_.bytes;
+  }
+
+  // The transmitter takes a new block instead.
   void Load(Payload payload, LinkStatistics& statistics) {
-    if (!delivered_) statistics.lost_bytes += payload_.bytes;
+    Drop(statistics);
     payload_ = std::move(payload);
     delivered_ = false;
     mixed_ = soft_bits_.has_value();
@@ -52,6 +69,9 @@ class HarqLink {
     statistics.CountDelivery(slot, payload_);
     return true;
   }
+
+  // Whether the block has bytes of a flow.
+  bool has_data() const { return payload_.bytes > 0; }
 
  private:
   Payload payload_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "tools/simulator/radio/decibel.h"
 #include "tools/simulator/radio/path_loss.h"
@@ -34,12 +35,15 @@ void LinkBudget::PlaceByDistance(const Plan& plan, const PlannedUe& ue) {
   constexpr double kNoiseDbmPerHz = -174;
   constexpr double kCellNoiseFigureDb = 5;
   constexpr double kUeNoiseFigureDb = 9;
+  constexpr double kMetersPerNs = 0.2998;
   const v1::DistancePlacement& d = group_.distance();
+  const double meters = Between(d.meters(), ue.fraction, 0);
+  round_trip_ns_ = 2 * meters / kMetersPerNs;
   const PathLoss path = ComputePathLoss(
       d.model() >= v1::PATH_LOSS_MODEL_UMI_LOS ? Environment::kUrbanMicro
                                                : Environment::kUrbanMacro,
       d.model() == v1::PATH_LOSS_MODEL_UMA_LOS || d.model() == v1::PATH_LOSS_MODEL_UMI_LOS,
-      d.has_carrier_ghz() ? d.carrier_ghz() : 3.5, Between(d.meters(), ue.fraction, 0));
+      d.has_carrier_ghz() ? d.carrier_ghz() : 3.5, meters);
   const double shadow = d.shadow_fading() ? RandomOf(plan, ue, Stream::kShadowing).Gaussian() : 0;
   const double loss_db = path.mean_db + shadow * path.shadow_fading_db + d.extra_loss_db();
   const double prb_noise_dbm = kNoiseDbmPerHz + ToDb(180e3 * (1 << plan.numerology));
@@ -65,9 +69,14 @@ double LinkBudget::DlSnr(int64_t slot) const {
   return FromDb(std::min(dl_snr_db_ + StepAt(slot).dl_offset_db(), 70.0));
 }
 
-double LinkBudget::UlSnr(int64_t slot, int prbs) const {
-  const double spread = ul_power_limit_prbs_ > 0 ? std::max(prbs / ul_power_limit_prbs_, 1.0) : 1;
-  return FromDb(std::min(ul_snr_db_ + StepAt(slot).ul_offset_db(), 70.0)) / spread;
+double LinkBudget::UlSnr(int64_t slot, int prbs, double boost_db) const {
+  const double snr_db = std::min(ul_snr_db_ + StepAt(slot).ul_offset_db(), 70.0);
+  return FromDb(std::min(snr_db + boost_db + std::min(HeadroomDb(prbs, boost_db), 0.0), 70.0));
+}
+
+double LinkBudget::HeadroomDb(int prbs, double boost_db) const {
+  if (ul_power_limit_prbs_ == 0) return std::numeric_limits<double>::infinity();
+  return ToDb(ul_power_limit_prbs_ / prbs) - boost_db;
 }
 
 }  // namespace nrsched::sim

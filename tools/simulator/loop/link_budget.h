@@ -16,9 +16,15 @@ class LinkBudget {
   double dl_snr_db() const { return dl_snr_db_; }
   double ul_snr_db() const { return ul_snr_db_; }
 
-  // Ratios of powers, with the SNR steps and the limit of the UE's power.
+  // Ratios of powers, with the SNR steps. The UE raises its power by `boost_db` as far as it can.
   double DlSnr(int64_t slot) const;
-  double UlSnr(int64_t slot, int prbs) const;
+  double UlSnr(int64_t slot, int prbs, double boost_db = 0) const;
+
+  // The power that the UE has left; below 0 if it lacks some, and infinite without a limit.
+  double HeadroomDb(int prbs, double boost_db) const;
+
+  // Of the way to the cell and back; 0 for a UE that is placed by its SNR.
+  double round_trip_ns() const { return round_trip_ns_; }
 
  private:
   void PlaceByDistance(const Plan& plan, const PlannedUe& ue);
@@ -28,11 +34,21 @@ class LinkBudget {
   double dl_snr_db_ = 0;
   double ul_snr_db_ = 0;
   double ul_power_limit_prbs_ = 0;  // 0 for none.
+  double round_trip_ns_ = 0;
 };
 
 // The parts of a UE that draw random numbers. Each has its own stream, so a change to one UE or to
 // the schedule leaves the channels and the traffic of the others as they were.
-enum class Stream { kShadowing, kDlFading, kUlFading, kDlTraffic, kUlTraffic, kReception };
+enum class Stream {
+  kShadowing,
+  kDlFading,
+  kUlFading,
+  kDlTraffic,
+  kUlTraffic,
+  kReception,
+  kAccess,
+  kFaults
+};
 
 Random RandomOf(const Plan& plan, const PlannedUe& ue, Stream stream);
 

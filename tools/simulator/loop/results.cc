@@ -1,6 +1,7 @@
 #include "tools/simulator/loop/results.h"
 
 #include <cstdint>
+#include <functional>
 #include <map>
 
 #include "tools/simulator/loop/link_budget.h"
@@ -23,19 +24,20 @@ class JainIndex {
   int count_ = 0;
 };
 
-LinkCounters Growth(const LinkCounters& first, LinkCounters last) {
+template <typename Operation>
+LinkCounters Combine(LinkCounters a, const LinkCounters& b, Operation operation) {
   using C = LinkCounters;
   for (uint64_t C::* count :
        {&C::first_transmissions, &C::retransmissions, &C::first_results, &C::first_failures,
         &C::acknowledged_bytes, &C::abandoned_bytes, &C::prbs, &C::carrier_prbs, &C::mcs_sum,
         &C::layers_sum, &C::delay_us_sum}) {
-    last.*count -= first.*count;
+    a.*count = operation(a.*count, b.*count);
   }
   for (uint64_t Waits::* count :
-       {&Waits::pdcch, &Waits::pucch, &Waits::harq, &Waits::slice, &Waits::prbs}) {
-    last.waits.*count -= first.waits.*count;
+       {&Waits::pdcch, &Waits::pucch, &Waits::harq, &Waits::slice, &Waits::drx, &Waits::prbs}) {
+    a.waits.*count = operation(a.waits.*count, b.waits.*count);
   }
-  return last;
+  return a;
 }
 
 double ShareOf(const LinkSummary& slice, const LinkSummary& cell) {
@@ -48,13 +50,17 @@ template <typename Result>
 void SummarizeLinks(const Plan& plan, const UeStatistics& statistics, const TrafficCounters& first,
                     const TrafficCounters& last, Result& result) {
   const int64_t slots = plan.slots - plan.warm_up_slots;
-  result.dl = statistics.dl.Summarize(slots, plan.slot_ms(), plan.dl_prbs);
-  result.ul = statistics.ul.Summarize(slots, plan.slot_ms(), plan.ul_prbs);
-  result.dl.counters = Growth(first.downlink, last.downlink);
-  result.ul.counters = Growth(first.uplink, last.uplink);
+  result.dl = statistics.dl.Summarize(slots, plan.slot_ms(), plan.dl_prbs * plan.symbols_per_slot);
+  result.ul = statistics.ul.Summarize(slots, plan.slot_ms(), plan.ul_prbs * plan.symbols_per_slot);
+  result.dl.counters = Combine(last.downlink, first.downlink, std::minus());
+  result.ul.counters = Combine(last.uplink, first.uplink, std::minus());
 }
 
 }  // namespace
+
+TrafficCounters Sum(const TrafficCounters& a, const TrafficCounters& b) {
+  return {Combine(a.downlink, b.downlink, std::plus()), Combine(a.uplink, b.uplink, std::plus())};
+}
 
 void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics,
                       const CounterReadings& first, const CounterReadings& last, Summary& summary) {
@@ -68,13 +74,17 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
   JainIndex ul_fairness;
   for (size_t i = 0; i < plan.ues.size(); ++i) {
     const PlannedUe& ue = plan.ues[i];
-    if (ue.group->join_slot() >= plan.slots) continue;
+    if (ue.join_slot >= plan.slots) continue;
     const LinkBudget budget(plan, ue);
-    summary.ues.push_back({.rnti = static_cast<int>(ue.config.rnti()),
+    summary.ues.push_back({.rnti = static_cast<int>(statistics[i].rnti),
                            .group_index = ue.group_index,
                            .group = ue.group->name(),
                            .slice_id = ue.slice_id,
+                           .ssb_index = ue.ssb_index,
                            .slots_in_cell = statistics[i].slots_in_cell,
+                           .slots_connected = statistics[i].slots_connected,
+                           .slots_awake = statistics[i].slots_awake,
+                           .access = statistics[i].SummarizeAccess(plan.slot_ms()),
                            .most_sr_transmissions = statistics[i].most_sr_transmissions,
                            .dl_snr_db = budget.dl_snr_db(),
                            .ul_snr_db = budget.ul_snr_db()});
@@ -91,6 +101,11 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
   summary.pucchs = cell.pucchs;
   summary.lost_pucchs = cell.pucchs - cell.received_pucchs;
   summary.most_sr_transmissions = cell.most_sr_transmissions;
+  summary.access = cell.SummarizeAccess(plan.slot_ms());
+  if (cell.slots_in_cell > 0) {
+    summary.awake_share =
+        static_cast<double>(cell.slots_awake) / static_cast<double>(cell.slots_in_cell);
+  }
 
   if (slices.size() == 1 && slices.contains(0)) return;
   for (const auto& [id, slice] : slices) {

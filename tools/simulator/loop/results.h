@@ -16,8 +16,10 @@ namespace nrsched::sim {
 struct CounterReadings {
   TrafficCounters cell;
   std::array<TrafficCounters, 16> slices;
-  std::vector<TrafficCounters> ues;  // As Plan::ues. One that has left keeps its last.
+  std::vector<TrafficCounters> ues;  // As Plan::ues. The sum over all of its connections.
 };
+
+TrafficCounters Sum(const TrafficCounters& a, const TrafficCounters& b);
 
 // `statistics` is as Plan::ues. The readings are from the end of the warm-up and of the run.
 void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics,

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "phy_procs/types/symbols.h"
-
 namespace nrsched::sim {
 namespace {
 
@@ -41,6 +39,7 @@ void LinkStatistics::CountDelivery(int64_t slot, const Payload& payload) {
   for (const int64_t arrival : payload.arrival_slots) ++packets_by_delay_slots[slot + 1 - arrival];
   for (const Segment& segment : payload.segments)
     flows.at(segment.lcid).CountDelivery(slot, segment);
+  for (const Segment& segment : payload.signalling) *segment.missing_bytes -= segment.bytes;
 }
 
 void LinkStatistics::CountWait(bool waiting) {
@@ -62,7 +61,8 @@ void LinkStatistics::Add(const LinkStatistics& other) {
   }
 }
 
-LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms, int carrier_prbs) const {
+LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms,
+                                      int carrier_prb_symbols) const {
   LinkSummary summary{.mbps = Ratio(8 * delivered_bytes, slots) / (1000 * slot_ms),
                       .bler = Ratio(failed_first_transmissions, first_transmissions),
                       .first_transmissions = first_transmissions,
@@ -73,7 +73,7 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms, int carrier
                       .lost_bytes = lost_bytes,
                       .mean_mcs = Ratio(mcs_sum, first_transmissions),
                       .mean_layers = Ratio(layers_sum, first_transmissions),
-                      .prb_share = Ratio(prb_symbols, slots * carrier_prbs * kSymbolsPerSlot),
+                      .prb_share = Ratio(prb_symbols, slots * carrier_prb_symbols),
                       .prbs = prbs,
                       .longest_wait_slots = longest_wait_slots};
   int64_t delay_sum = 0;
@@ -92,8 +92,27 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms, int carrier
   return summary;
 }
 
+AccessSummary UeStatistics::SummarizeAccess(double slot_ms) const {
+  AccessSummary summary = access;
+  summary.attached = std::ssize(attach_slots);
+  if (attach_slots.empty()) return summary;
+  std::vector<int64_t> sorted = attach_slots;
+  std::ranges::sort(sorted);
+  const auto percentile = [&](size_t percent) {
+    return static_cast<double>(sorted[(percent * sorted.size() - 1) / 100]) * slot_ms;
+  };
+  summary.median_attach_ms = percentile(50);
+  summary.p95_attach_ms = percentile(95);
+  summary.max_attach_ms = percentile(100);
+  return summary;
+}
+
 void UeStatistics::Restart() {
-  *this = {.dl = {.flows = std::move(dl.flows)}, .ul = {.flows = std::move(ul.flows)}};
+  *this = {.dl = {.flows = std::move(dl.flows)},
+           .ul = {.flows = std::move(ul.flows)},
+           .rnti = rnti,
+           .access = access,
+           .attach_slots = std::move(attach_slots)};
 }
 
 void UeStatistics::Add(const UeStatistics& other) {
@@ -103,6 +122,20 @@ void UeStatistics::Add(const UeStatistics& other) {
   pucchs += other.pucchs;
   received_pucchs += other.received_pucchs;
   most_sr_transmissions = std::max(most_sr_transmissions, other.most_sr_transmissions);
+  slots_connected += other.slots_connected;
+  slots_awake += other.slots_awake;
+
+  using A = AccessSummary;
+  for (int64_t A::* count :
+       {&A::powered_on, &A::attempts, &A::backoffs, &A::lost_contentions, &A::two_step_successes,
+        &A::two_step_fallbacks, &A::failures, &A::recoveries, &A::connections, &A::reconfigurations,
+        &A::releases, &A::timeouts, &A::pages}) {
+    access.*count += other.access.*count;
+  }
+  for (int64_t A::* longest : {&A::longest_access_slots, &A::longest_page_slots}) {
+    access.*longest = std::max(access.*longest, other.access.*longest);
+  }
+  attach_slots.insert(attach_slots.end(), other.attach_slots.begin(), other.attach_slots.end());
 }
 
 }  // namespace nrsched::sim

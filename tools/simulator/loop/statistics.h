@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <vector>
 
 #include "tools/simulator/loop/flow_meter.h"
 #include "tools/simulator/summary.h"
@@ -36,7 +37,7 @@ struct LinkStatistics {
 
   // Leaves out the flows.
   void Add(const LinkStatistics& other);
-  LinkSummary Summarize(int64_t slots, double slot_ms, int carrier_prbs) const;
+  LinkSummary Summarize(int64_t slots, double slot_ms, int carrier_prb_symbols) const;
 };
 
 struct UeStatistics {
@@ -46,6 +47,15 @@ struct UeStatistics {
   int64_t pucchs = 0;
   int64_t received_pucchs = 0;
   int most_sr_transmissions = 0;
+  int64_t slots_connected = 0;
+  int64_t slots_awake = 0;
+
+  // These cover the whole run.
+  uint32_t rnti = 0;
+  AccessSummary access;  // Without the attach times.
+  std::vector<int64_t> attach_slots;
+
+  AccessSummary SummarizeAccess(double slot_ms) const;
 
   // At the end of the warm-up, which the flows' meters know of by themselves.
   void Restart();

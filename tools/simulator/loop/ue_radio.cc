@@ -4,8 +4,7 @@
 #include <cmath>
 #include <complex>
 
-#include "phy_procs/tables/ul_codebook.h"
-#include "phy_procs/types/prbs.h"
+#include "tools/simulator/radio/decibel.h"
 
 namespace nrsched::sim {
 namespace {
@@ -39,32 +38,6 @@ const v1::SrsConfig& ActiveSrsConfig(const v1::UeConfig& ue) {
   return uplink.initial_uplink_bwp().srs_config();
 }
 
-// Calls visit(subband, prbs) for each part of the run that lies on the carrier.
-template <typename Visit>
-void ForEachSubband(const FadingChannel& channel, int64_t start, int64_t length, Visit visit) {
-  const int end = static_cast<int>(std::min<int64_t>(start + length, channel.prbs()));
-  for (int prb = static_cast<int>(std::min<int64_t>(start, end)); prb < end;) {
-    const int subband = channel.SubbandOf(prb);
-    const int next = std::min(end, (subband + 1) * channel.subband_prbs());
-    visit(subband, next - prb);
-    prb = next;
-  }
-}
-
-std::vector<SinrSample> SinrsOn(FadingChannel& channel, int64_t slot, const PrbList& prbs,
-                                const Precoder& precoder, double snr) {
-  std::vector<SinrSample> samples;
-  for (const v1::PrbInterval& run : prbs) {
-    ForEachSubband(channel, run.start(), run.length(), [&](int subband, int width) {
-      const LayerSinrs sinrs = MmseSinrs(channel.GramAt(slot, subband), precoder, snr);
-      for (int layer = 0; layer < std::min(precoder.layers, kMaxPorts); ++layer) {
-        samples.push_back({sinrs[layer], width});
-      }
-    });
-  }
-  return samples;
-}
-
 // Slots since the latest occasion.
 int64_t Since(const v1::PeriodicityAndOffset& timing, int64_t count) {
   const int64_t period = std::max(timing.periodicity(), 1U);
@@ -79,19 +52,53 @@ int CountPrbs(const PrbList& prbs) {
   return static_cast<int>(count);
 }
 
+double MeanCapacity(std::span<const SinrSample> samples) {
+  double sum = 0;
+  int prbs = 0;
+  for (const SinrSample& sample : samples) {
+    sum += std::log2(1 + sample.sinr) * sample.prbs;
+    prbs += sample.prbs;
+  }
+  return prbs == 0 ? 0 : sum / prbs;
+}
+
+float FlatSinrDb(double capacity) {
+  return static_cast<float>(std::max(ToDb(std::exp2(capacity) - 1), -40.0));
+}
+
+std::vector<SinrSample> UeRadio::SinrsOn(FadingChannel& channel, int64_t slot, const PrbList& prbs,
+                                         const Precoder& precoder, double snr) {
+  std::vector<SinrSample> samples;
+  for (const v1::PrbInterval& run : prbs) {
+    ForEachSubband(channel, run.start(), run.length(), [&](int subband, int width) {
+      const LayerSinrs sinrs = MmseSinrs(channel.GramAt(slot, subband), precoder, snr);
+      for (int layer = 0; layer < std::min(precoder.layers, kMaxPorts); ++layer) {
+        samples.push_back({sinrs[layer], width});
+      }
+    });
+  }
+  return samples;
+}
+
 UeRadio::UeRadio(const Plan& plan, const PlannedUe& ue)
     : plan_(plan),
+      ue_(ue),
       faults_(ue.group->faults()),
       budget_(plan, ue),
       random_(RandomOf(plan, ue, Stream::kReception)),
       downlink_(FadingOf(plan, *ue.group, true, static_cast<int>(plan.cell().nrof_dl_ports())),
-                RandomOf(plan, ue, Stream::kDlFading)),
-      csi_(FindCsiSetup(ue.config)) {
+                RandomOf(plan, ue, Stream::kDlFading)) {
+  Configure(ue.config);
+}
+
+void UeRadio::Configure(const v1::UeConfig& config) {
+  uplinks_.clear();
   const auto add_panel = [&](uint32_t id, uint32_t ports) {
-    uplinks_.push_back({id, FadingChannel(FadingOf(plan, *ue.group, false, static_cast<int>(ports)),
-                                          RandomOf(plan, ue, Stream::kUlFading).Fork(id))});
+    uplinks_.push_back(
+        {id, FadingChannel(FadingOf(plan_, *ue_.group, false, static_cast<int>(ports)),
+                           RandomOf(plan_, ue_, Stream::kUlFading).Fork(id))});
   };
-  const v1::SrsConfig& srs = ActiveSrsConfig(ue.config);
+  const v1::SrsConfig& srs = ActiveSrsConfig(config);
   for (const v1::SrsResourceSet& set : srs.srs_resource_set_to_add_mod_list()) {
     for (const uint32_t id : set.srs_resource_id_list()) {
       for (const v1::SrsResource& resource : srs.srs_resource_to_add_mod_list()) {
@@ -100,6 +107,7 @@ UeRadio::UeRadio(const Plan& plan, const PlannedUe& ue)
     }
   }
   if (uplinks_.empty()) add_panel(0, 1);
+  csi_ = FindCsiSetup(config);
   if (csi_) {
     csi_search_.emplace(
         csi_->ports, csi_->codebook_mode,
@@ -109,6 +117,7 @@ UeRadio::UeRadio(const Plan& plan, const PlannedUe& ue)
 }
 
 bool UeRadio::ReceivesPdcch(int64_t slot, const v1::PdcchPdu& pdcch) {
+  if (!Hears(pdcch.ssb_index())) return false;
   // Own choice: the cell cycles through precoders, which gives diversity and no beamforming gain.
   const double snr = budget_.DlSnr(slot);
   std::vector<SinrSample> samples;
@@ -128,89 +137,15 @@ bool UeRadio::ReceivesUci(int bits, double coded_bits, BitInformation informatio
   return !random_.Chance(ControlErrorProbability(bits + UciCrcBits(bits), coded_bits, information));
 }
 
-bool UeRadio::ReceivesPucch(int64_t slot, const v1::PucchPdu& pucch) {
-  const int prbs = static_cast<int>(pucch.prbs().length());
-  PrbList hops;
-  *hops.Add() = pucch.prbs();
-  if (pucch.has_second_hop_prb()) (*hops.Add() = pucch.prbs()).set_start(pucch.second_hop_prb());
-  const std::vector<SinrSample> samples =
-      SinrsOn(uplinks_[0].channel, slot, hops, Precoder(), budget_.UlSnr(slot, prbs));
-  if (random_.Chance(faults_.pucch_loss())) return false;
-
-  double energy = 0;
-  for (const SinrSample& sample : samples) energy += sample.sinr * sample.prbs / hops.size();
-  energy *= kSubcarriersPerPrb * pucch.symbols().length();
-  // Half the symbols of format 1 are DM-RS, and a third of the subcarriers of format 2.
-  if (random_.Chance(MissedDetectionProbability(pucch.format() == 1 ? energy / 2 : energy))) {
-    return false;
-  }
-  const uint32_t bits = pucch.harq_ack_bits() + pucch.sr_bits() + pucch.csi_part1_bits();
-  return pucch.format() < 2 ||
-         ReceivesUci(static_cast<int>(bits), 16.0 * prbs * pucch.symbols().length(),
-                     MeanInformation(2, samples));
-}
-
 std::vector<SinrSample> UeRadio::PdschSinrs(int64_t slot, const v1::PdschPdu& pdsch) {
   std::vector<std::complex<float>> weights;
   for (int i = 0; i + 1 < pdsch.precoder_size(); i += 2) {
     weights.emplace_back(pdsch.precoder(i), pdsch.precoder(i + 1));
   }
-  if (pdsch.nrof_layers() == 0) return {};
+  if (pdsch.nrof_layers() == 0 || !Hears(pdsch.ssb_index())) return {};
   return SinrsOn(downlink_, slot, pdsch.prbs(),
-                 Precoder::Of(weights, static_cast<int>(pdsch.nrof_layers())), budget_.DlSnr(slot));
-}
-
-std::vector<SinrSample> UeRadio::PuschSinrs(int64_t slot, const v1::PuschPdu& pusch) {
-  Precoder precoder{.ports = static_cast<int>(pusch.nrof_ports()),
-                    .layers = static_cast<int>(pusch.nrof_layers())};
-  const auto codebook =
-      phy::UlPrecoders(precoder.ports, precoder.layers, pusch.transform_precoding());
-  if (pusch.tpmi() >= codebook.size() || pusch.srs_resource_indicator() >= uplinks_.size())
-    return {};
-  const phy::UlPrecoder& w = codebook[pusch.tpmi()];
-  for (int port = 0; port < precoder.ports; ++port) {
-    for (int layer = 0; layer < precoder.layers; ++layer) {
-      precoder.at[port][layer] =
-          std::complex<float>(w.re(port, layer), w.im(port, layer)) / std::sqrt(1.0F * w.norm);
-    }
-  }
-  const int prbs = CountPrbs(pusch.prbs());
-  std::vector<SinrSample> samples = SinrsOn(uplinks_[pusch.srs_resource_indicator()].channel, slot,
-                                            pusch.prbs(), precoder, budget_.UlSnr(slot, prbs));
-  if (!pusch.transform_precoding() || samples.empty()) return samples;
-  // The inverse DFT spreads the equaliser's squared errors evenly over all symbols.
-  double error = 0;
-  for (const SinrSample& sample : samples) error += sample.prbs / (1 + sample.sinr);
-  return {{std::max(prbs / error - 1, 0.0), prbs}};
-}
-
-void UeRadio::Sound(int64_t slot, const v1::SrsPdu& srs, v1::SrsIndication& indication) {
-  const auto panel = std::ranges::find(uplinks_, srs.srs_resource_id(), &Panel::srs_resource_id);
-  FadingChannel& channel = (panel == uplinks_.end() ? uplinks_[0] : *panel).channel;
-  const int prbs = static_cast<int>(srs.prbs().length());
-  std::vector<int> subbands;
-  ForEachSubband(channel, srs.prbs().start(), prbs,
-                 [&](int subband, int /*width*/) { subbands.push_back(subband); });
-
-  // Own choices: up to 8 matrices, evenly spaced, each averaged over up to 16 PRBs. The ports share
-  // the UE's power, and the comb concentrates it without changing its sum.
-  const size_t matrices = std::min<size_t>(subbands.size(), 8);
-  const int averaged_prbs = std::min({channel.subband_prbs(), prbs, 16});
-  const auto error = static_cast<float>(std::sqrt(
-      channel.tx_ports() / (1.0 * kSubcarriersPerPrb * averaged_prbs * srs.symbols().length())));
-  const auto amplitude = static_cast<float>(std::sqrt(budget_.UlSnr(slot, prbs)));
-  indication.set_srs_resource_id(srs.srs_resource_id());
-  indication.set_nrof_rx_ports(channel.rx_antennas());
-  indication.set_nrof_srs_ports(channel.tx_ports());
-  indication.set_noise_variance(1);
-  for (size_t i = 0; i < matrices; ++i) {
-    const int subband = subbands[(2 * i + 1) * subbands.size() / (2 * matrices)];
-    for (const std::complex<float> gain : channel.MatrixAt(slot, subband)) {
-      const std::complex<float> estimate = amplitude * gain + error * random_.ComplexGaussian();
-      indication.add_channel(estimate.real());
-      indication.add_channel(estimate.imag());
-    }
-  }
+                 Precoder::Of(weights, static_cast<int>(pdsch.nrof_layers())),
+                 budget_.DlSnr(slot) * FromDb(pdsch.power_offset_db()));
 }
 
 std::optional<ue_model::CsiValues> UeRadio::MeasureCsi(int64_t slot) {
@@ -226,7 +161,8 @@ std::optional<ue_model::CsiValues> UeRadio::MeasureCsi(int64_t slot) {
                  [&](int subband, int width) {
                    band.push_back({downlink_.GramAt(measured, subband), width});
                  });
-  const CsiChoice choice = csi_search_->Choose(band, budget_.DlSnr(measured));
+  const CsiChoice choice =
+      csi_search_->Choose(band, budget_.DlSnr(measured) * FromDb(csi_->power_offset_db));
   return ue_model::CsiValues{
       .rank = choice.pmi.layers,
       .li = choice.strongest_layer,

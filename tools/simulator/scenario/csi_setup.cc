@@ -48,6 +48,7 @@ std::optional<CsiSetup> FindCsiSetup(const v1::UeConfig& ue) {
       .ports = static_cast<int>(std::clamp(resource.resource_mapping().nrof_ports(), 1U, 4U)),
       .codebook_mode = report.codebook_config().type_i_single_panel().codebook_mode() == 2 ? 2 : 1,
       .cqi_table = static_cast<phy::CqiTable>(std::clamp(report.cqi_table(), 1U, 4U) - 1),
+      .power_offset_db = resource.power_control_offset() + resource.power_control_offset_ss(),
       .band = resource.resource_mapping().freq_band(),
       .csi_rs = resource.periodicity_and_offset()};
   setup.allowed_ranks = (1U << setup.ports) - 1;

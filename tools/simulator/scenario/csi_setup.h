@@ -15,6 +15,7 @@ struct CsiSetup {
   int codebook_mode = 1;
   unsigned allowed_ranks = 1;  // Bit n is rank n + 1. Never 0.
   phy::CqiTable cqi_table = phy::CqiTable::kTable1;
+  int power_offset_db = 0;  // Of the PDSCH that the report assumes, over the SSS.
   v1::CsiFrequencyOccupation band;
   v1::PeriodicityAndOffset csi_rs;
   std::vector<v1::PeriodicityAndOffset> reports;

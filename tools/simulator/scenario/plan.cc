@@ -1,23 +1,19 @@
 #include "tools/simulator/scenario/plan.h"
 
 #include <algorithm>
-#include <optional>
-#include <set>
 #include <tuple>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "scheduler/config_builder.h"
 #include "scheduler/scheduler.h"
-#include "tools/simulator/scenario/csi_setup.h"
+#include "tools/simulator/scenario/configs.h"
+#include "tools/simulator/scenario/demands.h"
 #include "tools/simulator/scenario/validation.h"
 
 namespace nrsched::sim {
 namespace {
 
-constexpr uint32_t kFirstRnti = 0x4601;
-constexpr uint32_t kLastRnti = 65519;
 constexpr int kMaxUesInCell = 4096;
 
 template <typename... Parts>
@@ -30,26 +26,37 @@ absl::Status Blame(const std::string& path, const absl::Status& status) {
   return {status.code(), absl::StrCat(path, ": ", status.message())};
 }
 
+std::string PlaceInGroup(const PlannedUe& ue) {
+  return ue.place > 0 ? absl::StrCat(" (UE ", ue.place + 1, " of the group)") : "";
+}
+
 void ListUes(const v1::Scenario& scenario, Plan& plan) {
   for (int g = 0; g < scenario.ue_groups_size(); ++g) {
     const v1::UeGroup& group = scenario.ue_groups(g);
-    const int count = group.has_count() ? static_cast<int>(group.count()) : 1;
+    const int count = CountOf(group);
     for (int place = 0; place < count; ++place) {
+      using enum UeChange::Kind;
       const int ue = static_cast<int>(plan.ues.size());
       plan.ues.push_back({&group, g, place, count == 1 ? 0 : place / (count - 1.0)});
-      plan.changes.push_back({group.join_slot(), true, ue});
-      if (group.has_leave_slot()) plan.changes.push_back({group.leave_slot(), false, ue});
+      plan.ues.back().join_slot = JoinSlot(group, place);
+      plan.changes.push_back({plan.ues.back().join_slot, kJoins, ue});
+      for (int step = 0; step < group.reconfiguration_steps_size(); ++step) {
+        plan.changes.push_back(
+            {group.reconfiguration_steps(step).slot(), kIsReconfigured, ue, step});
+      }
+      if (group.has_leave_slot()) plan.changes.push_back({group.leave_slot(), kLeaves, ue});
     }
   }
   std::ranges::sort(plan.changes, {},
-                    [](const MembershipChange& c) { return std::tuple(c.slot, c.joins, c.ue); });
+                    [](const UeChange& c) { return std::tuple(c.slot, c.kind, c.ue); });
 }
 
 absl::StatusOr<int> MostUesAtOnce(const Plan& plan) {
   int present = 0;
   int most = 1;
-  for (const MembershipChange& change : plan.changes) {
-    present += change.joins ? 1 : -1;
+  for (const UeChange& change : plan.changes) {
+    if (change.kind == UeChange::Kind::kJoins) ++present;
+    if (change.kind == UeChange::Kind::kLeaves) --present;
     most = std::max(most, present);
     if (present > kMaxUesInCell) {
       return Refuse("ue_groups[", plan.ues[change.ue].group_index, "].count brings more than ",
@@ -57,43 +64,6 @@ absl::StatusOr<int> MostUesAtOnce(const Plan& plan) {
     }
   }
   return most;
-}
-
-// Asks the builder in the order in which UEs come and go, so that later ones reuse resources.
-absl::Status BuildConfigs(const v1::Scenario& scenario, int most_ues, Plan& plan) {
-  v1::CellProfile cell = scenario.cells(0).profile();
-  if (cell.expected_ues() == 0) cell.set_expected_ues(most_ues);
-  absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(cell);
-  if (!builder.ok()) return BlameCell(scenario, builder.status());
-  *plan.config.add_cells() = builder->cell_config();
-
-  std::set<uint32_t> taken;
-  for (const PlannedUe& ue : plan.ues) {
-    for (const uint32_t first : {ue.group->profile().rnti(), ue.group->profile().mcs_c_rnti()}) {
-      if (first != 0) taken.insert(first + ue.place);
-    }
-  }
-  uint32_t next = kFirstRnti;
-  for (const MembershipChange& change : plan.changes) {
-    PlannedUe& ue = plan.ues[change.ue];
-    if (!change.joins) {
-      const absl::Status status = builder->RemoveUe(static_cast<Rnti>(ue.config.rnti()));
-      if (!status.ok()) return BlameUe(ue, status);
-      continue;
-    }
-    v1::UeProfile profile = ue.group->profile();
-    if (profile.rnti() == 0) {
-      for (uint32_t tries = 0; tries < kLastRnti && !taken.insert(next).second; ++tries) {
-        next = next % kLastRnti + 1;
-      }
-    }
-    profile.set_rnti(profile.rnti() == 0 ? next : profile.rnti() + ue.place);
-    if (profile.mcs_c_rnti() != 0) profile.set_mcs_c_rnti(profile.mcs_c_rnti() + ue.place);
-    absl::StatusOr<v1::UeConfig> config = builder->AddUe(profile);
-    if (!config.ok()) return BlameUe(ue, config.status());
-    ue.config = *std::move(config);
-  }
-  return absl::OkStatus();
 }
 
 absl::Status PlanTiming(const v1::Scenario& scenario, Plan& plan) {
@@ -177,24 +147,22 @@ absl::Status PlanFlows(PlannedUe& ue, bool downlink, double slot_ms) {
   return absl::OkStatus();
 }
 
-absl::Status CheckCsiFaults(const PlannedUe& ue) {
-  const v1::UeFaults& faults = ue.group->faults();
-  if (!faults.has_fixed_cqi() && !faults.has_fixed_rank()) return absl::OkStatus();
-  const std::string path = absl::StrCat("ue_groups[", ue.group_index, "].faults.");
-  const std::optional<CsiSetup> setup = FindCsiSetup(ue.config);
-  if (!setup) {
-    return Refuse(path, faults.has_fixed_cqi() ? "fixed_cqi" : "fixed_rank",
-                  " is present; allowed only for a UE that reports CSI");
+absl::Status TryChange(const Plan& plan, const UeChange& change, Scheduler& scheduler) {
+  const PlannedUe& ue = plan.ues[change.ue];
+  const auto rnti = static_cast<Rnti>(ue.config.rnti());
+  if (change.kind == UeChange::Kind::kLeaves) return BlameUe(ue, scheduler.RemoveUe(rnti));
+  if (change.kind == UeChange::Kind::kJoins) {
+    if (!ue.group->connection().starts_idle()) return BlameUe(ue, scheduler.AddUe(ue.config));
+    v1::UeConfig config = ue.config;
+    config.set_starts_in_fallback(true);
+    return BlameUe(ue, scheduler.AddUe(config));
   }
-  std::vector<uint32_t> ranks;
-  for (int rank = 1; rank <= setup->ports; ++rank) {
-    if (((setup->allowed_ranks >> (rank - 1)) & 1) != 0) ranks.push_back(rank);
-  }
-  if (faults.has_fixed_rank() && std::ranges::count(ranks, faults.fixed_rank()) == 0) {
-    return Refuse(path, "fixed_rank is ", faults.fixed_rank(),
-                  "; the UE's configuration allows: ", absl::StrJoin(ranks, ", "));
-  }
-  return absl::OkStatus();
+  // Adding the UE anew frees its old resources without the slots that a confirmation takes.
+  const v1::UeConfig& config = ue.reconfigurations[change.step].config;
+  absl::Status status = scheduler.ReconfigureUe(config);
+  if (status.ok()) status = scheduler.RemoveUe(rnti);
+  if (status.ok()) status = scheduler.AddUe(config);
+  return BlameReconfiguration(ue, change.step, status);
 }
 
 }  // namespace
@@ -205,10 +173,18 @@ absl::Status BlameCell(const v1::Scenario& scenario, const absl::Status& status)
 
 absl::Status BlameUe(const PlannedUe& ue, const absl::Status& status) {
   if (status.ok()) return status;
-  return Blame(
-      absl::StrCat("ue_groups[", ue.group_index, ue.group->has_config() ? "].config" : "].profile",
-                   ue.place > 0 ? absl::StrCat(" (UE ", ue.place + 1, " of the group)") : ""),
-      status);
+  return Blame(absl::StrCat("ue_groups[", ue.group_index,
+                            ue.group->has_config() ? "].config" : "].profile", PlaceInGroup(ue)),
+               status);
+}
+
+absl::Status BlameReconfiguration(const PlannedUe& ue, int step, const absl::Status& status) {
+  if (status.ok()) return status;
+  const v1::ReconfigurationStep& given = ue.group->reconfiguration_steps(step);
+  const char* source = given.has_profile() ? ".profile" : "";
+  return Blame(absl::StrCat("ue_groups[", ue.group_index, "].reconfiguration_steps[", step, "]",
+                            given.has_config() ? ".config" : source, PlaceInGroup(ue)),
+               status);
 }
 
 absl::Status BlameSliceStep(int index, const absl::Status& status) {
@@ -230,22 +206,16 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
   if (!most_ues.ok()) return most_ues.status();
   // With room for UEs that join while those that left are still being cleared away.
   plan.config.set_max_ues(std::min(2 * *most_ues, kMaxUesInCell));
-  if (cell.has_config()) {
-    *plan.config.add_cells() = cell.config();
-    for (PlannedUe& ue : plan.ues) ue.config = ue.group->config();
-  } else if (absl::Status status = BuildConfigs(scenario, *most_ues, plan); !status.ok()) {
-    return status;
-  }
+  absl::Status status = MakeConfigs(scenario, *most_ues, plan);
+  if (!status.ok()) return status;
 
-  absl::Status status = PlanTiming(scenario, plan);
+  status = PlanTiming(scenario, plan);
   for (PlannedUe& ue : plan.ues) {
     for (const bool downlink : {true, false})
       status.Update(PlanFlows(ue, downlink, plan.slot_ms()));
-    for (const v1::RlcBearerConfig& bearer : ue.config.rlc_bearer_to_add_mod_list()) {
-      if (bearer.slice_id() != 0) ue.slice_id = static_cast<int>(bearer.slice_id());
-    }
-    status.Update(CheckCsiFaults(ue));
+    ue.slice_id = SliceOf(ue.config);
   }
+  status.Update(CheckDemands(scenario, plan));
   if (!status.ok()) return status;
   return plan;
 }
@@ -268,13 +238,10 @@ absl::Status CheckScenario(const v1::Scenario& scenario) {
     next_slot();
   }
   for (size_t i = 0; i < plan->changes.size(); ++i) {
-    const MembershipChange& change = plan->changes[i];
+    const UeChange& change = plan->changes[i];
     if (i > 0 && change.slot != plan->changes[i - 1].slot) next_slot();
-    const PlannedUe& ue = plan->ues[change.ue];
-    const absl::Status status = change.joins
-                                    ? (*scheduler)->AddUe(ue.config)
-                                    : (*scheduler)->RemoveUe(static_cast<Rnti>(ue.config.rnti()));
-    if (!status.ok()) return BlameUe(ue, status);
+    if (absl::Status status = TryChange(*plan, change, **scheduler); !status.ok()) return status;
+    if (change.kind == UeChange::Kind::kIsReconfigured) next_slot();
   }
   return absl::OkStatus();
 }

@@ -2,6 +2,7 @@
 // its groups taken apart into UEs.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -13,6 +14,11 @@
 
 namespace nrsched::sim {
 
+struct PlannedReconfiguration {
+  int64_t slot;
+  v1::UeConfig config;
+};
+
 struct PlannedUe {
   const v1::UeGroup* group;  // In the scenario.
   int group_index;
@@ -22,13 +28,28 @@ struct PlannedUe {
   std::vector<FlowParameters> downlink;
   std::vector<FlowParameters> uplink;
   int slice_id = 0;
+  int64_t join_slot = 0;
+  int ssb_index = 0;  // Its beam.
+  std::vector<PlannedReconfiguration> reconfigurations;
+
+  // After this many reconfigurations.
+  const v1::UeConfig& ConfigAfter(int steps) const {
+    return steps == 0 ? config : reconfigurations[steps - 1].config;
+  }
 };
 
-struct MembershipChange {
+struct UeChange {
+  enum class Kind { kLeaves, kJoins, kIsReconfigured };
+
   int64_t slot;
-  bool joins;  // Or leaves.
-  int ue;      // In Plan::ues.
+  Kind kind;
+  int ue;        // In Plan::ues.
+  int step = 0;  // In PlannedUe::reconfigurations.
 };
+
+// The RNTIs below it may be RA-RNTIs or MsgB-RNTIs (TS 38.321 5.1.3 and 5.1.3a).
+inline constexpr uint32_t kFirstRntiAboveMsgB = 35841;
+inline constexpr uint32_t kLastRnti = 65519;
 
 struct Plan {
   int64_t slots = 0;
@@ -41,14 +62,23 @@ struct Plan {
   int numerology = 0;
   int dl_prbs = 0;
   int ul_prbs = 0;
+  int symbols_per_slot = 14;
   int rx_antennas = 0;
+  std::vector<int> beams;  // The SS/PBCH blocks that are transmitted.
+  bool has_sib1 = false;
+  bool has_random_access = false;
+  bool has_two_step_access = false;
+  int paging_cycle = 0;    // The default one, in radio frames; 0 without paging.
   int64_t first_slot = 0;  // Counted from slot 0 of SFN 0.
 
   std::vector<PlannedUe> ues;
-  std::vector<MembershipChange> changes;  // In order of time; in a slot, UEs leave first.
+  std::vector<UeChange> changes;  // In order of time, and then of kind.
 
   const v1::CellConfig& cell() const { return config.cells(0); }
   double slot_ms() const { return 1.0 / (1 << numerology); }
+  int64_t SlotsIn(double ms) const { return static_cast<int64_t>(std::ceil(ms / slot_ms())); }
+  // In FR2 the cell has one beam at a time.
+  bool fr2() const { return numerology >= 3; }
 };
 
 // The scenario must outlive the plan. An error starts with the path of the field at fault. What
@@ -58,10 +88,10 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario);
 // Also shows the configurations to a scheduler, so that its refusals come before a run.
 absl::Status CheckScenario(const v1::Scenario& scenario);
 
-// Puts the path of the scenario's cell, of a UE's group or of a slice step before an error about
-// it.
+// Puts the path of the scenario's cell, of a UE's group or of a step before an error about it.
 absl::Status BlameCell(const v1::Scenario& scenario, const absl::Status& status);
 absl::Status BlameUe(const PlannedUe& ue, const absl::Status& status);
+absl::Status BlameReconfiguration(const PlannedUe& ue, int step, const absl::Status& status);
 absl::Status BlameSliceStep(int index, const absl::Status& status);
 
 }  // namespace nrsched::sim

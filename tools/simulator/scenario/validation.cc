@@ -1,71 +1,15 @@
 #include "tools/simulator/scenario/validation.h"
 
-#include <algorithm>
-#include <cmath>
 #include <cstdint>
-#include <string>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_format.h"
+#include "tools/simulator/scenario/fields.h"
 
 namespace nrsched::sim {
 namespace {
 
-constexpr double kMaxSlots = 100'000'000;
 constexpr int kMaxUesInScenario = 65519;  // As many as there are C-RNTIs.
-
-// The fields of one message. The first fault stays in the status that all share.
-class Fields {
- public:
-  Fields(std::string path, absl::Status& status) : path_(std::move(path)), status_(status) {}
-
-  Fields In(const char* field) const { return {absl::StrCat(path_, field, "."), status_}; }
-  Fields In(const char* field, int i) const {
-    return {absl::StrCat(path_, field, "[", i, "]."), status_};
-  }
-
-  void Require(bool holds, absl::string_view field, absl::string_view complaint) const {
-    if (!holds) status_.Update(absl::InvalidArgumentError(absl::StrCat(path_, field, complaint)));
-  }
-
-  // NaN is in no range.
-  void Range(absl::string_view field, double value, double low, double high,
-             absl::string_view why = "") const {
-    // Fields are floats, so a bound must be met by the float nearest to it.
-    const auto rounded = [](double x) { return static_cast<double>(static_cast<float>(x)); };
-    if (value >= std::min(low, rounded(low)) && value <= high) return;
-    Require(false, field,
-            absl::StrCat(" is ", Text(value), "; allowed: ", Text(low), " to ", Text(high), why));
-  }
-
-  void RangeIf(bool present, const char* field, double value, double low, double high) const {
-    if (present) Range(field, value, low, high);
-  }
-
-  void Enum(const char* field, int value, int highest) const {
-    Range(field, value, 0, highest, ", or their names");
-  }
-
-  // One value for a group, or those of its first and last UE.
-  void Ends(const char* field, const google::protobuf::RepeatedField<float>& values, double low,
-            double high) const {
-    Require(values.size() <= 2, field,
-            absl::StrCat(" has ", values.size(),
-                         " values; allowed: one, or those of the first and last UE"));
-    for (int i = 0; i < values.size(); ++i) {
-      Range(absl::StrCat(field, "[", i, "]"), values[i], low, high);
-    }
-  }
-
- private:
-  static std::string Text(double x) {
-    return x == std::floor(x) && std::abs(x) < 1e15 ? absl::StrFormat("%.0f", x) : absl::StrCat(x);
-  }
-
-  std::string path_;
-  absl::Status& status_;
-};
 
 void CheckSnr(const v1::SnrPlacement& snr, const Fields& f) {
   f.Ends("dl_db", snr.dl_db(), -30, 60);
@@ -105,8 +49,55 @@ void CheckFading(const v1::Fading& fading, const Fields& f) {
 void CheckFaults(const v1::UeFaults& faults, const Fields& f) {
   f.Range("fixed_cqi", faults.fixed_cqi(), 0, 15);
   f.RangeIf(faults.has_fixed_rank(), "fixed_rank", faults.fixed_rank(), 1, 4);
-  f.Range("pdcch_loss", faults.pdcch_loss(), 0, 1);
-  f.Range("pucch_loss", faults.pucch_loss(), 0, 1);
+  for (const auto& [field, chance] : {std::pair("pdcch_loss", faults.pdcch_loss()),
+                                      {"pucch_loss", faults.pucch_loss()},
+                                      {"preamble_loss", faults.preamble_loss()},
+                                      {"msg_a_loss", faults.msg_a_loss()},
+                                      {"rar_loss", faults.rar_loss()},
+                                      {"msg3_loss", faults.msg3_loss()},
+                                      {"msg4_loss", faults.msg4_loss()},
+                                      {"bwp_switch_loss", faults.bwp_switch_loss()},
+                                      {"feedback_loss", faults.feedback_loss()}}) {
+    f.Range(field, chance, 0, 1);
+  }
+  f.Range("failed_msg4s", faults.failed_msg4s(), 0, 1000);
+  for (int i = 0; i < faults.feedback_gaps_size(); ++i) {
+    f.In("feedback_gaps", i).StepSlot(faults.feedback_gaps(), i);
+    f.In("feedback_gaps", i).Range("reports", faults.feedback_gaps(i).reports(), 1, 1e6);
+  }
+}
+
+void CheckConnection(const v1::Connection& c, const Fields& f) {
+  f.RangeIf(c.has_preamble_trans_max(), "preamble_trans_max", c.preamble_trans_max(), 3, 200);
+  f.RangeIf(c.has_msg_a_trans_max(), "msg_a_trans_max", c.msg_a_trans_max(), 1, 200);
+  f.Require(!c.has_msg_a_trans_max() || c.two_step(), "msg_a_trans_max",
+            absl::StrCat(" is ", c.msg_a_trans_max(), "; allowed only with two_step"));
+  if (c.has_sr_trans_max()) f.OneOf("sr_trans_max", c.sr_trans_max(), {4, 8, 16, 32, 64});
+  f.Range("processing_delay_ms", c.processing_delay_ms(), 0, 100);
+  f.RangeIf(c.has_release_after_ms(), "release_after_ms", c.release_after_ms(), 10, 1e6);
+  if (c.paging_cycle() != 0) f.OneOf("paging_cycle", c.paging_cycle(), {32, 64, 128, 256});
+}
+
+// When the UEs of a group come, change and go.
+void CheckTimes(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
+  f.Range("join_slot", group.join_slot(), 0, kMaxSlots - 1);
+  f.Range("join_spread_slots", group.join_spread_slots(), 0, kMaxSlots - group.join_slot());
+  const auto last_join = static_cast<double>(JoinSlot(group, CountOf(group) - 1));
+  if (group.has_leave_slot()) {
+    f.Range("leave_slot", group.leave_slot(), last_join + 1, kMaxSlots,
+            ", after the last UE has joined");
+  }
+  for (int i = 0; i < group.reconfiguration_steps_size(); ++i) {
+    const v1::ReconfigurationStep& step = group.reconfiguration_steps(i);
+    const Fields s = f.In("reconfiguration_steps", i);
+    s.StepSlot(group.reconfiguration_steps(), i, last_join);
+    s.Require(!group.has_leave_slot() || step.slot() < group.leave_slot(), "slot",
+              absl::StrCat(" is ", step.slot(), "; allowed: before leave_slot"));
+    s.Require(!step.has_config() || explicit_cell, "config",
+              " is present; a cell that is given by a profile takes only UE profiles");
+    s.Require(!step.has_profile() || !explicit_cell, "profile",
+              " is present; a cell that is given by config takes only UE configs");
+  }
 }
 
 void CheckFlow(const v1::Flow& flow, const Fields& f) {
@@ -143,8 +134,7 @@ void CheckGroup(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
   for (int i = 0; i < group.snr_steps_size(); ++i) {
     const v1::SnrStep& step = group.snr_steps(i);
     const Fields s = f.In("snr_steps", i);
-    s.Range("slot", step.slot(), i == 0 ? 0 : group.snr_steps(i - 1).slot() + 1.0, kMaxSlots,
-            i == 0 ? "" : ", after the step before");
+    s.StepSlot(group.snr_steps(), i);
     s.Range("dl_offset_db", step.dl_offset_db(), -100, 100);
     s.Range("ul_offset_db", step.ul_offset_db(), -100, 100);
   }
@@ -152,20 +142,19 @@ void CheckGroup(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
   CheckFaults(group.faults(), f.In("faults"));
   for (int i = 0; i < group.downlink_size(); ++i) CheckFlow(group.downlink(i), f.In("downlink", i));
   for (int i = 0; i < group.uplink_size(); ++i) CheckFlow(group.uplink(i), f.In("uplink", i));
-  f.Range("join_slot", group.join_slot(), 0, kMaxSlots - 1);
-  if (group.has_leave_slot()) {
-    f.Range("leave_slot", group.leave_slot(), group.join_slot() + 1.0, kMaxSlots,
-            ", after join_slot");
+  CheckTimes(group, explicit_cell, f);
+  CheckConnection(group.connection(), f.In("connection"));
+  f.In("timing").Range("initial_offset_ns", group.timing().initial_offset_ns(), -1e4, 1e4);
+  f.In("timing").Range("ns_per_second", group.timing().ns_per_second(), -1e5, 1e5);
+  if (group.phr_period_ms() != 0) {
+    f.OneOf("phr_period_ms", group.phr_period_ms(), {10, 20, 50, 100, 200, 500, 1000});
   }
 }
 
 void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
   f.RangeIf(cell.has_rx_antennas(), "rx_antennas", cell.rx_antennas(), 1, 64);
   for (int i = 0; i < cell.slice_steps_size(); ++i) {
-    f.In("slice_steps", i)
-        .Range("slot", cell.slice_steps(i).slot(),
-               i == 0 ? 0 : cell.slice_steps(i - 1).slot() + 1.0, kMaxSlots,
-               i == 0 ? "" : ", after the step before");
+    f.In("slice_steps", i).StepSlot(cell.slice_steps(), i);
   }
   for (int i = 0; i < cell.dropped_slots_size(); ++i) {
     f.Range(absl::StrCat("dropped_slots[", i, "]"), cell.dropped_slots(i),
@@ -173,6 +162,24 @@ void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
             i == 0 ? "" : ", after the one before");
   }
   f.Range("slot_drop_probability", cell.slot_drop_probability(), 0, 1);
+  for (int i = 0; i < cell.system_information_steps_size(); ++i) {
+    const v1::SystemInformationStep& step = cell.system_information_steps(i);
+    const Fields s = f.In("system_information_steps", i);
+    s.StepSlot(cell.system_information_steps(), i);
+    s.RangeIf(step.sib1_bytes() != 0, "sib1_bytes", step.sib1_bytes(), 1, 372);
+    for (int n = 0; n < step.si_message_bytes_size(); ++n) {
+      s.Range(absl::StrCat("si_message_bytes[", n, "]"), step.si_message_bytes(n), 1, 372);
+    }
+  }
+  for (int i = 0; i < cell.preamble_floods_size(); ++i) {
+    const v1::PreambleFlood& flood = cell.preamble_floods(i);
+    const Fields s = f.In("preamble_floods", i);
+    s.Range("start_slot", flood.start_slot(), i == 0 ? 0 : cell.preamble_floods(i - 1).stop_slot(),
+            kMaxSlots - 1, i == 0 ? "" : ", from the end of the flood before");
+    s.Range("stop_slot", flood.stop_slot(), flood.start_slot() + 1.0, kMaxSlots,
+            ", after start_slot");
+    s.Range("preambles_per_occasion", flood.preambles_per_occasion(), 1, 64);
+  }
 }
 
 }  // namespace
@@ -199,7 +206,7 @@ absl::Status ValidateScenario(const v1::Scenario& scenario) {
   for (int i = 0; i < scenario.ue_groups_size() && status.ok(); ++i) {
     const v1::UeGroup& group = scenario.ue_groups(i);
     CheckGroup(group, cell.has_config(), f.In("ue_groups", i));
-    ues += group.has_count() ? group.count() : 1;
+    ues += CountOf(group);
     f.In("ue_groups", i)
         .Require(ues <= kMaxUesInScenario, "count",
                  absl::StrCat(" brings the UEs to ", ues, "; allowed: ", kMaxUesInScenario));

@@ -42,6 +42,8 @@ struct Payload {
   int64_t bytes = 0;
   std::vector<int64_t> arrival_slots;  // Of the packets that end in it.
   std::vector<Segment> segments;
+  // Parts of RRC messages, which `bytes` leaves out.
+  std::vector<Segment> signalling;
 };
 
 class FlowQueue {

@@ -10,6 +10,9 @@
 namespace nrsched::sim {
 namespace {
 
+// A single entry with its subheader (6.1.3.8).
+constexpr int kPhrBytes = 3;
+
 int GroupsWithData(const std::array<int64_t, 8>& bytes) {
   return static_cast<int>(std::ranges::count_if(bytes, [](int64_t n) { return n > 0; }));
 }
@@ -26,12 +29,29 @@ int64_t LargestSdu(int64_t room) { return room - (room > 257 ? 3 : 2); }
 
 }  // namespace
 
-UplinkMac::UplinkMac(std::vector<FlowQueue> flows, int numerology)
-    : flows_(std::move(flows)), buckets_(flows_.size()), numerology_(numerology) {
+UplinkMac::UplinkMac(std::vector<FlowQueue> flows, int numerology, int phr_period_ms)
+    : srb1_(kResendMs << numerology), numerology_(numerology), phr_period_ms_(phr_period_ms) {
+  SetFlows(std::move(flows));
+}
+
+void UplinkMac::SetFlows(std::vector<FlowQueue> flows) {
+  flows_ = std::move(flows);
+  buckets_.assign(flows_.size(), 0);
   std::ranges::stable_sort(flows_, {}, [](const FlowQueue& f) { return f.parameters().priority; });
 }
 
+void UplinkMac::Reset() {
+  *this = UplinkMac(std::move(flows_), numerology_, phr_period_ms_);
+  suspended_ = true;
+}
+
+bool UplinkMac::has_data() const {
+  return std::ranges::any_of(flows_, [](const FlowQueue& flow) { return flow.bytes() > 0; });
+}
+
 std::optional<int> UplinkMac::HighestWaitingPriority() const {
+  if (srb1_.bytes() > 0) return 0;
+  if (suspended_) return std::nullopt;
   for (const FlowQueue& flow : flows_) {
     if (flow.bytes() > 0) return flow.parameters().priority;
   }
@@ -39,7 +59,7 @@ std::optional<int> UplinkMac::HighestWaitingPriority() const {
 }
 
 void UplinkMac::Advance(int64_t slot, ArrivalObserver observe) {
-  const std::optional<int> before = HighestWaitingPriority();
+  srb1_.Advance(slot);
   for (size_t i = 0; i < flows_.size(); ++i) {
     observe(flows_[i], flows_[i].Advance(slot));
     const double bytes_per_ms = flows_[i].parameters().guaranteed_mbps * 1000 / 8;
@@ -47,12 +67,14 @@ void UplinkMac::Advance(int64_t slot, ArrivalObserver observe) {
         std::min(buckets_[i] + bytes_per_ms / (1 << numerology_), bytes_per_ms * kBucketMs);
   }
   const std::optional<int> now = HighestWaitingPriority();
+  const std::optional<int> before = std::exchange(waiting_priority_, now);
   const bool timed_out = retx_bsr_slot_ == slot;
   if (now && (!before || *now < *before || timed_out)) regular_bsr_ = true;
 }
 
 std::array<int64_t, 8> UplinkMac::BytesByGroup() const {
-  std::array<int64_t, 8> bytes{};
+  std::array<int64_t, 8> bytes{srb1_.bytes()};
+  if (suspended_) return bytes;
   for (const FlowQueue& flow : flows_) {
     bytes[flow.parameters().logical_channel_group] += flow.bytes();
   }
@@ -106,8 +128,17 @@ UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes) {
   int64_t room = tbs_bytes - (reserved ? BsrBytes() : 0);
 
   UplinkPdu pdu;
-  const std::vector<int64_t> shares = Prioritize(room);
-  for (size_t i = 0; i < flows_.size(); ++i) flows_[i].Take(shares[i], pdu.payload);
+  if (phr_period_ms_ > 0 && !suspended_ && slot >= phr_slot_ && room >= kPhrBytes) {
+    pdu.has_phr = true;
+    room -= kPhrBytes;
+    phr_slot_ = slot + (phr_period_ms_ << numerology_);
+  }
+  room -= WithSubheader(srb1_.Take(LargestSdu(room), pdu.payload));
+  if (!suspended_) {
+    const std::vector<int64_t> shares = Prioritize(room);
+    for (size_t i = 0; i < flows_.size(); ++i) flows_[i].Take(shares[i], pdu.payload);
+  }
+  waiting_priority_ = HighestWaitingPriority();
   if (reserved || room >= BsrBytes()) {  // The latter is a padding BSR.
     pdu.bsr = Report();
     regular_bsr_ = false;

@@ -1,5 +1,5 @@
 // A UE's MAC in the uplink: it fills transport blocks by logical channel prioritisation (TS 38.321
-// 5.4.3.1), reports its buffers (5.4.5) and asks for grants (5.4.4).
+// 5.4.3.1), reports its buffers (5.4.5) and its power (5.4.6), and asks for grants (5.4.4).
 #pragma once
 
 #include <array>
@@ -9,6 +9,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "tools/simulator/traffic/flow_queue.h"
+#include "tools/simulator/traffic/message_queue.h"
 
 namespace nrsched::sim {
 
@@ -18,6 +19,7 @@ using BufferSizes = std::array<uint32_t, 8>;
 struct UplinkPdu {
   Payload payload;
   std::optional<BufferSizes> bsr;
+  bool has_phr = false;
 };
 
 class UplinkMac {
@@ -27,10 +29,23 @@ class UplinkMac {
   static constexpr int kRetxBsrMs = 40;
   // Own choices: bucketSizeDuration, and a prioritisedBitRate that is exactly the guaranteed rate.
   static constexpr int kBucketMs = 100;
+  // Own choice: the t-PollRetransmit of SRB1.
+  static constexpr int kResendMs = 80;
 
   using ArrivalObserver = absl::FunctionRef<void(const FlowQueue&, const FlowQueue::Arrivals&)>;
 
-  UplinkMac(std::vector<FlowQueue> flows, int numerology);
+  // Without a period there is no power headroom report.
+  UplinkMac(std::vector<FlowQueue> flows, int numerology, int phr_period_ms = 0);
+
+  // Replaces the flows.
+  void SetFlows(std::vector<FlowQueue> flows);
+
+  // For a new connection (5.12). Only SRB1 is served until ResumeBearers.
+  void Reset();
+  void ResumeBearers() { suspended_ = false; }
+
+  // It goes before all flows, in logical channel group 0.
+  MessageQueue& srb1() { return srb1_; }
 
   // Takes in the slot's new data, and runs the timers.
   void Advance(int64_t slot, ArrivalObserver observe);
@@ -38,11 +53,13 @@ class UplinkMac {
   // For a grant of new data.
   UplinkPdu BuildPdu(int64_t slot, int tbs_bytes);
 
-  bool has_data() const { return HighestWaitingPriority().has_value(); }
-  // There is no random access to fall back on, so a request has no sr-TransMax.
+  // Of flows, even while they are suspended.
+  bool has_data() const;
   bool scheduling_request_pending() const { return regular_bsr_; }
   // For each SR that is transmitted. Returns SR_COUNTER.
   int CountSchedulingRequest() { return ++sr_counter_; }
+  int sr_counter() const { return sr_counter_; }
+  void ClearSrCounter() { sr_counter_ = 0; }
 
  private:
   std::optional<int> HighestWaitingPriority() const;
@@ -54,7 +71,12 @@ class UplinkMac {
 
   std::vector<FlowQueue> flows_;  // In order of priority.
   std::vector<double> buckets_;   // Bj of each, in bytes.
+  MessageQueue srb1_;
   int numerology_;
+  int phr_period_ms_;
+  int64_t phr_slot_ = 0;
+  bool suspended_ = false;
+  std::optional<int> waiting_priority_;  // The highest, before the slot's new data.
   int sr_counter_ = 0;
   bool regular_bsr_ = false;
   std::optional<int64_t> periodic_bsr_slot_;

@@ -1,0 +1,89 @@
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "gtest/gtest.h"
+#include "tests/tools/simulator/closed_loop.h"
+#include "tools/simulator/scenario_file.h"
+
+namespace nrsched::sim {
+namespace {
+
+v1::Scenario Example(const std::string& name) {
+  const absl::StatusOr<v1::Scenario> scenario = LoadScenario("examples/" + name + ".txtpb");
+  EXPECT_TRUE(scenario.ok()) << scenario.status();
+  return scenario.value_or(v1::Scenario());
+}
+
+TEST(Examples, RunCleanlyAndUseEveryCoreAndCellFeature) {
+  std::map<std::string, std::vector<std::string>> unseen = {
+      {"ue_life",
+       {"system_information", "paging", "rach_4_step", "rach_2_step", "power_control",
+        "timing_advance"}},
+      {"power_saving", {"drx", "bwp_switch", "minimum_scheduling_offset", "redcap"}},
+      {"spectrum_sharing",
+       {"lte_crs", "rate_match_pattern", "zp_csi_rs", "vrb_interleaving", "harq_ack_type_1",
+        "pucch_format_3_4"}},
+      {"fr2", {"fr2"}},
+      {"extended_cp", {"extended_cp"}}};
+  std::map<std::string, int64_t> features;
+  for (const auto& file : std::filesystem::directory_iterator("examples")) {
+    const std::string name = file.path().stem();
+    if (file.path().extension() != ".txtpb" || name == "mass_attach") continue;
+    SCOPED_TRACE(name);
+    const v1::Scenario scenario = Example(name);
+    Summary summary = RunCleanly(scenario);
+    EXPECT_LE(summary.slots, 4000);
+    for (const std::string& feature : unseen[name])
+      EXPECT_GT(summary.features[feature], 0) << feature;
+    unseen.erase(name);
+    for (const auto& [feature, count] : summary.features) features[feature] += count;
+    for (const UeSummary& ue : summary.ues) {
+      const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
+      EXPECT_EQ(ue.dl.delivered_bytes > 0, !group.downlink().empty()) << ue.rnti;
+      EXPECT_EQ(ue.ul.delivered_bytes > 0, !group.uplink().empty()) << ue.rnti;
+    }
+    if (name == "n78_100mhz") {
+      EXPECT_EQ(summary.ues.size(), 32);
+      EXPECT_NEAR(summary.dl.bler, 0.1, 0.02);
+      EXPECT_NEAR(summary.ul.bler, 0.1, 0.02);
+    }
+  }
+  EXPECT_TRUE(unseen.empty());
+  for (const char* name : {"dci_fallback", "dci_x_1", "tdd", "fdd", "mapping_type_b", "ra_type_0",
+                           "ra_type_1", "qam256", "qam1024", "qam64_low_se", "harq_retransmission",
+                           "harq_ack_type_2", "uci_on_pusch", "csi_periodic", "srs_periodic",
+                           "ul_codebook", "transform_precoding", "pusch_repetition_a"}) {
+    EXPECT_GT(features[name], 0) << name;
+  }
+}
+
+// A slot is 1 ms, and each of the four streams has 500,000 bytes a second.
+TEST(Examples, AThousandUesAttachWhileConnectedUesKeepReceiving) {
+  std::map<uint32_t, std::map<int, int64_t>> bytes;  // By RNTI, then second.
+  const Summary summary =
+      RunCleanly(Example("mass_attach"), [&](int slot, const v1::SlotDecision& decision) {
+        for (const v1::PdschPdu& pdsch : decision.pdschs()) {
+          for (const v1::LogicalChannelGrant& grant : pdsch.logical_channels()) {
+            if (grant.lcid() == 4) bytes[pdsch.rnti()][slot / 1000] += grant.bytes();
+          }
+        }
+      });
+  EXPECT_EQ(summary.access.powered_on, 1000);
+  EXPECT_EQ(summary.access.attached, 1000);
+  EXPECT_LT(summary.access.p95_attach_ms, 200);
+  ASSERT_EQ(summary.ues.size(), 1004);
+  for (int i = 0; i < 4; ++i) {
+    const UeSummary& ue = summary.ues[i];
+    for (int second = 0; second < 10; ++second) {
+      EXPECT_GT(bytes[ue.rnti][second], 470000) << ue.rnti << " in second " << second;
+    }
+    // What was granted has also arrived.
+    EXPECT_LE(ue.dl.lost_bytes, 10000);
+    EXPECT_LT(ue.dl.max_delay_ms, 100);
+  }
+}
+
+}  // namespace
+}  // namespace nrsched::sim

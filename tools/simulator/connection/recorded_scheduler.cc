@@ -1,0 +1,75 @@
+#include "tools/simulator/connection/recorded_scheduler.h"
+
+#include <utility>
+
+#include "scheduler/codec.h"
+#include "tools/trace/trace_format.h"
+
+namespace nrsched::sim {
+
+RecordedScheduler::RecordedScheduler(const Plan& plan, Scheduler& scheduler, Trace trace)
+    : plan_(plan), scheduler_(scheduler), trace_(std::move(trace)) {
+  v1::TraceRecord record;
+  record.mutable_header()->set_format_version(tools::kTraceFormatVersion);
+  *record.mutable_header()->mutable_config() = plan.config;
+  record.mutable_header()->set_policy(plan.policy);
+  Record(record);
+}
+
+void RecordedScheduler::Record(const v1::TraceRecord& record) {
+  judge_.Observe(record);
+  if (trace_ && status_.ok()) status_ = trace_(record);
+}
+
+absl::Status RecordedScheduler::RecordIfOk(absl::Status status, const v1::TraceRecord& record) {
+  if (status.ok()) Record(record);
+  return status;
+}
+
+absl::Status RecordedScheduler::AddUe(const v1::UeConfig& config) {
+  v1::TraceRecord record;
+  *record.mutable_add_ue() = config;
+  return RecordIfOk(scheduler_.AddUe(config), record);
+}
+
+absl::Status RecordedScheduler::ReconfigureUe(const v1::UeConfig& config) {
+  v1::TraceRecord record;
+  *record.mutable_reconfigure_ue() = config;
+  return RecordIfOk(scheduler_.ReconfigureUe(config), record);
+}
+
+absl::Status RecordedScheduler::ConfirmUeConfig(uint32_t rnti) {
+  v1::TraceRecord record;
+  record.mutable_confirm_ue_config()->set_rnti(rnti);
+  return RecordIfOk(scheduler_.ConfirmUeConfig(static_cast<Rnti>(rnti)), record);
+}
+
+absl::Status RecordedScheduler::RemoveUe(uint32_t rnti) {
+  v1::TraceRecord record;
+  record.mutable_remove_ue()->set_rnti(rnti);
+  return RecordIfOk(scheduler_.RemoveUe(static_cast<Rnti>(rnti)), record);
+}
+
+absl::Status RecordedScheduler::SetSlices(const v1::SliceConfig& slices) {
+  v1::TraceRecord record;
+  record.mutable_set_slices()->set_cell_id(plan_.cell().cell_id());
+  *record.mutable_set_slices()->mutable_slice_config() = slices;
+  return RecordIfOk(scheduler_.SetSlices(cell_id(), slices), record);
+}
+
+void RecordedScheduler::Push(const v1::Indication& indication) {
+  const bool accepted = PushIndication(indication, plan_.config, scheduler_).ok();
+  // The judge has no use for these, which are the most and the largest.
+  const bool judged = !indication.has_dl_buffer() && !indication.has_bsr() && !indication.has_srs();
+  if (!accepted || (!judged && !trace_)) return;
+  *indication_record_.mutable_indication() = indication;
+  Record(indication_record_);
+}
+
+const v1::SlotDecision& RecordedScheduler::Schedule(int64_t slot) {
+  ToProto(scheduler_.Schedule(cell_id(), OnAir(slot)), *decision_record_.mutable_decision());
+  Record(decision_record_);
+  return decision_record_.decision();
+}
+
+}  // namespace nrsched::sim

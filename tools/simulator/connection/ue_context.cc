@@ -1,0 +1,132 @@
+#include "tools/simulator/connection/ue_context.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace nrsched::sim {
+namespace {
+
+// Own choice: the time for an RRC procedure, beside two DRX cycles.
+constexpr int kProcedureMs = 1000;
+
+int StepsDueBy(const PlannedUe& ue, int64_t slot) {
+  return static_cast<int>(std::ranges::count_if(
+      ue.reconfigurations, [&](const auto& step) { return step.slot <= slot; }));
+}
+
+v1::UeConfig FirstConfig(const PlannedUe& ue, int steps, std::optional<uint32_t> tc_rnti) {
+  v1::UeConfig config = ue.ConfigAfter(steps);
+  if (tc_rnti) {
+    config.set_rnti(*tc_rnti);
+    config.set_starts_in_fallback(true);
+  }
+  return config;
+}
+
+}  // namespace
+
+UeContext::UeContext(RecordedScheduler& scheduler, SimulatedUe& ue, int64_t slot,
+                     std::optional<uint32_t> tc_rnti)
+    : scheduler_(scheduler),
+      ue_(ue),
+      device_(ue.device()),
+      steps_(tc_rnti ? StepsDueBy(device_.planned, slot) : 0),
+      latest_(FirstConfig(device_.planned, steps_, tc_rnti)),
+      connection_(device_, latest_),
+      last_busy_slot_(slot) {
+  scheduler_.Check(BlameUe(device_.planned, scheduler_.AddUe(latest_)));
+  connection_.by_access = tc_rnti.has_value();
+  device_.statistics.rnti = latest_.rnti();
+  ue_.Offer(connection_);
+  if (latest_.starts_in_fallback()) {
+    device_.traffic.SuspendBearers();
+    Send(slot, RrcMessage::kSetup);
+  }
+  latest_.clear_starts_in_fallback();
+}
+
+void UeContext::Send(int64_t slot, RrcMessage message) {
+  device_.traffic.SendDownlink(message);
+  procedure_ = message;
+  answered_ = confirmed_ = configured_ = false;
+  const uint32_t cycle_ms =
+      connection_.config.mac_cell_group_config().drx_config().drx_long_cycle();
+  deadline_ = slot + device_.plan.SlotsIn(kProcedureMs +
+                                          (message == RrcMessage::kSetup ? 0 : 2 * cycle_ms));
+}
+
+void UeContext::Confirm() {
+  if (std::exchange(confirmed_, true)) return;
+  scheduler_.Check(BlameUe(device_.planned, scheduler_.ConfirmUeConfig(link().rnti())));
+}
+
+UeContext::End UeContext::Advance(int64_t slot) {
+  UeTraffic& traffic = device_.traffic;
+  if (traffic.has_downlink_data() || traffic.mac().has_data()) last_busy_slot_ = slot;
+  if (!procedure_) {
+    if (connection_.added_slot) StartProcedure(slot);
+    return End::kNone;
+  }
+  if (ue_.released(slot)) return End::kReleased;
+  // Without random access the UE could not come back.
+  if (slot >= deadline_ && device_.plan.has_random_access) return End::kTimedOut;
+
+  answered_ |= traffic.mac().srb1().Receive().has_value();
+  const bool early = procedure_ == RrcMessage::kSetup && traffic.setup_sent() &&
+                     device_.planned.group->connection().confirm_early();
+  if (answered_ || early) Confirm();
+  if (answered_ && configured_) FinishProcedure(slot);
+  return End::kNone;
+}
+
+void UeContext::FinishProcedure(int64_t slot) {
+  UeStatistics& statistics = device_.statistics;
+  last_busy_slot_ = slot;
+  if (std::exchange(procedure_, std::nullopt) != RrcMessage::kSetup) {
+    ++statistics.access.reconfigurations;
+    return;
+  }
+  if (!ue_.connected()) return;
+  device_.traffic.ResumeBearers(slot);
+  if (statistics.access.connections++ == 0 && statistics.access.powered_on > 0) {
+    statistics.attach_slots.push_back(slot - device_.planned.join_slot);
+  }
+}
+
+void UeContext::StartProcedure(int64_t slot) {
+  const PlannedUe& ue = device_.planned;
+  const bool step_due =
+      steps_ < std::ssize(ue.reconfigurations) && ue.reconfigurations[steps_].slot <= slot;
+  if (step_due || lacks_resources_) {
+    if (step_due) latest_ = ue.ConfigAfter(++steps_);
+    latest_.set_rnti(link().rnti());
+    lacks_resources_ = false;
+    const absl::Status status = scheduler_.ReconfigureUe(latest_);
+    scheduler_.Check(step_due ? BlameReconfiguration(ue, steps_ - 1, status) : BlameUe(ue, status));
+    Send(slot, RrcMessage::kReconfiguration);
+    return;
+  }
+  const v1::Connection& settings = ue.group->connection();
+  if (settings.has_release_after_ms() &&
+      slot - std::max(last_busy_slot_, link().last_data_slot()) >=
+          device_.plan.SlotsIn(settings.release_after_ms())) {
+    Send(slot, RrcMessage::kRelease);
+  }
+}
+
+void UeContext::Apply(int64_t slot, v1::UeEventKind event) {
+  if (event == v1::UE_EVENT_KIND_ADDED) {
+    connection_.added_slot = slot;
+    if (!procedure_) device_.traffic.ResumeBearers(slot);
+  } else if (event == v1::UE_EVENT_KIND_CONFIGURED) {
+    configured_ = true;
+    connection_.config = latest_;
+    scheduler_.Check(BlameUe(device_.planned, ue_.Configure(slot)));
+  } else if (event == v1::UE_EVENT_KIND_OUT_OF_SYNC && link().phone() != nullptr) {
+    link().phone()->LoseSync(device_.plan.first_slot + slot);
+  } else if (event == v1::UE_EVENT_KIND_IN_SYNC) {
+    lacks_resources_ = true;
+  }
+}
+
+}  // namespace nrsched::sim

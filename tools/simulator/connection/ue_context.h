@@ -1,0 +1,55 @@
+// The RRC of the DU and CU for one UE, from Scheduler::AddUe on: setup, reconfiguration and
+// release.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "tools/simulator/connection/recorded_scheduler.h"
+#include "tools/simulator/connection/simulated_ue.h"
+
+namespace nrsched::sim {
+
+// Slots are those of the run.
+class UeContext {
+ public:
+  enum class End { kNone, kReleased, kTimedOut };
+
+  // Adds the UE to the scheduler: with the TC-RNTI of its random access, or else at once.
+  UeContext(RecordedScheduler& scheduler, SimulatedUe& ue, int64_t slot,
+            std::optional<uint32_t> tc_rnti);
+  UeContext(const UeContext&) = delete;
+  UeContext& operator=(const UeContext&) = delete;
+
+  // Before each slot is scheduled. If the connection ends, the DU is to remove the UE.
+  End Advance(int64_t slot);
+  void Apply(int64_t slot, v1::UeEventKind event);
+
+  SimulatedUe& ue() const { return ue_; }
+  RadioLink& link() { return connection_.link; }
+
+ private:
+  void Send(int64_t slot, RrcMessage message);
+  void Confirm();
+  void FinishProcedure(int64_t slot);
+  void StartProcedure(int64_t slot);
+
+  RecordedScheduler& scheduler_;
+  SimulatedUe& ue_;
+  Device& device_;
+  int steps_;  // The reconfigurations that the latest configuration includes.
+  v1::UeConfig latest_;
+  Connection connection_;
+
+  // The procedure that is under way, by its first message.
+  std::optional<RrcMessage> procedure_;
+  int64_t deadline_ = 0;
+  bool answered_ = false;
+  bool confirmed_ = false;
+  bool configured_ = false;
+
+  bool lacks_resources_ = false;  // It has been out of sync.
+  int64_t last_busy_slot_;
+};
+
+}  // namespace nrsched::sim

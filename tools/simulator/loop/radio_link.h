@@ -1,0 +1,139 @@
+// One C-RNTI: the base station's PHY and HARQ buffers for it, and the phone of the UE that uses it.
+// What the UE receives and sends is what the UE model's phone derives from the PDCCHs that reached
+// it. Without a phone, nothing is received at either end.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "nrsched/v1/decision.pb.h"
+#include "nrsched/v1/indication.pb.h"
+#include "tools/simulator/loop/device.h"
+#include "tools/simulator/loop/harq_link.h"
+#include "tools/ue_model/access_types.h"
+#include "tools/ue_model/phone.h"
+
+namespace nrsched::sim {
+
+// The PDUs of a decision that have one UE's RNTI.
+struct UeSchedule {
+  std::vector<const v1::PdcchPdu*> dl_pdcchs;
+  std::vector<const v1::PdcchPdu*> ul_pdcchs;
+  std::vector<const v1::PdschPdu*> pdschs;
+  std::vector<const v1::PuschPdu*> puschs;
+  std::vector<const v1::PucchPdu*> pucchs;
+  std::vector<const v1::SrsPdu*> srs;
+};
+
+// What the UE learnt in a slot.
+struct LinkNews {
+  bool contention_resolved = false;  // By a Msg4.
+  bool granted = false;              // It has decoded an uplink DCI.
+  bool ordered_to_access = false;
+  bool sr_failed = false;  // It has an SR occasion, and has sent sr-TransMax of them.
+};
+
+// Slots are those of the run. The device must outlive it.
+class RadioLink {
+ public:
+  RadioLink(Device& device, uint32_t rnti) : device_(device), plan_(device.plan), rnti_(rnti) {}
+
+  uint32_t rnti() const { return rnti_; }
+
+  // Null while no UE uses the RNTI.
+  ue_model::Phone* phone() const { return phone_.get(); }
+  void Attach(std::unique_ptr<ue_model::Phone> phone) { phone_ = std::move(phone); }
+  // The UE gives the RNTI up. The blocks that are under way are lost.
+  void Detach();
+
+  // From this slot on, the UE's timing drifts from this offset.
+  void AlignTime(int64_t slot, double offset_ns);
+  // The UE acknowledges a successRAR.
+  void SendAck(const ue_model::SuccessAck& ack) { success_ack_ = ack; }
+  void set_sr_allowed(bool allowed) { sr_allowed_ = allowed; }
+
+  // Before the slot is scheduled: hands over the feedback that is due.
+  void Indicate(int64_t slot, IndicationSink push);
+
+  // To be filled in before each RunSlot, which empties it.
+  UeSchedule& schedule() { return schedule_; }
+
+  // In a `dropped` slot the base station sends, receives and reports nothing.
+  LinkNews RunSlot(int64_t slot, bool dropped);
+
+  // The last slot in which data of a flow was on air.
+  int64_t last_data_slot() const { return last_data_slot_; }
+
+ private:
+  struct DownlinkProcess {
+    HarqLink link;
+    std::vector<v1::MacCe> mac_ces;  // In the base station's block.
+  };
+
+  struct UplinkProcess {
+    HarqLink link;
+    // In the UE's block.
+    std::optional<BufferSizes> bsr;
+    std::optional<float> headroom_db;
+    // Over the occasions of the grant that the PHY detected.
+    double capacity_sum = 0;
+    int detected_occasions = 0;
+  };
+
+  struct Feedback {
+    int64_t due_slot;
+    v1::Indication indication;
+  };
+
+  void RunDownlink();
+  bool SwitchesBwp(const v1::PdcchPdu& pdcch) const;
+  bool Decodes(const v1::PdcchPdu& pdcch);
+  void SendPdsch(const v1::PdschPdu& pdsch, const std::vector<ue_model::PdschReception>& expected);
+  void CountWaits();
+
+  // In radio_link_uplink.cc.
+  ue_model::Transmissions Transmit();
+  void LoadBlock(const ue_model::PuschTransmission& pusch);
+  void ReceiveUplink(const ue_model::Transmissions& sent);
+  void ReceivePusch(const v1::PuschPdu& pusch, const ue_model::Transmissions& sent);
+  void ReceiveUciOnPusch(const v1::PuschPdu& pusch, const ue_model::PuschTransmission& sent,
+                         const HarqLink::Reception& data);
+  void FinishGrant(const v1::PuschPdu& pusch, UplinkProcess& process);
+  void ReceivePucch(const v1::PucchPdu& pucch, const ue_model::Transmissions& sent);
+  void ReportUci(const ue_model::Uci& uci, std::optional<float> pucch_sinr_db);
+
+  // Queues an indication about this UE and slot. `kind` is its member of v1::Indication.
+  template <typename Message>
+  Message& Report(Message* (v1::Indication::*kind)());
+  template <typename Message>
+  void AddTimingOffset(Message& message) const;
+
+  Device& device_;
+  const Plan& plan_;
+  uint32_t rnti_;
+  std::unique_ptr<ue_model::Phone> phone_;
+  std::map<uint32_t, DownlinkProcess> dl_processes_;
+  std::map<uint32_t, UplinkProcess> ul_processes_;
+  std::deque<Feedback> feedback_;
+  std::optional<ue_model::SuccessAck> success_ack_;
+  bool sr_allowed_ = true;
+  bool pusch_at_maximum_ = false;
+  bool pucch_at_maximum_ = false;
+  int64_t aligned_slot_ = 0;
+  double aligned_offset_ns_ = 0;
+  int64_t last_data_slot_ = 0;
+
+  // Of the slot that is running.
+  int64_t slot_ = 0;
+  bool dropped_ = false;
+  UeSchedule schedule_;
+  LinkNews news_;
+  bool harq_ack_reported_ = false;
+};
+
+}  // namespace nrsched::sim

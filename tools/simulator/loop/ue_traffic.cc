@@ -1,0 +1,137 @@
+#include "tools/simulator/loop/ue_traffic.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "tools/simulator/loop/link_budget.h"
+
+namespace nrsched::sim {
+namespace {
+
+std::vector<FlowQueue> StartFlows(const Plan& plan, const PlannedUe& ue, Stream stream,
+                                  int64_t slot, LinkStatistics& statistics) {
+  const Random random = RandomOf(plan, ue, stream);
+  int64_t end_slot = plan.slots;
+  if (ue.group->has_leave_slot()) end_slot = std::min<int64_t>(end_slot, ue.group->leave_slot());
+  std::vector<FlowQueue> queues;
+  for (FlowParameters flow : stream == Stream::kDlTraffic ? ue.downlink : ue.uplink) {
+    flow.start_slot = std::max(flow.start_slot, slot + 1);
+    queues.emplace_back(flow, random.Fork(flow.lcid));
+    statistics.flows.try_emplace(flow.lcid, flow, plan.slot_ms(), plan.warm_up_slots, end_slot);
+  }
+  return queues;
+}
+
+uint32_t Saturated(double value) {
+  return static_cast<uint32_t>(std::min<double>(value, std::numeric_limits<int32_t>::max()));
+}
+
+constexpr uint64_t ChannelBit(int lcid) { return uint64_t{1} << lcid; }
+
+}  // namespace
+
+UeTraffic::UeTraffic(const Plan& plan, const PlannedUe& ue, UeStatistics& statistics)
+    : plan_(plan),
+      ue_(ue),
+      statistics_(statistics),
+      srbs_{MessageQueue(), MessageQueue(plan.SlotsIn(UplinkMac::kResendMs))},
+      mac_({}, plan.numerology, static_cast<int>(ue.group->phr_period_ms())) {}
+
+void UeTraffic::ResumeBearers(int64_t slot) {
+  if (!std::exchange(started_, true)) {
+    dl_flows_ = StartFlows(plan_, ue_, Stream::kDlTraffic, slot, statistics_.dl);
+    mac_.SetFlows(StartFlows(plan_, ue_, Stream::kUlTraffic, slot, statistics_.ul));
+  }
+  active_ = true;
+  mac_.ResumeBearers();
+  for (const FlowQueue& flow : dl_flows_) {
+    if (flow.bytes() > 0) changed_ |= ChannelBit(flow.parameters().lcid);
+  }
+}
+
+void UeTraffic::SuspendBearers() {
+  active_ = false;
+  changed_ = 0;
+  for (MessageQueue& srb : srbs_) srb.Clear();
+  mac_.Reset();
+  statistics_.dl.CountWait(false);
+  statistics_.ul.CountWait(false);
+}
+
+void UeTraffic::SendDownlink(RrcMessage message) {
+  const int lcid = message == RrcMessage::kSetup ? 0 : 1;
+  srbs_[lcid].Send(message);
+  changed_ |= ChannelBit(lcid);
+}
+
+std::optional<RrcMessage> UeTraffic::ReceiveDownlink() {
+  const std::optional<RrcMessage> setup = srbs_[0].Receive();
+  return setup ? setup : srbs_[1].Receive();
+}
+
+void UeTraffic::AdvanceDownlink(int64_t slot) {
+  const int64_t before = srbs_[1].bytes();
+  srbs_[1].Advance(slot);
+  if (srbs_[1].bytes() != before) changed_ |= ChannelBit(1);
+  for (FlowQueue& flow : dl_flows_) {
+    const FlowQueue::Arrivals arrivals = flow.Advance(slot);
+    statistics_.dl.CountArrivals(slot, flow, arrivals);
+    if (arrivals.changed && active_) changed_ |= ChannelBit(flow.parameters().lcid);
+  }
+}
+
+void UeTraffic::AdvanceUplink(int64_t slot) {
+  mac_.Advance(slot, [&](const FlowQueue& flow, const FlowQueue::Arrivals& arrivals) {
+    statistics_.ul.CountArrivals(slot, flow, arrivals);
+  });
+}
+
+void UeTraffic::EndSlot(int64_t slot) {
+  for (LinkStatistics* link : {&statistics_.dl, &statistics_.ul}) {
+    for (auto& [lcid, meter] : link->flows) meter.EndSlot(slot);
+  }
+}
+
+void UeTraffic::ReportBuffers(int64_t slot, uint32_t rnti, IndicationSink push) {
+  if (changed_ == 0) return;
+  for (const int lcid : {0, 1}) ReportBuffer(slot, rnti, lcid, push);
+  for (const FlowQueue& flow : dl_flows_) ReportBuffer(slot, rnti, flow.parameters().lcid, push);
+}
+
+// A flow may share logical channel 1 with SRB1.
+void UeTraffic::ReportBuffer(int64_t slot, uint32_t rnti, int lcid, IndicationSink push) {
+  if ((changed_ & ChannelBit(lcid)) == 0) return;
+  changed_ &= ~ChannelBit(lcid);
+  int64_t bytes = lcid < std::ssize(srbs_) ? srbs_[lcid].bytes() : 0;
+  int64_t age = 0;
+  for (const FlowQueue& flow : dl_flows_) {
+    if (!active_ || flow.parameters().lcid != lcid) continue;
+    bytes += flow.bytes();
+    age = flow.HeadOfLineSlots(slot);
+  }
+  v1::Indication indication;
+  v1::DlBufferIndication& buffer = *indication.mutable_dl_buffer();
+  buffer.set_rnti(rnti);
+  buffer.set_lcid(lcid);
+  buffer.set_bytes(Saturated(static_cast<double>(bytes)));
+  buffer.set_head_of_line_delay_us(Saturated(static_cast<double>(age) * plan_.slot_ms() * 1000));
+  push(indication);
+}
+
+Payload UeTraffic::TakeDownlink(const v1::PdschPdu& pdsch) {
+  Payload payload;
+  for (const v1::LogicalChannelGrant& grant : pdsch.logical_channels()) {
+    int64_t room = grant.bytes();
+    if (grant.lcid() < srbs_.size()) room -= srbs_[grant.lcid()].Take(room, payload);
+    for (FlowQueue& flow : dl_flows_) {
+      if (active_ && std::cmp_equal(flow.parameters().lcid, grant.lcid())) flow.Take(room, payload);
+    }
+  }
+  return payload;
+}
+
+bool UeTraffic::has_downlink_data() const {
+  return std::ranges::any_of(dl_flows_, [](const FlowQueue& flow) { return flow.bytes() > 0; });
+}
+
+}  // namespace nrsched::sim
