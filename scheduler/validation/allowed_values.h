@@ -14,6 +14,8 @@ inline constexpr int kMaxPhysCellId = 1007;
 inline constexpr int kMaxRnti = 65519;
 // The largest timing advance command, at 15 kHz (TS 38.213 4.2), with N_TA,offset.
 inline constexpr int kMaxTimingAdvanceUs = 2024;
+// TS 38.331 5.2.1: 2,976 bits.
+inline constexpr int kMaxSiBytes = 372;
 
 inline constexpr int kMaxK1 = 15;
 inline constexpr int kMaxK1Values = 8;
@@ -31,14 +33,26 @@ inline constexpr std::array kXOverheads = {0, 6, 12, 18};
 inline constexpr std::array kDownlinkHarqProcesses = {2, 4, 6, 8, 10, 12, 16};
 inline constexpr std::array kPortCounts = {1, 2, 4};
 
-// Those of SchedulingRequestResourceConfig that are whole slots, for numerologies 0 to 2.
+// In milliseconds.
+inline constexpr std::array kTimeAlignmentTimers = {500, 750, 1280, 1920, 2560, 5120, 10240};
+inline constexpr std::array kDrxOnDurations = {1,   2,   3,   4,   5,   6,    8,    10,
+                                               20,  30,  40,  50,  60,  80,   100,  200,
+                                               300, 400, 500, 600, 800, 1000, 1200, 1600};
+inline constexpr std::array kDrxInactivityTimers = {
+    0, 1, 2, 3, 4, 5, 6, 8, 10, 20, 30, 40, 50, 60, 80, 100, 200, 300, 500, 750, 1280, 1920, 2560};
+inline constexpr std::array kBwpInactivityTimers = {
+    2, 3, 4, 5, 6, 8, 10, 20, 30, 40, 50, 60, 80, 100, 200, 300, 500, 750, 1280, 1920, 2560};
+
+// Those of SchedulingRequestResourceConfig that are whole slots, for numerologies 0 to 3.
 inline absl::Span<const int> SrPeriods(int numerology) {
   static constexpr std::array k15Khz = {1, 2, 4, 5, 8, 10, 16, 20, 40, 80};
   static constexpr std::array k30Khz = {1, 2, 4, 5, 8, 10, 16, 20, 40, 80, 160};
   static constexpr std::array k60Khz = {1, 2, 4, 8, 16, 20, 40, 80, 160, 320};
+  static constexpr std::array k120Khz = {1, 2, 4, 5, 8, 10, 16, 40, 80, 160, 320, 640};
   if (numerology == 0) return k15Khz;
   if (numerology == 1) return k30Khz;
-  return k60Khz;
+  if (numerology == 2) return k60Khz;
+  return k120Khz;
 }
 
 }  // namespace nrsched::config

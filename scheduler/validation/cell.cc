@@ -1,20 +1,28 @@
 // A cell's carriers, common BWPs and scheduling options.
 
 #include <cstdlib>
+#include <utility>
 
+#include "phy_procs/tables/transmission_bandwidths.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
 
 namespace nrsched::config {
 namespace {
 
+constexpr const char* kPrefixField = "generic_parameters.extended_cyclic_prefix";
+
 void CheckCarrier(const Check& check, const v1::ScsSpecificCarrier& carrier) {
   const uint32_t spacing = carrier.subcarrier_spacing();
-  if (spacing == 120 || spacing == 480 || spacing == 960) {
-    check.Unimplemented("subcarrier_spacing", spacing, "15, 30 or 60");
+  if (spacing == 480 || spacing == 960) {
+    check.Unimplemented("subcarrier_spacing", spacing, "15, 30, 60 or 120");
   }
-  check.OneOf("subcarrier_spacing", spacing, {15, 30, 60});
+  check.OneOf("subcarrier_spacing", spacing, {15, 30, 60, 120});
   check.Range("carrier_bandwidth", carrier.carrier_bandwidth(), 1, kMaxPrbs);
+  if (spacing == 120) {
+    check.Range("carrier_bandwidth", carrier.carrier_bandwidth(), 1,
+                phy::kFr2TransmissionBandwidths.back().n_rb, "TS 38.104 Table 5.3.2-2");
+  }
 }
 
 void CheckBwpSpan(const Check& check, const v1::Bwp& bwp, const v1::ScsSpecificCarrier& carrier) {
@@ -22,6 +30,27 @@ void CheckBwpSpan(const Check& check, const v1::Bwp& bwp, const v1::ScsSpecificC
   const int64_t size = carrier.carrier_bandwidth();
   inner.Range("start_rb", bwp.start_rb(), 0, size - 1);
   inner.Range("nrof_rbs", bwp.nrof_rbs(), 1, size - bwp.start_rb());
+}
+
+// Each takes the check of a BWP's common part.
+void CheckCellPrefix(const Check& check, const v1::CellConfig& cell) {
+  if (CyclicPrefixOf(cell) == CyclicPrefix::kNormal) return;
+  if (Numerology(cell) != 2) {
+    check.Fail(kPrefixField, "true", "false unless subcarrier_spacing is 60", "TS 38.211 4.2");
+  }
+  if (IsUnpaired(cell)) {
+    check.Unimplemented(kPrefixField, "true", "the normal one with tdd_ul_dl_configuration_common");
+  }
+}
+
+void CheckSamePrefix(const Check& check, const v1::Bwp& bwp, const v1::CellConfig& cell) {
+  if (bwp.extended_cyclic_prefix() == (CyclicPrefixOf(cell) == CyclicPrefix::kExtended)) return;
+  check.Unimplemented(kPrefixField, bwp.extended_cyclic_prefix() ? "true" : "false",
+                      "the extended_cyclic_prefix of initial_downlink_bwp (TS 38.331 BWP)");
+}
+
+void CheckSinr(const Check& check, const char* field, float db, float min, float max) {
+  if (!(db >= min && db <= max)) check.Fail(field, db, absl::StrCat(min, " to ", max));
 }
 
 void CheckLinkOptions(const Check& check, const v1::SchedulingOptions::Link& link) {
@@ -43,6 +72,10 @@ void CheckSchedulingOptions(const Check& check, const v1::SchedulingOptions& opt
   if (options.rate_averaging_slots() != 0) {
     check.Range("rate_averaging_slots", options.rate_averaging_slots(), 2, 100000);
   }
+  CheckSinr(check, "coverage_sinr_db", options.coverage_sinr_db(), -15, 20);
+  CheckSinr(check, "pusch_target_sinr_db", options.pusch_target_sinr_db(), -10, 40);
+  CheckSinr(check, "pucch_target_sinr_db", options.pucch_target_sinr_db(), -10, 40);
+  if (options.msg3_bytes() != 0) check.Range("msg3_bytes", options.msg3_bytes(), 7, 200);
 }
 
 void CheckBwp(const Check& check, const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell,
@@ -50,6 +83,7 @@ void CheckBwp(const Check& check, const v1::BwpDownlinkCommon& bwp, const v1::Ce
   const v1::DownlinkConfigCommon& common =
       cell.serving_cell_config_common().downlink_config_common();
   CheckBwpSpan(check, bwp.generic_parameters(), common.frequency_info_dl().scs_specific_carrier());
+  CheckSamePrefix(check, bwp.generic_parameters(), cell);
   CheckRows(check.In("pdsch_config_common"),
             bwp.pdsch_config_common().pdsch_time_domain_allocation_list(), cell);
   if (check.ok()) CheckPdcch(check.In("pdcch_config_common"), bwp, cell, initial);
@@ -59,16 +93,20 @@ void CheckBwp(const Check& check, const v1::BwpUplinkCommon& bwp, const v1::Cell
               bool initial) {
   const v1::UplinkConfigCommon& common = cell.serving_cell_config_common().uplink_config_common();
   CheckBwpSpan(check, bwp.generic_parameters(), common.frequency_info_ul().scs_specific_carrier());
-  if (!initial && bwp.has_rach_config_common()) {
-    check.Unimplemented("rach_config_common", "present", "that of the initial BWP");
+  CheckSamePrefix(check, bwp.generic_parameters(), cell);
+  for (const auto& [field, present] :
+       {std::pair("rach_config_common", bwp.has_rach_config_common()),
+        std::pair("pucch_config_common", bwp.has_pucch_config_common()),
+        std::pair("msg_a_config_common", bwp.has_msg_a_config_common())}) {
+    if (present && !initial) check.Unimplemented(field, "present", "that of the initial BWP");
   }
   CheckRows(check.In("pusch_config_common"),
-            bwp.pusch_config_common().pusch_time_domain_allocation_list(), /*dci_0_1=*/false);
+            bwp.pusch_config_common().pusch_time_domain_allocation_list(), /*dci_0_1=*/false, cell);
 }
 
 void CheckPairedBwps(const Check& uplink_check, const v1::Bwp& uplink, const v1::Bwp& downlink,
                      const v1::CellConfig& cell) {
-  if (!cell.serving_cell_config_common().has_tdd_ul_dl_configuration_common()) return;
+  if (!IsUnpaired(cell)) return;
   // In half resource blocks, one of which is allowed for widths of different parity.
   const PrbInterval ul = ToPrbs(uplink);
   const PrbInterval dl = ToPrbs(downlink);
@@ -105,20 +143,33 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
               "TS 38.213 4.2");
   CheckSchedulingOptions(check.In("scheduling_options"), cell.scheduling_options());
   CheckSlices(check.In("slice_config"), cell.slice_config());
+  CheckTimeAlignment(in_uplink, "time_alignment_timer_common",
+                     uplink.time_alignment_timer_common());
+  if (!check.ok()) return;
 
   // Each of these builds on those before it.
+  CheckCellPrefix(in_downlink.In("initial_downlink_bwp"), cell);
+  if (IsFr2(cell) && !IsUnpaired(cell)) {
+    in_common.Unimplemented("tdd_ul_dl_configuration_common", "absent",
+                            "unpaired spectrum at 120 kHz");
+  }
   if (check.ok() && common.has_tdd_ul_dl_configuration_common()) {
     CheckTdd(in_common.In("tdd_ul_dl_configuration_common", "TS 38.213 11.1"),
              common.tdd_ul_dl_configuration_common(), Numerology(cell));
   }
   if (check.ok()) CheckSsb(in_common, cell);
   if (check.ok()) CheckCellCsiRs(check, cell);
+  if (check.ok()) CheckCellReserved(check, cell);
+  if (check.ok()) CheckSignalsApart(check, cell);
   if (!check.ok()) return;
   CheckBwp(in_downlink.In("initial_downlink_bwp"), downlink.initial_downlink_bwp(), cell, true);
   CheckBwp(in_uplink.In("initial_uplink_bwp"), uplink.initial_uplink_bwp(), cell, true);
   CheckPairedBwps(in_uplink.In("initial_uplink_bwp"),
                   uplink.initial_uplink_bwp().generic_parameters(),
                   downlink.initial_downlink_bwp().generic_parameters(), cell);
+  if (check.ok()) CheckSystemInformation(check, cell);
+  if (check.ok()) CheckPaging(in_common, cell);
+  if (check.ok()) CheckRandomAccess(in_common, cell);
 }
 
 }  // namespace nrsched::config

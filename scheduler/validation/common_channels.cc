@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
+
+#include "phy_procs/prach/response.h"
 
 namespace nrsched::config {
 
@@ -133,6 +136,22 @@ std::optional<phy::MsgAConfig> MsgAOf(const v1::CellConfig& cell) {
                          .prbs = static_cast<int>(pusch.nrof_prbs_per_msg_a_po()),
                          .guard = static_cast<int>(pusch.guard_band_msg_a_pusch()),
                          .fdm = static_cast<int>(pusch.nrof_msg_a_po_fdm())};
+}
+
+std::vector<Rnti> ResponseRntis(const v1::CellConfig& cell) {
+  const std::optional<phy::PrachPlan> plan = PrachPlanOf(cell);
+  return plan ? ResponseRntis(*plan) : std::vector<Rnti>();
+}
+
+std::vector<Rnti> ResponseRntis(const phy::PrachPlan& plan) {
+  std::set<Rnti> rntis;
+  for (const phy::MappedOccasion& occasion : plan.occasions) {
+    for (int f_id = 0; f_id < plan.config.fdm; ++f_id) {
+      rntis.insert(phy::RaRnti(occasion.time, f_id));
+      if (plan.preambles.shared_msg_a > 0) rntis.insert(phy::MsgBRnti(occasion.time, f_id));
+    }
+  }
+  return {rntis.begin(), rntis.end()};
 }
 
 v1::UeConfig CommonUeConfig(const v1::CellConfig& cell) {

@@ -10,6 +10,7 @@
 #include "phy_procs/broadcast/type0_pdcch.h"
 #include "phy_procs/prach/association.h"
 #include "phy_procs/prach/msg_a.h"
+#include "phy_procs/types/ids.h"
 #include "scheduler/validation/resolve.h"
 
 namespace nrsched::config {
@@ -36,6 +37,10 @@ std::vector<phy::UnpairedSlot> UnpairedSlotsOf(const v1::CellConfig& cell);
 std::optional<phy::PrachPlan> PrachPlanOf(const v1::CellConfig& cell);
 // Empty without two-step access.
 std::optional<phy::MsgAConfig> MsgAOf(const v1::CellConfig& cell);
+
+// The RA-RNTIs and MsgB-RNTIs of the cell's occasions, which no UE may have, in ascending order.
+std::vector<Rnti> ResponseRntis(const v1::CellConfig& cell);
+std::vector<Rnti> ResponseRntis(const phy::PrachPlan& plan);
 
 // A UE of one layer on the initial BWPs, with nothing dedicated and no RNTI. It is for a UeView,
 // and does not pass validation.

@@ -121,9 +121,11 @@ void CheckReportFields(const Check& check, const v1::CsiReportConfig& report, co
   const uint32_t id = report.periodic().pucch_resource();
   const v1::PucchResource* resource =
       FindById(view.pucch().resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id, id);
-  if (resource == nullptr || !resource->has_format2()) {
-    check.Fail("periodic.pucch_resource", id, "the ID of a resource of format 2 in the active BWP",
-               "TS 38.214 5.2.4");
+  if (resource == nullptr || !phy::IsCodedPucch(ToPucchResource(*resource, 0).format)) {
+    check.Fail(
+        "periodic.pucch_resource", id,
+        absl::StrCat("the ID of a resource of format 2, 3 or 4 in uplink BWP ", view.uplink().id),
+        "TS 38.214 5.2.4");
   }
   const auto& codebook = report.codebook_config().type_i_single_panel();
   const Check inner = check.In("codebook_config.type_i_single_panel", "TS 38.331 CodebookConfig");
@@ -141,6 +143,13 @@ void CheckReportContent(const Check& check, const PeriodicCsiReport& report, con
         absl::StrCat(message.resources_for_channel_measurement(), ", with ", ports, " ports"),
         absl::StrCat("a CSI-RS with the cell's nrof_dl_ports, ", view.cell().nrof_dl_ports(), ","));
   }
+  if (const int beam = BeamOf(*report.channel, view.cell());
+      IsFr2(view.cell()) && beam != view.Beam()) {
+    check.Unimplemented(
+        "resources_for_channel_measurement",
+        absl::StrCat(message.resources_for_channel_measurement(), ", on the beam of SSB ", beam),
+        absl::StrCat("a CSI-RS on that of the UE's ssb_index, ", view.Beam(), ", in FR2"));
+  }
   const char* clause = "TS 38.214 5.2.2.2.1";
   if (ports == 1) {
     check.Absent("codebook_config", message.has_codebook_config(), "with one port", clause);
@@ -157,8 +166,8 @@ void CheckReportContent(const Check& check, const PeriodicCsiReport& report, con
   if (!check.ok()) return;
 
   const int bits = phy::CsiReportLayout(report.config).size();
-  const int room = phy::Format2Capacity(report.resource.prbs.length, report.resource.symbols.length,
-                                        Format2RateX100(view.pucch()));
+  const int room =
+      phy::PucchCapacity(report.resource, PucchRateX100(view.pucch(), report.resource.format));
   if (bits > room) {
     check.Fail("periodic.pucch_resource",
                absl::StrCat(message.periodic().pucch_resource(), ", which holds ", room,
@@ -167,6 +176,22 @@ void CheckReportContent(const Check& check, const PeriodicCsiReport& report, con
   }
   CheckUplinkOccasions(check.In("periodic"), *report.timing, report.resource.symbols.mask(),
                        view.cell());
+}
+
+// Of two PUCCHs that a UE sends in a slot, one must be short.
+void CheckBesideSr(const Check& check, const PeriodicCsiReport& report, const UeView& view) {
+  const std::optional<SchedulingRequest> sr = view.Sr();
+  if (!sr || !phy::IsLongPucch(sr->resource.format) || !phy::IsLongPucch(report.resource.format) ||
+      (sr->resource.symbols.mask() & report.resource.symbols.mask()) != 0 ||
+      !EverFollows(PeriodicSignal({}, *sr->timing), PeriodicSignal({}, *report.timing), 0)) {
+    return;
+  }
+  check.Fail(
+      "periodic.pucch_resource",
+      absl::StrCat(
+          report.message->periodic().pucch_resource(),
+          ", a second long PUCCH in a slot of scheduling_request_resource_to_add_mod_list[0]"),
+      "one of format 2, or one that overlaps the SR's", "TS 38.213 9.2");
 }
 
 }  // namespace
@@ -182,7 +207,10 @@ void CheckCsiMeas(const Check& check, const UeView& view) {
   const Check inner = check.At(kCsiReports, 0, "TS 38.331 CSI-ReportConfig");
   CheckReportResources(inner, reports[0], csi);
   CheckReportFields(inner, reports[0], view);
-  if (check.ok()) CheckReportContent(inner, *view.CsiReport(), view);
+  if (!check.ok()) return;
+  const PeriodicCsiReport report = *view.CsiReport();
+  CheckReportContent(inner, report, view);
+  CheckBesideSr(inner, report, view);
 }
 
 }  // namespace nrsched::config

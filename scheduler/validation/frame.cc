@@ -87,23 +87,26 @@ void CheckSsb(const Check& check, const v1::CellConfig& cell) {
     check.Absent("ssb_periodicity_serving_cell", period_ms != 0, when);
     in_info.Absent("ssb_pattern", info.ssb_pattern() != 0, when);
     in_info.Absent("ssb_first_subcarrier", info.ssb_first_subcarrier() != 0, when);
+    if (IsFr2(cell)) check.Unimplemented(field, "absent", "a cell of 120 kHz with SSBs");
     return;
   }
   const int numerology = Numerology(cell);
-  if (numerology > 1) {
+  if (numerology == 2) {
     check.Unimplemented(field, Quoted(positions),
-                        "an SSB of the carrier's numerology, 15 or 30 kHz,");
+                        "an SSB of the carrier's numerology, 15, 30 or 120 kHz,");
   }
-  if ((positions.size() != 4 && positions.size() != 8) || LeftmostFirst(positions) == 0) {
-    check.Fail(field, Quoted(positions), "4 or 8 bits, of which at least one is 1");
+  const size_t bits = positions.size();
+  if ((IsFr2(cell) ? bits != 64 : bits != 4 && bits != 8) || LeftmostFirst(positions) == 0) {
+    check.Fail(field, Quoted(positions),
+               absl::StrCat(IsFr2(cell) ? "64" : "4 or 8", " bits, of which at least one is 1"));
   }
-  check.Bits(field, positions, 4, 8);
+  check.Bits(field, positions, 4, 64);
   if (period_ms != 0) {
     check.OneOf("ssb_periodicity_serving_cell", period_ms, {5, 10, 20, 40, 80, 160});
   }
-  in_info.Enum("ssb_pattern", info.ssb_pattern(),
-               numerology == 0 ? v1::SSB_PATTERN_CASE_A : v1::SSB_PATTERN_CASE_B,
-               numerology == 0 ? v1::SSB_PATTERN_CASE_A : v1::SSB_PATTERN_CASE_C);
+  const v1::SsbPattern only = IsFr2(cell) ? v1::SSB_PATTERN_CASE_D : v1::SSB_PATTERN_CASE_A;
+  in_info.Enum("ssb_pattern", info.ssb_pattern(), numerology == 1 ? v1::SSB_PATTERN_CASE_B : only,
+               numerology == 1 ? v1::SSB_PATTERN_CASE_C : only);
   const int highest = DownlinkCarrier(cell).length * kSubcarriersPerPrb - phy::kSsbSubcarriers;
   if (highest < 0) check.Fail(field, Quoted(positions), "absent in a carrier of fewer than 20 RBs");
   in_info.Range("ssb_first_subcarrier", info.ssb_first_subcarrier(), 0, highest,
@@ -126,6 +129,14 @@ void CheckSsb(const Check& check, const v1::CellConfig& cell) {
     }
     check.Unimplemented(field, value, "an SSB in downlink symbols");
   }
+}
+
+void CheckSsbIndex(const Check& check, uint32_t index, const v1::CellConfig& cell) {
+  const std::string& positions = cell.serving_cell_config_common().ssb_positions_in_burst();
+  if (index < positions.size() && positions[index] == '1') return;
+  check.Fail("ssb_index", index,
+             absl::StrCat("a block of ssb_positions_in_burst, ", Quoted(positions)),
+             "TS 38.213 4.1");
 }
 
 void CheckUplinkOccasions(const Check& check, const v1::PeriodicityAndOffset& timing,

@@ -4,6 +4,7 @@
 #include <bit>
 #include <numeric>
 #include <tuple>
+#include <utility>
 
 #include "phy_procs/pdcch/candidates.h"
 #include "phy_procs/pdcch/monitoring.h"
@@ -24,11 +25,6 @@ void CheckCoresetDuration(const Check& check, uint32_t duration, int least,
     check.Fail("duration", duration, "below 3 unless dmrs_type_a_position is 3",
                "TS 38.211 7.3.2.2");
   }
-}
-
-bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp) {
-  const int end = coreset.first_crb + 6 * static_cast<int>(std::bit_width(coreset.groups));
-  return coreset.first_crb >= bwp.start && end <= bwp.end();
 }
 
 void CheckCoresetZero(const Check& check, const v1::ControlResourceSetZero& zero, PrbInterval bwp,
@@ -172,16 +168,37 @@ void CheckSearchSpaces(const Check& check, const char* field, const v1::PdcchCon
   if (!check.ok()) return;
 
   const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, bwp, dedicated);
+  const std::vector<Signal> signals = DownlinkSignals(cell);
   for (int i = 0; i < list.size(); ++i) {
     for (const SearchSpace& space : spaces) {
       if (space.id != static_cast<int>(list[i].search_space_id())) continue;
-      CheckClearOfSignals(check.At(field, i), space, cell);
+      CheckClearOfSignals(check.At(field, i), SignalOf(space), space.coreset_id, signals);
     }
   }
   CheckCommonLoad(check, field, spaces, Numerology(cell));
 }
 
+// The fields that name the search spaces of the common channels.
+void CheckCommonSpaceIds(const Check& check, const v1::PdcchConfigCommon& pdcch, bool initial) {
+  for (const auto& [field, id] : {std::pair("search_space_other_system_information",
+                                            pdcch.search_space_other_system_information()),
+                                  std::pair("paging_search_space", pdcch.paging_search_space()),
+                                  std::pair("ra_search_space", pdcch.ra_search_space())}) {
+    if (id == 0) continue;
+    if (FindById(pdcch.common_search_space_list(), &v1::SearchSpace::search_space_id, id) ==
+        nullptr) {
+      check.Fail(field, id, absl::StrCat("the ID of an entry of ", kCommonSpaces));
+    }
+    if (!initial) check.Unimplemented(field, id, "that of the initial BWP");
+  }
+}
+
 }  // namespace
+
+bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp) {
+  const int end = coreset.first_crb + 6 * static_cast<int>(std::bit_width(coreset.groups));
+  return coreset.first_crb >= bwp.start && end <= bwp.end();
+}
 
 void CheckPdcch(const Check& outer, const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell,
                 bool initial) {
@@ -199,6 +216,7 @@ void CheckPdcch(const Check& outer, const v1::BwpDownlinkCommon& bwp, const v1::
                  pdcch.common_control_resource_set(), prbs, cell, ids);
   }
   CheckSearchSpaces(check, kCommonSpaces, v1::PdcchConfig::default_instance(), bwp, cell);
+  CheckCommonSpaceIds(check, pdcch, initial);
 }
 
 void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpDownlinkCommon& bwp,

@@ -9,39 +9,86 @@ namespace {
 constexpr const char* kPucchResources = "resource_to_add_mod_list";
 
 template <class Format>
-void CheckPucchSymbols(const Check& check, const Format& format, int shortest, int longest) {
-  check.Range("nrof_symbols", format.nrof_symbols(), shortest, longest);
+void CheckPucchSymbols(const Check& check, const Format& format, bool is_long, CyclicPrefix cp) {
+  const int slot = SymbolsPerSlot(cp);
+  check.Range("nrof_symbols", format.nrof_symbols(), is_long ? 4 : 1, is_long ? slot : 2);
   check.Range("starting_symbol_index", format.starting_symbol_index(), 0,
-              int64_t{kSymbolsPerSlot} - format.nrof_symbols());
+              int64_t{slot} - format.nrof_symbols());
 }
 
-void CheckPucchResource(const Check& check, const v1::PucchResource& resource, PrbInterval bwp) {
+void CheckPucchFormat(const Check& check, const v1::PucchResource& resource, PrbInterval bwp,
+                      CyclicPrefix cp) {
+  const int most_prbs = std::min<int>(bwp.length, 16);
   if (resource.has_format0()) {
     const Check inner = check.In("format0");
-    CheckPucchSymbols(inner, resource.format0(), 1, 2);
+    CheckPucchSymbols(inner, resource.format0(), /*is_long=*/false, cp);
     inner.Range("initial_cyclic_shift", resource.format0().initial_cyclic_shift(), 0, 11);
   } else if (resource.has_format1()) {
     const v1::PucchResource::Format1& format = resource.format1();
     const Check inner = check.In("format1");
-    CheckPucchSymbols(inner, format, 4, kSymbolsPerSlot);
+    CheckPucchSymbols(inner, format, /*is_long=*/true, cp);
     inner.Range("initial_cyclic_shift", format.initial_cyclic_shift(), 0, 11);
     if (!check.ok()) return;
     inner.Range("time_domain_occ", format.time_domain_occ(), 0,
                 phy::NumFormat1Occs(format.nrof_symbols(), resource.has_second_hop_prb()) - 1,
                 "TS 38.211 Table 6.3.2.4.1-1");
-  } else if (check.Present("format", resource.has_format2())) {
+  } else if (resource.has_format2()) {
     const Check inner = check.In("format2");
-    CheckPucchSymbols(inner, resource.format2(), 1, 2);
-    inner.Range("nrof_prbs", resource.format2().nrof_prbs(), 1, std::min<int>(bwp.length, 16));
+    CheckPucchSymbols(inner, resource.format2(), /*is_long=*/false, cp);
+    inner.Range("nrof_prbs", resource.format2().nrof_prbs(), 1, most_prbs);
+  } else if (resource.has_format3()) {
+    const Check inner = check.In("format3");
+    CheckPucchSymbols(inner, resource.format3(), /*is_long=*/true, cp);
+    inner.OneOf("nrof_prbs", resource.format3().nrof_prbs(),
+                {1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 15, 16});
+    inner.Range("nrof_prbs", resource.format3().nrof_prbs(), 1, most_prbs);
+  } else if (check.Present("format", resource.has_format4())) {
+    const v1::PucchResource::Format4& format = resource.format4();
+    const Check inner = check.In("format4");
+    CheckPucchSymbols(inner, format, /*is_long=*/true, cp);
+    inner.OneOf("occ_length", format.occ_length(), {2, 4});
+    inner.Range("occ_index", format.occ_index(), 0, int64_t{format.occ_length()} - 1,
+                "below occ_length; TS 38.211 6.3.2.6.3");
   }
-  if (!check.ok()) return;
+}
+
+void CheckPucchPrbs(const Check& check, const v1::PucchResource& message, PrbInterval bwp) {
+  const phy::PucchResource resource = ToPucchResource(message, 0);
   const char* clause = "within the BWP; TS 38.213 9.2.1";
-  const int last = bwp.length - (resource.has_format2() ? resource.format2().nrof_prbs() : 1);
-  check.Range("starting_prb", resource.starting_prb(), 0, last, clause);
-  check.Range("second_hop_prb", resource.second_hop_prb(), 0, last, clause);
-  check.Absent("second_hop_prb",
-               resource.has_second_hop_prb() && ToPucchResource(resource, 0).symbols.length == 1,
+  const int last = bwp.length - resource.prbs.length;
+  check.Range("starting_prb", message.starting_prb(), 0, last, clause);
+  check.Range("second_hop_prb", message.second_hop_prb(), 0, last, clause);
+  check.Absent("second_hop_prb", resource.hopping && resource.symbols.length == 1,
                "with one symbol", "TS 38.211 6.3.2.1");
+}
+
+bool IsCodedResource(const v1::PucchResource& resource) {
+  return phy::IsCodedPucch(ToPucchResource(resource, 0).format);
+}
+
+// `used` has the formats of the resources.
+void CheckFormatConfigs(const Check& check, const v1::PucchConfig& pucch,
+                        const std::set<phy::PucchFormat>& used) {
+  const char* field = "simultaneous_harq_ack_csi";
+  for (const phy::PucchFormat format :
+       {phy::PucchFormat::kFormat2, phy::PucchFormat::kFormat3, phy::PucchFormat::kFormat4}) {
+    const v1::PucchFormatConfig& config = FormatConfigOf(pucch, format);
+    const Check inner = check.In(absl::StrCat("format", static_cast<int>(format)));
+    if (used.contains(format) || config.max_code_rate() != 0) {
+      inner.OneOfReals("max_code_rate", config.max_code_rate(),
+                       {0.08F, 0.15F, 0.25F, 0.35F, 0.45F, 0.6F, 0.8F});
+    }
+    inner.Absent(
+        field, config.simultaneous_harq_ack_csi() && pucch.resource_set_to_add_mod_list_size() == 1,
+        "with only one resource set", "TS 38.213 9.2.5.2");
+    if (used.contains(format) &&
+        config.simultaneous_harq_ack_csi() != SimultaneousHarqAckCsi(pucch)) {
+      inner.Fail(field, "false", "the same in format2, format3 and format4", "TS 38.213 9.2.5");
+    }
+  }
+  const char* when = "outside format3 and format4";
+  check.Absent("format2.additional_dmrs", pucch.format2().additional_dmrs(), when);
+  check.Absent("format2.pi2_bpsk", pucch.format2().pi2_bpsk(), when);
 }
 
 const v1::PucchResource& PucchResourceWithId(const v1::PucchConfig& pucch, uint32_t id) {
@@ -74,10 +121,11 @@ void CheckPucchSets(const Check& check, const v1::PucchConfig& pucch,
     // A resource may stand for several values of the indicator.
     for (int j = 0; j < set.resource_list_size() && check.ok(); ++j) {
       const uint32_t id = set.resource_list(j);
-      if (ids.contains(id) && PucchResourceWithId(pucch, id).has_format2() == (i > 0)) continue;
+      if (ids.contains(id) && IsCodedResource(PucchResourceWithId(pucch, id)) == (i > 0)) continue;
       inner.At("resource_list", j)
           .Fail("", id,
-                absl::StrCat("the ID of a resource of ", i == 0 ? "format 0 or 1" : "format 2"));
+                absl::StrCat("the ID of a resource of ",
+                             i == 0 ? "format 0 or 1" : "format 2, 3 or 4"));
     }
   }
 }
@@ -97,7 +145,7 @@ void CheckSchedulingRequest(const Check& check, const v1::PucchConfig& pucch,
   inner.KnownId("resource", sr.resource(), ids, kPucchResources);
   if (!check.ok()) return;
   const v1::PucchResource& resource = PucchResourceWithId(pucch, sr.resource());
-  if (resource.has_format2()) {
+  if (IsCodedResource(resource)) {
     inner.Fail("resource", sr.resource(), "the ID of a resource of format 0 or 1");
   }
   CheckUplinkOccasions(inner, sr.periodicity_and_offset(),
@@ -110,24 +158,16 @@ void CheckPucch(const Check& check, const v1::PucchConfig& pucch, PrbInterval bw
                 const v1::CellConfig& cell) {
   const List<v1::PucchResource>& resources = pucch.resource_to_add_mod_list();
   std::set<uint32_t> ids;
-  bool format2 = false;
+  std::set<phy::PucchFormat> formats;
   for (int i = 0; i < resources.size() && check.ok(); ++i) {
     const Check inner = check.At(kPucchResources, i);
     inner.NewId("pucch_resource_id", resources[i].pucch_resource_id(), 0, 127, ids);
-    CheckPucchResource(inner, resources[i], bwp);
-    format2 |= resources[i].has_format2();
+    CheckPucchFormat(inner, resources[i], bwp, CyclicPrefixOf(cell));
+    CheckPucchPrbs(inner, resources[i], bwp);
+    formats.insert(ToPucchResource(resources[i], 0).format);
   }
   CheckPucchSets(check, pucch, ids);
-
-  const Check in_format2 = check.In("format2");
-  if (format2 || pucch.format2().max_code_rate() != 0) {
-    in_format2.OneOfReals("max_code_rate", pucch.format2().max_code_rate(),
-                          {0.08F, 0.15F, 0.25F, 0.35F, 0.45F, 0.6F, 0.8F});
-  }
-  in_format2.Absent(
-      "simultaneous_harq_ack_csi",
-      pucch.format2().simultaneous_harq_ack_csi() && pucch.resource_set_to_add_mod_list_size() == 1,
-      "with only one resource set", "TS 38.213 9.2.5.2");
+  CheckFormatConfigs(check, pucch, formats);
   check.Size("dl_data_to_ul_ack", pucch.dl_data_to_ul_ack_size(), 0, kMaxK1Values);
   for (int i = 0; i < pucch.dl_data_to_ul_ack_size() && check.ok(); ++i) {
     check.At("dl_data_to_ul_ack", i).Range("", pucch.dl_data_to_ul_ack(i), 0, kMaxK1);

@@ -1,27 +1,17 @@
-// CSI-RS and CSI-IM, and how they share the downlink with the SSBs and the CORESETs.
+// CSI-RS and CSI-IM: the cell's resources, and a UE's copies of them.
 
 #include <algorithm>
 
-#include "phy_procs/timing/periodic.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
 
 namespace nrsched::config {
 namespace {
 
-constexpr uint16_t kAllSubcarriers = (1 << kSubcarriersPerPrb) - 1;
 constexpr int kNarrowestCsiBand = 24;
 // Our own limit, for NZP and ZP together.
 constexpr int kMaxCellCsiRs = 32;
 constexpr const char* kCsiPeriodClause = "TS 38.331 CSI-ResourcePeriodicityAndOffset";
-
-// What a periodic downlink signal occupies.
-struct Signal {
-  std::string name;
-  phy::RePattern res;
-  int period = 1;
-  int offset = 0;
-};
 
 void CheckFreqBand(const Check& check, const v1::CsiFrequencyOccupation& band,
                    PrbInterval carrier) {
@@ -33,7 +23,8 @@ void CheckFreqBand(const Check& check, const v1::CsiFrequencyOccupation& band,
 }
 
 void CheckCsiRsMapping(const Check& check, const v1::CsiRsResourceMapping& mapping,
-                       PrbInterval carrier) {
+                       const v1::CellConfig& cell) {
+  const PrbInterval carrier = DownlinkCarrier(cell);
   const uint32_t ports = mapping.nrof_ports();
   if (ports == 8 || ports == 12 || ports == 16 || ports == 24 || ports == 32) {
     check.Unimplemented("nrof_ports", ports, "1, 2 or 4");
@@ -49,7 +40,7 @@ void CheckCsiRsMapping(const Check& check, const v1::CsiRsResourceMapping& mappi
   const uint32_t symbol = mapping.first_ofdm_symbol_in_time_domain();
   // Row 5 has two symbols.
   check.Range("first_ofdm_symbol_in_time_domain", symbol, 0,
-              kSymbolsPerSlot - (ports == 4 && bitmap.size() == 6 ? 2 : 1));
+              SymbolsPerSlot(CyclicPrefixOf(cell)) - (ports == 4 && bitmap.size() == 6 ? 2 : 1));
   CheckFreqBand(check, mapping.freq_band(), carrier);
   if (!check.ok() || phy::CsiRsPattern(ToCsiRsMapping(mapping, carrier))) return;
   const char* length = mapping.density() == v1::CSI_RS_DENSITY_THREE ? "4"
@@ -61,54 +52,22 @@ void CheckCsiRsMapping(const Check& check, const v1::CsiRsResourceMapping& mappi
 }
 
 template <class Resource>
-Signal SignalOfCsiRs(const char* list, int index, const Resource& resource, PrbInterval within) {
-  return {.name = absl::StrCat(list, "[", index, "] of the cell"),
-          .res = ToRePattern(resource.resource_mapping(), within),
-          .period = static_cast<int>(resource.periodicity_and_offset().periodicity()),
-          .offset = static_cast<int>(resource.periodicity_and_offset().offset())};
-}
-
-bool SignalsMeet(const Signal& a, const Signal& b) {
-  return phy::EverCoincide(a.period, a.offset, b.period, b.offset) && phy::Overlap(a.res, b.res);
-}
-
-std::vector<Signal> SsbSignals(const v1::CellConfig& cell) {
-  std::vector<Signal> signals;
-  const phy::SsbBurst burst = ToSsbBurst(cell);
-  for (int index = 0; burst.transmitted >> index != 0; ++index) {
-    if ((burst.transmitted >> index & 1) == 0) continue;
-    const phy::SsbCandidate block = phy::SsbCandidateOf(burst.pattern, index);
-    signals.push_back({absl::StrCat("SSB ", index),
-                       {PrbSet(SsbPrbs(cell)), block.symbols.mask(), kAllSubcarriers},
-                       burst.period_ms << Numerology(cell),
-                       block.slot});
-  }
-  return signals;
-}
-
-// Adds the resources of a list to `signals`, if each is clear of those before it.
-template <class Resource>
 void CheckCsiRsList(const Check& check, const char* field, const List<Resource>& resources,
                     const char* id_field, uint32_t (Resource::*id)() const, int max_id,
-                    const v1::CellConfig& cell, std::vector<Signal>& signals) {
+                    const v1::CellConfig& cell) {
   std::set<uint32_t> ids;
   for (int i = 0; i < resources.size(); ++i) {
     const Resource& resource = resources[i];
     const Check inner = check.At(field, i, "TS 38.331 6.4");
     inner.NewId(id_field, (resource.*id)(), 0, max_id, ids);
     CheckCsiRsMapping(inner.In("resource_mapping", "TS 38.211 Table 7.4.1.5.3-1"),
-                      resource.resource_mapping(), DownlinkCarrier(cell));
+                      resource.resource_mapping(), cell);
     inner.Periodic("periodicity_and_offset", resource.periodicity_and_offset(), kCsiRsPeriods,
                    kCsiPeriodClause);
     if (!check.ok()) return;
-    const Signal signal = SignalOfCsiRs(field, i, resource, DownlinkCarrier(cell));
-    CheckDownlinkOccasions(inner, resource.periodicity_and_offset(), signal.res.symbols, cell);
-    for (const Signal& other : signals) {
-      if (!SignalsMeet(signal, other)) continue;
-      inner.Unimplemented("", absl::StrCat("on resource elements of ", other.name),
-                          "a CSI-RS that is clear of SSBs and other CSI-RS (TS 38.214 5.1.6.1)");
-    }
-    signals.push_back(signal);
+    CheckDownlinkOccasions(inner, resource.periodicity_and_offset(),
+                           ToRePattern(resource.resource_mapping(), DownlinkCarrier(cell)).symbols,
+                           cell);
   }
 }
 
@@ -155,34 +114,17 @@ void CheckCellCsiRs(const Check& check, const v1::CellConfig& cell) {
         absl::StrCat("a total of up to ", kMaxCellCsiRs));
     return;
   }
-  std::vector<Signal> signals = SsbSignals(cell);
   CheckCsiRsList(check, "nzp_csi_rs_resources", cell.nzp_csi_rs_resources(),
-                 "nzp_csi_rs_resource_id", &v1::NzpCsiRsResource::nzp_csi_rs_resource_id, 191, cell,
-                 signals);
+                 "nzp_csi_rs_resource_id", &v1::NzpCsiRsResource::nzp_csi_rs_resource_id, 191,
+                 cell);
   CheckCsiRsList(check, "zp_csi_rs_resources", cell.zp_csi_rs_resources(), "zp_csi_rs_resource_id",
-                 &v1::ZpCsiRsResource::zp_csi_rs_resource_id, 31, cell, signals);
-}
-
-void CheckClearOfSignals(const Check& check, const SearchSpace& space, const v1::CellConfig& cell) {
-  std::vector<Signal> signals = SsbSignals(cell);
-  const auto add = [&](const char* list, const auto& resources) {
-    for (int i = 0; i < resources.size(); ++i) {
-      signals.push_back(SignalOfCsiRs(list, i, resources[i], DownlinkCarrier(cell)));
-    }
-  };
-  add("nzp_csi_rs_resources", cell.nzp_csi_rs_resources());
-  add("zp_csi_rs_resources", cell.zp_csi_rs_resources());
-  Signal coreset{.res = {phy::CoresetPrbs(space.coreset), space.symbols.mask(), kAllSubcarriers},
-                 .period = space.period};
-  for (int slot = 0; slot < space.duration; ++slot) {
-    coreset.offset = space.offset + slot;
-    for (const Signal& signal : signals) {
-      if (!SignalsMeet(coreset, signal)) continue;
-      check.Unimplemented(
-          "", absl::StrCat("monitored where CORESET ", space.coreset_id, " overlaps ", signal.name),
-          "a CORESET that is clear of SSBs and CSI-RS (TS 38.213 10, TS 38.214 5.1.6.1)");
-      return;
-    }
+                 &v1::ZpCsiRsResource::zp_csi_rs_resource_id, 31, cell);
+  for (int i = 0; i < nzp; ++i) {
+    const v1::NzpCsiRsResource& resource = cell.nzp_csi_rs_resources(i);
+    const Check inner = check.At("nzp_csi_rs_resources", i, "TS 38.331 NZP-CSI-RS-Resource");
+    inner.Range("power_control_offset", resource.power_control_offset(), -8, 15);
+    inner.OneOf("power_control_offset_ss", resource.power_control_offset_ss(), {-3, 0, 3, 6});
+    if (resource.has_ssb_index()) CheckSsbIndex(inner, resource.ssb_index(), cell);
   }
 }
 
@@ -193,7 +135,21 @@ void CheckUeCsiRs(const Check& check, const v1::NzpCsiRsResource& resource, PrbI
 
 void CheckUeCsiRs(const Check& check, const v1::ZpCsiRsResource& resource, PrbInterval bwp,
                   const v1::CellConfig& cell) {
-  CheckCopyOfCsiRs(check, resource, cell.zp_csi_rs_resources(), "zp_csi_rs_resources", bwp);
+  if (resource.has_periodicity_and_offset()) {
+    CheckCopyOfCsiRs(check, resource, cell.zp_csi_rs_resources(), "zp_csi_rs_resources", bwp);
+    return;
+  }
+  const v1::CsiRsResourceMapping& mapping = resource.resource_mapping();
+  const auto same = [bytes = mapping.SerializeAsString()](const auto& other) {
+    return other.resource_mapping().SerializeAsString() == bytes;
+  };
+  if (std::ranges::any_of(cell.zp_csi_rs_resources(), same) ||
+      std::ranges::any_of(cell.nzp_csi_rs_resources(), same)) {
+    CheckBandInBwp(check.In("resource_mapping"), mapping.freq_band(), bwp);
+    return;
+  }
+  check.Fail("resource_mapping", absl::StrCat("{", mapping.ShortDebugString().substr(0, 400), "}"),
+             "that of an entry of the cell's zp_csi_rs_resources or nzp_csi_rs_resources", "");
 }
 
 void CheckCsiIm(const Check& check, const v1::CsiImResource& resource, const UeView& view) {
@@ -204,7 +160,8 @@ void CheckCsiIm(const Check& check, const v1::CsiImResource& resource, const UeV
   } else {
     check.OneOf("subcarrier_location", resource.subcarrier_location(), {0, 4, 8});
   }
-  check.Range("symbol_location", resource.symbol_location(), 0, pattern == 0 ? 12 : 13);
+  check.Range("symbol_location", resource.symbol_location(), 0,
+              SymbolsPerSlot(CyclicPrefixOf(view.cell())) - (pattern == 0 ? 2 : 1));
   CheckFreqBand(check, resource.freq_band(), DownlinkCarrier(view.cell()));
   const v1::PeriodicityAndOffset& timing = resource.periodicity_and_offset();
   check.Periodic("periodicity_and_offset", timing, kCsiRsPeriods, kCsiPeriodClause);

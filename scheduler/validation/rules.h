@@ -2,19 +2,33 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "scheduler/validation/check.h"
 #include "scheduler/validation/resolve.h"
+#include "scheduler/validation/signals.h"
 
 namespace nrsched::config {
 
 template <class Message>
 using List = google::protobuf::RepeatedPtrField<Message>;
 
+// Within ServingCellConfigCommon, ServingCellConfig and UplinkConfig.
+inline constexpr const char* kInitialPdcchPath =
+    "downlink_config_common.initial_downlink_bwp.pdcch_config_common";
+inline constexpr const char* kDownlinkBwps = "downlink_bwp_to_add_mod_list";
+inline constexpr const char* kUplinkBwps = "uplink_bwp_to_add_mod_list";
+
+// A UE's SRS, or a hop of its SR or CSI report, with the check of the message that configures it.
+struct PeriodicUplink {
+  Check check;
+  Signal signal;
+};
+
 // cell.cc
 void CheckCell(const Check& check, const v1::CellConfig& cell);
 void CheckSchedulingOptions(const Check& check, const v1::SchedulingOptions& options);
-// These expect all of the cell but its initial BWPs to have passed.
+// These expect the cell's carriers, frame and signals to have passed.
 void CheckBwp(const Check& check, const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell,
               bool initial);
 void CheckBwp(const Check& check, const v1::BwpUplinkCommon& bwp, const v1::CellConfig& cell,
@@ -26,6 +40,8 @@ void CheckPairedBwps(const Check& uplink_check, const v1::Bwp& uplink, const v1:
 void CheckTdd(const Check& check, const v1::TddUlDlConfigCommon& tdd, int numerology);
 // Takes the check of ServingCellConfigCommon.
 void CheckSsb(const Check& check, const v1::CellConfig& cell);
+// That the field ssb_index names a block that the cell transmits.
+void CheckSsbIndex(const Check& check, uint32_t index, const v1::CellConfig& cell);
 // That every occasion of a periodic signal lies in symbols of its direction.
 void CheckUplinkOccasions(const Check& check, const v1::PeriodicityAndOffset& timing,
                           SymbolMask symbols, const v1::CellConfig& cell);
@@ -37,11 +53,10 @@ void CheckPdcch(const Check& check, const v1::BwpDownlinkCommon& bwp, const v1::
                 bool initial);
 void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpDownlinkCommon& bwp,
                 const v1::CellConfig& cell);
+bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp);
 
 // reference_signals.cc
 void CheckCellCsiRs(const Check& check, const v1::CellConfig& cell);
-// That a search space's CORESET meets none of the cell's signals.
-void CheckClearOfSignals(const Check& check, const SearchSpace& space, const v1::CellConfig& cell);
 // That a UE's copy of a CSI-RS is one of the cell's, and wide enough in its BWP.
 void CheckUeCsiRs(const Check& check, const v1::NzpCsiRsResource& resource, PrbInterval bwp,
                   const v1::CellConfig& cell);
@@ -49,18 +64,56 @@ void CheckUeCsiRs(const Check& check, const v1::ZpCsiRsResource& resource, PrbIn
                   const v1::CellConfig& cell);
 void CheckCsiIm(const Check& check, const v1::CsiImResource& resource, const UeView& view);
 
+// overlaps.cc. The first takes the check of the cell, and the next two that of the first signal.
+void CheckSignalsApart(const Check& check, const v1::CellConfig& cell);
+bool CheckOneBeam(const Check& check, const Signal& signal, const Signal& other);
+void CheckClearOfSignals(const Check& check, const Signal& monitored, int coreset_id,
+                         const std::vector<Signal>& signals);
+void CheckClearOfAccess(const std::vector<PeriodicUplink>& uplinks,
+                        const std::vector<Signal>& access);
+
+// rate_matching.cc
+void CheckCellReserved(const Check& check, const v1::CellConfig& cell);
+void CheckClearOfReserved(const Check& check, const std::vector<Signal>& uplink,
+                          const v1::CellConfig& cell);
+void CheckRateMatching(const Check& check, const v1::ServingCellConfig& serving,
+                       const v1::CellConfig& cell);
+// Takes the check of PdschConfig, and expects the BWP's CORESETs to have passed.
+void CheckRateMatching(const Check& check, const v1::BwpDownlinkDedicated& bwp,
+                       const v1::BwpDownlinkCommon& common, const v1::ServingCellConfig& serving,
+                       const v1::CellConfig& cell);
+
+// system_information.cc, paging.cc, random_access.cc. They expect the initial BWPs to have passed.
+// The first takes the check of the cell, and the others that of ServingCellConfigCommon.
+void CheckSystemInformation(const Check& check, const v1::CellConfig& cell);
+void CheckPaging(const Check& check, const v1::CellConfig& cell);
+void CheckRandomAccess(const Check& check, const v1::CellConfig& cell);
+
+// access_replies.cc. They take the checks of RachConfigCommon and of BwpUplinkCommon. Here and
+// below, `access` has the occasions of the PRACH and then those of MsgA.
+void CheckResponseWindow(const Check& check, const phy::PrachPlan& plan, uint32_t window,
+                         const v1::CellConfig& cell);
+void CheckCommonPucch(const Check& outer, const v1::CellConfig& cell,
+                      const std::vector<Signal>& access);
+
+// two_step_access.cc. They take the check of MsgAConfigCommon.
+void CheckMsgAFields(const Check& check, const v1::CellConfig& cell);
+void CheckMsgAOccasions(const Check& outer, const phy::PrachPlan& plan, const v1::CellConfig& cell);
+
 // shared_channels.cc. Rows take the check of the message that holds the list.
 void CheckRows(const Check& check, const List<v1::PdschTimeDomainResourceAllocation>& rows,
                const v1::CellConfig& cell);
 void CheckRows(const Check& check, const List<v1::PuschTimeDomainResourceAllocation>& rows,
-               bool dci_0_1);
+               bool dci_0_1, const v1::CellConfig& cell);
 void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
                 const v1::CellConfig& cell);
 // Expects the BWP's SRS to have passed.
 void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
                 const v1::UeCapability& capability, const v1::CellConfig& cell);
 
-// pucch.cc, srs.cc
+// zp_csi_rs.cc, pucch.cc, srs.cc
+void CheckZpCsiRs(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
+                  const v1::CellConfig& cell);
 void CheckPucch(const Check& check, const v1::PucchConfig& pucch, PrbInterval bwp,
                 const v1::CellConfig& cell);
 void CheckSrs(const Check& check, const v1::SrsConfig& srs, PrbInterval bwp,
@@ -72,6 +125,27 @@ void CheckCsiMeas(const Check& check, const UeView& view);
 // qos.cc. `slice_of_ue` starts as 0, and is carried from one of a UE's bearers to the next.
 void CheckBearerQos(const Check& check, const v1::RlcBearerConfig& bearer, uint32_t& slice_of_ue);
 void CheckSlices(const Check& check, const v1::SliceConfig& config);
+
+// timers.cc. The last two take the check of the UE.
+void CheckTimeAlignment(const Check& check, const char* field, uint32_t timer);
+void CheckTimers(const Check& check, const v1::UeConfig& ue);
+void CheckReachable(const Check& check, const UeView& view);
+
+// red_cap.cc. A BWP's check is that of its common part.
+void CheckRedCap(const Check& check, const v1::UeCapability& capability,
+                 const v1::CellConfig& cell);
+void CheckRedCapBwp(const Check& check, const v1::Bwp& bwp, const v1::UeCapability& capability,
+                    const v1::CellConfig& cell);
+void CheckRedCapSrs(const Check& check, const v1::SrsConfig& srs,
+                    const v1::UeCapability& capability);
+void CheckHalfDuplex(const std::vector<PeriodicUplink>& uplinks, const UeView& view);
+
+// bwps.cc, bwp_switch.cc, active_bwps.cc. They take the check of ServingCellConfig.
+void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
+// Expects the BWPs' common parts to have passed; ActiveBwps() is safe after it.
+void CheckBwpTimer(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
+void CheckBwpSwitch(const Check& check, const UeView& narrow, const UeView& wide);
+void CheckActiveBwps(const Check& check, const UeView& view, const std::vector<Signal>& access);
 
 // ue.cc
 void CheckUe(const Check& check, const v1::UeConfig& ue,

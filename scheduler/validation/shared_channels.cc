@@ -10,11 +10,12 @@ namespace {
 
 // Returns whether the row's numbers are safe to compute with.
 template <class Row>
-bool CheckRowRanges(const Check& check, const Row& row, const char* offset_field, uint32_t offset) {
+bool CheckRowRanges(const Check& check, const Row& row, const char* offset_field, uint32_t offset,
+                    CyclicPrefix cp) {
   check.Range(offset_field, offset, 0, kMaxK0OrK2);
   check.Enum("mapping_type", row.mapping_type(), v1::MAPPING_TYPE_A, v1::MAPPING_TYPE_B);
-  check.Range("start_symbol", row.start_symbol(), 0, kSymbolsPerSlot - 1);
-  check.Range("length", row.length(), 1, int64_t{kSymbolsPerSlot} - row.start_symbol());
+  check.Range("start_symbol", row.start_symbol(), 0, SymbolsPerSlot(cp) - 1);
+  check.Range("length", row.length(), 1, int64_t{SymbolsPerSlot(cp)} - row.start_symbol());
   return check.ok();
 }
 
@@ -38,6 +39,37 @@ void CheckFrequencyAllocation(const Check& check, const Channel& channel) {
   check.Enum("resource_allocation", channel.resource_allocation(), v1::RESOURCE_ALLOCATION_TYPE0,
              v1::ResourceAllocation_MAX);
   check.Enum("rbg_size", channel.rbg_size(), v1::RBG_SIZE_UNSPECIFIED, v1::RbgSize_MAX);
+}
+
+void CheckBundling(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp) {
+  const uint32_t interleaver = pdsch.vrb_to_prb_interleaver();
+  if (interleaver != 0) check.OneOf("vrb_to_prb_interleaver", interleaver, {2, 4});
+  const char* in_twos = nullptr;
+  if (phy::NominalRbgSize(bwp.length, RbgConfiguration(pdsch.rbg_size())) == 2) {
+    in_twos = "where rbg_size gives groups of 2";
+  }
+  if (interleaver == 2) in_twos = "with a vrb_to_prb_interleaver of 2";
+  const auto check_size = [&](const char* field, v1::PrbBundleSize size, v1::PrbBundleSize last) {
+    check.Enum(field, size, v1::PRB_BUNDLE_SIZE_UNSPECIFIED, last);
+    if (in_twos != nullptr &&
+        (size == v1::PRB_BUNDLE_SIZE_N4 || size == v1::PRB_BUNDLE_SIZE_N4_WIDEBAND)) {
+      check.Fail(field, v1::PrbBundleSize_Name(size), absl::StrCat("one without 4 RBs ", in_twos),
+                 "TS 38.214 5.1.2.3");
+    }
+  };
+  check_size("static_bundling.bundle_size", pdsch.static_bundling().bundle_size(),
+             v1::PRB_BUNDLE_SIZE_WIDEBAND);
+  check_size("dynamic_bundling.bundle_size_set1", pdsch.dynamic_bundling().bundle_size_set1(),
+             v1::PrbBundleSize_MAX);
+  check_size("dynamic_bundling.bundle_size_set2", pdsch.dynamic_bundling().bundle_size_set2(),
+             v1::PRB_BUNDLE_SIZE_WIDEBAND);
+}
+
+void CheckMinimumOffsets(const Check& check, const char* field,
+                         absl::Span<const uint32_t> offsets) {
+  const int size = static_cast<int>(offsets.size());
+  check.Size(field, size, 0, 2);
+  for (int i = 0; i < size && check.ok(); ++i) check.At(field, i).Range("", offsets[i], 0, 16);
 }
 
 void CheckUciOnPusch(const Check& check, const v1::UciOnPusch& uci) {
@@ -92,25 +124,30 @@ void CheckRows(const Check& check, const List<v1::PdschTimeDomainResourceAllocat
   const char* field = "pdsch_time_domain_allocation_list";
   const char* clause = "TS 38.331 PDSCH-TimeDomainResourceAllocationList";
   const int position = static_cast<int>(cell.serving_cell_config_common().dmrs_type_a_position());
+  const CyclicPrefix cp = CyclicPrefixOf(cell);
+  const char* type_b = cp == CyclicPrefix::kNormal
+                           ? "2 to 13 symbols for mapping type B"
+                           : "2, 4 or 6 symbols for mapping type B with extended_cyclic_prefix";
   check.Size(field, rows.size(), 0, kMaxTimeRows, clause);
   for (int i = 0; i < rows.size(); ++i) {
     const Check inner = check.At(field, i, clause);
-    if (!CheckRowRanges(inner, rows[i], "k0", rows[i].k0())) return;
+    if (!CheckRowRanges(inner, rows[i], "k0", rows[i].k0(), cp)) return;
     const auto [k0, type, symbols] = ToTimeRow(rows[i]).allocation;
-    if (phy::IsValidPdschAllocation(type, symbols.start, symbols.length, position) &&
+    if (phy::IsValidPdschAllocation(type, symbols.start, symbols.length, position, cp) &&
         phy::PdschDmrsSymbols(type, symbols, phy::FallbackDmrsConfig(position)) != 0) {
       continue;
     }
     inner.Fail("", RowText(rows[i]),
                type == MappingType::kTypeA ? absl::StrCat("3 or more symbols that include symbol ",
                                                           position, " for mapping type A")
-                                           : "2 to 13 symbols for mapping type B",
+                                           : type_b,
                "TS 38.214 Table 5.1.2.1-1");
   }
 }
 
 void CheckRows(const Check& check, const List<v1::PuschTimeDomainResourceAllocation>& rows,
-               bool dci_0_1) {
+               bool dci_0_1, const v1::CellConfig& cell) {
+  const CyclicPrefix cp = CyclicPrefixOf(cell);
   const char* field =
       dci_0_1 ? "pusch_time_domain_allocation_list_dci_0_1" : "pusch_time_domain_allocation_list";
   const char* clause = "TS 38.331 PUSCH-TimeDomainResourceAllocationList";
@@ -124,9 +161,9 @@ void CheckRows(const Check& check, const List<v1::PuschTimeDomainResourceAllocat
       inner.Absent("number_of_repetitions", repetitions != 0,
                    "outside the list for DCI format 0_1");
     }
-    if (!CheckRowRanges(inner, rows[i], "k2", rows[i].k2())) return;
+    if (!CheckRowRanges(inner, rows[i], "k2", rows[i].k2(), cp)) return;
     const auto [k2, type, symbols] = ToTimeRow(rows[i], /*numerology=*/0).allocation;
-    if (!phy::IsValidPuschAllocation(type, symbols.start, symbols.length)) {
+    if (!phy::IsValidPuschAllocation(type, symbols.start, symbols.length, cp)) {
       inner.Fail("", RowText(rows[i]), "4 or more symbols from symbol 0 for mapping type A",
                  "TS 38.214 Table 6.1.2.1-1");
     }
@@ -143,21 +180,9 @@ void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bw
   CheckFrequencyAllocation(check, pdsch);
   CheckRows(check, pdsch.pdsch_time_domain_allocation_list(), cell);
   check.Enum("mcs_table", pdsch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM1024);
-
-  const char* field = "zp_csi_rs_resource_to_add_mod_list";
-  const List<v1::ZpCsiRsResource>& resources = pdsch.zp_csi_rs_resource_to_add_mod_list();
-  std::set<uint32_t> ids;
-  for (int i = 0; i < resources.size() && check.ok(); ++i) {
-    const Check inner = check.At(field, i);
-    inner.NewId("zp_csi_rs_resource_id", resources[i].zp_csi_rs_resource_id(), 0, 31, ids);
-    CheckUeCsiRs(inner, resources[i], bwp, cell);
-  }
-  if (pdsch.has_p_zp_csi_rs_resource_set()) {
-    const auto& set = pdsch.p_zp_csi_rs_resource_set().zp_csi_rs_resource_id_list();
-    const Check inner = check.In("p_zp_csi_rs_resource_set");
-    inner.Size("zp_csi_rs_resource_id_list", set.size(), 1, 16);
-    inner.KnownIds("zp_csi_rs_resource_id_list", set, ids, field);
-  }
+  CheckBundling(check, pdsch, bwp);
+  CheckMinimumOffsets(check, "minimum_scheduling_offset_k0", pdsch.minimum_scheduling_offset_k0());
+  CheckZpCsiRs(check, pdsch, bwp, cell);
 }
 
 void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
@@ -174,8 +199,8 @@ void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
     check.Fail("resource_allocation", "RESOURCE_ALLOCATION_TYPE0",
                "one that allows type 1 with transform precoding", "TS 38.214 6.1.2.2");
   }
-  CheckRows(check, pusch.pusch_time_domain_allocation_list(), /*dci_0_1=*/false);
-  CheckRows(check, pusch.pusch_time_domain_allocation_list_dci_0_1(), /*dci_0_1=*/true);
+  CheckRows(check, pusch.pusch_time_domain_allocation_list(), /*dci_0_1=*/false, cell);
+  CheckRows(check, pusch.pusch_time_domain_allocation_list_dci_0_1(), /*dci_0_1=*/true, cell);
   if (!pusch.pusch_time_domain_allocation_list_dci_0_1().empty()) {
     const char* when = "with pusch_time_domain_allocation_list_dci_0_1";
     check.Absent("pusch_time_domain_allocation_list",
@@ -190,6 +215,7 @@ void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
   check.Enum("mcs_table", pusch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM64_LOW_SE);
   check.Enum("mcs_table_transform_precoder", pusch.mcs_table_transform_precoder(),
              v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM64_LOW_SE);
+  CheckMinimumOffsets(check, "minimum_scheduling_offset_k2", pusch.minimum_scheduling_offset_k2());
   CheckUciOnPusch(check.In("uci_on_pusch"), pusch.uci_on_pusch());
   CheckUplinkCodebook(check, pusch, bwp.srs_config(), capability);
 }

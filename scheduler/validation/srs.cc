@@ -21,7 +21,7 @@ void CheckSrsResource(const Check& check, const v1::SrsResource& message, PrbInt
   const Check in_mapping = check.In("resource_mapping");
   in_mapping.OneOf("nrof_symbols", mapping.nrof_symbols(), {1, 2, 4});
   in_mapping.Range("start_position", mapping.start_position(), int64_t{mapping.nrof_symbols()} - 1,
-                   kSymbolsPerSlot - 1, "TS 38.211 6.4.1.4.1");
+                   SymbolsPerSlot(CyclicPrefixOf(cell)) - 1, "TS 38.211 6.4.1.4.1");
   check.Range("freq_domain_position", message.freq_domain_position(), 0, 67);
   check.Range("freq_domain_shift", message.freq_domain_shift(), 0, 268);
   const v1::SrsResource::FreqHopping& hopping = message.freq_hopping();
@@ -36,7 +36,7 @@ void CheckSrsResource(const Check& check, const v1::SrsResource& message, PrbInt
   check.Periodic("periodic", message.periodic(), kSrsPeriods);
   if (!check.ok()) return;
 
-  const phy::SrsResource resource = ToSrsResource(message, bwp.start);
+  const phy::SrsResource resource = ToSrsResource(message, bwp.start, CyclicPrefixOf(cell));
   const PrbInterval prbs = phy::SrsPrbs(resource);
   if (prbs.start < bwp.start || prbs.end() > bwp.end()) {
     check.Fail(

@@ -1,6 +1,7 @@
-// A UE's identities, bearers, serving cell and BWPs.
+// A UE's identities, capabilities, bearers and serving cell.
 
 #include <algorithm>
+#include <utility>
 
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
@@ -8,118 +9,7 @@
 namespace nrsched::config {
 namespace {
 
-constexpr const char* kDownlinkBwps = "downlink_bwp_to_add_mod_list";
-constexpr const char* kUplinkBwps = "uplink_bwp_to_add_mod_list";
-
-// What the active BWPs need beyond being legal.
-struct ActiveNeeds {
-  bool active = false;
-  bool non_fallback = false;
-};
-
-// Returns whether the BWP has a search space for formats 0_1 and 1_1.
-bool CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& bwp,
-                    const v1::BwpDownlinkCommon& common, const v1::CellConfig& cell, bool active) {
-  if (!check.ok()) return false;
-  CheckPdcch(check.In("pdcch_config", "TS 38.331 PDCCH-Config"), bwp.pdcch_config(), common, cell);
-  if (bwp.has_pdsch_config()) {
-    CheckPdsch(check.In("pdsch_config", "TS 38.331 PDSCH-Config"), bwp.pdsch_config(),
-               ToPrbs(common.generic_parameters()), cell);
-  }
-  if (!check.ok() || !active) return false;
-  const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, common, bwp.pdcch_config());
-  if (spaces.empty() || !spaces.front().common()) {
-    check.Fail("pdcch_config.search_spaces_to_add_mod_list",
-               absl::StrCat(bwp.pdcch_config().search_spaces_to_add_mod_list_size(),
-                            " UE-specific search spaces"),
-               "a list with a common one, as the active BWP has no other", "TS 38.213 12");
-  }
-  const bool non_fallback = !std::all_of(spaces.begin(), spaces.end(),
-                                         [](const SearchSpace& space) { return space.fallback(); });
-  if (non_fallback) {
-    check.Present("pdsch_config", bwp.has_pdsch_config(),
-                  "for DCI format 1_1; TS 38.212 7.3.1.2.2");
-  }
-  return non_fallback;
-}
-
-void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
-                    const v1::BwpUplinkCommon& common, const v1::UeConfig& ue,
-                    const v1::CellConfig& cell, ActiveNeeds needs) {
-  if (!check.ok()) return;
-  const PrbInterval prbs = ToPrbs(common.generic_parameters());
-  const Check in_pucch = check.In("pucch_config", "TS 38.331 PUCCH-Config");
-  if (bwp.has_pucch_config()) CheckPucch(in_pucch, bwp.pucch_config(), prbs, cell);
-  CheckSrs(check.In("srs_config", "TS 38.331 SRS-Config"), bwp.srs_config(), prbs, cell);
-  if (check.ok() && bwp.has_pusch_config()) {
-    CheckPusch(check.In("pusch_config", "TS 38.331 PUSCH-Config"), bwp, ue.capability(), cell);
-  }
-  if (!needs.active) return;
-  if (!bwp.has_pucch_config()) {
-    check.Unimplemented("pucch_config", "absent", "an active BWP with dedicated PUCCH resources");
-  }
-  if (!needs.non_fallback) return;
-  check.Present("pusch_config", bwp.has_pusch_config(), "for DCI format 0_1; TS 38.212 7.3.1.1.2");
-  in_pucch.Size("dl_data_to_ul_ack", bwp.pucch_config().dl_data_to_ul_ack_size(), 1, kMaxK1Values,
-                "for DCI format 1_1; TS 38.213 9.2.3");
-}
-
-// The IDs and common parts of a list of BWPs, and the ID of the active one.
-template <class Bwp>
-void CheckBwpList(const Check& check, const char* field, const List<Bwp>& bwps,
-                  const char* active_field, uint32_t active, const v1::CellConfig& cell) {
-  std::set<uint32_t> ids;
-  for (int i = 0; i < bwps.size() && check.ok(); ++i) {
-    const Check inner = check.At(field, i);
-    inner.NewId("bwp_id", bwps[i].bwp_id(), 1, 4, ids);
-    CheckBwp(inner.In("bwp_common"), bwps[i].bwp_common(), cell, /*initial=*/false);
-  }
-  if (active != 0) check.KnownId(active_field, active, ids, field);
-  // With four others, the BWP indicator has no value for the initial BWP.
-  if (active == 0 && bwps.size() == 4) {
-    check.Fail(active_field, active, "1 to 4 with four dedicated BWPs", "TS 38.212 7.3.1.1.2");
-  }
-}
-
-void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
-  const v1::ServingCellConfigCommon& common = cell.serving_cell_config_common();
-  const v1::ServingCellConfig& serving = ue.serving_cells(0);
-  const v1::UplinkConfig& uplink = serving.uplink_config();
-  const Check in_uplink = check.In("uplink_config");
-  const List<v1::BwpDownlink>& downlinks = serving.downlink_bwp_to_add_mod_list();
-  const List<v1::BwpUplink>& uplinks = uplink.uplink_bwp_to_add_mod_list();
-  const uint32_t dl_id = serving.first_active_downlink_bwp_id();
-  const uint32_t ul_id = uplink.first_active_uplink_bwp_id();
-  CheckBwpList(check, kDownlinkBwps, downlinks, "first_active_downlink_bwp_id", dl_id, cell);
-  CheckBwpList(in_uplink, kUplinkBwps, uplinks, "first_active_uplink_bwp_id", ul_id, cell);
-  if (common.has_tdd_ul_dl_configuration_common() && ul_id != dl_id) {
-    in_uplink.Fail("first_active_uplink_bwp_id", ul_id,
-                   absl::StrCat("the downlink's ", dl_id, " in unpaired spectrum"), "TS 38.213 12");
-  }
-
-  bool non_fallback =
-      CheckDedicated(check.In("initial_downlink_bwp"), serving.initial_downlink_bwp(),
-                     common.downlink_config_common().initial_downlink_bwp(), cell, dl_id == 0);
-  for (int i = 0; i < downlinks.size() && check.ok(); ++i) {
-    const v1::BwpDownlink& bwp = downlinks[i];
-    non_fallback |=
-        CheckDedicated(check.At(kDownlinkBwps, i).In("bwp_dedicated"), bwp.bwp_dedicated(),
-                       bwp.bwp_common(), cell, bwp.bwp_id() == dl_id);
-  }
-  CheckDedicated(in_uplink.In("initial_uplink_bwp"), uplink.initial_uplink_bwp(),
-                 common.uplink_config_common().initial_uplink_bwp(), ue, cell,
-                 {ul_id == 0, non_fallback});
-  for (int i = 0; i < uplinks.size() && check.ok(); ++i) {
-    const v1::BwpUplink& bwp = uplinks[i];
-    const Check inner = in_uplink.At(kUplinkBwps, i);
-    if (const v1::BwpDownlink* pair = FindById(downlinks, &v1::BwpDownlink::bwp_id, bwp.bwp_id())) {
-      CheckPairedBwps(inner.In("bwp_common"), bwp.bwp_common().generic_parameters(),
-                      pair->bwp_common().generic_parameters(), cell);
-    }
-    CheckDedicated(inner.In("bwp_dedicated"), bwp.bwp_dedicated(), bwp.bwp_common(), ue, cell,
-                   {bwp.bwp_id() == ul_id, non_fallback});
-  }
-}
+constexpr const char* kMcsRntiField = "physical_cell_group_config.mcs_c_rnti";
 
 void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
   const v1::ServingCellConfig& serving = ue.serving_cells(0);
@@ -136,10 +26,69 @@ void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::Cell
   check.OneOf("uplink_config.pusch_serving_cell_config.x_overhead",
               serving.uplink_config().pusch_serving_cell_config().x_overhead(), kXOverheads,
               "TS 38.331 PUSCH-ServingCellConfig");
-  CheckBwpsOfUe(check, ue, cell);
-  if (check.ok()) {
-    CheckCsiMeas(check.In("csi_meas_config", "TS 38.331 CSI-MeasConfig"), UeView(ue, cell));
+  if (serving.has_ssb_index()) {
+    CheckSsbIndex(check, serving.ssb_index(), cell);
+  } else if (IsFr2(cell) && SsbIndices(cell).size() > 1) {
+    check.Present("ssb_index", false,
+                  "in FR2 with several blocks in ssb_positions_in_burst; TS 38.214 5.1.5");
   }
+  CheckRateMatching(check, serving, cell);
+  CheckBwpsOfUe(check, ue, cell);
+}
+
+// The rest take the check of the UE.
+void CheckCapability(const Check& outer, const v1::UeCapability& capability) {
+  const Check check = outer.In("capability", "TS 38.306 4.2.7");
+  check.Range("max_number_mimo_layers_pdsch", capability.max_number_mimo_layers_pdsch(), 1, 4, "");
+  check.Range("max_number_mimo_layers_cb_pusch", capability.max_number_mimo_layers_cb_pusch(), 1,
+              4);
+  check.Enum("pusch_trans_coherence", capability.pusch_trans_coherence(),
+             v1::CODEBOOK_SUBSET_UNSPECIFIED, v1::CodebookSubset_MAX);
+  check.Enum("red_cap", capability.red_cap(), v1::RED_CAP_UNSPECIFIED, v1::RedCap_MAX);
+  check.Range("bwp_switching_delay", capability.bwp_switching_delay(), 0, 2);
+}
+
+void CheckFallback(const Check& check, const v1::CellConfig& cell) {
+  const char* field = "starts_in_fallback";
+  if (InitialDownlinkBwp(cell).pdcch_config_common().common_search_space_list().empty()) {
+    check.Fail(field, "true", "false in a cell whose initial BWP has no common_search_space_list",
+               "TS 38.213 10.1");
+  }
+  if (!InitialUplinkBwp(cell).has_pucch_config_common()) {
+    check.Fail(field, "true", "false in a cell without pucch_config_common", "TS 38.213 9.2.1");
+  }
+}
+
+void CheckNoResponseRnti(const Check& check, const v1::UeConfig& ue, const phy::PrachPlan& plan) {
+  const std::vector<Rnti> taken = ResponseRntis(plan);
+  for (const auto& [field, rnti] :
+       {std::pair("rnti", ue.rnti()),
+        std::pair(kMcsRntiField, ue.physical_cell_group_config().mcs_c_rnti())}) {
+    if (!std::ranges::binary_search(taken, static_cast<Rnti>(rnti))) continue;
+    check.Fail(field, rnti, "other than the RA-RNTIs and MsgB-RNTIs of rach_config_generic",
+               "TS 38.321 5.1.3 and 7.1");
+  }
+}
+
+void CheckUeInCell(const Check& check, const Check& in_serving, const v1::UeConfig& ue,
+                   const v1::CellConfig& cell) {
+  CheckRedCap(check.In("capability"), ue.capability(), cell);
+  if (ue.starts_in_fallback()) CheckFallback(check, cell);
+  CheckServingCell(in_serving, ue, cell);
+  if (!check.ok()) return;
+
+  std::vector<Signal> access;
+  if (const std::optional<phy::PrachPlan> plan = PrachPlanOf(cell)) {
+    CheckNoResponseRnti(check, ue, *plan);
+    access = AccessSignalsOf(*plan, cell);
+  }
+  std::vector<UeView> views;
+  for (const BwpPair bwps : ActiveBwps(ue, cell)) {
+    views.emplace_back(ue, cell, bwps);
+    CheckActiveBwps(in_serving, views.back(), access);
+    CheckReachable(check, views.back());
+  }
+  if (check.ok() && views.size() == 2) CheckBwpSwitch(in_serving, views[0], views[1]);
 }
 
 }  // namespace
@@ -169,17 +118,12 @@ void CheckBearers(const Check& check, const char* field, const List<v1::RlcBeare
 void CheckUe(const Check& check, const v1::UeConfig& ue,
              std::span<const v1::CellConfig* const> cells) {
   const v1::PhysicalCellGroupConfig& group = ue.physical_cell_group_config();
-  CheckRntis(check, ue.rnti(), "physical_cell_group_config.mcs_c_rnti", group.mcs_c_rnti());
+  CheckRntis(check, ue.rnti(), kMcsRntiField, group.mcs_c_rnti());
   check.In("physical_cell_group_config", "TS 38.331 PhysicalCellGroupConfig")
       .Enum("pdsch_harq_ack_codebook", group.pdsch_harq_ack_codebook(),
-            v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC, v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC);
-  const v1::UeCapability& capability = ue.capability();
-  const Check inner = check.In("capability", "TS 38.306 4.2.7");
-  inner.Range("max_number_mimo_layers_pdsch", capability.max_number_mimo_layers_pdsch(), 1, 4, "");
-  inner.Range("max_number_mimo_layers_cb_pusch", capability.max_number_mimo_layers_cb_pusch(), 1,
-              4);
-  inner.Enum("pusch_trans_coherence", capability.pusch_trans_coherence(),
-             v1::CODEBOOK_SUBSET_UNSPECIFIED, v1::CodebookSubset_MAX);
+            v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC, v1::PdschHarqAckCodebook_MAX);
+  CheckCapability(check, ue.capability());
+  CheckTimers(check, ue);
   CheckBearers(check, "rlc_bearer_to_add_mod_list", ue.rlc_bearer_to_add_mod_list());
 
   if (ue.serving_cells_size() > 1) {
@@ -192,7 +136,7 @@ void CheckUe(const Check& check, const v1::UeConfig& ue,
   const uint32_t cell_id = ue.serving_cells(0).cell_id();
   if (const auto cell = std::ranges::find(cells, cell_id, &v1::CellConfig::cell_id);
       cell != cells.end()) {
-    CheckServingCell(in_serving, ue, **cell);
+    CheckUeInCell(check, in_serving, ue, **cell);
   } else {
     in_serving.Fail("cell_id", cell_id, "the ID of one of the scheduler's cells", "");
   }

@@ -1,0 +1,160 @@
+// What must hold on each pair of BWPs that a UE can be active on, once their fields have passed.
+
+#include <algorithm>
+
+#include "phy_procs/uci/payload.h"
+#include "scheduler/validation/rules.h"
+
+namespace nrsched::config {
+namespace {
+
+// The check of the dedicated part of the BWP with this ID.
+template <class Bwp>
+Check InDedicatedBwp(const Check& check, const char* initial, const char* field,
+                     const List<Bwp>& bwps, int id) {
+  for (int i = 0; i < bwps.size(); ++i) {
+    if (static_cast<int>(bwps[i].bwp_id()) == id) return check.At(field, i).In("bwp_dedicated");
+  }
+  return check.In(initial);
+}
+
+std::vector<PeriodicUplink> PeriodicUplinksOf(const Check& in_uplink, const Check& in_csi,
+                                              const UeView& view) {
+  std::vector<PeriodicUplink> uplinks;
+  const auto add = [&](const Check& check, PrbInterval prbs, SymbolInterval symbols,
+                       const v1::PeriodicityAndOffset& timing) {
+    Signal signal = PeriodicSignal(WholePrbs(PrbSet(prbs), symbols.mask()), timing);
+    if (IsFr2(view.cell())) signal.beam = view.Beam();
+    if (symbols.length > 0) uplinks.push_back({check, signal});
+  };
+  const auto add_pucch = [&](const Check& check, const auto& use) {
+    for (const phy::PucchHop& hop : phy::PucchHops(use.resource)) {
+      add(check, hop.prbs, hop.symbols, *use.timing);
+    }
+  };
+  if (const std::optional<SchedulingRequest> sr = view.Sr()) {
+    add_pucch(in_uplink.At("pucch_config.scheduling_request_resource_to_add_mod_list", 0), *sr);
+  }
+  if (const std::optional<PeriodicCsiReport> report = view.CsiReport()) {
+    add_pucch(in_csi.At("csi_report_config_to_add_mod_list", 0).In("periodic"), *report);
+  }
+  const auto& resources = view.uplink().dedicated->srs_config().srs_resource_to_add_mod_list();
+  const std::vector<const v1::SrsResource*> sounded = view.SrsResources();
+  for (int i = 0; i < resources.size(); ++i) {
+    if (std::ranges::count(sounded, &resources[i]) == 0) continue;
+    const phy::SrsResource srs = view.Srs(resources[i]);
+    add(in_uplink.At("srs_config.srs_resource_to_add_mod_list", i), phy::SrsPrbs(srs),
+        phy::SrsSymbols(srs), resources[i].periodic());
+  }
+  return uplinks;
+}
+
+// Format 1_1 or 0_1 must be able to end a restriction, so one of its rows must keep to it.
+void CheckOffsetsReached(const Check& check, const char* field, absl::Span<const uint32_t> offsets,
+                         const UeView& view,
+                         std::vector<TimeRow> (UeView::*rows_of)(const SearchSpace&) const) {
+  if (offsets.empty()) return;
+  const std::vector<SearchSpace> spaces = view.SearchSpaces();
+  const bool only_fallback = std::ranges::all_of(spaces, &SearchSpace::fallback);
+  int longest = 0;
+  for (const SearchSpace& space : spaces) {
+    if (space.fallback() && !only_fallback) continue;
+    for (const TimeRow& row : (view.*rows_of)(space)) {
+      longest = std::max<int>(longest, row.allocation.slot_offset);
+    }
+  }
+  for (int i = 0; i < std::ssize(offsets); ++i) {
+    check.At(field, i).Range(
+        "", offsets[i], 0, longest,
+        "the longest of the time domain allocation list; TS 38.214 5.1.2.1 and "
+        "6.1.2.1");
+  }
+}
+
+// Takes the check of PucchConfig.
+void CheckType1Codebook(const Check& check, const UeView& view) {
+  const char* field = "dl_data_to_ul_ack";
+  const auto& values = view.pucch().dl_data_to_ul_ack();
+  if (std::ssize(std::set<uint32_t>(values.begin(), values.end())) != values.size()) {
+    check.Unimplemented(field, "a list with a value twice",
+                        "a list of different values with the semi-static pdsch_harq_ack_codebook");
+  }
+  if (std::ranges::all_of(view.SearchSpaces(), &SearchSpace::fallback)) return;
+  // At least each downlink slot that a value of K1 reaches has a bit.
+  const std::vector<phy::SlotFormat> formats = SlotFormats(view.cell());
+  const int period = static_cast<int>(formats.size());
+  int smallest = values.size();
+  for (int slot = 0; slot < period; ++slot) {
+    int bits = 0;
+    bool any = false;
+    for (const int k1 : values) {
+      const phy::SlotFormat format = formats[(slot + 16 * period - k1) % period];
+      any |= format.downlink != 0;
+      bits += format.downlink != 0 && (format.uplink & ~format.downlink) == 0;
+    }
+    if (any && formats[slot].uplink != 0) smallest = std::min(smallest, bits);
+  }
+  int room = 2;
+  for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
+    for (const uint32_t id : set.resource_list()) {
+      const phy::PucchResource resource = view.PucchResource(id);
+      if (!phy::IsCodedPucch(resource.format)) continue;
+      room = std::max(room,
+                      phy::PucchCapacity(resource, PucchRateX100(view.pucch(), resource.format)));
+    }
+  }
+  if (smallest <= room) return;
+  check.Fail(field, absl::StrCat("a list that gives the semi-static codebook ", smallest, " bits"),
+             absl::StrCat("one whose codebook fits the ", room,
+                          " that a resource of resource_set_to_add_mod_list holds"),
+             "TS 38.213 9.1.2.1 and 9.2.1");
+}
+
+// The UE never changes its BWP for random access.
+void CheckAccessWithinBwps(const Check& in_downlink, const Check& in_uplink, const UeView& view,
+                           const std::vector<Signal>& access) {
+  const v1::CellConfig& cell = view.cell();
+  const auto outside = [](const Check& check, const Signal& signal, PrbInterval bwp) {
+    if (signal.res.prbs.Without(PrbSet(bwp)).empty()) return false;
+    check.Unimplemented("", absl::StrCat("active on ", RunText("RB", bwp.start, bwp.length)),
+                        absl::StrCat("a BWP that contains ", signal.Name(), " (TS 38.321 5.15.1)"));
+    return true;
+  };
+  Signal responses = SignalOf(
+      *CommonSearchSpace(cell, InitialDownlinkBwp(cell).pdcch_config_common().ra_search_space()));
+  responses.field = "the CORESET of ra_search_space";
+  outside(in_downlink, responses, view.downlink().prbs);
+  outside(in_uplink, access.front(), view.uplink().prbs);
+}
+
+}  // namespace
+
+void CheckActiveBwps(const Check& check, const UeView& view, const std::vector<Signal>& access) {
+  const v1::ServingCellConfig& serving = view.serving_cell();
+  const Check in_csi = check.In("csi_meas_config", "TS 38.331 CSI-MeasConfig");
+  CheckCsiMeas(in_csi, view);
+  if (!check.ok()) return;
+  const Check in_downlink =
+      InDedicatedBwp(check, "initial_downlink_bwp", kDownlinkBwps,
+                     serving.downlink_bwp_to_add_mod_list(), view.downlink().id);
+  const Check in_uplink =
+      InDedicatedBwp(check.In("uplink_config"), "initial_uplink_bwp", kUplinkBwps,
+                     serving.uplink_config().uplink_bwp_to_add_mod_list(), view.uplink().id);
+  CheckOffsetsReached(in_downlink, "pdsch_config.minimum_scheduling_offset_k0",
+                      view.pdsch().minimum_scheduling_offset_k0(), view, &UeView::PdschRows);
+  CheckOffsetsReached(in_uplink, "pusch_config.minimum_scheduling_offset_k2",
+                      view.pusch().minimum_scheduling_offset_k2(), view, &UeView::PuschRows);
+  if (view.ue().physical_cell_group_config().pdsch_harq_ack_codebook() ==
+      v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC) {
+    CheckType1Codebook(in_uplink.In("pucch_config"), view);
+  }
+  const bool half_duplex = view.ue().capability().half_duplex_fdd_type_a_red_cap();
+  if (access.empty() && !half_duplex) return;
+  const std::vector<PeriodicUplink> uplinks = PeriodicUplinksOf(in_uplink, in_csi, view);
+  if (half_duplex) CheckHalfDuplex(uplinks, view);
+  if (access.empty()) return;
+  CheckAccessWithinBwps(in_downlink, in_uplink, view, access);
+  CheckClearOfAccess(uplinks, access);
+}
+
+}  // namespace nrsched::config
