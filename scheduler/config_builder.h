@@ -39,6 +39,12 @@ class ConfigBuilder {
   // ResourceExhausted names the resource that has run out: SR, CSI or SRS.
   absl::StatusOr<v1::UeConfig> AddUe(const v1::UeProfile& profile);
 
+  // The new configuration of the UE with the profile's RNTI, for Scheduler::ReconfigureUe. The UE
+  // keeps its SR, CSI and SRS resources and its beam, unless the profile needs others. Those that
+  // it gives up stay its own until its next reconfiguration or its removal, as it uses them for a
+  // while yet. Errors are those of AddUe, and NotFound.
+  absl::StatusOr<v1::UeConfig> ReconfigureUe(const v1::UeProfile& profile);
+
   // Frees the UE's resources for later UEs. NotFound if it has none.
   absl::Status RemoveUe(Rnti rnti);
 

@@ -1,6 +1,9 @@
 // A built cell, with all that its UEs' configurations follow from.
 #pragma once
 
+#include <set>
+#include <vector>
+
 #include "absl/status/statusor.h"
 #include "nrsched/v1/profile.pb.h"
 #include "scheduler/builder/frame.h"
@@ -11,21 +14,54 @@
 
 namespace nrsched::config {
 
+inline constexpr int kSsbPeriodMs = 20;
+
+// What a downlink slot is set aside for.
+enum class SlotUse : uint8_t { kFree, kSsb, kSib1, kCsiRs, kPaging };
+
+// What random access takes of the uplink. All is 0 or empty without it.
+struct AccessPlan {
+  // The symbols of PRACH and MsgA PUSCH occasions, which start at the same resource block.
+  std::vector<Recurring> occasions;
+  int rbs = 0;
+  // At each edge of the initial BWP.
+  int common_pucch_rbs = 0;
+  // Slots of 20 ms that can carry a random access response.
+  std::vector<int> response_slots;
+  // The RA-RNTIs and MsgB-RNTIs in use.
+  std::set<uint32_t> response_rntis;
+};
+
 struct CellPlan {
   v1::CellConfig cell;
   Frame frame;
   PrbInterval initial_bwp;
   PrbInterval active_bwp;
+  // UEs can work in the initial BWP although it is narrower.
+  bool narrow_bwp = false;
+  bool half_duplex_ues = false;
   // dmrs-AdditionalPosition.
   int dmrs_position = 1;
+  // The indexes of the transmitted SSBs.
+  std::vector<int> beams;
+  // For the slots of one SSB period.
+  std::vector<SlotUse> slot_uses;
   PdcchPlan pdcch;
+  AccessPlan access;
   SrsPlan srs;
   PucchPlan pucch;
   TimePlan times;
+
+  const v1::ServingCellConfigCommon& common() const { return cell.serving_cell_config_common(); }
+  v1::ServingCellConfigCommon& mutable_common() {
+    return *cell.mutable_serving_cell_config_common();
+  }
+  // How many beams cannot share a symbol; 1 in FR1.
+  int AnalogueBeams() const { return frame.fr2() ? static_cast<int>(beams.size()) : 1; }
 };
 
 absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& profile);
 
-v1::Bwp MakeBwp(PrbInterval prbs);
+v1::Bwp MakeBwp(PrbInterval prbs, CyclicPrefix cp);
 
 }  // namespace nrsched::config

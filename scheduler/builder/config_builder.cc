@@ -1,45 +1,101 @@
 #include "scheduler/config_builder.h"
 
+#include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 #include <utility>
+#include <vector>
 
 #include "scheduler/builder/cell_plan.h"
 #include "scheduler/builder/ue_plan.h"
+#include "scheduler/builder/ue_profile.h"
 
 namespace nrsched {
 
 struct ConfigBuilder::State {
   struct Ue {
-    int seat = 0;
+    config::Seat seat;
+    // Of the configuration before, if that had another.
+    std::optional<config::Seat> old_seat;
+    std::optional<uint32_t> ssb_index;
     uint32_t mcs_c_rnti = 0;
+  };
+
+  // Of one analogue beam. With those in use, the free seats are 0, 1, 2 ... without a gap.
+  struct Seats {
+    int used = 0;
+    std::set<int> free;
+
+    int Next() const { return free.empty() ? used : *free.begin(); }
   };
 
   config::CellPlan plan;
   // By C-RNTI.
   std::map<uint32_t, Ue> ues;
   std::set<uint32_t> mcs_c_rntis;
-  // Seats that UEs have left. With those in use they are 0, 1, 2 ... without a gap.
-  std::set<int> free_seats;
+  std::vector<Seats> seats;
+  // How many UEs in FR1 have been given a beam.
+  size_t turn = 0;
 
   absl::Status CheckRntiIsFree(const char* field, uint32_t rnti) const {
     if (!ues.contains(rnti) && !mcs_c_rntis.contains(rnti)) return absl::OkStatus();
     return absl::AlreadyExistsError(absl::StrCat(field, " is ", rnti, ", which another UE has"));
   }
 
-  absl::Status CheckSeatExists(int seat) const {
+  absl::Status CheckSeatExists(config::Seat seat) const {
     std::string exhausted;
-    const auto note = [&](const char* resource, int seats, int period) {
-      if (seat < seats) return;
-      absl::StrAppend(&exhausted, exhausted.empty() ? "" : " and ", "all ", seats, " ", resource,
+    const auto note = [&](const char* resource, int count, int period) {
+      if (seat.index < count) return;
+      absl::StrAppend(&exhausted, exhausted.empty() ? "" : " and ", "all ", count, " ", resource,
                       " resources (period ", period, " slots)");
     };
     note("SR", plan.pucch.sr.Seats(), plan.pucch.sr.period);
     note("CSI", plan.pucch.csi.Seats(), plan.pucch.csi.period);
     if (plan.srs.period != 0) note("SRS", plan.srs.Seats(), plan.srs.period);
     if (exhausted.empty()) return absl::OkStatus();
+    if (seats.size() > 1) absl::StrAppend(&exhausted, " of SSB ", plan.beams[seat.beam]);
     return absl::ResourceExhaustedError(absl::StrCat(exhausted, " of cell ", plan.cell.cell_id(),
                                                      " are taken; raise the cell's expected_ues"));
+  }
+
+  // For a new UE whose profile names none.
+  std::optional<uint32_t> ChooseBeam(const v1::UeProfile& ue) const {
+    if (seats.size() > 1) {
+      return plan.beams[std::ranges::min_element(seats, {}, &Seats::used) - seats.begin()];
+    }
+    if (plan.beams.size() < 2 || ue.starts_in_fallback()) return std::nullopt;
+    return plan.beams[turn % plan.beams.size()];
+  }
+
+  // For a profile that has passed.
+  config::Seat NextSeat(const v1::UeProfile& ue) const {
+    const auto found = std::ranges::find(plan.beams, static_cast<int>(ue.ssb_index()));
+    const int beam = seats.size() > 1 ? static_cast<int>(found - plan.beams.begin()) : 0;
+    return {beam, seats[beam].Next()};
+  }
+
+  void Take(config::Seat seat) {
+    seats[seat.beam].free.erase(seat.index);
+    ++seats[seat.beam].used;
+  }
+
+  void Release(std::optional<config::Seat> seat) {
+    if (!seat) return;
+    seats[seat->beam].free.insert(seat->index);
+    --seats[seat->beam].used;
+  }
+
+  void Record(const v1::UeProfile& profile, config::Seat seat, std::optional<config::Seat> old) {
+    Ue& ue = ues[profile.rnti()];
+    mcs_c_rntis.erase(ue.mcs_c_rnti);
+    if (profile.mcs_c_rnti() != 0) mcs_c_rntis.insert(profile.mcs_c_rnti());
+    ue = {.seat = seat, .old_seat = old, .mcs_c_rnti = profile.mcs_c_rnti()};
+    if (profile.has_ssb_index()) ue.ssb_index = profile.ssb_index();
+  }
+
+  static absl::Status NoSuchUe(uint32_t rnti) {
+    return absl::NotFoundError(absl::StrCat("rnti is ", rnti, ", which no UE has"));
   }
 };
 
@@ -51,34 +107,66 @@ ConfigBuilder::~ConfigBuilder() = default;
 absl::StatusOr<ConfigBuilder> ConfigBuilder::Create(const v1::CellProfile& profile) {
   absl::StatusOr<config::CellPlan> plan = config::PlanCell(profile);
   if (!plan.ok()) return plan.status();
-  return ConfigBuilder(std::make_unique<State>(State{.plan = *std::move(plan)}));
+  auto state = std::make_unique<State>(State{.plan = *std::move(plan)});
+  state->seats.resize(state->plan.AnalogueBeams());
+  return ConfigBuilder(std::move(state));
 }
 
 const v1::CellConfig& ConfigBuilder::cell_config() const { return state_->plan.cell; }
 
 absl::StatusOr<v1::UeConfig> ConfigBuilder::AddUe(const v1::UeProfile& profile) {
   State& state = *state_;
-  const int seat =
-      state.free_seats.empty() ? static_cast<int>(state.ues.size()) : *state.free_seats.begin();
-  absl::Status status = config::CheckUeProfile(profile, state.plan);
-  status.Update(state.CheckRntiIsFree("rnti", profile.rnti()));
-  status.Update(state.CheckRntiIsFree("mcs_c_rnti", profile.mcs_c_rnti()));
-  status.Update(state.CheckSeatExists(seat));
+  v1::UeProfile ue = config::WithDefaults(profile, state.plan);
+  absl::Status status = config::CheckUeProfile(ue, state.plan);
+  status.Update(state.CheckRntiIsFree("rnti", ue.rnti()));
+  status.Update(state.CheckRntiIsFree("mcs_c_rnti", ue.mcs_c_rnti()));
   if (!status.ok()) return status;
 
-  state.free_seats.erase(seat);
-  state.ues[profile.rnti()] = {seat, profile.mcs_c_rnti()};
-  if (profile.mcs_c_rnti() != 0) state.mcs_c_rntis.insert(profile.mcs_c_rnti());
-  return config::BuildUe(profile, state.plan, seat);
+  const std::optional<uint32_t> chosen = ue.has_ssb_index() ? std::nullopt : state.ChooseBeam(ue);
+  if (chosen) ue.set_ssb_index(*chosen);
+  const config::Seat seat = state.NextSeat(ue);
+  if (status = state.CheckSeatExists(seat); !status.ok()) return status;
+  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat);
+  if (!built.ok()) return built;
+  if (chosen) ++state.turn;
+  state.Take(seat);
+  state.Record(ue, seat, std::nullopt);
+  return built;
+}
+
+absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& profile) {
+  State& state = *state_;
+  const auto found = state.ues.find(profile.rnti());
+  if (found == state.ues.end()) return State::NoSuchUe(profile.rnti());
+  const State::Ue before = found->second;
+  v1::UeProfile ue = config::WithDefaults(profile, state.plan);
+  ue.clear_starts_in_fallback();
+  if (!ue.has_ssb_index() && before.ssb_index) ue.set_ssb_index(*before.ssb_index);
+  absl::Status status = config::CheckUeProfile(ue, state.plan);
+  if (ue.mcs_c_rnti() != before.mcs_c_rnti) {
+    status.Update(state.CheckRntiIsFree("mcs_c_rnti", ue.mcs_c_rnti()));
+  }
+  if (!status.ok()) return status;
+
+  // Only another analogue beam needs another seat.
+  config::Seat seat = state.NextSeat(ue);
+  const bool stays = seat.beam == before.seat.beam;
+  const bool returns = before.old_seat && seat.beam == before.old_seat->beam;
+  if (stays || returns) seat = stays ? before.seat : *before.old_seat;
+  if (status = state.CheckSeatExists(seat); !status.ok()) return status;
+  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat);
+  if (!built.ok()) return built;
+  state.Release(before.old_seat);
+  if (!stays) state.Take(seat);
+  state.Record(ue, seat, stays ? std::nullopt : std::optional(before.seat));
+  return built;
 }
 
 absl::Status ConfigBuilder::RemoveUe(Rnti rnti) {
   const auto ue = state_->ues.find(static_cast<uint32_t>(rnti));
-  if (ue == state_->ues.end()) {
-    return absl::NotFoundError(
-        absl::StrCat("rnti is ", static_cast<uint32_t>(rnti), ", which no UE has"));
-  }
-  state_->free_seats.insert(ue->second.seat);
+  if (ue == state_->ues.end()) return State::NoSuchUe(static_cast<uint32_t>(rnti));
+  state_->Release(ue->second.seat);
+  state_->Release(ue->second.old_seat);
   state_->mcs_c_rntis.erase(ue->second.mcs_c_rnti);
   state_->ues.erase(ue);
   return absl::OkStatus();

@@ -1,36 +1,26 @@
 #include "scheduler/builder/downlink_signals.h"
 
 #include <algorithm>
+#include <numeric>
+#include <optional>
 #include <string>
 
 #include "phy_procs/dmrs/positions.h"
+#include "scheduler/builder/reserved_plan.h"
 #include "scheduler/validation/allowed_values.h"
 
 namespace nrsched::config {
 namespace {
 
-constexpr int kSsbPeriodMs = 20;
-// The CSI-RS has the lowest subcarriers of a resource block, and the CSI-IM the next four.
+// The CSI-RS has the lowest subcarriers of a resource block, the CSI-IM the next four, and the
+// neighbour the last.
 constexpr int kCsiImSubcarrier = 4;
+constexpr int kNeighbourSubcarrier = 8;
 
-// The symbols on which any UE may get DM-RS in a slot with this many downlink symbols.
-SymbolMask DmrsSymbolsInUse(const CellPlan& plan, int downlink_symbols) {
-  const auto type_a =
-      static_cast<uint8_t>(plan.cell.serving_cell_config_common().dmrs_type_a_position());
-  std::vector<TimeRow> rows = plan.times.pdsch_with_type_b;
-  for (const phy::TimeAllocation& row : phy::DefaultPdschTimeAllocations(type_a)) {
-    rows.push_back({row});
-  }
-  SymbolMask symbols = 0;
-  for (const auto& [row, repetitions] : rows) {
-    if (row.symbols.end() > downlink_symbols) continue;
-    for (const phy::DmrsConfig& dmrs :
-         {phy::FallbackDmrsConfig(type_a), {type_a, static_cast<uint8_t>(plan.dmrs_position)}}) {
-      symbols |= phy::PdschDmrsSymbols(row.mapping_type, row.symbols, dmrs);
-    }
-  }
-  return symbols;
-}
+struct CsiRsPlace {
+  int offset = 0;
+  int symbol = 0;
+};
 
 // Rows 2, 3 and 4 of TS 38.211 Table 7.4.1.5.3-1.
 v1::CsiRsResourceMapping MakeCsiRsMapping(int ports, int subcarrier, int symbol, PrbInterval bwp) {
@@ -49,78 +39,118 @@ v1::CsiRsResourceMapping MakeCsiRsMapping(int ports, int subcarrier, int symbol,
   return mapping;
 }
 
+// The last free symbol of the best slot, which it marks as used.
+std::optional<CsiRsPlace> TakeCsiRsPlace(int period, const std::vector<Recurring>& other_beams,
+                                         CellPlan& plan) {
+  const Frame& frame = plan.frame;
+  std::vector<TimeRow> rows = PdschRowsOfUe(plan.times, frame, {.mini_slots = true});
+  for (const phy::TimeAllocation& row : phy::DefaultPdschTimeAllocations(
+           static_cast<int>(plan.common().dmrs_type_a_position()), frame.cp)) {
+    rows.push_back({row});
+  }
+  const phy::SsbBurst burst = ToSsbBurst(plan.cell);
+  const int slots = static_cast<int>(plan.slot_uses.size());
+  const int step = std::gcd(period, slots);
+  int best_rating = 0;
+  CsiRsPlace best;
+  for (int offset = 0; offset < std::min(period, slots); ++offset) {
+    const int downlink = frame.DownlinkSymbols(offset);
+    unsigned free = ((1U << downlink) - 1) & (~0U << plan.pdcch.end) & ~LteCrsSymbolsOf(plan) &
+                    ~DmrsSymbolsOf(plan, rows, downlink);
+    bool used = false;
+    bool sib1 = false;
+    for (int slot = offset % step; slot < slots; slot += step) {
+      free &= ~phy::SsbSymbols(burst, slot);
+      used |= plan.slot_uses[slot] != SlotUse::kFree;
+      sib1 |= plan.slot_uses[slot] == SlotUse::kSib1;
+    }
+    for (const Recurring& other : other_beams) {
+      if (other.offset == offset) free &= ~other.symbols;
+    }
+    const int rating = free == 0 || sib1 ? 0 : downlink + (used ? 0 : kSymbolsPerSlot);
+    if (rating <= best_rating) continue;
+    best_rating = rating;
+    best = {offset, static_cast<int>(std::bit_width(free)) - 1};
+  }
+  if (best_rating == 0) return std::nullopt;
+  for (int slot = best.offset % step; slot < slots; slot += step) {
+    plan.slot_uses[slot] = SlotUse::kCsiRs;
+  }
+  return best;
+}
+
 }  // namespace
 
-void PlaceSsb(const Check& check, CellPlan& plan) {
-  const Frame& frame = plan.frame;
-  if (frame.numerology > 1 || plan.initial_bwp.length * kSubcarriersPerPrb < phy::kSsbSubcarriers) {
-    return;
-  }
-  v1::ServingCellConfigCommon& common = *plan.cell.mutable_serving_cell_config_common();
-  const bool case_a = frame.numerology == 0;
-  // Bands below 3 GHz have four candidates, and unpaired bands of 30 kHz mostly eight.
-  std::string positions(!case_a && common.has_tdd_ul_dl_configuration_common() ? 8 : 4, '0');
-  for (size_t index = 0; index < positions.size(); ++index) {
-    const phy::SsbCandidate block =
-        phy::SsbCandidateOf(case_a ? phy::SsbCase::kA : phy::SsbCase::kC, static_cast<int>(index));
-    if (block.symbols.start < plan.pdcch.symbols ||
-        block.symbols.end() > frame.DownlinkSymbols(block.slot)) {
-      continue;
+SymbolMask DmrsSymbolsOf(const CellPlan& plan, const std::vector<TimeRow>& rows,
+                         int downlink_symbols) {
+  const auto type_a = static_cast<uint8_t>(plan.common().dmrs_type_a_position());
+  SymbolMask symbols = 0;
+  for (const auto& [row, repetitions] : rows) {
+    if (row.symbols.end() > downlink_symbols) continue;
+    for (const phy::DmrsConfig& dmrs :
+         {phy::FallbackDmrsConfig(type_a), {type_a, static_cast<uint8_t>(plan.dmrs_position)}}) {
+      symbols |= phy::PdschDmrsSymbols(row.mapping_type, row.symbols, dmrs);
     }
-    positions[index] = '1';
-    common.set_ssb_positions_in_burst(positions);
-    common.set_ssb_periodicity_serving_cell(kSsbPeriodMs);
-    // The smallest offsets from CORESET 0 in TS 38.213 Tables 13-1 and 13-4.
-    const uint32_t zero_rbs = plan.pdcch.initial_bwp.control_resource_set_zero().nrof_rbs();
-    const int offset = zero_rbs == 96 ? 38 : zero_rbs == 48 ? 12 : 0;
-    v1::FrequencyInfoDl& info =
-        *common.mutable_downlink_config_common()->mutable_frequency_info_dl();
-    info.set_ssb_pattern(case_a ? v1::SSB_PATTERN_CASE_A : v1::SSB_PATTERN_CASE_C);
-    info.set_ssb_first_subcarrier((plan.initial_bwp.start + offset) * kSubcarriersPerPrb);
-    return;
   }
-  check.Fail("pattern", "without room for an SSB",
-             "one with a candidate block in downlink symbols after the CORESET", "TS 38.213 4.1");
+  // The second DM-RS of additionalDMRS-DL-Alt.
+  if (plan.common().has_lte_crs_to_match_around()) symbols |= 1 << 12;
+  return symbols;
 }
 
 void PlaceCsiRs(const Check& check, const v1::CellProfile& profile, CellPlan& plan) {
-  const Frame& frame = plan.frame;
   const int period =
       PeriodChoices(check, "csi_rs_period_slots", profile.csi_rs_period_slots(), kCsiRsPeriods,
-                    "TS 38.331 CSI-ResourcePeriodicityAndOffset", kSsbPeriodMs, frame)
+                    "TS 38.331 CSI-ResourcePeriodicityAndOffset", kSsbPeriodMs, plan.frame)
           .front();
-  const phy::SsbBurst burst = ToSsbBurst(plan.cell);
-  int best_rating = 0;
-  int best_offset = 0;
-  int best_symbol = 0;
-  for (int offset = 0; offset < period; ++offset) {
-    SymbolMask ssb = 0;
-    for (int turn = 0; turn < frame.SlotsIn(kSsbPeriodMs); ++turn) {
-      ssb |= phy::SsbSymbols(burst, offset + turn * period);
-    }
-    const int downlink = frame.DownlinkSymbols(offset);
-    const unsigned free = ((1U << downlink) - 1) & (~0U << plan.pdcch.symbols) & ~ssb &
-                          ~DmrsSymbolsInUse(plan, downlink);
-    const int rating = free == 0 ? 0 : downlink + (ssb == 0 ? kSymbolsPerSlot : 0);
-    if (rating <= best_rating) continue;
-    best_rating = rating;
-    best_offset = offset;
-    best_symbol = static_cast<int>(std::bit_width(free)) - 1;
-  }
-  if (best_rating == 0) {
-    check.Fail("pattern", "without room for a CSI-RS",
-               "one with a downlink symbol that is free of CORESET, SSB and DM-RS",
-               "TS 38.214 5.1.6.1");
-    return;
-  }
-  const auto place = [&](auto& resource, int ports, int subcarrier) {
+  const auto set = [&](auto& resource, int ports, int subcarrier, CsiRsPlace place) {
     *resource.mutable_resource_mapping() =
-        MakeCsiRsMapping(ports, subcarrier, best_symbol, plan.active_bwp);
+        MakeCsiRsMapping(ports, subcarrier, place.symbol, plan.active_bwp);
     resource.mutable_periodicity_and_offset()->set_periodicity(period);
-    resource.mutable_periodicity_and_offset()->set_offset(best_offset);
+    resource.mutable_periodicity_and_offset()->set_offset(place.offset);
   };
-  place(*plan.cell.add_nzp_csi_rs_resources(), static_cast<int>(plan.cell.nrof_dl_ports()), 0);
-  place(*plan.cell.add_zp_csi_rs_resources(), 4, kCsiImSubcarrier);
+  const int beams = plan.AnalogueBeams();
+  for (int beam = 0; beam < beams; ++beam) {
+    const std::optional<CsiRsPlace> place = TakeCsiRsPlace(period, CsiRsOccasions(plan.cell), plan);
+    if (!place && beam > 0) {
+      check.Fail("csi_rs_period_slots", period,
+                 absl::StrCat("long enough for a symbol on each of ", beams, " beams"));
+    } else if (!place) {
+      check.Fail("pattern", "without room for a CSI-RS",
+                 "one with a downlink symbol that is free of CORESET, SSB, SIB1 and DM-RS",
+                 "TS 38.214 5.1.6.1");
+    }
+    if (!place) return;
+    v1::NzpCsiRsResource& resource = *plan.cell.add_nzp_csi_rs_resources();
+    resource.set_nzp_csi_rs_resource_id(beam);
+    resource.set_power_control_offset(profile.power_control_offset());
+    resource.set_power_control_offset_ss(profile.power_control_offset_ss());
+    set(resource, static_cast<int>(plan.cell.nrof_dl_ports()), 0, *place);
+    if (beam == 0) set(*plan.cell.add_zp_csi_rs_resources(), 4, kCsiImSubcarrier, *place);
+    if (beams == 1) continue;
+    resource.set_ssb_index(plan.beams[beam]);
+    // The other beams have the slot up to that symbol.
+    AddPdschRowEndingAt(place->symbol, plan.times);
+  }
+  if (profile.neighbour_zp_csi_rs()) {
+    // The place of the first CSI-RS would do, so there is one.
+    const CsiRsPlace place = *TakeCsiRsPlace(period, {}, plan);
+    v1::ZpCsiRsResource& resource = *plan.cell.add_zp_csi_rs_resources();
+    resource.set_zp_csi_rs_resource_id(1);
+    set(resource, 4, kNeighbourSubcarrier, place);
+  }
+}
+
+std::vector<Recurring> CsiRsOccasions(const v1::CellConfig& cell) {
+  std::vector<Recurring> occasions;
+  const auto add = [&occasions](const auto& resource) {
+    const uint32_t symbol = resource.resource_mapping().first_ofdm_symbol_in_time_domain();
+    occasions.push_back({static_cast<int>(resource.periodicity_and_offset().periodicity()),
+                         static_cast<int>(resource.periodicity_and_offset().offset()),
+                         static_cast<SymbolMask>(1 << symbol)});
+  };
+  for (const v1::NzpCsiRsResource& resource : cell.nzp_csi_rs_resources()) add(resource);
+  for (const v1::ZpCsiRsResource& resource : cell.zp_csi_rs_resources()) add(resource);
+  return occasions;
 }
 
 v1::CsiImResource CsiImOf(const v1::CellConfig& cell) {

@@ -6,6 +6,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
+#include "phy_procs/timing/periodic.h"
 
 namespace nrsched::config {
 namespace {
@@ -13,7 +14,8 @@ namespace {
 constexpr const char* kTddClause = "TS 38.213 11.1";
 
 // Downlink, guard and uplink symbols.
-std::array<uint32_t, 3> ParseSpecialSlot(const Check& check, const std::string& text) {
+std::array<uint32_t, 3> ParseSpecialSlot(const Check& check, const std::string& text, bool fr2) {
+  if (text.empty() && fr2) return {10, 2, 2};
   if (text.empty()) return {6, 4, 4};
   const std::vector<std::string> parts = absl::StrSplit(text, absl::MaxSplits(':', 3));
   std::array<uint32_t, 3> symbols{};
@@ -83,6 +85,13 @@ void SplitPatterns(const Check& check, const std::string& text, size_t cut,
 
 }  // namespace
 
+bool EverMeets(const Recurring& wanted, const std::vector<Recurring>& taken) {
+  return std::ranges::any_of(taken, [&wanted](const Recurring& other) {
+    return (wanted.symbols & other.symbols) != 0 &&
+           phy::EverCoincide(wanted.period, wanted.offset, other.period, other.offset);
+  });
+}
+
 std::vector<int> Frame::UplinkSlots(int slots, int min, int max) const {
   std::vector<int> found;
   for (int slot = 0; slot < slots; ++slot) {
@@ -92,15 +101,20 @@ std::vector<int> Frame::UplinkSlots(int slots, int min, int max) const {
 }
 
 int Frame::SpecialUplinkSymbols() const {
-  const std::vector<int> special = UplinkSlots(period(), 1, kSymbolsPerSlot - 1);
+  const std::vector<int> special = UplinkSlots(period(), 1, symbols() - 1);
   return special.empty() ? 0 : UplinkSymbols(special.front());
 }
 
 void SetTddPattern(const Check& check, const v1::CellProfile& profile, int numerology,
                    v1::ServingCellConfigCommon& common) {
-  const std::array<uint32_t, 3> special = ParseSpecialSlot(check, profile.special_slot());
-  if (profile.pattern() == "fdd") return;
-  const std::string text = profile.pattern().empty() ? "DDDDDDDSUU" : profile.pattern();
+  const bool fr2 = numerology == 3;
+  const std::array<uint32_t, 3> special = ParseSpecialSlot(check, profile.special_slot(), fr2);
+  if (profile.pattern() == "fdd") {
+    if (fr2) check.Fail("pattern", Quoted("fdd"), "a TDD pattern at 120 kHz", "TS 38.104 5.2");
+    return;
+  }
+  std::string text = profile.pattern();
+  if (text.empty()) text = fr2 ? "DDDSU" : "DDDDDDDSUU";
   v1::TddUlDlConfigCommon& tdd = *common.mutable_tdd_ul_dl_configuration_common();
   // The first pattern is the longest that leaves both legal.
   for (size_t cut = 10U << numerology; cut > 0; --cut) {

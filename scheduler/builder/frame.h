@@ -1,6 +1,7 @@
 // The direction of each symbol of a cell, from the letters of its profile.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <vector>
 
@@ -10,6 +11,22 @@
 
 namespace nrsched::config {
 
+// Symbols of the slots n with n mod period = offset.
+struct Recurring {
+  int period = 1;
+  int offset = 0;
+  SymbolMask symbols = kAllSymbols;
+};
+
+// Whether `wanted` ever has a symbol of one of `taken`.
+bool EverMeets(const Recurring& wanted, const std::vector<Recurring>& taken);
+
+constexpr SymbolInterval SymbolsBetween(int start, int end) {
+  return {static_cast<uint8_t>(start), static_cast<uint8_t>(end - start)};
+}
+
+constexpr int DivideUp(int a, int b) { return (a + b - 1) / b; }
+
 // Downlink symbols open a slot and uplink symbols close it. Slots count from slot 0 of SFN 0.
 struct Frame {
   int numerology = 0;
@@ -17,16 +34,24 @@ struct Frame {
   std::vector<phy::SlotFormat> formats;
   // Likewise: the downlink symbols that leave a UE time to switch to the uplink.
   std::vector<int> receivable;
+  CyclicPrefix cp = CyclicPrefix::kNormal;
+  bool paired = false;
 
+  int symbols() const { return SymbolsPerSlot(cp); }
+  bool fr2() const { return numerology == 3; }
   int period() const { return static_cast<int>(formats.size()); }
   int SlotsIn(int milliseconds) const { return milliseconds << numerology; }
-  int DownlinkSymbols(int slot) const { return std::popcount(formats[slot % period()].downlink); }
-  int ReceivableSymbols(int slot) const { return receivable[slot % period()]; }
-  int UplinkSymbols(int slot) const { return std::popcount(formats[slot % period()].uplink); }
+  int DownlinkSymbols(int slot) const {
+    return std::min(std::popcount(formats[slot % period()].downlink), symbols());
+  }
+  int ReceivableSymbols(int slot) const { return std::min(receivable[slot % period()], symbols()); }
+  int UplinkSymbols(int slot) const {
+    return std::min(std::popcount(formats[slot % period()].uplink), symbols());
+  }
 
   // The slots below `slots` that have `min` to `max` uplink symbols.
   std::vector<int> UplinkSlots(int slots, int min, int max = kSymbolsPerSlot) const;
-  bool HasFullUplinkSlot() const { return !UplinkSlots(period(), kSymbolsPerSlot).empty(); }
+  bool HasFullUplinkSlot() const { return !UplinkSlots(period(), symbols()).empty(); }
   // The uplink symbols of a special slot; 0 without one.
   int SpecialUplinkSymbols() const;
 };

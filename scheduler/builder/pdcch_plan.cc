@@ -3,19 +3,23 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <numeric>
+#include <set>
 #include <string>
 
+#include "phy_procs/pdcch/candidates.h"
 #include "phy_procs/pdcch/coreset.h"
 #include "phy_procs/pdcch/monitoring.h"
+#include "scheduler/builder/frame.h"
+#include "scheduler/validation/convert.h"
 
 namespace nrsched::config {
 namespace {
 
 // IDs are unique among the BWPs of a serving cell (TS 38.331).
-constexpr int kInitialBwpId = 1;
 constexpr int kDedicatedBwpId = 2;
 constexpr int kUeId = 3;
-constexpr int kSecondUeId = 4;
+constexpr int kNarrowUeId = 5;
 
 constexpr int kCoresetGroupRbs = 6;
 
@@ -40,9 +44,11 @@ v1::ControlResourceSet MakeCoreset(int groups, int symbols, bool interleaved) {
   return coreset;
 }
 
-// Few, because they count against the limits of every UE.
-Candidates CommonCandidates(int cces) {
+// Few, because they count against the limits of every UE. Paging and random access get those of
+// TS 38.213 Table 10.1-1, as far as they share 16 CCEs.
+Candidates CommonCandidates(int cces, bool common_channels) {
   if (cces < 4) return {cces == 1 ? 1 : 0, cces / 2, 0, 0, 0};
+  if (common_channels && cces <= 16) return {0, 0, cces / 4, cces / 8, cces / 16};
   return {0, 0, std::min(cces / 4, 2), std::min(cces / 8, 1), 0};
 }
 
@@ -63,13 +69,14 @@ Candidates UeCandidates(int coreset_cces, int decodes_each, int decodes_left, in
   return candidates;
 }
 
-v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, v1::SearchSpaceType type,
-                                const Candidates& candidates) {
+v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, int first_symbol,
+                                v1::SearchSpaceType type, const Candidates& candidates) {
   v1::SearchSpace space;
   space.set_search_space_id(id);
   space.set_control_resource_set_id(coreset_id);
   space.mutable_monitoring_slot_periodicity_and_offset()->set_periodicity(1);
-  space.set_monitoring_symbols_within_slot("1");
+  space.set_monitoring_symbols_within_slot(std::string(coreset_id == 0 ? 0 : first_symbol, '0') +
+                                           "1");
   space.set_search_space_type(type);
   v1::SearchSpace::NrofCandidates& counts = *space.mutable_nrof_candidates();
   counts.set_aggregation_level1(candidates[0]);
@@ -80,58 +87,114 @@ v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, v1::SearchSpaceType
   return space;
 }
 
-// With the common search space in `coreset`, or in CORESET 0 if that is null.
-v1::PdcchConfigCommon MakeCommonPdcch(int id, const v1::ControlResourceSet* coreset, int cces) {
-  v1::PdcchConfigCommon common;
-  if (coreset != nullptr) {
-    *common.mutable_common_control_resource_set() = *coreset;
-    common.mutable_common_control_resource_set()->set_control_resource_set_id(id);
+// With the common search space in CORESET 0 if that has CCEs, and else in the BWP's CORESET.
+BwpPdcch MakeBwpPdcch(int id, int groups, SymbolInterval symbols, bool interleaved, int zero_cces,
+                      bool common_channels) {
+  BwpPdcch bwp{.coreset = MakeCoreset(groups, symbols.length, interleaved),
+               .cces = groups * symbols.length,
+               .first_ue_id = kUeId};
+  bwp.common_cces = zero_cces != 0 ? zero_cces : bwp.cces;
+  if (zero_cces == 0) {
+    *bwp.common.mutable_common_control_resource_set() = bwp.coreset;
+    bwp.common.mutable_common_control_resource_set()->set_control_resource_set_id(id);
   }
-  *common.add_common_search_space_list() = MakeSearchSpace(
-      id, coreset != nullptr ? id : 0, v1::SEARCH_SPACE_TYPE_COMMON, CommonCandidates(cces));
-  return common;
+  *bwp.common.add_common_search_space_list() =
+      MakeSearchSpace(id, zero_cces != 0 ? 0 : id, symbols.start, v1::SEARCH_SPACE_TYPE_COMMON,
+                      CommonCandidates(bwp.common_cces, common_channels));
+  return bwp;
 }
 
-// TS 38.213 Tables 13-1 and 13-4.
-void PlanCoresetZero(const Check& check, uint32_t rbs, PrbInterval initial_bwp, PdcchPlan& plan) {
+// The widest up to 48 that leaves some resource blocks to what must keep clear of it; 0 if none
+// fits.
+int DefaultZeroRbs(const v1::CellProfile& profile, int symbols, PrbInterval initial_bwp,
+                   PrbInterval active_bwp) {
+  int beside = profile.rate_match_patterns() != 0 ? 12 : 0;
+  if (profile.has_lte_crs()) {
+    beside = std::max<int>(std::min(profile.lte_crs().carrier_bandwidth_dl(), 100U), 25) + 1;
+  }
+  if (initial_bwp.length >= 48 && (symbols == 1 || active_bwp.length >= 48 + beside)) return 48;
+  return initial_bwp.length >= 24 && symbols > 1 ? 24 : 0;
+}
+
+// TS 38.213 Tables 13-1, 13-4 and 13-8. Empty if the cell has none.
+v1::ControlResourceSetZero PlanCoresetZero(const Check& check, const v1::CellProfile& profile,
+                                           const PdcchPlan& plan, PrbInterval initial_bwp,
+                                           PrbInterval active_bwp) {
+  // It lies beside an LTE carrier, so the CRS do not shorten it.
+  const int symbols = profile.has_lte_crs() ? 2 : plan.symbols.length;
+  uint32_t rbs = profile.coreset_zero_rbs();
+  if (rbs == 0 && (profile.has_system_information() || profile.has_random_access())) {
+    rbs = DefaultZeroRbs(profile, symbols, initial_bwp, active_bwp);
+  }
+  if (rbs == 0) {
+    check.Absent(
+        "system_information", profile.has_system_information(),
+        "without room for CORESET 0, which needs 24 RBs of the initial BWP, or 48 with one "
+        "CORESET symbol",
+        "TS 38.213 13");
+    return {};
+  }
   const char* field = "coreset_zero_rbs";
   if (plan.numerology == 0) check.OneOf(field, rbs, {24, 48, 96}, "TS 38.213 Table 13-1");
   if (plan.numerology == 1) check.OneOf(field, rbs, {24, 48}, "TS 38.213 Table 13-4");
   if (plan.numerology == 2) check.Fail(field, rbs, "absent at 60 kHz", "TS 38.213 13");
+  if (plan.numerology == 3) check.OneOf(field, rbs, {24, 48}, "TS 38.213 Table 13-8");
   if (rbs > initial_bwp.length) {
     check.Fail(field, rbs, absl::StrCat("within the initial BWP of ", initial_bwp.length, " RBs"),
                "TS 38.331 DownlinkConfigCommon");
   }
-  if (rbs == 24 && plan.symbols == 1) {
+  if (rbs == 24 && symbols == 1) {
     check.Fail("coreset_symbols", 1, "2 or 3 with a CORESET 0 of 24 RBs", "TS 38.213 13");
   }
-  if (!check.ok()) return;
-  const int duration = plan.numerology == 1 && rbs == 48 ? std::min(plan.symbols, 2) : plan.symbols;
-  plan.common_cces = static_cast<int>(rbs) / kCoresetGroupRbs * duration;
-  plan.initial_bwp = MakeCommonPdcch(kInitialBwpId, nullptr, plan.common_cces);
-  plan.dedicated_bwp = MakeCommonPdcch(kDedicatedBwpId, nullptr, plan.common_cces);
-  v1::ControlResourceSetZero& zero = *plan.initial_bwp.mutable_control_resource_set_zero();
+  const bool has_three = plan.numerology == 0 || (plan.numerology == 1 && rbs == 24);
+  v1::ControlResourceSetZero zero;
   zero.set_start_rb(initial_bwp.start);
   zero.set_nrof_rbs(rbs);
-  zero.set_duration(duration);
+  zero.set_duration(has_three ? symbols : std::min(symbols, 2));
+  return zero;
+}
+
+SymbolInterval CoresetSymbolsOf(const Check& check, const v1::CellProfile& profile, int bwp_size) {
+  // Three symbols need dmrs-TypeA-Position 3, which rules out pos3 (TS 38.211 7.3.2.2, 7.4.1.1.2).
+  const bool three_allowed = profile.dmrs_additional_position() != 3;
+  int start = 0;
+  int symbols = bwp_size < 24 && three_allowed ? 3 : 2;
+  const char* clause = "TS 38.211 7.3.2.2";
+  if (profile.has_lte_crs()) {
+    start = profile.lte_crs().nrof_crs_ports() == 4 ? 2 : 1;
+    symbols = 3 - start;
+    clause = "the first three symbols, less those of the LTE CRS";
+  }
+  if (profile.coreset_symbols() != 0 &&
+      check.Range("coreset_symbols", profile.coreset_symbols(), 1, 3 - start, clause)) {
+    symbols = static_cast<int>(profile.coreset_symbols());
+  }
+  if (symbols == 3 && !three_allowed) {
+    check.Fail("coreset_symbols", 3, "1 or 2 with dmrs_additional_position 3",
+               "TS 38.211 7.4.1.1.2");
+  }
+  return SymbolsBetween(start, start + symbols);
+}
+
+// The CCEs that the candidates of a common search space lie on.
+int CcesOfCommonSpace(const Candidates& candidates, int coreset_cces) {
+  std::set<int> cces;
+  for (size_t i = 0; i < candidates.size(); ++i) {
+    const phy::CandidateSet set(coreset_cces, phy::kAggregationLevels[i], candidates[i]);
+    for (int m = 0; m < set.count(); ++m) {
+      for (int cce = 0; cce < set.level(); ++cce) cces.insert(set.FirstCce(0, m) + cce);
+    }
+  }
+  return static_cast<int>(cces.size());
 }
 
 }  // namespace
 
 PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, int numerology,
                     PrbInterval initial_bwp, PrbInterval active_bwp) {
-  PdcchPlan plan{.numerology = numerology};
-  // Three symbols need dmrs-TypeA-Position 3, which rules out pos3 (TS 38.211 7.3.2.2, 7.4.1.1.2).
-  const bool three_allowed = profile.dmrs_additional_position() != 3;
-  plan.symbols = active_bwp.length < 24 && three_allowed ? 3 : 2;
-  if (profile.coreset_symbols() != 0 &&
-      check.Range("coreset_symbols", profile.coreset_symbols(), 1, 3, "TS 38.211 7.3.2.2")) {
-    plan.symbols = static_cast<int>(profile.coreset_symbols());
-  }
-  if (plan.symbols == 3 && !three_allowed) {
-    check.Fail("coreset_symbols", 3, "1 or 2 with dmrs_additional_position 3",
-               "TS 38.211 7.4.1.1.2");
-  }
+  PdcchPlan plan{.numerology = numerology,
+                 .symbols = CoresetSymbolsOf(check, profile, active_bwp.length)};
+  plan.end = plan.symbols.end();
   int groups = GroupsIn(active_bwp);
   if (const uint32_t rbs = profile.coreset_rbs(); rbs != 0) {
     if (rbs % kCoresetGroupRbs != 0 || rbs > static_cast<uint32_t>(kCoresetGroupRbs * groups)) {
@@ -142,38 +205,39 @@ PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, int nume
     }
     groups = static_cast<int>(rbs) / kCoresetGroupRbs;
   }
-  plan.wide = MakeCoreset(groups, plan.symbols, profile.coreset_interleaved());
-  plan.common_cces = plan.wide_cces = groups * plan.symbols;
+  const v1::ControlResourceSetZero zero =
+      PlanCoresetZero(check, profile, plan, initial_bwp, active_bwp);
+  if (!check.ok()) return plan;
 
-  if (profile.coreset_zero_rbs() != 0) {
-    PlanCoresetZero(check, profile.coreset_zero_rbs(), initial_bwp, plan);
-    return plan;
-  }
-  const int initial_groups = std::min(groups, GroupsIn(initial_bwp));
-  const v1::ControlResourceSet narrow =
-      MakeCoreset(initial_groups, plan.symbols, profile.coreset_interleaved());
-  plan.initial_bwp = MakeCommonPdcch(kInitialBwpId, &narrow, initial_groups * plan.symbols);
-  plan.dedicated_bwp = MakeCommonPdcch(kDedicatedBwpId, &plan.wide, plan.wide_cces);
+  const int zero_cces = static_cast<int>(zero.nrof_rbs() * zero.duration()) / kCoresetGroupRbs;
+  plan.initial_bwp = MakeBwpPdcch(kCommonSearchSpaceId, std::min(groups, GroupsIn(initial_bwp)),
+                                  plan.symbols, profile.coreset_interleaved(), zero_cces,
+                                  profile.has_random_access() || profile.has_paging());
+  plan.dedicated_bwp = MakeBwpPdcch(kDedicatedBwpId, groups, plan.symbols,
+                                    profile.coreset_interleaved(), zero_cces, false);
+  if (zero_cces != 0) *plan.initial_bwp.common.mutable_control_resource_set_zero() = zero;
+  if (profile.narrow_bwp()) plan.initial_bwp.first_ue_id = kNarrowUeId;
   return plan;
 }
 
 v1::PdcchConfig PdcchOfUe(const PdcchPlan& plan, v1::DciFormats formats, bool dedicated_bwp) {
-  const v1::PdcchConfigCommon& common = dedicated_bwp ? plan.dedicated_bwp : plan.initial_bwp;
+  const BwpPdcch& bwp = dedicated_bwp ? plan.dedicated_bwp : plan.initial_bwp;
   v1::PdcchConfig config;
-  uint32_t coreset_id = common.common_control_resource_set().control_resource_set_id();
+  uint32_t coreset_id = bwp.common.common_control_resource_set().control_resource_set_id();
   const bool common_only = formats == v1::DCI_FORMATS_FALLBACK_COMMON;
   const bool own_coreset = coreset_id == 0 && !common_only;
   if (own_coreset) {
-    coreset_id = kUeId;
-    *config.add_control_resource_set_to_add_mod_list() = plan.wide;
-    config.mutable_control_resource_set_to_add_mod_list(0)->set_control_resource_set_id(kUeId);
+    coreset_id = bwp.first_ue_id;
+    *config.add_control_resource_set_to_add_mod_list() = bwp.coreset;
+    config.mutable_control_resource_set_to_add_mod_list(0)->set_control_resource_set_id(coreset_id);
   }
 
-  // The first common candidate of level 4 lies within that of level 8, and the second may not.
-  const Candidates shared = CommonCandidates(plan.common_cces);
-  const int shared_decodes = shared[0] + shared[1] + shared[2] + shared[3];
-  const int shared_cces = std::min(plan.common_cces, 12);
-  const int cces = own_coreset ? plan.wide_cces : plan.common_cces;
+  const Candidates shared = ToCandidates(bwp.common.common_search_space_list(0).nrof_candidates());
+  const int shared_decodes = std::accumulate(shared.begin(), shared.end(), 0);
+  // At least those of one candidate of level 8 and one of level 4 beside it.
+  const int shared_cces =
+      std::max(std::min(bwp.common_cces, 12), CcesOfCommonSpace(shared, bwp.common_cces));
+  const int cces = own_coreset ? bwp.cces : bwp.common_cces;
   const int limit = phy::MaxMonitoredCces(plan.numerology);
   // Formats 0_1 and 1_1 differ in size. Two search spaces with equal candidates share their CCEs.
   const int decodes_each = formats == v1::DCI_FORMATS_ALL            ? 3
@@ -184,11 +248,12 @@ v1::PdcchConfig PdcchOfUe(const PdcchPlan& plan, v1::DciFormats formats, bool de
                    !own_coreset && cces <= limit ? limit : limit - shared_cces);
 
   const auto add = [&](int id, v1::SearchSpaceType type) {
-    *config.add_search_spaces_to_add_mod_list() = MakeSearchSpace(id, coreset_id, type, candidates);
+    *config.add_search_spaces_to_add_mod_list() =
+        MakeSearchSpace(id, coreset_id, plan.symbols.start, type, candidates);
   };
-  if (decodes_each > 1) add(kUeId, v1::SEARCH_SPACE_TYPE_UE_SPECIFIC);
+  if (decodes_each > 1) add(bwp.first_ue_id, v1::SEARCH_SPACE_TYPE_UE_SPECIFIC);
   if (formats != v1::DCI_FORMATS_NON_FALLBACK) {
-    add(kSecondUeId,
+    add(bwp.first_ue_id + 1,
         common_only ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK);
   }
   return config;

@@ -4,20 +4,38 @@
 
 #include "nrsched/v1/profile.pb.h"
 #include "phy_procs/types/prbs.h"
+#include "phy_procs/types/symbols.h"
 #include "scheduler/validation/check.h"
 
 namespace nrsched::config {
 
+// The ID of the search space of the initial BWP that also serves SI, paging and random access.
+inline constexpr int kCommonSearchSpaceId = 1;
+
+struct BwpPdcch {
+  v1::PdcchConfigCommon common;
+  // Of the CORESET of the common search space.
+  int common_cces = 0;
+  // The CORESET that spans the BWP, which has no ID yet.
+  v1::ControlResourceSet coreset;
+  int cces = 0;
+  // That of a UE's own CORESET and first search space.
+  int first_ue_id = 0;
+};
+
 struct PdcchPlan {
   int numerology = 0;
-  int symbols = 0;
-  // Of the CORESET that spans the active BWP, which has no ID yet.
-  v1::ControlResourceSet wide;
-  int wide_cces = 0;
-  // Of the CORESET of the common search space in the active BWP.
-  int common_cces = 0;
-  v1::PdcchConfigCommon initial_bwp;
-  v1::PdcchConfigCommon dedicated_bwp;
+  // Those of every CORESET but CORESET 0, which starts the slot.
+  SymbolInterval symbols;
+  // The first symbol after all CORESETs.
+  int end = 0;
+  BwpPdcch initial_bwp;
+  BwpPdcch dedicated_bwp;
+
+  // 0 without one.
+  int ZeroRbs() const {
+    return static_cast<int>(initial_bwp.common.control_resource_set_zero().nrof_rbs());
+  }
 };
 
 // The two BWPs start at the same resource block, and so does CORESET 0.

@@ -12,7 +12,7 @@ namespace {
 // Of the 12 cyclic shifts of comb 4, four ports take every third, and stay on one comb as long as
 // the first is below 6 (TS 38.211 6.4.1.4.2 and 6.4.1.4.3).
 constexpr int kSrsComb = 4;
-constexpr int kSeatsPerSymbol = kSrsComb * 3;
+constexpr int kSeatsPerComb = 3;
 
 struct SrsPlace {
   bool in_full_slots;
@@ -21,12 +21,33 @@ struct SrsPlace {
   int spacing;
 };
 
+// Cyclic shifts do not separate sequences of different lengths.
+int CombsOfBwp(const SrsDemand& demand) { return demand.two_bwps ? kSrsComb / 2 : kSrsComb; }
+int SeatsPerSymbol(const SrsDemand& demand) { return CombsOfBwp(demand) * kSeatsPerComb; }
+
+std::vector<int> SrsOffsets(const SrsDemand& demand, const SrsPlace& place, int period,
+                            const Frame& frame) {
+  const int end = frame.symbols() - demand.guard;
+  const SymbolMask symbols = SymbolsBetween(end - std::max(place.max_symbols, 0), end).mask();
+  const std::vector<int> slots = place.in_full_slots
+                                     ? frame.UplinkSlots(period, frame.symbols())
+                                     : frame.UplinkSlots(period, 1, frame.symbols() - 1);
+  const bool spares = demand.spares_pucch_slots && place.in_full_slots == frame.HasFullUplinkSlot();
+  std::vector<int> offsets;
+  for (size_t i = spares ? 1 : 0; i < slots.size(); i += spares ? 2 : 1) {
+    if (!EverMeets({period, slots[i], symbols}, demand.barred)) offsets.push_back(slots[i]);
+  }
+  return offsets;
+}
+
 }  // namespace
 
-int SrsPlan::Seats() const { return static_cast<int>(offsets.size()) * symbols * kSeatsPerSymbol; }
+int SrsPlan::Seats() const {
+  return static_cast<int>(offsets.size()) * symbols / demand.beams * SeatsPerSymbol(demand);
+}
 
-SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int ues, PrbInterval bwp,
-                const Frame& frame) {
+SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected_ues,
+                const SrsDemand& demand, const Frame& frame) {
   if (profile.no_srs()) {
     check.Absent("srs_period_slots", profile.srs_period_slots() != 0, "with no_srs");
     return {};
@@ -39,32 +60,37 @@ SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int ues, Prb
   // A special slot that must hold the PUCCH too keeps two symbols for it.
   const int special = frame.SpecialUplinkSymbols();
   const int spare = frame.HasFullUplinkSlot() ? std::min(special, 4) : std::min(special - 2, 2);
-  const int needed = (ues + kSeatsPerSymbol - 1) / kSeatsPerSymbol;
+  const int needed = demand.beams * DivideUp(demand.ues, SeatsPerSymbol(demand));
   int most_seats = 0;
   for (const SrsPlace place : {SrsPlace{false, spare, 1}, {true, 1, 2}, {true, 2, 1}}) {
     for (const int period : periods) {
-      SrsPlan plan{.period = period, .in_full_slots = place.in_full_slots, .bwp = bwp};
-      plan.offsets = place.in_full_slots ? frame.UplinkSlots(period, kSymbolsPerSlot)
-                                         : frame.UplinkSlots(period, 1, kSymbolsPerSlot - 1);
-      const int slots = (static_cast<int>(plan.offsets.size()) + place.spacing - 1) / place.spacing;
-      most_seats = std::max(most_seats, slots * place.max_symbols * kSeatsPerSymbol);
+      SrsPlan plan{.demand = demand,
+                   .period = period,
+                   .offsets = SrsOffsets(demand, place, period, frame),
+                   .in_full_slots = place.in_full_slots};
+      const int slots = DivideUp(static_cast<int>(plan.offsets.size()), place.spacing);
+      most_seats =
+          std::max(most_seats, slots * place.max_symbols / demand.beams * SeatsPerSymbol(demand));
       if (needed > slots * place.max_symbols) continue;
-      plan.symbols = (needed + slots - 1) / slots;
+      plan.symbols = DivideUp(needed, slots);
       return plan;
     }
   }
-  check.Exhausted("expected_ues", ues,
-                  absl::StrCat("the cell can have SRS resources for only ", most_seats,
-                               " UEs; give it more uplink symbols, a longer srs_period_slots, or "
+  check.Exhausted("expected_ues", expected_ues,
+                  absl::StrCat("the cell can have SRS resources for only ", most_seats, " UEs",
+                               demand.beams > 1 ? " a beam" : "",
+                               "; give it more uplink symbols, a longer srs_period_slots, or "
                                "no_srs"));
   return {};
 }
 
-v1::SrsConfig SrsOfSeat(const SrsPlan& plan, int seat, int ports, int resources) {
-  const int code = seat % kSeatsPerSymbol;
-  const int symbol = seat / kSeatsPerSymbol;
-  const int c_srs = phy::WidestSrsBandwidth(plan.bwp.length);
-  const int margin = (plan.bwp.length - phy::kSrsBandwidths[c_srs].m_srs[0]) / 2;
+v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp, int ports,
+                        int resources) {
+  const int combs = CombsOfBwp(plan.demand);
+  const int code = seat.index % SeatsPerSymbol(plan.demand);
+  const int symbol = seat.index / SeatsPerSymbol(plan.demand) * plan.demand.beams + seat.beam;
+  const int c_srs = phy::WidestSrsBandwidth(bwp.length - 2 * plan.margin);
+  const int margin = (bwp.length - phy::kSrsBandwidths[c_srs].m_srs[0]) / 2;
 
   v1::SrsConfig config;
   v1::SrsResourceSet& set = *config.add_srs_resource_set_to_add_mod_list();
@@ -75,12 +101,13 @@ v1::SrsConfig SrsOfSeat(const SrsPlan& plan, int seat, int ports, int resources)
     resource.set_srs_resource_id(id);
     resource.set_nrof_srs_ports(ports);
     resource.mutable_transmission_comb()->set_size(kSrsComb);
-    resource.mutable_transmission_comb()->set_comb_offset(code % kSrsComb);
-    resource.mutable_transmission_comb()->set_cyclic_shift(code / kSrsComb);
-    resource.mutable_resource_mapping()->set_start_position(symbol % plan.symbols);
+    resource.mutable_transmission_comb()->set_comb_offset(code % combs + (narrow_bwp ? combs : 0));
+    resource.mutable_transmission_comb()->set_cyclic_shift(code / combs);
+    resource.mutable_resource_mapping()->set_start_position(plan.demand.guard +
+                                                            symbol % plan.symbols);
     resource.mutable_resource_mapping()->set_nrof_symbols(1);
     // A shift that reaches the BWP counts from common resource block 0 (TS 38.211 6.4.1.4.3).
-    resource.set_freq_domain_shift(plan.bwp.start + margin);
+    resource.set_freq_domain_shift(bwp.start + margin);
     resource.mutable_freq_hopping()->set_c_srs(c_srs);
     resource.mutable_periodic()->set_periodicity(resources * plan.period);
     resource.mutable_periodic()->set_offset(plan.offsets[symbol / plan.symbols] + id * plan.period);

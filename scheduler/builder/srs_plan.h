@@ -1,5 +1,5 @@
-// Shares out the SRS of a cell. Each UE has a seat: a number that stands for a slot, a symbol, a
-// comb and the cyclic shifts of four ports. The layout is our own choice.
+// Shares out the SRS of a cell. A seat stands for a slot, a symbol, a comb and the cyclic shifts of
+// four ports. The layout is our own choice.
 #pragma once
 
 #include <vector>
@@ -7,26 +7,45 @@
 #include "nrsched/v1/srs_config.pb.h"
 #include "phy_procs/types/prbs.h"
 #include "scheduler/builder/frame.h"
+#include "scheduler/builder/seat.h"
 
 namespace nrsched::config {
 
+struct SrsDemand {
+  // Of each beam. The beams take the symbols in turn.
+  int ues = 0;
+  int beams = 1;
+  // Each seat has a second comb, for the narrow BWP.
+  bool two_bwps = false;
+  // So many symbols at the end of the slot stay empty.
+  int guard = 0;
+  // Every second slot with PUCCH stays without SRS.
+  bool spares_pucch_slots = false;
+  std::vector<Recurring> barred;
+};
+
 struct SrsPlan {
+  SrsDemand demand;
   // 0 in a cell without SRS.
   int period = 0;
   std::vector<int> offsets;
-  // The last so many of the slot.
+  // The last so many before the guard.
   int symbols = 0;
   // Else in special slots.
   bool in_full_slots = false;
-  PrbInterval bwp;
+  // So many resource blocks at each edge of a BWP are not sounded.
+  int margin = 0;
 
+  // Of each beam.
   int Seats() const;
 };
 
-SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int ues, PrbInterval bwp,
-                const Frame& frame);
+// `expected_ues` is for the refusal.
+SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected_ues,
+                const SrsDemand& demand, const Frame& frame);
 
 // Two resources take turns in the seat, each with twice the plan's period.
-v1::SrsConfig SrsOfSeat(const SrsPlan& plan, int seat, int ports, int resources);
+v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp, int ports,
+                        int resources);
 
 }  // namespace nrsched::config

@@ -1,35 +1,54 @@
-// Chooses a cell's time-domain allocation rows and values of K1 and K2, so that every downlink slot
-// can be acknowledged and every uplink slot granted. Times allow for multiplexing (TS 38.213 9.2.5)
-// from the first uplink symbol of a slot.
+// Chooses the time-domain allocation rows of a cell and of its UEs.
 #pragma once
 
 #include <vector>
 
-#include "scheduler/builder/frame.h"
-#include "scheduler/builder/srs_plan.h"
-#include "scheduler/validation/convert.h"
+#include "scheduler/builder/slot_offsets.h"
 
 namespace nrsched::config {
 
-struct TimeDemand {
-  int coreset_symbols = 0;
-  int timing_advance_us = 0;
-  // The first symbol of the PUCCH, in the slots in which it is uplink.
-  int pucch_start = 0;
+// The symbols before which PUSCH rows end.
+struct PuschEnds {
+  // In a full slot: before what recurs in some of those slots, and as late as any may.
+  int early = 0;
+  int late = 0;
+  // Before the SRS of a special slot.
+  int special = 0;
 };
 
 struct TimePlan {
+  TimeDemand demand;
+  PuschEnds pusch_ends;
+  // The common lists.
   std::vector<TimeRow> pdsch;
   std::vector<TimeRow> pusch;
-  // Those, followed by mini-slots.
-  std::vector<TimeRow> pdsch_with_type_b;
-  std::vector<TimeRow> pusch_with_type_b;
-  // Ascending.
-  std::vector<int> k1;
+  bool has_msg3_rows = false;
+  std::vector<TimeRow> pdsch_mini_slots;
+  std::vector<TimeRow> pusch_mini_slots;
+  K1Values k1;
 };
 
-// A list is empty if the pattern and the timing advance allow nothing.
-TimePlan PlanTimes(const TimeDemand& demand, const SrsPlan& srs, const Frame& frame);
+// These two leave a list empty if the pattern and the timing advance allow nothing. The first needs
+// the plan's `demand`, and the second its `pusch_ends` too.
+void PlanPdschRows(const Frame& frame, TimePlan& plan);
+void PlanUplinkTimes(const Frame& frame, const std::vector<int>& response_slots, TimePlan& plan);
+
+void AddPdschRowEndingAt(int symbol, TimePlan& plan);
+
+struct PdschRowDemand {
+  bool mini_slots = false;
+  // Its DM-RS misses the LTE CRS even in a row up to the end of the slot.
+  bool whole_slots = false;
+  bool from_symbol_0 = false;
+  // Each gets rows that reach the slots with a K0 of at least that.
+  std::vector<int> least_k0s;
+};
+
+// The common rows, and those that the UE needs beside them.
+std::vector<TimeRow> PdschRowsOfUe(const TimePlan& plan, const Frame& frame,
+                                   const PdschRowDemand& demand);
+std::vector<TimeRow> PuschRowsOfUe(const TimePlan& plan, const Frame& frame, int least_k2,
+                                   bool mini_slots);
 
 // `rows`, followed by those of the longest with 2, 4, 8 ... and `most` repetitions.
 std::vector<TimeRow> WithRepetitions(std::vector<TimeRow> rows, int most);

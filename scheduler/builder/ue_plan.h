@@ -1,14 +1,13 @@
 // A UE's configuration, from its profile and its seat in a built cell.
 #pragma once
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "scheduler/builder/cell_plan.h"
 
 namespace nrsched::config {
 
-absl::Status CheckUeProfile(const v1::UeProfile& profile, const CellPlan& plan);
-
-// For a profile that has passed, and a seat that the plans of SR, CSI and SRS all have.
-v1::UeConfig BuildUe(const v1::UeProfile& profile, const CellPlan& plan, int seat);
+// For a profile with its defaults that has passed CheckUeProfile(), and a seat that the plans of
+// SR, CSI and SRS all have. It refuses what only the finished configuration shows.
+absl::StatusOr<v1::UeConfig> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat);
 
 }  // namespace nrsched::config

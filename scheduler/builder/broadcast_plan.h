@@ -1,0 +1,26 @@
+// Finds slots for paging and SI messages. A broadcast PDSCH is rate-matched around nothing, so each
+// gets a slot without CSI-RS or another broadcast.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "scheduler/builder/cell_plan.h"
+
+namespace nrsched::config {
+
+// TS 38.331 5.2.1.
+inline constexpr int kLargestSiBytes = 372;
+
+// The bytes that the best of `rows` carries in a slot with QPSK, in the resource blocks of CORESET
+// 0. 0 if the slot is set aside for something else.
+int BroadcastRoom(const CellPlan& plan, const std::vector<TimeRow>& rows, int slot);
+
+// The room to look for: first most of what the cell's best slot has, then only what is needed.
+std::array<int, 2> AmpleThenNeeded(const CellPlan& plan, const std::vector<TimeRow>& rows,
+                                   int bytes);
+
+void PlanPaging(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
+void PlanSiMessages(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
+
+}  // namespace nrsched::config

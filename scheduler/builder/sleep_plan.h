@@ -1,0 +1,15 @@
+// Chooses when a UE is awake under DRX, and when it has its measurement gaps.
+#pragma once
+
+#include "scheduler/builder/cell_plan.h"
+
+namespace nrsched::config {
+
+// Adds DRX and gaps to a configuration that is complete otherwise; `uplink` is one of its BWPs. The
+// on duration holds downlink slots, the CSI report and the SRS, and the gaps miss the SR, the on
+// duration and the reference signals, each as far as they can. UEs take equally good offsets in
+// turn.
+void PlanSleep(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
+               const v1::BwpUplinkDedicated& uplink, v1::UeConfig& config);
+
+}  // namespace nrsched::config

@@ -1,0 +1,65 @@
+// Chooses values of K0, K1 and K2, so that every downlink slot can be granted and acknowledged and
+// every uplink slot granted. Times allow for multiplexing (TS 38.213 9.2.5) from the first uplink
+// symbol of a slot.
+#pragma once
+
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "phy_procs/timing/processing_time.h"
+#include "scheduler/builder/frame.h"
+#include "scheduler/validation/convert.h"
+
+namespace nrsched::config {
+
+struct TimeDemand {
+  // The first symbol after the CORESETs.
+  int coreset_end = 0;
+  int timing_advance_us = 0;
+  bool lte_crs = false;
+  // Of K1 and K2.
+  int least_offset = 0;
+};
+
+struct K1Values {
+  // The most useful first.
+  std::vector<int> values;
+  // So many of them serve every slot; the others spread the HARQ-ACKs.
+  size_t needed = 0;
+};
+
+TimeRow MakeRow(int slot_offset, MappingType type, int start, int length);
+
+class OffsetPlanner {
+ public:
+  OffsetPlanner(const TimeDemand& demand, const Frame& frame) : demand_(demand), frame_(frame) {}
+
+  // The row that takes a slot from the CORESET up to symbol `end`, if at least two are left.
+  std::optional<TimeRow> PdschRow(int slot, int end = kSymbolsPerSlot) const;
+
+  // Each of these returns up to `most` values from `least` on.
+  // For the slots whose PdschRow() is `row`.
+  std::set<int> K0(const TimeRow& row, int end, int least, size_t most) const;
+  // For the slots with exactly this many uplink symbols.
+  std::set<int> K2(int uplink_symbols, int least, size_t most) const;
+  // That take Msg3 from a response in one of `slots` to such a slot (TS 38.213 8.3).
+  std::set<int> Msg3K2(const std::vector<int>& slots, int uplink_symbols, size_t most) const;
+
+  // For the slots with at least this many uplink symbols.
+  K1Values K1(int uplink_symbols) const;
+
+ private:
+  // For each slot that needs a slot offset, those that would do, ascending.
+  using Choices = std::vector<std::vector<int>>;
+
+  static std::set<int> CoverSlots(Choices choices, size_t most);
+  bool HasPdcch(int slot) const;
+  bool InTime(int slot, int end, int symbols, int offset, int start) const;
+  Choices K1Choices(int uplink_symbols, int (*processing)(int, const phy::PdschTiming&)) const;
+
+  const TimeDemand& demand_;
+  const Frame& frame_;
+};
+
+}  // namespace nrsched::config

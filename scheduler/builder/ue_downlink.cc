@@ -1,0 +1,140 @@
+#include "scheduler/builder/ue_downlink.h"
+
+#include <algorithm>
+#include <string>
+
+#include "phy_procs/timing/bwp_switch.h"
+#include "scheduler/builder/downlink_signals.h"
+#include "scheduler/builder/ue_profile.h"
+#include "scheduler/builder/ue_pucch.h"
+
+namespace nrsched::config {
+namespace {
+
+void SetBundling(const v1::UeProfile& ue, PrbInterval bwp, v1::PdschConfig& pdsch) {
+  pdsch.set_vrb_to_prb_interleaver(ue.vrb_to_prb_interleaver());
+  if (ue.prb_bundling() == v1::PRB_BUNDLING_DYNAMIC) {
+    v1::PdschConfig::DynamicBundling& bundling = *pdsch.mutable_dynamic_bundling();
+    bundling.set_bundle_size_set1(v1::PRB_BUNDLE_SIZE_WIDEBAND);
+    if (AllowsBundlesOfFour(ue, bwp)) bundling.set_bundle_size_set2(v1::PRB_BUNDLE_SIZE_N4);
+  } else if (ue.prb_bundling() != 0) {
+    pdsch.mutable_static_bundling()->set_bundle_size(ue.prb_bundling() == v1::PRB_BUNDLING_N4
+                                                         ? v1::PRB_BUNDLE_SIZE_N4
+                                                         : v1::PRB_BUNDLE_SIZE_WIDEBAND);
+  }
+}
+
+void SetZpCsiRs(const v1::UeProfile& ue, const v1::CellConfig& cell, v1::PdschConfig& pdsch) {
+  *pdsch.mutable_zp_csi_rs_resource_to_add_mod_list() = cell.zp_csi_rs_resources();
+  v1::PdschConfig::ZpCsiRsResourceSet* set = pdsch.mutable_p_zp_csi_rs_resource_set();
+  set->add_zp_csi_rs_resource_id_list(0);
+  if (cell.zp_csi_rs_resources_size() == 1) return;
+  if (ue.neighbour_zp_csi_rs() == v1::ZP_CSI_RS_TYPE_SEMI_PERSISTENT) {
+    set = pdsch.add_sp_zp_csi_rs_resource_sets_to_add_mod_list();
+    set->set_zp_csi_rs_resource_set_id(1);
+  } else if (ue.neighbour_zp_csi_rs() == v1::ZP_CSI_RS_TYPE_APERIODIC) {
+    pdsch.mutable_zp_csi_rs_resource_to_add_mod_list(1)->clear_periodicity_and_offset();
+    set = pdsch.add_aperiodic_zp_csi_rs_resource_sets_to_add_mod_list();
+    set->set_zp_csi_rs_resource_set_id(1);
+  }
+  set->add_zp_csi_rs_resource_id_list(1);
+}
+
+// The bitmaps themselves are in the ServingCellConfig.
+void SetRateMatching(const v1::UeProfile& ue, const v1::CellConfig& cell,
+                     v1::BwpDownlinkDedicated& bwp) {
+  v1::PdschConfig& pdsch = *bwp.mutable_pdsch_config();
+  if (ue.rate_matching() == v1::RATE_MATCHING_GROUPS) {
+    pdsch.mutable_rate_match_pattern_group1()->add_cell_level(0);
+    if (cell.rate_match_patterns_size() > 1) {
+      pdsch.mutable_rate_match_pattern_group2()->add_cell_level(1);
+    }
+  }
+  if (ue.coreset_rate_matching()) {
+    pdsch.add_rate_match_pattern_to_add_mod_list()->set_control_resource_set(
+        bwp.pdcch_config().search_spaces_to_add_mod_list(0).control_resource_set_id());
+  }
+}
+
+// TS 38.214 5.2.2.1.
+int CqiTableFor(v1::McsTable table) {
+  switch (table) {
+    case v1::MCS_TABLE_QAM256:
+      return 2;
+    case v1::MCS_TABLE_QAM64_LOW_SE:
+      return 3;
+    case v1::MCS_TABLE_QAM1024:
+      return 4;
+    default:
+      return 1;
+  }
+}
+
+}  // namespace
+
+std::vector<TimeRow> OwnPdschRows(const v1::UeProfile& ue, const CellPlan& plan) {
+  if (ue.default_tdra_tables()) return {};
+  PdschRowDemand demand{.mini_slots = ue.mapping_type_b(),
+                        .whole_slots = plan.dmrs_position == 0 ||
+                                       (plan.dmrs_position == 1 && ue.additional_dmrs_dl_alt()),
+                        .from_symbol_0 = ue.coreset_rate_matching()};
+  const int offset = static_cast<int>(ue.minimum_scheduling_offset());
+  if (offset != 0) demand.least_k0s.push_back(offset);
+  if (ue.bwp_inactivity_timer() != 0) {
+    const int type = static_cast<int>(ue.bwp_switching_delay());
+    demand.least_k0s.push_back(
+        std::max(offset, phy::BwpSwitchDelaySlots(plan.frame.numerology, type)));
+  }
+  std::vector<TimeRow> rows = PdschRowsOfUe(plan.times, plan.frame, demand);
+  if (rows == plan.times.pdsch) rows.clear();
+  return rows;
+}
+
+v1::BwpDownlinkDedicated DownlinkOfUe(const v1::UeProfile& ue, const CellPlan& plan,
+                                      bool dedicated_bwp) {
+  v1::BwpDownlinkDedicated bwp;
+  *bwp.mutable_pdcch_config() = PdcchOfUe(plan.pdcch, ue.dci_formats(), dedicated_bwp);
+  v1::PdschConfig& pdsch = *bwp.mutable_pdsch_config();
+  pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a()->set_dmrs_additional_position(
+      plan.dmrs_position);
+  *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b() =
+      pdsch.dmrs_downlink_for_pdsch_mapping_type_a();
+  pdsch.set_resource_allocation(ue.resource_allocation());
+  pdsch.set_rbg_size(ue.rbg_size());
+  pdsch.set_mcs_table(ue.dl_mcs_table());
+  AddRows(OwnPdschRows(ue, plan), *pdsch.mutable_pdsch_time_domain_allocation_list());
+  if (ue.minimum_scheduling_offset() != 0) {
+    pdsch.add_minimum_scheduling_offset_k0(ue.minimum_scheduling_offset());
+  }
+  SetBundling(ue, dedicated_bwp ? plan.active_bwp : plan.initial_bwp, pdsch);
+  SetZpCsiRs(ue, plan.cell, pdsch);
+  SetRateMatching(ue, plan.cell, bwp);
+  return bwp;
+}
+
+// The CSI-RS is that of the seat's beam. Every set has ID 0; resource setting 0 is the channel's
+// and 1 the interference's.
+v1::CsiMeasConfig CsiOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat, int layers) {
+  v1::CsiMeasConfig csi;
+  *csi.add_nzp_csi_rs_resource_to_add_mod_list() = plan.cell.nzp_csi_rs_resources(seat.beam);
+  csi.add_nzp_csi_rs_resource_set_to_add_mod_list()->add_nzp_csi_rs_resources(seat.beam);
+  *csi.add_csi_im_resource_to_add_mod_list() = CsiImOf(plan.cell);
+  csi.add_csi_im_resource_set_to_add_mod_list()->add_csi_im_resources(0);
+  csi.add_csi_resource_config_to_add_mod_list()->add_nzp_csi_rs_resource_set_list(0);
+  v1::CsiResourceConfig& interference = *csi.add_csi_resource_config_to_add_mod_list();
+  interference.set_csi_resource_config_id(1);
+  interference.add_csi_im_resource_set_list(0);
+
+  v1::CsiReportConfig& report = *csi.add_csi_report_config_to_add_mod_list();
+  report.set_csi_im_resources_for_interference(1);
+  *report.mutable_periodic() = CsiReportOfSeat(plan.pucch, seat);
+  report.set_report_quantity(v1::REPORT_QUANTITY_CRI_RI_PMI_CQI);
+  report.set_cqi_table(CqiTableFor(ue.dl_mcs_table()));
+  if (plan.cell.nrof_dl_ports() > 1) {
+    report.mutable_codebook_config()->mutable_type_i_single_panel()->set_ri_restriction(
+        std::string(8 - layers, '0') + std::string(layers, '1'));
+  }
+  return csi;
+}
+
+}  // namespace nrsched::config

@@ -1,0 +1,140 @@
+#include "scheduler/builder/ue_pucch.h"
+
+#include <algorithm>
+
+#include "phy_procs/uci/payload.h"
+
+namespace nrsched::config {
+namespace {
+
+constexpr int kSrResourceId = 2 * kResourcesPerSet;
+constexpr int kCsiResourceId = kSrResourceId + 1;
+
+void AddPucchResource(const phy::PucchResource& resource, int id, v1::PucchConfig& config) {
+  v1::PucchResource& message = *config.add_resource_to_add_mod_list();
+  message.set_pucch_resource_id(id);
+  message.set_starting_prb(resource.prbs.start);
+  const auto timed = [&resource](auto* format) {
+    format->set_nrof_symbols(resource.symbols.length);
+    format->set_starting_symbol_index(resource.symbols.start);
+    return format;
+  };
+  switch (resource.format) {
+    case phy::PucchFormat::kFormat0:
+      timed(message.mutable_format0())->set_initial_cyclic_shift(resource.initial_cyclic_shift);
+      break;
+    case phy::PucchFormat::kFormat1:
+      timed(message.mutable_format1())->set_initial_cyclic_shift(resource.initial_cyclic_shift);
+      message.mutable_format1()->set_time_domain_occ(resource.time_domain_occ);
+      break;
+    case phy::PucchFormat::kFormat2:
+      timed(message.mutable_format2())->set_nrof_prbs(resource.prbs.length);
+      break;
+    case phy::PucchFormat::kFormat3:
+      timed(message.mutable_format3())->set_nrof_prbs(resource.prbs.length);
+      break;
+    case phy::PucchFormat::kFormat4:
+      timed(message.mutable_format4())->set_occ_length(resource.occ_length);
+      message.mutable_format4()->set_occ_index(resource.occ_index);
+      break;
+  }
+}
+
+void AddAckSet(const PucchPool& pool, int turn, int set_id, v1::PucchConfig& config) {
+  v1::PucchResourceSet& set = *config.add_resource_set_to_add_mod_list();
+  set.set_pucch_resource_set_id(set_id);
+  for (int i = 0; i < std::min(kResourcesPerSet, pool.size()); ++i) {
+    const int id = set_id * kResourcesPerSet + i;
+    AddPucchResource(pool.Resource((turn * kResourcesPerSet + i) % pool.size()), id, config);
+    set.add_resource_list(id);
+  }
+}
+
+// Raises the code rate of the pool's format until a resource holds `bits`. Returns whether it does.
+bool ConfigureFormat(const PucchPool& pool, int bits, v1::PucchConfig& config) {
+  v1::PucchFormatConfig& format =
+      pool.format == phy::PucchFormat::kFormat2   ? *config.mutable_format2()
+      : pool.format == phy::PucchFormat::kFormat3 ? *config.mutable_format3()
+                                                  : *config.mutable_format4();
+  format.set_simultaneous_harq_ack_csi(true);
+  for (const int rate : {kPucchRateX100, 45, 60, 80}) {
+    format.set_max_code_rate(std::max(format.max_code_rate(), static_cast<float>(rate) / 100));
+    if (phy::PucchCapacity(pool.Resource(0), rate) >= bits) return true;
+  }
+  return false;
+}
+
+// No type-1 codebook is larger: a bit for each K1 that leads back to a slot that is not all uplink
+// (TS 38.213 9.1.2.1).
+int LargestType1Codebook(const std::vector<int>& k1s, const Frame& frame) {
+  int largest = 0;
+  for (const int slot : frame.UplinkSlots(frame.period(), 1)) {
+    const auto may_have_pdsch = [&](int k1) {
+      return frame.paired || frame.UplinkSymbols(slot + frame.SlotsIn(20) - k1) < frame.symbols();
+    };
+    largest = std::max(largest, static_cast<int>(std::ranges::count_if(k1s, may_have_pdsch)));
+  }
+  return largest;
+}
+
+// Resources of format 3 or 4 take whole resource blocks of the pool of format 2.
+PucchPool LargeAckPool(const PucchPool& shared, uint32_t format, int bits) {
+  if (format <= 2) return shared;
+  PucchPool pool = CodedPool(static_cast<phy::PucchFormat>(format), bits, shared.symbols);
+  pool.first_prb = shared.first_prb;
+  pool.width = std::min(pool.width, shared.prbs());
+  pool.columns = shared.prbs() / pool.width;
+  return pool;
+}
+
+// Seats run through the slots first, so that every slot has about as many.
+void SetPucchTiming(const PeriodicPucch& spread, int beam, int turn,
+                    v1::PeriodicityAndOffset& timing) {
+  timing.set_periodicity(spread.period);
+  timing.set_offset(spread.offsets[beam][turn % spread.turns()]);
+}
+
+}  // namespace
+
+v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
+                          Seat seat) {
+  const PucchPlan& plan = cell.pucch;
+  std::vector<int> k1s = cell.times.k1.values;
+  int ack_bits = plan.ack_bits;
+  if (ue.semi_static_harq_ack()) {
+    while (k1s.size() > cell.times.k1.needed && LargestType1Codebook(k1s, cell.frame) > ack_bits) {
+      k1s.pop_back();
+    }
+    ack_bits = std::max(LargestType1Codebook(k1s, cell.frame), 3);
+  }
+  std::ranges::sort(k1s);
+  v1::PucchConfig config;
+  for (const int k1 : k1s) config.add_dl_data_to_ul_ack(k1);
+
+  const int bits = ack_bits + plan.joining_bits;
+  const PucchPool large = LargeAckPool(plan.ack_set1, ue.harq_ack_pucch_format(), bits);
+  if (!ConfigureFormat(large, bits, config)) {
+    check.Fail("harq_ack_pucch_format", static_cast<int>(large.format),
+               absl::StrCat("one that holds ", bits, " bits in the symbols of the cell's PUCCH"),
+               "TS 38.213 9.2.5.2");
+  }
+  ConfigureFormat(plan.csi.pool, plan.csi_bits, config);
+  AddAckSet(plan.ack_set0, seat.beam + seat.index, 0, config);
+  AddAckSet(large, seat.beam + seat.index, 1, config);
+  AddPucchResource(plan.sr.pool.Resource(seat.index / plan.sr.turns()), kSrResourceId, config);
+  AddPucchResource(plan.csi.pool.Resource(seat.index / plan.csi.turns()), kCsiResourceId, config);
+  v1::SchedulingRequestResourceConfig& sr =
+      *config.add_scheduling_request_resource_to_add_mod_list();
+  sr.set_resource(kSrResourceId);
+  SetPucchTiming(plan.sr, seat.beam, seat.index, *sr.mutable_periodicity_and_offset());
+  return config;
+}
+
+v1::CsiReportConfig::Periodic CsiReportOfSeat(const PucchPlan& plan, Seat seat) {
+  v1::CsiReportConfig::Periodic report;
+  report.set_pucch_resource(kCsiResourceId);
+  SetPucchTiming(plan.csi, seat.beam, seat.index + 1, *report.mutable_report_slot_config());
+  return report;
+}
+
+}  // namespace nrsched::config

@@ -1,0 +1,14 @@
+// A UE's PUCCH resources and values of K1.
+#pragma once
+
+#include "scheduler/builder/cell_plan.h"
+
+namespace nrsched::config {
+
+// The same in each of the UE's BWPs, which start at the same resource block.
+v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
+                          Seat seat);
+
+v1::CsiReportConfig::Periodic CsiReportOfSeat(const PucchPlan& plan, Seat seat);
+
+}  // namespace nrsched::config
