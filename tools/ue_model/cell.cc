@@ -67,6 +67,34 @@ void AppendPattern(const v1::TddUlDlPattern& pattern, Cell& cell, Requirements& 
   }
 }
 
+// TS 38.213 4.1, counted from the start of the half frame.
+int SsbFirstSymbol(v1::SsbPattern pattern, int index) {
+  constexpr int kOfFour[] = {4, 8, 16, 20};
+  if (pattern == v1::SSB_PATTERN_CASE_B) return kOfFour[index % 4] + 28 * (index / 4);
+  // Case D leaves out every fifth n.
+  if (pattern == v1::SSB_PATTERN_CASE_D) return kOfFour[index % 4] + 28 * (index / 4 + index / 16);
+  return (index % 2 == 0 ? 2 : 8) + 14 * (index / 2);
+}
+
+void PlaceSsbs(Cell& cell, Requirements& require) {
+  const v1::ServingCellConfigCommon& common = cell.common();
+  const v1::FrequencyInfoDl& frequency = common.downlink_config_common().frequency_info_dl();
+  const std::string& positions = common.ssb_positions_in_burst();
+  cell.ssbs_by_slot.resize(1);
+  if (positions.find('1') == std::string::npos) return;
+  cell.ssbs_by_slot.resize(common.ssb_periodicity_serving_cell() << cell.mu);
+  const int first = frequency.ssb_first_subcarrier() / 12;
+  const int end = CeilDiv(frequency.ssb_first_subcarrier() + 240, 12);
+  for (int index = 0; index < std::ssize(positions); ++index) {
+    if (positions[index] != '1') continue;
+    const int symbol = SsbFirstSymbol(frequency.ssb_pattern(), index);
+    if (!require.InRange("an SSB's slot", symbol / kSymbols, 0, (5 << cell.mu) - 1)) return;
+    cell.beams.push_back(index);
+    cell.ssbs_by_slot[symbol / kSymbols].push_back(
+        {index, symbol % kSymbols, {first, end - first}});
+  }
+}
+
 }  // namespace
 
 CsiRs MakeCsiRs(const v1::NzpCsiRsResource& resource, Requirements& require) {
@@ -92,14 +120,15 @@ absl::StatusOr<Cell> Cell::Create(const v1::CellConfig& config) {
 
   Requirements require;
   const uint32_t scs = dl.subcarrier_spacing();
-  require.That(scs == 15 || scs == 30 || scs == 60,
-               absl::StrCat("subcarrier_spacing is ", scs, "; allowed: 15, 30, 60"));
+  require.That(scs == 15 || scs == 30 || scs == 60 || scs == 120,
+               absl::StrCat("subcarrier_spacing is ", scs, "; allowed: 15, 30, 60, 120"));
   require.InRange("the uplink's subcarrier_spacing", ul.subcarrier_spacing(), scs, scs);
   require.InRange("the downlink's carrier_bandwidth", dl.carrier_bandwidth(), 1, kMaxRbs);
   require.InRange("the uplink's carrier_bandwidth", ul.carrier_bandwidth(), 1, kMaxRbs);
   require.InRange("phys_cell_id", common.phys_cell_id(), 0, 1007);
   require.InRange("dmrs_type_a_position", common.dmrs_type_a_position(), 2, 3);
-  require.InRange("ssb_positions_in_burst's length", common.ssb_positions_in_burst().size(), 0, 8);
+  require.InRange("ssb_positions_in_burst's length", common.ssb_positions_in_burst().size(), 0,
+                  scs == 120 ? 64 : 8);
   if (common.ssb_positions_in_burst().find('1') != std::string::npos) {
     require.InRange("ssb_periodicity_serving_cell", common.ssb_periodicity_serving_cell(), 5, 160);
     require.InRange("ssb_first_subcarrier", frequency.ssb_first_subcarrier(), 0,
@@ -119,6 +148,22 @@ absl::StatusOr<Cell> Cell::Create(const v1::CellConfig& config) {
     require.That(cell.tdd() && (20 << cell.mu) % cell.formats.size() == 0,
                  "the TDD period does not divide 20 ms");
   }
+  if (common.downlink_config_common()
+          .initial_downlink_bwp()
+          .generic_parameters()
+          .extended_cyclic_prefix()) {
+    require.That(scs == 60 && !cell.tdd(),
+                 "extended_cyclic_prefix needs 60 kHz and paired spectrum");
+    cell.symbols_per_slot = 12;
+  }
+  PlaceSsbs(cell, require);
+  for (const v1::RateMatchPattern& pattern : config.rate_match_patterns()) {
+    cell.patterns.push_back(
+        MakeReservedPattern(pattern, 0, cell.mu, cell.symbols_per_slot, require));
+  }
+  if (common.has_lte_crs_to_match_around()) {
+    cell.lte_crs = LteCrsRes(common.lte_crs_to_match_around(), require);
+  }
   for (const auto& nzp : config.nzp_csi_rs_resources()) {
     cell.csi_rs.push_back(MakeCsiRs(nzp, require));
   }
@@ -135,22 +180,8 @@ Symbols Cell::NoTransmission(int64_t slot) const {
   return tdd() ? formats[slot % formats.size()].downlink | SsbSymbols(slot) : 0;
 }
 
-std::vector<Ssb> Cell::Ssbs(int64_t slot) const {
-  const std::string& positions = common().ssb_positions_in_burst();
-  const v1::FrequencyInfoDl& frequency = common().downlink_config_common().frequency_info_dl();
-  std::vector<Ssb> ssbs;
-  for (int index = 0; index < std::ssize(positions); ++index) {
-    if (positions[index] != '1') continue;
-    constexpr int kCaseB[] = {4, 8, 16, 20};
-    const int symbol = frequency.ssb_pattern() == v1::SSB_PATTERN_CASE_B
-                           ? kCaseB[index % 4] + 28 * (index / 4)
-                           : (index % 2 == 0 ? 2 : 8) + 14 * (index / 2);
-    if (slot % (common().ssb_periodicity_serving_cell() << mu) != symbol / kSymbols) continue;
-    const int first = frequency.ssb_first_subcarrier() / 12;
-    const int end = CeilDiv(frequency.ssb_first_subcarrier() + 240, 12);
-    ssbs.push_back({index, symbol % kSymbols, {first, end - first}});
-  }
-  return ssbs;
+const std::vector<Ssb>& Cell::Ssbs(int64_t slot) const {
+  return ssbs_by_slot[slot % ssbs_by_slot.size()];
 }
 
 Symbols Cell::SsbSymbols(int64_t slot) const {
@@ -165,6 +196,10 @@ bool Cell::Occurs(const CsiRs& resource, int64_t slot) const {
 
 int64_t Cell::Time(int64_t slot, int symbol) const {
   const int64_t symbols = slot * kSymbols + symbol;
+  if (extended_cp()) {
+    const int64_t whole = symbols / kSymbols * 12 + std::min<int64_t>(symbols % kSymbols, 12);
+    return (whole * (2048 + 512) * 64) >> mu;
+  }
   const int per_half_subframe = 7 << mu;
   const int64_t long_prefixes = (symbols + per_half_subframe - 1) / per_half_subframe;
   return symbols * Duration(1) + long_prefixes * 16 * 64;

@@ -1,4 +1,4 @@
-// What every UE knows of a cell: its time base, slot formats, SSBs and CSI-RS.
+// What every UE knows of a cell: its time base, slot formats, SSBs and reserved REs.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "nrsched/v1/cell_config.pb.h"
 #include "tools/ue_model/requirements.h"
+#include "tools/ue_model/reserved.h"
 #include "tools/ue_model/resources.h"
 
 namespace nrsched::ue_model {
@@ -35,6 +36,8 @@ struct Cell {
 
   const v1::ServingCellConfigCommon& common() const { return config.serving_cell_config_common(); }
   bool tdd() const { return !formats.empty(); }
+  bool fr2() const { return mu == 3; }
+  bool extended_cp() const { return symbols_per_slot < kSymbols; }
   int slots_per_frame() const { return 10 << mu; }
 
   // The symbols that TS 38.213 11.1 closes to a direction; none in paired spectrum.
@@ -42,13 +45,13 @@ struct Cell {
   Symbols NoTransmission(int64_t slot) const;
 
   // TS 38.213 4.1. Own choice: a burst is in the first half frame of its period.
-  std::vector<Ssb> Ssbs(int64_t slot) const;
+  const std::vector<Ssb>& Ssbs(int64_t slot) const;
   Symbols SsbSymbols(int64_t slot) const;
 
   bool Occurs(const CsiRs& resource, int64_t slot) const;
 
   // When a symbol's cyclic prefix starts, in units of T_c (TS 38.211 5.3.1). Symbol 14 is the next
-  // slot's first.
+  // slot's first, and with the extended cyclic prefix so are 12 and 13.
   int64_t Time(int64_t slot, int symbol) const;
   // The length of so many symbols in a processing time (TS 38.214 5.3).
   int64_t Duration(int symbols) const { return (int64_t{symbols} * (2048 + 144) * 64) >> mu; }
@@ -60,13 +63,20 @@ struct Cell {
 
   v1::CellConfig config;
   int mu = 0;
+  int symbols_per_slot = kSymbols;
   int dl_rbs = 0;
   int ul_rbs = 0;
   // In units of T_c.
   int64_t timing_advance = 0;
   // One TDD period.
   std::vector<SlotFormat> formats;
+  // The indices of the transmitted SSBs, and the SSBs of each slot of one period.
+  std::vector<int> beams;
+  std::vector<std::vector<Ssb>> ssbs_by_slot;
   std::vector<CsiRs> csi_rs;
+  // CellConfig.rate_match_patterns and lte_crs_to_match_around.
+  std::vector<ReservedPattern> patterns;
+  std::vector<Res> lte_crs;
 };
 
 }  // namespace nrsched::ue_model

@@ -8,45 +8,63 @@ struct Use {
   const char* name = "";
   uint32_t rnti = 0;
   Res res;
-  const Assignment* pdsch = nullptr;
+  const ReceivedPdsch* pdsch = nullptr;
   const v1::PucchPdu* pucch = nullptr;
   const v1::SrsPdu* srs = nullptr;
   // Bit n is set if it may use cyclic shift n.
   uint32_t cyclic_shifts = 0;
-  // A zero-power CSI-RS.
+  // Nothing is sent on a zero-power CSI-RS or a reserved pattern.
   bool silent = false;
+  bool csi_rs = false;
+  bool prach = false;
 };
 
 std::vector<Use> DownlinkUses(const Cell& cell, int64_t slot, const v1::SlotDecision& decision,
-                              const std::vector<const Assignment*>& pdschs) {
+                              const std::vector<ReceivedPdsch>& pdschs) {
   std::vector<Use> uses;
+  for (const Res& crs : cell.lte_crs) {
+    // In unpaired spectrum it pauses for the uplink.
+    Use& use = uses.emplace_back(Use{"LTE CRS", 0, crs});
+    for (int l = 0; l < kSymbols; ++l) {
+      if (cell.tdd() && !Has(cell.formats[slot % cell.formats.size()].downlink, l)) {
+        use.res.subcarriers[l] = 0;
+      }
+    }
+  }
+  for (const ReservedPattern& pattern : cell.patterns) {
+    uses.push_back({.name = "reserved pattern", .res = pattern.In(slot), .silent = true});
+  }
   for (const Ssb& ssb : cell.Ssbs(slot)) uses.push_back({"SSB", 0, ssb.res()});
   for (const CsiRs& resource : cell.csi_rs) {
     if (!cell.Occurs(resource, slot)) continue;
-    uses.push_back({.name = "CSI-RS", .res = resource.res, .silent = resource.zero_power});
+    uses.push_back(
+        {.name = "CSI-RS", .res = resource.res, .silent = resource.zero_power, .csi_rs = true});
   }
   for (const auto* list : {&decision.dl_pdcchs(), &decision.ul_pdcchs()}) {
     for (const v1::PdcchPdu& pdu : *list) {
       uses.push_back({"PDCCH", pdu.rnti(), {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
     }
   }
-  for (const Assignment* pdsch : pdschs) {
-    uses.push_back({"PDSCH", pdsch->pdu.rnti(), pdsch->res(), pdsch});
-  }
+  for (const ReceivedPdsch& pdsch : pdschs)
+    uses.push_back({"PDSCH", pdsch.rnti, pdsch.res, &pdsch});
   return uses;
 }
 
 // `later` comes after `earlier` in DownlinkUses, so it is a PDSCH if either is.
 bool CollideInDownlink(const Use& earlier, const Use& later) {
   if (!earlier.res.Meets(later.res)) return false;
-  if (later.pdsch == nullptr) return !earlier.silent && !later.silent;
-  std::vector<Res> unused = later.pdsch->unavailable;
+  if (later.pdsch == nullptr) {
+    // A reserved pattern keeps out PDCCHs and SSBs too, but a zero-power CSI-RS only PDSCHs.
+    if (earlier.silent && !earlier.csi_rs) return !later.csi_rs && !later.silent;
+    return !earlier.silent && !later.silent;
+  }
+  std::vector<Res> unused = *later.pdsch->unavailable;
   if (earlier.res.Meets(unused.front())) return true;
   unused.push_back(earlier.res);
   return later.res.CountWithout(unused) < later.pdsch->data_res;
 }
 
-// TS 38.213 Tables 9.2.3-3, 9.2.3-4, 9.2.5-1 and 9.2.5-2; format 2 leaves no shift free.
+// TS 38.213 Tables 9.2.3-3, 9.2.3-4, 9.2.5-1 and 9.2.5-2; formats 2 to 4 leave no shift free.
 uint32_t PucchShifts(const v1::PucchPdu& pdu) {
   if (pdu.format() > 1) return ~0u;
   uint32_t m_cs = 1;
@@ -92,8 +110,19 @@ void AddSrsPorts(const v1::SrsPdu& pdu, std::vector<Use>& uses) {
   }
 }
 
-std::vector<Use> UplinkUses(const v1::SlotDecision& decision) {
+std::vector<Use> UplinkUses(const CommonSetup& setup, int64_t slot,
+                            const v1::SlotDecision& decision) {
   std::vector<Use> uses;
+  if (const std::optional<Prach>& prach = setup.prach) {
+    for (const int t : prach->touching[slot % prach->period]) {
+      uses.push_back({.name = "PRACH",
+                      .res = {prach->band.prbs(), prach->SymbolsOf(prach->times[t], slot)},
+                      .prach = true});
+    }
+  }
+  for (const v1::PuschPdu& pdu : decision.msg_a_puschs()) {
+    uses.push_back({"MsgA PUSCH", 0, {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
+  }
   for (const v1::PuschPdu& pdu : decision.puschs()) {
     uses.push_back({"PUSCH", pdu.rnti(), {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
   }
@@ -102,19 +131,29 @@ std::vector<Use> UplinkUses(const v1::SlotDecision& decision) {
   return uses;
 }
 
-// A UE's own channels are alternatives, or else break a rule of that UE.
+// Whether two PUCCHs on the same symbols have orthogonal cover codes. Those of format 4 put the
+// PUCCH on every second or fourth subcarrier (TS 38.211 6.3.2.6.3).
+bool AreCovered(const v1::PucchPdu& a, const v1::PucchPdu& b) {
+  if (a.format() != b.format()) return false;
+  if (a.format() == 1) return a.time_domain_occ() != b.time_domain_occ();
+  const uint32_t comb = a.occ_length() == 4 && b.occ_length() == 4 ? 4 : 2;
+  return a.format() == 4 && a.additional_dmrs() == b.additional_dmrs() &&
+         a.occ_index() % comb != b.occ_index() % comb;
+}
+
+// A UE's own channels are alternatives, or else break a rule of that UE. Short preambles of a wider
+// spacing follow one another within a symbol.
 bool CollideInUplink(const Use& a, const Use& b) {
-  if (a.rnti == b.rnti || !a.res.Meets(b.res)) return false;
+  if ((a.rnti == b.rnti && a.rnti != 0) || (a.prach && b.prach) || !a.res.Meets(b.res))
+    return false;
   const bool shifted = (a.cyclic_shifts & b.cyclic_shifts) == 0;
   if (a.srs != nullptr && b.srs != nullptr) {
     // Cyclic shifts are orthogonal only on the same sequence.
     return !(shifted && a.res.prbs == b.res.prbs && a.srs->comb_size() == b.srs->comb_size());
   }
   if (a.pucch != nullptr && b.pucch != nullptr) {
-    const bool covered = a.pucch->format() == 1 && b.pucch->format() == 1 &&
-                         ToSymbols(a.pucch->symbols()) == ToSymbols(b.pucch->symbols()) &&
-                         a.res.symbols() == b.res.symbols() &&
-                         a.pucch->time_domain_occ() != b.pucch->time_domain_occ();
+    const bool covered = ToSymbols(a.pucch->symbols()) == ToSymbols(b.pucch->symbols()) &&
+                         a.res.symbols() == b.res.symbols() && AreCovered(*a.pucch, *b.pucch);
     return !shifted && !covered;
   }
   return true;
@@ -138,18 +177,29 @@ void CollidePairs(const std::vector<Use>& uses, bool (*collide)(const Use&, cons
 
 }  // namespace
 
-std::vector<Collision> FindCollisions(const Cell& cell, int64_t slot,
+std::vector<Collision> FindCollisions(const CommonSetup& setup, int64_t slot,
                                       const v1::SlotDecision& decision,
-                                      const std::vector<const Assignment*>& pdschs) {
+                                      const std::vector<ReceivedPdsch>& pdschs) {
+  const Cell& cell = *setup.cell;
   const std::vector<Use> downlink = DownlinkUses(cell, slot, decision, pdschs);
-  const std::vector<Use> uplink = UplinkUses(decision);
+  const std::vector<Use> uplink = UplinkUses(setup, slot, decision);
   std::vector<Collision> collisions;
   CollidePairs(downlink, CollideInDownlink, Rule::kDownlinkCollision, collisions);
   CollidePairs(uplink, CollideInUplink, Rule::kUplinkCollision, collisions);
   if (!cell.tdd()) return collisions;
 
   Symbols sending = 0;
-  for (const Use& use : downlink) sending |= use.silent ? 0 : use.res.symbols();
+  const Symbols guarded = setup.prach ? setup.prach->guarded[slot % setup.prach->period] : 0;
+  for (const Use& use : downlink) {
+    sending |= use.silent ? 0 : use.res.symbols();
+    // Of the downlink, only PDCCHs and PDSCHs have an RNTI.
+    if (use.rnti != 0 && (use.res.symbols() & guarded) != 0) {
+      collisions.push_back(
+          {use.rnti,
+           {Rule::kDuplexCollision,
+            absl::StrCat("the ", use.name, " meets a PRACH occasion or the gap before it")}});
+    }
+  }
   for (const Use& use : uplink) {
     if (const Symbols both = use.res.symbols() & sending; both != 0) {
       collisions.push_back(

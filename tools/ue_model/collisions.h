@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "nrsched/v1/decision.pb.h"
-#include "tools/ue_model/cell.h"
-#include "tools/ue_model/pdsch.h"
+#include "tools/ue_model/common_setup.h"
 #include "tools/ue_model/rules.h"
 
 namespace nrsched::ue_model {
@@ -16,9 +15,17 @@ struct Collision {
   Finding finding;
 };
 
+struct ReceivedPdsch {
+  uint32_t rnti = 0;
+  Res res;
+  // What it is rate-matched around, its DM-RS first, and the REs that are left.
+  const std::vector<Res>* unavailable = nullptr;
+  int data_res = 0;
+};
+
 // `pdschs` are those that the UEs receive in the slot, since only they tell which REs carry data.
-std::vector<Collision> FindCollisions(const Cell& cell, int64_t slot,
+std::vector<Collision> FindCollisions(const CommonSetup& setup, int64_t slot,
                                       const v1::SlotDecision& decision,
-                                      const std::vector<const Assignment*>& pdschs);
+                                      const std::vector<ReceivedPdsch>& pdschs);
 
 }  // namespace nrsched::ue_model

@@ -3,22 +3,23 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "phy_procs/tables/transmission_bandwidths.h"
 #include "tools/ue_model/transport_block.h"
 
 namespace nrsched::ue_model {
 namespace {
 
-// The terms of TS 38.306 4.1.2 for one FR1 carrier. Own choice, for want of feature sets: the
+// The terms of TS 38.306 4.1.2 for one carrier. Own choice, for want of feature sets: the
 // scaling factor is 1, the bandwidth is the carrier's, and the configuration implies Q_m.
 struct DataRateCc {
-  int64_t layers = 0;
-  int qm = 0;
+  // Of the product of layers, Q_m and scaling factor.
+  int64_t tenths = 0;
   int prbs = 0;
   int overhead_percent = 0;
 
   // Rounded down. T_s is on both sides of the condition, and cancels.
   int64_t BitsIn(int symbols) const {
-    return symbols * layers * qm * 948 * prbs * 12 * (100 - overhead_percent) / 1024 / 100;
+    return symbols * tenths * 948 * prbs * 12 * (100 - overhead_percent) / 1024 / 1000;
   }
 };
 
@@ -28,36 +29,67 @@ uint32_t LastMcsWithRate(v1::McsIndexTable table) {
   return table == v1::MCS_INDEX_TABLE_QAM1024 ? 26 : 27;
 }
 
-void CheckBlock(const char* channel, const v1::Codeword& codeword, int symbols,
-                const DataRateCc& rate, Findings& findings) {
-  if (codeword.mcs_index() <= LastMcsWithRate(codeword.mcs_table())) return;
+// The PRBs of 20 MHz in FR1 and of 100 MHz in FR2 (TS 38.306 4.2.21.1).
+int RedCapBandwidth(const Cell& cell) {
+  const auto find = [&](const auto& table, int mhz) {
+    for (const phy::TransmissionBandwidthEntry& entry : table) {
+      if (entry.scs_khz == 15 << cell.mu && entry.bandwidth_mhz == mhz) return int{entry.n_rb};
+    }
+    return 0;
+  };
+  return cell.fr2() ? find(phy::kFr2TransmissionBandwidths, 100)
+                    : find(phy::kFr1TransmissionBandwidths, 20);
+}
+
+void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword,
+                const Allocation& allocation, Findings& findings) {
+  const Cell& cell = *ue.cell;
+  const char* channel = downlink ? "PDSCH" : "PUSCH";
+  const LinkSetup& link = downlink ? ue.dl : ue.ul;
+  const int64_t layers = downlink
+                             ? ue.capability.max_number_mimo_layers_pdsch()
+                             : std::clamp(ue.capability.max_number_mimo_layers_cb_pusch(), 1u, 4u);
+  DataRateCc rate = {10 * layers * link.max_qm, downlink ? cell.dl_rbs : cell.ul_rbs,
+                     downlink ? 14 : 8};
+  if (cell.fr2()) rate.overhead_percent = downlink ? 18 : 10;
+
+  const auto limit_prbs = [&](const char* what, int64_t prbs, int limit) {
+    if (prbs <= limit) return;
+    findings.push_back({Rule::kReducedCapability,
+                        absl::StrCat("a ", what, " of ", prbs, " PRBs; the UE handles ", limit)});
+  };
+  const bool enhanced = ue.capability.red_cap() == v1::RED_CAP_R18;
+  if (ue.capability.red_cap() != v1::RED_CAP_UNSPECIFIED) {
+    rate.prbs = std::min(rate.prbs, RedCapBandwidth(cell));
+    limit_prbs("BWP", link.frequency.bwp.size, RedCapBandwidth(cell));
+  }
+  if (enhanced) {
+    rate.tenths = 32;
+    rate.prbs = cell.mu == 0 ? 25 : 12;
+    limit_prbs(channel, static_cast<int64_t>(allocation.frequency.prbs.count()), rate.prbs);
+  }
+
+  const bool reserved = codeword.mcs_index() > LastMcsWithRate(codeword.mcs_table());
+  if (!reserved && !enhanced) return;
+  const int symbols = reserved ? allocation.row.length : kSymbols;
   // V, with every code block scheduled.
   const int64_t blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count;
   const int64_t bits = blocks * (codeword.tbs_bits() / blocks);
   if (bits <= rate.BitsIn(symbols)) return;
   findings.push_back(
-      {Rule::kDataRate, absl::StrCat("a ", channel, " with a reserved MCS has ", bits, " bits in ",
-                                     symbols, " symbols; the UE handles ", rate.BitsIn(symbols))});
+      {Rule::kDataRate,
+       absl::StrCat("a ", channel, reserved ? " with a reserved MCS" : "", " has ", bits,
+                    " bits in ", symbols, " symbols; the UE handles ", rate.BitsIn(symbols))});
 }
 
 }  // namespace
 
 void CheckDataRate(const UeSetup& ue, const Assignment& assignment, Findings& findings) {
-  CheckBlock("PDSCH", assignment.pdu.codewords(0), assignment.allocation.row.length,
-             {.layers = ue.capability.max_number_mimo_layers_pdsch(),
-              .qm = ue.dl.max_qm,
-              .prbs = ue.cell->dl_rbs,
-              .overhead_percent = 14},
-             findings);
+  CheckBlock(ue, true, assignment.pdu.codewords(0), assignment.allocation, findings);
 }
 
 void CheckDataRate(const UeSetup& ue, const Grant& grant, Findings& findings) {
-  CheckBlock("PUSCH", grant.pdu.codewords(0), grant.allocation.row.length,
-             {.layers = std::clamp(ue.capability.max_number_mimo_layers_cb_pusch(), 1u, 4u),
-              .qm = ue.ul.max_qm,
-              .prbs = ue.cell->ul_rbs,
-              .overhead_percent = 8},
-             findings);
+  CheckBlock(ue, false, grant.pdu.codewords(0), grant.allocation, findings);
 }
 
 }  // namespace nrsched::ue_model

@@ -28,13 +28,22 @@ struct DciValues {
   int srs_request = 0;
   int dmrs_initialization = 0;
   int ul_sch = 0;
+  int bundling = 0;
+  int rate_matching = 0;
+  int zp_csi_rs = 0;
+  int minimum_offset = 0;
+  // Of a PDCCH order.
+  int preamble = 0;
+  int supplementary_uplink = 0;
+  int ssb_index = 0;
+  int prach_mask = 0;
   // Whether any padding bit is 1.
   bool padding_set = false;
 };
 
 struct DciLayout {
   struct Field {
-    // As in dci.proto.
+    // As in dci.proto; null for a field that is always reserved.
     const char* name;
     int DciValues::* value;
     int bits;
@@ -43,9 +52,14 @@ struct DciLayout {
   int size() const;
   // `payload` holds at least size() bits, a_0 at the top of the first byte.
   DciValues Unpack(const std::string& payload) const;
+  // The width of a field; 0 if the format has none.
+  int Bits(int DciValues::* value) const;
+  // The values of a DCI that indicates this layout's BWP from another (TS 38.213 12).
+  DciValues Refit(DciValues values) const;
 
   bool downlink = false;
   bool fallback = false;
+  bool order = false;
   // The number of resource blocks that a fallback format's RIV is built on.
   int riv_rbs = 0;
   std::vector<Field> fields;
@@ -68,19 +82,28 @@ struct DciParameters {
   int dl_bwp_bits = 0;
   int dl_frequency_bits = 0;
   int dl_time_bits = 0;
+  int interleaving_bits = 0;
+  int bundling_bits = 0;
+  int rate_matching_bits = 0;
+  int zp_csi_rs_bits = 0;
   int feedback_timing_bits = 0;
+  int dl_minimum_offset_bits = 0;
   int ul_bwp_bits = 0;
   int ul_frequency_bits = 0;
   int ul_time_bits = 0;
   int sri_bits = 0;
   int precoding_bits = 0;
+  int ul_minimum_offset_bits = 0;
   bool transform_precoding = false;
+  bool type_1_codebook = false;
 };
 
 // The two formats of a kind of search space.
 struct DciPair {
   DciLayout uplink;
   DciLayout downlink;
+  // How format 1_0 is read as a PDCCH order; empty beside format 1_1.
+  DciLayout order;
 };
 
 struct DciLayouts {

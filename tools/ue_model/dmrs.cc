@@ -19,10 +19,8 @@ Symbols FromTable(const phy::DmrsPositionsTable& table, const DmrsQuery& query) 
   return (symbols & ~SymbolRange(query.start, query.length)) == 0 ? symbols : 0;
 }
 
-}  // namespace
-
-Symbols PdschDmrsSymbols(const DmrsQuery& query, Symbols coreset_symbols) {
-  if (!query.type_b) return FromTable(phy::kPdschDmrsPositionsA, query);
+// Mapping type B of the PDSCH.
+Symbols PastCoresets(const DmrsQuery& query, Symbols coreset_symbols) {
   const Symbols nominal = FromTable(phy::kPdschDmrsPositionsB, query);
   int shift = 0;
   while (Has(coreset_symbols, query.start + shift)) ++shift;
@@ -31,10 +29,24 @@ Symbols PdschDmrsSymbols(const DmrsQuery& query, Symbols coreset_symbols) {
   // All positions move past the CORESET. These are the last places, counted from the start of the
   // PDSCH, at which the UE still expects a DM-RS.
   const int l_d = query.length;
-  int last = l_d == 2 || l_d == 5 ? l_d - 1 : l_d - 2;
+  int last = l_d == 2 || l_d == 5 || (l_d == 6 && query.extended_cp) ? l_d - 1 : l_d - 2;
   if (l_d >= 12) last = std::min(last, 11 - query.start);
   if (shift > std::min(last, 3)) return 0;
   return (nominal << shift) & SymbolRange(query.start, last + 1);
+}
+
+}  // namespace
+
+Symbols PdschDmrsSymbols(const DmrsQuery& query, Symbols coreset_symbols) {
+  if (!query.type_b) {
+    const Symbols symbols = FromTable(phy::kPdschDmrsPositionsA, query);
+    const bool l_1_is_12 = query.lte_crs_symbols != 0 && query.alternative &&
+                           query.additional_position == 1 && query.type_a_position == 3;
+    return l_1_is_12 && Has(symbols, 11) ? symbols ^ SymbolRange(11, 2) : symbols;
+  }
+  const Symbols symbols = PastCoresets(query, coreset_symbols);
+  const bool meets_crs = query.length == 10 && (symbols & query.lte_crs_symbols) != 0;
+  return meets_crs ? symbols << 1 : symbols;
 }
 
 Symbols PuschDmrsSymbols(const DmrsQuery& query) {

@@ -13,6 +13,11 @@ struct DmrsQuery {
   int length = 0;
   int type_a_position = 2;
   int additional_position = 2;
+  // These three are for the PDSCH. The symbols are those with the LTE CRS that the UE knows of, and
+  // the alternative is additionalDMRS-DL-Alt.
+  bool extended_cp = false;
+  Symbols lte_crs_symbols = 0;
+  bool alternative = false;
 };
 
 // Both give 0 for an allocation that has no legal DM-RS. `coreset_symbols` are those in which a

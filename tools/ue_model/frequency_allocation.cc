@@ -8,19 +8,19 @@
 namespace nrsched::ue_model {
 namespace {
 
-int RbgSize(const FrequencyConfig& config) {
-  for (const phy::NominalRbgSizeEntry& entry : phy::kNominalRbgSizes) {
-    if (config.bwp.size <= entry.max_bwp_size) return entry.p[config.rbg_config_2 ? 1 : 0];
-  }
-  return 16;
-}
-
 int NumRbgs(const FrequencyConfig& config) {
-  const int p = RbgSize(config);
+  const int p = config.RbgSize();
   return CeilDiv(config.bwp.size + config.bwp.start % p, p);
 }
 
 }  // namespace
+
+int FrequencyConfig::RbgSize() const {
+  for (const phy::NominalRbgSizeEntry& entry : phy::kNominalRbgSizes) {
+    if (bwp.size <= entry.max_bwp_size) return entry.p[rbg_config_2 ? 1 : 0];
+  }
+  return 16;
+}
 
 int FrequencyConfig::FieldBits() const {
   if (type_0 && type_1) return std::max(NumRbgs(*this), RivBits(bwp.size)) + 1;
@@ -33,7 +33,7 @@ std::optional<FrequencyAllocation> DecodeFrequency(const FrequencyConfig& config
   if (config.type_1 && (!config.type_0 || (field >> (config.FieldBits() - 1)) == 1)) {
     return DecodeRiv(field % (1 << RivBits(bwp.size)), bwp.size, bwp.start, false, bwp);
   }
-  const int p = RbgSize(config);
+  const int p = config.RbgSize();
   const int rbgs = NumRbgs(config);
   Prbs prbs;
   for (int rbg = 0; rbg < rbgs; ++rbg) {
@@ -57,6 +57,27 @@ std::optional<FrequencyAllocation> DecodeRiv(int riv, int riv_rbs, int origin, b
   const int first = origin + k * start;
   if (first < bwp.start || first + k * length > bwp.start + bwp.size) return std::nullopt;
   return FrequencyAllocation{PrbRange(first, k * length), false};
+}
+
+Prbs InterleaveVrbs(const Prbs& vrbs, Band band, int bundle_size, bool aligned_to_crb) {
+  const int origin = band.start - (aligned_to_crb ? band.start % bundle_size : 0);
+  const int end = std::min(band.start + band.size, kMaxRbs);
+  const int bundles = CeilDiv(end - origin, bundle_size);
+  Prbs prbs;
+  for (int vrb = band.start; vrb < end; ++vrb) {
+    if (!vrbs[vrb]) continue;
+    const int j = (vrb - origin) / bundle_size;
+    const int f = j == bundles - 1 ? j : j % 2 * (bundles / 2) + j / 2;
+    prbs.set(vrb + (f - j) * bundle_size);
+  }
+  return prbs;
+}
+
+bool IsDftSize(size_t prbs) {
+  for (const size_t factor : {2, 3, 5}) {
+    while (prbs % factor == 0) prbs /= factor;
+  }
+  return prbs == 1;
 }
 
 }  // namespace nrsched::ue_model

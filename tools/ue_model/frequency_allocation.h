@@ -15,11 +15,14 @@ struct FrequencyConfig {
   bool rbg_config_2 = false;
 
   int FieldBits() const;
+  int RbgSize() const;
 };
 
 struct FrequencyAllocation {
   Prbs prbs;
   bool type_0 = false;
+  // L of TS 38.211 7.3.1.6; 0 without interleaving.
+  int vrb_bundle_size = 0;
 };
 
 // Both give nothing if the field names no resource block, or any outside the BWP.
@@ -29,5 +32,13 @@ std::optional<FrequencyAllocation> DecodeFrequency(const FrequencyConfig& config
 // `scaled`, its units grow to span the BWP.
 std::optional<FrequencyAllocation> DecodeRiv(int riv, int riv_rbs, int origin, bool scaled,
                                              Band bwp);
+
+// TS 38.211 7.3.1.6. Virtual resource blocks are numbered like the common ones of `band`. Bundles
+// are counted from common resource block 0 if `aligned_to_crb`, and else from the start of the
+// band.
+Prbs InterleaveVrbs(const Prbs& vrbs, Band band, int bundle_size, bool aligned_to_crb = true);
+
+// Whether a number of resource blocks, at least 1, suits transform precoding (TS 38.211 6.3.1.4).
+bool IsDftSize(size_t prbs);
 
 }  // namespace nrsched::ue_model

@@ -16,6 +16,9 @@
 #include "tools/ue_model/violation.h"
 
 namespace nrsched::v1 {
+class CellChange;
+class CellConfig;
+class Indication;
 class SchedulerConfig;
 class SlotDecision;
 class TraceRecord;
@@ -35,11 +38,17 @@ class Judge {
   // Records come in the order of the trace.
   void Observe(const v1::TraceRecord& record);
 
-  // The same without a record: the header's configuration, then UEs and decisions. A UE is
-  // configured from the decision that announces it as added until the one that announces it as
-  // removed. Each cell needs a decision for every slot.
+  // The same without a record, starting with the header's configuration. Pass only the calls that
+  // the scheduler has accepted. A UE's configuration holds from the decision that announces it, and
+  // each active cell needs a decision for every slot.
   void Start(const v1::SchedulerConfig& config);
+  void AddCell(const v1::CellConfig& config);
+  void ChangeCell(const v1::CellChange& change);
   void AddUe(const v1::UeConfig& config);
+  void ReconfigureUe(const v1::UeConfig& config);
+  // Only UCI, RACH, C-RNTI, paging and system information matter. One that makes no sense is
+  // passed over, since it is no fault of the schedule.
+  void Observe(const v1::Indication& indication);
   void Observe(const v1::SlotDecision& decision);
 
   const std::vector<Violation>& violations() const;

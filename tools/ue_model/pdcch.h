@@ -18,6 +18,8 @@ struct DetectedDci {
   Prbs prbs;
   int first_cce = 0;
   int scrambling_rnti = 0;
+  // Whether the UE takes that for its TC-RNTI.
+  bool temporary = false;
   const SearchSpace* space = nullptr;
   const DciLayout* layout = nullptr;
   DciValues values;
@@ -28,9 +30,10 @@ struct DetectedDci {
 };
 
 // Uses only what is on air: the CORESET, symbol and CCEs, the payload and the scrambling RNTI,
-// which must be one of the UE's. If the UE would miss the PDCCH, `findings` says why.
+// which must be one of the UE's. If the UE would miss the PDCCH, `findings` says why. With
+// `only_space`, it looks in the search space of that ID alone.
 std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::PdcchPdu& pdcch,
-                                  Findings& findings);
+                                  Findings& findings, std::optional<int> only_space = {});
 
 // The symbols in which a monitoring occasion's CORESET has any of the resource blocks.
 Symbols CoresetSymbols(const UeSetup& ue, int64_t slot, const Prbs& prbs);

@@ -13,21 +13,64 @@ bool FollowsItsPdcch(const DetectedDci& dci, const TimeRow& row) {
   return row.type_b ? FirstSymbol(dci.symbols) <= row.start : EndSymbol(dci.symbols) <= 3;
 }
 
-// TS 38.214 5.1.4, 5.1.4.1 and 5.1.4.2; TS 38.211 7.3.1.5.
-std::vector<Res> RateMatchedAround(const UeSetup& ue, const DetectedDci& dci, int64_t slot) {
-  std::vector<Res> around;
-  for (const Ssb& ssb : ue.cell->Ssbs(slot)) around.push_back(ssb.res());
-  if (dci.slot == slot) around.emplace_back(dci.prbs, dci.symbols);
-  for (const CsiRs& resource : ue.csi_rs) {
-    if (ue.cell->Occurs(resource, slot)) around.push_back(resource.res);
+// P' of TS 38.214 5.1.2.3, or 0 for wideband.
+int PrecodingGranularity(const UeSetup& ue, const DetectedDci& dci, const v1::PdschPdu& pdu) {
+  if (dci.layout->fallback) return 2;
+  const bool wide =
+      pdu.prbs_size() == 1 && std::cmp_greater(2 * pdu.prbs(0).length(), ue.dl.frequency.bwp.size);
+  switch (ue.prb_bundling[dci.values.bundling]) {
+    case v1::PRB_BUNDLE_SIZE_N4:
+      return 4;
+    case v1::PRB_BUNDLE_SIZE_WIDEBAND:
+      return 0;
+    case v1::PRB_BUNDLE_SIZE_N2_WIDEBAND:
+      return wide ? 0 : 2;
+    case v1::PRB_BUNDLE_SIZE_N4_WIDEBAND:
+      return wide ? 0 : 4;
+    default:
+      return 2;
   }
-  return around;
+}
+
+// What the UE does not expect of that granularity, or null.
+const char* BundlingComplaint(const UeSetup& ue, const v1::PdschPdu& pdu) {
+  if (pdu.prb_bundle_size() == 0 && pdu.prbs_size() > 1)
+    return "wideband precoding needs contiguous PRBs";
+  const FrequencyConfig& frequency = ue.dl.frequency;
+  if (pdu.prb_bundle_size() == 4 &&
+      (ue.vrb_bundle_size == 2 || (frequency.type_0 && frequency.RbgSize() == 2))) {
+    return "precoding groups of 4 do not go with RBGs or VRB bundles of 2";
+  }
+  return nullptr;
+}
+
+// TS 38.214 5.1.6.2 and 4.1.
+void SetPdschDmrs(const UeSetup& ue, Assignment& assignment) {
+  const Allocation& allocation = assignment.allocation;
+  phy::AntennaPortsEntry ports = phy::kPdschAntennaPorts[assignment.dci.values.antenna_ports];
+  if (assignment.dci.layout->fallback)
+    ports = {static_cast<uint8_t>(allocation.row.length == 2 ? 1 : 2), 1};
+  DmrsQuery query = allocation.dmrs;
+  query.extended_cp = ue.cell->extended_cp();
+  query.alternative = ue.capability.additional_dmrs_dl_alt();
+  if (ue.rate_matching.lte_crs) {
+    for (const Res& res : ue.cell->lte_crs) query.lte_crs_symbols |= res.symbols();
+  }
+  v1::PdschPdu& pdu = assignment.pdu;
+  v1::Dmrs& dmrs = *pdu.mutable_dmrs();
+  dmrs.set_symbol_mask(
+      PdschDmrsSymbols(query, CoresetSymbols(ue, allocation.slot, allocation.frequency.prbs)));
+  dmrs.set_port_mask(ports.ports);
+  dmrs.set_cdm_groups_without_data(ports.cdm_groups_without_data);
+  pdu.set_nrof_layers(std::popcount(ports.ports));
+  pdu.set_dmrs_boost_db(ports.cdm_groups_without_data == 1 ? 0 : 3);
 }
 
 }  // namespace
 
-std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const DetectedDci& dci,
-                                           HarqProcess& process, Findings& findings) {
+std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const SemiPersistentZp& activated,
+                                           const DetectedDci& dci, HarqProcess& process,
+                                           Findings& findings) {
   const std::optional<Allocation> allocation = DecodeAllocation(ue, dci, findings);
   if (!allocation) return std::nullopt;
   const DciValues& values = dci.values;
@@ -50,6 +93,12 @@ std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const DetectedDci&
   if (values.antenna_ports >= std::ssize(phy::kPdschAntennaPorts)) {
     return Discard(findings, Rule::kDciContent, "the antenna ports value is reserved");
   }
+  if (values.zp_csi_rs != 0 && !ue.rate_matching.aperiodic.contains(values.zp_csi_rs)) {
+    return Discard(findings, Rule::kDciContent, "the ZP CSI-RS trigger names no set");
+  }
+  if (dci.temporary && values.dai != 0) {
+    return Discard(findings, Rule::kDciContent, "the DAI is reserved with a TC-RNTI");
+  }
 
   Assignment assignment = {.dci = dci, .allocation = *allocation};
   // TS 38.213 9.2.3.
@@ -57,28 +106,31 @@ std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const DetectedDci&
                                                      : ue.pucch.k1[values.feedback_timing]);
   v1::PdschPdu& pdu = assignment.pdu;
   FillPdu(ue, dci, *allocation, pdu);
+  pdu.set_power_offset_db(ue.pucch.pdsch_power_offset_db);
+  pdu.set_vrb_bundle_size(allocation->frequency.vrb_bundle_size);
+  pdu.set_prb_bundle_size(PrecodingGranularity(ue, dci, pdu));
+  if (const char* complaint = BundlingComplaint(ue, pdu)) {
+    return Discard(findings, Rule::kPrbBundling, complaint);
+  }
 
-  // TS 38.214 5.1.6.2.
-  phy::AntennaPortsEntry ports = phy::kPdschAntennaPorts[values.antenna_ports];
-  if (fallback) ports = {static_cast<uint8_t>(allocation->row.length == 2 ? 1 : 2), 1};
-  v1::Dmrs& dmrs = *pdu.mutable_dmrs();
-  dmrs.set_symbol_mask(
-      PdschDmrsSymbols(allocation->dmrs, CoresetSymbols(ue, allocation->slot, prbs)));
-  dmrs.set_port_mask(ports.ports);
-  dmrs.set_cdm_groups_without_data(ports.cdm_groups_without_data);
-  pdu.set_nrof_layers(std::popcount(ports.ports));
+  SetPdschDmrs(ue, assignment);
+  const v1::Dmrs& dmrs = pdu.dmrs();
   if (dmrs.symbol_mask() == 0) {
     return Discard(findings, Rule::kDmrsPosition, "the PDSCH's symbols allow no DM-RS");
   }
 
   assignment.unavailable = {DmrsRes(prbs, dmrs)};
-  for (const Res& res : RateMatchedAround(ue, dci, allocation->slot)) {
+  assignment.left_out = RateMatch(ue, activated, dci, allocation->slot, assignment.res());
+  pdu.set_rate_matched_patterns(assignment.left_out.patterns);
+  pdu.set_rate_matched_coresets(assignment.left_out.coresets);
+  pdu.set_rate_matched_lte_crs(assignment.left_out.lte_crs);
+  for (const Res& res : assignment.left_out.res) {
     if (res.Meets(assignment.unavailable.front())) {
       return Discard(findings, Rule::kDmrsPosition,
                      absl::StrCat("the DM-RS of slot ", allocation->slot,
-                                  " meets an SSB, a CSI-RS or its PDCCH"));
+                                  " meets an SSB, a CSI-RS, reserved REs or its PDCCH"));
     }
-    if (res.Meets(assignment.res())) assignment.unavailable.push_back(res);
+    assignment.unavailable.push_back(res);
   }
   assignment.data_res = assignment.res().CountWithout(assignment.unavailable);
 

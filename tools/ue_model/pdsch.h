@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "tools/ue_model/rate_matching.h"
 #include "tools/ue_model/shared_channel.h"
 
 namespace nrsched::ue_model {
@@ -12,8 +13,9 @@ struct Assignment {
   DetectedDci dci;
   Allocation allocation;
   v1::PdschPdu pdu;
-  // What it is rate-matched around: its DM-RS first, then SSBs, its PDCCH and CSI-RS.
+  // What it is rate-matched around: its DM-RS first, then all that is left out.
   std::vector<Res> unavailable;
+  LeftOut left_out;
   // Of one layer.
   int data_res = 0;
   int64_t ack_slot = 0;
@@ -26,7 +28,8 @@ struct Assignment {
 };
 
 // Nothing if the UE discards the DCI; `process`, the one that the DCI names, is then unchanged.
-std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const DetectedDci& dci,
-                                           HarqProcess& process, Findings& findings);
+std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const SemiPersistentZp& activated,
+                                           const DetectedDci& dci, HarqProcess& process,
+                                           Findings& findings);
 
 }  // namespace nrsched::ue_model

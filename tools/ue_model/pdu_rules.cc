@@ -5,114 +5,51 @@
 #include <set>
 #include <string>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/str_replace.h"
-#include "google/protobuf/util/message_differencer.h"
+#include "tools/ue_model/compare.h"
 
 namespace nrsched::ue_model {
 namespace {
 
 using google::protobuf::Message;
 
-std::string Difference(const Message& derived, const Message& told) {
-  std::string report;
-  {
-    google::protobuf::util::MessageDifferencer differencer;
-    differencer.ReportDifferencesToString(&report);
-    differencer.Compare(derived, told);
-  }
-  return absl::StrReplaceAll(absl::StripTrailingAsciiWhitespace(report), {{"\n", "; "}});
-}
-
-// The lists may differ in order only.
-void CompareLists(Rule rule, std::vector<const Message*> derived, std::vector<const Message*> told,
-                  Findings& findings) {
-  std::erase_if(derived, [&](const Message* wanted) {
-    const std::string bytes = wanted->SerializeAsString();
-    const auto same = std::find_if(told.begin(), told.end(), [&](const Message* candidate) {
-      return candidate->SerializeAsString() == bytes;
-    });
-    if (same == told.end()) return false;
-    told.erase(same);
-    return true;
-  });
-  for (size_t i = 0; i < std::max(derived.size(), told.size()); ++i) {
-    if (i >= told.size()) {
-      findings.push_back({rule, "the PHY was not told of: " + derived[i]->ShortDebugString()});
-    } else if (i >= derived.size()) {
-      findings.push_back({rule, "no UE expects: " + told[i]->ShortDebugString()});
-    } else {
-      findings.push_back(
-          {rule, "from the UE's to the PHY's: " + Difference(*derived[i], *told[i])});
-    }
-  }
-}
-
-template <typename List>
-std::vector<const Message*> Pointers(const List& list) {
-  std::vector<const Message*> pointers;
-  for (const auto& element : list) {
-    if constexpr (std::is_pointer_v<typename List::value_type>) {
-      pointers.push_back(element);
-    } else {
-      pointers.push_back(&element);
-    }
-  }
-  return pointers;
-}
-
-// A copy whose adjacent intervals are joined, since they mean the same either way.
-template <typename Pdu>
-Pdu WithJoinedPrbs(Pdu pdu) {
-  auto& prbs = *pdu.mutable_prbs();
-  for (int i = prbs.size() - 1; i > 0; --i) {
-    if (prbs[i - 1].start() + prbs[i - 1].length() != prbs[i].start()) continue;
-    prbs[i - 1].set_length(prbs[i - 1].length() + prbs[i].length());
-    prbs.DeleteSubrange(i, 1);
-  }
-  return pdu;
-}
-
 // The message of the layout's format, or null if the DCI has another.
 const Message* FieldMessage(const v1::Dci& dci, const DciLayout& layout) {
+  if (layout.order) return dci.has_format_1_0_order() ? &dci.format_1_0_order() : nullptr;
   if (layout.downlink && layout.fallback) return dci.has_format_1_0() ? &dci.format_1_0() : nullptr;
   if (layout.downlink) return dci.has_format_1_1() ? &dci.format_1_1() : nullptr;
   if (layout.fallback) return dci.has_format_0_0() ? &dci.format_0_0() : nullptr;
   return dci.has_format_0_1() ? &dci.format_0_1() : nullptr;
 }
 
-uint32_t RateMatchedCsiRs(const UeSetup& ue, const Assignment& assignment,
-                          const v1::SlotDecision& decision) {
-  uint32_t mask = 0;
+// The bit of a resource among the decision's CSI-RS, or 0.
+uint32_t CsiRsBit(const CsiRs& resource, const v1::SlotDecision& decision) {
   for (int n = 0; n < std::min(decision.csi_rs_size(), 32); ++n) {
-    for (const CsiRs& own : ue.csi_rs) {
-      if (own.zero_power == decision.csi_rs(n).zero_power() &&
-          own.id == decision.csi_rs(n).resource_id() &&
-          ue.cell->Occurs(own, assignment.allocation.slot) && own.res.Meets(assignment.res())) {
-        mask |= 1u << n;
-      }
-    }
+    const v1::CsiRsPdu& pdu = decision.csi_rs(n);
+    if (resource.zero_power == pdu.zero_power() && resource.id == pdu.resource_id()) return 1u << n;
   }
-  return mask;
+  return 0;
 }
 
-void CheckLogicalChannels(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings) {
-  if (pdu.codewords().empty()) return;
-  int64_t bytes = 0;
-  for (const v1::LogicalChannelGrant& channel : pdu.logical_channels()) {
-    bytes += int64_t{channel.bytes()} + (channel.bytes() > 255 ? 3 : 2);
-    if (std::find(ue.lcids.begin(), ue.lcids.end(), channel.lcid()) == ue.lcids.end()) {
-      findings.push_back(
-          {Rule::kLogicalChannels, absl::StrCat("no bearer has LCID ", channel.lcid())});
+// An aperiodic resource stands for those of the cell that have its REs.
+uint32_t RateMatchedCsiRs(const Cell& cell, const Assignment& assignment,
+                          const v1::SlotDecision& decision, Findings& findings) {
+  uint32_t mask = 0;
+  for (const CsiRs* own : assignment.left_out.csi_rs) mask |= CsiRsBit(*own, decision);
+  for (const CsiRs* own : assignment.left_out.aperiodic_csi_rs) {
+    uint32_t bits = 0;
+    for (const CsiRs& resource : cell.csi_rs) {
+      if (resource.res.prbs == own->res.prbs && resource.res.subcarriers == own->res.subcarriers) {
+        bits |= CsiRsBit(resource, decision);
+      }
     }
+    if (bits == 0) {
+      findings.push_back(
+          {Rule::kZpCsiRsTrigger, absl::StrCat("the UE leaves out resource ", own->id,
+                                               ", which is none of the slot's CSI-RS")});
+    }
+    mask |= bits;
   }
-  const int64_t room = pdu.codewords(0).new_data() ? pdu.codewords(0).tbs_bits() / 8 : 0;
-  if (bytes > room) {
-    findings.push_back({Rule::kLogicalChannels, absl::StrCat(bytes,
-                                                             " new bytes with subheaders, "
-                                                             "and room for ",
-                                                             room)});
-  }
+  return mask;
 }
 
 // The precoder is transparent to the UE, but it must be one that can carry the layers.
@@ -159,8 +96,19 @@ void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& dec
   CompareLists(Rule::kCsiRsPdus, Pointers(csi_rs), Pointers(decision.csi_rs()), findings);
 }
 
-void ComparePdcch(const UeSetup& ue, const DetectedDci& dci, const v1::PdcchPdu& told,
+void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::PdcchPdu& told,
                   bool listed_as_downlink, Findings& findings) {
+  const UeSetup& ue = *terminal.setup;
+  if (std::cmp_not_equal(told.ssb_index(), terminal.ssb_index())) {
+    findings.push_back(
+        {Rule::kPdcchResources, absl::StrCat("the PDCCH is on beam ", told.ssb_index(),
+                                             ", and the UE on ", terminal.ssb_index())});
+  }
+  if (told.rnti_type() != (dci.temporary ? v1::RNTI_TYPE_TC : v1::RNTI_TYPE_UNSPECIFIED)) {
+    findings.push_back({Rule::kDciFields, absl::StrCat("rnti_type is ", told.rnti_type(),
+                                                       ", but the UE takes it for its ",
+                                                       dci.temporary ? "TC-RNTI" : "C-RNTI")});
+  }
   if (ToPrbs(told.prbs()) != dci.prbs || ToSymbols(told.symbols()) != dci.symbols) {
     findings.push_back({Rule::kPdcchResources,
                         absl::StrCat("the PRBs or symbols are not those of CCE ", dci.first_cce,
@@ -182,10 +130,12 @@ void ComparePdcch(const UeSetup& ue, const DetectedDci& dci, const v1::PdcchPdu&
   if (message == nullptr || layout.downlink != listed_as_downlink) {
     findings.push_back({Rule::kDciFields,
                         absl::StrCat("in search space ", dci.space->id, " the bits read as format ",
-                                     layout.downlink ? "1_" : "0_", layout.fallback ? "0" : "1")});
+                                     layout.downlink ? "1_" : "0_", layout.fallback ? "0" : "1",
+                                     layout.order ? ", a PDCCH order" : "")});
     return;
   }
   for (const DciLayout::Field& field : layout.fields) {
+    if (field.name == nullptr) continue;
     const uint32_t value = message->GetReflection()->GetUInt32(
         *message, message->GetDescriptor()->FindFieldByName(field.name));
     if (std::cmp_not_equal(value, dci.values.*field.value)) {
@@ -203,20 +153,20 @@ void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecisio
   for (const Assignment& assignment : terminal.assignments) {
     if (assignment.allocation.slot != slot) continue;
     derived.emplace_back(assignment.pdu)
-        .set_rate_matched_csi_rs(RateMatchedCsiRs(ue, assignment, decision));
+        .set_rate_matched_csi_rs(RateMatchedCsiRs(*ue.cell, assignment, decision, findings));
   }
   std::vector<v1::PdschPdu> visible;
   for (const v1::PdschPdu* pdu : told.pdschs) {
-    CheckLogicalChannels(ue, *pdu, findings);
     CheckPrecoder(ue, *pdu, findings);
     v1::PdschPdu& copy = visible.emplace_back(WithJoinedPrbs(*pdu));
     copy.clear_precoder();
     copy.clear_logical_channels();
+    copy.clear_mac_ces();
   }
   CompareLists(Rule::kPdschPdus, Pointers(derived), Pointers(visible), findings);
 }
 
-void CompareUplink(const UeSetup& ue, const UplinkSlot& negative, const UplinkSlot& positive,
+void CompareUplink(const Terminal& terminal, const UplinkSlot& negative, const UplinkSlot& positive,
                    const UePdus& told, Findings& findings) {
   std::vector<v1::PuschPdu> puschs;
   for (const v1::PuschPdu* pdu : told.puschs)
@@ -229,7 +179,7 @@ void CompareUplink(const UeSetup& ue, const UplinkSlot& negative, const UplinkSl
     for (const PuschOccasion& pusch : uplink.puschs) derived.push_back(&pusch.pdu);
     CompareLists(Rule::kPuschPdus, derived, Pointers(puschs), findings);
     for (const Pucch& pucch : uplink.pucchs) {
-      v1::PucchPdu pdu = ToPdu(ue, pucch);
+      v1::PucchPdu pdu = ToPdu(*terminal.setup, terminal.ssb_index(), pucch);
       if (seen.insert(pdu.SerializeAsString()).second) pucchs.push_back(std::move(pdu));
     }
   };
@@ -237,6 +187,8 @@ void CompareUplink(const UeSetup& ue, const UplinkSlot& negative, const UplinkSl
   if (&positive != &negative) compare(positive);
   CompareLists(Rule::kPucchPdus, Pointers(pucchs), Pointers(told.pucchs), findings);
 
+  // The network need not listen where it is unsure of Active Time.
+  if (terminal.drx().configured() && told.srs.empty()) return;
   // Own choice: an SRS that only a positive SR would displace may be listed either way.
   Findings without_sr;
   Findings with_sr;

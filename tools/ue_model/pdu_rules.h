@@ -6,7 +6,7 @@
 
 #include "nrsched/v1/decision.pb.h"
 #include "tools/ue_model/rules.h"
-#include "tools/ue_model/terminal.h"
+#include "tools/ue_model/uplink_slot.h"
 
 namespace nrsched::ue_model {
 
@@ -22,14 +22,14 @@ void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& dec
                      Findings& findings);
 
 // `listed_as_downlink` tells which list of the decision the PDCCH is in.
-void ComparePdcch(const UeSetup& ue, const DetectedDci& dci, const v1::PdcchPdu& told,
+void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::PdcchPdu& told,
                   bool listed_as_downlink, Findings& findings);
 
 void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecision& decision,
                    const UePdus& told, Findings& findings);
 
 // The PHY must be ready for the uplink both without and with a positive SR.
-void CompareUplink(const UeSetup& ue, const UplinkSlot& negative, const UplinkSlot& positive,
+void CompareUplink(const Terminal& terminal, const UplinkSlot& negative, const UplinkSlot& positive,
                    const UePdus& told, Findings& findings);
 
 }  // namespace nrsched::ue_model

@@ -4,9 +4,11 @@
 #include <utility>
 
 #include "phy_procs/tables/uci_rates.h"
-#include "tools/ue_model/terminal.h"
+#include "tools/ue_model/link_loops.h"
+#include "tools/ue_model/mac_pdu.h"
 #include "tools/ue_model/transport_block.h"
 #include "tools/ue_model/uci_size.h"
+#include "tools/ue_model/uplink_slot.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -36,42 +38,90 @@ int UlSchRes(const PuschOccasion& pusch) {
 }  // namespace
 
 struct Phone::State {
+  // Runs the timers.
+  void AdvanceTo(int64_t slot) {
+    unheard.clear();
+    terminal->AdvanceTo(slot, unheard);
+    if (terminal->alignment_expired()) terminal->LoseSync();
+  }
+
+  // What follows from the transmissions of a slot.
+  void Account(const UplinkSlot& uplink) {
+    const int64_t slot = terminal->slot();
+    for (const PuschOccasion& pusch : uplink.puschs) {
+      if (pusch.pdu.occasion() == 0) pusch_power.Apply(pusch.grant->dci.values.tpc);
+    }
+    for (const Assignment* assignment : uplink.due.assignments) {
+      pucch_power.Apply(assignment->dci.values.tpc);
+      if (assignment->ack) continue;
+      terminal->drx().Nack(assignment->dci.values.harq_id, assignment->dci.slot, slot,
+                           uplink.HarqAckEnd());
+    }
+    for (const Pucch& pucch : uplink.pucchs) {
+      if (pucch.sr_bits > 0 && sr_pending) terminal->drx().StartRequest(slot);
+    }
+  }
+
   Cell cell;
-  Terminal terminal;
-  // That of the last Receive.
-  int64_t slot = -1;
+  std::optional<Terminal> terminal;
+  // A phone complains to nobody.
+  Findings unheard;
+  // The HARQ-ACK slot of the block that was decoded last.
+  int64_t ack_slot = 0;
+  bool ordered = false;
   bool sr_pending = false;
   CsiValues csi;
+  PowerLoop pusch_power;
+  PowerLoop pucch_power;
+  TimingLoop timing;
 };
 
 Phone::Phone(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Phone::~Phone() = default;
 
 absl::StatusOr<std::unique_ptr<Phone>> Phone::Create(const v1::CellConfig& cell,
-                                                     const v1::UeConfig& ue) {
+                                                     const v1::UeConfig& ue,
+                                                     const Arrival& arrival) {
   absl::StatusOr<Cell> made = Cell::Create(cell);
   if (!made.ok()) return made.status();
   auto state = std::make_unique<State>();
   state->cell = *std::move(made);
-  absl::StatusOr<std::unique_ptr<UeSetup>> setup = UeSetup::Create(state->cell, ue);
-  if (!setup.ok()) return setup.status();
-  state->terminal.setup = *std::move(setup);
+  absl::StatusOr<std::shared_ptr<const UeProfile>> profile = UeProfile::Create(state->cell, ue);
+  if (!profile.ok()) return profile.status();
+  state->terminal.emplace(*std::move(profile), arrival);
   return std::unique_ptr<Phone>(new Phone(std::move(state)));
+}
+
+absl::Status Phone::Configure(int64_t slot, const v1::UeConfig& ue) {
+  absl::StatusOr<std::shared_ptr<const UeProfile>> profile = UeProfile::Create(state_->cell, ue);
+  if (!profile.ok()) return profile.status();
+  state_->AdvanceTo(slot);
+  state_->terminal->Configure(*std::move(profile), slot, state_->unheard);
+  return absl::OkStatus();
+}
+
+void Phone::LoseSync(int64_t slot) {
+  state_->AdvanceTo(slot);
+  state_->terminal->LoseSync();
+}
+
+void Phone::CompleteAccess(int64_t slot, const AccessResult& access) {
+  state_->terminal->CompleteAccess(slot, access);
+  state_->pusch_power = {};
+  state_->pucch_power = {};
+  state_->timing = {};
 }
 
 std::vector<PdschReception> Phone::Receive(int64_t slot,
                                            absl::Span<const v1::PdcchPdu* const> pdcchs) {
-  Terminal& terminal = state_->terminal;
-  const UeSetup& ue = *terminal.setup;
-  state_->slot = slot;
-  terminal.AdvanceTo(slot);
-  // A phone complains to nobody.
-  Findings unheard;
+  Terminal& terminal = *state_->terminal;
+  state_->AdvanceTo(slot);
+  state_->ordered = false;
   for (const v1::PdcchPdu* pdcch : pdcchs) {
     const int64_t rnti = pdcch->scrambling_rnti();
-    if (rnti == 0 || (rnti != ue.rnti && rnti != ue.mcs_c_rnti)) continue;
-    if (const std::optional<DetectedDci> dci = Detect(ue, slot, *pdcch, unheard)) {
-      terminal.Accept(*dci, unheard);
+    if (rnti != terminal.setup->rnti && rnti != terminal.setup->mcs_c_rnti) continue;
+    if (const std::optional<DetectedDci> dci = terminal.Hear(*pdcch, state_->unheard)) {
+      state_->ordered |= terminal.Accept(*dci, state_->unheard) == Terminal::Accepted::kOrder;
     }
   }
   std::vector<PdschReception> receptions;
@@ -84,46 +134,90 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
 }
 
 void Phone::SetDecoded(int harq_id, bool decoded) {
-  for (Assignment& assignment : state_->terminal.assignments) {
-    if (decoded && assignment.allocation.slot == state_->slot &&
+  Terminal& terminal = *state_->terminal;
+  for (Assignment& assignment : terminal.assignments) {
+    if (decoded && assignment.allocation.slot == terminal.slot() &&
         assignment.dci.values.harq_id == harq_id) {
       assignment.ack = true;
-      state_->terminal.dl_harq[harq_id].decoded = true;
+      terminal.dl_harq[harq_id].decoded = true;
+      state_->ack_slot = assignment.ack_slot;
+      if (assignment.dci.temporary) terminal.ResolveContention(false);
     }
   }
 }
 
-void Phone::SetSchedulingRequest(bool pending) { state_->sr_pending = pending; }
+void Phone::ApplyMacCe(const v1::MacCe& ce) {
+  Terminal& terminal = *state_->terminal;
+  if (ce.lcid() == kTimingAdvanceLcid && ce.value() <= 63) {
+    terminal.Align(terminal.slot());
+    state_->timing.Apply(state_->cell, static_cast<int>(ce.value()), terminal.slot());
+  } else if (ce.lcid() == kSpZpCsiRsLcid) {
+    terminal.activated_zp.Apply(state_->cell, SemiPersistentZp::Command(ce.value()),
+                                state_->ack_slot);
+  }
+}
+
+bool Phone::ordered_to_access() const { return state_->ordered; }
+
+void Phone::SetSchedulingRequest(bool pending) {
+  if (state_->sr_pending && !pending)
+    state_->terminal->drx().EndRequest(state_->terminal->slot() + 1);
+  state_->sr_pending = pending;
+}
 
 void Phone::SetCsi(const CsiValues& csi) { state_->csi = csi; }
 
 Transmissions Phone::Transmit(int64_t slot) {
-  Terminal& terminal = state_->terminal;
-  if (terminal.idle() && !terminal.HasPeriodicUplink(slot)) return {};
+  Terminal& terminal = *state_->terminal;
+  if (slot != terminal.slot()) state_->ordered = false;
+  state_->AdvanceTo(slot);
+  Transmissions sent = {.timing_adjustment_ns = state_->timing.AdjustmentNs(slot)};
+  if (terminal.idle() && !terminal.HasPeriodicUplink()) return sent;
   const UeSetup& ue = *terminal.setup;
-  Findings unheard;
-  UplinkSlot uplink = terminal.Uplink(slot, state_->sr_pending, unheard);
+  UplinkSlot uplink = DeriveUplink(terminal, {.positive_sr = state_->sr_pending}, state_->unheard);
+  state_->Account(uplink);
   const auto uci = [&](int harq_ack_bits, int sr_bits, int csi_bits) {
-    return Uci{harq_ack_bits > 0 ? uplink.harq_ack : std::vector<bool>(),
+    return Uci{harq_ack_bits > 0 ? uplink.harq_ack.bits : std::vector<bool>(),
                sr_bits > 0 && state_->sr_pending,
                csi_bits > 0 ? PackCsi(ue.pucch.csi_format, state_->csi) : ""};
   };
 
-  Transmissions sent;
   for (const PuschOccasion& pusch : uplink.puschs) {
     const v1::UciOnPuschPdu& bits = pusch.pdu.uci();
-    sent.puschs.push_back(
-        {pusch.pdu, UlSchRes(pusch), uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits())});
+    sent.puschs.push_back({pusch.pdu, UlSchRes(pusch),
+                           uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits()),
+                           state_->pusch_power.db});
   }
   for (const Pucch& pucch : uplink.pucchs) {
-    sent.pucchs.push_back(
-        {ToPdu(ue, pucch), uci(pucch.harq_ack_bits, pucch.sr_bits, pucch.csi_bits)});
+    sent.pucchs.push_back({ToPdu(ue, terminal.ssb_index(), pucch),
+                           uci(pucch.harq_ack_bits, pucch.sr_bits, pucch.csi_bits),
+                           state_->pucch_power.db});
   }
   sent.srs = std::move(uplink.srs);
-  terminal.AdvanceTo(slot + 1);
+  sent.srs_closed_loop_db = state_->pusch_power.db;
+  terminal.Forget(slot + 1);
   return sent;
 }
 
-bool Phone::idle() const { return state_->terminal.idle(); }
+bool Phone::idle() const { return state_->terminal->idle(); }
+
+bool Phone::awake() const {
+  const Terminal& terminal = *state_->terminal;
+  return !terminal.away() && terminal.drx().Active(terminal.slot(), SymbolRange(0, 1));
+}
+
+bool Phone::time_aligned() const { return state_->terminal->time_aligned(); }
+
+bool Phone::has_scheduling_request() const {
+  const Terminal& terminal = *state_->terminal;
+  return !terminal.released() && terminal.setup->pucch.sr_slots.period > 0;
+}
+
+int Phone::bwp_indicator() const { return state_->terminal->setup->dl.bwp_indicator; }
+
+void Phone::SetAtMaximumPower(bool pusch, bool pucch) {
+  state_->pusch_power.at_maximum = pusch;
+  state_->pucch_power.at_maximum = pucch;
+}
 
 }  // namespace nrsched::ue_model

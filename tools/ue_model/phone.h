@@ -6,11 +6,12 @@
 //   const Transmissions tx = phone.Transmit(slot);
 //
 // Slots are counted from slot 0 of an SFN 0, do not wrap and never go back. Transmit follows the
-// Receive of its slot. Receive may be left out if there is no PDCCH and idle() holds.
+// Receive of its slot. Receive may be left out if there is no PDCCH and idle() holds: the timers
+// run all the same.
 //
 // Each `pdu` is the UE's own derivation, in the terms that the PHY is told. It differs from the
 // scheduler's if a DCI was wrong or lost. Fields that a UE cannot know (the PDSCH's precoder,
-// logical channels and rate_matched_csi_rs) are empty.
+// logical channels, MAC CEs and rate_matched_csi_rs) are empty.
 #pragma once
 
 #include <cstdint>
@@ -18,11 +19,13 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "nrsched/v1/cell_config.pb.h"
 #include "nrsched/v1/decision.pb.h"
 #include "nrsched/v1/ue_config.pb.h"
+#include "tools/ue_model/arrival.h"
 #include "tools/ue_model/csi_values.h"
 
 namespace nrsched::ue_model {
@@ -30,7 +33,7 @@ namespace nrsched::ue_model {
 struct PdschReception {
   // It has one codeword, whose new_data follows from the NDI as this UE has seen it.
   v1::PdschPdu pdu;
-  // Of one layer, without DM-RS and the CSI-RS that the UE rate-matches around.
+  // Of one layer, without DM-RS and what the UE rate-matches around.
   int data_res = 0;
   // An earlier transmission of this transport block was decoded; the UE acknowledges it again.
   bool already_decoded = false;
@@ -51,11 +54,15 @@ struct PuschTransmission {
   // Of one layer, without DM-RS and UCI.
   int data_res = 0;
   Uci uci;
+  // The sum of the TPC commands so far: f of TS 38.213 7.1.1.
+  int closed_loop_db = 0;
 };
 
 struct PucchTransmission {
   v1::PucchPdu pdu;
   Uci uci;
+  // g of TS 38.213 7.2.1.
+  int closed_loop_db = 0;
 };
 
 struct Transmissions {
@@ -63,14 +70,29 @@ struct Transmissions {
   // A negative SR alone is not transmitted.
   std::vector<PucchTransmission> pucchs;
   std::vector<v1::SrsPdu> srs;
+  // The SRS follows the PUSCH's loop.
+  int srs_closed_loop_db = 0;
+  // By how much the timing advance commands since random access have brought the uplink forward.
+  double timing_adjustment_ns = 0;
 };
 
 class Phone {
  public:
   // Fails if the configuration is one that the model cannot make sense of. It keeps no reference.
+  // With starts_in_fallback the phone has only the cell's common configuration until Configure.
   static absl::StatusOr<std::unique_ptr<Phone>> Create(const v1::CellConfig& cell,
-                                                       const v1::UeConfig& ue);
+                                                       const v1::UeConfig& ue,
+                                                       const Arrival& arrival = {});
   ~Phone();
+
+  // These three come before the Receive of their slot. Configure fails as Create does, and then
+  // changes nothing.
+  absl::Status Configure(int64_t slot, const v1::UeConfig& ue);
+  // The phone does the same by itself when its time alignment timer expires.
+  void LoseSync(int64_t slot);
+  // It has sent a Msg3 with its C-RNTI. It is time-aligned again, restarts its power control loops
+  // and stays awake for an uplink grant. What it has released stays so until Configure.
+  void CompleteAccess(int64_t slot, const AccessResult& access);
 
   // Takes the PDCCHs of both directions that survived the channel, and returns the PDSCHs of this
   // slot, which with K0 > 0 were assigned earlier. A PDCCH that is on none of the UE's candidates,
@@ -79,6 +101,13 @@ class Phone {
 
   // The result for the PDSCH that Receive has just returned. Without it the UE reports NACK.
   void SetDecoded(int harq_id, bool decoded);
+
+  // For each MAC CE of a block that SetDecoded has just been told of. It acts on a timing advance
+  // command and on the activation of ZP CSI-RS.
+  void ApplyMacCe(const v1::MacCe& ce);
+
+  // Whether the last Receive found a PDCCH order.
+  bool ordered_to_access() const;
 
   // While pending, each SR occasion carries a positive SR. The caller clears it.
   void SetSchedulingRequest(bool pending);
@@ -90,6 +119,19 @@ class Phone {
 
   // No assignment, grant or HARQ-ACK is outstanding.
   bool idle() const;
+
+  // These hold for the slot of the last call. An awake phone monitors the PDCCH: it is in Active
+  // Time, and in neither a measurement gap nor a BWP switch.
+  bool awake() const;
+  bool time_aligned() const;
+  // If not, only random access can ask for an uplink grant.
+  bool has_scheduling_request() const;
+  // The value by which DCI format 1_1 names the active downlink BWP.
+  int bwp_indicator() const;
+
+  // Whether the last PUSCH and PUCCH were at the highest power. A loop that is accumulates no
+  // positive command (TS 38.213 7.1.1 and 7.2.1).
+  void SetAtMaximumPower(bool pusch, bool pucch);
 
  private:
   struct State;

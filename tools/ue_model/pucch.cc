@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 
+#include "tools/ue_model/common_pucch.h"
 #include "tools/ue_model/uci_size.h"
 
 namespace nrsched::ue_model {
@@ -14,8 +15,16 @@ bool Overlap(const Pucch& a, const Pucch& b) {
 
 int UciBits(const Pucch& pucch) { return pucch.harq_ack_bits + pucch.sr_bits + pucch.csi_bits; }
 
-int PrbsNeeded(const PucchSetup& setup, const Pucch& pucch) {
-  return Format2Prbs(UciBits(pucch), pucch.resource->length, setup.max_code_rate_x100);
+int PrbsNeeded(const Pucch& pucch) {
+  const PucchResource& resource = *pucch.resource;
+  if (resource.format == 2)
+    return Format2Prbs(UciBits(pucch), resource.length, resource.max_code_rate_x100);
+  return LongPucchPrbs(UciBits(pucch), {.symbols = resource.length,
+                                        .hopping = resource.second_hop_prb.has_value(),
+                                        .additional_dmrs = resource.additional_dmrs,
+                                        .pi2_bpsk = resource.pi2_bpsk,
+                                        .occ_length = resource.occ_length,
+                                        .max_code_rate_x100 = resource.max_code_rate_x100});
 }
 
 Finding NoResource(const DetectedDci& last, int bits) {
@@ -55,11 +64,12 @@ std::optional<Pucch> Merge(const PucchSetup& setup, std::span<const Pucch> group
       one.sr_bits = 0;
     }
   }
-  if (one.csi_bits > 0 && PrbsNeeded(setup, one) > one.resource->prbs) {
+  if (one.csi_bits > 0 && PrbsNeeded(one) > one.resource->prbs) {
     one.csi_bits = 0;
     if (UciBits(one) <= 2) {
       findings.push_back({Rule::kPucchResource,
-                          "the CSI does not fit, and format 2 cannot carry the bits that remain"});
+                          absl::StrCat("the CSI does not fit, and format ", one.resource->format,
+                                       " cannot carry the bits that remain")});
     }
   }
   one.group_symbols |= one.resource->symbols();
@@ -67,20 +77,16 @@ std::optional<Pucch> Merge(const PucchSetup& setup, std::span<const Pucch> group
 }
 
 // The set Q of 9.2.5.
-std::vector<Pucch> SeparatePucchs(const UeSetup& ue, int64_t slot, const Acknowledged& assignments,
-                                  bool positive_sr, Findings& findings) {
-  const PucchSetup& setup = ue.pucch;
+std::vector<Pucch> SeparatePucchs(const HarqAckSlot& due, PeriodicUci periodic,
+                                  Findings& findings) {
+  const PucchSetup& setup = due.ue->pucch;
   std::vector<Pucch> q;
   const auto overlaps_any = [&](const Pucch& pucch) {
     return std::any_of(q.begin(), q.end(), [&](const Pucch& in) { return Overlap(in, pucch); });
   };
-  const auto due = [&](const Periodic& slots, const PucchResource& resource) {
-    return slots.Occurs(slot) && (resource.symbols() & ue.cell->NoTransmission(slot)) == 0;
-  };
 
-  if (!assignments.empty()) {
-    const int bits = static_cast<int>(HarqAckCodebook(assignments, std::nullopt).size());
-    const DetectedDci& last = assignments.back()->dci;
+  if (const int bits = due.MakeCodebook().size(); bits > 0) {
+    const DetectedDci& last = due.assignments.back()->dci;
     if (const PucchResource* resource = HarqAckResource(setup, last, bits)) {
       q.push_back({.resource = resource, .harq_ack_bits = bits});
     } else {
@@ -88,39 +94,23 @@ std::vector<Pucch> SeparatePucchs(const UeSetup& ue, int64_t slot, const Acknowl
     }
   }
   const Pucch csi = {.resource = &setup.csi_resource, .csi_bits = setup.csi_bits};
-  if (due(setup.csi_slots, setup.csi_resource) &&
-      (setup.simultaneous_harq_ack_csi || !overlaps_any(csi))) {
+  const bool both_long = !q.empty() && q.front().resource->is_long() && csi.resource->is_long();
+  if (periodic.csi && (setup.simultaneous_harq_ack_csi || !(both_long || overlaps_any(csi)))) {
     q.push_back(csi);
   }
   const Pucch sr = {.resource = &setup.sr_resource, .sr_bits = 1, .sr_occasion = true};
-  if (due(setup.sr_slots, setup.sr_resource) && (positive_sr || overlaps_any(sr))) q.push_back(sr);
+  if (periodic.sr_occasion && (periodic.positive_sr || overlaps_any(sr))) q.push_back(sr);
   for (Pucch& pucch : q) pucch.group_symbols = pucch.resource->symbols();
   return q;
 }
 
 }  // namespace
 
-std::vector<bool> HarqAckCodebook(const Acknowledged& assignments, std::optional<int> uplink_dai) {
-  std::vector<bool> bits;
-  int j = 0;
-  int previous = 0;
-  for (const Assignment* assignment : assignments) {
-    const int counter = assignment->dci.values.dai + 1;
-    if (counter <= previous) ++j;
-    previous = counter;
-    bits.resize(4 * j + counter, false);
-    bits.back() = assignment->ack;
-  }
-  // 9.1.3.2.
-  if (uplink_dai && !(assignments.empty() && *uplink_dai == 3)) {
-    const int total = *uplink_dai + 1;
-    if (total < previous) ++j;
-    bits.resize(4 * j + total, false);
-  }
-  return bits;
-}
-
 const PucchResource* HarqAckResource(const PucchSetup& setup, const DetectedDci& last, int bits) {
+  if (!setup.common.empty()) {
+    return &setup.common[CommonPucchIndex(last.first_cce, last.space->coreset.nrof_cces(),
+                                          last.values.pucch_resource)];
+  }
   for (const auto& [id, set] : setup.sets) {
     if (bits > set.max_bits || (bits <= 2 && id != 0)) continue;
     const int size = static_cast<int>(set.resources.size());
@@ -134,9 +124,8 @@ const PucchResource* HarqAckResource(const PucchSetup& setup, const DetectedDci&
   return nullptr;
 }
 
-std::vector<Pucch> ResolvePucchs(const UeSetup& ue, int64_t slot, const Acknowledged& assignments,
-                                 bool positive_sr, Findings& findings) {
-  std::vector<Pucch> q = SeparatePucchs(ue, slot, assignments, positive_sr, findings);
+std::vector<Pucch> ResolvePucchs(const HarqAckSlot& due, PeriodicUci periodic, Findings& findings) {
+  std::vector<Pucch> q = SeparatePucchs(due, periodic, findings);
   const auto order = [&] {
     std::stable_sort(q.begin(), q.end(), [](const Pucch& a, const Pucch& b) {
       return std::pair(a.resource->start, -a.resource->length) <
@@ -151,8 +140,8 @@ std::vector<Pucch> ResolvePucchs(const UeSetup& ue, int64_t slot, const Acknowle
       ++first;
       continue;
     }
-    const std::optional<Pucch> one = Merge(ue.pucch, std::span(q).subspan(first, end - first),
-                                           assignments, positive_sr, findings);
+    const std::optional<Pucch> one = Merge(due.ue->pucch, std::span(q).subspan(first, end - first),
+                                           due.assignments, periodic.positive_sr, findings);
     q.erase(q.begin() + first, q.begin() + end);
     if (one) q.push_back(*one);
     order();
@@ -161,19 +150,27 @@ std::vector<Pucch> ResolvePucchs(const UeSetup& ue, int64_t slot, const Acknowle
   return q;
 }
 
-v1::PucchPdu ToPdu(const UeSetup& ue, const Pucch& pucch) {
+v1::PucchPdu ToPdu(const UeSetup& ue, int ssb_index, const Pucch& pucch) {
   const PucchResource& resource = *pucch.resource;
   // Only a resource that a DCI indicated shrinks to its payload (9.2.3, 9.2.5.1 and 9.2.5.2).
-  const bool shrinks = resource.format == 2 && pucch.harq_ack_bits > 0;
+  const bool shrinks = resource.format >= 2 && pucch.harq_ack_bits > 0;
   v1::PucchPdu pdu;
   pdu.set_rnti(ue.rnti);
   pdu.set_format(resource.format);
   SetInterval(pdu.mutable_symbols(), resource.start, resource.length);
   SetInterval(pdu.mutable_prbs(), resource.first_prb,
-              shrinks ? std::min(resource.prbs, PrbsNeeded(ue.pucch, pucch)) : resource.prbs);
+              shrinks ? std::min(resource.prbs, PrbsNeeded(pucch)) : resource.prbs);
   if (resource.second_hop_prb) pdu.set_second_hop_prb(*resource.second_hop_prb);
   pdu.set_initial_cyclic_shift(resource.cyclic_shift);
-  pdu.set_time_domain_occ(resource.occ);
+  if (resource.format == 4) {
+    pdu.set_occ_length(resource.occ_length);
+    pdu.set_occ_index(resource.occ);
+  } else {
+    pdu.set_time_domain_occ(resource.occ);
+  }
+  pdu.set_additional_dmrs(resource.additional_dmrs);
+  pdu.set_pi2_bpsk(resource.pi2_bpsk);
+  pdu.set_ssb_index(ssb_index);
   pdu.set_harq_ack_bits(pucch.harq_ack_bits);
   pdu.set_sr_bits(pucch.sr_bits);
   pdu.set_csi_part1_bits(pucch.csi_bits);

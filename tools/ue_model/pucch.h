@@ -1,19 +1,12 @@
-// The HARQ-ACK codebook of a slot, and the PUCCHs that HARQ-ACK, SR and CSI end up on
-// (TS 38.213 9.1.3, 9.2.3 and 9.2.5).
+// The PUCCHs that the HARQ-ACK, SR and CSI of a slot end up on (TS 38.213 9.2.3 and 9.2.5).
 #pragma once
 
 #include <optional>
 #include <vector>
 
-#include "tools/ue_model/pdsch.h"
+#include "tools/ue_model/harq_ack_codebook.h"
 
 namespace nrsched::ue_model {
-
-// In the order of their PDCCH monitoring occasions.
-using Acknowledged = std::vector<const Assignment*>;
-
-// The Type-2 codebook. `uplink_dai` is the field of the DCI format 0_1 whose PUSCH carries it.
-std::vector<bool> HarqAckCodebook(const Acknowledged& assignments, std::optional<int> uplink_dai);
 
 // The resource that `last` indicates for so many UCI bits, or null if there is none.
 const PucchResource* HarqAckResource(const PucchSetup& setup, const DetectedDci& last, int bits);
@@ -30,10 +23,16 @@ struct Pucch {
   Symbols group_symbols = 0;
 };
 
-// The PUCCHs of a slot before any PUSCH is considered. They do not overlap each other.
-std::vector<Pucch> ResolvePucchs(const UeSetup& ue, int64_t slot, const Acknowledged& assignments,
-                                 bool positive_sr, Findings& findings);
+// Which periodic occasions of the slot the UE may use.
+struct PeriodicUci {
+  bool sr_occasion = false;
+  bool positive_sr = false;
+  bool csi = false;
+};
 
-v1::PucchPdu ToPdu(const UeSetup& ue, const Pucch& pucch);
+// The PUCCHs of a slot before any PUSCH is considered. They do not overlap each other.
+std::vector<Pucch> ResolvePucchs(const HarqAckSlot& due, PeriodicUci periodic, Findings& findings);
+
+v1::PucchPdu ToPdu(const UeSetup& ue, int ssb_index, const Pucch& pucch);
 
 }  // namespace nrsched::ue_model

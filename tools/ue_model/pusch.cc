@@ -9,14 +9,6 @@
 namespace nrsched::ue_model {
 namespace {
 
-// TS 38.211 6.3.1.4.
-bool IsDftSize(size_t prbs) {
-  for (const size_t factor : {2, 3, 5}) {
-    while (prbs % factor == 0) prbs /= factor;
-  }
-  return prbs == 1;
-}
-
 std::span<const phy::AntennaPortsEntry> PuschPortsTable(bool transform_precoding, int layers) {
   if (transform_precoding) return phy::kPuschAntennaPortsTransformPrecoding;
   if (layers == 1) return phy::kPuschAntennaPortsRank1;
@@ -62,11 +54,11 @@ int Repetitions(const UeSetup& ue, const DetectedDci& dci, const TimeRow& row) {
 
 // Repetition Type A: consecutive slots, of which those that the slot format closes are omitted but
 // keep their place in the RV cycle.
-std::vector<Occasion> ExpandTypeA(const Cell& cell, const Grant& grant) {
+std::vector<Occasion> ExpandTypeA(const UeSetup& ue, const Grant& grant) {
   std::vector<Occasion> occasions;
   for (int n = 0; n < grant.repetitions; ++n) {
     const int64_t slot = grant.allocation.slot + n;
-    if ((grant.allocation.symbols() & cell.NoTransmission(slot)) != 0) continue;
+    if ((grant.allocation.symbols() & ue.NoTransmission(slot)) != 0) continue;
     occasions.push_back({slot, phy::kRepetitionRvCycle[grant.dci.values.rv][n % 4]});
   }
   return occasions;
@@ -80,7 +72,7 @@ std::optional<Grant> DeriveGrant(const UeSetup& ue, const DetectedDci& dci, Harq
   if (!allocation) return std::nullopt;
   Grant grant = {
       .dci = dci, .allocation = *allocation, .repetitions = Repetitions(ue, dci, allocation->row)};
-  grant.occasions = ExpandTypeA(*ue.cell, grant);
+  grant.occasions = ExpandTypeA(ue, grant);
   if (grant.occasions.empty()) {
     return Discard(
         findings, Rule::kSlotDirection,

@@ -87,6 +87,32 @@ RuleText Describe(Rule rule) {
       return {"assignment_after_grant", "TS 38.213 9"};
     case Rule::kSrsBeforePusch:
       return {"srs_before_pusch", "TS 38.214 6.2.1"};
+    case Rule::kFallbackState:
+      return {"fallback_state", "TS 38.213 8.4, 9.2.1; TS 38.321 5.1.5"};
+    case Rule::kReconfiguration:
+      return {"reconfiguration", "TS 38.331 5.3.5"};
+    case Rule::kTimeAlignment:
+      return {"time_alignment", "TS 38.321 5.2"};
+    case Rule::kActiveTime:
+      return {"active_time", "TS 38.321 5.7"};
+    case Rule::kMeasurementGap:
+      return {"measurement_gap", "TS 38.321 5.14"};
+    case Rule::kBwpSwitch:
+      return {"bwp_switch", "TS 38.213 12"};
+    case Rule::kMinimumOffset:
+      return {"minimum_offset", "TS 38.214 5.1.2.1, 5.3.1, 6.1.2.1"};
+    case Rule::kPrbBundling:
+      return {"prb_bundling", "TS 38.214 5.1.2.3"};
+    case Rule::kZpCsiRsTrigger:
+      return {"zp_csi_rs_trigger", "TS 38.214 5.1.4.2"};
+    case Rule::kMacCe:
+      return {"mac_ce", "TS 38.321 6.1.3"};
+    case Rule::kHarqAckOccasion:
+      return {"harq_ack_occasion", "TS 38.213 9.1.2.1"};
+    case Rule::kReducedCapability:
+      return {"reduced_capability", "TS 38.306 4.2.21, 4.2.22; TS 38.213 17.1A"};
+    case Rule::kHalfDuplex:
+      return {"half_duplex", "TS 38.213 17.2"};
     case Rule::kSsbPdus:
       return {"ssb_pdus", "TS 38.213 4.1"};
     case Rule::kCsiRsPdus:
@@ -99,6 +125,46 @@ RuleText Describe(Rule rule) {
       return {"pucch_pdus", "TS 38.213 9.2"};
     case Rule::kSrsPdus:
       return {"srs_pdus", "TS 38.214 6.2.1"};
+    case Rule::kInactiveCell:
+      return {"inactive_cell", "scheduler.h"};
+    case Rule::kBroadcastPdus:
+      return {"broadcast_pdus", "TS 38.214 5.1"};
+    case Rule::kPrachPdus:
+      return {"prach_pdus", "TS 38.211 6.3.3.2; TS 38.213 8.1"};
+    case Rule::kMsgAPdus:
+      return {"msg_a_pdus", "TS 38.213 8.1A"};
+    case Rule::kBroadcastLimits:
+      return {"broadcast_limits", "TS 38.214 5.1.3"};
+    case Rule::kBroadcastContents:
+      return {"broadcast_contents", "TS 38.321 6.1.5; TS 38.331 6.2.2"};
+    case Rule::kSib1Occasion:
+      return {"sib1_occasion", "TS 38.213 13"};
+    case Rule::kSiWindow:
+      return {"si_window", "TS 38.331 5.2.2.3.2"};
+    case Rule::kSiMissing:
+      return {"si_missing", "TS 38.331 5.2.1, 5.2.2.3.2"};
+    case Rule::kSiChange:
+      return {"si_change", "TS 38.331 5.2.2.2.2"};
+    case Rule::kShortMessage:
+      return {"short_message", "TS 38.331 6.5"};
+    case Rule::kPagingOccasion:
+      return {"paging_occasion", "TS 38.304 7.1"};
+    case Rule::kPagingBeams:
+      return {"paging_beams", "TS 38.304 7.1"};
+    case Rule::kRntiClash:
+      return {"rnti_clash", "TS 38.321 7.1"};
+    case Rule::kResponseWindow:
+      return {"response_window", "TS 38.213 8.2, 8.2A"};
+    case Rule::kResponsePreamble:
+      return {"response_preamble", "TS 38.321 5.1.4, 5.1.4a"};
+    case Rule::kMsg3Time:
+      return {"msg3_time", "TS 38.213 8.3"};
+    case Rule::kMsg3Size:
+      return {"msg3_size", "TS 38.214 6.1.4.2"};
+    case Rule::kContentionResolution:
+      return {"contention_resolution", "TS 38.321 5.1.5"};
+    case Rule::kOneBeam:
+      return {"one_beam", "cell_config.proto"};
     case Rule::kDownlinkCollision:
       return {"downlink_collision", "TS 38.211 7.3.1.5, 7.3.2.5"};
     case Rule::kUplinkCollision:

@@ -13,19 +13,11 @@ const char* UnconfiguredRequest(const DetectedDci& dci, const LinkSetup& link) {
   const DciValues& values = dci.values;
   if (values.padding_set) return "a padding bit is 1";
   if (values.hopping != 0) return "frequency hopping is not configured";
-  if (values.interleaving != 0) return "VRB interleaving is not configured";
   if (dci.layout->fallback) return nullptr;
   if (values.bwp != link.bwp_indicator) return "the BWP indicator is not that of the active BWP";
   if (values.srs_request != 0) return "aperiodic SRS is not configured";
   if (!dci.layout->downlink && values.ul_sch == 0) return "the PUSCH has neither UL-SCH nor CSI";
   return nullptr;
-}
-
-// TS 38.214 Tables 5.1.2.1-1 and 6.1.2.1-1.
-bool ValidSymbols(const TimeRow& row, bool downlink, int type_a_position) {
-  if (!downlink) return row.type_b || (row.start == 0 && row.length >= 4);
-  if (row.type_b) return row.length >= 2 && row.length <= 13;
-  return row.start <= type_a_position && row.length >= 3;
 }
 
 phy::McsTable TableData(const CodewordQuery& query) {
@@ -68,20 +60,33 @@ std::optional<Allocation> DecodeAllocation(const UeSetup& ue, const DetectedDci&
   }
   const TimeRow& row = rows[dci.values.time];
   const int type_a_position = ue.cell->common().dmrs_type_a_position();
-  if (!ValidSymbols(row, downlink, type_a_position)) {
+  if (!ValidSymbols(*ue.cell, row, downlink)) {
     return Discard(findings, Rule::kTimeAllocation,
                    absl::StrCat("S = ", row.start, ", L = ", row.length, " is not valid"));
   }
 
   const Band bwp = link.frequency.bwp;
   const int origin = downlink && common ? dci.space->coreset.rbs.front() : bwp.start;
-  const std::optional<FrequencyAllocation> frequency =
+  std::optional<FrequencyAllocation> frequency =
       fallback ? DecodeRiv(dci.values.frequency, dci.layout->riv_rbs, origin, !common, bwp)
                : DecodeFrequency(link.frequency, dci.values.frequency);
   if (!frequency) {
     return Discard(findings, Rule::kFrequencyAllocation,
                    absl::StrCat("the value ", dci.values.frequency,
                                 " names no resource blocks within the active BWP"));
+  }
+  // TS 38.211 7.3.1.6; the field is for resource allocation type 1 only.
+  if (dci.values.interleaving != 0 && !frequency->type_0) {
+    frequency->vrb_bundle_size = common ? 2 : ue.vrb_bundle_size;
+    if (frequency->vrb_bundle_size == 0) {
+      return Discard(findings, Rule::kDciContent, "VRB interleaving is not configured");
+    }
+    frequency->prbs =
+        InterleaveVrbs(frequency->prbs, common ? Band{origin, dci.layout->riv_rbs} : bwp,
+                       frequency->vrb_bundle_size);
+    if ((frequency->prbs & ~bwp.prbs()).any()) {
+      return Discard(findings, Rule::kFrequencyAllocation, "interleaving leaves the active BWP");
+    }
   }
   // The fallback formats ignore the DM-RS configuration (TS 38.214 5.1.6.2 and 6.2.2).
   const int additional = fallback ? 2 : link.additional_position[row.type_b ? 1 : 0];

@@ -62,6 +62,7 @@ template <typename Pdu>
 void FillPdu(const UeSetup& ue, const DetectedDci& dci, const Allocation& allocation, Pdu& pdu) {
   pdu.set_rnti(ue.rnti);
   pdu.set_scrambling_rnti(dci.scrambling_rnti);
+  if (dci.temporary) pdu.set_rnti_type(v1::RNTI_TYPE_TC);
   pdu.set_harq_id(dci.values.harq_id);
   pdu.set_mapping_type(allocation.row.type_b ? v1::MAPPING_TYPE_B : v1::MAPPING_TYPE_A);
   SetInterval(pdu.mutable_symbols(), allocation.row.start, allocation.row.length);

@@ -3,8 +3,8 @@
 namespace nrsched::ue_model {
 namespace {
 
-// N_Rx-Tx of TS 38.211 Table 4.3.2-3 for FR1, in units of T_c.
-constexpr int64_t kRxToTx = 25600;
+// N_Rx-Tx of TS 38.211 Table 4.3.2-3, in units of T_c.
+int64_t RxToTx(const Cell& cell) { return cell.fr2() ? 13792 : 25600; }
 
 }  // namespace
 
@@ -23,14 +23,22 @@ std::optional<int64_t> SwitchingTime::EndBefore(int64_t slot, int symbol) const 
   return slot_ * kSymbols + EndSymbol(before);
 }
 
-void SwitchingTime::Check(const Cell& cell, int64_t slot, const UplinkSlot& uplink,
+void SwitchingTime::Check(const UeSetup& ue, int64_t slot, const UplinkSlot& uplink,
                           Findings& findings) const {
-  if (!cell.tdd()) return;
-  const auto check = [&](const char* what, int symbol) {
+  const Cell& cell = *ue.cell;
+  if (!cell.tdd() && !ue.half_duplex()) return;
+  const auto check = [&](const char* what, Symbols symbols) {
+    if (ue.half_duplex() && slot == slot_ && (symbols & received_) != 0) {
+      findings.push_back(
+          {Rule::kHalfDuplex, absl::StrCat("the UE receives on symbol ",
+                                           FirstSymbol(symbols & received_), " of its ", what)});
+      return;
+    }
+    const int symbol = FirstSymbol(symbols);
     const std::optional<int64_t> end = EndBefore(slot, symbol);
     if (!end) return;
     // The uplink frame starts early by the timing advance (TS 38.211 4.3.1).
-    const int64_t ready = cell.Time(*end / kSymbols, *end % kSymbols) + kRxToTx;
+    const int64_t ready = cell.Time(*end / kSymbols, *end % kSymbols) + RxToTx(cell);
     if (ready <= cell.Time(slot, symbol) - cell.timing_advance) return;
     findings.push_back(
         {Rule::kRxTxSwitching,
@@ -39,9 +47,9 @@ void SwitchingTime::Check(const Cell& cell, int64_t slot, const UplinkSlot& upli
                       "; needed: N_Rx-Tx and the timing advance")});
   };
   for (const PuschOccasion& pusch : uplink.puschs)
-    check("PUSCH", pusch.grant->allocation.row.start);
-  for (const Pucch& pucch : uplink.pucchs) check("PUCCH", pucch.resource->start);
-  for (const v1::SrsPdu& srs : uplink.srs) check("SRS", static_cast<int>(srs.symbols().start()));
+    check("PUSCH", pusch.grant->allocation.symbols());
+  for (const Pucch& pucch : uplink.pucchs) check("PUCCH", pucch.resource->symbols());
+  for (const v1::SrsPdu& srs : uplink.srs) check("SRS", ToSymbols(srs.symbols()));
 }
 
 }  // namespace nrsched::ue_model

@@ -1,11 +1,12 @@
-// The time that a half-duplex UE needs between reception and transmission (TS 38.211 4.3.2).
+// A UE in TDD or of half duplex does not transmit while it receives, or right after (TS 38.211
+// 4.3.2; TS 38.213 17.2).
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
 #include "tools/ue_model/rules.h"
-#include "tools/ue_model/terminal.h"
+#include "tools/ue_model/uplink_slot.h"
 
 namespace nrsched::ue_model {
 
@@ -15,7 +16,7 @@ class SwitchingTime {
   // For each of the UE's PDCCHs and PDSCHs.
   void Receive(int64_t slot, Symbols symbols);
 
-  void Check(const Cell& cell, int64_t slot, const UplinkSlot& uplink, Findings& findings) const;
+  void Check(const UeSetup& ue, int64_t slot, const UplinkSlot& uplink, Findings& findings) const;
 
  private:
   // The end of the last received symbol before this one, counted in symbols from slot 0.

@@ -1,147 +1,110 @@
 #include "tools/ue_model/terminal.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace nrsched::ue_model {
-namespace {
 
-// TS 38.213 9.3, with the defaults of TS 38.331.
-void SetUci(const v1::UciOnPusch& config, int harq_ack_bits, int csi_bits, v1::UciOnPuschPdu& uci) {
-  const v1::BetaOffsets& beta = config.semi_static();
-  const auto index = [](bool present, uint32_t value, uint32_t otherwise) {
-    return present ? value : otherwise;
-  };
-  if (harq_ack_bits > 0) {
-    uci.set_harq_ack_bits(harq_ack_bits);
-    uci.set_beta_offset_harq_ack(
-        harq_ack_bits <= 2
-            ? index(beta.has_beta_offset_ack_index1(), beta.beta_offset_ack_index1(), 11)
-        : harq_ack_bits <= 11
-            ? index(beta.has_beta_offset_ack_index2(), beta.beta_offset_ack_index2(), 11)
-            : index(beta.has_beta_offset_ack_index3(), beta.beta_offset_ack_index3(), 11));
-  }
-  if (csi_bits > 0) {
-    uci.set_csi_part1_bits(csi_bits);
-    uci.set_beta_offset_csi_part1(csi_bits <= 11 ? index(beta.has_beta_offset_csi_part1_index1(),
-                                                         beta.beta_offset_csi_part1_index1(), 13)
-                                                 : index(beta.has_beta_offset_csi_part1_index2(),
-                                                         beta.beta_offset_csi_part1_index2(), 13));
-  }
-  if (harq_ack_bits + csi_bits > 0) {
-    uci.set_scaling_percent(config.scaling() == 0 ? 100 : std::lround(config.scaling() * 100));
-  }
+Terminal::Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arrival)
+    : setup(profile->fallback ? profile->fallback.get() : profile->bwps.front().get()),
+      profile_(std::move(profile)),
+      bwp_(*profile_, *setup, arrival.slot),
+      drx_(*setup->cell, setup->fallback ? std::nullopt : profile_->drx),
+      slot_(arrival.slot) {
+  if (!setup->cell->beams.empty()) access_beam_ = setup->cell->beams.front();
+  if (arrival.access) access_beam_ = arrival.access->ssb_index;
+  contending_ = setup->fallback && arrival.access && arrival.access->awaits_msg4;
+  Align(arrival.access ? arrival.access->response_slot : arrival.slot);
 }
 
-std::vector<PuschOccasion> PuschsOf(const std::vector<Grant>& grants, int64_t slot) {
-  std::vector<PuschOccasion> puschs;
-  for (const Grant& grant : grants) {
-    for (size_t n = 0; n < grant.occasions.size(); ++n) {
-      if (grant.occasions[n].slot != slot) continue;
-      v1::PuschPdu& pdu = puschs.emplace_back(&grant, grant.pdu).pdu;
-      pdu.set_occasion(n);
-      pdu.mutable_codewords(0)->set_redundancy_version(grant.occasions[n].rv);
-      pdu.mutable_uci();
-    }
+void Terminal::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
+                         Findings& findings) {
+  Forget(slot);
+  if (!idle()) {
+    findings.push_back({Rule::kReconfiguration,
+                        absl::StrCat(assignments.size(), " assignments and ", grants.size(),
+                                     " grants of the old configuration are outstanding")});
   }
-  std::stable_sort(puschs.begin(), puschs.end(), [](const auto& a, const auto& b) {
-    return a.pdu.symbols().start() < b.pdu.symbols().start();
-  });
-  return puschs;
-}
-
-std::optional<int> UplinkDai(const Grant& grant) {
-  if (grant.dci.layout->fallback) return std::nullopt;
-  return grant.dci.values.dai;
-}
-
-// Moves the UCI of a PUCCH onto the earliest PUSCH that it overlaps, if any. An SR is not sent.
-bool MoveToPusch(const UeSetup& ue, const Pucch& pucch, UplinkSlot& uplink) {
-  for (PuschOccasion& pusch : uplink.puschs) {
-    if ((pusch.grant->allocation.symbols() & pucch.resource->symbols()) == 0) continue;
-    if (pucch.harq_ack_bits > 0) {
-      uplink.harq_ack = HarqAckCodebook(uplink.assignments, UplinkDai(*pusch.grant));
-      pusch.took_harq_ack = true;
-    }
-    if (pucch.harq_ack_bits + pucch.csi_bits > 0) pusch.group_symbols |= pucch.group_symbols;
-    SetUci(ue.pusch.uci_on_pusch(), pucch.harq_ack_bits > 0 ? uplink.harq_ack.size() : 0,
-           pucch.csi_bits, *pusch.pdu.mutable_uci());
-    return true;
+  assignments.clear();
+  grants.clear();
+  if (contending_) {
+    findings.push_back({Rule::kReconfiguration, "the UE has not acknowledged Msg4"});
+    ResolveContention(true);
   }
-  return false;
+  msg4_process_.reset();
+  profile_ = std::move(profile);
+  setup = profile_->bwps.front().get();
+  bwp_ = ActiveBwp(*profile_, *setup, slot);
+  drx_ = Drx(*setup->cell, profile_->drx);
+  released_ = !time_aligned_;
+  slot_ = slot;
 }
 
-// A PUCCH or an SSB takes away single symbols; a downlink symbol cancels the whole resource.
-void AddSrs(const UeSetup& ue, int64_t slot, UplinkSlot& uplink) {
-  for (const PeriodicSrs& srs : ue.srs) {
-    if (!srs.slots.Occurs(slot)) continue;
-    const Cell& cell = *ue.cell;
-    Symbols left = ToSymbols(srs.pdu.symbols());
-    if (cell.tdd() && (left & cell.formats[slot % cell.formats.size()].downlink) != 0) continue;
-    left &= ~cell.NoTransmission(slot);
-    for (const Pucch& pucch : uplink.pucchs) left &= ~pucch.resource->symbols();
-    while (left != 0) {
-      const int start = FirstSymbol(left);
-      const int length = std::countr_one(left >> start);
-      SetInterval(uplink.srs.emplace_back(srs.pdu).mutable_symbols(), start, length);
-      left &= ~SymbolRange(start, length);
-    }
-  }
+void Terminal::LoseSync() {
+  time_aligned_ = false;
+  released_ = true;
+  alignment_end_.reset();
+  assignments.clear();
+  grants.clear();
+  ul_harq = {};
+  drx_.EndRequest(slot_);
 }
 
-}  // namespace
-
-bool Terminal::Accept(const DetectedDci& dci, Findings& findings) {
-  const int harq_id = dci.values.harq_id;
-  if (dci.layout->downlink) {
-    std::optional<Assignment> assignment =
-        DeriveAssignment(*setup, dci, dl_harq[harq_id], findings);
-    if (assignment) assignments.push_back(std::move(*assignment));
-    return assignment.has_value();
-  }
-  std::optional<Grant> grant = DeriveGrant(*setup, dci, ul_harq[harq_id], findings);
-  if (grant) grants.push_back(std::move(*grant));
-  return grant.has_value();
+void Terminal::Align(int64_t slot) {
+  time_aligned_ = true;
+  const int timer =
+      setup->fallback ? profile_->time_alignment_timer_common : profile_->time_alignment_timer;
+  alignment_end_.reset();
+  if (timer > 0) alignment_end_ = slot + 1 + timer;
 }
 
-void Terminal::AdvanceTo(int64_t slot) {
+void Terminal::CompleteAccess(int64_t slot, const AccessResult& access) {
+  Align(access.response_slot);
+  // Msg3 had process 0, whose buffer is then flushed (TS 38.321 5.4.2.1 and 5.1.6).
+  ul_harq[0] = {};
+  drx_.AwaitGrant(slot);
+}
+
+void Terminal::ResolveContention(bool network_knows) {
+  contending_ = false;
+  if (!network_knows || !msg4_process_) return;
+  // The NDI of a TC-RNTI does not count for the C-RNTI (TS 38.321 5.3.2.2).
+  dl_harq[*msg4_process_] = {};
+  msg4_process_.reset();
+}
+
+void Terminal::Forget(int64_t slot) {
+  if (idle()) return;
   std::erase_if(assignments, [&](const Assignment& past) { return past.ack_slot < slot; });
   std::erase_if(grants, [&](const Grant& past) { return past.occasions.back().slot < slot; });
 }
 
-bool Terminal::HasPeriodicUplink(int64_t slot) const {
-  return setup->pucch.sr_slots.Occurs(slot) || setup->pucch.csi_slots.Occurs(slot) ||
-         std::any_of(setup->srs.begin(), setup->srs.end(),
-                     [&](const PeriodicSrs& srs) { return srs.slots.Occurs(slot); });
+bool Terminal::AdvanceTo(int64_t slot, Findings& findings) {
+  slot_ = slot;
+  Forget(slot);
+  if (!bwp_.Expire(slot)) return false;
+  LeaveBwp(findings);
+  return true;
 }
 
-UplinkSlot Terminal::Uplink(int64_t slot, bool positive_sr, Findings& findings) const {
-  const UeSetup& ue = *setup;
-  UplinkSlot uplink;
-  for (const Assignment& assignment : assignments) {
-    if (assignment.ack_slot == slot) uplink.assignments.push_back(&assignment);
+// No HARQ-ACK is sent for a PDSCH before the change (TS 38.213 9.1.2.1 and 9.1.3.1). In paired
+// spectrum the uplink BWP stays, and with it the grants for later.
+void Terminal::LeaveBwp(Findings& findings) {
+  setup = &bwp_.setup();
+  const size_t lost = std::erase_if(grants, [&](const Grant& grant) {
+    return setup->cell->tdd() || bwp_.Switching(grant.occasions.front().slot);
+  });
+  if (lost + assignments.size() > 0) {
+    findings.push_back(
+        {Rule::kBwpSwitch, absl::StrCat("the switch to BWP ", setup->dl_bwp_id, " cuts off ",
+                                        assignments.size(), " assignments and ", lost, " grants")});
   }
-  std::stable_sort(uplink.assignments.begin(), uplink.assignments.end(),
-                   [](const auto* a, const auto* b) { return a->dci.start() < b->dci.start(); });
-  uplink.harq_ack = HarqAckCodebook(uplink.assignments, std::nullopt);
-  uplink.puschs = PuschsOf(grants, slot);
+  assignments.clear();
+}
 
-  for (const Pucch& pucch : ResolvePucchs(ue, slot, uplink.assignments, positive_sr, findings)) {
-    if (MoveToPusch(ue, pucch, uplink)) continue;
-    if ((pucch.resource->symbols() & ue.cell->NoTransmission(slot)) != 0) {
-      findings.push_back({Rule::kSlotDirection, "the PUCCH meets downlink or SSB symbols"});
-      continue;
-    }
-    uplink.pucchs.push_back(pucch);
-  }
-  // With no assignment detected, the DAI of a lone PUSCH tells how many were missed.
-  if (uplink.assignments.empty() && uplink.puschs.size() == 1) {
-    PuschOccasion& pusch = uplink.puschs.front();
-    uplink.harq_ack = HarqAckCodebook({}, UplinkDai(*pusch.grant));
-    SetUci(ue.pusch.uci_on_pusch(), uplink.harq_ack.size(), 0, *pusch.pdu.mutable_uci());
-  }
-  AddSrs(ue, slot, uplink);
-  return uplink;
+bool Terminal::HasPeriodicUplink() const {
+  return setup->pucch.sr_slots.Occurs(slot_) || setup->pucch.csi_slots.Occurs(slot_) ||
+         std::any_of(setup->srs.begin(), setup->srs.end(),
+                     [&](const PeriodicSrs& srs) { return srs.slots.Occurs(slot_); });
 }
 
 }  // namespace nrsched::ue_model

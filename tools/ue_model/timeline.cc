@@ -10,9 +10,10 @@ namespace {
 
 // N1 + d_1,1.
 int PdschSymbols(const UeSetup& ue, const Assignment& assignment) {
-  const int n1 =
-      (ue.front_loaded_dmrs ? phy::kN1FrontLoadedDmrs : phy::kN1AdditionalDmrs)[ue.cell->mu];
   const TimeRow& row = assignment.allocation.row;
+  int n1 = (ue.front_loaded_dmrs ? phy::kN1FrontLoadedDmrs : phy::kN1AdditionalDmrs)[ue.cell->mu];
+  // N_1,0 is 14 if l_1 is 12.
+  if (!row.type_b && Has(assignment.pdu.dmrs().symbol_mask(), 12)) ++n1;
   if (!row.type_b) return n1 + std::max(0, 7 - (row.start + row.length - 1));
   if (row.length >= 4) return n1 + std::max(0, 7 - row.length);
   const int overlap = row.slot_offset > 0
@@ -38,13 +39,15 @@ struct Deadline {
   Findings& findings;
 
   // `end` counts symbols from slot 0.
-  void Allow(int symbols, const char* what, int64_t end) const {
-    const int64_t ready = cell.Time(end / kSymbols, end % kSymbols) + cell.Duration(symbols);
+  void Allow(int symbols, const char* what, int64_t end, bool half_ms_more = false) const {
+    const int64_t more = half_ms_more ? cell.Time(1 << cell.mu, 0) / 2 : 0;
+    const int64_t ready = cell.Time(end / kSymbols, end % kSymbols) + cell.Duration(symbols) + more;
     if (ready + cell.timing_advance <= cell.Time(slot, symbol)) return;
-    findings.push_back({rule, absl::StrCat("symbol ", symbol, " of slot ", slot, " is ",
-                                           slot * kSymbols + symbol - end, " symbols after the ",
-                                           what, " of slot ", (end - 1) / kSymbols,
-                                           "; needed: ", symbols, " and the timing advance")});
+    findings.push_back(
+        {rule, absl::StrCat("symbol ", symbol, " of slot ", slot, " is ",
+                            slot * kSymbols + symbol - end, " symbols after the ", what,
+                            " of slot ", (end - 1) / kSymbols, "; needed: ", symbols,
+                            half_ms_more ? ", 0.5 ms" : "", " and the timing advance")});
   }
 };
 
@@ -71,30 +74,36 @@ void CheckPreparationTime(const UeSetup& ue, const Grant& grant, Findings& findi
 void CheckUciTimes(const UeSetup& ue, int64_t slot, const UplinkSlot& uplink, Findings& findings) {
   // The HARQ-ACK resource as each DCI leaves it.
   const PucchResource* resource = nullptr;
-  int bits = 0;
-  for (const Assignment* assignment : uplink.assignments) {
+  HarqAckSlot so_far = uplink.due;
+  so_far.assignments.clear();
+  for (const Assignment* assignment : uplink.due.assignments) {
     if (resource != nullptr) {
       // N3 equals N1 for front-loaded DM-RS.
       Deadline{*ue.cell, slot, resource->start, Rule::kPucchOverrideTime, findings}.Allow(
           phy::kN1FrontLoadedDmrs[ue.cell->mu], "assignment", assignment->dci.end());
     }
-    resource = HarqAckResource(ue.pucch, assignment->dci, ++bits);
+    so_far.assignments.push_back(assignment);
+    resource = HarqAckResource(ue.pucch, assignment->dci, so_far.MakeCodebook().size());
   }
-  for (const Assignment* assignment : uplink.assignments) {
+  for (const Assignment* assignment : uplink.due.assignments) {
     if (resource == nullptr) break;
-    Deadline{*ue.cell, slot, resource->start, Rule::kPdschProcessingTime, findings}.Allow(
-        PdschSymbols(ue, *assignment), "PDSCH", assignment->end());
+    const Deadline pucch = {*ue.cell, slot, resource->start, Rule::kPdschProcessingTime, findings};
+    pucch.Allow(PdschSymbols(ue, *assignment), "PDSCH", assignment->end());
+    if (!assignment->dci.temporary) continue;
+    pucch.Allow(ue.cell->mu == 0 ? 14 : phy::kN1AdditionalDmrs[ue.cell->mu], "Msg4",
+                assignment->end(), true);
   }
 
   for (const Pucch& pucch : uplink.pucchs) {
     if (pucch.merged && pucch.harq_ack_bits > 0) {
-      CheckGroup(ue, slot, pucch.group_symbols, uplink.assignments, nullptr, findings);
+      CheckGroup(ue, slot, pucch.group_symbols, uplink.due.assignments, nullptr, findings);
     }
   }
   for (const PuschOccasion& pusch : uplink.puschs) {
     if (pusch.group_symbols == 0) continue;
     CheckGroup(ue, slot, pusch.group_symbols | pusch.grant->allocation.symbols(),
-               pusch.took_harq_ack ? uplink.assignments : Acknowledged(), pusch.grant, findings);
+               pusch.took_harq_ack ? uplink.due.assignments : Acknowledged(), pusch.grant,
+               findings);
   }
 }
 

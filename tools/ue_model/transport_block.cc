@@ -27,17 +27,17 @@ int LiftingSize(int least) {
 int TransportBlockSize(const TbsQuery& query) {
   const int64_t res = std::min(156, 12 * query.symbols - query.overhead_res_per_prb) * query.prbs;
   if (res <= 0) return 0;
-  // N_info is info / kOne, so every step is exact.
-  constexpr int64_t kOne = 2048;
+  // N_info is info / one, so every step is exact.
+  const int64_t one = 2048 << query.tb_scaling;
   const int64_t info = res * query.rate_x2048 * query.qm * query.layers;
-  if (info <= 3824 * kOne) {
-    const int n = std::max(3, FloorLog2(info / kOne) - 6);
-    const int64_t quantized = std::max<int64_t>(24, (info / kOne) >> n << n);
+  if (info <= 3824 * one) {
+    const int n = std::max(3, FloorLog2(info / one) - 6);
+    const int64_t quantized = std::max<int64_t>(24, (info / one) >> n << n);
     return *std::lower_bound(phy::kSmallTbsTable.begin(), phy::kSmallTbsTable.end(), quantized);
   }
-  const int64_t rest = info - 24 * kOne;
-  const int n = FloorLog2(rest / kOne) - 5;
-  const int64_t step = kOne << n;
+  const int64_t rest = info - 24 * one;
+  const int n = FloorLog2(rest / one) - 5;
+  const int64_t step = one << n;
   const int64_t quantized = std::max<int64_t>(3840, ((rest + step / 2) / step) << n);
   int blocks = 1;
   if (query.rate_x2048 <= 512) {

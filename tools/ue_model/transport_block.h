@@ -12,6 +12,8 @@ struct TbsQuery {
   int qm = 0;
   int rate_x2048 = 0;
   int layers = 1;
+  // N_info is scaled by 2 to the power of minus this.
+  int tb_scaling = 0;
 };
 
 // In bits; 0 if the overhead leaves no RE.

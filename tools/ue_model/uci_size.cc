@@ -4,6 +4,8 @@
 #include <bit>
 #include <cstdint>
 
+#include "tools/ue_model/frequency_allocation.h"
+
 namespace nrsched::ue_model {
 namespace {
 
@@ -15,6 +17,17 @@ int WithCrc(int bits) { return bits + (bits >= 20 ? 11 : bits >= 12 ? 6 : 0); }
 int Format2Prbs(int uci_bits, int symbols, int max_code_rate_x100) {
   // 8 subcarriers of QPSK in each symbol.
   return CeilDiv(100 * WithCrc(uci_bits), 16 * symbols * max_code_rate_x100);
+}
+
+int LongPucchPrbs(int uci_bits, const LongPucchQuery& query) {
+  // TS 38.211 Table 6.4.1.3.3.2-1.
+  int dmrs = query.additional_dmrs && query.symbols >= 10 ? 4 : 2;
+  if (query.symbols == 4 && !query.hopping) dmrs = 1;
+  const int bits_per_prb =
+      12 / query.occ_length * (query.symbols - dmrs) * (query.pi2_bpsk ? 1 : 2);
+  int prbs = std::max(1, CeilDiv(100 * WithCrc(uci_bits), bits_per_prb * query.max_code_rate_x100));
+  while (!IsDftSize(prbs)) ++prbs;
+  return prbs;
 }
 
 UciRes UciResOnPusch(const UciOnPuschQuery& query) {

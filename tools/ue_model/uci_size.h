@@ -1,4 +1,4 @@
-// The room that UCI takes on PUCCH format 2 and on PUSCH.
+// The room that UCI takes on PUCCH and on PUSCH.
 #pragma once
 
 #include "tools/ue_model/resources.h"
@@ -7,6 +7,19 @@ namespace nrsched::ue_model {
 
 // The fewest PRBs that carry the bits and their CRC at the code rate (TS 38.213 9.2.3, 9.2.5.2).
 int Format2Prbs(int uci_bits, int symbols, int max_code_rate_x100);
+
+struct LongPucchQuery {
+  int symbols = 0;
+  bool hopping = false;
+  bool additional_dmrs = false;
+  bool pi2_bpsk = false;
+  // 1 in format 3.
+  int occ_length = 1;
+  int max_code_rate_x100 = 0;
+};
+
+// The same for formats 3 and 4, as a product of 2, 3 and 5.
+int LongPucchPrbs(int uci_bits, const LongPucchQuery& query);
 
 struct UciOnPuschQuery {
   int prbs = 0;

@@ -55,22 +55,29 @@ int UsablePrecoders(const v1::UeCapability& capability, int ports, int layers) {
   return phy::NumUlPrecoders(ports, layers, subset);
 }
 
-// The symbol after the channel that carries the slot's HARQ-ACK.
-int HarqAckEnd(const UplinkSlot& uplink) {
-  for (const Pucch& pucch : uplink.pucchs) {
-    if (pucch.harq_ack_bits > 0) return EndSymbol(pucch.resource->symbols());
-  }
-  for (const PuschOccasion& pusch : uplink.puschs) {
-    if (pusch.took_harq_ack) return EndSymbol(pusch.grant->allocation.symbols());
-  }
-  return 0;
+void CheckHarqAckOccasion(const Terminal& terminal, const Assignment& assignment,
+                          Findings& findings) {
+  const std::vector<int64_t> slots =
+      HarqAckSlot{terminal.setup, assignment.ack_slot, terminal.bwp().change()}.Occasions();
+  if (std::find(slots.begin(), slots.end(), assignment.allocation.slot) != slots.end()) return;
+  findings.push_back(
+      {Rule::kHarqAckOccasion,
+       absl::StrCat("the codebook of slot ", assignment.ack_slot,
+                    " has no bit for the PDSCH of slot ", assignment.allocation.slot)});
 }
 
 void CheckAcknowledged(const Terminal& terminal, int64_t slot, const UplinkSlot& uplink,
                        Findings& findings) {
-  for (size_t i = 0; i < uplink.assignments.size(); ++i) {
-    const Assignment& assignment = *uplink.assignments[i];
-    if (std::cmp_not_equal(assignment.dci.values.dai, i % 4)) {
+  const UeSetup& ue = *terminal.setup;
+  if (ue.fallback && uplink.due.assignments.size() > 1) {
+    findings.push_back(
+        {Rule::kFallbackState, absl::StrCat(uplink.due.assignments.size(),
+                                            " PDSCHs are to be acknowledged with one bit")});
+  }
+  for (size_t i = 0; i < uplink.due.assignments.size(); ++i) {
+    const Assignment& assignment = *uplink.due.assignments[i];
+    if (!ue.fallback && !ue.type_1_codebook &&
+        std::cmp_not_equal(assignment.dci.values.dai, i % 4)) {
       findings.push_back(
           {Rule::kCounterDai,
            absl::StrCat("the DCI of slot ", assignment.dci.slot, " is number ", i + 1,
@@ -79,7 +86,7 @@ void CheckAcknowledged(const Terminal& terminal, int64_t slot, const UplinkSlot&
     // Reuse in an earlier slot was found when its DCI came.
     for (const Assignment& next : terminal.assignments) {
       if (&next > &assignment && next.pdu.harq_id() == assignment.pdu.harq_id() &&
-          next.allocation.slot == slot && next.allocation.row.start < HarqAckEnd(uplink)) {
+          next.allocation.slot == slot && next.allocation.row.start < uplink.HarqAckEnd()) {
         findings.push_back({Rule::kHarqReuse, absl::StrCat("downlink process ", next.pdu.harq_id(),
                                                            " is reused before its HARQ-ACK ends")});
       }
@@ -89,19 +96,21 @@ void CheckAcknowledged(const Terminal& terminal, int64_t slot, const UplinkSlot&
 
 void CheckPusch(const UplinkSlot& uplink, const PuschOccasion& pusch, Findings& findings) {
   const Grant& grant = *pusch.grant;
-  if (pusch.took_harq_ack && uplink.assignments.back()->dci.start() > grant.dci.start()) {
+  if (pusch.took_harq_ack && uplink.due.assignments.back()->dci.start() > grant.dci.start()) {
     findings.push_back(
         {Rule::kAssignmentAfterGrant,
-         absl::StrCat("the assignment of slot ", uplink.assignments.back()->dci.slot,
+         absl::StrCat("the assignment of slot ", uplink.due.assignments.back()->dci.slot,
                       " is acknowledged on a PUSCH granted in slot ", grant.dci.slot)});
   }
   // One DAI serves all repetitions, so it cannot be exact in each.
   const size_t bits = pusch.pdu.uci().harq_ack_bits();
-  if (grant.occasions.size() == 1 && !grant.dci.layout->fallback && bits > 0 &&
-      bits != uplink.assignments.size()) {
+  const bool miscounts = uplink.due.ue->type_1_codebook ? pusch.took_harq_ack && bits == 0
+                                                        : grant.occasions.size() == 1 && bits > 0 &&
+                                                              bits != uplink.due.assignments.size();
+  if (!grant.dci.layout->fallback && miscounts) {
     findings.push_back(
         {Rule::kUplinkDai, absl::StrCat("DAI ", grant.dci.values.dai, " gives ", bits, " bits for ",
-                                        uplink.assignments.size(), " assignments")});
+                                        uplink.due.assignments.size(), " assignments")});
   }
   for (const v1::SrsPdu& srs : uplink.srs) {
     if (std::cmp_less(srs.symbols().start(), EndSymbol(grant.allocation.symbols()))) {
@@ -120,6 +129,7 @@ void CheckLastAssignment(const Terminal& terminal, Findings& findings) {
   CheckDciCount(terminal.assignments, 1, findings);
   CheckCodeRate(last, findings);
   CheckDataRate(ue, last, findings);
+  if (ue.type_1_codebook) CheckHarqAckOccasion(terminal, last, findings);
   if (std::cmp_greater(last.pdu.nrof_layers(), ue.dl_max_layers)) {
     findings.push_back(
         {Rule::kCapability,
@@ -178,9 +188,8 @@ void CheckUplink(const Terminal& terminal, int64_t slot, const UplinkSlot& uplin
   if (uplink.puschs.size() > 1) {
     findings.push_back({Rule::kChannelsPerSlot, absl::StrCat(uplink.puschs.size(), " PUSCHs")});
   }
-  const auto long_pucchs =
-      std::count_if(uplink.pucchs.begin(), uplink.pucchs.end(),
-                    [](const Pucch& one) { return one.resource->format == 1; });
+  const auto long_pucchs = std::count_if(uplink.pucchs.begin(), uplink.pucchs.end(),
+                                         [](const Pucch& one) { return one.resource->is_long(); });
   if (uplink.pucchs.size() > 2 || long_pucchs > 1) {
     findings.push_back(
         {Rule::kPucchsPerSlot, absl::StrCat(uplink.pucchs.size(), " PUCCHs, ", long_pucchs,

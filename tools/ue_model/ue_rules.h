@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "tools/ue_model/rules.h"
-#include "tools/ue_model/terminal.h"
+#include "tools/ue_model/uplink_slot.h"
 
 namespace nrsched::ue_model {
 

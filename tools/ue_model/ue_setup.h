@@ -1,4 +1,4 @@
-// What a UE derives once from its configuration, for its active BWPs.
+// What a UE derives once from its configuration, for one pair of active BWPs.
 #pragma once
 
 #include <array>
@@ -17,6 +17,7 @@
 #include "tools/ue_model/csi_report.h"
 #include "tools/ue_model/dci.h"
 #include "tools/ue_model/frequency_allocation.h"
+#include "tools/ue_model/time_rows.h"
 
 namespace nrsched::ue_model {
 
@@ -36,17 +37,6 @@ struct SearchSpace {
   }
 };
 
-// A row of a time domain resource allocation table, whose symbols lie within a slot.
-struct TimeRow {
-  // K0 or K2.
-  int slot_offset = 0;
-  bool type_b = false;
-  int start = 0;
-  int length = 0;
-  // 0 if the row does not say.
-  int repetitions = 0;
-};
-
 // What the two directions have alike.
 struct LinkSetup {
   FrequencyConfig frequency;
@@ -61,6 +51,26 @@ struct LinkSetup {
   int x_overhead = 0;
   // The highest modulation order of the MCS tables of all BWPs, active or not.
   int max_qm = 6;
+  // K0min or K2min, by the value of the DCI's indicator.
+  std::array<int, 2> minimum_offsets{};
+};
+
+// What a PDSCH may leave out besides periodic CSI-RS (TS 38.214 5.1.4.1 and 5.1.4.2).
+struct RateMatchingSetup {
+  struct Pattern {
+    // One of the two: a pattern of the cell's, or the ID of a CORESET.
+    const ReservedPattern* bitmaps = nullptr;
+    int coreset_id = 0;
+    // The bits of the rate matching indicator that stand for its groups.
+    int groups = 0;
+  };
+
+  std::vector<Pattern> patterns;
+  int indicator_bits = 0;
+  bool lte_crs = false;
+  // Sets of ZP CSI-RS, by their ID.
+  std::map<int, std::vector<CsiRs>> aperiodic;
+  std::map<int, std::vector<CsiRs>> semi_persistent;
 };
 
 struct PucchResource {
@@ -72,8 +82,16 @@ struct PucchResource {
   std::optional<int> second_hop_prb;
   int prbs = 1;
   int cyclic_shift = 0;
+  // The index of the cover code of format 1 or 4.
   int occ = 0;
+  // 1 but in format 4.
+  int occ_length = 1;
+  // From format 2 on.
+  int max_code_rate_x100 = 0;
+  bool additional_dmrs = false;
+  bool pi2_bpsk = false;
 
+  bool is_long() const { return format != 0 && format != 2; }
   Symbols symbols() const { return SymbolRange(start, length); }
 };
 
@@ -85,7 +103,8 @@ struct PucchSetup {
 
   // By pucch-ResourceSetId.
   std::map<int, Set> sets;
-  int max_code_rate_x100 = 0;
+  // The 16 of pucch-ResourceCommon, which a UE in the fallback state has in place of sets.
+  std::vector<PucchResource> common;
   bool simultaneous_harq_ack_csi = false;
   std::vector<int> k1;
   Periodic sr_slots;
@@ -94,6 +113,8 @@ struct PucchSetup {
   PucchResource csi_resource;
   CsiFormat csi_format;
   int csi_bits = 0;
+  // The EPRE of the PDSCH over that of the SSS, as the CSI-RS of the report has it.
+  int pdsch_power_offset_db = 0;
 };
 
 struct PeriodicSrs {
@@ -102,17 +123,27 @@ struct PeriodicSrs {
 };
 
 struct UeSetup {
-  // The cell must outlive the result.
+  // The cell must outlive the result. Without an ID, it is for the first active BWPs.
   static absl::StatusOr<std::unique_ptr<UeSetup>> Create(const Cell& cell,
-                                                         const v1::UeConfig& config);
+                                                         const v1::UeConfig& config,
+                                                         std::optional<uint32_t> dl_bwp_id = {});
+  // From the cell's common configuration, and the UE's RNTI and capability alone.
+  static absl::StatusOr<std::unique_ptr<UeSetup>> CreateFallback(const Cell& cell,
+                                                                 const v1::UeConfig& config);
 
   const DciPair& Formats(const SearchSpace& space) const;
+  bool half_duplex() const { return !cell->tdd() && capability.half_duplex_fdd_type_a_red_cap(); }
+  // As the cell's, and for a half-duplex UE the symbols of SSBs in its BWP (TS 38.213 17.2).
+  Symbols NoTransmission(int64_t slot) const;
 
   const Cell* cell = nullptr;
   int rnti = 0;
   int mcs_c_rnti = 0;
   v1::UeCapability capability;
-  std::vector<uint32_t> lcids;
+  // Whether it is that of the fallback state.
+  bool fallback = false;
+  uint32_t dl_bwp_id = 0;
+  bool type_1_codebook = false;
 
   // Common ones first, then by ascending ID.
   std::vector<SearchSpace> search_spaces;
@@ -126,8 +157,15 @@ struct UeSetup {
   int widest_dl_bwp = 0;
   // Whether N1 is that for front-loaded DM-RS only.
   bool front_loaded_dmrs = false;
-  // Those that its PDSCH is rate-matched around.
+  // Whether TS 38.214 5.1.2.1.1 leaves coreset_0_rows to the default table.
+  bool default_coreset_0_rows = false;
+  // 0 if no interleaver is configured.
+  int vrb_bundle_size = 0;
+  // By the value of the PRB bundling size indicator.
+  std::array<v1::PrbBundleSize, 2> prb_bundling{};
+  // The periodic ones that its PDSCH is rate-matched around.
   std::vector<CsiRs> csi_rs;
+  RateMatchingSetup rate_matching;
 
   LinkSetup ul;
   v1::PuschConfig pusch;
@@ -145,9 +183,15 @@ struct UeSetup {
 std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfigCommon& common,
                                           const v1::PdcchConfig& dedicated, Band bwp,
                                           Requirements& require);
-PucchSetup MakePucchSetup(const v1::PucchConfig& config, const v1::CsiMeasConfig& csi, Band bwp,
-                          Requirements& require);
-std::vector<PeriodicSrs> MakeSrs(const v1::SrsConfig& config, int rnti, Band bwp,
+void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParameters& dci,
+                   Requirements& require);
+void SetUpRateMatching(const v1::ServingCellConfig& serving, const v1::PdschConfig& pdsch,
+                       UeSetup& ue, Requirements& require);
+void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup& ue,
+                 DciParameters& dci, Requirements& require);
+PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config,
+                          const v1::CsiMeasConfig& csi, Band bwp, Requirements& require);
+std::vector<PeriodicSrs> MakeSrs(const UeSetup& ue, const v1::SrsConfig& config,
                                  Requirements& require);
 
 }  // namespace nrsched::ue_model

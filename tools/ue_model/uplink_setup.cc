@@ -1,187 +1,113 @@
-// The PUCCH resources, CSI report and SRS of a UeSetup.
+// The uplink BWP of a UeSetup.
 
-#include <cmath>
-
-#include "phy_procs/tables/srs_bandwidths.h"
-#include "tools/ue_model/ue_setup.h"
+#include "phy_procs/tables/uci_rates.h"
+#include "tools/ue_model/link_setup.h"
 
 namespace nrsched::ue_model {
 namespace {
 
-PucchResource MakePucchResource(const v1::PucchConfig& config, uint32_t id, Band bwp,
-                                Requirements& require) {
-  const v1::PucchResource* found =
-      FindById(config.resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id, id);
-  if (!require.That(found != nullptr, absl::StrCat("there is no PUCCH resource ", id))) return {};
-  PucchResource resource;
-  const auto take = [&](int format, const auto& fields) {
-    resource.format = format;
-    resource.start = fields.starting_symbol_index();
-    resource.length = fields.nrof_symbols();
+// Sets the UE's column of TS 38.212 Tables 7.3.1.1.2-2 to -5, and returns the field's width.
+int SetUpPrecoding(UeSetup& ue, Requirements& require) {
+  if (ue.pusch.tx_config() != v1::TX_CONFIG_CODEBOOK ||
+      !require.That(!ue.srs.empty(), "tx_config is codebook, but there is no SRS resource")) {
+    return 0;
+  }
+  const auto choose = [&](std::span<const phy::PrecodingInformationEntry> table,
+                          const phy::PrecodingInformationColumns& columns) {
+    phy::PrecodingInformationColumn column = columns.non_coherent;
+    if (ue.pusch.codebook_subset() == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT) {
+      column = columns.partial_coherent;
+    } else if (ue.pusch.codebook_subset() ==
+               v1::CODEBOOK_SUBSET_FULLY_AND_PARTIAL_AND_NON_COHERENT) {
+      column = columns.fully_coherent;
+    }
+    require.That(column.entries > 0, "codebook_subset is partially coherent with 2 SRS ports");
+    ue.precoders = table.first(column.entries);
+    return column.bits;
   };
-  if (found->has_format0()) {
-    take(0, found->format0());
-    resource.cyclic_shift = found->format0().initial_cyclic_shift();
-  } else if (found->has_format1()) {
-    take(1, found->format1());
-    resource.cyclic_shift = found->format1().initial_cyclic_shift();
-    resource.occ = found->format1().time_domain_occ();
-  } else {
-    take(2, found->format2());
-    resource.prbs = found->format2().nrof_prbs();
+  const bool rank_1 = ue.transform_precoding || ue.pusch.max_rank() <= 1;
+  switch (ue.srs.front().pdu.nrof_ports()) {
+    case 2:
+      return rank_1 ? choose(phy::kPrecoding2PortsRank1, phy::kPrecoding2PortsRank1Columns)
+                    : choose(phy::kPrecoding2Ports, phy::kPrecoding2PortsColumns);
+    case 4:
+      return rank_1 ? choose(phy::kPrecoding4PortsRank1, phy::kPrecoding4PortsRank1Columns)
+                    : choose(phy::kPrecoding4Ports, phy::kPrecoding4PortsColumns);
+    default:
+      static constexpr phy::PrecodingInformationEntry kOnePort[] = {{1, 0}};
+      ue.precoders = kOnePort;
+      return 0;
   }
-  const bool is_long = resource.format == 1;
-  if (!require.InRange("nrof_symbols", resource.length, is_long ? 4 : 1, is_long ? kSymbols : 2) ||
-      !require.InRange("starting_symbol_index", resource.start, 0, kSymbols - resource.length) ||
-      !require.InRange("initial_cyclic_shift", resource.cyclic_shift, 0, 11) ||
-      !require.InRange("nrof_prbs", resource.prbs, 1, 16) ||
-      !require.InRange("starting_prb", found->starting_prb(), 0, bwp.size - resource.prbs) ||
-      !require.InRange("second_hop_prb", found->second_hop_prb(), 0, bwp.size - resource.prbs)) {
-    return {};
-  }
-  resource.first_prb = bwp.start + found->starting_prb();
-  if (found->has_second_hop_prb()) resource.second_hop_prb = bwp.start + found->second_hop_prb();
-  return resource;
 }
 
-CsiFormat MakeCsiFormat(const v1::CsiMeasConfig& csi, const v1::CsiReportConfig& report,
-                        Requirements& require) {
-  const v1::CsiResourceConfig* setting = FindById(csi.csi_resource_config_to_add_mod_list(),
-                                                  &v1::CsiResourceConfig::csi_resource_config_id,
-                                                  report.resources_for_channel_measurement());
-  const v1::NzpCsiRsResourceSet* set = nullptr;
-  if (setting != nullptr && !setting->nzp_csi_rs_resource_set_list().empty()) {
-    set = FindById(csi.nzp_csi_rs_resource_set_to_add_mod_list(),
-                   &v1::NzpCsiRsResourceSet::nzp_csi_resource_set_id,
-                   setting->nzp_csi_rs_resource_set_list(0));
+void RequireUciOnPusch(const v1::UciOnPusch& uci, Requirements& require) {
+  const v1::BetaOffsets& beta = uci.semi_static();
+  for (const uint32_t index : {beta.beta_offset_ack_index1(), beta.beta_offset_ack_index2(),
+                               beta.beta_offset_ack_index3()}) {
+    require.InRange("beta_offset_ack_index", index, 0, phy::kHarqAckBetaOffsetsX1000.size() - 1);
   }
-  const v1::NzpCsiRsResource* resource = nullptr;
-  if (set != nullptr && !set->nzp_csi_rs_resources().empty()) {
-    resource =
-        FindById(csi.nzp_csi_rs_resource_to_add_mod_list(),
-                 &v1::NzpCsiRsResource::nzp_csi_rs_resource_id, set->nzp_csi_rs_resources(0));
+  for (const uint32_t index :
+       {beta.beta_offset_csi_part1_index1(), beta.beta_offset_csi_part1_index2()}) {
+    require.InRange("beta_offset_csi_part1_index", index, 0, phy::kCsiBetaOffsetsX1000.size() - 1);
   }
-  if (!require.That(resource != nullptr, "resources_for_channel_measurement leads to no CSI-RS") ||
-      !require.InRange("nrof_ports", resource->resource_mapping().nrof_ports(), 1, 4)) {
-    return {};
-  }
-  const auto& codebook = report.codebook_config().type_i_single_panel();
-  CsiFormat format = {
-      .ports = static_cast<int>(resource->resource_mapping().nrof_ports()),
-      .resources = set->nzp_csi_rs_resources_size(),
-      .ranks = {},
-      .layer_indicator = report.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI,
-      .codebook_mode = codebook.codebook_mode() == 2 ? 2 : 1};
-  const std::string& allowed = codebook.ri_restriction();
-  for (int rank = 1; rank <= format.ports; ++rank) {
-    if (allowed.size() != 8 || allowed[8 - rank] == '1') format.ranks.push_back(rank);
-  }
-  return require.That(!format.ranks.empty(), "ri_restriction allows no rank") ? format
-                                                                              : CsiFormat();
-}
-
-// TS 38.211 6.4.1.4.3, without hopping.
-PeriodicSrs MakeSrsResource(const v1::SrsResource& config, Band bwp, Requirements& require) {
-  const v1::SrsResource::FreqHopping& hopping = config.freq_hopping();
-  const v1::SrsResource::ResourceMapping& mapping = config.resource_mapping();
-  const v1::SrsResource::TransmissionComb& comb = config.transmission_comb();
-  PeriodicSrs srs = {require.Period("an SRS resource's periodic", config.periodic()), {}};
-  require.InRange("c_srs", hopping.c_srs(), 0, 63);
-  require.InRange("b_srs", hopping.b_srs(), 0, 3);
-  require.InRange("b_hop", hopping.b_hop(), hopping.b_srs(), 3);
-  require.InRange("freq_domain_position", config.freq_domain_position(), 0, 67);
-  require.InRange("freq_domain_shift", config.freq_domain_shift(), 0, 268);
-  require.InRange("start_position", mapping.start_position(), 0, kSymbols - 1);
-  require.InRange("nrof_symbols", mapping.nrof_symbols(), 1, mapping.start_position() + 1);
-  if (!require.ok()) return srs;
-
-  const phy::SrsBandwidthEntry& bandwidth = phy::kSrsBandwidths[hopping.c_srs()];
-  const int shift = config.freq_domain_shift();
-  int start = bwp.start <= shift ? shift : bwp.start + shift;
-  for (uint32_t b = 0; b <= hopping.b_srs(); ++b) {
-    const int m = bandwidth.m_srs[b];
-    start += m * (4 * config.freq_domain_position() / m % bandwidth.n[b]);
-  }
-  const int prbs = bandwidth.m_srs[hopping.b_srs()];
-  require.InRange("an SRS resource's last resource block", start + prbs - 1, bwp.start,
-                  bwp.start + bwp.size - 1);
-  srs.pdu.set_srs_resource_id(config.srs_resource_id());
-  srs.pdu.set_nrof_ports(config.nrof_srs_ports());
-  SetInterval(srs.pdu.mutable_symbols(), kSymbols - 1 - mapping.start_position(),
-              mapping.nrof_symbols());
-  SetInterval(srs.pdu.mutable_prbs(), start, prbs);
-  srs.pdu.set_comb_size(comb.size());
-  srs.pdu.set_comb_offset(comb.comb_offset());
-  srs.pdu.set_cyclic_shift(comb.cyclic_shift());
-  return srs;
+  require.That(uci.scaling() >= 0 && uci.scaling() <= 1, "uci_on_pusch.scaling is not 0 to 1");
 }
 
 }  // namespace
 
-PucchSetup MakePucchSetup(const v1::PucchConfig& config, const v1::CsiMeasConfig& csi, Band bwp,
-                          Requirements& require) {
-  PucchSetup pucch;
-  bool format_2 = false;
-  // TS 38.213 9.2.1.
-  for (const v1::PucchResourceSet& entry : config.resource_set_to_add_mod_list()) {
-    const uint32_t id = entry.pucch_resource_set_id();
-    require.InRange("pucch_resource_set_id", id, 0, 3);
-    require.InRange("max_payload_size", entry.max_payload_size(), 0, 1706);
-    require.InRange("resource_list's length", entry.resource_list_size(), 1, id == 0 ? 32 : 8);
-    PucchSetup::Set& set = pucch.sets[id];
-    set.max_bits = id == 0 ? 2 : entry.max_payload_size() > 0 ? entry.max_payload_size() : 1706;
-    for (const uint32_t resource : entry.resource_list()) {
-      set.resources.push_back(MakePucchResource(config, resource, bwp, require));
-      require.That((set.resources.back().format == 2) == (id > 0),
-                   "PUCCH set 0 takes formats 0 and 1, and the others format 2");
-    }
-    format_2 |= id > 0;
-  }
-  const float rate = config.format2().max_code_rate();
-  if (format_2 && require.That(rate >= 0.05f && rate <= 1, "format2.max_code_rate is not a rate")) {
-    pucch.max_code_rate_x100 = static_cast<int>(std::lround(rate * 100));
-  }
-  pucch.simultaneous_harq_ack_csi = config.format2().simultaneous_harq_ack_csi();
-  require.InRange("dl_data_to_ul_ack's length", config.dl_data_to_ul_ack_size(), 0, 8);
-  for (const uint32_t k1 : config.dl_data_to_ul_ack()) {
-    require.InRange("dl_data_to_ul_ack", k1, 0, 31);
-    pucch.k1.push_back(k1);
-  }
+void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup& ue,
+                 DciParameters& dci, Requirements& require) {
+  const Cell& cell = *ue.cell;
+  const v1::UplinkConfig& uplink = serving.uplink_config();
+  const v1::BwpUplinkCommon& initial = cell.common().uplink_config_common().initial_uplink_bwp();
+  const auto& bwps = uplink.uplink_bwp_to_add_mod_list();
+  const v1::BwpUplink* other = FindById(bwps, &v1::BwpUplink::bwp_id, bwp_id);
+  require.That(bwp_id == 0 || other != nullptr, "first_active_uplink_bwp_id names no BWP");
+  const v1::BwpUplinkCommon& common = other != nullptr ? other->bwp_common() : initial;
+  const v1::BwpUplinkDedicated& dedicated =
+      other != nullptr ? other->bwp_dedicated() : uplink.initial_uplink_bwp();
+  const Band bwp = require.Bwp(common.generic_parameters(), cell.ul_rbs);
+  ue.pusch = dedicated.pusch_config();
+  const v1::PuschConfig& pusch = ue.pusch;
 
-  const auto& requests = config.scheduling_request_resource_to_add_mod_list();
-  require.InRange("the number of SR resources", requests.size(), 0, 1);
-  for (const v1::SchedulingRequestResourceConfig& request : requests) {
-    pucch.sr_slots = require.Period("periodicity_and_offset", request.periodicity_and_offset());
-    pucch.sr_resource = MakePucchResource(config, request.resource(), bwp, require);
-    require.InRange("the SR resource's format", pucch.sr_resource.format, 0, 1);
-  }
-  require.InRange("the number of CSI reports", csi.csi_report_config_to_add_mod_list_size(), 0, 1);
-  for (const v1::CsiReportConfig& report : csi.csi_report_config_to_add_mod_list()) {
-    pucch.csi_slots = require.Period("report_slot_config", report.periodic().report_slot_config());
-    pucch.csi_resource =
-        MakePucchResource(config, report.periodic().pucch_resource(), bwp, require);
-    require.InRange("the CSI resource's format", pucch.csi_resource.format, 2, 2);
-    pucch.csi_format = MakeCsiFormat(csi, report, require);
-    pucch.csi_bits = static_cast<int>(PackCsi(pucch.csi_format, {}).size());
-  }
-  return pucch;
-}
+  LinkSetup& link = ue.ul;
+  link.frequency = MakeFrequency(bwp, pusch);
+  link.bwp_indicator = BwpIndicator(bwps, bwp_id);
+  // TS 38.214 Tables 6.1.2.1.1-1 and -1A.
+  link.coreset_0_rows =
+      ConfiguredRows(cell, common.pusch_config_common().pusch_time_domain_allocation_list(),
+                     DefaultPuschRows(cell), require);
+  link.fallback_rows =
+      ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list(), link.coreset_0_rows, require);
+  link.rows = ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list_dci_0_1(),
+                             link.fallback_rows, require);
+  link.minimum_offsets = MinimumOffsets(pusch.minimum_scheduling_offset_k2(), require);
+  link.additional_position = {
+      AdditionalPosition(pusch.dmrs_uplink_for_pusch_mapping_type_a(), require),
+      AdditionalPosition(pusch.dmrs_uplink_for_pusch_mapping_type_b(), require)};
+  link.x_overhead = uplink.pusch_serving_cell_config().x_overhead();
+  require.InRange("the uplink's x_overhead", link.x_overhead, 0, 18);
+  require.InRange("pusch_aggregation_factor", pusch.pusch_aggregation_factor(), 0, 8);
+  RequireUciOnPusch(pusch.uci_on_pusch(), require);
 
-std::vector<PeriodicSrs> MakeSrs(const v1::SrsConfig& config, int rnti, Band bwp,
-                                 Requirements& require) {
-  std::vector<PeriodicSrs> all;
-  require.InRange("the number of SRS sets", config.srs_resource_set_to_add_mod_list_size(), 0, 1);
-  for (const v1::SrsResourceSet& set : config.srs_resource_set_to_add_mod_list()) {
-    require.InRange("srs_resource_id_list's length", set.srs_resource_id_list_size(), 1, 4);
-    for (const uint32_t id : set.srs_resource_id_list()) {
-      const v1::SrsResource* resource =
-          FindById(config.srs_resource_to_add_mod_list(), &v1::SrsResource::srs_resource_id, id);
-      if (!require.That(resource != nullptr, absl::StrCat("there is no SRS resource ", id))) break;
-      all.push_back(MakeSrsResource(*resource, bwp, require));
-      all.back().pdu.set_rnti(rnti);
-    }
-  }
-  return all;
+  // TS 38.214 6.1.3.
+  ue.fallback_transform_precoding = initial.rach_config_common().msg3_transform_precoder();
+  ue.transform_precoding =
+      pusch.has_transform_precoder() ? pusch.transform_precoder() : ue.fallback_transform_precoding;
+  ue.srs = MakeSrs(ue, dedicated.srs_config(), require);
+  ue.pucch =
+      MakePucchSetup(cell, dedicated.pucch_config(), serving.csi_meas_config(), bwp, require);
+
+  dci.initial_ul_rbs = require.Bwp(initial.generic_parameters(), cell.ul_rbs).size;
+  dci.active_ul_rbs = bwp.size;
+  dci.ul_bwp_bits = BwpIndicatorBits(bwps.size());
+  dci.ul_frequency_bits = link.frequency.FieldBits();
+  dci.ul_time_bits = CeilLog2(static_cast<int>(link.rows.size()));
+  dci.precoding_bits = SetUpPrecoding(ue, require);
+  dci.sri_bits = ue.precoders.empty() ? 0 : CeilLog2(static_cast<int>(ue.srs.size()));
+  dci.ul_minimum_offset_bits = pusch.minimum_scheduling_offset_k2().empty() ? 0 : 1;
+  dci.transform_precoding = ue.transform_precoding;
+  dci.feedback_timing_bits = CeilLog2(static_cast<int>(ue.pucch.k1.size()));
 }
 
 }  // namespace nrsched::ue_model

@@ -1,0 +1,190 @@
+#include "tools/ue_model/cell_judge.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "tools/ue_model/beams.h"
+#include "tools/ue_model/collisions.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+constexpr int kFramesPerCycle = 1024;
+
+// Counted from the SFN 0 before it; nothing if there is no such slot.
+std::optional<int64_t> PlaceInCycle(const Cell& cell, const v1::Slot& slot) {
+  if (slot.sfn() >= kFramesPerCycle ||
+      std::cmp_greater_equal(slot.index(), cell.slots_per_frame())) {
+    return std::nullopt;
+  }
+  return slot.sfn() * cell.slots_per_frame() + slot.index();
+}
+
+// Leaves out those of random access: Msg3, and the PUCCHs in `acks`.
+std::map<uint32_t, UePdus> PdusByUe(const v1::SlotDecision& decision,
+                                    const std::vector<const v1::PucchPdu*>& acks) {
+  std::map<uint32_t, UePdus> told;
+  for (const v1::PdschPdu& pdu : decision.pdschs()) told[pdu.rnti()].pdschs.push_back(&pdu);
+  for (const v1::PuschPdu& pdu : decision.puschs()) {
+    if (pdu.rnti_type() != v1::RNTI_TYPE_TC) told[pdu.rnti()].puschs.push_back(&pdu);
+  }
+  for (const v1::PucchPdu& pdu : decision.pucchs()) {
+    if (std::ranges::find(acks, &pdu) == acks.end()) told[pdu.rnti()].pucchs.push_back(&pdu);
+  }
+  for (const v1::SrsPdu& pdu : decision.srs()) told[pdu.rnti()].srs.push_back(&pdu);
+  return told;
+}
+
+}  // namespace
+
+CellJudge::CellJudge(Cell cell, Verdicts& verdicts)
+    : cell_(std::move(cell)), log_{verdicts, cell_.config.cell_id()} {}
+
+absl::StatusOr<std::unique_ptr<CellJudge>> CellJudge::Create(const v1::CellConfig& config,
+                                                             Verdicts& verdicts) {
+  absl::StatusOr<Cell> cell = Cell::Create(config);
+  if (!cell.ok()) return cell.status();
+  std::unique_ptr<CellJudge> judge(new CellJudge(*std::move(cell), verdicts));
+  absl::StatusOr<CommonSetup> setup = CommonSetup::Create(judge->cell_);
+  if (!setup.ok()) return setup.status();
+  judge->setup_ = *std::move(setup);
+  judge->common_ = std::make_unique<CommonJudge>(judge->setup_, judge->log_);
+  return judge;
+}
+
+void CellJudge::Observe(const v1::Indication& indication) {
+  const auto find = [&](uint32_t rnti) {
+    const auto ue = ues_.find(rnti);
+    return ue == ues_.end() ? nullptr : ue->second.judged.get();
+  };
+  if (indication.has_paging()) {
+    common_->paging().Observe(indication.paging());
+  } else if (indication.has_system_information()) {
+    common_->si().Observe(indication.system_information());
+  } else if (indication.has_rach()) {
+    common_->access().Observe(Past(indication.rach().slot()).value_or(-1), indication.rach());
+  } else if (indication.has_uci()) {
+    const std::optional<int64_t> slot = Past(indication.uci().slot());
+    JudgedUe* ue = find(indication.uci().rnti());
+    if (slot && ue != nullptr) ue->ObserveUci(*slot, indication.uci());
+  } else if (indication.has_crnti()) {
+    const std::optional<int64_t> slot = Past(indication.crnti().slot());
+    JudgedUe* ue = find(indication.crnti().rnti());
+    if (!slot || ue == nullptr) return;
+    const auto access = common_->access().Identify(indication.crnti().tc_rnti());
+    if (access) ue->ObserveCrnti(*slot, *access);
+  }
+}
+
+void CellJudge::Observe(const v1::SlotDecision& decision) {
+  if (!active_) {
+    ObserveInactive(decision);
+    return;
+  }
+  if (!Advance(decision.slot())) return;
+  common_->BeginSlot(!std::exchange(running_, true));
+  for (const v1::UeEvent& event : decision.ue_events()) {
+    if (!Apply(event))
+      log_.Report(event.rnti(), Rule::kUnknownUe, "the event has no UE to apply to");
+  }
+  for (auto& [rnti, ue] : ues_) ue.judged->BeginSlot(log_.slot);
+  Findings findings;
+  CompareCellPdus(cell_, log_.slot, decision, findings);
+  log_.Report(0, findings);
+  for (const v1::PdcchPdu& pdcch : decision.dl_pdcchs()) ObservePdcch(pdcch, true);
+  for (const v1::PdcchPdu& pdcch : decision.ul_pdcchs()) ObservePdcch(pdcch, false);
+  common_->ObservePdus(decision);
+  ObserveUes(decision);
+}
+
+void CellJudge::ObserveInactive(const v1::SlotDecision& decision) {
+  v1::SlotDecision rest = decision;
+  rest.clear_cell_id();
+  rest.clear_slot();
+  rest.clear_ue_events();
+  for (const v1::UeEvent& event : decision.ue_events()) {
+    if (event.kind() != v1::UE_EVENT_KIND_REMOVED || !Apply(event)) *rest.add_ue_events() = event;
+  }
+  if (rest.ByteSizeLong() > 0) {
+    log_.Report(0, Rule::kInactiveCell, "the decision has more than the removal of its UEs");
+  }
+}
+
+std::optional<int64_t> CellJudge::Past(const v1::Slot& slot) const {
+  const std::optional<int64_t> place = PlaceInCycle(cell_, slot);
+  if (!running_ || !place || *place > log_.slot) return std::nullopt;
+  return log_.slot - (log_.slot - *place) % (kFramesPerCycle * cell_.slots_per_frame());
+}
+
+bool CellJudge::Advance(const v1::Slot& slot) {
+  const auto complain = [&](const char* what) {
+    log_.Report(0, Rule::kSlotSequence,
+                absl::StrCat("SFN ", slot.sfn(), " slot ", slot.index(), what));
+  };
+  const std::optional<int64_t> place = PlaceInCycle(cell_, slot);
+  if (!place) {
+    complain(" does not exist");
+    return false;
+  }
+  const int64_t cycle = kFramesPerCycle * cell_.slots_per_frame();
+  const int64_t step = (*place + cycle - log_.slot % cycle) % cycle;
+  if (running_ && (step == 0 || step > cycle / 2)) {
+    complain(" is past");
+    return false;
+  }
+  log_.slot += step;
+  if (running_ && step > 1) complain(" does not follow the previous decision");
+  return true;
+}
+
+void CellJudge::ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink) {
+  const auto found = by_scrambling_.find(pdcch.scrambling_rnti());
+  if (IsCommonPdcch(pdcch)) {
+    if (found != by_scrambling_.end() && pdcch.rnti_type() != v1::RNTI_TYPE_TC) {
+      log_.Report(pdcch.scrambling_rnti(), Rule::kRntiClash,
+                  "a UE takes the response's DCI for its own");
+    }
+    common_->ObservePdcch(pdcch, listed_as_downlink);
+  } else if (found == by_scrambling_.end()) {
+    log_.Report(pdcch.scrambling_rnti(), Rule::kUnknownUe, "no UE has the PDCCH's scrambling RNTI");
+  } else {
+    Findings findings;
+    common_->access().ObserveUePdcch(pdcch, findings);
+    found->second->ObservePdcch(pdcch, listed_as_downlink, findings);
+    log_.Report(found->second->terminal().setup->rnti, findings);
+  }
+}
+
+void CellJudge::ObserveUes(const v1::SlotDecision& decision) {
+  const int64_t slot = log_.slot;
+  const std::map<uint32_t, UePdus> told =
+      PdusByUe(decision, common_->access().ObserveSlot(decision));
+  for (const auto& [rnti, pdus] : told) {
+    if (!ues_.contains(rnti)) log_.Report(rnti, Rule::kUnknownUe, "a PDU names no configured UE");
+  }
+  std::vector<ReceivedPdsch> pdschs;
+  for (const CommonAssignment& assignment : common_->assignments()) {
+    if (assignment.reception.slot != slot) continue;
+    pdschs.push_back({assignment.dci.rnti, assignment.res(), &assignment.unavailable,
+                      assignment.reception.data_res});
+  }
+  const UePdus nothing;
+  auto next = told.begin();
+  for (auto& [rnti, ue] : ues_) {
+    while (next != told.end() && next->first < rnti) ++next;
+    Findings findings;
+    ue.judged->ObserveSlot(
+        decision, next != told.end() && next->first == rnti ? next->second : nothing, findings);
+    log_.Report(rnti, findings);
+    for (const Assignment& assignment : ue.judged->terminal().assignments) {
+      if (assignment.allocation.slot != slot) continue;
+      pdschs.push_back({rnti, assignment.res(), &assignment.unavailable, assignment.data_res});
+    }
+  }
+  for (const auto& found : {FindCollisions(setup_, slot, decision, pdschs),
+                            FindBeamConflicts(setup_, slot, decision)}) {
+    for (const Collision& collision : found) log_.Report(collision.rnti, {collision.finding});
+  }
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,120 @@
+// The part of CellJudge that follows UEs as they come, change and go.
+
+#include <utility>
+
+#include "tools/ue_model/cell_judge.h"
+
+namespace nrsched::ue_model {
+
+CellJudge::Profile CellJudge::MakeProfile(const v1::UeConfig& config) {
+  absl::StatusOr<Profile> profile = UeProfile::Create(cell_, config);
+  if (profile.ok()) return *std::move(profile);
+  log_.Report(config.rnti(), Rule::kConfiguration, std::string(profile.status().message()));
+  return nullptr;
+}
+
+void CellJudge::AddUe(const v1::UeConfig& config) {
+  if (!active_) {
+    log_.Report(config.rnti(), Rule::kInactiveCell, "a UE is added to it");
+  } else if (const Profile profile = MakeProfile(config)) {
+    waiting_[config.rnti()].push_back({profile, profile, config.starts_in_fallback()});
+  }
+}
+
+void CellJudge::ReconfigureUe(const v1::UeConfig& config) {
+  const Profile profile = MakeProfile(config);
+  if (profile == nullptr) return;
+  if (const auto waiting = waiting_.find(config.rnti()); waiting != waiting_.end()) {
+    waiting->second.back().latest = profile;
+  } else if (const auto ue = ues_.find(config.rnti()); ue != ues_.end()) {
+    ue->second.latest = profile;
+    ue->second.judged->Announce(*profile);
+  } else {
+    log_.Report(config.rnti(), Rule::kUnknownUe, "the reconfiguration has no UE to apply to");
+  }
+}
+
+void CellJudge::Deactivate() {
+  for (const auto& [rnti, ue] : ues_) dropped_.insert(rnti);
+  for (const auto& [rnti, queue] : waiting_) {
+    for (size_t n = 0; n < queue.size(); ++n) dropped_.insert(rnti);
+  }
+  by_scrambling_.clear();
+  ues_.clear();
+  waiting_.clear();
+  common_->Stop();
+  active_ = false;
+  running_ = false;
+}
+
+bool CellJudge::Apply(const v1::UeEvent& event) {
+  const uint32_t rnti = event.rnti();
+  if (event.kind() == v1::UE_EVENT_KIND_ADDED) return Admit(rnti);
+  const auto found = ues_.find(rnti);
+  if (event.kind() == v1::UE_EVENT_KIND_ACCESS_FAILED) {
+    if (found != ues_.end()) found->second.judged->EndContention();
+    return common_->access().Fail(rnti);
+  }
+  if (found == ues_.end()) {
+    const auto dropped = dropped_.find(rnti);
+    if (event.kind() != v1::UE_EVENT_KIND_REMOVED || dropped == dropped_.end()) return false;
+    dropped_.erase(dropped);
+    return true;
+  }
+  Present& ue = found->second;
+  Findings findings;
+  switch (event.kind()) {
+    case v1::UE_EVENT_KIND_REMOVED:
+      SetMcsCRnti(rnti, ue, 0);
+      by_scrambling_.erase(rnti);
+      ues_.erase(found);
+      common_->access().End(rnti);
+      return true;
+    case v1::UE_EVENT_KIND_CONFIGURED:
+      ue.judged->Configure(ue.latest, log_.slot, findings);
+      log_.Report(rnti, findings);
+      SetMcsCRnti(rnti, ue, ue.latest->mcs_c_rnti);
+      return true;
+    case v1::UE_EVENT_KIND_OUT_OF_SYNC:
+      ue.judged->LoseSync(log_.slot);
+      return true;
+    case v1::UE_EVENT_KIND_IN_SYNC:
+      ue.judged->RegainSync(log_.slot);
+      return true;
+    default:
+      return false;
+  }
+}
+
+bool CellJudge::Admit(uint32_t rnti) {
+  const auto waiting = waiting_.find(rnti);
+  if (waiting == waiting_.end()) return false;
+  const Waiting next = std::move(waiting->second.front());
+  waiting->second.pop_front();
+  if (waiting->second.empty()) waiting_.erase(waiting);
+  if (by_scrambling_.contains(rnti)) {
+    log_.Report(rnti, Rule::kConfiguration, "another UE has its rnti or mcs_c_rnti");
+    return true;
+  }
+  Arrival arrival = {.slot = log_.slot};
+  if (next.starts_in_fallback) arrival.access = common_->access().Arrive(rnti);
+  Present& ue = ues_[rnti];
+  ue.judged = std::make_unique<JudgedUe>(next.first, arrival, log_.verdicts.features);
+  ue.latest = next.latest;
+  if (next.latest != next.first) ue.judged->Announce(*next.latest);
+  by_scrambling_[rnti] = ue.judged.get();
+  if (!next.starts_in_fallback) SetMcsCRnti(rnti, ue, next.first->mcs_c_rnti);
+  return true;
+}
+
+void CellJudge::SetMcsCRnti(uint32_t rnti, Present& ue, uint32_t mcs_c_rnti) {
+  by_scrambling_.erase(std::exchange(ue.mcs_c_rnti, 0));
+  if (mcs_c_rnti == 0) return;
+  if (by_scrambling_.try_emplace(mcs_c_rnti, ue.judged.get()).second) {
+    ue.mcs_c_rnti = mcs_c_rnti;
+  } else {
+    log_.Report(rnti, Rule::kConfiguration, "another UE has its rnti or mcs_c_rnti");
+  }
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,130 @@
+#include "tools/ue_model/common_setup.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "tools/ue_model/common_pucch.h"
+#include "tools/ue_model/time_rows.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+std::optional<CommonSpace> FindCommonSpace(const CommonSetup& setup, const char* field, uint32_t id,
+                                           Requirements& require) {
+  for (const SearchSpace& space : setup.search_spaces) {
+    if (std::cmp_not_equal(space.id, id)) continue;
+    if (!require.InRange("a common search space's period", space.slots.period, 1, 2560)) break;
+    CommonSpace found(*setup.cell, space);
+    if (!found.empty()) return found;
+  }
+  require.That(false, absl::StrCat(field, " is ", id,
+                                   "; allowed: a common search space with a monitoring occasion"));
+  return std::nullopt;
+}
+
+void SetUpSystemInformation(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup,
+                            Requirements& require) {
+  const Cell& cell = *setup.cell;
+  setup.type0 = Type0::Create(cell, require);
+  if (!setup.type0) return;
+  const Coreset& coreset = setup.type0->space.coreset;
+  const v1::ControlResourceSetZero& told = pdcch.control_resource_set_zero();
+  require.That(std::cmp_equal(told.start_rb(), coreset.rbs.front()) &&
+                   told.nrof_rbs() == coreset.rbs.size() &&
+                   std::cmp_equal(told.duration(), coreset.duration),
+               "control_resource_set_zero is not the one that pdcch_config_sib1 gives");
+
+  const v1::SiSchedulingInfo& si = cell.common().si_scheduling_info();
+  if (si.scheduling_info_list().empty()) return;
+  require.InRange("si_window_length", si.si_window_length(), 5, 1280);
+  for (const v1::SchedulingInfo& message : si.scheduling_info_list()) {
+    require.InRange("si_periodicity", message.si_periodicity(), 8, 512);
+  }
+  setup.si_space = FindCommonSpace(setup, "search_space_other_system_information",
+                                   pdcch.search_space_other_system_information(), require);
+}
+
+void SetUpPaging(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup, Requirements& require) {
+  const v1::PcchConfig& pcch = setup.pcch();
+  require.That(!setup.cell->beams.empty(), "pcch_config needs an SSB");
+  require.InRange("default_paging_cycle", pcch.default_paging_cycle(), 32, 256);
+  require.InRange("frames_per_paging_frame", pcch.frames_per_paging_frame(), 1, 16);
+  require.That(std::has_single_bit(pcch.default_paging_cycle()) &&
+                   std::has_single_bit(pcch.frames_per_paging_frame()),
+               "default_paging_cycle or frames_per_paging_frame is no power of two");
+  require.InRange("paging_frame_offset", pcch.paging_frame_offset(), 0, 15);
+  require.InRange("ns", pcch.ns(), 1, 4);
+  require.InRange(
+      "modification_period_coeff",
+      setup.cell->common().downlink_config_common().bcch_config().modification_period_coeff(), 0,
+      16);
+  const auto& firsts = pcch.first_pdcch_monitoring_occasion_of_po();
+  if (!firsts.empty()) {
+    require.InRange("the length of first_pdcch_monitoring_occasion_of_po", firsts.size(), pcch.ns(),
+                    pcch.ns());
+  }
+  for (const uint32_t first : firsts) {
+    require.InRange("first_pdcch_monitoring_occasion_of_po", first, 0, 17919);
+  }
+  setup.paging_space =
+      FindCommonSpace(setup, "paging_search_space", pdcch.paging_search_space(), require);
+}
+
+void SetUpAccess(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup, Requirements& require) {
+  const v1::BwpUplinkCommon& uplink = setup.uplink();
+  const v1::RachConfigCommon& rach = uplink.rach_config_common();
+  require.InRange("ra_response_window", rach.rach_config_generic().ra_response_window(), 1, 80);
+  require.InRange("ra_contention_resolution_timer", rach.ra_contention_resolution_timer(), 8, 64);
+  setup.pucchs = CommonPucchResources(*setup.cell, require);
+  require.That(!setup.pucchs.empty(), "rach_config_generic needs pucch_config_common");
+  setup.ra_space = FindCommonSpace(setup, "ra_search_space", pdcch.ra_search_space(), require);
+  setup.prach = Prach::Create(*setup.cell, require);
+  if (!setup.prach || !uplink.has_msg_a_config_common()) return;
+  require.InRange("msg_b_response_window", uplink.msg_a_config_common().msg_b_response_window(), 1,
+                  320);
+  setup.msg_a = MsgA::Create(*setup.cell, *setup.prach, require);
+}
+
+}  // namespace
+
+absl::StatusOr<CommonSetup> CommonSetup::Create(const Cell& cell) {
+  CommonSetup setup;
+  setup.cell = &cell;
+  const v1::DownlinkConfigCommon& downlink = cell.common().downlink_config_common();
+  const bool has_sib1 = cell.common().has_pdcch_config_sib1();
+  const bool has_access = setup.uplink().rach_config_common().has_rach_config_generic();
+  if (!has_sib1 && !has_access && !downlink.has_pcch_config()) return setup;
+
+  Requirements require;
+  const v1::BwpDownlinkCommon& initial = downlink.initial_downlink_bwp();
+  const v1::PdcchConfigCommon& pdcch = initial.pdcch_config_common();
+  setup.dl_bwp = require.Bwp(initial.generic_parameters(), cell.dl_rbs);
+  setup.ul_bwp = require.Bwp(setup.uplink().generic_parameters(), cell.ul_rbs);
+  setup.riv_rbs = setup.dl_bwp.size;
+  if (pdcch.has_control_resource_set_zero()) {
+    setup.riv_rbs = pdcch.control_resource_set_zero().nrof_rbs();
+    require.InRange("control_resource_set_zero.nrof_rbs", setup.riv_rbs, 24, 96);
+  }
+  // TS 38.214 Tables 5.1.2.1.1-1 and 6.1.2.1.1-1.
+  setup.sib1_rows = DefaultPdschRows(cell);
+  setup.dl_rows =
+      ConfiguredRows(cell, initial.pdsch_config_common().pdsch_time_domain_allocation_list(),
+                     setup.sib1_rows, require);
+  setup.ul_rows =
+      ConfiguredRows(cell, setup.uplink().pusch_config_common().pusch_time_domain_allocation_list(),
+                     DefaultPuschRows(cell), require);
+  setup.search_spaces = MakeSearchSpaces(cell, pdcch, {}, setup.dl_bwp, require);
+  if (require.ok() && has_sib1) SetUpSystemInformation(pdcch, setup, require);
+  if (require.ok() && downlink.has_pcch_config()) SetUpPaging(pdcch, setup, require);
+  if (require.ok() && has_access) SetUpAccess(pdcch, setup, require);
+  if (!require.ok()) return require.status();
+  return setup;
+}
+
+std::optional<int> CommonSetup::Rank(int64_t ssb) const {
+  const auto found = std::find(cell->beams.begin(), cell->beams.end(), ssb);
+  if (found == cell->beams.end()) return std::nullopt;
+  return static_cast<int>(found - cell->beams.begin());
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,42 @@
+// Compares lists of PDUs field by field.
+#pragma once
+
+#include <type_traits>
+#include <vector>
+
+#include "google/protobuf/message.h"
+#include "tools/ue_model/rules.h"
+
+namespace nrsched::ue_model {
+
+using Messages = std::vector<const google::protobuf::Message*>;
+
+// The lists may differ in order only.
+void CompareLists(Rule rule, Messages derived, Messages told, Findings& findings);
+
+template <typename List>
+Messages Pointers(const List& list) {
+  Messages pointers;
+  for (const auto& element : list) {
+    if constexpr (std::is_pointer_v<typename List::value_type>) {
+      pointers.push_back(element);
+    } else {
+      pointers.push_back(&element);
+    }
+  }
+  return pointers;
+}
+
+// A copy whose adjacent intervals are joined, since they mean the same either way.
+template <typename Pdu>
+Pdu WithJoinedPrbs(Pdu pdu) {
+  auto& prbs = *pdu.mutable_prbs();
+  for (int i = prbs.size() - 1; i > 0; --i) {
+    if (prbs[i - 1].start() + prbs[i - 1].length() != prbs[i].start()) continue;
+    prbs[i - 1].set_length(prbs[i - 1].length() + prbs[i].length());
+    prbs.DeleteSubrange(i, 1);
+  }
+  return pdu;
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,38 @@
+// The HARQ-ACK codebook of a slot (TS 38.213 9.1.2 and 9.1.3).
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "tools/ue_model/pdsch.h"
+
+namespace nrsched::ue_model {
+
+// In the order of their PDCCH monitoring occasions.
+using Acknowledged = std::vector<const Assignment*>;
+
+struct Codebook {
+  int size() const { return static_cast<int>(bits.size()); }
+
+  // True is ACK.
+  std::vector<bool> bits;
+  // The bit of each assignment; -1 if it has none.
+  std::vector<int> places;
+};
+
+// What a UE has to acknowledge in a slot.
+struct HarqAckSlot {
+  // `uplink_dai` is the field of the DCI format 0_1 whose PUSCH carries it.
+  Codebook MakeCodebook(std::optional<int> uplink_dai = std::nullopt) const;
+  // The slots that a Type-1 codebook has a bit for, ascending.
+  std::vector<int64_t> Occasions() const;
+
+  const UeSetup* ue = nullptr;
+  int64_t slot = 0;
+  // The first slot on the active BWP, if the UE has switched to it.
+  std::optional<int64_t> bwp_change;
+  Acknowledged assignments;
+};
+
+}  // namespace nrsched::ue_model

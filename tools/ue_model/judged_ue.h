@@ -1,0 +1,84 @@
+// One added UE in the judge: its terminal, and every rule that concerns it alone.
+//
+// In each slot: the UE's events, BeginSlot, its PDCCHs, ObserveSlot. Indications come between
+// slots.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "nrsched/v1/indication.pb.h"
+#include "tools/ue_model/feature_counts.h"
+#include "tools/ue_model/limited_buffer.h"
+#include "tools/ue_model/pdu_rules.h"
+#include "tools/ue_model/switching_time.h"
+#include "tools/ue_model/terminal.h"
+
+namespace nrsched::ue_model {
+
+class JudgedUe {
+ public:
+  JudgedUe(std::shared_ptr<const UeProfile> profile, const Arrival& arrival,
+           FeatureCounts& features);
+
+  // The events CONFIGURED, OUT_OF_SYNC and IN_SYNC.
+  void Configure(std::shared_ptr<const UeProfile> profile, int64_t slot, Findings& findings);
+  void LoseSync(int64_t slot);
+  void RegainSync(int64_t slot);
+  // The event ACCESS_FAILED: no more Msg4 comes, and the UE may have decoded one.
+  void EndContention() { terminal_.ResolveContention(true); }
+
+  // A configuration that waits to be applied, whose bearers count at once.
+  void Announce(const UeProfile& profile);
+
+  // `slot` is the indication's own, unwrapped.
+  void ObserveUci(int64_t slot, const v1::UciIndication& uci);
+  // A Msg3 that ended in `slot` held the UE's C-RNTI.
+  void ObserveCrnti(int64_t slot, const AccessResult& access);
+
+  void BeginSlot(int64_t slot);
+  // One that is scrambled with the UE's RNTI or MCS-C-RNTI.
+  void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink, Findings& findings);
+  // Quick if the UE has nothing to do and `told` is empty.
+  void ObserveSlot(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
+
+  const Terminal& terminal() const { return terminal_; }
+
+ private:
+  // The block in a downlink process.
+  struct Block {
+    // Its HARQ-ACK bit, until that is reported or the process is used again.
+    struct Feedback {
+      int64_t dci_slot = 0;
+      int64_t slot = 0;
+      int end_symbol = 0;
+      int place = 0;
+      int codebook_size = 0;
+    };
+
+    std::optional<Feedback> feedback;
+    bool timing_advance = false;
+    std::vector<SemiPersistentZp::Command> zp_commands;
+  };
+
+  void ObserveDownlink(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
+  void ObserveUplink(const UePdus& told, Findings& findings);
+  void AwaitFeedback(const UplinkSlot& uplink);
+
+  Terminal terminal_;
+  FeatureCounts* features_;
+  SwitchingTime switching_;
+  LimitedBuffer buffer_;
+  // Those of the configuration in force, and of any announced since.
+  std::vector<uint32_t> lcids_;
+  std::array<Block, 16> blocks_;
+  // The latest PUSCH with new data, which ends any SR before it.
+  int64_t new_pusch_slot_ = -1;
+  // What BeginSlot has found, for ObserveSlot to report.
+  Findings found_early_;
+};
+
+}  // namespace nrsched::ue_model

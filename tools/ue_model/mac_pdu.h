@@ -1,0 +1,19 @@
+// The rules on what a downlink transport block is to hold (TS 38.321 6.1.2 and 6.1.3).
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "tools/ue_model/terminal.h"
+
+namespace nrsched::ue_model {
+
+// The LCIDs of TS 38.321 Table 6.2.1-1 that a UE acts on.
+inline constexpr uint32_t kSpZpCsiRsLcid = 48;
+inline constexpr uint32_t kTimingAdvanceLcid = 61;
+
+// `lcids` are those of the UE's bearers besides SRB0 and SRB1.
+void CheckMacPdu(const Terminal& terminal, const std::vector<uint32_t>& lcids,
+                 const v1::PdschPdu& pdu, Findings& findings);
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,274 @@
+#include "tools/ue_model/random_access.h"
+
+#include "phy_procs/tables/common_channels/random_access.h"
+#include "phy_procs/tables/power_control.h"
+#include "phy_procs/tables/ue_processing.h"
+#include "tools/ue_model/common_pusch.h"
+#include "tools/ue_model/shared_channel.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+// In units of T_c.
+constexpr int64_t kHalfMillisecond = 983040;
+
+// N1 as TS 38.213 8.3 takes it.
+int AccessN1(const Cell& cell) { return cell.mu == 0 ? 14 : phy::kN1AdditionalDmrs[cell.mu]; }
+
+// The time from the start of one symbol to that of another; both count from slot 0.
+int64_t TimeBetween(const Cell& cell, int64_t from, int64_t to) {
+  return cell.Time(to / kSymbols, to % kSymbols) - cell.Time(from / kSymbols, from % kSymbols);
+}
+
+int64_t StartOf(const Msg3& msg3) { return msg3.slot * kSymbols + msg3.pdu.symbols().start(); }
+
+struct Msg3Grant {
+  // The slot that K2 counts from.
+  int64_t origin = 0;
+  uint32_t rnti = 0;
+  uint32_t ssb = 0;
+  bool hopping = false;
+  uint32_t riv = 0;
+  uint32_t row = 0;
+  uint32_t mcs = 0;
+  uint32_t rv = 0;
+  const v1::Codeword* previous = nullptr;
+};
+
+std::optional<Msg3> DeriveMsg3(const CommonSetup& setup, const Msg3Grant& grant,
+                               Findings& findings) {
+  const Cell& cell = *setup.cell;
+  const Band bwp = setup.ul_bwp;
+  if (grant.hopping) return Discard(findings, Rule::kDciContent, "Msg3 does not hop in this model");
+  if (grant.row >= setup.ul_rows.size()) {
+    return Discard(
+        findings, Rule::kTimeAllocation,
+        absl::StrCat("Msg3 has row ", grant.row, " of a table of ", setup.ul_rows.size()));
+  }
+  const auto frequency = DecodeRiv(grant.riv, bwp.size, bwp.start, false, bwp);
+  if (!frequency) {
+    return Discard(findings, Rule::kFrequencyAllocation,
+                   absl::StrCat("Msg3 has the value ", grant.riv, ", which is no RIV"));
+  }
+  const TimeRow& row = setup.ul_rows[grant.row];
+  const int64_t slot = grant.origin + row.slot_offset;
+  if ((SymbolRange(row.start, row.length) & cell.NoTransmission(slot)) != 0) {
+    return Discard(findings, Rule::kSlotDirection,
+                   absl::StrCat("the Msg3 of slot ", slot, " meets downlink or SSB symbols"));
+  }
+  const v1::RachConfigCommon& rach = setup.uplink().rach_config_common();
+  std::optional<v1::PuschPdu> pdu =
+      DeriveCommonPusch(cell,
+                        {.row = row,
+                         .prbs = frequency->prbs,
+                         .transform_precoding = rach.msg3_transform_precoder(),
+                         .mcs = static_cast<int>(grant.mcs),
+                         .rv = static_cast<int>(grant.rv),
+                         .previous = grant.previous},
+                        findings);
+  if (!pdu) return std::nullopt;
+  pdu->set_rnti(grant.rnti);
+  pdu->set_scrambling_rnti(grant.rnti);
+  pdu->set_rnti_type(v1::RNTI_TYPE_TC);
+  pdu->set_ssb_index(grant.ssb);
+  Msg3 msg3 = {.slot = slot, .pdu = *pdu, .data_res = CommonPuschRes(*pdu)};
+  // TS 38.321 5.1.5.
+  const int64_t timer = int64_t{rach.ra_contention_resolution_timer()} << cell.mu;
+  msg3.contention_end = StartOf(msg3) + row.length + timer * kSymbols;
+  msg3.last_contention_slot = slot + timer;
+  return msg3;
+}
+
+}  // namespace
+
+std::vector<Preambles> OfferedPreambles(const CommonSetup& setup, int64_t slot, int ssb,
+                                        bool two_step) {
+  std::vector<Preambles> offers;
+  if (!setup.prach || slot < 0 || ssb < 0 || (two_step && !setup.msg_a)) return offers;
+  const Prach& prach = *setup.prach;
+  for (const int t : prach.StartingIn(slot)) {
+    const PrachTime& time = prach.times[t];
+    for (int f = 0; f < prach.fdm; ++f) {
+      for (int n = 0; n < std::ssize(time.ssbs[f]); ++n) {
+        if (time.ssbs[f][n] != ssb) continue;
+        Preambles offer = {
+            {slot, time.prach_slot, time.first_symbol, f}, n * prach.share, prach.four_step};
+        if (two_step) {
+          offer.first += prach.four_step;
+          offer.count = prach.two_step;
+          while (offer.count > 0 &&
+                 !setup.msg_a->Of(slot, t, f, n * prach.two_step + offer.count - 1)) {
+            --offer.count;
+          }
+        }
+        if (offer.count > 0) offers.push_back(offer);
+      }
+    }
+  }
+  return offers;
+}
+
+std::optional<Attempt> MakeAttempt(const CommonSetup& setup, const PrachOccasion& occasion,
+                                   int preamble) {
+  const int f = occasion.frequency_index;
+  if (!setup.prach || occasion.slot < 0 || f < 0 || f >= setup.prach->fdm || preamble < 0) {
+    return std::nullopt;
+  }
+  const Prach& prach = *setup.prach;
+  const int share = preamble / prach.share;
+  const int place = preamble % prach.share;
+  for (const int t : prach.StartingIn(occasion.slot)) {
+    const PrachTime& time = prach.times[t];
+    if (time.prach_slot != occasion.prach_slot || time.first_symbol != occasion.first_symbol ||
+        share >= std::ssize(time.ssbs[f]) || time.ssbs[f][share] < 0 ||
+        place >= prach.four_step + prach.two_step) {
+      continue;
+    }
+    int64_t end = prach.Origin(occasion.slot) + time.end;
+    Attempt attempt = {.occasion = occasion,
+                       .preamble = preamble,
+                       .ssb = time.ssbs[f][share],
+                       .end_slot = (end - 1) / kSymbols,
+                       .two_step = place >= prach.four_step};
+    // TS 38.321 5.1.3 and 5.1.3a.
+    attempt.rnti = 1 + time.first_symbol + 14 * time.prach_slot + 14 * 80 * f;
+    int64_t window = setup.uplink().rach_config_common().rach_config_generic().ra_response_window();
+    if (attempt.two_step) {
+      attempt.rnti += 14 * 80 * 8 * 2;
+      window = setup.uplink().msg_a_config_common().msg_b_response_window();
+      attempt.msg_a =
+          setup.msg_a->Of(occasion.slot, t, f, share * prach.two_step + place - prach.four_step);
+    }
+    if (attempt.msg_a) {
+      attempt.msg_a->pdu.set_ssb_index(attempt.ssb);
+      end = attempt.msg_a->slot * kSymbols + EndSymbol(ToSymbols(attempt.msg_a->pdu.symbols()));
+    }
+    attempt.window_start = setup.ra_space->Start(setup.ra_space->Next(end + 1));
+    attempt.window_end = attempt.window_start + window * kSymbols;
+    attempt.last_window_slot = (attempt.window_end - 1) / kSymbols;
+    return attempt;
+  }
+  return std::nullopt;
+}
+
+bool Answers(const CommonSetup& setup, const CommonAssignment& response, const Attempt& attempt) {
+  const CommonDci& dci = response.dci;
+  const int64_t frame = attempt.occasion.slot / setup.cell->slots_per_frame();
+  const int64_t sfn_bits = attempt.two_step && HasSfnBits(setup) ? frame % 4 : 0;
+  return std::cmp_equal(dci.rnti, attempt.rnti) &&
+         attempt.two_step == (dci.type == v1::RNTI_TYPE_MSG_B) &&
+         dci.fields.format_1_0_response().lsbs_of_sfn() == sfn_bits &&
+         dci.start() >= attempt.window_start && EndOf(response.reception) <= attempt.window_end;
+}
+
+std::optional<Msg3> FollowRar(const CommonSetup& setup, const Attempt& attempt,
+                              const CommonReception& reception,
+                              const v1::RandomAccessResponse& response, Findings& findings) {
+  const Cell& cell = *setup.cell;
+  // TS 38.213 Table 8.2-1.
+  const uint32_t bits = response.ul_grant();
+  if (bits >> 27 != 0 || bits % 2 != 0) {
+    return Discard(findings, Rule::kDciContent, "the RAR's grant sets a reserved bit");
+  }
+  std::optional<Msg3> msg3 =
+      DeriveMsg3(setup,
+                 {.origin = reception.slot + phy::kMsg3Delta[cell.mu],
+                  .rnti = response.rnti(),
+                  .ssb = static_cast<uint32_t>(attempt.ssb),
+                  .hopping = bits >> 26 != 0,
+                  .riv = (bits >> 12) % (1 << std::min(14, RivBits(setup.ul_bwp.size))),
+                  .row = (bits >> 8) % 16,
+                  .mcs = (bits >> 4) % 16},
+                 findings);
+  if (!msg3) return std::nullopt;
+  msg3->tpc_db = phy::kMsg3TpcDb[(bits >> 1) % 8];
+  if (TimeBetween(cell, EndOf(reception), StartOf(*msg3)) <
+      cell.Duration(AccessN1(cell) + phy::kN2[cell.mu]) + kHalfMillisecond) {
+    return Discard(findings, Rule::kMsg3Time,
+                   absl::StrCat("Msg3 is ", StartOf(*msg3) - EndOf(reception),
+                                " symbols after its RAR; needed: N1, N2 and 0.5 ms"));
+  }
+  // TS 38.214 6.1.4.2: the UE sends the block of its MsgA again.
+  const uint32_t tbs = msg3->pdu.codewords(0).tbs_bits();
+  if (attempt.msg_a && tbs != attempt.msg_a->pdu.codewords(0).tbs_bits()) {
+    return Discard(findings, Rule::kMsg3Size,
+                   absl::StrCat("the fallbackRAR grants ", tbs, " bits for a MsgA of ",
+                                attempt.msg_a->pdu.codewords(0).tbs_bits()));
+  }
+  return msg3;
+}
+
+std::optional<Msg3> FollowRetransmission(const CommonSetup& setup, const Msg3& previous,
+                                         const CommonDci& dci, Findings& findings) {
+  const Cell& cell = *setup.cell;
+  const v1::DciFormat00& format = dci.fields.format_0_0();
+  if (format.identifier_for_dci_formats() != 0) {
+    return Discard(findings, Rule::kDciContent, "the DCI is not of format 0_0");
+  }
+  if (!InContentionTimer(previous, dci.start(), dci.end())) {
+    return Discard(
+        findings, Rule::kContentionResolution,
+        absl::StrCat("the grant is outside the timer of the Msg3 of slot ", previous.slot));
+  }
+  std::optional<Msg3> msg3 = DeriveMsg3(setup,
+                                        {.origin = dci.slot,
+                                         .rnti = previous.pdu.rnti(),
+                                         .ssb = previous.pdu.ssb_index(),
+                                         .hopping = format.frequency_hopping_flag() != 0,
+                                         .riv = format.frequency_domain_resource_assignment(),
+                                         .row = format.time_domain_resource_assignment(),
+                                         .mcs = format.modulation_and_coding_scheme(),
+                                         .rv = format.redundancy_version(),
+                                         .previous = &previous.pdu.codewords(0)},
+                                        findings);
+  if (!msg3) return std::nullopt;
+  msg3->tpc_db = previous.tpc_db + phy::kAccumulatedTpcDb[format.tpc_command_for_scheduled_pusch()];
+  // TS 38.214 6.4.
+  const v1::Dmrs& dmrs = msg3->pdu.dmrs();
+  const bool dmrs_first =
+      Has(dmrs.symbol_mask(), msg3->pdu.symbols().start()) && dmrs.cdm_groups_without_data() == 2;
+  const int symbols = phy::kN2[cell.mu] + (dmrs_first ? 0 : 1);
+  if (TimeBetween(cell, dci.end(), StartOf(*msg3)) < cell.Duration(symbols) + cell.timing_advance) {
+    return Discard(
+        findings, Rule::kPuschPreparationTime,
+        absl::StrCat("Msg3 is ", StartOf(*msg3) - dci.end(),
+                     " symbols after its grant; needed: ", symbols, " and the timing advance"));
+  }
+  return msg3;
+}
+
+std::optional<SuccessAck> FollowSuccessRar(const CommonSetup& setup, const Attempt& attempt,
+                                           const CommonReception& reception,
+                                           const v1::RandomAccessResponse& response,
+                                           Findings& findings) {
+  const Cell& cell = *setup.cell;
+  const uint32_t r_pucch = response.pucch_resource_indicator();
+  if (r_pucch >= setup.pucchs.size() || response.harq_feedback_timing_indicator() > 7 ||
+      response.tpc_command() > 3) {
+    return Discard(findings, Rule::kDciContent, "a field of the successRAR does not fit its bits");
+  }
+  const PucchResource& resource = setup.pucchs[r_pucch];
+  // At each numerology, Delta alone is longer than the N1 and 0.5 ms that must pass.
+  SuccessAck ack;
+  ack.slot =
+      reception.slot + response.harq_feedback_timing_indicator() + 1 + phy::kMsg3Delta[cell.mu];
+  if ((resource.symbols() & cell.NoTransmission(ack.slot)) != 0) {
+    return Discard(findings, Rule::kSlotDirection,
+                   absl::StrCat("the PUCCH of slot ", ack.slot, " meets downlink or SSB symbols"));
+  }
+  ack.pdu.set_rnti(response.rnti());
+  ack.pdu.set_ssb_index(attempt.ssb);
+  ack.pdu.set_format(resource.format);
+  SetInterval(ack.pdu.mutable_symbols(), resource.start, resource.length);
+  SetInterval(ack.pdu.mutable_prbs(), resource.first_prb, 1);
+  if (resource.second_hop_prb) ack.pdu.set_second_hop_prb(*resource.second_hop_prb);
+  ack.pdu.set_initial_cyclic_shift(resource.cyclic_shift);
+  ack.pdu.set_harq_ack_bits(1);
+  return ack;
+}
+
+bool InContentionTimer(const Msg3& msg3, int64_t start, int64_t end) {
+  return start >= StartOf(msg3) + msg3.pdu.symbols().length() && end <= msg3.contention_end;
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,116 @@
+// The CORESETs and search spaces of a BWP.
+
+#include <algorithm>
+#include <tuple>
+
+#include "tools/ue_model/ue_setup.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+Coreset MakeCoresetZero(const Cell& cell, Requirements& require) {
+  const v1::ControlResourceSetZero& config = cell.common()
+                                                 .downlink_config_common()
+                                                 .initial_downlink_bwp()
+                                                 .pdcch_config_common()
+                                                 .control_resource_set_zero();
+  Coreset coreset = {.duration = static_cast<int>(config.duration()),
+                     .interleaver_size = 2,
+                     .shift = static_cast<int>(cell.common().phys_cell_id())};
+  if (require.InRange("control_resource_set_zero.nrof_rbs", config.nrof_rbs(), 24, 96) &&
+      require.InRange("control_resource_set_zero.start_rb", config.start_rb(), 0, kMaxRbs)) {
+    for (uint32_t rb = 0; rb < config.nrof_rbs(); ++rb)
+      coreset.rbs.push_back(config.start_rb() + rb);
+  }
+  return coreset;
+}
+
+Coreset MakeCoreset(const Cell& cell, const v1::ControlResourceSet& config, Band bwp,
+                    Requirements& require) {
+  Coreset coreset = {.id = static_cast<int>(config.control_resource_set_id()),
+                     .duration = static_cast<int>(config.duration())};
+  require.InRange("control_resource_set_id", coreset.id, 1, 15);
+  const std::string& groups = config.frequency_domain_resources();
+  for (int rb = 0; rb < 6 * std::ssize(groups); ++rb) {
+    if (groups[rb / 6] == '1') coreset.rbs.push_back(6 * CeilDiv(bwp.start, 6) + rb);
+  }
+  if (config.has_interleaved()) {
+    const v1::ControlResourceSet::Interleaved& mapping = config.interleaved();
+    coreset.reg_bundle_size = mapping.reg_bundle_size();
+    coreset.interleaver_size = mapping.interleaver_size();
+    coreset.shift =
+        mapping.has_shift_index() ? mapping.shift_index() : cell.common().phys_cell_id();
+    require.InRange("interleaver_size", coreset.interleaver_size, 2, 6);
+    require.InRange("shift_index", coreset.shift, 0, 1007);
+  }
+  return coreset;
+}
+
+// TS 38.211 7.3.2.2.
+void RequireMapping(const Coreset& coreset, Band bwp, Requirements& require) {
+  const int size = coreset.reg_bundle_size;
+  if (!require.InRange("a CORESET's duration", coreset.duration, 1, 3) ||
+      !require.That(size == 6 || size == std::max(2, coreset.duration),
+                    "reg_bundle_size does not suit the CORESET's duration")) {
+    return;
+  }
+  require.That(!coreset.rbs.empty() && coreset.rbs.front() >= bwp.start &&
+                   coreset.rbs.back() < bwp.start + bwp.size,
+               "a CORESET is empty or not within the active BWP");
+  require.That(
+      coreset.rbs.size() * coreset.duration % (size * std::max(1, coreset.interleaver_size)) == 0,
+      "a CORESET's REG bundles do not fill its interleaver");
+}
+
+}  // namespace
+
+std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfigCommon& common,
+                                          const v1::PdcchConfig& dedicated, Band bwp,
+                                          Requirements& require) {
+  std::vector<SearchSpace> spaces;
+  const auto add = [&](const v1::SearchSpace& config) {
+    SearchSpace& space = spaces.emplace_back();
+    space.id = config.search_space_id();
+    space.type = config.search_space_type();
+    require.InRange("search_space_type", space.type, 1, 3);
+
+    const uint32_t id = config.control_resource_set_id();
+    const v1::ControlResourceSet* coreset =
+        FindById(dedicated.control_resource_set_to_add_mod_list(),
+                 &v1::ControlResourceSet::control_resource_set_id, id);
+    if (coreset == nullptr) coreset = &common.common_control_resource_set();
+    require.That(id == 0 || coreset->control_resource_set_id() == id,
+                 absl::StrCat("control_resource_set_id ", id, " names no CORESET"));
+    space.coreset =
+        id == 0 ? MakeCoresetZero(cell, require) : MakeCoreset(cell, *coreset, bwp, require);
+    RequireMapping(space.coreset, bwp, require);
+
+    space.slots = require.Period("monitoring_slot_periodicity_and_offset",
+                                 config.monitoring_slot_periodicity_and_offset());
+    space.duration = std::clamp<uint32_t>(config.duration(), 1, 2560);
+    const std::string& symbols = config.monitoring_symbols_within_slot();
+    for (int l = 0; l < std::ssize(symbols); ++l) {
+      if (symbols[l] == '1' &&
+          require.InRange("the end of a monitoring occasion", int64_t{l} + space.coreset.duration,
+                          1, cell.symbols_per_slot)) {
+        space.first_symbols |= 1u << l;
+      }
+    }
+    const v1::SearchSpace::NrofCandidates& n = config.nrof_candidates();
+    int level = 0;
+    for (const uint32_t count :
+         {n.aggregation_level1(), n.aggregation_level2(), n.aggregation_level4(),
+          n.aggregation_level8(), n.aggregation_level16()}) {
+      require.InRange("nrof_candidates", count, 0, 8);
+      space.candidates[level++] = count;
+    }
+  };
+  for (const v1::SearchSpace& config : common.common_search_space_list()) add(config);
+  for (const v1::SearchSpace& config : dedicated.search_spaces_to_add_mod_list()) add(config);
+  std::sort(spaces.begin(), spaces.end(), [](const SearchSpace& a, const SearchSpace& b) {
+    return std::tuple(!a.common(), a.id) < std::tuple(!b.common(), b.id);
+  });
+  return spaces;
+}
+
+}  // namespace nrsched::ue_model

@@ -1,0 +1,175 @@
+// How a Terminal finds a DCI and acts on it.
+
+#include "tools/ue_model/terminal.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+// Own choice: the indicator counts even if the rest of the DCI is discarded, so that a UE which has
+// missed a change catches up.
+void TakeMinimumOffset(ActiveBwp& bwp, const DetectedDci& dci, Findings& findings) {
+  if (bwp.IndicateMinimumOffset(dci)) return;
+  findings.push_back(
+      {Rule::kMinimumOffset, "the indicator changes again within the application delay"});
+}
+
+}  // namespace
+
+std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& findings) const {
+  if (bwp_.Switching(slot_)) {
+    return Discard(
+        findings, Rule::kBwpSwitch,
+        absl::StrCat("a PDCCH comes during the switch that lasts until slot ", *bwp_.change()));
+  }
+  if (!ClearOfGaps(slot_, "PDCCH", false, findings)) return std::nullopt;
+  const int64_t rnti = pdcch.scrambling_rnti();
+  if (rnti == 0 || (rnti != setup->rnti && rnti != setup->mcs_c_rnti)) {
+    return Discard(findings, Rule::kFallbackState,
+                   absl::StrCat("the UE does not have RNTI ", rnti, " yet"));
+  }
+  // A TC-RNTI is monitored in the Type1 search space alone (TS 38.213 10.1).
+  std::optional<int> only_space;
+  if (contending_) {
+    only_space = setup->cell->common()
+                     .downlink_config_common()
+                     .initial_downlink_bwp()
+                     .pdcch_config_common()
+                     .ra_search_space();
+  }
+  std::optional<DetectedDci> dci = Detect(*setup, slot_, pdcch, findings, only_space);
+  if (!dci) return std::nullopt;
+  if (!drx_.Active(slot_, dci->symbols)) {
+    return Discard(findings, Rule::kActiveTime, "a PDCCH comes outside Active Time");
+  }
+  const bool assigns = dci->layout->downlink && !dci->layout->order;
+  const bool repeats_msg4 = assigns && msg4_process_ == dci->values.harq_id &&
+                            dl_harq[*msg4_process_].ndi == dci->values.ndi;
+  if (contending_ && !(msg4_process_ ? repeats_msg4 : assigns)) {
+    return Discard(findings, Rule::kFallbackState,
+                   "a DCI other than Msg4's comes before Msg4 is acknowledged");
+  }
+  dci->temporary = contending_ || repeats_msg4;
+  return dci;
+}
+
+Terminal::Accepted Terminal::Accept(const DetectedDci& dci, Findings& findings) {
+  if (dci.layout->order) return AcceptOrder(dci, findings);
+  if (!time_aligned_) {
+    findings.push_back({Rule::kTimeAlignment, "a UE that is out of sync is scheduled"});
+    return Accepted::kNothing;
+  }
+  return dci.layout->downlink ? AcceptAssignment(dci, findings) : AcceptGrant(dci, findings);
+}
+
+// TS 38.212 7.3.1.2.1.
+Terminal::Accepted Terminal::AcceptOrder(const DetectedDci& dci, Findings& findings) const {
+  const DciValues& values = dci.values;
+  const char* complaint = nullptr;
+  if (!setup->cell->common()
+           .uplink_config_common()
+           .initial_uplink_bwp()
+           .rach_config_common()
+           .has_rach_config_generic()) {
+    complaint = "a PDCCH order comes in a cell without random access";
+  } else if (values.preamble != 0) {
+    complaint = "a PDCCH order names a preamble, but access is contention-based";
+  } else if (values.padding_set || values.supplementary_uplink != 0 || values.ssb_index != 0 ||
+             values.prach_mask != 0) {
+    complaint = "a reserved bit of the PDCCH order is 1";
+  }
+  if (complaint == nullptr) return Accepted::kOrder;
+  findings.push_back({Rule::kDciContent, complaint});
+  return Accepted::kNothing;
+}
+
+Terminal::Accepted Terminal::AcceptAssignment(DetectedDci dci, Findings& findings) {
+  const UeSetup* target = dci.layout->fallback ? nullptr : profile_->FindBwp(dci.values.bwp);
+  const bool switches = target != nullptr && target != setup;
+  if (switches) {
+    dci.values = target->dcis.ue_non_fallback.downlink.Refit(dci.values);
+  } else {
+    TakeMinimumOffset(bwp_, dci, findings);
+  }
+  // A DCI that is discarded leaves its process as it was.
+  HarqProcess process = dl_harq[dci.values.harq_id];
+  std::optional<Assignment> assignment =
+      DeriveAssignment(switches ? *target : *setup, activated_zp, dci, process, findings);
+  if (!assignment || !KeepsMinimumOffset(dci, assignment->allocation.row, findings) ||
+      !ClearOfGaps(assignment->allocation.slot, "PDSCH", false, findings) ||
+      !ClearOfGaps(assignment->ack_slot, "HARQ-ACK", true, findings) ||
+      (switches && !CanSwitch(*assignment, findings))) {
+    return Accepted::kNothing;
+  }
+  if (switches) {
+    bwp_.SwitchTo(*target, assignment->allocation.slot, dci.values.minimum_offset);
+    LeaveBwp(findings);
+  }
+  dl_harq[dci.values.harq_id] = process;
+  msg4_process_.reset();
+  if (dci.temporary) msg4_process_ = dci.values.harq_id;
+  bwp_.RestartTimer(slot_);
+  drx_.Schedule(*assignment);
+  assignment->pdu.set_ssb_index(ssb_index());
+  assignments.push_back(*std::move(assignment));
+  return Accepted::kAssignment;
+}
+
+Terminal::Accepted Terminal::AcceptGrant(const DetectedDci& dci, Findings& findings) {
+  TakeMinimumOffset(bwp_, dci, findings);
+  HarqProcess process = ul_harq[dci.values.harq_id];
+  std::optional<Grant> grant = DeriveGrant(*setup, dci, process, findings);
+  if (!grant || !KeepsMinimumOffset(dci, grant->allocation.row, findings))
+    return Accepted::kNothing;
+  for (const Occasion& occasion : grant->occasions) {
+    if (!ClearOfGaps(occasion.slot, "PUSCH", true, findings)) return Accepted::kNothing;
+  }
+  ul_harq[dci.values.harq_id] = process;
+  bwp_.RestartTimer(slot_);
+  drx_.Schedule(*grant);
+  grant->pdu.set_ssb_index(ssb_index());
+  grants.push_back(*std::move(grant));
+  return Accepted::kGrant;
+}
+
+// TS 38.214 5.1.2.1 and 6.1.2.1.
+bool Terminal::KeepsMinimumOffset(const DetectedDci& dci, const TimeRow& row,
+                                  Findings& findings) const {
+  const bool downlink = dci.layout->downlink;
+  const int minimum = bwp_.MinimumOffset(downlink, slot_);
+  const bool exempt = downlink && dci.space->common() && dci.space->coreset.id == 0 &&
+                      setup->default_coreset_0_rows;
+  if (exempt || row.slot_offset >= minimum) return true;
+  findings.push_back(
+      {Rule::kMinimumOffset, absl::StrCat(downlink ? "K0" : "K2", " is ", row.slot_offset,
+                                          "; the minimum that applies is ", minimum)});
+  return false;
+}
+
+// Whether a UE transmits in the slot after a gap is up to it (TS 38.133 9.1.2), so no DCI may rely
+// on that.
+bool Terminal::ClearOfGaps(int64_t slot, const char* channel, bool uplink,
+                           Findings& findings) const {
+  if (!InGap(slot) && !(uplink && slot > 0 && InGap(slot - 1))) return true;
+  findings.push_back({Rule::kMeasurementGap,
+                      absl::StrCat("the ", channel, " of slot ", slot,
+                                   InGap(slot) ? " is in" : " directly follows", " a gap")});
+  return false;
+}
+
+// TS 38.213 12.
+bool Terminal::CanSwitch(const Assignment& assignment, Findings& findings) const {
+  const int k0 = assignment.allocation.row.slot_offset;
+  if (k0 < profile_->bwp_switch_delay) {
+    findings.push_back({Rule::kBwpSwitch, absl::StrCat("K0 is ", k0, "; the switch takes ",
+                                                       profile_->bwp_switch_delay, " slots")});
+    return false;
+  }
+  if (EndSymbol(assignment.dci.symbols) > 3) {
+    findings.push_back(
+        {Rule::kBwpSwitch, "the DCI that switches is not within the first 3 symbols"});
+    return false;
+  }
+  return true;
+}
+
+}  // namespace nrsched::ue_model

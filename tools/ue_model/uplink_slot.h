@@ -1,0 +1,41 @@
+// What a UE transmits in a slot (TS 38.213 9 and 9.2.5; TS 38.214 6.2.1).
+#pragma once
+
+#include <vector>
+
+#include "tools/ue_model/pucch.h"
+#include "tools/ue_model/terminal.h"
+
+namespace nrsched::ue_model {
+
+struct PuschOccasion {
+  const Grant* grant = nullptr;
+  v1::PuschPdu pdu;
+  // The symbols of the PUCCHs whose UCI it took over, and of those that they replaced.
+  Symbols group_symbols = 0;
+  // Whether one of those PUCCHs had HARQ-ACK.
+  bool took_harq_ack = false;
+};
+
+// The pointers are valid until the terminal changes.
+struct UplinkSlot {
+  // The symbol after the channel that carries the slot's HARQ-ACK, or 0.
+  int HarqAckEnd() const;
+
+  HarqAckSlot due;
+  Codebook harq_ack;
+  std::vector<Pucch> pucchs;
+  std::vector<PuschOccasion> puschs;
+  std::vector<v1::SrsPdu> srs;
+};
+
+struct UplinkCase {
+  bool positive_sr = false;
+  // As if the UE had no CSI report.
+  bool without_csi = false;
+};
+
+// For the terminal's slot.
+UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& findings);
+
+}  // namespace nrsched::ue_model
