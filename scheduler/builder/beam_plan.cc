@@ -120,7 +120,8 @@ void SetSib1(const Check& check, const v1::SystemInformationProfile& profile, Ce
 }
 
 void SetSsbFrequency(CellPlan& plan) {
-  const int offset = plan.pdcch.ZeroRbs() == 0 ? 0 : phy::CoresetZeroShapeOf(Type0OfPlan(plan))->offset;
+  const int offset =
+      plan.pdcch.ZeroRbs() == 0 ? 0 : phy::CoresetZeroShapeOf(Type0OfPlan(plan))->offset;
   v1::FrequencyInfoDl& info =
       *plan.mutable_common().mutable_downlink_config_common()->mutable_frequency_info_dl();
   info.set_ssb_first_subcarrier((plan.initial_bwp.start + offset) * kSubcarriersPerPrb);

@@ -38,12 +38,10 @@ v1::PuschConfig PuschOfUe(const v1::UeProfile& ue, const CellPlan& plan) {
   if (offset != 0) pusch.add_minimum_scheduling_offset_k2(offset);
   const std::vector<TimeRow> rows =
       PuschRowsOfUe(plan.times, plan.frame, offset, ue.mapping_type_b());
-  const bool repeats = ue.max_pusch_repetitions() > 1;
-  if (repeats) {
+  if (ue.max_pusch_repetitions() > 1) {
     AddRows(WithRepetitions(rows, static_cast<int>(ue.max_pusch_repetitions())),
             /*with_repetitions=*/true, *pusch.mutable_pusch_time_domain_allocation_list_dci_0_1());
-  }
-  if (offset != 0 || (ue.mapping_type_b() && !repeats && !ue.default_tdra_tables())) {
+  } else if (offset != 0 || (ue.mapping_type_b() && !ue.default_tdra_tables())) {
     AddRows(rows, /*with_repetitions=*/false, *pusch.mutable_pusch_time_domain_allocation_list());
   }
   return pusch;

@@ -268,7 +268,7 @@ TEST(ConfigBuilderTest, ProfilesReachTheOptionalFeatures) {
 
 TEST(ConfigBuilderTest, RefusesBadCellProfiles) {
   const std::pair<const char*, const char*> cases[] = {
-      {"scs_khz: 120", "scs_khz is 120, but must be 15, 30 or 60"},
+      {"scs_khz: 240", "scs_khz is 240, but must be 15, 30, 60 or 120"},
       {"scs_khz: 15 bandwidth_mhz: 100", "bandwidth_mhz is 100, but must be 3, 5, 10"},
       {"pattern: 'DDXU'", "pattern is \"DDXU\""},
       {"pattern: 'DUDUDU'", "one or two patterns"},

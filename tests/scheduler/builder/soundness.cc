@@ -146,8 +146,8 @@ void ExpectAllCandidatesMonitored(const BuiltCell& built, const v1::UeConfig& ue
         }
       }
     }
-    ASSERT_LE(decodes, (std::array{44, 36, 22}[mu]));
-    ASSERT_LE(std::ssize(cces), (std::array{56, 56, 48}[mu]));
+    ASSERT_LE(decodes, (std::array{44, 36, 22, 20}[mu]));
+    ASSERT_LE(std::ssize(cces), (std::array{56, 56, 48, 32}[mu]));
   }
 }
 

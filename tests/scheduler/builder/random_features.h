@@ -1,0 +1,15 @@
+// Random choices of the features of a whole cell, which the builder may refuse.
+#pragma once
+
+#include <random>
+
+#include "nrsched/v1/profile.pb.h"
+
+namespace nrsched::test {
+
+v1::CellProfile RandomFeatureCell(std::mt19937& random);
+
+// Mostly with features that the cell has.
+v1::UeProfile RandomFeatureUe(std::mt19937& random, const v1::CellProfile& cell, int rnti);
+
+}  // namespace nrsched::test
