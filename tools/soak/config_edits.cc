@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tools/simulator/scenario/plan.h"
+#include "tools/soak/cell_edits.h"
 
 namespace nrsched::soak {
 namespace {
@@ -138,7 +139,7 @@ void EditPucchHopping(Random& /*random*/, v1::Scenario& scenario) {
         format.set_time_domain_occ(format.time_domain_occ() % codes);
       }
       r.set_second_hop_prb(common.generic_parameters().nrof_rbs() - r.starting_prb() -
-                           std::max(r.format2().nrof_prbs(), 1U));
+                           std::max({r.format2().nrof_prbs(), r.format3().nrof_prbs(), 1U}));
     }
   };
   const v1::CellConfig& cell = scenario.cells(0).config();
@@ -153,11 +154,14 @@ void EditPucchHopping(Random& /*random*/, v1::Scenario& scenario) {
   });
 }
 
-void EditPucchFormat2(Random& random, v1::Scenario& scenario) {
-  ForEach<v1::PucchFormatConfig>(scenario, [&](v1::PucchFormatConfig& format) {
-    format.set_max_code_rate(
-        std::max(format.max_code_rate(), random.Pick({0.25F, 0.45F, 0.6F, 0.8F})));
-    format.set_simultaneous_harq_ack_csi(random.Chance(0.5));
+void EditPucchRates(Random& random, v1::Scenario& scenario) {
+  ForEach<v1::PucchConfig>(scenario, [&](v1::PucchConfig& pucch) {
+    const bool simultaneous = random.Chance(0.5);
+    ForEach<v1::PucchFormatConfig>(pucch, [&](v1::PucchFormatConfig& format) {
+      format.set_max_code_rate(
+          std::max(format.max_code_rate(), random.Pick({0.25F, 0.45F, 0.6F, 0.8F})));
+      format.set_simultaneous_harq_ack_csi(simultaneous);
+    });
   });
 }
 
@@ -231,6 +235,13 @@ absl::Status MakeExplicit(v1::Scenario& scenario) {
     v1::UeGroup& group = *groups.Add() = *ue.group;
     group.clear_count();
     *group.mutable_config() = ue.config;
+    group.clear_ssb_indices();
+    group.clear_join_spread_slots();
+    group.set_join_slot(ue.join_slot);
+    for (int step = 0; step < group.reconfiguration_steps_size(); ++step) {
+      *group.mutable_reconfiguration_steps(step)->mutable_config() =
+          ue.reconfigurations[step].config;
+    }
     const auto place = [&](google::protobuf::RepeatedField<float>& ends) {
       if (ends.size() < 2) return;
       ends[0] = std::lerp(ends[0], ends[1], static_cast<float>(ue.fraction));
@@ -249,13 +260,28 @@ absl::Status MakeExplicit(v1::Scenario& scenario) {
 
 void EditConfigurations(Random& random, v1::Scenario& scenario) {
   if (!MakeExplicit(scenario).ok()) return;
-  for (const auto edit :
-       {EditInterleaving, EditMonitoringSlots, EditMonitoringSymbols, EditCandidates, EditK0,
-        EditDelays, EditK1, EditPucchHopping, EditPucchFormat2, EditBetaOffsets, EditDmrs,
-        EditDmrsTypeAPosition, EditSsbs, EditCsiReports}) {
-    if (!random.Chance(0.25)) continue;
+  std::vector<Edit> edits = {EditInterleaving,
+                             EditMonitoringSlots,
+                             EditMonitoringSymbols,
+                             EditCandidates,
+                             EditK0,
+                             EditDelays,
+                             EditK1,
+                             EditPucchHopping,
+                             EditPucchRates,
+                             EditBetaOffsets,
+                             EditDmrs,
+                             EditDmrsTypeAPosition,
+                             EditSsbs,
+                             EditCsiReports};
+  const size_t everywhere = edits.size();
+  edits.insert(edits.end(), CellEdits().begin(), CellEdits().end());
+  for (size_t i = 0; i < edits.size(); ++i) {
+    // The later ones find something to change in few cells.
+    if (!random.Chance(i < everywhere ? 0.25 : 0.5)) continue;
     v1::Scenario edited = scenario;
-    edit(random, edited);
+    edits[i](random, edited);
+    if (edited.SerializeAsString() == scenario.SerializeAsString()) continue;
     if (sim::CheckScenario(edited).ok()) scenario = std::move(edited);
   }
 }

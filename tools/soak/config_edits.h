@@ -12,6 +12,8 @@ namespace nrsched::soak {
 // group for each UE.
 absl::Status MakeExplicit(v1::Scenario& scenario);
 
+using Edit = void (*)(sim::Random&, v1::Scenario&);
+
 // Makes the scenario explicit and tries random edits. It keeps those that the scheduler accepts.
 void EditConfigurations(sim::Random& random, v1::Scenario& scenario);
 

@@ -1,6 +1,7 @@
 #include "tools/soak/random_profiles.h"
 
 #include <algorithm>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -55,9 +56,11 @@ void DrawBandwidthParts(Random& random, int prbs, v1::CellProfile& cell) {
 
 v1::CellProfile RandomCellProfile(Random& random) {
   v1::CellProfile cell;
-  const int scs_khz = random.Pick({15, 15, 30, 30, 30, 60});
+  const int scs_khz = random.Pick({15, 15, 15, 30, 30, 30, 30, 60, 120});
+  std::span<const phy::TransmissionBandwidthEntry> table = phy::kFr1TransmissionBandwidths;
+  if (scs_khz == 120) table = phy::kFr2TransmissionBandwidths;
   std::vector<phy::TransmissionBandwidthEntry> channels;
-  for (const phy::TransmissionBandwidthEntry& entry : phy::kFr1TransmissionBandwidths) {
+  for (const phy::TransmissionBandwidthEntry& entry : table) {
     if (entry.scs_khz == scs_khz) channels.push_back(entry);
   }
   const auto channel = channels[random.Int(0, static_cast<int>(channels.size()) - 1)];
@@ -65,7 +68,9 @@ v1::CellProfile RandomCellProfile(Random& random) {
   cell.set_bandwidth_mhz(channel.bandwidth_mhz);
   cell.set_cell_id(random.Int(0, 31));
   cell.set_phys_cell_id(random.Int(0, 1007));
-  cell.set_pattern(RandomPattern(random));
+  // Several features exist only in paired spectrum, at 15 or 60 kHz.
+  const bool paired = (scs_khz == 15 || scs_khz == 60) && random.Chance(0.2);
+  cell.set_pattern(paired ? "fdd" : RandomPattern(random));
   if (cell.pattern().find('S') != std::string::npos && random.Chance(0.6)) {
     const int guard = random.Int(1, 4);
     const int downlink = random.Int(0, 14 - guard);

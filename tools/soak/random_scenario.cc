@@ -7,6 +7,8 @@
 #include "tools/simulator/scenario/plan.h"
 #include "tools/simulator/scenario/validation.h"
 #include "tools/soak/config_edits.h"
+#include "tools/soak/random_features.h"
+#include "tools/soak/random_lives.h"
 #include "tools/soak/random_profiles.h"
 #include "tools/soak/random_qos.h"
 #include "tools/soak/soak.h"
@@ -94,6 +96,32 @@ void DrawTraffic(Random& random, int slots, v1::UeGroup& group) {
   }
 }
 
+// The scheduler must take whatever the builder makes. But two choices of the profile's can leave no
+// usable row in a time-domain allocation table, and are then rightly refused.
+bool IsAccepted(const v1::UeProfile& profile, const v1::Scenario& scenario) {
+  const bool risky = profile.default_tdra_tables() || profile.x_overhead() > 0;
+  return risky ? sim::CheckScenario(scenario).ok() : sim::MakePlan(scenario).ok();
+}
+
+// Redraws `profile`, which is in the scenario, until it is accepted. It keeps what `kept` has of
+// its RNTIs, RedCap and bearers. Returns false if many draws find none.
+bool DrawProfile(Random& random, const v1::UeProfile& kept, v1::UeProfile& profile,
+                 const v1::Scenario& scenario) {
+  const auto accepted = [&] { return IsAccepted(profile, scenario); };
+  for (int attempt = 0; attempt < 12; ++attempt) {
+    profile = RandomUeProfile(random);
+    profile.set_rnti(kept.rnti());
+    profile.set_mcs_c_rnti(kept.mcs_c_rnti());
+    MakeRedCap(kept.red_cap(), kept.half_duplex(), profile);
+    if (!kept.logical_channels().empty())
+      *profile.mutable_logical_channels() = kept.logical_channels();
+    if (!accepted()) continue;
+    DrawUeFeatures(random, scenario.cells(0).profile(), profile, accepted);
+    return true;
+  }
+  return false;
+}
+
 // Adds a group that the cell has room for, unless many draws find none.
 void AddGroup(Random& random, int count, int first_rnti, v1::Scenario& scenario) {
   const int slots = static_cast<int>(scenario.slots());
@@ -105,20 +133,41 @@ void AddGroup(Random& random, int count, int first_rnti, v1::Scenario& scenario)
     group.set_leave_slot(group.join_slot() +
                          random.Int(1, random.Pick({10, slots / 2, slots / 2})));
   }
-  for (int attempt = 0; attempt < 30; ++attempt) {
-    v1::UeProfile& profile = *group.mutable_profile() = RandomUeProfile(random);
-    profile.set_rnti(first_rnti);
-    if (random.Chance(0.2)) profile.set_mcs_c_rnti(first_rnti + count);
-    // The scheduler must take whatever the builder makes. But two choices of the profile's can
-    // leave no usable row in a time-domain allocation table, and are then rightly refused.
-    const bool risky = profile.default_tdra_tables() || profile.x_overhead() > 0;
-    if (risky ? sim::CheckScenario(scenario).ok() : sim::MakePlan(scenario).ok()) {
-      DrawPlacement(random, slots, group);
-      DrawTraffic(random, slots, group);
-      return;
+  v1::UeProfile plain;
+  plain.set_rnti(first_rnti);
+  if (random.Chance(0.2)) plain.set_mcs_c_rnti(first_rnti + count);
+  const bool half_duplex = scenario.cells(0).profile().half_duplex_ues() && random.Chance(0.7);
+  v1::UeProfile& profile = *group.mutable_profile() = plain;
+  if (half_duplex || random.Chance(0.25)) {
+    MakeRedCap(random.Pick({v1::RED_CAP_R17, v1::RED_CAP_R18}), half_duplex, profile);
+    if (sim::MakePlan(scenario).ok()) plain = profile;
+  }
+  if (!DrawProfile(random, plain, profile, scenario))
+    return scenario.mutable_ue_groups()->RemoveLast();
+  DrawPlacement(random, slots, group);
+  DrawTraffic(random, slots, group);
+}
+
+void DrawReconfigurations(Random& random, v1::UeGroup& group, const v1::Scenario& scenario) {
+  const int end = static_cast<int>(group.has_leave_slot() ? group.leave_slot() : scenario.slots());
+  int slot = static_cast<int>(group.join_slot() + group.join_spread_slots());
+  for (double chance = 0.25; random.Chance(chance); chance = 0.4) {
+    slot += random.Int(1, random.Pick({20, 300}));
+    if (slot >= end) return;
+    v1::ReconfigurationStep& step = *group.add_reconfiguration_steps();
+    step.set_slot(slot);
+    if (random.Chance(0.15) ||
+        !DrawProfile(random, group.profile(), *step.mutable_profile(), scenario)) {
+      step.clear_profile();
     }
   }
-  scenario.mutable_ue_groups()->RemoveLast();
+}
+
+// Each group has its own quarter of the RNTIs that no response to a preamble uses.
+int FirstRnti(Random& random, int group, const v1::CellProfile& cell) {
+  const int first = cell.has_random_access() ? static_cast<int>(sim::kFirstRntiAboveMsgB) : 1;
+  const int quarter = (static_cast<int>(sim::kLastRnti) - first) / 4;
+  return first + group * quarter + random.Int(0, quarter - 100);
 }
 
 // A group that has left comes back with its RNTIs, at once or soon.
@@ -128,6 +177,7 @@ void AddReturn(Random& random, v1::Scenario& scenario) {
   v1::UeGroup group = *leaver;
   group.set_join_slot(group.leave_slot() + random.Pick({0, 0, 1, 5, 40}));
   group.clear_leave_slot();
+  group.clear_reconfiguration_steps();
   *scenario.add_ue_groups() = group;
   if (!sim::MakePlan(scenario).ok()) scenario.mutable_ue_groups()->RemoveLast();
 }
@@ -136,8 +186,8 @@ void DrawTiming(Random& random, v1::Scenario& scenario) {
   const v1::CellProfile& cell = scenario.cells(0).profile();
   const int per_frame = 10 * static_cast<int>(cell.scs_khz()) / 15;
   const int frames = static_cast<int>(scenario.slots()) / per_frame;
-  scenario.mutable_first_slot()->set_sfn(random.Chance(0.5) ? 1023 - random.Int(0, frames - 1)
-                                                            : random.Int(0, 1023));
+  scenario.mutable_first_slot()->set_sfn(
+      random.Chance(0.5) ? 1023 - random.Int(0, std::max(frames - 1, 0)) : random.Int(0, 1023));
   scenario.mutable_first_slot()->set_index(random.Int(0, per_frame - 1));
   const int timeout = static_cast<int>(cell.scheduling_options().feedback_timeout_slots());
   scenario.set_feedback_delay_slots(
@@ -154,7 +204,6 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
   scenario.set_policy(random.Pick(
       {"proportional_fair", "proportional_fair", "round_robin", "max_rate", "qos", "qos"}));
   const bool crowded = random.Chance(0.06);
-  scenario.set_slots(crowded ? 300 : random.Int(550, 750));
   v1::SimulatedCell& cell = *scenario.add_cells();
   cell.set_rx_antennas(crowded ? 2 : random.Pick({1, 2, 2, 2, 4, 4, 4, 4, 8, 16}));
 
@@ -163,15 +212,21 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
   for (int attempt = 0; attempt < 1000 && scenario.ue_groups().empty(); ++attempt) {
     *cell.mutable_profile() = RandomCellProfile(random);
     if (random.Chance(0.15)) cell.mutable_profile()->set_expected_ues(random.Pick({32, 64, 128}));
-    if (!sim::MakePlan(scenario).ok()) continue;
+    const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
+    if (!accepted()) continue;
+    DrawCellFeatures(random, *cell.mutable_profile(), accepted);
+    const int short_run = cell.profile().has_random_access() ? 500 : 300;
+    scenario.set_slots(crowded ? short_run : DrawSlots(random, cell.profile()));
     const int groups = random.Int(1, 4);
     for (int i = 0; i < groups; ++i) {
-      // Each group has its own quarter of the RNTIs.
-      AddGroup(random, crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, 5}),
-               16000 * i + random.Int(1, 15000), scenario);
+      const int count = crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, 5});
+      AddGroup(random, count, FirstRnti(random, i, cell.profile()), scenario);
     }
   }
   DrawQos(random.Fork(0), scenario);
+  DrawLives(random.Fork(1), scenario);
+  for (v1::UeGroup& group : *scenario.mutable_ue_groups())
+    DrawReconfigurations(random, group, scenario);
   if (random.Chance(0.6)) AddReturn(random, scenario);
   DrawTiming(random, scenario);
   if (random.Chance(crowded ? 0.2 : 0.6)) EditConfigurations(random, scenario);

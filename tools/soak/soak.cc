@@ -17,7 +17,8 @@ bool HasGoodCoverage(const v1::Scenario& scenario, const v1::UeGroup& group,
                      const sim::UeSummary& ue) {
   return std::min(ue.dl_snr_db, ue.ul_snr_db) >= 12 && !group.has_distance() &&
          !group.snr().has_ul_power_limit_prbs() && group.snr_steps().empty() &&
-         !group.has_faults() && group.fading().model() != v1::FADING_MODEL_FLAT &&
+         !group.has_faults() && !group.has_timing() &&
+         group.fading().model() != v1::FADING_MODEL_FLAT &&
          (group.fading().model() <= v1::FADING_MODEL_AWGN ||
           (group.rx_antennas() != 1 && scenario.cells(0).rx_antennas() != 1));
 }
@@ -89,7 +90,8 @@ std::string FindStarvation(const v1::Scenario& scenario, const sim::Summary& sum
   const char* direction = downlink ? "downlink" : "uplink";
   for (const sim::UeSummary& ue : summary.ues) {
     const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
-    if (ue.slots_in_cell < patience || !HasGoodCoverage(scenario, group, ue) ||
+    if (std::min(ue.slots_connected, ue.slots_awake) < patience ||
+        !HasGoodCoverage(scenario, group, ue) ||
         !IsBacklogged(downlink ? group.downlink() : group.uplink())) {
       continue;
     }
@@ -106,6 +108,23 @@ std::string FindStarvation(const v1::Scenario& scenario, const sim::Summary& sum
                           " carried ", link.delivered_bytes, " bytes and waited up to ",
                           link.longest_wait_slots, " slots for a grant");
     }
+  }
+  return "";
+}
+
+// Own choice: 400 ms are time for SIB1, a few rare PRACH occasions and the setup.
+std::string FindLockedOutUe(const v1::Scenario& scenario, const sim::Summary& summary) {
+  if (!scenario.cells(0).preamble_floods().empty() || summary.dropped_slots > 0) return "";
+  const int64_t patience = (400 + 5 * std::ssize(summary.ues)) * summary.scs_khz / 15;
+  for (const sim::UeSummary& ue : summary.ues) {
+    const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
+    if (!group.connection().starts_idle() || ue.access.attached > 0 ||
+        ue.slots_in_cell < patience || !HasGoodCoverage(scenario, group, ue)) {
+      continue;
+    }
+    return absl::StrCat("a UE of group ", ue.group_index,
+                        " is in good coverage, but did not attach in ", ue.slots_in_cell,
+                        " slots and ", ue.access.attempts, " attempts");
   }
   return "";
 }
@@ -136,8 +155,11 @@ std::string FindFault(const v1::Scenario& scenario, const sim::Summary& summary)
                         ", stale_slot ", f.stale_slot, ", idle_harq ", f.idle_harq,
                         ", refused_slots ", f.refused_slots);
   }
-  const std::string downlink = FindStarvation(scenario, summary, true);
-  return downlink.empty() ? FindStarvation(scenario, summary, false) : downlink;
+  for (const bool downlink : {true, false}) {
+    std::string starved = FindStarvation(scenario, summary, downlink);
+    if (!starved.empty()) return starved;
+  }
+  return FindLockedOutUe(scenario, summary);
 }
 
 absl::StatusOr<SoakReport> Soak(const SoakOptions& options) {

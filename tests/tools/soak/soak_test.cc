@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "gtest/gtest.h"
 #include "tests/support/text_proto.h"
 #include "tools/simulator/scenario_file.h"
@@ -12,23 +13,101 @@
 namespace nrsched::soak {
 namespace {
 
-TEST(Soak, TwoHundredCellsRunCleanlyAndUseEveryFeature) {
-  const absl::StatusOr<SoakReport> report = Soak({.failure_directory = testing::TempDir()});
+TEST(Soak, ThreeHundredCellsRunCleanlyAndUseEveryFeature) {
+  const absl::StatusOr<SoakReport> report =
+      Soak({.cells = 300, .failure_directory = testing::TempDir()});
   ASSERT_TRUE(report.ok()) << report.status();
-  EXPECT_EQ(report->cells, 200);
+  EXPECT_EQ(report->cells, 300);
   for (const SoakFailure& failure : report->failures) {
     ADD_FAILURE() << "cell " << failure.cell << ": " << failure.reason;
   }
-  EXPECT_GE(report->features.size(), 18);
-  for (const auto& [name, count] : report->features) EXPECT_GT(count, 0) << name;
+  for (const char* name : {"dci_fallback",
+                           "dci_x_1",
+                           "tdd",
+                           "fdd",
+                           "mapping_type_b",
+                           "ra_type_0",
+                           "ra_type_1",
+                           "qam256",
+                           "qam1024",
+                           "qam64_low_se",
+                           "harq_retransmission",
+                           "harq_ack_type_2",
+                           "uci_on_pusch",
+                           "csi_periodic",
+                           "srs_periodic",
+                           "ul_codebook",
+                           "transform_precoding",
+                           "pusch_repetition_a",
+                           "system_information",
+                           "paging",
+                           "rach_4_step",
+                           "rach_2_step",
+                           "pucch_format_3_4",
+                           "harq_ack_type_1",
+                           "power_control",
+                           "timing_advance",
+                           "drx",
+                           "bwp_switch",
+                           "minimum_scheduling_offset",
+                           "vrb_interleaving",
+                           "rate_match_pattern",
+                           "zp_csi_rs",
+                           "lte_crs",
+                           "extended_cp",
+                           "fr2",
+                           "redcap"}) {
+    EXPECT_TRUE(report->features.contains(name) && report->features.at(name) > 0) << name;
+  }
+}
+
+using Note = absl::FunctionRef<void(const char*, bool)>;
+
+void NoteCellEdits(v1::Scenario& scenario, Note note) {
+  ForEach<v1::PucchFormatConfig>(scenario,
+                                 [&](auto& m) { note("more DM-RS", m.additional_dmrs()); });
+  ForEach<v1::PdschConfig>(scenario, [&](auto& m) {
+    note("bundle sets", m.dynamic_bundling().bundle_size_set1() > v1::PRB_BUNDLE_SIZE_WIDEBAND);
+    note("BWP level", !m.rate_match_pattern_group1().bwp_level().empty());
+    note("ZP triggers", m.aperiodic_zp_csi_rs_resource_sets_to_add_mod_list_size() > 1);
+    note("two offsets", m.minimum_scheduling_offset_k0_size() > 1);
+  });
+  ForEach<v1::RateMatchPattern::Bitmaps>(
+      scenario, [&](auto& m) { note("two slots", m.symbols_in_resource_block().size() == 28); });
+  ForEach<v1::DrxConfig>(scenario,
+                         [&](auto& m) { note("DRX timers", m.drx_retransmission_timer_dl() < 8); });
+  ForEach<v1::RachConfigCommon>(
+      scenario, [&](auto& m) { note("preambles", m.total_number_of_ra_preambles() > 0); });
+  ForEach<v1::MsgAPuschResource>(
+      scenario, [&](auto& m) { note("MsgA", m.has_msg_a_dmrs_additional_position()); });
+  ForEach<v1::PucchConfigCommon>(
+      scenario, [&](auto& m) { note("common PUCCH", m.pucch_resource_common() == 0); });
+  ForEach<v1::PcchConfig>(scenario,
+                          [&](auto& m) { note("paging offset", m.paging_frame_offset() > 0); });
+  ForEach<v1::ServingCellConfig>(
+      scenario, [&](auto& m) { note("default BWP", m.default_downlink_bwp_id() > 0); });
+}
+
+void NoteLives(const v1::Scenario& scenario, Note note) {
+  note("flood", !scenario.cells(0).preamble_floods().empty());
+  note("new SI", !scenario.cells(0).system_information_steps().empty());
+  for (const v1::UeGroup& group : scenario.ue_groups()) {
+    note("idle", group.connection().starts_idle());
+    note("release", group.connection().has_release_after_ms());
+    note("reconfiguration", group.reconfiguration_steps_size() > 1);
+    note("drift", group.has_timing());
+    note("outage", !group.snr_steps().empty() && group.snr_steps(0).ul_offset_db() < -50);
+  }
 }
 
 // An edit that the scheduler refused every time would go unnoticed otherwise.
 TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
   std::map<std::string, int> seen;
-  for (int index = 0; index < 100; ++index) {
+  for (int index = 0; index < 200; ++index) {
     v1::Scenario scenario = RandomScenario(1, index);
     const auto note = [&](const char* what, bool found) { seen[what] += found ? 1 : 0; };
+    NoteCellEdits(scenario, note);
+    NoteLives(scenario, note);
     ForEach<v1::PdschTimeDomainResourceAllocation>(scenario,
                                                    [&](auto& m) { note("K0", m.k0() > 0); });
     ForEach<v1::PucchResource>(scenario, [&](auto& m) {
@@ -57,7 +136,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
       note("LI", m.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     });
   }
-  EXPECT_EQ(seen.size(), 15);
+  EXPECT_EQ(seen.size(), 34);
   for (const auto& [what, count] : seen) EXPECT_GT(count, 0) << what;
 }
 
@@ -74,10 +153,12 @@ TEST(Soak, ASavedScenarioIsTheOneThatRan) {
 TEST(Soak, FindsViolationsIgnoredInputsAndStarvation) {
   const auto scenario =
       test::ParseText<v1::Scenario>("cells {} ue_groups { uplink { full_buffer {} } }");
-  const sim::Summary good = {
-      .policy = "round_robin",
-      .ues = {
-          {.slots_in_cell = 600, .dl_snr_db = 20, .ul_snr_db = 20, .ul = {.delivered_bytes = 1}}}};
+  const sim::Summary good = {.policy = "round_robin",
+                             .ues = {{.slots_connected = 600,
+                                      .slots_awake = 600,
+                                      .dl_snr_db = 20,
+                                      .ul_snr_db = 20,
+                                      .ul = {.delivered_bytes = 1}}}};
   const auto fails = [&](auto change) {
     sim::Summary summary = good;
     change(summary);
@@ -93,7 +174,28 @@ TEST(Soak, FindsViolationsIgnoredInputsAndStarvation) {
     s.ues[0].ul.delivered_bytes = 0;
     s.ues[0].ul_snr_db = -10;
   }));
+  EXPECT_FALSE(fails([](auto& s) {
+    s.ues[0].ul.delivered_bytes = 0;
+    s.ues[0].slots_awake = 100;
+  }));
   EXPECT_FALSE(Soak({.cells = 0}).ok());
+}
+
+TEST(Soak, FindsAUeThatCannotAttach) {
+  const auto fails = [](const std::string& cell, int64_t slots, int64_t attached) {
+    const auto scenario = test::ParseText<v1::Scenario>(
+        "cells { " + cell + " } ue_groups { connection { starts_idle: true } }");
+    return !FindFault(scenario, {.scs_khz = 30,
+                                 .ues = {{.slots_in_cell = slots,
+                                          .access = {.attached = attached},
+                                          .dl_snr_db = 20,
+                                          .ul_snr_db = 20}}})
+                .empty();
+  };
+  EXPECT_TRUE(fails("", 1000, 0));
+  EXPECT_FALSE(fails("", 1000, 1));
+  EXPECT_FALSE(fails("", 700, 0));
+  EXPECT_FALSE(fails("preamble_floods {}", 1000, 0));
 }
 
 TEST(Soak, ExcusesStarvationOnlyWhereQosOrSlicesExplainIt) {
@@ -107,7 +209,8 @@ TEST(Soak, ExcusesStarvationOnlyWhereQosOrSlicesExplainIt) {
                       {.policy = policy,
                        .ul = {.first_transmissions = 1},
                        .ues = {{.slice_id = 1,
-                                .slots_in_cell = 600,
+                                .slots_connected = 600,
+                                .slots_awake = 600,
                                 .dl_snr_db = 20,
                                 .ul_snr_db = 20,
                                 .ul = {.flows = {own}}},
