@@ -5,6 +5,7 @@
 
 #include "phy_procs/broadcast/type0_pdcch.h"
 #include "scheduler/builder/broadcast_plan.h"
+#include "scheduler/validation/allowed_values.h"
 
 namespace nrsched::config {
 namespace {
@@ -113,7 +114,7 @@ void SetSib1(const Check& check, const v1::SystemInformationProfile& profile, Ce
   information.set_sib1_bytes(profile.sib1_bytes() == 0 ? 100 : profile.sib1_bytes());
   information.set_sib1_repetition_ms(profile.sib1_repetition_ms());
   const char* clause = "TS 38.331 5.2.1";
-  check.Range("sib1_bytes", information.sib1_bytes(), 1, kLargestSiBytes, clause);
+  check.Range("sib1_bytes", information.sib1_bytes(), 1, kMaxSiBytes, clause);
   if (profile.sib1_repetition_ms() != 0) {
     check.OneOf("sib1_repetition_ms", profile.sib1_repetition_ms(), {20, 40, 80, 160}, clause);
   }

@@ -7,6 +7,7 @@
 
 #include "phy_procs/dmrs/positions.h"
 #include "phy_procs/types/slot.h"
+#include "scheduler/validation/allowed_values.h"
 
 namespace nrsched::config {
 namespace {
@@ -175,7 +176,7 @@ void PlanSiMessages(const Check& outer, const v1::CellProfile& profile, CellPlan
   }
   check.Size("si_message_bytes", sizes.size(), 1, kMostSiMessages, "");
   for (int i = 0; i < sizes.size() && check.ok(); ++i) {
-    check.At("si_message_bytes", i).Range("", sizes[i], 1, kLargestSiBytes, "TS 38.331 5.2.1");
+    check.At("si_message_bytes", i).Range("", sizes[i], 1, kMaxSiBytes, "TS 38.331 5.2.1");
   }
   if (frames != 0) {
     check.OneOf("si_periodicity", profile.system_information().si_periodicity(),

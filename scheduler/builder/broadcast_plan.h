@@ -9,9 +9,6 @@
 
 namespace nrsched::config {
 
-// TS 38.331 5.2.1.
-inline constexpr int kLargestSiBytes = 372;
-
 // The bytes that the best of `rows` carries in a slot with QPSK, in the resource blocks of CORESET
 // 0. 0 if the slot is set aside for something else.
 int BroadcastRoom(const CellPlan& plan, const std::vector<TimeRow>& rows, int slot);

@@ -35,7 +35,7 @@ struct ConfigBuilder::State {
   std::map<uint32_t, Ue> ues;
   std::set<uint32_t> mcs_c_rntis;
   std::vector<Seats> seats;
-  // How many UEs in FR1 have been given a beam.
+  // How many UEs have been given a beam; in FR1 it picks the next.
   size_t turn = 0;
 
   absl::Status CheckRntiIsFree(const char* field, uint32_t rnti) const {

@@ -1,7 +1,6 @@
 // The direction of each symbol of a cell, from the letters of its profile.
 #pragma once
 
-#include <algorithm>
 #include <bit>
 #include <vector>
 
@@ -41,13 +40,9 @@ struct Frame {
   bool fr2() const { return numerology == 3; }
   int period() const { return static_cast<int>(formats.size()); }
   int SlotsIn(int milliseconds) const { return milliseconds << numerology; }
-  int DownlinkSymbols(int slot) const {
-    return std::min(std::popcount(formats[slot % period()].downlink), symbols());
-  }
-  int ReceivableSymbols(int slot) const { return std::min(receivable[slot % period()], symbols()); }
-  int UplinkSymbols(int slot) const {
-    return std::min(std::popcount(formats[slot % period()].uplink), symbols());
-  }
+  int DownlinkSymbols(int slot) const { return std::popcount(formats[slot % period()].downlink); }
+  int ReceivableSymbols(int slot) const { return receivable[slot % period()]; }
+  int UplinkSymbols(int slot) const { return std::popcount(formats[slot % period()].uplink); }
 
   // The slots below `slots` that have `min` to `max` uplink symbols.
   std::vector<int> UplinkSlots(int slots, int min, int max = kSymbolsPerSlot) const;

@@ -16,7 +16,7 @@ constexpr std::array kLteCarrierRbs = {6, 15, 25, 50, 75, 100};
 
 // The last two symbols of the longest downlink slot that have no CORESET or reference signal.
 SymbolMask SymbolsForPatterns(const CellPlan& plan) {
-  const int end = std::min(std::ranges::max(plan.frame.receivable), plan.frame.symbols());
+  const int end = std::ranges::max(plan.frame.receivable);
   unsigned taken = DmrsSymbolsOf(plan, plan.times.pdsch, end) | LteCrsSymbolsOf(plan);
   for (const Recurring& signal : CsiRsOccasions(plan.cell)) taken |= signal.symbols;
   unsigned free = SymbolsBetween(plan.pdcch.end, end).mask() & ~taken;
