@@ -142,11 +142,11 @@ void PlanPaging(const Check& check, const v1::CellProfile& profile, CellPlan& pl
   if (!check.ok()) return;
 
   // Odd frames are paging frames only if all are.
-  std::vector<std::vector<int>> slots_of_frames;
-  for (int frame = 0; frame < (pcch.frames_per_paging_frame() == 1 ? 2 : 1); ++frame) {
-    slots_of_frames.push_back(MonitoredSlots(plan, frame * SlotsPerFrame(plan.frame.numerology),
-                                             std::numeric_limits<int>::max(),
-                                             kFirstOccasions + plan.beams.size()));
+  std::vector<std::vector<int>> slots_of_frames(pcch.frames_per_paging_frame() == 1 ? 2 : 1);
+  for (int frame = 0; frame < std::ssize(slots_of_frames); ++frame) {
+    slots_of_frames[frame] =
+        MonitoredSlots(plan, frame * SlotsPerFrame(plan.frame.numerology),
+                       std::numeric_limits<int>::max(), kFirstOccasions + plan.beams.size());
   }
   std::vector<int> firsts;
   while (firsts.size() < pcch.ns()) {
