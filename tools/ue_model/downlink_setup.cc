@@ -31,9 +31,7 @@ void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParamet
   const auto& bwps = serving.downlink_bwp_to_add_mod_list();
   const uint32_t active = ue.dl_bwp_id;
   const v1::BwpDownlink* other = FindById(bwps, &v1::BwpDownlink::bwp_id, active);
-  require.That(active == 0 || other != nullptr,
-               absl::StrCat("first_active_downlink_bwp_id or default_downlink_bwp_id ", active,
-                            " names no BWP"));
+  require.That(active == 0 || other != nullptr, "first_active_downlink_bwp_id names no BWP");
   const v1::BwpDownlinkCommon& common = other != nullptr ? other->bwp_common() : initial;
   const v1::BwpDownlinkDedicated& dedicated =
       other != nullptr ? other->bwp_dedicated() : serving.initial_downlink_bwp();

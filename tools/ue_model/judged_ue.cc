@@ -30,12 +30,12 @@ void JudgedUe::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
   lcids_ = terminal_.profile().lcids;
 }
 
-void JudgedUe::LoseSync(int64_t /*slot*/) { terminal_.LoseSync(); }
+void JudgedUe::LoseSync(int64_t slot) { terminal_.LoseSync(slot); }
 
-void JudgedUe::RegainSync(int64_t /*slot*/) {
+void JudgedUe::RegainSync(int64_t slot) {
   if (terminal_.time_aligned()) return;
-  found_early_.push_back(
-      {Rule::kTimeAlignment, "the UE is announced in sync without random access"});
+  found_early_.push_back({Rule::kTimeAlignment, absl::StrCat("the UE is to be in sync from slot ",
+                                                             slot, " without random access")});
 }
 
 void JudgedUe::Announce(const UeProfile& profile) {

@@ -42,7 +42,7 @@ struct Phone::State {
   void AdvanceTo(int64_t slot) {
     unheard.clear();
     terminal->AdvanceTo(slot, unheard);
-    if (terminal->alignment_expired()) terminal->LoseSync();
+    if (terminal->alignment_expired()) terminal->LoseSync(slot);
   }
 
   // What follows from the transmissions of a slot.
@@ -102,7 +102,7 @@ absl::Status Phone::Configure(int64_t slot, const v1::UeConfig& ue) {
 
 void Phone::LoseSync(int64_t slot) {
   state_->AdvanceTo(slot);
-  state_->terminal->LoseSync();
+  state_->terminal->LoseSync(slot);
 }
 
 void Phone::CompleteAccess(int64_t slot, const AccessResult& access) {
@@ -119,7 +119,7 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
   state_->ordered = false;
   for (const v1::PdcchPdu* pdcch : pdcchs) {
     const int64_t rnti = pdcch->scrambling_rnti();
-    if (rnti != terminal.setup->rnti && rnti != terminal.setup->mcs_c_rnti) continue;
+    if (rnti == 0 || (rnti != terminal.setup->rnti && rnti != terminal.setup->mcs_c_rnti)) continue;
     if (const std::optional<DetectedDci> dci = terminal.Hear(*pdcch, state_->unheard)) {
       state_->ordered |= terminal.Accept(*dci, state_->unheard) == Terminal::Accepted::kOrder;
     }

@@ -39,14 +39,14 @@ void Terminal::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
   slot_ = slot;
 }
 
-void Terminal::LoseSync() {
+void Terminal::LoseSync(int64_t slot) {
   time_aligned_ = false;
   released_ = true;
   alignment_end_.reset();
   assignments.clear();
   grants.clear();
   ul_harq = {};
-  drx_.EndRequest(slot_);
+  drx_.EndRequest(slot);
 }
 
 void Terminal::Align(int64_t slot) {

@@ -21,7 +21,7 @@ class Terminal {
   // Applies another configuration from the slot on, and drops what is outstanding.
   void Configure(std::shared_ptr<const UeProfile> profile, int64_t slot, Findings& findings);
   // The time alignment timer has expired (TS 38.321 5.2).
-  void LoseSync();
+  void LoseSync(int64_t slot);
   // A timing advance command came in the slot.
   void Align(int64_t slot);
   // After a Msg3 with the UE's C-RNTI that ended in the slot.
@@ -35,7 +35,8 @@ class Terminal {
   // Does that, and runs the BWP inactivity timer. True if the timer has started a switch.
   bool AdvanceTo(int64_t slot, Findings& findings);
 
-  // The DCI of a PDCCH of the slot, if the UE is listening and finds it.
+  // The DCI of a PDCCH of the slot with one of the setup's RNTIs, if the UE is listening and finds
+  // it.
   std::optional<DetectedDci> Hear(const v1::PdcchPdu& pdcch, Findings& findings) const;
   // Acts on it. An assignment or grant becomes the last of its list.
   Accepted Accept(const DetectedDci& dci, Findings& findings);

@@ -22,11 +22,6 @@ std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& f
         absl::StrCat("a PDCCH comes during the switch that lasts until slot ", *bwp_.change()));
   }
   if (!ClearOfGaps(slot_, "PDCCH", false, findings)) return std::nullopt;
-  const int64_t rnti = pdcch.scrambling_rnti();
-  if (rnti == 0 || (rnti != setup->rnti && rnti != setup->mcs_c_rnti)) {
-    return Discard(findings, Rule::kFallbackState,
-                   absl::StrCat("the UE does not have RNTI ", rnti, " yet"));
-  }
   // A TC-RNTI is monitored in the Type1 search space alone (TS 38.213 10.1).
   std::optional<int> only_space;
   if (contending_) {

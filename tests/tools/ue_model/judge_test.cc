@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "gtest/gtest.h"
+#include "tests/tools/ue_model/access_trace.h"
 #include "tests/tools/ue_model/legal_trace.h"
+#include "tests/tools/ue_model/link_examples.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -48,8 +50,13 @@ TEST(Judge, AcceptsTheLegalTraceAndCountsItsFeatures) {
                                                    {"srs_periodic", 2},
                                                    {"ul_codebook", 1},
                                                    {"transform_precoding", 0},
-                                                   {"pusch_repetition_a", 0}};
-  EXPECT_EQ(judge.features(), expected);
+                                                   {"pusch_repetition_a", 0},
+                                                   // Each TPC field is 0, which is -1 dB.
+                                                   {"power_control", 8}};
+  for (const auto& [name, count] : expected) EXPECT_EQ(judge.features().at(name), count) << name;
+  for (const auto& [name, count] : judge.features()) {
+    EXPECT_TRUE(count == 0 || expected.contains(name)) << name;
+  }
 }
 
 TEST(Judge, CountsAModulationOnlyWhenItIsUsed) {
@@ -163,6 +170,44 @@ TEST(Judge, SurvivesNonsenseAndObjectsToMostOfIt) {
     std::vector<v1::TraceRecord> records = legal;
     for (int n = 0; n < 3; ++n)
       Spoil(records[random() % (run % 2 == 0 ? 3 : records.size())], random);
+    Judge judge;
+    for (const v1::TraceRecord& record : records) judge.Observe(record);
+    objections += judge.violation_count() > 0 ? 1 : 0;
+  }
+  EXPECT_GT(objections, kRuns / 2);
+}
+
+TEST(Judge, SurvivesNonsenseInTheFeaturesOfAUe) {
+  std::mt19937 random(3);
+  constexpr int kRuns = 150;
+  for (const auto make : {examples::Fallback, examples::Sleeping, examples::SleepingWithCsi,
+                          examples::MeasurementGaps, examples::TwoBwps, examples::MinimumOffsets,
+                          examples::Interleaved, examples::Patterns, examples::ZpCsiRs,
+                          examples::LteCrs, examples::Type1, examples::Format3, examples::Format4,
+                          examples::HalfDuplexRedCap, examples::ExtendedCp, examples::Fr2}) {
+    const std::vector<v1::TraceRecord> legal = make().Records();
+    int objections = 0;
+    for (int run = 0; run < kRuns; ++run) {
+      std::vector<v1::TraceRecord> records = legal;
+      for (int n = 0; n < 3; ++n)
+        Spoil(records[random() % (run % 2 == 0 ? 2 : records.size())], random);
+      Judge judge;
+      for (const v1::TraceRecord& record : records) judge.Observe(record);
+      objections += judge.violation_count() > 0 ? 1 : 0;
+    }
+    EXPECT_GT(objections, kRuns / 2);
+  }
+}
+
+TEST(Judge, SurvivesNonsenseOnTheCommonChannels) {
+  const std::vector<v1::TraceRecord> legal = AccessTrace().Records();
+  std::mt19937 random(2);
+  constexpr int kRuns = 2000;
+  int objections = 0;
+  for (int run = 0; run < kRuns; ++run) {
+    std::vector<v1::TraceRecord> records = legal;
+    for (int n = 0; n < 3; ++n)
+      Spoil(records[run % 2 == 0 ? 0 : random() % records.size()], random);
     Judge judge;
     for (const v1::TraceRecord& record : records) judge.Observe(record);
     objections += judge.violation_count() > 0 ? 1 : 0;

@@ -235,6 +235,8 @@ void AddPdschOfA(v1::SlotDecision& slot, int first_prb, int harq_id, int dai, in
                            tbs_bits: 3496
                            ldpc_base_graph: 2
                          }
+                         prb_bundle_size: 2
+                         dmrs_boost_db: 3
                          precoder: [ 0.6, 0, 0, 0.8 ]
                          logical_channels { lcid: 4 bytes: 434 })pb",
                        kRntiA, harq_id, first_prb));
@@ -267,6 +269,8 @@ void AddPdschOfB(v1::SlotDecision& slot) {
       ldpc_base_graph: 2
     }
     rate_matched_csi_rs: 1
+    prb_bundle_size: 2
+    dmrs_boost_db: 3
     precoder: [ 1, 0, 0, 0 ])pb");
 }
 

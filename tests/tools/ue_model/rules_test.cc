@@ -9,6 +9,7 @@
 #include "absl/strings/substitute.h"
 #include "gtest/gtest.h"
 #include "tests/tools/ue_model/legal_trace.h"
+#include "tests/tools/ue_model/link_trace.h"
 #include "tools/ue_model/judge.h"
 
 namespace nrsched::ue_model {
@@ -205,7 +206,11 @@ const Mutation kMutations[] = {
     {Rule::kDciFields, 0, kA, "format 1_1", [](T& t) { t.dl(0)->mutable_dci()->mutable_format_1_0(); }},
     {Rule::kDciContent, 0, kA, "SRS", [](T& t) { SetDci(t.dl(0), "srs_request: 1"); }},
     {Rule::kDciContent, 0, kA, "antenna ports", [](T& t) { SetDci(t.dl(0), "antenna_ports: 12"); }},
-    {Rule::kDciContent, 1, kB, "interleaving", [](T& t) { SetDci(t.dl(1, 1), "vrb_to_prb_mapping: 1"); }},
+    {Rule::kDciContent, 1, kB, "interleaving", [](T& t) {
+       v1::SearchSpace* space = Downlink(t.b)->mutable_pdcch_config()->mutable_search_spaces_to_add_mod_list(0);
+       space->set_search_space_type(v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK);
+       Set(t.dl(1, 1), "search_space_id: 2 aggregation_level: 2");
+       SetDci(t.dl(1, 1), "vrb_to_prb_mapping: 1"); }},
     {Rule::kDciContent, 2, kA, "precoding", [](T& t) {
        SetDci(t.ul(2), "precoding_information_and_number_of_layers: 9"); }},
     {Rule::kDciContent, 2, kA, "UL-SCH", [](T& t) { SetDci(t.ul(2), "ul_sch_indicator: 0"); }},
@@ -507,12 +512,15 @@ TEST(Rules, NearMissesBreakNone) {
 }
 
 TEST(Rules, EveryRuleHasAMutationAndItsOwnName) {
-  std::set<Rule> broken;
+  std::set<Rule> broken = RulesBrokenInLinkTraces();
   for (const Mutation& mutation : kMutations) broken.insert(mutation.rule);
   std::set<std::string_view> names;
   for (int n = 0; n < kNumRules; ++n) {
     const RuleText text = Describe(static_cast<Rule>(n));
-    EXPECT_TRUE(broken.contains(static_cast<Rule>(n))) << text.name;
+    // access_rules_test.cc has the others.
+    EXPECT_TRUE(broken.contains(static_cast<Rule>(n)) ||
+                static_cast<Rule>(n) >= Rule::kInactiveCell)
+        << text.name;
     EXPECT_TRUE(names.insert(text.name).second) << text.name;
     EXPECT_FALSE(text.clause.empty()) << text.name;
   }

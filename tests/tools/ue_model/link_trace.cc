@@ -1,0 +1,437 @@
+#include "tests/tools/ue_model/link_trace.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/substitute.h"
+#include "tools/ue_model/judge.h"
+#include "tools/ue_model/judged_ue.h"
+
+namespace nrsched::ue_model {
+namespace {
+
+constexpr char kLinkCell[] = R"pb(
+  nrof_dl_ports: 1
+  serving_cell_config_common {
+    dmrs_type_a_position: 2
+    downlink_config_common {
+      frequency_info_dl { scs_specific_carrier { subcarrier_spacing: 15 carrier_bandwidth: 52 } }
+      initial_downlink_bwp {
+        generic_parameters { nrof_rbs: 52 }
+        pdcch_config_common {
+          common_control_resource_set {
+            control_resource_set_id: 1
+            frequency_domain_resources: "1111"
+            duration: 1
+          }
+          common_search_space_list {
+            search_space_id: 1
+            control_resource_set_id: 1
+            search_space_type: SEARCH_SPACE_TYPE_COMMON
+            monitoring_slot_periodicity_and_offset { periodicity: 1 }
+            monitoring_symbols_within_slot: "1"
+            nrof_candidates { aggregation_level4: 1 }
+          }
+        }
+        pdsch_config_common { $0 }
+      }
+    }
+    uplink_config_common {
+      frequency_info_ul { scs_specific_carrier { subcarrier_spacing: 15 carrier_bandwidth: 52 } }
+      initial_uplink_bwp {
+        generic_parameters { nrof_rbs: 52 }
+        pusch_config_common {
+          pusch_time_domain_allocation_list { k2: 4 mapping_type: MAPPING_TYPE_A length: 12 }
+          pusch_time_domain_allocation_list { k2: 2 mapping_type: MAPPING_TYPE_A length: 12 }
+        }
+      }
+    }
+  }
+)pb";
+
+constexpr char kLinkUe[] = R"pb(
+  rnti: 40000
+  capability { max_number_mimo_layers_pdsch: 1 }
+  rlc_bearer_to_add_mod_list { logical_channel_identity: 4 }
+  serving_cells {
+    initial_downlink_bwp {
+      pdcch_config {
+        search_spaces_to_add_mod_list {
+          search_space_id: 2
+          control_resource_set_id: 1
+          search_space_type: SEARCH_SPACE_TYPE_UE_SPECIFIC
+          monitoring_slot_periodicity_and_offset { periodicity: 1 }
+          monitoring_symbols_within_slot: "1"
+          nrof_candidates { aggregation_level2: 2 }
+        }
+      }
+      pdsch_config { dmrs_downlink_for_pdsch_mapping_type_a { dmrs_additional_position: 1 } }
+    }
+    uplink_config {
+      initial_uplink_bwp {
+        pucch_config {
+          resource_to_add_mod_list {
+            starting_prb: 51
+            format0 { starting_symbol_index: 10 nrof_symbols: 2 }
+          }
+          resource_to_add_mod_list {
+            pucch_resource_id: 1
+            starting_prb: 48
+            format2 { starting_symbol_index: 10 nrof_symbols: 2 nrof_prbs: 2 }
+          }
+          resource_to_add_mod_list {
+            pucch_resource_id: 2
+            starting_prb: 47
+            format0 { starting_symbol_index: 10 nrof_symbols: 2 }
+          }
+          resource_to_add_mod_list {
+            pucch_resource_id: 3
+            starting_prb: 46
+            format2 { starting_symbol_index: 8 nrof_symbols: 2 nrof_prbs: 1 }
+          }
+          resource_set_to_add_mod_list { resource_list: 0 }
+          resource_set_to_add_mod_list { pucch_resource_set_id: 1 resource_list: 1 }
+          format2 { max_code_rate: 0.25 }
+          dl_data_to_ul_ack: [ 1, 2, 3, 4, 5, 6, 7, 8 ]
+        }
+        pusch_config {
+          tx_config: TX_CONFIG_CODEBOOK
+          dmrs_uplink_for_pusch_mapping_type_a { dmrs_additional_position: 1 }
+        }
+        srs_config {
+          srs_resource_set_to_add_mod_list { srs_resource_id_list: 0 }
+          srs_resource_to_add_mod_list {
+            nrof_srs_ports: 1
+            transmission_comb { size: 2 }
+            resource_mapping { nrof_symbols: 1 }
+            periodic { periodicity: 2560 offset: 2559 }
+          }
+        }
+      }
+    }
+  }
+)pb";
+
+constexpr char kLinkCsi[] = R"pb(
+  nzp_csi_rs_resource_to_add_mod_list {
+    resource_mapping {
+      frequency_domain_allocation: "000000000001"
+      nrof_ports: 1
+      freq_band { nrof_rbs: 52 }
+    }
+    periodicity_and_offset { periodicity: 640 offset: 639 }
+  }
+  nzp_csi_rs_resource_set_to_add_mod_list { nzp_csi_rs_resources: 0 }
+  csi_resource_config_to_add_mod_list { nzp_csi_rs_resource_set_list: 0 }
+  csi_report_config_to_add_mod_list {
+    periodic {
+      report_slot_config { periodicity: $0 offset: $1 }
+      pucch_resource: 3
+    }
+  }
+)pb";
+
+// N_info is 0.74 of the REs: 710.6 for 960, 799.5 for 1080 and 888.3 for 1200.
+constexpr char kLinkPdu[] = R"pb(
+  rnti: 40000
+  scrambling_rnti: 40000
+  harq_id: $0
+  mapping_type: MAPPING_TYPE_A
+  nrof_layers: 1
+  prbs { start: $1 length: 10 }
+  dmrs { symbol_mask: $2 port_mask: 1 cdm_groups_without_data: 2 }
+  codewords {
+    mcs_table: MCS_INDEX_TABLE_QAM64
+    mcs_index: 5
+    modulation_order: 2
+    target_code_rate_x2048: 758
+    new_data: $3
+    tbs_bits: $4
+    ldpc_base_graph: 2
+  }
+)pb";
+
+// The fields of TS 38.212 7.3.1 in their order on air, each as its number in dci.proto and its
+// width. Number 0 is zeros.
+std::vector<std::pair<int, int>> PlainWidths(const v1::Dci& dci) {
+  // clang-format off
+  if (dci.has_format_0_0()) return {{1, 1}, {2, 11}, {3, 4}, {4, 1}, {5, 5}, {6, 1}, {7, 2}, {8, 4}, {9, 2}, {0, 8}};
+  if (dci.has_format_1_0_order()) return {{1, 1}, {2, 11}, {3, 6}, {0, 1}, {4, 6}, {5, 4}, {0, 10}};
+  if (dci.has_format_1_0()) {
+    return {{1, 1}, {2, 11}, {3, 4}, {4, 1}, {5, 5}, {6, 1}, {7, 2}, {8, 4}, {9, 2}, {10, 2}, {11, 3}, {12, 3}};
+  }
+  if (dci.has_format_0_1()) {
+    return {{1, 1}, {2, 0}, {3, 11}, {4, 1}, {6, 5}, {7, 1}, {8, 2}, {9, 4}, {10, 2}, {11, 2}, {14, 3}, {15, 2},
+            {16, 1}, {17, 1}, {18, 0}};
+  }
+  return {{1, 1}, {2, 0}, {3, 11}, {4, 2}, {5, 0}, {17, 0}, {18, 0}, {19, 0}, {6, 5}, {7, 1}, {8, 2}, {9, 4},
+          {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {15, 2}, {16, 1}, {20, 0}};
+  // clang-format on
+}
+
+google::protobuf::Message* LinkDciFields(v1::Dci& dci) {
+  const google::protobuf::Reflection& reflection = *dci.GetReflection();
+  return reflection.MutableMessage(
+      &dci, reflection.GetOneofFieldDescriptor(dci, dci.GetDescriptor()->oneof_decl(0)));
+}
+
+void PackLinkDci(const std::map<std::string, int>& widths, v1::Dci& dci) {
+  const google::protobuf::Message& fields = *LinkDciFields(dci);
+  std::string& payload = *dci.mutable_payload();
+  int size = 0;
+  for (auto [number, width] : PlainWidths(dci)) {
+    uint32_t value = 0;
+    if (const auto* field = fields.GetDescriptor()->FindFieldByNumber(number)) {
+      value = fields.GetReflection()->GetUInt32(fields, field);
+      const auto other = widths.find(std::string(field->name()));
+      if (other != widths.end() && (dci.has_format_0_1() || dci.has_format_1_1()))
+        width = other->second;
+    }
+    for (int bit = width - 1; bit >= 0; --bit, ++size) {
+      payload.resize(size / 8 + 1);
+      payload.back() = static_cast<char>(payload.back() | (value >> bit & 1) << (7 - size % 8));
+    }
+  }
+  dci.set_payload_bits(size);
+}
+
+}  // namespace
+
+LinkTrace::LinkTrace() {
+  std::string rows;
+  for (const int k0 : {0, 1, 2, 3}) {
+    absl::StrAppend(&rows, "pdsch_time_domain_allocation_list { k0: ", k0,
+                    " mapping_type: MAPPING_TYPE_A start_symbol: 1 length: 11 }");
+  }
+  Set(&cell, absl::Substitute(kLinkCell, rows));
+  Set(&ue, kLinkUe);
+  Event(0, "ADDED");
+}
+
+v1::SlotDecision& LinkTrace::at(int slot) {
+  if (slot >= std::ssize(slots_)) slots_.resize(slot + 1);
+  return slots_[slot];
+}
+
+google::protobuf::Message* LinkTrace::dl_dci(int slot) {
+  return LinkDciFields(*at(slot).mutable_dl_pdcchs(0)->mutable_dci());
+}
+
+google::protobuf::Message* LinkTrace::ul_dci(int slot) {
+  return LinkDciFields(*at(slot).mutable_ul_pdcchs(0)->mutable_dci());
+}
+
+v1::PdcchPdu* LinkTrace::AddPdcch(int slot, bool downlink, bool common_space) {
+  v1::PdcchPdu* pdcch = downlink ? at(slot).add_dl_pdcchs() : at(slot).add_ul_pdcchs();
+  Set(pdcch, "rnti: 40000 scrambling_rnti: 40000 coreset_id: 1 symbols { length: 1 }");
+  pdcch->set_search_space_id(common_space ? 1 : 2);
+  pdcch->set_aggregation_level(common_space ? 4 : 2);
+  SetCce(pdcch, downlink || common_space ? 0 : 2);
+  widths_by_slot_[slot] = widths;
+  return pdcch;
+}
+
+void LinkTrace::Assign(int slot, const Scheduling& s) {
+  const int k0 = s.offset.value_or(0);
+  const auto& timings = pucch_config()->dl_data_to_ul_ack();
+  const int64_t timing =
+      s.fallback ? s.k1 - 1 : std::find(timings.begin(), timings.end(), s.k1) - timings.begin();
+  v1::Dci* dci = AddPdcch(slot, true, s.fallback)->mutable_dci();
+  Set(dci, s.fallback ? "format_1_0 { modulation_and_coding_scheme: 5 }"
+                      : "format_1_1 { tb1_modulation_and_coding_scheme: 5 antenna_ports: 3 }");
+  Set(LinkDciFields(*dci),
+      absl::Substitute("identifier_for_dci_formats: 1 frequency_domain_resource_assignment: $0 "
+                       "time_domain_resource_assignment: $1 harq_process_number: $2 "
+                       "tpc_command_for_scheduled_pucch: 1 "
+                       "pdsch_to_harq_feedback_timing_indicator: $3 $4",
+                       9 * riv_rbs + s.first_prb, k0, s.harq_id, timing, s.dci));
+  v1::PdschPdu* pdsch = at(slot + k0).add_pdschs();
+  Set(pdsch, absl::Substitute(kLinkPdu, s.harq_id, s.first_prb, s.fallback ? 0x244 : 0x204,
+                              s.new_data, s.fallback ? 704 : 808));
+  Set(pdsch,
+      "symbols { start: 1 length: 11 } precoder: [ 1, 0 ] prb_bundle_size: 2 dmrs_boost_db: 3 " +
+          s.pdu);
+}
+
+void LinkTrace::Grant(int slot, const Scheduling& s) {
+  const int k2 = s.offset.value_or(4);
+  v1::Dci* dci = AddPdcch(slot, false, s.fallback)->mutable_dci();
+  Set(dci, s.fallback ? "format_0_0 {}" : "format_0_1 { antenna_ports: 2 ul_sch_indicator: 1 }");
+  if (!s.fallback && !widths.contains("first_downlink_assignment_index")) {
+    dci->mutable_format_0_1()->set_first_downlink_assignment_index(3);
+  }
+  Set(LinkDciFields(*dci),
+      absl::Substitute(
+          "frequency_domain_resource_assignment: $0 time_domain_resource_assignment: $1 "
+          "modulation_and_coding_scheme: 5 harq_process_number: $2 "
+          "tpc_command_for_scheduled_pusch: 1 $3",
+          9 * 52 + s.first_prb, k2 == 4 ? 0 : 1, s.harq_id, s.dci));
+  v1::PuschPdu* pusch = at(slot + k2).add_puschs();
+  Set(pusch, absl::Substitute(kLinkPdu, s.harq_id, s.first_prb, s.fallback ? 0x244 : 0x204,
+                              s.new_data, s.fallback ? 808 : 888));
+  Set(pusch, "symbols { length: 12 } nrof_ports: 1 nrof_occasions: 1 " + s.pdu);
+}
+
+void LinkTrace::Order(int slot) {
+  Set(AddPdcch(slot, true, true)->mutable_dci(),
+      "format_1_0_order { identifier_for_dci_formats: 1 frequency_domain_resource_assignment: 2047 "
+      "}");
+}
+
+v1::PucchPdu* LinkTrace::Ack(int slot, int bits) {
+  v1::PucchPdu* pucch = at(slot).add_pucchs();
+  Set(pucch, absl::Substitute("rnti: 40000 format: $0 symbols { start: 10 length: 2 } prbs { "
+                              "start: $1 length: 1 } harq_ack_bits: $2",
+                              bits <= 2 ? 0 : 2, bits <= 2 ? 51 : 48, bits));
+  return pucch;
+}
+
+// Resource 0 of row 11.
+v1::PucchPdu* LinkTrace::CommonAck(int slot) {
+  v1::PucchPdu* pucch = at(slot).add_pucchs();
+  Set(pucch,
+      "rnti: 40000 format: 1 symbols { length: 14 } prbs { length: 1 } second_hop_prb: 51 "
+      "harq_ack_bits: 1");
+  return pucch;
+}
+
+void LinkTrace::ListSr(int slot) {
+  Set(at(slot).add_pucchs(),
+      "rnti: 40000 symbols { start: 10 length: 2 } prbs { start: 47 length: 1 } sr_bits: 1");
+}
+
+void LinkTrace::ListCsi(int slot) {
+  Set(at(slot).add_pucchs(),
+      "rnti: 40000 format: 2 symbols { start: 8 length: 2 } prbs { start: 46 length: 1 } "
+      "csi_part1_bits: 4");
+}
+
+void LinkTrace::Event(int slot, const std::string& kind) {
+  Set(at(slot).add_ue_events(), "rnti: 40000 kind: UE_EVENT_KIND_" + kind);
+}
+
+void LinkTrace::SetSpacing(int khz) {
+  Set(common(),
+      absl::Substitute(R"pb(
+                         downlink_config_common {
+                           frequency_info_dl { scs_specific_carrier { subcarrier_spacing: $0 } }
+                         }
+                         uplink_config_common {
+                           frequency_info_ul { scs_specific_carrier { subcarrier_spacing: $0 } }
+                         })pb",
+                       khz));
+}
+
+void LinkTrace::AddSr(int period, int offset) {
+  Set(pucch_config()->add_scheduling_request_resource_to_add_mod_list(),
+      absl::Substitute("resource: 2 periodicity_and_offset { periodicity: $0 offset: $1 }", period,
+                       offset));
+}
+
+void LinkTrace::AddCsi(int period, int offset) {
+  Set(serving()->mutable_csi_meas_config(), absl::Substitute(kLinkCsi, period, offset));
+}
+
+void LinkTrace::AddRandomAccess() {
+  Set(common(), R"pb(
+    downlink_config_common { initial_downlink_bwp { pdcch_config_common { ra_search_space: 1 } } }
+    uplink_config_common {
+      initial_uplink_bwp {
+        rach_config_common {
+          rach_config_generic {}
+          ra_contention_resolution_timer: 8
+        }
+      }
+    })pb");
+}
+
+std::vector<v1::SlotDecision> LinkTrace::Decisions() const {
+  const int per_frame = static_cast<int>(cell.serving_cell_config_common()
+                                             .downlink_config_common()
+                                             .frequency_info_dl()
+                                             .scs_specific_carrier()
+                                             .subcarrier_spacing()) *
+                        10 / 15;
+  std::vector<v1::SlotDecision> decisions = slots_;
+  for (int n = 0; n < std::ssize(decisions); ++n) {
+    decisions[n].mutable_slot()->set_sfn(n / per_frame);
+    decisions[n].mutable_slot()->set_index(n % per_frame);
+    for (auto* list : {decisions[n].mutable_dl_pdcchs(), decisions[n].mutable_ul_pdcchs()}) {
+      for (v1::PdcchPdu& pdcch : *list) PackLinkDci(widths_by_slot_.at(n), *pdcch.mutable_dci());
+    }
+  }
+  return decisions;
+}
+
+std::vector<v1::TraceRecord> LinkTrace::Records() const {
+  std::vector<v1::TraceRecord> records(2);
+  *records[0].mutable_header()->mutable_config()->add_cells() = cell;
+  *records[1].mutable_add_ue() = ue;
+  int slot = 0;
+  for (const v1::SlotDecision& decision : Decisions()) {
+    *records.emplace_back().mutable_decision() = decision;
+    const auto report = reports.find(slot++);
+    if (report == reports.end()) continue;
+    v1::UciIndication* uci = records.emplace_back().mutable_indication()->mutable_uci();
+    *uci->mutable_slot() = decision.slot();
+    Set(uci, "rnti: 40000 " + report->second);
+  }
+  return records;
+}
+
+LinkTrace::Verdict LinkTrace::Judged() const {
+  Verdict verdict;
+  if (cell.serving_cell_config_common()
+          .uplink_config_common()
+          .initial_uplink_bwp()
+          .has_rach_config_common()) {
+    verdict = JudgedAlone();
+  } else {
+    Judge judge;
+    for (const v1::TraceRecord& record : Records()) judge.Observe(record);
+    verdict = {judge.violations(), "", judge.features()};
+  }
+  for (const Violation& violation : verdict.violations) verdict.text += ToString(violation) + "\n";
+  return verdict;
+}
+
+LinkTrace::Verdict LinkTrace::JudgedAlone() const {
+  const Cell made = Cell::Create(cell).value();
+  const std::shared_ptr<const UeProfile> profile = UeProfile::Create(made, ue).value();
+  FeatureCounts features;
+  JudgedUe judged(profile, {0, access}, features);
+  Verdict verdict;
+  int slot = 0;
+  for (const v1::SlotDecision& decision : Decisions()) {
+    Findings findings;
+    for (const v1::UeEvent& event : decision.ue_events()) {
+      if (event.kind() == v1::UE_EVENT_KIND_CONFIGURED) judged.Configure(profile, slot, findings);
+      if (event.kind() == v1::UE_EVENT_KIND_OUT_OF_SYNC) judged.LoseSync(slot);
+      if (event.kind() == v1::UE_EVENT_KIND_IN_SYNC) judged.RegainSync(slot);
+    }
+    judged.BeginSlot(slot);
+    for (const auto& pdcch : decision.dl_pdcchs()) judged.ObservePdcch(pdcch, true, findings);
+    for (const auto& pdcch : decision.ul_pdcchs()) judged.ObservePdcch(pdcch, false, findings);
+    UePdus told;
+    for (const auto& pdu : decision.pdschs()) told.pdschs.push_back(&pdu);
+    for (const auto& pdu : decision.puschs()) told.puschs.push_back(&pdu);
+    for (const auto& pdu : decision.pucchs()) told.pucchs.push_back(&pdu);
+    judged.ObserveSlot(decision, told, findings);
+    if (const auto report = reports.find(slot); report != reports.end()) {
+      v1::UciIndication uci;
+      Set(&uci, report->second);
+      judged.ObserveUci(slot, uci);
+    }
+    if (slot == crnti_slot) judged.ObserveCrnti(slot, {.response_slot = slot - 4});
+    for (const Finding& finding : findings) {
+      const RuleText text = Describe(finding.rule);
+      verdict.violations.push_back(
+          {slot, 0, kRnti, std::string(text.name), std::string(text.clause), finding.detail});
+    }
+    ++slot;
+  }
+  verdict.features = features.counts();
+  return verdict;
+}
+
+}  // namespace nrsched::ue_model
