@@ -114,17 +114,16 @@ void CheckType1Codebook(const Check& check, const UeView& view) {
 void CheckAccessWithinBwps(const Check& in_downlink, const Check& in_uplink, const UeView& view,
                            const std::vector<Signal>& access) {
   const v1::CellConfig& cell = view.cell();
-  const auto outside = [](const Check& check, const Signal& signal, PrbInterval bwp) {
-    if (signal.res.prbs.Without(PrbSet(bwp)).empty()) return false;
+  const auto check_within = [](const Check& check, const Signal& signal, PrbInterval bwp) {
+    if (signal.res.prbs.Without(PrbSet(bwp)).empty()) return;
     check.Unimplemented("", absl::StrCat("active on ", RunText("RB", bwp.start, bwp.length)),
                         absl::StrCat("a BWP that contains ", signal.Name(), " (TS 38.321 5.15.1)"));
-    return true;
   };
   Signal responses = SignalOf(
       *CommonSearchSpace(cell, InitialDownlinkBwp(cell).pdcch_config_common().ra_search_space()));
   responses.field = "the CORESET of ra_search_space";
-  outside(in_downlink, responses, view.downlink().prbs);
-  outside(in_uplink, access.front(), view.uplink().prbs);
+  check_within(in_downlink, responses, view.downlink().prbs);
+  check_within(in_uplink, access.front(), view.uplink().prbs);
 }
 
 }  // namespace

@@ -91,16 +91,16 @@ void CheckSsb(const Check& check, const v1::CellConfig& cell) {
     return;
   }
   const int numerology = Numerology(cell);
-  if (numerology == 2) {
-    check.Unimplemented(field, Quoted(positions),
-                        "an SSB of the carrier's numerology, 15, 30 or 120 kHz,");
-  }
   const size_t bits = positions.size();
   if ((IsFr2(cell) ? bits != 64 : bits != 4 && bits != 8) || LeftmostFirst(positions) == 0) {
     check.Fail(field, Quoted(positions),
                absl::StrCat(IsFr2(cell) ? "64" : "4 or 8", " bits, of which at least one is 1"));
   }
   check.Bits(field, positions, 4, 64);
+  if (numerology == 2) {
+    check.Unimplemented(field, Quoted(positions),
+                        "an SSB of the carrier's numerology, 15, 30 or 120 kHz,");
+  }
   if (period_ms != 0) {
     check.OneOf("ssb_periodicity_serving_cell", period_ms, {5, 10, 20, 40, 80, 160});
   }

@@ -1,74 +1,16 @@
 #include "scheduler/validation/validate.h"
 
-#include <random>
-
-#include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
 #include "gtest/gtest.h"
-#include "phy_procs/dci/size_alignment.h"
-#include "scheduler/validation/resolve.h"
-#include "tests/scheduler/builder/built_cell.h"
-#include "tests/scheduler/validation/field_paths.h"
+#include "tests/scheduler/validation/edits.h"
 
 namespace nrsched::test {
 namespace {
 
-using google::protobuf::FieldDescriptor;
-using google::protobuf::Message;
-
-constexpr absl::StatusCode kIllegal = absl::StatusCode::kInvalidArgument;
-constexpr absl::StatusCode kNotDone = absl::StatusCode::kUnimplemented;
-
-// Edits are "path=value", separated by semicolons. $NAME is short for a path, there and in the
-// message.
-struct BadField {
-  const char* edits;
-  absl::StatusCode code;
-  const char* message;
-};
-
-std::string Expand(std::string text) {
-  for (int depth = 0; depth < 4; ++depth) {
-    text = absl::StrReplaceAll(
-        text, {{"$COMMON", "cells[0].serving_cell_config_common"},
-               {"$TDD", "$COMMON.tdd_ul_dl_configuration_common"},
-               {"$INFO", "$COMMON.downlink_config_common.frequency_info_dl"},
-               {"$BWP", "$COMMON.downlink_config_common.initial_downlink_bwp"},
-               {"$CORESET", "$BWP.pdcch_config_common.common_control_resource_set"},
-               {"$CSS", "$BWP.pdcch_config_common.common_search_space_list"},
-               {"$ROW", "$BWP.pdsch_config_common.pdsch_time_domain_allocation_list[0]"},
-               {"$NZP", "cells[0].nzp_csi_rs_resources[0]"},
-               {"$SLICES", "cells[0].slice_config.slices"},
-               {"$BEARERS", "rlc_bearer_to_add_mod_list"},
-               {"$DL", "serving_cells[0].initial_downlink_bwp"},
-               {"$USS", "$DL.pdcch_config.search_spaces_to_add_mod_list[0]"},
-               {"$UL", "serving_cells[0].uplink_config.initial_uplink_bwp"},
-               {"$PUCCH", "$UL.pucch_config"},
-               {"$PUSCH", "$UL.pusch_config"},
-               {"$SR.", "$PUCCH.scheduling_request_resource_to_add_mod_list[0]."},
-               {"$SRS", "$UL.srs_config.srs_resource_to_add_mod_list"},
-               {"$CSI", "serving_cells[0].csi_meas_config"},
-               {"$REPORT", "$CSI.csi_report_config_to_add_mod_list[0]"}});
-  }
-  return text;
-}
-
-template <class Config>
-Config Edited(Config config, const std::string& edits) {
-  const std::vector<std::string> list = absl::StrSplit(Expand(edits), "; ");
-  for (const std::string& edit : list) {
-    const size_t equals = edit.find('=');
-    EXPECT_TRUE(SetField(config, edit.substr(0, equals), edit.substr(equals + 1))) << edit;
-  }
-  return config;
-}
-
 // The cell is DSUUU with a 6:4:4 special slot at 30 kHz, and has an SSB on symbols 2 to 5 of slot
 // 0.
 constexpr BadField kCellFaults[] = {
-    {"cells=", kIllegal, "cells is a list of 0, but must be a list of 1 to 32"},
     {"cells=+", kIllegal, "cells[1].cell_id is 0, but must be an ID that no other entry has"},
-    {"$INFO.scs_specific_carrier.subcarrier_spacing=120", kNotDone, "subcarrier_spacing is 120"},
+    {"$INFO.scs_specific_carrier.subcarrier_spacing=480", kNotDone, "subcarrier_spacing is 480"},
     {"$INFO.scs_specific_carrier.subcarrier_spacing=15", kNotDone,
      "frequency_info_ul.scs_specific_carrier.subcarrier_spacing is 30, but only the downlink's 15"},
     {"$TDD.pattern1.dl_ul_transmission_periodicity=1.25", kIllegal,
@@ -153,7 +95,7 @@ constexpr BadField kUeFaults[] = {
     {"$REPORT.codebook_config=", kIllegal, "type_i_single_panel is absent"},
     {"$REPORT.codebook_config.type_i_single_panel.ri_restriction='11110000'", kIllegal,
      "one that allows a rank up to 4"},
-    {"$REPORT.periodic.pucch_resource=0", kIllegal, "a resource of format 2"},
+    {"$REPORT.periodic.pucch_resource=0", kIllegal, "a resource of format 2, 3 or 4"},
     {"$REPORT.periodic.report_slot_config.offset=0", kNotDone, "every occasion in uplink symbols"},
     {"$PUCCH.format2.max_code_rate=0.25", kIllegal,
      "holds 8 bits at its max_code_rate, but must be one that holds the report's 11"},
@@ -194,36 +136,24 @@ BuiltCell UplinkHeavyCell() {
   return Build("pattern: 'DSUUU' expected_ues: 8", 1, "srs_resources: 2");
 }
 
-// Between them they have every kind of message.
-std::vector<BuiltCell> VariedCells() {
-  std::vector<BuiltCell> cells = {
-      UplinkHeavyCell(),
-      Build("pattern: 'DDDSUDDSUU' coreset_zero_rbs: 48 initial_bwp_rbs: 51 coreset_interleaved: "
-            "true "
-            "pucch_format0: true scheduling_options { downlink {} uplink {} } "
-            "slice_config { slices { slice_id: 1 rrm_policy_min_ratio: 100 } }",
-            1,
-            "mapping_type_b: true max_pusch_repetitions: 4 dci_formats: DCI_FORMATS_ALL "
-            "logical_channels { logical_channel_identity: 4 mac_logical_channel_config { priority: "
-            "1 } "
-            "qos { downlink {} uplink {} } }")};
-  return cells;
-}
+TEST(ValidateTest, NamesWhatIsWrongWithACell) { ExpectRefusals(UplinkHeavyCell(), kCellFaults); }
 
-TEST(ValidateTest, NamesWhatIsWrongWithACell) {
-  const BuiltCell built = UplinkHeavyCell();
-  for (const auto& [edits, code, message] : kCellFaults) {
-    const absl::Status status = config::ValidateScheduler(Edited(built.scheduler, edits));
-    EXPECT_TRUE(Refused(status, code, Expand(message))) << edits;
-  }
-}
+TEST(ValidateTest, NamesWhatIsWrongWithAUe) { ExpectRefusals(UplinkHeavyCell(), kUeFaults); }
 
-TEST(ValidateTest, NamesWhatIsWrongWithAUe) {
+TEST(ValidateTest, TakesCellsOneAtATime) {
+  EXPECT_EQ(config::ValidateScheduler(v1::SchedulerConfig()), absl::OkStatus());
   const BuiltCell built = UplinkHeavyCell();
-  for (const auto& [edits, code, message] : kUeFaults) {
-    const absl::Status status = config::ValidateUe(Edited(built.ues[0], edits), built.scheduler);
-    EXPECT_TRUE(Refused(status, code, Expand(message))) << edits;
-  }
+  EXPECT_EQ(config::ValidateCell(built.cell()), absl::OkStatus());
+  v1::CellConfig other = built.cell();
+  other.set_cell_id(32);
+  EXPECT_TRUE(
+      Refused(config::ValidateCell(other), kIllegal, ": cell_id is 32, but must be 0 to 31"));
+  other.set_cell_id(31);
+  std::vector<const v1::CellConfig*> cells = {&other};
+  EXPECT_TRUE(
+      Refused(config::ValidateUe(built.ues[0], cells), kIllegal, "serving_cells[0].cell_id is 0"));
+  cells.push_back(&built.cell());
+  EXPECT_EQ(config::ValidateUe(built.ues[0], cells), absl::OkStatus());
 }
 
 TEST(ValidateTest, AcceptsWhatTheBuilderNeverMakes) {
@@ -235,105 +165,15 @@ TEST(ValidateTest, AcceptsWhatTheBuilderNeverMakes) {
         // The CSI-RS is in odd slots only, and the search space in even ones.
         "$NZP.resource_mapping.first_ofdm_symbol_in_time_domain=1; "
         "$CSS[0].monitoring_slot_periodicity_and_offset.periodicity=2"}) {
-    EXPECT_EQ(config::ValidateScheduler(Edited(built.scheduler, edits)), absl::OkStatus()) << edits;
+    EXPECT_EQ(config::ValidateScheduler(Edited(built, edits).scheduler), absl::OkStatus()) << edits;
   }
   for (const char* edits :
        {"$CSI=; $DL=; $PUSCH=; $UL.srs_config=; $PUCCH.dl_data_to_ul_ack=",
         "$PUCCH.resource_to_add_mod_list[0].second_hop_prb=272",
         "$REPORT.csi_im_resources_for_interference=; $REPORT.report_quantity=2; "
         "$PUCCH.format2.max_code_rate=0.8"}) {
-    EXPECT_EQ(config::ValidateUe(Edited(built.ues[0], edits), built.scheduler), absl::OkStatus())
-        << edits;
+    EXPECT_EQ(Validate(Edited(built, edits)), absl::OkStatus()) << edits;
   }
-}
-
-// A field that nothing looks at would pass, so this also finds one that the schema has gained.
-template <class Config, class Validate>
-void ExpectEveryFieldChecked(const Config& good, const Validate& validate) {
-  for (const auto& [path, field] : FieldPaths(good)) {
-    const FieldDescriptor::CppType type = field->cpp_type();
-    if (type == FieldDescriptor::CPPTYPE_MESSAGE || type == FieldDescriptor::CPPTYPE_BOOL) continue;
-    const char* value = type == FieldDescriptor::CPPTYPE_FLOAT    ? "nan"
-                        : type == FieldDescriptor::CPPTYPE_STRING ? "'1x01'"
-                        : type == FieldDescriptor::CPPTYPE_ENUM   ? "-1"
-                        : type == FieldDescriptor::CPPTYPE_UINT64 ? "18446744073709551615"
-                                                                  : "4294967295";
-    Config bad = good;
-    ASSERT_TRUE(SetField(bad, path, value)) << path;
-    // A UE's copy of a CSI-RS is compared whole with the cell's.
-    const size_t copy = path.find("csi_rs_resource_to_add_mod_list[0]");
-    const std::string named = copy == std::string::npos ? path + " is " : path.substr(0, copy);
-    EXPECT_TRUE(Refused(validate(bad), kIllegal, ": " + named));
-  }
-}
-
-TEST(ValidateTest, RefusesAnAbsurdValueInAnyFieldByItsPath) {
-  for (const BuiltCell& built : VariedCells()) {
-    ExpectEveryFieldChecked(built.scheduler, config::ValidateScheduler);
-    ExpectEveryFieldChecked(built.ues[0], [&built](const v1::UeConfig& ue) {
-      return config::ValidateUe(ue, built.scheduler);
-    });
-  }
-}
-
-// Does nothing if an earlier edit has removed the field.
-void Mutate(Message& message, const std::vector<FieldPath>& paths, std::mt19937& random) {
-  const auto& [path, field] = paths[random() % paths.size()];
-  std::string value = std::to_string(random() % (2U << random() % 6));
-  if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
-    value = "'";
-    for (int bits = random() % 13; bits > 0; --bits) value += "01"[random() % 2];
-    value += "'";
-  } else if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) {
-    value = std::to_string(random() % 2);
-  } else if (field->message_type() != nullptr) {
-    value = random() % 2 == 0 ? "" : "{}";
-  }
-  SetField(message, path, value);
-}
-
-void ExpectWhateverPassesWithinItsBwps(const BuiltCell& good) {
-  std::mt19937 random(1);
-  const std::vector<FieldPath> cell_paths = FieldPaths(good.scheduler);
-  const std::vector<FieldPath> ue_paths = FieldPaths(good.ues[0]);
-  int passed = 0;
-  constexpr int kTrials = 5000;
-  for (int trial = 0; trial < kTrials; ++trial) {
-    BuiltCell built = good;
-    for (int edits = 1 + random() % 3; edits > 0; --edits) {
-      if (random() % 3 == 0) {
-        Mutate(built.scheduler, cell_paths, random);
-      } else {
-        Mutate(built.ues[0], ue_paths, random);
-      }
-    }
-    if (!config::ValidateScheduler(built.scheduler).ok() ||
-        !config::ValidateUe(built.ues[0], built.scheduler).ok()) {
-      continue;
-    }
-    ++passed;
-    const config::UeView view(built.ues[0], built.cell());
-    const PrbSet downlink(view.downlink().prbs);
-    for (const config::SearchSpace& space : view.SearchSpaces()) {
-      ASSERT_TRUE(phy::CoresetPrbs(space.coreset).Without(downlink).empty()) << trial;
-      for (const auto& rows : {view.PdschRows(space), view.PuschRows(space)}) {
-        for (const config::TimeRow& row : rows)
-          ASSERT_LE(row.allocation.symbols.end(), 14) << trial;
-      }
-    }
-    for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
-      for (const uint32_t id : set.resource_list()) {
-        ASSERT_LE(view.PucchResource(id).prbs.end(), view.uplink().prbs.end()) << trial;
-      }
-    }
-    ASSERT_LE(phy::AlignDciSizes(view.DciConfig()).c_rnti_sizes, 3) << trial;
-  }
-  EXPECT_GT(passed, kTrials / 20);
-  EXPECT_LT(passed, kTrials / 2);
-}
-
-TEST(ValidateTest, WhateverPassesLiesWithinItsBwps) {
-  for (const BuiltCell& built : VariedCells()) ExpectWhateverPassesWithinItsBwps(built);
 }
 
 }  // namespace

@@ -1,0 +1,180 @@
+// What holds whichever field is changed.
+
+#include <random>
+#include <set>
+
+#include "gtest/gtest.h"
+#include "phy_procs/dci/size_alignment.h"
+#include "scheduler/validation/common_channels.h"
+#include "scheduler/validation/validate.h"
+#include "tests/scheduler/validation/edits.h"
+#include "tests/scheduler/validation/field_paths.h"
+#include "tests/scheduler/validation/sample_cells.h"
+
+namespace nrsched::test {
+namespace {
+
+using google::protobuf::Descriptor;
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+// Between them they have every kind of message.
+std::vector<BuiltCell> VariedCells() {
+  std::vector<BuiltCell> cells = {
+      SharedSpectrumCell(), Fr2Cell(), ExtendedPrefixCell(),
+      Build("pattern: 'DSUUU' expected_ues: 8", 1, "srs_resources: 2"),
+      Build("pattern: 'DDDSUDDSUU' coreset_zero_rbs: 48 initial_bwp_rbs: 51 coreset_interleaved: "
+            "true "
+            "pucch_format0: true scheduling_options { downlink {} uplink {} } "
+            "slice_config { slices { slice_id: 1 rrm_policy_min_ratio: 100 } }",
+            1,
+            "mapping_type_b: true max_pusch_repetitions: 4 dci_formats: DCI_FORMATS_ALL "
+            "logical_channels { logical_channel_identity: 4 mac_logical_channel_config { priority: "
+            "1 } "
+            "qos { downlink {} uplink {} } }")};
+  return cells;
+}
+
+// A field that nothing looks at would pass, so this also finds one that the schema has gained.
+template <class Config, class Validator>
+void ExpectEveryFieldChecked(const Config& good, const Validator& validate) {
+  for (const auto& [path, field] : FieldPaths(good)) {
+    const FieldDescriptor::CppType type = field->cpp_type();
+    if (type == FieldDescriptor::CPPTYPE_MESSAGE || type == FieldDescriptor::CPPTYPE_BOOL) continue;
+    const char* value = type == FieldDescriptor::CPPTYPE_FLOAT    ? "nan"
+                        : type == FieldDescriptor::CPPTYPE_STRING ? "'1x01'"
+                        : type == FieldDescriptor::CPPTYPE_ENUM   ? "-1"
+                        : type == FieldDescriptor::CPPTYPE_UINT64 ? "18446744073709551615"
+                        : type == FieldDescriptor::CPPTYPE_INT32  ? "-2147483648"
+                                                                  : "4294967295";
+    Config bad = good;
+    ASSERT_TRUE(SetField(bad, path, value)) << path;
+    // A UE's copy of a CSI-RS is compared whole with the cell's.
+    const size_t copy = path.find("csi_rs_resource_to_add_mod_list[");
+    const std::string named = copy == std::string::npos ? path + " is " : path.substr(0, copy);
+    EXPECT_TRUE(Refused(validate(bad), kIllegal, ": " + named));
+  }
+}
+
+TEST(ValidateTest, RefusesAnAbsurdValueInAnyFieldByItsPath) {
+  for (const BuiltCell& built : VariedCells()) {
+    ExpectEveryFieldChecked(built.scheduler, config::ValidateScheduler);
+    ExpectEveryFieldChecked(built.ues[0], [&built](const v1::UeConfig& ue) {
+      return config::ValidateUe(ue, built.scheduler);
+    });
+  }
+}
+
+void AddFieldsBelow(const Descriptor* message, std::set<std::string>& names) {
+  for (int i = 0; i < message->field_count(); ++i) {
+    const FieldDescriptor* field = message->field(i);
+    names.insert(field->full_name());
+    if (field->message_type() != nullptr) AddFieldsBelow(field->message_type(), names);
+  }
+}
+
+TEST(ValidateTest, TheVariedCellsHaveEveryFieldOfTheSchema) {
+  std::set<std::string> missing;
+  AddFieldsBelow(v1::SchedulerConfig::descriptor(), missing);
+  AddFieldsBelow(v1::UeConfig::descriptor(), missing);
+  for (const BuiltCell& built : VariedCells()) {
+    EXPECT_EQ(Validate(built), absl::OkStatus());
+    for (const auto& paths : {FieldPaths(built.scheduler), FieldPaths(built.ues[0])}) {
+      for (const FieldPath& path : paths) missing.erase(path.field->full_name());
+    }
+  }
+  EXPECT_EQ(missing, std::set<std::string>());
+}
+
+// Does nothing if an earlier edit has removed the field.
+void Mutate(Message& message, const std::vector<FieldPath>& paths, std::mt19937& random) {
+  const auto& [path, field] = paths[random() % paths.size()];
+  std::string value = std::to_string(random() % (2U << random() % 6));
+  if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING) {
+    value = "'";
+    for (int bits = random() % 13; bits > 0; --bits) value += "01"[random() % 2];
+    value += "'";
+  } else if (field->cpp_type() == FieldDescriptor::CPPTYPE_BOOL) {
+    value = std::to_string(random() % 2);
+  } else if (field->message_type() != nullptr) {
+    value = random() % 2 == 0 ? "" : "{}";
+  }
+  SetField(message, path, value);
+}
+
+void ExpectWithinBwps(const config::UeView& view) {
+  const PrbSet downlink(view.downlink().prbs);
+  for (const config::SearchSpace& space : view.SearchSpaces()) {
+    ASSERT_TRUE(phy::CoresetPrbs(space.coreset).Without(downlink).empty());
+    for (const auto& rows : {view.PdschRows(space), view.PuschRows(space)}) {
+      for (const config::TimeRow& row : rows)
+        ASSERT_LE(row.allocation.symbols.end(),
+                  SymbolsPerSlot(config::CyclicPrefixOf(view.cell())));
+    }
+  }
+  for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
+    for (const uint32_t id : set.resource_list()) {
+      ASSERT_LE(view.PucchResource(id).prbs.end(), view.uplink().prbs.end());
+    }
+  }
+  ASSERT_LE(phy::AlignDciSizes(view.DciConfig()).c_rnti_sizes, 3);
+}
+
+// Slot by slot, where validation compares periods.
+void ExpectClearOfPreambles(const config::UeView& view) {
+  const std::optional<phy::PrachPlan> plan = config::PrachPlanOf(view.cell());
+  ASSERT_EQ(plan.has_value(), config::HasRandomAccess(view.cell()));
+  const std::optional<config::SchedulingRequest> sr = view.Sr();
+  if (!plan || !sr) return;
+  const int prb = sr->resource.prbs.start -
+                  config::ToPrbs(config::InitialUplinkBwp(view.cell()).generic_parameters()).start;
+  const bool same_prbs = PrbSet(phy::PrachPrbs(plan->config, 0, plan->config.fdm)).Contains(prb);
+  const SymbolMask symbols = phy::PucchHops(sr->resource)[0].symbols.mask();
+  for (int slot = sr->timing->offset(); slot < 2560; slot += sr->timing->periodicity()) {
+    if ((phy::PrachSymbols(*plan, slot) & symbols) == 0) continue;
+    ASSERT_FALSE(same_prbs) << slot;
+    if (!config::IsFr2(view.cell())) continue;
+    for (const phy::MappedOccasion& occasion : phy::PrachOccasionsStartingIn(*plan, slot)) {
+      const phy::PrachOccasion& time = occasion.time;
+      if ((config::SymbolsFrom(time.s_id, time.end_symbol - time.first_symbol).mask() & symbols) ==
+          0)
+        continue;
+      ASSERT_EQ(phy::OwnerOfPreamble(*plan, occasion, 0, 0)->ssb_index, view.Beam()) << slot;
+    }
+  }
+}
+
+void ExpectWhateverPassesWithinItsBwps(const BuiltCell& good) {
+  std::mt19937 random(1);
+  const std::vector<FieldPath> cell_paths = FieldPaths(good.scheduler);
+  const std::vector<FieldPath> ue_paths = FieldPaths(good.ues[0]);
+  int passed = 0;
+  constexpr int kTrials = 2500;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    BuiltCell built = good;
+    for (int edits = 1 + random() % 3; edits > 0; --edits) {
+      if (random() % 3 == 0) {
+        Mutate(built.scheduler, cell_paths, random);
+      } else {
+        Mutate(built.ues[0], ue_paths, random);
+      }
+    }
+    if (!Validate(built).ok()) continue;
+    ++passed;
+    SCOPED_TRACE(trial);
+    for (const config::BwpPair bwps : config::ActiveBwps(built.ues[0], built.cell())) {
+      const config::UeView view(built.ues[0], built.cell(), bwps);
+      ExpectWithinBwps(view);
+      ExpectClearOfPreambles(view);
+    }
+  }
+  EXPECT_GT(passed, kTrials / 20);
+  EXPECT_LT(passed, kTrials / 2);
+}
+
+TEST(ValidateTest, WhateverPassesLiesWithinItsBwps) {
+  for (const BuiltCell& built : VariedCells()) ExpectWhateverPassesWithinItsBwps(built);
+}
+
+}  // namespace
+}  // namespace nrsched::test

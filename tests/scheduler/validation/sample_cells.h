@@ -1,0 +1,23 @@
+// Cells and UEs that are written out in full, so that a test knows where everything lies.
+#pragma once
+
+#include "tests/scheduler/builder/built_cell.h"
+
+namespace nrsched::test {
+
+// FDD, 106 RBs of 15 kHz, with every common channel in an initial BWP of RBs 0 to 23, LTE on RBs 50
+// to 99, and two rate-match patterns. Its UE is a half-duplex RedCap one with a second, wide BWP.
+//
+//   slot 0 of 20   SSBs 0 and 1        slot 1 of 10   PRACH on RBs 4 to 9
+//   slots 0 to 2   search space 0      slot 4 of 10   MsgA on RBs 10, 11, 13 and 14
+//   slot 5 of 20   CSI-RS              slots 3, 6, 7  SR, CSI report, SRS
+BuiltCell SharedSpectrumCell();
+
+// DDDSU at 120 kHz with SSBs 0 and 1, and a UE on beam 0. In each 40 slots, beam 0 has a PRACH
+// occasion in slot 19 and MsgA in slot 24, and beam 1 in slots 39 and 4.
+BuiltCell Fr2Cell();
+
+// FDD at 60 kHz with 12 symbols, and a UE with the default tables.
+BuiltCell ExtendedPrefixCell();
+
+}  // namespace nrsched::test
