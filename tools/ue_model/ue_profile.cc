@@ -50,9 +50,9 @@ void AddOtherBwps(const Cell& cell, const v1::UeConfig& config, UeProfile& profi
   for (const uint32_t id : ids) {
     if (id == serving.first_active_downlink_bwp_id()) continue;
     absl::StatusOr<std::unique_ptr<UeSetup>> setup = UeSetup::Create(cell, config, id);
-    if (setup.ok()) profile.bwps.push_back(*std::move(setup));
     require.That(setup.ok() || timer == 0 || id != serving.default_downlink_bwp_id(),
                  setup.status().message());
+    if (setup.ok()) profile.bwps.push_back(*std::move(setup));
   }
   if (timer == 0) return;
   for (const std::unique_ptr<const UeSetup>& bwp : profile.bwps) {
