@@ -181,7 +181,7 @@ std::optional<Msg3> FollowRar(const CommonSetup& setup, const Attempt& attempt,
                   .mcs = (bits >> 4) % 16},
                  findings);
   if (!msg3) return std::nullopt;
-  msg3->tpc_db = phy::kMsg3TpcDb[(bits >> 1) % 8];
+  msg3->tpc_db += phy::kMsg3TpcDb[(bits >> 1) % 8];
   if (TimeBetween(cell, EndOf(reception), StartOf(*msg3)) <
       cell.Duration(AccessN1(cell) + phy::kN2[cell.mu]) + kHalfMillisecond) {
     return Discard(findings, Rule::kMsg3Time,
