@@ -12,7 +12,7 @@
 namespace nrsched::config {
 namespace {
 
-constexpr std::string_view kSsbName = "SSB";
+constexpr const char* kSsbName = "SSB";
 
 int BeamInFr2(const v1::CellConfig& cell, int ssb_index) {
   return IsFr2(cell) ? ssb_index : kAnyBeam;
@@ -33,6 +33,7 @@ class OccasionGroups {
 
   std::vector<Signal> signals() const {
     std::vector<Signal> signals;
+    signals.reserve(slots_.size());
     for (const auto& [kind, slots] : slots_) {
       signals.push_back({name_, -1, WholePrbs(prbs_, kind.first), period(), slots, kind.second});
     }
@@ -56,7 +57,7 @@ PrbSet CrbsOfInitialUplink(PrbInterval prbs, const v1::CellConfig& cell) {
 }  // namespace
 
 std::string Signal::Name() const {
-  if (field == kSsbName) return absl::StrCat(field, " ", index);
+  if (std::string_view(field) == kSsbName) return absl::StrCat(field, " ", index);
   return index < 0 ? field : absl::StrCat(field, "[", index, "]");
 }
 
@@ -100,7 +101,7 @@ std::vector<Signal> SsbSignals(const v1::CellConfig& cell) {
   const PrbSet prbs(SsbPrbs(cell));
   for (const int index : SsbIndices(cell)) {
     const phy::SsbCandidate block = phy::SsbCandidateOf(burst.pattern, index);
-    signals.push_back({kSsbName.data(),
+    signals.push_back({kSsbName,
                        index,
                        WholePrbs(prbs, block.symbols.mask()),
                        burst.period_ms << Numerology(cell),
