@@ -30,6 +30,7 @@ v1::CellProfile ReferenceProfile(int ues) {
   profile.set_csi_report_period_slots(160);
   profile.set_csi_rs_period_slots(160);
   profile.set_no_srs(true);
+  profile.mutable_system_information()->set_sib1_repetition_ms(160);
   v1::SchedulingOptions::Link& downlink = *profile.mutable_scheduling_options()->mutable_downlink();
   downlink.set_backlogged_ues_per_slot(9);
   downlink.set_max_grants_per_slot(16);

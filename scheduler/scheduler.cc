@@ -1,12 +1,10 @@
 #include "scheduler/scheduler.h"
 
 #include <utility>
-#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "scheduler/admission/admission.h"
 #include "scheduler/cell/slot_path.h"
-#include "scheduler/config/compile_cell.h"
 #include "scheduler/validation/validate.h"
 
 namespace nrsched {
@@ -20,31 +18,21 @@ size_t QueueBytes(const v1::SchedulerConfig& config) {
   return config.indication_queue_bytes() != 0 ? config.indication_queue_bytes() : size_t{4} << 20;
 }
 
-std::vector<mac::CellTables> CompileCells(const v1::SchedulerConfig& config) {
-  std::vector<mac::CellTables> cells;
-  for (const v1::CellConfig& cell : config.cells()) cells.push_back(mac::CompileCell(cell));
-  return cells;
-}
-
 }  // namespace
 
 class Scheduler::Impl {
  public:
   Impl(const v1::SchedulerConfig& config, std::unique_ptr<Policy> policy)
-      : config_(config),
-        policy_(std::move(policy)),
-        cells_(CompileCells(config)),
-        slot_path_(cells_, MaxUes(config), QueueBytes(config), *policy_),
-        admission_(config_, cells_, MaxUes(config), slot_path_) {}
+      : policy_(std::move(policy)),
+        slot_path_(MaxUes(config), QueueBytes(config), *policy_),
+        admission_(MaxUes(config), slot_path_) {}
 
   mac::SlotPath& slot_path() { return slot_path_; }
   mac::Inbox& inbox() { return slot_path_.inbox(); }
   mac::Admission& admission() { return admission_; }
 
  private:
-  const v1::SchedulerConfig config_;
   const std::unique_ptr<Policy> policy_;
-  const std::vector<mac::CellTables> cells_;
   mac::SlotPath slot_path_;
   mac::Admission admission_;
 };
@@ -55,14 +43,38 @@ absl::StatusOr<std::unique_ptr<Scheduler>> Scheduler::Create(const v1::Scheduler
     return absl::InvalidArgumentError("policy is null; allowed: one of MakePolicy, or your own");
   }
   if (absl::Status status = config::ValidateScheduler(config); !status.ok()) return status;
-  return std::unique_ptr<Scheduler>(
-      new Scheduler(std::make_unique<Impl>(config, std::move(policy))));
+  auto impl = std::make_unique<Impl>(config, std::move(policy));
+  for (int i = 0; i < config.cells_size(); ++i) {
+    if (const absl::Status status = impl->admission().AddCell(config.cells(i)); !status.ok()) {
+      return absl::Status(status.code(), absl::StrCat("cells[", i, "].", status.message()));
+    }
+  }
+  impl->slot_path().ApplyQueue();
+  return std::unique_ptr<Scheduler>(new Scheduler(std::move(impl)));
 }
 
 Scheduler::Scheduler(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
 Scheduler::~Scheduler() = default;
 
+absl::Status Scheduler::AddCell(const v1::CellConfig& config) {
+  if (absl::Status status = config::ValidateCell(config); !status.ok()) return status;
+  return impl_->admission().AddCell(config);
+}
+absl::Status Scheduler::DeactivateCell(CellId cell_id) {
+  return impl_->admission().SetActive(cell_id, false);
+}
+absl::Status Scheduler::ActivateCell(CellId cell_id) {
+  return impl_->admission().SetActive(cell_id, true);
+}
+absl::Status Scheduler::RemoveCell(CellId cell_id) {
+  return impl_->admission().RemoveCell(cell_id);
+}
+
 absl::Status Scheduler::AddUe(const v1::UeConfig& config) { return impl_->admission().Add(config); }
+absl::Status Scheduler::ReconfigureUe(const v1::UeConfig& config) {
+  return impl_->admission().Reconfigure(config);
+}
+absl::Status Scheduler::ConfirmUeConfig(Rnti rnti) { return impl_->admission().Confirm(rnti); }
 absl::Status Scheduler::RemoveUe(Rnti rnti) { return impl_->admission().Remove(rnti); }
 
 absl::Status Scheduler::SetSlices(CellId cell_id, const v1::SliceConfig& config) {
@@ -81,6 +93,23 @@ Verdict Scheduler::Push(const DroppedSlotIndication& indication) {
   return impl_->inbox().Push(indication);
 }
 
+Verdict Scheduler::Push(const PhrIndication& indication) { return impl_->inbox().Push(indication); }
+Verdict Scheduler::Push(const MacCeIndication& indication) {
+  return impl_->inbox().Push(indication);
+}
+Verdict Scheduler::Push(const RachIndication& indication) {
+  return impl_->inbox().Push(indication);
+}
+Verdict Scheduler::Push(const CrntiIndication& indication) {
+  return impl_->inbox().Push(indication);
+}
+Verdict Scheduler::Push(const PagingIndication& indication) {
+  return impl_->inbox().Push(indication);
+}
+Verdict Scheduler::Push(const SystemInformationIndication& indication) {
+  return impl_->inbox().Push(indication);
+}
+
 const SlotDecision& Scheduler::Schedule(CellId cell_id, Slot slot) {
   return impl_->slot_path().Schedule(cell_id, slot);
 }
@@ -89,6 +118,10 @@ InputFaults Scheduler::input_faults() const { return impl_->inbox().faults(); }
 
 absl::StatusOr<TrafficCounters> Scheduler::CellCounters(CellId cell_id) const {
   return impl_->admission().CountersOfSlices(cell_id, 0, mac::kNumSlices);
+}
+
+absl::StatusOr<CommonChannelCounters> Scheduler::CommonCounters(CellId cell_id) const {
+  return impl_->admission().CommonCounters(cell_id);
 }
 
 absl::StatusOr<TrafficCounters> Scheduler::SliceCounters(CellId cell_id, int slice_id) const {

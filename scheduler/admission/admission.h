@@ -1,71 +1,81 @@
-// The side of a scheduler that may lock and allocate: it checks and compiles UEs, owns their
-// tables, and hands the slot path finished changes.
+// The side of a scheduler that may lock and allocate: it checks and compiles cells and UEs, owns
+// their tables, and hands the slot path finished changes. A call that fails changes nothing.
 #pragma once
 
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <set>
-#include <span>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/status.h"
 #include "nrsched/v1/ue_config.pb.h"
-#include "scheduler/admission/periodic_ledger.h"
-#include "scheduler/admission/table_census.h"
+#include "scheduler/admission/cell_books.h"
 #include "scheduler/cell/slot_path.h"
-#include "scheduler/config/ue_compiler.h"
 
 namespace nrsched::mac {
 
 class Admission {
  public:
-  // `cells` are in the order of config.cells(). All arguments must outlive it.
-  Admission(const v1::SchedulerConfig& config, std::span<const CellTables> cells, int max_ues,
-            SlotPath& slot_path);
+  // The slot path must outlive it.
+  Admission(int max_ues, SlotPath& slot_path);
 
-  absl::Status Add(const v1::UeConfig& ue);
-  absl::Status Remove(Rnti rnti);
+  // admission_cells.cc. A cell must have passed validation.
+  absl::Status AddCell(const v1::CellConfig& config);
+  absl::Status SetActive(CellId cell_id, bool active);
+  absl::Status RemoveCell(CellId cell_id);
   absl::Status SetSlices(CellId cell_id, const v1::SliceConfig& config);
-
   // Of the slices from `first` up to `end`.
   absl::StatusOr<TrafficCounters> CountersOfSlices(CellId cell_id, int first, int end) const;
+  absl::StatusOr<CommonChannelCounters> CommonCounters(CellId cell_id) const;
+
+  // admission_ues.cc.
+  absl::Status Add(const v1::UeConfig& ue);
+  absl::Status Reconfigure(const v1::UeConfig& ue);
+  absl::Status Confirm(Rnti rnti);
+  absl::Status Remove(Rnti rnti);
   absl::StatusOr<TrafficCounters> CountersOfUe(Rnti rnti) const;
 
  private:
-  struct CellBooks {
-    PeriodicLedger ledger;
-    TableCensus census;
-    uint64_t changes = 0;
-    size_t ues = 0;
-  };
-
   struct Member {
-    std::shared_ptr<const UeTables> tables;
+    CellBooks* books = nullptr;
     UeIndex index = kNoUe;
-    size_t cell = 0;
     uint64_t change = 0;  // How many changes came before its addition.
+    // The configuration that it works by, and one that waits. One of the two can be null.
+    std::shared_ptr<const UeSetup> applied;
+    std::shared_ptr<const UeSetup> waiting;
+    uint64_t confirmation = 0;  // Until it is known to have taken effect.
+
+    std::vector<std::shared_ptr<const UeSetup>> Setups() const;
   };
 
-  absl::Status CheckRoom(const v1::UeConfig& ue, size_t cell) const;
-  absl::Status CheckCell(CellId cell_id) const;
-  absl::Status Send(Change change);
-  // Updates the census and queues the change, or does neither.
-  absl::Status SendUe(const Member& member, bool added);
+  // The rest needs the lock.
+  absl::StatusOr<CellBooks*> FindCell(CellId cell_id) const;
+  // Queues the change with the cell's summary.
+  absl::Status Send(CellBooks& books, Change change);
 
-  const v1::SchedulerConfig& config_;
-  const std::span<const CellTables> cells_;
+  absl::StatusOr<std::shared_ptr<const UeSetup>> Compile(const v1::UeConfig& ue,
+                                                         const Member* member);
+  absl::Status CheckRoom(const CellBooks& books) const;
+  void Enter(CellBooks& books, const UeSetup& setup);
+  void Strike(CellBooks& books, const UeSetup& setup);
+  // For a member that has been struck, and whose removal has been queued.
+  void Dismiss(Rnti rnti);
+  // Lets go of the configurations that confirmations have replaced.
+  void Reap();
+
   const int max_ues_;
   SlotPath& slot_path_;
 
   mutable std::mutex mutex_;
-  UeCompiler compiler_;
-  std::vector<CellBooks> books_;
+  std::map<CellId, std::unique_ptr<CellBooks>> cells_;
   absl::flat_hash_map<Rnti, Member> members_;
-  // C-RNTIs and MCS-C-RNTIs.
-  std::set<uint32_t> rntis_;
+  std::set<Rnti> confirming_;
+  // For each C-RNTI and MCS-C-RNTI of a configuration, the UE's C-RNTI.
+  std::multimap<Rnti, Rnti> rntis_;
   std::set<UeIndex> free_indices_;
   // Those that the slot path may not have applied yet, after `changes_dropped_` that it has.
   std::deque<Change> changes_;

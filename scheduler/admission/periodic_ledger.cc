@@ -103,7 +103,19 @@ absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink
       const UeTables* last = nullptr;
       for (const Use& other : slots_[slot]) {
         ues += std::exchange(last, other.ue) != other.ue ? 1 : 0;
-        if (!Collide(use, other)) continue;
+        if (analogue_beams_ && ue.beam != other.ue->beam &&
+            (SymbolsOf(use) & SymbolsOf(other)) != 0) {
+          status = absl::InvalidArgumentError(
+              absl::StrFormat("%s, so that in slot %d its %s resource on the beam of SSB %d shares "
+                              "a symbol with the "
+                              "%s resource of RNTI %d on that of SSB %d; allowed: other slots or "
+                              "symbols, as a cell "
+                              "in FR2 has one beam at a time",
+                              Describe(use, uplink_path), slot, NameOf(use), ue.beam, NameOf(other),
+                              static_cast<int>(other.ue->rnti), other.ue->beam));
+          return;
+        }
+        if (other.ue->rnti == ue.rnti || !Collide(use, other)) continue;
         status = absl::InvalidArgumentError(absl::StrFormat(
             "%s, so that in slot %d its %s resource collides with the %s resource of RNTI %d; "
             "allowed: other slots, symbols, resource blocks or codes (TS 38.211 6.3.2, 6.4.1.4)",

@@ -12,9 +12,11 @@ namespace nrsched::mac {
 
 class PeriodicLedger {
  public:
-  PeriodicLedger() : slots_(kLongestPeriod) {}
+  explicit PeriodicLedger(bool analogue_beams)
+      : analogue_beams_(analogue_beams), slots_(kLongestPeriod) {}
 
-  // `uplink_path` is that of the UE's dedicated uplink BWP, for the message.
+  // `uplink_path` is that of the UE's dedicated uplink BWP, for the message. The resources of
+  // its other BWPs and configurations may coincide with these.
   absl::Status Check(const UeTables& ue, const std::string& uplink_path) const;
 
   // The tables must stay in place until Remove.
@@ -32,6 +34,7 @@ class PeriodicLedger {
   };
 
  private:
+  bool analogue_beams_;
   std::vector<std::vector<Use>> slots_;
 };
 

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "scheduler/config/compile_routes.h"
+#include "scheduler/tables/common_tables.h"
+
 namespace nrsched::mac {
 namespace {
 
@@ -14,15 +17,19 @@ bool Recount(std::map<Key, int>& counts, Key key, int change) {
   return before == 0 || before + change == 0;
 }
 
-void AddRoute(const Route& route, Direction direction, CellSummary& summary) {
+// `in_passes` is false for a route that is granted outside them.
+void AddRoute(const Route& route, Direction direction, bool in_passes, CellSummary& summary) {
+  summary.lookahead = std::max(summary.lookahead, LookaheadOf(route));
   const int period = static_cast<int>(summary.phases.size());
   for (int slot = 0; slot < static_cast<int>(route.reaches.size()); ++slot) {
     const Reach& reach = route.reaches[slot];
     if (reach.lead == Reach::kNever) continue;
     summary.phases[slot % period].fillable[direction] = true;
-    summary.has_later_pdschs |= direction == Direction::kDownlink && reach.lead > 0;
+    if (direction == Direction::kDownlink && reach.lead > 0) {
+      summary.later_pdschs |= uint64_t{1} << reach.lead;
+    }
     const int dci_phase = ((slot - reach.lead) % period + period) % period;
-    summary.phases[dci_phase].leads[direction] |= uint64_t{1} << reach.lead;
+    if (in_passes) summary.phases[dci_phase].leads[direction] |= uint64_t{1} << reach.lead;
     for (const Timing& timing : reach.timings) {
       for (int i = 0; i < timing.ack_count; ++i) {
         int& shortest = summary.phases[(slot + timing.acks[i].k1) % period].shortest_ack_lead;
@@ -32,30 +39,50 @@ void AddRoute(const Route& route, Direction direction, CellSummary& summary) {
   }
 }
 
+void AddShared(const SharedTables& shared, CellSummary& summary) {
+  for (const Direction direction : kDirections) {
+    for (const LinkTables* link : {&shared.links[direction], &shared.hurried_links[direction]}) {
+      for (const Route& route : link->routes) AddRoute(route, direction, true, summary);
+    }
+  }
+}
+
+void AddAcks(const AckTables& acks, CellSummary& summary) {
+  for (const std::vector<PucchTables>& set : acks.sets) {
+    for (const PucchTables& resource : set) {
+      summary.ack_prbs |= resource.prbs;
+      summary.ack_symbols |= resource.mask;
+    }
+  }
+}
+
 }  // namespace
 
-std::shared_ptr<const CellSummary> TableCensus::Count(const UeTables& ue, int change) {
-  const bool shared_changed = Recount(shared_, ue.shared.get(), change);
-  if (!Recount(acks_, ue.acks.get(), change) && !shared_changed) return nullptr;
+void TableCensus::Count(const UeSetup& setup, int change) {
+  for (const UeTables& tables : setup.bwps) {
+    changed_ |= Recount(shared_, tables.shared.get(), change);
+    changed_ |= Recount(acks_, tables.acks.get(), change);
+  }
+  if (setup.bwp_switch.route != nullptr) {
+    changed_ |= Recount(switches_, setup.bwp_switch.route.get(), change);
+  }
+}
 
+std::shared_ptr<const CellSummary> TableCensus::Summary() const {
+  if (!changed_) return nullptr;
   auto summary = std::make_shared<CellSummary>();
-  summary->phases.resize(period_);
+  summary->phases.resize(cell_.period());
   summary->kinds_of_ue = static_cast<int>(shared_.size());
-  for (const auto& [shared, count] : shared_) {
-    summary->lookahead = std::max(summary->lookahead, shared->lookahead);
-    for (const Direction direction : kDirections) {
-      for (const Route& route : shared->links[direction].routes)
-        AddRoute(route, direction, *summary);
-    }
+  const CommonTables& common = *cell_.common;
+  summary->lookahead = common.lookahead;
+  if (common.fallback.shared != nullptr) {
+    AddShared(*common.fallback.shared, *summary);
+    AddAcks(*common.fallback.acks, *summary);
   }
-  for (const auto& [acks, count] : acks_) {
-    for (const std::vector<PucchTables>& set : acks->sets) {
-      for (const PucchTables& resource : set) {
-        summary->ack_prbs |= resource.prbs;
-        summary->ack_symbols |= resource.mask;
-      }
-    }
-  }
+  for (const auto& [shared, count] : shared_) AddShared(*shared, *summary);
+  for (const auto& [acks, count] : acks_) AddAcks(*acks, *summary);
+  for (const auto& [route, count] : switches_)
+    AddRoute(*route, Direction::kDownlink, false, *summary);
   return summary;
 }
 

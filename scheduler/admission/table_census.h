@@ -5,25 +5,30 @@
 #include <memory>
 
 #include "scheduler/tables/cell_tables.h"
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/tables/ue_setup.h"
 
 namespace nrsched::mac {
 
 class TableCensus {
  public:
-  explicit TableCensus(int period) : period_(period) {}
+  // The cell must outlive it, and a configuration must stay in place until Remove.
+  explicit TableCensus(const CellTables& cell) : cell_(cell) {}
 
-  // Each returns the new summary, or null if it is as before. The UE's tables must stay in place
-  // until Remove.
-  std::shared_ptr<const CellSummary> Add(const UeTables& ue) { return Count(ue, 1); }
-  std::shared_ptr<const CellSummary> Remove(const UeTables& ue) { return Count(ue, -1); }
+  void Add(const UeSetup& setup) { Count(setup, 1); }
+  void Remove(const UeSetup& setup) { Count(setup, -1); }
+
+  // Null if nothing has changed since the last call of Sent.
+  std::shared_ptr<const CellSummary> Summary() const;
+  void Sent() { changed_ = false; }
 
  private:
-  std::shared_ptr<const CellSummary> Count(const UeTables& ue, int change);
+  void Count(const UeSetup& setup, int change);
 
-  int period_;
+  const CellTables& cell_;
+  bool changed_ = true;
   std::map<const SharedTables*, int> shared_;
   std::map<const AckTables*, int> acks_;
+  std::map<const Route*, int> switches_;
 };
 
 }  // namespace nrsched::mac

@@ -3,16 +3,20 @@
 
 #include <array>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "scheduler/allocation/dci_budget.h"
 #include "scheduler/allocation/slice_shares.h"
+#include "scheduler/control/calendar.h"
 #include "scheduler/decision.h"
 #include "scheduler/grid/slot_ring.h"
 #include "scheduler/tables/cell_tables.h"
+#include "scheduler/tables/common_tables.h"
+#include "scheduler/ue/alarms.h"
 #include "scheduler/ue/candidate_set.h"
-#include "scheduler/ue/ue.h"
 #include "scheduler/ue/ue_queue.h"
+#include "scheduler/ue/ue_store.h"
 
 namespace nrsched::mac {
 
@@ -20,11 +24,11 @@ struct CellLink {
   // More DCIs of one direction than a slot has CCEs for in practice.
   static constexpr size_t kMaxDcis = 128;
 
-  CellLink(const CellTables& cell, Direction direction, std::span<Ue> ues)
+  CellLink(const CellTables& cell, Direction direction, const UeStore& ues)
       : tallies(ues.size()),
-        candidates(cell, direction, ues, tallies),
-        metered(static_cast<int>(ues.size())),
-        retransmissions(static_cast<int>(ues.size())),
+        candidates(cell, direction, ues.added(), tallies),
+        metered(ues.size()),
+        retransmissions(ues.size()),
         slices(cell.slices, cell.carrier_prbs[direction]),
         budget(cell.options[direction].backlogged_ues),
         pdcchs(WithCapacity<PdcchPdu>(kMaxDcis)) {}
@@ -52,17 +56,47 @@ struct CellLink {
 };
 
 struct CellState {
+  // Admission lets no more additions and removals than this wait for their decision.
+  static constexpr size_t MaxMembershipEvents(size_t max_ues) { return 3 * max_ues + 64; }
+  // Preambles that can be turned away between two slots.
+  static constexpr size_t kMaxRefusedPreambles = 1024;
+  static constexpr size_t MaxEvents(size_t max_ues) {
+    return MaxMembershipEvents(max_ues) + 4 * max_ues + kMaxAccesses + kMaxRefusedPreambles;
+  }
+
   CellState(const CellTables& cell, std::span<Ue> all_ues, std::span<const UeIndex> index_by_rnti)
       : tables(cell),
-        ues(all_ues),
+        common(*cell.common),
+        ues(all_ues, common.random_access ? kMaxAccesses : 0),
         ue_by_rnti(index_by_rnti),
         summary{.phases = std::vector<CellSummary::Phase>(cell.period())},
-        ring(cell, static_cast<int>(ues.size())),
+        ring(cell, ues.size()),
+        calendar(all_ues, ring),
         links{{cell, Direction::kDownlink, ues}, {cell, Direction::kUplink, ues}},
-        requests(static_cast<int>(ues.size())) {}
+        requests(ues.size()),
+        signalling(ues.size()),
+        alarms(ues.size()),
+        events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))) {}
+
+  // The UE of this cell that has been added with the RNTI, or null.
+  Ue* FindUe(Rnti rnti) {
+    const UeIndex index = ue_by_rnti[static_cast<size_t>(rnti)];
+    return index != kNoUe && ues[index].cell == tables.id ? &ues[index] : nullptr;
+  }
+  // Has the UE's Connection looked at in the coming slot.
+  void Wake(const Ue& ue) {
+    if (ue.active && !ue.stand_in()) alarms.Set(ue.index, now);
+  }
+  void QueueRequest(Ue& ue) {
+    if (!std::exchange(ue.in_request_queue, true)) requests.Push(ue.index);
+  }
+  void QueueSignalling(Ue& ue) {
+    if (!std::exchange(ue.in_signalling_queue, true)) signalling.Push(ue.index);
+  }
 
   const CellTables& tables;
-  const std::span<Ue> ues;  // Of all cells.
+  const CommonTables& common;
+  UeStore ues;
   const std::span<const UeIndex> ue_by_rnti;
   CellSummary summary;
 
@@ -81,9 +115,17 @@ struct CellState {
   int cces_kept = 0;
   int halves_kept = 0;
 
+  // Bit k: a common channel or a UE in fallback may need CommonTables::band k slots later.
+  uint64_t band_wanted = 0;
+
   SlotRing ring;
+  Calendar calendar;
   ByDirection<CellLink> links;
   UeQueue requests;  // Scheduling requests.
+  UeQueue signalling;
+  Alarms alarms;
+  std::vector<UeEvent> events;  // For the coming decision.
+  CommonSheet common_tallies;
 };
 
 }  // namespace nrsched::mac

@@ -32,7 +32,7 @@ struct Target {
 enum class Refusal : uint8_t { kNone, kPrbs, kPdcch, kUci };
 
 struct Grant {
-  // What is wanted.
+  // What is wanted. A route without a search space needs no DCI, and a DCI alone has no timing.
   Ue* ue = nullptr;
   const Route* route = nullptr;
   const Timing* timing = nullptr;

@@ -5,33 +5,15 @@
 #include "phy_procs/dmrs/ports.h"
 #include "phy_procs/repetition/type_a.h"
 #include "scheduler/allocation/backlog.h"
-#include "scheduler/common_channels/reference_signals.h"
+#include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/pdus.h"
+#include "scheduler/allocation/power_saving.h"
 
 namespace nrsched::mac {
 namespace {
 
 // Own choice: the order of TS 38.214 Table 5.1.2.1-2. A version that went unnoticed is sent again.
 constexpr std::array<uint8_t, 4> kRedundancyVersions = {0, 2, 3, 1};
-
-McsIndexTable PublicTable(phy::McsTable table) {
-  switch (table) {
-    case phy::McsTable::kQam64:
-      return McsIndexTable::kQam64;
-    case phy::McsTable::kQam256:
-      return McsIndexTable::kQam256;
-    case phy::McsTable::kQam64LowSe:
-      return McsIndexTable::kQam64LowSe;
-    case phy::McsTable::kQam1024:
-      return McsIndexTable::kQam1024;
-    case phy::McsTable::kTransformPrecoding:
-    case phy::McsTable::kTransformPrecodingPi2Bpsk:
-      return McsIndexTable::kTransformPrecoding;
-    case phy::McsTable::kTransformPrecodingLowSe:
-    case phy::McsTable::kTransformPrecodingLowSePi2Bpsk:
-      break;
-  }
-  return McsIndexTable::kTransformPrecodingLowSe;
-}
 
 void StartProcess(const Grant& grant, const LinkState& link, HarqProcess& process) {
   process.route = grant.route;
@@ -46,10 +28,12 @@ void StartProcess(const Grant& grant, const LinkState& link, HarqProcess& proces
   process.base_graph =
       phy::SelectBaseGraph(grant.tbs_bits, phy::LookUpMcs(grant.link.table, grant.mcs).rate_x2048);
   process.mcs_c_rnti = grant.link.mcs_c_rnti;
-  process.new_data_indicator = !process.new_data_indicator;
+  // With a TC-RNTI, format 0_0 has none (TS 38.212 7.3.1.1.1).
+  process.new_data_indicator = !process.new_data_indicator && !grant.ue->stand_in();
   process.transmissions = 0;
   process.noticed = 0;
-  process.withdrawn = false;
+  process.withdrawn = process.moved = false;
+  process.ces = 0;
   process.link_measured = link.measured;
   process.mcs_shifted = grant.mcs_offset != 0;
 }
@@ -63,28 +47,23 @@ uint32_t SoftBitsPerSymbol(const Grant& grant, const HarqProcess& process) {
 }
 
 Rnti ScramblingRnti(const Grant& grant) {
-  return grant.link.mcs_c_rnti ? grant.ue->tables->mcs_c_rnti : grant.ue->rnti;
+  return grant.link.mcs_c_rnti ? grant.ue->connection.applied->mcs_c_rnti : grant.ue->rnti;
 }
 
-void IssueDci(const Target& target, const Grant& grant, const HarqProcess& process, int rv) {
+// Its payload is still to be packed.
+PdcchPdu& IssueDci(const Target& target, const Grant& grant, const HarqProcess& process, int rv) {
   const Route& route = *grant.route;
   const Precoding& precoding = grant.link.precoding;
-  PdcchPdu& pdu = target.link().pdcchs.emplace_back(route.pdcch);
-  pdu.rnti = grant.ue->rnti;
-  pdu.scrambling_rnti = ScramblingRnti(grant);
-  pdu.aggregation_level = grant.pdcch.aggregation_level;
-  pdu.cce_index = grant.pdcch.first_cce;
-  pdu.prbs = *grant.pdcch.prbs;
-
+  PdcchPdu& pdu = AddPdcch(target, grant, grant.ue->rnti, ScramblingRnti(grant));
+  pdu.rnti_type = grant.ue->rnti_type();
   DciFields& fields = pdu.fields;
-  fields.frequency_domain_resource_assignment = grant.placement.field;
-  fields.time_domain_resource_assignment = grant.timing->row;
-  fields.modulation_and_coding_scheme = grant.mcs;
   fields.new_data_indicator = process.new_data_indicator ? 1 : 0;
   fields.redundancy_version = rv;
   fields.harq_process_number = grant.harq_id;
   if (target.downlink()) {
-    fields.downlink_assignment_index = grant.dai;
+    if (route.layout.bits(phy::DciField::kDownlinkAssignmentIndex) > 0) {
+      fields.downlink_assignment_index = grant.dai;
+    }
     fields.pucch_resource_indicator = grant.pucch_resource_indicator;
     fields.pdsch_to_harq_feedback_timing_indicator = grant.feedback_timing_indicator;
     if (!route.fallback) fields.antenna_ports = phy::PdschAntennaPortsField(precoding.layers);
@@ -95,48 +74,64 @@ void IssueDci(const Target& target, const Grant& grant, const HarqProcess& proce
         grant.ue->shared->precoding_field.Value(precoding.layers, precoding.tpmi);
     fields.antenna_ports = phy::PuschAntennaPortsField(precoding.layers, route.transform_precoding);
   }
-  pdu.payload = phy::Pack(route.layout, fields);
+  return pdu;
 }
 
-void FillSharedChannel(const Grant& grant, const HarqProcess& process, int rv,
-                       SharedChannelPdu& pdu) {
-  const Timing& timing = *grant.timing;
-  const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, grant.mcs);
+void CommandPower(const Target& target, Ue& ue, const HarqProcess& process, DciFields& fields) {
+  UeLink& link = ue.links[target.direction];
+  fields.tpc_command = link.power.TakeCommand(target.cell.now + process.feedback_lead);
+  if (target.downlink()) return;
+  const float step_db = phy::kAccumulatedTpcDb[fields.tpc_command];
+  // A step up may find the UE at its limit, so it is left for the next PUSCHs to show.
+  link.state.correction_db += std::min(0.0F, step_db);
+  if (ue.headroom_db) SetHeadroom(ue, *ue.headroom_db - step_db);
+}
+
+void FillUnicast(const Grant& grant, const HarqProcess& process, int rv, SharedChannelPdu& pdu) {
+  FillSharedChannel(grant, pdu);
   pdu.rnti = grant.ue->rnti;
   pdu.scrambling_rnti = ScramblingRnti(grant);
+  pdu.rnti_type = grant.ue->rnti_type();
   pdu.harq_id = grant.harq_id;
-  pdu.mapping_type = timing.mapping_type;
-  pdu.symbols = timing.symbols;
-  pdu.dmrs = {timing.dmrs_symbols, phy::DmrsPorts(grant.link.precoding.layers), timing.cdm_groups};
-  pdu.nrof_layers = grant.link.precoding.layers;
-
   Codeword& codeword = pdu.codewords[0];
-  codeword.mcs_table = PublicTable(grant.link.table);
-  codeword.mcs_index = grant.mcs;
-  codeword.modulation_order = mcs.qm;
   codeword.redundancy_version = rv;
-  codeword.target_code_rate_x2048 =
-      (mcs.reserved() ? phy::LookUpMcs(process.table, process.mcs) : mcs).rate_x2048;
-  codeword.new_data = grant.new_data;
   codeword.ldpc_base_graph = static_cast<uint8_t>(process.base_graph);
-  codeword.tbs_bits = grant.tbs_bits;
-  pdu.prbs = grant.placement.prbs;
+  if (process.last_was_reserved) {
+    codeword.target_code_rate_x2048 = phy::LookUpMcs(process.table, process.mcs).rate_x2048;
+  }
 }
 
-void IssuePdsch(const Target& target, const Grant& grant, const HarqProcess& process, int rv) {
-  const CellTables& cell = target.cell.tables;
+// Returns the room that is left.
+uint32_t ServeSignallingFirst(const Target& target, Ue& ue, uint32_t room, HarqProcess& process,
+                              PdschPdu& pdu) {
+  SlotState& slot = target.slot;
+  const size_t first = slot.mac_ces.size();
+  process.ces = ue.signalling.Serve(room, slot.mac_ces, slot.logical_channels);
+  pdu.mac_ces = std::span(slot.mac_ces).subspan(first);
+  if ((process.ces & MaskOf(Ce::kTimingAdvance)) != 0) {
+    ue.connection.alignment.command_slot = slot.time;
+    ue.connection.alignment.command_timer = AlignmentTimerOf(target.cell, ue);
+  }
+  if (!ue.signalling.empty()) target.cell.QueueSignalling(ue);
+  return room;
+}
+
+void IssuePdsch(const Target& target, const Grant& grant, HarqProcess& process, int rv,
+                DciFields& fields) {
+  Ue& ue = *grant.ue;
   SlotState& slot = target.slot;
   PdschPdu& pdu = slot.pdschs.emplace_back(grant.route->pdsch);
-  FillSharedChannel(grant, process, rv, pdu);
-  pdu.precoder = {grant.link.precoding.matrix,
-                  static_cast<size_t>(cell.dl_ports * pdu.nrof_layers)};
-  if (slot.csi_rs_mask != 0) {
-    pdu.rate_matched_csi_rs = RateMatchCsiRs(cell, slot, grant.timing->mask, pdu.prbs).pdus;
-  }
+  FillUnicast(grant, process, rv, pdu);
+  FillPdsch(target, grant, fields, pdu);
   if (!grant.new_data) return;
   const size_t first = slot.logical_channels.size();
-  grant.ue->dl_buffers.Serve(grant.tbs_bits / 8, kMaxLogicalChannelsPerPdsch,
-                             grant.ue->MetersOf(Direction::kDownlink), slot.logical_channels);
+  uint32_t room = grant.tbs_bits / 8;
+  if (!ue.signalling.empty()) room = ServeSignallingFirst(target, ue, room, process, pdu);
+  if (ue.stage == Stage::kConnected) {
+    const int most =
+        kMaxLogicalChannelsPerPdsch - static_cast<int>(slot.logical_channels.size() - first);
+    ue.dl_buffers.Serve(room, most, ue.MetersOf(Direction::kDownlink), slot.logical_channels);
+  }
   pdu.logical_channels = std::span(slot.logical_channels).subspan(first);
 }
 
@@ -145,7 +140,10 @@ void IssuePuschs(const Target& target, const Grant& grant, HarqProcess& process,
   if (grant.new_data) {
     ue.ul_buffers.Serve(grant.tbs_bits / 8, ue.MetersOf(Direction::kUplink));
     process.buffer_mark = ue.ul_buffers.mark();
-    ue.scheduling_request = ue.probe = false;
+    ue.scheduling_request = false;
+    // A UE in fallback is no candidate, so it goes on asking.
+    ue.probe = ue.stage == Stage::kFallback && BacklogOf(ue.ul_buffers.queues()).bytes > 0;
+    if (ue.probe) target.cell.QueueRequest(ue);
   }
   const Timing& timing = *grant.timing;
   const phy::OccasionList occasions =
@@ -156,7 +154,7 @@ void IssuePuschs(const Target& target, const Grant& grant, HarqProcess& process,
   for (int i = 0; i < occasions.size(); ++i) {
     SlotState& slot = target.cell.ring[target.slot.time + occasions[i].slot_offset];
     PuschPdu& pdu = slot.puschs.emplace_back(grant.route->pusch);
-    FillSharedChannel(grant, process, occasions[i].rv, pdu);
+    FillUnicast(grant, process, occasions[i].rv, pdu);
     if (!grant.route->fallback) {
       pdu.srs_resource_indicator = grant.link.precoding.sri;
       pdu.tpmi = grant.link.precoding.tpmi;
@@ -166,6 +164,7 @@ void IssuePuschs(const Target& target, const Grant& grant, HarqProcess& process,
 
     UplinkPlan& plan = *slot.plans.Find(ue.index);
     plan.buffer_mark = process.buffer_mark;
+    plan.pusch_prbs = process.prbs;
     if (!grant.uci.any()) continue;
     phy::UciBits bits = *UciOnOccasion(ue, timing, occasions[i].slot_offset, slot);
     if (!grant.route->fallback) plan.ack_padding = grant.uci.Padded(bits.harq_ack) - bits.harq_ack;
@@ -186,11 +185,17 @@ void Issue(const Target& target, const Grant& grant) {
   process.last_was_reserved = phy::LookUpMcs(grant.link.table, grant.mcs).reserved();
   const int rv = kRedundancyVersions[process.noticed % kRedundancyVersions.size()];
 
-  IssueDci(target, grant, process, rv);
-  if (target.downlink()) {
-    IssuePdsch(target, grant, process, rv);
-  } else {
-    IssuePuschs(target, grant, process, rv);
+  process.dci = target.cell.now;
+  process.new_data = grant.new_data;
+  process.keeps_awake = false;
+
+  if (!target.downlink()) IssuePuschs(target, grant, process, rv);
+  if (grant.route->space != nullptr) {
+    PdcchPdu& pdcch = IssueDci(target, grant, process, rv);
+    if (target.downlink()) IssuePdsch(target, grant, process, rv, pdcch.fields);
+    if (!link.power.idle()) CommandPower(target, ue, process, pdcch.fields);
+    if (!ue.plain && ue.connection.applied != nullptr) SavePower(target, grant, pdcch.fields);
+    pdcch.payload = phy::Pack(grant.route->layout, pdcch.fields);
   }
 
   const Tallies::Account account = target.link().tallies.Of(ue.index, ue.slice);
@@ -203,7 +208,7 @@ void Issue(const Target& target, const Grant& grant) {
   account.Add(Tally::kMcsSum, grant.mcs);
   account.Add(Tally::kLayersSum, grant.link.precoding.layers);
   target.link().candidates.CountGrant(ue, grant.tbs_bits);
-  RefreshBacklog(target.cell, ue, target.direction);
+  if (!ue.stand_in()) RefreshBacklog(target.cell, ue, target.direction);
 }
 
 }  // namespace nrsched::mac

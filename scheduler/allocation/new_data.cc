@@ -102,7 +102,9 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
   grant.placement = Place(offer.route->frequency, free, {wanted, needed, limit});
   const int count = grant.placement.count;
   const bool worthwhile =
-      count >= wanted || Carries(params, count, std::min(offer.payload_bytes, kLeastPayloadBytes));
+      offer.whole ? Carries(params, count, offer.payload_bytes)
+                  : count >= wanted ||
+                        Carries(params, count, std::min(offer.payload_bytes, kLeastPayloadBytes));
   if (count > 0 && (!worthwhile || !IsViable(target, grant))) grant.placement.count = 0;
   return std::min(wanted, limit);
 }

@@ -21,15 +21,15 @@ float ShortfallDb(const Offer& offer) {
   return std::max(0.0F, offer.link.deficit_db - offer.timings.front().gain_db);
 }
 
-const Route* After(const LinkTables& tables, const Route* route) {
-  return route == &tables.routes.back() ? tables.routes.data() : route + 1;
+const Route* After(const UeLink& link, const Route* route) {
+  return route == &link.routes.back() ? link.routes.data() : route + 1;
 }
 
 // Format 1_0 is shorter and needs no CSI, so it serves until the first report, and where the other
 // format's PDCCH would not get through.
 const Route* PreferredRoute(const Target& target, const Ue& ue) {
   const UeLink& link = ue.links[target.direction];
-  const std::vector<Route>& routes = link.tables->routes;
+  const std::span<const Route> routes = link.routes;
   const Route* first = routes.data();
   if (!target.downlink() || first->fallback || link.state.best.layers > 1) return first;
   const bool unreported = !link.state.measured && ue.tables->csi_occasions.configured();
@@ -38,6 +38,11 @@ const Route* PreferredRoute(const Target& target, const Ue& ue) {
     return route.fallback && (unreported || route.pdcch_reach_db() < first->pdcch_reach_db());
   });
   return fallback == routes.end() ? first : &*fallback;
+}
+
+void BoundPrbs(const UeLink& link, Offer& offer) {
+  offer.max_prbs = std::min(offer.max_prbs, link.max_prbs);
+  offer.useful_prbs = std::min(offer.max_prbs, link.state.max_prbs);
 }
 
 bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Offer& offer) {
@@ -59,18 +64,23 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
 bool MakeOffer(const Target& target, Offer& offer) {
   const Ue& ue = *offer.ue;
   const UeLink& link = ue.links[target.direction];
-  if (link.harq.idle == 0 || !MayGrant(target, ue)) return false;
-  offer.useful_prbs = std::min(offer.max_prbs, link.state.max_prbs);
+  if (link.harq.exhausted() || !MayGrant(target, ue)) return false;
+  BoundPrbs(link, offer);
   const Route* route = PreferredRoute(target, ue);
-  for (size_t tried = 0; tried < link.tables->routes.size(); ++tried) {
+  for (size_t tried = 0; tried < link.routes.size(); ++tried) {
     if (const Reach& reach = target.ReachOf(*route); reach.lead != Reach::kNever) {
       offer.later = reach.lead < target.lead;
       return reach.lead <= target.lead && OfferRoute(target, *route, reach, offer) &&
              (tried == 0 || ShortfallDb(offer) <= kTolerableShortfallDb);
     }
-    route = After(*link.tables, route);
+    route = After(link, route);
   }
   return false;
+}
+
+bool OfferOnRoute(const Target& target, const Route& route, Offer& offer) {
+  BoundPrbs(offer.ue->links[target.direction], offer);
+  return OfferRoute(target, route, target.ReachOf(route), offer);
 }
 
 void SizeOffer(Offer& offer) {
@@ -80,10 +90,10 @@ void SizeOffer(Offer& offer) {
 
 bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
   const UeLink& link = offer.ue->links[target.direction];
+  if (offer.whole) return false;
   const bool any_will_do = offer.any_route || offer.payload_bytes <= kSmallPayloadBytes ||
                            link.blocked_streak >= kPatientAttempts;
-  for (const Route* route = After(*link.tables, offer.route); route != first;
-       route = After(*link.tables, route)) {
+  for (const Route* route = After(link, offer.route); route != first; route = After(link, route)) {
     const Reach& reach = target.ReachOf(*route);
     Offer next = offer;
     if (reach.lead != target.lead || !OfferRoute(target, *route, reach, next)) continue;

@@ -29,6 +29,7 @@ struct Offer {
   uint8_t mcs = 0;
   // The UE's DCI for the target comes in a later slot, so its share is to be kept free.
   bool later = false;
+  bool whole = false;  // The payload cannot be cut.
   // The resource blocks would otherwise stay empty, so no route wastes them.
   bool any_route = false;
 
@@ -46,6 +47,9 @@ inline int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
 // Completes an offer that has its UE, payload, max_prbs and mcs_offset, on the route that suits the
 // UE best. Returns false if the UE cannot have new data in the target.
 bool MakeOffer(const Target& target, Offer& offer);
+
+// The same on a route that reaches the target, for a UE that may be granted it.
+bool OfferOnRoute(const Target& target, const Route& route, Offer& offer);
 
 // Fills in needed_prbs of a single offer.
 void SizeOffer(Offer& offer);

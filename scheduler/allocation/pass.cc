@@ -1,6 +1,7 @@
 #include "scheduler/allocation/pass.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/issue.h"
@@ -26,6 +27,12 @@ int PrbsOnOffer(const Target& target, const Offer& offer, const PrbSet& first_fr
     if (prbs * timing.tbs_res > most * offer.timings.front().tbs_res) most = prbs;
   }
   return most;
+}
+
+// Whether the beam of this slot's DCIs points elsewhere.
+bool IsOffBeam(const Target& target, const Offer& offer) {
+  const BeamPlan& beams = target.cell.ring[target.cell.now].beams;
+  return !offer.later && !beams.Admits(offer.route->space->symbols.mask(), offer.ue->beam);
 }
 
 int UrgentPrbs(const Offer& offer) {
@@ -68,6 +75,7 @@ void Pass::Run(const Target& target) {
   if (!link.retransmissions.empty()) ServeRetransmissions(target, grants_);
   const int first_new = grants_.size();
   if (!target.downlink() && !target.cell.requests.empty()) ServeRequests(target, grants_);
+  if (target.downlink() && !target.cell.signalling.empty()) ServeSignalling(target, grants_);
   if (sliced) Spend(target, grants_.From(0));
 
   const int first_ranked = grants_.size();
@@ -122,8 +130,8 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
   const int first = grants_.size();
   int equal_part = 0;
   int for_other_slices = 0;
-  // UEs with these tables have found nothing left.
-  const SharedTables* exhausted = nullptr;
+  // Plain UEs on this route and beam have found nothing left.
+  std::pair<const Route*, uint8_t> exhausted;
   int failures = 0;
   int position = 0;
   // UEs that cannot be served rise to the top, so the search goes on until somebody is.
@@ -131,7 +139,13 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
        ++position) {
     Offer* offer = offers_.At(target, position);
     if (offer == nullptr) break;
-    if (offer->ue->shared == exhausted) continue;
+    const Ue& ue = *offer->ue;
+    if (std::pair(offer->route, ue.beam) == exhausted) continue;
+    if (target.cell.tables.analogue_beams && IsOffBeam(target, *offer)) {
+      link.candidates.CountWait(*offer->ue, Tally::kWaitsForPdcch);
+      link.overdue |= link.cces == 0;
+      continue;
+    }
 
     const PrbSet free = FreePrbs(target, *offer->ue, offer->timings.front());
     int free_prbs = PrbsOnOffer(target, *offer, free) - grants_.held_prbs;
@@ -147,9 +161,11 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
     const int sliver = grants_.size() > first || claims.empty() ? kSliverPrbs : 0;
     prbs_left_ = free_prbs > std::min({sliver, equal_part / 8, offer->needed_prbs - 1});
     if (!prbs_left_) {
-      exhausted = offer->ue->shared;
       ++failures;
-      if (target.cell.summary.kinds_of_ue == 1) break;
+      if (!ue.plain) continue;
+      exhausted = {offer->route, ue.beam};
+      const bool alike = target.cell.summary.kinds_of_ue == 1 && !target.cell.tables.analogue_beams;
+      if (alike && offer->route == ue.links[target.direction].routes.data()) break;
       continue;
     }
 

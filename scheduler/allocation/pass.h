@@ -1,5 +1,5 @@
-// Fills one target slot in one direction: retransmissions, then answers to scheduling requests,
-// then new data in the policy's order, slice by slice.
+// Fills one target slot in one direction: retransmissions, then signalling or answers to
+// scheduling requests, then new data in the policy's order, slice by slice.
 #pragma once
 
 #include <span>

@@ -44,6 +44,21 @@ Placement PlaceRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) 
           static_cast<uint16_t>(length)};
 }
 
+// Own choice: a small allocation is interleaved, for the diversity, and a large one is not, as it
+// has that anyway. Either takes the other mapping if it finds more room there.
+Placement PlaceMapped(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+  const Placement plain = PlaceRun(rule, free, wish);
+  const int bundle = rule.interleaver.bundle_size();
+  if (bundle == 0) return plain;
+  const bool small = wish.wanted > bundle && 4 * wish.wanted <= rule.riv_size;
+  if (!small && plain.count >= wish.wanted) return plain;
+  Placement spread = PlaceRun(rule, rule.interleaver.ToVrbs(free), wish);
+  if (spread.count < wish.wanted && spread.count <= plain.count) return plain;
+  spread.prbs = rule.interleaver.ToPrbs(spread.prbs);
+  spread.interleaved = true;
+  return spread;
+}
+
 // Whole groups at or above `from`.
 Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, int from) {
   Placement best;
@@ -72,7 +87,7 @@ Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wis
 Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   if (wish.wanted <= 0 || wish.limit <= 0) return {};
   if (!rule.type1) return PlaceGroups(rule, free, wish, 0);
-  const Placement run = PlaceRun(rule, free, wish);
+  const Placement run = PlaceMapped(rule, free, wish);
   if (!rule.type0 || run.count >= wish.wanted) return run;
   const Placement groups = PlaceGroups(rule, free, wish, 0);
   return groups.count > run.count ? groups : run;
@@ -81,7 +96,7 @@ Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
 Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& free, int count) {
   const PrbWish wish = {count, count, count};
   if (rule.type1) {
-    if (const Placement run = PlaceRun(rule, free, wish); run.count == count) return run;
+    if (const Placement run = PlaceMapped(rule, free, wish); run.count == count) return run;
   }
   // The groups at the edges of a BWP can be smaller, so the count depends on the first group.
   for (int first = 0; rule.type0 && first < rule.groups.count(); ++first) {

@@ -13,6 +13,7 @@ struct Placement {
   PrbSet prbs;
   uint32_t field = 0;  // The frequency domain resource assignment.
   uint16_t count = 0;  // 0 if there is no place.
+  bool interleaved = false;
 };
 
 struct PrbWish {

@@ -26,6 +26,9 @@ void SetPayload(Direction direction, Offer& offer) {
   } else {
     offer.payload_bytes = bounded(BacklogOf(offer.ue->QueuesOf(direction)).payload_bytes);
   }
+  if (direction == Direction::kDownlink && !offer.ue->signalling.empty()) {
+    offer.payload_bytes = bounded(offer.payload_bytes + offer.ue->signalling.Bytes());
+  }
 }
 
 }  // namespace
@@ -101,7 +104,10 @@ void RankedOffers::PassOver(const Target& target, Ue& ue) {
   if (link.last_occasion >= target.slot.time) {
     // A grant of this very pass is counted when it is issued.
     if (link.last_dci != target.cell.now) candidates.CountWait(ue, Tally::kWaitsForHarq);
-  } else if (link.harq.idle == 0) {
+  } else if (!ue.plain && !IsReachable(target.cell, ue, target.direction)) {
+    candidates.CountWait(ue, Tally::kWaitsForDrx);
+    target.cell.Wake(ue);
+  } else if (link.harq.exhausted()) {
     candidates.CountWait(ue, Tally::kWaitsForHarq);
   } else if (!HasDciLeft(target, link)) {
     dci_limited_ = true;

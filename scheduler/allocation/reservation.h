@@ -3,6 +3,7 @@
 #pragma once
 
 #include "scheduler/allocation/grant.h"
+#include "scheduler/control/availability.h"
 
 namespace nrsched::mac {
 
@@ -11,20 +12,28 @@ inline bool HasDciLeft(const Target& target, const UeLink& link) {
          link.dcis_in_slot < target.cell.tables.MaxDcisPerSlot(target.direction);
 }
 
+// Whether a UE that is not plain takes a DCI now: for new data, or else for that process.
+bool IsReachable(const CellState& cell, const Ue& ue, Direction direction,
+                 const HarqProcess* process = nullptr);
+
 // Whether the UE can be given one more grant for the target at all: grants go in order, one to a
 // slot, and with no more DCIs than it processes.
-inline bool MayGrant(const Target& target, const Ue& ue) {
+inline bool MayGrant(const Target& target, const Ue& ue, const HarqProcess* process = nullptr) {
   const UeLink& link = ue.links[target.direction];
   return link.last_occasion < target.slot.time && HasDciLeft(target, link) &&
-         target.cell.now >= link.paused_until;
+         target.cell.now >= link.paused_until &&
+         (ue.plain || IsReachable(target.cell, ue, target.direction, process));
 }
 
 // The SINR that the aggregation level is chosen for.
 float PdcchSinrDb(const Ue& ue);
 
 // Requires MayGrant, resource blocks from FreePrbs, the UCI of UciOf, and for new data an idle HARQ
-// process.
+// process. A broadcast, or a DCI alone, takes no process and no UCI.
 Refusal Reserve(const Target& target, Grant& grant);
+
+// Whether Reserve would find a PDCCH for the grant.
+bool HasPdcch(const Target& target, const Grant& grant);
 
 // For a UE whose grants of the other direction stand in the way of this one's UCI. If that has gone
 // on for long, the other direction pauses.

@@ -1,6 +1,7 @@
 #include "scheduler/allocation/retransmission.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/room.h"
@@ -13,19 +14,38 @@ namespace {
 constexpr std::array<int, 5> kMcsSteps = {0, -1, -2, -3, 1};
 constexpr int kLeastCodedPercent = 66;
 
+// The index of the first transmission; or, if the route has changed since, the nearest to it.
+int FirstMcsIn(phy::McsTable table, const HarqProcess& process) {
+  if (table == process.table) return process.mcs;
+  const float first = phy::LookUpMcs(process.table, process.mcs).spectral_efficiency();
+  const auto distance = [&](int index) {
+    return std::abs(phy::LookUpMcs(table, index).spectral_efficiency() - first);
+  };
+  int nearest = 0;
+  for (int index = 1; index <= phy::MaxMcs(table); ++index) {
+    if (distance(index) < distance(nearest)) nearest = index;
+  }
+  return nearest;
+}
+
+int MaxPrbsOf(const Ue& ue) { return ue.setup != nullptr ? ue.setup->max_prbs : kMaxPrbs; }
+
 bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
                           Grant& grant) {
   const int layers = grant.link.precoding.layers;
-  const bool same_shape =
-      layers == process.precoding.layers && grant.timing->tbs_res == process.tbs_res;
+  const phy::McsTable table = grant.link.table;
+  const bool same_shape = layers == process.precoding.layers && !process.moved &&
+                          grant.timing->tbs_res == process.tbs_res;
+  const int first = FirstMcsIn(table, process);
+  const uint32_t peak = grant.ue->links[target.direction].tables->peak_bits_per_symbol;
+  if (process.tbs_bits > kSymbolsPerSlot * peak) return false;
   for (const int step : kMcsSteps) {
-    const int index = process.mcs + step;
-    if (index < 0 || index > phy::MaxMcs(process.table)) continue;
-    const phy::TbsParams params = {phy::LookUpMcs(process.table, index), layers,
-                                   grant.timing->tbs_res};
+    const int index = first + step;
+    if (index < 0 || index > phy::MaxMcs(table)) continue;
+    const phy::TbsParams params = {phy::LookUpMcs(table, index), layers, grant.timing->tbs_res};
     const int prbs = same_shape && step == 0
                          ? process.prbs
-                         : phy::PrbsForPayload(params, process.tbs_bits / 8, kMaxPrbs);
+                         : phy::PrbsForPayload(params, process.tbs_bits / 8, MaxPrbsOf(*grant.ue));
     if (phy::TransportBlockSize(params, prbs) != process.tbs_bits ||
         phy::SelectBaseGraph(process.tbs_bits, params.mcs.rate_x2048) != process.base_graph) {
       continue;
@@ -49,11 +69,15 @@ bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, cons
   if (process.tbs_bits > tables.peak_bits_per_symbol * grant.timing->symbols.length) return false;
   const phy::Mcs first = phy::LookUpMcs(process.table, process.mcs);
   const int layers = grant.link.precoding.layers;
-  const int layer_res = static_cast<int>(process.data_res) * process.precoding.layers;
+  const phy::McsTable table = grant.link.table;
+  const int qm = std::clamp<int>(first.qm, phy::LookUpMcs(table, 0).qm,
+                                 phy::LookUpMcs(table, phy::MaxMcs(table)).qm);
+  const int layer_res =
+      static_cast<int>(process.data_res) * process.precoding.layers * first.qm / qm;
   const int prbs = (layer_res - 1) / (grant.timing->data_res * layers) + 1;
-  grant.placement = Place(grant.route->frequency, free, {prbs, prbs});
+  grant.placement = Place(grant.route->frequency, free, {prbs, prbs, MaxPrbsOf(*grant.ue)});
   if (grant.placement.count == 0) return false;
-  grant.mcs = phy::ReservedMcs(process.table, first.qm);
+  grant.mcs = phy::ReservedMcs(table, qm);
   const int res = DataRes(target, grant, process.tbs_bits, first.rate_x2048);
   return 100 * res * layers >= kLeastCodedPercent * layer_res;
 }
@@ -72,7 +96,9 @@ bool CouldOverfillSoftBuffer(const Target& target, const Ue& ue, const HarqProce
 bool Shape(const Target& target, const HarqProcess& process, std::span<const Timing> timings,
            Grant& grant) {
   for (const auto shape : {ShapeWithExplicitMcs, ShapeWithReservedMcs}) {
-    if (shape == ShapeWithReservedMcs && (process.noticed == 0 || process.last_was_reserved)) break;
+    const bool knows_size = process.noticed > 0 && (!process.last_was_reserved || process.moved) &&
+                            !grant.ue->stand_in();
+    if (shape == ShapeWithReservedMcs && !knows_size) break;
     for (const Timing& timing : timings) {
       if (timing.repetitions > 1 && grant.link.precoding.layers > 1) continue;
       if (CouldOverfillSoftBuffer(target, *grant.ue, process, timing)) continue;
@@ -95,21 +121,22 @@ Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& gr
   const Route& route = *process.route;
   grant = {.ue = &ue,
            .route = &route,
-           .link = {.table = process.table, .mcs_c_rnti = process.mcs_c_rnti},
+           .link = {.table = process.mcs_c_rnti ? route.mcs_c_rnti_table : route.table,
+                    .mcs_c_rnti = process.mcs_c_rnti},
            .new_data = false,
            .harq_id = static_cast<uint8_t>(harq_id),
            .tbs_bits = process.tbs_bits};
 
-  const LinkChoice now =
-      ChooseLink(link.state, route, process.precoding.layers, process.mcs_c_rnti);
+  const int layers = std::min(process.precoding.layers, route.max_layers);
+  const LinkChoice now = ChooseLink(link.state, route, layers, process.mcs_c_rnti);
   const std::span<const Timing> timings =
-      TimingsFor(route, target.ReachOf(route), process.precoding.layers > 1 ? 0 : now.deficit_db);
+      TimingsFor(route, target.ReachOf(route), layers > 1 ? 0 : now.deficit_db);
   // If the rank has fallen, the block follows it where there is room. If it has risen, the block
   // keeps its own.
-  const bool risen = link.state.best.layers > process.precoding.layers;
-  grant.link.precoding = risen && process.precoding.layers > 1 ? process.precoding : now.precoding;
+  const bool risen = link.state.best.layers > layers && layers > 1;
+  grant.link.precoding = risen && !process.moved ? process.precoding : now.precoding;
   if (Shape(target, process, timings, grant)) return Refusal::kNone;
-  if (grant.link.precoding.layers == process.precoding.layers) return Refusal::kPrbs;
+  if (grant.link.precoding.layers == layers || process.moved) return Refusal::kPrbs;
   grant.link.precoding = process.precoding;
   return Shape(target, process, timings, grant) ? Refusal::kNone : Refusal::kPrbs;
 }

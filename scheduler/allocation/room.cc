@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "phy_procs/tbs/ldpc.h"
-#include "scheduler/common_channels/reference_signals.h"
+#include "scheduler/allocation/rate_matching.h"
+#include "scheduler/control/availability.h"
 
 namespace nrsched::mac {
 namespace {
@@ -14,20 +15,38 @@ bool AcksMayFollow(const CellState& cell, const SlotState& slot) {
   return slot.time - next_downlink >= cell.summary.phases[slot.phase].shortest_ack_lead;
 }
 
+PrbSet FreeDownlinkPrbs(const Target& target, const Ue& ue, const Timing& timing) {
+  const CellState& cell = target.cell;
+  const SlotState& slot = target.slot;
+  if (!slot.beams.Admits(timing.mask, ue.beam) ||
+      (!ue.plain && !MayReceive(cell.tables, cell.ring, ue, slot.time, timing.symbols.end()))) {
+    return {};
+  }
+  PrbSet taken = slot.grid.downlink.Taken(timing.mask);
+  if (const CoresetHole* hole = timing.hole; hole != nullptr) {
+    taken = taken.Without(hole->prbs) | slot.grid.downlink.Taken(timing.mask & ~hole->symbols);
+  }
+  if (slot.reserved != 0) taken |= ClosedByReservedRes(target, ue, timing);
+  if ((cell.band_wanted >> target.lead & 1) != 0 && ue.connection.applied != nullptr) {
+    if (cell.tables.analogue_beams) return {};
+    taken |= cell.common.band;
+  }
+  return timing.usable.Without(taken);
+}
+
 }  // namespace
 
 PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
+  if (target.downlink()) return FreeDownlinkPrbs(target, ue, timing);
   const CellState& cell = target.cell;
-  if (target.downlink()) {
-    PrbSet taken = target.slot.grid.downlink.Taken(timing.mask);
-    if (target.slot.csi_rs_mask != 0) {
-      taken |= ClosedByCsiRs(cell.tables, target.slot, ue.tables->known_csi_rs, timing);
-    }
-    return timing.usable.Without(taken);
-  }
   PrbSet taken;
   for (const phy::Occasion& occasion : timing.occasions) {
     const SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
+    if (!slot.beams.Admits(timing.mask, ue.beam) ||
+        (!ue.plain &&
+         !MayTransmit(cell.tables, cell.ring, ue, slot.time, ue.links.downlink.last_occasion))) {
+      return {};
+    }
     taken |= slot.grid.uplink.Taken(timing.mask) | slot.pucch.EverTaken(timing.mask);
     if ((cell.summary.ack_symbols & timing.mask) != 0 && AcksMayFollow(cell, slot)) {
       taken |= cell.summary.ack_prbs;
@@ -40,10 +59,7 @@ int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rat
   const Timing& timing = *grant.timing;
   const int all = timing.data_res * grant.placement.count;
   if (!LosesRes(target, grant)) return all;
-  if (target.downlink()) {
-    return all -
-           RateMatchCsiRs(target.cell.tables, target.slot, timing.mask, grant.placement.prbs).res;
-  }
+  if (target.downlink()) return std::max(0, all - RateMatchedRes(target, grant));
   const phy::Segmentation blocks =
       phy::Segment(tbs_bits, phy::SelectBaseGraph(tbs_bits, rate_x2048));
   const phy::UciRes uci =

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
 
@@ -13,8 +15,10 @@ using Step = UeQueue::Step;
 
 // Own choices. The answer to a scheduling request holds a BSR and a small packet.
 constexpr uint32_t kRequestPayloadBytes = 96;
-// A transport block that has found no place for this long is given up.
+// A transport block that has found no place for this long, beyond a DRX cycle, is given up.
 constexpr int kRetransmissionPatienceMs = 200;
+
+constexpr uint64_t kMaxSignalling = 1 << 16;
 
 int OldestFailed(const HarqEntity& harq) {
   int oldest = std::countr_zero(harq.failed);
@@ -25,11 +29,68 @@ int OldestFailed(const HarqEntity& harq) {
   return oldest;
 }
 
+Time PatienceFor(const CellTables& cell, const Ue& ue) {
+  const UeSetup* setup = ue.connection.applied;
+  if (setup == nullptr) return cell.SlotsIn(kRetransmissionPatienceMs);
+  return cell.SlotsIn(kRetransmissionPatienceMs) + setup->drx.on_durations.starts.period +
+         setup->bwp_switch.timer;
+}
+
+// For a grant whose DCI comes in a later slot. A common search space can name only part of the
+// band.
+void Hold(const Target& target, const UeLink& link, const Route& route, int prbs,
+          GrantList& grants) {
+  if (target.downlink() && route.space->common && target.cell.common.fallback.shared != nullptr &&
+      link.blocked_streak == 0) {
+    target.cell.band_wanted |= uint64_t{1} << target.lead;
+  } else {
+    grants.HoldFor(link, prbs);
+  }
+}
+
+// Raises the MCS of a payload that cannot be cut until it fits the band.
+void FitWhole(Offer& offer) {
+  const Timing& timing = offer.timings.front();
+  const int prbs = std::min<int>(offer.useful_prbs, timing.usable.size());
+  while (offer.mcs < phy::MaxMcs(offer.link.table) &&
+         phy::TransportBlockSize(offer.TbsParamsFor(timing), prbs) < 8 * offer.payload_bytes) {
+    ++offer.mcs;
+    ++offer.mcs_offset;
+  }
+}
+
+// Returns whether the UE has been granted something.
+bool Signal(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
+  const Signalling& signalling = ue.signalling;
+  const bool whole = signalling.srb_bytes(0) > 0 || ue.stage == Stage::kContention;
+  const uint64_t bytes = signalling.srb_bytes(0) > 0 || signalling.srb_bytes(1) == 0
+                             ? signalling.WholeBytes()
+                             : signalling.Bytes();
+  Offer offer = {.ue = &ue,
+                 .payload_bytes = static_cast<uint32_t>(std::min<uint64_t>(bytes, kMaxSignalling)),
+                 .whole = whole && bytes == signalling.WholeBytes()};
+  if (!MakeOffer(target, offer)) return false;
+  if (offer.whole) FitWhole(offer);
+  SizeOffer(offer);
+  if (offer.later) {
+    Hold(target, ue.links.downlink, *offer.route, offer.needed_prbs, grants);
+    return false;
+  }
+  const PrbSet free = FreePrbs(target, ue, offer.timings.front());
+  if (grants.AddNewData(target, offer, free, offer.needed_prbs) == Refusal::kNone) return true;
+  ++refusals;
+  return false;
+}
+
 // Returns whether the request has been answered.
 bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
   const SliceShares& slices = target.link().slices;
-  if (slices.active() && slices.Room(ue.slice) <= 0) return false;
-  Offer offer = {.ue = &ue, .payload_bytes = kRequestPayloadBytes};
+  const uint64_t signalling = std::min(UplinkSignallingBytes(ue), kMaxSignalling);
+  const bool exempt = signalling > 0 || ue.connection.applied != ue.setup;
+  if (slices.active() && slices.Room(ue.slice) <= 0 && !exempt) return false;
+  Offer offer = {.ue = &ue,
+                 .payload_bytes = std::max<uint32_t>(kRequestPayloadBytes,
+                                                     signalling + UplinkBuffers::kOverheadBytes)};
   if (!MakeOffer(target, offer)) return false;
   SizeOffer(offer);
   const Timing& timing = offer.timings.front();
@@ -48,28 +109,43 @@ bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
 }  // namespace
 
 void ServeRetransmissions(const Target& target, GrantList& grants) {
-  const CellState& cell = target.cell;
-  const Time expired = cell.now - (kRetransmissionPatienceMs << cell.tables.numerology);
+  CellState& cell = target.cell;
   int refusals = 0;
   target.link().retransmissions.Walk([&](UeIndex index) {
     if (grants.full()) return Step::kStop;
     if (refusals == GrantList::kMaxRefusals) return Step::kStopAndRotate;
     Ue& ue = cell.ues[index];
     UeLink& link = ue.links[target.direction];
-    const int id = OldestFailed(link.harq);
-    const HarqProcess& process = link.harq.processes[id];
-    const int lead = target.ReachOf(*process.route).lead;
-    if (process.failed_at < expired) {
-      link.harq.failed &= ~(1U << id);
-      link.harq.idle |= 1U << id;
-      target.link().tallies.Of(index, ue.slice).Add(Tally::kAbandonedBytes, process.tbs_bits / 8);
-    } else if (lead == target.lead && MayGrant(target, ue)) {
-      refusals += grants.AddRetransmission(target, ue, id) == Refusal::kNone ? 0 : 1;
-    } else if (lead != Reach::kNever && lead < target.lead) {
-      grants.HoldFor(link, process.prbs);
+    if (link.harq.failed != 0) {
+      const int id = OldestFailed(link.harq);
+      const HarqProcess& process = link.harq.processes[id];
+      const int lead = target.ReachOf(*process.route).lead;
+      if (cell.now - process.failed_at > PatienceFor(cell.tables, ue)) {
+        Abandon(cell, ue, target.direction, id);
+      } else if (lead == target.lead && MayGrant(target, ue, &process)) {
+        refusals += grants.AddRetransmission(target, ue, id) == Refusal::kNone ? 0 : 1;
+      } else if (lead != Reach::kNever && lead < target.lead && MayGrant(target, ue, &process)) {
+        Hold(target, link, *process.route, process.prbs, grants);
+      }
     }
     link.in_retransmission_queue = link.harq.failed != 0;
     return link.in_retransmission_queue ? Step::kKeep : Step::kDrop;
+  });
+}
+
+void ServeSignalling(const Target& target, GrantList& grants) {
+  CellState& cell = target.cell;
+  int refusals = 0;
+  cell.signalling.Walk([&](UeIndex index) {
+    Ue& ue = cell.ues[index];
+    if (!ue.signalling.empty() && ue.stage != Stage::kLost) {
+      if (grants.full()) return Step::kStop;
+      if (refusals == GrantList::kMaxRefusals) return Step::kStopAndRotate;
+      // What is left after the grant brings the UE back, behind the others.
+      if (!ue.active || !Signal(target, ue, grants, refusals)) return Step::kKeep;
+    }
+    ue.in_signalling_queue = false;
+    return Step::kDrop;
   });
 }
 

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/cell/feedback.h"
-#include "scheduler/common_channels/reference_signals.h"
+#include "scheduler/common_channels/fixed_channels.h"
+#include "scheduler/connection/life.h"
 
 namespace nrsched::mac {
 namespace {
@@ -23,47 +25,57 @@ int CcesFor(const CellLink& link, uint64_t leads) {
 
 }  // namespace
 
-Cell::Cell(const CellTables& tables, std::span<Ue> ues, std::span<const UeIndex> ue_by_rnti,
-           Pass& pass)
-    : state_(tables, ues, ue_by_rnti),
-      pass_(pass),
-      calendar_(ues),
-      membership_(state_, calendar_),
-      uplink_pdus_(static_cast<int>(ues.size())),
-      contests_(tables.period()) {}
+Cell::Cell(CellTables tables, const Shared& shared)
+    : tables_(std::move(tables)),
+      state_(tables_, shared.ues, shared.ue_by_rnti),
+      pass_(shared.pass),
+      confirmations_(shared.confirmations),
+      common_channels_(state_),
+      membership_(state_, common_channels_),
+      uplink_pdus_(state_.ues.size()),
+      contests_(tables_.period()) {}
+
+void Cell::Deactivate() {
+  common_channels_.Restart();
+  active_ = false;
+  first_ = kLongAgo;
+}
 
 bool Cell::Accepts(Slot slot) const {
-  return slot.numerology() == state_.tables.numerology &&
-         (first_ == kLongAgo || slot - state_.slot > 0);
+  return slot.numerology() == tables_.numerology && (first_ == kLongAgo || slot - state_.slot > 0);
 }
 
 void Cell::StartClock(Slot slot) {
-  if (first_ != kLongAgo) return;
-  // A whole turn of the SFN keeps the recent past above 0.
-  first_ = Time{kFramesPerHyperframe} * SlotsPerFrame(slot.numerology()) + slot.count();
+  // A whole turn of the SFN keeps the recent past above 0, and after all that an earlier run left.
+  const Time turn = Time{kFramesPerHyperframe} * SlotsPerFrame(slot.numerology());
+  first_ = (state_.now == kLongAgo ? 1 : state_.now / turn + 2) * turn + slot.count();
   state_.now = last_filled_ = first_ - 1;
   state_.slot = slot + -1;
 }
 
 void Cell::Advance() {
   ++state_.now;
-  ExpireFeedback(state_, state_.ring[state_.now - state_.tables.feedback_timeout]);
+  ExpireFeedback(state_, state_.ring[state_.now - tables_.feedback_timeout]);
   while (last_filled_ < state_.now + state_.summary.lookahead) {
     SlotState& slot = state_.ring[++last_filled_];
-    slot.Reset(state_.tables, last_filled_);
-    AddReferenceSignals(state_.tables, slot);
-    calendar_.Fill(slot);
+    slot.Reset(tables_, last_filled_);
+    AddFixedChannels(tables_, slot);
+    state_.calendar.Fill(slot);
   }
   const CellSummary::Phase& phase = state_.summary.phases[state_.ring[state_.now].phase];
   for (const Direction direction : kDirections) {
     CellLink& link = state_.links[direction];
-    link.candidates.Tick();
-    if (phase.fillable[direction])
-      link.tallies.AddCarrierPrbs(state_.tables.carrier_prbs[direction]);
+    link.candidates.Tick(phase.fillable[direction]);
+    if (phase.fillable[direction]) link.tallies.AddCarrierPrbs(tables_.carrier_prbs[direction]);
   }
 }
 
 const SlotDecision& Cell::Schedule(Slot slot) {
+  if (!active_) {
+    decision_ = {.cell_id = tables_.id, .slot = slot, .ue_events = membership_.TakeEvents()};
+    return decision_;
+  }
+  if (first_ == kLongAgo) StartClock(slot);
   Advance();
   for (int skipped = slot - state_.slot - 1; skipped > 0; --skipped) {
     ApplySkippedSlot(state_, state_.ring[state_.now]);
@@ -71,29 +83,41 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   }
   state_.slot = slot;
   state_.slot_in_frame = slot.index();
-  const std::span<const UeEvent> events = membership_.BeginSlot(last_filled_);
+  membership_.BeginSlot();
+  BeginDcis();
+  common_channels_.Schedule();
+  state_.alarms.RingUpTo(state_.now, [&](UeIndex index) {
+    const uint64_t serial = Review(state_, state_.ues[index]);
+    if (serial != 0) confirmations_[index].store(serial, std::memory_order_release);
+  });
   Allocate();
 
   const SlotState& now = state_.ring[state_.now];
-  uplink_pdus_.List(now, state_.ues);
-  decision_ = {.cell_id = state_.tables.id,
+  uplink_pdus_.List(tables_, now, state_.ues);
+  decision_ = {.cell_id = tables_.id,
                .slot = slot,
-               .ue_events = events,
+               .ue_events = membership_.TakeEvents(),
                .ssbs = now.ssbs,
                .csi_rs = now.csi_rs,
                .dl_pdcchs = state_.links.downlink.pdcchs,
                .pdschs = now.pdschs,
+               .broadcasts = now.broadcasts,
                .ul_pdcchs = state_.links.uplink.pdcchs,
                .puschs = now.puschs,
                .pucchs = uplink_pdus_.pucchs(),
                .srs = uplink_pdus_.srs()};
+  if (const std::optional<RandomAccessTables>& access = state_.common.random_access) {
+    decision_.prachs = access->prach_pdus[state_.now];
+    decision_.msg_a_puschs = access->msg_a_puschs[state_.now];
+  }
   return decision_;
 }
 
 uint64_t Cell::LeadsWithWork(Direction direction) const {
   const CellLink& link = state_.links[direction];
-  const bool work = !link.candidates.empty() || !link.retransmissions.empty() ||
-                    (direction == Direction::kUplink && !state_.requests.empty());
+  const bool work =
+      !link.candidates.empty() || !link.retransmissions.empty() ||
+      !(direction == Direction::kUplink ? state_.requests : state_.signalling).empty();
   return work ? state_.summary.phases[state_.ring[state_.now].phase].leads[direction] : 0;
 }
 
@@ -101,7 +125,7 @@ void Cell::RunPasses(Direction direction, uint64_t leads, int kept_for_other) {
   if (leads == 0) return;
   CellLink& link = state_.links[direction];
   link.budget.BeginSlot(CountLeads(leads),
-                        link.candidates.size() * state_.tables.MaxDcisPerSlot(direction));
+                        link.candidates.size() * tables_.MaxDcisPerSlot(direction));
   while (leads != 0) {
     const int lead = std::countr_zero(leads);
     leads &= leads - 1;
@@ -112,19 +136,26 @@ void Cell::RunPasses(Direction direction, uint64_t leads, int kept_for_other) {
   if (direction == Direction::kDownlink) state_.downlink_pending = false;
 }
 
-// Each pass leaves CCEs for one DCI of each later pass.
-void Cell::Allocate() {
+void Cell::BeginDcis() {
   for (const Direction direction : kDirections) {
     CellLink& link = state_.links[direction];
-    if (!link.metered.empty()) RefreshMeteredBacklogs(state_, direction);
     link.pdcchs.clear();
     link.cces = 0;
     link.starved = link.overdue = false;
   }
+  state_.downlink_pending = true;
+  state_.cces_taken = {};
+  state_.cces_kept = 0;
+}
+
+// Each pass leaves CCEs for one DCI of each later pass.
+void Cell::Allocate() {
+  for (const Direction direction : kDirections) {
+    if (!state_.links[direction].metered.empty()) RefreshMeteredBacklogs(state_, direction);
+  }
   const ByDirection<uint64_t> leads = {LeadsWithWork(Direction::kDownlink),
                                        LeadsWithWork(Direction::kUplink)};
   state_.downlink_pending = leads.downlink != 0;
-  state_.cces_taken = {};
 
   CceContest& contest = contests_[state_.ring[state_.now].phase];
   const Direction first = contest.first();

@@ -1,6 +1,8 @@
 // One cell's slot, from the fixed channels to the decision.
 #pragma once
 
+#include <atomic>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -8,7 +10,7 @@
 #include "scheduler/allocation/cell_state.h"
 #include "scheduler/allocation/pass.h"
 #include "scheduler/cell/membership.h"
-#include "scheduler/control/calendar.h"
+#include "scheduler/common_channels/common_channels.h"
 #include "scheduler/control/uplink_pdus.h"
 #include "scheduler/decision.h"
 
@@ -16,44 +18,68 @@ namespace nrsched::mac {
 
 class Cell {
  public:
-  Cell(const CellTables& tables, std::span<Ue> ues, std::span<const UeIndex> ue_by_rnti,
-       Pass& pass);
+  // What the cells of a scheduler share.
+  struct Shared {
+    std::span<Ue> ues;
+    std::span<const UeIndex> ue_by_rnti;
+    // By UE: the Change::serial of its last confirmation that has taken effect.
+    std::span<std::atomic<uint64_t>> confirmations;
+    Pass& pass;
+  };
 
+  Cell(CellTables tables, const Shared& shared);
+
+  const CellTables& tables() const { return tables_; }
+  CommonChannels& common_channels() { return common_channels_; }
   CellState& state() { return state_; }
   const CellState& state() const { return state_; }
   Membership& membership() { return membership_; }
   const Membership& membership() const { return membership_; }
 
+  bool active() const { return active_; }
+  // For a cell that has no UEs.
+  void Deactivate();
+  void Activate() { active_ = true; }
+
   // Whether Schedule takes this slot: it has the cell's numerology and comes after the last.
   bool Accepts(Slot slot) const;
-  // Sets the cell's clock to just before `slot`, if it has none yet.
-  void StartClock(Slot slot);
   const SlotDecision& Schedule(Slot slot);
+
+  // A slot that has been scheduled, less than half a turn of the SFN ago.
+  std::optional<Time> PastSlot(Slot slot) const {
+    if (first_ == kLongAgo || slot.numerology() != tables_.numerology) return std::nullopt;
+    const int age = state_.slot - slot;
+    if (age < 0 || state_.now - age < first_) return std::nullopt;
+    return state_.now - age;
+  }
 
   // A slot that has been scheduled and whose feedback is not overdue; else null.
   SlotState* RecentSlot(Slot slot) {
-    if (first_ == kLongAgo) return nullptr;
-    const int age = state_.slot - slot;
-    const bool recent =
-        age >= 0 && age < state_.tables.feedback_timeout && state_.now - age >= first_;
-    return recent ? &state_.ring[state_.now - age] : nullptr;
+    const std::optional<Time> time = PastSlot(slot);
+    return time && state_.now - *time < tables_.feedback_timeout ? &state_.ring[*time] : nullptr;
   }
 
  private:
+  // Sets the clock to just before `slot`.
+  void StartClock(Slot slot);
   void Advance();
+  void BeginDcis();
   void Allocate();
   // Bit k: the slot k later is to be filled.
   uint64_t LeadsWithWork(Direction direction) const;
   void RunPasses(Direction direction, uint64_t leads, int kept_for_other);
 
+  const CellTables tables_;
   CellState state_;
   Pass& pass_;
-  Calendar calendar_;
+  const std::span<std::atomic<uint64_t>> confirmations_;
+  CommonChannels common_channels_;
   Membership membership_;
   UplinkPdus uplink_pdus_;
   SlotDecision decision_;
 
-  Time first_ = kLongAgo;
+  bool active_ = true;
+  Time first_ = kLongAgo;  // While the clock stands.
   Time last_filled_ = kLongAgo;
   std::vector<CceContest> contests_;  // By phase.
 };

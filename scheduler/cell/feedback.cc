@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <optional>
 
+#include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/reservation.h"
+#include "scheduler/connection/time_alignment.h"
 #include "scheduler/link_adaptation/measurements.h"
 
 namespace nrsched::mac {
@@ -33,20 +36,15 @@ Outcome OutcomeOf(const UplinkPlan& plan, Outcome reported) {
   return plan.spoiled && reported != Outcome::kPassed ? Outcome::kSpoiled : reported;
 }
 
-void QueueRequest(CellState& cell, Ue& ue) {
-  if (!ue.in_request_queue) cell.requests.Push(ue.index);
-  ue.in_request_queue = true;
-}
-
 // A UE whose last PUSCH brought no BSR had filled it, or was not heard. It may have more data, and
 // would not say so until its retxBSR-Timer expires (TS 38.321 5.4.5). A BSR calls the probe off.
 void ProbeIfInDoubt(CellState& cell, Ue& ue) {
   const UeLink& link = ue.links.uplink;
-  const bool under_way = link.harq.idle != (1U << link.tables->harq_processes) - 1;
+  const bool under_way = link.harq.idle != HarqEntity::kAll || ue.stage != Stage::kConnected;
   if (under_way || ue.probes == kMaxProbes || BacklogOf(ue.ul_buffers.queues()).bytes > 0) return;
   ue.probe = true;
   ++ue.probes;
-  QueueRequest(cell, ue);
+  cell.QueueRequest(ue);
 }
 
 // Returns whether the link's state changed.
@@ -67,9 +65,11 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
   UeLink& link = ue.links[direction];
   HarqProcess& process = link.harq.processes[harq_id];
   const bool passed = outcome == Outcome::kPassed;
-  if (process.withdrawn) {
-    link.harq.idle |= 1U << harq_id;
-    return;
+  if (process.withdrawn) return Finish(cell, ue, direction, harq_id, false);
+  const bool answered = passed || outcome == Outcome::kFailed;
+  if (!ue.plain && ue.connection.applied != nullptr) {
+    NoteAnswer(cell, ue, process, answered);
+    process.keeps_awake = answered;
   }
   const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
   if (outcome == Outcome::kSpoiled) {
@@ -79,13 +79,13 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
     account.Add(Tally::kFirstResults);
     if (!passed) account.Add(Tally::kFirstFailures);
   }
-  if (passed || outcome == Outcome::kFailed) {
+  if (answered) {
     ++process.noticed;
     if (AdaptLink(options, process, passed, link)) cell.links[direction].candidates.RefreshRate(ue);
   }
-  if (passed || process.transmissions >= options.max_transmissions) {
-    link.harq.idle |= 1U << harq_id;
-    account.Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
+  const bool flushed = (link.harq.usable >> harq_id & 1) == 0 || ue.stage == Stage::kOutOfSync;
+  if (passed || flushed || process.transmissions >= options.max_transmissions) {
+    Finish(cell, ue, direction, harq_id, passed);
     if (direction == Direction::kUplink) ProbeIfInDoubt(cell, ue);
     return;
   }
@@ -107,10 +107,11 @@ void AdaptPdcch(Ue& ue, bool answered) {
 void ApplyAcks(CellState& cell, Ue& ue, SlotState& slot, UplinkPlan& plan, const UciRecord& uci) {
   plan.ack_awaited = false;
   --slot.awaited;
-  for (int i = 0; i < plan.uci.ack_bits; ++i) {
-    Outcome outcome = (uci.acks >> i & 1) != 0 ? Outcome::kPassed : Outcome::kFailed;
-    if ((uci.dtxs >> i & 1) != 0) outcome = Outcome::kUnanswered;
-    Conclude(cell, ue, Direction::kDownlink, plan.ack_processes[i], OutcomeOf(plan, outcome));
+  for (const AckBit bit : std::span(plan.acks).first(plan.pdschs)) {
+    const int position = plan.uci.lone_ack ? 0 : bit.position;
+    Outcome outcome = (uci.acks >> position & 1) != 0 ? Outcome::kPassed : Outcome::kFailed;
+    if ((uci.dtxs >> position & 1) != 0) outcome = Outcome::kUnanswered;
+    Conclude(cell, ue, Direction::kDownlink, bit.process, OutcomeOf(plan, outcome));
   }
   if (!plan.spoiled) AdaptPdcch(ue, uci.dtxs == 0);
 }
@@ -124,7 +125,31 @@ uint32_t MarkAt(const CellState& cell, const Ue& ue, Time time) {
   return ue.ul_buffers.mark();
 }
 
+void MeasurePower(const CellState& cell, Ue& ue, Direction direction, Time slot, float sinr_db) {
+  const std::optional<float>& target_db = cell.tables.target_sinr_db[direction];
+  if (!target_db || ue.stage != Stage::kConnected) return;
+  // The headroom that is left on the narrowest grant.
+  const bool at_full_power = ue.headroom_db && *ue.headroom_db < CountDb(kNarrowestPrbs) + 1;
+  ue.links[direction].power.Measure(*target_db - sinr_db, slot, at_full_power);
+}
+
+void ApplyRequest(CellState& cell, Ue& ue, Time slot) {
+  if (ue.stage != Stage::kConnected) return;
+  // A PUSCH that has followed ends the request, and with it the UE's Active Time.
+  const bool pending =
+      ue.plain || (ue.links.uplink.last_occasion <= slot && slot >= ue.connection.tables_since);
+  (pending ? ue.scheduling_request : ue.probe) = true;
+  cell.QueueRequest(ue);
+  if (!ue.ranked) cell.Wake(ue);
+}
+
 }  // namespace
+
+void ApplySrbBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes) {
+  ue.signalling.SetSrb(lcid, bytes);
+  cell.QueueSignalling(ue);
+  if (ue.stage == Stage::kContention) cell.Wake(ue);
+}
 
 uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid) {
   uint32_t bytes = 0;
@@ -139,11 +164,21 @@ uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid) {
 }
 
 Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr) {
+  if (ue.stand_in()) return Fault::kNone;
   const CandidateSet& candidates = cell.links.uplink.candidates;
   ue.ul_buffers.Report(bsr.groups, bsr.bytes, MarkAt(cell, ue, slot.time), candidates.next_us());
-  ue.probe = false;
+  // The grant that resolves a contention is still owed.
+  ue.probe = UplinkSignallingBytes(ue) > 0 || (ue.probe && cell.now < ue.connection.awake_until);
   ue.probes = 0;
+  if (ue.probe) cell.QueueRequest(ue);
   RefreshBacklog(cell, ue, Direction::kUplink);
+  return Fault::kNone;
+}
+
+Fault ApplyPhr(CellState& /*cell*/, Ue& ue, SlotState& slot, const PhrRecord& phr) {
+  const UplinkPlan* plan = slot.plans.Find(ue.index);
+  if (plan == nullptr || plan->pusch_symbols == 0) return Fault::kMalformed;
+  if (!ue.stand_in()) SetHeadroom(ue, phr.headroom_db + CountDb(plan->pusch_prbs));
   return Fault::kNone;
 }
 
@@ -158,11 +193,16 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
   // A retransmission can have another precoder than the one that the process remembers, and a DCI
   // of format 0_0 uses none.
   if (crc.detected && process.transmissions == 1 && process.link_measured == link.state.measured &&
-      process.route->fallback == link.tables->routes.front().fallback) {
+      process.route->fallback == link.tables->routes.front().fallback && !process.moved) {
     ApplyPuschSinr({crc.sinr_db, process.prbs, process.precoding, link.tables->lowest_sinr_db},
                    link.state);
     cell.links.uplink.candidates.RefreshRate(ue);
   }
+  if (crc.detected && process.transmissions == 1) {
+    MeasurePower(cell, ue, Direction::kUplink, slot.time,
+                 crc.sinr_db + CountDb(process.precoding.layers));
+  }
+  if (crc.timing_offset_ns) MeasureAlignment(cell, ue, slot.time, *crc.timing_offset_ns);
   const bool answered = crc.passed || crc.detected;
   if (!plan->spoiled) AdaptPdcch(ue, answered);
   Outcome outcome = crc.passed ? Outcome::kPassed : Outcome::kFailed;
@@ -178,7 +218,8 @@ Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci) {
     if (uci.ack_bits != plan->uci.ack_bits + plan->ack_padding) return Fault::kMalformed;
   }
   std::optional<phy::CsiReport> report;
-  if (uci.csi_bits > 0) {
+  // A report from before a change of BWP or configuration may have another layout.
+  if (uci.csi_bits > 0 && slot.time >= ue.connection.tables_since) {
     const UeTables& tables = *ue.tables;
     if (tables.csi_occasions.configured() && uci.csi_bits == tables.csi_layout.size()) {
       report = tables.csi_layout.Unpack(uci.csi);
@@ -192,10 +233,9 @@ Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci) {
     ApplyCsi(*report, ue.tables->cqi_table, link.tables->routes.front().max_layers, link.state);
     cell.links.downlink.candidates.RefreshRate(ue);
   }
-  if (uci.scheduling_request) {
-    ue.scheduling_request = true;
-    QueueRequest(cell, ue);
-  }
+  if (uci.scheduling_request) ApplyRequest(cell, ue, slot.time);
+  if (uci.sinr_db) MeasurePower(cell, ue, Direction::kDownlink, slot.time, *uci.sinr_db);
+  if (uci.timing_offset_ns) MeasureAlignment(cell, ue, slot.time, *uci.timing_offset_ns);
   return Fault::kNone;
 }
 
@@ -215,7 +255,17 @@ void ApplySkippedSlot(CellState& cell, SlotState& slot) {
     if (!pdsch.codewords[0].new_data) continue;
     Ue& ue = cell.ues[cell.ue_by_rnti[static_cast<size_t>(pdsch.rnti)]];
     ue.links.downlink.harq.processes[pdsch.harq_id].withdrawn = true;
-    for (const LogicalChannelGrant& grant : pdsch.logical_channels) ue.dl_buffers.GiveBack(grant);
+    for (const LogicalChannelGrant& grant : pdsch.logical_channels) {
+      if (grant.lcid >= Signalling::kNumSrbs) {
+        ue.dl_buffers.GiveBack(grant);
+      } else {
+        const uint32_t left = ue.signalling.srb_bytes(grant.lcid);
+        // SRB0 has one message, which a later indication may have brought back already.
+        ApplySrbBuffer(
+            cell, ue, grant.lcid,
+            grant.lcid == 0 ? grant.bytes : left + std::min(grant.bytes, UINT32_MAX - left));
+      }
+    }
     RefreshBacklog(cell, ue, Direction::kDownlink);
   }
   ApplyDroppedSlot(cell, slot);
@@ -227,8 +277,8 @@ void ExpireFeedback(CellState& cell, SlotState& slot) {
   for (UplinkPlan& plan : slot.plans.all()) {
     Ue& ue = cell.ues[plan.ue];
     const Outcome outcome = OutcomeOf(plan, Outcome::kUnknown);
-    for (int i = 0; plan.ack_awaited && i < plan.uci.ack_bits; ++i) {
-      Conclude(cell, ue, Direction::kDownlink, plan.ack_processes[i], outcome);
+    for (int i = 0; plan.ack_awaited && i < plan.pdschs; ++i) {
+      Conclude(cell, ue, Direction::kDownlink, plan.acks[i].process, outcome);
     }
     if (plan.crc_awaited != UplinkPlan::kNoCrc) {
       Conclude(cell, ue, Direction::kUplink, plan.crc_awaited, outcome);

@@ -15,11 +15,18 @@ namespace nrsched::mac {
 // With K0 above 0: what a channel has been granted in PDSCHs that the DU has not seen yet.
 uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid);
 
+void ApplySrbBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes);
+
 inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& buffer) {
   const int64_t oldest_us = cell.links.downlink.candidates.next_us() - buffer.head_of_line_delay_us;
   uint32_t bytes = buffer.bytes;
-  if (cell.summary.has_later_pdschs)
+  if (cell.summary.later_pdschs != 0) {
     bytes -= std::min(bytes, BytesGrantedAhead(cell, ue, buffer.lcid));
+  }
+  if (buffer.lcid < Signalling::kNumSrbs) {
+    ApplySrbBuffer(cell, ue, buffer.lcid, bytes);
+    return Fault::kNone;
+  }
   if (!ue.dl_buffers.Set(buffer.lcid, bytes, oldest_us)) return Fault::kMalformed;
   RefreshBacklog(cell, ue, Direction::kDownlink);
   return Fault::kNone;
@@ -27,6 +34,7 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
 
 // `slot` is the one in which the UE transmitted.
 Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr);
+Fault ApplyPhr(CellState& cell, Ue& ue, SlotState& slot, const PhrRecord& phr);
 Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc);
 Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci);
 

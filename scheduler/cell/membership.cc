@@ -2,102 +2,132 @@
 
 #include <algorithm>
 
-#include "scheduler/allocation/backlog.h"
-#include "scheduler/link_adaptation/measurements.h"
+#include "scheduler/connection/tables_in_use.h"
+#include "scheduler/connection/time_alignment.h"
 
 namespace nrsched::mac {
 
-Membership::Membership(CellState& cell, Calendar& calendar)
+Membership::Membership(CellState& cell, CommonChannels& common_channels)
     : cell_(cell),
-      calendar_(calendar),
+      common_channels_(common_channels),
       joiners_(WithCapacity<Joiner>(cell.ues.size())),
-      coming_events_(WithCapacity<UeEvent>(MaxEvents(cell.ues.size()))),
-      events_(WithCapacity<UeEvent>(MaxEvents(cell.ues.size()))) {}
+      events_(WithCapacity<UeEvent>(cell.events.capacity())) {}
 
-void Membership::Add(Ue& ue, const UeTables& tables) {
-  ue = {.tables = &tables,
-        .index = static_cast<UeIndex>(&ue - cell_.ues.data()),
-        .rnti = tables.rnti,
-        .cell = tables.cell,
-        .slice = tables.slice,
-        .dl_buffers = DownlinkBuffers(tables.flows.downlink),
-        .shared = tables.shared.get(),
-        .acks = tables.acks.get(),
-        .ul_buffers = UplinkBuffers(tables.flows.uplink)};
-  ue.links.downlink.state = UnmeasuredDownlink(cell_.tables.dl_ports);
-  ue.links.uplink.state = UnmeasuredUplink();
-  for (const Direction direction : kDirections) {
-    UeLink& link = ue.links[direction];
-    ue.metered[direction] = std::ranges::any_of(tables.flows[direction], &FlowTables::has_qos);
-    ue.meters[direction] = FlowMeters(tables.flows[direction]);
-    cell_.links[direction].tallies.StartUe(ue.index);
-    link.tables = &ue.shared->links[direction];
-    link.harq.idle = (1U << link.tables->harq_processes) - 1;
+void Membership::Add(Ue& ue, const UeSetup& setup) {
+  const CellTables& cell = cell_.tables;
+  const UeTables& first = setup.bwps[setup.first_bwp];
+  ue = {.index = static_cast<UeIndex>(&ue - cell_.ues.added().data()),
+        .rnti = setup.rnti,
+        .cell = setup.cell,
+        .beam = first.beam,
+        .setup = &setup,
+        .ul_buffers = UplinkBuffers(setup.flows.uplink)};
+  if (setup.starts_in_fallback) {
+    RandomAccess* access = common_channels_.random_access();
+    const bool under_way = access != nullptr && access->FindStandIn(ue.rnti) != nullptr;
+    ue.stage = under_way ? Stage::kAwaitingAccess : Stage::kFallback;
+  } else {
+    ue.connection.applied = &setup;
   }
+  ue.links.downlink.state = UnmeasuredDownlink(cell.dl_ports, cell.coverage_sinr_db);
+  ue.links.uplink.state = UnmeasuredUplink();
+  for (const Direction direction : kDirections) cell_.links[direction].tallies.StartUe(ue.index);
+  PointAt(ue, setup.starts_in_fallback ? cell_.common.fallback : first);
+  UseFlows(cell_, ue);
   joiners_.push_back({ue.index});
+}
+
+void Membership::KeepResources(Ue& ue) {
+  ue.connection.kept_from = std::max(cell_.now, cell_.uplink_frontier + 1);
+  cell_.calendar.Add(ue, *ue.setup, ue.connection.bank, ue.connection.kept_from);
+}
+
+void Membership::Reconfigure(Ue& ue, const UeSetup& setup) {
+  Connection& connection = ue.connection;
+  if (connection.applied == ue.setup) {
+    connection.bank ^= 1;
+    connection.next_poll = kLongAgo;
+  } else {
+    cell_.calendar.Remove(ue, connection.bank);
+  }
+  ue.setup = &setup;
+  ue.plain = false;
+  UseFlows(cell_, ue);
+  // The slot that was scheduled last is no longer the UE's to take.
+  cell_.uplink_frontier = std::max(cell_.uplink_frontier, cell_.now);
+  const bool in_calendar = std::ranges::none_of(joiners_, [&](const Joiner& joiner) {
+    return joiner.ue == ue.index && joiner.start == kLongAgo;
+  });
+  if (in_calendar) KeepResources(ue);
+  cell_.Wake(ue);
+}
+
+void Membership::Confirm(Ue& ue, uint64_t serial) {
+  ue.connection.confirmation = serial;
+  cell_.Wake(ue);
+}
+
+void Membership::Announce(const Ue& ue, UeEvent::Kind kind) {
+  cell_.events.push_back({ue.rnti, kind});
+  ++unannounced_;
 }
 
 void Membership::Remove(Ue& ue) {
   if (!ue.active) {
     std::erase_if(joiners_, [&](const Joiner& joiner) { return joiner.ue == ue.index; });
-    coming_events_.push_back({ue.rnti, UeEvent::Kind::kAdded});
+    Announce(ue, UeEvent::Kind::kAdded);
   }
-  coming_events_.push_back({ue.rnti, UeEvent::Kind::kRemoved});
-  calendar_.Remove(ue);
-  CancelTransmissions(ue);
-  for (const Direction direction : kDirections) {
-    CellLink& link = cell_.links[direction];
-    link.candidates.Remove(ue);
-    if (ue.links[direction].in_metered_queue) link.metered.Erase(ue.index);
-    if (ue.links[direction].in_retransmission_queue) link.retransmissions.Erase(ue.index);
-  }
-  if (ue.in_request_queue) cell_.requests.Erase(ue.index);
-  ue.tables = nullptr;
-}
-
-void Membership::CancelTransmissions(const Ue& ue) {
+  Announce(ue, UeEvent::Kind::kRemoved);
+  for (int bank = 0; bank < Calendar::kBanks; ++bank) cell_.calendar.Remove(ue, bank);
+  if (RandomAccess* access = common_channels_.random_access()) access->Disown(ue.rnti);
+  // The last decision refers to the PDUs of its slot. A PDSCH's place in the slot stays taken, as
+  // its logical channels do.
   const auto is_own = [&](const SharedChannelPdu& pdu) { return pdu.rnti == ue.rnti; };
-  for (SlotState& slot : cell_.ring) {
-    // The last decision refers to the PDUs of its slot. A PDSCH's place in the slot stays taken, as
-    // its logical channels do.
-    if (slot.time > cell_.now) {
-      std::erase_if(slot.pdschs, is_own);
-      slot.grants.uplink -= static_cast<int>(std::erase_if(slot.puschs, is_own));
-    }
-    const UplinkPlan* plan = slot.plans.Find(ue.index);
-    if (plan == nullptr) continue;
-    slot.awaited -= (plan->ack_awaited ? 1 : 0) + (plan->crc_awaited != UplinkPlan::kNoCrc ? 1 : 0);
-    ReleasePucchs(*ue.tables, *plan, slot.pucch);
-    slot.plans.Erase(ue.index);
+  for (Time time = cell_.now + 1; time <= LastGrantedSlot(ue); ++time) {
+    SlotState& slot = cell_.ring[time];
+    std::erase_if(slot.pdschs, is_own);
+    slot.grants.uplink -= static_cast<int>(std::erase_if(slot.puschs, is_own));
   }
+  Forget(cell_, ue);
+  ue.tables = nullptr;
 }
 
 void Membership::Start(Ue& ue) {
   ue.active = true;
   ue.start = cell_.now;
-  coming_events_.push_back({ue.rnti, UeEvent::Kind::kAdded});
+  Announce(ue, UeEvent::Kind::kAdded);
   for (const Direction direction : kDirections) {
     ue.links[direction].resting.since = cell_.links[direction].candidates.now();
-    RefreshBacklog(cell_, ue, direction);
   }
+  if (ue.stage != Stage::kAwaitingAccess) StartAlignment(cell_, ue, cell_.now);
+  ue.connection.bwp.timer_start = ue.connection.answered_dci = cell_.now;
+  StartOnTables(cell_, ue, *ue.tables);
+  cell_.Wake(ue);
 }
 
-std::span<const UeEvent> Membership::BeginSlot(Time last_filled) {
-  if (joiners_.empty() && coming_events_.empty()) return {};
+void Membership::BeginSlot() {
   for (Joiner& joiner : joiners_) {
     if (joiner.start != kLongAgo) continue;
-    joiner.start = std::max(cell_.now, cell_.uplink_frontier + 1);
-    calendar_.Add(cell_.ues[joiner.ue], joiner.start, last_filled, cell_.ring);
+    Ue& ue = cell_.ues[joiner.ue];
+    KeepResources(ue);
+    const Connection& connection = ue.connection;
+    if (connection.applied != nullptr && connection.applied != ue.setup) {
+      cell_.calendar.Add(ue, *connection.applied, connection.bank ^ 1, connection.kept_from);
+    }
+    // In fallback it has no periodic uplink to wait for.
+    joiner.start = connection.applied != nullptr ? connection.kept_from : cell_.now;
   }
-  auto waiting = joiners_.begin();
-  for (; waiting != joiners_.end() && waiting->start <= cell_.now; ++waiting) {
-    Start(cell_.ues[waiting->ue]);
-  }
-  joiners_.erase(joiners_.begin(), waiting);
+  std::erase_if(joiners_, [&](const Joiner& joiner) {
+    if (joiner.start <= cell_.now) Start(cell_.ues[joiner.ue]);
+    return joiner.start <= cell_.now;
+  });
+}
 
-  events_.swap(coming_events_);
-  coming_events_.clear();
-  announced_.fetch_add(events_.size(), std::memory_order_release);
+std::span<const UeEvent> Membership::TakeEvents() {
+  if (cell_.events.empty()) return {};
+  events_.swap(cell_.events);
+  cell_.events.clear();
+  announced_.fetch_add(std::exchange(unannounced_, 0), std::memory_order_release);
   return events_;
 }
 

@@ -1,4 +1,4 @@
-// UEs joining and leaving a cell, as the slot path sees it.
+// UEs joining, changing and leaving a cell, as the slot path sees it.
 #pragma once
 
 #include <atomic>
@@ -7,26 +7,27 @@
 #include <vector>
 
 #include "scheduler/allocation/cell_state.h"
-#include "scheduler/control/calendar.h"
+#include "scheduler/common_channels/common_channels.h"
 
 namespace nrsched::mac {
 
 class Membership {
  public:
-  // Admission lets no more additions and removals than this wait for their decision.
-  static constexpr size_t MaxEvents(size_t max_ues) { return 3 * max_ues + 64; }
+  Membership(CellState& cell, CommonChannels& common_channels);
 
-  Membership(CellState& cell, Calendar& calendar);
-
-  void Add(Ue& ue, const UeTables& tables);
+  void Add(Ue& ue, const UeSetup& setup);
+  void Reconfigure(Ue& ue, const UeSetup& setup);
+  void Confirm(Ue& ue, uint64_t serial);
   // Forgets all that the UE was granted or waits for.
   void Remove(Ue& ue);
 
-  // Starts the UEs whose slot has come, and returns the events for the decision of cell.now. They
-  // are valid until the next call.
-  std::span<const UeEvent> BeginSlot(Time last_filled);
+  // Starts the UEs whose slot has come.
+  void BeginSlot();
 
-  // How many events have been returned. Any thread.
+  // The events for the present decision. They are valid until the next call.
+  std::span<const UeEvent> TakeEvents();
+
+  // How many additions and removals have been in a decision. Any thread.
   uint64_t announced() const { return announced_.load(std::memory_order_acquire); }
 
  private:
@@ -35,14 +36,16 @@ class Membership {
     Time start = kLongAgo;  // Until its periodic resources are in the calendar.
   };
 
+  void Announce(const Ue& ue, UeEvent::Kind kind);
+  // Enters the latest configuration in the calendar.
+  void KeepResources(Ue& ue);
   void Start(Ue& ue);
-  void CancelTransmissions(const Ue& ue);
 
   CellState& cell_;
-  Calendar& calendar_;
+  CommonChannels& common_channels_;
   std::vector<Joiner> joiners_;
-  std::vector<UeEvent> coming_events_;
   std::vector<UeEvent> events_;
+  uint64_t unannounced_ = 0;
   std::atomic<uint64_t> announced_{0};
 };
 

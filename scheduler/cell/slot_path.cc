@@ -1,6 +1,7 @@
 #include "scheduler/cell/slot_path.h"
 
 #include <cstring>
+#include <utility>
 
 #include "scheduler/cell/feedback.h"
 
@@ -20,29 +21,41 @@ Record Read(const std::byte* payload) {
   return record;
 }
 
+Fault FaultOf(RandomAccess::Intake intake) {
+  switch (intake) {
+    case RandomAccess::Intake::kTaken:
+      return Fault::kNone;
+    case RandomAccess::Intake::kMalformed:
+      return Fault::kMalformed;
+    case RandomAccess::Intake::kStale:
+      return Fault::kStaleSlot;
+    case RandomAccess::Intake::kOverflow:
+      break;
+  }
+  return Fault::kQueueFull;
+}
+
 }  // namespace
 
-SlotPath::SlotPath(std::span<const CellTables> cells, int max_ues, size_t queue_bytes,
-                   Policy& policy)
-    : inbox_(queue_bytes, cells),
+SlotPath::SlotPath(int max_ues, size_t queue_bytes, Policy& policy)
+    : inbox_(queue_bytes),
       ues_(max_ues),
       ue_by_rnti_(kNumRntis, kNoUe),
-      pass_(policy, max_ues) {
-  for (const CellTables& cell : cells) {
-    cells_[static_cast<size_t>(cell.id)] = std::make_unique<Cell>(cell, ues_, ue_by_rnti_, pass_);
-  }
+      confirmations_(max_ues),
+      pass_(policy, max_ues) {}
+
+std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
+  return std::make_shared<Cell>(std::move(tables),
+                                Cell::Shared{ues_, ue_by_rnti_, confirmations_, pass_});
 }
 
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
-  Cell* cell = cells_[static_cast<size_t>(cell_id)].get();
-  if (cell == nullptr || !cell->Accepts(slot)) {
-    inbox_.Count(Fault::kRefusedSlot);
-    refused_ = {.cell_id = cell_id, .slot = slot};
-    return refused_;
-  }
-  cell->StartClock(slot);
   ApplyQueue();
-  return cell->Schedule(slot);
+  Cell* cell = cells_[static_cast<size_t>(cell_id)];
+  if (cell != nullptr && cell->Accepts(slot)) return cell->Schedule(slot);
+  inbox_.Count(Fault::kRefusedSlot);
+  refused_ = {.cell_id = cell_id, .slot = slot};
+  return refused_;
 }
 
 bool SlotPath::Push(const Change& change) {
@@ -68,14 +81,51 @@ void SlotPath::ApplyQueue() {
 
 template <class Apply>
 Fault SlotPath::From(const Origin& origin, Apply apply) {
-  const UeIndex index = ue_by_rnti_[static_cast<size_t>(origin.rnti)];
-  if (index == kNoUe || ues_[index].cell != origin.cell_id) return Fault::kUnknownUe;
-  Cell& cell = *cells_[static_cast<size_t>(origin.cell_id)];
-  SlotState* slot = cell.RecentSlot(origin.slot);
-  Ue& ue = ues_[index];
+  Cell* cell = cells_[static_cast<size_t>(origin.cell_id)];
+  if (cell == nullptr) return Fault::kUnknownUe;
+  Ue* ue = cell->state().FindUe(origin.rnti);
+  if (ue == nullptr || ue->stage == Stage::kAwaitingAccess) {
+    RandomAccess* access = cell->common_channels().random_access();
+    ue = access != nullptr ? access->FindStandIn(origin.rnti) : nullptr;
+  }
+  if (ue == nullptr) return Fault::kUnknownUe;
+  SlotState* slot = cell->RecentSlot(origin.slot);
   // Before the UE's start it was an earlier holder of the RNTI that transmitted.
-  if (slot == nullptr || !ue.active || slot->time < ue.start) return Fault::kStaleSlot;
-  return apply(cell.state(), ue, *slot);
+  if (slot == nullptr || !ue->active || slot->time < ue->start) return Fault::kStaleSlot;
+  return apply(cell->state(), *ue, *slot);
+}
+
+Fault SlotPath::ApplyCellRecord(Cell& cell, RecordKind kind, const std::byte* payload) {
+  CommonChannels& common = cell.common_channels();
+  if (kind == RecordKind::kPaging) {
+    if (common.paging() == nullptr || !cell.active()) return Fault::kMalformed;
+    common.paging()->Add(Read<PagingIndication>(payload));
+    return Fault::kNone;
+  }
+  if (kind == RecordKind::kSystemInformation) {
+    const auto record = Read<SystemInformationRecord>(payload);
+    SystemInformation* information = common.system_information();
+    const bool taken = information != nullptr && information->Update(record.sizes, record.warning);
+    return taken ? Fault::kNone : Fault::kMalformed;
+  }
+  if (kind == RecordKind::kDroppedSlot) {
+    SlotState* slot = cell.RecentSlot(Read<DroppedSlotIndication>(payload).slot);
+    if (slot == nullptr) return Fault::kStaleSlot;
+    ApplyDroppedSlot(cell.state(), *slot);
+    return Fault::kNone;
+  }
+  RandomAccess* access = common.random_access();
+  if (access == nullptr) return Fault::kMalformed;
+  if (kind == RecordKind::kRach) {
+    const auto rach = Read<RachIndication>(payload);
+    const std::optional<Time> slot = cell.PastSlot(rach.slot);
+    return slot ? FaultOf(access->Add(rach, *slot)) : Fault::kStaleSlot;
+  }
+  const auto crnti = Read<CrntiIndication>(payload);
+  Ue* ue = cell.state().FindUe(crnti.rnti);
+  if (ue == nullptr || !ue->active) return Fault::kUnknownUe;
+  if (cell.RecentSlot(crnti.slot) == nullptr) return Fault::kStaleSlot;
+  return access->Identify(crnti.tc_rnti, *ue) ? Fault::kNone : Fault::kMalformed;
 }
 
 Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
@@ -89,41 +139,75 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
   if (kind == RecordKind::kUci) return apply(ApplyUci);
   if (kind == RecordKind::kCrc) return apply(ApplyCrc);
   if (kind == RecordKind::kBsr) return apply(ApplyBsr);
+  if (kind == RecordKind::kPhr) return apply(ApplyPhr);
   if (kind == RecordKind::kSrs) {
     const auto srs = Read<SrsRecord>(payload);
-    return From(srs.origin, [&](CellState& cell, Ue& ue, SlotState& /*slot*/) {
-      return soundings_.Add(cell, ue, srs, payload + sizeof srs);
+    return From(srs.origin, [&](CellState& cell, Ue& ue, SlotState& slot) {
+      return soundings_.Add(cell, ue, slot.time, srs, payload + sizeof srs);
     });
   }
-  if (kind == RecordKind::kDroppedSlot) {
-    const auto origin = Read<Origin>(payload);
-    Cell& cell = *cells_[static_cast<size_t>(origin.cell_id)];
-    SlotState* slot = cell.RecentSlot(origin.slot);
-    if (slot == nullptr) return Fault::kStaleSlot;
-    ApplyDroppedSlot(cell.state(), *slot);
+  if (kind == RecordKind::kMacCe) {
+    const auto record = Read<MacCeRecord>(payload);
+    const UeIndex index = ue_by_rnti_[static_cast<size_t>(record.rnti)];
+    if (index == kNoUe) return Fault::kUnknownUe;
+    Ue& ue = ues_[index];
+    // That of its own random access is sent in any case.
+    const bool in_access = ue.stage == Stage::kAwaitingAccess || ue.stage == Stage::kContention;
+    if (in_access && record.ce == Ce::kContentionResolution) return Fault::kNone;
+    ue.signalling.Add(record.ce);
+    cells_[static_cast<size_t>(ue.cell)]->state().QueueSignalling(ue);
     return Fault::kNone;
   }
-  ApplyChange(*Read<ChangeRecord>(payload).change);
-  return Fault::kNone;
+  if (kind == RecordKind::kChange) {
+    ApplyChange(*Read<ChangeRecord>(payload).change);
+    return Fault::kNone;
+  }
+  Cell* cell = cells_[static_cast<size_t>(Read<CellId>(payload))];
+  return cell != nullptr ? ApplyCellRecord(*cell, kind, payload) : Fault::kMalformed;
+}
+
+void SlotPath::RemoveUe(Cell& cell, Ue& ue) {
+  soundings_.Flush();
+  cell.membership().Remove(ue);
+  ue_by_rnti_[static_cast<size_t>(ue.rnti)] = kNoUe;
 }
 
 void SlotPath::ApplyChange(const Change& change) {
-  Cell& cell = *cells_[static_cast<size_t>(change.cell)];
+  Cell& cell = *change.cell;
   switch (change.kind) {
     case Change::Kind::kAddUe:
-      cell.membership().Add(ues_[change.index], *change.tables);
-      ue_by_rnti_[static_cast<size_t>(change.tables->rnti)] = change.index;
+      cell.membership().Add(ues_[change.index], *change.setup);
+      ue_by_rnti_[static_cast<size_t>(change.setup->rnti)] = change.index;
+      break;
+    case Change::Kind::kReconfigureUe:
+      cell.membership().Reconfigure(ues_[change.index], *change.setup);
+      break;
+    case Change::Kind::kConfirmUe:
+      cell.membership().Confirm(ues_[change.index], change.serial);
       break;
     case Change::Kind::kRemoveUe:
-      soundings_.Flush();
-      cell.membership().Remove(ues_[change.index]);
-      ue_by_rnti_[static_cast<size_t>(change.tables->rnti)] = kNoUe;
+      RemoveUe(cell, ues_[change.index]);
       break;
     case Change::Kind::kSetSlices:
       for (const Direction direction : kDirections) {
         cell.state().links[direction].slices =
-            SliceShares(change.slices, cell.state().tables.carrier_prbs[direction]);
+            SliceShares(change.slices, cell.tables().carrier_prbs[direction]);
       }
+      break;
+    case Change::Kind::kAddCell:
+      cells_[static_cast<size_t>(cell.tables().id)] = &cell;
+      break;
+    case Change::Kind::kDeactivateCell:
+      for (Ue& ue : ues_) {
+        if (ue.tables != nullptr && ue.cell == cell.tables().id) RemoveUe(cell, ue);
+      }
+      cell.Deactivate();
+      break;
+    case Change::Kind::kActivateCell:
+      cell.Activate();
+      break;
+    case Change::Kind::kRemoveCell:
+      cells_[static_cast<size_t>(cell.tables().id)] = nullptr;
       break;
   }
   // It has as many phases as before, so nothing is allocated.

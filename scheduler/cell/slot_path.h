@@ -18,32 +18,35 @@ namespace nrsched::mac {
 
 class SlotPath {
  public:
-  // The cells and the policy must outlive it.
-  SlotPath(std::span<const CellTables> cells, int max_ues, size_t queue_bytes, Policy& policy);
+  // The policy must outlive it.
+  SlotPath(int max_ues, size_t queue_bytes, Policy& policy);
 
   const SlotDecision& Schedule(CellId cell_id, Slot slot);
+  // Schedule begins with this.
+  void ApplyQueue();
 
   // The rest is for any thread.
   Inbox& inbox() { return inbox_; }
   const Inbox& inbox() const { return inbox_; }
 
+  // It is scheduled once a Change has added it, and must stay in place until one has removed it.
+  std::shared_ptr<Cell> MakeCell(CellTables tables);
+
   // Queues a change behind the indications so far; false if the queue is full. The change must stay
   // in place until changes_applied() counts it.
   [[nodiscard]] bool Push(const Change& change);
   uint64_t changes_applied() const { return changes_applied_.load(std::memory_order_acquire); }
-  uint64_t changes_announced(CellId cell_id) const {
-    return cells_[static_cast<size_t>(cell_id)]->membership().announced();
-  }
-
-  // Of a cell that exists.
-  const Tallies& tallies(CellId cell_id, Direction direction) const {
-    return cells_[static_cast<size_t>(cell_id)]->state().links[direction].tallies;
+  // The Change::serial of the UE's last confirmation that has taken effect.
+  uint64_t confirmed(UeIndex ue) const {
+    return confirmations_[ue].load(std::memory_order_acquire);
   }
 
  private:
-  void ApplyQueue();
   void ApplyChange(const Change& change);
   Fault ApplyRecord(RecordKind kind, const std::byte* payload);
+  // Those that name a cell, and no UE that must have been added.
+  Fault ApplyCellRecord(Cell& cell, RecordKind kind, const std::byte* payload);
+  void RemoveUe(Cell& cell, Ue& ue);
   // Calls apply(CellState&, Ue&, SlotState&) if the origin is known and recent.
   template <class Apply>
   Fault From(const Origin& origin, Apply apply);
@@ -51,9 +54,10 @@ class SlotPath {
   Inbox inbox_;
   std::vector<Ue> ues_;
   std::vector<UeIndex> ue_by_rnti_;
+  std::vector<std::atomic<uint64_t>> confirmations_;
   Pass pass_;
   Soundings soundings_;
-  std::array<std::unique_ptr<Cell>, 256> cells_;  // By ID.
+  std::array<Cell*, 256> cells_{};  // By ID.
   SlotDecision refused_;
   std::atomic<uint64_t> changes_applied_{0};
 };

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cstring>
 
+#include "scheduler/connection/time_alignment.h"
 #include "scheduler/link_adaptation/measurements.h"
 
 namespace nrsched::mac {
 
-Fault Soundings::Add(CellState& cell, Ue& ue, const SrsRecord& srs, const std::byte* grams) {
+Fault Soundings::Add(CellState& cell, Ue& ue, Time slot, const SrsRecord& srs,
+                     const std::byte* grams) {
+  // One from before a change of BWP or configuration may be of another resource.
+  if (slot < ue.connection.tables_since) return Fault::kNone;
   const std::vector<SrsTables>& resources = ue.tables->srs;
   const auto resource = std::find_if(resources.begin(), resources.end(), [&](const SrsTables& r) {
     return r.pdu.srs_resource_id == srs.resource_id;
@@ -15,6 +19,7 @@ Fault Soundings::Add(CellState& cell, Ue& ue, const SrsRecord& srs, const std::b
   if (resource == resources.end() || resource->pdu.nrof_ports != srs.ports)
     return Fault::kMalformed;
 
+  if (srs.timing_offset_ns) MeasureAlignment(cell, ue, slot, *srs.timing_offset_ns);
   if (count_ == kMaxRequests || grams_used_ + srs.subbands > kMaxGrams) Search();
   const std::span<phy::Gram> subbands = std::span(grams_).subspan(grams_used_, srs.subbands);
   std::memcpy(subbands.data(), grams, subbands.size_bytes());

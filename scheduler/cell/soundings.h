@@ -13,7 +13,7 @@ namespace nrsched::mac {
 class Soundings {
  public:
   // `grams` are the bytes that follow the record.
-  Fault Add(CellState& cell, Ue& ue, const SrsRecord& srs, const std::byte* grams);
+  Fault Add(CellState& cell, Ue& ue, Time slot, const SrsRecord& srs, const std::byte* grams);
 
   // Searches, and gives each UE its SRI, rank and TPMI.
   void Flush() {

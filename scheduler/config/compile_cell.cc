@@ -1,7 +1,9 @@
 #include "scheduler/config/compile_cell.h"
 
 #include "phy_procs/timing/symbol_time.h"
+#include "scheduler/config/compile_common.h"
 #include "scheduler/validation/convert.h"
+#include "scheduler/validation/reserved.h"
 
 namespace nrsched::mac {
 namespace {
@@ -23,26 +25,40 @@ LinkOptions CompileOptions(const v1::SchedulingOptions::Link& link) {
 std::vector<SsbTables> CompileSsbs(const v1::CellConfig& cell, int numerology) {
   const phy::SsbBurst burst = config::ToSsbBurst(cell);
   std::vector<SsbTables> ssbs;
-  for (uint8_t index = 0; index < 8; ++index) {
-    if ((burst.transmitted >> index & 1) == 0) continue;
+  for (const int index : config::SsbIndices(cell)) {
     const phy::SsbCandidate candidate = phy::SsbCandidateOf(burst.pattern, index);
     ssbs.push_back({{burst.period_ms << numerology, candidate.slot},
-                    {index, candidate.symbols, config::SsbPrbs(cell)}});
+                    {static_cast<uint8_t>(index), candidate.symbols, config::SsbPrbs(cell)}});
   }
   return ssbs;
 }
 
-std::vector<CsiRsTables> CompileCsiRs(const v1::CellConfig& cell) {
-  std::vector<CsiRsTables> resources;
-  const auto add = [&](const auto& resource, bool zero_power, uint32_t id) {
-    resources.push_back(
-        {ToPeriodic(resource.periodicity_and_offset()),
-         {zero_power, static_cast<uint8_t>(id)},
-         config::ToRePattern(resource.resource_mapping(), config::DownlinkCarrier(cell))});
+std::vector<ReservedRes> CompileReserved(const v1::CellConfig& cell) {
+  std::vector<ReservedRes> all;
+  const auto add = [&](const auto& resource, bool zero_power, uint32_t id) -> ReservedRes& {
+    return all.emplace_back(ReservedRes{
+        .pattern = config::ToRePattern(resource.resource_mapping(), config::DownlinkCarrier(cell)),
+        .occasions = ToPeriodic(resource.periodicity_and_offset()),
+        .pdu = {zero_power, static_cast<uint8_t>(id)}});
   };
-  for (const auto& nzp : cell.nzp_csi_rs_resources()) add(nzp, false, nzp.nzp_csi_rs_resource_id());
+  for (const auto& nzp : cell.nzp_csi_rs_resources()) {
+    add(nzp, false, nzp.nzp_csi_rs_resource_id()).beam = config::BeamOf(nzp, cell);
+  }
   for (const auto& zp : cell.zp_csi_rs_resources()) add(zp, true, zp.zp_csi_rs_resource_id());
-  return resources;
+  for (const v1::RateMatchPattern& pattern : cell.rate_match_patterns()) {
+    for (const config::ReservedPattern& part : config::ToReserved(pattern.bitmaps(), 0, cell)) {
+      all.push_back({.kind = ReservedRes::Kind::kPattern,
+                     .pattern = part.pattern,
+                     .occasions = {part.period},
+                     .slots = part.slots,
+                     .pattern_id = static_cast<uint8_t>(pattern.rate_match_pattern_id())});
+    }
+  }
+  for (const phy::RePattern& crs : config::LteCrsOf(cell)) {
+    all.push_back(
+        {.kind = ReservedRes::Kind::kLteCrs, .pattern = crs, .occasions = {1}, .slots = 1});
+  }
+  return all;
 }
 
 }  // namespace
@@ -58,14 +74,16 @@ SliceTables CompileSlices(const v1::SliceConfig& config) {
   return slices;
 }
 
-CellTables CompileCell(const v1::CellConfig& cell) {
+absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell) {
   const v1::SchedulingOptions& options = cell.scheduling_options();
   const v1::UplinkConfigCommon& uplink = cell.serving_cell_config_common().uplink_config_common();
   const int numerology = config::Numerology(cell);
   CellTables tables = {
       .id = static_cast<CellId>(cell.cell_id()),
       .numerology = numerology,
-      .tdd = cell.serving_cell_config_common().has_tdd_ul_dl_configuration_common(),
+      .cyclic_prefix = config::CyclicPrefixOf(cell),
+      .tdd = config::IsUnpaired(cell),
+      .analogue_beams = config::IsFr2(cell),
       .formats = config::SlotFormats(cell),
       .receivable_symbols = config::ReceivableSymbols(cell),
       .carrier_prbs = {config::DownlinkCarrier(cell).length,
@@ -74,11 +92,21 @@ CellTables CompileCell(const v1::CellConfig& cell) {
       .dl_ports = static_cast<int>(cell.nrof_dl_ports()),
       .timing_advance_tc = phy::TcFromMicroseconds(cell.max_timing_advance_us()),
       .ssbs = CompileSsbs(cell, numerology),
-      .csi_rs = CompileCsiRs(cell),
+      .reserved = CompileReserved(cell),
       .options = {CompileOptions(options.downlink()), CompileOptions(options.uplink())},
       .slices = CompileSlices(cell.slice_config())};
   SetIfPresent(tables.feedback_timeout, options.feedback_timeout_slots());
   SetIfPresent(tables.rate_averaging_slots, options.rate_averaging_slots());
+  tables.coverage_sinr_db = options.coverage_sinr_db();
+  if (options.has_pucch_target_sinr_db()) {
+    tables.target_sinr_db.downlink = options.pucch_target_sinr_db();
+  }
+  if (options.has_pusch_target_sinr_db()) {
+    tables.target_sinr_db.uplink = options.pusch_target_sinr_db();
+  }
+  absl::StatusOr<std::shared_ptr<const CommonTables>> common = CompileCommon(tables, cell);
+  if (!common.ok()) return common.status();
+  tables.common = *std::move(common);
   return tables;
 }
 

@@ -1,6 +1,7 @@
 // Compiles a validated cell.
 #pragma once
 
+#include "absl/status/statusor.h"
 #include "nrsched/v1/cell_config.pb.h"
 #include "scheduler/tables/cell_tables.h"
 
@@ -12,7 +13,8 @@ inline Periodic ToPeriodic(const v1::PeriodicityAndOffset& timing) {
 
 SliceTables CompileSlices(const v1::SliceConfig& config);
 
-// CellTables::csi_rs has the NZP resources and then the ZP ones, each in their order.
-CellTables CompileCell(const v1::CellConfig& cell);
+// CellTables::reserved begins with the NZP CSI-RS and then the ZP ones, each in their order. Fails
+// if a common channel, or a UE that comes from random access, could never be granted anything.
+absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell);
 
 }  // namespace nrsched::mac

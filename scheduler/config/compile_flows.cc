@@ -11,6 +11,9 @@ namespace {
 
 // TS 38.331 LogicalChannelConfig.
 constexpr uint8_t kLowestPriority = 16;
+// Logical channel identities.
+constexpr uint32_t kSrb1 = 1;
+constexpr uint32_t kLastSrb = 3;
 
 FlowTables FlowOf(const v1::RlcBearerConfig& bearer, uint32_t id, const v1::FlowBitRates& rates) {
   const auto bytes_per_us = [](uint64_t bits_per_s) {
@@ -34,15 +37,23 @@ void Merge(const FlowTables& bearer, FlowTables& group) {
 
 }  // namespace
 
-void CompileFlows(const v1::UeConfig& ue, UeTables& tables) {
-  std::vector<FlowTables>& groups = tables.flows.uplink;
+void CompileFlows(const v1::UeConfig& ue, UeSetup& setup) {
+  std::vector<FlowTables>& groups = setup.flows.uplink;
   for (uint8_t id = 0; id < kNumLogicalChannelGroups; ++id) groups.push_back({id, kLowestPriority});
   std::array<bool, kNumLogicalChannelGroups> used{};
+  std::array<bool, kNumLogicalChannelGroups> has_drb{};
+  // The default of TS 38.331 9.2.1.
+  uint8_t srb_group = 0;
   for (const v1::RlcBearerConfig& bearer : ue.rlc_bearer_to_add_mod_list()) {
-    if (bearer.slice_id() != 0) tables.slice = bearer.slice_id();
-    tables.flows.downlink.push_back(
-        FlowOf(bearer, bearer.logical_channel_identity(), bearer.qos().downlink()));
+    if (bearer.slice_id() != 0) setup.slice = bearer.slice_id();
+    const uint32_t lcid = bearer.logical_channel_identity();
     const uint32_t group = bearer.mac_logical_channel_config().logical_channel_group();
+    if (lcid == kSrb1) {
+      srb_group = group;
+    } else {
+      setup.flows.downlink.push_back(FlowOf(bearer, lcid, bearer.qos().downlink()));
+    }
+    has_drb[group] |= lcid > kLastSrb;
     const FlowTables uplink = FlowOf(bearer, group, bearer.qos().uplink());
     if (std::exchange(used[group], true)) {
       Merge(uplink, groups[group]);
@@ -50,8 +61,10 @@ void CompileFlows(const v1::UeConfig& ue, UeTables& tables) {
       groups[group] = uplink;
     }
   }
+  if (!has_drb[srb_group]) setup.srb_group = srb_group;
+  if (!used[srb_group]) groups[srb_group].priority = 1;
   for (const Direction direction : kDirections) {
-    std::ranges::sort(tables.flows[direction], {},
+    std::ranges::sort(setup.flows[direction], {},
                       [](const FlowTables& flow) { return std::pair(flow.priority, flow.id); });
   }
 }

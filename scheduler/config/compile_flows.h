@@ -2,11 +2,11 @@
 #pragma once
 
 #include "nrsched/v1/ue_config.pb.h"
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/tables/ue_setup.h"
 
 namespace nrsched::mac {
 
-// Fills in `flows` and `slice`.
-void CompileFlows(const v1::UeConfig& ue, UeTables& tables);
+// Fills in `flows`, `srb_group` and `slice`.
+void CompileFlows(const v1::UeConfig& ue, UeSetup& setup);
 
 }  // namespace nrsched::mac

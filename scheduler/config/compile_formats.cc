@@ -71,6 +71,31 @@ PrbInterval CompileNonFallback(const phy::DciLayout& layout, const phy::DciLinkC
   return bwp;
 }
 
+void KeepWidebandContiguous(Route& route) {
+  if (route.bundles.empty() ||
+      std::ranges::count(route.bundles, phy::PrbBundle::kWideband) < std::ssize(route.bundles)) {
+    return;
+  }
+  route.frequency.contiguous = true;
+  route.frequency.interleaver = {};
+}
+
+// TS 38.214 5.1.2.3, TS 38.211 7.3.1.6.
+void CompileMapping(const config::UeView& view, Route& route) {
+  const v1::PdschConfig& pdsch = view.pdsch();
+  if (pdsch.has_static_bundling()) {
+    route.bundles = {config::ToPrbBundle(pdsch.static_bundling().bundle_size())};
+  } else if (pdsch.has_dynamic_bundling()) {
+    route.bundles = {config::ToPrbBundle(pdsch.dynamic_bundling().bundle_size_set2()),
+                     config::ToPrbBundle(pdsch.dynamic_bundling().bundle_size_set1())};
+  }
+  if (pdsch.vrb_to_prb_interleaver() != 0 && route.frequency.type1) {
+    route.frequency.interleaver = {view.downlink().prbs,
+                                   static_cast<int>(pdsch.vrb_to_prb_interleaver())};
+  }
+  KeepWidebandContiguous(route);
+}
+
 PrbInterval CompileDownlink(const config::UeView& view, const phy::DciLayouts& layouts,
                             const config::SearchSpace& space, Route& route) {
   const PrbInterval bwp = view.downlink().prbs;
@@ -83,8 +108,10 @@ PrbInterval CompileDownlink(const config::UeView& view, const phy::DciLayouts& l
   }
   if (route.fallback) return CompileFallback(layouts.ue_specific_1_0, bwp.start, bwp, route);
   route.max_layers = std::min<int>(view.MaxDownlinkLayers(), view.cell().nrof_dl_ports());
-  return CompileNonFallback(layouts.format_1_1, view.DciConfig().downlink.link,
-                            view.downlink().position, route);
+  CompileNonFallback(layouts.format_1_1, view.DciConfig().downlink.link, view.downlink().position,
+                     route);
+  CompileMapping(view, route);
+  return bwp;
 }
 
 PrbInterval CompileUplink(const config::UeView& view, const phy::DciLayouts& layouts,
@@ -123,11 +150,32 @@ PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& lay
   const PrbInterval prbs =
       (downlink ? CompileDownlink : CompileUplink)(view, layouts, space, route);
   route.frequency.smooth_lengths = route.transform_precoding;
-  route.frequency.contiguous = !downlink;
+  route.frequency.contiguous |= !downlink;
   route.pdsch.x_overhead = route.pusch.x_overhead = route.x_overhead;
   route.pdsch.nrof_codewords = route.pusch.nrof_codewords = 1;
   ChooseMcsTables(view, space.common(), direction, route);
   return prbs;
+}
+
+PrbInterval SqueezeInto(const phy::DciLayout& layout, PrbInterval bwp, Route& route) {
+  const int wanted_bits = FrequencyBits(route);
+  route.layout = layout;
+  FrequencyRule& rule = route.frequency;
+  rule.interleaver = {};
+  if (route.bundles.size() > 1 && layout.bits(phy::DciField::kPrbBundlingSizeIndicator) == 0) {
+    route.bundles.pop_back();
+    KeepWidebandContiguous(route);
+  }
+  const int bits = FrequencyBits(route);
+  if (bits >= wanted_bits) return bwp;
+  if (!rule.type0) {
+    rule.longest_run = phy::LongestRunForRivBits(rule.riv_size, bits);
+    return rule.longest_run > 0 ? bwp : PrbInterval();
+  }
+  // The zeros in front stand for type 0, and for its first groups.
+  rule.type1 = false;
+  const int start = rule.groups.Group(std::max(0, rule.groups.count() - bits)).start;
+  return PrbInterval::Of(start, bwp.end() - start);
 }
 
 }  // namespace nrsched::mac

@@ -12,4 +12,8 @@ namespace nrsched::mac {
 PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& layouts,
                           const config::SearchSpace& space, Direction direction, Route& route);
 
+// Makes a downlink route of format 1_1 go by the layout of another BWP's DCI, whose fields the UE
+// pads with zeros or cuts (TS 38.213 12). Returns the resource blocks that it can still name.
+PrbInterval SqueezeInto(const phy::DciLayout& layout, PrbInterval bwp, Route& route);
+
 }  // namespace nrsched::mac

@@ -10,4 +10,7 @@ PucchTables CompilePucch(const phy::PucchResource& resource, int max_code_rate_x
 
 AckTables CompileAcks(const config::UeView& view);
 
+// For a cell that has pucch_config_common: one set, for one bit.
+AckTables CompileCommonAcks(const v1::CellConfig& cell);
+
 }  // namespace nrsched::mac

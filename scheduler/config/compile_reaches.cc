@@ -1,6 +1,7 @@
 #include "scheduler/config/compile_reaches.h"
 
 #include <algorithm>
+#include <bit>
 #include <map>
 #include <numeric>
 #include <tuple>
@@ -17,7 +18,12 @@ struct LeadOption {
 
 using LeadOptions = std::map<int, LeadOption>;
 
-int ResOf(const Timing& timing) { return timing.tbs_res * timing.usable.size(); }
+int ResOf(const Timing& timing) {
+  const int res = timing.tbs_res * timing.usable.size();
+  if (timing.hole == nullptr) return res;
+  return res - kSubcarriersPerPrb * std::popcount<SymbolMask>(timing.hole->symbols & timing.mask) *
+                   (timing.hole->prbs & timing.usable).size();
+}
 
 void Order(std::vector<Timing>& timings) {
   const auto key = [](const Timing& timing) {
@@ -59,9 +65,7 @@ void DropShortRepetitions(std::vector<Reach>& reaches) {
   }
 }
 
-}  // namespace
-
-std::vector<Reach> CompileReaches(const TimingContext& context) {
+std::vector<Reach> ReachesOf(const TimingContext& context) {
   const int period = std::lcm(context.cell.period(), context.route.space->slots.period);
   // Far enough from 0 for any lead, and for the walk below to settle.
   const int margin = (kMaxLookahead / period + 1) * period;
@@ -95,6 +99,20 @@ std::vector<Reach> CompileReaches(const TimingContext& context) {
   }
   DropShortRepetitions(reaches);
   return reaches;
+}
+
+}  // namespace
+
+bool CompileReaches(const TimingContext& context, Route& route) {
+  route.reaches = ReachesOf(context);
+  for (const Reach& reach : route.reaches) {
+    route.longest_lead = std::max(route.longest_lead, reach.lead);
+    for (const Timing& timing : reach.timings) {
+      route.best_gain_db = std::max(route.best_gain_db, timing.gain_db);
+      route.res_per_slot = std::max(route.res_per_slot, ResOf(timing) / timing.occasions.size());
+    }
+  }
+  return route.res_per_slot > 0;
 }
 
 }  // namespace nrsched::mac

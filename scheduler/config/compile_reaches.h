@@ -7,7 +7,7 @@
 
 namespace nrsched::mac {
 
-// Route::reaches.
-std::vector<Reach> CompileReaches(const TimingContext& context);
+// Fills in `reaches` of the context's route, and what sums them up. Returns whether it has any.
+bool CompileReaches(const TimingContext& context, Route& route);
 
 }  // namespace nrsched::mac

@@ -15,9 +15,17 @@ namespace nrsched::mac {
 std::string DedicatedPath(const config::UeView& view, Direction direction);
 
 // Fails if the UE could never be given a PDSCH, or never a PUSCH. Of `acks`, only the symbols of
-// resource set 0 count.
-absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTables& cell,
-                                                                  const config::UeView& view,
-                                                                  const AckTables& acks);
+// resource set 0 count. `before_configuration` is for the view of config::CommonUeConfig.
+absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(
+    const CellTables& cell, const config::UeView& view, const AckTables& acks,
+    bool before_configuration = false);
+
+// The route of the DCI that takes a UE from its default BWP to its wide one; null if there is none.
+std::shared_ptr<const Route> CompileSwitchRoute(const CellTables& cell, const config::UeView& from,
+                                                const config::UeView& to, const UeTables& narrow,
+                                                const UeTables& wide, int delay);
+
+// How far the route reaches from its DCI, to its last occasion or its HARQ-ACK.
+int LookaheadOf(const Route& route);
 
 }  // namespace nrsched::mac

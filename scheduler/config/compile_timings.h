@@ -17,12 +17,24 @@ struct TimingContext {
   const CellTables& cell;
   const config::UeView& view;
   Direction direction;
-  std::span<const SearchSpaceTables> spaces;  // All of the UE's.
-  const AckTables& acks;
+  std::span<const SearchSpaceTables> spaces;  // Those whose CORESETs a PDSCH avoids.
+  const AckTables* acks;                      // Null for a PDSCH without HARQ.
   const Route& route;
   PrbInterval addressable;  // By the route's DCI.
   std::vector<config::TimeRow> rows;
+  // The K0 or K2 of the rows that may be used.
+  int least_lead = 0;
+  int most_lead = kMaxLookahead;
+  const CoresetHole* hole = nullptr;
+  // The HARQ-ACK may be that of Msg4, which takes longer (TS 38.213 8.4).
+  bool before_configuration = false;
+  // The DCI switches the BWP, so only fields that it has can be set.
+  bool switches_bwp = false;
 };
+
+// Row `index` of the uplink with its DM-RS and REs, for a PUSCH without a DCI; empty if it does not
+// lie in the uplink symbols of `slot`.
+std::optional<Timing> CompileUplinkShape(const TimingContext& context, int index, Time slot);
 
 // Row `index` for a PDSCH or PUSCH that starts in `slot`; empty if it cannot be used there.
 std::optional<Timing> CompileTiming(const TimingContext& context, int index, Time slot);

@@ -4,25 +4,31 @@
 #include <set>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "phy_procs/timing/bwp_switch.h"
 #include "scheduler/config/compile_cell.h"
 #include "scheduler/config/compile_flows.h"
 #include "scheduler/config/compile_pucch.h"
+#include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_routes.h"
+#include "scheduler/config/compile_timers.h"
 
 namespace nrsched::mac {
 namespace {
 
 std::string AckKey(const AckTables& acks) {
-  std::string key = absl::StrCat(acks.max_code_rate_x100, " ", acks.simultaneous_harq_ack_csi, " ",
-                                 absl::StrJoin(acks.max_payload_sizes, ","));
+  std::string key =
+      absl::StrCat(acks.simultaneous_harq_ack_csi, " ", absl::StrJoin(acks.max_payload_sizes, ","));
   for (const std::vector<PucchTables>& set : acks.sets) {
     key += '|';
     for (const PucchTables& tables : set) {
       const phy::PucchResource& r = tables.resource;
-      for (const int part : {static_cast<int>(r.format), int{tables.mask}, int{r.prbs.start},
-                             int{r.prbs.length}, r.hopping ? r.second_hop_prb : -1,
-                             int{r.initial_cyclic_shift}, int{r.time_domain_occ}}) {
+      for (const int part :
+           {static_cast<int>(r.format), int{tables.mask}, int{r.prbs.start}, int{r.prbs.length},
+            r.hopping ? r.second_hop_prb : -1, int{r.initial_cyclic_shift}, int{r.time_domain_occ},
+            int{r.occ_length}, int{r.occ_index}, int{r.additional_dmrs}, int{r.pi2_bpsk},
+            int{tables.max_code_rate_x100}}) {
         absl::StrAppend(&key, part, ",");
       }
     }
@@ -36,10 +42,14 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   v1::UeConfig common = view.ue();
   common.clear_rnti();
   common.clear_rlc_bearer_to_add_mod_list();
+  common.clear_mac_cell_group_config();
+  common.clear_meas_gap_config();
+  common.clear_starts_in_fallback();
   v1::PhysicalCellGroupConfig& group = *common.mutable_physical_cell_group_config();
   group.set_mcs_c_rnti(group.mcs_c_rnti() != 0 ? 1 : 0);
   v1::ServingCellConfig& cell = *common.mutable_serving_cells(0);
   cell.clear_csi_meas_config();
+  cell.clear_ssb_index();
   const auto strip = [](v1::BwpUplinkDedicated& bwp) {
     bwp.clear_pucch_config();
     bwp.clear_srs_config();
@@ -53,8 +63,9 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   for (const PucchTables& resource : acks.sets[0]) ack_symbols.insert(resource.mask);
   const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
   return absl::StrCat(
-      absl::StrJoin(ack_symbols, ","), "|", absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","),
-      "|", uplink.srs_resources, "|", uplink.precoding.ports, "|", common.SerializeAsString());
+      view.downlink().id, ",", view.uplink().id, "|", absl::StrJoin(ack_symbols, ","), "|",
+      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|", uplink.srs_resources, "|",
+      uplink.precoding.ports, "|", common.SerializeAsString());
 }
 
 template <class Cache, class Tables>
@@ -63,36 +74,24 @@ void Remember(Cache& cache, const std::string& key, const std::shared_ptr<const 
   cache[key] = tables;
 }
 
-uint32_t KnownCsiRs(const CellTables& cell, const config::UeView& view) {
-  uint32_t known = 0;
-  const auto mark = [&](bool zero_power, uint32_t id) {
-    for (size_t i = 0; i < cell.csi_rs.size(); ++i) {
-      const CsiRsPdu& pdu = cell.csi_rs[i].pdu;
-      if (pdu.zero_power == zero_power && pdu.resource_id == id) known |= 1U << i;
-    }
-  };
-  for (const auto& nzp :
-       view.serving_cell().csi_meas_config().nzp_csi_rs_resource_to_add_mod_list()) {
-    mark(false, nzp.nzp_csi_rs_resource_id());
-  }
-  for (const v1::ZpCsiRsResource* zp : view.ZpCsiRs()) mark(true, zp->zp_csi_rs_resource_id());
-  return known;
-}
-
 void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
-  const int rate = tables.acks->max_code_rate_x100;
+  const auto compile = [&](const phy::PucchResource& resource) {
+    return CompilePucch(resource, config::PucchRateX100(view.pucch(), resource.format));
+  };
   if (const std::optional<config::SchedulingRequest> sr = view.Sr()) {
     tables.sr_occasions = ToPeriodic(*sr->timing);
-    tables.sr_resource = CompilePucch(sr->resource, rate);
+    tables.sr_resource = compile(sr->resource);
   }
   if (const std::optional<config::PeriodicCsiReport> csi = view.CsiReport()) {
     tables.csi_occasions = ToPeriodic(*csi->timing);
-    tables.csi_resource = CompilePucch(csi->resource, rate);
+    tables.csi_resource = compile(csi->resource);
     tables.csi_layout = phy::CsiReportLayout(csi->config);
     tables.cqi_table = static_cast<phy::CqiTable>(csi->message->cqi_table() - 1);
+    tables.power_offset_db = static_cast<int8_t>(csi->channel->power_control_offset() +
+                                                 csi->channel->power_control_offset_ss());
   }
   for (const v1::SrsResource* message : view.SrsResources()) {
-    const phy::SrsResource srs = config::ToSrsResource(*message, view.uplink().prbs.start);
+    const phy::SrsResource srs = view.Srs(*message);
     tables.srs.push_back(
         {.occasions = ToPeriodic(message->periodic()),
          .resource = srs,
@@ -131,45 +130,100 @@ bool HasRoomBeforeSrs(const UeTables& ue) {
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const UeTables>> UeCompiler::Compile(const CellTables& cell,
-                                                                    const config::UeView& view) {
-  auto tables = std::make_shared<UeTables>();
-  tables->rnti = static_cast<Rnti>(view.ue().rnti());
-  tables->mcs_c_rnti = static_cast<Rnti>(view.ue().physical_cell_group_config().mcs_c_rnti());
-  tables->cell = cell.id;
-
+absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
+                                                const config::UeView& view) {
+  UeTables tables = {.rnti = static_cast<Rnti>(view.ue().rnti()),
+                     .beam = static_cast<uint8_t>(view.Beam())};
   AckTables acks = CompileAcks(view);
   const std::string ack_key = AckKey(acks);
-  tables->acks = acks_[ack_key].lock();
-  if (tables->acks == nullptr) {
-    tables->acks = std::make_shared<AckTables>(std::move(acks));
-    Remember(acks_, ack_key, tables->acks);
+  tables.acks = acks_[ack_key].lock();
+  if (tables.acks == nullptr) {
+    tables.acks = std::make_shared<AckTables>(std::move(acks));
+    Remember(acks_, ack_key, tables.acks);
   }
 
-  const std::string shared_key = SharedKey(view, *tables->acks);
+  const std::string shared_key = SharedKey(view, *tables.acks);
   if (const auto cached = shared_.find(shared_key); cached != shared_.end()) {
-    tables->shared = cached->second.lock();
+    tables.shared = cached->second.lock();
   }
-  if (tables->shared == nullptr) {
+  if (tables.shared == nullptr) {
     absl::StatusOr<std::shared_ptr<const SharedTables>> shared =
-        CompileShared(cell, view, *tables->acks);
+        CompileShared(cell, view, *tables.acks);
     if (!shared.ok()) return shared.status();
-    tables->shared = *std::move(shared);
-    Remember(shared_, shared_key, tables->shared);
+    tables.shared = *std::move(shared);
+    Remember(shared_, shared_key, tables.shared);
   }
 
-  tables->known_csi_rs = KnownCsiRs(cell, view);
-  CompileFlows(view.ue(), *tables);
-  CompilePeriodicUplink(view, *tables);
-  if (!HasRoomBeforeSrs(*tables)) {
+  tables.rate_matching = CompileRateMatching(cell, view);
+  CompilePeriodicUplink(view, tables);
+  if (!HasRoomBeforeSrs(tables)) {
     return absl::InvalidArgumentError(
         absl::StrCat(DedicatedPath(view, Direction::kUplink), ".srs_config has an SRS of period ",
-                     tables->srs[0].occasions.period,
+                     tables.srs[0].occasions.period,
                      " in every slot that a PUSCH can be granted; allowed: a longer period, or a "
                      "row of pusch_time_domain_allocation_list that ends before symbol ",
-                     tables->srs[0].pdu.symbols.start, " (TS 38.214 6.2.1)"));
+                     tables.srs[0].pdu.symbols.start, " (TS 38.214 6.2.1)"));
   }
   return tables;
+}
+
+absl::Status UeCompiler::CompileSwitch(const CellTables& cell, const config::UeView& from,
+                                       const config::UeView& to, UeSetup& setup) {
+  const UeTables& narrow = setup.bwps.front();
+  const UeTables& wide = setup.bwps.back();
+  const auto timer_ms = static_cast<int>(to.serving_cell().bwp_inactivity_timer());
+  BwpSwitchTables& tables = setup.bwp_switch;
+  tables.timer = cell.SlotsIn(timer_ms);
+  tables.step = cell.SlotsIn(1) / (cell.analogue_beams ? 2 : 1);
+  tables.delay = phy::BwpSwitchDelaySlots(
+      cell.numerology, static_cast<int>(to.ue().capability().bwp_switching_delay()));
+  const std::string key = SharedKey(from, *narrow.acks) + SharedKey(to, *wide.acks);
+  tables.route = switches_[key].lock();
+  if (tables.route == nullptr) {
+    tables.route = CompileSwitchRoute(cell, from, to, narrow, wide, tables.delay);
+    Remember(switches_, key, tables.route);
+  }
+  if (tables.route == nullptr) {
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "%s.pdsch_config.pdsch_time_domain_allocation_list has no row for a switch to this BWP; "
+        "allowed: a row with a k0 of at least %d and a K1 that reaches the PUCCH, both of which "
+        "DCI "
+        "format 1_1 of the default BWP can name (TS 38.213 12)",
+        DedicatedPath(to, Direction::kDownlink), tables.delay));
+  }
+  const int lookahead = std::max(wide.shared->lookahead, LookaheadOf(*tables.route));
+  if (tables.timer >= lookahead) return absl::OkStatus();
+  return absl::UnimplementedError(absl::StrFormat(
+      "serving_cells[0].bwp_inactivity_timer is %d; allowed: at least the %d slots that a DCI can "
+      "reach, as a switch with grants under way (TS 38.213 12) is not implemented",
+      timer_ms, lookahead));
+}
+
+absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTables& cell,
+                                                                   const v1::CellConfig& config,
+                                                                   const v1::UeConfig& ue) {
+  auto setup = std::make_shared<UeSetup>(
+      UeSetup{.rnti = static_cast<Rnti>(ue.rnti()),
+              .mcs_c_rnti = static_cast<Rnti>(ue.physical_cell_group_config().mcs_c_rnti()),
+              .cell = cell.id,
+              .starts_in_fallback = ue.starts_in_fallback(),
+              .half_duplex = !cell.tdd && ue.capability().half_duplex_fdd_type_a_red_cap()});
+  std::vector<config::UeView> views;
+  for (const config::BwpPair bwps : config::ActiveBwps(ue, config)) {
+    if (bwps == config::FirstActiveBwps(ue)) setup->first_bwp = views.size();
+    absl::StatusOr<UeTables> tables = CompileBwp(cell, views.emplace_back(ue, config, bwps));
+    if (!tables.ok()) return tables.status();
+    setup->bwps.push_back(*std::move(tables));
+  }
+  if (views.size() > 1) {
+    if (absl::Status status = CompileSwitch(cell, views[0], views[1], *setup); !status.ok())
+      return status;
+  }
+  setup->max_prbs = views[0].MaxPrbs();
+  if (ue.serving_cells(0).has_ssb_index()) setup->beam = views[0].Beam();
+  CompileFlows(ue, *setup);
+  CompileTimers(cell, config, ue, *setup);
+  return setup;
 }
 
 }  // namespace nrsched::mac

@@ -8,22 +8,29 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "scheduler/tables/cell_tables.h"
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/tables/ue_setup.h"
 #include "scheduler/validation/resolve.h"
 
 namespace nrsched::mac {
 
 class UeCompiler {
  public:
-  absl::StatusOr<std::shared_ptr<const UeTables>> Compile(const CellTables& cell,
-                                                          const config::UeView& view);
+  // One compiler serves one cell.
+  absl::StatusOr<std::shared_ptr<const UeSetup>> Compile(const CellTables& cell,
+                                                         const v1::CellConfig& config,
+                                                         const v1::UeConfig& ue);
 
  private:
+  absl::StatusOr<UeTables> CompileBwp(const CellTables& cell, const config::UeView& view);
+  absl::Status CompileSwitch(const CellTables& cell, const config::UeView& from,
+                             const config::UeView& to, UeSetup& setup);
+
   template <class Tables>
   using Cache = absl::flat_hash_map<std::string, std::weak_ptr<const Tables>>;
 
   Cache<SharedTables> shared_;
   Cache<AckTables> acks_;
+  Cache<Route> switches_;
 };
 
 }  // namespace nrsched::mac

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "scheduler/control/availability.h"
+
 namespace nrsched::mac {
 namespace {
 
@@ -16,30 +18,38 @@ Periodic OccasionsOf(const UeTables& ue, int kind) {
   return sri < ue.srs.size() ? ue.srs[sri].occasions : Periodic{};
 }
 
-PucchHold SrHold(const UeTables& ue) { return PucchHold::Of(ue.sr_resource, 0, true); }
-PucchHold CsiHold(const UeTables& ue) { return PucchHold::Of(ue.csi_resource, 0, false); }
-
-// Admission has made sure that the resources are free and that the slot has room.
-void Enter(const Ue& ue, int kind, SlotState& slot) {
-  UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
+void Plan(const UeTables& tables, int kind, UplinkPlan& plan) {
   if (kind == kSrEvent) {
     plan.uci.sr = true;
-    slot.pucch.Take(SrHold(*ue.tables));
   } else if (kind == kCsiEvent) {
     plan.uci.csi = true;
-    slot.pucch.Take(CsiHold(*ue.tables));
   } else {
-    const SrsPdu& srs = ue.tables->srs[kind - kFirstSrsEvent].pdu;
     plan.srs_resources |= 1 << (kind - kFirstSrsEvent);
-    plan.srs_symbols |= srs.symbols.mask();
+    plan.srs_symbols |= tables.srs[kind - kFirstSrsEvent].pdu.symbols.mask();
+  }
+}
+
+// Admission has made sure that no other UE has the resources, and that the slot has room.
+void Enter(const Ue& ue, const UeTables& tables, int kind, SlotState& slot) {
+  if (kind < kFirstSrsEvent) {
+    const PucchTables& resource = kind == kSrEvent ? tables.sr_resource : tables.csi_resource;
+    slot.pucch.Keep(PucchHold::Of(resource, 0, kind == kSrEvent));
+    slot.beams.Take(resource.mask, tables.beam);
+  } else {
+    const SrsPdu& srs = tables.srs[kind - kFirstSrsEvent].pdu;
     slot.grid.uplink.Take(srs.symbols.mask(), PrbSet(srs.prbs));
+    slot.beams.Take(srs.symbols.mask(), tables.beam);
+  }
+  UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
+  if (&tables == ue.tables && (ue.plain || HasPeriodicUplink(ue, slot.time))) {
+    Plan(tables, kind, plan);
   }
 }
 
 }  // namespace
 
-Calendar::Calendar(std::span<const Ue> ues)
-    : ues_(ues), events_(ues.size() * kKinds), lists_(kWheelSize, kNone) {}
+Calendar::Calendar(std::span<const Ue> ues, SlotRing& ring)
+    : ues_(ues), ring_(ring), events_(ues.size() * kEventsPerUe), lists_(kWheelSize, kNone) {}
 
 void Calendar::Link(int event, Time due) {
   events_[event].list = due % kWheelSize;
@@ -47,39 +57,50 @@ void Calendar::Link(int event, Time due) {
 }
 
 void Calendar::Fill(SlotState& slot) {
+  filled_ = slot.time;
   for (int event = std::exchange(lists_[slot.time % kWheelSize], kNone); event != kNone;) {
     const int next = events_[event].next;
-    Enter(ues_[event / kKinds], event % kKinds, slot);
+    Enter(ues_[event / kEventsPerUe], *events_[event].tables, event % kKinds, slot);
     Link(event, slot.time + events_[event].period);
     event = next;
   }
 }
 
-void Calendar::Add(const Ue& ue, Time from, Time last_filled, SlotRing& ring) {
-  for (int kind = 0; kind < kKinds; ++kind) {
-    const Periodic occasions = OccasionsOf(*ue.tables, kind);
-    if (!occasions.configured()) continue;
-    Time due = occasions.FirstFrom(from);
-    for (; due <= last_filled; due += occasions.period) Enter(ue, kind, ring[due]);
-    events_[ue.index * kKinds + kind].period = occasions.period;
-    Link(ue.index * kKinds + kind, due);
+void Calendar::Add(const Ue& ue, const UeSetup& setup, int bank, Time from) {
+  int event = ue.index * kEventsPerUe + bank * kEventsPerBank;
+  for (const UeTables& tables : setup.bwps) {
+    for (int kind = 0; kind < kKinds; ++kind, ++event) {
+      const Periodic occasions = OccasionsOf(tables, kind);
+      if (!occasions.configured()) continue;
+      Time due = occasions.FirstFrom(from);
+      for (; due <= filled_; due += occasions.period) Enter(ue, tables, kind, ring_[due]);
+      events_[event] = {.tables = &tables, .period = static_cast<uint16_t>(occasions.period)};
+      Link(event, due);
+    }
   }
 }
 
-void Calendar::Remove(const Ue& ue) {
-  for (int event = ue.index * kKinds; event < (ue.index + 1) * kKinds; ++event) {
-    if (events_[event].list == kNone) continue;
-    uint16_t* link = &lists_[events_[event].list];
+void Calendar::Remove(const Ue& ue, int bank) {
+  const int first = ue.index * kEventsPerUe + bank * kEventsPerBank;
+  for (int event = first; event < first + kEventsPerBank; ++event) {
+    if (events_[event].tables == nullptr) continue;
+    int32_t* link = &lists_[events_[event].list];
     while (*link != event) link = &events_[*link].next;
     *link = events_[event].next;
     events_[event] = {};
   }
 }
 
-void ReleasePucchs(const UeTables& ue, const UplinkPlan& plan, PucchOccupancy& occupancy) {
-  if (plan.uci.sr) occupancy.Release(SrHold(ue));
-  if (plan.uci.csi) occupancy.Release(CsiHold(ue));
-  if (plan.ack_hold.resource != nullptr) occupancy.Release(plan.ack_hold);
+void Calendar::Replan(const Ue& ue, Time from) {
+  for (Time time = from; time <= filled_; ++time) {
+    UplinkPlan* plan = ring_[time].plans.Find(ue.index);
+    if (plan == nullptr) continue;
+    *plan = {.ue = ue.index};
+    if (!HasPeriodicUplink(ue, time)) continue;
+    for (int kind = 0; kind < kKinds; ++kind) {
+      if (OccasionsOf(*ue.tables, kind).OccursIn(time)) Plan(*ue.tables, kind, *plan);
+    }
+  }
 }
 
 }  // namespace nrsched::mac

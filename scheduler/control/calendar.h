@@ -1,5 +1,8 @@
 // The periodic uplink of a cell's UEs: SR occasions, CSI reports and SRS. Each waits in a list for
 // its next slot, so a slot costs only what occurs in it.
+//
+// The resources of every BWP and configuration that a UE may come to use are kept free, so that it
+// can change at any time. Only those of Ue::tables enter its plans.
 #pragma once
 
 #include <cstdint>
@@ -13,38 +16,50 @@ namespace nrsched::mac {
 
 class Calendar {
  public:
-  explicit Calendar(std::span<const Ue> ues);
+  // A UE has a bank for the configuration that it works by, and one for the next.
+  static constexpr int kBanks = 2;
 
-  // Enters what is due in a slot that has just been reset. Slots must come one after the other.
+  Calendar(std::span<const Ue> ues, SlotRing& ring);
+
+  // The last slot that has been filled.
+  Time filled() const { return filled_; }
+
+  // Enters what is due in a slot that has just been reset. While there are UEs, slots must come one
+  // after the other.
   void Fill(SlotState& slot);
 
-  // Begins the UE's occasions at `from`, entering those up to the last filled slot at once.
-  void Add(const Ue& ue, Time from, Time last_filled, SlotRing& ring);
+  // Begins the occasions of a configuration at `from`, entering those in filled slots at once.
+  void Add(const Ue& ue, const UeSetup& setup, int bank, Time from);
 
-  // Ends them. Those in filled slots stay.
-  void Remove(const Ue& ue);
+  // Ends them. What they have taken in filled slots stays taken.
+  void Remove(const Ue& ue, int bank);
+
+  // Brings the plans of filled slots in line with the UE's tables, once it has no grant in them.
+  void Replan(const Ue& ue, Time from);
 
  private:
-  // An event is one periodic resource of one UE: SR, CSI, then each SRS resource.
+  // An event is one periodic resource of one BWP: SR, CSI, then each SRS resource.
   static constexpr int kKinds = 2 + kMaxSrsResources;
+  static constexpr int kEventsPerBank = kMaxBwps * kKinds;
+  static constexpr int kEventsPerUe = kBanks * kEventsPerBank;
   static constexpr int kWheelSize = 4096;
-  static constexpr uint16_t kNone = 0xffff;
+  static constexpr int32_t kNone = -1;
   static_assert(kWheelSize > kLongestPeriod);
 
   struct Event {
-    uint16_t next = kNone;
-    uint16_t list = kNone;
+    const UeTables* tables = nullptr;  // Null if it is in no list.
+    int32_t next = kNone;
+    uint16_t list = 0;
     uint16_t period = 0;
   };
 
   void Link(int event, Time due);
 
   std::span<const Ue> ues_;
+  SlotRing& ring_;
+  Time filled_ = kLongAgo;
   std::vector<Event> events_;
-  std::vector<uint16_t> lists_;
+  std::vector<int32_t> lists_;
 };
-
-// Frees the PUCCH resources of a plan.
-void ReleasePucchs(const UeTables& ue, const UplinkPlan& plan, PucchOccupancy& occupancy);
 
 }  // namespace nrsched::mac

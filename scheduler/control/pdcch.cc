@@ -18,13 +18,13 @@ uint32_t HashOf(const SearchSpaceTables& space, const PdcchRequest& request) {
 
 // Whether the UE gets as far as `wanted` before its candidates or CCEs of this slot run out.
 // Candidates that coincide are counted apart, which errs on the safe side.
-bool SurvivesOverbooking(const SharedTables& shared, const SearchSpaceTables& wanted,
-                         const PdcchRequest& request) {
+bool SurvivesOverbooking(std::span<const SearchSpaceTables> monitored_spaces,
+                         const SearchSpaceTables& wanted, const PdcchRequest& request) {
   // CCEs overlap only within one CORESET and first symbol.
   std::array<std::array<CceSet, 3>, 12> used{};
   int candidates = phy::MaxBlindDecodes(request.slot.numerology());
   int cces = phy::MaxMonitoredCces(request.slot.numerology());
-  for (const SearchSpaceTables& space : shared.spaces) {
+  for (const SearchSpaceTables& space : monitored_spaces) {
     if (!phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration,
                                request.slot.count())) {
       continue;
@@ -43,10 +43,9 @@ bool SurvivesOverbooking(const SharedTables& shared, const SearchSpaceTables& wa
 
 }  // namespace
 
-PdcchChoice FindPdcch(const SharedTables& shared, const Route& route, const PdcchRequest& request,
-                      const SlotGrid& grid) {
+PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const SlotGrid& grid) {
   const SearchSpaceTables& space = *route.space;
-  if (space.overbooked && !SurvivesOverbooking(shared, space, request)) return {};
+  if (space.overbooked && !SurvivesOverbooking(route.monitored, space, request)) return {};
 
   size_t first = 0;
   while (first + 1 < space.levels.size() && route.pdcch_sinr_db[first] > request.sinr_db) ++first;

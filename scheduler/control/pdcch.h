@@ -24,7 +24,6 @@ struct PdcchRequest {
 
 // At the lowest aggregation level that the SINR allows, or at one of the next two if it is blocked.
 // The route's search space must have a monitoring occasion in the slot.
-PdcchChoice FindPdcch(const SharedTables& shared, const Route& route, const PdcchRequest& request,
-                      const SlotGrid& grid);
+PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const SlotGrid& grid);
 
 }  // namespace nrsched::mac

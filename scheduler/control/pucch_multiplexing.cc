@@ -92,10 +92,9 @@ bool MultiplexUci(const UeTables& ue, const UciDue& due, Pucchs& pucchs) {
   }
   if (sr != nullptr && !sr_with_csi) Append({sr, 0, true}, pucchs);
 
-  if (pucchs.alternatives || pucchs.count < 2) return true;
-  const auto is_long = [](const PucchUse& use) {
-    return use.resource->format() == PucchFormat::kFormat1;
-  };
+  if (pucchs.count < 2) return true;
+  const auto is_long = [](const PucchUse& use) { return phy::IsLongPucch(use.resource->format()); };
+  if (pucchs.alternatives) return pucchs.count == 2 || !is_long(pucchs.uses[2]);
   return pucchs.count == 2 && !(is_long(pucchs.uses[0]) && is_long(pucchs.uses[1]));
 }
 

@@ -15,6 +15,9 @@ std::optional<phy::UciBits> UciOnOccasion(const Ue& ue, const Timing& timing, in
   if (plan == nullptr) return bits;
   if (timing.symbols.end() > std::countr_zero(plan->srs_symbols)) return std::nullopt;
 
+  // Without a dedicated configuration there are no beta offsets.
+  if (plan->uci.ack_bits > 0 && ue.connection.applied == nullptr) return std::nullopt;
+
   Pucchs pucchs;
   MultiplexUci(*ue.tables, plan->uci, pucchs);
   const auto meets = [&](const PucchUse& use) { return (use.resource->mask & timing.mask) != 0; };
@@ -37,13 +40,22 @@ std::optional<PuschUci> UciOnPusch(const Ue& ue, const Timing& timing, bool has_
                                    Time first_slot, const SlotRing& ring) {
   PuschUci uci;
   int fewest_acks = kMaxHarqProcesses;
+  int whole_codebooks = 0;
   for (const phy::Occasion& occasion : timing.occasions) {
-    const std::optional<phy::UciBits> bits =
-        UciOnOccasion(ue, timing, occasion.slot_offset, ring[first_slot + occasion.slot_offset]);
+    const SlotState& slot = ring[first_slot + occasion.slot_offset];
+    const std::optional<phy::UciBits> bits = UciOnOccasion(ue, timing, occasion.slot_offset, slot);
     if (!bits) return std::nullopt;
+    whole_codebooks += bits->harq_ack > 0 && !slot.plans.Find(ue.index)->uci.lone_ack ? 1 : 0;
     fewest_acks = std::min(fewest_acks, bits->harq_ack);
     uci.most.harq_ack = std::max(uci.most.harq_ack, bits->harq_ack);
     uci.most.csi_part1 = std::max(uci.most.csi_part1, bits->csi_part1);
+  }
+  if (!ue.shared->type1_occasions.empty()) {
+    // Its one bit asks for a whole codebook in every occasion, or in none.
+    if (whole_codebooks != 0 && whole_codebooks != timing.occasions.size()) return std::nullopt;
+    uci.dai = whole_codebooks > 0 ? 1 : 0;
+    uci.pads = false;
+    return uci;
   }
   uci.dai = phy::UplinkDai(fewest_acks == uci.most.harq_ack ? fewest_acks : 0);
   if (has_dai) uci.most.harq_ack = uci.Padded(uci.most.harq_ack);

@@ -1,4 +1,4 @@
-// The UCI that moves from a UE's PUCCHs onto its PUSCH (TS 38.213 9, 9.1.3.2 and 9.3).
+// The UCI that moves from a UE's PUCCHs onto its PUSCH (TS 38.213 9, 9.1.2.2, 9.1.3.2 and 9.3).
 #pragma once
 
 #include <cstdint>
@@ -22,10 +22,11 @@ struct PuschUci {
   // The one DAI holds for every occasion (TS 38.213 9). Unless they all have as many HARQ-ACK bits,
   // it is the value that also stands for none, and pads each codebook to a multiple of 4.
   uint8_t dai = 0;
+  bool pads = true;  // The DAI of a Type-1 codebook does not.
 
   bool any() const { return most.harq_ack + most.csi_part1 > 0; }
   int Padded(int ack_bits) const {
-    return ack_bits == 0 ? 0 : ack_bits + ((dai + 1 - ack_bits) & 3);
+    return ack_bits == 0 || !pads ? ack_bits : ack_bits + ((dai + 1 - ack_bits) & 3);
   }
 };
 

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "phy_procs/uci/payload.h"
+#include "scheduler/control/availability.h"
 #include "scheduler/control/pucch_multiplexing.h"
 
 namespace nrsched::mac {
@@ -18,13 +19,17 @@ void FillPucchPdu(const Ue& ue, const PucchUse& use, PucchPdu& pdu) {
   if (resource.hopping) pdu.second_hop_prb = resource.second_hop_prb;
   pdu.initial_cyclic_shift = resource.initial_cyclic_shift;
   pdu.time_domain_occ = resource.time_domain_occ;
+  pdu.occ_length = resource.occ_length;
+  pdu.occ_index = resource.occ_index;
+  pdu.additional_dmrs = resource.additional_dmrs;
+  pdu.pi2_bpsk = resource.pi2_bpsk;
+  pdu.ssb_index = ue.beam;
   pdu.harq_ack_bits = use.ack_bits;
   pdu.sr_bits = use.sr ? 1 : 0;
   pdu.csi_part1_bits = use.csi_bits;
   // TS 38.213 9.2.3 and 9.2.5.2 cut the resource to the payload only where there is HARQ-ACK.
-  if (resource.format == phy::PucchFormat::kFormat2 && use.ack_bits > 0) {
-    pdu.prbs.length = phy::Format2Prbs(use.bits(), resource.prbs.length, resource.symbols.length,
-                                       ue.acks->max_code_rate_x100);
+  if (resource.prbs.length > 1 && use.ack_bits > 0) {
+    pdu.prbs.length = phy::PucchPrbsFor(use.bits(), resource, use.resource->max_code_rate_x100);
   }
 }
 
@@ -36,14 +41,19 @@ UplinkPdus::UplinkPdus(int max_ues) {
   srs_ = WithCapacity<SrsPdu>(plans * kMaxSrsResources);
 }
 
-void UplinkPdus::List(const SlotState& slot, std::span<const Ue> ues) {
+void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeStore& ues) {
   pucchs_.clear();
   srs_.clear();
   for (const UplinkPlan& plan : slot.plans.all()) {
     const Ue& ue = ues[plan.ue];
+    const bool asleep = (plan.uci.csi || plan.srs_resources != 0) && !ue.plain &&
+                        !IsSurelyActive(cell, ue, slot.time);
     Pucchs pucchs;
     if (plan.uci.sr || plan.uci.csi) {
-      MultiplexUci(*ue.tables, plan.uci, pucchs);
+      UciDue due = plan.uci;
+      // A slot gets a grant only while its report is certain.
+      due.csi &= !asleep || due.ack_bits > 0 || plan.pusch_symbols != 0;
+      MultiplexUci(*ue.tables, due, pucchs);
     } else if (plan.uci.ack_bits > 0) {
       pucchs.uses[pucchs.count++] = {plan.ack_hold.resource, plan.uci.ack_bits};
     }
@@ -51,8 +61,8 @@ void UplinkPdus::List(const SlotState& slot, std::span<const Ue> ues) {
       if ((use.resource->mask & plan.pusch_symbols) != 0) continue;
       FillPucchPdu(ue, use, pucchs_.emplace_back());
     }
-    for (unsigned rest = plan.srs_resources; rest != 0; rest &= rest - 1) {
-      srs_.push_back(ue.tables->srs[std::countr_zero(rest)].pdu);
+    for (unsigned rest = asleep ? 0 : plan.srs_resources; rest != 0; rest &= rest - 1) {
+      srs_.emplace_back(ue.tables->srs[std::countr_zero(rest)].pdu).ssb_index = ue.beam;
     }
   }
 }

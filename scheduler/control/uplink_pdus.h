@@ -6,7 +6,7 @@
 
 #include "scheduler/decision.h"
 #include "scheduler/grid/slot_ring.h"
-#include "scheduler/ue/ue.h"
+#include "scheduler/ue/ue_store.h"
 
 namespace nrsched::mac {
 
@@ -15,7 +15,7 @@ class UplinkPdus {
   explicit UplinkPdus(int max_ues);
 
   // Replaces the lists. A PUCCH that meets the UE's PUSCH is left out: its UCI is in that PDU.
-  void List(const SlotState& slot, std::span<const Ue> ues);
+  void List(const CellTables& cell, const SlotState& slot, const UeStore& ues);
 
   std::span<const PucchPdu> pucchs() const { return pucchs_; }
   std::span<const SrsPdu> srs() const { return srs_; }

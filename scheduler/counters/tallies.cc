@@ -20,10 +20,22 @@ void AddUp(const TallySheet& sheet, LinkCounters& sum) {
   sum.waits.pucch += sheet[Tally::kWaitsForPucch];
   sum.waits.harq += sheet[Tally::kWaitsForHarq];
   sum.waits.slice += sheet[Tally::kWaitsForSlice];
+  sum.waits.drx += sheet[Tally::kWaitsForDrx];
   sum.waits.prbs += sheet[Tally::kWaitsForPrbs];
 }
 
 }  // namespace
+
+CommonChannelCounters CountersOf(const CommonSheet& sheet) {
+  return {.preambles = sheet[CommonTally::kPreambles],
+          .unanswered_preambles = sheet[CommonTally::kUnansweredPreambles],
+          .accesses = sheet[CommonTally::kAccesses],
+          .missing_msg3s = sheet[CommonTally::kMissingMsg3s],
+          .pdcch_orders = sheet[CommonTally::kPdcchOrders],
+          .pages = sheet[CommonTally::kPages],
+          .dropped_pages = sheet[CommonTally::kDroppedPages],
+          .missed_system_information = sheet[CommonTally::kMissedSystemInformation]};
+}
 
 void Tallies::StartUe(UeIndex ue) {
   ues_[ue].Clear();

@@ -27,6 +27,7 @@ enum class Tally : uint8_t {
   kWaitsForPucch,
   kWaitsForHarq,
   kWaitsForSlice,
+  kWaitsForDrx,
   kRetransmissions,
   kFirstFailures,
   kAbandonedBytes,
@@ -34,23 +35,41 @@ enum class Tally : uint8_t {
   kCarrierPrbs,
 };
 
-class alignas(64) TallySheet {
+// The members of CommonChannelCounters.
+enum class CommonTally : uint8_t {
+  kPreambles,
+  kUnansweredPreambles,
+  kAccesses,
+  kMissingMsg3s,
+  kPdcchOrders,
+  kPages,
+  kDroppedPages,
+  kMissedSystemInformation,
+};
+
+template <class Name, Name kLast>
+class alignas(64) Sheet {
  public:
-  uint64_t operator[](Tally tally) const {
+  uint64_t operator[](Name tally) const {
     return values_[static_cast<size_t>(tally)].load(std::memory_order_relaxed);
   }
-  void Set(Tally tally, uint64_t value) {
+  void Set(Name tally, uint64_t value) {
     values_[static_cast<size_t>(tally)].store(value, std::memory_order_relaxed);
   }
-  void Add(Tally tally, uint64_t amount) { Set(tally, (*this)[tally] + amount); }
+  void Add(Name tally, uint64_t amount = 1) { Set(tally, (*this)[tally] + amount); }
 
   void Clear() {
     for (std::atomic<uint64_t>& value : values_) value.store(0, std::memory_order_relaxed);
   }
 
  private:
-  std::array<std::atomic<uint64_t>, static_cast<size_t>(Tally::kCarrierPrbs) + 1> values_{};
+  std::array<std::atomic<uint64_t>, static_cast<size_t>(kLast) + 1> values_{};
 };
+
+using TallySheet = Sheet<Tally, Tally::kCarrierPrbs>;
+using CommonSheet = Sheet<CommonTally, CommonTally::kMissedSystemInformation>;
+
+CommonChannelCounters CountersOf(const CommonSheet& sheet);
 
 // One direction of one cell.
 class Tallies {

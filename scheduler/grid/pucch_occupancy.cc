@@ -9,7 +9,8 @@ PucchOccupancy::PucchOccupancy() : groups_(WithCapacity<Group>(kMaxGroups)) {}
 void PucchOccupancy::Clear() {
   if (ever_symbols_ == 0) return;
   ever_symbols_ = 0;
-  ever_prbs_ = {};
+  ever_prbs_ = contested_ = {};
+  any_contested_ = false;
   groups_.clear();
   symbols_by_prb_.fill(0);
 }
@@ -29,8 +30,7 @@ void PucchOccupancy::Mark(const phy::PucchResource& resource, bool taken) {
   }
 }
 
-bool PucchOccupancy::IsFree(PucchHold hold) const {
-  const phy::PucchResource& resource = hold.resource->resource;
+bool PucchOccupancy::Overlaps(const phy::PucchResource& resource) const {
   SymbolMask overlap = 0;
   for (const phy::PucchHop& hop : phy::PucchHops(resource)) {
     const SymbolMask mask = hop.symbols.mask();
@@ -38,11 +38,30 @@ bool PucchOccupancy::IsFree(PucchHold hold) const {
       overlap |= symbols_by_prb_[prb] & mask;
     }
   }
-  if (overlap == 0) return true;
-  if (hold.resource->shape == 0) return false;
-  const size_t group = Find(hold.resource->shape);
+  return overlap != 0;
+}
+
+bool PucchOccupancy::HasGroup(uint64_t shape) const {
+  const size_t group = Find(shape);
+  return group < groups_.size() && !groups_[group].empty();
+}
+
+bool PucchOccupancy::IsFree(PucchHold hold) const {
+  const PucchTables& tables = *hold.resource;
+  if (!Overlaps(tables.resource)) return true;
+  if (tables.shape == 0 || (any_contested_ && contested_.Intersects(tables.prbs))) return false;
+  const size_t group = Find(tables.shape);
   return group < groups_.size() && !groups_[group].empty() &&
-         (groups_[group].shifts_by_occ[resource.time_domain_occ] & hold.shifts) == 0;
+         (groups_[group].shifts_by_occ[tables.resource.time_domain_occ] & hold.shifts) == 0;
+}
+
+void PucchOccupancy::Keep(PucchHold hold) {
+  const PucchTables& tables = *hold.resource;
+  if (Overlaps(tables.resource) && !HasGroup(tables.shape)) {
+    contested_ |= tables.prbs;
+    any_contested_ = true;
+  }
+  Take(hold);
 }
 
 void PucchOccupancy::Take(PucchHold hold) {
@@ -59,6 +78,7 @@ void PucchOccupancy::Take(PucchHold hold) {
 
 void PucchOccupancy::Release(PucchHold hold) {
   const PucchTables& tables = *hold.resource;
+  if (any_contested_ && contested_.Intersects(tables.prbs)) return;
   if (tables.shape != 0) {
     const size_t group = Find(tables.shape);
     if (group == groups_.size()) return;

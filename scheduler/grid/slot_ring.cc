@@ -6,11 +6,16 @@
 namespace nrsched::mac {
 
 SlotState::SlotState(const CellTables& cell, int max_ues)
-    : ssbs(WithCapacity<SsbPdu>(cell.ssbs.size())),
-      csi_rs(WithCapacity<CsiRsPdu>(cell.csi_rs.size())),
+    : beams(cell.analogue_beams),
+      ssbs(WithCapacity<SsbPdu>(cell.ssbs.size())),
+      csi_rs(WithCapacity<CsiRsPdu>(cell.reserved.size())),
       pdschs(WithCapacity<PdschPdu>(cell.options.downlink.max_grants)),
       logical_channels(
           WithCapacity<LogicalChannelGrant>(pdschs.capacity() * kMaxLogicalChannelsPerPdsch)),
+      mac_ces(WithCapacity<MacCe>(pdschs.capacity() * kMaxMacCesPerPdsch)),
+      broadcasts(WithCapacity<BroadcastPdu>(cell.ssbs.empty() ? 0 : kMaxBroadcasts)),
+      paging_records(WithCapacity<PagingRecord>(cell.ssbs.empty() ? 0 : kMaxPagingRecords)),
+      responses(WithCapacity<RandomAccessResponse>(cell.ssbs.empty() ? 0 : kMaxResponses)),
       puschs(WithCapacity<PuschPdu>(cell.options.uplink.max_grants)),
       plans(max_ues) {}
 
@@ -22,11 +27,17 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
              kSymbolsPerSlot - std::min(std::countr_zero(format.uplink), kSymbolsPerSlot)};
   grants = {};
   awaited = 0;
-  csi_rs_mask = 0;
+  reserved = 0;
+  beams.Clear();
+  msg3s = msg3_prbs = 0;
   ssbs.clear();
   csi_rs.clear();
   pdschs.clear();
   logical_channels.clear();
+  mac_ces.clear();
+  broadcasts.clear();
+  paging_records.clear();
+  responses.clear();
   puschs.clear();
   plans.Clear();
   grid.downlink.Clear();

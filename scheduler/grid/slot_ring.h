@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "scheduler/decision.h"
+#include "scheduler/grid/beam_plan.h"
 #include "scheduler/grid/pucch_occupancy.h"
 #include "scheduler/grid/slot_grid.h"
 #include "scheduler/grid/uplink_plans.h"
@@ -14,6 +15,11 @@
 namespace nrsched::mac {
 
 inline constexpr int kMaxLogicalChannelsPerPdsch = 8;
+inline constexpr int kMaxMacCesPerPdsch = 5;
+// In a slot.
+inline constexpr size_t kMaxBroadcasts = 8;
+inline constexpr size_t kMaxPagingRecords = 64;
+inline constexpr size_t kMaxResponses = 16;
 
 struct SlotState {
   SlotState(const CellTables& cell, int max_ues);
@@ -29,17 +35,24 @@ struct SlotState {
   ByDirection<int> grants{};
   // HARQ-ACK codebooks and CRCs that have not come yet.
   int awaited = 0;
-  // Bit n: CellTables::csi_rs[n] occurs.
-  uint32_t csi_rs_mask = 0;
+  ReservedMask reserved = 0;  // What occurs.
+  BeamPlan beams;
+  // What random access responses have granted.
+  int msg3s = 0;
+  int msg3_prbs = 0;
 
   std::vector<SsbPdu> ssbs;
   std::vector<CsiRsPdu> csi_rs;
   std::vector<PdschPdu> pdschs;
   std::vector<LogicalChannelGrant> logical_channels;
+  std::vector<MacCe> mac_ces;
+  std::vector<BroadcastPdu> broadcasts;
+  std::vector<PagingRecord> paging_records;
+  std::vector<RandomAccessResponse> responses;
   std::vector<PuschPdu> puschs;
   UplinkPlans plans;
 
-  // CSI-RS and PUCCH are not in these.
+  // Reserved REs and PUCCH are not in these.
   ByDirection<SlotGrid> grid;
   PucchOccupancy pucch;
 };

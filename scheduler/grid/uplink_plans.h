@@ -17,8 +17,16 @@ struct UciDue {
   bool sr = false;
   bool csi = false;
   uint8_t ack_bits = 0;
+  // A Type-1 codebook that is cut to the one bit of a lone DCI 1_0 (TS 38.213 9.1.2).
+  bool lone_ack = false;
   uint8_t indicator = 0;        // The PUCCH resource indicator.
   uint8_t first_set_index = 0;  // What that selects in resource set 0.
+};
+
+// A PDSCH that a HARQ-ACK codebook answers.
+struct AckBit {
+  uint8_t process : 4 = 0;
+  uint8_t position : 4 = 0;  // In the whole codebook.
 };
 
 struct UplinkPlan {
@@ -46,7 +54,9 @@ struct UplinkPlan {
   // The PHY dropped one of those slots, so a failure says nothing about the UE.
   bool spoiled = false;
   PucchHold ack_hold;
-  std::array<uint8_t, kMaxHarqProcesses> ack_processes{};  // In the order of the codebook.
+  uint16_t pusch_prbs = 0;  // Of the block's first transmission.
+  uint8_t pdschs = 0;
+  std::array<AckBit, kMaxHarqProcesses> acks{};
 };
 
 class UplinkPlans {

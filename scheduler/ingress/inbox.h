@@ -13,7 +13,6 @@
 #include "scheduler/indications.h"
 #include "scheduler/ingress/record_queue.h"
 #include "scheduler/ingress/records.h"
-#include "scheduler/tables/cell_tables.h"
 #include "scheduler/verdict.h"
 
 namespace nrsched::mac {
@@ -31,7 +30,11 @@ enum class Fault : uint8_t {
 
 class Inbox {
  public:
-  Inbox(size_t queue_bytes, std::span<const CellTables> cells);
+  explicit Inbox(size_t queue_bytes);
+
+  // Indications for a cell are taken between these two.
+  void Open(CellId cell_id, int numerology) { Of(cell_id) = static_cast<int8_t>(numerology); }
+  void Close(CellId cell_id) { Of(cell_id) = kNoCell; }
 
   Verdict Push(const DlBufferIndication& indication);
   Verdict Push(const BsrIndication& indication);
@@ -39,6 +42,12 @@ class Inbox {
   Verdict Push(const UciIndication& indication);
   Verdict Push(const SrsIndication& indication);
   Verdict Push(const DroppedSlotIndication& indication);
+  Verdict Push(const PhrIndication& indication);
+  Verdict Push(const MacCeIndication& indication);
+  Verdict Push(const RachIndication& indication);
+  Verdict Push(const CrntiIndication& indication);
+  Verdict Push(const PagingIndication& indication);
+  Verdict Push(const SystemInformationIndication& indication);
 
   RecordQueue& queue() { return queue_; }
 
@@ -55,10 +64,14 @@ class Inbox {
   Verdict Enqueue(RecordKind kind, const Record& record, std::span<const std::byte> tail = {});
   // Counts the verdict if it is a refusal.
   Verdict Counted(Verdict verdict);
-  Verdict CheckOrigin(const Origin& origin, const char* cell_field, const char* slot_field) const;
+  std::atomic<int8_t>& Of(CellId cell_id) {
+    return numerology_by_cell_[static_cast<size_t>(cell_id)];
+  }
+  Verdict CheckCell(CellId cell_id, const char* field);
+  Verdict CheckOrigin(const Origin& origin, const char* cell_field, const char* slot_field);
 
   RecordQueue queue_;
-  std::array<int8_t, 256> numerology_by_cell_{};
+  std::array<std::atomic<int8_t>, 256> numerology_by_cell_{};
   std::array<std::atomic<uint64_t>, static_cast<size_t>(Fault::kNone)> faults_{};
 };
 

@@ -3,12 +3,30 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "scheduler/indications.h"
+#include "scheduler/tables/common_tables.h"
+#include "scheduler/ue/signalling.h"
 
 namespace nrsched::mac {
 
-enum class RecordKind : uint8_t { kDlBuffer, kBsr, kCrc, kUci, kSrs, kDroppedSlot, kChange };
+enum class RecordKind : uint8_t {
+  kDlBuffer,
+  kBsr,
+  kCrc,
+  kUci,
+  kSrs,
+  kPhr,
+  kMacCe,
+  kChange,
+  // These begin with their CellId.
+  kDroppedSlot,
+  kRach,
+  kCrnti,
+  kPaging,
+  kSystemInformation,
+};
 
 // Who transmitted, where and when.
 struct Origin {
@@ -29,6 +47,23 @@ struct CrcRecord {
   bool passed = false;
   bool detected = false;
   float sinr_db = 0;
+  std::optional<float> timing_offset_ns;
+};
+
+struct PhrRecord {
+  Origin origin;
+  float headroom_db = 0;
+};
+
+struct MacCeRecord {
+  Rnti rnti{};
+  Ce ce = Ce::kContentionResolution;
+};
+
+struct SystemInformationRecord {
+  CellId cell_id{};
+  bool warning = false;
+  SiSizes sizes;
 };
 
 // No codebook or report that the scheduler asks for has more than 32 bits. Longer ones keep their
@@ -41,6 +76,8 @@ struct UciRecord {
   uint32_t acks = 0;  // Bit n stands for position n.
   uint32_t dtxs = 0;
   uint32_t csi = 0;  // The first bit is the most significant of csi_bits.
+  std::optional<float> sinr_db;
+  std::optional<float> timing_offset_ns;
 };
 
 // A phy::Gram for each subband follows it.
@@ -49,6 +86,7 @@ struct SrsRecord {
   uint8_t resource_id = 0;
   uint8_t ports = 0;
   uint8_t subbands = 0;
+  std::optional<float> timing_offset_ns;
 };
 
 }  // namespace nrsched::mac

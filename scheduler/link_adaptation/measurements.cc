@@ -16,7 +16,6 @@ constexpr float kPdcchMarginDb = 2;
 constexpr float kPdcchShareOfOffset = 0.5F;
 constexpr float kCorrectionWeight = 0.25F;
 constexpr float kMaxSinrDb = 50;
-constexpr int kNarrowestPrbs = 4;
 
 // 10 log10(n), from the series of ln(n / (n - 1)), so that no maths library has a say in decisions.
 constexpr std::array<float, kMaxPrbs + 1> kCountDb = [] {
@@ -51,9 +50,16 @@ Precoding PrecodingOf(const phy::Type1Pmi& pmi, float sinr_db, int max_layers) {
 
 }  // namespace
 
-LinkState UnmeasuredDownlink(int ports) {
-  const Precoding precoding =
-      PrecodingOf({.ports = static_cast<uint8_t>(ports)}, kUnmeasuredSinrDb, 1);
+float CountDb(int count) { return kCountDb[count]; }
+
+int PrbsWithin(float spread_db) {
+  return static_cast<int>(
+      std::upper_bound(kCountDb.begin() + kNarrowestPrbs + 1, kCountDb.end(), spread_db) -
+      kCountDb.begin() - 1);
+}
+
+LinkState UnmeasuredDownlink(int ports, float sinr_db) {
+  const Precoding precoding = PrecodingOf({.ports = static_cast<uint8_t>(ports)}, sinr_db, 1);
   return {.best = precoding, .single_layer = precoding};
 }
 
@@ -91,10 +97,7 @@ void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
   const float focused_db = sinr_db + kCountDb[pusch.prbs] + kCountDb[pusch.precoding.layers];
   link.focused_sinr_db +=
       (link.corrected ? kCorrectionWeight : 1) * (focused_db - link.focused_sinr_db);
-  const float spread_db = link.focused_sinr_db + link.outer_loop.offset_db() - pusch.floor_db;
-  link.max_prbs =
-      std::upper_bound(kCountDb.begin() + kNarrowestPrbs + 1, kCountDb.end(), spread_db) -
-      kCountDb.begin() - 1;
+  link.max_prbs = PrbsWithin(link.focused_sinr_db + link.outer_loop.offset_db() - pusch.floor_db);
   link.corrected = true;
 }
 

@@ -11,8 +11,17 @@
 namespace nrsched::mac {
 
 // Before any measurement: one layer, at an SINR that most of a cell reaches.
-LinkState UnmeasuredDownlink(int ports);
+LinkState UnmeasuredDownlink(int ports, float sinr_db);
 LinkState UnmeasuredUplink();
+
+// 10 log10 of 1 to 275.
+float CountDb(int count);
+
+// Own choice: no lack of power makes a grant narrower.
+inline constexpr int kNarrowestPrbs = 4;
+
+// The most resource blocks, from that number on, over which this much power can be spread.
+int PrbsWithin(float spread_db);
 
 void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers, LinkState& link);
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "phy_procs/types/ids.h"
@@ -15,6 +16,7 @@ namespace nrsched::mac {
 using Time = int64_t;
 
 inline constexpr Time kLongAgo = -1'000'000;
+inline constexpr Time kFarAhead = INT64_MAX / 2;
 
 // A UE's place in the scheduler's storage.
 using UeIndex = uint16_t;
@@ -25,6 +27,10 @@ inline constexpr int kMaxGrantsPerSlot = 64;
 inline constexpr int kMaxHarqProcesses = 16;
 inline constexpr int kMaxLogicalChannels = 32;
 inline constexpr int kMaxSrsResources = 2;
+// The BWPs between which a UE is moved.
+inline constexpr int kMaxBwps = 2;
+// Random access procedures that a cell has under way.
+inline constexpr int kMaxAccesses = 128;
 // Slice 0 stands for none.
 inline constexpr int kNumSlices = 16;
 // The furthest that a DCI reaches, to its last occasion or its HARQ-ACK.
@@ -54,9 +60,18 @@ struct Periodic {
   int offset = 0;
 
   constexpr bool configured() const { return period != 0; }
+  constexpr bool OccursIn(Time slot) const { return configured() && slot % period == offset; }
   constexpr Time FirstFrom(Time from) const {
     return from + ((offset - from) % period + period) % period;
   }
+};
+
+// What occurs in each slot of a period.
+template <class T>
+struct BySlot {
+  std::vector<std::vector<T>> slots;
+
+  std::span<const T> operator[](Time slot) const { return slots[slot % slots.size()]; }
 };
 
 // An empty vector whose storage for `capacity` elements is allocated and touched. The slot path

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "phy_procs/csi/csi_rs.h"
@@ -17,11 +20,26 @@ struct SsbTables {
   SsbPdu pdu;
 };
 
-struct CsiRsTables {
-  Periodic occasions;
-  CsiRsPdu pdu;
+// REs that carry no PDSCH (TS 38.214 5.1.4).
+struct ReservedRes {
+  enum class Kind : uint8_t { kCsiRs, kPattern, kLteCrs };
+
+  Kind kind = Kind::kCsiRs;
   phy::RePattern pattern;
+  // A CSI-RS occurs at the offset, and the others in the slots of the period that are set.
+  Periodic occasions;
+  std::bitset<80> slots;
+  CsiRsPdu pdu;
+  uint8_t beam = 0;        // Of an NZP CSI-RS.
+  uint8_t pattern_id = 0;  // In CellConfig.rate_match_patterns.
+
+  bool OccursIn(Time slot) const {
+    return kind == Kind::kCsiRs ? occasions.OccursIn(slot) : slots[slot % occasions.period];
+  }
 };
+
+// Bit n stands for CellTables::reserved[n].
+using ReservedMask = uint64_t;
 
 // SchedulingOptions.Link, with its defaults filled in.
 struct LinkOptions {
@@ -42,10 +60,15 @@ struct SliceRatios {
 
 using SliceTables = std::array<SliceRatios, kNumSlices>;
 
+struct CommonTables;
+
 struct CellTables {
   CellId id{};
   int numerology = 0;
+  CyclicPrefix cyclic_prefix = CyclicPrefix::kNormal;
   bool tdd = false;
+  // In FR2: the channels of a symbol share one beam.
+  bool analogue_beams = false;
   // By phase, which is a slot's place in the TDD period. Paired spectrum has one phase.
   std::vector<phy::SlotFormat> formats;
   // By phase, the symbols that are far enough from the uplink for a PDCCH or PDSCH.
@@ -54,18 +77,23 @@ struct CellTables {
   int dl_ports = 1;
   int64_t timing_advance_tc = 0;
   std::vector<SsbTables> ssbs;
-  std::vector<CsiRsTables> csi_rs;  // Up to 32, so that a mask can name them.
+  std::vector<ReservedRes> reserved;           // Up to 64, with the CSI-RS first.
+  std::shared_ptr<const CommonTables> common;  // Never null.
 
   ByDirection<LinkOptions> options;
   SliceTables slices;  // At creation.
   int feedback_timeout = 16;
   int rate_averaging_slots = 200;
+  float coverage_sinr_db = 0;
+  // For the PUCCH of a downlink DCI, and the PUSCH of an uplink one.
+  ByDirection<std::optional<float>> target_sinr_db;
 
   int period() const { return static_cast<int>(formats.size()); }
   const phy::SlotFormat& FormatOf(Time slot) const { return formats[slot % period()]; }
   bool CanReceive(Time slot, SymbolInterval symbols) const {
     return symbols.end() <= receivable_symbols[slot % period()];
   }
+  int SlotsIn(int ms) const { return ms << numerology; }
   float slot_ms() const { return 1.0F / static_cast<float>(1 << numerology); }
   // The DCIs of one direction that every UE processes in a slot (feature 3-1 in TS 38.306).
   int MaxDcisPerSlot(Direction direction) const {
@@ -86,7 +114,7 @@ struct CellSummary {
 
   std::vector<Phase> phases;
   int lookahead = 0;
-  bool has_later_pdschs = false;  // K0 can be above 0.
+  uint64_t later_pdschs = 0;  // Bit k, above 0: K0 can be k.
   // How many different SharedTables are in use.
   int kinds_of_ue = 0;
   // All that some UE's HARQ-ACK may use.

@@ -1,23 +1,39 @@
-// A change of a cell's UEs or slices, prepared by the calling thread for the slot path.
+// A change of a scheduler's cells, UEs or slices, prepared by the calling thread for the slot path.
 #pragma once
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "scheduler/tables/cell_tables.h"
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/tables/ue_setup.h"
 
 namespace nrsched::mac {
 
+class Cell;
+
 struct Change {
-  enum class Kind : uint8_t { kAddUe, kRemoveUe, kSetSlices };
+  enum class Kind : uint8_t {
+    kAddUe,
+    kReconfigureUe,
+    kConfirmUe,
+    kRemoveUe,
+    kSetSlices,
+    kAddCell,
+    kDeactivateCell,
+    kActivateCell,
+    kRemoveCell,
+  };
 
   Kind kind = Kind::kAddUe;
-  CellId cell{};
+  std::shared_ptr<Cell> cell;
 
   UeIndex index = kNoUe;
-  // A removal keeps them alive until the slot path has let go of them.
-  std::shared_ptr<const UeTables> tables;
+  const UeSetup* setup = nullptr;
+  // Of a confirmation: what the slot path publishes once it has taken effect.
+  uint64_t serial = 0;
+  // Kept alive until the slot path has let go of them.
+  std::vector<std::shared_ptr<const UeSetup>> retired;
   // Of the cell after the change; null if it stays as it was.
   std::shared_ptr<const CellSummary> summary;
 

@@ -14,9 +14,11 @@ struct PucchTables {
   SymbolMask mask = 0;
   // The most UCI bits that it holds under maxCodeRate.
   uint16_t capacity = 0;
-  // Formats 0 and 1: the cyclic shifts that it takes, by HARQ-ACK bits and SR bits.
+  uint8_t max_code_rate_x100 = 0;
+  // Formats 0 and 1: the cyclic shifts that it takes, by HARQ-ACK bits and SR bits. Format 4: the
+  // cover codes of length 4.
   std::array<std::array<uint16_t, 2>, 3> shifts{};
-  // Equal in resources that codes can separate; 0 with format 2.
+  // Equal in resources that codes can separate; 0 with formats 2 and 3.
   uint64_t shape = 0;
   PrbSet prbs;  // Of both hops.
 
@@ -28,7 +30,6 @@ struct PucchTables {
 struct AckTables {
   std::vector<std::vector<PucchTables>> sets;
   std::vector<uint16_t> max_payload_sizes;
-  int max_code_rate_x100 = 0;
   bool simultaneous_harq_ack_csi = false;
 };
 

@@ -6,9 +6,12 @@
 #include <array>
 #include <bitset>
 #include <cstdint>
+#include <span>
 #include <vector>
 
+#include "phy_procs/allocation/prb_bundling.h"
 #include "phy_procs/allocation/rbg.h"
+#include "phy_procs/allocation/vrb.h"
 #include "phy_procs/dci/layout.h"
 #include "phy_procs/pdcch/candidates.h"
 #include "phy_procs/repetition/occasion.h"
@@ -59,7 +62,7 @@ struct FrequencyRule {
   bool type1 = true;
   // With transform precoding: only 2^a * 3^b * 5^c resource blocks.
   bool smooth_lengths = false;
-  // The uplink has no gaps (TS 38.214 6.1.2.2).
+  // The uplink has no gaps (TS 38.214 6.1.2.2), nor has a PDSCH with wideband bundling (5.1.2.3).
   bool contiguous = false;
   phy::RbgGrid groups;
   int riv_origin = 0;  // The common resource block that a RIV counts from.
@@ -67,6 +70,15 @@ struct FrequencyRule {
   int riv_shift = 0;  // log2 of K, the step of a scaled RIV.
   int longest_run = 0;
   uint32_t type1_marker = 0;
+  phy::VrbInterleaver interleaver;
+};
+
+// A CORESET that a PDSCH may span and is rate-matched around (TS 38.214 5.1.4.1).
+struct CoresetHole {
+  PrbSet prbs;
+  SymbolMask symbols = 0;  // 0 if there is none.
+  uint8_t coreset_id = 0;
+  uint8_t indicator = 0;  // The bit of its group in the DCI; 0 if it is in none.
 };
 
 // The earliest uplink symbols of a slot at which a UE is ready.
@@ -92,6 +104,9 @@ struct Timing {
   uint8_t tbs_res = 0;   // N'_RE of a resource block.
   uint8_t data_res = 0;  // The same without xOverhead.
   uint8_t repetitions = 1;
+  // Whether the DCI can switch on groups of patterns and aperiodic ZP CSI-RS.
+  bool dynamic_rate_matching = false;
+  const CoresetHole* hole = nullptr;
   float gain_db = 0;  // Of combining the occasions.
   PrbSet usable;      // What the route can name, without the UE's CORESETs.
 
@@ -118,6 +133,7 @@ struct Reach {
 
 struct Route {
   const SearchSpaceTables* space = nullptr;
+  std::span<const SearchSpaceTables> monitored;  // All that the UE monitors with it.
 
   bool fallback = true;
   bool transform_precoding = false;
@@ -132,8 +148,11 @@ struct Route {
   bool any_shadowed = false;
   std::array<CceSet, 5> shadowed;
   FrequencyRule frequency;
+  // By the PRB bundling size indicator. Empty for bundles of two.
+  std::vector<phy::PrbBundle> bundles;
   // By slot, over a common period of the TDD pattern and the search space.
   std::vector<Reach> reaches;
+  int longest_lead = 0;
   float best_gain_db = 0;
   int res_per_slot = 0;  // With the best row on every resource block.
   // All that the PDUs of the route have in common. A copy is also faster than clearing one.

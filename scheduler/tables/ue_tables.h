@@ -1,4 +1,5 @@
-// A UE's configuration, compiled. None of it changes while the slot path can see it.
+// A UE's configuration for one pair of BWPs, compiled. None of it changes while the slot path can
+// see it.
 #pragma once
 
 #include <array>
@@ -12,6 +13,7 @@
 #include "phy_procs/srs/srs.h"
 #include "phy_procs/tables/cqi.h"
 #include "scheduler/decision.h"
+#include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/pucch_tables.h"
 #include "scheduler/tables/route.h"
 
@@ -37,10 +39,20 @@ struct SharedTables {
   SharedTables& operator=(const SharedTables&) = delete;
 
   ByDirection<LinkTables> links;
+  // With the minimum scheduling offsets of index 1, if those are shorter; else without routes.
+  ByDirection<LinkTables> hurried_links;
+  // From a DCI that changes the offsets until they apply (TS 38.214 5.3.1).
+  int offset_delay = 0;
+  CoresetHole hole;
+  // The Type-1 HARQ-ACK codebook by phase: bit k is set if K1 = k has a bit. Empty with Type 2.
+  std::vector<uint32_t> type1_occasions;
+  // A PDCCH order takes the last downlink route's search space. Of size 0 if it has none.
+  phy::DciLayout order_layout;
   // The common ones first, then in ascending order of ID.
   std::vector<SearchSpaceTables> spaces;
 
   bool has_mcs_c_rnti = false;
+  int downlink_bwp_prbs = 0;
   int lookahead = 0;
 
   phy::UlCodebook codebook;
@@ -57,27 +69,31 @@ struct SrsTables {
   SrsPdu pdu;
 };
 
-// A logical channel in the downlink, and a logical channel group in the uplink.
-struct FlowTables {
-  uint8_t id = 0;
-  uint8_t priority = 0;
-  // Each is 0 for none. Rates are in bytes a microsecond.
-  float budget_us = 0;
-  float guaranteed = 0;
-  float maximum = 0;
+// Which of the cell's reserved REs a UE's PDSCH leaves out, and when.
+struct RateMatchTables {
+  struct Group {
+    ReservedMask patterns = 0;
+    uint8_t indicator = 0;
+  };
+  struct AperiodicSet {
+    uint8_t trigger = 0;
+    std::vector<ReservedMask> resources;  // For each, those of the cell that have its REs.
+  };
 
-  bool has_qos() const { return budget_us > 0 || guaranteed > 0 || maximum > 0; }
+  ReservedMask always = 0;
+  // Once the UE has each of the MAC CEs.
+  ReservedMask semi_persistent = 0;
+  std::vector<uint16_t> activations;
+  std::array<Group, 2> groups;
+  std::vector<AperiodicSet> aperiodic_sets;
 };
 
 struct UeTables {
   Rnti rnti{};
-  Rnti mcs_c_rnti{};
-  CellId cell{};
-  uint8_t slice = 0;
+  uint8_t beam = 0;
+  int8_t power_offset_db = 0;
   std::shared_ptr<const SharedTables> shared;
   std::shared_ptr<const AckTables> acks;
-  // Bit n: the UE rate-matches around CellTables::csi_rs[n].
-  uint32_t known_csi_rs = 0;
 
   Periodic sr_occasions;
   Periodic csi_occasions;
@@ -86,8 +102,7 @@ struct UeTables {
   PucchTables sr_resource;
   PucchTables csi_resource;
   std::vector<SrsTables> srs;  // In the order of the SRI.
-  // In order of priority. The uplink has every group.
-  ByDirection<std::vector<FlowTables>> flows;
+  RateMatchTables rate_matching;
 };
 
 }  // namespace nrsched::mac

@@ -55,7 +55,8 @@ Candidates CandidateSet::View(Slot slot) const {
           .slice_id = {slice_.data(), size}};
 }
 
-void CandidateSet::Tick() {
+void CandidateSet::Tick(bool fillable) {
+  fillable_slots_ += fillable ? 1 : 0;
   ++now_;
   now_us_ = now_ * 1000 >> numerology_;
   if (empty()) return;
@@ -130,7 +131,21 @@ void CandidateSet::CatchUp(RestingHistory& history) const {
   history.since = now_;
 }
 
+void CandidateSet::CountSleep(Ue& ue) {
+  std::optional<uint32_t>& since = ue.links[direction_].asleep_since;
+  if (since) tallies_.Of(ue.index, ue.slice).Add(Tally::kWaitsForDrx, fillable_slots_ - *since);
+  since.reset();
+}
+
+void CandidateSet::Rest(Ue& ue, bool has_data) {
+  Remove(ue);
+  std::optional<uint32_t>& since = ue.links[direction_].asleep_since;
+  if (!has_data) return CountSleep(ue);
+  if (!since && ue.active && ue.connection.applied != nullptr) since = fillable_slots_;
+}
+
 void CandidateSet::Add(Ue& ue) {
+  CountSleep(ue);
   const int place = size_++;
   RestingHistory& history = ue.links[direction_].resting;
   CatchUp(history);

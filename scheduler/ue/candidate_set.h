@@ -24,8 +24,8 @@ class CandidateSet {
   Ue& ue(int place) const { return ues_[index_[place]]; }
   Candidates View(Slot slot) const;
 
-  // Ages every candidate by one slot.
-  void Tick();
+  // Ages every candidate by one slot, which this direction can fill or not.
+  void Tick(bool fillable);
   // The ticks so far, as a RestingHistory counts them and as a Backlog does.
   Time now() const { return now_; }
   int64_t now_us() const { return now_us_; }
@@ -34,11 +34,8 @@ class CandidateSet {
 
   // To be called after a change of the UE's buffers. It joins or leaves as they say.
   void SetBacklog(Ue& ue, const Backlog& backlog) {
-    if (backlog.bytes == 0) return Remove(ue);
-    if (ue.candidate_place[direction_] == Ue::kNoPlace) {
-      if (!ue.active) return;
-      Add(ue);
-    }
+    if (backlog.bytes == 0 || !ue.ranked) return Rest(ue, backlog.bytes > 0);
+    if (ue.candidate_place[direction_] == Ue::kNoPlace) Add(ue);
     const int place = ue.candidate_place[direction_];
     buffer_bytes_[place] = static_cast<uint32_t>(std::min<uint64_t>(backlog.bytes, UINT32_MAX));
     delay_ms_[place] = static_cast<float>(now_us_ - backlog.oldest_us) * 1e-3F;
@@ -64,6 +61,8 @@ class CandidateSet {
 
  private:
   void Add(Ue& ue);
+  void Rest(Ue& ue, bool has_data);
+  void CountSleep(Ue& ue);
   // Counts the turns before this one that have not been; returns whether this one is still to
   // count.
   bool CountEarlierTurns(Ue& ue);
@@ -82,6 +81,7 @@ class CandidateSet {
 
   Time now_ = 0;
   int64_t now_us_ = 0;
+  uint32_t fillable_slots_ = 0;
   uint32_t turn_ = 0;
   int next_to_count_ = 0;
   int size_ = 0;

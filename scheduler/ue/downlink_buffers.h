@@ -50,8 +50,7 @@ class DownlinkBuffers {
       const uint32_t allowed =
           meters != nullptr ? meters->Allowance(queues(), i, room) : queue.bytes;
       if (allowed == 0) continue;
-      uint32_t bytes = std::min(allowed, room - 2);
-      bytes = std::min(bytes, room - SubheaderBytes(bytes));
+      const uint32_t bytes = SduBytesWithin(allowed, room);
       room -= bytes + SubheaderBytes(bytes);
       queue.bytes -= bytes;
       if (meters != nullptr) meters->Charge(i, bytes);

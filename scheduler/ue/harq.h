@@ -7,6 +7,7 @@
 #include "phy_procs/tbs/ldpc.h"
 #include "scheduler/link_adaptation/link_state.h"
 #include "scheduler/tables/route.h"
+#include "scheduler/ue/signalling.h"
 
 namespace nrsched::mac {
 
@@ -15,6 +16,7 @@ struct HarqProcess {
   const Route* route = nullptr;
   Precoding precoding;
   Time failed_at = 0;
+  Time dci = 0;  // Of the latest transmission.
   uint32_t tbs_bits = 0;
   uint32_t data_res = 0;  // Of one layer and occasion.
   uint32_t buffer_mark = 0;
@@ -35,6 +37,15 @@ struct HarqProcess {
   bool withdrawn = false;
   bool link_measured = false;  // LinkState::measured when it was granted.
   bool mcs_shifted = false;    // By the policy.
+  // The UE's BWP or configuration has changed since, so `precoding` may not be allowed any more.
+  bool moved = false;
+  CeMask ces = 0;  // That the block carries.
+  // Of the latest transmission: from its DCI to its HARQ-ACK or first PUSCH; whether the UE is
+  // known to run its DRX retransmission timer for it; and whether its DCI restarted the inactivity
+  // timer.
+  uint8_t feedback_lead = 0;
+  bool keeps_awake = false;
+  bool new_data = false;
 };
 
 // A bound of the block's circular buffers (TS 38.212 5.3.2): the mother code has rate 1/3 or 1/5,
@@ -46,9 +57,14 @@ inline uint32_t MostSoftBits(const HarqProcess& process) {
 
 // A process is idle, failed and waiting to be sent again, or else waiting for feedback.
 struct HarqEntity {
-  uint32_t idle = 0;
+  static constexpr uint32_t kAll = (1U << kMaxHarqProcesses) - 1;
+
+  uint32_t idle = kAll;
   uint32_t failed = 0;
+  uint32_t usable = kAll;  // The first few, as the UE is configured.
   std::array<HarqProcess, kMaxHarqProcesses> processes;
+
+  bool exhausted() const { return (idle & usable) == 0; }
 };
 
 }  // namespace nrsched::mac

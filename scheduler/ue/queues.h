@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/tables/ue_setup.h"
 
 namespace nrsched::mac {
 
@@ -21,6 +21,13 @@ inline constexpr uint32_t kLongestShortSdu = 255;
 
 constexpr uint32_t SubheaderBytes(uint32_t sdu_bytes) {
   return sdu_bytes > kLongestShortSdu ? 3 : 2;
+}
+
+// How many of so many bytes fit `room` as one SDU with its subheader.
+constexpr uint32_t SduBytesWithin(uint32_t bytes, uint32_t room) {
+  if (room <= 2) return 0;
+  bytes = std::min(bytes, room - 2);
+  return std::min(bytes, room - SubheaderBytes(bytes));
 }
 
 struct Backlog {

@@ -1,13 +1,18 @@
 // All that the slot path keeps of one UE, but for the arrays of CandidateSet.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "phy_procs/codebook/ul_search.h"
 #include "scheduler/link_adaptation/link_state.h"
-#include "scheduler/tables/ue_tables.h"
+#include "scheduler/link_adaptation/measurements.h"
+#include "scheduler/link_adaptation/power_loop.h"
+#include "scheduler/tables/ue_setup.h"
+#include "scheduler/ue/connection.h"
 #include "scheduler/ue/downlink_buffers.h"
 #include "scheduler/ue/harq.h"
 #include "scheduler/ue/uplink_buffers.h"
@@ -23,6 +28,7 @@ struct RestingHistory {
 
 struct UeLink {
   const LinkTables* tables = nullptr;
+  std::span<const Route> routes;  // Those of the tables that new data may take at present.
   LinkState state;
   // Grants go in order (TS 38.214 5.1 and 6.1): the last slot of the latest one, and its DCI.
   Time last_occasion = kLongAgo;
@@ -40,6 +46,11 @@ struct UeLink {
   uint32_t last_soft_bits = 0;
   // The last of the CandidateSet's turns for which the UE's wait has been counted.
   uint32_t counted_turn = 0;
+  uint16_t max_prbs = kMaxPrbs;  // For new data, by capability and power headroom.
+  // Of the uplink channel whose TPC command is in the DCIs of this direction.
+  PowerLoop power;
+  // In the CandidateSet's count of slots: since when the UE has had data and could not be reached.
+  std::optional<uint32_t> asleep_since;
   RestingHistory resting;
   HarqEntity harq;
 };
@@ -55,15 +66,23 @@ struct alignas(64) Ue {
   CellId cell{};
   // False between AddUe and the slot that announces it.
   bool active = false;
+  Stage stage = Stage::kConnected;
+  // Whether it is a candidate when it has data: it is connected, and can be reached.
+  bool ranked = false;
+  // Connected, with no timer or restriction of its Connection to look at.
+  bool plain = false;
+  uint8_t beam = 0;
   bool scheduling_request = false;
   // The scheduler wants a BSR, and how often in a row it has asked for one in vain.
   bool probe = false;
   uint8_t probes = 0;
   bool in_request_queue = false;
+  bool in_signalling_queue = false;
   ByDirection<bool> metered{};  // Whether a flow has QoS.
   uint8_t slice = 0;
   DownlinkBuffers dl_buffers;
 
+  const UeSetup* setup = nullptr;
   const SharedTables* shared = nullptr;
   const AckTables* acks = nullptr;
   Time start = kLongAgo;     // Its first slot, once it is active.
@@ -72,12 +91,20 @@ struct alignas(64) Ue {
   // Learnt from DCIs that got no answer; not above 0.
   float pdcch_offset_db = 0;
   uint8_t last_dci_start = 0;  // The first symbol of the latest DCI of either direction.
+  Signalling signalling;
   ByDirection<UeLink> links;
 
   UplinkBuffers ul_buffers;
   ByDirection<FlowMeters> meters;
   std::array<phy::UlSearchResult, kMaxSrsResources> soundings;
+  // From the last PHR: the headroom that a PUSCH of one resource block would have.
+  std::optional<float> headroom_db;
+  Connection connection;
 
+  bool stand_in() const { return stage >= Stage::kAccessUnderWay; }
+  RntiType rnti_type() const {
+    return stage == Stage::kContention || stand_in() ? RntiType::kTc : RntiType::kC;
+  }
   std::span<const Queue> QueuesOf(Direction direction) const {
     return direction == Direction::kDownlink ? dl_buffers.queues() : ul_buffers.queues();
   }
@@ -85,5 +112,20 @@ struct alignas(64) Ue {
     return metered[direction] ? &meters[direction] : nullptr;
   }
 };
+
+// What the UE is known to have on its SRBs, or at all while it is in fallback.
+inline uint64_t UplinkSignallingBytes(const Ue& ue) {
+  uint64_t bytes = 0;
+  for (const Queue& queue : ue.ul_buffers.queues()) {
+    if (ue.stage == Stage::kFallback || queue.id == ue.setup->srb_group) bytes += queue.bytes;
+  }
+  return bytes;
+}
+
+// Keeps new uplink grants to the resource blocks that the UE has the power for.
+inline void SetHeadroom(Ue& ue, float headroom_db) {
+  ue.headroom_db = headroom_db;
+  ue.links.uplink.max_prbs = std::min<int>(ue.setup->max_prbs, PrbsWithin(headroom_db));
+}
 
 }  // namespace nrsched::mac

@@ -23,6 +23,18 @@ class UplinkBuffers {
 
   std::span<const Queue> queues() const { return queues_; }
 
+  // Gives the groups other priorities, and keeps what they hold.
+  void Reorder(std::span<const FlowTables> groups) {
+    const std::array<Queue, kNumLogicalChannelGroups> before = queues_;
+    NameQueues(groups, queues_);
+    for (Queue& queue : queues_) {
+      const Queue& old = *std::ranges::find(before, queue.id, &Queue::id);
+      queue.bytes = old.bytes;
+      queue.oldest_us = old.oldest_us;
+    }
+    old_bytes_ = {};
+  }
+
   // Counts the bytes granted so far, and wraps. A report is as old as the mark of its PUSCH.
   uint32_t mark() const { return granted_; }
 

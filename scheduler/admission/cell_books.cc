@@ -1,0 +1,38 @@
+#include "scheduler/admission/cell_books.h"
+
+#include <utility>
+
+#include "scheduler/config/compile_routes.h"
+
+namespace nrsched::mac {
+
+CellBooks::CellBooks(v1::CellConfig config, std::shared_ptr<Cell> cell)
+    : config_(std::move(config)),
+      cell_(std::move(cell)),
+      ledger_(cell_->tables().analogue_beams),
+      census_(cell_->tables()) {}
+
+absl::StatusOr<std::shared_ptr<const UeSetup>> CellBooks::Compile(const v1::UeConfig& ue) {
+  absl::StatusOr<std::shared_ptr<const UeSetup>> setup =
+      compiler_.Compile(cell_->tables(), config_, ue);
+  if (!setup.ok()) return setup;
+  const std::vector<config::BwpPair> bwps = config::ActiveBwps(ue, config_);
+  for (size_t i = 0; i < bwps.size(); ++i) {
+    const config::UeView view(ue, config_, bwps[i]);
+    absl::Status status = ledger_.Check((*setup)->bwps[i], DedicatedPath(view, Direction::kUplink));
+    if (!status.ok()) return status;
+  }
+  return setup;
+}
+
+void CellBooks::Enter(const UeSetup& setup) {
+  for (const UeTables& tables : setup.bwps) ledger_.Add(tables);
+  census_.Add(setup);
+}
+
+void CellBooks::Strike(const UeSetup& setup) {
+  for (const UeTables& tables : setup.bwps) ledger_.Remove(tables);
+  census_.Remove(setup);
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,72 @@
+#include "scheduler/allocation/conclusion.h"
+
+#include <algorithm>
+
+namespace nrsched::mac {
+namespace {
+
+// TS 38.214 5.1.4.2: from the slot of its HARQ-ACK until a MAC CE applies.
+constexpr int kActivationMs = 3;
+// Own choice, above the six slots or so of TS 38.213 4.2 at every numerology.
+constexpr int kAlignmentSettlingMs = 8;
+
+void FinishAlignment(CellState& cell, Ue& ue, bool passed) {
+  Alignment& alignment = ue.connection.alignment;
+  alignment.commanding = false;
+  alignment.measure_from = cell.now + cell.tables.SlotsIn(kAlignmentSettlingMs);
+  if (!passed || ue.stage == Stage::kOutOfSync) return;
+  // The UE may have got it before or after a change of its timer.
+  Time expiry = kFarAhead;
+  for (const int timer : {alignment.command_timer, AlignmentTimerOf(cell, ue)}) {
+    if (timer != 0) expiry = std::min(expiry, alignment.command_slot + timer);
+  }
+  alignment.expiry = expiry;
+}
+
+void FinishActivation(CellState& cell, Ue& ue, const HarqProcess& process, bool passed) {
+  const std::vector<uint16_t>& activations = ue.tables->rate_matching.activations;
+  Connection& connection = ue.connection;
+  if (passed && ++connection.activations == activations.size()) {
+    connection.semi_persistent_from =
+        process.dci + process.feedback_lead + cell.tables.SlotsIn(kActivationMs) + 1;
+    return;
+  }
+  ue.signalling.Add(Ce::kSpZpCsiRs, activations[connection.activations]);
+  cell.QueueSignalling(ue);
+}
+
+void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed) {
+  const auto carried = [&](Ce ce) { return (process.ces & MaskOf(ce)) != 0; };
+  // Without an acknowledgement the UE may have Msg4 all the same.
+  if (carried(Ce::kContentionResolution) && ue.stage == Stage::kContention && !process.withdrawn) {
+    ue.stage = Stage::kFallback;
+    ue.connection.next_poll = kLongAgo;
+  }
+  if (carried(Ce::kTimingAdvance)) FinishAlignment(cell, ue, passed);
+  // A process that has moved carries that of another BWP or configuration.
+  if (carried(Ce::kSpZpCsiRs) && !process.moved) FinishActivation(cell, ue, process, passed);
+  for (const Ce ce : {Ce::kContentionResolution, Ce::kRecommendedBitRate, Ce::kDuplication}) {
+    if (!process.withdrawn || !carried(ce)) continue;
+    ue.signalling.Add(ce);
+    cell.QueueSignalling(ue);
+  }
+  cell.Wake(ue);
+}
+
+}  // namespace
+
+void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed) {
+  HarqEntity& harq = ue.links[direction].harq;
+  const HarqProcess& process = harq.processes[harq_id];
+  harq.failed &= ~(1U << harq_id);
+  harq.idle |= 1U << harq_id;
+  if (!process.withdrawn) {
+    cell.links[direction]
+        .tallies.Of(ue.index, ue.slice)
+        .Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
+  }
+  if (process.ces != 0) FinishCes(cell, ue, process, passed);
+  if (ue.stand_in()) ue.stage = passed ? Stage::kAccessPassed : Stage::kAccessFailed;
+}
+
+}  // namespace nrsched::mac

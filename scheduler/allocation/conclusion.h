@@ -1,0 +1,23 @@
+// The end of a transport block, and what follows from the MAC CEs that it carried.
+#pragma once
+
+#include "scheduler/allocation/cell_state.h"
+
+namespace nrsched::mac {
+
+// That of the configuration that the UE works by, in slots; 0 for infinity.
+inline int AlignmentTimerOf(const CellState& cell, const Ue& ue) {
+  const UeSetup* setup = ue.connection.applied;
+  return setup != nullptr ? setup->alignment_timer : cell.common.alignment_timer;
+}
+
+// Frees the process of a block that has been acknowledged, or that has not and will not be sent
+// again.
+void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed);
+
+// Gives up a block that waits to be sent again.
+inline void Abandon(CellState& cell, Ue& ue, Direction direction, int harq_id) {
+  Finish(cell, ue, direction, harq_id, false);
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,20 @@
+// Writes a reserved grant into its DCI and the PDUs of its channel, as far as that needs no HARQ.
+#pragma once
+
+#include "phy_procs/tbs/ldpc.h"
+#include "scheduler/allocation/grant.h"
+
+namespace nrsched::mac {
+
+McsIndexTable PublicTable(phy::McsTable table);
+
+// Lists the PDCCH, with the fields of its allocation. The caller adds the others and packs them.
+PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scrambling_rnti);
+
+// As for a first transmission with redundancy version 0, and without RNTIs.
+void FillSharedChannel(const Grant& grant, SharedChannelPdu& pdu);
+
+// What a PDSCH has beyond that, with its fields in the DCI.
+void FillPdsch(const Target& target, const Grant& grant, DciFields& fields, PdschPdu& pdu);
+
+}  // namespace nrsched::mac

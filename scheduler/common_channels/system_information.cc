@@ -1,0 +1,130 @@
+#include "scheduler/common_channels/system_information.h"
+
+#include <algorithm>
+#include <bit>
+#include <initializer_list>
+
+namespace nrsched::mac {
+
+SystemInformation::SystemInformation(CellState& cell, Broadcaster& broadcaster, Paging* paging)
+    : cell_(cell),
+      tables_(*cell.common.system_information),
+      broadcaster_(broadcaster),
+      paging_(paging),
+      sizes_(tables_.sizes) {}
+
+bool SystemInformation::Update(const SiSizes& sizes, bool warning) {
+  if (std::ranges::count(sizes.bytes, 0) != std::ranges::count(sizes_.bytes, 0)) return false;
+  change_ = {sizes, warning};
+  return true;
+}
+
+void SystemInformation::Restart() {
+  if (change_) sizes_ = change_->sizes;
+  change_.reset();
+  sib1_owed_ = sib1_late_ = message_owed_ = 0;
+}
+
+// TS 38.331 5.2.2.2.2.
+void SystemInformation::FollowChange() {
+  if (!change_) return;
+  if (paging_ != nullptr && change_->warning) paging_->AnnounceWarning();
+  if (paging_ != nullptr && !change_->warning) {
+    const bool unannounced =
+        change_->due == kLongAgo || (cell_.now >= change_->due && !paging_->Announced());
+    if (unannounced) change_->due = paging_->AnnounceChange();
+    if (cell_.now < change_->due) return;
+  }
+  sizes_ = change_->sizes;
+  change_.reset();
+}
+
+bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message, bool last_chance) {
+  const Broadcaster::Request request = {cell_.tables.ssbs[beam].pdu.ssb_index,
+                                        sizes_.bytes[message], last_chance};
+  Grant grant;
+  if (!broadcaster_.IsMonitored(route) || !broadcaster_.Shape(route, request, grant)) return false;
+  const Broadcaster::Pdus pdus = broadcaster_.Send(route, grant, kSiRnti);
+  pdus.pdcch.fields.system_information_indicator = message > 0 ? 1 : 0;
+  pdus.pdsch->si_message = message;
+  pdus.pdsch->si_version = sizes_.version;
+  Broadcaster::Pack(route, pdus.pdcch);
+  return true;
+}
+
+void SystemInformation::SendSib1() {
+  if (cell_.now >= next_repetition_) {
+    next_repetition_ = (cell_.now / tables_.sib1_repetition + 1) * tables_.sib1_repetition;
+    sib1_owed_ = AllBeams(cell_.tables);
+  }
+  if (sib1_owed_ == 0) return;
+  const auto beams_in = [&](Time slot) {
+    return tables_.sib1_beams[slot % tables_.sib1_beams.size()];
+  };
+  const BeamMask due = sib1_owed_ & beams_in(cell_.now);
+  const BeamMask last = due & ~beams_in(cell_.now + 1);
+  // Those that are late go first, and then those that have no second slot.
+  for (const BeamMask beams : {due & sib1_late_, last & ~sib1_late_, due & ~last & ~sib1_late_}) {
+    for (BeamMask rest = beams; rest != 0; rest &= rest - 1) {
+      const int beam = std::countr_zero(rest);
+      const BeamMask bit = BeamMask{1} << beam;
+      if (Send(tables_.sib1[beam], beam, 0, ((last | sib1_late_) & bit) != 0)) {
+        sib1_owed_ &= ~bit;
+        sib1_late_ &= ~bit;
+      } else if ((last & bit) != 0) {
+        sib1_late_ |= bit;
+        cell_.common_tallies.Add(CommonTally::kMissedSystemInformation);
+      }
+    }
+  }
+}
+
+Time SystemInformation::OccasionsBefore(Time slot) const {
+  const std::vector<int>& before = tables_.occasions_before;
+  const auto period = static_cast<Time>(before.size() - 1);
+  return slot / period * before.back() + before[slot % period];
+}
+
+// The occasions of a window stand for the beams in turn (TS 38.331 5.2.2.3.2).
+void SystemInformation::SendMessage() {
+  const int length = tables_.windows.front().length;
+  if (message_owed_ != 0 && cell_.now >= window_start_ + length) {
+    cell_.common_tallies.Add(CommonTally::kMissedSystemInformation, std::popcount(message_owed_));
+    message_owed_ = 0;
+  }
+  for (size_t i = 0; i < tables_.windows.size(); ++i) {
+    const std::optional<int> slot = phy::SlotInSiWindow(tables_.windows[i], cell_.slot);
+    if (!slot) continue;
+    if (std::exchange(window_start_, cell_.now - *slot) != cell_.now - *slot) {
+      message_owed_ = AllBeams(cell_.tables);
+    }
+    const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
+    const Time occasion = OccasionsBefore(cell_.now) - OccasionsBefore(window_start_);
+    const Time occasions = OccasionsBefore(window_start_ + length) - OccasionsBefore(window_start_);
+    const int beam = static_cast<int>(occasion % beams);
+    // One of the last two may lie in a slot with few downlink symbols.
+    const bool last_chance = occasion + 2 * beams >= occasions;
+    if ((message_owed_ >> beam & 1) != 0 &&
+        Send(tables_.messages, beam, static_cast<int>(i) + 1, last_chance)) {
+      message_owed_ &= ~(BeamMask{1} << beam);
+    }
+    return;
+  }
+}
+
+void SystemInformation::Schedule() {
+  SendSib1();
+  if (!tables_.windows.empty()) SendMessage();
+}
+
+bool SystemInformation::Wants(Time slot) const {
+  const BeamMask owed = slot >= next_repetition_ ? ~BeamMask{0} : sib1_owed_;
+  if ((owed & tables_.sib1_beams[slot % tables_.sib1_beams.size()]) != 0) return true;
+  const Slot on_air = cell_.slot + static_cast<int>(slot - cell_.now);
+  return std::ranges::any_of(tables_.windows, [&](const phy::SiWindow& window) {
+    const std::optional<int> place = phy::SlotInSiWindow(window, on_air);
+    return place && (slot - *place != window_start_ || message_owed_ != 0);
+  });
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,60 @@
+// Sends SIB1 and the SI messages on every beam (TS 38.213 13, TS 38.331 5.2.2.3), and changes their
+// contents when the UEs have been told.
+#pragma once
+
+#include <optional>
+
+#include "scheduler/common_channels/broadcaster.h"
+#include "scheduler/common_channels/paging.h"
+
+namespace nrsched::mac {
+
+class SystemInformation {
+ public:
+  // For a cell that has SystemInformationTables. `paging` is null if it has none.
+  SystemInformation(CellState& cell, Broadcaster& broadcaster, Paging* paging);
+
+  // Returns false if there are not as many sizes as messages.
+  bool Update(const SiSizes& sizes, bool warning);
+
+  // For a cell whose clock starts anew. A change that waits applies at once.
+  void Restart();
+
+  // In each slot: the first before paging, which announces the change.
+  void FollowChange();
+  void Schedule();
+
+  // Whether a later slot may be needed.
+  bool Wants(Time slot) const;
+
+ private:
+  struct Change {
+    SiSizes sizes;
+    bool warning = false;
+    Time due = kLongAgo;  // Until it has been planned.
+  };
+
+  void SendSib1();
+  void SendMessage();
+  bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance);
+  // Monitoring occasions of the SI messages before a slot.
+  Time OccasionsBefore(Time slot) const;
+
+  CellState& cell_;
+  const SystemInformationTables& tables_;
+  Broadcaster& broadcaster_;
+  Paging* paging_;
+
+  SiSizes sizes_;
+  std::optional<Change> change_;
+
+  // The beams that SIB1 is owed on, and those of them that have missed an occasion.
+  Time next_repetition_ = kLongAgo;
+  BeamMask sib1_owed_ = 0;
+  BeamMask sib1_late_ = 0;
+
+  Time window_start_ = kLongAgo;
+  BeamMask message_owed_ = 0;
+};
+
+}  // namespace nrsched::mac

@@ -1,0 +1,174 @@
+#include "scheduler/config/compile_broadcast.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "phy_procs/pdcch/monitoring.h"
+#include "scheduler/config/compile_formats.h"
+#include "scheduler/config/compile_pdcch.h"
+#include "scheduler/config/compile_reaches.h"
+#include "scheduler/validation/common_channels.h"
+
+namespace nrsched::mac {
+namespace {
+
+// TS 38.213 Table 10.1-1.
+constexpr std::array<int, 5> kType0Candidates = {0, 0, 4, 2, 1};
+// Where absent.
+constexpr int kDefaultSib1RepetitionMs = 20;
+constexpr int kDefaultModificationCycles = 2;
+
+phy::BroadcastRnti LayoutOf(RntiType type) {
+  if (type == RntiType::kSi) return phy::BroadcastRnti::kSiRnti;
+  if (type == RntiType::kP) return phy::BroadcastRnti::kPRnti;
+  return type == RntiType::kRa ? phy::BroadcastRnti::kRaRnti : phy::BroadcastRnti::kMsgBRnti;
+}
+
+// TS 38.214 Table 5.1.2.1.1-1.
+std::vector<config::TimeRow> BroadcastRows(const config::UeView& view,
+                                           const config::SearchSpace& space) {
+  if (space.id != 0) return view.PdschRows(space);
+  std::vector<config::TimeRow> rows;
+  for (const phy::TimeAllocation& allocation : phy::DefaultPdschTimeAllocations(
+           static_cast<int>(view.cell().serving_cell_config_common().dmrs_type_a_position()))) {
+    rows.push_back({allocation});
+  }
+  return rows;
+}
+
+bool IsMonitoredIn(const SearchSpaceTables& space, int slot) {
+  return phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration, slot);
+}
+
+void CompileMessages(const CommonInputs& inputs, SystemInformationTables& tables) {
+  const CellTables& cell = inputs.cell;
+  const size_t index = inputs.IndexOf(
+      inputs.view.downlink().common->pdcch_config_common().search_space_other_system_information());
+  tables.messages = CompileBroadcastRoute(inputs, index, RntiType::kSi);
+  const SearchSpaceTables& space = inputs.tables[index];
+  tables.occasions_before = {0};
+  for (int slot = 0; slot < std::lcm(cell.period(), space.slots.period); ++slot) {
+    const bool uplink = cell.tdd && (cell.FormatOf(slot).uplink & space.symbols.mask()) != 0;
+    const bool occasion = IsMonitoredIn(space, slot) && !uplink;
+    tables.occasions_before.push_back(tables.occasions_before.back() + (occasion ? 1 : 0));
+  }
+}
+
+}  // namespace
+
+size_t CommonInputs::IndexOf(uint32_t id) const {
+  return std::ranges::find(spaces, static_cast<int>(id), &config::SearchSpace::id) - spaces.begin();
+}
+
+std::vector<config::SearchSpace> Type0Spaces(const v1::CellConfig& config) {
+  std::vector<config::SearchSpace> spaces;
+  const std::optional<phy::Type0Config> type0 = config::Type0Of(config);
+  const std::optional<phy::Coreset> coreset = config::CoresetZero(config);
+  if (!type0 || !coreset) return spaces;
+  for (const int ssb : config::SsbIndices(config)) {
+    const phy::Type0Occasion occasion =
+        phy::Type0OccasionOf(*type0, ssb).value_or(phy::Type0Occasion());
+    spaces.push_back({.coreset = *coreset,
+                      .symbols = occasion.symbols,
+                      .period = occasion.period,
+                      .offset = occasion.offset,
+                      .duration = occasion.duration,
+                      .candidates = kType0Candidates});
+  }
+  return spaces;
+}
+
+BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, RntiType type) {
+  BroadcastRoute compiled = {.route = {.space = &inputs.tables[space]}};
+  Route& route = compiled.route;
+  const PrbInterval prbs = CompileFormat(inputs.view, phy::AlignDciSizes(inputs.view.DciConfig()),
+                                         inputs.spaces[space], Direction::kDownlink, route);
+  route.layout = phy::BroadcastLayout1_0(
+      LayoutOf(type), route.layout.bits(phy::DciField::kFrequencyDomainResourceAssignment));
+  route.pdcch.fields = {};
+  route.pdcch.rnti_type = type;
+  CompileRoutePdcch({}, route.layout.size(), route);
+
+  // The PDSCH leaves the common search spaces free, and of search space 0 only its own.
+  std::vector<SearchSpaceTables> avoided;
+  for (const SearchSpaceTables& other : inputs.tables) {
+    if (other.id != 0 || &other == route.space) avoided.push_back(other);
+  }
+  TimingContext context = {.cell = inputs.cell,
+                           .view = inputs.view,
+                           .direction = Direction::kDownlink,
+                           .spaces = avoided,
+                           .acks = nullptr,
+                           .route = route,
+                           .addressable = prbs,
+                           .rows = BroadcastRows(inputs.view, inputs.spaces[space])};
+  compiled.lead = kMaxLookahead;
+  for (const config::TimeRow& row : context.rows) {
+    compiled.lead = std::min<int>(compiled.lead, row.allocation.slot_offset);
+  }
+  context.most_lead = compiled.lead;
+  CompileReaches(context, route);
+  return compiled;
+}
+
+SystemInformationTables CompileSystemInformation(const CommonInputs& inputs) {
+  const v1::SystemInformation& sizes = inputs.view.cell().system_information();
+  const int repetition_ms = sizes.sib1_repetition_ms() != 0
+                                ? static_cast<int>(sizes.sib1_repetition_ms())
+                                : kDefaultSib1RepetitionMs;
+  SystemInformationTables tables = {.sib1_repetition = inputs.cell.SlotsIn(repetition_ms),
+                                    .windows = config::SiWindowsOf(inputs.view.cell())};
+  tables.sizes.bytes[0] = sizes.sib1_bytes();
+  std::ranges::copy(sizes.si_message_bytes(), tables.sizes.bytes.begin() + 1);
+  const size_t beams = inputs.cell.ssbs.size();
+  const size_t first = inputs.tables.size() - beams;
+  tables.sib1_beams.resize(inputs.tables[first].slots.period);
+  for (size_t beam = 0; beam < beams; ++beam) {
+    const Route& route =
+        tables.sib1.emplace_back(CompileBroadcastRoute(inputs, first + beam, RntiType::kSi)).route;
+    for (size_t slot = 0; slot < tables.sib1_beams.size(); ++slot) {
+      if (route.reaches[slot % route.reaches.size()].lead == Reach::kNever) continue;
+      tables.sib1_beams[slot] |= BeamMask{1} << beam;
+    }
+  }
+  if (!tables.windows.empty()) CompileMessages(inputs, tables);
+  return tables;
+}
+
+PagingTables CompilePaging(const CommonInputs& inputs) {
+  const CellTables& cell = inputs.cell;
+  const v1::CellConfig& config = inputs.view.cell();
+  const auto coefficient = static_cast<int>(config.serving_cell_config_common()
+                                                .downlink_config_common()
+                                                .bcch_config()
+                                                .modification_period_coeff());
+  const size_t index =
+      inputs.IndexOf(inputs.view.downlink().common->pdcch_config_common().paging_search_space());
+  PagingTables tables = {.config = config::PagingOf(config),
+                         .route = CompileBroadcastRoute(inputs, index, RntiType::kP)};
+  const phy::PagingConfig& paging = tables.config;
+  const int frame = SlotsPerFrame(cell.numerology);
+  tables.modification_period =
+      (coefficient != 0 ? coefficient : kDefaultModificationCycles) * paging.default_cycle * frame;
+
+  const phy::PagingSearchSpace space = config::PagingSpaceOf(config);
+  const int period = std::lcm(std::lcm(cell.period(), space.period), paging.frame_spacing * frame);
+  const auto beams = static_cast<int>(cell.ssbs.size());
+  tables.occasions.slots.resize(period);
+  for (int beam = 0; beam < beams; ++beam) {
+    for (int sfn = 0; sfn < period / frame; ++sfn) {
+      for (int i_s = 0; (sfn + paging.frame_offset) % paging.frame_spacing == 0 && i_s < paging.ns;
+           ++i_s) {
+        const std::optional<phy::PagingPdcch> pdcch =
+            phy::PagingPdcchOf(paging, space, sfn, i_s, beams, beam);
+        if (!pdcch || !cell.CanReceive(pdcch->slot.count(), pdcch->symbols)) continue;
+        const int slot = sfn * frame + (pdcch->slot - Slot(cell.numerology, sfn, 0));
+        tables.occasions.slots[slot % period].push_back(
+            {slot / frame - sfn, static_cast<uint8_t>(i_s), static_cast<uint8_t>(beam)});
+      }
+    }
+  }
+  return tables;
+}
+
+}  // namespace nrsched::mac

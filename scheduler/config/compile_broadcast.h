@@ -1,0 +1,30 @@
+// Compiles the routes without HARQ, and the times of system information and paging.
+#pragma once
+
+#include "phy_procs/dci/formats.h"
+#include "scheduler/tables/common_tables.h"
+#include "scheduler/validation/resolve.h"
+
+namespace nrsched::mac {
+
+struct CommonInputs {
+  const CellTables& cell;
+  const config::UeView& view;  // Of config::CommonUeConfig.
+  // Those of the view, and then search space 0 of each beam; and the same, compiled.
+  std::vector<config::SearchSpace> spaces;
+  std::span<const SearchSpaceTables> tables;
+
+  // Of a search space that exists, other than 0.
+  size_t IndexOf(uint32_t id) const;
+};
+
+// Search space 0 of each beam; none if the cell sends no SIB1.
+std::vector<config::SearchSpace> Type0Spaces(const v1::CellConfig& config);
+
+// Own choice: with the rows of the shortest K0.
+BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, RntiType type);
+
+SystemInformationTables CompileSystemInformation(const CommonInputs& inputs);
+PagingTables CompilePaging(const CommonInputs& inputs);
+
+}  // namespace nrsched::mac

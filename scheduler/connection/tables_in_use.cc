@@ -1,0 +1,142 @@
+#include "scheduler/connection/tables_in_use.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "scheduler/allocation/backlog.h"
+#include "scheduler/allocation/conclusion.h"
+
+namespace nrsched::mac {
+namespace {
+
+bool HasSameUplinkPrecoders(const UeTables& a, const UeTables& b) {
+  const phy::UlCodebook& x = a.shared->codebook;
+  const phy::UlCodebook& y = b.shared->codebook;
+  return a.srs.size() == b.srs.size() && x.ports == y.ports && x.max_rank == y.max_rank &&
+         x.subset == y.subset && x.transform_precoding == y.transform_precoding;
+}
+
+// What the last soundings chose may not be in the new codebook. Their SINR is still the best guess.
+void ForgetSoundings(Ue& ue) {
+  LinkState& state = ue.links.uplink.state;
+  state.best = state.single_layer = {.sinr_db = state.single_layer.sinr_db};
+  ue.soundings = {};
+}
+
+}  // namespace
+
+void ChooseRoutes(Ue& ue) {
+  for (const Direction direction : kDirections) {
+    UeLink& link = ue.links[direction];
+    link.routes = link.tables->routes;
+    if (ue.stage == Stage::kContention) link.routes = link.routes.first(1);
+    const Connection& connection = ue.connection;
+    if (connection.applied == nullptr || (connection.applied == ue.setup && !connection.released)) {
+      continue;
+    }
+    // The size and the fields of a DCI in a common search space follow from no dedicated setting.
+    const auto common =
+        std::ranges::find_if(link.routes, [](const Route& route) { return route.space->common; });
+    if (common != link.routes.end()) link.routes = {common, link.routes.end()};
+  }
+}
+
+void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
+  ue.tables = &tables;
+  ue.shared = tables.shared.get();
+  ue.acks = tables.acks.get();
+  for (const Direction direction : kDirections) {
+    UeLink& link = ue.links[direction];
+    link.tables = &(hurried ? ue.shared->hurried_links : ue.shared->links)[direction];
+    link.harq.usable = (1U << link.tables->harq_processes) - 1;
+  }
+  ChooseRoutes(ue);
+}
+
+void MoveProcesses(Ue& ue, bool same_bwp) {
+  for (const Direction direction : kDirections) {
+    UeLink& link = ue.links[direction];
+    const std::vector<Route>& routes = link.tables->routes;
+    for (uint32_t busy = HarqEntity::kAll & ~link.harq.idle; busy != 0; busy &= busy - 1) {
+      HarqProcess& process = link.harq.processes[std::countr_zero(busy)];
+      const auto same = std::ranges::find_if(
+          routes, [&](const Route& route) { return route.space == process.route->space; });
+      const bool kept = same_bwp && same != routes.end();
+      process.route = kept ? &*same : routes.data();
+      process.moved |= !kept;
+      process.mcs_c_rnti &= ue.shared->has_mcs_c_rnti;
+    }
+  }
+}
+
+void ChangeTables(CellState& cell, Ue& ue, const UeTables& tables) {
+  const UeTables& before = *ue.tables;
+  PointAt(ue, tables);
+  cell.calendar.Replan(ue, cell.now);
+  StartOnTables(cell, ue, before);
+}
+
+void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
+  const UeTables& tables = *ue.tables;
+  if (!HasSameUplinkPrecoders(before, tables)) ForgetSoundings(ue);
+  MoveProcesses(ue, false);
+  HarqEntity& harq = ue.links.downlink.harq;
+  for (uint32_t gone = harq.failed & ~harq.usable; gone != 0; gone &= gone - 1) {
+    Abandon(cell, ue, Direction::kDownlink, std::countr_zero(gone));
+  }
+
+  Connection& connection = ue.connection;
+  connection.tables_since = cell.now;
+  connection.offsets = {};
+  connection.activations = 0;
+  connection.semi_persistent_from = kFarAhead;
+  ue.signalling.Drop(Ce::kSpZpCsiRs);
+  if (!tables.rate_matching.activations.empty()) {
+    ue.signalling.Add(Ce::kSpZpCsiRs, tables.rate_matching.activations.front());
+    cell.QueueSignalling(ue);
+  }
+  for (const Direction direction : kDirections) cell.links[direction].candidates.RefreshRate(ue);
+}
+
+void UseFlows(CellState& cell, Ue& ue) {
+  const UeSetup& setup = *ue.setup;
+  DownlinkBuffers buffers(setup.flows.downlink);
+  for (const Queue& queue : ue.dl_buffers.queues()) {
+    buffers.Set(queue.id, queue.bytes, queue.oldest_us);
+  }
+  ue.dl_buffers = buffers;
+  ue.ul_buffers.Reorder(setup.flows.uplink);
+  for (const Direction direction : kDirections) {
+    CellLink& link = cell.links[direction];
+    link.candidates.Remove(ue);
+    if (std::exchange(ue.links[direction].in_metered_queue, false)) link.metered.Erase(ue.index);
+  }
+  ue.slice = setup.slice;
+  for (const Direction direction : kDirections) {
+    ue.metered[direction] = std::ranges::any_of(setup.flows[direction], &FlowTables::has_qos);
+    ue.meters[direction] = FlowMeters(setup.flows[direction]);
+    ue.links[direction].max_prbs = setup.max_prbs;
+    RefreshBacklog(cell, ue, direction);
+  }
+  if (ue.headroom_db) SetHeadroom(ue, *ue.headroom_db);
+}
+
+void Forget(CellState& cell, Ue& ue) {
+  for (SlotState& slot : cell.ring) {
+    const UplinkPlan* plan = slot.plans.Find(ue.index);
+    if (plan == nullptr) continue;
+    slot.awaited -= (plan->ack_awaited ? 1 : 0) + (plan->crc_awaited != UplinkPlan::kNoCrc ? 1 : 0);
+    slot.plans.Erase(ue.index);
+  }
+  for (const Direction direction : kDirections) {
+    CellLink& link = cell.links[direction];
+    link.candidates.Remove(ue);
+    if (ue.links[direction].in_metered_queue) link.metered.Erase(ue.index);
+    if (ue.links[direction].in_retransmission_queue) link.retransmissions.Erase(ue.index);
+  }
+  if (ue.in_request_queue) cell.requests.Erase(ue.index);
+  if (ue.in_signalling_queue) cell.signalling.Erase(ue.index);
+  cell.alarms.Cancel(ue.index);
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,120 @@
+#include "scheduler/control/availability.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "phy_procs/timing/symbol_time.h"
+
+namespace nrsched::mac {
+namespace {
+
+// TS 38.321 5.7: only DCIs this long before a slot decide whether CSI and SRS are sent in it.
+constexpr int kActiveTimeNoticeMs = 4;
+// N_Rx-Tx of TS 38.211 Table 4.3.2-3, in FR1.
+constexpr int64_t kSwitchingTc = 25600;
+
+// The symbols that a half-duplex UE needs between reception and transmission.
+int GuardSymbols(const CellTables& cell) {
+  return static_cast<int>(
+      (cell.timing_advance_tc + kSwitchingTc - 1) / phy::SymbolDurationTc(cell.numerology) + 1);
+}
+
+// The HARQ-ACK's resource can still change, so it counts as the whole slot.
+SymbolMask UplinkSymbolsOf(const Ue& ue, const SlotState& slot) {
+  const UplinkPlan* plan = slot.plans.Find(ue.index);
+  if (plan == nullptr) return 0;
+  if (plan->uci.ack_bits > 0) return kAllSymbols;
+  return plan->pusch_symbols | plan->srs_symbols |
+         (plan->uci.sr ? ue.tables->sr_resource.mask : 0) |
+         (plan->uci.csi ? ue.tables->csi_resource.mask : 0);
+}
+
+bool IsInGap(const Ue& ue, Time slot) {
+  return ue.connection.applied != nullptr && ue.connection.applied->gaps.Contain(slot);
+}
+
+// Whether the UE might or might not merge a CSI report with what it is granted in the slot.
+bool IsCsiInDoubt(const CellTables& cell, const Ue& ue, const SlotState& slot) {
+  if (ue.connection.applied == nullptr) {
+    // A phone applies its configuration some time before that is confirmed. Where reports are so
+    // frequent that avoiding them would leave few slots, the risk is taken.
+    const Periodic reports = ue.setup->bwps[ue.setup->first_bwp].csi_occasions;
+    return reports.period > 2 * cell.period() && reports.OccursIn(slot.time);
+  }
+  const UplinkPlan* plan = slot.plans.Find(ue.index);
+  return plan != nullptr && plan->uci.csi && !IsSurelyActive(cell, ue, slot.time);
+}
+
+}  // namespace
+
+bool IsHeld(const Ue& ue, Time now) {
+  const Connection& connection = ue.connection;
+  if (ue.stand_in() || ue.stage == Stage::kContention) return false;
+  if (ue.stage != Stage::kFallback && ue.stage != Stage::kConnected) return true;
+  if (connection.confirmation != 0 && now >= connection.kept_from) return true;
+  if (connection.bwp.switch_wanted || now + ue.shared->lookahead >= connection.alignment.expiry) {
+    return true;
+  }
+  // If DCIs have gone unanswered, the UE's timer may have taken it to its default BWP.
+  return IsOnWideBwp(ue) &&
+         now >= BwpTimerExpiry(connection.applied->bwp_switch, connection.answered_dci);
+}
+
+Time NextMonitoredSlot(const Ue& ue, Time now) {
+  const Connection& connection = ue.connection;
+  if (connection.applied == nullptr) return now;
+  const UeSetup& setup = *connection.applied;
+  Time slot = std::max(now, connection.bwp.changed);
+  if (setup.gaps.Contain(slot)) slot += setup.gaps.length - setup.gaps.SlotsInto(slot);
+  const DrxTables& drx = setup.drx;
+  const bool awake = !drx.on_durations.configured() || drx.on_durations.Contain(slot) ||
+                     ue.scheduling_request || slot < connection.awake_until ||
+                     slot < connection.inactivity.last_restart() + drx.inactivity;
+  return awake ? slot : drx.on_durations.starts.FirstFrom(slot);
+}
+
+bool AwaitsRetransmission(const Ue& ue, Direction direction, const HarqProcess& process, Time now) {
+  const Connection& connection = ue.connection;
+  if (!process.keeps_awake || connection.applied == nullptr || now < connection.bwp.changed) {
+    return false;
+  }
+  const DrxTables::Retransmission& timer = connection.applied->drx.retransmission[direction];
+  const Time since = now - process.dci - process.feedback_lead;
+  return since >= timer.first && since < timer.end;
+}
+
+bool IsSurelyActive(const CellTables& cell, const Ue& ue, Time slot) {
+  const DrxTables& drx = ue.connection.applied->drx;
+  if (!drx.on_durations.configured() || drx.on_durations.Contain(slot)) return true;
+  const Time notice = slot - cell.SlotsIn(kActiveTimeNoticeMs) - 1;
+  return slot < ue.connection.inactivity.LastRestartBy(notice) + drx.inactivity;
+}
+
+bool HasPeriodicUplink(const Ue& ue, Time slot) {
+  const Connection& connection = ue.connection;
+  return !connection.released && slot >= connection.bwp.changed && !IsInGap(ue, slot);
+}
+
+bool MayReceive(const CellTables& cell, const SlotRing& ring, const Ue& ue, Time slot, int end) {
+  if (IsInGap(ue, slot)) return false;
+  if (ue.setup == nullptr || !ue.setup->half_duplex) return true;
+  const int last = SymbolsPerSlot(cell.cyclic_prefix) - 1;
+  const uint32_t ahead =
+      UplinkSymbolsOf(ue, ring[slot]) | uint32_t{UplinkSymbolsOf(ue, ring[slot + 1])} << (last + 1);
+  return (UplinkSymbolsOf(ue, ring[slot - 1]) >> last & 1) == 0 &&
+         (ahead == 0 || std::countr_zero(ahead) >= end + GuardSymbols(cell));
+}
+
+bool MayTransmit(const CellTables& cell, const SlotRing& ring, const Ue& ue, Time slot,
+                 Time last_pdsch) {
+  if (ue.stand_in()) return true;
+  // The timing advance reaches back into the slot before.
+  if (IsInGap(ue, slot) || IsInGap(ue, slot - 1) || IsCsiInDoubt(cell, ue, ring[slot]))
+    return false;
+  if (!ue.setup->half_duplex) return true;
+  const std::vector<SsbPdu>& before = ring[slot - 1].ssbs;
+  return slot > last_pdsch + 1 && ring[slot].ssbs.empty() &&
+         (before.empty() || before.back().symbols.end() + GuardSymbols(cell) <= kSymbolsPerSlot);
+}
+
+}  // namespace nrsched::mac

@@ -1,0 +1,46 @@
+#include "scheduler/ue/signalling.h"
+
+#include <algorithm>
+
+namespace nrsched::mac {
+namespace {
+
+uint64_t WithSubheader(uint32_t sdu_bytes) {
+  return sdu_bytes == 0 ? 0 : uint64_t{sdu_bytes} + SubheaderBytes(sdu_bytes);
+}
+
+// A MAC CE of fixed size has a subheader of one byte (TS 38.321 6.1.2).
+uint32_t CeBytes(size_t ce) { return kMacCes[ce].bytes + 1; }
+
+}  // namespace
+
+uint32_t Signalling::WholeBytes() const {
+  auto bytes = static_cast<uint32_t>(WithSubheader(srb_bytes_[0]));
+  for (size_t ce = 0; ce < kMacCes.size(); ++ce) bytes += (ces_ >> ce & 1) != 0 ? CeBytes(ce) : 0;
+  return bytes;
+}
+
+uint64_t Signalling::Bytes() const { return WholeBytes() + WithSubheader(srb_bytes_[1]); }
+
+CeMask Signalling::Serve(uint32_t& room, std::vector<MacCe>& ces,
+                         std::vector<LogicalChannelGrant>& grants) {
+  CeMask served = 0;
+  for (size_t ce = 0; ce < kMacCes.size(); ++ce) {
+    if ((ces_ >> ce & 1) == 0 || CeBytes(ce) > room) continue;
+    room -= CeBytes(ce);
+    ces.push_back({kMacCes[ce].lcid, kMacCes[ce].bytes, values_[ce]});
+    served |= 1 << ce;
+  }
+  ces_ &= ~served;
+  for (uint8_t lcid = 0; lcid < kNumSrbs; ++lcid) {
+    const uint32_t bytes = SduBytesWithin(srb_bytes_[lcid], room);
+    // SRB0 is in transparent mode, which cannot segment.
+    if (bytes == 0 || (lcid == 0 && bytes < srb_bytes_[lcid])) continue;
+    room -= bytes + SubheaderBytes(bytes);
+    srb_bytes_[lcid] -= bytes;
+    grants.push_back({lcid, bytes});
+  }
+  return served;
+}
+
+}  // namespace nrsched::mac
