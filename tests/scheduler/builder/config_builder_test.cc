@@ -209,8 +209,8 @@ TEST(ConfigBuilderTest, ReferenceCellWastesNoDownlinkAndCanAcknowledgeIt) {
         resources[set].emplace(r.prbs.start, r.symbols.start, r.initial_cyclic_shift,
                                r.time_domain_occ);
         // Eight HARQ-ACK bits, an SR and a report of 11.
-        EXPECT_TRUE(set == 0 || phy::FitsFormat2(20, r.prbs.length, r.symbols.length,
-                                                 config::Format2RateX100(view.pucch())));
+        EXPECT_TRUE(set == 0 ||
+                    phy::PucchCapacity(r, config::PucchRateX100(view.pucch(), r.format)) >= 20);
       }
     }
   }
