@@ -37,10 +37,9 @@ void FinishActivation(CellState& cell, Ue& ue, const HarqProcess& process, bool 
 
 void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed) {
   const auto carried = [&](Ce ce) { return (process.ces & MaskOf(ce)) != 0; };
-  // Without an acknowledgement the UE may have Msg4 all the same.
   if (carried(Ce::kContentionResolution) && ue.stage == Stage::kContention && !process.withdrawn) {
-    ue.stage = Stage::kFallback;
-    ue.connection.next_poll = kLongAgo;
+    ue.stage = passed ? Stage::kFallback : Stage::kLost;
+    if (!passed) cell.events.push_back({ue.rnti, UeEvent::Kind::kAccessFailed});
   }
   if (carried(Ce::kTimingAdvance)) FinishAlignment(cell, ue, passed);
   // A process that has moved carries that of another BWP or configuration.

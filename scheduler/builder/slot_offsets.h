@@ -3,6 +3,7 @@
 // symbol of a slot.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <set>
 #include <vector>
@@ -22,11 +23,17 @@ struct TimeDemand {
   int least_offset = 0;
 };
 
+// Of DCI format 1_0 (TS 38.213 9.2.3).
+inline constexpr int kLongestFallbackK1 = 8;
+
 struct K1Values {
   // The most useful first.
   std::vector<int> values;
   // So many of them serve every slot; the others spread the HARQ-ACKs.
   size_t needed = 0;
+
+  // Whether format 1_0 can have some slot acknowledged.
+  bool SuitFallback() const { return std::ranges::min(values) <= kLongestFallbackK1; }
 };
 
 TimeRow MakeRow(int slot_offset, MappingType type, int start, int length);

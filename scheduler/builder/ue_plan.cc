@@ -96,8 +96,7 @@ void CheckBwpTimerOfUe(const Check& check, const v1::UeProfile& ue, const CellPl
     for (const TimeRow& row : rows) offset = std::max<int>(offset, row.allocation.slot_offset);
     return offset;
   };
-  // Format 1_0 has a K1 of up to 8 (TS 38.213 9.2.3).
-  const int k1 = std::max(std::ranges::max(plan.times.k1.values), 8);
+  const int k1 = std::max(std::ranges::max(plan.times.k1.values), kLongestFallbackK1);
   const int k2 = longest(PuschRowsOfUe(plan.times, plan.frame,
                                        static_cast<int>(ue.minimum_scheduling_offset()), false));
   const int repetitions =

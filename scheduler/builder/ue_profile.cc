@@ -171,8 +171,11 @@ void CheckPdschMappingOfUe(const Check& check, const v1::UeProfile& ue, const Ce
 }
 
 // What needs fields of DCI format 1_1, or rows of its own.
-void CheckDciOfUe(const Check& check, const v1::UeProfile& ue) {
+void CheckDciOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   if (HasOnlyFallbackFormats(ue)) {
+    check.Absent("dci_formats", plan.frame.fr2() && !plan.times.k1.SuitFallback(),
+                 "or include format 1_1, as the cell's timing advance needs a K1 above 8",
+                 "TS 38.213 9.2.3");
     const char* when = "without DCI format 1_1";
     const char* clause = "TS 38.212 7.3.1.2.2";
     check.Absent("bwp_inactivity_timer", ue.bwp_inactivity_timer() != 0, when, clause);
@@ -250,10 +253,9 @@ absl::Status CheckUeProfile(const v1::UeProfile& ue, const CellPlan& plan) {
   absl::Status status;
   const Check check(&status);
   for (const auto part : {CheckLinksOfUe, CheckAccessOfUe, CheckRedCapOfUe, CheckPowerSavingOfUe,
-                          CheckPdschMappingOfUe}) {
+                          CheckPdschMappingOfUe, CheckDciOfUe}) {
     if (check.ok()) part(check, ue, plan);
   }
-  CheckDciOfUe(check, ue);
   return status;
 }
 

@@ -23,6 +23,8 @@ constexpr float kPdcchSlackDb = 3;
 constexpr float kOuterLoopSlackDb = 1;
 // Grants in a row that ask for a BSR in vain.
 constexpr int kMaxProbes = 4;
+// Reports on Msg4 that may go missing. They do not count as attempts, as RLC cannot recover Msg4.
+constexpr int kMaxMissingMsg4Reports = 24;
 
 enum class Outcome : uint8_t {
   kPassed,
@@ -72,7 +74,9 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
     process.keeps_awake = answered;
   }
   const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
-  if (outcome == Outcome::kSpoiled) {
+  const bool excused = outcome == Outcome::kUnknown && ue.stage == Stage::kContention &&
+                       ++ue.connection.missing_reports <= kMaxMissingMsg4Reports;
+  if (outcome == Outcome::kSpoiled || excused) {
     process.last_was_reserved = false;
     --process.transmissions;
   } else if (process.transmissions == 1 && outcome != Outcome::kUnknown) {

@@ -74,7 +74,8 @@ struct Connection {
   Time tables_since = kLongAgo;
 
   Time contention_deadline = kLongAgo;
-  Time next_poll = kLongAgo;  // Or PDCCH order.
+  uint8_t missing_reports = 0;  // On Msg4.
+  Time next_poll = kLongAgo;    // Or PDCCH order.
   Time answered_dci = kLongAgo;
   InactivityTimer inactivity;
   // Its contention resolution timer runs until then.

@@ -241,7 +241,9 @@ TEST(PushIndication, GivesTheDecisionsOfTheStructs) {
 
 TEST(PushIndication, RefusesWhatAStructCannotHold) {
   const std::pair<const char*, const char*> cases[] = {
-      {"", "kind is absent; allowed: dl_buffer, bsr, crc, uci, srs, dropped_slot"},
+      {"",
+       "kind is absent; allowed: dl_buffer, bsr, crc, uci, srs, dropped_slot, phr, mac_ce, rach, "
+       "crnti, paging, system_information"},
       {"dl_buffer { rnti: 65636 lcid: 4 }", "dl_buffer.rnti is 65636; allowed: 0 to 65535"},
       {"dl_buffer { rnti: 100 lcid: 260 }", "dl_buffer.lcid is 260; allowed: 0 to 255"},
       {"bsr { cell_id: 256 }", "bsr.cell_id is 256; allowed: 0 to 255"},

@@ -120,7 +120,7 @@ TEST(CandidateSet, AgesAUeAlikeWhetherOrNotItHasData) {
   CandidateSet set(cell, Direction::kDownlink, ues, tallies);
   for (UeIndex i = 0; i < 2; ++i) {
     ues[i].index = i;
-    ues[i].active = true;
+    ues[i].ranked = true;
     ues[i].shared = &shared;
     ues[i].links.downlink.tables = &shared.links.downlink;
     set.SetBacklog(ues[i], {.bytes = 10, .oldest_us = 0});
@@ -128,7 +128,7 @@ TEST(CandidateSet, AgesAUeAlikeWhetherOrNotItHasData) {
   }
   set.SetBacklog(ues[0], {});
   EXPECT_EQ(set.size(), 1);
-  for (int slot = 0; slot < 77; ++slot) set.Tick();
+  for (int slot = 0; slot < 77; ++slot) set.Tick(true);
   set.SetBacklog(ues[0], {.bytes = 10, .oldest_us = 0});
 
   const Candidates view = set.View(Slot());
