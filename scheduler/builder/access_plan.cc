@@ -22,7 +22,8 @@ constexpr int kLeastPucchRbs = 10;
 int CommonPucchSetOf(const CellPlan& plan) {
   const Frame& frame = plan.frame;
   const int symbols = frame.HasFullUplinkSlot() ? frame.symbols() : frame.SpecialUplinkSymbols();
-  if (plan.AnalogueBeams() > 1 || symbols < 4) return 1;
+  // In FR2 it must also come late, as a K1 of 8 leaves little time.
+  if (plan.frame.fr2() || symbols < 4) return 1;
   return symbols == kSymbolsPerSlot ? 12 : symbols >= 10 ? 8 : 4;
 }
 
@@ -101,6 +102,14 @@ void PlanAccess(const Check& outer, const v1::CellProfile& profile, CellPlan& pl
   const Check check = outer.In("random_access", "TS 38.331 RACH-ConfigCommon");
   const PrachDemand demand = PrachDemandOf(check, access, plan);
   if (!check.ok()) return;
+  const int set = CommonPucchSetOf(plan);
+  if (!OffsetPlanner(plan.times.demand, plan.frame)
+           .CanAcknowledgeMsg4(phy::kCommonPucchSets[set].first_symbol)) {
+    outer.Fail("max_timing_advance_us", plan.times.demand.timing_advance_us,
+               "short enough for a K1 of up to 8 to acknowledge Msg4 in this pattern",
+               "TS 38.213 8.4");
+    return;
+  }
   const std::optional<PrachChoice> choice = ChoosePrach(demand, plan);
   if (!choice) {
     check.Fail("prach_configuration_index", demand.index ? absl::StrCat(*demand.index) : "absent",
@@ -114,7 +123,6 @@ void PlanAccess(const Check& outer, const v1::CellProfile& profile, CellPlan& pl
   v1::BwpUplinkCommon& bwp =
       *plan.mutable_common().mutable_uplink_config_common()->mutable_initial_uplink_bwp();
   SetRach(*choice, access, plan.frame, *bwp.mutable_rach_config_common());
-  const int set = CommonPucchSetOf(plan);
   bwp.mutable_pucch_config_common()->set_pucch_resource_common(set);
   plan.access = {.occasions = choice->occasions,
                  .rbs = demand.fdm * phy::PrachRbs(choice->config),

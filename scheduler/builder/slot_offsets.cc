@@ -4,6 +4,7 @@
 #include <map>
 
 #include "phy_procs/prach/rar_grant.h"
+#include "phy_procs/prach/response.h"
 #include "phy_procs/timing/symbol_time.h"
 #include "scheduler/validation/allowed_values.h"
 
@@ -86,6 +87,27 @@ K1Values OffsetPlanner::K1(int uplink_symbols) const {
     }
   }
   return {chosen, needed.size()};
+}
+
+bool OffsetPlanner::CanAcknowledgeMsg4(int first_symbol) const {
+  for (int slot = 0; slot < frame_.period(); ++slot) {
+    const std::optional<TimeRow> row = PdschRow(slot);
+    if (!row) continue;
+    const phy::TimeAllocation& pdsch = row->allocation;
+    const int64_t earliest = phy::EarliestUplinkSymbol(
+        frame_.numerology, kSymbolsPerSlot * slot + pdsch.symbols.end() - 1,
+        std::max(
+            phy::PdschProcessingSymbols(frame_.numerology, {pdsch.mapping_type, pdsch.symbols}),
+            phy::ResponseProcessingSymbols(frame_.numerology)),
+        phy::kTcPerMillisecond / 2 + phy::TcFromMicroseconds(demand_.timing_advance_us));
+    for (int ack = slot + 1; ack <= slot + kLongestFallbackK1; ++ack) {
+      if (frame_.UplinkSymbols(ack) >= kSymbolsPerSlot - first_symbol &&
+          kSymbolsPerSlot * ack + first_symbol >= earliest) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
 // The smallest offset of each slot. If those are more than `most`, a few that each serve many

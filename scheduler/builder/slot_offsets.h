@@ -56,6 +56,10 @@ class OffsetPlanner {
   // For the slots with at least this many uplink symbols.
   K1Values K1(int uplink_symbols) const;
 
+  // Whether format 1_0 leads from some slot to a common PUCCH from this symbol on, N1 and 0.5 ms
+  // later (TS 38.213 8.4).
+  bool CanAcknowledgeMsg4(int first_symbol) const;
+
  private:
   // For each slot that needs a slot offset, those that would do, ascending.
   using Choices = std::vector<std::vector<int>>;

@@ -188,10 +188,6 @@ void PlanUplink(const Check& check, const v1::CellProfile& profile, CellPlan& pl
                      "and a timing advance of ",
                      times.demand.timing_advance_us, " us"),
         "TS 38.214 5.3 and 6.4");
-  } else if (profile.has_random_access() && !times.k1.SuitFallback()) {
-    check.Fail("max_timing_advance_us", times.demand.timing_advance_us,
-               "short enough for a K1 of up to 8 to acknowledge Msg4 in this pattern",
-               "TS 38.213 8.4");
   }
 }
 

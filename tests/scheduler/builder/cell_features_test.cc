@@ -301,6 +301,10 @@ TEST(CellFeaturesTest, RefusesByFieldName) {
             "rate_match_patterns is 1"},
            {"scs_khz: 120 ssb_beams: 2 csi_pucch_format: 3", "csi_pucch_format is 3"},
            {"scs_khz: 120 ssb_beams: 16 sr_period_slots: 40", "sr_period_slots is 40"},
+           // Slot 0 is the only one with a PDSCH, and N1, 0.5 ms and 200 us end in slot 8.
+           {"scs_khz: 120 max_timing_advance_us: 200 special_slot: '7:1:6' pattern: 'DDSU' "
+            "random_access {}",
+            "max_timing_advance_us is 200"},
            {"time_alignment_timer: 100", "time_alignment_timer is 100"}}) {
     EXPECT_TRUE(Refused(ConfigBuilder::Create(ParseText<v1::CellProfile>(profile)).status(),
                         absl::StatusCode::kInvalidArgument, message))
