@@ -11,7 +11,8 @@ Terminal::Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arri
       drx_(*setup->cell, setup->fallback ? std::nullopt : profile_->drx),
       slot_(arrival.slot) {
   if (!setup->cell->beams.empty()) access_beam_ = setup->cell->beams.front();
-  if (arrival.access) access_beam_ = arrival.access->ssb_index;
+  access_beam_ =
+      arrival.access ? arrival.access->ssb_index : profile_->ssb_index.value_or(access_beam_);
   contending_ = setup->fallback && arrival.access && arrival.access->awaits_msg4;
   Align(arrival.access ? arrival.access->response_slot : arrival.slot);
 }

@@ -46,7 +46,10 @@ class Terminal {
   const ActiveBwp& bwp() const { return bwp_; }
   const Drx& drx() const { return drx_; }
   Drx& drx() { return drx_; }
-  int ssb_index() const { return profile_->ssb_index.value_or(access_beam_); }
+  // Until it has its configuration, a UE stays on the beam of its access (TS 38.213 8.4).
+  int ssb_index() const {
+    return setup->fallback ? access_beam_ : profile_->ssb_index.value_or(access_beam_);
+  }
   bool contending() const { return contending_; }
   bool time_aligned() const { return time_aligned_; }
   // Whether the timer has run out by this slot. LoseSync is up to the caller.
