@@ -98,16 +98,26 @@ void DrawTraffic(Random& random, int slots, v1::UeGroup& group) {
 
 // The scheduler must take whatever the builder makes. But two choices of the profile's can leave no
 // usable row in a time-domain allocation table, and are then rightly refused.
-bool IsAccepted(const v1::UeProfile& profile, const v1::Scenario& scenario) {
-  const bool risky = profile.default_tdra_tables() || profile.x_overhead() > 0;
-  return risky ? sim::CheckScenario(scenario).ok() : sim::MakePlan(scenario).ok();
+bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
+  if (!profile.default_tdra_tables() && profile.x_overhead() == 0) return true;
+  // One such UE tells as much as all, in the cell as it is built for all.
+  v1::Scenario alone;
+  alone.set_format_version(scenario.format_version());
+  v1::CellProfile& cell = *alone.add_cells()->mutable_profile() = scenario.cells(0).profile();
+  if (cell.expected_ues() == 0) {
+    for (const v1::UeGroup& group : scenario.ue_groups()) {
+      cell.set_expected_ues(cell.expected_ues() + group.count());
+    }
+  }
+  *alone.add_ue_groups()->mutable_profile() = profile;
+  return sim::CheckScenario(alone).ok();
 }
 
 // Redraws `profile`, which is in the scenario, until it is accepted. It keeps what `kept` has of
 // its RNTIs, RedCap and bearers. Returns false if many draws find none.
 bool DrawProfile(Random& random, const v1::UeProfile& kept, v1::UeProfile& profile,
                  const v1::Scenario& scenario) {
-  const auto accepted = [&] { return IsAccepted(profile, scenario); };
+  const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
   for (int attempt = 0; attempt < 12; ++attempt) {
     profile = RandomUeProfile(random);
     profile.set_rnti(kept.rnti());
@@ -117,7 +127,7 @@ bool DrawProfile(Random& random, const v1::UeProfile& kept, v1::UeProfile& profi
       *profile.mutable_logical_channels() = kept.logical_channels();
     if (!accepted()) continue;
     DrawUeFeatures(random, scenario.cells(0).profile(), profile, accepted);
-    return true;
+    if (HasUsableRows(profile, scenario)) return true;
   }
   return false;
 }
