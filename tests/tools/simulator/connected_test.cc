@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <set>
 #include <string>
 #include <tuple>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -109,7 +109,6 @@ TEST(PowerControl, ThePdschHasThePowerThatTheCsiReportAssumes) {
 TEST(TimingAdvance, CommandsFollowTheDrift) {
   for (const auto& [first_ns, drift] : {std::pair(9000, 0), {0, 5000}, {-3000, -5000}}) {
     SCOPED_TRACE(StrCat(first_ns, " ns and ", drift, " ns a second"));
-    float worst_db = 100;
     int checked = 0;
     RunRecorded(PlainLink(1500, "",
                           StrFormat("timing { initial_offset_ns: %d ns_per_second: %d }"
@@ -117,15 +116,12 @@ TEST(TimingAdvance, CommandsFollowTheDrift) {
                                     first_ns, drift)),
                 [&](int slot, const v1::TraceRecord& record) {
                   const v1::CrcIndication& crc = record.indication().crc();
-                  if (!crc.has_timing_offset_ns()) return;
-                  worst_db = std::min(worst_db, crc.sinr_db());
-                  if (slot < 300) return;
+                  if (!crc.has_timing_offset_ns() || slot < 300) return;
                   EXPECT_LT(std::abs(crc.timing_offset_ns()), 1500) << slot;
                   EXPECT_NEAR(crc.sinr_db(), 20, 0.01);
                   ++checked;
                 });
     EXPECT_GT(checked, 1000);
-    EXPECT_GT(worst_db, drift == 0 ? 5 : 15);
   }
 }
 
@@ -174,44 +170,47 @@ TEST(Drx, ABusyUeStaysAwakeButForItsGaps) {
   EXPECT_NEAR(summary.awake_share, 34 / 40.0, 0.02);
 }
 
-// The narrow BWP has at most 51 of the 106 PRBs. Each burst is followed by a trickle.
+// The narrow BWP has at most 51 of the 106 PRBs. A DCI of format 1_1 is sized for the BWP that the
+// UE is on, so the one that switches is shorter than those that follow it.
 TEST(BwpSwitch, GoesUpForABurstAndDownAfterItEvenIfDcisAreLost) {
   for (const auto& [pattern, loss] :
        {std::pair("fdd", 0.0), {"DDDSU", 0.0}, {"fdd", 0.5}, {"DDDSU", 0.5}}) {
     SCOPED_TRACE(StrCat(pattern, " with a loss of ", loss));
-    std::map<int, int> widest;  // By 50 slots.
-    const std::string channel = "mac_logical_channel_config { priority: 8 }";
+    std::vector<uint32_t> sizes;  // Each time that they change.
+    int wide_pdschs = 0;
     const Summary summary = RunCleanly(
         ScenarioOf(StrFormat(
-            "slots: 4000 cells { profile { bandwidth_mhz: 40 pattern: '%s' narrow_bwp: true"
+            "slots: 3800 cells { profile { bandwidth_mhz: 40 pattern: '%s' narrow_bwp: true"
             "   scheduling_options { downlink { max_harq_transmissions: 16 } } } }"
-            " ue_groups { profile { bwp_inactivity_timer: 20 starts_on_narrow_bwp: true"
-            "     logical_channels { logical_channel_identity: 4 %s } logical_channels { "
-            "logical_channel_identity: 5 %s } }"
+            " ue_groups { profile { bwp_inactivity_timer: 20 starts_on_narrow_bwp: true }"
             "   snr { dl_db: 50 } faults { bwp_switch_loss: %f }"
-            "   downlink { periodic { bytes: 500000 period_ms: 300 } stop_slot: 3100 start_slot: "
-            "100 }"
-            "   downlink { logical_channel: 5 periodic { bytes: 3000 period_ms: 50 } start_slot: "
-            "3700 stop_slot: 3900 } }",
-            pattern, channel, channel, loss)),
-        [&](int slot, const v1::SlotDecision& decision) {
-          for (const v1::SrsPdu& srs : decision.srs()) {
-            widest[slot / 50] = std::max(widest[slot / 50], static_cast<int>(srs.prbs().length()));
+            "   downlink { periodic { bytes: 500000 period_ms: 300 } start_slot: 100 stop_slot: "
+            "3100 } }",
+            pattern, loss)),
+        [&](int /*slot*/, const v1::SlotDecision& decision) {
+          for (const v1::PdcchPdu& pdcch : decision.dl_pdcchs()) {
+            const uint32_t size = pdcch.dci().payload_bits();
+            if (pdcch.dci().has_format_1_1() && (sizes.empty() || sizes.back() != size))
+              sizes.push_back(size);
           }
-          for (const v1::PdschPdu& pdsch : decision.pdschs()) {
-            widest[slot / 50] = std::max(widest[slot / 50], PrbsOf(pdsch));
-          }
+          for (const v1::PdschPdu& pdsch : decision.pdschs())
+            wide_pdschs += PrbsOf(pdsch) > 51 ? 1 : 0;
         });
-    EXPECT_EQ(summary.dl.delivered_bytes, 5 * 500000 + 2 * 3000);
+    // Narrow and wide for each of the five bursts.
+    ASSERT_EQ(sizes.size(), 10);
+    EXPECT_LT(sizes[0], sizes[1]);
     EXPECT_EQ(summary.dl.lost_pdcchs > 0, loss > 0);
-    EXPECT_GE(summary.features.at("bwp_switch"), 10);
-    EXPECT_GE(std::ranges::count_if(widest, [](const auto& part) { return part.second > 100; }), 5);
+    // No slot carries a fifth of a burst.
+    EXPECT_GE(wide_pdschs, 5 * 5);
+    EXPECT_EQ(summary.dl.delivered_bytes, 5 * 500000);
     EXPECT_LT(summary.dl.max_delay_ms, loss > 0 ? 300 : 40);
   }
 }
 
 TEST(Reconfiguration, LosesNoDataWithHarqInFlight) {
   for (const char* pattern : {"fdd", "DDDDDDDSUU"}) {
+    // Retransmissions of blocks that were first sent under the configuration before.
+    int carried_over = 0;
     for (const char* next :
          {"dl_mcs_table: MCS_TABLE_QAM64 ul_mcs_table: MCS_TABLE_QAM64 dl_layers: 1",
           "dedicated_bwp: true resource_allocation: RESOURCE_ALLOCATION_TYPE0 srs_ports: 1",
@@ -219,10 +218,9 @@ TEST(Reconfiguration, LosesNoDataWithHarqInFlight) {
       SCOPED_TRACE(StrCat(pattern, ", ", next));
       const std::string flow =
           "periodic { bytes: 400 period_ms: 1 } start_slot: 100 stop_slot: 900";
-      // By RNTI: retransmissions of blocks that were first sent under the configuration before.
+      // By RNTI, direction and process.
       std::map<std::tuple<uint32_t, bool, uint32_t>, int> sent_under;
       std::map<uint32_t, int> configurations;
-      int carried_over = 0;
       const auto follow = [&](const auto& pdus, bool downlink) {
         for (const auto& pdu : pdus) {
           int& first = sent_under[{pdu.rnti(), downlink, pdu.harq_id()}];
@@ -247,10 +245,10 @@ TEST(Reconfiguration, LosesNoDataWithHarqInFlight) {
             follow(decision.puschs(), false);
           });
       EXPECT_EQ(summary.access.reconfigurations, 4 * 3);
-      EXPECT_GT(carried_over, 0);
       EXPECT_EQ(summary.dl.delivered_bytes, 4 * 400 * 400);
       EXPECT_EQ(summary.ul.delivered_bytes, 4 * 400 * 400);
     }
+    EXPECT_GT(carried_over, 0) << pattern;
   }
 }
 

@@ -77,26 +77,39 @@ TEST(Counters, AgreeWithTheAirByUeSliceAndCell) {
   }
 }
 
-// Msg3s are of no UE, and are not counted on either side.
+// Msg3s are of no UE: only the scheduler counts them, and only for the cell.
 TEST(Counters, AgreeWithTheAirOverAllConnectionsOfAUe) {
   const std::string flow = "periodic { bytes: 30000 period_ms: 400 } stop_slot: 1300";
-  const Summary summary = RunCleanly(ScenarioOf(StrFormat(
-      "slots: 2000 cells { profile { bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd'"
-      "   system_information {} paging {} random_access {} } }"
-      " ue_groups { count: 3 connection { starts_idle: true release_after_ms: 50 }"
-      "   snr { dl_db: 10 } fading { model: FADING_MODEL_TDL_A } downlink { %s } uplink { %s } }",
-      flow, flow)));
-  const auto expect = [](const auto& result) {
+  LinkSummary msg3s;
+  const Summary summary = RunCleanly(
+      ScenarioOf(
+          StrFormat("slots: 2000 cells { profile { bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd'"
+                    "   system_information {} paging {} random_access {} } }"
+                    " ue_groups { count: 3 connection { starts_idle: true release_after_ms: 50 }"
+                    "   snr { dl_db: 10 } fading { model: FADING_MODEL_TDL_A } downlink { %s } "
+                    "uplink { %s } }",
+                    flow, flow)),
+      [&](int /*slot*/, const v1::SlotDecision& decision) {
+        for (const v1::PuschPdu& pusch : decision.puschs()) {
+          if (pusch.rnti_type() != v1::RNTI_TYPE_TC) continue;
+          ++(pusch.codewords(0).new_data() ? msg3s.first_transmissions : msg3s.retransmissions);
+          msg3s.prbs += PrbsOf(pusch);
+        }
+      });
+  const auto expect_counts = [](const LinkSummary& link, const LinkSummary& more) {
+    EXPECT_EQ(link.counters.first_transmissions,
+              link.first_transmissions + more.first_transmissions);
+    EXPECT_EQ(link.counters.retransmissions, link.retransmissions + more.retransmissions);
+    EXPECT_EQ(link.counters.prbs, link.prbs + more.prbs);
+  };
+  const auto expect = [&](const auto& result, const LinkSummary& more_uplink) {
     EXPECT_GE(result.access.connections, 3);
     EXPECT_EQ(result.access.releases, result.access.connections);
-    for (const LinkSummary& link : {result.dl, result.ul}) {
-      EXPECT_EQ(link.counters.first_transmissions, link.first_transmissions);
-      EXPECT_EQ(link.counters.retransmissions, link.retransmissions);
-      EXPECT_EQ(link.counters.prbs, link.prbs);
-    }
+    expect_counts(result.dl, {});
+    expect_counts(result.ul, more_uplink);
   };
-  expect(summary);
-  for (const UeSummary& ue : summary.ues) expect(ue);
+  expect(summary, msg3s);
+  for (const UeSummary& ue : summary.ues) expect(ue, {});
   EXPECT_EQ(summary.common_counters.accesses, summary.access.connections);
 }
 

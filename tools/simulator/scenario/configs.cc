@@ -102,8 +102,9 @@ absl::Status BuildReconfiguration(int index, ConfigBuilder& builder, PlannedUe& 
     if (ue.config.serving_cells(0).has_ssb_index()) profile.set_ssb_index(ue.ssb_index);
     config = builder.ReconfigureUe(profile);
   }
-  if (config.ok()) AddReconfiguration(step.slot(), *std::move(config), ue);
-  return BlameReconfiguration(ue, index, config.status());
+  if (!config.ok()) return BlameReconfiguration(ue, index, config.status());
+  AddReconfiguration(step.slot(), *std::move(config), ue);
+  return absl::OkStatus();
 }
 
 std::set<uint32_t> NamedRntis(const Plan& plan) {
