@@ -18,7 +18,9 @@
 namespace nrsched::bench {
 
 using AnyIndication =
-    std::variant<DlBufferIndication, BsrIndication, CrcIndication, UciIndication, SrsIndication>;
+    std::variant<DlBufferIndication, BsrIndication, CrcIndication, UciIndication, SrsIndication,
+                 DroppedSlotIndication, PhrIndication, MacCeIndication, RachIndication,
+                 CrntiIndication, PagingIndication, SystemInformationIndication>;
 
 Verdict Push(Scheduler& scheduler, const AnyIndication& indication);
 

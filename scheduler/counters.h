@@ -70,7 +70,7 @@ struct LinkCounters {
   friend constexpr bool operator==(const LinkCounters&, const LinkCounters&) = default;
 };
 
-// Those of a cell or slice include the UEs that have left.
+// Those of a cell or slice include the UEs that have left. Msg3s count for slice 0 and for no UE.
 struct TrafficCounters {
   LinkCounters downlink;
   LinkCounters uplink;

@@ -144,7 +144,8 @@ struct RachIndication {
 };
 
 // The Msg3 that ended in `slot` held a C-RNTI MAC CE. Push it after its CrcIndication. The UE then
-// gets the uplink grant that resolves the contention.
+// gets the uplink grant that resolves the contention. One that comes because its SRs went
+// unanswered has released its SR, CSI and SRS (TS 38.321 5.4.4), so reconfigure it.
 struct CrntiIndication {
   CellId cell_id{};
   Slot slot;

@@ -58,6 +58,7 @@ void SavePower(const Target& target, const Grant& grant, DciFields& fields) {
   const uint64_t backlog_bytes = BacklogOf(ue.QueuesOf(target.direction)).bytes;
   if (grant.new_data) {
     ue.connection.inactivity.Restart(target.cell.now);
+    if (!target.downlink()) ue.connection.awake_until = kLongAgo;
     if (!ue.ranked) target.cell.Wake(ue);
     WeighBwp(target, grant, backlog_bytes);
   }

@@ -160,7 +160,8 @@ bool IsReachable(const CellState& cell, const Ue& ue, Direction direction,
   const bool monitors =
       NextMonitoredSlot(ue, cell.now) == cell.now ||
       (process != nullptr && AwaitsRetransmission(ue, direction, *process, cell.now));
-  return monitors && !IsHeld(ue, cell.now) && MayReceive(cell.tables, cell.ring, ue, cell.now, 0);
+  return monitors && !IsHeld(ue, cell.now) &&
+         MayReceive(cell.tables, cell.ring, ue, cell.now, ue.shared->pdcch_end);
 }
 
 bool HasPdcch(const Target& target, const Grant& grant) {

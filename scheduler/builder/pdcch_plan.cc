@@ -20,6 +20,8 @@ namespace {
 constexpr int kDedicatedBwpId = 2;
 constexpr int kUeId = 3;
 constexpr int kNarrowUeId = 5;
+// From the first of a UE's search spaces in a BWP to its twin of the common one.
+constexpr int kTwinIdOffset = 10;
 
 constexpr int kCoresetGroupRbs = 6;
 
@@ -256,6 +258,10 @@ v1::PdcchConfig PdcchOfUe(const PdcchPlan& plan, v1::DciFormats formats, bool de
     add(bwp.first_ue_id + 1,
         common_only ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK);
   }
+  // Without it the UE would not monitor its C-RNTI on the common candidates (TS 38.213 10.1).
+  v1::SearchSpace& twin = *config.add_search_spaces_to_add_mod_list();
+  twin = bwp.common.common_search_space_list(0);
+  twin.set_search_space_id(bwp.first_ue_id + kTwinIdOffset);
   return config;
 }
 

@@ -24,7 +24,7 @@ void Membership::Add(Ue& ue, const UeSetup& setup) {
         .ul_buffers = UplinkBuffers(setup.flows.uplink)};
   if (setup.starts_in_fallback) {
     RandomAccess* access = common_channels_.random_access();
-    const bool under_way = access != nullptr && access->FindStandIn(ue.rnti) != nullptr;
+    const bool under_way = access != nullptr && access->SetOwned(ue.rnti, true);
     ue.stage = under_way ? Stage::kAwaitingAccess : Stage::kFallback;
   } else {
     ue.connection.applied = &setup;
@@ -79,7 +79,9 @@ void Membership::Remove(Ue& ue) {
   }
   Announce(ue, UeEvent::Kind::kRemoved);
   for (int bank = 0; bank < Calendar::kBanks; ++bank) cell_.calendar.Remove(ue, bank);
-  if (RandomAccess* access = common_channels_.random_access()) access->Disown(ue.rnti);
+  if (RandomAccess* access = common_channels_.random_access()) {
+    access->SetOwned(ue.rnti, false);
+  }
   // The last decision refers to the PDUs of its slot. A PDSCH's place in the slot stays taken, as
   // its logical channels do.
   const auto is_own = [&](const SharedChannelPdu& pdu) { return pdu.rnti == ue.rnti; };

@@ -118,8 +118,7 @@ Fault SlotPath::ApplyCellRecord(Cell& cell, RecordKind kind, const std::byte* pa
   if (access == nullptr) return Fault::kMalformed;
   if (kind == RecordKind::kRach) {
     const auto rach = Read<RachIndication>(payload);
-    const std::optional<Time> slot = cell.PastSlot(rach.slot);
-    return slot ? FaultOf(access->Add(rach, *slot)) : Fault::kStaleSlot;
+    return cell.active() ? FaultOf(access->Add(rach, cell.PastSlot(rach.slot))) : Fault::kStaleSlot;
   }
   const auto crnti = Read<CrntiIndication>(payload);
   Ue* ue = cell.state().FindUe(crnti.rnti);

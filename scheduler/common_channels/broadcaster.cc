@@ -11,9 +11,7 @@
 namespace nrsched::mac {
 namespace {
 
-constexpr phy::McsTable kBroadcastTable = phy::McsTable::kQam64;
-// TS 38.214 5.1.3.1 and 5.1.3.2: QPSK only, and the largest block with the SI-RNTI.
-constexpr int kLastQpskMcs = 9;
+// TS 38.214 5.1.3.2: the largest block with the SI-RNTI.
 constexpr uint32_t kMaxSiBits = 2976;
 constexpr int kMostTbScaling = 2;
 constexpr float kTbScalingGainDb = 3;

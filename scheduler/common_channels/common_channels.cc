@@ -21,7 +21,7 @@ void CommonChannels::Schedule() {
   for (uint64_t leads = cell_.summary.later_pdschs; leads != 0; leads &= leads - 1) {
     const int lead = std::countr_zero(leads);
     const Time slot = cell_.now + lead;
-    if ((random_access_ && random_access_->Waiting()) || (paging_ && paging_->Wants(slot)) ||
+    if ((random_access_ && random_access_->Wants(slot)) || (paging_ && paging_->Wants(slot)) ||
         (system_information_ && system_information_->Wants(slot))) {
       cell_.band_wanted |= uint64_t{1} << lead;
     }

@@ -1,6 +1,7 @@
 #include "scheduler/common_channels/paging.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace nrsched::mac {
 namespace {
@@ -80,13 +81,12 @@ void Paging::Gather(Occasions occasions) {
   }
 }
 
-void Paging::SendOn(Occasions occasions) {
-  Gather(occasions);
+void Paging::SendOn(int beam) {
   const uint8_t short_messages = ShortMessages();
   const BroadcastRoute& route = tables_.route;
   std::vector<PagingRecord>& records = broadcaster_.TargetOf(route).slot.paging_records;
-  const bool first_beam = occasions.front().beam == 0;
-  Broadcaster::Request request = {cell_.tables.ssbs[occasions.front().beam].pdu.ssb_index};
+  const bool first_beam = beam == 0;
+  Broadcaster::Request request = {cell_.tables.ssbs[beam].pdu.ssb_index};
   Grant grant;
   // The first beam settles how many go into the sweep, and the others make room as they can.
   size_t count = std::min(due_.size(), kMaxPagingRecords - records.size());
@@ -122,13 +122,22 @@ void Paging::Schedule() {
   if (pages_.empty() && ShortMessages() == 0) return;
   const Occasions all = tables_.occasions[cell_.now];
   if (all.empty()) return;
+  // Beams that have only short messages go last.
+  BeamMask unpaged = 0;
   for (auto first = all.begin(); first != all.end();) {
     const auto end = std::find_if(first, all.end(), [&](const PagingTables::Occasion& occasion) {
       return occasion.beam != first->beam;
     });
-    SendOn({first, end});
+    Gather({first, end});
+    if (due_.empty()) {
+      unpaged |= BeamMask{1} << first->beam;
+    } else {
+      SendOn(first->beam);
+    }
     first = end;
   }
+  due_.clear();
+  for (; unpaged != 0; unpaged &= unpaged - 1) SendOn(std::countr_zero(unpaged));
   std::erase_if(pages_, [&](const Page& page) {
     const bool given_up =
         page.sweeps >= kMaxSweeps && (page.beams_sent == 0 || page.sweeps > kMaxSweeps);

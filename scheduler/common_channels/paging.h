@@ -50,7 +50,8 @@ class Paging {
 
   // Fills due_ with the pages for occasions of one beam.
   void Gather(Occasions occasions);
-  void SendOn(Occasions occasions);
+  // Sends due_, and any short messages.
+  void SendOn(int beam);
   uint8_t ShortMessages() const;
 
   CellState& cell_;

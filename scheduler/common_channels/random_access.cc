@@ -39,27 +39,24 @@ Ue* RandomAccess::FindStandIn(Rnti rnti) {
   return access != accesses_.end() ? access->ue : nullptr;
 }
 
-RandomAccess::Intake RandomAccess::Add(const RachIndication& indication, Time slot) {
+std::optional<Access> RandomAccess::Locate(const RachIndication& indication, Time slot,
+                                           uint8_t& beam) const {
   const std::span<const RandomAccessTables::Prach> prachs = tables_.prachs[slot];
   const auto prach = std::ranges::find_if(prachs, [&](const RandomAccessTables::Prach& p) {
     return p.occasion->time.t_id == indication.prach_slot &&
            p.occasion->time.s_id == indication.first_symbol;
   });
-  if (prach == prachs.end()) return Intake::kMalformed;
-  const std::optional<phy::PreambleOwner> owner = phy::OwnerOfPreamble(
-      tables_.plan, *prach->occasion, indication.frequency_index, indication.preamble);
-  if (!owner || owner->use == phy::PreambleUse::kOther) return Intake::kMalformed;
-  const bool two_step = owner->use == phy::PreambleUse::kSharedMsgA;
-  const Rnti rnti = indication.tc_rnti;
-  if ((indication.msg_a_decoded && !two_step) || FindStandIn(rnti) != nullptr ||
-      cell_.ue_by_rnti[static_cast<size_t>(rnti)] != kNoUe ||
-      std::ranges::binary_search(tables_.response_rntis, rnti)) {
-    return Intake::kMalformed;
-  }
-  const phy::PrachOccasion& occasion = prach->occasion->time;
+  if (prach == prachs.end()) return std::nullopt;
   const int f_id = indication.frequency_index;
+  const std::optional<phy::PreambleOwner> owner =
+      phy::OwnerOfPreamble(tables_.plan, *prach->occasion, f_id, indication.preamble);
+  if (!owner || owner->use == phy::PreambleUse::kOther) return std::nullopt;
+  const bool two_step = owner->use == phy::PreambleUse::kSharedMsgA;
+  if (indication.msg_a_decoded && !two_step) return std::nullopt;
+  beam = owner->ssb_index;
+  const phy::PrachOccasion& occasion = prach->occasion->time;
   const Time window_start = slot + prach->window_lead[two_step ? 1 : 0];
-  Access access = {
+  return Access{
       .response_rnti = two_step ? phy::MsgBRnti(occasion, f_id) : phy::RaRnti(occasion, f_id),
       .preamble = indication.preamble,
       .timing_advance = indication.timing_advance,
@@ -68,15 +65,34 @@ RandomAccess::Intake RandomAccess::Add(const RachIndication& indication, Time sl
       .success = indication.msg_a_decoded,
       .window_start = window_start,
       .window_end = window_start + tables_.window[two_step ? 1 : 0]};
+}
 
-  cell_.common_tallies.Add(CommonTally::kPreambles);
-  const bool stale = cell_.now + 1 >= access.window_end;
-  if (stale || free_.empty()) {
-    ++losses_;
-    cell_.common_tallies.Add(CommonTally::kUnansweredPreambles);
+RandomAccess::Intake RandomAccess::Add(const RachIndication& indication, std::optional<Time> slot) {
+  const Rnti rnti = indication.tc_rnti;
+  const auto holder = Find(rnti);
+  const bool held = holder != accesses_.end();
+  if ((held && !holder->disowned) || cell_.ue_by_rnti[static_cast<size_t>(rnti)] != kNoUe) {
+    return Intake::kMalformed;
+  }
+  const auto give_back = [&](Intake intake) {
     if (++refused_ > CellState::kMaxRefusedPreambles) return Intake::kOverflow;
     cell_.events.push_back({rnti, UeEvent::Kind::kAccessFailed});
-    return stale ? Intake::kStale : Intake::kTaken;
+    return intake;
+  };
+  if (!slot) return give_back(Intake::kStale);
+  uint8_t beam = 0;
+  std::optional<Access> access = Locate(indication, *slot, beam);
+  if (!access || std::ranges::binary_search(tables_.response_rntis, rnti)) {
+    return give_back(Intake::kMalformed);
+  }
+
+  cell_.common_tallies.Add(CommonTally::kPreambles);
+  const bool stale = cell_.now + 1 >= access->window_end;
+  // The procedure of a UE that has been removed may still have grants with the RNTI.
+  if (stale || held || free_.empty()) {
+    ++losses_;
+    cell_.common_tallies.Add(CommonTally::kUnansweredPreambles);
+    return give_back(stale ? Intake::kStale : Intake::kTaken);
   }
   Ue& ue = cell_.ues[free_.back()];
   ue = {.index = free_.back(),
@@ -84,15 +100,15 @@ RandomAccess::Intake RandomAccess::Add(const RachIndication& indication, Time sl
         .cell = cell_.tables.id,
         .active = true,
         .stage = Stage::kAccessUnderWay,
-        .beam = static_cast<uint8_t>(owner->ssb_index),
+        .beam = beam,
         .start = cell_.now};
   free_.pop_back();
   PointAt(ue, cell_.common.fallback);
   ue.links.downlink.state =
       UnmeasuredDownlink(cell_.tables.dl_ports, cell_.tables.coverage_sinr_db);
   ue.links.uplink.state = UnmeasuredUplink();
-  access.ue = &ue;
-  accesses_.push_back(access);
+  access->ue = &ue;
+  accesses_.push_back(*access);
   return Intake::kTaken;
 }
 
@@ -109,13 +125,20 @@ bool RandomAccess::Identify(Rnti tc_rnti, Ue& ue) {
   }
   if (!access->counted) cell_.common_tallies.Add(CommonTally::kAccesses);
   ResumeAfterAccess(cell_, ue, OutcomeOf(*access));
+  // The DU cannot have both: a UE that it has added with the TC-RNTI is nobody.
+  if (const Ue* added = cell_.FindUe(tc_rnti);
+      added != nullptr && added->stage == Stage::kAwaitingAccess) {
+    Fail(*access);
+  }
   Release(*access);
   accesses_.erase(access);
   return true;
 }
 
-void RandomAccess::Disown(Rnti rnti) {
-  if (const auto access = Find(rnti); access != accesses_.end()) access->disowned = true;
+bool RandomAccess::SetOwned(Rnti rnti, bool owned) {
+  const auto access = Find(rnti);
+  if (access != accesses_.end()) access->disowned = !owned;
+  return access != accesses_.end();
 }
 
 void RandomAccess::Release(const Access& access) {
@@ -186,9 +209,15 @@ std::optional<uint8_t> RandomAccess::BackoffIndicator() const {
   return phy::BackoffIndicatorFor(std::min(2 * losses_, kMostBackoffMs));
 }
 
+bool RandomAccess::Wants(Time slot) const {
+  return (losses_ < kCongestedLosses || slot % 2 == 0) &&
+         std::ranges::any_of(accesses_, [&](const Access& access) {
+           return access.waiting && slot >= access.window_start && slot < access.window_end;
+         });
+}
+
 void RandomAccess::Schedule() {
   refused_ = 0;
-  waiting_ = false;
   if (losses_ > 0 && cell_.now >= next_halving_) {
     if (cell_.now < next_halving_ + cell_.tables.SlotsIn(kLossHalfLifeMs)) losses_ /= 2;
     next_halving_ = cell_.now + cell_.tables.SlotsIn(kLossHalfLifeMs);
@@ -223,7 +252,6 @@ void RandomAccess::Schedule() {
     }
     tried[attempts] = &access;
   }
-  waiting_ = !congested && std::ranges::any_of(accesses_, &Access::waiting);
 }
 
 }  // namespace nrsched::mac

@@ -19,8 +19,9 @@ class RandomAccess {
   // For a cell that has RandomAccessTables.
   RandomAccess(CellState& cell, Broadcaster& broadcaster);
 
-  // `slot` is that of the indication, which has been scheduled.
-  Intake Add(const RachIndication& indication, Time slot);
+  // `slot` is that of the indication, if it has been scheduled. A TC-RNTI that is not taken, and
+  // not in use, is given back by an event.
+  Intake Add(const RachIndication& indication, std::optional<Time> slot);
 
   // The stand-in of a procedure that has this TC-RNTI, or null.
   Ue* FindStandIn(Rnti rnti);
@@ -28,15 +29,20 @@ class RandomAccess {
   // Returns false if no Msg3 with that TC-RNTI has passed.
   bool Identify(Rnti tc_rnti, Ue& ue);
 
-  void Disown(Rnti rnti);
+  // A UE with this RNTI has been added in fallback, or removed. Returns whether a procedure has
+  // the RNTI.
+  bool SetOwned(Rnti rnti, bool owned);
   void Restart();
 
   // Hands finished procedures to their UEs, ends those that have failed, and answers preambles.
   void Schedule();
 
-  bool Waiting() const { return waiting_; }
+  // Whether a later slot may be needed.
+  bool Wants(Time slot) const;
 
  private:
+  // Fills in all but the stand-in; empty if the cell has no such preamble.
+  std::optional<Access> Locate(const RachIndication& indication, Time slot, uint8_t& beam) const;
   std::vector<Access>::iterator Find(Rnti rnti);
   AccessOutcome OutcomeOf(const Access& access) const;
   // Returns whether the procedure has ended.
@@ -50,7 +56,6 @@ class RandomAccess {
   Broadcaster& broadcaster_;
   std::vector<Access> accesses_;  // In order of arrival.
   std::vector<UeIndex> free_;
-  bool waiting_ = false;
   size_t refused_ = 0;  // Since the last slot.
   // Preambles that were not answered, or whose Msg3 did not come; halved now and then.
   int losses_ = 0;

@@ -15,6 +15,7 @@ SystemInformation::SystemInformation(CellState& cell, Broadcaster& broadcaster, 
 
 bool SystemInformation::Update(const SiSizes& sizes, bool warning) {
   if (std::ranges::count(sizes.bytes, 0) != std::ranges::count(sizes_.bytes, 0)) return false;
+  if (tables_.FirstTooLarge(sizes)) return false;
   change_ = {sizes, warning};
   return true;
 }

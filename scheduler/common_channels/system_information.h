@@ -14,7 +14,7 @@ class SystemInformation {
   // For a cell that has SystemInformationTables. `paging` is null if it has none.
   SystemInformation(CellState& cell, Broadcaster& broadcaster, Paging* paging);
 
-  // Returns false if there are not as many sizes as messages.
+  // Returns false if there are not as many sizes as messages, or one cannot fit.
   bool Update(const SiSizes& sizes, bool warning);
 
   // For a cell whose clock starts anew. A change that waits applies at once.

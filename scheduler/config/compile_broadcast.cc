@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "phy_procs/pdcch/monitoring.h"
+#include "phy_procs/tbs/tbs.h"
 #include "scheduler/config/compile_formats.h"
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_reaches.h"
@@ -40,11 +41,24 @@ bool IsMonitoredIn(const SearchSpaceTables& space, int slot) {
   return phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration, slot);
 }
 
+int MostBytesOn(const Route& route) {
+  uint32_t bits = 0;
+  for (const Reach& reach : route.reaches) {
+    for (const Timing& timing : reach.timings) {
+      const phy::TbsParams params = {phy::LookUpMcs(kBroadcastTable, kLastQpskMcs), 1,
+                                     timing.tbs_res};
+      bits = std::max(bits, phy::TransportBlockSize(params, timing.usable.size()));
+    }
+  }
+  return static_cast<int>(bits / 8);
+}
+
 void CompileMessages(const CommonInputs& inputs, SystemInformationTables& tables) {
   const CellTables& cell = inputs.cell;
   const size_t index = inputs.IndexOf(
       inputs.view.downlink().common->pdcch_config_common().search_space_other_system_information());
   tables.messages = CompileBroadcastRoute(inputs, index, RntiType::kSi);
+  tables.most_message_bytes = MostBytesOn(tables.messages.route);
   const SearchSpaceTables& space = inputs.tables[index];
   tables.occasions_before = {0};
   for (int slot = 0; slot < std::lcm(cell.period(), space.slots.period); ++slot) {
@@ -126,6 +140,8 @@ SystemInformationTables CompileSystemInformation(const CommonInputs& inputs) {
   for (size_t beam = 0; beam < beams; ++beam) {
     const Route& route =
         tables.sib1.emplace_back(CompileBroadcastRoute(inputs, first + beam, RntiType::kSi)).route;
+    tables.most_sib1_bytes =
+        beam == 0 ? MostBytesOn(route) : std::min(tables.most_sib1_bytes, MostBytesOn(route));
     for (size_t slot = 0; slot < tables.sib1_beams.size(); ++slot) {
       if (route.reaches[slot % route.reaches.size()].lead == Reach::kNever) continue;
       tables.sib1_beams[slot] |= BeamMask{1} << beam;

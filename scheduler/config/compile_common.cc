@@ -1,6 +1,7 @@
 #include "scheduler/config/compile_common.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "absl/strings/str_format.h"
 #include "scheduler/config/compile_access.h"
@@ -23,12 +24,6 @@ void CompileFallbackTables(const CellTables& cell, const config::UeView& view, U
   tables.shared = CompileShared(cell, view, *tables.acks, true).value_or(nullptr);
 }
 
-bool StartsWithSpace(const UeTables& fallback, uint32_t id) {
-  return fallback.shared != nullptr && std::ranges::all_of(kDirections, [&](Direction direction) {
-           return fallback.shared->links[direction].routes.front().space->id == id;
-         });
-}
-
 absl::Status UnusableSpace(const char* field, uint32_t id, const char* allowed) {
   return absl::InvalidArgumentError(absl::StrFormat(
       "serving_cell_config_common.downlink_config_common.initial_downlink_bwp.pdcch_config_common."
@@ -42,9 +37,31 @@ void AddToBand(const BroadcastRoute& broadcast, CommonTables& common) {
   common.lookahead = std::max(common.lookahead, broadcast.lead);
 }
 
+// Paging occasions may overlap, and each beam then needs a PDCCH of its own.
+absl::Status CheckPagingRoom(const CellTables& cell, const PagingTables& paging) {
+  const SearchSpaceTables& space = *paging.route.route.space;
+  int room = 1;
+  for (const SearchSpaceTables::Level& level : space.levels) {
+    if (cell.analogue_beams) break;
+    room =
+        std::max(room, std::min(level.candidates.count(), space.cces / level.candidates.level()));
+  }
+  for (const std::vector<PagingTables::Occasion>& occasions : paging.occasions.slots) {
+    BeamMask beams = 0;
+    for (const PagingTables::Occasion& occasion : occasions) beams |= BeamMask{1} << occasion.beam;
+    if (std::popcount(beams) <= room) continue;
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "serving_cell_config_common.downlink_config_common.pcch_config pages on %d beams in one "
+        "monitoring occasion; allowed: up to %d, which paging_search_space has room for "
+        "(TS 38.304 7.1)",
+        std::popcount(beams), room));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CompileAccess(const CommonInputs& inputs, CommonTables& common) {
   const uint32_t id = inputs.view.downlink().common->pdcch_config_common().ra_search_space();
-  if (!StartsWithSpace(common.fallback, id)) {
+  if (common.fallback.shared == nullptr) {
     return UnusableSpace("ra_search_space", id,
                          "from which the common time-domain lists reach a PUSCH after N2, and a "
                          "PDSCH whose K1 of up to 8 reaches the common PUCCH (TS 38.213 8.3, 8.4)");
@@ -93,11 +110,21 @@ absl::StatusOr<std::shared_ptr<const CommonTables>> CompileCommon(const CellTabl
   if (config.has_system_information()) {
     const SystemInformationTables& tables =
         common->system_information.emplace(CompileSystemInformation(inputs));
+    if (const std::optional<size_t> i = tables.FirstTooLarge(tables.sizes)) {
+      return absl::InvalidArgumentError(
+          absl::StrFormat("system_information.%s is %d; allowed: up to %d, which its search space "
+                          "has room for with "
+                          "QPSK (TS 38.214 5.1.3.1)",
+                          *i == 0 ? "sib1_bytes" : absl::StrFormat("si_message_bytes[%d]", *i - 1),
+                          tables.sizes.bytes[*i], tables.MostBytes(*i)));
+    }
     AddToBand(tables.sib1.front(), *common);
     if (!tables.windows.empty()) AddToBand(tables.messages, *common);
   }
   if (config.serving_cell_config_common().downlink_config_common().has_pcch_config()) {
-    AddToBand(common->paging.emplace(CompilePaging(inputs)).route, *common);
+    const PagingTables& paging = common->paging.emplace(CompilePaging(inputs));
+    if (absl::Status status = CheckPagingRoom(cell, paging); !status.ok()) return status;
+    AddToBand(paging.route, *common);
   }
   if (config::HasRandomAccess(config)) {
     if (absl::Status status = CompileAccess(inputs, *common); !status.ok()) return status;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <optional>
-#include <tuple>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "phy_procs/link/link_curve.h"
@@ -59,6 +59,7 @@ bool IsExemptFromOffset(const config::UeView& view, const config::SearchSpace& s
 std::optional<Route> CompileRoute(const RouteInputs& inputs, const SharedTables& shared,
                                   size_t index, Direction direction, int indicator) {
   const config::SearchSpace& space = inputs.spaces[index];
+  if (!space.c_rnti) return std::nullopt;
   Route route = {.space = &shared.spaces[index], .monitored = shared.spaces};
   const PrbInterval prbs = CompileFormat(inputs.view, inputs.layouts, space, direction, route);
   if (prbs.length == 0 || route.space->levels.empty() || route.space->always_dropped)
@@ -93,13 +94,8 @@ LinkTables CompileLink(const RouteInputs& inputs, const SharedTables& shared, Di
     std::optional<Route> route = CompileRoute(inputs, shared, index, direction, indicator);
     if (route) link.routes.push_back(*std::move(route));
   }
-  // Msg4 and the retransmissions of Msg3 take the first.
-  const uint32_t first_id =
-      inputs.before_configuration
-          ? inputs.view.downlink().common->pdcch_config_common().ra_search_space()
-          : 0;
-  std::ranges::stable_sort(link.routes, {}, [&](const Route& route) {
-    return std::tuple(route.fallback, route.space->common, route.space->id != first_id);
+  std::ranges::stable_sort(link.routes, {}, [](const Route& route) {
+    return std::pair(route.fallback, route.space->common);
   });
   if (link.routes.empty()) return link;
   const Route& first = link.routes.front();
@@ -189,6 +185,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
   const bool two_sizes = inputs.layouts.format_0_1.size() != inputs.layouts.format_1_1.size();
   for (const config::SearchSpace& space : inputs.spaces) {
     shared->spaces.push_back(CompileSearchSpace(space, !space.fallback() && two_sizes ? 2 : 1));
+    shared->pdcch_end = std::max(shared->pdcch_end, space.symbols.end());
   }
   MarkOverbooked(shared->spaces, cell.numerology);
   CompilePusch(view, *shared);

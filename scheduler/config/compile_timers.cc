@@ -1,7 +1,9 @@
 #include "scheduler/config/compile_timers.h"
 
+#include <algorithm>
 #include <cmath>
 
+#include "absl/strings/str_format.h"
 #include "scheduler/validation/resolve.h"
 
 namespace nrsched::mac {
@@ -15,7 +17,58 @@ DrxTables::Retransmission RetransmissionOf(const CellTables& cell, uint32_t rtt_
           static_cast<int>(rtt_symbols / symbols + timer_slots)};
 }
 
+// Outside the on duration, HARQ-ACK and PUSCH avoid the slots of a CSI report, as the UE may or may
+// not send that (TS 38.321 5.7).
+bool GrantsInOnDuration(const UeSetup& setup, const UeTables& tables, const Route& route) {
+  const Windows& on = setup.drx.on_durations;
+  const auto is_clear = [&](Time slot) {
+    return on.Contain(slot) || !tables.csi_occasions.OccursIn(slot);
+  };
+  // The cycle and the other periods fall in step within a few cycles.
+  constexpr int kCycles = 16;
+  for (int cycle = 1; cycle <= kCycles; ++cycle) {
+    const Time start = Time{cycle} * on.starts.period + on.starts.offset;
+    for (Time slot = start; slot < start + on.length + route.longest_lead; ++slot) {
+      const Reach& reach = route.reaches[slot % route.reaches.size()];
+      if (reach.lead == Reach::kNever || !on.Contain(slot - reach.lead)) continue;
+      for (const Timing& timing : reach.timings) {
+        const auto acks = std::span(timing.acks).first(timing.ack_count);
+        if (acks.empty() ? is_clear(slot) : std::ranges::any_of(acks, [&](const AckTiming& ack) {
+              return is_clear(slot + ack.k1);
+            })) {
+          return true;
+        }
+      }
+    }
+  }
+  return false;
+}
+
 }  // namespace
+
+absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx) {
+  if (!setup.drx.on_durations.configured()) return absl::OkStatus();
+  for (const UeTables& tables : setup.bwps) {
+    for (const Direction direction : kDirections) {
+      const std::vector<Route>& routes = tables.shared->links[direction].routes;
+      const bool has_common = routes.back().space->common;
+      if (std::ranges::any_of(routes, [&](const Route& route) {
+            return route.space->common == has_common && GrantsInOnDuration(setup, tables, route);
+          })) {
+        continue;
+      }
+      return absl::InvalidArgumentError(absl::StrFormat(
+          "mac_cell_group_config.drx_config.drx_on_duration_timer is %d, with drx_start_offset %d; "
+          "allowed: an on duration in which a %s search space can grant a %s that is not in the "
+          "slot "
+          "of a later CSI report (TS 38.321 5.7)",
+          drx.drx_on_duration_timer(), drx.drx_start_offset(),
+          has_common ? "common" : "UE-specific",
+          direction == Direction::kDownlink ? "PDSCH with a HARQ-ACK" : "PUSCH"));
+    }
+  }
+  return absl::OkStatus();
+}
 
 void CompileTimers(const CellTables& cell, const v1::CellConfig& config, const v1::UeConfig& ue,
                    UeSetup& setup) {

@@ -1,6 +1,7 @@
 // Compiles a UE's DRX, its measurement gaps and its time alignment timer into slots.
 #pragma once
 
+#include "absl/status/status.h"
 #include "nrsched/v1/ue_config.pb.h"
 #include "scheduler/tables/ue_setup.h"
 
@@ -8,5 +9,9 @@ namespace nrsched::mac {
 
 void CompileTimers(const CellTables& cell, const v1::CellConfig& config, const v1::UeConfig& ue,
                    UeSetup& setup);
+
+// Fails if no DCI of an on duration could be granted, in some direction, on some BWP, or on the
+// common search spaces that a reconfiguration keeps to.
+absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx);
 
 }  // namespace nrsched::mac

@@ -77,7 +77,8 @@ Time ReviewSwitch(CellState& cell, Ue& ue) {
     bwp.give_up = cell.now + 2 * cell.tables.period() + cell.tables.SlotsIn(kSwitchPatienceMs);
   }
   bwp.switch_wanted = false;
-  if (cell.now >= bwp.give_up || ue.connection.applied != ue.setup) {
+  if (cell.now >= bwp.give_up || ue.connection.applied != ue.setup ||
+      cell.now + cell.summary.lookahead >= ue.connection.alignment.expiry) {
     bwp.retry = cell.now + cell.tables.SlotsIn(kSwitchRetryMs);
     return kFarAhead;
   }

@@ -29,7 +29,6 @@ void ChooseRoutes(Ue& ue) {
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
     link.routes = link.tables->routes;
-    if (ue.stage == Stage::kContention) link.routes = link.routes.first(1);
     const Connection& connection = ue.connection;
     if (connection.applied == nullptr || (connection.applied == ue.setup && !connection.released)) {
       continue;

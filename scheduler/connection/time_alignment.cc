@@ -119,7 +119,11 @@ void MeasureAlignment(CellState& cell, Ue& ue, Time slot, float offset_ns) {
 Time ReviewAlignment(CellState& cell, Ue& ue) {
   const Alignment& alignment = ue.connection.alignment;
   const bool aligned = ue.stage == Stage::kConnected || ue.stage == Stage::kFallback;
-  if (aligned && cell.now >= alignment.expiry) LoseAlignment(cell, ue);
+  if (aligned && cell.now >= alignment.expiry) {
+    // Grants stop in time, unless a late acknowledgement has brought the expiry forward.
+    if (LastGrantedSlot(ue) >= cell.now) return LastGrantedSlot(ue) + 1;
+    LoseAlignment(cell, ue);
+  }
   if (ue.stage == Stage::kOutOfSync) return ReviewOrders(cell, ue);
   if (!aligned || alignment.expiry == kFarAhead) return kFarAhead;
   if (alignment.commanding) return alignment.expiry;

@@ -21,6 +21,10 @@ inline BeamMask AllBeams(const CellTables& cell) {
   return cell.ssbs.empty() ? 0 : ~BeamMask{0} >> (64 - cell.ssbs.size());
 }
 
+// TS 38.214 5.1.3.1: broadcasts use QPSK.
+inline constexpr phy::McsTable kBroadcastTable = phy::McsTable::kQam64;
+inline constexpr int kLastQpskMcs = 9;
+
 // A route without HARQ, all of whose rows have one K0.
 struct BroadcastRoute {
   Route route;
@@ -35,6 +39,9 @@ struct SiSizes {
 
 struct SystemInformationTables {
   SiSizes sizes;  // At creation.
+  // What SIB1, and a message, can have on every beam.
+  int most_sib1_bytes = 0;
+  int most_message_bytes = 0;
   int sib1_repetition = 0;
   std::vector<BroadcastRoute> sib1;  // By beam.
   std::vector<BeamMask> sib1_beams;  // By slot: those that have a monitoring occasion.
@@ -43,6 +50,17 @@ struct SystemInformationTables {
   BroadcastRoute messages;
   // By slot of a period, with one entry more: the monitoring occasions of `messages` before it.
   std::vector<int> occasions_before;
+
+  int MostBytes(size_t message) const {
+    return message == 0 ? most_sib1_bytes : most_message_bytes;
+  }
+  // The first of the sizes that no slot has room for.
+  std::optional<size_t> FirstTooLarge(const SiSizes& wanted) const {
+    for (size_t i = 0; i < wanted.bytes.size(); ++i) {
+      if (wanted.bytes[i] > MostBytes(i)) return i;
+    }
+    return std::nullopt;
+  }
 };
 
 struct PagingTables {

@@ -53,6 +53,7 @@ struct SharedTables {
 
   bool has_mcs_c_rnti = false;
   int downlink_bwp_prbs = 0;
+  int pdcch_end = 0;  // One past the last symbol of any search space.
   int lookahead = 0;
 
   phy::UlCodebook codebook;

@@ -78,7 +78,7 @@ struct Connection {
   Time next_poll = kLongAgo;    // Or PDCCH order.
   Time answered_dci = kLongAgo;
   InactivityTimer inactivity;
-  // Its contention resolution timer runs until then.
+  // Its contention resolution timer runs until then, or until its next uplink grant.
   Time awake_until = kLongAgo;
 
   Alignment alignment;

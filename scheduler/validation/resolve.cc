@@ -44,6 +44,22 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
       });
     }
   }
+  const v1::PdcchConfigCommon& shared = common.pdcch_config_common();
+  const auto own = spaces.begin() + shared.common_search_space_list_size();
+  const auto ra = static_cast<int>(shared.ra_search_space());
+  for (auto space = spaces.begin(); space != own; ++space) {
+    space->c_rnti = own == spaces.end() && (ra == 0 || space->id == ra);
+  }
+  const auto monitoring = [](const SearchSpace& space) {
+    return std::tie(space.type, space.coreset_id, space.symbols, space.period, space.offset,
+                    space.duration, space.candidates);
+  };
+  const auto has_twin = [&](const SearchSpace& space) {
+    return std::any_of(own, spaces.end(), [&](const SearchSpace& other) {
+      return monitoring(other) == monitoring(space);
+    });
+  };
+  spaces.erase(std::remove_if(spaces.begin(), own, has_twin), own);
   std::sort(spaces.begin(), spaces.end(), [](const SearchSpace& a, const SearchSpace& b) {
     return std::pair(!a.common(), a.id) < std::pair(!b.common(), b.id);
   });

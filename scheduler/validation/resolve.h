@@ -54,6 +54,9 @@ struct SearchSpace {
   int duration = 1;
   // By aggregation level: 1, 2, 4, 8, 16.
   std::array<int, 5> candidates{};
+  // Whether the UE monitors its C-RNTI here in every occasion (TS 38.213 10.1). In the spaces of
+  // PDCCH-ConfigCommon it does so only while it has none of its own.
+  bool c_rnti = true;
 
   bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
   bool fallback() const { return type != v1::SEARCH_SPACE_TYPE_UE_SPECIFIC; }
@@ -65,7 +68,8 @@ std::optional<phy::Coreset> FindCoreset(const v1::CellConfig& cell,
                                         const v1::PdcchConfig& dedicated, uint32_t id);
 
 // The common and dedicated search spaces of a BWP, in the order in which TS 38.213 10.1 gives them
-// the blind decodes of a slot: common ones first, then by ID.
+// the blind decodes of a slot: common ones first, then by ID. A dedicated one stands for one of the
+// common list that has the same candidates, as those count once.
 std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
                                         const v1::BwpDownlinkCommon& common,
                                         const v1::PdcchConfig& dedicated);

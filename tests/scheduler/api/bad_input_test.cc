@@ -88,7 +88,8 @@ std::vector<Fault> Faults() {
   }();
   static const std::vector<HarqAck> kTooMany(99, HarqAck::kNack);
   return {
-      {"unknown RNTI", &InputFaults::unknown_ue, Spoiler([](auto& i) { i.rnti = Rnti{9}; })},
+      {"unknown RNTI", &InputFaults::unknown_ue,
+       Spoiler([](auto& i) -> decltype(void(i.rnti)) { i.rnti = Rnti{9}; })},
       {"unknown cell", &InputFaults::malformed,
        Spoiler([](HasSlot auto& i) { i.cell_id = CellId{7}; })},
       {"old slot", &InputFaults::stale_slot,
@@ -128,7 +129,7 @@ std::vector<Fault> Faults() {
 }
 
 TEST(BadIndications, TheirContentsWouldMatter) {
-  for (size_t kind = 0; kind < std::variant_size_v<AnyIndication>; ++kind) {
+  for (size_t kind = 0; kind <= AnyIndication(SrsIndication()).index(); ++kind) {
     TestCell cell({});
     cell.push = [kind, push = cell.push](const AnyIndication& good) {
       push(good.index() == kind ? Opposite(good) : good);

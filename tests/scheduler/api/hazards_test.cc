@@ -111,6 +111,12 @@ TEST(AddUe, RefusesAnActiveBwpWithoutACommonSearchSpace) {
       ->mutable_bwp_common()
       ->mutable_pdcch_config_common()
       ->clear_common_search_space_list();
+  ue.mutable_serving_cells(0)
+      ->mutable_downlink_bwp_to_add_mod_list(0)
+      ->mutable_bwp_dedicated()
+      ->mutable_pdcch_config()
+      ->mutable_search_spaces_to_add_mod_list()
+      ->RemoveLast();
   EXPECT_NE(cell.AddUe(ue).message().find("a list with a common one"), std::string::npos);
 }
 

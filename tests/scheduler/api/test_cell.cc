@@ -7,6 +7,7 @@
 
 #include "gtest/gtest.h"
 #include "nrsched/v1/decision.pb.h"
+#include "nrsched/v1/indication.pb.h"
 #include "scheduler/codec.h"
 #include "scheduler/config_builder.h"
 #include "tests/support/text_proto.h"
@@ -108,8 +109,30 @@ void TestCell::RemoveUe(int rnti) {
   rntis_.erase(rnti);
 }
 
+absl::Status TestCell::ReconfigureUe(int rnti, const std::string& ue_profile) {
+  auto profile = ParseText<v1::UeProfile>(ue_profile);
+  profile.set_rnti(rnti);
+  const v1::UeConfig ue = Require(state_->builder.ReconfigureUe(profile));
+  absl::Status status = scheduler().ReconfigureUe(ue);
+  if (status.ok()) state_->judge.ReconfigureUe(ue);
+  return status;
+}
+
+void TestCell::Push(const bench::AnyIndication& indication) {
+  push(indication);
+  v1::Indication message;
+  std::visit([&](const auto& kind) { ToProto(kind, message); }, indication);
+  state_->judge.Observe(message);
+}
+
 const SlotDecision& TestCell::Step() {
-  for (const bench::AnyIndication& indication : state_->ues.Due()) push(indication);
+  for (const bench::AnyIndication& indication : state_->ues.Due()) {
+    const auto is_heard = [&](const auto& kind) {
+      if constexpr (requires { kind.rnti; }) return heard(kind.rnti);
+      return true;
+    };
+    if (std::visit(is_heard, indication)) Push(indication);
+  }
   for (const int rnti : rntis_) {
     push(DlBufferIndication{
         .rnti = static_cast<Rnti>(rnti), .lcid = kLcid, .bytes = dl_buffer_bytes});
@@ -126,6 +149,23 @@ const SlotDecision& TestCell::Step() {
 
 void TestCell::Run(int slots) {
   for (int i = 0; i < slots; ++i) Step();
+}
+
+const SlotDecision* TestCell::RunUntil(const std::function<bool(const SlotDecision&)>& found,
+                                       int slots) {
+  for (int i = 0; i < slots; ++i) {
+    if (const SlotDecision& decision = Step(); found(decision)) return &decision;
+  }
+  return nullptr;
+}
+
+bool TestCell::RunUntilEvent(int rnti, UeEvent::Kind kind, int slots) {
+  const auto has_event = [&](const SlotDecision& decision) {
+    return std::ranges::any_of(decision.ue_events, [&](const UeEvent& event) {
+      return event.rnti == static_cast<Rnti>(rnti) && event.kind == kind;
+    });
+  };
+  return RunUntil(has_event, slots) != nullptr;
 }
 
 Scheduler& TestCell::scheduler() { return *state_->scheduler; }

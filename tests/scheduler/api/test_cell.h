@@ -53,10 +53,19 @@ class TestCell {
   absl::Status AddUe(const v1::UeConfig& ue);
   void AddUe(int rnti);
   void RemoveUe(int rnti);
+  // To another UeProfile in text format.
+  absl::Status ReconfigureUe(int rnti, const std::string& ue_profile);
+
+  // Passes it to `push`, and to the UE model.
+  void Push(const bench::AnyIndication& indication);
 
   // Pushes what is due and decides the next slot.
   const SlotDecision& Step();
   void Run(int slots);
+  // Steps until `found` holds of a decision, and returns that; null if it has not within `slots`.
+  const SlotDecision* RunUntil(const std::function<bool(const SlotDecision&)>& found,
+                               int slots = 400);
+  bool RunUntilEvent(int rnti, UeEvent::Kind kind, int slots = 400);
 
   Scheduler& scheduler();
   const v1::SchedulerConfig& config() const;
@@ -69,6 +78,8 @@ class TestCell {
   std::function<bench::UeScript(Rnti)> script = BusyUe;
   // Every UE's buffer is set to this before each slot.
   uint32_t dl_buffer_bytes = 100'000;
+  // UEs for which it returns false send nothing.
+  std::function<bool(Rnti)> heard = [](Rnti) { return true; };
   // How Step reaches the scheduler.
   std::function<void(const bench::AnyIndication&)> push;
   std::function<const SlotDecision&(Slot)> schedule;

@@ -1,0 +1,338 @@
+// The life of a UE through the public API, with scripted UEs.
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+#include "nrsched/v1/ue_config.pb.h"
+#include "tests/scheduler/api/test_cell.h"
+
+namespace nrsched::test {
+namespace {
+
+using Kind = UeEvent::Kind;
+using ::testing::HasSubstr;
+
+constexpr int kNewcomer = 40000;
+constexpr Rnti kNewcomerRnti{kNewcomer};
+constexpr Rnti kFirstUe{kFirstRnti};
+
+TestCell::Options AccessCell(const std::string& more = "") {
+  return {.profile =
+              "bandwidth_mhz: 20 pattern: 'DDDSU' expected_ues: 16 system_information {} "
+              "random_access { two_step: true } " +
+              more,
+          .ues = 2};
+}
+
+bench::UeScript Flawless(Rnti /*rnti*/) { return {}; }
+
+// The builder gives four-step access the first preambles, and two-step access the last.
+RachIndication NextPreamble(TestCell& cell, int rnti, bool two_step = false) {
+  const SlotDecision* decision = cell.RunUntil([](const auto& d) { return !d.prachs.empty(); });
+  const PrachPdu prach = decision->prachs.front();
+  const Slot slot = decision->slot;
+  if (two_step) cell.RunUntil([](const auto& d) { return !d.msg_a_puschs.empty(); });
+  return {.slot = slot,
+          .prach_slot = prach.prach_slot,
+          .first_symbol = prach.first_symbol,
+          .preamble = static_cast<uint8_t>(two_step ? 63 : 5),
+          .timing_advance = 12,
+          .tc_rnti = static_cast<Rnti>(rnti),
+          .msg_a_decoded = two_step};
+}
+
+void AddInFallback(TestCell& cell) {
+  v1::UeConfig ue = *cell.BuildUe(kNewcomer);
+  ue.set_starts_in_fallback(true);
+  ASSERT_TRUE(cell.AddUe(ue).ok());
+}
+
+// Up to the slot in which its CRC is pushed.
+Slot SendMsg3(TestCell& cell, int rnti) {
+  cell.Push(NextPreamble(cell, rnti));
+  const SlotDecision* msg3 = cell.RunUntil([&](const SlotDecision& decision) {
+    return std::ranges::count(decision.puschs, static_cast<Rnti>(rnti), &PuschPdu::rnti) > 0;
+  });
+  const Slot slot = msg3->slot;
+  cell.Run(2);
+  return slot;
+}
+
+const PdschPdu* NextPdsch(TestCell& cell, Rnti rnti, int slots = 400) {
+  const PdschPdu* found = nullptr;
+  cell.RunUntil(
+      [&](const SlotDecision& decision) {
+        const auto pdsch = std::ranges::find(decision.pdschs, rnti, &PdschPdu::rnti);
+        if (pdsch != decision.pdschs.end()) found = &*pdsch;
+        return found != nullptr;
+      },
+      slots);
+  return found;
+}
+
+TEST(Life, Msg4CarriesTheIdentityAndSrb0AndDataWaitsForTheConfirmation) {
+  TestCell cell(AccessCell());
+  cell.script = Flawless;
+  SendMsg3(cell, kNewcomer);
+  AddInFallback(cell);
+  cell.Push(DlBufferIndication{.rnti = kNewcomerRnti, .lcid = 0, .bytes = 300});
+  const PdschPdu* msg4 = NextPdsch(cell, kNewcomerRnti);
+  ASSERT_NE(msg4, nullptr);
+  EXPECT_EQ(msg4->rnti_type, RntiType::kTc);
+  ASSERT_EQ(msg4->mac_ces.size(), 1);
+  EXPECT_EQ(msg4->mac_ces[0].lcid, 62);
+  ASSERT_EQ(msg4->logical_channels.size(), 1);
+  EXPECT_EQ(msg4->logical_channels[0].bytes, 300);
+  EXPECT_EQ(NextPdsch(cell, kNewcomerRnti, 100), nullptr);
+  EXPECT_GE(cell.scheduler().UeCounters(kNewcomerRnti)->uplink.first_transmissions, 3);
+
+  ASSERT_TRUE(cell.scheduler().ConfirmUeConfig(kNewcomerRnti).ok());
+  ASSERT_TRUE(cell.RunUntilEvent(kNewcomer, Kind::kConfigured));
+  EXPECT_EQ(NextPdsch(cell, kNewcomerRnti)->logical_channels[0].lcid, kLcid);
+  EXPECT_EQ(cell.scheduler().input_faults(), InputFaults{});
+}
+
+TEST(Life, TheIdentityGoesAloneIfSrb0IsLate) {
+  TestCell cell(AccessCell());
+  cell.script = Flawless;
+  SendMsg3(cell, kNewcomer);
+  AddInFallback(cell);
+  const PdschPdu* msg4 = NextPdsch(cell, kNewcomerRnti);
+  ASSERT_NE(msg4, nullptr);
+  EXPECT_EQ(msg4->mac_ces.size(), 1);
+  EXPECT_TRUE(msg4->logical_channels.empty());
+  cell.Push(DlBufferIndication{.rnti = kNewcomerRnti, .lcid = 0, .bytes = 1000});
+  const PdschPdu* setup = NextPdsch(cell, kNewcomerRnti);
+  ASSERT_NE(setup, nullptr);
+  EXPECT_EQ(setup->rnti_type, RntiType::kC);
+  EXPECT_EQ(setup->logical_channels[0].bytes, 1000);
+}
+
+TEST(Life, ASuccessRarNeedsNoMsg4) {
+  TestCell cell(AccessCell());
+  cell.script = Flawless;
+  cell.Push(NextPreamble(cell, kNewcomer, true));
+  AddInFallback(cell);
+  cell.Push(DlBufferIndication{.rnti = kNewcomerRnti, .lcid = 0, .bytes = 100});
+  const PdschPdu* setup = NextPdsch(cell, kNewcomerRnti);
+  ASSERT_NE(setup, nullptr);
+  EXPECT_EQ(setup->rnti_type, RntiType::kC);
+  EXPECT_TRUE(setup->mac_ces.empty());
+  EXPECT_GT(cell.feature("rach_2_step"), 0);
+}
+
+TEST(Life, EveryAccessThatTheDuDoesNotTakeOverEndsWithAnEvent) {
+  TestCell cell(AccessCell());
+  cell.script = Flawless;
+  cell.heard = [](Rnti rnti) { return static_cast<int>(rnti) % 2 == 0; };
+  std::multiset<int> failed;
+  cell.schedule = [&](Slot slot) -> const SlotDecision& {
+    const SlotDecision& decision = cell.scheduler().Schedule(CellId{}, slot);
+    for (const UeEvent& event : decision.ue_events) {
+      if (event.kind == Kind::kAccessFailed) failed.insert(static_cast<int>(event.rnti));
+    }
+    return decision;
+  };
+  // More than a cell can have under way.
+  std::multiset<int> pushed;
+  for (int occasion = 0; occasion < 8; ++occasion) {
+    RachIndication rach = NextPreamble(cell, 0);
+    for (rach.preamble = 0; rach.preamble < 40; ++rach.preamble) {
+      rach.tc_rnti = static_cast<Rnti>(*pushed.insert(kNewcomer + static_cast<int>(pushed.size())));
+      cell.Push(rach);
+    }
+  }
+  cell.Run(600);
+  EXPECT_EQ(failed, pushed);
+  const CommonChannelCounters counters = *cell.scheduler().CommonCounters(CellId{});
+  EXPECT_EQ(counters.preambles, pushed.size());
+  EXPECT_EQ(counters.unanswered_preambles + counters.missing_msg3s + counters.accesses,
+            pushed.size());
+  EXPECT_GT(std::min({counters.unanswered_preambles, counters.missing_msg3s, counters.accesses}),
+            0);
+}
+
+TEST(Life, SignallingGoesBeforeAPolicyAndASliceThatAllowNothing) {
+  struct Nobody : Policy {
+    void Rank(const Candidates& /*candidates*/, const Ranking& ranking) override {
+      std::ranges::fill(ranking.priority, -INFINITY);
+    }
+  };
+  TestCell cell({.profile = "bandwidth_mhz: 20 expected_ues: 8 slice_config { slices { slice_id: 1 "
+                            "rrm_policy_max_ratio: 0 } }",
+                 .ues = 1,
+                 .policy = std::make_unique<Nobody>(),
+                 .edit_ue = [](v1::UeConfig& ue) {
+                   ue.mutable_rlc_bearer_to_add_mod_list(0)->set_slice_id(1);
+                 }});
+  cell.script = Flawless;
+  EXPECT_EQ(NextPdsch(cell, kFirstUe, 50), nullptr);
+  cell.Push(DlBufferIndication{.rnti = kFirstUe, .lcid = 1, .bytes = 200});
+  cell.Push(MacCeIndication{.rnti = kFirstUe, .lcid = 47});
+  const PdschPdu* pdsch = NextPdsch(cell, kFirstUe, 10);
+  ASSERT_NE(pdsch, nullptr);
+  EXPECT_EQ(pdsch->mac_ces[0].lcid, 47);
+  EXPECT_EQ(pdsch->mac_ces[0].bytes, 2);
+  EXPECT_EQ(pdsch->logical_channels[0].lcid, 1);
+  EXPECT_EQ(pdsch->logical_channels[0].bytes, 200);
+}
+
+TEST(Life, ALateUeIsAdvancedByItsOffset) {
+  TestCell cell({.ues = 1});
+  cell.script = Flawless;
+  // A step at 30 kHz is 512 T_c, or 260.4 ns (TS 38.213 4.2).
+  for (const auto& [offset_ns, command] : {std::pair(1302.0F, 36), std::pair(-781.0F, 28)}) {
+    cell.Run(60);
+    for (int i = 0; i < 3; ++i) {
+      cell.Push(
+          UciIndication{.slot = cell.slot() + -1, .rnti = kFirstUe, .timing_offset_ns = offset_ns});
+    }
+    const SlotDecision* decision = cell.RunUntil(
+        [](const SlotDecision& d) { return !d.pdschs.empty() && !d.pdschs[0].mac_ces.empty(); },
+        10);
+    ASSERT_NE(decision, nullptr);
+    EXPECT_EQ(decision->pdschs[0].mac_ces[0].lcid, 61);
+    EXPECT_EQ(decision->pdschs[0].mac_ces[0].value, command);
+  }
+}
+
+TEST(Life, AUeThatFallsSilentLosesSyncAndComesBackByAnOrder) {
+  TestCell cell(AccessCell("time_alignment_timer: 500"));
+  cell.script = Flawless;
+  EXPECT_FALSE(cell.RunUntilEvent(kFirstRnti, Kind::kOutOfSync, 1500));
+  cell.heard = [](Rnti rnti) { return rnti != kFirstUe; };
+  ASSERT_TRUE(cell.RunUntilEvent(kFirstRnti, Kind::kOutOfSync, 1000));
+  ASSERT_NE(cell.RunUntil([](const SlotDecision& decision) {
+    return std::ranges::any_of(decision.dl_pdcchs, &PdcchPdu::pdcch_order);
+  }),
+            nullptr);
+
+  cell.heard = [](Rnti) { return true; };
+  const Slot msg3 = SendMsg3(cell, kNewcomer);
+  cell.Push(CrntiIndication{.slot = msg3, .tc_rnti = kNewcomerRnti, .rnti = kFirstUe});
+  ASSERT_TRUE(cell.RunUntilEvent(kFirstRnti, Kind::kInSync, 1));
+  EXPECT_NE(NextPdsch(cell, kFirstUe, 20), nullptr);
+  ASSERT_TRUE(cell.ReconfigureUe(kFirstRnti, "").ok());
+  ASSERT_TRUE(cell.scheduler().ConfirmUeConfig(kFirstUe).ok());
+  ASSERT_TRUE(cell.RunUntilEvent(kFirstRnti, Kind::kConfigured));
+  EXPECT_NE(cell.RunUntil([](const SlotDecision& decision) {
+    return std::ranges::count(decision.srs, kFirstUe, &SrsPdu::rnti) > 0;
+  }),
+            nullptr);
+}
+
+TEST(Life, BlocksUnderWayKeepTheirSizeThroughAReconfiguration) {
+  TestCell cell({.ues = 1});
+  cell.script = [](Rnti) { return bench::UeScript{.rank = 2, .cqi = 9, .nack_rate = 0.3}; };
+  int carried_over = 0;
+  for (const char* profile : {"dl_mcs_table: MCS_TABLE_QAM64 x_overhead: 6",
+                              "dl_mcs_table: MCS_TABLE_QAM1024 semi_static_harq_ack: true", ""}) {
+    std::map<int, uint32_t> sizes;
+    bool configured = false;
+    const auto follow = [&](const SlotDecision& decision) {
+      configured |= !decision.ue_events.empty() && decision.ue_events[0].kind == Kind::kConfigured;
+      for (const PdschPdu& pdsch : decision.pdschs) {
+        const Codeword& codeword = pdsch.codewords[0];
+        if (codeword.new_data) sizes.erase(pdsch.harq_id);
+        if (!configured) sizes[pdsch.harq_id] = codeword.tbs_bits;
+        if (!configured || !sizes.contains(pdsch.harq_id)) continue;
+        EXPECT_EQ(codeword.tbs_bits, sizes[pdsch.harq_id]);
+        ++carried_over;
+      }
+      return false;
+    };
+    cell.RunUntil(follow, 100);
+    ASSERT_TRUE(cell.ReconfigureUe(kFirstRnti, profile).ok());
+    ASSERT_TRUE(cell.scheduler().ConfirmUeConfig(kFirstUe).ok());
+    cell.RunUntil(follow, 60);
+    EXPECT_TRUE(configured);
+  }
+  EXPECT_GT(carried_over, 0);
+}
+
+TEST(Life, CallsOutOfTurnAreRefusedAndChangeNothing) {
+  TestCell cell({.ues = 1});
+  Scheduler& scheduler = cell.scheduler();
+  EXPECT_EQ(scheduler.ConfirmUeConfig(Rnti{7}).code(), absl::StatusCode::kNotFound);
+  EXPECT_THAT(scheduler.ConfirmUeConfig(kFirstUe).ToString(),
+              HasSubstr("no configuration to confirm"));
+  v1::UeConfig stranger = *cell.BuildUe(7);
+  EXPECT_EQ(scheduler.ReconfigureUe(stranger).code(), absl::StatusCode::kNotFound);
+  stranger.set_starts_in_fallback(true);
+  EXPECT_THAT(scheduler.AddUe(stranger).ToString(), HasSubstr("starts_in_fallback"));
+
+  cell.Run(30);
+  ASSERT_TRUE(cell.ReconfigureUe(kFirstRnti, "x_overhead: 6").ok());
+  ASSERT_TRUE(cell.ReconfigureUe(kFirstRnti, "x_overhead: 12").ok());
+  ASSERT_TRUE(scheduler.ConfirmUeConfig(kFirstUe).ok());
+  EXPECT_EQ(scheduler.ConfirmUeConfig(kFirstUe).code(), absl::StatusCode::kFailedPrecondition);
+  EXPECT_EQ(cell.ReconfigureUe(kFirstRnti, "").code(), absl::StatusCode::kUnavailable);
+  ASSERT_TRUE(cell.RunUntilEvent(kFirstRnti, Kind::kConfigured));
+  EXPECT_EQ(NextPdsch(cell, kFirstUe)->x_overhead, 12);
+  EXPECT_TRUE(cell.ReconfigureUe(kFirstRnti, "").ok());
+}
+
+TEST(Life, ABadIndicationNamesItsField) {
+  TestCell cell(AccessCell("paging {}"));
+  Scheduler& scheduler = cell.scheduler();
+  const Slot slot = cell.slot();
+  const std::vector<uint16_t> empty_message = {0};
+  const std::pair<bench::AnyIndication, const char*> cases[] = {
+      {DlBufferIndication{.lcid = 0, .bytes = 1001}, "DlBufferIndication.bytes is 1001"},
+      {PhrIndication{.slot = slot, .headroom_db = 39}, "PhrIndication.headroom_db is 39"},
+      {PhrIndication{.slot = slot, .headroom_db = NAN}, "PhrIndication.headroom_db"},
+      {CrcIndication{.slot = slot, .timing_offset_ns = INFINITY}, "CrcIndication.timing_offset_ns"},
+      {UciIndication{.slot = slot, .sinr_db = NAN}, "UciIndication.sinr_db"},
+      {MacCeIndication{.lcid = 61}, "MacCeIndication.lcid is 61; allowed: 47, 56 or 62"},
+      {RachIndication{.slot = slot, .preamble = 64}, "RachIndication.preamble is 64"},
+      {RachIndication{.slot = slot, .timing_advance = 3847},
+       "RachIndication.timing_advance is 3847"},
+      {RachIndication{.slot = slot, .tc_rnti = Rnti{65520}}, "RachIndication.tc_rnti is 65520"},
+      {CrntiIndication{.cell_id = CellId{3}}, "CrntiIndication.cell_id is 3"},
+      {PagingIndication{.ue_id = 1024}, "PagingIndication.ue_id is 1024"},
+      {PagingIndication{.identity = uint64_t{1} << 40, .full_i_rnti = true},
+       "PagingIndication.identity"},
+      {PagingIndication{.paging_cycle = 48}, "PagingIndication.paging_cycle is 48"},
+      {SystemInformationIndication{.sib1_bytes = 373},
+       "SystemInformationIndication.sib1_bytes is 373"},
+      {SystemInformationIndication{.sib1_bytes = 9, .si_message_bytes = empty_message},
+       "si_message_bytes[] is 0"},
+  };
+  for (const auto& [indication, message] : cases) {
+    EXPECT_THAT(bench::Push(scheduler, indication).ToString(), HasSubstr(message));
+  }
+}
+
+TEST(Life, AnIndicationThatDoesNotFitTheCellIsCountedAndChangesNothing) {
+  TestCell plain(AccessCell());
+  TestCell cell(AccessCell());
+  NextPreamble(plain, kNewcomer);
+  const RachIndication good = NextPreamble(cell, kNewcomer);
+  std::vector<RachIndication> bad(5, good);
+  bad[0].slot = good.slot + -1;
+  bad[1].first_symbol += 1;
+  bad[2].frequency_index = 8;
+  bad[3].tc_rnti = kFirstUe;
+  bad[4].msg_a_decoded = true;
+  for (const int i : {0, 1, 2, 4}) bad[i].tc_rnti = static_cast<Rnti>(kNewcomer + 1 + i);
+  for (const RachIndication& rach : bad) cell.Push(rach);
+  const std::vector<uint16_t> one_too_many = {10};
+  cell.push(SystemInformationIndication{.sib1_bytes = 9, .si_message_bytes = one_too_many});
+  cell.push(PagingIndication{});
+  cell.push(CrntiIndication{.slot = good.slot, .tc_rnti = kNewcomerRnti, .rnti = kFirstUe});
+  // But for the events that give the TC-RNTI back.
+  plain.Step();
+  EXPECT_EQ(cell.Step().ue_events.size(), 4);
+  plain.Run(100);
+  cell.Run(100);
+  EXPECT_EQ(cell.scheduler().input_faults(), InputFaults{.malformed = 8});
+  EXPECT_TRUE(
+      std::equal(cell.history().end() - 100, cell.history().end(), plain.history().end() - 100));
+}
+
+}  // namespace
+}  // namespace nrsched::test
