@@ -61,7 +61,7 @@ std::vector<Candidate> Candidates(const UeSetup& ue, int64_t slot) {
 }  // namespace
 
 std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::PdcchPdu& pdcch,
-                                  Findings& findings, std::optional<int> only_space) {
+                                  Findings& findings) {
   const std::string& payload = pdcch.dci().payload();
   const int64_t bits = pdcch.dci().payload_bits();
   if (bits == 0 || std::ssize(payload) != (bits + 7) / 8) {
@@ -76,11 +76,16 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
   // Own choice: of candidates that look alike, a common one wins in any CORESET, as in CORESET 0.
   for (const Candidate& candidate : Candidates(ue, slot)) {
     const Coreset& coreset = candidate.space->coreset;
-    if (only_space.value_or(candidate.space->id) != candidate.space->id ||
-        std::cmp_not_equal(coreset.id, pdcch.coreset_id()) ||
+    if (std::cmp_not_equal(coreset.id, pdcch.coreset_id()) ||
         std::cmp_not_equal(candidate.symbol, pdcch.symbols().start()) ||
         std::cmp_not_equal(candidate.level, pdcch.aggregation_level()) ||
         std::cmp_not_equal(candidate.cce, pdcch.cce_index())) {
+      continue;
+    }
+    if (!ue.Listens(*candidate.space, pdcch.scrambling_rnti())) {
+      if (miss.rule != Rule::kPdcchCandidate) continue;
+      miss.detail = absl::StrCat("is in search space ", candidate.space->id,
+                                 ", where the UE need not monitor RNTI ", pdcch.scrambling_rnti());
       continue;
     }
     const DciPair& formats = ue.Formats(*candidate.space);

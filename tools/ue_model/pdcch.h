@@ -30,10 +30,9 @@ struct DetectedDci {
 };
 
 // Uses only what is on air: the CORESET, symbol and CCEs, the payload and the scrambling RNTI,
-// which must be one of the UE's. If the UE would miss the PDCCH, `findings` says why. With
-// `only_space`, it looks in the search space of that ID alone.
+// which must be one of the UE's. If the UE would miss the PDCCH, `findings` says why.
 std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::PdcchPdu& pdcch,
-                                  Findings& findings, std::optional<int> only_space = {});
+                                  Findings& findings);
 
 // The symbols in which a monitoring occasion's CORESET has any of the resource blocks.
 Symbols CoresetSymbols(const UeSetup& ue, int64_t slot, const Prbs& prbs);

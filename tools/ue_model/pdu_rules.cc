@@ -117,7 +117,8 @@ void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::Pd
   const bool space_fits =
       std::any_of(ue.search_spaces.begin(), ue.search_spaces.end(), [&](const SearchSpace& space) {
         return std::cmp_equal(space.id, told.search_space_id()) &&
-               space.coreset.id == dci.space->coreset.id && space.MonitoredIn(dci.slot);
+               space.coreset.id == dci.space->coreset.id && space.MonitoredIn(dci.slot) &&
+               ue.Listens(space, dci.scrambling_rnti);
       });
   if (!space_fits || std::cmp_not_equal(told.rnti(), ue.rnti)) {
     findings.push_back({Rule::kPdcchCandidate,

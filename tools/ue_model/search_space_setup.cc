@@ -105,8 +105,17 @@ std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfi
       space.candidates[level++] = count;
     }
   };
-  for (const v1::SearchSpace& config : common.common_search_space_list()) add(config);
-  for (const v1::SearchSpace& config : dedicated.search_spaces_to_add_mod_list()) add(config);
+  // Own choice: where no Type1 search space is named, each common one counts as such.
+  const uint32_t type1 = common.ra_search_space();
+  for (const v1::SearchSpace& config : common.common_search_space_list()) {
+    add(config);
+    spaces.back().stands_in = dedicated.search_spaces_to_add_mod_list().empty() &&
+                              (type1 == 0 || type1 == config.search_space_id());
+  }
+  for (const v1::SearchSpace& config : dedicated.search_spaces_to_add_mod_list()) {
+    add(config);
+    spaces.back().dedicated = true;
+  }
   std::sort(spaces.begin(), spaces.end(), [](const SearchSpace& a, const SearchSpace& b) {
     return std::tuple(!a.common(), a.id) < std::tuple(!b.common(), b.id);
   });

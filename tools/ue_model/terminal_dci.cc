@@ -22,16 +22,7 @@ std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& f
         absl::StrCat("a PDCCH comes during the switch that lasts until slot ", *bwp_.change()));
   }
   if (!ClearOfGaps(slot_, "PDCCH", false, findings)) return std::nullopt;
-  // A TC-RNTI is monitored in the Type1 search space alone (TS 38.213 10.1).
-  std::optional<int> only_space;
-  if (contending_) {
-    only_space = setup->cell->common()
-                     .downlink_config_common()
-                     .initial_downlink_bwp()
-                     .pdcch_config_common()
-                     .ra_search_space();
-  }
-  std::optional<DetectedDci> dci = Detect(*setup, slot_, pdcch, findings, only_space);
+  std::optional<DetectedDci> dci = Detect(*setup, slot_, pdcch, findings);
   if (!dci) return std::nullopt;
   if (!drx_.Active(slot_, dci->symbols)) {
     return Discard(findings, Rule::kActiveTime, "a PDCCH comes outside Active Time");

@@ -103,6 +103,13 @@ Symbols UeSetup::NoTransmission(int64_t slot) const {
   return symbols;
 }
 
+// TS 38.213 10.1. The clause adds the other search spaces of PDCCH-ConfigCommon in a slot in which
+// the UE monitors an SI-, RA-, MsgB- or P-RNTI. The network cannot tell when a connected UE does
+// that, so no DCI may rely on it. The Type1 search space has a C-RNTI or TC-RNTI, no MCS-C-RNTI.
+bool UeSetup::Listens(const SearchSpace& space, int64_t own_rnti) const {
+  return space.dedicated || (space.stands_in && own_rnti == rnti);
+}
+
 const DciPair& UeSetup::Formats(const SearchSpace& space) const {
   if (space.common()) return dcis.common;
   return space.type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC ? dcis.ue_non_fallback : dcis.ue_fallback;

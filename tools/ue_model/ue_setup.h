@@ -30,6 +30,10 @@ struct SearchSpace {
   Symbols first_symbols = 0;
   // By the logarithm of the aggregation level.
   std::array<int, 5> candidates{};
+  // Whether it is from PDCCH-Config: a Type3 or a UE-specific one.
+  bool dedicated = false;
+  // Whether it is the Type1 one of a BWP that has no dedicated one.
+  bool stands_in = false;
 
   bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
   bool MonitoredIn(int64_t slot) const {
@@ -132,6 +136,8 @@ struct UeSetup {
                                                                  const v1::UeConfig& config);
 
   const DciPair& Formats(const SearchSpace& space) const;
+  // Whether it looks in the search space for that RNTI, which must be one of its own.
+  bool Listens(const SearchSpace& space, int64_t own_rnti) const;
   bool half_duplex() const { return !cell->tdd() && capability.half_duplex_fdd_type_a_red_cap(); }
   // As the cell's, and for a half-duplex UE the symbols of SSBs in its BWP (TS 38.213 17.2).
   Symbols NoTransmission(int64_t slot) const;

@@ -67,6 +67,7 @@ constexpr char kCell[] = R"pb(
   }
 )pb";
 
+// Search space 11 is the dedicated twin of the common one.
 constexpr char kDownlink[] = R"pb(
   pdcch_config {
     search_spaces_to_add_mod_list {
@@ -76,6 +77,14 @@ constexpr char kDownlink[] = R"pb(
       monitoring_slot_periodicity_and_offset { periodicity: 1 }
       monitoring_symbols_within_slot: "1"
       nrof_candidates { aggregation_level2: 4 }
+    }
+    search_spaces_to_add_mod_list {
+      search_space_id: 11
+      control_resource_set_id: 1
+      search_space_type: SEARCH_SPACE_TYPE_COMMON
+      monitoring_slot_periodicity_and_offset { periodicity: 1 }
+      monitoring_symbols_within_slot: "1"
+      nrof_candidates { aggregation_level4: 2 }
     }
   }
   pdsch_config {
@@ -192,12 +201,12 @@ v1::UeConfig MakeUe(int place) {
   return ue;
 }
 
-// UE A has level 2 in its own search space, and UE B level 4 in the common one.
+// UE A has level 2 in its own search space, and UE B level 4 in the twin of the common one.
 void SetPdcch(v1::PdcchPdu* pdcch, int rnti, const std::string& dci) {
   const bool a = rnti == kRntiA;
   Set(pdcch, absl::Substitute("rnti: $0 scrambling_rnti: $0 coreset_id: 1 search_space_id: $1 "
                               "aggregation_level: $2 symbols { length: 1 } dci { $3 }",
-                              rnti, a ? 2 : 1, a ? 2 : 4, dci));
+                              rnti, a ? 2 : 11, a ? 2 : 4, dci));
   SetCce(pdcch, a ? 0 : 4);
   SetDci(pdcch, "");
 }

@@ -102,7 +102,7 @@ const LinkMutation kLinkMutations[] = {
     {Msg4, Rule::kReconfiguration, 9, "Msg4", [](L& t) { t.reports.erase(8); t.Event(9, "CONFIGURED"); }},
     {Msg4, Rule::kDciFields, 9, "TC-RNTI", [](L& t) { t.reports.erase(8); }},
     {Msg4, Rule::kDciContent, 0, "DAI is reserved", [](L& t) { Set(t.dl_dci(0), "downlink_assignment_index: 1"); }},
-    {Msg4, Rule::kPdcchCandidate, 0, "no candidate", [](L& t) {
+    {Msg4, Rule::kPdcchCandidate, 0, "need not monitor", [](L& t) {
        Set(t.common(), "downlink_config_common { initial_downlink_bwp { pdcch_config_common { ra_search_space: 3 } } }"); }},
     // 16 symbols do for N1 = 13, but not for 14 and 0.5 ms.
     {Msg4, Rule::kPdschProcessingTime, 2, "Msg4", [](L& t) { Set(t.dl_dci(0), "pdsch_to_harq_feedback_timing_indicator: 1"); }},
@@ -118,6 +118,9 @@ const LinkMutation kLinkMutations[] = {
     {OutOfSync, Rule::kMacCe, 3, "TAG", [](L& t) { PdschOf(t, 3)->mutable_mac_ces(0)->set_value(64); }},
     {OutOfSync, Rule::kDciContent, 15, "names a preamble", [](L& t) { Set(t.dl_dci(15), "random_access_preamble_index: 1"); }},
     {OutOfSync, Rule::kDciContent, 15, "reserved bit", [](L& t) { Set(t.dl_dci(15), "ss_pbch_index: 1"); }},
+    // A PDCCH order in the Type1 search space, without its twin.
+    {OutOfSync, Rule::kPdcchCandidate, 15, "need not monitor", [](L& t) {
+       Downlink(t.ue)->mutable_pdcch_config()->mutable_search_spaces_to_add_mod_list()->RemoveLast(); }},
     {Plain, Rule::kDciContent, 2, "without random access", [](L& t) { t.Order(2); }},
 
     {PowerControl, Rule::kPdschPdus, 0, "power_offset_db", [](L& t) { PdschOf(t, 0)->set_power_offset_db(-5); }},

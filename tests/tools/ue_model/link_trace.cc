@@ -64,6 +64,14 @@ constexpr char kLinkUe[] = R"pb(
           monitoring_symbols_within_slot: "1"
           nrof_candidates { aggregation_level2: 2 }
         }
+        search_spaces_to_add_mod_list {
+          search_space_id: 11
+          control_resource_set_id: 1
+          search_space_type: SEARCH_SPACE_TYPE_COMMON
+          monitoring_slot_periodicity_and_offset { periodicity: 1 }
+          monitoring_symbols_within_slot: "1"
+          nrof_candidates { aggregation_level4: 1 }
+        }
       }
       pdsch_config { dmrs_downlink_for_pdsch_mapping_type_a { dmrs_additional_position: 1 } }
     }
@@ -224,7 +232,15 @@ google::protobuf::Message* LinkTrace::ul_dci(int slot) {
 v1::PdcchPdu* LinkTrace::AddPdcch(int slot, bool downlink, bool common_space) {
   v1::PdcchPdu* pdcch = downlink ? at(slot).add_dl_pdcchs() : at(slot).add_ul_pdcchs();
   Set(pdcch, "rnti: 40000 scrambling_rnti: 40000 coreset_id: 1 symbols { length: 1 }");
-  pdcch->set_search_space_id(common_space ? 1 : 2);
+  // Once it has its configuration, the UE listens in the common search space's twin.
+  bool configured = !ue.starts_in_fallback();
+  for (int n = 0; n <= slot; ++n) {
+    for (const v1::UeEvent& event : at(n).ue_events()) {
+      configured |= event.kind() == v1::UE_EVENT_KIND_CONFIGURED;
+    }
+  }
+  const int common_id = configured ? 11 : 1;
+  pdcch->set_search_space_id(common_space ? common_id : 2);
   pdcch->set_aggregation_level(common_space ? 4 : 2);
   SetCce(pdcch, downlink || common_space ? 0 : 2);
   widths_by_slot_[slot] = widths;
