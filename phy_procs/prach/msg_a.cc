@@ -27,19 +27,16 @@ bool SharesPrbsWithPrach(const PrachConfig& prach, const MsgAConfig& msg_a) {
   return false;
 }
 
-// By slot of the pattern period. Unlike the plan's symbols, with occasions that have no block.
-std::vector<SymbolMask> SymbolsOfValidOccasions(const PrachPlan& plan,
-                                                std::span<const UnpairedSlot> slots) {
-  std::vector<SymbolMask> symbols(plan.symbols.size());
+// Those of the pattern period. Unlike the plan's, with the occasions that have no block.
+std::vector<PrachOccasion> ValidOccasionsOf(const PrachConfig& prach,
+                                            std::span<const UnpairedSlot> slots) {
+  std::vector<PrachOccasion> valid;
   for (int sfn = 0; sfn < kPrachPatternFrames; ++sfn) {
-    for (const PrachOccasion& occasion : PrachOccasionsOfFrame(plan.config, sfn)) {
-      if (!IsValidPrachOccasion(plan.config, occasion, slots)) continue;
-      for (int n = occasion.first_symbol; n < occasion.end_symbol; ++n) {
-        symbols[n / kSymbolsPerSlot % symbols.size()] |= 1 << (n % kSymbolsPerSlot);
-      }
+    for (const PrachOccasion& occasion : PrachOccasionsOfFrame(prach, sfn)) {
+      if (IsValidPrachOccasion(prach, occasion, slots)) valid.push_back(occasion);
     }
   }
-  return symbols;
+  return valid;
 }
 
 bool FollowsPreamble(const PrachConfig& prach, const PrachOccasion& occasion, int slot,
@@ -70,10 +67,17 @@ bool AreMsgAOccasionsValid(const PrachPlan& plan, const MsgAConfig& msg_a,
                            std::span<const UnpairedSlot> slots) {
   const SymbolMask symbols = msg_a.symbols.mask();
   const bool shares_prbs = SharesPrbsWithPrach(plan.config, msg_a);
-  const std::vector<SymbolMask> preambles = SymbolsOfValidOccasions(plan, slots);
+  std::vector<SymbolMask> preambles(plan.symbols.size());
+  // TS 38.213 8.1A gives a PUSCH occasion to every valid PRACH occasion, with or without a block.
+  for (const PrachOccasion& occasion : ValidOccasionsOf(plan.config, slots)) {
+    const int slot = MsgASlotOf(plan.config, msg_a, occasion);
+    if (!FollowsPreamble(plan.config, occasion, slot, msg_a.symbols)) return false;
+    for (int n = occasion.first_symbol; n < occasion.end_symbol; ++n) {
+      preambles[n / kSymbolsPerSlot % preambles.size()] |= 1 << (n % kSymbolsPerSlot);
+    }
+  }
   for (const MappedOccasion& occasion : plan.occasions) {
     const int slot = MsgASlotOf(plan.config, msg_a, occasion.time);
-    if (!FollowsPreamble(plan.config, occasion.time, slot, msg_a.symbols)) return false;
     if (shares_prbs && (preambles[slot % preambles.size()] & symbols) != 0) return false;
     if (!slots.empty() && (symbols & ~slots[slot % slots.size()].format.uplink) != 0) return false;
   }

@@ -31,6 +31,7 @@ struct ConfigBuilder::State {
   };
 
   config::CellPlan plan;
+  config::DrxProbe drx_probe;
   // By C-RNTI.
   std::map<uint32_t, Ue> ues;
   std::set<uint32_t> mcs_c_rntis;
@@ -126,7 +127,7 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::AddUe(const v1::UeProfile& profile) 
   if (chosen) ue.set_ssb_index(*chosen);
   const config::Seat seat = state.NextSeat(ue);
   if (status = state.CheckSeatExists(seat); !status.ok()) return status;
-  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat);
+  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat, state.drx_probe);
   if (!built.ok()) return built;
   if (chosen) ++state.turn;
   state.Take(seat);
@@ -154,7 +155,7 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& p
   const bool returns = before.old_seat && seat.beam == before.old_seat->beam;
   if (stays || returns) seat = stays ? before.seat : *before.old_seat;
   if (status = state.CheckSeatExists(seat); !status.ok()) return status;
-  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat);
+  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat, state.drx_probe);
   if (!built.ok()) return built;
   state.Release(before.old_seat);
   if (!stays) state.Take(seat);

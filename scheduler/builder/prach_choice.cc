@@ -164,18 +164,14 @@ class PrachChooser {
     phy::MsgAConfig msg_a{.symbols = demand_.msg_a_symbols};
     for (; msg_a.time_offset <= kLongestMsgAOffset; ++msg_a.time_offset) {
       std::set<int> slots;
-      bool too_soon = false;
       for (const phy::PrachOccasion& occasion : valid) {
-        const int slot = phy::MsgASlotOf(choice.config, msg_a, occasion);
-        // N of TS 38.213 8.1A, also after an occasion that has no beam.
-        too_soon |= slot * kSymbolsPerSlot < occasion.end_symbol + (frame_.fr2() ? 4 : 2);
-        slots.insert(slot % period);
+        slots.insert(phy::MsgASlotOf(choice.config, msg_a, occasion) % period);
       }
       const auto is_free = [&](int slot) {
         return frame_.UplinkSymbols(slot) == frame_.symbols() &&
                !EverMeets({period, slot}, choice.occasions);
       };
-      if (too_soon || !std::ranges::all_of(slots, is_free) ||
+      if (!std::ranges::all_of(slots, is_free) ||
           !phy::AreMsgAOccasionsValid(mapped, msg_a, unpaired_)) {
         continue;
       }

@@ -87,8 +87,8 @@ double ShareLost(const SlotWindow& awake, const SlotWindow& gap, const Frame& fr
 
 }  // namespace
 
-void PlanSleep(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-               const v1::BwpUplinkDedicated& uplink, v1::UeConfig& config) {
+void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
+               const v1::BwpUplinkDedicated& uplink, DrxProbe& probe, v1::UeConfig& config) {
   const Frame& frame = plan.frame;
   const auto slots_in = [&frame](uint32_t ms) { return frame.SlotsIn(static_cast<int>(ms)); };
   const v1::CsiMeasConfig& csi = config.serving_cells(0).csi_meas_config();
@@ -99,7 +99,14 @@ void PlanSleep(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
   SlotWindow awake;
   if (ue.has_drx()) {
     awake = {slots_in(ue.drx().long_cycle()), 0, slots_in(ue.drx().on_duration())};
-    const int offset = BestOffset(static_cast<int>(ue.drx().long_cycle()), seat, [&](int ms) {
+    const auto cycle = static_cast<int>(ue.drx().long_cycle());
+    const auto on = static_cast<int>(ue.drx().on_duration());
+    // A longer one holds every kind of slot, and the uplink slots after them.
+    const std::vector<bool> usable = awake.length <= 2 * frame.period()
+                                         ? probe.UsableOffsets(plan.cell, config, cycle, on)
+                                         : std::vector<bool>(cycle, true);
+    const int offset = BestOffset(cycle, seat, [&](int ms) {
+      if (!usable[ms]) return -1.0;
       const SlotWindow window{awake.period, frame.SlotsIn(ms), awake.length};
       const int downlink = DownlinkSlotsIn(window, plan);
       double worth = downlink + (downlink > 0 ? 100 : 0) + (window.ShareOf(report) > 0 ? 30 : 0);
@@ -107,6 +114,11 @@ void PlanSleep(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
         worth += window.ShareOf(srs.periodic()) > 0 ? 10 : 0;
       return worth;
     });
+    if (!usable[offset]) {
+      check.Fail("drx.on_duration", on,
+                 "long enough to hold the DCIs of a PDSCH and of a PUSCH in this pattern",
+                 "TS 38.321 5.7");
+    }
     awake.start = frame.SlotsIn(offset);
     SetDrx(ue.drx(), offset, frame, *config.mutable_mac_cell_group_config()->mutable_drx_config());
   }

@@ -142,7 +142,8 @@ void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
 
 }  // namespace
 
-absl::StatusOr<v1::UeConfig> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat) {
+absl::StatusOr<v1::UeConfig> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
+                                     DrxProbe& probe) {
   absl::Status status;
   const Check check(&status);
   v1::UeConfig config;
@@ -166,7 +167,8 @@ absl::StatusOr<v1::UeConfig> BuildUe(const v1::UeProfile& ue, const CellPlan& pl
   SetBwpsOfUe(ue, plan, seat, channels, serving);
   SetServingCell(ue, plan, seat, serving);
   CheckBwpTimerOfUe(check, ue, plan);
-  PlanSleep(ue, plan, seat, WithSrs(channels, ue, plan, seat, true), config);
+  if (!check.ok()) return status;
+  PlanSleep(check, ue, plan, seat, WithSrs(channels, ue, plan, seat, true), probe, config);
   if (!check.ok()) return status;
   return config;
 }

@@ -71,7 +71,8 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
   const bool answered = passed || outcome == Outcome::kFailed;
   if (!ue.plain && ue.connection.applied != nullptr) {
     NoteAnswer(cell, ue, process, answered);
-    process.keeps_awake = answered;
+    // A grant from before the configuration has started none of its timers.
+    process.keeps_awake = answered && process.dci >= ue.connection.tables_since;
   }
   const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
   const bool excused = outcome == Outcome::kUnknown && ue.stage == Stage::kContention &&

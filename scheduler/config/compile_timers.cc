@@ -60,8 +60,7 @@ absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx
       return absl::InvalidArgumentError(absl::StrFormat(
           "mac_cell_group_config.drx_config.drx_on_duration_timer is %d, with drx_start_offset %d; "
           "allowed: an on duration in which a %s search space can grant a %s that is not in the "
-          "slot "
-          "of a later CSI report (TS 38.321 5.7)",
+          "slot of a later CSI report (TS 38.321 5.7)",
           drx.drx_on_duration_timer(), drx.drx_start_offset(),
           has_common ? "common" : "UE-specific",
           direction == Direction::kDownlink ? "PDSCH with a HARQ-ACK" : "PUSCH"));

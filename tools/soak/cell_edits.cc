@@ -215,13 +215,29 @@ void EditDefaultBwp(Random& /*random*/, v1::Scenario& scenario) {
   });
 }
 
+// The UE loses its twin of the common search space, or the twin gets candidates of its own.
+void EditTwins(Random& random, v1::Scenario& scenario) {
+  if (random.Chance(0.5)) return;
+  const bool drop = random.Chance(0.6);
+  ForEach<v1::PdcchConfig>(scenario, [&](v1::PdcchConfig& pdcch) {
+    auto& spaces = *pdcch.mutable_search_spaces_to_add_mod_list();
+    const auto twin = std::ranges::find_if(spaces, IsTwin);
+    if (twin == spaces.end()) return;
+    if (drop) {
+      spaces.erase(twin);
+    } else {
+      twin->mutable_nrof_candidates()->set_aggregation_level2(1);
+    }
+  });
+}
+
 }  // namespace
 
 std::span<const Edit> CellEdits() {
-  static constexpr std::array<Edit, 14> kEdits = {
+  static constexpr std::array<Edit, 15> kEdits = {
       EditLongPucch,    EditBundleSets,     EditPatternUnits, EditPatternLevels, EditZpTriggers,
       EditLteKnowledge, EditMinimumOffsets, EditDrxAndGaps,   EditPreambles,     EditMsgA,
-      EditCommonPucch,  EditBroadcastTimes, EditCommonTables, EditDefaultBwp};
+      EditCommonPucch,  EditBroadcastTimes, EditCommonTables, EditDefaultBwp,    EditTwins};
   return kEdits;
 }
 

@@ -8,6 +8,9 @@
 
 namespace nrsched::soak {
 
+// Whether it is the builder's copy of a common search space among a UE's own.
+inline bool IsTwin(const v1::SearchSpace& space) { return space.search_space_id() > 10; }
+
 std::span<const Edit> CellEdits();
 
 }  // namespace nrsched::soak

@@ -40,6 +40,7 @@ void EditMonitoringSlots(Random& random, v1::Scenario& scenario) {
       !scenario.cells(0).config().serving_cell_config_common().has_tdd_ul_dl_configuration_common();
   ForEach<v1::PdcchConfig>(scenario, [&](v1::PdcchConfig& pdcch) {
     for (v1::SearchSpace& space : *pdcch.mutable_search_spaces_to_add_mod_list()) {
+      if (IsTwin(space)) continue;
       // In TDD, a period of 16 with 9 slots or more meets every slot of any pattern of 5 or 10.
       const int period = paired ? random.Pick({2, 4, 5, 8, 10}) : random.Pick({8, 16});
       space.mutable_monitoring_slot_periodicity_and_offset()->set_periodicity(period);
@@ -55,6 +56,7 @@ void EditMonitoringSlots(Random& random, v1::Scenario& scenario) {
 void EditMonitoringSymbols(Random& random, v1::Scenario& scenario) {
   ForEach<v1::PdcchConfig>(scenario, [&](v1::PdcchConfig& pdcch) {
     for (v1::SearchSpace& space : *pdcch.mutable_search_spaces_to_add_mod_list()) {
+      if (IsTwin(space)) continue;
       if (random.Chance(0.7)) space.set_monitoring_symbols_within_slot("01");
     }
   });
@@ -72,6 +74,7 @@ void EditMonitoringSymbols(Random& random, v1::Scenario& scenario) {
 void EditCandidates(Random& random, v1::Scenario& scenario) {
   ForEach<v1::PdcchConfig>(scenario, [&](v1::PdcchConfig& pdcch) {
     for (v1::SearchSpace& space : *pdcch.mutable_search_spaces_to_add_mod_list()) {
+      if (IsTwin(space)) continue;
       v1::SearchSpace::NrofCandidates& n = *space.mutable_nrof_candidates();
       n.set_aggregation_level1(random.Pick({0, 1, 3, 6, 8}));
       n.set_aggregation_level2(random.Pick({0, 1, 2, 5, 8}));

@@ -33,6 +33,17 @@ TEST(MsgA, CountsFromTheStartOfThePrachSlotAndFollowsThePreamble) {
   EXPECT_TRUE(AreMsgAOccasionsValid(narrow, MsgAAt(1, 20, {1, 13}), {}));
 }
 
+// Index 110 has seven occasions of two symbols in subframe 4, of which two blocks take the first
+// six.
+TEST(MsgA, AlsoFollowsAnOccasionThatHasNoBlock) {
+  const PrachPlan plan = MakePrachPlan({.index = 110}, {}, /*ssbs=*/0b11, {}).value();
+  ASSERT_EQ(plan.occasions[5].time.end_symbol, 4 * 14 + 12);
+  ASSERT_GT(plan.occasions[6].time.first_symbol, 10 * 14);
+  EXPECT_FALSE(AreMsgAOccasionsValid(plan, MsgAAt(1), {}));
+  EXPECT_TRUE(AreMsgAOccasionsValid(plan, MsgAAt(1, 20, {2, 12}), {}));
+  EXPECT_TRUE(AreMsgAOccasionsValid(plan, MsgAAt(2), {}));
+}
+
 TEST(MsgA, AvoidsThePrbsOfLaterPrachOccasions) {
   const PrachPlan plan = PlanFor({.index = 16, .frequency_start = 10});  // PRBs 10 to 15.
   EXPECT_TRUE(AreMsgAOccasionsValid(plan, MsgAAt(10, 5), {}));

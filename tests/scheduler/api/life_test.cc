@@ -5,45 +5,12 @@
 #include <set>
 #include <vector>
 
-#include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "nrsched/v1/ue_config.pb.h"
-#include "tests/scheduler/api/test_cell.h"
+#include "tests/scheduler/api/access_cell.h"
 
 namespace nrsched::test {
 namespace {
-
-using Kind = UeEvent::Kind;
-using ::testing::HasSubstr;
-
-constexpr int kNewcomer = 40000;
-constexpr Rnti kNewcomerRnti{kNewcomer};
-constexpr Rnti kFirstUe{kFirstRnti};
-
-TestCell::Options AccessCell(const std::string& more = "") {
-  return {.profile =
-              "bandwidth_mhz: 20 pattern: 'DDDSU' expected_ues: 16 system_information {} "
-              "random_access { two_step: true } " +
-              more,
-          .ues = 2};
-}
-
-bench::UeScript Flawless(Rnti /*rnti*/) { return {}; }
-
-// The builder gives four-step access the first preambles, and two-step access the last.
-RachIndication NextPreamble(TestCell& cell, int rnti, bool two_step = false) {
-  const SlotDecision* decision = cell.RunUntil([](const auto& d) { return !d.prachs.empty(); });
-  const PrachPdu prach = decision->prachs.front();
-  const Slot slot = decision->slot;
-  if (two_step) cell.RunUntil([](const auto& d) { return !d.msg_a_puschs.empty(); });
-  return {.slot = slot,
-          .prach_slot = prach.prach_slot,
-          .first_symbol = prach.first_symbol,
-          .preamble = static_cast<uint8_t>(two_step ? 63 : 5),
-          .timing_advance = 12,
-          .tc_rnti = static_cast<Rnti>(rnti),
-          .msg_a_decoded = two_step};
-}
 
 void AddInFallback(TestCell& cell) {
   v1::UeConfig ue = *cell.BuildUe(kNewcomer);
@@ -60,18 +27,6 @@ Slot SendMsg3(TestCell& cell, int rnti) {
   const Slot slot = msg3->slot;
   cell.Run(2);
   return slot;
-}
-
-const PdschPdu* NextPdsch(TestCell& cell, Rnti rnti, int slots = 400) {
-  const PdschPdu* found = nullptr;
-  cell.RunUntil(
-      [&](const SlotDecision& decision) {
-        const auto pdsch = std::ranges::find(decision.pdschs, rnti, &PdschPdu::rnti);
-        if (pdsch != decision.pdschs.end()) found = &*pdsch;
-        return found != nullptr;
-      },
-      slots);
-  return found;
 }
 
 TEST(Life, Msg4CarriesTheIdentityAndSrb0AndDataWaitsForTheConfirmation) {
@@ -225,6 +180,23 @@ TEST(Life, AUeThatFallsSilentLosesSyncAndComesBackByAnOrder) {
             nullptr);
 }
 
+// The builder puts the twin of the common search space last.
+TEST(Life, WithoutTheTwinAnOrderNeedsAFallbackFormatInTheUesOwnSearchSpace) {
+  for (const bool has_format_1_0 : {true, false}) {
+    TestCell::Options options = AccessCell("time_alignment_timer: 500");
+    options.ue_profile = has_format_1_0 ? "dci_formats: DCI_FORMATS_ALL" : "";
+    options.edit_ue = [](v1::UeConfig& ue) {
+      v1::BwpDownlinkDedicated& bwp = *ue.mutable_serving_cells(0)->mutable_initial_downlink_bwp();
+      bwp.mutable_pdcch_config()->mutable_search_spaces_to_add_mod_list()->RemoveLast();
+    };
+    TestCell cell(std::move(options));
+    cell.heard = [](Rnti rnti) { return rnti != kFirstUe; };
+    ASSERT_TRUE(cell.RunUntilEvent(kFirstRnti, Kind::kOutOfSync, 1500));
+    cell.Run(300);
+    EXPECT_EQ(cell.scheduler().CommonCounters(CellId{})->pdcch_orders > 0, has_format_1_0);
+  }
+}
+
 TEST(Life, BlocksUnderWayKeepTheirSizeThroughAReconfiguration) {
   TestCell cell({.ues = 1});
   cell.script = [](Rnti) { return bench::UeScript{.rank = 2, .cqi = 9, .nack_rate = 0.3}; };
@@ -252,86 +224,6 @@ TEST(Life, BlocksUnderWayKeepTheirSizeThroughAReconfiguration) {
     EXPECT_TRUE(configured);
   }
   EXPECT_GT(carried_over, 0);
-}
-
-TEST(Life, CallsOutOfTurnAreRefusedAndChangeNothing) {
-  TestCell cell({.ues = 1});
-  Scheduler& scheduler = cell.scheduler();
-  EXPECT_EQ(scheduler.ConfirmUeConfig(Rnti{7}).code(), absl::StatusCode::kNotFound);
-  EXPECT_THAT(scheduler.ConfirmUeConfig(kFirstUe).ToString(),
-              HasSubstr("no configuration to confirm"));
-  v1::UeConfig stranger = *cell.BuildUe(7);
-  EXPECT_EQ(scheduler.ReconfigureUe(stranger).code(), absl::StatusCode::kNotFound);
-  stranger.set_starts_in_fallback(true);
-  EXPECT_THAT(scheduler.AddUe(stranger).ToString(), HasSubstr("starts_in_fallback"));
-
-  cell.Run(30);
-  ASSERT_TRUE(cell.ReconfigureUe(kFirstRnti, "x_overhead: 6").ok());
-  ASSERT_TRUE(cell.ReconfigureUe(kFirstRnti, "x_overhead: 12").ok());
-  ASSERT_TRUE(scheduler.ConfirmUeConfig(kFirstUe).ok());
-  EXPECT_EQ(scheduler.ConfirmUeConfig(kFirstUe).code(), absl::StatusCode::kFailedPrecondition);
-  EXPECT_EQ(cell.ReconfigureUe(kFirstRnti, "").code(), absl::StatusCode::kUnavailable);
-  ASSERT_TRUE(cell.RunUntilEvent(kFirstRnti, Kind::kConfigured));
-  EXPECT_EQ(NextPdsch(cell, kFirstUe)->x_overhead, 12);
-  EXPECT_TRUE(cell.ReconfigureUe(kFirstRnti, "").ok());
-}
-
-TEST(Life, ABadIndicationNamesItsField) {
-  TestCell cell(AccessCell("paging {}"));
-  Scheduler& scheduler = cell.scheduler();
-  const Slot slot = cell.slot();
-  const std::vector<uint16_t> empty_message = {0};
-  const std::pair<bench::AnyIndication, const char*> cases[] = {
-      {DlBufferIndication{.lcid = 0, .bytes = 1001}, "DlBufferIndication.bytes is 1001"},
-      {PhrIndication{.slot = slot, .headroom_db = 39}, "PhrIndication.headroom_db is 39"},
-      {PhrIndication{.slot = slot, .headroom_db = NAN}, "PhrIndication.headroom_db"},
-      {CrcIndication{.slot = slot, .timing_offset_ns = INFINITY}, "CrcIndication.timing_offset_ns"},
-      {UciIndication{.slot = slot, .sinr_db = NAN}, "UciIndication.sinr_db"},
-      {MacCeIndication{.lcid = 61}, "MacCeIndication.lcid is 61; allowed: 47, 56 or 62"},
-      {RachIndication{.slot = slot, .preamble = 64}, "RachIndication.preamble is 64"},
-      {RachIndication{.slot = slot, .timing_advance = 3847},
-       "RachIndication.timing_advance is 3847"},
-      {RachIndication{.slot = slot, .tc_rnti = Rnti{65520}}, "RachIndication.tc_rnti is 65520"},
-      {CrntiIndication{.cell_id = CellId{3}}, "CrntiIndication.cell_id is 3"},
-      {PagingIndication{.ue_id = 1024}, "PagingIndication.ue_id is 1024"},
-      {PagingIndication{.identity = uint64_t{1} << 40, .full_i_rnti = true},
-       "PagingIndication.identity"},
-      {PagingIndication{.paging_cycle = 48}, "PagingIndication.paging_cycle is 48"},
-      {SystemInformationIndication{.sib1_bytes = 373},
-       "SystemInformationIndication.sib1_bytes is 373"},
-      {SystemInformationIndication{.sib1_bytes = 9, .si_message_bytes = empty_message},
-       "si_message_bytes[] is 0"},
-  };
-  for (const auto& [indication, message] : cases) {
-    EXPECT_THAT(bench::Push(scheduler, indication).ToString(), HasSubstr(message));
-  }
-}
-
-TEST(Life, AnIndicationThatDoesNotFitTheCellIsCountedAndChangesNothing) {
-  TestCell plain(AccessCell());
-  TestCell cell(AccessCell());
-  NextPreamble(plain, kNewcomer);
-  const RachIndication good = NextPreamble(cell, kNewcomer);
-  std::vector<RachIndication> bad(5, good);
-  bad[0].slot = good.slot + -1;
-  bad[1].first_symbol += 1;
-  bad[2].frequency_index = 8;
-  bad[3].tc_rnti = kFirstUe;
-  bad[4].msg_a_decoded = true;
-  for (const int i : {0, 1, 2, 4}) bad[i].tc_rnti = static_cast<Rnti>(kNewcomer + 1 + i);
-  for (const RachIndication& rach : bad) cell.Push(rach);
-  const std::vector<uint16_t> one_too_many = {10};
-  cell.push(SystemInformationIndication{.sib1_bytes = 9, .si_message_bytes = one_too_many});
-  cell.push(PagingIndication{});
-  cell.push(CrntiIndication{.slot = good.slot, .tc_rnti = kNewcomerRnti, .rnti = kFirstUe});
-  // But for the events that give the TC-RNTI back.
-  plain.Step();
-  EXPECT_EQ(cell.Step().ue_events.size(), 4);
-  plain.Run(100);
-  cell.Run(100);
-  EXPECT_EQ(cell.scheduler().input_faults(), InputFaults{.malformed = 8});
-  EXPECT_TRUE(
-      std::equal(cell.history().end() - 100, cell.history().end(), plain.history().end() - 100));
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "tools/soak/soak.h"
 
+#include <algorithm>
 #include <map>
 #include <string>
 
@@ -8,6 +9,7 @@
 #include "tests/support/text_proto.h"
 #include "tools/simulator/scenario_file.h"
 #include "tools/simulator/summary.h"
+#include "tools/soak/cell_edits.h"
 #include "tools/soak/config_edits.h"
 
 namespace nrsched::soak {
@@ -86,6 +88,9 @@ void NoteCellEdits(v1::Scenario& scenario, Note note) {
                           [&](auto& m) { note("paging offset", m.paging_frame_offset() > 0); });
   ForEach<v1::ServingCellConfig>(
       scenario, [&](auto& m) { note("default BWP", m.default_downlink_bwp_id() > 0); });
+  ForEach<v1::PdcchConfig>(scenario, [&](auto& m) {
+    note("no twin", std::ranges::none_of(m.search_spaces_to_add_mod_list(), IsTwin));
+  });
 }
 
 void NoteLives(const v1::Scenario& scenario, Note note) {
@@ -136,7 +141,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
       note("LI", m.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     });
   }
-  EXPECT_EQ(seen.size(), 34);
+  EXPECT_EQ(seen.size(), 35);
   for (const auto& [what, count] : seen) EXPECT_GT(count, 0) << what;
 }
 
