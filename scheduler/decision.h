@@ -21,13 +21,13 @@
 
 namespace nrsched {
 
-// TS 38.321 7.1. kC also stands for the MCS-C-RNTI.
+// TS 38.321 7.1. kC also stands for the MCS-C-RNTI and the CS-RNTI.
 enum class RntiType : uint8_t { kC, kTc, kSi, kP, kRa, kMsgB };
 
 // In each PDU, `ssb_index` names the SS/PBCH block on whose beam it is sent or received.
 struct PdcchPdu {
   Rnti rnti{};             // The UE's C-RNTI, or else the RNTI of `rnti_type`.
-  Rnti scrambling_rnti{};  // What the CRC is scrambled with: `rnti` or the UE's MCS-C-RNTI.
+  Rnti scrambling_rnti{};  // Of the CRC: `rnti`, or the UE's MCS-C-RNTI or CS-RNTI.
   RntiType rnti_type = RntiType::kC;
   uint8_t ssb_index = 0;
   // Format 1_0 that starts random access, and has no PDSCH.
@@ -82,6 +82,8 @@ struct Codeword {
   bool new_data = false;
   uint8_t ldpc_base_graph = 0;  // 1 or 2, from the block's first transmission.
   uint32_t tbs_bits = 0;
+  // Bit n is set if a retransmission leaves out code block group n (TS 38.214 5.1.7 and 6.1.5).
+  uint8_t omitted_cbgs = 0;
 };
 
 // Room for one MAC SDU. The transport block also has room for its subheader: 2 bytes, or 3 for an
@@ -104,10 +106,11 @@ struct MacCe {
   uint16_t value = 0;
 };
 
-// What a PDSCH and a PUSCH have in common.
+// What a PDSCH and a PUSCH have in common. Each is one occasion of a transport block's grant,
+// listed in its own slot. The blocks of a DCI that schedules several are grants of their own.
 struct SharedChannelPdu {
   Rnti rnti{};             // The UE's C-RNTI, or else the RNTI of `rnti_type`.
-  Rnti scrambling_rnti{};  // That of the DCI.
+  Rnti scrambling_rnti{};  // That of the DCI, or the CS-RNTI.
   RntiType rnti_type = RntiType::kC;
   uint8_t ssb_index = 0;
   uint8_t harq_id = 0;
@@ -117,6 +120,12 @@ struct SharedChannelPdu {
   uint8_t nrof_layers = 0;
   uint8_t x_overhead = 0;  // N_oh in the transport block size.
   uint8_t nrof_codewords = 0;
+  // This occasion's place, from 0, among those that are transmitted: omitted ones do not count.
+  uint8_t occasion = 0;
+  uint8_t nrof_occasions = 1;
+  // A first transmission by SPS or a configured grant. The UE skips such a PUSCH if it has no data,
+  // and then sends the PUCCH that is listed with it.
+  bool configured = false;
   std::array<Codeword, 2> codewords;
   PrbSet prbs;
 };
@@ -141,7 +150,7 @@ struct PdschPdu : SharedChannelPdu {
   // Wideband, with a total power of 1, onto the CSI-RS ports that the UE measures, or else onto the
   // cell's nrof_dl_ports: element port * nrof_layers + layer.
   std::span<const std::complex<float>> precoder;
-  // In order of priority. Empty in a retransmission.
+  // In order of priority. Empty in a retransmission, and in all occasions but the first.
   std::span<const LogicalChannelGrant> logical_channels;
   std::span<const MacCe> mac_ces;  // Likewise.
 };
@@ -188,16 +197,23 @@ struct UciOnPuschPdu {
   uint8_t scaling_percent = 0;  // alpha: 50, 65, 80 or 100.
 };
 
-// One occasion of an uplink grant, listed in the slot in which the UE transmits it.
+// With repetition Type B, an actual repetition.
 struct PuschPdu : SharedChannelPdu {
   bool transform_precoding = false;
   // The precoder of TS 38.211 6.3.1.5. With DCI format 0_0 it has 1 port, and SRI and TPMI are 0.
   uint8_t nrof_ports = 0;
   uint8_t srs_resource_indicator = 0;
   uint8_t tpmi = 0;
-  // This occasion's place, from 0, among those that the UE transmits: omitted ones do not count.
-  uint8_t occasion = 0;
-  uint8_t nrof_occasions = 0;
+  // With intra-slot hopping, where `prbs` start after the first half of the symbols, rounded down.
+  std::optional<uint16_t> second_hop_prb;
+  // N of a block over several slots, and this slot's place among the N; else 0.
+  uint8_t tboms_slots = 0;
+  uint8_t tboms_slot = 0;
+  uint8_t nominal_symbols = 0;  // With repetition Type B, the length that gives the size; else 0.
+  // In one actual time-domain window with the occasion before (TS 38.214 6.1.7), so that their
+  // DM-RS can be used together.
+  bool continues_phase = false;
+  bool high_priority = false;  // Priority index 1: it carries no UCI.
   UciOnPuschPdu uci;
 };
 

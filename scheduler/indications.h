@@ -49,8 +49,13 @@ struct BsrIndication {
   std::array<uint32_t, kNumLogicalChannelGroups> bytes{};
 };
 
+struct ReceivedSdu {
+  uint8_t lcid = 0;
+  uint32_t bytes = 0;
+};
+
 // The result of an uplink grant: one for each grant, with the slot of its last occasion. That of a
-// Msg3 has the TC-RNTI.
+// Msg3 has the TC-RNTI. A configured grant that the UE has skipped needs none.
 struct CrcIndication {
   CellId cell_id{};
   Slot slot;
@@ -61,6 +66,13 @@ struct CrcIndication {
   std::optional<float> sinr_db;
   // By how much the transmission came late; negative if early.
   std::optional<float> timing_offset_ns;
+  // Of a block that failed: bit n is set if code block group n is still wrong. 0 stands for all.
+  uint8_t failed_cbgs = 0;
+  // Of a block that passed: its bytes on each of up to 32 logical channels, from which the
+  // scheduler learns of periodic traffic. Without them, no grant of Type 2 is activated.
+  std::span<const ReceivedSdu> sdus;
+  // Likewise: it held a (Multiple Entry) Configured Grant Confirmation MAC CE.
+  bool configured_grant_confirmation = false;
 };
 
 enum class HarqAck : uint8_t { kNack, kAck, kDtx };
@@ -141,6 +153,9 @@ struct RachIndication {
   Rnti tc_rnti{};
   // The MsgA PUSCH was decoded and held a CCCH SDU, so the response is a successRAR.
   bool msg_a_decoded = false;
+  // What one resource block of PUSCH would have at the UE's full power. It sets the repetitions of
+  // a Msg3 for which the preamble asks; without it, they are the most that are configured.
+  std::optional<float> sinr_db;
 };
 
 // The Msg3 that ended in `slot` held a C-RNTI MAC CE. Push it after its CrcIndication. The UE then

@@ -6,7 +6,14 @@
 
 namespace nrsched {
 
-enum class DciFormat : uint8_t { kFormat0_0, kFormat0_1, kFormat1_0, kFormat1_1 };
+enum class DciFormat : uint8_t {
+  kFormat0_0,
+  kFormat0_1,
+  kFormat1_0,
+  kFormat1_1,
+  kFormat0_2,
+  kFormat1_2
+};
 
 // The raw contents of each field. One that the format lacks, or that has no bits, is 0.
 struct DciFields {
@@ -16,6 +23,7 @@ struct DciFields {
   uint8_t bandwidth_part_indicator = 0;
   uint8_t time_domain_resource_assignment = 0;
   uint8_t modulation_and_coding_scheme = 0;
+  // These two have a bit for each block of a DCI that schedules several, the last in bit 0.
   uint8_t new_data_indicator = 0;
   uint8_t redundancy_version = 0;
   uint8_t harq_process_number = 0;
@@ -27,6 +35,7 @@ struct DciFields {
   uint8_t srs_request = 0;
   uint8_t dmrs_sequence_initialization = 0;
   uint8_t minimum_applicable_scheduling_offset_indicator = 0;
+  uint8_t cbg_transmission_information = 0;
 
   // Downlink formats.
   uint8_t vrb_to_prb_mapping = 0;
@@ -35,12 +44,17 @@ struct DciFields {
   uint8_t prb_bundling_size_indicator = 0;
   uint8_t rate_matching_indicator = 0;
   uint8_t zp_csi_rs_trigger = 0;
+  uint8_t transmission_configuration_indication = 0;
+  uint8_t cbg_flushing_out_information = 0;
 
   // Uplink formats.
   uint8_t frequency_hopping_flag = 0;
   uint8_t srs_resource_indicator = 0;
   uint8_t precoding_information_and_number_of_layers = 0;
   uint8_t ul_sch_indicator = 0;
+  uint8_t second_downlink_assignment_index = 0;
+  uint8_t transform_precoder_indicator = 0;
+  uint8_t priority_indicator = 0;
 
   // Format 1_0 with the SI-RNTI, P-RNTI, RA-RNTI or MsgB-RNTI.
   uint8_t system_information_indicator = 0;
