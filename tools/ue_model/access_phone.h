@@ -44,6 +44,8 @@ class AccessPhone {
 
   // The beam's occasions that start in the slot. A two-step preamble has a PUSCH occasion.
   std::vector<Preambles> PreamblesIn(int64_t slot, int ssb, bool two_step) const;
+  // Likewise, those that ask for Msg3 to be repeated; none if the cell has no such partition.
+  std::vector<Preambles> RepetitionPreamblesIn(int64_t slot, int ssb) const;
   // What follows from a preamble; nothing if it is no contention-based one of an SSB.
   std::optional<Attempt> Send(const PrachOccasion& occasion, int preamble) const;
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "nrsched/v1/decision.pb.h"
 
@@ -66,6 +67,8 @@ struct Attempt {
   // The slot in which the preamble ends.
   int64_t end_slot = 0;
   bool two_step = false;
+  // The preamble asks for Msg3 to be repeated.
+  bool msg3_repetition = false;
   // Absent if a two-step preamble maps to no PUSCH occasion.
   std::optional<MsgAPusch> msg_a;
   // The RA-RNTI or MsgB-RNTI.
@@ -78,9 +81,23 @@ struct Attempt {
 };
 
 struct Msg3 {
+  struct Repetition {
+    int64_t slot = 0;
+    v1::PuschPdu pdu;
+  };
+
+  // That of the last occasion, which is the CrcIndication's.
+  int64_t last_slot() const { return repetitions.empty() ? slot : repetitions.back().slot; }
+
+  // These two are of the first occasion.
   int64_t slot = 0;
   // It has one codeword, and the TC-RNTI.
   v1::PuschPdu pdu;
+  // The occasions after the first.
+  std::vector<Repetition> repetitions;
+  // As in the attempt.
+  bool repetition_requested = false;
+  // Of each occasion.
   int data_res = 0;
   int tpc_db = 0;
   // The contention timer that it starts ends before this symbol, counted from slot 0.

@@ -30,6 +30,15 @@
 
 namespace nrsched::ue_model {
 
+// How a transport block is divided (TS 38.214 5.1.7.1 and 6.1.5.1).
+struct BlockParts {
+  int code_blocks = 1;
+  // 0 unless the DCI schedules by code block groups. The first `code_blocks % groups` groups have
+  // one code block more than the others.
+  int groups = 0;
+};
+
+// One occasion of a transport block. One of SPS comes whether or not anything is sent in it.
 struct PdschReception {
   // It has one codeword, whose new_data follows from the NDI as this UE has seen it.
   v1::PdschPdu pdu;
@@ -37,6 +46,11 @@ struct PdschReception {
   int data_res = 0;
   // An earlier transmission of this transport block was decoded; the UE acknowledges it again.
   bool already_decoded = false;
+  BlockParts parts;
+  // Bit n is set if group n was decoded earlier.
+  uint8_t decoded_cbgs = 0;
+  // What was received earlier of the groups of this transmission is not to be combined with it.
+  bool flush = false;
 };
 
 struct Uci {
@@ -48,6 +62,7 @@ struct Uci {
   std::string csi_part1;
 };
 
+// One occasion of a transport block: a slot, or with repetition Type B an actual repetition.
 struct PuschTransmission {
   // It has one codeword, whose new_data follows from the NDI as this UE has seen it.
   v1::PuschPdu pdu;
@@ -56,6 +71,9 @@ struct PuschTransmission {
   Uci uci;
   // The sum of the TPC commands so far: f of TS 38.213 7.1.1.
   int closed_loop_db = 0;
+  BlockParts parts;
+  // In the first occasion of new data: the block holds a Configured Grant Confirmation MAC CE.
+  bool confirms_configured_grant = false;
 };
 
 struct PucchTransmission {
@@ -99,8 +117,11 @@ class Phone {
   // has another RNTI or size, or makes no sense, is passed over.
   std::vector<PdschReception> Receive(int64_t slot, absl::Span<const v1::PdcchPdu* const> pdcchs);
 
-  // The result for the PDSCH that Receive has just returned. Without it the UE reports NACK.
+  // The result for a PDSCH that Receive has just returned, in any of its occasions. Without it the
+  // UE reports NACK.
   void SetDecoded(int harq_id, bool decoded);
+  // For a block that is not decoded yet: the groups that now are, besides those that were before.
+  void SetDecodedCbgs(int harq_id, uint8_t cbgs);
 
   // For each MAC CE of a block that SetDecoded has just been told of. It acts on a timing advance
   // command and on the activation of ZP CSI-RS.
@@ -112,13 +133,24 @@ class Phone {
   // While pending, each SR occasion carries a positive SR. The caller clears it.
   void SetSchedulingRequest(bool pending);
 
+  // Whether there is data for a configured grant. At the first occasion of a period, a phone that
+  // has neither data nor a confirmation to send skips the whole period. Until the first call it has
+  // none.
+  void SetUplinkData(bool available);
+  // While set, it skips each period that starts, whatever it has to send.
+  void WithholdConfiguredGrants(bool withhold);
+
   // For the reports from now on. Until the first call they carry CQI 0.
   void SetCsi(const CsiValues& csi);
 
   Transmissions Transmit(int64_t slot);
 
-  // No assignment, grant or HARQ-ACK is outstanding.
+  // No assignment, grant or HARQ-ACK is outstanding, and no SPS or configured grant is active.
   bool idle() const;
+  // One is active, so a logical channel with logical_channel_sr_mask triggers no SR.
+  bool has_configured_grant() const;
+  // An activation or release of Type 2 waits for new data to confirm it (TS 38.321 5.8.2).
+  bool confirmation_pending() const;
 
   // These hold for the slot of the last call. An awake phone monitors the PDCCH: it is in Active
   // Time, and in neither a measurement gap nor a BWP switch.
