@@ -78,7 +78,28 @@ TimeRow ToTimeRow(const v1::PdschTimeDomainResourceAllocation& row) {
 
 TimeRow ToTimeRow(const v1::PuschTimeDomainResourceAllocation& row, int numerology) {
   return {AllocationOf(row, row.has_k2() ? row.k2() : phy::DefaultK2(numerology)),
-          std::max<int>(row.number_of_repetitions(), 1)};
+          std::max<int>(row.number_of_repetitions(), 1),
+          std::max<int>(row.number_of_slots_tboms(), 1)};
+}
+
+TimeRow ToTimeRow(const v1::MultiPdschTdra& row) {
+  TimeRow result = ToTimeRow(row.pdsch_tdra_list(0));
+  for (int i = 1; i < row.pdsch_tdra_list_size(); ++i) {
+    result.further.push_back(ToTimeRow(row.pdsch_tdra_list(i)).allocation);
+  }
+  return result;
+}
+
+TimeRow ToTimeRow(const v1::MultiPuschTdra& row, int numerology) {
+  const uint32_t first = row.has_k2() ? row.k2() : phy::DefaultK2(numerology);
+  const auto allocation = [&](int i) {
+    const v1::PuschTimeDomainResourceAllocation& pusch = row.pusch_allocation_list(i);
+    return AllocationOf(pusch, pusch.has_extended_k2() ? pusch.extended_k2() : first + i);
+  };
+  TimeRow result{allocation(0)};
+  for (int i = 1; i < row.pusch_allocation_list_size(); ++i)
+    result.further.push_back(allocation(i));
+  return result;
 }
 
 int AdditionalPosition(const v1::DmrsConfig& dmrs) {

@@ -24,11 +24,16 @@
 
 namespace nrsched::config {
 
-// For 15, 30, 60 or 120 kHz.
+// For 15, 30, 60, 120, 480 or 960 kHz.
 int Numerology(int scs_khz);
 int Numerology(const v1::CellConfig& cell);
 CyclicPrefix CyclicPrefixOf(const v1::CellConfig& cell);
 bool IsFr2(const v1::CellConfig& cell);
+// 480 and 960 kHz.
+bool IsFr2Part2(const v1::CellConfig& cell);
+bool IsNtn(const v1::CellConfig& cell);
+// In slots of the cell; 0 in a terrestrial one.
+int Koffset(const v1::CellConfig& cell);
 bool IsUnpaired(const v1::CellConfig& cell);
 const v1::BwpDownlinkCommon& InitialDownlinkBwp(const v1::CellConfig& cell);
 const v1::BwpUplinkCommon& InitialUplinkBwp(const v1::CellConfig& cell);
@@ -73,14 +78,26 @@ std::array<int, 5> ToCandidates(const v1::SearchSpace::NrofCandidates& candidate
 // A row of a time-domain allocation table.
 struct TimeRow {
   phy::TimeAllocation allocation;
-  // K of TS 38.214 6.1.2.1.
+  // K of TS 38.214 6.1.2.1, or the slots of a repeated PDSCH.
   int repetitions = 1;
+  // N.
+  int tboms_slots = 1;
+  // Repetition Type B, with which the symbols may pass the end of the slot.
+  bool type_b = false;
+  // The second and later PDSCHs or PUSCHs of a row that has several. Each K0 or K2 counts from the
+  // DCI.
+  std::vector<phy::TimeAllocation> further{};
+
+  const phy::TimeAllocation& last() const { return further.empty() ? allocation : further.back(); }
 
   friend bool operator==(const TimeRow&, const TimeRow&) = default;
 };
 
+// UeView::Rows() adds what depends on the DCI format: a PDSCH's repetitions, and Type B.
 TimeRow ToTimeRow(const v1::PdschTimeDomainResourceAllocation& row);
 TimeRow ToTimeRow(const v1::PuschTimeDomainResourceAllocation& row, int numerology);
+TimeRow ToTimeRow(const v1::MultiPdschTdra& row);
+TimeRow ToTimeRow(const v1::MultiPuschTdra& row, int numerology);
 
 int AdditionalPosition(const v1::DmrsConfig& dmrs);
 phy::ResourceAllocation ToResourceAllocation(v1::ResourceAllocation type);

@@ -45,7 +45,18 @@ CyclicPrefix CyclicPrefixOf(const v1::CellConfig& cell) {
              : CyclicPrefix::kNormal;
 }
 
-bool IsFr2(const v1::CellConfig& cell) { return Numerology(cell) == 3; }
+bool IsFr2(const v1::CellConfig& cell) { return Numerology(cell) >= 3; }
+
+bool IsFr2Part2(const v1::CellConfig& cell) { return Numerology(cell) > 3; }
+
+bool IsNtn(const v1::CellConfig& cell) {
+  return cell.serving_cell_config_common().has_ntn_config();
+}
+
+int Koffset(const v1::CellConfig& cell) {
+  const uint32_t koffset = cell.serving_cell_config_common().ntn_config().cell_specific_koffset();
+  return static_cast<int>(koffset << Numerology(cell));
+}
 
 bool IsUnpaired(const v1::CellConfig& cell) {
   return cell.serving_cell_config_common().has_tdd_ul_dl_configuration_common();

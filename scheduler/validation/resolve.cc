@@ -7,6 +7,16 @@
 
 namespace nrsched::config {
 
+std::vector<DciFormat> SearchSpace::formats() const {
+  using enum DciFormat;
+  if (fallback()) return {kFormat1_0, kFormat0_0};
+  if (type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC) return {kFormat1_1, kFormat0_1};
+  if (type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_COMPACT) return {kFormat1_2, kFormat0_2};
+  return {kFormat1_1, kFormat0_1, kFormat1_2, kFormat0_2};
+}
+
+bool SearchSpace::Has(DciFormat format) const { return std::ranges::count(formats(), format) > 0; }
+
 std::optional<phy::Coreset> FindCoreset(const v1::CellConfig& cell,
                                         const v1::BwpDownlinkCommon& common,
                                         const v1::PdcchConfig& dedicated, uint32_t id) {
@@ -31,6 +41,10 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
           *FindCoreset(cell, common, dedicated, space.control_resource_set_id());
       const int first = std::countr_zero(LeftmostFirst(space.monitoring_symbols_within_slot()));
       const v1::PeriodicityAndOffset& timing = space.monitoring_slot_periodicity_and_offset();
+      const std::string& group = space.monitoring_slots_within_slot_group();
+      const v1::ControlResourceSet* own = FindById(dedicated.control_resource_set_to_add_mod_list(),
+                                                   &v1::ControlResourceSet::control_resource_set_id,
+                                                   space.control_resource_set_id());
       spaces.push_back({
           .id = static_cast<int>(space.search_space_id()),
           .type = space.search_space_type(),
@@ -38,9 +52,11 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
           .coreset = coreset,
           .symbols = {static_cast<uint8_t>(first), static_cast<uint8_t>(coreset.duration)},
           .period = static_cast<int>(timing.periodicity()),
-          .offset = static_cast<int>(timing.offset()),
-          .duration = std::max<int>(space.duration(), 1),
+          .offset = static_cast<int>(timing.offset() + (group.empty() ? 0 : group.find('1'))),
+          .duration = group.empty() ? std::max<int>(space.duration(), 1) : 1,
           .candidates = ToCandidates(space.nrof_candidates()),
+          .tci_present = own != nullptr && own->tci_present_in_dci(),
+          .slot_group = std::max<int>(group.size(), 1),
       });
     }
   }

@@ -12,6 +12,7 @@
 
 #include "phy_procs/csi/report.h"
 #include "phy_procs/dci/formats.h"
+#include "phy_procs/types/dci.h"
 #include "scheduler/validation/convert.h"
 
 namespace nrsched::config {
@@ -48,7 +49,7 @@ struct SearchSpace {
   phy::Coreset coreset;
   // Of its one monitoring occasion in a slot.
   SymbolInterval symbols;
-  // For phy::IsMonitoringSlot().
+  // For phy::IsMonitoringSlot(). With slot groups, these are of the one slot that is monitored.
   int period = 1;
   int offset = 0;
   int duration = 1;
@@ -57,9 +58,81 @@ struct SearchSpace {
   // Whether the UE monitors its C-RNTI here in every occasion (TS 38.213 10.1). In the spaces of
   // PDCCH-ConfigCommon it does so only while it has none of its own.
   bool c_rnti = true;
+  // The CORESET's tci-PresentInDCI.
+  bool tci_present = false;
+  // The slots of a group at 480 and 960 kHz, over which the blind decodes are counted.
+  int slot_group = 1;
 
   bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
-  bool fallback() const { return type != v1::SEARCH_SPACE_TYPE_UE_SPECIFIC; }
+  bool fallback() const { return common() || type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK; }
+  // Those of the C-RNTI, the downlink before the uplink and x_1 before x_2.
+  std::vector<DciFormat> formats() const;
+  bool Has(DciFormat format) const;
+};
+
+constexpr bool IsUplinkFormat(DciFormat format) {
+  return format == DciFormat::kFormat0_0 || format == DciFormat::kFormat0_1 ||
+         format == DciFormat::kFormat0_2;
+}
+
+// What PDSCH-Config, PUSCH-Config and PUCCH-Config say for one DCI format with the C-RNTI.
+struct FormatParameters {
+  phy::ResourceAllocation resource_allocation = phy::ResourceAllocation::kType1;
+  // The resource blocks in a unit of type 1.
+  int granularity = 1;
+  // As configured. A fallback format has those of x_1, of which only the table of low spectral
+  // efficiency applies to it, in a UE-specific search space (TS 38.214 5.1.3.1, 6.1.4.1).
+  v1::McsTable mcs_table = v1::MCS_TABLE_UNSPECIFIED;
+  v1::McsTable mcs_table_transform_precoder = v1::MCS_TABLE_UNSPECIFIED;
+  // By mapping type. Null if absent, and for a fallback format.
+  const v1::DmrsConfig* dmrs_a = nullptr;
+  const v1::DmrsConfig* dmrs_b = nullptr;
+  int harq_bits = 4;
+  int rv_bits = 2;
+  // Whether the format has that field.
+  bool antenna_ports = false;
+
+  // Downlink formats. K1 is without Koffset.
+  int pri_bits = 3;
+  std::vector<int> k1{};
+
+  // Uplink formats.
+  int max_rank = 1;
+  phy::CodebookSubset codebook_subset = phy::CodebookSubset::kNonCoherent;
+  bool type_b = false;
+  v1::FrequencyHopping hopping = v1::FREQUENCY_HOPPING_UNSPECIFIED;
+  // Empty without hopping.
+  std::vector<int> hopping_offsets{};
+  bool priority_indicator = false;
+  bool dynamic_waveform = false;
+};
+
+// The occasions of a configured grant of Type 1 (TS 38.214 6.1.2.3, TS 38.321 5.8.2).
+struct Type1Grant {
+  // Its repetitions are repK, and its K2 is 0.
+  TimeRow row;
+  // In slots from slot 0 of SFN 0. The offset is below the period.
+  int period = 1;
+  int offset = 0;
+  // In common resource blocks: all of them, and those of a type 1 allocation, or else none. With
+  // hopping they are the first hop's.
+  PrbSet prbs;
+  PrbInterval run;
+  v1::FrequencyHopping hopping = v1::FREQUENCY_HOPPING_UNSPECIFIED;
+  // The other hop's; `run` without hopping.
+  PrbInterval second_hop;
+  bool transform_precoding = false;
+  // 0 if precoding_and_number_of_layers is reserved.
+  int layers = 0;
+  int tpmi = 0;
+  int sri = 0;
+  // Bit p: port p. 0 if antenna_port is reserved.
+  uint16_t dmrs_ports = 0;
+  int cdm_groups = 0;
+  int dmrs_additional_position = 2;
+  // The one for its waveform.
+  v1::McsTable mcs_table = v1::MCS_TABLE_UNSPECIFIED;
+  int mcs = 0;
 };
 
 // CORESET `id` as a BWP sees it; empty if it has none.
@@ -126,16 +199,26 @@ class UeView {
 
   std::vector<SearchSpace> SearchSpaces() const;
 
-  // The rows that a DCI of this search space selects from, by the value of its field (TS 38.214
-  // Tables 5.1.2.1.1-1, 6.1.2.1.1-1 and -1A). Repetitions include pusch-AggregationFactor.
+  // The rows that a DCI with the C-RNTI selects from, by the value of its field (TS 38.214 Tables
+  // 5.1.2.1.1-1, -1A and 6.1.2.1.1-1 to -1B). Repetitions include the aggregation factors.
+  std::vector<TimeRow> Rows(const SearchSpace& space, DciFormat format) const;
+  // Those of the first of the space's formats in that direction.
   std::vector<TimeRow> PdschRows(const SearchSpace& space) const;
   std::vector<TimeRow> PuschRows(const SearchSpace& space) const;
+  FormatParameters Parameters(DciFormat format) const;
+  // Whether any search space has the format.
+  bool Monitors(DciFormat format) const;
+  // For one with rrc_configured_uplink_grant.
+  Type1Grant ConfiguredGrant(const v1::ConfiguredGrantConfig& config) const;
 
   // The waveform of a PUSCH that format 0_0, or else 0_1, schedules (TS 38.214 6.1.3).
   bool TransformPrecoding(bool fallback) const;
   // The capability and maxMIMO-Layers; the cell's ports are not counted.
   int MaxDownlinkLayers() const;
   int DownlinkHarqProcesses() const;
+  int UplinkHarqProcesses() const;
+  // Bit i: downlink process i has no HARQ-ACK.
+  uint32_t DisabledFeedback() const;
   // Of a unicast PDSCH or a PUSCH (TS 38.213 17.1A); kMaxPrbs but for an eRedCap UE.
   int MaxPrbs() const;
   // ssb_index, or else the first block that is transmitted.

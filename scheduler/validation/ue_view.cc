@@ -22,13 +22,6 @@ View ActiveBwp(const Common& initial, const Dedicated& dedicated, const List& ot
   return view;
 }
 
-std::vector<TimeRow> RowsOfDefaultTable(const std::array<phy::TimeAllocation, 16>& table) {
-  std::vector<TimeRow> rows;
-  rows.reserve(table.size());
-  for (const phy::TimeAllocation& allocation : table) rows.push_back({allocation});
-  return rows;
-}
-
 template <class View, class Channel>
 phy::DciLinkConfig DciLinkOf(const View& bwp, const Channel& channel, size_t rows) {
   return {.active_bwp = bwp.prbs,
@@ -60,37 +53,9 @@ std::vector<SearchSpace> UeView::SearchSpaces() const {
   return SearchSpacesOf(*cell_, *downlink_.common, downlink_.dedicated->pdcch_config());
 }
 
-std::vector<TimeRow> UeView::PdschRows(const SearchSpace& space) const {
-  const auto* list = &pdsch().pdsch_time_domain_allocation_list();
-  if (list->empty() || (space.common() && space.coreset_id == 0)) {
-    list = &downlink_.common->pdsch_config_common().pdsch_time_domain_allocation_list();
-  }
-  if (list->empty()) {
-    return RowsOfDefaultTable(phy::DefaultPdschTimeAllocations(
-        cell_->serving_cell_config_common().dmrs_type_a_position(), CyclicPrefixOf(*cell_)));
-  }
-  std::vector<TimeRow> rows;
-  for (const auto& row : *list) rows.push_back(ToTimeRow(row));
-  return rows;
-}
-
-std::vector<TimeRow> UeView::PuschRows(const SearchSpace& space) const {
-  const auto* list = &pusch().pusch_time_domain_allocation_list_dci_0_1();
-  if (list->empty() || space.fallback()) list = &pusch().pusch_time_domain_allocation_list();
-  if (list->empty() || (space.common() && space.coreset_id == 0)) {
-    list = &uplink_.common->pusch_config_common().pusch_time_domain_allocation_list();
-  }
-  const int numerology = Numerology(*cell_);
-  std::vector<TimeRow> rows;
-  if (list->empty()) {
-    rows = RowsOfDefaultTable(phy::DefaultPuschTimeAllocations(numerology, CyclicPrefixOf(*cell_)));
-  }
-  for (const auto& row : *list) rows.push_back(ToTimeRow(row, numerology));
-  // TS 38.214 6.1.2.1.
-  if (!space.fallback() && pusch().pusch_aggregation_factor() > 0) {
-    for (TimeRow& row : rows) row.repetitions = pusch().pusch_aggregation_factor();
-  }
-  return rows;
+bool UeView::Monitors(DciFormat format) const {
+  return std::ranges::any_of(SearchSpaces(),
+                             [format](const SearchSpace& space) { return space.Has(format); });
 }
 
 bool UeView::TransformPrecoding(bool fallback) const {
@@ -105,6 +70,17 @@ int UeView::MaxDownlinkLayers() const {
 int UeView::DownlinkHarqProcesses() const {
   const int configured = serving_cell().pdsch_serving_cell_config().nrof_harq_processes_for_pdsch();
   return configured > 0 ? configured : 8;
+}
+
+int UeView::UplinkHarqProcesses() const {
+  const int configured =
+      serving_cell().uplink_config().pusch_serving_cell_config().nrof_harq_processes_for_pusch();
+  return configured > 0 ? configured : 16;
+}
+
+uint32_t UeView::DisabledFeedback() const {
+  return static_cast<uint32_t>(
+      LeftmostFirst(serving_cell().pdsch_serving_cell_config().downlink_harq_feedback_disabled()));
 }
 
 int UeView::MaxPrbs() const {
@@ -138,7 +114,7 @@ phy::DciConfig UeView::DciConfig() const {
   for (const SearchSpace& space : SearchSpaces()) {
     config.common_search_space |= space.common();
     config.ue_specific_fallback |= !space.common() && space.fallback();
-    config.ue_specific_non_fallback |= !space.fallback();
+    config.ue_specific_non_fallback |= space.Has(DciFormat::kFormat1_1);
   }
 
   const SearchSpace non_fallback{.type = v1::SEARCH_SPACE_TYPE_UE_SPECIFIC};
