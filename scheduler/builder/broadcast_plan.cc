@@ -25,7 +25,8 @@ int BytesOfBestRow(const CellPlan& plan, const std::vector<TimeRow>& rows, int s
   const phy::DmrsConfig dmrs =
       phy::FallbackDmrsConfig(static_cast<int>(plan.common().dmrs_type_a_position()));
   int data_symbols = 0;
-  for (const auto& [row, repetitions] : rows) {
+  for (const TimeRow& entry : rows) {
+    const phy::TimeAllocation& row = entry.allocation;
     if (row.symbols.start < plan.pdcch.end || row.symbols.end() > symbols) continue;
     const int pilots = std::popcount(phy::PdschDmrsSymbols(row.mapping_type, row.symbols, dmrs));
     data_symbols = std::max(data_symbols, row.symbols.length - pilots);

@@ -85,7 +85,8 @@ SymbolMask DmrsSymbolsOf(const CellPlan& plan, const std::vector<TimeRow>& rows,
                          int downlink_symbols) {
   const auto type_a = static_cast<uint8_t>(plan.common().dmrs_type_a_position());
   SymbolMask symbols = 0;
-  for (const auto& [row, repetitions] : rows) {
+  for (const TimeRow& entry : rows) {
+    const phy::TimeAllocation& row = entry.allocation;
     if (row.symbols.end() > downlink_symbols) continue;
     for (const phy::DmrsConfig& dmrs :
          {phy::FallbackDmrsConfig(type_a), {type_a, static_cast<uint8_t>(plan.dmrs_position)}}) {

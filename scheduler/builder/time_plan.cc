@@ -132,7 +132,8 @@ std::vector<TimeRow> PdschRowsOfUe(const TimePlan& plan, const Frame& frame,
       }
     }
   }
-  for (const auto& [row, repetitions] : longest) {
+  for (const TimeRow& entry : longest) {
+    const phy::TimeAllocation& row = entry.allocation;
     if (demand.from_symbol_0 && row.mapping_type == MappingType::kTypeA) {
       add(MakeRow(0, MappingType::kTypeA, 0, row.symbols.end()));
     }

@@ -259,7 +259,8 @@ TEST(CellFeaturesTest, NothingMeetsTheLteCrs) {
     EXPECT_EQ(space.symbols.mask() & crs, 0);
     EXPECT_EQ(view.CsiReport()->channel->resource_mapping().first_ofdm_symbol_in_time_domain(), 13);
     int longest = 0;
-    for (const auto& [row, repetitions] : view.PdschRows(space)) {
+    for (const config::TimeRow& entry : view.PdschRows(space)) {
+      const phy::TimeAllocation& row = entry.allocation;
       EXPECT_EQ(phy::PdschDmrsSymbols(row.mapping_type, row.symbols, {3, 1, true}) & crs, 0);
       longest = std::max<int>(longest, row.symbols.length);
     }

@@ -168,7 +168,8 @@ void ExpectCsiRsClearOfDmrs(const BuiltCell& built, const v1::UeConfig& ue) {
         space.fallback()
             ? 2
             : view.pdsch().dmrs_downlink_for_pdsch_mapping_type_a().dmrs_additional_position();
-    for (const auto& [row, repetitions] : view.PdschRows(space)) {
+    for (const config::TimeRow& entry : view.PdschRows(space)) {
+      const phy::TimeAllocation& row = entry.allocation;
       if (!Within(row.symbols, downlink)) continue;
       EXPECT_EQ(phy::PdschDmrsSymbols(row.mapping_type, row.symbols, dmrs) & taken, 0);
     }
