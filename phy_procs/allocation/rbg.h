@@ -27,9 +27,16 @@ class RbgGrid {
  public:
   constexpr RbgGrid() = default;
   constexpr RbgGrid(PrbInterval bwp, int configuration)
-      : bwp_(bwp),
-        shift_(std::countr_zero(static_cast<unsigned>(NominalRbgSize(bwp.length, configuration)))),
-        count_(IndexOf(bwp.end() - 1) + 1) {}
+      : RbgGrid(OfSize(bwp, NominalRbgSize(bwp.length, configuration))) {}
+
+  // The groups of type 1 in formats 0_2 and 1_2, whose granularity is `size`: 1, 2, 4, 8 or 16.
+  static constexpr RbgGrid OfSize(PrbInterval bwp, int size) {
+    RbgGrid grid;
+    grid.bwp_ = bwp;
+    grid.shift_ = std::countr_zero(static_cast<unsigned>(size));
+    grid.count_ = grid.IndexOf(bwp.end() - 1) + 1;
+    return grid;
+  }
 
   constexpr int nominal_size() const { return 1 << shift_; }  // P
   constexpr int count() const { return count_; }              // N_RBG
@@ -50,6 +57,12 @@ class RbgGrid {
   // The groups that a run of the BWP touches.
   constexpr PrbInterval Grow(PrbInterval run) const {
     return Clip(RoundDown(run.start), RoundUp(run.end()));
+  }
+
+  // The RIV of the groups that a run of the BWP touches (TS 38.214 5.1.2.2.2 and 6.1.2.2.2).
+  constexpr uint32_t GroupRiv(PrbInterval run) const {
+    const int first = IndexOf(run.start);
+    return Riv(count_, PrbInterval::Of(first, IndexOf(run.end() - 1) + 1 - first));
   }
 
   // The bits of the groups that a run of the BWP touches. Group 0 is the most significant.
@@ -76,18 +89,19 @@ class RbgGrid {
 
   PrbInterval bwp_;
   uint8_t shift_ = 0;
-  uint8_t count_ = 0;
+  uint16_t count_ = 0;
 };
 
 enum class ResourceAllocation : uint8_t { kType0, kType1, kDynamicSwitch };
 
-// The width of the frequency domain resource assignment of formats 0_1 and 1_1 (TS 38.212 7.3.1).
+// The width of the frequency domain resource assignment of the formats that are not for fallback
+// (TS 38.212 7.3.1).
 constexpr int FrequencyAssignmentBits(ResourceAllocation type, PrbInterval bwp,
-                                      int rbg_configuration) {
+                                      int rbg_configuration, int type1_granularity = 1) {
   const int groups = RbgGrid(bwp, rbg_configuration).count();
   if (type == ResourceAllocation::kType0) return groups;
-  if (type == ResourceAllocation::kType1) return RivBits(bwp.length);
-  return std::max(groups, RivBits(bwp.length)) + 1;
+  const int riv_bits = RivBits(RbgGrid::OfSize(bwp, type1_granularity).count());
+  return type == ResourceAllocation::kType1 ? riv_bits : std::max(groups, riv_bits) + 1;
 }
 
 // What to add to a RIV to make the field: with dynamicSwitch, its top bit. A bitmap needs nothing.

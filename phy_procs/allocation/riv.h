@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <optional>
 
 #include "phy_procs/allocation/field_width.h"
 #include "phy_procs/types/prbs.h"
@@ -34,11 +35,24 @@ constexpr uint32_t ScaledRiv(int initial_size, int scale, PrbInterval run) {
 }
 
 // The greatest length up to which every run, wherever it starts, has a RIV that fits `bits` bits.
-// It is below `size` only if size alignment truncated the field.
+// It is below `size` only if size alignment or hopping has taken bits of the field.
 constexpr int LongestRunForRivBits(int size, int bits) {
   if (bits >= RivBits(size)) return size;
   // Up to half the range, the largest RIV of length L is L * (size - 1).
   return std::min(((1 << bits) - 1) / (size - 1), size / 2 + 1);
+}
+
+// N_UL,hop, which selects one of two or four offsets (TS 38.214 6.3.1, TS 38.213 Table 8.3-1).
+constexpr int HoppingBits(int bwp_size) { return bwp_size < 50 ? 1 : 2; }
+
+// The `riv_bits` bits of type 1 for a PUSCH that hops: the offset's place in its list, then the RIV
+// (TS 38.212 7.3.1.1.2). Nothing if the rest is too short for the RIV; LongestRunForRivBits() gives
+// the lengths that always fit.
+constexpr std::optional<uint32_t> HoppingRiv(int riv_bits, int hopping_bits, int offset_index,
+                                             uint32_t riv) {
+  const int rest = riv_bits - hopping_bits;
+  if (rest < 0 || riv >> rest != 0) return std::nullopt;
+  return offset_index << rest | riv;
 }
 
 }  // namespace nrsched::phy

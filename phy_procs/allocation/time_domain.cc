@@ -37,6 +37,11 @@ bool IsValidPuschAllocation(MappingType type, int start, int length, CyclicPrefi
          (type == MappingType::kTypeB || (start == 0 && length >= 4));
 }
 
+bool IsValidRepetitionTypeBAllocation(MappingType type, int start, int length) {
+  return type == MappingType::kTypeB && start >= 0 && start < kSymbolsPerSlot && length >= 1 &&
+         length <= kSymbolsPerSlot;
+}
+
 int DefaultK2(int numerology) { return kPuschTdraJ[numerology]; }
 
 std::array<TimeAllocation, 16> DefaultPdschTimeAllocations(int dmrs_type_a_position,

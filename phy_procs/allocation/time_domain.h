@@ -24,6 +24,9 @@ bool IsValidPdschAllocation(MappingType type, int start, int length, int dmrs_ty
 bool IsValidPuschAllocation(MappingType type, int start, int length,
                             CyclicPrefix cp = CyclicPrefix::kNormal);
 
+// The same with repetition Type B, where a nominal repetition may end in the next slot.
+bool IsValidRepetitionTypeBAllocation(MappingType type, int start, int length);
+
 // j of Table 6.1.2.1.1-4.
 int DefaultK2(int numerology);
 

@@ -1,8 +1,9 @@
-// The fields of DCI formats 0_0, 0_1, 1_0 and 1_1 before size alignment (TS 38.212 7.3.1.1.1-2 and
-// 7.3.1.2.1-2), in licensed spectrum, without a supplementary uplink or uplink PT-RS. Members are
-// named as in TS 38.331, and their defaults stand for absent parameters.
+// The fields of DCI formats 0_0 to 0_2 and 1_0 to 1_2 before size alignment (TS 38.212 7.3.1.1.1-3
+// and 7.3.1.2.1-3), in licensed spectrum, without a supplementary uplink or uplink PT-RS. Members
+// are named as in TS 38.331, and their defaults stand for absent parameters.
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "phy_procs/allocation/rbg.h"
@@ -30,6 +31,36 @@ struct DciLinkConfig {
   DmrsShape dmrs_mapping_type_b;
   int max_code_block_groups = 0;
   bool minimum_scheduling_offset = false;  // minimumSchedulingOffsetK0 or K2 is there.
+  // The most SLIVs in a row of the list ForMultiPDSCH or ForMultiPUSCH; 0 without that list.
+  int max_scheduled_blocks = 0;
+};
+
+// What formats 0_2 and 1_2 each have of their own. The rest is as in DciLinkConfig.
+struct CompactLinkConfig {
+  ResourceAllocation resource_allocation = ResourceAllocation::kType1;
+  int type1_granularity = 1;
+  int time_allocations = 16;
+  int rv_bits = 0;
+  int harq_process_number_bits = 0;
+  bool antenna_ports_field = false;
+  DmrsShape dmrs_mapping_type_a;
+  DmrsShape dmrs_mapping_type_b;
+};
+
+// Format 1_2, without the fields for interleaving, bundling, rate matching, TCI, SRS and priority.
+struct CompactDownlinkDciConfig {
+  CompactLinkConfig link;
+  int pucch_resource_indicator_bits = 0;
+  int dl_data_to_ul_ack_entries = 1;
+};
+
+// Format 0_2, without the fields for SRS, CSI, beta offsets and the waveform. It has the SRS
+// resources and the precoding of format 0_1, but for the rank.
+struct CompactUplinkDciConfig {
+  CompactLinkConfig link;
+  int max_rank = 1;
+  bool frequency_hopping = false;
+  bool priority_indicator = false;
 };
 
 struct DownlinkDciConfig {
@@ -40,8 +71,9 @@ struct DownlinkDciConfig {
   int rate_match_pattern_groups = 0;
   int aperiodic_zp_csi_rs_resource_sets = 0;
   int max_codewords = 1;
-  bool tci_present_in_dci = false;
+  bool tci_present_in_dci = false;  // In any CORESET in which format 1_1 is monitored.
   bool code_block_group_flush_indicator = false;
+  CompactDownlinkDciConfig compact;
 };
 
 struct UplinkDciConfig {
@@ -53,6 +85,9 @@ struct UplinkDciConfig {
   bool frequency_hopping = false;
   int report_trigger_size = 0;
   bool dynamic_beta_offsets = false;
+  bool dynamic_transform_precoder = false;
+  bool priority_indicator = false;
+  CompactUplinkDciConfig compact;
 };
 
 struct DciConfig {
@@ -63,7 +98,8 @@ struct DciConfig {
   // The search spaces in which the UE monitors its C-RNTI.
   bool common_search_space = true;
   bool ue_specific_fallback = false;
-  bool ue_specific_non_fallback = true;
+  bool ue_specific_non_fallback = true;  // Formats 0_1 and 1_1.
+  bool ue_specific_compact = false;      // Formats 0_2 and 1_2.
 
   bool cif_presence = false;
   int dl_serving_cells = 1;
@@ -86,8 +122,26 @@ enum class BroadcastRnti : uint8_t { kSiRnti, kRaRnti, kPRnti, kMsgBRnti };
 
 DciLayout BroadcastLayout1_0(BroadcastRnti rnti, int frequency_assignment_bits);
 
-DciLayout Layout0_1(const DciConfig& config);
-DciLayout Layout1_1(const DciConfig& config);
+// Formats 0_1 and 1_1 have other fields when their row of the time-domain table has several SLIVs.
+enum class Scheduled : uint8_t { kOneBlock, kSeveralBlocks };
+
+// Each is padded to the size of its longest form. One layout serves both waveforms and the CS-RNTI,
+// because a field that is shorter there is filled with zeros at its top.
+DciLayout Layout0_1(const DciConfig& config, Scheduled scheduled = Scheduled::kOneBlock);
+// `coreset_has_tci` is read only with tci_present_in_dci.
+DciLayout Layout1_1(const DciConfig& config, Scheduled scheduled = Scheduled::kOneBlock,
+                    bool coreset_has_tci = true);
+
+// With the dynamic codebook they have their DAI, of two bits for each sub-codebook in format 0_2.
+DciLayout Layout0_2(const DciConfig& config);
+DciLayout Layout1_2(const DciConfig& config);
+
+// Code block groups or a multi-PDSCH list make a second sub-codebook (TS 38.213 9.1.3.1).
+constexpr bool HasTwoSubCodebooks(const DciConfig& config) {
+  const DciLinkConfig& link = config.downlink.link;
+  return config.dynamic_harq_ack_codebook &&
+         (link.max_code_block_groups > 0 || link.max_scheduled_blocks > 0);
+}
 
 // The bandwidth part indicator that names a BWP: Table 7.3.1.1.2-1 if the UE has four dedicated
 // BWPs. `position` counts its BWPs in ascending order of ID, with 0 for the initial one.
@@ -97,5 +151,12 @@ constexpr int BandwidthPartIndicator(int dedicated_bwps, int position) {
 
 // K1 by the timing indicator of format 1_0, for numerologies 0 to 3 (TS 38.213 9.2.3).
 inline constexpr std::array<uint8_t, 8> kFallbackK1 = {1, 2, 3, 4, 5, 6, 7, 8};
+
+// The same for any numerology.
+constexpr std::array<uint8_t, 8> FallbackK1(int numerology) {
+  if (numerology == 5) return {7, 8, 12, 16, 20, 24, 28, 32};
+  if (numerology == 6) return {13, 16, 24, 32, 40, 48, 56, 64};
+  return kFallbackK1;
+}
 
 }  // namespace nrsched::phy

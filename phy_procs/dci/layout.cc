@@ -25,7 +25,10 @@ auto WithOtherMembers(const DciFields& f, const Use& use) {
   return use(f.minimum_applicable_scheduling_offset_indicator, f.prb_bundling_size_indicator,
              f.rate_matching_indicator, f.zp_csi_rs_trigger, f.system_information_indicator,
              f.short_messages_indicator, f.short_messages, f.tb_scaling, f.lsbs_of_sfn,
-             f.random_access_preamble_index, f.ss_pbch_index, f.prach_mask_index);
+             f.random_access_preamble_index, f.ss_pbch_index, f.prach_mask_index,
+             f.transmission_configuration_indication, f.cbg_transmission_information,
+             f.cbg_flushing_out_information, f.second_downlink_assignment_index,
+             f.transform_precoder_indicator, f.priority_indicator);
 }
 
 DciValues ValuesOf(const DciFields& fields) {

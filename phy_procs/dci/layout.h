@@ -7,6 +7,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
+#include <utility>
 
 #include "phy_procs/types/dci.h"
 
@@ -48,16 +50,18 @@ enum class DciField : uint8_t {
   kRandomAccessPreambleIndex,
   kSsPbchIndex,
   kPrachMaskIndex,
+  kTransmissionConfigurationIndication,
+  kCbgTransmissionInformation,
+  kCbgFlushingOutInformation,
+  kSecondDownlinkAssignmentIndex,
+  kTransformPrecoderIndicator,
+  kPriorityIndicator,
 
   // Those that only PackValues() can set.
   kCarrierIndicator,
   kTb2ModulationAndCodingScheme,
   kTb2NewDataIndicator,
   kTb2RedundancyVersion,
-  kTransmissionConfigurationIndication,
-  kCbgTransmissionInformation,
-  kCbgFlushingOutInformation,
-  kSecondDownlinkAssignmentIndex,
   kCsiRequest,
   kBetaOffsetIndicator,
   kUlSulIndicator,
@@ -73,6 +77,9 @@ class DciLayout {
  public:
   // Adds a field of up to 32 bits after the others, once.
   void Append(DciField field, int bits);
+  void Append(std::initializer_list<std::pair<DciField, int>> fields) {
+    for (const auto& [field, bits] : fields) Append(field, bits);
+  }
 
   // Adds zeros up to this size.
   void PadTo(int size);
@@ -88,7 +95,7 @@ class DciLayout {
 
  private:
   static constexpr size_t kNumUsual = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
-  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kPrachMaskIndex) + 1;
+  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kPriorityIndicator) + 1;
 
   uint64_t PackUsual(const DciFields& fields) const;
   DciPayload PackUnusual(const DciFields& fields) const;

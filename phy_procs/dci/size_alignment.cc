@@ -1,12 +1,19 @@
 #include "phy_procs/dci/size_alignment.h"
 
 #include <algorithm>
+#include <array>
 #include <bitset>
+#include <optional>
 
 #include "phy_procs/allocation/riv.h"
 
 namespace nrsched::phy {
 namespace {
+
+void PadToLonger(DciLayout& a, DciLayout& b) {
+  a.PadTo(b.size());
+  b.PadTo(a.size());
+}
 
 // Step 0: format 0_0 takes the size of format 1_0, by padding or by losing the top of its RIV.
 void AlignCommon(const DciConfig& config, DciLayouts& layouts) {
@@ -25,8 +32,7 @@ void AlignUeSpecificFallback(const DciConfig& config, DciLayouts& layouts) {
   const int ul_size = config.uplink.link.active_bwp.length;
   layouts.ue_specific_0_0 = {Layout0_0(RivBits(ul_size)), ul_size};
   layouts.ue_specific_1_0 = {Layout1_0(RivBits(dl_size)), dl_size};
-  layouts.ue_specific_0_0.layout.PadTo(layouts.ue_specific_1_0.layout.size());
-  layouts.ue_specific_1_0.layout.PadTo(layouts.ue_specific_0_0.layout.size());
+  PadToLonger(layouts.ue_specific_0_0.layout, layouts.ue_specific_1_0.layout);
 }
 
 FallbackLayout ScaledTo(FallbackLayout common, const DciLinkConfig& link) {
@@ -38,9 +44,64 @@ int CountSizes(const DciConfig& config, const DciLayouts& layouts) {
   std::bitset<256> sizes;
   if (config.common_search_space) sizes.set(layouts.common_1_0.layout.size());
   sizes.set(layouts.ue_specific_1_0.layout.size());
-  sizes.set(layouts.format_0_1.size());
-  sizes.set(layouts.format_1_1.size());
+  for (const DciLayout* layout :
+       {&layouts.format_0_1, &layouts.format_1_1, &layouts.format_0_2, &layouts.format_1_2}) {
+    sizes.set(layout->size());
+  }
   return static_cast<int>(sizes.reset(0).count());
+}
+
+// Step 4. The only size besides those of the C-RNTI is the common one, so their limit decides.
+void ReduceSizes(const DciConfig& config, DciLayouts& layouts) {
+  const auto over_budget = [&] { return CountSizes(config, layouts) > 3; };
+  layouts.step_4a_applied = over_budget();
+  if (layouts.step_4a_applied && config.ue_specific_fallback) {
+    if (config.ue_specific_non_fallback) {
+      layouts.format_0_1 = Layout0_1(config);
+      layouts.format_1_1 = Layout1_1(config);
+    }
+    layouts.ue_specific_0_0 = ScaledTo(layouts.common_0_0, config.uplink.link);
+    layouts.ue_specific_1_0 = ScaledTo(layouts.common_1_0, config.downlink.link);
+  }
+  layouts.step_4b_applied = over_budget();
+  if (layouts.step_4b_applied) PadToLonger(layouts.format_0_2, layouts.format_1_2);
+  layouts.step_4c_applied = over_budget();
+  if (layouts.step_4c_applied) PadToLonger(layouts.format_0_1, layouts.format_1_1);
+}
+
+void AddOtherForms(const DciConfig& config, DciLayouts& layouts) {
+  layouts.format_0_1_multi = Layout0_1(config, Scheduled::kSeveralBlocks);
+  layouts.format_0_1_multi.PadTo(layouts.format_0_1.size());
+  const auto form_1_1 = [&](Scheduled scheduled, bool coreset_has_tci) {
+    DciLayout layout = Layout1_1(config, scheduled, coreset_has_tci);
+    layout.PadTo(layouts.format_1_1.size());
+    return layout;
+  };
+  layouts.format_1_1_multi = form_1_1(Scheduled::kSeveralBlocks, true);
+  layouts.format_1_1_without_tci = form_1_1(Scheduled::kOneBlock, false);
+  layouts.format_1_1_multi_without_tci = form_1_1(Scheduled::kSeveralBlocks, false);
+}
+
+std::optional<DciSizeClash> FindClash(const DciLayouts& layouts) {
+  using enum DciFormat;
+  const auto size_of = [&layouts](DciFormat format) {
+    if (format == kFormat0_1) return layouts.format_0_1.size();
+    if (format == kFormat1_1) return layouts.format_1_1.size();
+    if (format == kFormat0_2) return layouts.format_0_2.size();
+    if (format == kFormat1_2) return layouts.format_1_2.size();
+    return layouts.ue_specific_1_0.layout.size();
+  };
+  constexpr std::array<std::array<DciFormat, 2>, 6> kPairs = {{{kFormat0_0, kFormat0_1},
+                                                               {kFormat1_0, kFormat1_1},
+                                                               {kFormat0_0, kFormat0_2},
+                                                               {kFormat1_0, kFormat1_2},
+                                                               {kFormat0_1, kFormat0_2},
+                                                               {kFormat1_1, kFormat1_2}}};
+  for (const auto& [first, second] : kPairs) {
+    const int size = size_of(first);
+    if (size > 0 && size == size_of(second)) return DciSizeClash{first, second, size};
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -58,18 +119,16 @@ DciLayouts AlignDciSizes(const DciConfig& config) {
         layout->PadTo(layout->size() + 1);
       }
     }
-
-    // Step 3. These formats have four sizes at most, so only the limit for the C-RNTI can be
-    // passed, and step 4A always meets it: steps 4B to 4D need further formats.
-    if (CountSizes(config, layouts) > 3) {
-      layouts.step_4a_applied = true;
-      layouts.format_0_1 = Layout0_1(config);
-      layouts.format_1_1 = Layout1_1(config);
-      layouts.ue_specific_0_0 = ScaledTo(layouts.common_0_0, config.uplink.link);
-      layouts.ue_specific_1_0 = ScaledTo(layouts.common_1_0, config.downlink.link);
-    }
   }
+  if (config.ue_specific_compact) {
+    // Step 2A.
+    layouts.format_0_2 = Layout0_2(config);
+    layouts.format_1_2 = Layout1_2(config);
+  }
+  ReduceSizes(config, layouts);
+  if (config.ue_specific_non_fallback) AddOtherForms(config, layouts);
   layouts.c_rnti_sizes = CountSizes(config, layouts);
+  layouts.clash = FindClash(layouts);
   return layouts;
 }
 

@@ -1,5 +1,7 @@
-// DCI size alignment (TS 38.212 7.3.1.0) for a UE that monitors formats 0_0, 0_1, 1_0 and 1_1.
+// DCI size alignment (TS 38.212 7.3.1.0) for formats 0_0 to 0_2 and 1_0 to 1_2.
 #pragma once
+
+#include <optional>
 
 #include "phy_procs/dci/formats.h"
 #include "phy_procs/dci/layout.h"
@@ -14,6 +16,15 @@ struct FallbackLayout {
   int riv_scale = 1;
 };
 
+// Two formats of one direction that a UE could not tell apart in its UE-specific search spaces.
+struct DciSizeClash {
+  DciFormat first = DciFormat::kFormat0_0;
+  DciFormat second = DciFormat::kFormat0_1;
+  int size = 0;
+
+  friend constexpr bool operator==(DciSizeClash, DciSizeClash) = default;
+};
+
 struct DciLayouts {
   FallbackLayout common_0_0;
   FallbackLayout common_1_0;
@@ -22,14 +33,26 @@ struct DciLayouts {
   FallbackLayout ue_specific_1_0;
   DciLayout format_0_1;
   DciLayout format_1_1;
+  DciLayout format_0_2;
+  DciLayout format_1_2;
+  // The other forms of formats 0_1 and 1_1, of their size. Each equals the plain one where the
+  // configuration has no such form.
+  DciLayout format_0_1_multi;
+  DciLayout format_1_1_multi;
+  DciLayout format_1_1_without_tci;
+  DciLayout format_1_1_multi_without_tci;
 
   bool step_4a_applied = false;
+  bool step_4b_applied = false;
+  bool step_4c_applied = false;
+  // The configuration is not allowed: always if `second` is format 0_1 or 1_1, and else if
+  // candidates of the two formats can share their CCEs. Only formats 0_2 and 1_2 bring this about.
+  std::optional<DciSizeClash> clash;
   // The different sizes that the UE monitors with its C-RNTI: at most 3.
   int c_rnti_sizes = 0;
 };
 
-// With these formats the result always keeps the budget, and a fallback format in a UE-specific
-// search space never has the size of format 0_1 or 1_1.
+// The result always keeps the budget: after step 4C each pair of formats has one size.
 DciLayouts AlignDciSizes(const DciConfig& config);
 
 }  // namespace nrsched::phy

@@ -49,6 +49,14 @@ constexpr uint8_t PuschAntennaPortsField(int rank, bool transform_precoding) {
                              : internal::kPuschAntennaPortsByRank[rank - 1];
 }
 
+// Formats 0_2 and 1_2 without the field mean its value 0: one layer, on port 0, with these CDM
+// groups without data.
+constexpr int CdmGroupsWithoutPortsField(bool transform_precoding) {
+  return transform_precoding ? kPuschAntennaPortsTransformPrecoding[0].cdm_groups_without_data
+                             : kPuschAntennaPortsRank1[0].cdm_groups_without_data;
+}
+static_assert(kPdschAntennaPorts[0].cdm_groups_without_data == CdmGroupsWithoutPortsField(false));
+
 // The width of the field. `dmrs_type` and `max_length` are 1 or 2.
 constexpr int PdschAntennaPortsBits(int dmrs_type, int max_length) {
   return 2 + dmrs_type + max_length;

@@ -44,6 +44,18 @@ SymbolMask PuschDmrsSymbols(MappingType type, SymbolInterval symbols, const Dmrs
                     symbols, config);
 }
 
+SymbolMask HoppingPuschDmrsSymbols(MappingType type, SymbolInterval symbols,
+                                   const DmrsConfig& config) {
+  const bool type_a = type == MappingType::kTypeA;
+  if (PuschDmrsSymbols(type, symbols, config) == 0 || (type_a && symbols.start != 0)) return 0;
+  const int column = type_a ? config.type_a_position - 2 : 2;
+  const int additional = config.additional_position == 0 ? 0 : 1;
+  const int half = symbols.length / 2;
+  const int first = kPuschHopDmrsPositions[half][column][additional][0];
+  const int second = kPuschHopDmrsPositions[symbols.length - half][column][additional][1];
+  return first == 0 ? 0 : (first | second << half) << symbols.start;
+}
+
 int DmrsResPerPrb(SymbolMask dmrs_symbols, int cdm_groups_without_data, int dmrs_type) {
   return std::popcount(dmrs_symbols) * cdm_groups_without_data * (dmrs_type == 1 ? 6 : 4);
 }

@@ -18,7 +18,7 @@ struct DmrsConfig {
   SymbolMask lte_crs_symbols = 0;
 };
 
-// Formats 0_0 (without hopping) and 1_0 use pos2, whatever the UE is configured with.
+// Formats 0_0 and 1_0 use pos2 (pos1 with hopping), whatever the UE is configured with.
 constexpr DmrsConfig FallbackDmrsConfig(int type_a_position) {
   return {.type_a_position = static_cast<uint8_t>(type_a_position), .additional_position = 2};
 }
@@ -27,8 +27,13 @@ constexpr DmrsConfig FallbackDmrsConfig(int type_a_position) {
 // of the UE's CORESETs, which would move the DM-RS.
 SymbolMask PdschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config);
 
-// Without intra-slot hopping. 0 if the combination is not allowed.
+// Without intra-slot hopping. 0 if the combination is not allowed. An actual repetition of Type B
+// has those of mapping type B for its own symbols; the block's size, those for {0, L}.
 SymbolMask PuschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config);
+
+// With intra-slot hopping, of both hops. Every additional position but pos0 counts as pos1.
+SymbolMask HoppingPuschDmrsSymbols(MappingType type, SymbolInterval symbols,
+                                   const DmrsConfig& config);
 
 // The CDM groups without data under format 1_0, and under format 0_0. The port is 0.
 constexpr int FallbackPdschCdmGroups(SymbolInterval symbols) { return symbols.length == 2 ? 1 : 2; }

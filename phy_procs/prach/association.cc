@@ -72,7 +72,11 @@ bool IsValidPreambleConfig(const PreambleConfig& preambles) {
   if (preambles.total < 1 || preambles.total > 64 || preambles.total % n != 0) return false;
   const int r = preambles.contention_based;
   if (r < 1 || (n <= 2 && r % 4 != 0)) return false;
-  return preambles.shared_msg_a >= 0 && preambles.shared_msg_a <= preambles.total / n - r;
+  const int share = preambles.total / n;
+  if (preambles.shared_msg_a < 0 || preambles.shared_msg_a > share - r) return false;
+  const int start = preambles.msg3_repetition_start;
+  const int count = preambles.msg3_repetition_count;
+  return count == 0 || (count > 0 && start >= r + preambles.shared_msg_a && count <= share - start);
 }
 
 std::optional<PrachPlan> MakePrachPlan(const PrachConfig& config, const PreambleConfig& preambles,
@@ -112,6 +116,9 @@ std::optional<PreambleOwner> OwnerOfPreamble(const PrachPlan& plan, const Mapped
   if (past_r >= 0) {
     owner.use = past_r < preambles.shared_msg_a ? PreambleUse::kSharedMsgA : PreambleUse::kOther;
   }
+  const int in_partition = preamble % share - preambles.msg3_repetition_start;
+  if (in_partition >= 0 && in_partition < preambles.msg3_repetition_count)
+    owner.use = PreambleUse::kMsg3Repetition;
   return owner;
 }
 

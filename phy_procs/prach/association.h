@@ -26,9 +26,13 @@ struct PreambleConfig {
   int total = 64;             // totalNumberOfRA-Preambles
   int contention_based = 64;  // R
   int shared_msg_a = 0;       // Q: msgA-CB-PreamblesPerSSB-PerSharedRO
+  // The partition for Msg3 repetition, from the start of each block's share (TS 38.331).
+  int msg3_repetition_start = 0;
+  int msg3_repetition_count = 0;
 };
 
-// Whether TS 38.331 has this N and R, N divides the total, and R + Q fit a block's share of it.
+// Whether TS 38.331 has this N and R, N divides the total, and a block's share of it holds R + Q
+// and, after them, any partition.
 bool IsValidPreambleConfig(const PreambleConfig& preambles);
 
 // A place is one block's share of the preambles of one occasion. The places of an association
@@ -68,7 +72,7 @@ inline SymbolMask PrachSymbols(const PrachPlan& plan, int slot) {
 }
 
 // kOther is left to the network to assign, for contention-free access for example.
-enum class PreambleUse : uint8_t { kContentionBased, kSharedMsgA, kOther };
+enum class PreambleUse : uint8_t { kContentionBased, kSharedMsgA, kOther, kMsg3Repetition };
 
 struct PreambleOwner {
   int ssb_index = 0;

@@ -13,9 +13,6 @@ namespace {
 
 constexpr int kFrequencyFieldBits = 14;
 
-// N_UL,hop of Table 8.3-1.
-int NumHoppingBits(int bwp_size) { return bwp_size < 50 ? 1 : 2; }
-
 bool IsRunOfBwp(int bwp_size, PrbInterval run) {
   return bwp_size <= kMaxPrbs && run.length > 0 && run.end() <= bwp_size;
 }
@@ -32,7 +29,7 @@ std::optional<uint32_t> PackRarGrant(const RarGrant& grant) {
 }
 
 std::optional<int> Msg3SecondHopPrb(int bwp_size, PrbInterval run, int hopping_bits) {
-  if (!IsRunOfBwp(bwp_size, run) || hopping_bits < 0 || hopping_bits > NumHoppingBits(bwp_size)) {
+  if (!IsRunOfBwp(bwp_size, run) || hopping_bits < 0 || hopping_bits > HoppingBits(bwp_size)) {
     return std::nullopt;
   }
   const std::array<int, 3> offsets = {bwp_size / 2, bwp_size / 4, -(bwp_size / 4)};
@@ -46,11 +43,9 @@ std::optional<uint16_t> RarFrequencyField(int bwp_size, PrbInterval run,
   if (!IsRunOfBwp(bwp_size, run)) return std::nullopt;
   if (hopping_bits && !Msg3SecondHopPrb(bwp_size, run, *hopping_bits)) return std::nullopt;
   // A narrow BWP's UE drops the high bits; a wide one's inserts zeros after the hopping bits.
-  const int riv_bits = std::min(RivBits(bwp_size), kFrequencyFieldBits) -
-                       (hopping_bits ? NumHoppingBits(bwp_size) : 0);
-  const uint32_t riv = Riv(bwp_size, run);
-  if (riv_bits < 0 || riv >> riv_bits != 0) return std::nullopt;
-  return hopping_bits.value_or(0) << riv_bits | riv;
+  return HoppingRiv(std::min(RivBits(bwp_size), kFrequencyFieldBits),
+                    hopping_bits ? HoppingBits(bwp_size) : 0, hopping_bits.value_or(0),
+                    Riv(bwp_size, run));
 }
 
 int64_t EarliestMsg3Symbol(int numerology, int64_t last_pdsch_symbol, int64_t timing_advance_tc) {

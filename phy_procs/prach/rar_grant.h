@@ -2,6 +2,7 @@
 // without shared spectrum. `bwp_size` is that of the initial uplink BWP, up to 275.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 
@@ -33,6 +34,21 @@ std::optional<int> Msg3SecondHopPrb(int bwp_size, PrbInterval run, int hopping_b
 // runs.
 std::optional<uint16_t> RarFrequencyField(int bwp_size, PrbInterval run,
                                           std::optional<int> hopping_bits = std::nullopt);
+
+// What the MCS field chooses from when the preamble has asked for repetition (TS 38.214 Tables
+// 6.1.2.1-1A, 6.1.4.1-3 and -4). The defaults stand for absent lists.
+struct Msg3RepetitionConfig {
+  std::array<uint8_t, 4> repetitions = {1, 2, 3, 4};
+  std::array<uint8_t, 8> mcs = {0, 1, 2, 3, 4, 5, 6, 7};
+};
+
+// That field, from places in the two lists. A RAR UL grant reaches only the first four MCS.
+constexpr uint8_t RepeatedMsg3RarMcs(int repetitions_place, int mcs_place) {
+  return repetitions_place << 2 | mcs_place;
+}
+constexpr uint8_t RepeatedMsg3DciMcs(int repetitions_place, int mcs_place) {
+  return repetitions_place << 3 | mcs_place;
+}
 
 // The slots from the one in which the response's PDSCH ends to that of Msg3.
 constexpr int Msg3SlotOffset(int numerology, int k2, int cell_specific_koffset = 0) {

@@ -37,8 +37,8 @@ constexpr int ResponseProcessingSymbols(int numerology) {
 
 // k + Delta: the slots from MsgB to its PUCCH, by the HARQ feedback timing indicator (0 to 7), for
 // numerologies 0 to 3.
-constexpr int MsgBAckSlotOffset(int numerology, int indicator) {
-  return indicator + 1 + kMsg3Delta[numerology];
+constexpr int MsgBAckSlotOffset(int numerology, int indicator, int cell_specific_koffset = 0) {
+  return indicator + 1 + kMsg3Delta[numerology] + (cell_specific_koffset << numerology);
 }
 
 // The first symbol at which that PUCCH may start, N_T,1 + 0.5 ms after the last symbol of MsgB.

@@ -6,6 +6,7 @@
 namespace nrsched::phy {
 
 SsbCandidate SsbCandidateOf(SsbCase pattern, int index) {
+  if (pattern >= SsbCase::kF) return {index / 2, {static_cast<uint8_t>(2 + index % 2 * 7), 4}};
   // The first symbols in each pair of slots.
   constexpr std::array<int, 4> kCasesBAndD = {4, 8, 16, 20};
   constexpr std::array<int, 4> kCasesAAndC = {2, 8, 16, 22};
@@ -18,6 +19,9 @@ SsbCandidate SsbCandidateOf(SsbCase pattern, int index) {
 
 uint64_t SsbsInSlot(const SsbBurst& burst, int slot) {
   const int n = slot % (burst.period_ms << SsbNumerology(burst.pattern));
+  if (burst.pattern >= SsbCase::kF) {
+    return n < 0 || n >= 32 ? 0 : burst.transmitted & uint64_t{3} << 2 * n;
+  }
   if (n < 0 || n >= 40 || n % 10 >= 8) return 0;
   return burst.transmitted & uint64_t{3} << 2 * (n - n / 10 * 2);
 }

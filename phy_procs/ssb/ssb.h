@@ -11,9 +11,10 @@ namespace nrsched::phy {
 
 inline constexpr int kSsbSubcarriers = 240;
 
-enum class SsbCase : uint8_t { kA, kB, kC, kD };
+enum class SsbCase : uint8_t { kA, kB, kC, kD, kF, kG };
 
 constexpr int SsbNumerology(SsbCase pattern) {
+  if (pattern >= SsbCase::kF) return pattern == SsbCase::kF ? 5 : 6;
   return pattern == SsbCase::kA ? 0 : pattern == SsbCase::kD ? 3 : 1;
 }
 
@@ -22,7 +23,7 @@ struct SsbCandidate {
   SymbolInterval symbols;
 };
 
-// For `index` 0 to 7, or to 63 in case D.
+// For `index` 0 to 7, or to 63 in cases D, F and G.
 SsbCandidate SsbCandidateOf(SsbCase pattern, int index);
 
 struct SsbBurst {

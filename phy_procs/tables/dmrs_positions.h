@@ -93,4 +93,29 @@ inline constexpr DmrsPositionsTable kPuschDmrsPositionsB = {{
     {true, {{{}, {10}, {5, 10}, {3, 6, 9}}}},  // l_d = 14
 }};
 
+// The DM-RS symbols of each hop, from its start. 0 where the table has a dash.
+using HopDmrsPositions = std::array<uint8_t, 2>;
+
+// Table 6.4.1.1.3-6 (intra-slot hopping) as masks, by l_d, then by mapping type A with l_0 = 2, A
+// with l_0 = 3 and B, then by pos0 and pos1.
+inline constexpr std::array<std::array<std::array<HopDmrsPositions, 2>, 3>, 8>
+    kPuschHopDmrsPositions = {{
+        {},                                          // l_d = 0
+        {{{}, {}, {{{0x01, 0x01}, {0x01, 0x01}}}}},  // l_d = 1
+        {{{}, {}, {{{0x01, 0x01}, {0x01, 0x01}}}}},  // l_d = 2
+        {{{}, {}, {{{0x01, 0x01}, {0x01, 0x01}}}}},  // l_d = 3
+        {{{{{0x04, 0x01}, {0x04, 0x01}}},
+          {{{0x08, 0x01}, {0x08, 0x01}}},
+          {{{0x01, 0x01}, {0x01, 0x01}}}}},  // l_d = 4
+        {{{{{0x04, 0x01}, {0x04, 0x11}}},
+          {{{0x08, 0x01}, {0x08, 0x11}}},
+          {{{0x01, 0x01}, {0x11, 0x11}}}}},  // l_d = 5
+        {{{{{0x04, 0x01}, {0x04, 0x11}}},
+          {{{0x08, 0x01}, {0x08, 0x11}}},
+          {{{0x01, 0x01}, {0x11, 0x11}}}}},  // l_d = 6
+        {{{{{0x04, 0x01}, {0x44, 0x11}}},
+          {{{0x08, 0x01}, {0x08, 0x11}}},
+          {{{0x01, 0x01}, {0x11, 0x11}}}}},  // l_d = 7
+    }};
+
 }  // namespace nrsched::phy

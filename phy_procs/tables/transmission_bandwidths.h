@@ -33,4 +33,16 @@ inline constexpr std::array<TransmissionBandwidthEntry, 7> kFr2TransmissionBandw
      {120, 200, 132},
      {120, 400, 264}}};
 
+// Table 5.3.2-3.
+inline constexpr std::array<TransmissionBandwidthEntry, 9> kFr2Part2TransmissionBandwidths = {
+    {{120, 100, 66},
+     {120, 400, 264},
+     {480, 400, 66},
+     {480, 800, 124},
+     {480, 1600, 248},
+     {960, 400, 33},
+     {960, 800, 62},
+     {960, 1600, 124},
+     {960, 2000, 148}}};
+
 }  // namespace nrsched::phy

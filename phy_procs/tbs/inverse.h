@@ -28,6 +28,12 @@ constexpr int PrbsForPayload(const TbsParams& params, uint32_t payload_bytes, in
   return static_cast<int>(static_cast<uint32_t>(needed - 1) / per_prb) + 1;
 }
 
+// The most PRBs, up to `max_prbs`, on which a block over `params.layers` slots is one code block;
+// 0 if even one PRB is too many.
+constexpr int MaxTbomsPrbs(const TbsParams& params, int max_prbs) {
+  return PrbsForPayload(params, MaxTbomsBits(params.mcs.rate_x2048) / 8 + 1, max_prbs + 1) - 1;
+}
+
 struct PayloadBatch {
   std::span<const McsTable> table;
   std::span<const uint8_t> mcs;  // A reserved index reads as the table's highest.

@@ -43,4 +43,7 @@ struct Segmentation {
 
 Segmentation Segment(uint32_t tbs_bits, BaseGraph base_graph);
 
+// The largest block over several slots: one code block (TS 38.212 6.2.3).
+constexpr uint32_t MaxTbomsBits(int rate_x2048) { return rate_x2048 <= 512 ? 3824 : 8424; }
+
 }  // namespace nrsched::phy

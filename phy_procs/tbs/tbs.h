@@ -27,7 +27,7 @@ constexpr int RePerPrb(int n_symbols, int n_dmrs_re_per_prb, int x_overhead) {
 // All that the size depends on but the number of PRBs. No field is negative.
 struct TbsParams {
   Mcs mcs;
-  int layers = 1;      // Of this codeword, up to 4.
+  int layers = 1;      // Of this codeword, up to 4; or N, up to 8, for a block over several slots.
   int re_per_prb = 0;  // N'_RE; more than 156 counts as 156.
   int tb_scaling = 0;  // The TB scaling field: 0, 1 or 2 for S = 1, 0.5 or 0.25.
 };
@@ -45,7 +45,8 @@ constexpr uint32_t TransportBlockSize(const TbsParams& params, int n_prb) {
 }
 
 // Grants as arrays of fields, with the meanings and ranges of TbsParams; Qm is at most 10 and the
-// code rate below 1.
+// code rate below 1. With an N of 8 in `layers`, N_info must stay below 2^21, as it does on up to
+// 226 PRBs with a Qm of up to 8; the same holds for the batches of inverse.h.
 struct TbsBatch {
   std::span<const uint16_t> n_prb;
   std::span<const uint8_t> re_per_prb;

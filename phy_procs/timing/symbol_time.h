@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <compare>
 #include <cstdint>
 
 #include "phy_procs/types/symbols.h"
@@ -56,6 +57,21 @@ constexpr int64_t EarliestUplinkSymbol(int numerology, int64_t last_downlink_sym
   // The mean length of a symbol gives the answer or the symbol before it.
   const int64_t symbol = ready * (14 << numerology) / kTcPerMillisecond;
   return SymbolStartTc(numerology, symbol) >= ready ? symbol : symbol + 1;
+}
+
+// A processing time that may end in the middle of a symbol, as those of capability 2 do.
+struct ProcessingTime {
+  int half_symbols = 0;
+
+  friend constexpr auto operator<=>(ProcessingTime, ProcessingTime) = default;
+};
+
+constexpr int64_t EarliestUplinkSymbol(int numerology, int64_t last_downlink_symbol,
+                                       ProcessingTime time, int64_t timing_advance_tc,
+                                       CyclicPrefix cp = CyclicPrefix::kNormal) {
+  return EarliestUplinkSymbol(
+      numerology, last_downlink_symbol, 0,
+      time.half_symbols * (SymbolDurationTc(numerology) / 2) + timing_advance_tc, cp);
 }
 
 }  // namespace nrsched::phy

@@ -21,6 +21,7 @@ SlotFormat FormatInPattern(const TddPattern& pattern, int slot) {
 }  // namespace
 
 int TddPeriodSlots(int numerology, double period_ms) {
+  if (numerology == 6 && period_ms == 10.0) return 0;
   for (const double allowed : {0.5, 0.625, 1.0, 1.25, 2.0, 2.5, 3.0, 4.0, 5.0, 10.0}) {
     const double slots = std::ldexp(allowed, numerology);
     if (period_ms == allowed && slots == std::floor(slots)) return static_cast<int>(slots);

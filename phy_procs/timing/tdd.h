@@ -22,8 +22,8 @@ struct SlotFormat {
   friend constexpr bool operator==(SlotFormat, SlotFormat) = default;
 };
 
-// The slots of a dl-UL-TransmissionPeriodicity; 0 if TS 38.331 has no such value, or if it is not a
-// whole number of slots of this numerology.
+// The slots of a dl-UL-TransmissionPeriodicity; 0 if TS 38.331 has no such value, or if this
+// numerology may not have it.
 int TddPeriodSlots(int numerology, double period_ms);
 
 // Whether the counts are in range, and the downlink and uplink parts fit the period side by side.

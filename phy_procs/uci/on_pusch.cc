@@ -31,9 +31,11 @@ int Scaled(const UciOnPuschConfig& config, int res) {
   return static_cast<int>((config.scaling_x100 * res + 99) / 100);
 }
 
-UciRes HarqAckRes(const UciOnPuschConfig& config, UciSymbols symbols, int prbs, int bits,
-                  ResPerBit cost) {
-  const int limit = Scaled(config, symbols.after_first_dmrs * prbs * kSubcarriersPerPrb);
+int HarqAckLimit(const UciOnPuschConfig& config, UciSymbols symbols, int prbs) {
+  return Scaled(config, symbols.after_first_dmrs * prbs * kSubcarriersPerPrb);
+}
+
+UciRes HarqAckRes(const UciOnPuschConfig& config, int bits, ResPerBit cost, int limit) {
   const uint32_t beta = config.harq_ack_beta[(bits > 2) + (bits > 11)];
   UciRes res;
   res.harq_ack = ResFor(bits, beta, cost, limit);
@@ -42,6 +44,19 @@ UciRes HarqAckRes(const UciOnPuschConfig& config, UciSymbols symbols, int prbs, 
   } else {
     res.harq_ack_reserved = bits == 2 ? res.harq_ack : ResFor(2, beta, cost, limit);
   }
+  return res;
+}
+
+// `limit` is for all parts together.
+UciRes ResBesideData(const UciOnPuschConfig& config, const UciBits& bits, ResPerBit cost,
+                     int harq_ack_limit, int limit) {
+  UciRes res = HarqAckRes(config, bits.harq_ack, cost, harq_ack_limit);
+  const int left = limit - std::max(res.harq_ack, res.harq_ack_reserved);
+  res.csi_part1 = CsiResFor(bits.csi_part1, config.csi_part1_beta, cost, left);
+  // Part 2 may lie on the reserved REs.
+  res.csi_part2 = CsiResFor(bits.csi_part2, config.csi_part2_beta, cost,
+                            left + res.harq_ack_reserved - res.csi_part1);
+  res.taken_from_data += res.csi_part1 + res.csi_part2;
   return res;
 }
 
@@ -54,24 +69,28 @@ UciSymbols UciSymbolsOf(SymbolInterval symbols, SymbolMask dmrs_symbols) {
 }
 
 UciRes UciResOnPusch(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
-                     int code_block_bits, const UciBits& bits) {
+                     int code_block_bits, const UciBits& bits, int tboms_slots) {
   const int all = symbols.all * prbs * kSubcarriersPerPrb;
+  const ResPerBit cost = {static_cast<uint64_t>(all) * tboms_slots,
+                          static_cast<uint64_t>(code_block_bits)};
+  return ResBesideData(config, bits, cost, HarqAckLimit(config, symbols, prbs),
+                       Scaled(config, all));
+}
+
+UciRes UciResOnActualRepetition(const UciOnPuschConfig& config, UciSymbols nominal,
+                                UciSymbols actual, int prbs, int code_block_bits,
+                                const UciBits& bits) {
+  const int all = nominal.all * prbs * kSubcarriersPerPrb;
   const ResPerBit cost = {static_cast<uint64_t>(all), static_cast<uint64_t>(code_block_bits)};
-  UciRes res = HarqAckRes(config, symbols, prbs, bits.harq_ack, cost);
-  const int left = Scaled(config, all) - std::max(res.harq_ack, res.harq_ack_reserved);
-  res.csi_part1 = CsiResFor(bits.csi_part1, config.csi_part1_beta, cost, left);
-  // Part 2 may lie on the reserved REs.
-  res.csi_part2 = CsiResFor(bits.csi_part2, config.csi_part2_beta, cost,
-                            left + res.harq_ack_reserved - res.csi_part1);
-  res.taken_from_data += res.csi_part1 + res.csi_part2;
-  return res;
+  const int limit = std::min(Scaled(config, all), actual.all * prbs * kSubcarriersPerPrb);
+  return ResBesideData(config, bits, cost, limit, limit);
 }
 
 UciRes UciResOnPuschWithoutData(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
                                 int rate_x2048, int modulation_order, const UciBits& bits) {
   const int all = symbols.all * prbs * kSubcarriersPerPrb;
   const ResPerBit cost = {2048, static_cast<uint64_t>(rate_x2048) * modulation_order};
-  UciRes res = HarqAckRes(config, symbols, prbs, bits.harq_ack, cost);
+  UciRes res = HarqAckRes(config, bits.harq_ack, cost, HarqAckLimit(config, symbols, prbs));
   const int left = all - std::max(res.harq_ack, res.harq_ack_reserved);
   if (bits.csi_part2 > 0) {
     res.csi_part1 = CsiResFor(bits.csi_part1, config.csi_part1_beta, cost, left);

@@ -1,5 +1,5 @@
 // The resource elements that UCI takes from a PUSCH (TS 38.212 6.3.2.4.1 and 6.2.7, TS 38.213 9.3),
-// with repetition Type A and no PT-RS.
+// without PT-RS. Hopping changes the counts only through the DM-RS symbols.
 //
 //   const UciRes res = UciResOnPusch(config, UciSymbolsOf(symbols, dmrs), prbs, sum_k, {.harq_ack =
 //   4}); const int data_res = all_res - res.taken_from_data;
@@ -48,9 +48,15 @@ struct UciRes {
   int taken_from_data = 0;
 };
 
-// `code_block_bits` is the sum of K_r: Segmentation's code_blocks * block_bits.
+// `code_block_bits` is the sum of K_r: Segmentation's block_bits for each code block that is
+// transmitted. Of a block over `tboms_slots` slots, `symbols` are those of the slot with the UCI.
 UciRes UciResOnPusch(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
-                     int code_block_bits, const UciBits& bits);
+                     int code_block_bits, const UciBits& bits, int tboms_slots = 1);
+
+// On an actual repetition of Type B. `nominal` is a nominal repetition in one piece.
+UciRes UciResOnActualRepetition(const UciOnPuschConfig& config, UciSymbols nominal,
+                                UciSymbols actual, int prbs, int code_block_bits,
+                                const UciBits& bits);
 
 // For a PUSCH without UL-SCH, at the code rate and modulation order of its MCS.
 UciRes UciResOnPuschWithoutData(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
