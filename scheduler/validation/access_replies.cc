@@ -23,7 +23,8 @@ bool CanRespond(const phy::PrachPlan& plan, int window, const v1::CellConfig& ce
   const auto leads_to_msg3 = [&](int slot) {
     return std::ranges::any_of(uplink_rows, [&](const TimeRow& row) {
       return room.IsUplink(
-          slot + phy::Msg3SlotOffset(plan.config.numerology, row.allocation.slot_offset),
+          slot + Koffset(cell) +
+              phy::Msg3SlotOffset(plan.config.numerology, row.allocation.slot_offset),
           row.allocation.symbols);
     });
   };

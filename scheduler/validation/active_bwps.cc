@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "phy_procs/uci/payload.h"
 #include "scheduler/validation/rules.h"
 
 namespace nrsched::config {
@@ -45,6 +44,7 @@ std::vector<PeriodicUplink> PeriodicUplinksOf(const Check& in_uplink, const Chec
     const phy::SrsResource srs = view.Srs(resources[i]);
     add(in_uplink.At("srs_config.srs_resource_to_add_mod_list", i), phy::SrsPrbs(srs),
         phy::SrsSymbols(srs), resources[i].periodic());
+    uplinks.back().srs = true;
   }
   return uplinks;
 }
@@ -55,10 +55,10 @@ void CheckOffsetsReached(const Check& check, const char* field, absl::Span<const
                          std::vector<TimeRow> (UeView::*rows_of)(const SearchSpace&) const) {
   if (offsets.empty()) return;
   const std::vector<SearchSpace> spaces = view.SearchSpaces();
-  const bool only_fallback = std::ranges::all_of(spaces, &SearchSpace::fallback);
+  const bool has_x_1 = view.Monitors(DciFormat::kFormat1_1);
   int longest = 0;
   for (const SearchSpace& space : spaces) {
-    if (space.fallback() && !only_fallback) continue;
+    if (has_x_1 && !space.Has(DciFormat::kFormat1_1)) continue;
     for (const TimeRow& row : (view.*rows_of)(space)) {
       longest = std::max<int>(longest, row.allocation.slot_offset);
     }
@@ -69,45 +69,6 @@ void CheckOffsetsReached(const Check& check, const char* field, absl::Span<const
         "the longest of the time domain allocation list; TS 38.214 5.1.2.1 and "
         "6.1.2.1");
   }
-}
-
-// Takes the check of PucchConfig.
-void CheckType1Codebook(const Check& check, const UeView& view) {
-  const char* field = "dl_data_to_ul_ack";
-  const auto& values = view.pucch().dl_data_to_ul_ack();
-  if (std::ssize(std::set<uint32_t>(values.begin(), values.end())) != values.size()) {
-    check.Unimplemented(field, "a list with a value twice",
-                        "a list of different values with the semi-static pdsch_harq_ack_codebook");
-  }
-  if (std::ranges::all_of(view.SearchSpaces(), &SearchSpace::fallback)) return;
-  // At least each downlink slot that a value of K1 reaches has a bit.
-  const std::vector<phy::SlotFormat> formats = SlotFormats(view.cell());
-  const int period = static_cast<int>(formats.size());
-  int smallest = values.size();
-  for (int slot = 0; slot < period; ++slot) {
-    int bits = 0;
-    bool any = false;
-    for (const int k1 : values) {
-      const phy::SlotFormat format = formats[(slot + 16 * period - k1) % period];
-      any |= format.downlink != 0;
-      bits += format.downlink != 0 && (format.uplink & ~format.downlink) == 0;
-    }
-    if (any && formats[slot].uplink != 0) smallest = std::min(smallest, bits);
-  }
-  int room = 2;
-  for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
-    for (const uint32_t id : set.resource_list()) {
-      const phy::PucchResource resource = view.PucchResource(id);
-      if (!phy::IsCodedPucch(resource.format)) continue;
-      room = std::max(room,
-                      phy::PucchCapacity(resource, PucchRateX100(view.pucch(), resource.format)));
-    }
-  }
-  if (smallest <= room) return;
-  check.Fail(field, absl::StrCat("a list that gives the semi-static codebook ", smallest, " bits"),
-             absl::StrCat("one whose codebook fits the ", room,
-                          " that a resource of resource_set_to_add_mod_list holds"),
-             "TS 38.213 9.1.2.1 and 9.2.1");
 }
 
 // The UE never changes its BWP for random access.
@@ -128,7 +89,8 @@ void CheckAccessWithinBwps(const Check& in_downlink, const Check& in_uplink, con
 
 }  // namespace
 
-void CheckActiveBwps(const Check& check, const UeView& view, const std::vector<Signal>& access) {
+void CheckActiveBwps(const Check& in_ue, const Check& check, const UeView& view,
+                     const std::vector<Signal>& access) {
   const v1::ServingCellConfig& serving = view.serving_cell();
   const Check in_csi = check.In("csi_meas_config", "TS 38.331 CSI-MeasConfig");
   CheckCsiMeas(in_csi, view);
@@ -143,17 +105,21 @@ void CheckActiveBwps(const Check& check, const UeView& view, const std::vector<S
                       view.pdsch().minimum_scheduling_offset_k0(), view, &UeView::PdschRows);
   CheckOffsetsReached(in_uplink, "pusch_config.minimum_scheduling_offset_k2",
                       view.pusch().minimum_scheduling_offset_k2(), view, &UeView::PuschRows);
-  if (view.ue().physical_cell_group_config().pdsch_harq_ack_codebook() ==
-      v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC) {
-    CheckType1Codebook(in_uplink.In("pucch_config"), view);
-  }
-  const bool half_duplex = view.ue().capability().half_duplex_fdd_type_a_red_cap();
-  if (access.empty() && !half_duplex) return;
+  const ActiveChecks checks{in_ue, check, in_downlink, in_uplink};
+  CheckCombinations(checks, view);
+  CheckDciFormats(checks, view);
+  CheckRepetition(checks, view);
+  CheckHarq(checks, view);
+  if (!check.ok()) return;
+
   const std::vector<PeriodicUplink> uplinks = PeriodicUplinksOf(in_uplink, in_csi, view);
-  if (half_duplex) CheckHalfDuplex(uplinks, view);
-  if (access.empty()) return;
-  CheckAccessWithinBwps(in_downlink, in_uplink, view, access);
-  CheckClearOfAccess(uplinks, access);
+  if (view.ue().capability().half_duplex_fdd_type_a_red_cap()) CheckHalfDuplex(uplinks, view);
+  if (!access.empty()) {
+    CheckAccessWithinBwps(in_downlink, in_uplink, view, access);
+    CheckClearOfAccess(uplinks, access);
+  }
+  CheckSps(in_downlink, uplinks, view);
+  CheckGrants(in_uplink, uplinks, access, view);
 }
 
 }  // namespace nrsched::config

@@ -20,17 +20,36 @@ inline constexpr int kMaxSiBytes = 372;
 inline constexpr int kMaxK1 = 15;
 inline constexpr int kMaxK1Values = 8;
 inline constexpr int kMaxK0OrK2 = 32;
+// These two at 480 and 960 kHz.
+inline constexpr int kMaxExtendedK1 = 127;
+inline constexpr int kMaxExtendedK0OrK2 = 128;
+// A satellite cell's other range of K1 is above kMaxK1 and up to this.
+inline constexpr int kMaxNtnK1 = 31;
+// In milliseconds.
+inline constexpr int kMaxKoffset = 1023;
 inline constexpr int kMaxTimeRows = 16;
 inline constexpr int kMaxTimeRowsDci01 = 64;
+inline constexpr int kMaxChannelsOfRow = 8;
+// N times K.
+inline constexpr int kMaxPuschSlots = 32;
+
+// Own limits, from the first occasion to the last: of any grant, and of a configured one.
+inline constexpr int kMaxGrantSlots = 160;
+inline constexpr int kMaxBundleSlots = 32;
 
 inline constexpr std::array kCsiRsPeriods = {4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640};
 inline constexpr std::array kCsiReportPeriods = {4, 5, 8, 10, 16, 20, 40, 80, 160, 320};
 inline constexpr std::array kSrsPeriods = {1,  2,  4,  5,   8,   10,  16,   20,  32,
                                            40, 64, 80, 160, 320, 640, 1280, 2560};
 inline constexpr std::array kRepetitionCounts = {1, 2, 3, 4, 7, 8, 12, 16};
+inline constexpr std::array kTypeARepetitionCounts = {1, 2, 3, 4, 7, 8, 12, 16, 20, 24, 28, 32};
+inline constexpr std::array kTbomsSlots = {1, 2, 4, 8};
+inline constexpr std::array kRepKs = {1, 2, 4, 8, 12, 16, 24, 32};
+inline constexpr std::array kPdschRepetitionNumbers = {2, 3, 4, 5, 6, 7, 8, 16};
+inline constexpr std::array kCodeBlockGroups = {2, 4, 6, 8};
 inline constexpr std::array kAggregationFactors = {2, 4, 8};
 inline constexpr std::array kXOverheads = {0, 6, 12, 18};
-inline constexpr std::array kDownlinkHarqProcesses = {2, 4, 6, 8, 10, 12, 16};
+inline constexpr std::array kDownlinkHarqProcesses = {2, 4, 6, 8, 10, 12, 16, 32};
 inline constexpr std::array kPortCounts = {1, 2, 4};
 
 // In milliseconds.
@@ -43,12 +62,15 @@ inline constexpr std::array kDrxInactivityTimers = {
 inline constexpr std::array kBwpInactivityTimers = {
     2, 3, 4, 5, 6, 8, 10, 20, 30, 40, 50, 60, 80, 100, 200, 300, 500, 750, 1280, 1920, 2560};
 
-// Those of SchedulingRequestResourceConfig that are whole slots, for numerologies 0 to 3.
+// Those of SchedulingRequestResourceConfig that are whole slots.
 inline absl::Span<const int> SrPeriods(int numerology) {
   static constexpr std::array k15Khz = {1, 2, 4, 5, 8, 10, 16, 20, 40, 80};
   static constexpr std::array k30Khz = {1, 2, 4, 5, 8, 10, 16, 20, 40, 80, 160};
   static constexpr std::array k60Khz = {1, 2, 4, 8, 16, 20, 40, 80, 160, 320};
   static constexpr std::array k120Khz = {1, 2, 4, 5, 8, 10, 16, 40, 80, 160, 320, 640};
+  static constexpr std::array k960Khz = {1, 2, 4, 8, 16, 40, 80, 160, 320, 640, 1280, 2560, 5120};
+  if (numerology == 6) return k960Khz;
+  if (numerology == 5) return {k960Khz.data(), k960Khz.size() - 1};
   if (numerology == 0) return k15Khz;
   if (numerology == 1) return k30Khz;
   if (numerology == 2) return k60Khz;

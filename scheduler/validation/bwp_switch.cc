@@ -6,6 +6,7 @@
 #include "phy_procs/timing/bwp_switch.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
+#include "scheduler/validation/uplink_spans.h"
 
 namespace nrsched::config {
 namespace {
@@ -15,23 +16,25 @@ constexpr const char* kDefaultBwpField = "default_downlink_bwp_id";
 
 int LongestOffset(const std::vector<TimeRow>& rows) {
   int longest = 0;
-  for (const TimeRow& row : rows) {
-    longest = std::max(longest, row.allocation.slot_offset + row.repetitions - 1);
-  }
+  for (const TimeRow& row : rows) longest = std::max<int>(longest, row.allocation.slot_offset);
   return longest;
 }
 
 // The slots from a DCI to the last uplink that it causes.
 int LongestTransaction(const UeView& view) {
+  const UplinkSpans spans(view.cell());
   int longest = 0;
   for (const SearchSpace& space : view.SearchSpaces()) {
-    const int k1 = space.fallback()
-                       ? phy::kFallbackK1.back()
-                       : static_cast<int>(std::ranges::max(view.pucch().dl_data_to_ul_ack()));
-    longest = std::max(
-        {longest, LongestOffset(view.PdschRows(space)) + k1, LongestOffset(view.PuschRows(space))});
+    const int k1 = std::ranges::max(view.Parameters(space.formats().front()).k1);
+    for (const TimeRow& row : view.PdschRows(space)) {
+      longest = std::max(longest, row.allocation.slot_offset + row.repetitions - 1 + k1);
+    }
+    for (const TimeRow& row : view.PuschRows(space)) {
+      const int slots = spans.SpanOf(row, view.pusch().available_slot_counting()).longest;
+      longest = std::max(longest, row.allocation.slot_offset + slots - 1);
+    }
   }
-  return longest;
+  return longest + Koffset(view.cell());
 }
 
 }  // namespace

@@ -12,21 +12,25 @@ namespace {
 // What the active BWPs need beyond being legal.
 struct ActiveNeeds {
   bool active = false;
-  bool non_fallback = false;
+  bool format_1_1 = false;
+  bool format_1_2 = false;
 };
 
-// Returns whether the BWP has a search space for formats 0_1 and 1_1.
-bool CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& bwp,
-                    const v1::BwpDownlinkCommon& common, const v1::UeConfig& ue,
-                    const v1::CellConfig& cell, bool active) {
-  if (!check.ok()) return false;
+// Returns what the BWP needs of its uplink.
+ActiveNeeds CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& bwp,
+                           const v1::BwpDownlinkCommon& common, const v1::UeConfig& ue,
+                           const v1::CellConfig& cell, bool active) {
+  if (!check.ok()) return {};
   CheckPdcch(check.In("pdcch_config", "TS 38.331 PDCCH-Config"), bwp.pdcch_config(), common, cell);
   if (check.ok() && bwp.has_pdsch_config()) {
     const Check inner = check.In("pdsch_config", "TS 38.331 PDSCH-Config");
     CheckPdsch(inner, bwp.pdsch_config(), ToPrbs(common.generic_parameters()), cell);
     CheckRateMatching(inner, bwp, common, ue.serving_cells(0), cell);
   }
-  if (!check.ok() || !active) return false;
+  CheckSpsFields(check, bwp.sps_config_to_add_mod_list(),
+                 ue.serving_cells(0).pdsch_serving_cell_config().nrof_harq_processes_for_pdsch(),
+                 cell);
+  if (!check.ok() || !active) return {};
   const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, common, bwp.pdcch_config());
   if (spaces.empty() || !spaces.front().common()) {
     check.Fail("pdcch_config.search_spaces_to_add_mod_list",
@@ -34,13 +38,16 @@ bool CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& bwp,
                             " UE-specific search spaces"),
                "a list with a common one, as the active BWP has no other", "TS 38.213 12");
   }
-  const bool non_fallback = !std::all_of(spaces.begin(), spaces.end(),
-                                         [](const SearchSpace& space) { return space.fallback(); });
-  if (non_fallback) {
-    check.Present("pdsch_config", bwp.has_pdsch_config(),
-                  "for DCI format 1_1; TS 38.212 7.3.1.2.2");
+  ActiveNeeds needs{.active = true};
+  for (const SearchSpace& space : spaces) {
+    needs.format_1_1 |= space.Has(DciFormat::kFormat1_1);
+    needs.format_1_2 |= space.Has(DciFormat::kFormat1_2);
   }
-  return non_fallback;
+  check.Present("pdsch_config", bwp.has_pdsch_config() || !needs.format_1_1,
+                "for DCI format 1_1; TS 38.212 7.3.1.2.2");
+  check.Present("pdsch_config", bwp.has_pdsch_config() || !needs.format_1_2,
+                "for DCI format 1_2; TS 38.212 7.3.1.2.3");
+  return needs;
 }
 
 void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
@@ -53,16 +60,26 @@ void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
   CheckSrs(check.In("srs_config", "TS 38.331 SRS-Config"), bwp.srs_config(), prbs, cell);
   CheckRedCapSrs(check.In("srs_config"), bwp.srs_config(), ue.capability());
   if (check.ok() && bwp.has_pusch_config()) {
-    CheckPusch(check.In("pusch_config", "TS 38.331 PUSCH-Config"), bwp, ue.capability(), cell);
+    CheckPusch(check.In("pusch_config", "TS 38.331 PUSCH-Config"), bwp, prbs, ue.capability(),
+               cell);
   }
+  CheckGrantFields(check, bwp, cell);
   if (!needs.active) return;
   if (!bwp.has_pucch_config()) {
     check.Unimplemented("pucch_config", "absent", "an active BWP with dedicated PUCCH resources");
   }
-  if (!needs.non_fallback) return;
-  check.Present("pusch_config", bwp.has_pusch_config(), "for DCI format 0_1; TS 38.212 7.3.1.1.2");
-  in_pucch.Size("dl_data_to_ul_ack", bwp.pucch_config().dl_data_to_ul_ack_size(), 1, kMaxK1Values,
-                "for DCI format 1_1; TS 38.213 9.2.3");
+  if (needs.format_1_1) {
+    check.Present("pusch_config", bwp.has_pusch_config(),
+                  "for DCI format 0_1; TS 38.212 7.3.1.1.2");
+    in_pucch.Size("dl_data_to_ul_ack", bwp.pucch_config().dl_data_to_ul_ack_size(), 1, kMaxK1Values,
+                  "for DCI format 1_1; TS 38.213 9.2.3");
+  }
+  if (needs.format_1_2) {
+    check.Present("pusch_config", bwp.has_pusch_config(),
+                  "for DCI format 0_2; TS 38.212 7.3.1.1.3");
+    in_pucch.Size("dl_data_to_ul_ack_dci_1_2", bwp.pucch_config().dl_data_to_ul_ack_dci_1_2_size(),
+                  1, kMaxK1Values, "for DCI format 1_2; TS 38.213 9.2.3");
+  }
 }
 
 // The IDs and common parts of a list of BWPs, and the ID of the active one.
@@ -111,9 +128,10 @@ void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellCon
   const auto check_downlink = [&](const Check& inner, const v1::BwpDownlinkDedicated& bwp,
                                   const v1::BwpDownlinkCommon& common, int id) {
     const auto pair = std::ranges::find(active, id, &BwpPair::downlink);
-    const bool non_fallback = CheckDedicated(inner, bwp, common, ue, cell, pair != active.end());
-    if (pair != active.end())
-      needs[pair->uplink] = {true, needs[pair->uplink].non_fallback || non_fallback};
+    const ActiveNeeds own = CheckDedicated(inner, bwp, common, ue, cell, pair != active.end());
+    if (pair == active.end()) return;
+    ActiveNeeds& all = needs[pair->uplink];
+    all = {true, all.format_1_1 || own.format_1_1, all.format_1_2 || own.format_1_2};
   };
   check_downlink(check.In("initial_downlink_bwp"), serving.initial_downlink_bwp(),
                  InitialDownlinkBwp(cell), 0);

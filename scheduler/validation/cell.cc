@@ -14,14 +14,49 @@ constexpr const char* kPrefixField = "generic_parameters.extended_cyclic_prefix"
 
 void CheckCarrier(const Check& check, const v1::ScsSpecificCarrier& carrier) {
   const uint32_t spacing = carrier.subcarrier_spacing();
-  if (spacing == 480 || spacing == 960) {
-    check.Unimplemented("subcarrier_spacing", spacing, "15, 30, 60 or 120");
-  }
-  check.OneOf("subcarrier_spacing", spacing, {15, 30, 60, 120});
+  check.OneOf("subcarrier_spacing", spacing, {15, 30, 60, 120, 480, 960});
   check.Range("carrier_bandwidth", carrier.carrier_bandwidth(), 1, kMaxPrbs);
-  if (spacing == 120) {
-    check.Range("carrier_bandwidth", carrier.carrier_bandwidth(), 1,
-                phy::kFr2TransmissionBandwidths.back().n_rb, "TS 38.104 Table 5.3.2-2");
+  int widest = 0;
+  for (const phy::TransmissionBandwidthEntry& entry : phy::kFr2Part2TransmissionBandwidths) {
+    if (entry.scs_khz == static_cast<int64_t>(spacing)) widest = entry.n_rb;
+  }
+  if (widest > 0) {
+    check.Range("carrier_bandwidth", carrier.carrier_bandwidth(), 1, widest,
+                spacing == 120 ? "TS 38.104 Table 5.3.2-2" : "TS 38.104 Table 5.3.2-3");
+  }
+}
+
+// Takes the check of the cell.
+void CheckTimingAdvance(const Check& check, const v1::CellConfig& cell) {
+  const char* field = "max_timing_advance_us";
+  if (!IsNtn(cell)) {
+    check.Range(field, cell.max_timing_advance_us(), 0, kMaxTimingAdvanceUs, "TS 38.213 4.2");
+    return;
+  }
+  const Check in_ntn = check.In("serving_cell_config_common.ntn_config", "TS 38.331 NTN-Config");
+  const uint32_t koffset = cell.serving_cell_config_common().ntn_config().cell_specific_koffset();
+  in_ntn.Range("cell_specific_koffset", koffset, 1, kMaxKoffset);
+  check.Range(field, cell.max_timing_advance_us(), 0, int64_t{1000} * koffset,
+              "within ntn_config.cell_specific_koffset; TS 38.213 4.2");
+  if (IsUnpaired(cell) || IsFr2(cell)) {
+    in_ntn.Unimplemented("", "present",
+                         "a satellite cell of FR1 without tdd_ul_dl_configuration_common");
+  }
+}
+
+// Takes the check of ServingCellConfigCommon.
+void CheckNoCommonChannels(const Check& check, const v1::CellConfig& cell) {
+  const v1::ServingCellConfigCommon& common = cell.serving_cell_config_common();
+  for (const auto& [field, present] :
+       {std::pair("pdcch_config_sib1", common.has_pdcch_config_sib1()),
+        std::pair("si_scheduling_info", common.has_si_scheduling_info()),
+        std::pair("downlink_config_common.pcch_config",
+                  common.downlink_config_common().has_pcch_config()),
+        std::pair("uplink_config_common.initial_uplink_bwp.rach_config_common.rach_config_generic",
+                  HasRandomAccess(cell))}) {
+    if (!present) continue;
+    check.Unimplemented(field, "present",
+                        "a subcarrier_spacing of 480 or 960 without common channels");
   }
 }
 
@@ -97,11 +132,14 @@ void CheckBwp(const Check& check, const v1::BwpUplinkCommon& bwp, const v1::Cell
   for (const auto& [field, present] :
        {std::pair("rach_config_common", bwp.has_rach_config_common()),
         std::pair("pucch_config_common", bwp.has_pucch_config_common()),
-        std::pair("msg_a_config_common", bwp.has_msg_a_config_common())}) {
+        std::pair("msg_a_config_common", bwp.has_msg_a_config_common()),
+        std::pair("number_of_msg3_repetitions_list",
+                  !bwp.number_of_msg3_repetitions_list().empty()),
+        std::pair("mcs_msg3_repetitions", !bwp.mcs_msg3_repetitions().empty())}) {
     if (present && !initial) check.Unimplemented(field, "present", "that of the initial BWP");
   }
   CheckRows(check.In("pusch_config_common"),
-            bwp.pusch_config_common().pusch_time_domain_allocation_list(), /*dci_0_1=*/false, cell);
+            bwp.pusch_config_common().pusch_time_domain_allocation_list(), cell);
 }
 
 void CheckPairedBwps(const Check& uplink_check, const v1::Bwp& uplink, const v1::Bwp& downlink,
@@ -139,8 +177,7 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
   in_common.Range("phys_cell_id", common.phys_cell_id(), 0, kMaxPhysCellId);
   in_common.Range("dmrs_type_a_position", common.dmrs_type_a_position(), 2, 3);
   check.OneOf("nrof_dl_ports", cell.nrof_dl_ports(), kPortCounts);
-  check.Range("max_timing_advance_us", cell.max_timing_advance_us(), 0, kMaxTimingAdvanceUs,
-              "TS 38.213 4.2");
+  if (check.ok()) CheckTimingAdvance(check, cell);
   CheckSchedulingOptions(check.In("scheduling_options"), cell.scheduling_options());
   CheckSlices(check.In("slice_config"), cell.slice_config());
   CheckTimeAlignment(in_uplink, "time_alignment_timer_common",
@@ -148,10 +185,13 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
   if (!check.ok()) return;
 
   // Each of these builds on those before it.
+  CheckNtnAlignment(in_uplink, "time_alignment_timer_common", uplink.time_alignment_timer_common(),
+                    cell);
+  if (IsFr2Part2(cell)) CheckNoCommonChannels(in_common, cell);
   CheckCellPrefix(in_downlink.In("initial_downlink_bwp"), cell);
   if (IsFr2(cell) && !IsUnpaired(cell)) {
     in_common.Unimplemented("tdd_ul_dl_configuration_common", "absent",
-                            "unpaired spectrum at 120 kHz");
+                            "unpaired spectrum from 120 kHz on");
   }
   if (check.ok() && common.has_tdd_ul_dl_configuration_common()) {
     CheckTdd(in_common.In("tdd_ul_dl_configuration_common", "TS 38.213 11.1"),

@@ -83,9 +83,9 @@ bool Check::Present(std::string_view field, bool present, const char* clause) co
   return present || Fail(field, "absent", "present", clause);
 }
 
-bool Check::Absent(std::string_view field, bool present, const char* when,
+bool Check::Absent(std::string_view field, bool present, std::string_view when,
                    const char* clause) const {
-  return !present || Fail(field, "present", absl::StrCat("absent ", when), clause);
+  return !present || Fail(field, "present", std::string("absent ").append(when), clause);
 }
 
 bool Check::Range(std::string_view field, int64_t value, int64_t min, int64_t max,

@@ -43,7 +43,7 @@ class Check {
 
   // Each of these returns whether the field passes.
   bool Present(std::string_view field, bool present, const char* clause = nullptr) const;
-  bool Absent(std::string_view field, bool present, const char* when,
+  bool Absent(std::string_view field, bool present, std::string_view when,
               const char* clause = nullptr) const;
   bool Range(std::string_view field, int64_t value, int64_t min, int64_t max,
              const char* clause = nullptr) const;

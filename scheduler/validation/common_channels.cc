@@ -100,12 +100,19 @@ phy::PreambleConfig PreamblesOf(const v1::CellConfig& cell) {
   const v1::RachConfigCommon& rach = bwp.rach_config_common();
   const float ssbs = rach.ssb_per_rach_occasion();
   const int total = static_cast<int>(rach.total_number_of_ra_preambles());
+  const v1::FeatureCombinationPreambles& partition =
+      rach.feature_combination_preambles_list().empty()
+          ? v1::FeatureCombinationPreambles::default_instance()
+          : rach.feature_combination_preambles_list(0);
   return {.ssbs_per_occasion = std::max(static_cast<int>(ssbs), 1),
           .occasions_per_ssb = std::max(static_cast<int>(1 / ssbs), 1),
           .total = total == 0 ? 64 : total,
           .contention_based = static_cast<int>(rach.cb_preambles_per_ssb()),
           .shared_msg_a = static_cast<int>(
-              bwp.msg_a_config_common().msg_a_cb_preambles_per_ssb_per_shared_ro())};
+              bwp.msg_a_config_common().msg_a_cb_preambles_per_ssb_per_shared_ro()),
+          .msg3_repetition_start = static_cast<int>(partition.start_preamble_for_this_partition()),
+          .msg3_repetition_count =
+              static_cast<int>(partition.number_of_preambles_per_ssb_for_this_partition())};
 }
 
 std::vector<phy::UnpairedSlot> UnpairedSlotsOf(const v1::CellConfig& cell) {

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include "phy_procs/tables/ue_processing.h"
+#include "phy_procs/timing/scheduling_offset.h"
 #include "phy_procs/timing/symbol_time.h"
 #include "scheduler/validation/convert.h"
 
@@ -22,6 +24,10 @@ phy::SsbCase ToSsbCase(v1::SsbPattern pattern) {
       return phy::SsbCase::kC;
     case v1::SSB_PATTERN_CASE_D:
       return phy::SsbCase::kD;
+    case v1::SSB_PATTERN_CASE_F:
+      return phy::SsbCase::kF;
+    case v1::SSB_PATTERN_CASE_G:
+      return phy::SsbCase::kG;
     default:
       return phy::SsbCase::kA;
   }
@@ -55,7 +61,7 @@ bool IsNtn(const v1::CellConfig& cell) {
 
 int Koffset(const v1::CellConfig& cell) {
   const uint32_t koffset = cell.serving_cell_config_common().ntn_config().cell_specific_koffset();
-  return static_cast<int>(koffset << Numerology(cell));
+  return phy::KoffsetSlots(Numerology(cell), static_cast<int>(koffset));
 }
 
 bool IsUnpaired(const v1::CellConfig& cell) {
@@ -102,8 +108,8 @@ std::vector<int> ReceivableSymbols(const v1::CellConfig& cell) {
   const int64_t gap = phy::TcFromMicroseconds(cell.max_timing_advance_us()) +
                       (IsFr2(cell) ? phy::kFr2TransitionTc : phy::kFr1TransitionTc);
   std::vector<int> receivable(period, kSymbolsPerSlot);
-  // Every second slot is longer at 60 kHz and every fourth at 120 kHz, and a period may be odd.
-  for (int slot = 0; slot < 4 * period; ++slot) {
+  // The first slot of each half millisecond is longer than the others, and a period may be odd.
+  for (int slot = 0; slot < std::lcm(period, 1 << numerology); ++slot) {
     int& symbols = receivable[slot % period];
     symbols = std::min(symbols, std::countr_one(formats[slot % period].downlink));
     int next = slot;

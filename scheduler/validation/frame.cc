@@ -87,7 +87,7 @@ void CheckSsb(const Check& check, const v1::CellConfig& cell) {
     check.Absent("ssb_periodicity_serving_cell", period_ms != 0, when);
     in_info.Absent("ssb_pattern", info.ssb_pattern() != 0, when);
     in_info.Absent("ssb_first_subcarrier", info.ssb_first_subcarrier() != 0, when);
-    if (IsFr2(cell)) check.Unimplemented(field, "absent", "a cell of 120 kHz with SSBs");
+    if (IsFr2(cell)) check.Unimplemented(field, "absent", "a cell of FR2 with SSBs");
     return;
   }
   const int numerology = Numerology(cell);
@@ -99,12 +99,13 @@ void CheckSsb(const Check& check, const v1::CellConfig& cell) {
   check.Bits(field, positions, 4, 64);
   if (numerology == 2) {
     check.Unimplemented(field, Quoted(positions),
-                        "an SSB of the carrier's numerology, 15, 30 or 120 kHz,");
+                        "an SSB of the carrier's numerology, which cannot be 60 kHz,");
   }
   if (period_ms != 0) {
     check.OneOf("ssb_periodicity_serving_cell", period_ms, {5, 10, 20, 40, 80, 160});
   }
-  const v1::SsbPattern only = IsFr2(cell) ? v1::SSB_PATTERN_CASE_D : v1::SSB_PATTERN_CASE_A;
+  v1::SsbPattern only = IsFr2(cell) ? v1::SSB_PATTERN_CASE_D : v1::SSB_PATTERN_CASE_A;
+  if (IsFr2Part2(cell)) only = numerology == 5 ? v1::SSB_PATTERN_CASE_F : v1::SSB_PATTERN_CASE_G;
   in_info.Enum("ssb_pattern", info.ssb_pattern(), numerology == 1 ? v1::SSB_PATTERN_CASE_B : only,
                numerology == 1 ? v1::SSB_PATTERN_CASE_C : only);
   const int highest = DownlinkCarrier(cell).length * kSubcarriersPerPrb - phy::kSsbSubcarriers;

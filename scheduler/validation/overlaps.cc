@@ -42,7 +42,7 @@ void CheckClearOfSignals(const Check& check, const Signal& monitored, int corese
 
 void CheckClearOfAccess(const std::vector<PeriodicUplink>& uplinks,
                         const std::vector<Signal>& access) {
-  for (const auto& [check, signal] : uplinks) {
+  for (const auto& [check, signal, srs] : uplinks) {
     for (const Signal& occasion : access) {
       if (SignalsMeet(signal, occasion)) {
         check.Unimplemented("", absl::StrCat("on resource elements of ", occasion.Name()),

@@ -83,16 +83,14 @@ void CheckCandidateCounts(const Check& check, const v1::SearchSpace::NrofCandida
 }
 
 void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
-                      const std::optional<phy::Coreset>& coreset, PrbInterval bwp) {
+                      const std::optional<phy::Coreset>& coreset, PrbInterval bwp,
+                      const v1::CellConfig& cell) {
   if (!coreset || !CoresetFits(*coreset, bwp)) {
     check.Fail("control_resource_set_id", space.control_resource_set_id(),
                "the ID of a CORESET within the BWP");
     return;
   }
-  const v1::PeriodicityAndOffset& timing = space.monitoring_slot_periodicity_and_offset();
-  check.Periodic("monitoring_slot_periodicity_and_offset", timing,
-                 {1, 2, 4, 5, 8, 10, 16, 20, 40, 80, 160, 320, 640, 1280, 2560});
-  check.Range("duration", space.duration(), 0, std::max(timing.periodicity(), 2U) - 1);
+  CheckMonitoringSlots(check, space, cell);
   CheckCandidateCounts(check.In("nrof_candidates"), space.nrof_candidates(),
                        phy::NumCces(*coreset));
 
@@ -163,7 +161,7 @@ void CheckSearchSpaces(const Check& check, const char* field, const v1::PdcchCon
                is_common ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SearchSpaceType_MAX);
     CheckSearchSpace(inner, list[i],
                      FindCoreset(cell, bwp, dedicated, list[i].control_resource_set_id()),
-                     ToPrbs(bwp.generic_parameters()));
+                     ToPrbs(bwp.generic_parameters()), cell);
   }
   if (!check.ok()) return;
 
@@ -173,6 +171,7 @@ void CheckSearchSpaces(const Check& check, const char* field, const v1::PdcchCon
     for (const SearchSpace& space : spaces) {
       if (space.id != static_cast<int>(list[i].search_space_id())) continue;
       CheckClearOfSignals(check.At(field, i), SignalOf(space), space.coreset_id, signals);
+      CheckSlotOfGroup(check.At(field, i), list[i], space, spaces);
     }
   }
   CheckCommonLoad(check, field, spaces, Numerology(cell));
@@ -214,6 +213,10 @@ void CheckPdcch(const Check& outer, const v1::BwpDownlinkCommon& bwp, const v1::
     std::set<uint32_t> ids;
     CheckCoreset(check.In("common_control_resource_set", kCoresetClause),
                  pdcch.common_control_resource_set(), prbs, cell, ids);
+    if (pdcch.common_control_resource_set().tci_present_in_dci()) {
+      check.Unimplemented("common_control_resource_set.tci_present_in_dci", "true",
+                          "that of a dedicated CORESET");
+    }
   }
   CheckSearchSpaces(check, kCommonSpaces, v1::PdcchConfig::default_instance(), bwp, cell);
   CheckCommonSpaceIds(check, pdcch, initial);

@@ -152,6 +152,30 @@ void CheckSchedulingRequest(const Check& check, const v1::PucchConfig& pucch,
                        ToPucchResource(resource, 0).symbols.mask(), cell);
 }
 
+void CheckK1s(const Check& check, const v1::PucchConfig& pucch, const v1::CellConfig& cell) {
+  const char* field = "dl_data_to_ul_ack";
+  const auto& values = pucch.dl_data_to_ul_ack();
+  const int longest = IsFr2Part2(cell) ? kMaxExtendedK1 : kMaxK1;
+  check.Size(field, values.size(), 0, kMaxK1Values);
+  for (int i = 0; i < values.size() && check.ok(); ++i) {
+    const Check inner = check.At(field, i);
+    if (!inner.Range("", values[i], 0, IsNtn(cell) ? kMaxNtnK1 : longest) || !IsNtn(cell)) continue;
+    // The list of TS 38.331 with the long values replaces the one with the short ones.
+    const bool is_long = values[0] > kMaxK1;
+    inner.Range("", values[i], is_long ? kMaxK1 + 1 : 0, is_long ? kMaxNtnK1 : kMaxK1,
+                "like the first value; TS 38.331 PUCCH-Config");
+  }
+  field = "dl_data_to_ul_ack_dci_1_2";
+  const auto& compact = pucch.dl_data_to_ul_ack_dci_1_2();
+  check.Size(field, compact.size(), 0, kMaxK1Values);
+  for (int i = 0; i < compact.size() && check.ok(); ++i) {
+    const Check inner = check.At(field, i);
+    if (inner.Range("", compact[i], 0, longest) && compact[i] > kMaxK1) {
+      inner.Unimplemented("", compact[i], absl::StrCat("a K1 of up to ", kMaxK1));
+    }
+  }
+}
+
 }  // namespace
 
 void CheckPucch(const Check& check, const v1::PucchConfig& pucch, PrbInterval bwp,
@@ -168,10 +192,9 @@ void CheckPucch(const Check& check, const v1::PucchConfig& pucch, PrbInterval bw
   }
   CheckPucchSets(check, pucch, ids);
   CheckFormatConfigs(check, pucch, formats);
-  check.Size("dl_data_to_ul_ack", pucch.dl_data_to_ul_ack_size(), 0, kMaxK1Values);
-  for (int i = 0; i < pucch.dl_data_to_ul_ack_size() && check.ok(); ++i) {
-    check.At("dl_data_to_ul_ack", i).Range("", pucch.dl_data_to_ul_ack(i), 0, kMaxK1);
-  }
+  CheckK1s(check, pucch, cell);
+  check.Range("number_of_bits_for_pucch_resource_indicator_dci_1_2",
+              pucch.number_of_bits_for_pucch_resource_indicator_dci_1_2(), 0, 3);
   CheckSchedulingRequest(check, pucch, ids, cell);
 }
 

@@ -32,6 +32,11 @@ void CheckBearerQos(const Check& check, const v1::RlcBearerConfig& bearer, uint3
   if (budget != 0 && !(budget >= 0.5F && budget <= 10000)) {
     in_qos.Fail("packet_delay_budget_ms", budget, "0.5 to 10000");
   }
+  const float losses = bearer.qos().packet_error_rate();
+  if (losses != 0 && !(losses >= 0.000001F && losses <= 0.1F)) {
+    in_qos.Fail("packet_error_rate", losses, "0.000001 to 0.1");
+  }
+  in_qos.Absent("packet_error_rate", losses != 0 && budget == 0, "without packet_delay_budget_ms");
   CheckBitRates(in_qos.In("downlink"), bearer.qos().downlink());
   CheckBitRates(in_qos.In("uplink"), bearer.qos().uplink());
 

@@ -104,6 +104,7 @@ std::vector<Signal> CheckPrach(const Check& check, const v1::CellConfig& cell) {
   CheckPrachPlace(in_rach, rach, cell);
   const Check in_msg_a = check.In("msg_a_config_common", "TS 38.331 MsgA-ConfigCommon");
   if (check.ok() && bwp.has_msg_a_config_common()) CheckMsgAFields(in_msg_a, cell);
+  if (check.ok()) CheckMsg3Repetition(check, cell);
   if (!check.ok()) return {};
 
   const std::optional<phy::PrachPlan> plan = PrachPlanOf(cell);
@@ -138,6 +139,7 @@ void CheckRandomAccess(const Check& check, const v1::CellConfig& cell) {
   } else {
     CheckWithoutPrach(in_bwp.In("rach_config_common", "TS 38.331 RACH-ConfigCommon"),
                       bwp.rach_config_common());
+    CheckMsg3Repetition(in_bwp, cell);
     if (bwp.has_msg_a_config_common()) {
       in_bwp.Unimplemented("msg_a_config_common", "present",
                            "two-step access on the occasions of a rach_config_generic");

@@ -18,19 +18,9 @@ void CheckBitmaps(const Check& check, const v1::RateMatchPattern::Bitmaps& bitma
     check.Fail("symbols_in_resource_block", Quoted(symbols), "14 or 28 bits");
   }
   check.Bits("symbols_in_resource_block", symbols, 14, 28);
-  const char* field = "periodicity_and_pattern";
-  const std::string& units = bitmaps.periodicity_and_pattern();
-  if (!std::set<size_t>{0, 2, 4, 5, 8, 10, 20, 40}.contains(units.size())) {
-    check.Fail(field, Quoted(units), "2, 4, 5, 8, 10, 20 or 40 bits");
-  }
-  check.Bits(field, units, 0, 40);
+  CheckPatternUnits(check, bitmaps.periodicity_and_pattern(), "symbols_in_resource_block", symbols,
+                    "TS 38.214 5.1.4.1", cell);
   if (!check.ok()) return;
-  const size_t slots = units.size() * symbols.size() / kSymbolsPerSlot;
-  if (slots > 0 && 4 * SlotsPerFrame(Numerology(cell)) % slots != 0) {
-    check.Fail(field, absl::StrCat(Quoted(units), ", which lasts ", slots, " slots"),
-               "a divisor of 40 ms with the unit of symbols_in_resource_block",
-               "TS 38.214 5.1.4.1");
-  }
   if (ToReserved(bitmaps, first_crb, cell).empty()) {
     check.Fail("", "empty", "at least one symbol of a resource block of the carrier");
   }
@@ -90,6 +80,21 @@ void CheckPatternGroup(const Check& check, const v1::RateMatchPatternGroup& grou
 }
 
 }  // namespace
+
+void CheckPatternUnits(const Check& check, const std::string& units, const char* symbols_field,
+                       const std::string& symbols, const char* clause, const v1::CellConfig& cell) {
+  const char* field = "periodicity_and_pattern";
+  if (!std::set<size_t>{0, 2, 4, 5, 8, 10, 20, 40}.contains(units.size())) {
+    check.Fail(field, Quoted(units), "2, 4, 5, 8, 10, 20 or 40 bits");
+  }
+  check.Bits(field, units, 0, 40);
+  if (!check.ok()) return;
+  const size_t slots = units.size() * symbols.size() / kSymbolsPerSlot;
+  if (slots > 0 && 4 * SlotsPerFrame(Numerology(cell)) % slots != 0) {
+    check.Fail(field, absl::StrCat(Quoted(units), ", which lasts ", slots, " slots"),
+               absl::StrCat("a divisor of 40 ms with the unit of ", symbols_field), clause);
+  }
+}
 
 void CheckCellReserved(const Check& check, const v1::CellConfig& cell) {
   const char* field = "rate_match_patterns";

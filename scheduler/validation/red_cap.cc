@@ -86,6 +86,9 @@ void CheckRedCap(const Check& check, const v1::UeCapability& capability,
   }
   check.Absent(kHalfDuplexField, half_duplex && IsUnpaired(cell),
                "in a cell with tdd_ul_dl_configuration_common", "TS 38.213 17.2");
+  check.Absent("red_cap", IsFr2Part2(cell),
+               "with a subcarrier_spacing of 480 or 960, whose channels are wider than 100 MHz",
+               "TS 38.306 4.2.21.1");
   check.Range("max_number_mimo_layers_pdsch", capability.max_number_mimo_layers_pdsch(), 1, 2,
               kRedCapClause);
   check.Range("max_number_mimo_layers_cb_pusch", capability.max_number_mimo_layers_cb_pusch(), 1, 1,
@@ -122,7 +125,7 @@ void CheckRedCapSrs(const Check& check, const v1::SrsConfig& srs,
 
 void CheckHalfDuplex(const std::vector<PeriodicUplink>& uplinks, const UeView& view) {
   for (const Signal& reception : ReceptionsOf(view)) {
-    for (const auto& [check, signal] : uplinks) {
+    for (const auto& [check, signal, srs] : uplinks) {
       if (!AreTooClose(signal, reception, view.cell())) continue;
       check.Fail("",
                  absl::StrCat("too close to ", reception.Name(), " in BWP ", view.downlink().id),

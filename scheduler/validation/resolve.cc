@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "phy_procs/pdcch/monitoring.h"
+
 namespace nrsched::config {
 
 std::vector<DciFormat> SearchSpace::formats() const {
@@ -56,7 +58,7 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
           .duration = group.empty() ? std::max<int>(space.duration(), 1) : 1,
           .candidates = ToCandidates(space.nrof_candidates()),
           .tci_present = own != nullptr && own->tci_present_in_dci(),
-          .slot_group = std::max<int>(group.size(), 1),
+          .slot_group = phy::MonitoringLimits(Numerology(cell)).slots,
       });
     }
   }

@@ -60,7 +60,7 @@ struct SearchSpace {
   bool c_rnti = true;
   // The CORESET's tci-PresentInDCI.
   bool tci_present = false;
-  // The slots of a group at 480 and 960 kHz, over which the blind decodes are counted.
+  // X_s at 480 and 960 kHz. All of a UE's search spaces lie in the same slot of such a group.
   int slot_group = 1;
 
   bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
@@ -114,8 +114,7 @@ struct Type1Grant {
   // In slots from slot 0 of SFN 0. The offset is below the period.
   int period = 1;
   int offset = 0;
-  // In common resource blocks: all of them, and those of a type 1 allocation, or else none. With
-  // hopping they are the first hop's.
+  // In common resource blocks, and of the first hop. Validation demands that they are one run.
   PrbSet prbs;
   PrbInterval run;
   v1::FrequencyHopping hopping = v1::FREQUENCY_HOPPING_UNSPECIFIED;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "scheduler/validation/check.h"
+#include "scheduler/validation/features.h"
 #include "scheduler/validation/resolve.h"
 #include "scheduler/validation/signals.h"
 
@@ -23,6 +24,15 @@ inline constexpr const char* kUplinkBwps = "uplink_bwp_to_add_mod_list";
 struct PeriodicUplink {
   Check check;
   Signal signal;
+  bool srs = false;
+};
+
+// The checks of a UE, of its serving cell, and of the dedicated parts of two active BWPs.
+struct ActiveChecks {
+  Check ue;
+  Check serving;
+  Check downlink;
+  Check uplink;
 };
 
 // cell.cc
@@ -55,6 +65,12 @@ void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpD
                 const v1::CellConfig& cell);
 bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp);
 
+// monitoring.cc. They take the check of the search space. `spaces` are all those of its BWP.
+void CheckMonitoringSlots(const Check& check, const v1::SearchSpace& space,
+                          const v1::CellConfig& cell);
+void CheckSlotOfGroup(const Check& check, const v1::SearchSpace& message, const SearchSpace& space,
+                      const std::vector<SearchSpace>& spaces);
+
 // reference_signals.cc
 void CheckCellCsiRs(const Check& check, const v1::CellConfig& cell);
 // That a UE's copy of a CSI-RS is one of the cell's, and wide enough in its BWP.
@@ -73,6 +89,9 @@ void CheckClearOfAccess(const std::vector<PeriodicUplink>& uplinks,
                         const std::vector<Signal>& access);
 
 // rate_matching.cc
+// The field periodicity_and_pattern, whose unit is a bitmap of 14 or 28 symbols.
+void CheckPatternUnits(const Check& check, const std::string& units, const char* symbols_field,
+                       const std::string& symbols, const char* clause, const v1::CellConfig& cell);
 void CheckCellReserved(const Check& check, const v1::CellConfig& cell);
 void CheckClearOfReserved(const Check& check, const std::vector<Signal>& uplink,
                           const v1::CellConfig& cell);
@@ -100,16 +119,68 @@ void CheckCommonPucch(const Check& outer, const v1::CellConfig& cell,
 void CheckMsgAFields(const Check& check, const v1::CellConfig& cell);
 void CheckMsgAOccasions(const Check& outer, const phy::PrachPlan& plan, const v1::CellConfig& cell);
 
-// shared_channels.cc. Rows take the check of the message that holds the list.
+// msg3_repetition.cc. Takes the check of BwpUplinkCommon, and expects its preambles to have passed.
+void CheckMsg3Repetition(const Check& outer, const v1::CellConfig& cell);
+
+// time_rows.cc. They take the check of the message that holds the lists.
 void CheckRows(const Check& check, const List<v1::PdschTimeDomainResourceAllocation>& rows,
                const v1::CellConfig& cell);
 void CheckRows(const Check& check, const List<v1::PuschTimeDomainResourceAllocation>& rows,
-               bool dci_0_1, const v1::CellConfig& cell);
+               const v1::CellConfig& cell);
+void CheckRows(const Check& check, const v1::PdschConfig& pdsch, const v1::CellConfig& cell);
+void CheckRows(const Check& check, const v1::PuschConfig& pusch, const v1::CellConfig& cell);
+
+// shared_channels.cc
+void CheckDmrs(const Check& check, const v1::DmrsConfig& dmrs, MappingType type,
+               const v1::CellConfig& cell);
 void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
                 const v1::CellConfig& cell);
 // Expects the BWP's SRS to have passed.
-void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
+void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp, PrbInterval prbs,
                 const v1::UeCapability& capability, const v1::CellConfig& cell);
+
+// repetition.cc
+void CheckPdschRepetition(const Check& check, const v1::PdschConfig& pdsch);
+void CheckPuschRepetition(const Check& check, const v1::PuschConfig& pusch,
+                          const v1::CellConfig& cell);
+void CheckRepetition(const ActiveChecks& checks, const UeView& view);
+
+// hopping.cc. `indicator` names the field that sets the repetition type, and may be null.
+void CheckHoppingMode(const Check& check, const char* field, v1::FrequencyHopping mode,
+                      const char* indicator, bool type_b);
+// Takes the check of PuschConfig.
+void CheckHopping(const Check& check, const v1::BwpUplinkDedicated& bwp, PrbInterval prbs,
+                  const v1::CellConfig& cell);
+
+// dci_formats.cc
+void CheckDciFields(const Check& check, const v1::PdschConfig& pdsch);
+void CheckDciFields(const Check& check, const v1::PuschConfig& pusch);
+void CheckDciFormats(const ActiveChecks& checks, const UeView& view);
+
+// harq.cc, combinations.cc. The first takes the check of ServingCellConfig.
+void CheckServingLinks(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
+void CheckHarq(const ActiveChecks& checks, const UeView& view);
+void CheckCombinations(const ActiveChecks& checks, const UeView& view);
+
+// semi_persistent.cc. These four take the check of a BWP's dedicated part.
+void CheckSpsFields(const Check& check, const List<v1::SpsConfig>& list, uint32_t processes,
+                    const v1::CellConfig& cell);
+void CheckGrantFields(const Check& check, const v1::BwpUplinkDedicated& bwp,
+                      const v1::CellConfig& cell);
+void CheckSps(const Check& check, const std::vector<PeriodicUplink>& uplinks, const UeView& view);
+void CheckGrants(const Check& check, const std::vector<PeriodicUplink>& uplinks,
+                 const std::vector<Signal>& access, const UeView& view);
+// That a period holds the `slots` that the field `cause` makes a block take.
+void CheckBundleLength(const Check& check, const v1::ConfiguredGrantConfig& grant, int slots,
+                       const char* cause);
+
+// type1_grant.cc. They take the check of ConfiguredGrantConfig. `earlier` has the occasions of the
+// grants before this one, and gets its own.
+void CheckType1Fields(const Check& outer, const v1::ConfiguredGrantConfig& config,
+                      v1::ResourceAllocation type);
+void CheckType1Grant(const Check& outer, const v1::ConfiguredGrantConfig& config,
+                     const std::vector<PeriodicUplink>& uplinks, const std::vector<Signal>& access,
+                     const UeView& view, std::vector<PeriodicUplink>& earlier);
 
 // zp_csi_rs.cc, pucch.cc, srs.cc
 void CheckZpCsiRs(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
@@ -128,6 +199,8 @@ void CheckSlices(const Check& check, const v1::SliceConfig& config);
 
 // timers.cc. The last two take the check of the UE.
 void CheckTimeAlignment(const Check& check, const char* field, uint32_t timer);
+void CheckNtnAlignment(const Check& check, const char* field, uint32_t timer,
+                       const v1::CellConfig& cell);
 void CheckTimers(const Check& check, const v1::UeConfig& ue);
 void CheckReachable(const Check& check, const UeView& view);
 
@@ -145,7 +218,8 @@ void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellCon
 // Expects the BWPs' common parts to have passed; ActiveBwps() is safe after it.
 void CheckBwpTimer(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
 void CheckBwpSwitch(const Check& check, const UeView& narrow, const UeView& wide);
-void CheckActiveBwps(const Check& check, const UeView& view, const std::vector<Signal>& access);
+void CheckActiveBwps(const Check& in_ue, const Check& check, const UeView& view,
+                     const std::vector<Signal>& access);
 
 // ue.cc
 void CheckUe(const Check& check, const v1::UeConfig& ue,

@@ -1,38 +1,10 @@
 // PDSCH and PUSCH.
 
-#include "phy_procs/dmrs/positions.h"
 #include "phy_procs/tables/uci_rates.h"
-#include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
 
 namespace nrsched::config {
 namespace {
-
-// Returns whether the row's numbers are safe to compute with.
-template <class Row>
-bool CheckRowRanges(const Check& check, const Row& row, const char* offset_field, uint32_t offset,
-                    CyclicPrefix cp) {
-  check.Range(offset_field, offset, 0, kMaxK0OrK2);
-  check.Enum("mapping_type", row.mapping_type(), v1::MAPPING_TYPE_A, v1::MAPPING_TYPE_B);
-  check.Range("start_symbol", row.start_symbol(), 0, SymbolsPerSlot(cp) - 1);
-  check.Range("length", row.length(), 1, int64_t{SymbolsPerSlot(cp)} - row.start_symbol());
-  return check.ok();
-}
-
-template <class Row>
-std::string RowText(const Row& row) {
-  return absl::StrCat("start_symbol ", row.start_symbol(), " with length ", row.length());
-}
-
-void CheckDmrs(const Check& check, const v1::DmrsConfig& dmrs, MappingType type,
-               const v1::CellConfig& cell) {
-  const uint32_t position = dmrs.dmrs_additional_position();
-  check.Range("dmrs_additional_position", position, 0, 3);
-  if (position == 3 && type == MappingType::kTypeA &&
-      cell.serving_cell_config_common().dmrs_type_a_position() == 3) {
-    check.Fail("dmrs_additional_position", position, "0 to 2 with dmrs_type_a_position 3");
-  }
-}
 
 template <class Channel>
 void CheckFrequencyAllocation(const Check& check, const Channel& channel) {
@@ -92,6 +64,9 @@ void CheckUplinkCodebook(const Check& outer, const v1::PuschConfig& pusch, const
   if (pusch.tx_config() != v1::TX_CONFIG_CODEBOOK) {
     outer.Absent("codebook_subset", pusch.codebook_subset() != 0, "without tx_config");
     outer.Absent("max_rank", pusch.max_rank() != 0, "without tx_config");
+    outer.Absent("codebook_subset_dci_0_2", pusch.codebook_subset_dci_0_2() != 0,
+                 "without tx_config");
+    outer.Absent("max_rank_dci_0_2", pusch.max_rank_dci_0_2() != 0, "without tx_config");
     return;
   }
   const Check check = outer.In("", "TS 38.214 6.1.1.1");
@@ -103,9 +78,12 @@ void CheckUplinkCodebook(const Check& outer, const v1::PuschConfig& pusch, const
       FindById(srs.srs_resource_to_add_mod_list(), &v1::SrsResource::srs_resource_id,
                srs.srs_resource_set_to_add_mod_list(0).srs_resource_id_list(0))
           ->nrof_srs_ports();
-  check.Range("max_rank", pusch.max_rank(), 1,
-              std::min(ports, capability.max_number_mimo_layers_cb_pusch()),
-              "the SRS ports and the UE's capability; TS 38.214 6.1.1.1");
+  const uint32_t layers = std::min(ports, capability.max_number_mimo_layers_cb_pusch());
+  const char* clause = "the SRS ports and the UE's capability; TS 38.214 6.1.1.1";
+  check.Range("max_rank", pusch.max_rank(), 1, layers, clause);
+  if (pusch.max_rank_dci_0_2() != 0) {
+    check.Range("max_rank_dci_0_2", pusch.max_rank_dci_0_2(), 1, layers, clause);
+  }
   const v1::CodebookSubset widest =
       ports == 1 ? v1::CodebookSubset_MAX
                  : std::max(capability.pusch_trans_coherence(), v1::CODEBOOK_SUBSET_NON_COHERENT);
@@ -115,58 +93,23 @@ void CheckUplinkCodebook(const Check& outer, const v1::PuschConfig& pusch, const
     check.Fail("codebook_subset", "CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT",
                "non-coherent or fully coherent with two SRS ports");
   }
+  const char* field = "codebook_subset_dci_0_2";
+  const v1::CodebookSubset compact = pusch.codebook_subset_dci_0_2();
+  if (compact != 0 && compact != pusch.codebook_subset() &&
+      check.Enum(field, compact, v1::CODEBOOK_SUBSET_NON_COHERENT, widest)) {
+    check.Unimplemented(field, v1::CodebookSubset_Name(compact), "that of codebook_subset");
+  }
 }
 
 }  // namespace
 
-void CheckRows(const Check& check, const List<v1::PdschTimeDomainResourceAllocation>& rows,
+void CheckDmrs(const Check& check, const v1::DmrsConfig& dmrs, MappingType type,
                const v1::CellConfig& cell) {
-  const char* field = "pdsch_time_domain_allocation_list";
-  const char* clause = "TS 38.331 PDSCH-TimeDomainResourceAllocationList";
-  const int position = static_cast<int>(cell.serving_cell_config_common().dmrs_type_a_position());
-  const CyclicPrefix cp = CyclicPrefixOf(cell);
-  const char* type_b = cp == CyclicPrefix::kNormal
-                           ? "2 to 13 symbols for mapping type B"
-                           : "2, 4 or 6 symbols for mapping type B with extended_cyclic_prefix";
-  check.Size(field, rows.size(), 0, kMaxTimeRows, clause);
-  for (int i = 0; i < rows.size(); ++i) {
-    const Check inner = check.At(field, i, clause);
-    if (!CheckRowRanges(inner, rows[i], "k0", rows[i].k0(), cp)) return;
-    const auto [k0, type, symbols] = ToTimeRow(rows[i]).allocation;
-    if (phy::IsValidPdschAllocation(type, symbols.start, symbols.length, position, cp) &&
-        phy::PdschDmrsSymbols(type, symbols, phy::FallbackDmrsConfig(position)) != 0) {
-      continue;
-    }
-    inner.Fail("", RowText(rows[i]),
-               type == MappingType::kTypeA ? absl::StrCat("3 or more symbols that include symbol ",
-                                                          position, " for mapping type A")
-                                           : type_b,
-               "TS 38.214 Table 5.1.2.1-1");
-  }
-}
-
-void CheckRows(const Check& check, const List<v1::PuschTimeDomainResourceAllocation>& rows,
-               bool dci_0_1, const v1::CellConfig& cell) {
-  const CyclicPrefix cp = CyclicPrefixOf(cell);
-  const char* field =
-      dci_0_1 ? "pusch_time_domain_allocation_list_dci_0_1" : "pusch_time_domain_allocation_list";
-  const char* clause = "TS 38.331 PUSCH-TimeDomainResourceAllocationList";
-  check.Size(field, rows.size(), 0, dci_0_1 ? kMaxTimeRowsDci01 : kMaxTimeRows, clause);
-  for (int i = 0; i < rows.size(); ++i) {
-    const Check inner = check.At(field, i, clause);
-    const uint32_t repetitions = rows[i].number_of_repetitions();
-    if (dci_0_1) {
-      inner.OneOf("number_of_repetitions", repetitions, kRepetitionCounts);
-    } else {
-      inner.Absent("number_of_repetitions", repetitions != 0,
-                   "outside the list for DCI format 0_1");
-    }
-    if (!CheckRowRanges(inner, rows[i], "k2", rows[i].k2(), cp)) return;
-    const auto [k2, type, symbols] = ToTimeRow(rows[i], /*numerology=*/0).allocation;
-    if (!phy::IsValidPuschAllocation(type, symbols.start, symbols.length, cp)) {
-      inner.Fail("", RowText(rows[i]), "4 or more symbols from symbol 0 for mapping type A",
-                 "TS 38.214 Table 6.1.2.1-1");
-    }
+  const uint32_t position = dmrs.dmrs_additional_position();
+  check.Range("dmrs_additional_position", position, 0, 3);
+  if (position == 3 && type == MappingType::kTypeA &&
+      cell.serving_cell_config_common().dmrs_type_a_position() == 3) {
+    check.Fail("dmrs_additional_position", position, "0 to 2 with dmrs_type_a_position 3");
   }
 }
 
@@ -177,15 +120,21 @@ void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bw
             pdsch.dmrs_downlink_for_pdsch_mapping_type_a(), MappingType::kTypeA, cell);
   CheckDmrs(check.In("dmrs_downlink_for_pdsch_mapping_type_b", clause),
             pdsch.dmrs_downlink_for_pdsch_mapping_type_b(), MappingType::kTypeB, cell);
+  CheckDmrs(check.In("dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2", clause),
+            pdsch.dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2(), MappingType::kTypeA, cell);
+  CheckDmrs(check.In("dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2", clause),
+            pdsch.dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2(), MappingType::kTypeB, cell);
   CheckFrequencyAllocation(check, pdsch);
-  CheckRows(check, pdsch.pdsch_time_domain_allocation_list(), cell);
+  CheckRows(check, pdsch, cell);
+  CheckPdschRepetition(check, pdsch);
+  CheckDciFields(check, pdsch);
   check.Enum("mcs_table", pdsch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM1024);
   CheckBundling(check, pdsch, bwp);
   CheckMinimumOffsets(check, "minimum_scheduling_offset_k0", pdsch.minimum_scheduling_offset_k0());
   CheckZpCsiRs(check, pdsch, bwp, cell);
 }
 
-void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
+void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp, PrbInterval prbs,
                 const v1::UeCapability& capability, const v1::CellConfig& cell) {
   const v1::PuschConfig& pusch = bwp.pusch_config();
   const char* clause = "TS 38.211 6.4.1.1.3";
@@ -193,25 +142,20 @@ void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp,
             pusch.dmrs_uplink_for_pusch_mapping_type_a(), MappingType::kTypeA, cell);
   CheckDmrs(check.In("dmrs_uplink_for_pusch_mapping_type_b", clause),
             pusch.dmrs_uplink_for_pusch_mapping_type_b(), MappingType::kTypeB, cell);
+  CheckDmrs(check.In("dmrs_uplink_for_pusch_mapping_type_a_dci_0_2", clause),
+            pusch.dmrs_uplink_for_pusch_mapping_type_a_dci_0_2(), MappingType::kTypeA, cell);
+  CheckDmrs(check.In("dmrs_uplink_for_pusch_mapping_type_b_dci_0_2", clause),
+            pusch.dmrs_uplink_for_pusch_mapping_type_b_dci_0_2(), MappingType::kTypeB, cell);
   CheckFrequencyAllocation(check, pusch);
   if (UsesTransformPrecoding(pusch, cell) &&
       pusch.resource_allocation() == v1::RESOURCE_ALLOCATION_TYPE0) {
     check.Fail("resource_allocation", "RESOURCE_ALLOCATION_TYPE0",
                "one that allows type 1 with transform precoding", "TS 38.214 6.1.2.2");
   }
-  CheckRows(check, pusch.pusch_time_domain_allocation_list(), /*dci_0_1=*/false, cell);
-  CheckRows(check, pusch.pusch_time_domain_allocation_list_dci_0_1(), /*dci_0_1=*/true, cell);
-  if (!pusch.pusch_time_domain_allocation_list_dci_0_1().empty()) {
-    const char* when = "with pusch_time_domain_allocation_list_dci_0_1";
-    check.Absent("pusch_time_domain_allocation_list",
-                 !pusch.pusch_time_domain_allocation_list().empty(), when);
-    // Its rows have numberOfRepetitions, so the factor would never apply.
-    check.Absent("pusch_aggregation_factor", pusch.pusch_aggregation_factor() != 0, when,
-                 "TS 38.214 6.1.2.1");
-  }
-  if (pusch.pusch_aggregation_factor() != 0) {
-    check.OneOf("pusch_aggregation_factor", pusch.pusch_aggregation_factor(), kAggregationFactors);
-  }
+  CheckRows(check, pusch, cell);
+  CheckPuschRepetition(check, pusch, cell);
+  CheckDciFields(check, pusch);
+  CheckHopping(check, bwp, prbs, cell);
   check.Enum("mcs_table", pusch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM64_LOW_SE);
   check.Enum("mcs_table_transform_precoder", pusch.mcs_table_transform_precoder(),
              v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM64_LOW_SE);

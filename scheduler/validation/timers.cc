@@ -54,6 +54,16 @@ void CheckTimeAlignment(const Check& check, const char* field, uint32_t timer) {
   check.OneOf(field, timer, kTimeAlignmentTimers, "TS 38.331 TimeAlignmentTimer");
 }
 
+void CheckNtnAlignment(const Check& check, const char* field, uint32_t timer,
+                       const v1::CellConfig& cell) {
+  // Own choice: the time for a few attempts at a timing advance command.
+  const int least = 4 * (Koffset(cell) + 64);
+  if (timer == 0 || !IsNtn(cell) || static_cast<int>(timer << Numerology(cell)) >= least) return;
+  check.Unimplemented(field, timer,
+                      absl::StrCat("a timer of at least ", least,
+                                   " slots, or none, with this cell_specific_koffset"));
+}
+
 void CheckTimers(const Check& check, const v1::UeConfig& ue) {
   const v1::MacCellGroupConfig& mac = ue.mac_cell_group_config();
   const Check in_mac = check.In("mac_cell_group_config");

@@ -10,22 +10,11 @@ namespace nrsched::config {
 namespace {
 
 constexpr const char* kMcsRntiField = "physical_cell_group_config.mcs_c_rnti";
+constexpr const char* kCsRntiField = "physical_cell_group_config.cs_rnti";
 
 void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
   const v1::ServingCellConfig& serving = ue.serving_cells(0);
-  const v1::PdschServingCellConfig& pdsch = serving.pdsch_serving_cell_config();
-  const Check inner = check.In("pdsch_serving_cell_config", "TS 38.331 PDSCH-ServingCellConfig");
-  inner.OneOf("x_overhead", pdsch.x_overhead(), kXOverheads);
-  if (pdsch.nrof_harq_processes_for_pdsch() != 0) {
-    inner.OneOf("nrof_harq_processes_for_pdsch", pdsch.nrof_harq_processes_for_pdsch(),
-                kDownlinkHarqProcesses);
-  }
-  inner.Range("max_mimo_layers", pdsch.max_mimo_layers(), 0,
-              ue.capability().max_number_mimo_layers_pdsch(),
-              "the UE's capability; TS 38.306 4.2.7");
-  check.OneOf("uplink_config.pusch_serving_cell_config.x_overhead",
-              serving.uplink_config().pusch_serving_cell_config().x_overhead(), kXOverheads,
-              "TS 38.331 PUSCH-ServingCellConfig");
+  CheckServingLinks(check, ue, cell);
   if (serving.has_ssb_index()) {
     CheckSsbIndex(check, serving.ssb_index(), cell);
   } else if (IsFr2(cell) && SsbIndices(cell).size() > 1) {
@@ -63,7 +52,8 @@ void CheckNoResponseRnti(const Check& check, const v1::UeConfig& ue, const phy::
   const std::vector<Rnti> taken = ResponseRntis(plan);
   for (const auto& [field, rnti] :
        {std::pair("rnti", ue.rnti()),
-        std::pair(kMcsRntiField, ue.physical_cell_group_config().mcs_c_rnti())}) {
+        std::pair(kMcsRntiField, ue.physical_cell_group_config().mcs_c_rnti()),
+        std::pair(kCsRntiField, ue.physical_cell_group_config().cs_rnti())}) {
     if (!std::ranges::binary_search(taken, static_cast<Rnti>(rnti))) continue;
     check.Fail(field, rnti, "other than the RA-RNTIs and MsgB-RNTIs of rach_config_generic",
                "TS 38.321 5.1.3 and 7.1");
@@ -75,6 +65,9 @@ void CheckUeInCell(const Check& check, const Check& in_serving, const v1::UeConf
   CheckRedCap(check.In("capability"), ue.capability(), cell);
   if (ue.starts_in_fallback()) CheckFallback(check, cell);
   CheckServingCell(in_serving, ue, cell);
+  if (check.ok())
+    CheckNtnAlignment(check, "mac_cell_group_config.time_alignment_timer",
+                      ue.mac_cell_group_config().time_alignment_timer(), cell);
   if (!check.ok()) return;
 
   std::vector<Signal> access;
@@ -85,7 +78,7 @@ void CheckUeInCell(const Check& check, const Check& in_serving, const v1::UeConf
   std::vector<UeView> views;
   for (const BwpPair bwps : ActiveBwps(ue, cell)) {
     views.emplace_back(ue, cell, bwps);
-    CheckActiveBwps(in_serving, views.back(), access);
+    CheckActiveBwps(check, in_serving, views.back(), access);
     CheckReachable(check, views.back());
   }
   if (check.ok() && views.size() == 2) CheckBwpSwitch(in_serving, views[0], views[1]);
@@ -119,6 +112,11 @@ void CheckUe(const Check& check, const v1::UeConfig& ue,
              std::span<const v1::CellConfig* const> cells) {
   const v1::PhysicalCellGroupConfig& group = ue.physical_cell_group_config();
   CheckRntis(check, ue.rnti(), kMcsRntiField, group.mcs_c_rnti());
+  check.Range(kCsRntiField, group.cs_rnti(), 0, kMaxRnti, "TS 38.321 Table 7.1-1");
+  if (group.cs_rnti() != 0 &&
+      (group.cs_rnti() == ue.rnti() || group.cs_rnti() == group.mcs_c_rnti())) {
+    check.Fail(kCsRntiField, group.cs_rnti(), "other than rnti and mcs_c_rnti", "TS 38.321 7.1");
+  }
   check.In("physical_cell_group_config", "TS 38.331 PhysicalCellGroupConfig")
       .Enum("pdsch_harq_ack_codebook", group.pdsch_harq_ack_codebook(),
             v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC, v1::PdschHarqAckCodebook_MAX);

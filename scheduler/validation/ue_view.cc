@@ -1,5 +1,7 @@
 // UeView: the BWPs, the shared channels and the DCIs.
 
+#include <algorithm>
+
 #include "phy_procs/csi/lte_crs.h"
 #include "scheduler/validation/resolve.h"
 
@@ -23,12 +25,87 @@ View ActiveBwp(const Common& initial, const Dedicated& dedicated, const List& ot
 }
 
 template <class View, class Channel>
-phy::DciLinkConfig DciLinkOf(const View& bwp, const Channel& channel, size_t rows) {
+phy::DciLinkConfig DciLinkOf(const UeView& view, DciFormat format, const View& bwp,
+                             const Channel& channel, bool multi_list) {
+  const std::vector<TimeRow> rows = view.Rows({.type = v1::SEARCH_SPACE_TYPE_UE_SPECIFIC}, format);
+  size_t blocks = 0;
+  for (const TimeRow& row : rows) blocks = std::max(blocks, 1 + row.further.size());
   return {.active_bwp = bwp.prbs,
           .dedicated_bwps = bwp.dedicated_bwps,
           .resource_allocation = ToResourceAllocation(channel.resource_allocation()),
           .rbg_configuration = RbgConfiguration(channel.rbg_size()),
-          .time_allocations = static_cast<int>(rows)};
+          .time_allocations = static_cast<int>(rows.size()),
+          .harq_process_number_bits = view.Parameters(format).harq_bits,
+          .max_scheduled_blocks = multi_list ? static_cast<int>(blocks) : 0};
+}
+
+phy::CompactLinkConfig CompactLinkOf(const UeView& view, DciFormat format) {
+  const FormatParameters parameters = view.Parameters(format);
+  const SearchSpace space{.type = v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_COMPACT};
+  return {.resource_allocation = parameters.resource_allocation,
+          .type1_granularity = parameters.granularity,
+          .time_allocations = static_cast<int>(view.Rows(space, format).size()),
+          .rv_bits = parameters.rv_bits,
+          .harq_process_number_bits = parameters.harq_bits,
+          .antenna_ports_field = parameters.antenna_ports};
+}
+
+template <class Config>
+int CodeBlockGroupsOf(const Config& config) {
+  return static_cast<int>(
+      config.code_block_group_transmission().max_code_block_groups_per_transport_block());
+}
+
+phy::DownlinkDciConfig DownlinkDciOf(const UeView& view) {
+  const v1::PdschConfig& pdsch = view.pdsch();
+  const v1::PdschServingCellConfig& serving = view.serving_cell().pdsch_serving_cell_config();
+  phy::DownlinkDciConfig config;
+  config.link = DciLinkOf(view, DciFormat::kFormat1_1, view.downlink(), pdsch,
+                          !pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch().empty());
+  config.link.max_code_block_groups = CodeBlockGroupsOf(serving);
+  config.link.minimum_scheduling_offset = !pdsch.minimum_scheduling_offset_k0().empty();
+  config.dl_data_to_ul_ack_entries = view.pucch().dl_data_to_ul_ack_size();
+  config.vrb_to_prb_interleaver = pdsch.vrb_to_prb_interleaver() != 0;
+  config.dynamic_prb_bundling = pdsch.has_dynamic_bundling();
+  config.rate_match_pattern_groups =
+      pdsch.has_rate_match_pattern_group1() + pdsch.has_rate_match_pattern_group2();
+  config.aperiodic_zp_csi_rs_resource_sets =
+      pdsch.aperiodic_zp_csi_rs_resource_sets_to_add_mod_list_size();
+  config.code_block_group_flush_indicator =
+      serving.code_block_group_transmission().code_block_group_flush_indicator();
+  const FormatParameters compact = view.Parameters(DciFormat::kFormat1_2);
+  config.compact = {.link = CompactLinkOf(view, DciFormat::kFormat1_2),
+                    .pucch_resource_indicator_bits = compact.pri_bits,
+                    .dl_data_to_ul_ack_entries = std::max<int>(compact.k1.size(), 1)};
+  return config;
+}
+
+phy::UplinkDciConfig UplinkDciOf(const UeView& view) {
+  const v1::PuschConfig& pusch = view.pusch();
+  phy::UplinkDciConfig config;
+  config.link = DciLinkOf(view, DciFormat::kFormat0_1, view.uplink(), pusch,
+                          !pusch.pusch_time_domain_allocation_list_for_multi_pusch().empty());
+  config.link.max_code_block_groups =
+      CodeBlockGroupsOf(view.serving_cell().uplink_config().pusch_serving_cell_config());
+  config.link.minimum_scheduling_offset = !pusch.minimum_scheduling_offset_k2().empty();
+  config.precoding.transform_precoding = view.TransformPrecoding(/*fallback=*/false);
+  if (pusch.tx_config() == v1::TX_CONFIG_CODEBOOK) {
+    const std::vector<const v1::SrsResource*> srs = view.SrsResources();
+    config.srs_resources = static_cast<int>(srs.size());
+    config.precoding.ports = srs.front()->nrof_srs_ports();
+    config.precoding.max_rank = pusch.max_rank();
+    config.precoding.subset = ToCodebookSubset(pusch.codebook_subset());
+  }
+  const FormatParameters full = view.Parameters(DciFormat::kFormat0_1);
+  config.frequency_hopping = full.hopping != 0;
+  config.dynamic_transform_precoder = full.dynamic_waveform;
+  config.priority_indicator = full.priority_indicator;
+  const FormatParameters compact = view.Parameters(DciFormat::kFormat0_2);
+  config.compact = {.link = CompactLinkOf(view, DciFormat::kFormat0_2),
+                    .max_rank = compact.max_rank,
+                    .frequency_hopping = compact.hopping != 0,
+                    .priority_indicator = compact.priority_indicator};
+  return config;
 }
 
 }  // namespace
@@ -110,34 +187,18 @@ phy::DciConfig UeView::DciConfig() const {
   config.initial_dl_bwp_size = initial.generic_parameters().nrof_rbs();
   config.initial_ul_bwp_size =
       common.uplink_config_common().initial_uplink_bwp().generic_parameters().nrof_rbs();
-  config.common_search_space = config.ue_specific_non_fallback = false;
-  for (const SearchSpace& space : SearchSpaces()) {
-    config.common_search_space |= space.common();
-    config.ue_specific_fallback |= !space.common() && space.fallback();
-    config.ue_specific_non_fallback |= space.Has(DciFormat::kFormat1_1);
-  }
-
-  const SearchSpace non_fallback{.type = v1::SEARCH_SPACE_TYPE_UE_SPECIFIC};
-  config.downlink.link = DciLinkOf(downlink_, pdsch(), PdschRows(non_fallback).size());
-  config.downlink.dl_data_to_ul_ack_entries = pucch().dl_data_to_ul_ack_size();
   config.dynamic_harq_ack_codebook = ue_->physical_cell_group_config().pdsch_harq_ack_codebook() !=
                                      v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC;
-  config.downlink.link.minimum_scheduling_offset = !pdsch().minimum_scheduling_offset_k0().empty();
-  config.downlink.vrb_to_prb_interleaver = pdsch().vrb_to_prb_interleaver() != 0;
-  config.downlink.dynamic_prb_bundling = pdsch().has_dynamic_bundling();
-  config.downlink.rate_match_pattern_groups =
-      pdsch().has_rate_match_pattern_group1() + pdsch().has_rate_match_pattern_group2();
-  config.downlink.aperiodic_zp_csi_rs_resource_sets =
-      pdsch().aperiodic_zp_csi_rs_resource_sets_to_add_mod_list_size();
-  config.uplink.link = DciLinkOf(uplink_, pusch(), PuschRows(non_fallback).size());
-  config.uplink.link.minimum_scheduling_offset = !pusch().minimum_scheduling_offset_k2().empty();
-  config.uplink.precoding.transform_precoding = TransformPrecoding(/*fallback=*/false);
-  if (pusch().tx_config() == v1::TX_CONFIG_CODEBOOK) {
-    const std::vector<const v1::SrsResource*> srs = SrsResources();
-    config.uplink.srs_resources = static_cast<int>(srs.size());
-    config.uplink.precoding.ports = srs.front()->nrof_srs_ports();
-    config.uplink.precoding.max_rank = pusch().max_rank();
-    config.uplink.precoding.subset = ToCodebookSubset(pusch().codebook_subset());
+  config.downlink = DownlinkDciOf(*this);
+  config.uplink = UplinkDciOf(*this);
+  config.common_search_space = config.ue_specific_non_fallback = false;
+  for (const SearchSpace& space : SearchSpaces()) {
+    const bool full = space.Has(DciFormat::kFormat1_1);
+    config.common_search_space |= space.common();
+    config.ue_specific_fallback |= !space.common() && space.fallback();
+    config.ue_specific_non_fallback |= full;
+    config.ue_specific_compact |= space.Has(DciFormat::kFormat1_2);
+    config.downlink.tci_present_in_dci |= full && space.tci_present;
   }
   return config;
 }

@@ -100,13 +100,6 @@ std::vector<int> IntsOf(const google::protobuf::RepeatedField<uint32_t>& values)
   return {values.begin(), values.end()};
 }
 
-// TS 38.213 9.2.3.
-std::vector<int> K1OfFormat10(int numerology) {
-  if (numerology == 5) return {7, 8, 12, 16, 20, 24, 28, 32};
-  if (numerology == 6) return {13, 16, 24, 32, 40, 48, 56, 64};
-  return {1, 2, 3, 4, 5, 6, 7, 8};
-}
-
 FormatParameters Parameters11(const v1::PdschConfig& pdsch, const v1::PucchConfig& pucch) {
   return {.resource_allocation = ToResourceAllocation(pdsch.resource_allocation()),
           .mcs_table = pdsch.mcs_table(),
@@ -215,7 +208,8 @@ FormatParameters UeView::Parameters(DciFormat format) const {
     case DciFormat::kFormat1_2:
       return Parameters12(pdsch(), pucch());
     default:
-      return {.mcs_table = pdsch().mcs_table(), .k1 = K1OfFormat10(Numerology(*cell_))};
+      const auto k1 = phy::FallbackK1(Numerology(*cell_));
+      return {.mcs_table = pdsch().mcs_table(), .k1 = {k1.begin(), k1.end()}};
   }
 }
 

@@ -1,5 +1,7 @@
 // UeView: a configured grant of Type 1, read as DCI format 0_1 would be.
 
+#include <algorithm>
+#include <bit>
 #include <span>
 
 #include "phy_procs/tables/antenna_ports.h"
@@ -20,16 +22,18 @@ PrbInterval RunOfRiv(uint32_t riv, PrbInterval bwp) {
 
 void ReadFrequencyAllocation(const UeView& view, uint32_t field, Type1Grant& grant) {
   const PrbInterval bwp = view.uplink().prbs;
-  const phy::ResourceAllocation type = ToResourceAllocation(view.pusch().resource_allocation());
-  const int configuration = RbgConfiguration(view.pusch().rbg_size());
-  const uint32_t marker =
-      phy::Type1Marker(type, phy::FrequencyAssignmentBits(type, bwp, configuration));
-  if (type == phy::ResourceAllocation::kType1 || (field & marker) != 0) {
-    grant.run = RunOfRiv(field & ((1U << phy::RivBits(bwp.length)) - 1), bwp);
+  if (view.pusch().resource_allocation() == v1::RESOURCE_ALLOCATION_TYPE1) {
+    grant.run = RunOfRiv(field, bwp);
     if (grant.run.length > 0) grant.prbs = PrbSet(grant.run);
-  } else {
-    grant.prbs = phy::RbgGrid(bwp, configuration).Prbs(field);
+    return;
   }
+  const phy::RbgGrid grid(bwp, RbgConfiguration(view.pusch().rbg_size()));
+  if (field == 0 || field >> grid.count() != 0) return;
+  grant.prbs = grid.Prbs(field);
+  const int start = grid.Group(grid.count() - static_cast<int>(std::bit_width(field))).start;
+  const int end = grid.Group(grid.count() - 1 - std::countr_zero(field)).end();
+  const PrbInterval run = PrbInterval::Of(start, end - start);
+  if (grid.Bitmap(run) == field) grant.run = run;
 }
 
 void ReadPrecoding(const UeView& view, uint32_t value, Type1Grant& grant) {
