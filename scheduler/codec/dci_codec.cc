@@ -54,6 +54,8 @@ v1::Dci::FormatCase MessageOf(const PdcchPdu& pdu) {
   if (pdu.format == DciFormat::kFormat0_0) return v1::Dci::kFormat00;
   if (pdu.format == DciFormat::kFormat0_1) return v1::Dci::kFormat01;
   if (pdu.format == DciFormat::kFormat1_1) return v1::Dci::kFormat11;
+  if (pdu.format == DciFormat::kFormat0_2) return v1::Dci::kFormat02;
+  if (pdu.format == DciFormat::kFormat1_2) return v1::Dci::kFormat12;
   if (pdu.pdcch_order) return v1::Dci::kFormat10Order;
   if (pdu.rnti_type == RntiType::kSi) return v1::Dci::kFormat10Si;
   if (pdu.rnti_type == RntiType::kP) return v1::Dci::kFormat10Paging;
@@ -84,6 +86,10 @@ void WriteDci(const PdcchPdu& in, v1::Dci& out) {
       return WriteFormat(kFormat10, in.fields, *out.mutable_format_1_0());
     case v1::Dci::kFormat11:
       return WriteFormat(kFormat11, in.fields, *out.mutable_format_1_1());
+    case v1::Dci::kFormat02:
+      return WriteFormat(kFormat02, in.fields, *out.mutable_format_0_2());
+    case v1::Dci::kFormat12:
+      return WriteFormat(kFormat12, in.fields, *out.mutable_format_1_2());
     case v1::Dci::kFormat10Order:
       return WriteFormat(kFormat10Order, in.fields, *out.mutable_format_1_0_order());
     case v1::Dci::kFormat10Si:
@@ -117,6 +123,10 @@ void ReadDci(const v1::Dci& in, FieldReader& reader, PdcchPdu& out) {
       return read(DciFormat::kFormat1_0, kFormat10, in.format_1_0());
     case v1::Dci::kFormat11:
       return read(DciFormat::kFormat1_1, kFormat11, in.format_1_1());
+    case v1::Dci::kFormat02:
+      return read(DciFormat::kFormat0_2, kFormat02, in.format_0_2());
+    case v1::Dci::kFormat12:
+      return read(DciFormat::kFormat1_2, kFormat12, in.format_1_2());
     case v1::Dci::kFormat10Order:
       return read(DciFormat::kFormat1_0, kFormat10Order, in.format_1_0_order());
     case v1::Dci::kFormat10Si:
@@ -127,7 +137,8 @@ void ReadDci(const v1::Dci& in, FieldReader& reader, PdcchPdu& out) {
       return read(DciFormat::kFormat1_0, kFormat10Response, in.format_1_0_response());
     case v1::Dci::FORMAT_NOT_SET:
       reader.Refuse("dci.format", "absent",
-                    "format_0_0, format_0_1, format_1_0, format_1_1, format_1_0_order, "
+                    "format_0_0, format_0_1, format_0_2, format_1_0, format_1_1, format_1_2, "
+                    "format_1_0_order, "
                     "format_1_0_si, format_1_0_paging, format_1_0_response");
   }
 }

@@ -52,6 +52,28 @@ inline constexpr DciField<v1::DciFormat01> kFormat01[] = {
     NRSCHED_FIELD(01, dmrs_sequence_initialization),
     NRSCHED_FIELD(01, ul_sch_indicator),
     NRSCHED_FIELD(01, minimum_applicable_scheduling_offset_indicator),
+    NRSCHED_FIELD(01, second_downlink_assignment_index),
+    NRSCHED_FIELD(01, cbg_transmission_information),
+    NRSCHED_FIELD(01, transform_precoder_indicator),
+    NRSCHED_FIELD(01, priority_indicator),
+};
+
+inline constexpr DciField<v1::DciFormat02> kFormat02[] = {
+    NRSCHED_FIELD(02, identifier_for_dci_formats),
+    NRSCHED_FIELD(02, bandwidth_part_indicator),
+    NRSCHED_FIELD(02, time_domain_resource_assignment),
+    NRSCHED_FIELD(02, frequency_hopping_flag),
+    NRSCHED_FIELD(02, modulation_and_coding_scheme),
+    NRSCHED_FIELD(02, new_data_indicator),
+    NRSCHED_FIELD(02, redundancy_version),
+    NRSCHED_FIELD(02, harq_process_number),
+    NRSCHED_FIELD(02, downlink_assignment_index),
+    NRSCHED_FIELD_AS(02, tpc_command_for_scheduled_pusch, tpc_command),
+    NRSCHED_FIELD(02, srs_resource_indicator),
+    NRSCHED_FIELD(02, precoding_information_and_number_of_layers),
+    NRSCHED_FIELD(02, antenna_ports),
+    NRSCHED_FIELD(02, ul_sch_indicator),
+    NRSCHED_FIELD(02, priority_indicator),
 };
 
 inline constexpr DciField<v1::DciFormat10> kFormat10[] = {
@@ -88,6 +110,24 @@ inline constexpr DciField<v1::DciFormat11> kFormat11[] = {
     NRSCHED_FIELD(11, rate_matching_indicator),
     NRSCHED_FIELD(11, zp_csi_rs_trigger),
     NRSCHED_FIELD(11, minimum_applicable_scheduling_offset_indicator),
+    NRSCHED_FIELD(11, transmission_configuration_indication),
+    NRSCHED_FIELD(11, cbg_transmission_information),
+    NRSCHED_FIELD(11, cbg_flushing_out_information),
+};
+
+inline constexpr DciField<v1::DciFormat12> kFormat12[] = {
+    NRSCHED_FIELD(12, identifier_for_dci_formats),
+    NRSCHED_FIELD(12, bandwidth_part_indicator),
+    NRSCHED_FIELD(12, time_domain_resource_assignment),
+    NRSCHED_FIELD(12, modulation_and_coding_scheme),
+    NRSCHED_FIELD(12, new_data_indicator),
+    NRSCHED_FIELD(12, redundancy_version),
+    NRSCHED_FIELD(12, harq_process_number),
+    NRSCHED_FIELD(12, downlink_assignment_index),
+    NRSCHED_FIELD_AS(12, tpc_command_for_scheduled_pucch, tpc_command),
+    NRSCHED_FIELD(12, pucch_resource_indicator),
+    NRSCHED_FIELD(12, pdsch_to_harq_feedback_timing_indicator),
+    NRSCHED_FIELD(12, antenna_ports),
 };
 
 inline constexpr DciField<v1::DciFormat10Order> kFormat10Order[] = {

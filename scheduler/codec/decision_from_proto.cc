@@ -130,8 +130,14 @@ class DecisionReader : public codec::PduReader {
     Read("nrof_ports", in.nrof_ports(), out.nrof_ports);
     Read("srs_resource_indicator", in.srs_resource_indicator(), out.srs_resource_indicator);
     Read("tpmi", in.tpmi(), out.tpmi);
-    Read("occasion", in.occasion(), out.occasion);
-    Read("nrof_occasions", in.nrof_occasions(), out.nrof_occasions);
+    if (in.has_second_hop_prb()) {
+      Read("second_hop_prb", in.second_hop_prb(), out.second_hop_prb.emplace());
+    }
+    Read("tboms_slots", in.tboms_slots(), out.tboms_slots);
+    Read("tboms_slot", in.tboms_slot(), out.tboms_slot);
+    Read("nominal_symbols", in.nominal_symbols(), out.nominal_symbols);
+    out.continues_phase = in.continues_phase();
+    out.high_priority = in.high_priority();
     const v1::UciOnPuschPdu& uci = in.uci();
     Read("uci.harq_ack_bits", uci.harq_ack_bits(), out.uci.harq_ack_bits);
     Read("uci.csi_part1_bits", uci.csi_part1_bits(), out.uci.csi_part1_bits);

@@ -80,6 +80,7 @@ void Write(const Codeword& in, v1::Codeword& out) {
   out.set_new_data(in.new_data);
   out.set_tbs_bits(in.tbs_bits);
   out.set_ldpc_base_graph(in.ldpc_base_graph);
+  out.set_omitted_cbgs(in.omitted_cbgs);
 }
 
 void Write(const LogicalChannelGrant& in, v1::LogicalChannelGrant& out) {
@@ -106,6 +107,9 @@ void WriteSharedChannel(const SharedChannelPdu& in, Message& out) {
   dmrs.set_cdm_groups_without_data(in.dmrs.cdm_groups_without_data);
   out.set_nrof_layers(in.nrof_layers);
   out.set_x_overhead(in.x_overhead);
+  out.set_occasion(in.occasion);
+  out.set_nrof_occasions(in.nrof_occasions);
+  out.set_configured(in.configured);
   const size_t codewords = std::min<size_t>(in.nrof_codewords, in.codewords.size());
   WriteAll(std::span(in.codewords).first(codewords), *out.mutable_codewords());
 }
@@ -158,8 +162,13 @@ void Write(const PuschPdu& in, v1::PuschPdu& out) {
   out.set_nrof_ports(in.nrof_ports);
   out.set_srs_resource_indicator(in.srs_resource_indicator);
   out.set_tpmi(in.tpmi);
-  out.set_occasion(in.occasion);
-  out.set_nrof_occasions(in.nrof_occasions);
+  out.clear_second_hop_prb();
+  if (in.second_hop_prb) out.set_second_hop_prb(*in.second_hop_prb);
+  out.set_tboms_slots(in.tboms_slots);
+  out.set_tboms_slot(in.tboms_slot);
+  out.set_nominal_symbols(in.nominal_symbols);
+  out.set_continues_phase(in.continues_phase);
+  out.set_high_priority(in.high_priority);
   if ((in.uci.harq_ack_bits | in.uci.csi_part1_bits | in.uci.beta_offset_harq_ack |
        in.uci.beta_offset_csi_part1 | in.uci.scaling_percent) == 0) {
     out.clear_uci();

@@ -39,6 +39,14 @@ class IndicationReader : FieldReader {
     auto out = Begin<CrcIndication>("crc", in);
     Read("harq_id", in.harq_id(), out.harq_id);
     out.passed = in.passed();
+    Read("failed_cbgs", in.failed_cbgs(), out.failed_cbgs);
+    std::vector<ReceivedSdu> sdus;
+    for (const v1::ReceivedSdu& sdu : in.sdus()) {
+      sdus.push_back({.bytes = sdu.bytes()});
+      Read("sdus.lcid", sdu.lcid(), sdus.back().lcid);
+    }
+    out.sdus = sdus;
+    out.configured_grant_confirmation = in.configured_grant_confirmation();
     if (in.has_sinr_db()) out.sinr_db = in.sinr_db();
     if (in.has_timing_offset_ns()) out.timing_offset_ns = in.timing_offset_ns();
     return Finish(out);
@@ -110,6 +118,7 @@ class IndicationReader : FieldReader {
     Read("timing_advance", in.timing_advance(), out.timing_advance);
     Read("tc_rnti", in.tc_rnti(), out.tc_rnti);
     out.msg_a_decoded = in.msg_a_decoded();
+    if (in.has_sinr_db()) out.sinr_db = in.sinr_db();
     return Finish(out);
   }
 

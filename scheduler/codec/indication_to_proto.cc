@@ -39,6 +39,14 @@ void ToProto(const CrcIndication& indication, v1::Indication& message) {
   WriteOrigin(indication, out);
   out.set_harq_id(indication.harq_id);
   out.set_passed(indication.passed);
+  out.set_failed_cbgs(indication.failed_cbgs);
+  out.clear_sdus();
+  for (const ReceivedSdu sdu : indication.sdus) {
+    v1::ReceivedSdu& added = *out.add_sdus();
+    added.set_lcid(sdu.lcid);
+    added.set_bytes(sdu.bytes);
+  }
+  out.set_configured_grant_confirmation(indication.configured_grant_confirmation);
   out.clear_sinr_db();
   if (indication.sinr_db) out.set_sinr_db(*indication.sinr_db);
   out.clear_timing_offset_ns();
@@ -102,6 +110,8 @@ void ToProto(const RachIndication& indication, v1::Indication& message) {
   out.set_timing_advance(indication.timing_advance);
   out.set_tc_rnti(static_cast<uint32_t>(indication.tc_rnti));
   out.set_msg_a_decoded(indication.msg_a_decoded);
+  out.clear_sinr_db();
+  if (indication.sinr_db) out.set_sinr_db(*indication.sinr_db);
 }
 
 void ToProto(const CrntiIndication& indication, v1::Indication& message) {

@@ -71,8 +71,10 @@ class PduReader : public FieldReader {
     Read("codewords.ldpc_base_graph", in.ldpc_base_graph(), out.ldpc_base_graph);
     out.new_data = in.new_data();
     out.tbs_bits = in.tbs_bits();
+    Read("codewords.omitted_cbgs", in.omitted_cbgs(), out.omitted_cbgs);
   }
 
+  // An absent nrof_occasions stands for 1.
   template <class Message>
   void ReadSharedChannel(const Message& in, SharedChannelPdu& out) {
     ReadAddress(in, out);
@@ -86,6 +88,9 @@ class PduReader : public FieldReader {
          out.dmrs.cdm_groups_without_data);
     Read("nrof_layers", in.nrof_layers(), out.nrof_layers);
     Read("x_overhead", in.x_overhead(), out.x_overhead);
+    Read("occasion", in.occasion(), out.occasion);
+    if (in.nrof_occasions() != 0) Read("nrof_occasions", in.nrof_occasions(), out.nrof_occasions);
+    out.configured = in.configured();
     out.nrof_codewords =
         InRange("codewords.size", in.codewords_size(), 0, std::ssize(out.codewords));
     for (int i = 0; i < out.nrof_codewords; ++i) ReadCodeword(in.codewords(i), out.codewords[i]);

@@ -15,6 +15,8 @@ namespace {
 constexpr uint32_t kMaxSrb0Bytes = 1000;
 // 2976 bits (TS 38.214 5.1.3.2).
 constexpr int kMaxSiBytes = 372;
+// Own choice: more than any transport block has.
+constexpr uint32_t kMaxSduBytes = 1 << 20;
 
 Verdict NotFinite(const char* field, double value) {
   return {Verdict::Code::kNotFinite, field, value, "a finite number"};
@@ -22,6 +24,26 @@ Verdict NotFinite(const char* field, double value) {
 
 Verdict Finite(const char* field, std::optional<float> value) {
   return !value || std::isfinite(*value) ? Verdict() : NotFinite(field, *value);
+}
+
+Verdict CheckContents(const CrcIndication& crc) {
+  if (crc.passed && crc.failed_cbgs != 0) {
+    return Malformed("CrcIndication.failed_cbgs", crc.failed_cbgs, "0 if the block passed");
+  }
+  if (!crc.passed && crc.configured_grant_confirmation) {
+    return Malformed("CrcIndication.configured_grant_confirmation", 1, "false if the block failed");
+  }
+  if (crc.sdus.size() > (crc.passed ? kMaxLogicalChannels : 0)) {
+    return Malformed("CrcIndication.sdus.size()", crc.sdus.size(),
+                     "up to 32, and 0 if the block failed");
+  }
+  for (const ReceivedSdu sdu : crc.sdus) {
+    if (sdu.lcid > kMaxLogicalChannels)
+      return Malformed("CrcIndication.sdus[].lcid", sdu.lcid, "0 to 32");
+    if (sdu.bytes > kMaxSduBytes)
+      return Malformed("CrcIndication.sdus[].bytes", sdu.bytes, "up to 1048576");
+  }
+  return {};
 }
 
 }  // namespace
@@ -38,8 +60,9 @@ Verdict Check(const DlBufferIndication& indication) {
 
 Verdict Check(const CrcIndication& indication) {
   if (indication.harq_id >= kMaxHarqProcesses) {
-    return Malformed("CrcIndication.harq_id", indication.harq_id, "0 to 15");
+    return Malformed("CrcIndication.harq_id", indication.harq_id, "0 to 31");
   }
+  if (const Verdict contents = CheckContents(indication); !contents.ok()) return contents;
   const Verdict sinr = Finite("CrcIndication.sinr_db", indication.sinr_db);
   return sinr.ok() ? Finite("CrcIndication.timing_offset_ns", indication.timing_offset_ns) : sinr;
 }
@@ -100,7 +123,7 @@ Verdict Check(const RachIndication& indication) {
   }
   const auto rnti = static_cast<int>(indication.tc_rnti);
   if (rnti < 1 || rnti > 65519) return Malformed("RachIndication.tc_rnti", rnti, "1 to 65519");
-  return {};
+  return Finite("RachIndication.sinr_db", indication.sinr_db);
 }
 
 Verdict Check(const PagingIndication& indication) {

@@ -9,22 +9,45 @@
 namespace nrsched::mac {
 namespace {
 
-constexpr size_t kMaskBits = 32;
+constexpr size_t kAckMaskBits = 64;
+constexpr size_t kCsiMaskBits = 32;
+// Those below are of signalling bearers (TS 38.331 9.2.1).
+constexpr int kFirstDataLcid = 4;
 
 template <class Indication>
 Origin OriginOf(const Indication& indication) {
   return {indication.slot, indication.rnti, indication.cell_id};
 }
 
+CrcRecord Encode(const CrcIndication& crc) {
+  CrcRecord record = {.origin = OriginOf(crc),
+                      .harq_id = crc.harq_id,
+                      .passed = crc.passed,
+                      .detected = crc.sinr_db.has_value(),
+                      .failed_cbgs = crc.failed_cbgs,
+                      .configured_grant_confirmation = crc.configured_grant_confirmation,
+                      .sinr_db = crc.sinr_db.value_or(0),
+                      .timing_offset_ns = crc.timing_offset_ns};
+  for (const ReceivedSdu sdu : crc.sdus) {
+    if (sdu.lcid < kFirstDataLcid || sdu.bytes == 0) continue;
+    size_t place = 0;
+    while (place < record.sdu_count && record.sdus[place].lcid != sdu.lcid) ++place;
+    if (place == record.sdus.size()) continue;
+    if (place == record.sdu_count) record.sdus[record.sdu_count++].lcid = sdu.lcid;
+    record.sdus[place].bytes += sdu.bytes;
+  }
+  return record;
+}
+
 UciRecord Encode(const UciIndication& uci) {
   UciRecord record = {
       .origin = OriginOf(uci),
       .scheduling_request = uci.scheduling_request,
-      .ack_bits = static_cast<uint8_t>(std::min(uci.harq_ack.size(), kMaskBits + 1)),
-      .csi_bits = static_cast<uint8_t>(std::min(uci.csi_part1.size(), kMaskBits + 1)),
+      .ack_bits = static_cast<uint8_t>(std::min(uci.harq_ack.size(), kAckMaskBits + 1)),
+      .csi_bits = static_cast<uint8_t>(std::min(uci.csi_part1.size(), kCsiMaskBits + 1)),
       .sinr_db = uci.sinr_db,
       .timing_offset_ns = uci.timing_offset_ns};
-  uint32_t position = 1;
+  uint64_t position = 1;
   for (const HarqAck value : uci.harq_ack) {
     record.acks |= value == HarqAck::kAck ? position : 0;
     record.dtxs |= value == HarqAck::kDtx ? position : 0;
@@ -82,16 +105,10 @@ Verdict Inbox::Push(const BsrIndication& indication) {
 }
 
 Verdict Inbox::Push(const CrcIndication& indication) {
-  const CrcRecord record = {OriginOf(indication),
-                            indication.harq_id,
-                            indication.passed,
-                            indication.sinr_db.has_value(),
-                            indication.sinr_db.value_or(0),
-                            indication.timing_offset_ns};
   Verdict verdict =
-      CheckOrigin(record.origin, "CrcIndication.cell_id", "CrcIndication.slot.numerology()");
+      CheckOrigin(OriginOf(indication), "CrcIndication.cell_id", "CrcIndication.slot.numerology()");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kCrc, record) : Counted(verdict);
+  return verdict.ok() ? Enqueue(RecordKind::kCrc, Encode(indication)) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const UciIndication& indication) {

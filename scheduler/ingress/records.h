@@ -46,8 +46,13 @@ struct CrcRecord {
   uint8_t harq_id = 0;
   bool passed = false;
   bool detected = false;
+  uint8_t failed_cbgs = 0;
+  bool configured_grant_confirmation = false;
+  uint8_t sdu_count = 0;
   float sinr_db = 0;
   std::optional<float> timing_offset_ns;
+  // The bytes on each of the first four data bearers that have any.
+  std::array<ReceivedSdu, 4> sdus{};
 };
 
 struct PhrRecord {
@@ -66,15 +71,15 @@ struct SystemInformationRecord {
   SiSizes sizes;
 };
 
-// No codebook or report that the scheduler asks for has more than 32 bits. Longer ones keep their
-// length, by which they are refused.
+// No codebook that the scheduler asks for has more than 64 bits, and no report more than 32. Longer
+// ones keep a length above that, by which they are refused.
 struct UciRecord {
   Origin origin;
   bool scheduling_request = false;
   uint8_t ack_bits = 0;
   uint8_t csi_bits = 0;
-  uint32_t acks = 0;  // Bit n stands for position n.
-  uint32_t dtxs = 0;
+  uint64_t acks = 0;  // Bit n stands for position n.
+  uint64_t dtxs = 0;
   uint32_t csi = 0;  // The first bit is the most significant of csi_bits.
   std::optional<float> sinr_db;
   std::optional<float> timing_offset_ns;

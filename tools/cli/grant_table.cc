@@ -1,5 +1,6 @@
 #include "tools/cli/grant_table.h"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <span>
@@ -31,7 +32,7 @@ std::string PrbRuns(const PrbSet& prbs) {
   return text;
 }
 
-std::string PortList(uint32_t mask) {
+std::string BitList(uint32_t mask) {
   std::string text;
   for (; mask != 0; mask &= mask - 1) {
     absl::StrAppend(&text, text.empty() ? "" : " ", std::countr_zero(mask));
@@ -44,13 +45,24 @@ struct GrantKind {
   const char* channel;
   bool harq = true;
   int tb_scaling = 0;
-  bool transform_precoding = false;
-  int occasion = 0;
+  const PuschPdu* pusch = nullptr;
 };
+
+// The columns from `configured` on.
+std::string RepetitionColumns(const SharedChannelPdu& pdu, const Codeword& codeword,
+                              const PuschPdu& pusch) {
+  return absl::StrFormat("%d,%d,%s,%d,%d,%d,%s,%d,%d", pdu.configured, pdu.nrof_occasions,
+                         BitList(codeword.omitted_cbgs), std::max<int>(pusch.tboms_slots, 1),
+                         pusch.tboms_slot,
+                         pusch.nominal_symbols > 0 ? pusch.nominal_symbols : pdu.symbols.length,
+                         pusch.second_hop_prb ? absl::StrCat(*pusch.second_hop_prb) : "",
+                         pusch.continues_phase, pusch.high_priority);
+}
 
 // `place` holds the columns up to `cell`.
 void AppendRows(const std::string& place, const SharedChannelPdu& pdu, const GrantKind& kind,
                 std::string& rows) {
+  const PuschPdu pusch = kind.pusch != nullptr ? *kind.pusch : PuschPdu();
   const int dmrs_res =
       std::popcount(pdu.dmrs.symbol_mask) * pdu.dmrs.cdm_groups_without_data * kResPerCdmGroup;
   for (int i = 0; i < pdu.nrof_codewords; ++i) {
@@ -59,16 +71,16 @@ void AppendRows(const std::string& place, const SharedChannelPdu& pdu, const Gra
     const int layers = (pdu.nrof_layers + i) / pdu.nrof_codewords;
     absl::StrAppendFormat(&rows, "%s,%s,%d,%s,%d,%d,%d,%d,", place, kind.channel,
                           static_cast<int>(pdu.rnti), kind.harq ? absl::StrCat(pdu.harq_id) : "",
-                          kind.occasion, i, codeword.new_data, codeword.redundancy_version);
+                          pdu.occasion, i, codeword.new_data, codeword.redundancy_version);
     absl::StrAppendFormat(&rows, "%d,%d,%s,%s,%d,%s,%d,", pdu.symbols.start, pdu.symbols.length,
-                          PrbRuns(pdu.prbs), PortList(pdu.dmrs.port_mask), kind.transform_precoding,
+                          PrbRuns(pdu.prbs), BitList(pdu.dmrs.port_mask), pusch.transform_precoding,
                           kMcsTableNumbers[static_cast<int>(codeword.mcs_table)],
                           codeword.mcs_index);
-    absl::StrAppendFormat(&rows, "%d,%d,%d,%d,%g,%d,%g,%d,%s\n", pdu.prbs.size(), dmrs_res,
-                          pdu.x_overhead, codeword.modulation_order,
-                          codeword.target_code_rate_x2048 / 2.0, layers,
-                          std::ldexp(1.0, -kind.tb_scaling), codeword.tbs_bits,
-                          kRntiTypeNames[static_cast<int>(pdu.rnti_type)]);
+    absl::StrAppendFormat(
+        &rows, "%d,%d,%d,%d,%g,%d,%g,%d,%s,%s\n", pdu.prbs.size(), dmrs_res, pdu.x_overhead,
+        codeword.modulation_order, codeword.target_code_rate_x2048 / 2.0, layers,
+        std::ldexp(1.0, -kind.tb_scaling), codeword.tbs_bits,
+        kRntiTypeNames[static_cast<int>(pdu.rnti_type)], RepetitionColumns(pdu, codeword, pusch));
   }
 }
 
@@ -77,7 +89,9 @@ void AppendRows(const std::string& place, const SharedChannelPdu& pdu, const Gra
 std::string GrantTable::Header() {
   return "slot,air_slot,cell,channel,rnti,harq_id,occasion,codeword,new_tx,rv,"
          "start_symbol,n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,"
-         "n_prb,n_dmrs_re_per_prb,n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits,rnti_type\n";
+         "n_prb,n_dmrs_re_per_prb,n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits,rnti_type,"
+         "configured,n_occasions,omitted_cbgs,tboms_slots,tboms_slot,nominal_symbols,"
+         "second_hop_prb,continues_phase,high_priority\n";
 }
 
 absl::StatusOr<std::string> GrantTable::Rows(const v1::TraceRecord& record) {
@@ -130,11 +144,7 @@ absl::StatusOr<std::string> GrantTable::DecisionRows(const v1::SlotDecision& mes
   for (const PdschPdu& pdsch : decision.pdschs)
     AppendRows(place, pdsch, {.channel = "PDSCH"}, rows);
   for (const PuschPdu& pusch : decision.puschs) {
-    AppendRows(place, pusch,
-               {.channel = "PUSCH",
-                .transform_precoding = pusch.transform_precoding,
-                .occasion = pusch.occasion},
-               rows);
+    AppendRows(place, pusch, {.channel = "PUSCH", .pusch = &pusch}, rows);
   }
   return rows;
 }

@@ -125,6 +125,28 @@ TEST(DecisionCodec, FieldsKeepTheirMeaning) {
   EXPECT_EQ(pdsch.codewords[0].mcs_table, McsIndexTable::kQam1024);
 }
 
+TEST(DecisionCodec, RepetitionsKeepTheirMeaning) {
+  const auto decoded = Decode(ParseText<v1::SlotDecision>(R"(
+      cell_id: 3 dl_pdcchs { dci { format_1_2 { tpc_command_for_scheduled_pucch: 2 } } }
+      ul_pdcchs { dci { format_0_2 { priority_indicator: 1 } } }
+      pdschs { mapping_type: 1 configured: true codewords { mcs_table: 1 omitted_cbgs: 5 } }
+      puschs { mapping_type: 1 occasion: 5 nrof_occasions: 8 tboms_slots: 4 tboms_slot: 1
+               second_hop_prb: 0 })"));
+  ASSERT_TRUE(decoded.ok()) << decoded.status();
+  const SlotDecision& decision = decoded->decision();
+  EXPECT_EQ(decision.dl_pdcchs[0].format, DciFormat::kFormat1_2);
+  EXPECT_EQ(decision.dl_pdcchs[0].fields, DciFields{.tpc_command = 2});
+  EXPECT_EQ(decision.ul_pdcchs[0].format, DciFormat::kFormat0_2);
+  EXPECT_EQ(decision.ul_pdcchs[0].fields, DciFields{.priority_indicator = 1});
+  EXPECT_TRUE(decision.pdschs[0].configured);
+  EXPECT_EQ(decision.pdschs[0].nrof_occasions, 1);
+  EXPECT_EQ(decision.pdschs[0].codewords[0].omitted_cbgs, 5);
+  const PuschPdu& pusch = decision.puschs[0];
+  EXPECT_TRUE(pusch.occasion == 5 && pusch.nrof_occasions == 8);
+  EXPECT_TRUE(pusch.tboms_slots == 4 && pusch.tboms_slot == 1);
+  EXPECT_EQ(pusch.second_hop_prb, 0);
+}
+
 TEST(DecisionCodec, CommonChannelsKeepTheirMeaning) {
   const auto decoded = Decode(ParseText<v1::SlotDecision>(R"(
       cell_id: 3 ue_events { kind: UE_EVENT_KIND_OUT_OF_SYNC } prachs { format: PRACH_FORMAT_B4 }
@@ -153,8 +175,9 @@ TEST(DecisionCodec, RefusesWhatAStructCannotHold) {
       {"puschs { mapping_type: 1 prbs { start: 300 length: 21 } }",
        "puschs[0].prbs.length is 21; allowed: 0 to 20"},
       {"dl_pdcchs {}",
-       "dl_pdcchs[0].dci.format is absent; allowed: format_0_0, format_0_1, format_1_0, "
-       "format_1_1, format_1_0_order, format_1_0_si, format_1_0_paging, format_1_0_response"},
+       "dl_pdcchs[0].dci.format is absent; allowed: format_0_0, format_0_1, format_0_2, "
+       "format_1_0, format_1_1, format_1_2, format_1_0_order, format_1_0_si, format_1_0_paging, "
+       "format_1_0_response"},
       {"dl_pdcchs { rnti_type: RNTI_TYPE_P dci { format_1_0 {} } }",
        "dl_pdcchs[0].dci.format is format_1_0; allowed: format_1_0_paging, with this rnti_type"},
       {"dl_pdcchs { rnti_type: 6 }", "dl_pdcchs[0].rnti_type is 6; allowed: 0 to 5"},

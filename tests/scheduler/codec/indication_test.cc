@@ -41,6 +41,11 @@ TEST(IndicationCodec, WritesEveryFieldAndLeavesNothingOfTheLast) {
   expect(BsrIndication{}, "bsr { slot {} reported_groups: 255 }");
   expect(CrcIndication{cell, slot, rnti, 2, true, 0.0F},
          "crc" + origin + "harq_id: 2 passed: true sinr_db: 0 }");
+  expect(CrcIndication{.failed_cbgs = 6,
+                       .sdus = std::array<ReceivedSdu, 2>{{{4, 70000}, {5, 1}}},
+                       .configured_grant_confirmation = true},
+         "crc { slot {} failed_cbgs: 6 sdus { lcid: 4 bytes: 70000 } sdus { lcid: 5 bytes: 1 }"
+         "  configured_grant_confirmation: true }");
   expect(CrcIndication{}, "crc { slot {} }");
   expect(UciIndication{cell, slot, rnti, true,
                        std::array{HarqAck::kAck, HarqAck::kDtx, HarqAck::kNack},
@@ -59,6 +64,7 @@ TEST(IndicationCodec, WritesEveryFieldAndLeavesNothingOfTheLast) {
          "dropped_slot { cell_id: 3 slot { sfn: 7 index: 19 } }");
   expect(PhrIndication{cell, slot, rnti, -4}, "phr" + origin + "headroom_db: -4 }");
   expect(MacCeIndication{rnti, 47}, "mac_ce { rnti: 9 lcid: 47 }");
+  expect(RachIndication{.sinr_db = -7}, "rach { slot {} sinr_db: -7 }");
   expect(RachIndication{cell, slot, 1, 2, 4, 5, 3846, rnti, true},
          "rach { cell_id: 3 slot { sfn: 7 index: 19 } prach_slot: 1 first_symbol: 2"
          "  frequency_index: 4 preamble: 5 timing_advance: 3846 tc_rnti: 9 msg_a_decoded: true }");

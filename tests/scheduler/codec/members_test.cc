@@ -55,6 +55,7 @@ TEST(Members, OfADecisionHaveFields) {
 TEST(Members, OfAnIndicationHaveFields) {
   NRSCHED_EXPECT_FIELDS(DlBufferIndication, 0);
   NRSCHED_EXPECT_FIELDS(BsrIndication, 0);
+  NRSCHED_EXPECT_FIELDS(ReceivedSdu, 0);
   NRSCHED_EXPECT_FIELDS(CrcIndication, 0);
   NRSCHED_EXPECT_FIELDS(UciIndication, 0);
   NRSCHED_EXPECT_FIELDS(SrsIndication, 0);
