@@ -99,11 +99,16 @@ void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
   if (!check.Bits(field, symbols, 1, kSymbolsPerSlot)) return;
   const uint64_t starts = LeftmostFirst(symbols);
   const int end = static_cast<int>(std::bit_width(starts)) - 1 + coreset->duration;
-  if (starts == 0 || end > kSymbolsPerSlot) {
+  if (starts == 0 || end > SymbolsPerSlot(CyclicPrefixOf(cell))) {
     check.Fail(field, Quoted(symbols), "the start of a CORESET that ends within the slot",
                kPdcchClause);
-  } else if (std::popcount(starts) > 1 || end > 3) {
-    check.Unimplemented(field, Quoted(symbols), "one monitoring occasion within symbols 0 to 2");
+  } else if (std::popcount(starts) > 1) {
+    check.Unimplemented(field, Quoted(symbols), "one monitoring occasion in a search space");
+  } else if (end > 3 &&
+             (space.search_space_type() == v1::SEARCH_SPACE_TYPE_COMMON || IsFr2Part2(cell))) {
+    check.Unimplemented(field, Quoted(symbols),
+                        "an occasion within symbols 0 to 2 in a common search space, and with a "
+                        "subcarrier_spacing of 480 or 960,");
   }
 }
 

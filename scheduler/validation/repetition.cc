@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "phy_procs/repetition/occasion.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
 #include "scheduler/validation/uplink_spans.h"
@@ -12,7 +13,6 @@ namespace {
 constexpr const char* kPdschFactor = "pdsch_aggregation_factor";
 constexpr const char* kPuschFactor = "pusch_aggregation_factor";
 constexpr const char* kSwitchingSymbols = "number_of_invalid_symbols_for_dl_ul_switching";
-constexpr int kMaxActualRepetitions = 32;
 
 void CheckInvalidSymbols(const Check& check, const v1::InvalidSymbolPattern& pattern,
                          const v1::CellConfig& cell) {
@@ -108,14 +108,11 @@ void CheckPuschRepetitionApplies(const Check& check, const UeView& view) {
 void CheckRowReach(const Check& check, const TimeRow& row, const UplinkSpans& spans,
                    const v1::PuschConfig& pusch) {
   if (row.type_b) {
-    if (const int actual = spans.MostActualRepetitions(row, pusch);
-        actual > kMaxActualRepetitions) {
-      check.Unimplemented(
-          "",
-          absl::StrCat(row.repetitions, ", which invalid_symbol_pattern and the slots split into ",
-                       actual),
-          absl::StrCat("a row of up to ", kMaxActualRepetitions, " actual repetitions"));
-    }
+    if (spans.AlwaysExpands(row, pusch)) return;
+    check.Unimplemented(
+        "",
+        absl::StrCat(row.repetitions, ", which invalid_symbol_pattern and the slots split further"),
+        absl::StrCat("a row of up to ", phy::OccasionList::kCapacity, " actual repetitions"));
     return;
   }
   const int longest = spans.SpanOf(row, pusch.available_slot_counting()).longest;

@@ -182,6 +182,10 @@ void CheckType1Grant(const Check& outer, const v1::ConfiguredGrantConfig& config
                      const std::vector<PeriodicUplink>& uplinks, const std::vector<Signal>& access,
                      const UeView& view, std::vector<PeriodicUplink>& earlier);
 
+// type2_grant.cc. `formats` are those that can name the grant.
+void CheckType2Grant(const Check& check, const v1::ConfiguredGrantConfig& grant,
+                     const std::vector<DciFormat>& formats, const UeView& view);
+
 // zp_csi_rs.cc, pucch.cc, srs.cc
 void CheckZpCsiRs(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
                   const v1::CellConfig& cell);

@@ -3,7 +3,22 @@
 #include <algorithm>
 #include <numeric>
 
+#include "phy_procs/repetition/type_b.h"
+
 namespace nrsched::config {
+namespace {
+
+phy::InvalidSymbolPattern ToInvalidSymbols(const v1::InvalidSymbolPattern& message) {
+  const uint64_t symbols = LeftmostFirst(message.symbols());
+  const std::string& units = message.periodicity_and_pattern();
+  return {.symbols = {static_cast<SymbolMask>(symbols & kAllSymbols),
+                      static_cast<SymbolMask>(symbols >> kSymbolsPerSlot)},
+          .unit_slots = message.symbols().size() > kSymbolsPerSlot ? 2 : 1,
+          .pattern = units.empty() ? 1 : LeftmostFirst(units),
+          .units = std::max<int>(units.size(), 1)};
+}
+
+}  // namespace
 
 UplinkSpans::UplinkSpans(const v1::CellConfig& cell) : formats_(SlotFormats(cell)) {
   for (const phy::SlotFormat format : formats_) {
@@ -45,37 +60,21 @@ UplinkSpans::Span UplinkSpans::SpanOf(const TimeRow& row, bool available_slot_co
   return span;
 }
 
-int UplinkSpans::MostActualRepetitions(const TimeRow& row, const v1::PuschConfig& pusch) const {
-  const std::string& marked = pusch.invalid_symbol_pattern().symbols();
-  const std::string& units = pusch.invalid_symbol_pattern().periodicity_and_pattern();
-  const int unit = std::max<int>(marked.size(), kSymbolsPerSlot);
-  const int slots = std::lcm(period(), unit * std::max<int>(units.size(), 1) / kSymbolsPerSlot);
-  const int symbols = slots * kSymbolsPerSlot;
+bool UplinkSpans::AlwaysExpands(const TimeRow& row, const v1::PuschConfig& pusch) const {
+  const phy::InvalidSymbolPattern pattern = ToInvalidSymbols(pusch.invalid_symbol_pattern());
   const int switching = static_cast<int>(pusch.number_of_invalid_symbols_for_dl_ul_switching());
-  std::vector<bool> invalid(symbols);
-  for (int symbol = 0; symbol < symbols; ++symbol) {
-    if (!IsAvailable(symbol / kSymbolsPerSlot, SymbolsFrom(symbol % kSymbolsPerSlot, 1))) {
-      for (int later = 0; later <= switching; ++later) invalid[(symbol + later) % symbols] = true;
-    }
-    if (!marked.empty() && marked[symbol % unit] == '1' &&
-        (units.empty() || units[symbol / unit % units.size()] == '1')) {
-      invalid[symbol] = true;
-    }
+  for (int first = 0; first < std::lcm(period(), pattern.units * pattern.unit_slots); ++first) {
+    const auto invalid = [&](int offset) {
+      const int slot = first + offset;
+      const SymbolMask downlink = downlink_[slot % period()];
+      return downlink | phy::InvalidSymbols(pattern, slot) |
+             phy::SwitchingSymbols(downlink_[(slot + period() - 1) % period()], downlink,
+                                   switching);
+    };
+    if (!phy::ExpandRepetitionTypeB(row.allocation.symbols, row.repetitions, 0, invalid))
+      return false;
   }
-
-  const SymbolInterval nominal = row.allocation.symbols;
-  int most = 0;
-  for (int slot = 0; slot < slots; ++slot) {
-    int actual = 0;
-    for (int n = 0; n < row.repetitions * nominal.length; ++n) {
-      const int symbol = (slot * kSymbolsPerSlot + nominal.start + n) % symbols;
-      const bool starts =
-          n % nominal.length == 0 || symbol % kSymbolsPerSlot == 0 || invalid[symbol - 1];
-      actual += starts && !invalid[symbol];
-    }
-    most = std::max(most, actual);
-  }
-  return most;
+  return true;
 }
 
 }  // namespace nrsched::config

@@ -29,8 +29,8 @@ class UplinkSpans {
   // The slots of a row of Type A or TBoMS whose first slot is available, omitted ones included.
   std::vector<int> Slots(const TimeRow& row, int first, bool available_slot_counting) const;
   Span SpanOf(const TimeRow& row, bool available_slot_counting) const;
-  // Of a row of Type B, over all slots, with those of one symbol.
-  int MostActualRepetitions(const TimeRow& row, const v1::PuschConfig& pusch) const;
+  // Whether the actual repetitions of a row of Type B fit a phy::OccasionList, wherever it starts.
+  bool AlwaysExpands(const TimeRow& row, const v1::PuschConfig& pusch) const;
 
  private:
   int period() const { return static_cast<int>(formats_.size()); }
