@@ -34,6 +34,8 @@ struct GrantColumns {
     qm.push_back(static_cast<uint8_t>(kOrders[row.OneOf("qm", kOrders)]));
     const double r_x1024 = row.Between("r_x1024", 0, 1024);
     layers.push_back(row.Int("layers", 1, 4));
+    slots.push_back(row.Has("tboms_slots") ? 1 << row.OneOf("tboms_slots", {1, 2, 4, 8}) : 1);
+    if (slots.back() > 1 && layers.back() > 1) row.Refuse("layers", "1, with tboms_slots above 1");
     tb_scaling.push_back(row.OneOf("scaling", {1, 0.5, 0.25}));
     if (!row.status().ok()) return;
     fine_rate.push_back(std::clamp<uint64_t>(std::llround(r_x1024 / 1024 * phy::kFineRateOne), 1,
@@ -42,7 +44,7 @@ struct GrantColumns {
   }
 
   std::vector<uint16_t> n_prb, rate_x2048;
-  std::vector<uint8_t> re_per_prb, qm, layers, tb_scaling;
+  std::vector<uint8_t> re_per_prb, qm, layers, slots, tb_scaling;
   std::vector<uint64_t> fine_rate;
 };
 
@@ -65,11 +67,11 @@ absl::Status RunTbsCalculator(const std::string& path, std::ostream& out) {
                            tbs_bits);
   std::vector<std::string> cells;
   for (size_t i = 0; i < tbs_bits.size(); ++i) {
-    // The kernel takes the rates that MCS tables can hold.
-    if (g.fine_rate[i] % kFinePerX2048 != 0) {
+    // The kernel takes the rates that MCS tables can hold, and has been given one slot.
+    if (g.fine_rate[i] % kFinePerX2048 != 0 || g.slots[i] > 1) {
       tbs_bits[i] = phy::TransportBlockSizeAtRate(
-          {{.qm = g.qm[i]}, g.layers[i], g.re_per_prb[i], g.tb_scaling[i]}, g.fine_rate[i],
-          g.n_prb[i]);
+          {{.qm = g.qm[i]}, g.layers[i] * g.slots[i], g.re_per_prb[i], g.tb_scaling[i]},
+          g.fine_rate[i], g.n_prb[i]);
     }
     cells.push_back(std::to_string(tbs_bits[i]));
   }

@@ -56,6 +56,9 @@ class RowReader {
  public:
   RowReader(Table& table, size_t row) : table_(table), row_(table.rows_[row]) {}
 
+  // For a column that is not among the inputs which every file must have.
+  bool Has(const std::string& column) const { return table_.Find(column) < table_.names_.size(); }
+
   int Int(const std::string& column, int lowest, int highest);
   // These two give the place of the value among those allowed.
   size_t OneOf(const std::string& column, const std::vector<double>& allowed);

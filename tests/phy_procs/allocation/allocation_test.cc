@@ -164,5 +164,38 @@ TEST(TimeDomain, ExtendedCyclicPrefix) {
   EXPECT_EQ(DefaultPuschTimeAllocations(2, kCp)[10], (TimeAllocation{4, kTypeA, {0, 6}}));
 }
 
+TEST(Riv, OfGroupsCountsFromTheCommonResourceBlocks) {
+  // Groups of four: 3, 4 to 7, ..., 24 to 26.
+  const RbgGrid grid = RbgGrid::OfSize({3, 24}, 4);
+  EXPECT_EQ(grid.GroupRiv({3, 1}), 0U);
+  EXPECT_EQ(grid.GroupRiv({8, 12}), 7U * 2 + 2);
+  EXPECT_EQ(grid.GroupRiv({4, 23}), 7U * 2 + 5);
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 1000; ++trial) {
+    const int start = random() % 20;
+    const int size = trial == 0 ? 275 : 1 + random() % 275;
+    const int k = 1 << trial % 5;
+    const int groups = (size + start % k + k - 1) / k;
+    const PrbInterval bwp = PrbInterval::Of(start, size);
+    ASSERT_EQ(FrequencyAssignmentBits(ResourceAllocation::kType1, bwp, 1, k), RivBits(groups));
+    ASSERT_EQ(RbgGrid::OfSize(bwp, k).GroupRiv(bwp), Riv(groups, PrbInterval::Of(0, groups)));
+  }
+}
+
+TEST(Riv, SharesItsFieldWithTheHoppingBits) {
+  EXPECT_EQ(HoppingBits(49), 1);
+  EXPECT_EQ(HoppingBits(50), 2);
+  EXPECT_EQ(HoppingRiv(11, 2, 3, 511), 2047U);
+  EXPECT_FALSE(HoppingRiv(11, 2, 0, 512));
+  EXPECT_FALSE(HoppingRiv(1, 2, 0, 0));
+}
+
+TEST(TimeDomain, RepetitionTypeBMayPassTheEndOfTheSlot) {
+  EXPECT_TRUE(IsValidRepetitionTypeBAllocation(MappingType::kTypeB, 13, 14));
+  EXPECT_FALSE(IsValidRepetitionTypeBAllocation(MappingType::kTypeB, 14, 1));
+  EXPECT_FALSE(IsValidRepetitionTypeBAllocation(MappingType::kTypeB, 0, 15));
+  EXPECT_FALSE(IsValidRepetitionTypeBAllocation(MappingType::kTypeA, 0, 14));
+}
+
 }  // namespace
 }  // namespace nrsched::phy

@@ -98,6 +98,8 @@ TEST(DciReference, Sizes) {
     EXPECT_EQ(layouts.format_0_1.padding_bits(), row.IntOr("padding_bits_0_1", 0));
     EXPECT_EQ(layouts.format_1_1.padding_bits(), row.IntOr("padding_bits_1_1", 0));
     EXPECT_EQ(layouts.step_4a_applied, row.Int("step_4a_applied") == 1);
+    EXPECT_EQ(HasTwoSubCodebooks(ConfigOf(row)), row.IntOr("harq_ack_sub_codebooks", 1) == 2);
+    EXPECT_FALSE(layouts.clash);
   }
 }
 
@@ -159,10 +161,10 @@ DciLayout LayoutOf(const ReferenceRow& row, const DciLayouts& layouts) {
                                                   : format + "_" + row.Text("search_space"));
 }
 
-// Builds the frequency domain resource assignment of a row without hopping from its parts.
+// Builds the frequency domain resource assignment of a row from its parts.
 void ExpectAllocation(const ReferenceRow& row, const DciConfig& config, const DciLayouts& layouts,
                       int bits, uint32_t field) {
-  if (row.Empty("resource_allocation_type") || row.IntOr("n_ul_hop", 0) > 0) return;
+  if (row.Empty("resource_allocation_type")) return;
   const std::string format = row.Text("format");
   const bool uplink = format[0] == '0';
   const DciLinkConfig& link = uplink ? config.uplink.link : config.downlink.link;
@@ -178,7 +180,16 @@ void ExpectAllocation(const ReferenceRow& row, const DciConfig& config, const Dc
     return;
   }
   const PrbInterval run = PrbInterval::Of(row.Int("rb_start"), row.Int("l_rbs"));
-  if (format.ends_with('1')) {
+  if (const int hopping_bits = row.IntOr("n_ul_hop", 0); hopping_bits > 0) {
+    const int size = row.Int("riv_bwp_size_rb");
+    const uint32_t marker = format == "0_1" ? Type1Marker(link.resource_allocation, bits) : 0;
+    EXPECT_EQ(
+        HoppingRiv(RivBits(size), hopping_bits, row.Int("frequency_offset_index"), Riv(size, run)),
+        field - marker);
+    if (format == "0_1") {
+      EXPECT_EQ(HoppingBits(size), hopping_bits);
+    }
+  } else if (format.ends_with('1')) {
     EXPECT_EQ(Riv(link.active_bwp.length, run) + Type1Marker(link.resource_allocation, bits),
               field);
   } else if (row.Text("search_space") == "css") {

@@ -1,6 +1,8 @@
+#include <algorithm>
 #include <map>
 #include <random>
 #include <set>
+#include <tuple>
 #include <vector>
 
 #include "gtest/gtest.h"
@@ -28,7 +30,7 @@ DciConfig RandomConfig(std::mt19937& random) {
     link->dedicated_bwps = below(5);
     link->resource_allocation = static_cast<ResourceAllocation>(below(3));
     link->time_allocations = 1 + below(16);
-    link->max_code_block_groups = 8 * below(2);
+    link->max_code_block_groups = 4 * below(2);
     link->minimum_scheduling_offset = below(3) == 0;
   }
   config.downlink.max_codewords = 1 + below(2);
@@ -41,6 +43,26 @@ DciConfig RandomConfig(std::mt19937& random) {
   config.uplink.srs_resources = 1 + below(2);
   config.uplink.precoding = {1 << below(3), 1 + below(2), static_cast<CodebookSubset>(below(3))};
   return config;
+}
+
+// The compact formats, and the other forms of formats 0_1 and 1_1.
+void AddRandomFormats(std::mt19937& random, DciConfig& config) {
+  const auto below = [&](int n) { return static_cast<int>(random() % n); };
+  config.ue_specific_compact = true;
+  config.ue_specific_non_fallback = below(4) > 0;
+  for (CompactLinkConfig* link : {&config.downlink.compact.link, &config.uplink.compact.link}) {
+    *link = {ResourceAllocation::kType1,
+             1 << below(3),
+             1 + below(16),
+             below(3),
+             below(6),
+             below(2) == 1};
+  }
+  config.downlink.link.max_scheduled_blocks = below(2) * below(9);
+  config.uplink.link.max_scheduled_blocks = below(2) * below(9);
+  config.downlink.tci_present_in_dci = config.downlink.code_block_group_flush_indicator =
+      below(2) == 1;
+  config.uplink.dynamic_transform_precoder = config.uplink.priority_indicator = below(2) == 1;
 }
 
 std::vector<DciLayout> AllOf(const DciLayouts& layouts) {
@@ -102,6 +124,82 @@ TEST(SizeAlignment, KeepsTheBudget) {
   }
 }
 
+TEST(SizeAlignment, PadsTheCompactFormatsBeforeTheOthers) {
+  DciConfig config = CellOf(48, 106);
+  config.ue_specific_compact = true;
+  // Besides a RIV of 13 bits, formats 0_2 and 1_2 have 16 and 15.
+  DciLayouts layouts = AlignDciSizes(config);
+  EXPECT_TRUE(layouts.step_4a_applied && layouts.step_4b_applied && layouts.step_4c_applied);
+  EXPECT_EQ(layouts.ue_specific_0_0.layout.size(), 39);
+  EXPECT_EQ(layouts.format_1_2.size(), 29);
+  EXPECT_EQ(layouts.format_1_2.padding_bits(), 1);
+  EXPECT_EQ(layouts.format_0_1.size(), 47);
+  EXPECT_FALSE(layouts.clash);
+
+  config.common_search_space = config.ue_specific_fallback = false;
+  layouts = AlignDciSizes(config);
+  EXPECT_TRUE(layouts.step_4b_applied && !layouts.step_4c_applied);
+  EXPECT_EQ(layouts.format_0_1.size(), 41);
+  EXPECT_EQ(layouts.ue_specific_0_0.layout.size(), 0);
+}
+
+TEST(SizeAlignment, ReportsFormatsThatEndUpWithOneSize) {
+  DciConfig config = CellOf(48, 106);
+  config.ue_specific_compact = true;
+  // Format 0_2 grows from 29 bits to the 39 of the fallback formats after step 4A.
+  config.uplink.compact.link = {
+      .rv_bits = 2, .harq_process_number_bits = 5, .antenna_ports_field = true};
+  EXPECT_EQ(AlignDciSizes(config).clash,
+            (DciSizeClash{DciFormat::kFormat0_0, DciFormat::kFormat0_2, 39}));
+}
+
+// The steps of TS 38.212 7.3.1.0 on the sizes alone.
+TEST(SizeAlignment, FollowsTheStepsWithAllSixFormats) {
+  std::mt19937 random(2);
+  int clashes = 0;
+  for (int trial = 0; trial < 3000; ++trial) {
+    DciConfig config = RandomConfig(random);
+    AddRandomFormats(random, config);
+    const int common = 28 + RivBits(config.coreset0_size);
+    int fallback = config.ue_specific_fallback
+                       ? std::max(28 + RivBits(config.downlink.link.active_bwp.length),
+                                  20 + RivBits(config.uplink.link.active_bwp.length))
+                       : 0;
+    const int plain_ul = config.ue_specific_non_fallback ? Layout0_1(config).size() : 0;
+    const int plain_dl = config.ue_specific_non_fallback ? Layout1_1(config).size() : 0;
+    int ul = plain_ul + (plain_ul > 0 && plain_ul == fallback);
+    int dl = plain_dl + (plain_dl > 0 && plain_dl == fallback);
+    int compact_ul = Layout0_2(config).size();
+    int compact_dl = Layout1_2(config).size();
+    const auto count = [&] {
+      return std::ssize(std::set{0, config.common_search_space ? common : 0, fallback, ul, dl,
+                                 compact_ul, compact_dl}) -
+             1;
+    };
+    if (count() > 3)
+      std::tie(ul, dl, fallback) = std::tuple(plain_ul, plain_dl, fallback > 0 ? common : 0);
+    if (count() > 3) compact_ul = compact_dl = std::max(compact_ul, compact_dl);
+    if (count() > 3) ul = dl = std::max(ul, dl);
+
+    const DciLayouts l = AlignDciSizes(config);
+    ASSERT_EQ((std::vector{l.ue_specific_0_0.layout.size(), l.format_0_2.size(),
+                           l.format_1_2.size(), l.format_0_1.size(), l.format_0_1_multi.size(),
+                           l.format_1_1.size(), l.format_1_1_multi.size(),
+                           l.format_1_1_without_tci.size(), l.format_1_1_multi_without_tci.size()}),
+              (std::vector{fallback, compact_ul, compact_dl, ul, ul, dl, dl, dl, dl}));
+    ASSERT_EQ(l.c_rnti_sizes, count());
+    ASSERT_LE(l.c_rnti_sizes, 3);
+    const bool always = fallback > 0 && (fallback == ul || fallback == dl);
+    ASSERT_EQ(l.clash.has_value(), always || fallback == compact_ul || fallback == compact_dl ||
+                                       ul == compact_ul || dl == compact_dl);
+    if (!l.clash) continue;
+    ++clashes;
+    ASSERT_EQ(always,
+              l.clash->second == DciFormat::kFormat0_1 || l.clash->second == DciFormat::kFormat1_1);
+  }
+  EXPECT_GT(clashes, 20);
+}
+
 TEST(Pack, PutsEachMemberWhereTheLayoutSays) {
   using enum DciField;
   const std::map<DciField, uint8_t DciFields::*> members = {
@@ -129,11 +227,23 @@ TEST(Pack, PutsEachMemberWhereTheLayoutSays) {
        &DciFields::minimum_applicable_scheduling_offset_indicator},
       {kPrbBundlingSizeIndicator, &DciFields::prb_bundling_size_indicator},
       {kRateMatchingIndicator, &DciFields::rate_matching_indicator},
-      {kZpCsiRsTrigger, &DciFields::zp_csi_rs_trigger}};
+      {kZpCsiRsTrigger, &DciFields::zp_csi_rs_trigger},
+      {kTransmissionConfigurationIndication, &DciFields::transmission_configuration_indication},
+      {kCbgTransmissionInformation, &DciFields::cbg_transmission_information},
+      {kCbgFlushingOutInformation, &DciFields::cbg_flushing_out_information},
+      {kSecondDownlinkAssignmentIndex, &DciFields::second_downlink_assignment_index},
+      {kTransformPrecoderIndicator, &DciFields::transform_precoder_indicator},
+      {kPriorityIndicator, &DciFields::priority_indicator}};
   std::mt19937 random(1);
   int long_payloads = 0;
   for (int trial = 0; trial < 300; ++trial) {
-    for (const DciLayout& layout : AllOf(AlignDciSizes(RandomConfig(random)))) {
+    DciConfig config = RandomConfig(random);
+    AddRandomFormats(random, config);
+    const DciLayouts layouts = AlignDciSizes(config);
+    std::vector<DciLayout> all = AllOf(layouts);
+    all.insert(all.end(), {layouts.format_0_2, layouts.format_1_2, layouts.format_0_1_multi,
+                           layouts.format_1_1_multi_without_tci});
+    for (const DciLayout& layout : all) {
       DciPayload expected{.size = static_cast<uint8_t>(layout.size())};
       // A field without bits gets a value too, which must not show.
       const auto draw = [&](DciField field) {

@@ -1,7 +1,10 @@
 // The order and widths of fields, written out from TS 38.212 7.3.1.
+#include <algorithm>
+#include <array>
 #include <string>
 
 #include "gtest/gtest.h"
+#include "phy_procs/dci/field_values.h"
 #include "phy_procs/dci/formats.h"
 
 namespace nrsched::phy {
@@ -45,10 +48,9 @@ TEST(NonFallbackFormats, EndWithTheMinimumOffsetIndicator) {
   config.downlink.link.active_bwp = config.uplink.link.active_bwp = {0, 52};
   DciConfig with = config;
   with.downlink.link.minimum_scheduling_offset = with.uplink.link.minimum_scheduling_offset = true;
-  for (const auto layout : {Layout0_1, Layout1_1}) {
-    ExpectPacked(layout(with), {.minimum_applicable_scheduling_offset_indicator = 1},
-                 std::string(layout(config).size(), '0') + "1");
-  }
+  const DciFields fields = {.minimum_applicable_scheduling_offset_indicator = 1};
+  ExpectPacked(Layout0_1(with), fields, std::string(Layout0_1(config).size(), '0') + "1");
+  ExpectPacked(Layout1_1(with), fields, std::string(Layout1_1(config).size(), '0') + "1");
 }
 
 TEST(NonFallbackFormats, ASemiStaticCodebookLeavesOneBitOfDaiInTheUplink) {
@@ -56,6 +58,164 @@ TEST(NonFallbackFormats, ASemiStaticCodebookLeavesOneBitOfDaiInTheUplink) {
   config.downlink.link.active_bwp = config.uplink.link.active_bwp = {0, 52};
   EXPECT_EQ(Layout0_1(config).bits(DciField::kDownlinkAssignmentIndex), 1);
   EXPECT_EQ(Layout1_1(config).bits(DciField::kDownlinkAssignmentIndex), 0);
+}
+
+// A RIV has 9 bits, and the time domain field 2.
+DciConfig NarrowCell() {
+  DciConfig config;
+  for (DciLinkConfig* link : {&config.downlink.link, &config.uplink.link}) {
+    link->active_bwp = {3, 24};
+    link->time_allocations = 4;
+  }
+  return config;
+}
+
+constexpr DciFields kGrant = {.frequency_domain_resource_assignment = 0b10011,
+                              .time_domain_resource_assignment = 0b10,
+                              .modulation_and_coding_scheme = 0b10001,
+                              .harq_process_number = 0b101,
+                              .downlink_assignment_index = 0b11,
+                              .tpc_command = 0b01,
+                              .antenna_ports = 0b10,
+                              .dmrs_sequence_initialization = 1,
+                              .cbg_transmission_information = 0b1101,
+                              .pucch_resource_indicator = 0b1,
+                              .pdsch_to_harq_feedback_timing_indicator = 0b10,
+                              .transmission_configuration_indication = 0b101,
+                              .cbg_flushing_out_information = 1,
+                              .frequency_hopping_flag = 1,
+                              .precoding_information_and_number_of_layers = 1,
+                              .ul_sch_indicator = 1,
+                              .second_downlink_assignment_index = 0b10,
+                              .transform_precoder_indicator = 1,
+                              .priority_indicator = 1};
+
+TEST(Format0_1, HasOtherFieldsForSeveralPuschs) {
+  DciConfig config = NarrowCell();
+  config.downlink.link.max_scheduled_blocks = 1;
+  config.uplink.link.max_scheduled_blocks = 3;
+  config.uplink.link.max_code_block_groups = 4;
+  config.uplink.link.harq_process_number_bits = 5;
+  config.uplink.dynamic_transform_precoder = config.uplink.priority_indicator = true;
+  const std::string head = "0 000010011 10 10001 ";
+  const std::string middle = " 1 00101 11 10 01 010 00 ";
+  ExpectPacked(Layout0_1(config), kGrant, head + "0 00" + middle + "1101 1 1 1");
+  DciFields two = kGrant;
+  AddScheduledBlock(0, 2, true, 0, two);
+  AddScheduledBlock(1, 2, false, 2, two);
+  ExpectPacked(Layout0_1(config, Scheduled::kSeveralBlocks), two,
+               head + "010 001" + middle + "1 1 00");
+  config.uplink.link.max_scheduled_blocks = 8;
+  ExpectPacked(Layout0_1(config), kGrant, head + "0 00" + middle + "1101 1 1 1 00000000");
+}
+
+TEST(Format0_1, WithTheWaveformIndicatorEachFieldHasItsLargerWidth) {
+  for (int choice = 0; choice < 3 * 4 * 3 * 4; ++choice) {
+    DciConfig config = NarrowCell();
+    UlPrecodingConfig& precoding = config.uplink.precoding;
+    precoding.ports = 1 << choice % 3;
+    precoding.max_rank = std::min(1 + choice / 3 % 4, precoding.ports);
+    precoding.subset = static_cast<CodebookSubset>(choice / 12 % 3);
+    config.uplink.link.dmrs_mapping_type_b = {1 + choice / 36 % 2, 1 + choice / 72};
+    const DciLayout without = Layout0_1(config);
+    precoding.transform_precoding = true;
+    const DciLayout with = Layout0_1(config);
+    config.uplink.dynamic_transform_precoder = true;
+    const DciLayout dynamic = Layout0_1(config);
+    for (size_t i = 0; i < kNumDciFields; ++i) {
+      const auto field = static_cast<DciField>(i);
+      ASSERT_EQ(dynamic.bits(field), field == DciField::kTransformPrecoderIndicator
+                                         ? 1
+                                         : std::max(with.bits(field), without.bits(field)))
+          << choice << " " << i;
+    }
+  }
+  EXPECT_EQ(TransformPrecoderIndicator(true), 0);
+}
+
+TEST(Format1_1, HasOneSizeInEveryCoresetAndForSeveralPdschs) {
+  DciConfig config = NarrowCell();
+  config.downlink.tci_present_in_dci = config.downlink.code_block_group_flush_indicator = true;
+  config.downlink.link.max_code_block_groups = 4;
+  const std::string head = "0 000010011 10 10001 ";
+  const std::string middle = " 0101 11 01 001 010 0010 ";
+  ExpectPacked(Layout1_1(config), kGrant, head + "0 00" + middle + "101 00 1101 1 1");
+  ExpectPacked(Layout1_1(config, Scheduled::kOneBlock, false), kGrant,
+               head + "0 00" + middle + "00 1101 1 1 000");
+  config.downlink.code_block_group_flush_indicator = false;
+  config.downlink.link.max_code_block_groups = 0;
+  config.downlink.link.max_scheduled_blocks = 4;
+  DciFields four = kGrant;
+  for (int i = 0; i < 4; ++i) AddScheduledBlock(i, 4, i != 1, i == 0 ? 2 : 0, four);
+  ExpectPacked(Layout1_1(config, Scheduled::kSeveralBlocks), four,
+               head + "1011 1000" + middle + "101 00 1");
+  ExpectPacked(Layout1_1(config), kGrant, head + "0 00" + middle + "101 00 1 00000");
+}
+
+TEST(CompactFormats, PackWhatIsConfigured) {
+  DciConfig config = NarrowCell();
+  // Resource blocks 3 to 26 touch 7 groups of 4, whose RIV has 5 bits.
+  const CompactLinkConfig link = {.type1_granularity = 4,
+                                  .time_allocations = 3,
+                                  .rv_bits = 1,
+                                  .harq_process_number_bits = 3,
+                                  .antenna_ports_field = true};
+  config.downlink.compact = {link, 1, 4};
+  config.uplink.compact = {link, 1, true, true};
+  config.uplink.precoding = {.ports = 2, .max_rank = 2};
+  DciFields fields = kGrant;
+  fields.redundancy_version = CompactRvField(1, 3).value();
+  ExpectPacked(Layout1_2(config), fields, "0 10011 10 10001 0 1 101 11 01 1 10 0010");
+  ExpectPacked(Layout0_2(config), fields, "0 10011 10 1 10001 0 1 101 11 01 1 010 1 1");
+
+  config.downlink.link.max_code_block_groups = 2;
+  SetUplinkDais(Layout0_2(config), 0b01, 0b10, fields);
+  EXPECT_EQ(fields.second_downlink_assignment_index, 0);
+  ExpectPacked(Layout0_2(config), fields, "0 10011 10 1 10001 0 1 101 01 10 01 1 010 1 1");
+  SetUplinkDais(Layout0_1(config), 0b01, 0b10, fields);
+  EXPECT_TRUE(fields.downlink_assignment_index == 0b01 &&
+              fields.second_downlink_assignment_index == 0b10);
+}
+
+TEST(CompactFormats, HaveAtLeast12Bits) {
+  DciConfig config = NarrowCell();
+  config.downlink.link.active_bwp = {0, 16};
+  config.downlink.compact.link = {.type1_granularity = 16, .time_allocations = 1};
+  ExpectPacked(Layout1_2(config), kGrant, "0 10001 0 11 01 0");
+}
+
+TEST(FieldValues, OfVersionsGroupsAndTimings) {
+  for (int rv = 0; rv < 4; ++rv) {
+    EXPECT_EQ(CompactRvField(0, rv).value_or(9), rv == 0 ? 0 : 9);
+    EXPECT_EQ(CompactRvField(1, rv).value_or(9), (std::array{0, 9, 9, 1})[rv]);
+    EXPECT_EQ(CompactRvField(2, rv).value_or(9), rv);
+  }
+  EXPECT_EQ(CbgTransmissionInformation(4, 0b0001), 0b1000);
+  EXPECT_EQ(CbgTransmissionInformation(8, 0b00000110), 0b01100000);
+  EXPECT_EQ(FallbackK1(3)[7], 8);
+  EXPECT_EQ(FallbackK1(5), (std::array<uint8_t, 8>{7, 8, 12, 16, 20, 24, 28, 32}));
+  EXPECT_EQ(FallbackK1(6), (std::array<uint8_t, 8>{13, 16, 24, 32, 40, 48, 56, 64}));
+}
+
+// TS 38.213 Tables 10.2-1 to -4.
+TEST(FieldValues, OfAnActivationAndARelease) {
+  DciFields fields = kGrant;
+  fields.new_data_indicator = fields.redundancy_version = 1;
+  SetActivationFields(1, 6, fields);
+  EXPECT_EQ(fields.transform_precoder_indicator, 0);
+  ExpectPacked(Layout0_0(6), fields, "0 010011 0010 1 10001 0 00 0000 01");
+  SetActivationFields(2, 6, fields);
+  ExpectPacked(Layout0_0(6), fields, "0 010011 0010 1 10001 0 00 0110 01");
+  SetReleaseFields(Layout0_0(6), ResourceAllocation::kType1, 2, 3, fields);
+  ExpectPacked(Layout0_0(6), fields, "0 111111 0010 1 11111 0 00 0011 01");
+  using enum ResourceAllocation;
+  for (const ResourceAllocation type : {kType0, kType1, kDynamicSwitch}) {
+    for (const uint8_t downlink : {0, 1}) {
+      fields.identifier_for_dci_formats = downlink;
+      SetReleaseFields(Layout1_0(6), type, 1, 3, fields);
+      EXPECT_EQ(fields.frequency_domain_resource_assignment, downlink && type != kType1 ? 0U : 63U);
+    }
+  }
 }
 
 }  // namespace

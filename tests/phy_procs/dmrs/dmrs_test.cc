@@ -81,5 +81,22 @@ TEST(Dmrs, OnlyTenSymbolsOfTypeBMoveOffLteCrs) {
   EXPECT_EQ(PdschDmrsSymbols(kTypeB, {4, 9}, config), MaskOf({4, 8, 11}));
 }
 
+TEST(Dmrs, OfAPuschWithIntraSlotHopping) {
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeA, {0, 14}, {2, 0}), MaskOf({2, 7}));
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeA, {0, 14}, {2, 3}), MaskOf({2, 6, 7, 11}));
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeA, {0, 14}, {3, 2}), MaskOf({3, 7, 11}));
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeA, {0, 9}, {2, 1}), MaskOf({2, 4, 8}));
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeB, {3, 11}, {2, 1}), MaskOf({3, 7, 8, 12}));
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeB, {12, 2}, {2, 1}), MaskOf({12, 13}));
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeA, {0, 7}, {2, 1}), 0);
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeB, {5, 1}, {2, 1}), 0);
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeB, {5, 200}, {2, 1}), 0);
+}
+
+TEST(Dmrs, WithoutThePortsFieldDataSharesTheSymbolsUnlessTransformPrecoded) {
+  EXPECT_EQ(CdmGroupsWithoutPortsField(false), 1);
+  EXPECT_EQ(CdmGroupsWithoutPortsField(true), 2);
+}
+
 }  // namespace
 }  // namespace nrsched::phy

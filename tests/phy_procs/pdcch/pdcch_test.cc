@@ -130,5 +130,13 @@ TEST(Monitoring, SlotsAndLimits) {
   EXPECT_EQ(MaxMonitoredCces(2), 48);
 }
 
+TEST(Monitoring, LimitsAreThoseOfAGroupOfSlotsInFr2Part2) {
+  EXPECT_EQ(MaxBlindDecodes(5), 20);
+  EXPECT_EQ(MaxBlindDecodes(6), 20);
+  EXPECT_EQ(MaxBlindDecodes(6, 4), 10);
+  EXPECT_EQ(MaxMonitoredCces(6, 4), 16);
+  EXPECT_EQ(MaxMonitoredCces(5, 8), 0);
+}
+
 }  // namespace
 }  // namespace nrsched::phy

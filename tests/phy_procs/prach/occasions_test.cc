@@ -154,6 +154,20 @@ std::vector<int> Blocks(const PrachPlan& plan, int slot) {
   return blocks;
 }
 
+TEST(PrachAssociation, EachBlockHasItsPartitionForMsg3Repetition) {
+  PreambleConfig preambles = {2, 1, 64, 16, 4, 22, 10};
+  const PrachPlan plan = MakePrachPlan({kFr1Paired, 24}, preambles, 0b11, {}).value();
+  for (int preamble = 0; preamble < 64; ++preamble) {
+    const PreambleOwner owner = OwnerOfPreamble(plan, plan.occasions[0], 0, preamble).value();
+    EXPECT_EQ(owner.use == PreambleUse::kMsg3Repetition,
+              (preamble >= 22 && preamble < 32) || preamble >= 54);
+  }
+  for (const int start : {19, 23}) {
+    preambles.msg3_repetition_start = start;
+    EXPECT_FALSE(IsValidPreambleConfig(preambles));
+  }
+}
+
 TEST(PrachAssociation, WorkedExamples) {
   using Ssbs = std::vector<int>;
   // Index 24 has subframes 3, 6 and 9 of every frame. Four blocks need two frames, and the last

@@ -118,5 +118,11 @@ TEST(CommonPucch, ResourcesOfASetNeverCollide) {
                CommonPucchResource(0, 51, 16) || CommonPucchResource(0, 51, -1));
 }
 
+TEST(Response, RepetitionsAndKoffset) {
+  EXPECT_EQ(RepeatedMsg3RarMcs(0b10, 0b01), 0b1001);
+  EXPECT_EQ(RepeatedMsg3DciMcs(0b10, 0b101), 0b10101);
+  EXPECT_EQ(MsgBAckSlotOffset(1, 2, 40), 3 + 3 + 80);
+}
+
 }  // namespace
 }  // namespace nrsched::phy

@@ -58,5 +58,19 @@ TEST(Ssb, CaseDHas64Blocks) {
   EXPECT_EQ(SsbSymbols({SsbCase::kD, uint64_t{1} << 63, 5}, 77), 0b1111000000);
 }
 
+TEST(Ssb, CasesFAndGFillTheFirst32Slots) {
+  EXPECT_EQ(FirstSymbols(SsbCase::kF), (std::vector{2, 9, 16, 23, 30, 37, 44, 51}));
+  for (const SsbCase pattern : {SsbCase::kF, SsbCase::kG}) {
+    const SsbBurst burst = {pattern, uint64_t{1} << 63 | 0b11 << 16, 5};
+    const int period = pattern == SsbCase::kF ? 160 : 320;
+    for (int slot = 0; slot < 700; ++slot) {
+      const int expected = slot % period == 8    ? 0b1111000111100
+                           : slot % period == 31 ? 0b1111 << 9
+                                                 : 0;
+      ASSERT_EQ(SsbSymbols(burst, slot), expected) << slot;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace nrsched::phy

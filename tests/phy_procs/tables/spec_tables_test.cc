@@ -108,6 +108,8 @@ TEST_F(SpecTables, IndexedValues) {
   ExpectColumn("38214", "5.3-1", 1, kN1FrontLoadedDmrs);
   ExpectColumn("38214", "5.3-1", 2, kN1AdditionalDmrs);
   ExpectColumn("38214", "6.4-1", 1, kN2);
+  ExpectColumn("38214", "5.3-2", 1, kN1Capability2Halves, 2);
+  ExpectColumn("38214", "6.4-2", 1, kN2Capability2Halves, 2);
   ExpectColumn("38214", "6.1.2.1.1-4", 1, kPuschTdraJ);
   ExpectColumn("38214", "5.3.1-1", 1, kMinimumOffsetZ);
   ExpectColumn("38213", "7.1.1-1", 1, kAccumulatedTpcDb);
@@ -121,6 +123,30 @@ TEST_F(SpecTables, DmrsPowerAndTransitionTimes) {
   const Cells times = ReadSpecTable("38211", "4.3.2-3").back();
   EXPECT_EQ(kFr1TransitionTc, NumberIn(times[1]));
   EXPECT_EQ(kFr2TransitionTc, NumberIn(times[2]));
+}
+
+TEST_F(SpecTables, LimitsOfSlotGroups) {
+  const std::vector<Cells> candidates = ReadSpecEntries("38213", "10.1-2B");
+  const std::vector<Cells> cces = ReadSpecEntries("38213", "10.1-3B");
+  for (const SlotGroupLimits& limits : kSlotGroupLimits) {
+    for (const int column : {limits.slots / 2 - 1, limits.slots / 2}) {
+      EXPECT_EQ(limits.candidates, NumberIn(candidates.at(limits.numerology - 5)[column]));
+      EXPECT_EQ(limits.cces, NumberIn(cces.at(limits.numerology - 5)[column]));
+    }
+  }
+}
+
+TEST_F(SpecTables, DmrsOfHops) {
+  const std::vector<Cells> rows = ReadSpecTable("38211", "6.4.1.1.3-6");
+  for (int duration = 1; duration <= 7; ++duration) {
+    const Cells& row = rows.at(rows.size() - std::array{4, 4, 4, 3, 2, 2, 1}[duration - 1]);
+    for (int column = 0; column < 12; ++column) {
+      int mask = 0;
+      for (const int symbol : NumbersIn(row.at(1 + column))) mask |= 1 << symbol;
+      EXPECT_EQ(kPuschHopDmrsPositions[duration][column / 4][column / 2 % 2][column % 2], mask)
+          << duration << " " << column;
+    }
+  }
 }
 
 TEST_F(SpecTables, PucchDmrs) {
@@ -314,7 +340,9 @@ TEST_F(SpecTables, Srs) {
 
 TEST_F(SpecTables, TransmissionBandwidths) {
   const std::map<std::string, std::span<const TransmissionBandwidthEntry>> tables = {
-      {"5.3.2-1", kFr1TransmissionBandwidths}, {"5.3.2-2", kFr2TransmissionBandwidths}};
+      {"5.3.2-1", kFr1TransmissionBandwidths},
+      {"5.3.2-2", kFr2TransmissionBandwidths},
+      {"5.3.2-3", kFr2Part2TransmissionBandwidths}};
   for (const auto& [number, table] : tables) {
     const Cells bandwidths = ReadSpecTable("38104", number).at(0);
     std::vector<Numbers> expected;

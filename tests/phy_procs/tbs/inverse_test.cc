@@ -179,6 +179,42 @@ TEST(FitMcs, MatchesBruteForceOnBothSidesOfTheLimit) {
   CheckFits(questions);
 }
 
+// N_RE is N * min(156, N'_RE) * n_PRB (TS 38.214 6.1.4.2), and TS 38.212 6.2.3 bounds B.
+TEST(Tboms, HasItsSlotsInPlaceOfLayersAndIsOneCodeBlock) {
+  std::mt19937 random(5);
+  std::vector<Question> payloads, fits;
+  for (int i = 0; i < 300; ++i) {
+    Link link = {RandomLink(random).table, static_cast<int>(random() % 28), 2 << i % 3,
+                 static_cast<int>(6 + random() % 163), 0};
+    if (i < 3) link = {McsTable::kQam256, 27, 8, 168, 0};
+    if (link.table == McsTable::kQam1024) continue;
+    const Mcs mcs = LookUpMcs(link.table, link.mcs);
+    const TbsParams params = {mcs, link.layers, link.re_per_prb};
+    int most = 0;
+    int fewest = 0;
+    for (int64_t prbs = 1, before = 0; prbs <= 275; ++prbs) {
+      const int64_t n_re = link.layers * std::min(156, link.re_per_prb) * prbs;
+      const int64_t bits =
+          test::PlainTbs(n_re * mcs.qm * mcs.rate_x2048, 2048, mcs.rate_x2048 <= 512);
+      ASSERT_EQ(TransportBlockSize(params, prbs), bits);
+      if (bits + (bits > 3824 ? 24 : 16) <= (mcs.rate_x2048 <= 512 ? 3840 : 8448)) most = prbs;
+      if (bits > before) fewest = prbs;
+      before = bits;
+      if (prbs > 226) continue;
+      if (fewest == prbs)
+        payloads.push_back({link, 226, static_cast<uint32_t>(bits / 8), fewest, bits});
+      // With so many REs, no size is over the limit.
+      if (prbs % 16 == 2)
+        fits.push_back(
+            {link, static_cast<int>(prbs), static_cast<uint32_t>(prbs * 400), link.mcs, bits});
+    }
+    ASSERT_EQ(MaxTbomsPrbs(params, 275), most);
+    ASSERT_EQ(MaxTbomsPrbs(params, 3), std::min(most, 3));
+  }
+  CheckPayloads(payloads);
+  CheckFits(fits);
+}
+
 // Field case 20.
 TEST(FitMcs, StepsDownWhenCsiRsTakesRes) {
   const Link link = {McsTable::kQam256, 27, 1, 132, 0};

@@ -143,5 +143,28 @@ TEST(UciOnPusch, PayloadSelectsBetaAndCrc) {
   EXPECT_EQ(res({200, 40}).csi_part1, 936 - 780);
 }
 
+// The formulas of TS 38.212 6.3.2.4.1 by hand, with 10 HARQ-ACK bits and 8 of CSI part 1.
+TEST(UciOnPusch, ABlockOverSeveralSlotsCountsItsBitsPerSlot) {
+  const UciOnPuschConfig config = {.harq_ack_beta = {2000, 2000, 2000},
+                                   .csi_part1_beta = {5000, 5000}};
+  // 20 * 288 / (1000 / 4) = 23.04, and twice that.
+  const UciRes res = UciResOnPusch(config, {12, 10}, 2, 1000, {10, 8}, 4);
+  EXPECT_EQ(res.harq_ack, 24);
+  EXPECT_EQ(res.csi_part1, 47);
+}
+
+TEST(UciOnPusch, AnActualRepetitionHasTheNominalRateAndItsOwnLimit) {
+  UciOnPuschConfig config = {.harq_ack_beta = {2000, 2000, 2000}, .csi_part1_beta = {5000, 5000}};
+  // 20 * 144 / 200 = 14.4, and twice that; one symbol has 24 REs.
+  UciRes res = UciResOnActualRepetition(config, {6, 6}, {3, 3}, 2, 200, {10, 8});
+  EXPECT_TRUE(res.harq_ack == 15 && res.csi_part1 == 29);
+  res = UciResOnActualRepetition(config, {6, 6}, {1, 1}, 2, 200, {10, 8});
+  EXPECT_TRUE(res.harq_ack == 15 && res.csi_part1 == 9 && res.taken_from_data == 24);
+  // Alpha scales only the nominal REs.
+  config.scaling_x100 = 50;
+  EXPECT_EQ(UciResOnActualRepetition(config, {6, 6}, {5, 5}, 2, 10, {10}).harq_ack, 72);
+  EXPECT_EQ(UciResOnActualRepetition(config, {6, 6}, {2, 2}, 2, 10, {10}).harq_ack, 48);
+}
+
 }  // namespace
 }  // namespace nrsched::phy

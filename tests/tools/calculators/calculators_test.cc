@@ -53,6 +53,16 @@ const std::string kTpmiHeader = "rx_ports,tx_ports,codebook_subset,noise_varianc
 // TPMI 4 adds both ports in phase: an SINR of 2 / 0.02.
 const std::string kChannel = kTpmiHeader + "\n1,2,fullyAndPartialAndNonCoherent,0.02,1 0,0 -1,1\n";
 
+TEST(Calculators, SizeABlockOverSeveralSlots) {
+  const std::string header = kTbsHeader + ",tboms_slots";
+  // N_info is 4 * 144 * 2 * 2 * 120 / 1024 = 270, which step 3 makes 264 and then the table's 272.
+  EXPECT_EQ(Calculate(header + "\n2,14,24,0,2,120,1,1,4\n"),
+            header + ",tbs_bits\n2,14,24,0,2,120,1,1,4,272\n");
+  EXPECT_NE(Calculate(header + "\n2,14,24,0,2,120,2,1,4\n").find("1, with tboms_slots above 1"),
+            std::string::npos);
+  EXPECT_NE(Calculate(header + "\n2,14,24,0,2,120,1,1,3\n").find("tboms_slots"), std::string::npos);
+}
+
 TEST(Calculators, ReadFilesHoweverTheyWereSaved) {
   const std::string semicolons = Edit(kGrants, ",", ";");
   for (const std::string& file : {
