@@ -197,6 +197,7 @@ void CheckServingLinks(const Check& check, const v1::UeConfig& ue, const v1::Cel
   in_pdsch.Range("max_mimo_layers", pdsch.max_mimo_layers(), 0,
                  ue.capability().max_number_mimo_layers_pdsch(),
                  "the UE's capability; TS 38.306 4.2.7");
+  if (check.ok()) CheckDisabledFeedback(in_pdsch, UeView(ue, cell));
 
   const v1::PuschServingCellConfig& pusch = serving.uplink_config().pusch_serving_cell_config();
   const Check in_pusch = check.In(kPuschCell, "TS 38.331 PUSCH-ServingCellConfig");
@@ -214,7 +215,6 @@ void CheckHarq(const ActiveChecks& checks, const UeView& view) {
       view.serving_cell().uplink_config().pusch_serving_cell_config();
   const Check in_pdsch = checks.serving.In(kPdschCell, "TS 38.331 PDSCH-ServingCellConfig");
   const Check in_pusch = checks.serving.In(kPuschCell);
-  CheckDisabledFeedback(in_pdsch, view);
   CheckProcessesNamed(in_pdsch, "nrof_harq_processes_for_pdsch", view.DownlinkHarqProcesses(),
                       DciFormat::kFormat1_1, DciFormat::kFormat1_2, view);
   CheckProcessesNamed(in_pusch, "nrof_harq_processes_for_pusch", view.UplinkHarqProcesses(),

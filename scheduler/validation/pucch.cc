@@ -142,6 +142,9 @@ void CheckSchedulingRequest(const Check& check, const v1::PucchConfig& pucch,
   const v1::SchedulingRequestResourceConfig& sr = requests[0];
   inner.Periodic("periodicity_and_offset", sr.periodicity_and_offset(),
                  SrPeriods(Numerology(cell)));
+  if (const uint32_t period = sr.periodicity_and_offset().periodicity(); period > 2560) {
+    inner.Unimplemented("periodicity_and_offset.periodicity", period, "one of up to 2560");
+  }
   inner.KnownId("resource", sr.resource(), ids, kPucchResources);
   if (!check.ok()) return;
   const v1::PucchResource& resource = PucchResourceWithId(pucch, sr.resource());

@@ -1,5 +1,6 @@
 // What holds whichever field is changed.
 
+#include <bit>
 #include <random>
 #include <set>
 
@@ -21,7 +22,12 @@ using google::protobuf::Message;
 // Between them they have every kind of message.
 std::vector<BuiltCell> VariedCells() {
   std::vector<BuiltCell> cells = {
-      SharedSpectrumCell(), Fr2Cell(), ExtendedPrefixCell(),
+      SharedSpectrumCell(),
+      Fr2Cell(),
+      ExtendedPrefixCell(),
+      RepetitionCell(),
+      SatelliteCell(),
+      Fr2Part2Cell(),
       Build("pattern: 'DSUUU' expected_ues: 8", 1, "srs_resources: 2"),
       Build("pattern: 'DDDSUDDSUU' coreset_zero_rbs: 48 initial_bwp_rbs: 51 coreset_interleaved: "
             "true "
@@ -106,11 +112,21 @@ void ExpectWithinBwps(const config::UeView& view) {
   const PrbSet downlink(view.downlink().prbs);
   for (const config::SearchSpace& space : view.SearchSpaces()) {
     ASSERT_TRUE(phy::CoresetPrbs(space.coreset).Without(downlink).empty());
-    for (const auto& rows : {view.PdschRows(space), view.PuschRows(space)}) {
-      for (const config::TimeRow& row : rows)
-        ASSERT_LE(row.allocation.symbols.end(),
-                  SymbolsPerSlot(config::CyclicPrefixOf(view.cell())));
+    for (const DciFormat format : space.formats()) {
+      for (const config::TimeRow& row : view.Rows(space, format)) {
+        const int symbols = SymbolsPerSlot(config::CyclicPrefixOf(view.cell()));
+        ASSERT_LE(row.allocation.symbols.end(), row.type_b ? 2 * symbols - 1 : symbols);
+        ASSERT_LE(row.last().symbols.start, symbols - 1);
+        ASSERT_LE(row.repetitions * row.tboms_slots, 32);
+      }
     }
+  }
+  for (const auto& config : view.uplink().dedicated->configured_grant_config_to_add_mod_list()) {
+    if (!config.has_rrc_configured_uplink_grant()) continue;
+    const config::Type1Grant grant = view.ConfiguredGrant(config);
+    ASSERT_TRUE(grant.run.length > 0 && grant.prbs == PrbSet(grant.run));
+    ASSERT_LE(std::max(grant.run.end(), grant.second_hop.end()), view.uplink().prbs.end());
+    ASSERT_EQ(std::popcount(grant.dmrs_ports), grant.layers);
   }
   for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
     for (const uint32_t id : set.resource_list()) {

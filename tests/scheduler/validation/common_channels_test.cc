@@ -110,7 +110,7 @@ constexpr BadField kReservedFaults[] = {
 };
 
 constexpr BadField kFr2Faults[] = {
-    {"$TDD=", kNotDone, "only unpaired spectrum at 120 kHz"},
+    {"$TDD=", kNotDone, "only unpaired spectrum from 120 kHz on"},
     {"$INFO.scs_specific_carrier.carrier_bandwidth=265", kIllegal, "must be 1 to 264"},
     {"$COMMON.ssb_positions_in_burst='11000000'", kIllegal, "must be 64 bits"},
     {"$INFO.ssb_pattern=SSB_PATTERN_CASE_B", kIllegal, "must be SSB_PATTERN_CASE_D"},

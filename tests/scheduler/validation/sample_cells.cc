@@ -20,6 +20,26 @@ std::string WithSharedParts(std::string text) {
          {"@COMMON_PDCCH", R"(pdcch_config_common {
             control_resource_set_zero { nrof_rbs: 24 duration: 2 } @COMMON_SPACE
             search_space_other_system_information: 1 paging_search_space: 1 ra_search_space: 1 })"},
+         {"@IN_GROUPS", R"(monitoring_slot_periodicity_and_offset { periodicity: 4 }
+            monitoring_slots_within_slot_group: '0100' control_resource_set_id: 1
+            monitoring_symbols_within_slot: '1' nrof_candidates { aggregation_level4: 2 })"},
+         {"@DOWN", "mapping_type: MAPPING_TYPE_A start_symbol: 2 length: 12"},
+         {"@UP", "mapping_type: MAPPING_TYPE_A length: 14"},
+         {"@CODEBOOK",
+          R"(tx_config: TX_CONFIG_CODEBOOK codebook_subset: CODEBOOK_SUBSET_NON_COHERENT
+            max_rank: 2 resource_allocation: RESOURCE_ALLOCATION_TYPE1)"},
+         {"@SRS", R"(srs_config {
+            srs_resource_set_to_add_mod_list { srs_resource_id_list: 0 usage: SRS_USAGE_CODEBOOK }
+            srs_resource_to_add_mod_list { nrof_srs_ports: 2 transmission_comb { size: 2 }
+              resource_mapping { nrof_symbols: 1 } freq_domain_shift: 4
+              periodic { periodicity: 40 offset: 39 } } })"},
+         {"@PUCCH", R"(resource_to_add_mod_list { format1 { nrof_symbols: 14 } }
+            resource_to_add_mod_list { pucch_resource_id: 1 starting_prb: 1 format1 { nrof_symbols: 14 } }
+            resource_to_add_mod_list { pucch_resource_id: 2 starting_prb: 2
+              format3 { nrof_symbols: 14 nrof_prbs: 2 } }
+            resource_set_to_add_mod_list { resource_list: 0 }
+            resource_set_to_add_mod_list { pucch_resource_set_id: 1 resource_list: 2 }
+            format3 { max_code_rate: 0.25 })"},
          {"@PORTS",
           "cdm_type: CDM_TYPE_FD_CDM2 density: CSI_RS_DENSITY_ONE freq_band { nrof_rbs: 108 }"},
          {"@IN_SLOT_5", "periodicity_and_offset { periodicity: 20 offset: 5 }"},
@@ -42,13 +62,6 @@ std::string WithSharedParts(std::string text) {
               cqi_table: 1 codebook_config { type_i_single_panel {} })"}});
   }
   return text;
-}
-
-BuiltCell Sample(const std::string& cell, const std::string& ue) {
-  BuiltCell sample;
-  *sample.scheduler.add_cells() = ParseText<v1::CellConfig>(WithSharedParts(cell));
-  sample.ues.push_back(ParseText<v1::UeConfig>(WithSharedParts(ue)));
-  return sample;
 }
 
 constexpr const char* kSharedSpectrumCell = R"(
@@ -229,6 +242,13 @@ constexpr const char* kExtendedPrefixUe = R"(
       resource_mapping { nrof_symbols: 1 } periodic { periodicity: 10 } } } } } })";
 
 }  // namespace
+
+BuiltCell Sample(const std::string& cell, const std::string& ue) {
+  BuiltCell sample;
+  *sample.scheduler.add_cells() = ParseText<v1::CellConfig>(WithSharedParts(cell));
+  sample.ues.push_back(ParseText<v1::UeConfig>(WithSharedParts(ue)));
+  return sample;
+}
 
 BuiltCell SharedSpectrumCell() { return Sample(kSharedSpectrumCell, kSharedSpectrumUe); }
 BuiltCell Fr2Cell() { return Sample(kFr2Cell, kFr2Ue); }

@@ -5,6 +5,9 @@
 
 namespace nrsched::test {
 
+// From the text format, in which @NAME stands for a part that samples share.
+BuiltCell Sample(const std::string& cell, const std::string& ue);
+
 // FDD, 106 RBs of 15 kHz, with every common channel in an initial BWP of RBs 0 to 23, LTE on RBs 50
 // to 99, and two rate-match patterns. Its UE is a half-duplex RedCap one with a second, wide BWP.
 //
@@ -19,5 +22,18 @@ BuiltCell Fr2Cell();
 
 // FDD at 60 kHz with 12 symbols, and a UE with the default tables.
 BuiltCell ExtendedPrefixCell();
+
+// DDDSU at 30 kHz on 51 RBs, whose special slot ends with 2 flexible and 2 uplink symbols. Its UE
+// has formats x_1 with Type A and TBoMS, formats x_2 with Type B, CBG, SPS and both kinds of grant.
+//
+//   slot 19 of 20   PRACH on RBs 30 to 41     any slot        PUCCH on RBs 0 to 3
+//   slot 39 of 40   SRS in symbol 13          slot 4 of 40    Type 1 on RBs 10 to 13 and 20 to 23
+BuiltCell RepetitionCell();
+
+// FDD on 25 RBs of 15 kHz with a Koffset of 30. Its UE has 32 processes, 16 without feedback.
+BuiltCell SatelliteCell();
+
+// 480 kHz, with 16 downlink and 3 uplink slots in 20. Its UE has multi-PDSCH and multi-PUSCH.
+BuiltCell Fr2Part2Cell();
 
 }  // namespace nrsched::test

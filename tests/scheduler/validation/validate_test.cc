@@ -10,7 +10,7 @@ namespace {
 // 0.
 constexpr BadField kCellFaults[] = {
     {"cells=+", kIllegal, "cells[1].cell_id is 0, but must be an ID that no other entry has"},
-    {"$INFO.scs_specific_carrier.subcarrier_spacing=480", kNotDone, "subcarrier_spacing is 480"},
+    {"$INFO.scs_specific_carrier.subcarrier_spacing=240", kIllegal, "15, 30, 60, 120, 480 or 960"},
     {"$INFO.scs_specific_carrier.subcarrier_spacing=15", kNotDone,
      "frequency_info_ul.scs_specific_carrier.subcarrier_spacing is 30, but only the downlink's 15"},
     {"$TDD.pattern1.dl_ul_transmission_periodicity=1.25", kIllegal,
