@@ -21,7 +21,8 @@ constexpr BadField kRepetitionFaults[] = {
     {"$LIST01=; $PUSCH.pusch_time_domain_allocation_list={mapping_type: MAPPING_TYPE_A length: 14}",
      kIllegal, "absent with pusch_time_domain_allocation_list_dci_0_2"},
     // One slot in ten is left: 31 * 10 + 1.
-    {"$SPS=; $TDD.pattern1.dl_ul_transmission_periodicity=5; $TDD.pattern1.nrof_downlink_slots=8",
+    {"$SPS=; $SR.periodicity_and_offset.offset=9; $TDD.pattern1.dl_ul_transmission_periodicity=5; "
+     "$TDD.pattern1.nrof_downlink_slots=8",
      kNotDone,
      "$LIST01[1].number_of_repetitions is 4, which with number_of_slots_tboms spans 311 slots"},
 
