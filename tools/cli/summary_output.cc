@@ -1,6 +1,7 @@
 #include "tools/cli/summary_output.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 #include <vector>
 
@@ -58,7 +59,14 @@ std::string CellTable(const sim::Summary& summary) {
   row("Fairness (Jain)", 3, summary.dl_fairness, summary.ul_fairness);
   row("First transmissions", 0, dl.first_transmissions, ul.first_transmissions);
   row("Retransmissions", 0, dl.retransmissions, ul.retransmissions);
-  row("PDCCHs lost", 0, dl.lost_pdcchs, ul.lost_pdcchs);
+  row("Retransmitted, Mbit", 3, 1e-6 * static_cast<double>(dl.retransmitted_bits),
+      1e-6 * static_cast<double>(ul.retransmitted_bits));
+  if (dl.configured_transmissions + ul.configured_transmissions + ul.skipped_grants > 0) {
+    row("Transmissions without a DCI", 0, dl.configured_transmissions, ul.configured_transmissions);
+    absl::StrAppendFormat(&text, "  %-41s %10d\n", "Configured grants skipped", ul.skipped_grants);
+  }
+  row("DCIs", 0, dl.pdcchs, ul.pdcchs);
+  row("DCIs lost", 0, dl.lost_pdcchs, ul.lost_pdcchs);
   row("Longest wait, slots", 0, dl.longest_wait_slots, ul.longest_wait_slots);
   for (const auto& [label, reason] : {std::pair("Waits for a PDCCH", &Waits::pdcch),
                                       {"Waits for a PUCCH", &Waits::pucch},
@@ -72,8 +80,18 @@ std::string CellTable(const sim::Summary& summary) {
                         summary.most_sr_transmissions);
   if (dl.packets + ul.packets > 0) {
     row("Files and packets delivered", 0, dl.packets, ul.packets);
-    row("Their mean delay, ms", 1, dl.mean_delay_ms, ul.mean_delay_ms);
-    row("Their 95th percentile, ms", 1, dl.p95_delay_ms, ul.p95_delay_ms);
+    row("Their mean delay, ms", 2, dl.mean_delay_ms, ul.mean_delay_ms);
+    row("Their 95th percentile, ms", 2, dl.p95_delay_ms, ul.p95_delay_ms);
+    row("Their 99th percentile, ms", 2, dl.p99_delay_ms, ul.p99_delay_ms);
+    if (std::max(dl.packets, ul.packets) >= 100000) {
+      row("Their 99.999th percentile, ms", 2, dl.p99_999_delay_ms, ul.p99_999_delay_ms);
+    }
+    row("Their longest delay, ms", 2, dl.max_delay_ms, ul.max_delay_ms);
+  }
+  if (dl.packets_due + ul.packets_due > 0) {
+    row("Packets with a delay budget", 0, dl.packets_due, ul.packets_due);
+    row("Those lost or late, %", 4, 100 * dl.packet_loss().value_or(0),
+        100 * ul.packet_loss().value_or(0));
   }
   return text;
 }
@@ -83,6 +101,9 @@ void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject
       .Add(prefix + "bler", link.bler)
       .Add(prefix + "first_transmissions", link.first_transmissions)
       .Add(prefix + "retransmissions", link.retransmissions)
+      .Add(prefix + "retransmitted_bits", link.retransmitted_bits)
+      .Add(prefix + "configured_transmissions", link.configured_transmissions)
+      .Add(prefix + "skipped_grants", link.skipped_grants)
       .Add(prefix + "pdcchs", link.pdcchs)
       .Add(prefix + "lost_pdcchs", link.lost_pdcchs)
       .Add(prefix + "delivered_bytes", link.delivered_bytes)
@@ -93,7 +114,12 @@ void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject
       .Add(prefix + "packets", link.packets)
       .Add(prefix + "mean_delay_ms", link.mean_delay_ms)
       .Add(prefix + "p95_delay_ms", link.p95_delay_ms)
+      .Add(prefix + "p99_delay_ms", link.p99_delay_ms)
+      .Add(prefix + "p99_999_delay_ms", link.p99_999_delay_ms)
       .Add(prefix + "max_delay_ms", link.max_delay_ms)
+      .Add(prefix + "packets_due", link.packets_due)
+      .Add(prefix + "packets_in_time", link.packets_in_time)
+      .Add(prefix + "packet_loss", link.packet_loss().value_or(NAN))
       .Add(prefix + "longest_wait_slots", link.longest_wait_slots)
       .Add(prefix + "waits", WaitsJson(link.counters.waits));
 }

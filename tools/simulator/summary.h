@@ -48,10 +48,17 @@ struct LinkSummary {
 
   int64_t first_transmissions = 0;
   int64_t retransmissions = 0;
+  // Of the transport blocks of retransmissions, without the code block groups that they leave out.
+  int64_t retransmitted_bits = 0;
+  // First transmissions by SPS or a configured grant, and the PUSCHs that UEs skipped, which are no
+  // transmissions.
+  int64_t configured_transmissions = 0;
+  int64_t skipped_grants = 0;
   int64_t pdcchs = 0;
   int64_t lost_pdcchs = 0;
   int64_t delivered_bytes = 0;
-  // In transport blocks that HARQ gave up on, which nothing sends again, or at a full queue.
+  // In transport blocks that HARQ gave up on, which nothing sends again, at a full queue, or
+  // discarded as late.
   int64_t lost_bytes = 0;
 
   // Of first transmissions.
@@ -61,12 +68,17 @@ struct LinkSummary {
   double prb_share = 0;
   int64_t prbs = 0;  // Summed over slots, whatever the number of symbols.
 
-  // Files and periodic packets whose last byte was decoded, and the time from their arrival to the
-  // end of that slot.
+  // Files and periodic packets whose last byte was decoded, and the time from their arrival until
+  // then.
   int64_t packets = 0;
   double mean_delay_ms = 0;
   double p95_delay_ms = 0;
+  double p99_delay_ms = 0;
+  double p99_999_delay_ms = 0;
   double max_delay_ms = 0;
+  // The sums of those of FlowSummary.
+  int64_t packets_due = 0;
+  int64_t packets_in_time = 0;
 
   // The longest time for which a UE had data and got no grant. Only slots count in which it is
   // connected, time-aligned and awake; AccessSummary has the other waits.
@@ -76,6 +88,12 @@ struct LinkSummary {
   LinkCounters counters;
   // Only of a UE, in the order of their logical channels.
   std::vector<FlowSummary> flows;
+
+  // The share of due packets that were lost or late; absent if none was due.
+  std::optional<double> packet_loss() const {
+    if (packets_due == 0) return std::nullopt;
+    return static_cast<double>(packets_due - packets_in_time) / static_cast<double>(packets_due);
+  }
 };
 
 // The connections of a UE, or of all.

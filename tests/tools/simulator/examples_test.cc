@@ -16,7 +16,7 @@ v1::Scenario Example(const std::string& name) {
   return scenario.value_or(v1::Scenario());
 }
 
-TEST(Examples, RunCleanlyAndUseEveryCoreAndCellFeature) {
+TEST(Examples, RunCleanlyAndUseEveryFeature) {
   std::map<std::string, std::vector<std::string>> unseen = {
       {"ue_life",
        {"system_information", "paging", "rach_4_step", "rach_2_step", "power_control",
@@ -26,6 +26,13 @@ TEST(Examples, RunCleanlyAndUseEveryCoreAndCellFeature) {
        {"lte_crs", "rate_match_pattern", "zp_csi_rs", "vrb_interleaving", "harq_ack_type_1",
         "pucch_format_3_4"}},
       {"fr2", {"fr2"}},
+      {"coverage",
+       {"available_slot_counting", "pusch_repetition_b", "tboms", "msg3_repetition",
+        "frequency_hopping", "dynamic_waveform", "pdsch_aggregation", "pdsch_repetition_number"}},
+      {"voice", {"sps", "configured_grant_2"}},
+      {"low_latency", {"configured_grant_1", "dci_x_2", "processing_capability_2", "cbg"}},
+      {"satellite", {"ntn", "harq_32"}},
+      {"fr2_2", {"fr2_2", "multi_pdsch", "multi_pusch"}},
       {"extended_cp", {"extended_cp"}}};
   std::map<std::string, int64_t> features;
   for (const auto& file : std::filesystem::directory_iterator("examples")) {
@@ -57,6 +64,20 @@ TEST(Examples, RunCleanlyAndUseEveryCoreAndCellFeature) {
                            "ul_codebook", "transform_precoding", "pusch_repetition_a"}) {
     EXPECT_GT(features[name], 0) << name;
   }
+}
+
+// They are too long to run whole.
+TEST(Examples, ThoseOfTheFiguresStartCleanly) {
+  int scenarios = 0;
+  for (const auto& file : std::filesystem::directory_iterator("examples/figures")) {
+    SCOPED_TRACE(file.path());
+    v1::Scenario scenario = Example("figures/" + file.path().stem().string());
+    scenario.set_slots(400);
+    scenario.clear_warm_up_slots();
+    EXPECT_GT(RunCleanly(scenario).ul.delivered_bytes, 0);
+    ++scenarios;
+  }
+  EXPECT_EQ(scenarios, 5);
 }
 
 // A slot is 1 ms, and each of the four streams has 500,000 bytes a second.

@@ -47,6 +47,9 @@ TEST(Scenario, RefusesAFieldOfTheCell) {
     const char* error;
   } kCases[] = {
       {"slot_drop_probability: 2", "slot_drop_probability is 2; allowed: 0 to 1"},
+      {"interference { probability: 2 }", "interference.probability is 2; allowed: 0 to 1"},
+      {"interference {}", "interference.symbols is 0; allowed: 1 to 12"},
+      {"interference { symbols: 1 ul_noise_rise_db: nan }", "interference.ul_noise_rise_db is nan"},
       {"dropped_slots: [7, 7]", "dropped_slots[1] is 7; allowed: 8 to"},
       {"slice_steps { slot: 5 } slice_steps {}", "slice_steps[1].slot is 0; allowed: 6 to"},
       {"slice_steps { slot: 9999 slice_config { slices { slice_id: 16 } } }",
@@ -99,6 +102,13 @@ TEST(Scenario, RefusesAFieldOfAGroup) {
       {"uplink { full_buffer {} logical_channel: 9 }", "uplink[0].logical_channel is 9"},
       {"uplink { full_buffer {} } uplink { full_buffer {} }", "uplink[1].logical_channel is 4"},
       {"uplink { full_buffer {} start_slot: 5 stop_slot: 5 }", "uplink[0].stop_slot is 5"},
+      {"uplink { periodic { bytes: 1 period_ms: 1 mean_talk_ms: 5 } }",
+       "uplink[0].periodic.mean_silence_ms is 0; allowed: 1 to 1000000, with mean_talk_ms"},
+      {"uplink { full_buffer {} discard_late: true }",
+       "uplink[0].discard_late is true; allowed only with files or periodic"},
+      {"uplink { periodic { bytes: 1 period_ms: 1 } discard_late: true }",
+       "uplink[0].discard_late is true; allowed only on a bearer with packet_delay_budget_ms"},
+      {"round_trip_us: 5", "round_trip_us is 5; allowed only in a satellite cell"},
       {"join_slot: 9 leave_slot: 9", "leave_slot is 9; allowed: 10 to"},
       {"count: 2 join_spread_slots: 20 leave_slot: 10", "leave_slot is 10; allowed: 11 to"},
       {"ssb_indices: [0, 1]", "ssb_indices[1] is 1; the cell transmits: 0"},

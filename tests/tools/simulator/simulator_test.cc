@@ -114,6 +114,32 @@ TEST(Simulator, LightTrafficArrivesWholeAndLateFeedbackDelaysIt) {
             prompt.ul.mean_delay_ms + 7);
 }
 
+// A slot is 1 ms. A packet waits up to one for its PDSCH, which ends with the slot, and processing
+// takes half of N1 + N2, which is 11.5 symbols.
+TEST(Simulator, ADelayRunsFromAnyInstantToASymbol) {
+  const Summary summary =
+      RunCleanly(OneUe("snr { dl_db: 50 } downlink { periodic { bytes: 20 period_ms: 5.01 } }"));
+  EXPECT_NEAR(summary.dl.max_delay_ms, 2 + 11.5 / 14, 0.011);
+  EXPECT_NEAR(summary.dl.mean_delay_ms, 1.5 + 11.5 / 14, 0.05);
+}
+
+TEST(Simulator, InterferenceAndEstimationCostWhatTheReportsDoNotShow) {
+  v1::Scenario scenario = OneUe(absl::StrCat("snr { dl_db: 0 }", kBothWaysFull));
+  const Summary clear = RunCleanly(scenario);
+  scenario.mutable_cells(0)->set_channel_estimation_loss(true);
+  const Summary estimated = RunCleanly(scenario);
+  EXPECT_LT(estimated.dl.mbps, clear.dl.mbps);
+  EXPECT_LT(estimated.ul.mbps, clear.ul.mbps);
+  EXPECT_GT(estimated.ul.mbps, 0.8 * clear.ul.mbps);
+
+  scenario.mutable_cells(0)->set_channel_estimation_loss(false);
+  *scenario.mutable_cells(0)->mutable_interference() =
+      test::ParseText<v1::Interference>("probability: 1 symbols: 7 dl_noise_rise_db: 40");
+  const Summary hit = RunCleanly(scenario);
+  EXPECT_LT(hit.dl.mbps, 0.7 * clear.dl.mbps);
+  EXPECT_NEAR(hit.ul.mbps, clear.ul.mbps, 0.05 * clear.ul.mbps);
+}
+
 TEST(Simulator, APowerLimitSpreadsOverTheResourceBlocks) {
   int checked = 0;
   std::map<int, int> widths;  // By slot of the SFN cycle.
@@ -123,8 +149,8 @@ TEST(Simulator, APowerLimitSpreadsOverTheResourceBlocks) {
       widths[count(record.decision().slot())] = pusch.prbs(0).length();
     }
     if (const v1::CrcIndication& crc = record.indication().crc(); crc.has_sinr_db()) {
-      const double spread = std::max(widths[count(crc.slot())] / 4.0, 1.0);
-      EXPECT_NEAR(crc.sinr_db(), 20 - 10 * std::log10(spread), 0.01);
+      const double spread_db = 10 * std::log10(widths[count(crc.slot())] / 4.0);
+      EXPECT_NEAR(crc.sinr_db(), 20 - std::max(spread_db + 1.5, 0.0), 0.01);  // CP-OFDM
       ++checked;
     }
     return absl::OkStatus();

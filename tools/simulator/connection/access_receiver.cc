@@ -65,10 +65,9 @@ void AccessReceiver::SendMsgA(Device& sender, const ue_model::Attempt& attempt, 
   msg_as_.push_back({&sender, attempt.msg_a->pdu, attempt.msg_a->data_res, boost_db, 0, attempt});
 }
 
-void AccessReceiver::SendMsg3(Device& sender, const ue_model::Msg3& msg3, double boost_db,
-                              uint32_t c_rnti) {
-  if (sender.faults.LosesMsg3()) return;
-  msg3s_.push_back({&sender, msg3.pdu, msg3.data_res, boost_db + msg3.tpc_db, c_rnti});
+void AccessReceiver::SendMsg3(Device& sender, const v1::PuschPdu& pdu, int data_res,
+                              double boost_db, uint32_t c_rnti) {
+  msg3s_.push_back({&sender, pdu, data_res, boost_db, c_rnti});
 }
 
 void AccessReceiver::Receive(const AirSlot& air) {
@@ -87,10 +86,10 @@ void AccessReceiver::Receive(const AirSlot& air) {
 void AccessReceiver::DetectPreambles(const AirSlot& air) {
   for (const auto& [sender, attempt, boost_db] : preambles_) {
     const v1::PrachPdu* prach = ListedPrach(air, attempt.occasion);
-    if (prach != nullptr && sender->radio.ReceivesPreamble(
-                                air.slot, *prach, attempt.occasion.frequency_index, boost_db)) {
-      Detect(attempt, sender->radio.budget().round_trip_ns());
-    }
+    if (prach == nullptr) continue;
+    const std::optional<float> sinr_db =
+        sender->radio.ReceivePreamble(air.slot, *prach, attempt.occasion.frequency_index, boost_db);
+    if (sinr_db) Detect(attempt, sender->radio.budget().round_trip_ns(), sinr_db);
   }
   if (air.decision.prachs().empty()) return;
   for (const v1::PreambleFlood& flood : cell_.preamble_floods()) {
@@ -115,12 +114,14 @@ void AccessReceiver::DetectFalsePreambles(const AirSlot& air, int per_occasion) 
     const int count = static_cast<int>(preambles.size());
     for (int i = 0; i < std::min(per_occasion, count); ++i) {
       std::swap(preambles[i], preambles[random_.Int(i, count - 1)]);
-      if (const auto attempt = phone_.Send(occasion, preambles[i])) Detect(*attempt, 0);
+      if (const auto attempt = phone_.Send(occasion, preambles[i]))
+        Detect(*attempt, 0, std::nullopt);
     }
   }
 }
 
-void AccessReceiver::Detect(const ue_model::Attempt& attempt, double round_trip_ns) {
+void AccessReceiver::Detect(const ue_model::Attempt& attempt, double round_trip_ns,
+                            std::optional<float> sinr_db) {
   if (std::ranges::any_of(preamble_reports_, [&](const auto& known) {
         return SamePreamble(known.attempt, attempt);
       })) {
@@ -134,7 +135,8 @@ void AccessReceiver::Detect(const ue_model::Attempt& attempt, double round_trip_
   preamble_reports_.push_back(
       {.due_slot = due - plan_.first_slot,
        .attempt = attempt,
-       .timing_advance = static_cast<int>(std::lround(round_trip_ns / step_ns))});
+       .timing_advance = static_cast<int>(std::lround(round_trip_ns / step_ns)),
+       .sinr_db = sinr_db});
 }
 
 std::vector<std::vector<SinrSample>> AccessReceiver::SinrsOf(int64_t slot,
@@ -170,7 +172,8 @@ void AccessReceiver::ReceiveMsgAs(const AirSlot& air) {
       if (!pusch.attempt || !SamePreamble(*pusch.attempt, report.attempt)) continue;
       HarqLink link;
       link.Flush(pusch.sender->radio.DrawLuck());
-      link.Receive(HarqLink::ReceptionOf(pusch.pdu.codewords(0), pusch.data_res, 1, sinrs[i]));
+      link.Receive(pusch.sender->radio.demodulator().Demodulate(air.slot, pusch.pdu, pusch.data_res,
+                                                                sinrs[i]));
       if (link.Decodes()) report.msg_a_sender = pusch.sender->index;
     }
   }
@@ -185,26 +188,44 @@ void AccessReceiver::ReceiveMsg3(const AirSlot& air, const v1::PuschPdu& listed)
     }
   }
   const std::vector<std::vector<SinrSample>> sinrs = SinrsOf(air.slot, heard);
-  Msg3Report report{.slot = air.slot, .tc_rnti = listed.rnti()};
-  Device* strongest = nullptr;
+  std::map<int, Contender>& contenders = contenders_[listed.rnti()];
+  if (listed.occasion() == 0) {
+    for (auto& [index, contender] : contenders) {
+      contender.capacity_sum = 0;
+      contender.detected_occasions = 0;
+    }
+  }
   for (size_t i = 0; i < heard.size(); ++i) {
-    Device& sender = *heard[i]->sender;
-    const auto [entry, fresh] = soft_bits_[listed.rnti()].try_emplace(sender.index);
-    HarqLink& link = entry->second;
-    if (fresh) link.Flush(sender.radio.DrawLuck());
-    link.Receive(HarqLink::ReceptionOf(listed.codewords(0), heard[i]->data_res, 1, sinrs[i]));
-    const float sinr_db = FlatSinrDb(MeanCapacity(sinrs[i]));
-    if (std::pair(link.Decodes(), std::optional(sinr_db)) <
+    UeRadio& radio = heard[i]->sender->radio;
+    const auto [entry, fresh] = contenders.try_emplace(heard[i]->sender->index);
+    Contender& contender = entry->second;
+    if (fresh) contender.link.Flush(radio.DrawLuck());
+    contender.link.Receive(
+        radio.demodulator().Demodulate(air.slot, listed, heard[i]->data_res, sinrs[i]));
+    contender.capacity_sum += MeanCapacity(sinrs[i]);
+    ++contender.detected_occasions;
+  }
+  if (listed.occasion() + 1 >= listed.nrof_occasions()) FinishMsg3(air.slot, listed.rnti(), heard);
+}
+
+void AccessReceiver::FinishMsg3(int64_t slot, uint32_t tc_rnti,
+                                std::span<const Pusch* const> heard) {
+  Msg3Report report{.slot = slot, .tc_rnti = tc_rnti};
+  Device* strongest = nullptr;
+  for (const Pusch* pusch : heard) {
+    const Contender& contender = contenders_[tc_rnti].at(pusch->sender->index);
+    const bool decodes = contender.link.Decodes();
+    const float sinr_db = FlatSinrDb(contender.capacity_sum / contender.detected_occasions);
+    if (std::pair(decodes, std::optional(sinr_db)) <
         std::pair(report.sender.has_value(), report.sinr_db)) {
       continue;
     }
-    strongest = &sender;
+    strongest = pusch->sender;
     report.sinr_db = sinr_db;
-    report.c_rnti = heard[i]->c_rnti;
-    if (link.Decodes()) report.sender = sender.index;
+    report.c_rnti = pusch->c_rnti;
+    if (decodes) report.sender = strongest->index;
   }
-  if (strongest == nullptr || !strongest->faults.LosesReport(air.slot))
-    msg3_reports_.push_back(report);
+  if (strongest == nullptr || !strongest->faults.LosesReport(slot)) msg3_reports_.push_back(report);
 }
 
 std::vector<PreambleReport> AccessReceiver::TakePreambles(int64_t slot) {

@@ -20,6 +20,7 @@ struct PreambleReport {
   int64_t due_slot = 0;
   ue_model::Attempt attempt;
   int timing_advance = 0;
+  std::optional<float> sinr_db;     // Absent if no UE has sent it.
   std::optional<int> msg_a_sender;  // Whose PUSCH was decoded.
 };
 
@@ -39,7 +40,9 @@ class AccessReceiver {
   // What UEs transmit in the slot, before Receive. `boost_db` is the UE's power ramping.
   void SendPreamble(Device& sender, const ue_model::Attempt& attempt, double boost_db);
   void SendMsgA(Device& sender, const ue_model::Attempt& attempt, double boost_db);
-  void SendMsg3(Device& sender, const ue_model::Msg3& msg3, double boost_db, uint32_t c_rnti);
+  // One occasion.
+  void SendMsg3(Device& sender, const v1::PuschPdu& pdu, int data_res, double boost_db,
+                uint32_t c_rnti);
 
   void Receive(const AirSlot& air);
 
@@ -48,7 +51,7 @@ class AccessReceiver {
   std::vector<Msg3Report> TakeMsg3s(int64_t slot);
 
   // Clears the soft bits of a TC-RNTI.
-  void Forget(uint32_t tc_rnti) { soft_bits_.erase(tc_rnti); }
+  void Forget(uint32_t tc_rnti) { contenders_.erase(tc_rnti); }
 
  private:
   struct Preamble {
@@ -66,11 +69,21 @@ class AccessReceiver {
     std::optional<ue_model::Attempt> attempt;  // Of a MsgA.
   };
 
+  // The Msg3 of one UE.
+  struct Contender {
+    HarqLink link;
+    // Over the occasions of the grant that the PHY detected.
+    double capacity_sum = 0;
+    int detected_occasions = 0;
+  };
+
   void DetectPreambles(const AirSlot& air);
   void DetectFalsePreambles(const AirSlot& air, int per_occasion);
-  void Detect(const ue_model::Attempt& attempt, double round_trip_ns);
+  void Detect(const ue_model::Attempt& attempt, double round_trip_ns, std::optional<float> sinr_db);
   void ReceiveMsgAs(const AirSlot& air);
   void ReceiveMsg3(const AirSlot& air, const v1::PuschPdu& listed);
+  // After the last occasion. `heard` are those that sent that one.
+  void FinishMsg3(int64_t slot, uint32_t tc_rnti, std::span<const Pusch* const> heard);
   // Those of each, beside the others.
   static std::vector<std::vector<SinrSample>> SinrsOf(int64_t slot,
                                                       std::span<const Pusch* const> all);
@@ -84,7 +97,7 @@ class AccessReceiver {
   std::vector<Pusch> msg_as_;
   std::vector<Pusch> msg3s_;
 
-  std::map<uint32_t, std::map<int, HarqLink>> soft_bits_;  // By TC-RNTI, then sender.
+  std::map<uint32_t, std::map<int, Contender>> contenders_;  // By TC-RNTI, then sender.
   std::vector<PreambleReport> preamble_reports_;
   std::vector<Msg3Report> msg3_reports_;
 };

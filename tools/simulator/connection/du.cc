@@ -9,7 +9,7 @@ namespace {
 
 // Own choice: a TC-RNTI whose Msg3 has failed rests for the longest contention resolution timer, as
 // UEs may still listen for it.
-constexpr int kTcRntiRestMs = 64;
+int64_t TcRntiRest(const Plan& plan) { return plan.SlotsIn(64) + plan.koffset; }
 
 // The AccessReceiver has these, as they are of no UE yet.
 bool IsOfMsg3(const v1::PuschPdu& pusch) { return pusch.rnti_type() == v1::RNTI_TYPE_TC; }
@@ -114,6 +114,7 @@ void Du::IndicatePreamble(int64_t slot, const PreambleReport& report) {
   rach.set_timing_advance(report.timing_advance);
   rach.set_tc_rnti(*rnti);
   rach.set_msg_a_decoded(sender != nullptr);
+  if (report.sinr_db) rach.set_sinr_db(*report.sinr_db);
   scheduler_.Push(indication);
   if (sender != nullptr) Admit(*sender, slot, rnti);
 }
@@ -135,10 +136,10 @@ void Du::IndicateMsg3(int64_t slot, const Msg3Report& report) {
   crnti.set_rnti(report.c_rnti);
   scheduler_.Push(indication);
   sender->Identify(slot, report.tc_rnti);
-  rntis_.Free(report.tc_rnti, slot + plan_.SlotsIn(kTcRntiRestMs));
+  rntis_.Free(report.tc_rnti, slot + TcRntiRest(plan_));
 }
 
-// Own choice: a page is repeated after two of the UE's cycles.
+// Own choice: a page is repeated after two of the UE's cycles and the round trips up to Msg3.
 void Du::Page(int64_t slot, Member& member) {
   const Device& device = member.ue.device();
   if (member.ue.connection() != nullptr) member.next_page_slot = slot + 1;
@@ -155,7 +156,8 @@ void Du::Page(int64_t slot, Member& member) {
   paging.set_paging_cycle(own_cycle);
   scheduler_.Push(indication);
   const int cycle = own_cycle == 0 ? plan_.paging_cycle : std::min(own_cycle, plan_.paging_cycle);
-  member.next_page_slot = slot + int64_t{2} * cycle * SlotsPerFrame(plan_.numerology);
+  member.next_page_slot =
+      slot + int64_t{2} * (cycle * SlotsPerFrame(plan_.numerology) + plan_.koffset);
 }
 
 void Du::Indicate(int64_t slot) {
@@ -195,7 +197,7 @@ void Du::Apply(int64_t slot, const v1::UeEvent& event) {
   } else if (context != contexts_.end()) {
     failed_.push_back(context->second.ue().device().index);
   } else {
-    rntis_.Free(rnti, slot + plan_.SlotsIn(kTcRntiRestMs));
+    rntis_.Free(rnti, slot + TcRntiRest(plan_));
   }
 }
 

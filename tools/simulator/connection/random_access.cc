@@ -3,12 +3,17 @@
 #include <utility>
 #include <vector>
 
+#include "tools/simulator/radio/decibel.h"
+
 namespace nrsched::sim {
 namespace {
 
 // Own choices.
 constexpr double kPowerRampingStepDb = 2;
 constexpr uint32_t kDefaultPreambleTransMax = 10;
+// In place of rsrp-ThresholdMsg3: below this SINR of one resource block at full power, before
+// fading and over all antennas, a UE asks for Msg3 to be repeated.
+constexpr double kMsg3RepetitionThresholdDb = 6;
 
 }  // namespace
 
@@ -41,9 +46,15 @@ void RandomAccess::RunSlot(const AirSlot& air, uint32_t own_rnti, AccessReceiver
 
 // 5.1.2 and 5.1.3.
 void RandomAccess::SendPreamble(const AirSlot& air, AccessReceiver& receiver) {
-  if (air.slot < next_preamble_slot_) return;
-  const std::vector<ue_model::Preambles> offers =
-      phone_.PreamblesIn(air.count, device_.planned.ssb_index, two_step_);
+  if (!next_preamble_slot_) next_preamble_slot_ = air.slot + device_.planned.UplinkLead();
+  if (air.slot < *next_preamble_slot_) return;
+  const int beam = device_.planned.ssb_index;
+  const double sinr = device_.radio.budget().FullPowerUlSnr(air.slot) * device_.plan.rx_antennas;
+  std::vector<ue_model::Preambles> offers;
+  if (!two_step_ && ToDb(sinr) < kMsg3RepetitionThresholdDb) {
+    offers = phone_.RepetitionPreamblesIn(air.count, beam);
+  }
+  if (offers.empty()) offers = phone_.PreamblesIn(air.count, beam, two_step_);
   if (offers.empty()) return;
   const ue_model::Preambles& offer =
       offers[device_.random.Int(0, static_cast<int>(offers.size()) - 1)];
@@ -111,8 +122,18 @@ void RandomAccess::Contend(const AirSlot& air, uint32_t own_rnti, AccessReceiver
       return;
     }
   }
-  if (msg3_.slot == air.count) receiver.SendMsg3(device_, msg3_, RampingDb(), c_rnti_);
+  SendMsg3(air, receiver);
   if (air.count > msg3_.last_contention_slot) Retry(air);
+}
+
+void RandomAccess::SendMsg3(const AirSlot& air, AccessReceiver& receiver) {
+  const auto send = [&](int64_t slot, const v1::PuschPdu& pdu) {
+    if (slot != air.count || msg3_lost_) return;
+    receiver.SendMsg3(device_, pdu, msg3_.data_res, RampingDb() + msg3_.tpc_db, c_rnti_);
+  };
+  if (msg3_.slot == air.count) msg3_lost_ = device_.faults.LosesMsg3();
+  send(msg3_.slot, msg3_.pdu);
+  for (const ue_model::Msg3::Repetition& again : msg3_.repetitions) send(again.slot, again.pdu);
 }
 
 void RandomAccess::Retry(const AirSlot& air) {
@@ -124,7 +145,8 @@ void RandomAccess::Retry(const AirSlot& air) {
   if (settings_.has_msg_a_trans_max() && preambles_ >= settings_.msg_a_trans_max())
     two_step_ = false;
   if (backoff_slots_ > 0) ++device_.statistics.access.backoffs;
-  next_preamble_slot_ = air.slot + 1 + device_.random.Int(0, backoff_slots_);
+  next_preamble_slot_ =
+      air.slot + 1 + device_.planned.UplinkLead() + device_.random.Int(0, backoff_slots_);
   state_ = State::kBackingOff;
 }
 

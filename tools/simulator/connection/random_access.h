@@ -46,6 +46,7 @@ class RandomAccess {
   void AwaitResponse(const AirSlot& air, uint32_t own_rnti);
   void Follow(const DecodedBroadcast& decoded, const v1::RandomAccessResponse& response);
   void Contend(const AirSlot& air, uint32_t own_rnti, AccessReceiver& receiver);
+  void SendMsg3(const AirSlot& air, AccessReceiver& receiver);
   void Retry(const AirSlot& air);
   double RampingDb() const;
 
@@ -57,12 +58,13 @@ class RandomAccess {
   State state_ = State::kBackingOff;
   uint32_t preambles_ = 0;
   int backoff_slots_ = 0;  // PREAMBLE_BACKOFF
-  int64_t next_preamble_slot_ = 0;
+  std::optional<int64_t> next_preamble_slot_;
   ue_model::Attempt attempt_;
   BroadcastReceiver responses_;
   uint32_t rnti_ = 0;
   int64_t response_slot_ = 0;
-  ue_model::Msg3 msg3_;  // The latest that was granted.
+  ue_model::Msg3 msg3_;     // The latest that was granted.
+  bool msg3_lost_ = false;  // By a fault, in all its occasions.
   std::optional<ue_model::SuccessAck> success_;
 };
 

@@ -7,6 +7,7 @@ RntiPool::RntiPool(const Plan& plan) {
     if (!ue.group->connection().starts_idle()) planned_.insert(ue.config.rnti());
     for (int steps = 0; steps <= std::ssize(ue.reconfigurations); ++steps) {
       planned_.insert(ue.ConfigAfter(steps).physical_cell_group_config().mcs_c_rnti());
+      planned_.insert(ue.ConfigAfter(steps).physical_cell_group_config().cs_rnti());
     }
   }
 }

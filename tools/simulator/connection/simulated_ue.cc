@@ -55,6 +55,7 @@ void SimulatedUe::GoIdle() {
 
 absl::Status SimulatedUe::Configure(int64_t slot) {
   device_.radio.Configure(connection_->config);
+  connection_->link.Configure(slot, connection_->config);
   if (phone() == nullptr) return absl::OkStatus();
   return phone()->Configure(device_.plan.first_slot + slot, connection_->config);
 }
@@ -184,16 +185,17 @@ bool SimulatedUe::NeedsAccess(const LinkNews& news) {
       !phone()->has_scheduling_request() && !connection_->config.starts_in_fallback();
   slots_without_sr_ = pending && lacks_sr ? slots_without_sr_ + 1 : 0;
   return news.ordered_to_access || news.sr_failed || (pending && !phone()->time_aligned()) ||
-         slots_without_sr_ > device_.plan.SlotsIn(kPatienceMs);
+         slots_without_sr_ > device_.plan.SlotsIn(kPatienceMs) + device_.plan.koffset;
 }
 
 void SimulatedUe::RunRrc(int64_t slot) {
   if (const std::optional<RrcMessage> message = device_.traffic.ReceiveDownlink()) {
     const v1::Connection& settings = device_.planned.group->connection();
     message_ = message;
-    answer_slot_ = slot + device_.plan.SlotsIn(settings.has_processing_delay_ms()
-                                                   ? settings.processing_delay_ms()
-                                                   : kDefaultProcessingDelayMs);
+    answer_slot_ =
+        slot + device_.planned.UplinkLead() +
+        device_.plan.SlotsIn(settings.has_processing_delay_ms() ? settings.processing_delay_ms()
+                                                                : kDefaultProcessingDelayMs);
     if (message == RrcMessage::kRelease) device_.traffic.SuspendBearers();
   }
   if (!message_ || message_ == RrcMessage::kRelease || slot < answer_slot_) return;

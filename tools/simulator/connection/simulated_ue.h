@@ -17,8 +17,10 @@ namespace nrsched::sim {
 
 // What the DU has set up for a UE, which may or may not be using it.
 struct Connection {
-  Connection(Device& device, const v1::UeConfig& first)
-      : link(device, first.rnti()), config(first) {}
+  Connection(Device& device, int64_t slot, const v1::UeConfig& first)
+      : link(device, first.rnti()), config(first) {
+    link.Configure(slot, first);
+  }
 
   RadioLink link;
   v1::UeConfig config;  // The one in effect; it starts in fallback until the first is confirmed.

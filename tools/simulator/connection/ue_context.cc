@@ -6,8 +6,9 @@
 namespace nrsched::sim {
 namespace {
 
-// Own choice: the time for an RRC procedure, beside two DRX cycles.
+// Own choice: the time for an RRC procedure, beside two DRX cycles and a satellite's round trips.
 constexpr int kProcedureMs = 1000;
+constexpr int64_t kProcedureRoundTrips = 16;
 
 int StepsDueBy(const PlannedUe& ue, int64_t slot) {
   return static_cast<int>(std::ranges::count_if(
@@ -32,7 +33,7 @@ UeContext::UeContext(RecordedScheduler& scheduler, SimulatedUe& ue, int64_t slot
       device_(ue.device()),
       steps_(tc_rnti ? StepsDueBy(device_.planned, slot) : 0),
       latest_(FirstConfig(device_.planned, steps_, tc_rnti)),
-      connection_(device_, latest_),
+      connection_(device_, slot, latest_),
       last_busy_slot_(slot) {
   scheduler_.Check(BlameUe(device_.planned, scheduler_.AddUe(latest_)));
   connection_.by_access = tc_rnti.has_value();
@@ -51,8 +52,9 @@ void UeContext::Send(int64_t slot, RrcMessage message) {
   answered_ = confirmed_ = configured_ = false;
   const uint32_t cycle_ms =
       connection_.config.mac_cell_group_config().drx_config().drx_long_cycle();
-  deadline_ = slot + device_.plan.SlotsIn(kProcedureMs +
-                                          (message == RrcMessage::kSetup ? 0 : 2 * cycle_ms));
+  deadline_ =
+      slot + kProcedureRoundTrips * device_.plan.koffset +
+      device_.plan.SlotsIn(kProcedureMs + (message == RrcMessage::kSetup ? 0 : 2 * cycle_ms));
 }
 
 void UeContext::Confirm() {

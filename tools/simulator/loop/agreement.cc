@@ -36,7 +36,11 @@ bool SameSignal(const v1::PdschPdu& a, const v1::PdschPdu& b) {
 }
 
 bool SameSignal(const v1::PuschPdu& a, const v1::PuschPdu& b) {
-  return SameSharedChannel(a, b) && a.transform_precoding() == b.transform_precoding();
+  const auto key = [](const v1::PuschPdu& p) {
+    return std::tuple(p.transform_precoding(), p.has_second_hop_prb(), p.second_hop_prb(),
+                      p.tboms_slot());
+  };
+  return SameSharedChannel(a, b) && key(a) == key(b);
 }
 
 bool SameSignal(const v1::SrsPdu& a, const v1::SrsPdu& b) {
@@ -59,7 +63,7 @@ bool SameSignal(const v1::PucchPdu& a, const v1::PucchPdu& b) {
 
 bool SameCoding(const v1::Codeword& a, const v1::Codeword& b) {
   return a.tbs_bits() == b.tbs_bits() && a.ldpc_base_graph() == b.ldpc_base_graph() &&
-         a.redundancy_version() == b.redundancy_version();
+         a.redundancy_version() == b.redundancy_version() && a.omitted_cbgs() == b.omitted_cbgs();
 }
 
 bool SameDataPlacement(const v1::UciOnPuschPdu& a, const v1::UciOnPuschPdu& b) {

@@ -10,30 +10,31 @@ FlowMeter::FlowMeter(const FlowParameters& flow, double slot_ms, int64_t first_s
       first_slot_(std::max(first_slot, flow.start_slot)),
       stop_slot_(flow.stop_slot),
       end_slot_(end_slot),
-      budget_slots_(static_cast<int64_t>(flow.delay_budget_ms / slot_ms)),
+      budget_slots_(flow.delay_budget_ms / slot_ms),
       summary_{.lcid = flow.lcid,
                .delay_budget_ms = flow.delay_budget_ms,
                .guaranteed_mbps = flow.guaranteed_mbps,
                .maximum_mbps = flow.maximum_mbps} {}
 
-bool FlowMeter::IsDue(int64_t arrival_slot) const {
-  return summary_.delay_budget_ms > 0 && arrival_slot >= first_slot_ &&
-         arrival_slot + budget_slots_ <= end_slot_;
+bool FlowMeter::IsDue(double arrival) const {
+  return budget_slots_ > 0 && arrival >= static_cast<double>(first_slot_ - 1) &&
+         arrival + budget_slots_ <= static_cast<double>(end_slot_);
 }
 
 double FlowMeter::Mbps(int64_t bytes, int64_t slots) const {
   return 8 * static_cast<double>(bytes) / (static_cast<double>(slots) * slot_ms_ * 1000);
 }
 
-void FlowMeter::CountArrivals(int64_t slot, int64_t packets) {
-  if (IsDue(slot)) summary_.packets_due += packets;
+void FlowMeter::CountArrival(double time) {
+  if (IsDue(time)) ++summary_.packets_due;
 }
 
-void FlowMeter::CountDelivery(int64_t slot, const Segment& segment) {
+void FlowMeter::CountDelivery(const Delivery& delivery, const Segment& segment) {
+  const int64_t slot = delivery.slot;
   if (segment.missing_bytes != nullptr) {
     *segment.missing_bytes -= segment.bytes;
-    if (*segment.missing_bytes == 0 && IsDue(segment.arrival_slot) &&
-        slot + 1 - segment.arrival_slot <= budget_slots_) {
+    if (*segment.missing_bytes == 0 && IsDue(segment.arrival) &&
+        delivery.time - segment.arrival <= budget_slots_) {
       ++summary_.packets_in_time;
     }
   }

@@ -9,34 +9,42 @@
 
 namespace nrsched::sim {
 
+// When a block was decoded.
+struct Delivery {
+  int64_t slot = 0;
+  // In slots. A packet's delay is from its arrival until this time, which includes the processing
+  // at both ends.
+  double time = 0;
+};
+
 class FlowMeter {
  public:
   // It measures from `first_slot`, or the flow's start, up to `end_slot`.
   FlowMeter(const FlowParameters& flow, double slot_ms, int64_t first_slot, int64_t end_slot);
 
-  void CountArrivals(int64_t slot, int64_t packets);
-  void CountDelivery(int64_t slot, const Segment& segment);
+  void CountArrival(double time);
+  void CountDelivery(const Delivery& delivery, const Segment& segment);
   // After the deliveries of each slot.
   void EndSlot(int64_t slot);
 
   const FlowSummary& summary() const { return summary_; }
 
  private:
-  struct Delivery {
+  struct SlotBytes {
     int64_t slot;
     int64_t bytes;
   };
 
-  bool IsDue(int64_t arrival_slot) const;
+  bool IsDue(double arrival) const;
   double Mbps(int64_t bytes, int64_t slots) const;
 
   double slot_ms_;
   int64_t first_slot_;
   int64_t stop_slot_;
   int64_t end_slot_;
-  int64_t budget_slots_;
+  double budget_slots_;
   int64_t bytes_ = 0;
-  std::deque<Delivery> window_;  // The last two seconds.
+  std::deque<SlotBytes> window_;  // The last two seconds.
   int64_t window_bytes_ = 0;
   FlowSummary summary_;
 };

@@ -5,36 +5,16 @@
 
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <utility>
 
-#include "nrsched/v1/decision.pb.h"
 #include "tools/simulator/loop/statistics.h"
-#include "tools/simulator/radio/error_model.h"
+#include "tools/simulator/radio/block_decoder.h"
 #include "tools/simulator/traffic/flow_queue.h"
 
 namespace nrsched::sim {
 
 class HarqLink {
  public:
-  struct Reception {
-    int tbs_bits;
-    int base_graph;
-    int redundancy_version;
-    double coded_bits;
-    BitInformation information;
-  };
-
-  static Reception ReceptionOf(const v1::Codeword& codeword, int data_res, uint32_t layers,
-                               std::span<const SinrSample> sinrs) {
-    const int qm = static_cast<int>(codeword.modulation_order());
-    return {.tbs_bits = static_cast<int>(codeword.tbs_bits()),
-            .base_graph = static_cast<int>(codeword.ldpc_base_graph()),
-            .redundancy_version = static_cast<int>(codeword.redundancy_version()),
-            .coded_bits = 1.0 * data_res * layers * qm,
-            .information = MeanInformation(qm, sinrs)};
-  }
-
   // The transmitter gives its block up, which is lost if it has not been delivered.
   void Drop(LinkStatistics& statistics) {
     if (!std::exchange(delivered_, true)) statistics.lost_bytes += payload_.bytes;
@@ -45,38 +25,43 @@ class HarqLink {
     Drop(statistics);
     payload_ = std::move(payload);
     delivered_ = false;
-    mixed_ = soft_bits_.has_value();
+    mixed_ = decoder_.has_value();
   }
 
-  // The receiver expects a new block. `luck`, from 0 to 1, stays with it: it decodes once its error
-  // probability is below that, so a retransmission that adds nothing changes nothing.
+  // The receiver expects a new block, with this luck for its BlockDecoder.
   void Flush(double luck) {
-    soft_bits_.reset();
+    decoder_.reset();
     mixed_ = false;
     luck_ = luck;
   }
 
-  void Receive(const Reception& r) {
-    if (!soft_bits_) soft_bits_ = SoftBuffer::ForTransportBlock(r.tbs_bits, r.base_graph);
-    soft_bits_->Add(r.redundancy_version, r.coded_bits, r.information);
+  void Receive(const Reception& reception) {
+    if (!decoder_) decoder_.emplace(reception.tbs_bits, reception.base_graph, luck_);
+    if (!mixed_) decoder_->Add(reception);
   }
 
-  bool Decodes() const { return soft_bits_ && !mixed_ && soft_bits_->ErrorProbability() < luck_; }
+  bool Decodes() const { return decoder_ && !mixed_ && decoder_->Decodes(); }
+
+  // Bit n is set if code block group n, of `groups`, is wrong.
+  uint8_t FailedGroups(int groups) {
+    return decoder_ && !mixed_ ? decoder_->FailedGroups(groups) : (1 << groups) - 1;
+  }
 
   // Returns false if the block has been delivered before.
-  bool Deliver(int64_t slot, LinkStatistics& statistics) {
+  bool Deliver(const Delivery& delivery, LinkStatistics& statistics) {
     if (std::exchange(delivered_, true)) return false;
-    statistics.CountDelivery(slot, payload_);
+    statistics.CountDelivery(delivery, payload_);
     return true;
   }
 
+  const Payload& payload() const { return payload_; }
   // Whether the block has bytes of a flow.
   bool has_data() const { return payload_.bytes > 0; }
 
  private:
   Payload payload_;
   bool delivered_ = true;
-  std::optional<SoftBuffer> soft_bits_;
+  std::optional<BlockDecoder> decoder_;
   bool mixed_ = false;
   double luck_ = 0.5;
 };

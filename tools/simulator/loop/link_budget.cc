@@ -69,14 +69,19 @@ double LinkBudget::DlSnr(int64_t slot) const {
   return FromDb(std::min(dl_snr_db_ + StepAt(slot).dl_offset_db(), 70.0));
 }
 
-double LinkBudget::UlSnr(int64_t slot, int prbs, double boost_db) const {
+double LinkBudget::UlSnr(int64_t slot, int prbs, double boost_db, double back_off_db) const {
   const double snr_db = std::min(ul_snr_db_ + StepAt(slot).ul_offset_db(), 70.0);
-  return FromDb(std::min(snr_db + boost_db + std::min(HeadroomDb(prbs, boost_db), 0.0), 70.0));
+  return FromDb(
+      std::min(snr_db + boost_db + std::min(HeadroomDb(prbs, boost_db, back_off_db), 0.0), 70.0));
 }
 
-double LinkBudget::HeadroomDb(int prbs, double boost_db) const {
+double LinkBudget::FullPowerUlSnr(int64_t slot) const {
+  return UlSnr(slot, 1, ul_power_limit_prbs_ == 0 ? 0 : HeadroomDb(1, 0));
+}
+
+double LinkBudget::HeadroomDb(int prbs, double boost_db, double back_off_db) const {
   if (ul_power_limit_prbs_ == 0) return std::numeric_limits<double>::infinity();
-  return ToDb(ul_power_limit_prbs_ / prbs) - boost_db;
+  return ToDb(ul_power_limit_prbs_ / prbs) - boost_db - back_off_db;
 }
 
 }  // namespace nrsched::sim

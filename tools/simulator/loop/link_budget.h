@@ -3,10 +3,18 @@
 
 #include <cstdint>
 
+#include "nrsched/v1/decision.pb.h"
 #include "tools/simulator/radio/random.h"
 #include "tools/simulator/scenario/plan.h"
 
 namespace nrsched::sim {
+
+// Own choice: for its higher peaks, CP-OFDM stays this far below the UE's highest power.
+inline constexpr double kCpOfdmBackOffDb = 1.5;
+
+inline double BackOffDb(const v1::PuschPdu& pusch) {
+  return pusch.transform_precoding() ? 0 : kCpOfdmBackOffDb;
+}
 
 class LinkBudget {
  public:
@@ -16,12 +24,15 @@ class LinkBudget {
   double dl_snr_db() const { return dl_snr_db_; }
   double ul_snr_db() const { return ul_snr_db_; }
 
-  // Ratios of powers, with the SNR steps. The UE raises its power by `boost_db` as far as it can.
+  // Ratios of powers, with the SNR steps. The UE raises its power by `boost_db` as far as it can,
+  // which is up to `back_off_db` below its highest.
   double DlSnr(int64_t slot) const;
-  double UlSnr(int64_t slot, int prbs, double boost_db = 0) const;
+  double UlSnr(int64_t slot, int prbs, double boost_db = 0, double back_off_db = 0) const;
+  // On one resource block at the highest power, or without a limit at that of the open loop.
+  double FullPowerUlSnr(int64_t slot) const;
 
   // The power that the UE has left; below 0 if it lacks some, and infinite without a limit.
-  double HeadroomDb(int prbs, double boost_db) const;
+  double HeadroomDb(int prbs, double boost_db, double back_off_db = 0) const;
 
   // Of the way to the cell and back; 0 for a UE that is placed by its SNR.
   double round_trip_ns() const { return round_trip_ns_; }

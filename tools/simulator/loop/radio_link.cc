@@ -16,6 +16,11 @@ bool HasReport(const v1::Indication& indication) {
 
 }  // namespace
 
+void RadioLink::Configure(int64_t slot, const v1::UeConfig& config) {
+  settings_ = LinkSettingsOf(plan_, device_.planned, config);
+  configured_slot_ = slot;
+}
+
 void RadioLink::Detach() {
   phone_.reset();
   success_ack_.reset();
@@ -43,6 +48,7 @@ LinkNews RadioLink::RunSlot(int64_t slot, bool dropped) {
   slot_ = slot;
   dropped_ = dropped;
   news_ = {};
+  std::ranges::sort(schedule_.puschs, {}, [](auto* p) { return p->symbols().start(); });
   RunDownlink();
   ue_model::Transmissions sent = phone_ ? Transmit() : ue_model::Transmissions();
   if (success_ack_ && success_ack_->slot == plan_.first_slot + slot_) {
@@ -54,6 +60,11 @@ LinkNews RadioLink::RunSlot(int64_t slot, bool dropped) {
   ReceiveUplink(sent);
   schedule_ = {};
   return news_;
+}
+
+Delivery RadioLink::DeliveryAfter(const v1::SymbolInterval& symbols,
+                                  const LinkSettings::Direction& direction) const {
+  return {slot_, plan_.TimeOf(slot_, symbols.start() + symbols.length()) + direction.transit_slots};
 }
 
 // A wait rests while the UE cannot be reached.
@@ -81,20 +92,22 @@ bool RadioLink::Decodes(const v1::PdcchPdu& pdcch) {
 
 void RadioLink::RunDownlink() {
   std::vector<const v1::PdcchPdu*> decoded;
-  const auto listen = [&](const std::vector<const v1::PdcchPdu*>& pdcchs, LinkStatistics& link) {
-    const size_t before = decoded.size();
-    for (const v1::PdcchPdu* pdcch : pdcchs) {
-      ++link.pdcchs;
-      if (Decodes(*pdcch)) {
-        decoded.push_back(pdcch);
-      } else {
-        ++link.lost_pdcchs;
-      }
+  const auto listen = [&](const v1::PdcchPdu* pdcch, LinkStatistics& link) {
+    const bool decodes = Decodes(*pdcch);
+    ++link.pdcchs;
+    if (decodes) {
+      decoded.push_back(pdcch);
+    } else {
+      ++link.lost_pdcchs;
     }
-    return decoded.size() > before;
+    return decodes;
   };
-  listen(schedule_.dl_pdcchs, device_.statistics.dl);
-  news_.granted = listen(schedule_.ul_pdcchs, device_.statistics.ul);
+  for (const v1::PdcchPdu* pdcch : schedule_.dl_pdcchs) listen(pdcch, device_.statistics.dl);
+  for (const v1::PdcchPdu* pdcch : schedule_.ul_pdcchs) {
+    if (listen(pdcch, device_.statistics.ul) && pdcch->scrambling_rnti() != settings_.cs_rnti) {
+      news_.granted = true;
+    }
+  }
 
   std::vector<ue_model::PdschReception> expected;
   if (phone_ && (!decoded.empty() || !phone_->idle())) {
@@ -102,7 +115,7 @@ void RadioLink::RunDownlink() {
     news_.ordered_to_access = phone_->ordered_to_access();
   }
   for (const ue_model::PdschReception& reception : expected) {
-    if (reception.pdu.codewords(0).new_data()) {
+    if (reception.pdu.codewords(0).new_data() && reception.pdu.occasion() == 0) {
       dl_processes_[reception.pdu.harq_id()].link.Flush(device_.radio.DrawLuck());
     }
   }
@@ -114,35 +127,54 @@ void RadioLink::SendPdsch(const v1::PdschPdu& pdsch,
   if (pdsch.codewords().empty()) return;
   LinkStatistics& statistics = device_.statistics.dl;
   const v1::Codeword& codeword = pdsch.codewords(0);
-  auto& [link, mac_ces] = dl_processes_[pdsch.harq_id()];
-  if (codeword.new_data()) {
-    link.Load(device_.traffic.TakeDownlink(pdsch), statistics);
-    mac_ces.assign(pdsch.mac_ces().begin(), pdsch.mac_ces().end());
+  DownlinkProcess& process = dl_processes_[pdsch.harq_id()];
+  if (pdsch.occasion() == 0) process.decoded = false;
+  if (pdsch.occasion() == 0 && codeword.new_data()) {
+    process.link.Load(device_.traffic.TakeDownlink(pdsch), statistics);
+    process.mac_ces.assign(pdsch.mac_ces().begin(), pdsch.mac_ces().end());
   }
-  if (link.has_data()) last_data_slot_ = slot_;
+  if (process.link.has_data()) last_data_slot_ = slot_;
 
-  bool decoded = false;
   for (const ue_model::PdschReception& reception : expected) {
-    if (dropped_ || reception.already_decoded || !SameSignal(pdsch, reception.pdu) ||
-        !SameCoding(codeword, reception.pdu.codewords(0)) ||
+    if (dropped_ || process.decoded || reception.already_decoded ||
+        !SameSignal(pdsch, reception.pdu) || !SameCoding(codeword, reception.pdu.codewords(0)) ||
         !device_.radio.Hears(pdsch.ssb_index()) ||
         (pdsch.rnti_type() == v1::RNTI_TYPE_TC && device_.faults.LosesMsg4())) {
       continue;
     }
-    link.Receive(HarqLink::ReceptionOf(codeword, reception.data_res, pdsch.nrof_layers(),
-                                       device_.radio.PdschSinrs(slot_, pdsch)));
-    decoded = link.Decodes();
-    phone_->SetDecoded(static_cast<int>(pdsch.harq_id()), decoded);
-    if (!decoded) continue;
-    link.Deliver(slot_, statistics);
-    for (const v1::MacCe& ce : mac_ces) {
-      phone_->ApplyMacCe(ce);
-      news_.contention_resolved |= ce.lcid() == kContentionResolutionLcid;
-    }
+    ReceivePdsch(pdsch, reception, process);
   }
   statistics.CountOccasion(CountPrbs(pdsch.prbs()), pdsch.symbols().length());
-  statistics.CountGrant(codeword.new_data(), static_cast<int>(codeword.mcs_index()),
-                        static_cast<int>(pdsch.nrof_layers()), decoded);
+  if (pdsch.occasion() + 1 >= pdsch.nrof_occasions()) {
+    statistics.CountGrant(codeword, pdsch.nrof_layers(), pdsch.configured(),
+                          settings_.dl.max_code_block_groups, process.decoded);
+  }
+}
+
+// The UE tries to decode after each occasion.
+void RadioLink::ReceivePdsch(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
+                             DownlinkProcess& process) {
+  UeRadio& radio = device_.radio;
+  Reception reception = radio.demodulator().Demodulate(slot_, pdsch, expected.data_res,
+                                                       radio.PdschSinrs(slot_, pdsch));
+  reception.groups = expected.parts.groups;
+  reception.flush = expected.flush && pdsch.occasion() == 0;
+  process.link.Receive(reception);
+  process.decoded = process.link.Decodes();
+
+  const int harq_id = static_cast<int>(pdsch.harq_id());
+  phone_->SetDecoded(harq_id, process.decoded);
+  if (!process.decoded) {
+    if (reception.groups == 0) return;
+    const int all = (1 << reception.groups) - 1;
+    phone_->SetDecodedCbgs(harq_id, all & ~process.link.FailedGroups(reception.groups));
+    return;
+  }
+  process.link.Deliver(DeliveryAfter(pdsch.symbols(), settings_.dl), device_.statistics.dl);
+  for (const v1::MacCe& ce : process.mac_ces) {
+    phone_->ApplyMacCe(ce);
+    news_.contention_resolved |= ce.lcid() == kContentionResolutionLcid;
+  }
 }
 
 }  // namespace nrsched::sim

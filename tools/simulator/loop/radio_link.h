@@ -8,6 +8,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -15,6 +16,7 @@
 #include "nrsched/v1/indication.pb.h"
 #include "tools/simulator/loop/device.h"
 #include "tools/simulator/loop/harq_link.h"
+#include "tools/simulator/scenario/link_settings.h"
 #include "tools/ue_model/access_types.h"
 #include "tools/ue_model/phone.h"
 
@@ -33,7 +35,7 @@ struct UeSchedule {
 // What the UE learnt in a slot.
 struct LinkNews {
   bool contention_resolved = false;  // By a Msg4.
-  bool granted = false;              // It has decoded an uplink DCI.
+  bool granted = false;              // It has decoded an uplink DCI that has no CS-RNTI.
   bool ordered_to_access = false;
   bool sr_failed = false;  // It has an SR occasion, and has sent sr-TransMax of them.
 };
@@ -44,6 +46,9 @@ class RadioLink {
   RadioLink(Device& device, uint32_t rnti) : device_(device), plan_(device.plan), rnti_(rnti) {}
 
   uint32_t rnti() const { return rnti_; }
+
+  // Both ends have this configuration from the slot on.
+  void Configure(int64_t slot, const v1::UeConfig& config);
 
   // Null while no UE uses the RNTI.
   ue_model::Phone* phone() const { return phone_.get(); }
@@ -73,6 +78,15 @@ class RadioLink {
   struct DownlinkProcess {
     HarqLink link;
     std::vector<v1::MacCe> mac_ces;  // In the base station's block.
+    bool decoded = false;            // In an occasion of the current grant.
+  };
+
+  // An occasion that waits for the DM-RS of those that continue its phase.
+  struct BundledOccasion {
+    int64_t slot;
+    v1::PuschPdu pdu;
+    int data_res;
+    std::vector<SinrSample> sinrs;
   };
 
   struct UplinkProcess {
@@ -80,9 +94,15 @@ class RadioLink {
     // In the UE's block.
     std::optional<BufferSizes> bsr;
     std::optional<float> headroom_db;
+    bool confirms_configured_grant = false;
+    int groups = 0;  // Of its code blocks, in the last transmission.
+    std::vector<BundledOccasion> window;
     // Over the occasions of the grant that the PHY detected.
     double capacity_sum = 0;
     int detected_occasions = 0;
+    // The first slot of the last grant, and the last in which the UE transmitted.
+    int64_t grant_slot = 0;
+    int64_t sent_slot = -1;
   };
 
   struct Feedback {
@@ -94,16 +114,27 @@ class RadioLink {
   bool SwitchesBwp(const v1::PdcchPdu& pdcch) const;
   bool Decodes(const v1::PdcchPdu& pdcch);
   void SendPdsch(const v1::PdschPdu& pdsch, const std::vector<ue_model::PdschReception>& expected);
+  void ReceivePdsch(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
+                    DownlinkProcess& process);
+  // For a block that is decoded after these symbols of this slot.
+  Delivery DeliveryAfter(const v1::SymbolInterval& symbols,
+                         const LinkSettings::Direction& direction) const;
   void CountWaits();
 
   // In radio_link_uplink.cc.
   ue_model::Transmissions Transmit();
+  void OfferSchedulingRequest();
+  void OfferUplinkData();
   void LoadBlock(const ue_model::PuschTransmission& pusch);
+
+  // In radio_link_receiver.cc.
   void ReceiveUplink(const ue_model::Transmissions& sent);
   void ReceivePusch(const v1::PuschPdu& pusch, const ue_model::Transmissions& sent);
   void ReceiveUciOnPusch(const v1::PuschPdu& pusch, const ue_model::PuschTransmission& sent,
-                         const HarqLink::Reception& data);
+                         std::span<const SinrSample> sinrs);
+  void CloseWindow(UplinkProcess& process);
   void FinishGrant(const v1::PuschPdu& pusch, UplinkProcess& process);
+  void ReportContents(const UplinkProcess& process, v1::CrcIndication& crc);
   void ReceivePucch(const v1::PucchPdu& pucch, const ue_model::Transmissions& sent);
   void ReportUci(const ue_model::Uci& uci, std::optional<float> pucch_sinr_db);
 
@@ -116,6 +147,8 @@ class RadioLink {
   Device& device_;
   const Plan& plan_;
   uint32_t rnti_;
+  LinkSettings settings_;
+  int64_t configured_slot_ = 0;
   std::unique_ptr<ue_model::Phone> phone_;
   std::map<uint32_t, DownlinkProcess> dl_processes_;
   std::map<uint32_t, UplinkProcess> ul_processes_;

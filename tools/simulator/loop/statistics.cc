@@ -1,7 +1,10 @@
 #include "tools/simulator/loop/statistics.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
+
+#include "tools/simulator/radio/block_decoder.h"
 
 namespace nrsched::sim {
 namespace {
@@ -10,22 +13,53 @@ double Ratio(int64_t part, int64_t whole) {
   return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
 }
 
-}  // namespace
-
-void LinkStatistics::CountArrivals(int64_t slot, const FlowQueue& flow,
-                                   const FlowQueue::Arrivals& arrivals) {
-  lost_bytes += arrivals.dropped_bytes;
-  if (arrivals.packets > 0) flows.at(flow.parameters().lcid).CountArrivals(slot, arrivals.packets);
+void SummarizeDelays(std::vector<float> slots, double slot_ms, LinkSummary& summary) {
+  summary.packets = std::ssize(slots);
+  if (slots.empty()) return;
+  std::ranges::sort(slots);
+  const auto quantile = [&](size_t in_100000) {
+    return slots[(in_100000 * slots.size() - 1) / 100000] * slot_ms;
+  };
+  summary.mean_delay_ms = std::accumulate(slots.begin(), slots.end(), 0.0) /
+                          static_cast<double>(slots.size()) * slot_ms;
+  summary.p95_delay_ms = quantile(95000);
+  summary.p99_delay_ms = quantile(99000);
+  summary.p99_999_delay_ms = quantile(99999);
+  summary.max_delay_ms = quantile(100000);
 }
 
-void LinkStatistics::CountGrant(bool new_data, int mcs, int layers, bool decoded) {
-  if (!new_data) {
+// `sums` has the two counts of a FlowSummary.
+void AddDuePackets(const LinkStatistics& link, auto& sums) {
+  sums.packets_due += link.packets_due;
+  sums.packets_in_time += link.packets_in_time;
+  for (const auto& [lcid, meter] : link.flows) {
+    sums.packets_due += meter.summary().packets_due;
+    sums.packets_in_time += meter.summary().packets_in_time;
+  }
+}
+
+}  // namespace
+
+void LinkStatistics::CountArrivals(const FlowQueue& flow, const FlowQueue::Arrivals& arrivals) {
+  lost_bytes += arrivals.dropped_bytes;
+  for (const double time : arrivals.times) flows.at(flow.parameters().lcid).CountArrival(time);
+}
+
+void LinkStatistics::CountGrant(const v1::Codeword& codeword, uint32_t layers, bool configured,
+                                int max_groups, bool decoded) {
+  if (!codeword.new_data()) {
+    const int blocks = SoftBuffer::ForTransportBlock(static_cast<int>(codeword.tbs_bits()),
+                                                     static_cast<int>(codeword.ldpc_base_graph()))
+                           .code_blocks();
+    const int sent = CodeBlocksSent(blocks, std::min(max_groups, blocks), codeword.omitted_cbgs());
     ++retransmissions;
+    retransmitted_bits += int64_t{codeword.tbs_bits()} * sent / blocks;
     return;
   }
   ++first_transmissions;
+  if (configured) ++configured_transmissions;
   if (!decoded) ++failed_first_transmissions;
-  mcs_sum += mcs;
+  mcs_sum += codeword.mcs_index();
   layers_sum += layers;
 }
 
@@ -34,11 +68,13 @@ void LinkStatistics::CountOccasion(int width, int64_t symbols) {
   prb_symbols += width * symbols;
 }
 
-void LinkStatistics::CountDelivery(int64_t slot, const Payload& payload) {
+void LinkStatistics::CountDelivery(const Delivery& delivery, const Payload& payload) {
   delivered_bytes += payload.bytes;
-  for (const int64_t arrival : payload.arrival_slots) ++packets_by_delay_slots[slot + 1 - arrival];
+  for (const double arrival : payload.arrivals) {
+    delay_slots.push_back(static_cast<float>(delivery.time - arrival));
+  }
   for (const Segment& segment : payload.segments)
-    flows.at(segment.lcid).CountDelivery(slot, segment);
+    flows.at(segment.lcid).CountDelivery(delivery, segment);
   for (const Segment& segment : payload.signalling) *segment.missing_bytes -= segment.bytes;
 }
 
@@ -50,15 +86,15 @@ void LinkStatistics::CountWait(bool waiting) {
 void LinkStatistics::Add(const LinkStatistics& other) {
   using S = LinkStatistics;
   for (int64_t S::* count :
-       {&S::first_transmissions, &S::failed_first_transmissions, &S::retransmissions, &S::pdcchs,
+       {&S::first_transmissions, &S::failed_first_transmissions, &S::retransmissions,
+        &S::retransmitted_bits, &S::configured_transmissions, &S::skipped_grants, &S::pdcchs,
         &S::lost_pdcchs, &S::delivered_bytes, &S::lost_bytes, &S::mcs_sum, &S::layers_sum, &S::prbs,
         &S::prb_symbols}) {
     this->*count += other.*count;
   }
   longest_wait_slots = std::max(longest_wait_slots, other.longest_wait_slots);
-  for (const auto& [delay, packets] : other.packets_by_delay_slots) {
-    packets_by_delay_slots[delay] += packets;
-  }
+  delay_slots.insert(delay_slots.end(), other.delay_slots.begin(), other.delay_slots.end());
+  AddDuePackets(other, *this);
 }
 
 LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms,
@@ -67,6 +103,9 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms,
                       .bler = Ratio(failed_first_transmissions, first_transmissions),
                       .first_transmissions = first_transmissions,
                       .retransmissions = retransmissions,
+                      .retransmitted_bits = retransmitted_bits,
+                      .configured_transmissions = configured_transmissions,
+                      .skipped_grants = skipped_grants,
                       .pdcchs = pdcchs,
                       .lost_pdcchs = lost_pdcchs,
                       .delivered_bytes = delivered_bytes,
@@ -76,18 +115,8 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms,
                       .prb_share = Ratio(prb_symbols, slots * carrier_prb_symbols),
                       .prbs = prbs,
                       .longest_wait_slots = longest_wait_slots};
-  int64_t delay_sum = 0;
-  for (const auto& [delay, packets] : packets_by_delay_slots) {
-    summary.packets += packets;
-    delay_sum += delay * packets;
-  }
-  summary.mean_delay_ms = Ratio(delay_sum, summary.packets) * slot_ms;
-  int64_t faster = 0;
-  for (const auto& [delay, packets] : packets_by_delay_slots) {
-    summary.max_delay_ms = static_cast<double>(delay) * slot_ms;
-    if (100 * faster < 95 * summary.packets) summary.p95_delay_ms = summary.max_delay_ms;
-    faster += packets;
-  }
+  SummarizeDelays(delay_slots, slot_ms, summary);
+  AddDuePackets(*this, summary);
   for (const auto& [lcid, meter] : flows) summary.flows.push_back(meter.summary());
   return summary;
 }

@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "nrsched/v1/decision.pb.h"
 #include "tools/simulator/loop/flow_meter.h"
 #include "tools/simulator/summary.h"
 #include "tools/simulator/traffic/flow_queue.h"
@@ -15,6 +16,9 @@ struct LinkStatistics {
   int64_t first_transmissions = 0;
   int64_t failed_first_transmissions = 0;
   int64_t retransmissions = 0;
+  int64_t retransmitted_bits = 0;
+  int64_t configured_transmissions = 0;
+  int64_t skipped_grants = 0;
   int64_t pdcchs = 0;
   int64_t lost_pdcchs = 0;
   int64_t delivered_bytes = 0;
@@ -25,13 +29,18 @@ struct LinkStatistics {
   int64_t prb_symbols = 0;
   int64_t wait_slots = 0;  // Of the wait that is going on.
   int64_t longest_wait_slots = 0;
-  std::map<int64_t, int64_t> packets_by_delay_slots;
+  std::vector<float> delay_slots;  // Of each packet.
+  // Of the flows of those that were added.
+  int64_t packets_due = 0;
+  int64_t packets_in_time = 0;
   std::map<int, FlowMeter> flows;  // By logical channel.
 
-  void CountArrivals(int64_t slot, const FlowQueue& flow, const FlowQueue::Arrivals& arrivals);
-  void CountGrant(bool new_data, int mcs, int layers, bool decoded);
+  void CountArrivals(const FlowQueue& flow, const FlowQueue::Arrivals& arrivals);
+  // Once for all its occasions. `max_groups` is the UE's maxCodeBlockGroupsPerTransportBlock.
+  void CountGrant(const v1::Codeword& codeword, uint32_t layers, bool configured, int max_groups,
+                  bool decoded);
   void CountOccasion(int width, int64_t symbols);
-  void CountDelivery(int64_t slot, const Payload& payload);
+  void CountDelivery(const Delivery& delivery, const Payload& payload);
   // Once a slot: whether the UE has data and no grant.
   void CountWait(bool waiting);
 

@@ -29,6 +29,12 @@ FadingParameters FadingOf(const Plan& plan, const v1::UeGroup& group, bool downl
           .prbs = downlink ? plan.dl_prbs : plan.ul_prbs};
 }
 
+Demodulator DemodulatorOf(const Plan& plan, const v1::UeGroup& group) {
+  const FadingParameters fading = FadingOf(plan, group, true, 1);
+  return {plan, fading.rx_antennas,
+          fading.profile == DelayProfile::kAwgn ? 0 : fading.max_doppler_hz};
+}
+
 const v1::SrsConfig& ActiveSrsConfig(const v1::UeConfig& ue) {
   const v1::UplinkConfig& uplink = ue.serving_cells(0).uplink_config();
   for (const v1::BwpUplink& bwp : uplink.uplink_bwp_to_add_mod_list()) {
@@ -85,6 +91,7 @@ UeRadio::UeRadio(const Plan& plan, const PlannedUe& ue)
       ue_(ue),
       faults_(ue.group->faults()),
       budget_(plan, ue),
+      demodulator_(DemodulatorOf(plan, *ue.group)),
       random_(RandomOf(plan, ue, Stream::kReception)),
       downlink_(FadingOf(plan, *ue.group, true, static_cast<int>(plan.cell().nrof_dl_ports())),
                 RandomOf(plan, ue, Stream::kDlFading)) {
@@ -154,7 +161,7 @@ std::optional<ue_model::CsiValues> UeRadio::MeasureCsi(int64_t slot) {
 
   // The latest CSI-RS that is no later than the reference resource (TS 38.214 5.2.2.5). The UE has
   // been listening since before it joined.
-  int64_t measured = slot - (4 << plan_.numerology);
+  int64_t measured = slot - (4 << plan_.numerology) - plan_.koffset;
   measured -= Since(csi_->csi_rs, plan_.first_slot + measured);
   std::vector<BandPart> band;
   ForEachSubband(downlink_, csi_->band.starting_rb(), csi_->band.nrof_rbs(),

@@ -11,6 +11,7 @@
 
 #include "nrsched/v1/decision.pb.h"
 #include "nrsched/v1/indication.pb.h"
+#include "tools/simulator/loop/demodulator.h"
 #include "tools/simulator/loop/link_budget.h"
 #include "tools/simulator/radio/csi_search.h"
 #include "tools/simulator/radio/error_model.h"
@@ -55,6 +56,7 @@ class UeRadio {
   double timing_offset_ns() const { return timing_offset_ns_; }
 
   const LinkBudget& budget() const { return budget_; }
+  const Demodulator& demodulator() const { return demodulator_; }
 
   // Whether anything passes between the UE and a base station that is on this beam.
   bool Hears(uint32_t ssb_index) const {
@@ -64,7 +66,9 @@ class UeRadio {
   // Each draws its luck.
   bool ReceivesPdcch(int64_t slot, const v1::PdcchPdu& pdcch);
   bool ReceivesUci(int bits, double coded_bits, BitInformation information);
-  bool ReceivesPreamble(int64_t slot, const v1::PrachPdu& prach, int occasion, double boost_db);
+  // RachIndication::sinr_db, if it is received.
+  std::optional<float> ReceivePreamble(int64_t slot, const v1::PrachPdu& prach, int occasion,
+                                       double boost_db);
   // The SINR in dB, if it is received.
   std::optional<float> ReceivePucch(int64_t slot, const v1::PucchPdu& pucch, double boost_db);
   double DrawLuck() { return random_.Uniform(); }
@@ -87,12 +91,13 @@ class UeRadio {
 
   static std::vector<SinrSample> SinrsOn(FadingChannel& channel, int64_t slot, const PrbList& prbs,
                                          const Precoder& precoder, double snr);
-  double UlSnr(int64_t slot, int prbs, double boost_db) const;
+  double UlSnr(int64_t slot, int prbs, double boost_db, double back_off_db = 0) const;
 
   const Plan& plan_;
   const PlannedUe& ue_;
   const v1::UeFaults& faults_;
   LinkBudget budget_;
+  Demodulator demodulator_;
   Random random_;
   FadingChannel downlink_;
   // One for each SRS resource, in the order of the SRI. What has no precoder uses the first port of

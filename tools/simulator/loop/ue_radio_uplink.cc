@@ -31,8 +31,8 @@ constexpr int kPreambleRes[v1::PrachFormat_ARRAYSIZE] = {
 
 // Own choice: the receiver's window starts in the middle of the cyclic prefix. What lies outside it
 // is lost to the signal and adds to the noise.
-double UeRadio::UlSnr(int64_t slot, int prbs, double boost_db) const {
-  const double snr = budget_.UlSnr(slot, prbs, boost_db);
+double UeRadio::UlSnr(int64_t slot, int prbs, double boost_db, double back_off_db) const {
+  const double snr = budget_.UlSnr(slot, prbs, boost_db, back_off_db);
   const double useful_ns = 1e6 * plan_.slot_ms() / 15;
   const double prefix_ns = useful_ns * (plan_.symbols_per_slot == 12 ? 512 : 144) / 2048;
   const double outside = (std::abs(timing_offset_ns_) - prefix_ns / 2) / useful_ns;
@@ -41,19 +41,21 @@ double UeRadio::UlSnr(int64_t slot, int prbs, double boost_db) const {
   return kept * snr / (1 + (1 - kept) * snr);
 }
 
-bool UeRadio::ReceivesPreamble(int64_t slot, const v1::PrachPdu& prach, int occasion,
-                               double boost_db) {
-  if (!Hears(prach.ssb_index())) return false;
+std::optional<float> UeRadio::ReceivePreamble(int64_t slot, const v1::PrachPdu& prach, int occasion,
+                                              double boost_db) {
+  if (!Hears(prach.ssb_index())) return std::nullopt;
   const uint32_t width = prach.prbs().length() / prach.nrof_occasions();
   PrbList prbs;
   prbs.Add()->set_start(prach.prbs().start() + occasion * width);
   prbs[0].set_length(width);
   const double snr = budget_.UlSnr(slot, static_cast<int>(width), boost_db);
-  double energy = 0;
+  double sinr = 0;
   for (const SinrSample& sample : SinrsOn(uplinks_[0].channel, slot, prbs, Precoder(), snr)) {
-    energy += sample.sinr * sample.prbs / width * kPreambleRes[prach.format()];
+    sinr += sample.sinr * sample.prbs / width;
   }
-  return random_.Chance((1 - MissedDetectionProbability(energy)) * (1 - faults_.preamble_loss()));
+  const double missed = MissedDetectionProbability(sinr * kPreambleRes[prach.format()]);
+  if (!random_.Chance((1 - missed) * (1 - faults_.preamble_loss()))) return std::nullopt;
+  return FlatSinrDb(std::log2(1 + sinr / snr * budget_.FullPowerUlSnr(slot)));
 }
 
 std::optional<float> UeRadio::ReceivePucch(int64_t slot, const v1::PucchPdu& pucch,
@@ -102,13 +104,24 @@ std::vector<SinrSample> UeRadio::PuschSinrs(int64_t slot, const v1::PuschPdu& pu
     }
   }
   const int prbs = CountPrbs(pusch.prbs());
-  std::vector<SinrSample> samples = SinrsOn(uplinks_[pusch.srs_resource_indicator()].channel, slot,
-                                            pusch.prbs(), precoder, UlSnr(slot, prbs, boost_db));
-  if (!pusch.transform_precoding() || samples.empty()) return samples;
-  // The inverse DFT spreads the equaliser's squared errors evenly over all symbols.
-  double error = 0;
-  for (const SinrSample& sample : samples) error += sample.prbs / (1 + sample.sinr);
-  return {{std::max(prbs / error - 1, 0.0), prbs}};
+  const double snr = UlSnr(slot, prbs, boost_db, BackOffDb(pusch));
+  const auto sinrs_on = [&](const PrbList& hop) {
+    std::vector<SinrSample> samples =
+        SinrsOn(uplinks_[pusch.srs_resource_indicator()].channel, slot, hop, precoder, snr);
+    if (!pusch.transform_precoding() || samples.empty()) return samples;
+    // The inverse DFT spreads the equaliser's squared errors evenly over all symbols.
+    double error = 0;
+    for (const SinrSample& sample : samples) error += sample.prbs / (1 + sample.sinr);
+    return std::vector<SinrSample>{{std::max(prbs / error - 1, 0.0), prbs}};
+  };
+  std::vector<SinrSample> samples = sinrs_on(pusch.prbs());
+  if (!pusch.has_second_hop_prb()) return samples;
+  PrbList second;
+  second.Add()->set_start(pusch.second_hop_prb());
+  second[0].set_length(prbs);
+  for (const SinrSample& sample : sinrs_on(second))
+    samples.push_back({sample.sinr, sample.prbs, 1});
+  return samples;
 }
 
 void UeRadio::Sound(int64_t slot, const v1::SrsPdu& srs, double boost_db,

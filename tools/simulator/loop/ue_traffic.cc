@@ -34,8 +34,8 @@ UeTraffic::UeTraffic(const Plan& plan, const PlannedUe& ue, UeStatistics& statis
     : plan_(plan),
       ue_(ue),
       statistics_(statistics),
-      srbs_{MessageQueue(), MessageQueue(plan.SlotsIn(UplinkMac::kResendMs))},
-      mac_({}, plan.numerology, static_cast<int>(ue.group->phr_period_ms())) {}
+      srbs_{MessageQueue(), MessageQueue(UplinkMac::ResendSlots(plan.numerology, plan.koffset))},
+      mac_({}, plan.numerology, static_cast<int>(ue.group->phr_period_ms()), plan.koffset) {}
 
 void UeTraffic::ResumeBearers(int64_t slot) {
   if (!std::exchange(started_, true)) {
@@ -74,15 +74,21 @@ void UeTraffic::AdvanceDownlink(int64_t slot) {
   srbs_[1].Advance(slot);
   if (srbs_[1].bytes() != before) changed_ |= ChannelBit(1);
   for (FlowQueue& flow : dl_flows_) {
-    const FlowQueue::Arrivals arrivals = flow.Advance(slot);
-    statistics_.dl.CountArrivals(slot, flow, arrivals);
+    const FlowQueue::Arrivals arrivals = flow.Advance(static_cast<double>(slot));
+    statistics_.dl.CountArrivals(flow, arrivals);
     if (arrivals.changed && active_) changed_ |= ChannelBit(flow.parameters().lcid);
   }
 }
 
 void UeTraffic::AdvanceUplink(int64_t slot) {
   mac_.Advance(slot, [&](const FlowQueue& flow, const FlowQueue::Arrivals& arrivals) {
-    statistics_.ul.CountArrivals(slot, flow, arrivals);
+    statistics_.ul.CountArrivals(flow, arrivals);
+  });
+}
+
+void UeTraffic::AdvanceUplinkTo(int64_t slot, uint32_t symbol) {
+  mac_.TakeIn(plan_.TimeOf(slot, symbol), [&](const FlowQueue& flow, const auto& arrivals) {
+    statistics_.ul.CountArrivals(flow, arrivals);
   });
 }
 
@@ -103,18 +109,18 @@ void UeTraffic::ReportBuffer(int64_t slot, uint32_t rnti, int lcid, IndicationSi
   if ((changed_ & ChannelBit(lcid)) == 0) return;
   changed_ &= ~ChannelBit(lcid);
   int64_t bytes = lcid < std::ssize(srbs_) ? srbs_[lcid].bytes() : 0;
-  int64_t age = 0;
+  double age = 0;
   for (const FlowQueue& flow : dl_flows_) {
     if (!active_ || flow.parameters().lcid != lcid) continue;
     bytes += flow.bytes();
-    age = flow.HeadOfLineSlots(slot);
+    age = flow.HeadOfLineSlots(static_cast<double>(slot));
   }
   v1::Indication indication;
   v1::DlBufferIndication& buffer = *indication.mutable_dl_buffer();
   buffer.set_rnti(rnti);
   buffer.set_lcid(lcid);
   buffer.set_bytes(Saturated(static_cast<double>(bytes)));
-  buffer.set_head_of_line_delay_us(Saturated(static_cast<double>(age) * plan_.slot_ms() * 1000));
+  buffer.set_head_of_line_delay_us(Saturated(age * plan_.slot_ms() * 1000));
   push(indication);
 }
 

@@ -38,6 +38,8 @@ class UeTraffic {
   void AdvanceDownlink(int64_t slot);
   void AdvanceUplink(int64_t slot);
   void EndSlot(int64_t slot);
+  // Takes in the uplink data that has come by a symbol of the slot.
+  void AdvanceUplinkTo(int64_t slot, uint32_t symbol);
 
   // Indicates the downlink buffers that have changed.
   void ReportBuffers(int64_t slot, uint32_t rnti, IndicationSink push);

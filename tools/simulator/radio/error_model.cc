@@ -21,6 +21,13 @@ double Shortfall(double needed_bits, double information, double variance) {
 
 }  // namespace
 
+// The estimate misses the share e = 1 / (1 + pilots * snr) of the channel's power, which is lost to
+// the signal and adds to the noise: snr (1 - e) / (1 + snr e).
+double SinrAfterEstimation(double sinr, int antennas, double pilots) {
+  const double snr = sinr / antennas;
+  return sinr * pilots * snr / (1 + snr + pilots * snr);
+}
+
 BitInformation MeanInformation(int qm, std::span<const SinrSample> samples) {
   BitInformation sum;
   int prbs = 0;
@@ -47,6 +54,12 @@ SoftBuffer SoftBuffer::ForTransportBlock(int tbs_bits, int base_graph) {
   return {static_cast<double>(phy::BitsWithCrcs(tbs_bits, graph)) / blocks, blocks, base_graph};
 }
 
+SoftBuffer SoftBuffer::OneCodeBlock() const {
+  SoftBuffer one = *this;
+  one.code_blocks_ = 1;
+  return one;
+}
+
 void SoftBuffer::SplitAt(double position) {
   const auto next = std::partition_point(stretches_.begin(), stretches_.end(),
                                          [&](const Stretch& s) { return s.start <= position; });
@@ -64,7 +77,8 @@ void SoftBuffer::AddSinr(double from, double to, double qpsk_sinr) {
   }
 }
 
-void SoftBuffer::Add(int redundancy_version, double coded_bits, BitInformation information) {
+void SoftBuffer::Add(int redundancy_version, double coded_bits, BitInformation information,
+                     double earlier_bits) {
   if (coded_bits <= 0 || information.mean <= 0) return;
   // TS 38.212 Table 5.4.2.1-2.
   constexpr double kStart[2][4] = {{0, 17.0 / 66, 33.0 / 66, 56.0 / 66},
@@ -74,7 +88,8 @@ void SoftBuffer::Add(int redundancy_version, double coded_bits, BitInformation i
 
   const double bits = coded_bits / code_blocks_;
   const double laps = std::floor(bits / size_);
-  const double from = size_ * kStart[base_graph_ == 1 ? 0 : 1][redundancy_version & 3];
+  const double start = size_ * kStart[base_graph_ == 1 ? 0 : 1][redundancy_version & 3];
+  const double from = std::fmod(start + earlier_bits / code_blocks_, size_);
   const double to = from + std::max(bits - laps * size_, 0.0);
   if (laps > 0) AddSinr(0, size_, laps * sinr);
   AddSinr(from, to, sinr);

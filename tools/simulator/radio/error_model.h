@@ -19,7 +19,12 @@ namespace nrsched::sim {
 struct SinrSample {
   double sinr;
   int prbs;
+  int hop = 0;  // 1 for the second within a slot.
 };
+
+// What is left of a SINR, summed over `antennas`, if each estimates its channel by MMSE from
+// `pilots` REs that are as strong as the data.
+double SinrAfterEstimation(double sinr, int antennas, double pilots);
 
 // What a real decoder gets out of a bit, on average over a transmission.
 BitInformation MeanInformation(int qm, std::span<const SinrSample> samples);
@@ -32,8 +37,15 @@ class SoftBuffer {
   SoftBuffer(double block_bits, int code_blocks, int base_graph);
   static SoftBuffer ForTransportBlock(int tbs_bits, int base_graph);
 
-  // `coded_bits` are those of all code blocks together.
-  void Add(int redundancy_version, double coded_bits, BitInformation information);
+  int code_blocks() const { return code_blocks_; }
+  // With what it has received.
+  SoftBuffer OneCodeBlock() const;
+
+  // `coded_bits` are those of all code blocks together. They start `earlier_bits` after the
+  // redundancy version does.
+  void Add(int redundancy_version, double coded_bits, BitInformation information,
+           double earlier_bits = 0);
+  void Clear() { stretches_ = {{0}}; }
 
   // That any code block fails, after all that was added.
   double ErrorProbability() const;

@@ -88,6 +88,7 @@ void CopyConfigs(Plan& plan) {
 v1::UeProfile ProfileOf(const PlannedUe& ue, v1::UeProfile profile, uint32_t rnti) {
   profile.set_rnti(rnti);
   if (profile.mcs_c_rnti() != 0) profile.set_mcs_c_rnti(profile.mcs_c_rnti() + ue.place);
+  if (profile.cs_rnti() != 0) profile.set_cs_rnti(profile.cs_rnti() + ue.place);
   if (!ue.group->ssb_indices().empty()) profile.set_ssb_index(BeamInTurn(ue));
   return profile;
 }
@@ -115,7 +116,11 @@ std::set<uint32_t> NamedRntis(const Plan& plan) {
     };
     add(ue.group->profile().rnti());
     add(ue.group->profile().mcs_c_rnti());
-    for (const auto& step : ue.group->reconfiguration_steps()) add(step.profile().mcs_c_rnti());
+    add(ue.group->profile().cs_rnti());
+    for (const auto& step : ue.group->reconfiguration_steps()) {
+      add(step.profile().mcs_c_rnti());
+      add(step.profile().cs_rnti());
+    }
   }
   return rntis;
 }

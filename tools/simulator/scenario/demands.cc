@@ -45,6 +45,14 @@ void CheckConnectionDemands(const v1::UeGroup& group, const Plan& plan, const Fi
             " is present; allowed only in a cell with two-step access");
 }
 
+void CheckRoundTrip(const v1::UeGroup& group, const Plan& plan, const Fields& f) {
+  if (!group.has_round_trip_us()) return;
+  f.Require(plan.koffset > 0, "round_trip_us",
+            absl::StrCat(" is ", group.round_trip_us(), "; allowed only in a satellite cell"));
+  f.Range("round_trip_us", group.round_trip_us(), 0, plan.cell().max_timing_advance_us(),
+          ", the cell's max_timing_advance_us");
+}
+
 void CheckCsiFaults(const v1::UeFaults& faults, const v1::UeConfig& config, const Fields& f) {
   if (!faults.has_fixed_cqi() && !faults.has_fixed_rank()) return;
   const std::optional<CsiSetup> setup = FindCsiSetup(config);
@@ -104,6 +112,7 @@ absl::Status CheckDemands(const v1::Scenario& scenario, const Plan& plan) {
     if (ue.place > 0) continue;
     const Fields group = f.In("ue_groups", ue.group_index);
     CheckConnectionDemands(*ue.group, plan, group.In("connection"));
+    CheckRoundTrip(*ue.group, plan, group);
     CheckCsiFaults(ue.group->faults(), ue.config, group.In("faults"));
     for (int i = 0; i < std::ssize(ue.reconfigurations); ++i) CheckReconfiguration(ue, i, group);
   }

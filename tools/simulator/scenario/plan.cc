@@ -76,6 +76,12 @@ absl::Status PlanTiming(const v1::Scenario& scenario, Plan& plan) {
   plan.dl_prbs = static_cast<int>(carrier.carrier_bandwidth());
   plan.ul_prbs = static_cast<int>(
       common.uplink_config_common().frequency_info_ul().scs_specific_carrier().carrier_bandwidth());
+  plan.koffset = static_cast<int>(common.ntn_config().cell_specific_koffset()) << plan.numerology;
+  for (PlannedUe& ue : plan.ues) {
+    const uint32_t us = ue.group->has_round_trip_us() ? ue.group->round_trip_us()
+                                                      : plan.cell().max_timing_advance_us();
+    if (plan.koffset > 0) ue.round_trip_slots = us / (1000 * plan.slot_ms());
+  }
 
   const uint32_t per_frame = SlotsPerFrame(plan.numerology);
   const v1::Slot& first = scenario.first_slot();
@@ -117,7 +123,10 @@ FlowParameters ParametersOf(const v1::Flow& flow, const v1::RlcBearerConfig& bea
     parameters.kind = FlowParameters::Kind::kPeriodic;
     parameters.packet_bytes = flow.periodic().bytes();
     parameters.mean_interval_slots = flow.periodic().period_ms() / slot_ms;
+    parameters.mean_talk_slots = flow.periodic().mean_talk_ms() / slot_ms;
+    parameters.mean_silence_slots = flow.periodic().mean_silence_ms() / slot_ms;
   }
+  if (flow.discard_late()) parameters.discard_slots = parameters.delay_budget_ms / slot_ms;
   return parameters;
 }
 
@@ -141,6 +150,10 @@ absl::Status PlanFlows(PlannedUe& ue, bool downlink, double slot_ms) {
     const auto bearer = std::find_if(bearers.begin(), bearers.end(), [&](const auto& b) {
       return b.logical_channel_identity() == lcid;
     });
+    if (flows[i].discard_late() && bearer->qos().packet_delay_budget_ms() == 0) {
+      return Refuse("ue_groups[", ue.group_index, "].", direction, "[", i,
+                    "].discard_late is true; allowed only on a bearer with packet_delay_budget_ms");
+    }
     const v1::FlowBitRates& rates = downlink ? bearer->qos().downlink() : bearer->qos().uplink();
     planned.push_back(ParametersOf(flows[i], *bearer, rates, slot_ms));
   }
@@ -198,7 +211,9 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
             .warm_up_slots = scenario.warm_up_slots(),
             .seed = scenario.has_seed() ? scenario.seed() : 1,
             .policy = scenario.policy().empty() ? "proportional_fair" : scenario.policy(),
-            .rx_antennas = cell.has_rx_antennas() ? static_cast<int>(cell.rx_antennas()) : 4};
+            .rx_antennas = cell.has_rx_antennas() ? static_cast<int>(cell.rx_antennas()) : 4,
+            .interference = cell.interference(),
+            .channel_estimation_loss = cell.channel_estimation_loss()};
   if (const auto policy = MakePolicy(plan.policy); !policy.ok()) return policy.status();
 
   ListUes(scenario, plan);

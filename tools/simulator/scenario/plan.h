@@ -29,8 +29,12 @@ struct PlannedUe {
   std::vector<FlowParameters> uplink;
   int slice_id = 0;
   int64_t join_slot = 0;
-  int ssb_index = 0;  // Its beam.
+  int ssb_index = 0;            // Its beam.
+  double round_trip_slots = 0;  // In a satellite cell.
   std::vector<PlannedReconfiguration> reconfigurations;
+
+  // An uplink slot leaves the UE this many slots before the downlink slot of its number arrives.
+  int64_t UplinkLead() const { return static_cast<int64_t>(std::ceil(round_trip_slots)); }
 
   // After this many reconfigurations.
   const v1::UeConfig& ConfigAfter(int steps) const {
@@ -70,6 +74,9 @@ struct Plan {
   bool has_two_step_access = false;
   int paging_cycle = 0;    // The default one, in radio frames; 0 without paging.
   int64_t first_slot = 0;  // Counted from slot 0 of SFN 0.
+  int koffset = 0;         // In slots; 0 without a satellite.
+  v1::Interference interference;
+  bool channel_estimation_loss = false;
 
   std::vector<PlannedUe> ues;
   std::vector<UeChange> changes;  // In order of time, and then of kind.
@@ -77,6 +84,10 @@ struct Plan {
   const v1::CellConfig& cell() const { return config.cells(0); }
   double slot_ms() const { return 1.0 / (1 << numerology); }
   int64_t SlotsIn(double ms) const { return static_cast<int64_t>(std::ceil(ms / slot_ms())); }
+  // In slots, at the start of a symbol.
+  double TimeOf(int64_t slot, uint32_t symbol) const {
+    return static_cast<double>(slot) + 1.0 * symbol / symbols_per_slot;
+  }
   // In FR2 the cell has one beam at a time.
   bool fr2() const { return numerology >= 3; }
 };

@@ -110,7 +110,16 @@ void CheckFlow(const v1::Flow& flow, const Fields& f) {
   if (flow.has_periodic()) {
     f.In("periodic").Range("bytes", flow.periodic().bytes(), 1, 1e9);
     f.In("periodic").Range("period_ms", flow.periodic().period_ms(), 0.1, 1e6);
+    if (flow.periodic().mean_talk_ms() != 0 || flow.periodic().mean_silence_ms() != 0) {
+      f.In("periodic")
+          .Range("mean_talk_ms", flow.periodic().mean_talk_ms(), 1, 1e6, ", with mean_silence_ms");
+      f.In("periodic")
+          .Range("mean_silence_ms", flow.periodic().mean_silence_ms(), 1, 1e6,
+                 ", with mean_talk_ms");
+    }
   }
+  f.Require(!flow.discard_late() || !flow.has_full_buffer(), "discard_late",
+            " is true; allowed only with files or periodic");
   f.Range("start_slot", flow.start_slot(), 0, kMaxSlots - 1);
   if (flow.has_stop_slot()) {
     f.Range("stop_slot", flow.stop_slot(), flow.start_slot() + 1.0, kMaxSlots,
@@ -151,7 +160,15 @@ void CheckGroup(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
   }
 }
 
+void CheckInterference(const v1::Interference& interference, const Fields& f) {
+  f.Range("probability", interference.probability(), 0, 1);
+  f.Range("symbols", interference.symbols(), 1, 12);
+  f.Range("dl_noise_rise_db", interference.dl_noise_rise_db(), 0, 60);
+  f.Range("ul_noise_rise_db", interference.ul_noise_rise_db(), 0, 60);
+}
+
 void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
+  if (cell.has_interference()) CheckInterference(cell.interference(), f.In("interference"));
   f.RangeIf(cell.has_rx_antennas(), "rx_antennas", cell.rx_antennas(), 1, 64);
   for (int i = 0; i < cell.slice_steps_size(); ++i) {
     f.In("slice_steps", i).StepSlot(cell.slice_steps(), i);

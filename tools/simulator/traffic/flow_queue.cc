@@ -1,42 +1,74 @@
 #include "tools/simulator/traffic/flow_queue.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace nrsched::sim {
 
 FlowQueue::FlowQueue(const FlowParameters& parameters, Random random)
     : parameters_(parameters), random_(random) {
-  const double phase = parameters.kind == FlowParameters::Kind::kPeriodic ? random_.Uniform() : 1;
-  next_arrival_ = static_cast<double>(parameters.start_slot) + phase * NextInterval();
+  const double periods = parameters.kind == FlowParameters::Kind::kPeriodic
+                             ? random_.Uniform()
+                             : random_.Exponential(1);
+  next_arrival_ =
+      static_cast<double>(parameters.start_slot - 1) + periods * parameters.mean_interval_slots;
+  if (parameters.mean_talk_slots > 0 && !random_.Chance(TalkShare())) next_arrival_ += Silence();
+}
+
+double FlowQueue::TalkShare() const {
+  const FlowParameters& p = parameters_;
+  return p.mean_talk_slots / (p.mean_talk_slots + p.mean_silence_slots);
+}
+
+// Seen once a period, talk and silence are a Markov chain. This is the chance that it forgets its
+// state from one period to the next.
+double FlowQueue::ChanceToForget() const {
+  const FlowParameters& p = parameters_;
+  return -std::expm1(-p.mean_interval_slots * (1 / p.mean_talk_slots + 1 / p.mean_silence_slots));
+}
+
+double FlowQueue::Silence() {
+  const double chance_to_talk = ChanceToForget() * TalkShare();
+  return parameters_.mean_interval_slots *
+         std::ceil(std::log(random_.Uniform()) / std::log1p(-chance_to_talk));
 }
 
 double FlowQueue::NextInterval() {
-  return parameters_.kind == FlowParameters::Kind::kPoisson
-             ? random_.Exponential(parameters_.mean_interval_slots)
-             : parameters_.mean_interval_slots;
+  const FlowParameters& p = parameters_;
+  if (p.kind == FlowParameters::Kind::kPoisson) return random_.Exponential(p.mean_interval_slots);
+  const bool pauses = p.mean_talk_slots > 0 && random_.Chance(ChanceToForget() * (1 - TalkShare()));
+  return p.mean_interval_slots + (pauses ? Silence() : 0);
 }
 
-FlowQueue::Arrivals FlowQueue::Advance(int64_t slot) {
-  const bool running = slot >= parameters_.start_slot && slot < parameters_.stop_slot;
-  const int64_t before = bytes_;
-  int64_t packets = 0;
-  int64_t dropped = 0;
+FlowQueue::Arrivals FlowQueue::Advance(double now) {
+  const auto start = static_cast<double>(parameters_.start_slot);
+  const auto stop = static_cast<double>(parameters_.stop_slot);
+  Arrivals arrivals;
   if (parameters_.kind == FlowParameters::Kind::kFullBuffer) {
+    const bool running = now >= start && now < stop;
+    const int64_t before = bytes_;
     if (!running || bytes_ < kFullBufferBytes / 2) bytes_ = running ? kFullBufferBytes : 0;
-  } else {
-    while (running && next_arrival_ < static_cast<double>(slot + 1)) {
-      next_arrival_ += NextInterval();
-      ++packets;
-      if (packets_.size() == kMaxPackets) {
-        dropped += parameters_.packet_bytes;
-        continue;
-      }
-      packets_.push_back(
-          {slot, parameters_.packet_bytes, std::make_shared<int64_t>(parameters_.packet_bytes)});
-      bytes_ += parameters_.packet_bytes;
-    }
+    arrivals.changed = bytes_ != before;
+    return arrivals;
   }
-  return {.changed = bytes_ != before, .packets = packets, .dropped_bytes = dropped};
+  while (!packets_.empty() && HeadOfLineSlots(now) >= parameters_.discard_slots) {
+    arrivals.changed = true;
+    arrivals.dropped_bytes += packets_.front().bytes_left;
+    bytes_ -= packets_.front().bytes_left;
+    packets_.pop_front();
+  }
+  for (; next_arrival_ < std::min(now, stop - 1); next_arrival_ += NextInterval()) {
+    arrivals.times.push_back(next_arrival_);
+    if (packets_.size() == kMaxPackets) {
+      arrivals.dropped_bytes += parameters_.packet_bytes;
+      continue;
+    }
+    arrivals.changed = true;
+    packets_.push_back({next_arrival_, parameters_.packet_bytes,
+                        std::make_shared<int64_t>(parameters_.packet_bytes)});
+    bytes_ += parameters_.packet_bytes;
+  }
+  return arrivals;
 }
 
 void FlowQueue::Take(int64_t most_bytes, Payload& payload) {
@@ -49,9 +81,9 @@ void FlowQueue::Take(int64_t most_bytes, Payload& payload) {
     const int64_t part = std::min(bytes, head.bytes_left);
     bytes -= part;
     head.bytes_left -= part;
-    payload.segments.push_back({parameters_.lcid, part, head.arrival_slot, head.missing_bytes});
+    payload.segments.push_back({parameters_.lcid, part, head.arrival, head.missing_bytes});
     if (head.bytes_left > 0) break;
-    payload.arrival_slots.push_back(head.arrival_slot);
+    payload.arrivals.push_back(head.arrival);
     packets_.pop_front();
   }
 }

@@ -1,4 +1,7 @@
 // The data of one logical channel in one direction: where it comes from, and where it waits.
+//
+// Times are in slots from the start of the run. A packet that arrives in the course of one slot can
+// be scheduled in the next.
 #pragma once
 
 #include <cstdint>
@@ -20,6 +23,10 @@ struct FlowParameters {
   Kind kind = Kind::kFullBuffer;
   int64_t packet_bytes = 0;
   double mean_interval_slots = 0;
+  // Of periodic packets; 0 if they never pause.
+  double mean_talk_slots = 0;
+  double mean_silence_slots = 0;
+  double discard_slots = std::numeric_limits<double>::infinity();
   int64_t start_slot = 0;
   int64_t stop_slot = std::numeric_limits<int64_t>::max();
   // Of its bearer, in this direction; 0 for none.
@@ -32,7 +39,7 @@ struct FlowParameters {
 struct Segment {
   int lcid = 0;
   int64_t bytes = 0;
-  int64_t arrival_slot = 0;
+  double arrival = 0;
   // What the receiver still lacks of the packet; null for a full buffer.
   std::shared_ptr<int64_t> missing_bytes;
 };
@@ -40,7 +47,7 @@ struct Segment {
 // The SDUs of a transport block.
 struct Payload {
   int64_t bytes = 0;
-  std::vector<int64_t> arrival_slots;  // Of the packets that end in it.
+  std::vector<double> arrivals;  // Of the packets that end in it.
   std::vector<Segment> segments;
   // Parts of RRC messages, which `bytes` leaves out.
   std::vector<Segment> signalling;
@@ -54,15 +61,16 @@ class FlowQueue {
   static constexpr int64_t kFullBufferBytes = 16'000'000;
 
   struct Arrivals {
-    bool changed = false;  // Whether bytes() did.
-    int64_t packets = 0;   // With those that were dropped.
+    bool changed = false;       // Whether bytes() did.
+    std::vector<double> times;  // Of the packets, with those that were dropped.
     int64_t dropped_bytes = 0;
   };
 
   FlowQueue(const FlowParameters& parameters, Random random);
 
-  // Takes in what arrives up to the end of `slot`. Call it for each slot from start_slot on.
-  Arrivals Advance(int64_t slot);
+  // Takes in what arrives before `now`, and discards what is late. Call it for each slot from
+  // start_slot on.
+  Arrivals Advance(double now);
 
   // Moves up to `most_bytes` into `payload`, oldest first.
   void Take(int64_t most_bytes, Payload& payload);
@@ -70,18 +78,21 @@ class FlowQueue {
   const FlowParameters& parameters() const { return parameters_; }
   int64_t bytes() const { return bytes_; }
   // 0 for a full buffer, whose data has no age.
-  int64_t HeadOfLineSlots(int64_t slot) const {
-    return packets_.empty() ? 0 : slot - packets_.front().arrival_slot;
+  double HeadOfLineSlots(double now) const {
+    return packets_.empty() ? 0 : now - packets_.front().arrival;
   }
 
  private:
   struct Packet {
-    int64_t arrival_slot;
+    double arrival;
     int64_t bytes_left;
     std::shared_ptr<int64_t> missing_bytes;
   };
 
   double NextInterval();
+  double TalkShare() const;
+  double ChanceToForget() const;
+  double Silence();
 
   FlowParameters parameters_;
   Random random_;

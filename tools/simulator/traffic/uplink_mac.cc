@@ -12,6 +12,10 @@ namespace {
 
 // A single entry with its subheader (6.1.3.8).
 constexpr int kPhrBytes = 3;
+// Multiple entries with their subheader, which has an eLCID (6.1.3.31).
+constexpr int kConfirmationBytes = 6;
+// The bit of logical channel 0, which is no bearer's and so is never masked.
+constexpr uint64_t kSrb1Trigger = 1;
 
 int GroupsWithData(const std::array<int64_t, 8>& bytes) {
   return static_cast<int>(std::ranges::count_if(bytes, [](int64_t n) { return n > 0; }));
@@ -29,8 +33,11 @@ int64_t LargestSdu(int64_t room) { return room - (room > 257 ? 3 : 2); }
 
 }  // namespace
 
-UplinkMac::UplinkMac(std::vector<FlowQueue> flows, int numerology, int phr_period_ms)
-    : srb1_(kResendMs << numerology), numerology_(numerology), phr_period_ms_(phr_period_ms) {
+UplinkMac::UplinkMac(std::vector<FlowQueue> flows, int numerology, int phr_period_ms, int koffset)
+    : srb1_(ResendSlots(numerology, koffset)),
+      numerology_(numerology),
+      phr_period_ms_(phr_period_ms),
+      koffset_(koffset) {
   SetFlows(std::move(flows));
 }
 
@@ -41,7 +48,7 @@ void UplinkMac::SetFlows(std::vector<FlowQueue> flows) {
 }
 
 void UplinkMac::Reset() {
-  *this = UplinkMac(std::move(flows_), numerology_, phr_period_ms_);
+  *this = UplinkMac(std::move(flows_), numerology_, phr_period_ms_, koffset_);
   suspended_ = true;
 }
 
@@ -61,15 +68,39 @@ std::optional<int> UplinkMac::HighestWaitingPriority() const {
 void UplinkMac::Advance(int64_t slot, ArrivalObserver observe) {
   srb1_.Advance(slot);
   for (size_t i = 0; i < flows_.size(); ++i) {
-    observe(flows_[i], flows_[i].Advance(slot));
     const double bytes_per_ms = flows_[i].parameters().guaranteed_mbps * 1000 / 8;
     buckets_[i] =
         std::min(buckets_[i] + bytes_per_ms / (1 << numerology_), bytes_per_ms * kBucketMs);
   }
-  const std::optional<int> now = HighestWaitingPriority();
-  const std::optional<int> before = std::exchange(waiting_priority_, now);
-  const bool timed_out = retx_bsr_slot_ == slot;
-  if (now && (!before || *now < *before || timed_out)) regular_bsr_ = true;
+  TakeIn(static_cast<double>(slot), observe);
+  if (waiting_priority_ && retx_bsr_slot_ == slot) TriggerRegularBsr(*waiting_priority_);
+}
+
+void UplinkMac::TakeIn(double now, ArrivalObserver observe) {
+  for (FlowQueue& flow : flows_) observe(flow, flow.Advance(now));
+  const std::optional<int> highest = HighestWaitingPriority();
+  const std::optional<int> before = std::exchange(waiting_priority_, highest);
+  if (highest && (!before || *highest < *before)) TriggerRegularBsr(*highest);
+}
+
+void UplinkMac::TriggerRegularBsr(int priority) {
+  if (priority == 0) bsr_triggers_ |= kSrb1Trigger;
+  for (const FlowQueue& flow : flows_) {
+    if (flow.bytes() > 0 && flow.parameters().priority == priority) {
+      bsr_triggers_ |= uint64_t{1} << flow.parameters().lcid;
+    }
+  }
+}
+
+int UplinkMac::CountSchedulingRequest(int64_t slot) {
+  next_sr_slot_ = slot + koffset_;
+  return ++sr_counter_;
+}
+
+int64_t UplinkMac::RoomForAllData() const {
+  int64_t room = WithSubheader(srb1_.bytes());
+  for (const FlowQueue& flow : flows_) room += suspended_ ? 0 : WithSubheader(flow.bytes());
+  return room;
 }
 
 std::array<int64_t, 8> UplinkMac::BytesByGroup() const {
@@ -122,13 +153,18 @@ std::vector<int64_t> UplinkMac::Prioritize(int64_t& room) {
   return shares;
 }
 
-UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes) {
-  const bool due = regular_bsr_ || (periodic_bsr_slot_ && slot >= *periodic_bsr_slot_);
-  const bool reserved = due && tbs_bytes >= BsrBytes();
-  int64_t room = tbs_bytes - (reserved ? BsrBytes() : 0);
+UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes, bool confirms) {
+  int64_t room = std::max(tbs_bytes - (confirms ? kConfirmationBytes : 0), 0);
+  const bool due = bsr_triggers_ != 0 || (periodic_bsr_slot_ && slot >= *periodic_bsr_slot_);
+  const bool phr_due = phr_period_ms_ > 0 && !suspended_ && slot >= phr_slot_;
+  // 5.4.5: a BSR may be cancelled where it alone would keep data from fitting.
+  const int64_t spare = room - RoomForAllData() - (phr_due ? kPhrBytes : 0);
+  const bool cancelled = has_sdu() && spare >= 0 && spare < BsrBytes();
+  const bool reserved = due && !cancelled && room >= BsrBytes();
+  if (reserved) room -= BsrBytes();
 
   UplinkPdu pdu;
-  if (phr_period_ms_ > 0 && !suspended_ && slot >= phr_slot_ && room >= kPhrBytes) {
+  if (phr_due && room >= kPhrBytes) {
     pdu.has_phr = true;
     room -= kPhrBytes;
     phr_slot_ = slot + (phr_period_ms_ << numerology_);
@@ -141,11 +177,14 @@ UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes) {
   waiting_priority_ = HighestWaitingPriority();
   if (reserved || room >= BsrBytes()) {  // The latter is a padding BSR.
     pdu.bsr = Report();
-    regular_bsr_ = false;
-    sr_counter_ = 0;
     periodic_bsr_slot_ = slot + (kPeriodicBsrMs << numerology_);
   }
-  retx_bsr_slot_ = slot + (kRetxBsrMs << numerology_);
+  if (pdu.bsr || cancelled) {
+    bsr_triggers_ = 0;
+    sr_counter_ = 0;
+    next_sr_slot_ = 0;
+  }
+  retx_bsr_slot_ = slot + (kRetxBsrMs << numerology_) + koffset_;
   return pdu;
 }
 

@@ -30,12 +30,15 @@ class UplinkMac {
   // Own choices: bucketSizeDuration, and a prioritisedBitRate that is exactly the guaranteed rate.
   static constexpr int kBucketMs = 100;
   // Own choice: the t-PollRetransmit of SRB1.
-  static constexpr int kResendMs = 80;
+  static constexpr int ResendSlots(int numerology, int koffset) {
+    return (80 << numerology) + 4 * koffset;
+  }
 
   using ArrivalObserver = absl::FunctionRef<void(const FlowQueue&, const FlowQueue::Arrivals&)>;
 
-  // Without a period there is no power headroom report.
-  UplinkMac(std::vector<FlowQueue> flows, int numerology, int phr_period_ms = 0);
+  // Without a period there is no power headroom report. The timers that wait for the base station
+  // allow for `koffset` slots more.
+  UplinkMac(std::vector<FlowQueue> flows, int numerology, int phr_period_ms = 0, int koffset = 0);
 
   // Replaces the flows.
   void SetFlows(std::vector<FlowQueue> flows);
@@ -49,20 +52,31 @@ class UplinkMac {
 
   // Takes in the slot's new data, and runs the timers.
   void Advance(int64_t slot, ArrivalObserver observe);
+  // Takes in what has arrived since, up to a time within that slot.
+  void TakeIn(double now, ArrivalObserver observe);
 
-  // For a grant of new data.
-  UplinkPdu BuildPdu(int64_t slot, int tbs_bytes);
+  // For a grant of new data. With `confirms`, the block has a Configured Grant Confirmation MAC CE.
+  UplinkPdu BuildPdu(int64_t slot, int tbs_bytes, bool confirms = false);
 
   // Of flows, even while they are suspended.
   bool has_data() const;
-  bool scheduling_request_pending() const { return regular_bsr_; }
+  // A block that is built now would have an SDU.
+  bool has_sdu() const { return HighestWaitingPriority().has_value(); }
+
+  // Bit n is set if the data of logical channel n triggers no SR for now.
+  void MaskChannels(uint64_t channels) { masked_channels_ = channels; }
+  bool scheduling_request_pending() const { return (bsr_triggers_ & ~masked_channels_) != 0; }
+  // sr-ProhibitTimer runs, which by own choice is as long as Koffset.
+  bool scheduling_request_prohibited(int64_t slot) const { return slot < next_sr_slot_; }
   // For each SR that is transmitted. Returns SR_COUNTER.
-  int CountSchedulingRequest() { return ++sr_counter_; }
+  int CountSchedulingRequest(int64_t slot);
   int sr_counter() const { return sr_counter_; }
   void ClearSrCounter() { sr_counter_ = 0; }
 
  private:
   std::optional<int> HighestWaitingPriority() const;
+  void TriggerRegularBsr(int priority);
+  int64_t RoomForAllData() const;
   std::array<int64_t, 8> BytesByGroup() const;
   int BsrBytes() const;
   BufferSizes Report() const;
@@ -74,11 +88,14 @@ class UplinkMac {
   MessageQueue srb1_;
   int numerology_;
   int phr_period_ms_;
+  int koffset_;
   int64_t phr_slot_ = 0;
   bool suspended_ = false;
   std::optional<int> waiting_priority_;  // The highest, before the slot's new data.
   int sr_counter_ = 0;
-  bool regular_bsr_ = false;
+  int64_t next_sr_slot_ = 0;
+  uint64_t bsr_triggers_ = 0;  // The channels that have triggered the pending regular BSR.
+  uint64_t masked_channels_ = 0;
   std::optional<int64_t> periodic_bsr_slot_;
   std::optional<int64_t> retx_bsr_slot_;
 };
