@@ -36,7 +36,8 @@ class ConfigBuilder {
   const v1::CellConfig& cell_config() const;
 
   // InvalidArgument names a field of the profile. AlreadyExists: another UE has one of its RNTIs.
-  // ResourceExhausted names the resource that has run out: SR, CSI or SRS.
+  // ResourceExhausted names the resource that has run out: SR, CSI, SRS, or the room for a
+  // configured grant of Type 1.
   absl::StatusOr<v1::UeConfig> AddUe(const v1::UeProfile& profile);
 
   // The new configuration of the UE with the profile's RNTI, for Scheduler::ReconfigureUe. The UE

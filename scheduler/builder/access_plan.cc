@@ -1,6 +1,7 @@
 #include "scheduler/builder/access_plan.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 #include "phy_procs/dmrs/positions.h"
@@ -77,6 +78,24 @@ void SetRach(const PrachChoice& choice, const v1::RandomAccessProfile& access, c
   }
 }
 
+// The four values of K are `most` and the powers of 2 below it.
+void SetMsg3Repetition(const phy::PreambleConfig& preambles, uint32_t most,
+                       v1::BwpUplinkCommon& bwp) {
+  const int start = preambles.contention_based + preambles.shared_msg_a;
+  v1::FeatureCombinationPreambles& partition =
+      *bwp.mutable_rach_config_common()->add_feature_combination_preambles_list();
+  partition.mutable_feature_combination()->set_msg3_repetitions(true);
+  partition.set_start_preamble_for_this_partition(start);
+  partition.set_number_of_preambles_per_ssb_for_this_partition(
+      preambles.total / preambles.ssbs_per_occasion - start);
+  const uint32_t below = std::bit_floor(most - 1);
+  const std::array counts =
+      most > 4 ? std::array{below / 4, below / 2, below, most} : std::array{1U, 2U, 3U, 4U};
+  for (const uint32_t count : counts) {
+    bwp.add_number_of_msg3_repetitions_list(std::min(count, most));
+  }
+}
+
 PrachDemand PrachDemandOf(const Check& check, const v1::RandomAccessProfile& access,
                           const CellPlan& plan) {
   check.Range("prach_configuration_index", access.prach_configuration_index(), 0, 262);
@@ -85,10 +104,15 @@ PrachDemand PrachDemandOf(const Check& check, const v1::RandomAccessProfile& acc
     check.OneOf("ra_contention_resolution_timer", access.ra_contention_resolution_timer(),
                 {8, 16, 24, 32, 40, 48, 56, 64});
   }
+  if (access.max_msg3_repetitions() != 0) {
+    check.OneOf("max_msg3_repetitions", access.max_msg3_repetitions(), {2, 3, 4, 7, 8, 12, 16},
+                "TS 38.331 BWP-UplinkCommon");
+  }
   check.Absent("two_step", access.two_step() && !plan.frame.HasFullUplinkSlot(),
                "in a pattern without a U", "TS 38.213 8.1A");
   PrachDemand demand{.fdm = static_cast<int>(std::max(access.msg1_fdm(), 1U)),
-                     .rbs = plan.initial_bwp.length - kLeastPucchRbs};
+                     .rbs = plan.initial_bwp.length - kLeastPucchRbs,
+                     .msg3_repetition = access.max_msg3_repetitions() != 0};
   if (access.has_prach_configuration_index()) demand.index = access.prach_configuration_index();
   if (access.two_step()) demand.msg_a_symbols = MsgASymbols(plan);
   return demand;
@@ -123,6 +147,9 @@ void PlanAccess(const Check& outer, const v1::CellProfile& profile, CellPlan& pl
   v1::BwpUplinkCommon& bwp =
       *plan.mutable_common().mutable_uplink_config_common()->mutable_initial_uplink_bwp();
   SetRach(*choice, access, plan.frame, *bwp.mutable_rach_config_common());
+  if (demand.msg3_repetition) {
+    SetMsg3Repetition(choice->preambles, access.max_msg3_repetitions(), bwp);
+  }
   bwp.mutable_pucch_config_common()->set_pucch_resource_common(set);
   plan.access = {.occasions = choice->occasions,
                  .rbs = demand.fdm * phy::PrachRbs(choice->config),

@@ -13,6 +13,7 @@ namespace {
 constexpr int kSsbRbs = phy::kSsbSubcarriers / kSubcarriersPerPrb;
 
 phy::SsbCase SsbCaseOf(const Frame& frame) {
+  if (frame.fr2_2()) return frame.numerology == 5 ? phy::SsbCase::kF : phy::SsbCase::kG;
   if (frame.fr2()) return phy::SsbCase::kD;
   return frame.numerology == 0 ? phy::SsbCase::kA : phy::SsbCase::kC;
 }
@@ -126,9 +127,11 @@ void SetSsbFrequency(CellPlan& plan) {
   v1::FrequencyInfoDl& info =
       *plan.mutable_common().mutable_downlink_config_common()->mutable_frequency_info_dl();
   info.set_ssb_first_subcarrier((plan.initial_bwp.start + offset) * kSubcarriersPerPrb);
-  info.set_ssb_pattern(plan.frame.numerology == 0 ? v1::SSB_PATTERN_CASE_A
-                       : plan.frame.fr2()         ? v1::SSB_PATTERN_CASE_D
-                                                  : v1::SSB_PATTERN_CASE_C);
+  info.set_ssb_pattern(plan.frame.numerology == 0   ? v1::SSB_PATTERN_CASE_A
+                       : plan.frame.numerology == 5 ? v1::SSB_PATTERN_CASE_F
+                       : plan.frame.numerology == 6 ? v1::SSB_PATTERN_CASE_G
+                       : plan.frame.fr2()           ? v1::SSB_PATTERN_CASE_D
+                                                    : v1::SSB_PATTERN_CASE_C);
 }
 
 bool HasRoomForSsb(const CellPlan& plan) {
@@ -144,7 +147,7 @@ bool HasRoomForSsb(const CellPlan& plan) {
 
 bool NeedsSsb(const v1::CellProfile& profile) {
   return profile.ssb_beams() != 0 || profile.has_system_information() ||
-         profile.has_random_access() || profile.scs_khz() == 120;
+         profile.has_random_access() || profile.scs_khz() >= 120;
 }
 
 int EndOfCommonBand(const CellPlan& plan) {

@@ -15,15 +15,17 @@ namespace nrsched::config {
 namespace {
 
 void PlanPdcchAndPdsch(const Check& check, const v1::CellProfile& profile, CellPlan& plan) {
-  plan.pdcch = PlanPdcch(check, profile, plan.frame.numerology, plan.initial_bwp, plan.active_bwp);
+  plan.pdcch = PlanPdcch(check, profile, plan.frame, plan.initial_bwp, plan.active_bwp);
   if (!check.ok()) return;
   // Only beside a first DM-RS on symbol 3 can the second leave the LTE CRS (TS 38.211 7.4.1.1.2).
   plan.mutable_common().set_dmrs_type_a_position(
       profile.has_lte_crs() ? 3 : std::max(plan.pdcch.end, 2));
-  plan.times.demand = {.coreset_end = plan.pdcch.end,
-                       .timing_advance_us = static_cast<int>(plan.cell.max_timing_advance_us()),
-                       .lte_crs = profile.has_lte_crs(),
-                       .least_offset = plan.half_duplex_ues ? 2 : 0};
+  plan.times.demand = {
+      .coreset_end = plan.pdcch.end,
+      .timing_advance_us =
+          profile.has_satellite() ? 0 : static_cast<int>(plan.cell.max_timing_advance_us()),
+      .lte_crs = profile.has_lte_crs(),
+      .least_offset = plan.half_duplex_ues ? 2 : 0};
   PlanPdschRows(plan.frame, plan.times);
   if (plan.times.pdsch.empty()) {
     check.Fail("pattern", Quoted(profile.pattern()),

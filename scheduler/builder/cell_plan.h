@@ -51,10 +51,17 @@ struct CellPlan {
   SrsPlan srs;
   PucchPlan pucch;
   TimePlan times;
+  // The resource blocks without PUCCH, PRACH and MsgA, from the start of the BWPs.
+  PrbSet pusch_prbs;
 
   const v1::ServingCellConfigCommon& common() const { return cell.serving_cell_config_common(); }
   v1::ServingCellConfigCommon& mutable_common() {
     return *cell.mutable_serving_cell_config_common();
+  }
+  PrbInterval Bwp(bool dedicated) const { return dedicated ? active_bwp : initial_bwp; }
+  // Those of pusch_prbs that lie in that BWP.
+  PrbSet PuschPrbs(bool dedicated) const {
+    return pusch_prbs & PrbSet(PrbInterval::Of(0, Bwp(dedicated).length));
   }
   // How many beams cannot share a symbol; 1 in FR1.
   int AnalogueBeams() const { return frame.fr2() ? static_cast<int>(beams.size()) : 1; }

@@ -1,5 +1,6 @@
 #include "scheduler/builder/cell_profile.h"
 
+#include <cmath>
 #include <span>
 
 #include "phy_procs/tables/transmission_bandwidths.h"
@@ -13,6 +14,7 @@ namespace {
 constexpr int kNarrowestBwp = 11;
 
 std::span<const phy::TransmissionBandwidthEntry> ChannelsOf(uint32_t scs_khz) {
+  if (scs_khz > 120) return phy::kFr2Part2TransmissionBandwidths;
   if (scs_khz == 120) return phy::kFr2TransmissionBandwidths;
   return phy::kFr1TransmissionBandwidths;
 }
@@ -33,7 +35,8 @@ v1::ScsSpecificCarrier CheckCellProfile(const Check& check, const v1::CellProfil
   v1::ScsSpecificCarrier carrier;
   const uint32_t scs_khz = profile.scs_khz() == 0 ? 30 : profile.scs_khz();
   carrier.set_subcarrier_spacing(scs_khz);
-  if (!check.OneOf("scs_khz", scs_khz, {15, 30, 60, 120}, "TS 38.104 5.3.2")) return carrier;
+  if (!check.OneOf("scs_khz", scs_khz, {15, 30, 60, 120, 480, 960}, "TS 38.104 5.3.2"))
+    return carrier;
   std::vector<int> bandwidths;
   for (const phy::TransmissionBandwidthEntry& entry : ChannelsOf(scs_khz)) {
     if (entry.scs_khz != scs_khz) continue;
@@ -44,7 +47,9 @@ v1::ScsSpecificCarrier CheckCellProfile(const Check& check, const v1::CellProfil
   }
   if (profile.bandwidth_mhz() != 0) {
     check.OneOf("bandwidth_mhz", profile.bandwidth_mhz(), bandwidths,
-                scs_khz == 120 ? "TS 38.104 Table 5.3.2-2" : "TS 38.104 Table 5.3.2-1");
+                scs_khz > 120    ? "TS 38.104 Table 5.3.2-3"
+                : scs_khz == 120 ? "TS 38.104 Table 5.3.2-2"
+                                 : "TS 38.104 Table 5.3.2-1");
   }
   return carrier;
 }
@@ -70,7 +75,17 @@ void CheckCellFeatures(const Check& check, const v1::CellProfile& profile, uint3
     check.Absent("system_information", profile.has_system_information(), when);
     check.Absent("random_access", profile.has_random_access(), when);
   }
-  check.Range("ssb_beams", profile.ssb_beams(), 0, scs_khz == 120 ? 16 : 8);
+  if (scs_khz > 120) {
+    const char* when = "at 480 and 960 kHz";
+    check.Absent("system_information", profile.has_system_information(), when);
+    check.Absent("random_access", profile.has_random_access(), when);
+    check.Absent("coreset_zero_rbs", profile.coreset_zero_rbs() != 0, when);
+    check.Absent("narrow_bwp", profile.narrow_bwp(), when);
+  }
+  check.Absent("satellite", profile.has_satellite() && (!paired || profile.half_duplex_ues()),
+               "unless pattern is \"fdd\" and there are no half_duplex_ues");
+  check.Range("expected_sps_ues", profile.expected_sps_ues(), 0, kMaxUes);
+  check.Range("ssb_beams", profile.ssb_beams(), 0, scs_khz >= 120 ? 16 : 8);
   check.Range("rate_match_patterns", profile.rate_match_patterns(), 0, 4);
   if (profile.csi_pucch_format() != 0) {
     check.Range("csi_pucch_format", profile.csi_pucch_format(), 2, 4, "TS 38.214 5.2.4");
@@ -110,15 +125,34 @@ void PlanBwps(const Check& check, const v1::CellProfile& profile, int carrier_rb
                "in a cell that is narrow itself, unless initial_bwp_rbs is narrower still");
 }
 
+// Koffset covers the whole timing advance, so that K1 and K2 are left with the processing times.
+void SetSatellite(const Check& check, const v1::SatelliteProfile& satellite, v1::CellConfig& cell) {
+  const float round_trip_ms = satellite.round_trip_ms() == 0 ? 26 : satellite.round_trip_ms();
+  if (!(round_trip_ms >= 1 && round_trip_ms <= 600)) {
+    check.Fail("round_trip_ms", round_trip_ms, "1 to 600");
+    return;
+  }
+  cell.set_max_timing_advance_us(cell.max_timing_advance_us() + std::lround(1000 * round_trip_ms));
+  const int least = DivideUp(static_cast<int>(cell.max_timing_advance_us()), 1000);
+  const uint32_t given = satellite.cell_specific_koffset();
+  if (given != 0) {
+    check.Range("cell_specific_koffset", given, least, kMaxKoffset,
+                "to cover round_trip_ms and max_timing_advance_us; TS 38.213 4.2");
+  }
+  cell.mutable_serving_cell_config_common()->mutable_ntn_config()->set_cell_specific_koffset(
+      given != 0 ? given : least);
+}
+
 // All that the profile gives directly.
 void SetCellBasics(const Check& check, const v1::CellProfile& profile,
                    const v1::ScsSpecificCarrier& carrier, v1::CellConfig& cell) {
   cell.set_cell_id(profile.cell_id());
   cell.set_nrof_dl_ports(profile.dl_ports() == 0 ? 4 : profile.dl_ports());
-  cell.set_max_timing_advance_us(carrier.subcarrier_spacing() == 120 ? 10 : 20);
+  cell.set_max_timing_advance_us(carrier.subcarrier_spacing() >= 120 ? 10 : 20);
   if (profile.has_max_timing_advance_us()) {
     cell.set_max_timing_advance_us(profile.max_timing_advance_us());
   }
+  if (profile.has_satellite()) SetSatellite(check.In("satellite"), profile.satellite(), cell);
   if (profile.has_scheduling_options()) {
     *cell.mutable_scheduling_options() = profile.scheduling_options();
   }
@@ -154,6 +188,8 @@ void StartPlan(const Check& check, const v1::CellProfile& profile, CellPlan& pla
   SetCellBasics(check, profile, carrier, plan.cell);
   PlanBwps(check, profile, static_cast<int>(carrier.carrier_bandwidth()), plan);
   if (!check.ok()) return;
+
+  CheckNtnAlignment(check, "time_alignment_timer", profile.time_alignment_timer(), plan.cell);
 
   const CyclicPrefix cp =
       profile.extended_cyclic_prefix() ? CyclicPrefix::kExtended : CyclicPrefix::kNormal;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "scheduler/builder/cell_plan.h"
+#include "scheduler/builder/presets.h"
 #include "scheduler/builder/ue_plan.h"
 #include "scheduler/builder/ue_profile.h"
 
@@ -20,6 +21,8 @@ struct ConfigBuilder::State {
     std::optional<config::Seat> old_seat;
     std::optional<uint32_t> ssb_index;
     uint32_t mcs_c_rnti = 0;
+    uint32_t cs_rnti = 0;
+    std::vector<config::Type1Place> type1_places{};
   };
 
   // Of one analogue beam. With those in use, the free seats are 0, 1, 2 ... without a gap.
@@ -34,14 +37,41 @@ struct ConfigBuilder::State {
   config::DrxProbe drx_probe;
   // By C-RNTI.
   std::map<uint32_t, Ue> ues;
-  std::set<uint32_t> mcs_c_rntis;
+  // MCS-C-RNTIs and CS-RNTIs.
+  std::set<uint32_t> other_rntis;
+  // Of each UE's configuration and of the one before.
+  config::Type1Places type1_places;
   std::vector<Seats> seats;
   // How many UEs have been given a beam; in FR1 it picks the next.
   size_t turn = 0;
 
   absl::Status CheckRntiIsFree(const char* field, uint32_t rnti) const {
-    if (!ues.contains(rnti) && !mcs_c_rntis.contains(rnti)) return absl::OkStatus();
+    if (!ues.contains(rnti) && !other_rntis.contains(rnti)) return absl::OkStatus();
     return absl::AlreadyExistsError(absl::StrCat(field, " is ", rnti, ", which another UE has"));
+  }
+
+  // `before` has the UE's own.
+  absl::Status CheckOtherRntisAreFree(const v1::UeProfile& ue, const Ue& before) const {
+    absl::Status status;
+    for (const auto& [field, rnti] :
+         {std::pair("mcs_c_rnti", ue.mcs_c_rnti()), {"cs_rnti", ue.cs_rnti()}}) {
+      if (rnti != before.mcs_c_rnti && rnti != before.cs_rnti)
+        status.Update(CheckRntiIsFree(field, rnti));
+    }
+    return status;
+  }
+
+  // Gives a UE that needs one the CS-RNTI that it had, or else the highest that is free.
+  void ChooseCsRnti(const Ue& before, v1::UeProfile& ue) const {
+    if (ue.cs_rnti() != 0 || (ue.sps().empty() && ue.configured_grants().empty())) return;
+    if (before.cs_rnti != 0 && before.cs_rnti != ue.mcs_c_rnti())
+      return ue.set_cs_rnti(before.cs_rnti);
+    uint32_t rnti = config::kMaxRnti;
+    while (rnti == ue.rnti() || rnti == ue.mcs_c_rnti() || ues.contains(rnti) ||
+           other_rntis.contains(rnti)) {
+      --rnti;
+    }
+    ue.set_cs_rnti(rnti);
   }
 
   absl::Status CheckSeatExists(config::Seat seat) const {
@@ -87,11 +117,25 @@ struct ConfigBuilder::State {
     --seats[seat->beam].used;
   }
 
-  void Record(const v1::UeProfile& profile, config::Seat seat, std::optional<config::Seat> old) {
+  void Record(const v1::UeProfile& profile, config::Seat seat, std::optional<config::Seat> old,
+              const std::vector<config::Type1Place>& places) {
     Ue& ue = ues[profile.rnti()];
-    mcs_c_rntis.erase(ue.mcs_c_rnti);
-    if (profile.mcs_c_rnti() != 0) mcs_c_rntis.insert(profile.mcs_c_rnti());
-    ue = {.seat = seat, .old_seat = old, .mcs_c_rnti = profile.mcs_c_rnti()};
+    std::vector<config::Type1Place> held = std::move(ue.type1_places);
+    held.insert(held.end(), places.begin(), places.end());
+    type1_places.erase(profile.rnti());
+    if (!held.empty()) type1_places[profile.rnti()] = std::move(held);
+    // A UE that gives up its CS-RNTI still hears it for a while, so it stays the UE's.
+    const bool keeps = profile.cs_rnti() == 0 && ue.cs_rnti != profile.mcs_c_rnti();
+    const uint32_t cs_rnti = keeps ? ue.cs_rnti : profile.cs_rnti();
+    other_rntis.erase(ue.mcs_c_rnti);
+    other_rntis.erase(ue.cs_rnti);
+    other_rntis.insert({profile.mcs_c_rnti(), cs_rnti});
+    other_rntis.erase(0);
+    ue = {.seat = seat,
+          .old_seat = old,
+          .mcs_c_rnti = profile.mcs_c_rnti(),
+          .cs_rnti = cs_rnti,
+          .type1_places = places};
     if (profile.has_ssb_index()) ue.ssb_index = profile.ssb_index();
   }
 
@@ -117,22 +161,24 @@ const v1::CellConfig& ConfigBuilder::cell_config() const { return state_->plan.c
 
 absl::StatusOr<v1::UeConfig> ConfigBuilder::AddUe(const v1::UeProfile& profile) {
   State& state = *state_;
-  v1::UeProfile ue = config::WithDefaults(profile, state.plan);
+  v1::UeProfile ue = config::Completed(profile, state.plan);
   absl::Status status = config::CheckUeProfile(ue, state.plan);
   status.Update(state.CheckRntiIsFree("rnti", ue.rnti()));
-  status.Update(state.CheckRntiIsFree("mcs_c_rnti", ue.mcs_c_rnti()));
+  status.Update(state.CheckOtherRntisAreFree(ue, {}));
   if (!status.ok()) return status;
 
+  state.ChooseCsRnti({}, ue);
   const std::optional<uint32_t> chosen = ue.has_ssb_index() ? std::nullopt : state.ChooseBeam(ue);
   if (chosen) ue.set_ssb_index(*chosen);
   const config::Seat seat = state.NextSeat(ue);
   if (status = state.CheckSeatExists(seat); !status.ok()) return status;
-  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat, state.drx_probe);
-  if (!built.ok()) return built;
+  absl::StatusOr<config::BuiltUe> built =
+      config::BuildUe(ue, state.plan, seat, state.type1_places, state.drx_probe);
+  if (!built.ok()) return built.status();
   if (chosen) ++state.turn;
   state.Take(seat);
-  state.Record(ue, seat, std::nullopt);
-  return built;
+  state.Record(ue, seat, std::nullopt, built->type1_places);
+  return std::move(built->config);
 }
 
 absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& profile) {
@@ -140,14 +186,14 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& p
   const auto found = state.ues.find(profile.rnti());
   if (found == state.ues.end()) return State::NoSuchUe(profile.rnti());
   const State::Ue before = found->second;
-  v1::UeProfile ue = config::WithDefaults(profile, state.plan);
+  v1::UeProfile ue = profile;
   ue.clear_starts_in_fallback();
+  ue = config::Completed(std::move(ue), state.plan);
   if (!ue.has_ssb_index() && before.ssb_index) ue.set_ssb_index(*before.ssb_index);
   absl::Status status = config::CheckUeProfile(ue, state.plan);
-  if (ue.mcs_c_rnti() != before.mcs_c_rnti) {
-    status.Update(state.CheckRntiIsFree("mcs_c_rnti", ue.mcs_c_rnti()));
-  }
+  status.Update(state.CheckOtherRntisAreFree(ue, before));
   if (!status.ok()) return status;
+  state.ChooseCsRnti(before, ue);
 
   // Only another analogue beam needs another seat.
   config::Seat seat = state.NextSeat(ue);
@@ -155,12 +201,13 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& p
   const bool returns = before.old_seat && seat.beam == before.old_seat->beam;
   if (stays || returns) seat = stays ? before.seat : *before.old_seat;
   if (status = state.CheckSeatExists(seat); !status.ok()) return status;
-  absl::StatusOr<v1::UeConfig> built = config::BuildUe(ue, state.plan, seat, state.drx_probe);
-  if (!built.ok()) return built;
+  absl::StatusOr<config::BuiltUe> built =
+      config::BuildUe(ue, state.plan, seat, state.type1_places, state.drx_probe);
+  if (!built.ok()) return built.status();
   state.Release(before.old_seat);
   if (!stays) state.Take(seat);
-  state.Record(ue, seat, stays ? std::nullopt : std::optional(before.seat));
-  return built;
+  state.Record(ue, seat, stays ? std::nullopt : std::optional(before.seat), built->type1_places);
+  return std::move(built->config);
 }
 
 absl::Status ConfigBuilder::RemoveUe(Rnti rnti) {
@@ -168,7 +215,9 @@ absl::Status ConfigBuilder::RemoveUe(Rnti rnti) {
   if (ue == state_->ues.end()) return State::NoSuchUe(static_cast<uint32_t>(rnti));
   state_->Release(ue->second.seat);
   state_->Release(ue->second.old_seat);
-  state_->mcs_c_rntis.erase(ue->second.mcs_c_rnti);
+  state_->other_rntis.erase(ue->second.mcs_c_rnti);
+  state_->other_rntis.erase(ue->second.cs_rnti);
+  state_->type1_places.erase(ue->first);
   state_->ues.erase(ue);
   return absl::OkStatus();
 }

@@ -130,7 +130,7 @@ void PlaceCsiRs(const Check& check, const v1::CellProfile& profile, CellPlan& pl
     if (beams == 1) continue;
     resource.set_ssb_index(plan.beams[beam]);
     // The other beams have the slot up to that symbol.
-    AddPdschRowEndingAt(place->symbol, plan.times);
+    AddPdschRowEndingAt(place->offset % plan.frame.SlotGroup(), place->symbol, plan.times);
   }
   if (profile.neighbour_zp_csi_rs()) {
     // The place of the first CSI-RS would do, so there is one.

@@ -12,6 +12,8 @@ namespace nrsched::config {
 namespace {
 
 constexpr const char* kTddClause = "TS 38.213 11.1";
+// Own choice: a K1 of 127 then reaches an uplink slot from everywhere.
+constexpr size_t kLongestFr2Part2Pattern = 80;
 
 // Downlink, guard and uplink symbols.
 std::array<uint32_t, 3> ParseSpecialSlot(const Check& check, const std::string& text, bool fr2) {
@@ -107,14 +109,24 @@ int Frame::SpecialUplinkSymbols() const {
 
 void SetTddPattern(const Check& check, const v1::CellProfile& profile, int numerology,
                    v1::ServingCellConfigCommon& common) {
-  const bool fr2 = numerology == 3;
+  const bool fr2 = numerology >= 3;
   const std::array<uint32_t, 3> special = ParseSpecialSlot(check, profile.special_slot(), fr2);
   if (profile.pattern() == "fdd") {
-    if (fr2) check.Fail("pattern", Quoted("fdd"), "a TDD pattern at 120 kHz", "TS 38.104 5.2");
+    if (fr2) check.Fail("pattern", Quoted("fdd"), "a TDD pattern in FR2", "TS 38.104 5.2");
     return;
   }
   std::string text = profile.pattern();
-  if (text.empty()) text = fr2 ? "DDDSU" : "DDDDDDDSUU";
+  if (text.empty() && fr2) {
+    const size_t fifth = 1U << (numerology - 3);
+    text = std::string(4 * fifth - 1, 'D') + 'S' + std::string(fifth, 'U');
+  }
+  if (text.empty()) text = "DDDDDDDSUU";
+  if (numerology > 3 && (text.size() > kLongestFr2Part2Pattern || 320 % text.size() != 0)) {
+    check.Fail("pattern", absl::StrCat("of ", text.size(), " slots"),
+               "at 480 and 960 kHz up to 80, and a divisor of the longest CSI period of 320",
+               "TS 38.331 CSI-ReportConfig");
+    return;
+  }
   v1::TddUlDlConfigCommon& tdd = *common.mutable_tdd_ul_dl_configuration_common();
   // The first pattern is the longest that leaves both legal.
   for (size_t cut = 10U << numerology; cut > 0; --cut) {
@@ -139,7 +151,7 @@ std::vector<int> PeriodChoices(const Check& check, const char* field, uint32_t g
     }
     return periods;
   }
-  const int shortest = frame.SlotsIn(shortest_ms);
+  const int shortest = frame.SlotsIn(shortest_ms) / frame.SlotGroup();
   std::erase_if(periods, [shortest](int period) { return period % shortest != 0; });
   return periods;
 }

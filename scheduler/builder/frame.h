@@ -37,7 +37,11 @@ struct Frame {
   bool paired = false;
 
   int symbols() const { return SymbolsPerSlot(cp); }
-  bool fr2() const { return numerology == 3; }
+  bool fr2() const { return numerology >= 3; }
+  // 480 and 960 kHz.
+  bool fr2_2() const { return numerology > 3; }
+  // Only the first slot of each such group has a PDCCH (TS 38.213 10).
+  int SlotGroup() const { return fr2_2() ? 1 << (numerology - 3) : 1; }
   int period() const { return static_cast<int>(formats.size()); }
   int SlotsIn(int milliseconds) const { return milliseconds << numerology; }
   int DownlinkSymbols(int slot) const { return std::popcount(formats[slot % period()].downlink); }
@@ -57,7 +61,7 @@ void SetTddPattern(const Check& check, const v1::CellProfile& profile, int numer
 
 // The periods that a periodic resource may choose from, shortest first: the one that the profile
 // gives in `field`, or else `shortest_ms` and its doubles. Each is in `allowed` and a multiple of
-// the frame's.
+// the frame's. Above 120 kHz they are as many slots as there.
 std::vector<int> PeriodChoices(const Check& check, const char* field, uint32_t given,
                                absl::Span<const int> allowed, const char* clause, int shortest_ms,
                                const Frame& frame);

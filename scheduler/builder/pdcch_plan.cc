@@ -1,16 +1,9 @@
 #include "scheduler/builder/pdcch_plan.h"
 
 #include <algorithm>
-#include <array>
-#include <bit>
-#include <numeric>
-#include <set>
 #include <string>
 
-#include "phy_procs/pdcch/candidates.h"
 #include "phy_procs/pdcch/coreset.h"
-#include "phy_procs/pdcch/monitoring.h"
-#include "scheduler/builder/frame.h"
 #include "scheduler/validation/convert.h"
 
 namespace nrsched::config {
@@ -20,13 +13,6 @@ namespace {
 constexpr int kDedicatedBwpId = 2;
 constexpr int kUeId = 3;
 constexpr int kNarrowUeId = 5;
-// From the first of a UE's search spaces in a BWP to its twin of the common one.
-constexpr int kTwinIdOffset = 10;
-
-constexpr int kCoresetGroupRbs = 6;
-
-// By aggregation level: 1, 2, 4, 8, 16.
-using Candidates = std::array<int, 5>;
 
 int GroupsIn(PrbInterval bwp) {
   return (bwp.end() - phy::FirstCoresetCrb(bwp.start)) / kCoresetGroupRbs;
@@ -54,44 +40,10 @@ Candidates CommonCandidates(int cces, bool common_channels) {
   return {0, 0, std::min(cces / 4, 2), std::min(cces / 8, 1), 0};
 }
 
-// Adds candidates in order of worth while the limits hold whatever the hashing function gives.
-Candidates UeCandidates(int coreset_cces, int decodes_each, int decodes_left, int cces_left) {
-  Candidates candidates{};
-  int cces = 0;
-  for (const int level : {2, 4, 8, 1, 16, 2, 4, 1, 2, 1, 2, 1, 4, 8, 2, 1, 4, 2, 1, 8}) {
-    int& count = candidates[std::countr_zero(static_cast<unsigned>(level))];
-    if (decodes_left < decodes_each || (count + 1) * level > coreset_cces ||
-        std::min(cces + level, coreset_cces) > cces_left) {
-      continue;
-    }
-    ++count;
-    cces += level;
-    decodes_left -= decodes_each;
-  }
-  return candidates;
-}
-
-v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, int first_symbol,
-                                v1::SearchSpaceType type, const Candidates& candidates) {
-  v1::SearchSpace space;
-  space.set_search_space_id(id);
-  space.set_control_resource_set_id(coreset_id);
-  space.mutable_monitoring_slot_periodicity_and_offset()->set_periodicity(1);
-  space.set_monitoring_symbols_within_slot(std::string(coreset_id == 0 ? 0 : first_symbol, '0') +
-                                           "1");
-  space.set_search_space_type(type);
-  v1::SearchSpace::NrofCandidates& counts = *space.mutable_nrof_candidates();
-  counts.set_aggregation_level1(candidates[0]);
-  counts.set_aggregation_level2(candidates[1]);
-  counts.set_aggregation_level4(candidates[2]);
-  counts.set_aggregation_level8(candidates[3]);
-  counts.set_aggregation_level16(candidates[4]);
-  return space;
-}
-
 // With the common search space in CORESET 0 if that has CCEs, and else in the BWP's CORESET.
-BwpPdcch MakeBwpPdcch(int id, int groups, SymbolInterval symbols, bool interleaved, int zero_cces,
+BwpPdcch MakeBwpPdcch(int id, int groups, const PdcchPlan& plan, bool interleaved, int zero_cces,
                       bool common_channels) {
+  const SymbolInterval symbols = plan.symbols;
   BwpPdcch bwp{.coreset = MakeCoreset(groups, symbols.length, interleaved),
                .cces = groups * symbols.length,
                .first_ue_id = kUeId};
@@ -102,7 +54,7 @@ BwpPdcch MakeBwpPdcch(int id, int groups, SymbolInterval symbols, bool interleav
   }
   *bwp.common.add_common_search_space_list() =
       MakeSearchSpace(id, zero_cces != 0 ? 0 : id, symbols.start, v1::SEARCH_SPACE_TYPE_COMMON,
-                      CommonCandidates(bwp.common_cces, common_channels));
+                      CommonCandidates(bwp.common_cces, common_channels), plan.slot_group);
   return bwp;
 }
 
@@ -178,23 +130,12 @@ SymbolInterval CoresetSymbolsOf(const Check& check, const v1::CellProfile& profi
   return SymbolsBetween(start, start + symbols);
 }
 
-// The CCEs that the candidates of a common search space lie on.
-int CcesOfCommonSpace(const Candidates& candidates, int coreset_cces) {
-  std::set<int> cces;
-  for (size_t i = 0; i < candidates.size(); ++i) {
-    const phy::CandidateSet set(coreset_cces, phy::kAggregationLevels[i], candidates[i]);
-    for (int m = 0; m < set.count(); ++m) {
-      for (int cce = 0; cce < set.level(); ++cce) cces.insert(set.FirstCce(0, m) + cce);
-    }
-  }
-  return static_cast<int>(cces.size());
-}
-
 }  // namespace
 
-PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, int numerology,
+PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, const Frame& frame,
                     PrbInterval initial_bwp, PrbInterval active_bwp) {
-  PdcchPlan plan{.numerology = numerology,
+  PdcchPlan plan{.numerology = frame.numerology,
+                 .slot_group = frame.SlotGroup(),
                  .symbols = CoresetSymbolsOf(check, profile, active_bwp.length)};
   plan.end = plan.symbols.end();
   int groups = GroupsIn(active_bwp);
@@ -213,56 +154,35 @@ PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, int nume
 
   const int zero_cces = static_cast<int>(zero.nrof_rbs() * zero.duration()) / kCoresetGroupRbs;
   plan.initial_bwp = MakeBwpPdcch(kCommonSearchSpaceId, std::min(groups, GroupsIn(initial_bwp)),
-                                  plan.symbols, profile.coreset_interleaved(), zero_cces,
+                                  plan, profile.coreset_interleaved(), zero_cces,
                                   profile.has_random_access() || profile.has_paging());
-  plan.dedicated_bwp = MakeBwpPdcch(kDedicatedBwpId, groups, plan.symbols,
-                                    profile.coreset_interleaved(), zero_cces, false);
+  plan.dedicated_bwp =
+      MakeBwpPdcch(kDedicatedBwpId, groups, plan, profile.coreset_interleaved(), zero_cces, false);
   if (zero_cces != 0) *plan.initial_bwp.common.mutable_control_resource_set_zero() = zero;
   if (profile.narrow_bwp()) plan.initial_bwp.first_ue_id = kNarrowUeId;
   return plan;
 }
 
-v1::PdcchConfig PdcchOfUe(const PdcchPlan& plan, v1::DciFormats formats, bool dedicated_bwp) {
-  const BwpPdcch& bwp = dedicated_bwp ? plan.dedicated_bwp : plan.initial_bwp;
-  v1::PdcchConfig config;
-  uint32_t coreset_id = bwp.common.common_control_resource_set().control_resource_set_id();
-  const bool common_only = formats == v1::DCI_FORMATS_FALLBACK_COMMON;
-  const bool own_coreset = coreset_id == 0 && !common_only;
-  if (own_coreset) {
-    coreset_id = bwp.first_ue_id;
-    *config.add_control_resource_set_to_add_mod_list() = bwp.coreset;
-    config.mutable_control_resource_set_to_add_mod_list(0)->set_control_resource_set_id(coreset_id);
+v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, int first_symbol,
+                                v1::SearchSpaceType type, const Candidates& candidates,
+                                int slot_group) {
+  v1::SearchSpace space;
+  space.set_search_space_id(id);
+  space.set_control_resource_set_id(coreset_id);
+  space.mutable_monitoring_slot_periodicity_and_offset()->set_periodicity(slot_group);
+  if (slot_group > 1) {
+    space.set_monitoring_slots_within_slot_group("1" + std::string(slot_group - 1, '0'));
   }
-
-  const Candidates shared = ToCandidates(bwp.common.common_search_space_list(0).nrof_candidates());
-  const int shared_decodes = std::accumulate(shared.begin(), shared.end(), 0);
-  // At least those of one candidate of level 8 and one of level 4 beside it.
-  const int shared_cces =
-      std::max(std::min(bwp.common_cces, 12), CcesOfCommonSpace(shared, bwp.common_cces));
-  const int cces = own_coreset ? bwp.cces : bwp.common_cces;
-  const int limit = phy::MaxMonitoredCces(plan.numerology);
-  // Formats 0_1 and 1_1 differ in size. Two search spaces with equal candidates share their CCEs.
-  const int decodes_each = formats == v1::DCI_FORMATS_ALL            ? 3
-                           : formats == v1::DCI_FORMATS_NON_FALLBACK ? 2
-                                                                     : 1;
-  const Candidates candidates =
-      UeCandidates(cces, decodes_each, phy::MaxBlindDecodes(plan.numerology) - shared_decodes,
-                   !own_coreset && cces <= limit ? limit : limit - shared_cces);
-
-  const auto add = [&](int id, v1::SearchSpaceType type) {
-    *config.add_search_spaces_to_add_mod_list() =
-        MakeSearchSpace(id, coreset_id, plan.symbols.start, type, candidates);
-  };
-  if (decodes_each > 1) add(bwp.first_ue_id, v1::SEARCH_SPACE_TYPE_UE_SPECIFIC);
-  if (formats != v1::DCI_FORMATS_NON_FALLBACK) {
-    add(bwp.first_ue_id + 1,
-        common_only ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK);
-  }
-  // Without it the UE would not monitor its C-RNTI on the common candidates (TS 38.213 10.1).
-  v1::SearchSpace& twin = *config.add_search_spaces_to_add_mod_list();
-  twin = bwp.common.common_search_space_list(0);
-  twin.set_search_space_id(bwp.first_ue_id + kTwinIdOffset);
-  return config;
+  space.set_monitoring_symbols_within_slot(std::string(coreset_id == 0 ? 0 : first_symbol, '0') +
+                                           "1");
+  space.set_search_space_type(type);
+  v1::SearchSpace::NrofCandidates& counts = *space.mutable_nrof_candidates();
+  counts.set_aggregation_level1(candidates[0]);
+  counts.set_aggregation_level2(candidates[1]);
+  counts.set_aggregation_level4(candidates[2]);
+  counts.set_aggregation_level8(candidates[3]);
+  counts.set_aggregation_level16(candidates[4]);
+  return space;
 }
 
 }  // namespace nrsched::config

@@ -1,16 +1,22 @@
-// A cell's CORESETs and search spaces, with as many candidates as a UE can monitor in every slot
-// (TS 38.213 10.1). The numbers of candidates are our own choice.
+// A cell's CORESETs and common search spaces. The numbers of candidates are our own choice.
 #pragma once
+
+#include <array>
 
 #include "nrsched/v1/profile.pb.h"
 #include "phy_procs/types/prbs.h"
 #include "phy_procs/types/symbols.h"
-#include "scheduler/validation/check.h"
+#include "scheduler/builder/frame.h"
 
 namespace nrsched::config {
 
 // The ID of the search space of the initial BWP that also serves SI, paging and random access.
 inline constexpr int kCommonSearchSpaceId = 1;
+
+inline constexpr int kCoresetGroupRbs = 6;
+
+// By aggregation level: 1, 2, 4, 8, 16.
+using Candidates = std::array<int, 5>;
 
 struct BwpPdcch {
   v1::PdcchConfigCommon common;
@@ -25,6 +31,7 @@ struct BwpPdcch {
 
 struct PdcchPlan {
   int numerology = 0;
+  int slot_group = 1;
   // Those of every CORESET but CORESET 0, which starts the slot.
   SymbolInterval symbols;
   // The first symbol after all CORESETs.
@@ -39,10 +46,12 @@ struct PdcchPlan {
 };
 
 // The two BWPs start at the same resource block, and so does CORESET 0.
-PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, int numerology,
+PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, const Frame& frame,
                     PrbInterval initial_bwp, PrbInterval active_bwp);
 
-// `formats` is not DCI_FORMATS_UNSPECIFIED.
-v1::PdcchConfig PdcchOfUe(const PdcchPlan& plan, v1::DciFormats formats, bool dedicated_bwp);
+// Monitored in every slot, or in the first of each group.
+v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, int first_symbol,
+                                v1::SearchSpaceType type, const Candidates& candidates,
+                                int slot_group);
 
 }  // namespace nrsched::config

@@ -20,7 +20,7 @@ constexpr int kLongestMsgAOffset = 32;
 constexpr int kLeastResponseBytes = 17;
 
 // In FR1 up to four beams share an occasion, which keeps the wait short. Analogue beams cannot
-// share a symbol. A quarter of the preambles are for two-step access.
+// share a symbol. A quarter of the preambles are for two-step access, and one for Msg3 repetition.
 phy::PreambleConfig PreamblesFor(const PrachDemand& demand, const CellPlan& plan) {
   phy::PreambleConfig preambles;
   if (plan.AnalogueBeams() > 1) {
@@ -31,7 +31,8 @@ phy::PreambleConfig PreamblesFor(const PrachDemand& demand, const CellPlan& plan
   }
   const int share = preambles.total / preambles.ssbs_per_occasion;
   preambles.shared_msg_a = demand.msg_a_symbols.length > 0 ? share / 4 : 0;
-  preambles.contention_based = share - preambles.shared_msg_a;
+  preambles.contention_based =
+      share - preambles.shared_msg_a - (demand.msg3_repetition ? share / 4 : 0);
   return preambles;
 }
 

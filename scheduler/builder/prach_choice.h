@@ -17,6 +17,8 @@ struct PrachDemand {
   int rbs = 0;
   // Those of the MsgA PUSCH; none without two-step access.
   SymbolInterval msg_a_symbols;
+  // Some preambles of each beam stay free for this, after all others.
+  bool msg3_repetition = false;
 };
 
 struct PrachChoice {

@@ -180,6 +180,14 @@ PucchPlan PlanPucch(const Check& check, const v1::CellProfile& profile, const Pu
   const PucchFormat short_format = format0 ? PucchFormat::kFormat0 : PucchFormat::kFormat1;
   PucchPlan plan;
   PlanAcks(demand, short_format, frame, plan);
+  // Four times the HARQ-ACKs of a slot, so that the few UEs of a resource seldom want the same
+  // slot.
+  plan.sps_acks = plan.ack_set0;
+  const int sps_acks = DivideUp(
+      4 * static_cast<int>(profile.expected_sps_ues()),
+      static_cast<int>(frame.UplinkSlots(frame.SlotsIn(20), demand.uplink_symbols).size()));
+  plan.sps_acks.columns =
+      std::min(DivideUp(sps_acks, plan.sps_acks.PerColumn()), std::max(demand.ack_band / 10, 1));
   const auto spread = [&](SymbolInterval symbols, int csi_bits) {
     plan.csi_bits = csi_bits;
     plan.sr = SpreadOverSlots({.format = short_format, .symbols = symbols, .codes = kPucchShifts},

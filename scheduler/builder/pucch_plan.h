@@ -54,6 +54,8 @@ struct PeriodicPucch {
 struct PucchPlan {
   PucchPool ack_set0;
   PucchPool ack_set1;
+  // For n1PUCCH-AN; without columns if SPS shares set 0.
+  PucchPool sps_acks;
   // What set 1 is sized for: HARQ-ACK, and the SR and CSI that may join it.
   int ack_bits = 0;
   int joining_bits = 0;

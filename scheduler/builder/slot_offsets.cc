@@ -6,7 +6,6 @@
 #include "phy_procs/prach/rar_grant.h"
 #include "phy_procs/prach/response.h"
 #include "phy_procs/timing/symbol_time.h"
-#include "scheduler/validation/allowed_values.h"
 
 namespace nrsched::config {
 
@@ -36,7 +35,8 @@ std::set<int> OffsetPlanner::K0(const TimeRow& row, int end, int least, size_t m
 }
 
 std::set<int> OffsetPlanner::K2(int uplink_symbols, int least, size_t most) const {
-  const int symbols = phy::MultiplexingSymbolsAfterPdcch(frame_.numerology, false);
+  const phy::ProcessingTime time = phy::WithMultiplexing(
+      phy::PuschPreparationTime(frame_.numerology, demand_.capability, false));
   Choices choices;
   for (const int target : frame_.UplinkSlots(frame_.period(), uplink_symbols, uplink_symbols)) {
     // Whole periods later, so that no slot number is negative.
@@ -44,7 +44,7 @@ std::set<int> OffsetPlanner::K2(int uplink_symbols, int least, size_t most) cons
     choices.emplace_back();
     for (int k2 = std::max(least, demand_.least_offset); k2 <= kMaxK0OrK2; ++k2) {
       if (HasPdcch(slot - k2) &&
-          InTime(slot - k2, demand_.coreset_end, symbols, k2, frame_.symbols() - uplink_symbols)) {
+          InTime(slot - k2, demand_.coreset_end, time, k2, frame_.symbols() - uplink_symbols)) {
         choices.back().push_back(k2);
       }
     }
@@ -73,10 +73,10 @@ std::set<int> OffsetPlanner::Msg3K2(const std::vector<int>& slots, int uplink_sy
 
 K1Values OffsetPlanner::K1(int uplink_symbols) const {
   const std::set<int> needed =
-      CoverSlots(K1Choices(uplink_symbols, &phy::MultiplexingSymbolsAfterPdsch), kMaxK1Values);
+      CoverSlots(K1Choices(uplink_symbols, /*multiplexed=*/true), kMaxK1Values);
   std::vector<int> chosen(needed.begin(), needed.end());
   // What room is left goes to each slot's next choices.
-  const Choices alone = K1Choices(uplink_symbols, &phy::PdschProcessingSymbols);
+  const Choices alone = K1Choices(uplink_symbols, /*multiplexed=*/false);
   for (size_t rank = 0; rank < 4; ++rank) {
     std::set<int> next;
     for (const std::vector<int>& offsets : alone) {
@@ -89,6 +89,16 @@ K1Values OffsetPlanner::K1(int uplink_symbols) const {
   return {chosen, needed.size()};
 }
 
+std::set<int> OffsetPlanner::SoonestK1(const TimeRow& row, int uplink_symbols) const {
+  std::set<int> soonest;
+  for (int slot = 0; slot < frame_.period(); ++slot) {
+    if (row.allocation.symbols.end() > frame_.ReceivableSymbols(slot)) continue;
+    const std::vector<int> k1s = K1sOf(slot, row.allocation, uplink_symbols, /*multiplexed=*/true);
+    if (!k1s.empty()) soonest.insert(k1s.front());
+  }
+  return soonest;
+}
+
 bool OffsetPlanner::CanAcknowledgeMsg4(int first_symbol) const {
   for (int slot = 0; slot < frame_.period(); ++slot) {
     const std::optional<TimeRow> row = PdschRow(slot);
@@ -96,9 +106,9 @@ bool OffsetPlanner::CanAcknowledgeMsg4(int first_symbol) const {
     const phy::TimeAllocation& pdsch = row->allocation;
     const int64_t earliest = phy::EarliestUplinkSymbol(
         frame_.numerology, kSymbolsPerSlot * slot + pdsch.symbols.end() - 1,
-        std::max(
-            phy::PdschProcessingSymbols(frame_.numerology, {pdsch.mapping_type, pdsch.symbols}),
-            phy::ResponseProcessingSymbols(frame_.numerology)),
+        std::max(phy::PdschProcessingTime(frame_.numerology, phy::Capability::k1,
+                                          {pdsch.mapping_type, pdsch.symbols}),
+                 phy::ProcessingTime{2 * phy::ResponseProcessingSymbols(frame_.numerology)}),
         phy::kTcPerMillisecond / 2 + phy::TcFromMicroseconds(demand_.timing_advance_us));
     for (int ack = slot + 1; ack <= slot + kLongestFallbackK1; ++ack) {
       if (frame_.UplinkSymbols(ack) >= kSymbolsPerSlot - first_symbol &&
@@ -136,36 +146,44 @@ std::set<int> OffsetPlanner::CoverSlots(Choices choices, size_t most) {
   return chosen;
 }
 
-// `slot` may be up to 40 ms below 0.
 bool OffsetPlanner::HasPdcch(int slot) const {
-  return frame_.ReceivableSymbols(slot + frame_.SlotsIn(40)) >= demand_.coreset_end;
+  return slot % frame_.SlotGroup() == 0 &&
+         frame_.ReceivableSymbols(slot + frame_.SlotsIn(40)) >= demand_.coreset_end;
 }
 
-// Whether `symbols` pass between the first `end` symbols of `slot` and symbol `start` of the slot
+// Whether `time` passes between the first `end` symbols of `slot` and symbol `start` of the slot
 // `offset` later.
-bool OffsetPlanner::InTime(int slot, int end, int symbols, int offset, int start) const {
+bool OffsetPlanner::InTime(int slot, int end, phy::ProcessingTime time, int offset,
+                           int start) const {
   return kSymbolsPerSlot * (slot + offset) + start >=
-         phy::EarliestUplinkSymbol(frame_.numerology, kSymbolsPerSlot * slot + end - 1, symbols,
+         phy::EarliestUplinkSymbol(frame_.numerology, kSymbolsPerSlot * slot + end - 1, time,
                                    phy::TcFromMicroseconds(demand_.timing_advance_us), frame_.cp);
 }
 
-OffsetPlanner::Choices OffsetPlanner::K1Choices(int uplink_symbols,
-                                                int (*processing)(int,
-                                                                  const phy::PdschTiming&)) const {
+std::vector<int> OffsetPlanner::K1sOf(int slot, const phy::TimeAllocation& pdsch,
+                                      int uplink_symbols, bool multiplexed) const {
+  const phy::PdschTiming timing{.mapping_type = pdsch.mapping_type,
+                                .symbols = pdsch.symbols,
+                                .additional_dmrs = demand_.capability == phy::Capability::k1,
+                                .dmrs_on_symbol_12 = demand_.lte_crs};
+  const phy::ProcessingTime alone =
+      phy::PdschProcessingTime(frame_.numerology, demand_.capability, timing);
+  const phy::ProcessingTime time = multiplexed ? phy::WithMultiplexing(alone) : alone;
+  std::vector<int> offsets;
+  for (int k1 = demand_.least_offset; k1 <= LongestK1(frame_); ++k1) {
+    if (frame_.UplinkSymbols(slot + k1) >= uplink_symbols &&
+        InTime(slot, pdsch.symbols.end(), time, k1, frame_.symbols() - uplink_symbols)) {
+      offsets.push_back(k1);
+    }
+  }
+  return offsets;
+}
+
+OffsetPlanner::Choices OffsetPlanner::K1Choices(int uplink_symbols, bool multiplexed) const {
   Choices choices;
   for (int slot = 0; slot < frame_.period(); ++slot) {
-    const std::optional<TimeRow> row = PdschRow(slot);
-    if (!row) continue;
-    const phy::TimeAllocation& pdsch = row->allocation;
-    const int symbols = processing(frame_.numerology, {.mapping_type = pdsch.mapping_type,
-                                                       .symbols = pdsch.symbols,
-                                                       .dmrs_on_symbol_12 = demand_.lte_crs});
-    choices.emplace_back();
-    for (int k1 = demand_.least_offset; k1 <= kMaxK1; ++k1) {
-      if (frame_.UplinkSymbols(slot + k1) >= uplink_symbols &&
-          InTime(slot, pdsch.symbols.end(), symbols, k1, frame_.symbols() - uplink_symbols)) {
-        choices.back().push_back(k1);
-      }
+    if (const std::optional<TimeRow> row = PdschRow(slot)) {
+      choices.push_back(K1sOf(slot, row->allocation, uplink_symbols, multiplexed));
     }
   }
   return choices;

@@ -10,6 +10,7 @@
 
 #include "phy_procs/timing/processing_time.h"
 #include "scheduler/builder/frame.h"
+#include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/convert.h"
 
 namespace nrsched::config {
@@ -21,10 +22,14 @@ struct TimeDemand {
   bool lte_crs = false;
   // Of K1 and K2.
   int least_offset = 0;
+  phy::Capability capability = phy::Capability::k1;
 };
 
 // Of DCI format 1_0 (TS 38.213 9.2.3).
 inline constexpr int kLongestFallbackK1 = 8;
+
+// TS 38.331 PUCCH-Config.
+inline int LongestK1(const Frame& frame) { return frame.fr2_2() ? kMaxExtendedK1 : kMaxK1; }
 
 struct K1Values {
   // The most useful first.
@@ -45,6 +50,9 @@ class OffsetPlanner {
   // The row that takes a slot from the CORESET up to symbol `end`, if at least two are left.
   std::optional<TimeRow> PdschRow(int slot, int end = kSymbolsPerSlot) const;
 
+  // `slot` may be up to 40 ms below 0.
+  bool HasPdcch(int slot) const;
+
   // Each of these returns up to `most` values from `least` on.
   // For the slots whose PdschRow() is `row`.
   std::set<int> K0(const TimeRow& row, int end, int least, size_t most) const;
@@ -55,6 +63,8 @@ class OffsetPlanner {
 
   // For the slots with at least this many uplink symbols.
   K1Values K1(int uplink_symbols) const;
+  // Likewise, the soonest for `row` in each slot that has room for it.
+  std::set<int> SoonestK1(const TimeRow& row, int uplink_symbols) const;
 
   // Whether format 1_0 leads from some slot to a common PUCCH from this symbol on, N1 and 0.5 ms
   // later (TS 38.213 8.4).
@@ -65,9 +75,10 @@ class OffsetPlanner {
   using Choices = std::vector<std::vector<int>>;
 
   static std::set<int> CoverSlots(Choices choices, size_t most);
-  bool HasPdcch(int slot) const;
-  bool InTime(int slot, int end, int symbols, int offset, int start) const;
-  Choices K1Choices(int uplink_symbols, int (*processing)(int, const phy::PdschTiming&)) const;
+  bool InTime(int slot, int end, phy::ProcessingTime time, int offset, int start) const;
+  std::vector<int> K1sOf(int slot, const phy::TimeAllocation& pdsch, int uplink_symbols,
+                         bool multiplexed) const;
+  Choices K1Choices(int uplink_symbols, bool multiplexed) const;
 
   const TimeDemand& demand_;
   const Frame& frame_;

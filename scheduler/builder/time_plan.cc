@@ -11,12 +11,6 @@ namespace {
 constexpr int kEndBesideLteCrs = 12;
 constexpr size_t kMsg3Rows = 4;
 
-void AddOnce(const TimeRow& row, size_t most, std::vector<TimeRow>& rows) {
-  if (rows.size() < most && std::find(rows.begin(), rows.end(), row) == rows.end()) {
-    rows.push_back(row);
-  }
-}
-
 int EndOfCommonRows(const TimePlan& plan) {
   return plan.demand.lte_crs ? kEndBesideLteCrs : kSymbolsPerSlot;
 }
@@ -25,7 +19,8 @@ int EndOfCommonRows(const TimePlan& plan) {
 std::vector<TimeRow> SlotRows(const OffsetPlanner& planner, const Frame& frame, int end) {
   std::vector<TimeRow> rows;
   for (int slot = 0; slot < frame.period(); ++slot) {
-    if (const std::optional<TimeRow> row = planner.PdschRow(slot, end)) {
+    if (std::optional<TimeRow> row = planner.PdschRow(slot, end)) {
+      row->allocation.slot_offset = static_cast<uint8_t>(slot % frame.SlotGroup());
       AddOnce(*row, kMaxTimeRows, rows);
     }
   }
@@ -88,10 +83,10 @@ void PlanPdschRows(const Frame& frame, TimePlan& plan) {
   }
 }
 
-void AddPdschRowEndingAt(int symbol, TimePlan& plan) {
+void AddPdschRowEndingAt(int k0, int symbol, TimePlan& plan) {
   const int start = plan.demand.coreset_end;
   if (symbol - start < 3) return;
-  AddOnce(MakeRow(0, MappingType::kTypeA, start, symbol - start), kMaxTimeRows, plan.pdsch);
+  AddOnce(MakeRow(k0, MappingType::kTypeA, start, symbol - start), kMaxTimeRows, plan.pdsch);
 }
 
 void PlanUplinkTimes(const Frame& frame, const std::vector<int>& response_slots, TimePlan& plan) {
@@ -116,6 +111,24 @@ void PlanUplinkTimes(const Frame& frame, const std::vector<int>& response_slots,
                plan.pusch_mini_slots);
 }
 
+TimePlan ForCapability2(const TimePlan& plan, const Frame& frame) {
+  TimePlan fast = plan;
+  fast.demand.capability = phy::Capability::k2;
+  fast.pusch.clear();
+  fast.pusch_mini_slots.clear();
+  PlanUplinkTimes(frame, {}, fast);
+  // A mini-slot may be acknowledged a slot sooner than a whole one.
+  std::vector<int>& k1s = fast.k1.values;
+  const int symbols = frame.HasFullUplinkSlot() ? frame.symbols() : frame.SpecialUplinkSymbols();
+  for (const int k1 :
+       OffsetPlanner(fast.demand, frame).SoonestK1(plan.pdsch_mini_slots.front(), symbols)) {
+    if (fast.k1.needed == kMaxK1Values || std::ranges::count(k1s, k1) > 0) continue;
+    k1s.insert(k1s.begin() + static_cast<int>(fast.k1.needed++), k1);
+    if (k1s.size() > kMaxK1Values) k1s.pop_back();
+  }
+  return fast;
+}
+
 std::vector<TimeRow> PdschRowsOfUe(const TimePlan& plan, const Frame& frame,
                                    const PdschRowDemand& demand) {
   const OffsetPlanner planner(plan.demand, frame);
@@ -126,6 +139,7 @@ std::vector<TimeRow> PdschRowsOfUe(const TimePlan& plan, const Frame& frame,
   std::ranges::for_each(longest, add);
   for (const int least : demand.least_k0s) {
     for (TimeRow row : longest) {
+      row.allocation.slot_offset = 0;
       for (const int k0 : planner.K0(row, end, least, longest.size() == 1 ? 4 : 2)) {
         row.allocation.slot_offset = static_cast<uint8_t>(k0);
         add(row);
@@ -135,7 +149,7 @@ std::vector<TimeRow> PdschRowsOfUe(const TimePlan& plan, const Frame& frame,
   for (const TimeRow& entry : longest) {
     const phy::TimeAllocation& row = entry.allocation;
     if (demand.from_symbol_0 && row.mapping_type == MappingType::kTypeA) {
-      add(MakeRow(0, MappingType::kTypeA, 0, row.symbols.end()));
+      add(MakeRow(row.slot_offset, MappingType::kTypeA, 0, row.symbols.end()));
     }
   }
   if (demand.mini_slots) std::ranges::for_each(plan.pdsch_mini_slots, add);
@@ -152,16 +166,10 @@ std::vector<TimeRow> PuschRowsOfUe(const TimePlan& plan, const Frame& frame, int
   return rows;
 }
 
-std::vector<TimeRow> WithRepetitions(std::vector<TimeRow> rows, int most) {
-  // Only a cell without a full uplink slot repeats rows of mapping type B.
-  std::vector<TimeRow> repeated = rows;
-  std::erase_if(repeated, [&rows](const TimeRow& row) {
-    return row.allocation.mapping_type != rows.front().allocation.mapping_type;
-  });
-  for (int count = most; count > 1; count = static_cast<int>(std::bit_floor(count - 1U))) {
-    for (const TimeRow& row : repeated) AddOnce({row.allocation, count}, kMaxTimeRowsDci01, rows);
+void AddOnce(const TimeRow& row, size_t most, std::vector<TimeRow>& rows) {
+  if (rows.size() < most && std::find(rows.begin(), rows.end(), row) == rows.end()) {
+    rows.push_back(row);
   }
-  return rows;
 }
 
 void AddRows(const std::vector<TimeRow>& rows,
@@ -170,6 +178,7 @@ void AddRows(const std::vector<TimeRow>& rows,
     v1::PdschTimeDomainResourceAllocation& message = *list.Add();
     SetAllocation(row.allocation, message);
     message.set_k0(row.allocation.slot_offset);
+    if (row.repetitions > 1) message.set_repetition_number(row.repetitions);
   }
 }
 
@@ -180,6 +189,31 @@ void AddRows(const std::vector<TimeRow>& rows, bool with_repetitions,
     SetAllocation(row.allocation, message);
     message.set_k2(row.allocation.slot_offset);
     if (with_repetitions) message.set_number_of_repetitions(row.repetitions);
+    if (row.tboms_slots > 1) message.set_number_of_slots_tboms(row.tboms_slots);
+  }
+}
+
+void AddRows(const std::vector<TimeRow>& rows,
+             google::protobuf::RepeatedPtrField<v1::MultiPdschTdra>& list) {
+  for (const TimeRow& row : rows) {
+    std::vector<TimeRow> pdschs = {row};
+    for (const phy::TimeAllocation& allocation : row.further) pdschs.push_back({allocation});
+    AddRows(pdschs, *list.Add()->mutable_pdsch_tdra_list());
+  }
+}
+
+void AddRows(const std::vector<TimeRow>& rows, bool extended_k2,
+             google::protobuf::RepeatedPtrField<v1::MultiPuschTdra>& list) {
+  for (const TimeRow& row : rows) {
+    v1::MultiPuschTdra& message = *list.Add();
+    if (!extended_k2) message.set_k2(row.allocation.slot_offset);
+    const auto add = [&](const phy::TimeAllocation& allocation) {
+      v1::PuschTimeDomainResourceAllocation& pusch = *message.add_pusch_allocation_list();
+      SetAllocation(allocation, pusch);
+      if (extended_k2) pusch.set_extended_k2(allocation.slot_offset);
+    };
+    add(row.allocation);
+    std::ranges::for_each(row.further, add);
   }
 }
 

@@ -33,7 +33,10 @@ struct TimePlan {
 void PlanPdschRows(const Frame& frame, TimePlan& plan);
 void PlanUplinkTimes(const Frame& frame, const std::vector<int>& response_slots, TimePlan& plan);
 
-void AddPdschRowEndingAt(int symbol, TimePlan& plan);
+void AddPdschRowEndingAt(int k0, int symbol, TimePlan& plan);
+
+// A cell's plan with the K1, K2 and PUSCH rows of processing capability 2.
+TimePlan ForCapability2(const TimePlan& plan, const Frame& frame);
 
 struct PdschRowDemand {
   bool mini_slots = false;
@@ -50,13 +53,17 @@ std::vector<TimeRow> PdschRowsOfUe(const TimePlan& plan, const Frame& frame,
 std::vector<TimeRow> PuschRowsOfUe(const TimePlan& plan, const Frame& frame, int least_k2,
                                    bool mini_slots);
 
-// `rows`, followed by those of the longest with 2, 4, 8 ... and `most` repetitions.
-std::vector<TimeRow> WithRepetitions(std::vector<TimeRow> rows, int most);
+// Unless `rows` has it already, or has `most`.
+void AddOnce(const TimeRow& row, size_t most, std::vector<TimeRow>& rows);
 
 // Append rows to a list of the configuration.
 void AddRows(const std::vector<TimeRow>& rows,
              google::protobuf::RepeatedPtrField<v1::PdschTimeDomainResourceAllocation>& list);
 void AddRows(const std::vector<TimeRow>& rows, bool with_repetitions,
              google::protobuf::RepeatedPtrField<v1::PuschTimeDomainResourceAllocation>& list);
+void AddRows(const std::vector<TimeRow>& rows,
+             google::protobuf::RepeatedPtrField<v1::MultiPdschTdra>& list);
+void AddRows(const std::vector<TimeRow>& rows, bool extended_k2,
+             google::protobuf::RepeatedPtrField<v1::MultiPuschTdra>& list);
 
 }  // namespace nrsched::config

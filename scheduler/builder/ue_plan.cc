@@ -1,70 +1,51 @@
 #include "scheduler/builder/ue_plan.h"
 
 #include <algorithm>
+#include <string>
 
+#include "phy_procs/dci/size_alignment.h"
+#include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/sleep_plan.h"
 #include "scheduler/builder/ue_downlink.h"
 #include "scheduler/builder/ue_profile.h"
 #include "scheduler/builder/ue_pucch.h"
+#include "scheduler/builder/ue_uplink.h"
 
 namespace nrsched::config {
 namespace {
 
-v1::PuschConfig PuschOfUe(const v1::UeProfile& ue, const CellPlan& plan) {
-  v1::PuschConfig pusch;
-  pusch.mutable_dmrs_uplink_for_pusch_mapping_type_a()->set_dmrs_additional_position(
-      plan.dmrs_position);
-  *pusch.mutable_dmrs_uplink_for_pusch_mapping_type_b() =
-      pusch.dmrs_uplink_for_pusch_mapping_type_a();
-  // TS 38.214 6.1.2.2.
-  pusch.set_resource_allocation(ue.transform_precoding() ? v1::RESOURCE_ALLOCATION_TYPE1
-                                                         : ue.resource_allocation());
-  pusch.set_rbg_size(ue.rbg_size());
-  pusch.set_mcs_table(ue.ul_mcs_table());
-  pusch.set_mcs_table_transform_precoder(ue.ul_mcs_table());
-  pusch.set_transform_precoder(ue.transform_precoding());
-  pusch.set_tp_pi2_bpsk(ue.pi2_bpsk());
-  pusch.set_pusch_aggregation_factor(ue.pusch_aggregation_factor());
-  pusch.mutable_uci_on_pusch()->mutable_semi_static();
-  if (plan.srs.period != 0) {
-    pusch.set_tx_config(v1::TX_CONFIG_CODEBOOK);
-    pusch.set_max_rank(ue.transform_precoding() ? 1 : ue.ul_layers());
-    // Two ports have no partially coherent subset (TS 38.214 6.1.1.1).
-    const bool partial = ue.coherence() == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT;
-    const bool narrowed = ue.srs_ports() == 1 || (ue.srs_ports() == 2 && partial);
-    pusch.set_codebook_subset(narrowed ? v1::CODEBOOK_SUBSET_NON_COHERENT : ue.coherence());
-  }
-  const int offset = static_cast<int>(ue.minimum_scheduling_offset());
-  if (offset != 0) pusch.add_minimum_scheduling_offset_k2(offset);
-  const std::vector<TimeRow> rows =
-      PuschRowsOfUe(plan.times, plan.frame, offset, ue.mapping_type_b());
-  if (ue.max_pusch_repetitions() > 1) {
-    AddRows(WithRepetitions(rows, static_cast<int>(ue.max_pusch_repetitions())),
-            /*with_repetitions=*/true, *pusch.mutable_pusch_time_domain_allocation_list_dci_0_1());
-  } else if (offset != 0 || (ue.mapping_type_b() && !ue.default_tdra_tables())) {
-    AddRows(rows, /*with_repetitions=*/false, *pusch.mutable_pusch_time_domain_allocation_list());
-  }
-  return pusch;
-}
+// Builds the uplink of each BWP that the UE has.
+struct UplinkOfUe {
+  const Check& check;
+  const v1::UeProfile& ue;
+  const CellPlan& plan;
+  Seat seat;
+  const Type1Places& taken;
+  v1::PucchConfig pucch = PucchOfUe(check, ue, plan, seat);
+  UplinkRows rows = UplinkRowsOf(ue, plan);
+  // A UE with configured grants has one BWP.
+  std::vector<Type1Place> type1_places{};
 
-// Adds the SRS of one BWP to what is the same in each.
-v1::BwpUplinkDedicated WithSrs(v1::BwpUplinkDedicated bwp, const v1::UeProfile& ue,
-                               const CellPlan& plan, Seat seat, bool dedicated_bwp) {
-  if (plan.srs.period == 0) return bwp;
-  *bwp.mutable_srs_config() =
-      SrsOfSeat(plan.srs, seat, dedicated_bwp ? plan.active_bwp : plan.initial_bwp,
-                plan.narrow_bwp && !dedicated_bwp, static_cast<int>(ue.srs_ports()),
-                static_cast<int>(ue.srs_resources()));
-  return bwp;
-}
+  v1::BwpUplinkDedicated InBwp(bool dedicated_bwp) {
+    v1::BwpUplinkDedicated bwp;
+    *bwp.mutable_pucch_config() = pucch;
+    *bwp.mutable_pusch_config() = PuschOfUe(ue, plan, rows, dedicated_bwp);
+    type1_places = AddConfiguredGrants(check, ue, plan, rows, taken, bwp);
+    if (plan.srs.period == 0) return bwp;
+    *bwp.mutable_srs_config() =
+        SrsOfSeat(plan.srs, seat, plan.Bwp(dedicated_bwp), plan.narrow_bwp && !dedicated_bwp,
+                  static_cast<int>(ue.srs_ports()), static_cast<int>(ue.srs_resources()));
+    return bwp;
+  }
+};
 
-void SetBwpsOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                 const v1::BwpUplinkDedicated& channels, v1::ServingCellConfig& serving) {
+void SetBwpsOfUe(const v1::UeProfile& ue, const CellPlan& plan, UplinkOfUe& channels,
+                 v1::ServingCellConfig& serving) {
   v1::UplinkConfig& uplink_config = *serving.mutable_uplink_config();
   if (UsesInitialBwp(ue)) *serving.mutable_initial_downlink_bwp() = DownlinkOfUe(ue, plan, false);
   // In paired spectrum the uplink does not go along to the default BWP (TS 38.213 12).
   if (!ue.dedicated_bwp() || (UsesInitialBwp(ue) && !plan.frame.paired)) {
-    *uplink_config.mutable_initial_uplink_bwp() = WithSrs(channels, ue, plan, seat, false);
+    *uplink_config.mutable_initial_uplink_bwp() = channels.InBwp(false);
   }
   if (!ue.dedicated_bwp()) return;
   serving.set_bwp_inactivity_timer(ue.bwp_inactivity_timer());
@@ -79,7 +60,7 @@ void SetBwpsOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
   *downlink.mutable_bwp_common()->mutable_generic_parameters() = prbs;
   *uplink.mutable_bwp_common()->mutable_generic_parameters() = prbs;
   *downlink.mutable_bwp_dedicated() = DownlinkOfUe(ue, plan, true);
-  *uplink.mutable_bwp_dedicated() = WithSrs(channels, ue, plan, seat, true);
+  *uplink.mutable_bwp_dedicated() = channels.InBwp(true);
   *downlink.mutable_bwp_common()->mutable_pdcch_config_common() = plan.pdcch.dedicated_bwp.common;
   if (ue.default_tdra_tables()) return;
   *downlink.mutable_bwp_common()->mutable_pdsch_config_common() =
@@ -88,23 +69,24 @@ void SetBwpsOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
       InitialUplinkBwp(plan.cell).pusch_config_common();
 }
 
-// The timer must outlast every grant and its HARQ-ACK.
-void CheckBwpTimerOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
-  if (ue.bwp_inactivity_timer() == 0) return;
-  const auto longest = [](const std::vector<TimeRow>& rows) {
-    int offset = 0;
-    for (const TimeRow& row : rows) offset = std::max<int>(offset, row.allocation.slot_offset);
-    return offset;
-  };
-  const int k1 = std::max(std::ranges::max(plan.times.k1.values), kLongestFallbackK1);
-  const int k2 = longest(PuschRowsOfUe(plan.times, plan.frame,
-                                       static_cast<int>(ue.minimum_scheduling_offset()), false));
-  const int repetitions =
-      static_cast<int>(std::max(ue.max_pusch_repetitions(), ue.pusch_aggregation_factor()));
-  const int slots = std::max(longest(OwnPdschRows(ue, plan)) + k1, k2 + repetitions);
-  if (plan.frame.SlotsIn(static_cast<int>(ue.bwp_inactivity_timer())) >= slots) return;
-  check.Fail("bwp_inactivity_timer", ue.bwp_inactivity_timer(),
-             absl::StrCat("at least the ", slots, " slots that the UE's longest grant lasts"));
+// Formats 0_2 and 1_2 must not come to the size of 0_1 or 1_1 (TS 38.212 7.3.1.0). Another width of
+// their RV fields moves them off it.
+void SeparateDciSizes(const v1::UeProfile& ue, const CellPlan& plan, v1::UeConfig& config) {
+  if (!HasFormat11(ue) || !HasFormat12(ue)) return;
+  v1::ServingCellConfig& serving = *config.mutable_serving_cells(0);
+  v1::BwpDownlinkDedicated& downlink =
+      ue.dedicated_bwp() ? *serving.mutable_downlink_bwp_to_add_mod_list(0)->mutable_bwp_dedicated()
+                         : *serving.mutable_initial_downlink_bwp();
+  v1::UplinkConfig& uplink_config = *serving.mutable_uplink_config();
+  v1::BwpUplinkDedicated& uplink =
+      ue.dedicated_bwp()
+          ? *uplink_config.mutable_uplink_bwp_to_add_mod_list(0)->mutable_bwp_dedicated()
+          : *uplink_config.mutable_initial_uplink_bwp();
+  for (const int bits : {2, 0}) {
+    if (!phy::AlignDciSizes(UeView(config, plan.cell).DciConfig()).clash) return;
+    downlink.mutable_pdsch_config()->set_number_of_bits_for_rv_dci_1_2(bits);
+    uplink.mutable_pusch_config()->set_number_of_bits_for_rv_dci_0_2(bits);
+  }
 }
 
 v1::UeCapability CapabilityOf(const v1::UeProfile& ue) {
@@ -116,6 +98,8 @@ v1::UeCapability CapabilityOf(const v1::UeProfile& ue) {
   capability.set_half_duplex_fdd_type_a_red_cap(ue.half_duplex());
   capability.set_bwp_switching_delay(ue.bwp_switching_delay());
   capability.set_additional_dmrs_dl_alt(ue.additional_dmrs_dl_alt());
+  capability.set_pdsch_processing_type2(ue.processing_capability_2());
+  capability.set_pusch_processing_type2(ue.processing_capability_2());
   return capability;
 }
 
@@ -128,8 +112,24 @@ void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
   pdsch.set_x_overhead(ue.x_overhead());
   pdsch.set_nrof_harq_processes_for_pdsch(ue.dl_harq_processes());
   pdsch.set_max_mimo_layers(layers);
-  serving.mutable_uplink_config()->mutable_pusch_serving_cell_config()->set_x_overhead(
-      ue.x_overhead());
+  pdsch.set_processing_type2_enabled(ue.processing_capability_2());
+  if (ue.dl_code_block_groups() != 0) {
+    auto& groups = *pdsch.mutable_code_block_group_transmission();
+    groups.set_max_code_block_groups_per_transport_block(ue.dl_code_block_groups());
+  }
+  if (const uint32_t silent = ue.dl_harq_processes_without_feedback(); silent != 0) {
+    pdsch.set_downlink_harq_feedback_disabled(std::string(ue.dl_harq_processes() - silent, '0') +
+                                              std::string(silent, '1'));
+  }
+  v1::PuschServingCellConfig& pusch =
+      *serving.mutable_uplink_config()->mutable_pusch_serving_cell_config();
+  pusch.set_x_overhead(ue.x_overhead());
+  pusch.set_processing_type2_enabled(ue.processing_capability_2());
+  if (ue.ul_code_block_groups() != 0) {
+    auto& groups = *pusch.mutable_code_block_group_transmission();
+    groups.set_max_code_block_groups_per_transport_block(ue.ul_code_block_groups());
+  }
+  if (ue.ul_harq_processes() == 32) pusch.set_nrof_harq_processes_for_pusch(32);
   *serving.mutable_csi_meas_config() = CsiOfUe(ue, plan, seat, layers);
   if (ue.has_ssb_index()) serving.set_ssb_index(ue.ssb_index());
   if (ue.rate_matching() != 0) {
@@ -142,8 +142,8 @@ void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
 
 }  // namespace
 
-absl::StatusOr<v1::UeConfig> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                                     DrxProbe& probe) {
+absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
+                                const Type1Places& taken, DrxProbe& probe) {
   absl::Status status;
   const Check check(&status);
   v1::UeConfig config;
@@ -154,23 +154,26 @@ absl::StatusOr<v1::UeConfig> BuildUe(const v1::UeProfile& ue, const CellPlan& pl
                                         ? v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC
                                         : v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC);
   group.set_mcs_c_rnti(ue.mcs_c_rnti());
+  group.set_cs_rnti(ue.cs_rnti());
   *config.mutable_rlc_bearer_to_add_mod_list() = ue.logical_channels();
   config.set_starts_in_fallback(ue.starts_in_fallback());
   if (ue.time_alignment_timer() != 0) {
     config.mutable_mac_cell_group_config()->set_time_alignment_timer(ue.time_alignment_timer());
   }
 
-  v1::BwpUplinkDedicated channels;
-  *channels.mutable_pucch_config() = PucchOfUe(check, ue, plan, seat);
-  *channels.mutable_pusch_config() = PuschOfUe(ue, plan);
+  UplinkOfUe channels{check, ue, plan, seat, taken};
   v1::ServingCellConfig& serving = *config.add_serving_cells();
-  SetBwpsOfUe(ue, plan, seat, channels, serving);
+  SetBwpsOfUe(ue, plan, channels, serving);
   SetServingCell(ue, plan, seat, serving);
-  CheckBwpTimerOfUe(check, ue, plan);
   if (!check.ok()) return status;
-  PlanSleep(check, ue, plan, seat, WithSrs(channels, ue, plan, seat, true), probe, config);
+  SeparateDciSizes(ue, plan, config);
+  const v1::UplinkConfig& uplink = serving.uplink_config();
+  PlanSleep(check, ue, plan, seat,
+            ue.dedicated_bwp() ? uplink.uplink_bwp_to_add_mod_list(0).bwp_dedicated()
+                               : uplink.initial_uplink_bwp(),
+            probe, config);
   if (!check.ok()) return status;
-  return config;
+  return BuiltUe{std::move(config), std::move(channels.type1_places)};
 }
 
 }  // namespace nrsched::config

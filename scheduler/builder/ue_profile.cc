@@ -4,6 +4,7 @@
 
 #include "phy_procs/allocation/rbg.h"
 #include "scheduler/builder/cell_profile.h"
+#include "scheduler/builder/repetition_profile.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
 
@@ -11,8 +12,7 @@ namespace nrsched::config {
 namespace {
 
 bool HasOnlyFallbackFormats(const v1::UeProfile& ue) {
-  return ue.dci_formats() == v1::DCI_FORMATS_FALLBACK_COMMON ||
-         ue.dci_formats() == v1::DCI_FORMATS_FALLBACK_UE_SPECIFIC;
+  return !HasFormat11(ue) && !HasFormat12(ue);
 }
 
 void CheckLinksOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
@@ -47,10 +47,6 @@ void CheckLinksOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan&
     check.Absent("pusch_aggregation_factor", ue.pusch_aggregation_factor() != 0, without,
                  "TS 38.214 6.1.2.1");
   }
-  if (ue.max_pusch_repetitions() != 0) {
-    check.OneOf("max_pusch_repetitions", ue.max_pusch_repetitions(), kRepetitionCounts,
-                "TS 38.331 PUSCH-TimeDomainResourceAllocationList");
-  }
   if (ue.max_pusch_repetitions() > 1) {
     check.Absent("pusch_aggregation_factor", ue.pusch_aggregation_factor() != 0,
                  "with max_pusch_repetitions", "TS 38.214 6.1.2.1");
@@ -69,7 +65,7 @@ void CheckLinksOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan&
 
 void CheckAccessOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   for (const auto& [field, rnti] :
-       {std::pair("rnti", ue.rnti()), {"mcs_c_rnti", ue.mcs_c_rnti()}}) {
+       {std::pair("rnti", ue.rnti()), {"mcs_c_rnti", ue.mcs_c_rnti()}, {"cs_rnti", ue.cs_rnti()}}) {
     if (!plan.access.response_rntis.contains(rnti)) continue;
     check.Fail(field, rnti, "none of the cell's RA-RNTIs and MsgB-RNTIs, which are all below 35841",
                "TS 38.321 5.1.3");
@@ -83,6 +79,7 @@ void CheckAccessOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan
   if (ue.time_alignment_timer() != 0) {
     check.OneOf("time_alignment_timer", ue.time_alignment_timer(), kTimeAlignmentTimers,
                 "TS 38.331 TimeAlignmentTimer");
+    CheckNtnAlignment(check, "time_alignment_timer", ue.time_alignment_timer(), plan.cell);
   }
   if (ue.harq_ack_pucch_format() != 0) {
     const bool long_fits = plan.pucch.ack_set1.symbols.length >= 4;
@@ -96,6 +93,8 @@ void CheckRedCapOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan
   check.Absent("half_duplex", ue.half_duplex() && (ue.red_cap() == 0 || !plan.half_duplex_ues),
                "without red_cap and the cell's half_duplex_ues", "TS 38.213 17.2");
   if (ue.red_cap() == 0) return;
+  if (!check.Absent("red_cap", plan.frame.fr2_2(), "at 480 and 960 kHz", "TS 38.306 4.2.21.1"))
+    return;
   const char* clause = "with red_cap; TS 38.306 4.2.21.1";
   check.Range("dl_layers", ue.dl_layers(), 1, 2, clause);
   check.OneOf("srs_ports", ue.srs_ports(), {1}, clause);
@@ -172,15 +171,19 @@ void CheckPdschMappingOfUe(const Check& check, const v1::UeProfile& ue, const Ce
 
 // What needs fields of DCI format 1_1, or rows of its own.
 void CheckDciOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
-  if (HasOnlyFallbackFormats(ue)) {
-    check.Absent("dci_formats", plan.frame.fr2() && !plan.times.k1.SuitFallback(),
-                 "or include format 1_1, as the cell's timing advance needs a K1 above 8",
-                 "TS 38.213 9.2.3");
+  if (!HasFormat11(ue)) {
+    check.Absent(
+        "dci_formats",
+        HasOnlyFallbackFormats(ue) && plan.frame.numerology == 3 && !plan.times.k1.SuitFallback(),
+        "or include format 1_1, as the cell's timing advance needs a K1 above 8",
+        "TS 38.213 9.2.3");
     const char* when = "without DCI format 1_1";
     const char* clause = "TS 38.212 7.3.1.2.2";
     check.Absent("bwp_inactivity_timer", ue.bwp_inactivity_timer() != 0, when, clause);
     check.Absent("minimum_scheduling_offset", ue.minimum_scheduling_offset() != 0, when, clause);
     check.Absent("prb_bundling", ue.prb_bundling() != 0, when, clause);
+    check.Absent("vrb_to_prb_interleaver", HasFormat12(ue) && ue.vrb_to_prb_interleaver() != 0,
+                 when, clause);
     check.Absent("rate_matching", ue.rate_matching() == v1::RATE_MATCHING_GROUPS,
                  "or static without DCI format 1_1", clause);
     check.Absent("neighbour_zp_csi_rs", ue.neighbour_zp_csi_rs() == v1::ZP_CSI_RS_TYPE_APERIODIC,
@@ -231,13 +234,36 @@ v1::UeProfile WithDefaults(v1::UeProfile ue, const CellPlan& plan) {
     if (gap.mgrp() == 0) gap.set_mgrp(40);
     if (gap.mgl() == 0) gap.set_mgl(plan.frame.fr2() ? 5.5F : 6.0F);
   }
+  const auto set_period = [&plan](auto& profile) {
+    if (profile.period_slots() == 0) profile.set_period_slots(plan.frame.SlotsIn(20));
+  };
+  std::ranges::for_each(*ue.mutable_sps(), set_period);
+  for (v1::ConfiguredGrantProfile& grant : *ue.mutable_configured_grants()) {
+    set_period(grant);
+    if (!grant.has_type1()) continue;
+    if (grant.type1().bytes() == 0) grant.mutable_type1()->set_bytes(40);
+    if (!grant.type1().has_mcs()) grant.mutable_type1()->set_mcs(4);
+  }
   if (ue.logical_channels().empty()) {
     v1::RlcBearerConfig& bearer = *ue.add_logical_channels();
     bearer.set_logical_channel_identity(4);
     bearer.mutable_mac_logical_channel_config()->set_priority(8);
     bearer.mutable_mac_logical_channel_config()->set_logical_channel_group(1);
+    bearer.mutable_mac_logical_channel_config()->set_logical_channel_sr_mask(
+        !ue.configured_grants().empty());
   }
   return ue;
+}
+
+bool HasFormat11(const v1::UeProfile& ue) {
+  return ue.dci_formats() == v1::DCI_FORMATS_NON_FALLBACK ||
+         ue.dci_formats() == v1::DCI_FORMATS_ALL ||
+         ue.dci_formats() == v1::DCI_FORMATS_NON_FALLBACK_AND_COMPACT;
+}
+
+bool HasFormat12(const v1::UeProfile& ue) {
+  return ue.dci_formats() == v1::DCI_FORMATS_COMPACT ||
+         ue.dci_formats() == v1::DCI_FORMATS_NON_FALLBACK_AND_COMPACT;
 }
 
 bool UsesInitialBwp(const v1::UeProfile& ue) {
@@ -253,7 +279,8 @@ absl::Status CheckUeProfile(const v1::UeProfile& ue, const CellPlan& plan) {
   absl::Status status;
   const Check check(&status);
   for (const auto part : {CheckLinksOfUe, CheckAccessOfUe, CheckRedCapOfUe, CheckPowerSavingOfUe,
-                          CheckPdschMappingOfUe, CheckDciOfUe}) {
+                          CheckPdschMappingOfUe, CheckDciOfUe, CheckRepetitionFields,
+                          CheckRepetitionCombinations, CheckRepetitionRoom}) {
     if (check.ok()) part(check, ue, plan);
   }
   return status;

@@ -3,12 +3,17 @@
 #include <algorithm>
 
 #include "phy_procs/uci/payload.h"
+#include "scheduler/builder/repetition_rows.h"
+#include "scheduler/builder/ue_profile.h"
 
 namespace nrsched::config {
 namespace {
 
 constexpr int kSrResourceId = 2 * kResourcesPerSet;
 constexpr int kCsiResourceId = kSrResourceId + 1;
+// Own limit of the scheduler.
+constexpr int kMostAckBits = 64;
+constexpr int kWidestShortPucch = 16;
 
 void AddPucchResource(const phy::PucchResource& resource, int id, v1::PucchConfig& config) {
   v1::PucchResource& message = *config.add_resource_to_add_mod_list();
@@ -44,7 +49,8 @@ void AddAckSet(const PucchPool& pool, int turn, int set_id, v1::PucchConfig& con
   v1::PucchResourceSet& set = *config.add_resource_set_to_add_mod_list();
   set.set_pucch_resource_set_id(set_id);
   for (int i = 0; i < std::min(kResourcesPerSet, pool.size()); ++i) {
-    const int id = set_id * kResourcesPerSet + i;
+    // The IDs after those of set 1 are for SR, CSI and SPS.
+    const int id = (set_id < 2 ? set_id : 3) * kResourcesPerSet + i;
     AddPucchResource(pool.Resource((turn * kResourcesPerSet + i) % pool.size()), id, config);
     set.add_resource_list(id);
   }
@@ -87,6 +93,52 @@ PucchPool LargeAckPool(const PucchPool& shared, uint32_t format, int bits) {
   return pool;
 }
 
+// The HARQ-ACK bits of one DCI.
+int AckBitsOfDci(const v1::UeProfile& ue) {
+  return static_cast<int>(std::max({ue.dl_code_block_groups(), ue.max_pdschs_per_dci(), 1U}));
+}
+
+// A third set, over the resource blocks of set 1, for the codebooks that `small` cannot hold. It is
+// of format 3 where one beam has the symbols for that.
+void AddLargeAckSet(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
+                    const PucchPool& small, int turn, v1::PucchConfig& config) {
+  const PucchPlan& plan = cell.pucch;
+  const int other_bits = plan.joining_bits + (ue.sps().empty() ? 0 : 1);
+  const bool is_long = small.symbols.length >= 4 && cell.AnalogueBeams() == 1;
+  // Format 2 shares its code rate with set 1, so it holds no more than it must.
+  const int dcis = is_long ? plan.ack_bits : 2;
+  const int bits = std::min(dcis * AckBitsOfDci(ue), kMostAckBits) + other_bits;
+  const int room = phy::PucchCapacity(small.Resource(0), PucchRateX100(config, small.format));
+  if (AckBitsOfDci(ue) == 1 || bits <= room) return;
+
+  PucchPool pool = LargeAckPool(plan.ack_set1, is_long ? 3 : 2, bits);
+  if (!is_long) {
+    const int widest = std::min(plan.ack_set1.prbs(), kWidestShortPucch);
+    while (pool.width < widest && phy::PucchCapacity(pool.Resource(0), kPucchRateX100) < bits) {
+      ++pool.width;
+    }
+    pool.columns = plan.ack_set1.prbs() / pool.width;
+  }
+  ConfigureFormat(pool, bits, config);
+  const int capacity = phy::PucchCapacity(pool.Resource(0), PucchRateX100(config, pool.format));
+  if (capacity < AckBitsOfDci(ue) + other_bits) {
+    check.Fail(ue.dl_code_block_groups() != 0 ? "dl_code_block_groups" : "max_pdschs_per_dci",
+               AckBitsOfDci(ue),
+               absl::StrCat("at most the ", std::max(capacity - other_bits, 0),
+                            " bits that the cell's PUCCH holds beside SR and CSI"),
+               "TS 38.213 9.2.5.2");
+  }
+  if (pool.format == small.format && pool.width <= small.width) return;
+  config.mutable_resource_set_to_add_mod_list(1)->set_max_payload_size(std::max(room / 4 * 4, 4));
+  AddAckSet(pool, turn, 2, config);
+}
+
+void AddSpsResource(const PucchPlan& plan, Seat seat, v1::PucchConfig& config) {
+  const PucchPool& pool = plan.sps_acks.columns > 0 ? plan.sps_acks : plan.ack_set0;
+  AddPucchResource(pool.Resource(pool.size() - 1 - seat.index % pool.size()), kSpsResourceId,
+                   config);
+}
+
 // Seats run through the slots first, so that every slot has about as many.
 void SetPucchTiming(const PeriodicPucch& spread, int beam, int turn,
                     v1::PeriodicityAndOffset& timing) {
@@ -99,10 +151,11 @@ void SetPucchTiming(const PeriodicPucch& spread, int beam, int turn,
 v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
                           Seat seat) {
   const PucchPlan& plan = cell.pucch;
-  std::vector<int> k1s = cell.times.k1.values;
+  const K1Values choice = TimesOfUe(ue, cell).k1;
+  std::vector<int> k1s = choice.values;
   int ack_bits = plan.ack_bits;
   if (ue.semi_static_harq_ack()) {
-    while (k1s.size() > cell.times.k1.needed && LargestType1Codebook(k1s, cell.frame) > ack_bits) {
+    while (k1s.size() > choice.needed && LargestType1Codebook(k1s, cell.frame) > ack_bits) {
       k1s.pop_back();
     }
     ack_bits = std::max(LargestType1Codebook(k1s, cell.frame), 3);
@@ -110,6 +163,10 @@ v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const Cel
   std::ranges::sort(k1s);
   v1::PucchConfig config;
   for (const int k1 : k1s) config.add_dl_data_to_ul_ack(k1);
+  if (HasFormat12(ue)) {
+    *config.mutable_dl_data_to_ul_ack_dci_1_2() = config.dl_data_to_ul_ack();
+    config.set_number_of_bits_for_pucch_resource_indicator_dci_1_2(2);
+  }
 
   const int bits = ack_bits + plan.joining_bits;
   const PucchPool large = LargeAckPool(plan.ack_set1, ue.harq_ack_pucch_format(), bits);
@@ -121,6 +178,8 @@ v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const Cel
   ConfigureFormat(plan.csi.pool, plan.csi_bits, config);
   AddAckSet(plan.ack_set0, seat.beam + seat.index, 0, config);
   AddAckSet(large, seat.beam + seat.index, 1, config);
+  AddLargeAckSet(check, ue, cell, large, seat.beam + seat.index, config);
+  if (!ue.sps().empty()) AddSpsResource(plan, seat, config);
   AddPucchResource(plan.sr.pool.Resource(seat.index / plan.sr.turns()), kSrResourceId, config);
   AddPucchResource(plan.csi.pool.Resource(seat.index / plan.csi.turns()), kCsiResourceId, config);
   v1::SchedulingRequestResourceConfig& sr =

@@ -5,6 +5,9 @@
 
 namespace nrsched::config {
 
+// That of n1PUCCH-AN.
+inline constexpr int kSpsResourceId = 2 * kResourcesPerSet + 2;
+
 // The same in each of the UE's BWPs, which start at the same resource block.
 v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
                           Seat seat);

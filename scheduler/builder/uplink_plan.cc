@@ -133,6 +133,7 @@ int PlaceUplinkBands(const Check& check, int ues, CellPlan& plan) {
     high -= pucch.ack_set1.prbs();
     pucch.ack_set1.first_prb = high;
   }
+  if (pucch.sps_acks.columns > 0) pucch.sps_acks.first_prb = take(pucch.sps_acks.prbs());
   pucch.sr.pool.first_prb = take(pucch.sr.pool.prbs());
   pucch.csi.pool.first_prb = take(pucch.csi.pool.prbs());
   if (4 * (high - low) < band) RefuseWidePucch(check, ues, band, pucch);
@@ -142,6 +143,11 @@ int PlaceUplinkBands(const Check& check, int ues, CellPlan& plan) {
                absl::StrCat("within the ", std::max(std::min(high, hop) - prach, 0),
                             " RBs that the PUCCH leaves of the initial BWP"));
   }
+  plan.pusch_prbs =
+      PrbSet(PrbInterval::Of(low, std::max(plan.active_bwp.length - low, 0)))
+          .Without(PrbSet(PrbInterval::Of(prach, plan.access.rbs)))
+          .Without(PrbSet(PrbInterval::Of(hop, edge)))
+          .Without(PrbSet(PrbInterval::Of(pucch.ack_set1.first_prb, pucch.ack_set1.prbs())));
   return prach;
 }
 
@@ -182,12 +188,12 @@ void PlanUplink(const Check& check, const v1::CellProfile& profile, CellPlan& pl
   PlanUplinkTimes(frame, plan.access.response_slots, times);
   if (times.k1.values.empty() || times.pusch.empty() ||
       (profile.has_random_access() && !times.has_msg3_rows)) {
-    check.Fail(
-        "pattern", Quoted(profile.pattern()),
-        absl::StrCat("one in which a K1 up to 15 and a K2 up to 32 cover the processing times "
-                     "and a timing advance of ",
-                     times.demand.timing_advance_us, " us"),
-        "TS 38.214 5.3 and 6.4");
+    check.Fail("pattern", Quoted(profile.pattern()),
+               absl::StrCat("one in which a K1 up to ", LongestK1(frame),
+                            " and a K2 up to 32 cover the processing times "
+                            "and a timing advance of ",
+                            times.demand.timing_advance_us, " us"),
+               "TS 38.214 5.3 and 6.4");
   }
 }
 
