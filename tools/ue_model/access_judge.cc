@@ -127,7 +127,7 @@ void AccessJudge::Follow(const Detection& detection, const CommonReception& rece
   } else {
     access.msg3 = FollowRar(setup_, attempt, reception, response, findings);
     if (!access.msg3) return;
-    msg3s_.insert({access.msg3->slot, {access.msg3->pdu}});
+    Await(*access.msg3);
     const uint32_t option = setup_.cell->config.scheduling_options().msg3_bytes();
     const uint32_t least = option == 0 ? 11 : option;
     const uint32_t bytes = access.msg3->pdu.codewords(0).tbs_bits() / 8;
@@ -138,6 +138,13 @@ void AccessJudge::Follow(const Detection& detection, const CommonReception& rece
   }
   accesses_[response.rnti()] = std::move(access);
   log_.verdicts.features.Count(attempt.two_step ? "rach_2_step" : "rach_4_step");
+}
+
+void AccessJudge::Await(const Msg3& msg3) {
+  msg3s_.insert({msg3.slot, {msg3.pdu}});
+  for (const Msg3::Repetition& repetition : msg3.repetitions)
+    msg3s_.insert({repetition.slot, {repetition.pdu}});
+  log_.verdicts.features.Count("msg3_repetition", !msg3.repetitions.empty());
 }
 
 void AccessJudge::ObserveRetransmission(const CommonDci& dci, const v1::PdcchPdu& told,
@@ -153,7 +160,7 @@ void AccessJudge::ObserveRetransmission(const CommonDci& dci, const v1::PdcchPdu
                         absl::StrCat("the preamble did not come on SSB ", told.ssb_index())});
   }
   if (std::optional<Msg3> msg3 = FollowRetransmission(setup_, **latest, dci, findings)) {
-    msg3s_.insert({msg3->slot, {msg3->pdu}});
+    Await(*msg3);
     *latest = std::move(msg3);
   }
 }

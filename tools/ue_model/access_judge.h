@@ -63,6 +63,7 @@ class AccessJudge {
 
   void Follow(const Detection& detection, const CommonReception& reception,
               const v1::RandomAccessResponse& response, Findings& findings);
+  void Await(const Msg3& msg3);
   void CompareMsg3s(const v1::SlotDecision& decision);
   std::vector<const v1::PucchPdu*> CompareAcks(const v1::SlotDecision& decision);
 

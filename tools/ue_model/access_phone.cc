@@ -66,7 +66,12 @@ std::optional<CommonReception> AccessPhone::FindPaging(const PagingIdentity& ide
 }
 
 std::vector<Preambles> AccessPhone::PreamblesIn(int64_t slot, int ssb, bool two_step) const {
-  return OfferedPreambles(state_->setup, slot, ssb, two_step);
+  return OfferedPreambles(state_->setup, slot, ssb,
+                          two_step ? PreambleKind::kTwoStep : PreambleKind::kFourStep);
+}
+
+std::vector<Preambles> AccessPhone::RepetitionPreamblesIn(int64_t slot, int ssb) const {
+  return OfferedPreambles(state_->setup, slot, ssb, PreambleKind::kMsg3Repetition);
 }
 
 std::optional<Attempt> AccessPhone::Send(const PrachOccasion& occasion, int preamble) const {

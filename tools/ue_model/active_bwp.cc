@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "phy_procs/tables/ue_processing.h"
+
 namespace nrsched::ue_model {
 
 ActiveBwp::ActiveBwp(const UeProfile& profile, const UeSetup& setup, int64_t slot)
@@ -47,8 +49,7 @@ bool ActiveBwp::IndicateMinimumOffset(const DetectedDci& dci) {
     return true;
   }
   const bool applied = dci.slot >= indicator_from_;
-  // Z of TS 38.214 Table 5.3.1-1.
-  const int z = (setup_->cell->mu < 2 ? 1 : 2) + (EndSymbol(dci.symbols) > 3 ? 1 : 0);
+  const int z = phy::kMinimumOffsetZ[setup_->cell->mu] + (EndSymbol(dci.symbols) > 3 ? 1 : 0);
   const int delay = std::max(MinimumOffset(true, dci.slot), z);
   if (applied) old_indicator_ = indicator_;
   indicator_ = dci.values.minimum_offset;

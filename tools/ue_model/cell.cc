@@ -47,7 +47,7 @@ Res CsiRsRes(const v1::CsiRsResourceMapping& mapping, Requirements& require) {
 // TS 38.213 11.1.
 void AppendPattern(const v1::TddUlDlPattern& pattern, Cell& cell, Requirements& require) {
   const float length = pattern.dl_ul_transmission_periodicity() * (1 << cell.mu);
-  if (!require.That(length >= 1 && length <= 160 && length == std::floor(length),
+  if (!require.That(length >= 1 && length <= 640 && length == std::floor(length),
                     "dl_ul_transmission_periodicity is not a whole number of slots")) {
     return;
   }
@@ -73,7 +73,8 @@ int SsbFirstSymbol(v1::SsbPattern pattern, int index) {
   if (pattern == v1::SSB_PATTERN_CASE_B) return kOfFour[index % 4] + 28 * (index / 4);
   // Case D leaves out every fifth n.
   if (pattern == v1::SSB_PATTERN_CASE_D) return kOfFour[index % 4] + 28 * (index / 4 + index / 16);
-  return (index % 2 == 0 ? 2 : 8) + 14 * (index / 2);
+  const bool fr2_2 = pattern == v1::SSB_PATTERN_CASE_F || pattern == v1::SSB_PATTERN_CASE_G;
+  return (index % 2 == 0 ? 2 : fr2_2 ? 9 : 8) + 14 * (index / 2);
 }
 
 void PlaceSsbs(Cell& cell, Requirements& require) {
@@ -120,15 +121,16 @@ absl::StatusOr<Cell> Cell::Create(const v1::CellConfig& config) {
 
   Requirements require;
   const uint32_t scs = dl.subcarrier_spacing();
-  require.That(scs == 15 || scs == 30 || scs == 60 || scs == 120,
-               absl::StrCat("subcarrier_spacing is ", scs, "; allowed: 15, 30, 60, 120"));
+  require.That(scs == 15 || scs == 30 || scs == 60 || scs == 120 || scs == 480 || scs == 960,
+               absl::StrCat("subcarrier_spacing is ", scs, "; allowed: 15, 30, 60, 120, 480, 960"));
   require.InRange("the uplink's subcarrier_spacing", ul.subcarrier_spacing(), scs, scs);
   require.InRange("the downlink's carrier_bandwidth", dl.carrier_bandwidth(), 1, kMaxRbs);
   require.InRange("the uplink's carrier_bandwidth", ul.carrier_bandwidth(), 1, kMaxRbs);
   require.InRange("phys_cell_id", common.phys_cell_id(), 0, 1007);
   require.InRange("dmrs_type_a_position", common.dmrs_type_a_position(), 2, 3);
   require.InRange("ssb_positions_in_burst's length", common.ssb_positions_in_burst().size(), 0,
-                  scs == 120 ? 64 : 8);
+                  scs >= 120 ? 64 : 8);
+  require.InRange("cell_specific_koffset", common.ntn_config().cell_specific_koffset(), 0, 1023);
   if (common.ssb_positions_in_burst().find('1') != std::string::npos) {
     require.InRange("ssb_periodicity_serving_cell", common.ssb_periodicity_serving_cell(), 5, 160);
     require.InRange("ssb_first_subcarrier", frequency.ssb_first_subcarrier(), 0,
@@ -137,6 +139,7 @@ absl::StatusOr<Cell> Cell::Create(const v1::CellConfig& config) {
   if (!require.ok()) return require.status();
 
   cell.mu = CeilLog2(scs / 15);
+  cell.koffset = static_cast<int>(common.ntn_config().cell_specific_koffset()) << cell.mu;
   cell.dl_rbs = dl.carrier_bandwidth();
   cell.ul_rbs = ul.carrier_bandwidth();
   // A microsecond is 1966.08 T_c.

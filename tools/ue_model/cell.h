@@ -36,7 +36,9 @@ struct Cell {
 
   const v1::ServingCellConfigCommon& common() const { return config.serving_cell_config_common(); }
   bool tdd() const { return !formats.empty(); }
-  bool fr2() const { return mu == 3; }
+  bool fr2() const { return mu >= 3; }
+  // At 480 or 960 kHz.
+  bool fr2_2() const { return mu >= 5; }
   bool extended_cp() const { return symbols_per_slot < kSymbols; }
   int slots_per_frame() const { return 10 << mu; }
 
@@ -54,7 +56,16 @@ struct Cell {
   // slot's first, and with the extended cyclic prefix so are 12 and 13.
   int64_t Time(int64_t slot, int symbol) const;
   // The length of so many symbols in a processing time (TS 38.214 5.3).
-  int64_t Duration(int symbols) const { return (int64_t{symbols} * (2048 + 144) * 64) >> mu; }
+  int64_t Duration(double symbols) const {
+    return static_cast<int64_t>(symbols * (2048 + 144) * 64) >> mu;
+  }
+  // The same as Time, for a symbol that is counted from slot 0.
+  int64_t Time(int64_t symbol) const { return Time(symbol / kSymbols, symbol % kSymbols); }
+  // Whether an uplink symbol, with the timing advance, starts so many symbols after a downlink
+  // symbol has started, or later.
+  bool Allows(double symbols, int64_t downlink, int64_t uplink) const {
+    return Time(downlink) + Duration(symbols) + timing_advance <= Time(uplink);
+  }
 
   struct SlotFormat {
     Symbols downlink = 0;
@@ -68,6 +79,8 @@ struct Cell {
   int ul_rbs = 0;
   // In units of T_c.
   int64_t timing_advance = 0;
+  // cellSpecificKoffset, in slots of the carrier.
+  int koffset = 0;
   // One TDD period.
   std::vector<SlotFormat> formats;
   // The indices of the transmitted SSBs, and the SSBs of each slot of one period.

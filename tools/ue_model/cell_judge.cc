@@ -67,6 +67,10 @@ void CellJudge::Observe(const v1::Indication& indication) {
     const std::optional<int64_t> slot = Past(indication.uci().slot());
     JudgedUe* ue = find(indication.uci().rnti());
     if (slot && ue != nullptr) ue->ObserveUci(*slot, indication.uci());
+  } else if (indication.has_crc()) {
+    const std::optional<int64_t> slot = Past(indication.crc().slot());
+    JudgedUe* ue = find(indication.crc().rnti());
+    if (slot && ue != nullptr) ue->ObserveCrc(*slot, indication.crc());
   } else if (indication.has_crnti()) {
     const std::optional<int64_t> slot = Past(indication.crnti().slot());
     JudgedUe* ue = find(indication.crnti().rnti());
@@ -177,8 +181,9 @@ void CellJudge::ObserveUes(const v1::SlotDecision& decision) {
         decision, next != told.end() && next->first == rnti ? next->second : nothing, findings);
     log_.Report(rnti, findings);
     for (const Assignment& assignment : ue.judged->terminal().assignments) {
-      if (assignment.allocation.slot != slot) continue;
-      pdschs.push_back({rnti, assignment.res(), &assignment.unavailable, assignment.data_res});
+      const Reception* reception = assignment.In(slot);
+      if (reception == nullptr || assignment.empty) continue;
+      pdschs.push_back({rnti, assignment.res(), &reception->unavailable, reception->data_res});
     }
   }
   for (const auto& found : {FindCollisions(setup_, slot, decision, pdschs),

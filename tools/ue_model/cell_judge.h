@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <vector>
 
 #include "tools/ue_model/common_judge.h"
 #include "tools/ue_model/judged_ue.h"
@@ -37,8 +38,8 @@ class CellJudge {
   struct Present {
     std::unique_ptr<JudgedUe> judged;
     Profile latest;
-    // Of the configuration that it works by.
-    uint32_t mcs_c_rnti = 0;
+    // The MCS-C-RNTI and CS-RNTI of the configuration that it works by.
+    std::vector<uint32_t> other_rntis;
   };
 
   CellJudge(Cell cell, Verdicts& verdicts);
@@ -51,7 +52,8 @@ class CellJudge {
   // False if the event has no UE to apply to.
   bool Apply(const v1::UeEvent& event);
   bool Admit(uint32_t rnti);
-  void SetMcsCRnti(uint32_t rnti, Present& ue, uint32_t mcs_c_rnti);
+  // Without a profile it has none.
+  void SetOtherRntis(uint32_t rnti, Present& ue, const UeProfile* profile);
   void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink);
   void ObserveUes(const v1::SlotDecision& decision);
 

@@ -65,7 +65,7 @@ bool CellJudge::Apply(const v1::UeEvent& event) {
   Findings findings;
   switch (event.kind()) {
     case v1::UE_EVENT_KIND_REMOVED:
-      SetMcsCRnti(rnti, ue, 0);
+      SetOtherRntis(rnti, ue, nullptr);
       by_scrambling_.erase(rnti);
       ues_.erase(found);
       common_->access().End(rnti);
@@ -73,7 +73,7 @@ bool CellJudge::Apply(const v1::UeEvent& event) {
     case v1::UE_EVENT_KIND_CONFIGURED:
       ue.judged->Configure(ue.latest, log_.slot, findings);
       log_.Report(rnti, findings);
-      SetMcsCRnti(rnti, ue, ue.latest->mcs_c_rnti);
+      SetOtherRntis(rnti, ue, ue.latest.get());
       return true;
     case v1::UE_EVENT_KIND_OUT_OF_SYNC:
       ue.judged->LoseSync(log_.slot);
@@ -93,7 +93,7 @@ bool CellJudge::Admit(uint32_t rnti) {
   waiting->second.pop_front();
   if (waiting->second.empty()) waiting_.erase(waiting);
   if (by_scrambling_.contains(rnti)) {
-    log_.Report(rnti, Rule::kConfiguration, "another UE has its rnti or mcs_c_rnti");
+    log_.Report(rnti, Rule::kConfiguration, "another UE has its rnti");
     return true;
   }
   Arrival arrival = {.slot = log_.slot};
@@ -103,17 +103,20 @@ bool CellJudge::Admit(uint32_t rnti) {
   ue.latest = next.latest;
   if (next.latest != next.first) ue.judged->Announce(*next.latest);
   by_scrambling_[rnti] = ue.judged.get();
-  if (!next.starts_in_fallback) SetMcsCRnti(rnti, ue, next.first->mcs_c_rnti);
+  if (!next.starts_in_fallback) SetOtherRntis(rnti, ue, next.first.get());
   return true;
 }
 
-void CellJudge::SetMcsCRnti(uint32_t rnti, Present& ue, uint32_t mcs_c_rnti) {
-  by_scrambling_.erase(std::exchange(ue.mcs_c_rnti, 0));
-  if (mcs_c_rnti == 0) return;
-  if (by_scrambling_.try_emplace(mcs_c_rnti, ue.judged.get()).second) {
-    ue.mcs_c_rnti = mcs_c_rnti;
-  } else {
-    log_.Report(rnti, Rule::kConfiguration, "another UE has its rnti or mcs_c_rnti");
+void CellJudge::SetOtherRntis(uint32_t rnti, Present& ue, const UeProfile* profile) {
+  for (const uint32_t other : std::exchange(ue.other_rntis, {})) by_scrambling_.erase(other);
+  if (profile == nullptr) return;
+  for (const uint32_t other : {profile->mcs_c_rnti, profile->cs_rnti}) {
+    if (other == 0) continue;
+    if (by_scrambling_.try_emplace(other, ue.judged.get()).second) {
+      ue.other_rntis.push_back(other);
+    } else {
+      log_.Report(rnti, Rule::kConfiguration, "another UE has its mcs_c_rnti or cs_rnti");
+    }
   }
 }
 

@@ -91,6 +91,19 @@ void AddPucch(const v1::PucchPdu& pdu, std::vector<Use>& uses) {
   if (pdu.has_second_hop_prb()) add(pdu.second_hop_prb(), all & ~first);
 }
 
+// TS 38.214 6.3.1: likewise.
+void AddPusch(const v1::PuschPdu& pdu, std::vector<Use>& uses) {
+  const Prbs prbs = ToPrbs(pdu.prbs());
+  const Symbols all = ToSymbols(pdu.symbols());
+  const Symbols first = pdu.has_second_hop_prb()
+                            ? SymbolRange(pdu.symbols().start(), pdu.symbols().length() / 2)
+                            : all;
+  uses.push_back({"PUSCH", pdu.rnti(), {prbs, first}});
+  if (!pdu.has_second_hop_prb()) return;
+  uses.push_back(
+      {"PUSCH", pdu.rnti(), {PrbRange(pdu.second_hop_prb(), prbs.count()), all & ~first}});
+}
+
 // TS 38.211 6.4.1.4.2 and 6.4.1.4.3.
 void AddSrsPorts(const v1::SrsPdu& pdu, std::vector<Use>& uses) {
   const uint32_t comb = pdu.comb_size() == 4 ? 4 : 2;
@@ -123,9 +136,7 @@ std::vector<Use> UplinkUses(const CommonSetup& setup, int64_t slot,
   for (const v1::PuschPdu& pdu : decision.msg_a_puschs()) {
     uses.push_back({"MsgA PUSCH", 0, {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
   }
-  for (const v1::PuschPdu& pdu : decision.puschs()) {
-    uses.push_back({"PUSCH", pdu.rnti(), {ToPrbs(pdu.prbs()), ToSymbols(pdu.symbols())}});
-  }
+  for (const v1::PuschPdu& pdu : decision.puschs()) AddPusch(pdu, uses);
   for (const v1::PucchPdu& pdu : decision.pucchs()) AddPucch(pdu, uses);
   for (const v1::SrsPdu& pdu : decision.srs()) AddSrsPorts(pdu, uses);
   return uses;

@@ -176,6 +176,7 @@ std::optional<CommonAssignment> DeriveCommonPdsch(const CommonSetup& setup, cons
   SetInterval(pdu.mutable_symbols(), row->start, row->length);
   SetIntervals(pdu.mutable_prbs(), *prbs);
   pdu.set_nrof_layers(1);
+  pdu.set_nrof_occasions(1);
   pdu.set_vrb_bundle_size(fields.interleaved ? 2 : 0);
   pdu.set_prb_bundle_size(2);
   if (!PlaceCommonDmrs(setup, *row, fields.sib1, assignment)) {

@@ -25,7 +25,10 @@ std::optional<v1::Codeword> CommonCodeword(const CommonPuschQuery& query, const 
   codeword.set_modulation_order(mcs.qm);
   codeword.set_redundancy_version(query.rv);
   codeword.set_new_data(query.previous == nullptr);
-  // A first transmission has four bits for its index, so it is never a reserved one.
+  if (mcs.reserved() && codeword.new_data()) {
+    return Discard(findings, Rule::kReservedMcs,
+                   absl::StrCat("MCS ", query.mcs, " gives no size for new data"));
+  }
   if (mcs.reserved()) return codeword;
 
   const int tbs = TransportBlockSize({.prbs = static_cast<int>(query.prbs.count()),

@@ -75,6 +75,10 @@ void SetUpAccess(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup, Require
   const v1::RachConfigCommon& rach = uplink.rach_config_common();
   require.InRange("ra_response_window", rach.rach_config_generic().ra_response_window(), 1, 80);
   require.InRange("ra_contention_resolution_timer", rach.ra_contention_resolution_timer(), 8, 64);
+  for (const uint32_t k : uplink.number_of_msg3_repetitions_list())
+    require.InRange("number_of_msg3_repetitions_list", k, 1, 16);
+  for (const uint32_t mcs : uplink.mcs_msg3_repetitions())
+    require.InRange("mcs_msg3_repetitions", mcs, 0, 31);
   setup.pucchs = CommonPucchResources(*setup.cell, require);
   require.That(!setup.pucchs.empty(), "rach_config_generic needs pucch_config_common");
   setup.ra_space = FindCommonSpace(setup, "ra_search_space", pdcch.ra_search_space(), require);
@@ -96,6 +100,8 @@ absl::StatusOr<CommonSetup> CommonSetup::Create(const Cell& cell) {
   if (!has_sib1 && !has_access && !downlink.has_pcch_config()) return setup;
 
   Requirements require;
+  require.That(!cell.fr2_2(),
+               "system information, paging or random access comes with 480 or 960 kHz");
   const v1::BwpDownlinkCommon& initial = downlink.initial_downlink_bwp();
   const v1::PdcchConfigCommon& pdcch = initial.pdcch_config_common();
   setup.dl_bwp = require.Bwp(initial.generic_parameters(), cell.dl_rbs);

@@ -41,8 +41,9 @@ int RedCapBandwidth(const Cell& cell) {
                     : find(phy::kFr1TransmissionBandwidths, 20);
 }
 
-void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword,
-                const Allocation& allocation, Findings& findings) {
+// `actual` is the length of the shortest actual repetition of Type B, or else 0.
+void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword, int groups,
+                const Allocation& allocation, int actual, Findings& findings) {
   const Cell& cell = *ue.cell;
   const char* channel = downlink ? "PDSCH" : "PUSCH";
   const LinkSetup& link = downlink ? ue.dl : ue.ul;
@@ -61,7 +62,7 @@ void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword,
   const bool enhanced = ue.capability.red_cap() == v1::RED_CAP_R18;
   if (ue.capability.red_cap() != v1::RED_CAP_UNSPECIFIED) {
     rate.prbs = std::min(rate.prbs, RedCapBandwidth(cell));
-    limit_prbs("BWP", link.frequency.bwp.size, RedCapBandwidth(cell));
+    limit_prbs("BWP", link.bwp.size, RedCapBandwidth(cell));
   }
   if (enhanced) {
     rate.tenths = 32;
@@ -70,26 +71,34 @@ void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword,
   }
 
   const bool reserved = codeword.mcs_index() > LastMcsWithRate(codeword.mcs_table());
-  if (!reserved && !enhanced) return;
-  const int symbols = reserved ? allocation.row.length : kSymbols;
-  // V, with every code block scheduled.
-  const int64_t blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count;
-  const int64_t bits = blocks * (codeword.tbs_bits() / blocks);
+  const char* why = reserved            ? " with a reserved MCS"
+                    : actual > 0        ? " of repetition Type B"
+                    : link.capability_2 ? " with capability 2"
+                                        : nullptr;
+  if (why == nullptr && !enhanced) return;
+  const int symbols = actual > 0 ? actual : why != nullptr ? allocation.row.length : kSymbols;
+  // V.
+  const int blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count;
+  const int64_t bits = ScheduledBlocks(blocks, groups, codeword.omitted_cbgs()) *
+                       int64_t{codeword.tbs_bits() / blocks};
   if (bits <= rate.BitsIn(symbols)) return;
   findings.push_back(
       {Rule::kDataRate,
-       absl::StrCat("a ", channel, reserved ? " with a reserved MCS" : "", " has ", bits,
-                    " bits in ", symbols, " symbols; the UE handles ", rate.BitsIn(symbols))});
+       absl::StrCat("a ", channel, why != nullptr ? why : "", " has ", bits, " bits in ", symbols,
+                    " symbols; the UE handles ", rate.BitsIn(symbols))});
 }
 
 }  // namespace
 
 void CheckDataRate(const UeSetup& ue, const Assignment& assignment, Findings& findings) {
-  CheckBlock(ue, true, assignment.pdu.codewords(0), assignment.allocation, findings);
+  CheckBlock(ue, true, assignment.pdu().codewords(0), assignment.groups, assignment.allocation, 0,
+             findings);
 }
 
 void CheckDataRate(const UeSetup& ue, const Grant& grant, Findings& findings) {
-  CheckBlock(ue, false, grant.pdu.codewords(0), grant.allocation, findings);
+  const int actual =
+      grant.repetition.type_b ? std::ranges::min(grant.occasions, {}, &Occasion::length).length : 0;
+  CheckBlock(ue, false, grant.pdu.codewords(0), grant.groups, grant.allocation, actual, findings);
 }
 
 }  // namespace nrsched::ue_model

@@ -46,33 +46,37 @@ DciLayout Format10(int rbs) {
 }
 
 // 7.3.1.1.2.
-DciLayout Format01(const DciParameters& p) {
-  return {
-      .downlink = false,
-      .fields = {
-          {"identifier_for_dci_formats", &V::identifier, 1},
-          {"bandwidth_part_indicator", &V::bwp, p.ul_bwp_bits},
-          {"frequency_domain_resource_assignment", &V::frequency, p.ul_frequency_bits},
-          {"time_domain_resource_assignment", &V::time, p.ul_time_bits},
-          {"frequency_hopping_flag", &V::hopping, 0},
-          {"modulation_and_coding_scheme", &V::mcs, 5},
-          {"new_data_indicator", &V::ndi, 1},
-          {"redundancy_version", &V::rv, 2},
-          {"harq_process_number", &V::harq_id, 4},
-          {"first_downlink_assignment_index", &V::dai, p.type_1_codebook ? 1 : 2},
-          {"tpc_command_for_scheduled_pusch", &V::tpc, 2},
-          {"srs_resource_indicator", &V::sri, p.sri_bits},
-          {"precoding_information_and_number_of_layers", &V::precoding, p.precoding_bits},
-          {"antenna_ports", &V::antenna_ports, p.transform_precoding ? 2 : 3},
-          {"srs_request", &V::srs_request, 2},
-          {"dmrs_sequence_initialization", &V::dmrs_initialization, p.transform_precoding ? 0 : 1},
-          {"ul_sch_indicator", &V::ul_sch, 1},
-          {"minimum_applicable_scheduling_offset_indicator", &V::minimum_offset,
-           p.ul_minimum_offset_bits}}};
+DciLayout Format01(const DciParameters& p, bool multi) {
+  const bool only_dft = p.transform_precoding && !p.dynamic_waveform;
+  return {.downlink = false,
+          .fields = {
+              {"identifier_for_dci_formats", &V::identifier, 1},
+              {"bandwidth_part_indicator", &V::bwp, p.ul_bwp_bits},
+              {"frequency_domain_resource_assignment", &V::frequency, p.ul_frequency_bits},
+              {"time_domain_resource_assignment", &V::time, p.ul_time_bits},
+              {"frequency_hopping_flag", &V::hopping, p.hopping_bits},
+              {"modulation_and_coding_scheme", &V::mcs, 5},
+              {"new_data_indicator", &V::ndi, multi ? p.puschs : 1},
+              {"redundancy_version", &V::rv, multi ? p.puschs : 2},
+              {"transform_precoder_indicator", &V::transform_precoder, p.dynamic_waveform ? 1 : 0},
+              {"harq_process_number", &V::harq_id, p.ul_harq_bits},
+              {"first_downlink_assignment_index", &V::dai, p.type_1_codebook ? 1 : 2},
+              {"second_downlink_assignment_index", &V::second_dai, p.two_sub_codebooks ? 2 : 0},
+              {"tpc_command_for_scheduled_pusch", &V::tpc, 2},
+              {"srs_resource_indicator", &V::sri, p.sri_bits},
+              {"precoding_information_and_number_of_layers", &V::precoding, p.precoding_bits},
+              {"antenna_ports", &V::antenna_ports, only_dft ? 2 : 3},
+              {"srs_request", &V::srs_request, 2},
+              {"cbg_transmission_information", &V::cbgs, multi ? 0 : p.ul_cbg_bits},
+              {"dmrs_sequence_initialization", &V::dmrs_initialization, only_dft ? 0 : 1},
+              {"ul_sch_indicator", &V::ul_sch, multi ? 0 : 1},
+              {"priority_indicator", &V::priority, p.priority_bits},
+              {"minimum_applicable_scheduling_offset_indicator", &V::minimum_offset,
+               p.ul_minimum_offset_bits}}};
 }
 
 // 7.3.1.2.2.
-DciLayout Format11(const DciParameters& p) {
+DciLayout Format11(const DciParameters& p, bool multi, bool tci) {
   return {.downlink = true,
           .fields = {{"identifier_for_dci_formats", &V::identifier, 1},
                      {"bandwidth_part_indicator", &V::bwp, p.dl_bwp_bits},
@@ -83,22 +87,84 @@ DciLayout Format11(const DciParameters& p) {
                      {"rate_matching_indicator", &V::rate_matching, p.rate_matching_bits},
                      {"zp_csi_rs_trigger", &V::zp_csi_rs, p.zp_csi_rs_bits},
                      {"tb1_modulation_and_coding_scheme", &V::mcs, 5},
-                     {"tb1_new_data_indicator", &V::ndi, 1},
-                     {"tb1_redundancy_version", &V::rv, 2},
-                     {"harq_process_number", &V::harq_id, 4},
+                     {"tb1_new_data_indicator", &V::ndi, multi ? p.pdschs : 1},
+                     {"tb1_redundancy_version", &V::rv, multi ? p.pdschs : 2},
+                     {"harq_process_number", &V::harq_id, p.dl_harq_bits},
                      {"downlink_assignment_index", &V::dai, p.type_1_codebook ? 0 : 2},
                      {"tpc_command_for_scheduled_pucch", &V::tpc, 2},
                      {"pucch_resource_indicator", &V::pucch_resource, 3},
                      {"pdsch_to_harq_feedback_timing_indicator", &V::feedback_timing,
                       p.feedback_timing_bits},
                      {"antenna_ports", &V::antenna_ports, 4},
+                     {"transmission_configuration_indication", &V::tci, tci ? 3 : 0},
                      {"srs_request", &V::srs_request, 2},
+                     {"cbg_transmission_information", &V::cbgs, p.dl_cbg_bits},
+                     {"cbg_flushing_out_information", &V::cbg_flush, p.cbg_flush_bits},
                      {"dmrs_sequence_initialization", &V::dmrs_initialization, 1},
                      {"minimum_applicable_scheduling_offset_indicator", &V::minimum_offset,
                       p.dl_minimum_offset_bits}}};
 }
 
+// 7.3.1.1.3. Its one DAI field holds the values of both sub-codebooks.
+DciLayout Format02(const DciParameters& p) {
+  const CompactWidths& own = p.ul_compact;
+  return {.downlink = false,
+          .compact = true,
+          .fields = {{"identifier_for_dci_formats", &V::identifier, 1},
+                     {"bandwidth_part_indicator", &V::bwp, p.ul_bwp_bits},
+                     {"frequency_domain_resource_assignment", &V::frequency, own.frequency},
+                     {"time_domain_resource_assignment", &V::time, own.time},
+                     {"frequency_hopping_flag", &V::hopping, own.hopping},
+                     {"modulation_and_coding_scheme", &V::mcs, 5},
+                     {"new_data_indicator", &V::ndi, 1},
+                     {"redundancy_version", &V::rv, own.rv},
+                     {"harq_process_number", &V::harq_id, own.harq_id},
+                     {"downlink_assignment_index", &V::dai, p.two_sub_codebooks ? 4 : 2},
+                     {"tpc_command_for_scheduled_pusch", &V::tpc, 2},
+                     {"srs_resource_indicator", &V::sri, p.sri_bits},
+                     {"precoding_information_and_number_of_layers", &V::precoding, own.precoding},
+                     {"antenna_ports", &V::antenna_ports, own.antenna_ports},
+                     {"ul_sch_indicator", &V::ul_sch, 1},
+                     {"priority_indicator", &V::priority, own.priority}}};
+}
+
+// 7.3.1.2.3.
+DciLayout Format12(const DciParameters& p) {
+  const CompactWidths& own = p.dl_compact;
+  return {.downlink = true,
+          .compact = true,
+          .fields = {
+              {"identifier_for_dci_formats", &V::identifier, 1},
+              {"bandwidth_part_indicator", &V::bwp, p.dl_bwp_bits},
+              {"frequency_domain_resource_assignment", &V::frequency, own.frequency},
+              {"time_domain_resource_assignment", &V::time, own.time},
+              {"modulation_and_coding_scheme", &V::mcs, 5},
+              {"new_data_indicator", &V::ndi, 1},
+              {"redundancy_version", &V::rv, own.rv},
+              {"harq_process_number", &V::harq_id, own.harq_id},
+              {"downlink_assignment_index", &V::dai, 2},
+              {"tpc_command_for_scheduled_pucch", &V::tpc, 2},
+              {"pucch_resource_indicator", &V::pucch_resource, own.pucch_resource},
+              {"pdsch_to_harq_feedback_timing_indicator", &V::feedback_timing, own.feedback_timing},
+              {"antenna_ports", &V::antenna_ports, own.antenna_ports}}};
+}
+
 void PadTo(int size, DciLayout& layout) { layout.padding += std::max(0, size - layout.size()); }
+
+void PadToLarger(DciPair& pair) {
+  PadTo(pair.downlink.size(), pair.uplink);
+  PadTo(pair.uplink.size(), pair.downlink);
+}
+
+// Formats 0_1 and 1_1 in all of their layouts, padded to the sizes.
+DciPair FullFormats(const DciParameters& p, bool tci, int uplink_size, int downlink_size) {
+  DciPair pair = {Format01(p, false), Format11(p, false, tci)};
+  PadTo(uplink_size, pair.uplink);
+  PadTo(downlink_size, pair.downlink);
+  if (p.puschs > 1) PadTo(uplink_size, pair.multi_uplink = Format01(p, true));
+  if (p.pdschs > 1) PadTo(downlink_size, pair.multi_downlink = Format11(p, true, tci));
+  return pair;
+}
 
 // 7.3.1.2.1. The reserved bits count as padding.
 void AddOrder(DciPair& pair) {
@@ -160,26 +226,43 @@ DciLayouts AlignDcis(const DciParameters& p) {
 
   // Step 1.
   DciPair fallback = {Format00(p.active_ul_rbs), Format10(p.active_dl_rbs)};
-  PadTo(fallback.downlink.size(), fallback.uplink);
-  PadTo(fallback.uplink.size(), fallback.downlink);
+  PadToLarger(fallback);
   AddOrder(fallback);
 
   // Step 2.
-  const DciPair unpadded = {Format01(p), Format11(p)};
-  DciPair padded = unpadded;
-  for (DciLayout* layout : {&padded.uplink, &padded.downlink}) {
-    if (p.ue_fallback && layout->size() == fallback.downlink.size()) layout->padding = 1;
+  const int unpadded_0_1 = std::max(Format01(p, false).size(), Format01(p, p.puschs > 1).size());
+  const int unpadded_1_1 =
+      std::max(Format11(p, false, p.tci).size(), Format11(p, p.pdschs > 1, p.tci).size());
+  int size_0_1 = unpadded_0_1;
+  int size_1_1 = unpadded_1_1;
+  for (int* size : {&size_0_1, &size_1_1}) {
+    if (p.ue_fallback && *size == fallback.downlink.size()) ++*size;
   }
 
-  // Step 3.
-  std::set<int> sizes;
-  if (p.common) sizes.insert(common.downlink.size());
-  if (p.ue_fallback) sizes.insert(fallback.downlink.size());
-  if (p.ue_non_fallback) sizes.insert({padded.uplink.size(), padded.downlink.size()});
-  if (sizes.size() <= 3) return {common, fallback, padded};
+  // Step 2A. No format has fewer than 12 bits (7.3.1).
+  DciPair compact = {Format02(p), Format12(p)};
+  PadTo(12, compact.uplink);
+  PadTo(12, compact.downlink);
 
-  // Step 4A, which leaves three sizes at most.
-  return {common, common, unpadded};
+  // Step 3.
+  const auto too_many = [&] {
+    std::set<int> sizes;
+    if (p.common) sizes.insert(common.downlink.size());
+    if (p.ue_fallback) sizes.insert(fallback.downlink.size());
+    if (p.ue_non_fallback) sizes.insert({size_0_1, size_1_1});
+    if (p.ue_compact) sizes.insert({compact.uplink.size(), compact.downlink.size()});
+    return sizes.size() > 3;
+  };
+  // Steps 4A to 4C, which leave three sizes at most.
+  if (too_many()) {
+    size_0_1 = unpadded_0_1;
+    size_1_1 = unpadded_1_1;
+    fallback = common;
+  }
+  if (too_many()) PadToLarger(compact);
+  if (too_many()) size_0_1 = size_1_1 = std::max(size_0_1, size_1_1);
+  return {common, fallback, FullFormats(p, false, size_0_1, size_1_1),
+          p.tci ? FullFormats(p, true, size_0_1, size_1_1) : DciPair(), compact};
 }
 
 }  // namespace nrsched::ue_model

@@ -1,4 +1,4 @@
-// The fields, sizes and size alignment of DCI formats 0_0, 0_1, 1_0 and 1_1 (TS 38.212 7.3.1).
+// The fields, sizes and size alignment of DCI formats 0_0 to 1_2 (TS 38.212 7.3.1).
 #pragma once
 
 #include <string>
@@ -32,6 +32,12 @@ struct DciValues {
   int rate_matching = 0;
   int zp_csi_rs = 0;
   int minimum_offset = 0;
+  int second_dai = 0;
+  int cbgs = 0;
+  int cbg_flush = 0;
+  int tci = 0;
+  int transform_precoder = 0;
+  int priority = 0;
   // Of a PDCCH order.
   int preamble = 0;
   int supplementary_uplink = 0;
@@ -59,11 +65,29 @@ struct DciLayout {
 
   bool downlink = false;
   bool fallback = false;
+  // Format 0_2 or 1_2.
+  bool compact = false;
   bool order = false;
   // The number of resource blocks that a fallback format's RIV is built on.
   int riv_rbs = 0;
   std::vector<Field> fields;
   int padding = 0;
+};
+
+// The widths in format 0_2 or 1_2 that are its own.
+struct CompactWidths {
+  int frequency = 0;
+  int time = 0;
+  int rv = 0;
+  int harq_id = 0;
+  int antenna_ports = 0;
+  // Format 0_2.
+  int hopping = 0;
+  int precoding = 0;
+  int priority = 0;
+  // Format 1_2.
+  int pucch_resource = 0;
+  int feedback_timing = 0;
 };
 
 // What the sizes depend on.
@@ -77,6 +101,9 @@ struct DciParameters {
   bool common = false;
   bool ue_fallback = false;
   bool ue_non_fallback = false;
+  bool ue_compact = false;
+  // Whether any CORESET of format 1_1 has tci-PresentInDCI.
+  bool tci = false;
 
   // Widths in formats 1_1 and 0_1.
   int dl_bwp_bits = 0;
@@ -94,8 +121,23 @@ struct DciParameters {
   int sri_bits = 0;
   int precoding_bits = 0;
   int ul_minimum_offset_bits = 0;
+  int dl_harq_bits = 4;
+  int dl_cbg_bits = 0;
+  int cbg_flush_bits = 0;
+  int ul_harq_bits = 4;
+  int ul_cbg_bits = 0;
+  int hopping_bits = 0;
+  int priority_bits = 0;
+  // The most that a row schedules.
+  int pdschs = 1;
+  int puschs = 1;
   bool transform_precoding = false;
+  bool dynamic_waveform = false;
   bool type_1_codebook = false;
+  bool two_sub_codebooks = false;
+
+  CompactWidths dl_compact;
+  CompactWidths ul_compact;
 };
 
 // The two formats of a kind of search space.
@@ -104,12 +146,19 @@ struct DciPair {
   DciLayout downlink;
   // How format 1_0 is read as a PDCCH order; empty beside format 1_1.
   DciLayout order;
+  // How formats 0_1 and 1_1 are read if their row has several channels. Each has the size of the
+  // format's other layout, and is empty if there is no such row.
+  DciLayout multi_uplink;
+  DciLayout multi_downlink;
 };
 
 struct DciLayouts {
   DciPair common;
   DciPair ue_fallback;
   DciPair ue_non_fallback;
+  // The same in a CORESET with tci-PresentInDCI.
+  DciPair ue_with_tci;
+  DciPair ue_compact;
 };
 
 // The width of a RIV over so many resource blocks.

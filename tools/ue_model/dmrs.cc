@@ -53,4 +53,13 @@ Symbols PuschDmrsSymbols(const DmrsQuery& query) {
   return FromTable(query.type_b ? phy::kPuschDmrsPositionsB : phy::kPuschDmrsPositionsA, query);
 }
 
+Symbols HoppingDmrsSymbols(const DmrsQuery& query) {
+  const int lengths[] = {query.length / 2, query.length - query.length / 2};
+  const int column = query.type_b ? 2 : query.type_a_position - 2;
+  const int additional = query.additional_position > 0 ? 1 : 0;
+  const Symbols first = phy::kPuschHopDmrsPositions[lengths[0]][column][additional][0];
+  const Symbols second = phy::kPuschHopDmrsPositions[lengths[1]][column][additional][1];
+  return first == 0 ? 0 : (first | second << lengths[0]) << query.start;
+}
+
 }  // namespace nrsched::ue_model

@@ -24,6 +24,8 @@ struct DmrsQuery {
 // monitored CORESET shares a resource block with the PDSCH.
 Symbols PdschDmrsSymbols(const DmrsQuery& query, Symbols coreset_symbols);
 Symbols PuschDmrsSymbols(const DmrsQuery& query);
+// The same with intra-slot frequency hopping.
+Symbols HoppingDmrsSymbols(const DmrsQuery& query);
 
 // The subcarriers of a DM-RS symbol that carry no data.
 inline uint16_t DmrsSubcarriers(int cdm_groups_without_data) {

@@ -29,13 +29,17 @@ void Drx::Stop(Timer timer, int harq_id, int64_t now) {
   }
 }
 
-void Drx::Hear(const DetectedDci& dci, bool new_data) {
-  const int64_t slot_start = At(dci.slot, 0);
+void Drx::Forget(int64_t slot) {
+  const int64_t slot_start = At(slot, 0);
   std::erase_if(runs_, [&](const Run& run) {
     return run.until <= slot_start || run.stopped <= slot_start - Milliseconds(4);
   });
+}
+
+void Drx::Hear(const DetectedDci& dci, int harq_id, bool new_data) {
+  Forget(dci.slot);
   const int64_t end = At(dci.slot, EndSymbol(dci.symbols));
-  Stop(dci.layout->downlink ? Timer::kDownlink : Timer::kUplink, dci.values.harq_id, end);
+  Stop(dci.layout->downlink ? Timer::kDownlink : Timer::kUplink, harq_id, end);
   if (!new_data) return;
   Stop(Timer::kInactivity, 0, end);
   if (!dci.layout->downlink) Stop(Timer::kContention, 0, end);
@@ -44,17 +48,41 @@ void Drx::Hear(const DetectedDci& dci, bool new_data) {
 }
 
 void Drx::Schedule(const Assignment& assignment) {
-  if (config_) Hear(assignment.dci, assignment.pdu.codewords(0).new_data());
+  if (!config_) return;
+  const Allocation& allocation = assignment.allocation;
+  if (!assignment.recurring) {
+    Hear(assignment.dci, allocation.harq_id, assignment.pdu().codewords(0).new_data());
+    return;
+  }
+  Forget(allocation.slot);
+  Stop(Timer::kDownlink, allocation.harq_id,
+       At(assignment.occasions.front().slot, EndSymbol(allocation.symbols())));
+}
+
+void Drx::StartUplinkTimer(int harq_id, int64_t cause, int64_t end) {
+  const int64_t from = end + config_->drx_harq_rtt_timer_ul();
+  runs_.push_back(
+      {Timer::kUplink, harq_id, cause, from, from + At(config_->drx_retransmission_timer_ul(), 0)});
 }
 
 void Drx::Schedule(const Grant& grant) {
   if (!config_) return;
-  Hear(grant.dci, grant.pdu.codewords(0).new_data());
-  const int64_t from = At(grant.occasions.front().slot, EndSymbol(grant.allocation.symbols())) +
-                       config_->drx_harq_rtt_timer_ul();
-  runs_.push_back({Timer::kUplink, grant.dci.values.harq_id,
-                   At(grant.dci.slot, EndSymbol(grant.dci.symbols)), from,
-                   from + At(config_->drx_retransmission_timer_ul(), 0)});
+  Hear(grant.dci, grant.allocation.harq_id, grant.pdu.codewords(0).new_data());
+  const Occasion& first = grant.occasions.front();
+  StartUplinkTimer(grant.allocation.harq_id, At(grant.dci.slot, EndSymbol(grant.dci.symbols)),
+                   At(first.slot, EndSymbol(first.symbols())));
+}
+
+void Drx::Transmit(int harq_id, int64_t end) {
+  if (!config_) return;
+  const int64_t now = At(end / kSymbols, end % kSymbols);
+  Forget((end - 1) / kSymbols);
+  // The judge learns of it late, when a later grant may have started the timer anew.
+  for (Run& run : runs_) {
+    if (run.timer == Timer::kUplink && run.harq_id == harq_id && run.cause < now)
+      run.stopped = std::min(run.stopped, now);
+  }
+  StartUplinkTimer(harq_id, now, now);
 }
 
 void Drx::Nack(int harq_id, int64_t dci_slot, int64_t slot, int end) {

@@ -28,6 +28,8 @@ class Drx {
 
   void Schedule(const Assignment& assignment);
   void Schedule(const Grant& grant);
+  // A configured grant was used, and its first occasion ended on that symbol from slot 0.
+  void Transmit(int harq_id, int64_t end);
   // The NACK for a DCI of `dci_slot` was sent until symbol `end` of `slot`.
   void Nack(int harq_id, int64_t dci_slot, int64_t slot, int end);
   // An SR that was sent in the slot is pending until the start of another.
@@ -54,7 +56,9 @@ class Drx {
   int64_t Milliseconds(int64_t ms) const { return At(ms << cell_->mu, 0); }
   bool Covers(int64_t slot, Symbols symbols, int64_t lag) const;
   void Stop(Timer timer, int harq_id, int64_t now);
-  void Hear(const DetectedDci& dci, bool new_data);
+  void Forget(int64_t slot);
+  void Hear(const DetectedDci& dci, int harq_id, bool new_data);
+  void StartUplinkTimer(int harq_id, int64_t cause, int64_t end);
 
   const Cell* cell_;
   std::optional<v1::DrxConfig> config_;

@@ -8,10 +8,9 @@
 namespace nrsched::ue_model {
 namespace {
 
-int NumRbgs(const FrequencyConfig& config) {
-  const int p = config.RbgSize();
-  return CeilDiv(config.bwp.size + config.bwp.start % p, p);
-}
+int NumGroups(Band bwp, int p) { return CeilDiv(bwp.size + bwp.start % p, p); }
+
+int NumRbgs(const FrequencyConfig& config) { return NumGroups(config.bwp, config.RbgSize()); }
 
 }  // namespace
 
@@ -23,15 +22,24 @@ int FrequencyConfig::RbgSize() const {
 }
 
 int FrequencyConfig::FieldBits() const {
-  if (type_0 && type_1) return std::max(NumRbgs(*this), RivBits(bwp.size)) + 1;
-  return type_0 ? NumRbgs(*this) : RivBits(bwp.size);
+  if (type_0 && type_1) return std::max(NumRbgs(*this), Type1Bits()) + 1;
+  return type_0 ? NumRbgs(*this) : Type1Bits();
 }
+
+int FrequencyConfig::Type1Bits() const { return RivBits(NumGroups(bwp, granularity)); }
 
 std::optional<FrequencyAllocation> DecodeFrequency(const FrequencyConfig& config, int field) {
   const Band bwp = config.bwp;
   // With dynamicSwitch the top bit is the type, and each type takes the lowest bits.
-  if (config.type_1 && (!config.type_0 || (field >> (config.FieldBits() - 1)) == 1)) {
-    return DecodeRiv(field % (1 << RivBits(bwp.size)), bwp.size, bwp.start, false, bwp);
+  if (config.NamesType1(field)) {
+    const int riv = field % (1 << config.Type1Bits());
+    const int size = config.granularity;
+    if (size == 1) return DecodeRiv(riv, bwp.size, bwp.start, false, bwp);
+    const int groups = NumGroups(bwp, size);
+    const std::optional<FrequencyAllocation> chosen = DecodeRiv(riv, groups, 0, false, {0, groups});
+    if (!chosen) return std::nullopt;
+    const int first = (bwp.start / size + FirstPrb(chosen->prbs)) * size;
+    return FrequencyAllocation{PrbRange(first, chosen->prbs.count() * size) & bwp.prbs(), false};
   }
   const int p = config.RbgSize();
   const int rbgs = NumRbgs(config);

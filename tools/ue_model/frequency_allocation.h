@@ -7,14 +7,21 @@
 
 namespace nrsched::ue_model {
 
-// What DCI format 0_1 or 1_1 may use.
+// What a DCI format other than 0_0 and 1_0 may use.
 struct FrequencyConfig {
   Band bwp;
   bool type_0 = false;
   bool type_1 = true;
   bool rbg_config_2 = false;
+  // The resource blocks in a unit of type 1.
+  int granularity = 1;
 
   int FieldBits() const;
+  // Those of the field's lowest bits that type 1 takes.
+  int Type1Bits() const;
+  bool NamesType1(int field) const {
+    return type_1 && (!type_0 || (field >> (FieldBits() - 1)) == 1);
+  }
   int RbgSize() const;
 };
 

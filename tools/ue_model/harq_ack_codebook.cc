@@ -26,25 +26,61 @@ Codebook Type1Codebook(const HarqAckSlot& due, std::optional<int> uplink_dai) {
   return codebook;
 }
 
-// 9.1.3.1.
-Codebook Type2Codebook(const Acknowledged& assignments, std::optional<int> uplink_dai) {
-  Codebook codebook;
+bool SameDci(const Assignment& a, const Assignment& b) {
+  return a.dynamic() && b.dynamic() && a.dci.start() == b.dci.start() &&
+         a.dci.first_cce == b.dci.first_cce && a.dci.space == b.dci.space;
+}
+
+// 9.1.1: if every group is right and the block is not, none is acknowledged.
+void SetBits(const Assignment& assignment, int place, Codebook& codebook) {
+  const bool all_decoded = std::popcount(assignment.decoded_cbgs) == assignment.groups;
+  for (int m = 0; m < std::max(1, assignment.groups); ++m) {
+    codebook.bits[place + m] =
+        assignment.ack || (!all_decoded && (assignment.decoded_cbgs >> m & 1) != 0);
+  }
+}
+
+// The pseudo-code of 9.1.3.1, and 9.1.3.2. With `other_bits`, an uplink DAI of 4 does not stand for
+// an empty sub-codebook.
+void AppendSubCodebook(const HarqAckSlot& due, bool second, std::optional<int> uplink_dai,
+                       bool other_bits, Codebook& codebook) {
+  const int origin = codebook.size();
+  const int width = second ? due.ue->second_codebook_bits : 1;
+  const Acknowledged counted = due.Counted(second);
   int j = 0;
   int previous = 0;
-  for (const Assignment* assignment : assignments) {
-    const int counter = assignment->dci.values.dai + 1;
+  for (const Assignment* first : counted) {
+    const int counter = first->dci.values.dai + 1;
     if (counter <= previous) ++j;
     previous = counter;
-    codebook.bits.resize(4 * j + counter, false);
-    codebook.bits.back() = assignment->ack;
-    codebook.places.push_back(codebook.size() - 1);
+    codebook.bits.resize(origin + width * (4 * j + counter), false);
+    for (size_t n = 0; n < due.assignments.size(); ++n) {
+      const Assignment& assignment = *due.assignments[n];
+      if (!assignment.feedback || !SameDci(assignment, *first)) continue;
+      codebook.places[n] = codebook.size() - width + assignment.allocation.position;
+      SetBits(assignment, codebook.places[n], codebook);
+    }
   }
-  // 9.1.3.2.
-  if (uplink_dai && !(assignments.empty() && *uplink_dai == 3)) {
-    const int total = *uplink_dai + 1;
-    if (total < previous) ++j;
-    codebook.bits.resize(4 * j + total, false);
+  if (!uplink_dai || (counted.empty() && !other_bits && *uplink_dai == 3)) return;
+  const int total = *uplink_dai + 1;
+  if (total < previous) ++j;
+  codebook.bits.resize(origin + width * (4 * j + total), false);
+}
+
+Codebook Type2Codebook(const HarqAckSlot& due, std::optional<UplinkDai> uplink_dai) {
+  const Acknowledged& assignments = due.assignments;
+  const auto dai = [&](int n) {
+    return uplink_dai ? std::optional((*uplink_dai)[n]) : std::nullopt;
+  };
+  const auto has_sps_bit = [](const Assignment* one) { return !one->dynamic() && one->feedback; };
+  Codebook codebook = {.places = std::vector<int>(assignments.size(), -1)};
+  AppendSubCodebook(due, false, dai(0), std::ranges::any_of(assignments, has_sps_bit), codebook);
+  for (size_t n = 0; n < assignments.size(); ++n) {
+    if (!has_sps_bit(assignments[n])) continue;
+    codebook.places[n] = codebook.size();
+    codebook.bits.push_back(assignments[n]->ack);
   }
+  if (due.ue->second_codebook_bits > 0) AppendSubCodebook(due, true, dai(1), false, codebook);
   return codebook;
 }
 
@@ -54,11 +90,11 @@ std::vector<int64_t> HarqAckSlot::Occasions() const {
   bool format_1_1 = false;
   bool coreset_0 = false;
   for (const SearchSpace& space : ue->search_spaces) {
-    format_1_1 |= space.type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC;
+    format_1_1 |= space.full();
     coreset_0 |= space.common() && space.coreset.id == 0;
   }
   std::set<int, std::greater<>> timings = {1, 2, 3, 4, 5, 6, 7, 8};
-  if (format_1_1) timings = {ue->pucch.k1.begin(), ue->pucch.k1.end()};
+  if (format_1_1) timings = {ue->dl.full.k1.begin(), ue->dl.full.k1.end()};
 
   std::vector<int64_t> occasions;
   for (const int k1 : timings) {
@@ -70,15 +106,29 @@ std::vector<int64_t> HarqAckSlot::Occasions() const {
       return std::any_of(rows.begin(), rows.end(),
                          [&](const TimeRow& row) { return (row.symbols() & uplink) == 0; });
     };
-    if (fits(ue->dl.rows) || (coreset_0 && fits(ue->dl.coreset_0_rows)))
+    if (fits(ue->dl.full.rows) || (coreset_0 && fits(ue->dl.coreset_0_rows)))
       occasions.push_back(candidate);
   }
   return occasions;
 }
 
-Codebook HarqAckSlot::MakeCodebook(std::optional<int> uplink_dai) const {
-  if (ue->type_1_codebook) return Type1Codebook(*this, uplink_dai);
-  if (!ue->fallback) return Type2Codebook(assignments, uplink_dai);
+Acknowledged HarqAckSlot::Counted(bool second_codebook) const {
+  Acknowledged counted;
+  for (const Assignment* assignment : assignments) {
+    if (assignment->dynamic() && assignment->feedback &&
+        assignment->second_codebook == second_codebook &&
+        (counted.empty() || !SameDci(*counted.back(), *assignment))) {
+      counted.push_back(assignment);
+    }
+  }
+  return counted;
+}
+
+Codebook HarqAckSlot::MakeCodebook(std::optional<UplinkDai> uplink_dai) const {
+  if (ue->type_1_codebook) {
+    return Type1Codebook(*this, uplink_dai ? std::optional(uplink_dai->front()) : std::nullopt);
+  }
+  if (!ue->fallback) return Type2Codebook(*this, uplink_dai);
   // Without a codebook there is one bit at most (9.2.1).
   if (assignments.empty()) return {};
   Codebook codebook = {{assignments.back()->ack}, std::vector<int>(assignments.size(), -1)};

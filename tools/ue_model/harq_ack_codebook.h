@@ -1,6 +1,7 @@
 // The HARQ-ACK codebook of a slot (TS 38.213 9.1.2 and 9.1.3).
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -9,7 +10,7 @@
 
 namespace nrsched::ue_model {
 
-// In the order of their PDCCH monitoring occasions.
+// Those of SPS by index and slot, then the others in the order of their PDCCH monitoring occasions.
 using Acknowledged = std::vector<const Assignment*>;
 
 struct Codebook {
@@ -17,14 +18,19 @@ struct Codebook {
 
   // True is ACK.
   std::vector<bool> bits;
-  // The bit of each assignment; -1 if it has none.
+  // The first bit of each assignment; -1 if it has none.
   std::vector<int> places;
 };
 
+// The DAI fields of an uplink DCI, by sub-codebook.
+using UplinkDai = std::array<int, 2>;
+
 // What a UE has to acknowledge in a slot.
 struct HarqAckSlot {
-  // `uplink_dai` is the field of the DCI format 0_1 whose PUSCH carries it.
-  Codebook MakeCodebook(std::optional<int> uplink_dai = std::nullopt) const;
+  // `uplink_dai` is of the DCI whose PUSCH carries it.
+  Codebook MakeCodebook(std::optional<UplinkDai> uplink_dai = std::nullopt) const;
+  // The first assignment of each DCI that counts in the DAI of a sub-codebook.
+  Acknowledged Counted(bool second_codebook) const;
   // The slots that a Type-1 codebook has a bit for, ascending.
   std::vector<int64_t> Occasions() const;
 
@@ -32,6 +38,7 @@ struct HarqAckSlot {
   int64_t slot = 0;
   // The first slot on the active BWP, if the UE has switched to it.
   std::optional<int64_t> bwp_change;
+  // With any whose process has no feedback.
   Acknowledged assignments;
 };
 

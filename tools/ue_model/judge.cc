@@ -12,6 +12,7 @@ namespace {
 // Of the kinds that tell what a UE has sent or is to be told; nothing for the others.
 std::optional<uint32_t> CellOf(const v1::Indication& indication) {
   if (indication.has_uci()) return indication.uci().cell_id();
+  if (indication.has_crc()) return indication.crc().cell_id();
   if (indication.has_rach()) return indication.rach().cell_id();
   if (indication.has_crnti()) return indication.crnti().cell_id();
   if (indication.has_paging()) return indication.paging().cell_id();

@@ -1,9 +1,11 @@
 #include "tools/ue_model/judged_ue.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "tools/ue_model/mac_pdu.h"
+#include "tools/ue_model/timeline.h"
 #include "tools/ue_model/ue_rules.h"
 
 namespace nrsched::ue_model {
@@ -13,6 +15,13 @@ namespace {
 bool HasLoneCsi(const UplinkSlot& uplink) {
   return std::any_of(uplink.pucchs.begin(), uplink.pucchs.end(), [](const Pucch& pucch) {
     return pucch.csi_bits > 0 && pucch.harq_ack_bits == 0;
+  });
+}
+
+template <typename Pdu>
+bool ListsConfigured(const std::vector<const Pdu*>& pdus, int harq_id) {
+  return std::ranges::any_of(pdus, [&](const Pdu* pdu) {
+    return pdu->configured() && std::cmp_equal(pdu->harq_id(), harq_id);
   });
 }
 
@@ -52,15 +61,29 @@ void JudgedUe::ObserveUci(int64_t slot, const v1::UciIndication& uci) {
         block.feedback->codebook_size != uci.harq_ack_size())
       continue;
     const Block::Feedback feedback = *std::exchange(block.feedback, std::nullopt);
-    const v1::HarqAck answer = uci.harq_ack(feedback.place);
-    if (answer == v1::HARQ_ACK_NACK)
+    const auto answers = std::span(uci.harq_ack().data() + feedback.place, feedback.bits);
+    if (std::ranges::count(answers, v1::HARQ_ACK_NACK) > 0)
       terminal_.drx().Nack(harq_id, feedback.dci_slot, slot, feedback.end_symbol);
-    if (answer != v1::HARQ_ACK_ACK) continue;
+    if (std::ranges::count(answers, v1::HARQ_ACK_ACK) < feedback.bits) continue;
     if (terminal_.contending()) terminal_.ResolveContention(true);
     for (const SemiPersistentZp::Command& command : block.zp_commands) {
       terminal_.activated_zp.Apply(*terminal_.setup->cell, command, slot);
     }
   }
+}
+
+void JudgedUe::ObserveCrc(int64_t slot, const v1::CrcIndication& crc) {
+  if (crc.passed() && crc.configured_grant_confirmation()) {
+    terminal_.EndCleared(slot, terminal_.slot() + SettlingSlots(*terminal_.setup->cell));
+  }
+  const auto found = configured_blocks_.find(crc.harq_id());
+  if (found == configured_blocks_.end() || found->second.last_slot != slot) return;
+  // Only this tells that the UE has not skipped it.
+  if (crc.passed() || crc.has_sinr_db()) {
+    terminal_.drx().Transmit(static_cast<int>(crc.harq_id()), found->second.first_end);
+    features_->Count(found->second.type_1 ? "configured_grant_1" : "configured_grant_2");
+  }
+  configured_blocks_.erase(found);
 }
 
 void JudgedUe::ObserveCrnti(int64_t slot, const AccessResult& access) {
@@ -79,21 +102,78 @@ void JudgedUe::ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink,
   ComparePdcch(terminal_, *dci, pdcch, listed_as_downlink, findings);
   const UeSetup* before = terminal_.setup;
   const Terminal::Accepted accepted = terminal_.Accept(*dci, findings);
-  if (accepted == Terminal::Accepted::kAssignment) {
-    blocks_[dci->values.harq_id].feedback.reset();
-    CheckLastAssignment(terminal_, findings);
-    features_->CountLastAssignment(terminal_);
-    features_->Count("bwp_switch", terminal_.setup != before);
-  } else if (accepted == Terminal::Accepted::kGrant) {
-    CheckLastGrant(terminal_, findings);
-    features_->CountLastGrant(terminal_);
+  using Kind = Terminal::Accepted::Kind;
+  if (accepted.kind == Kind::kNothing || accepted.kind == Kind::kOrder) return;
+  CountDci(*dci, findings);
+  CheckPendingDcis(terminal_, *dci, findings);
+  if (accepted.kind == Kind::kAssignments) ObserveAssignments(accepted.blocks, findings);
+  if (accepted.kind == Kind::kGrants) ObserveGrants(accepted.blocks, findings);
+  features_->Count(dci->layout->downlink ? "multi_pdsch" : "multi_pusch", accepted.blocks > 1);
+  features_->Count("bwp_switch", terminal_.setup != before);
+}
+
+// The limits are those of a UE that reports no optional capability for more.
+void JudgedUe::CountDci(const DetectedDci& dci, Findings& findings) {
+  if (std::exchange(dci_slot_, dci.slot) != dci.slot) dcis_ = {};
+  const int count = ++dcis_[dci.layout->downlink ? 1 : 0];
+  const int limit = !dci.layout->downlink && terminal_.setup->cell->tdd() ? 2 : 1;
+  if (count <= limit) return;
+  findings.push_back({Rule::kDcisPerSlot,
+                      absl::StrCat(count, " DCIs of one direction; the UE processes ", limit)});
+}
+
+void JudgedUe::ObserveAssignments(size_t count, Findings& findings) {
+  const UeSetup& ue = *terminal_.setup;
+  for (size_t n = terminal_.assignments.size() - count; n < terminal_.assignments.size(); ++n) {
+    const Assignment& assignment = terminal_.assignments[n];
+    const int harq_id = assignment.allocation.harq_id;
+    blocks_[harq_id].feedback.reset();
+    CheckAssignment(terminal_, n, findings);
+    if (!assignment.feedback) {
+      const int64_t start =
+          ue.cell->Time(assignment.recurring ? assignment.start() : assignment.dci.start());
+      if (start < std::exchange(decoding_ends_[harq_id], DecodingEnd(ue, assignment))) {
+        findings.push_back(
+            {Rule::kHarqReuse,
+             absl::StrCat("downlink process ", harq_id,
+                          ", which has no feedback, is reused within T_proc,1 of its PDSCH")});
+      }
+    }
+    if (assignment.recurring) continue;
+    CheckDemands(ue, assignment, findings);
+    features_->Count(terminal_, assignment);
   }
+}
+
+void JudgedUe::ObserveGrants(size_t count, Findings& findings) {
+  for (size_t n = terminal_.grants.size() - count; n < terminal_.grants.size(); ++n) {
+    CheckGrant(terminal_, n, findings);
+    CheckDemands(*terminal_.setup, terminal_.grants[n], findings);
+    features_->Count(terminal_, terminal_.grants[n]);
+  }
+}
+
+void JudgedUe::StartConfigured(const UePdus& told, Findings& findings) {
+  const UeSetup& ue = *terminal_.setup;
+  ObserveAssignments(terminal_.Recur(findings), findings);
+  terminal_.StartGrants(
+      [&](const Grant& grant) {
+        if (grant.optional && !ListsConfigured(told.puschs, grant.allocation.harq_id))
+          return Terminal::Use::kIgnore;
+        CheckDemands(ue, grant, findings);
+        configured_blocks_[grant.allocation.harq_id] = {
+            grant.occasions.back().slot, grant.occasions.front().end(),
+            grant.configured->has_rrc_configured_uplink_grant()};
+        return Terminal::Use::kSend;
+      },
+      findings);
 }
 
 void JudgedUe::ObserveSlot(const v1::SlotDecision& decision, const UePdus& told,
                            Findings& findings) {
   findings.insert(findings.end(), found_early_.begin(), found_early_.end());
   found_early_.clear();
+  if (terminal_.recurs() || !terminal_.grants.empty()) StartConfigured(told, findings);
   const bool told_uplink = !told.puschs.empty() || !told.pucchs.empty() || !told.srs.empty();
   if (!terminal_.assignments.empty() || !told.pdschs.empty())
     ObserveDownlink(decision, told, findings);
@@ -108,17 +188,27 @@ void JudgedUe::ObserveSlot(const v1::SlotDecision& decision, const UePdus& told,
 void JudgedUe::ObserveDownlink(const v1::SlotDecision& decision, const UePdus& told,
                                Findings& findings) {
   const int64_t slot = terminal_.slot();
+  for (Assignment& assignment : terminal_.assignments) {
+    if (!assignment.recurring || assignment.occasions.front().slot != slot) continue;
+    assignment.empty = !ListsConfigured(told.pdschs, assignment.allocation.harq_id);
+    blocks_[assignment.allocation.harq_id] = {};
+    if (assignment.empty) continue;
+    for (const Reception& reception : assignment.occasions) CheckDmrs(reception, findings);
+    CheckDemands(*terminal_.setup, assignment, findings);
+    features_->Count("sps");
+  }
   ComparePdschs(terminal_, slot, decision, told, findings);
   for (const v1::PdschPdu* pdu : told.pdschs) CheckMacPdu(terminal_, lcids_, *pdu, findings);
   for (const Assignment& assignment : terminal_.assignments) {
-    if (assignment.allocation.slot != slot) continue;
+    const Reception* reception = assignment.In(slot);
+    if (reception == nullptr || assignment.empty) continue;
     switching_.Receive(slot, assignment.allocation.symbols());
-    buffer_.Receive(*terminal_.setup, assignment, findings);
+    buffer_.Receive(*terminal_.setup, assignment, *reception, findings);
 
-    Block& block = blocks_[assignment.pdu.harq_id()];
-    if (assignment.pdu.codewords(0).new_data()) block = {};
+    Block& block = blocks_[assignment.allocation.harq_id];
+    if (reception->pdu.codewords(0).new_data() && reception->pdu.occasion() == 0) block = {};
     for (const v1::PdschPdu* pdu : told.pdschs) {
-      if (pdu->harq_id() != assignment.pdu.harq_id()) continue;
+      if (pdu->harq_id() != reception->pdu.harq_id()) continue;
       for (const v1::MacCe& ce : pdu->mac_ces()) {
         block.timing_advance |= ce.lcid() == kTimingAdvanceLcid;
         features_->Count("timing_advance", ce.lcid() == kTimingAdvanceLcid);
@@ -138,21 +228,31 @@ void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
     switching_.Check(*terminal_.setup, slot, uplink, findings);
     return uplink;
   };
-  UplinkSlot negative = derive({});
-  // The network need not listen for a lone report where it is unsure of Active Time.
-  const bool unheard =
-      terminal_.drx().configured() && HasLoneCsi(negative) &&
-      std::none_of(told.pucchs.begin(), told.pucchs.end(),
-                   [](const v1::PucchPdu* pdu) { return pdu->csi_part1_bits() > 0; });
-  if (unheard) negative = derive({.without_csi = true});
-  std::optional<UplinkSlot> positive;
-  if (terminal_.setup->pucch.sr_slots.Occurs(slot))
-    positive = derive({.positive_sr = true, .without_csi = unheard});
-  CompareUplink(terminal_, negative, positive ? *positive : negative, told, findings);
+  const auto derive_cases = [&](bool skipping) {
+    std::vector<UplinkSlot> cases;
+    cases.push_back(derive({.skipping = skipping}));
+    // The network need not listen for a lone report where it is unsure of Active Time.
+    const bool unheard =
+        terminal_.drx().configured() && HasLoneCsi(cases.front()) &&
+        std::none_of(told.pucchs.begin(), told.pucchs.end(),
+                     [](const v1::PucchPdu* pdu) { return pdu->csi_part1_bits() > 0; });
+    if (unheard) cases.front() = derive({.without_csi = true, .skipping = skipping});
+    if (terminal_.setup->pucch.sr_slots.Occurs(slot)) {
+      cases.push_back(derive({.positive_sr = true, .without_csi = unheard, .skipping = skipping}));
+    }
+    return cases;
+  };
+  const std::vector<UplinkSlot> sending = derive_cases(false);
+  const UplinkSlot& negative = sending.front();
+  const bool may_skip = std::ranges::any_of(
+      negative.puschs, [](const PuschOccasion& pusch) { return pusch.grant->recurring; });
+  CompareUplink(terminal_, sending, may_skip ? derive_cases(true) : std::vector<UplinkSlot>(), told,
+                findings);
   features_->CountUplink(negative);
   AwaitFeedback(negative);
   for (const PuschOccasion& pusch : negative.puschs) {
-    if (pusch.pdu.occasion() > 0 || !pusch.pdu.codewords(0).new_data()) continue;
+    if (pusch.grant->recurring || pusch.pdu.occasion() > 0 || !pusch.pdu.codewords(0).new_data())
+      continue;
     new_pusch_slot_ = slot;
     terminal_.drx().EndRequest(slot + 1);
   }
@@ -161,10 +261,13 @@ void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
 void JudgedUe::AwaitFeedback(const UplinkSlot& uplink) {
   for (size_t n = 0; n < uplink.due.assignments.size(); ++n) {
     const Assignment& assignment = *uplink.due.assignments[n];
-    if (uplink.harq_ack.places[n] < 0) continue;
-    blocks_[assignment.pdu.harq_id()].feedback = {assignment.dci.slot, uplink.due.slot,
-                                                  uplink.HarqAckEnd(), uplink.harq_ack.places[n],
-                                                  uplink.harq_ack.size()};
+    if (uplink.harq_ack.places[n] < 0 || assignment.release()) continue;
+    blocks_[assignment.allocation.harq_id].feedback = {assignment.known_slot(),
+                                                       uplink.due.slot,
+                                                       uplink.HarqAckEnd(),
+                                                       uplink.harq_ack.places[n],
+                                                       std::max(1, assignment.groups),
+                                                       uplink.harq_ack.size()};
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -36,11 +37,12 @@ class JudgedUe {
 
   // `slot` is the indication's own, unwrapped.
   void ObserveUci(int64_t slot, const v1::UciIndication& uci);
+  void ObserveCrc(int64_t slot, const v1::CrcIndication& crc);
   // A Msg3 that ended in `slot` held the UE's C-RNTI.
   void ObserveCrnti(int64_t slot, const AccessResult& access);
 
   void BeginSlot(int64_t slot);
-  // One that is scrambled with the UE's RNTI or MCS-C-RNTI.
+  // One that is scrambled with the UE's RNTI, MCS-C-RNTI or CS-RNTI.
   void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink, Findings& findings);
   // Quick if the UE has nothing to do and `told` is empty.
   void ObserveSlot(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
@@ -50,12 +52,13 @@ class JudgedUe {
  private:
   // The block in a downlink process.
   struct Block {
-    // Its HARQ-ACK bit, until that is reported or the process is used again.
+    // Its HARQ-ACK bits, until they are reported or the process is used again.
     struct Feedback {
       int64_t dci_slot = 0;
       int64_t slot = 0;
       int end_symbol = 0;
       int place = 0;
+      int bits = 1;
       int codebook_size = 0;
     };
 
@@ -64,6 +67,19 @@ class JudgedUe {
     std::vector<SemiPersistentZp::Command> zp_commands;
   };
 
+  // The latest block of a configured grant in an uplink process, until its CRC is reported.
+  struct ConfiguredBlock {
+    int64_t last_slot = 0;
+    // Of its first occasion, in symbols from slot 0.
+    int64_t first_end = 0;
+    bool type_1 = false;
+  };
+
+  void CountDci(const DetectedDci& dci, Findings& findings);
+  // For so many that are the last of the terminal's.
+  void ObserveAssignments(size_t count, Findings& findings);
+  void ObserveGrants(size_t count, Findings& findings);
+  void StartConfigured(const UePdus& told, Findings& findings);
   void ObserveDownlink(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
   void ObserveUplink(const UePdus& told, Findings& findings);
   void AwaitFeedback(const UplinkSlot& uplink);
@@ -74,7 +90,13 @@ class JudgedUe {
   LimitedBuffer buffer_;
   // Those of the configuration in force, and of any announced since.
   std::vector<uint32_t> lcids_;
-  std::array<Block, 16> blocks_;
+  std::array<Block, kMaxHarqProcesses> blocks_;
+  // By downlink process without feedback: when it can be used again, in units of T_c.
+  std::map<int, int64_t> decoding_ends_;
+  std::map<uint32_t, ConfiguredBlock> configured_blocks_;
+  // The latest slot with a DCI, and how many it has had: uplink, then downlink.
+  int64_t dci_slot_ = -1;
+  std::array<int, 2> dcis_{};
   // The latest PUSCH with new data, which ends any SR before it.
   int64_t new_pusch_slot_ = -1;
   // What BeginSlot has found, for ObserveSlot to report.

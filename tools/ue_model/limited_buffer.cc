@@ -16,8 +16,8 @@ int LbrmPrbs(int widest_bwp) {
 }
 
 // min(k_0 + E, N_cb) of one transmission (TS 38.212 5.4.2.1).
-int BufferReach(const Assignment& assignment, const CodeBlocks& blocks, int tbs_lbrm) {
-  const v1::Codeword& codeword = assignment.pdu.codewords(0);
+int BufferReach(const Reception& reception, const CodeBlocks& blocks, int scheduled, int tbs_lbrm) {
+  const v1::Codeword& codeword = reception.pdu.codewords(0);
   const bool graph_1 = codeword.ldpc_base_graph() == 1;
   // N is so many times Z_c (TS 38.212 5.3.2).
   const int columns = graph_1 ? 66 : 50;
@@ -28,8 +28,8 @@ int BufferReach(const Assignment& assignment, const CodeBlocks& blocks, int tbs_
   const int k_0 =
       kStarts[graph_1 ? 0 : 1][codeword.redundancy_version()] * n_cb / (columns * z) * z;
   // The smallest E_r.
-  const int bits_per_re = assignment.pdu.nrof_layers() * codeword.modulation_order();
-  return std::min(k_0 + bits_per_re * (assignment.data_res / blocks.count), n_cb);
+  const int bits_per_re = reception.pdu.nrof_layers() * codeword.modulation_order();
+  return std::min(k_0 + bits_per_re * (reception.data_res / std::max(1, scheduled)), n_cb);
 }
 
 }  // namespace
@@ -43,18 +43,21 @@ int TbsLbrm(const UeSetup& ue) {
                              .layers = ue.dl_max_layers});
 }
 
-void LimitedBuffer::Receive(const UeSetup& ue, const Assignment& assignment, Findings& findings) {
-  const v1::Codeword& codeword = assignment.pdu.codewords(0);
+void LimitedBuffer::Receive(const UeSetup& ue, const Assignment& assignment,
+                            const Reception& reception, Findings& findings) {
+  const v1::Codeword& codeword = reception.pdu.codewords(0);
   const CodeBlocks blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph());
   const int tbs_lbrm = TbsLbrm(ue);
-  int& reach = reach_[assignment.pdu.harq_id()];
-  reach = std::max(codeword.new_data() ? 0 : reach, BufferReach(assignment, blocks, tbs_lbrm));
+  const int scheduled = ScheduledBlocks(blocks.count, assignment.groups, codeword.omitted_cbgs());
+  int& reach = reach_[assignment.allocation.harq_id];
+  if (codeword.new_data() && reception.pdu.occasion() == 0) reach = 0;
+  reach = std::max(reach, BufferReach(reception, blocks, scheduled, tbs_lbrm));
 
-  const int64_t end = assignment.end();
+  const int length = assignment.allocation.row.length;
+  const int64_t end = reception.slot * kSymbols + assignment.allocation.row.start + length;
   const int64_t start = end - kSymbols;
   std::erase_if(loads_, [&](const Load& past) { return past.end <= start; });
-  loads_.push_back(
-      {assignment.start(), end, int64_t{blocks.count / assignment.allocation.row.length} * reach});
+  loads_.push_back({end - length, end, int64_t{scheduled / length} * reach});
   int64_t bits = 0;
   for (const Load& load : loads_) {
     const int64_t symbols = std::min(load.end, end) - std::max(load.start, start);

@@ -15,8 +15,9 @@ int TbsLbrm(const UeSetup& ue);
 // Follows one UE.
 class LimitedBuffer {
  public:
-  // For each PDSCH, in its own slot. Checks the 14 symbols that end with it.
-  void Receive(const UeSetup& ue, const Assignment& assignment, Findings& findings);
+  // For each occasion, in its own slot. Checks the 14 symbols that end with it.
+  void Receive(const UeSetup& ue, const Assignment& assignment, const Reception& reception,
+               Findings& findings);
 
  private:
   struct Load {
@@ -28,7 +29,7 @@ class LimitedBuffer {
   };
 
   // F by HARQ process: how far into the circular buffer any transmission of its block has reached.
-  std::array<int, 16> reach_{};
+  std::array<int, kMaxHarqProcesses> reach_{};
   std::vector<Load> loads_;
 };
 

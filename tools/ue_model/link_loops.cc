@@ -14,7 +14,8 @@ void TimingLoop::Apply(const Cell& cell, int command, int64_t slot) {
   const int n1 = cell.mu == 0 ? 14 : phy::kN1AdditionalDmrs[cell.mu];
   // N_T,1 + N_T,2 + N_TA,max + 0.5 ms.
   const int64_t delay = cell.Duration(n1 + phy::kN2[cell.mu]) + 3846 * unit + kTcPerMs / 2;
-  waiting_.push_back({slot + CeilDiv(delay << cell.mu, kTcPerMs) + 1, (command - 31) * unit});
+  waiting_.push_back(
+      {slot + CeilDiv(delay << cell.mu, kTcPerMs) + 1 + cell.koffset, (command - 31) * unit});
 }
 
 double TimingLoop::AdjustmentNs(int64_t slot) {

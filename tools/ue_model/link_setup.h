@@ -13,14 +13,38 @@ inline int AdditionalPosition(const v1::DmrsConfig& config, Requirements& requir
   return config.has_dmrs_additional_position() ? config.dmrs_additional_position() : 2;
 }
 
+inline std::array<int, 2> AdditionalPositions(const v1::DmrsConfig& a, const v1::DmrsConfig& b,
+                                              Requirements& require) {
+  return {AdditionalPosition(a, require), AdditionalPosition(b, require)};
+}
+
+// The value of a field that gives a width or a count; 0 if it is too large.
+inline int AtMost(const char* field, uint32_t value, int most, Requirements& require) {
+  return require.InRange(field, value, 0, most) ? static_cast<int>(value) : 0;
+}
+
+// The members that PdschServingCellConfig and PuschServingCellConfig have alike.
 template <typename Config>
-FrequencyConfig MakeFrequency(Band bwp, const Config& config) {
-  const v1::ResourceAllocation type = config.resource_allocation();
+void SetUpServingCell(const Cell& cell, const Config& config, bool capable, LinkSetup& link,
+                      Requirements& require) {
+  link.x_overhead = AtMost("x_overhead", config.x_overhead(), 18, require);
+  link.cbgs =
+      AtMost("max_code_block_groups_per_transport_block",
+             config.code_block_group_transmission().max_code_block_groups_per_transport_block(), 8,
+             require);
+  link.capability_2 = config.processing_type2_enabled();
+  require.That(!link.capability_2 || (capable && !cell.fr2()),
+               "processing_type2_enabled needs the capability, and FR1");
+}
+
+inline FrequencyConfig MakeFrequency(Band bwp, v1::ResourceAllocation type, v1::RbgSize rbg_size,
+                                     int granularity = 1) {
   return {.bwp = bwp,
           .type_0 = type == v1::RESOURCE_ALLOCATION_TYPE0 ||
                     type == v1::RESOURCE_ALLOCATION_DYNAMIC_SWITCH,
           .type_1 = type != v1::RESOURCE_ALLOCATION_TYPE0,
-          .rbg_config_2 = config.rbg_size() == v1::RBG_SIZE_CONFIG2};
+          .rbg_config_2 = rbg_size == v1::RBG_SIZE_CONFIG2,
+          .granularity = std::max(1, granularity)};
 }
 
 // The bandwidth part indicator of TS 38.212 7.3.1.1.2 and 7.3.1.2.2.

@@ -59,7 +59,8 @@ void CheckMacPdu(const Terminal& terminal, const std::vector<uint32_t>& lcids,
           {Rule::kLogicalChannels, absl::StrCat("no bearer has LCID ", channel.lcid())});
     }
   }
-  const int64_t room = pdu.codewords(0).new_data() ? pdu.codewords(0).tbs_bits() / 8 : 0;
+  const int64_t room =
+      pdu.codewords(0).new_data() && pdu.occasion() == 0 ? pdu.codewords(0).tbs_bits() / 8 : 0;
   if (bytes > room) {
     findings.push_back({Rule::kLogicalChannels,
                         absl::StrCat(bytes, " new bytes with subheaders, and room for ", room)});

@@ -21,41 +21,117 @@ void Note(std::vector<int>& set, int key) {
   if (std::find(set.begin(), set.end(), key) == set.end()) set.push_back(key);
 }
 
-std::vector<Candidate> Candidates(const UeSetup& ue, int64_t slot) {
-  const Cell& cell = *ue.cell;
-  std::vector<Candidate> candidates;
+// Counts the candidates and CCEs of a slot, or of a group of slots.
+struct MonitoringLoad {
+  // Equal CCEs and DCI size count once; CCEs differ by CORESET, slot and first symbol.
+  void Add(const Candidate& candidate, int slot_in_group) {
+    const int place =
+        ((slot_in_group * 16 + candidate.space->coreset.id) * kSymbols + candidate.symbol) * 256 +
+        candidate.cce;
+    const int key = (place * 5 + CeilLog2(candidate.level)) * 256;
+    for (const int size : sizes) Note(decodes, key + size);
+    for (int n = 0; n < candidate.level; ++n) Note(cces, place + n);
+  }
+
+  bool Exceeds(const UeSetup& ue) const {
+    const int mu = ue.cell->mu;
+    for (const phy::SlotGroupLimits& limits : phy::kSlotGroupLimits) {
+      if (limits.numerology != mu || limits.slots != ue.monitoring_group) continue;
+      return decodes.size() > limits.candidates || cces.size() > limits.cces;
+    }
+    return decodes.size() > phy::kMaxPdcchCandidatesPerSlot[mu] ||
+           cces.size() > phy::kMaxNonOverlappedCcesPerSlot[mu];
+  }
+
+  // Of the search space that is being added.
+  std::vector<int> sizes;
   std::vector<int> decodes;
   std::vector<int> cces;
-  for (const SearchSpace& space : ue.search_spaces) {
-    if (!space.MonitoredIn(slot)) continue;
-    const Coreset& coreset = space.coreset;
-    const int hash =
-        space.common() ? 0 : SearchSpaceHash(ue.rnti, coreset.id, slot % cell.slots_per_frame());
-    const int sizes[] = {ue.Formats(space).uplink.size(), ue.Formats(space).downlink.size()};
-    const size_t first = candidates.size();
-    for (int symbol = 0; symbol < kSymbols; ++symbol) {
-      if (!Has(space.first_symbols, symbol) ||
-          (SymbolRange(symbol, coreset.duration) & cell.NoReception(slot)) != 0) {
-        continue;
-      }
-      for (int i = 0; i < 5; ++i) {
-        for (const int cce :
-             CandidateCces(hash, coreset.nrof_cces(), 1 << i, space.candidates[i])) {
-          candidates.push_back({&space, symbol, 1 << i, cce, true});
-          // Equal CCEs and DCI size count once; CCEs differ by CORESET and first symbol.
-          const int place = (coreset.id * kSymbols + symbol) * 256 + cce;
-          for (const int size : sizes) Note(decodes, (place * 5 + i) * 256 + size);
-          for (int n = 0; n < 1 << i; ++n) Note(cces, place + n);
-        }
-      }
+};
+
+void AppendCandidates(const UeSetup& ue, const SearchSpace& space, int64_t slot,
+                      std::vector<Candidate>& candidates) {
+  const Cell& cell = *ue.cell;
+  const Coreset& coreset = space.coreset;
+  const int hash =
+      space.common() ? 0 : SearchSpaceHash(ue.rnti, coreset.id, slot % cell.slots_per_frame());
+  for (int symbol = 0; symbol < kSymbols; ++symbol) {
+    if (!Has(space.first_symbols, symbol) ||
+        (SymbolRange(symbol, coreset.duration) & cell.NoReception(slot)) != 0) {
+      continue;
     }
-    // The counts only grow, so every later search space is dropped too.
-    if (decodes.size() > phy::kMaxPdcchCandidatesPerSlot[cell.mu] ||
-        cces.size() > phy::kMaxNonOverlappedCcesPerSlot[cell.mu]) {
-      for (size_t i = first; i < candidates.size(); ++i) candidates[i].monitored = false;
+    for (int i = 0; i < 5; ++i) {
+      for (const int cce : CandidateCces(hash, coreset.nrof_cces(), 1 << i, space.candidates[i])) {
+        candidates.push_back({&space, symbol, 1 << i, cce, true});
+      }
     }
   }
+}
+
+std::vector<Candidate> Candidates(const UeSetup& ue, int64_t slot) {
+  const int64_t group_start = slot - slot % ue.monitoring_group;
+  std::vector<Candidate> candidates;
+  MonitoringLoad load;
+  for (const SearchSpace& space : ue.search_spaces) {
+    const size_t first = candidates.size();
+    for (int n = 0; n < ue.monitoring_group; ++n) {
+      if (!space.MonitoredIn(group_start + n)) continue;
+      load.sizes.clear();
+      for (const DciPair* pair : ue.Formats(space)) {
+        if (pair == nullptr) continue;
+        Note(load.sizes, pair->uplink.size());
+        Note(load.sizes, pair->downlink.size());
+      }
+      const size_t before = candidates.size();
+      AppendCandidates(ue, space, group_start + n, candidates);
+      for (size_t i = before; i < candidates.size(); ++i) load.Add(candidates[i], n);
+      if (group_start + n != slot) candidates.resize(before);
+    }
+    // The counts only grow, so every later search space is dropped too.
+    if (!load.Exceeds(ue)) continue;
+    for (size_t i = first; i < candidates.size(); ++i) candidates[i].monitored = false;
+  }
   return candidates;
+}
+
+bool IsOn(const v1::PdcchPdu& pdcch, const Candidate& candidate) {
+  return std::cmp_equal(candidate.space->coreset.id, pdcch.coreset_id()) &&
+         std::cmp_equal(candidate.symbol, pdcch.symbols().start()) &&
+         std::cmp_equal(candidate.level, pdcch.aggregation_level()) &&
+         std::cmp_equal(candidate.cce, pdcch.cce_index());
+}
+
+const DciLayout& LayoutOf(const DciPair& pair, bool downlink) {
+  return downlink ? pair.downlink : pair.uplink;
+}
+
+// Whether format 0_2 or 1_2 and another UE-specific format of its size share the candidate.
+bool IsAmbiguous(const UeSetup& ue, const std::vector<Candidate>& candidates,
+                 const v1::PdcchPdu& pdcch, const DciLayout& found) {
+  for (const Candidate& candidate : candidates) {
+    if (candidate.space->common() || !IsOn(pdcch, candidate)) continue;
+    for (const DciPair* pair : ue.Formats(*candidate.space)) {
+      if (pair == nullptr) continue;
+      const DciLayout& other = LayoutOf(*pair, found.downlink);
+      if (other.compact != found.compact && other.size() == found.size()) return true;
+    }
+  }
+  return false;
+}
+
+// Some values of the first fields make the rest another layout.
+void ReadFields(const UeSetup& ue, const DciPair& formats, const std::string& payload,
+                DetectedDci& dci) {
+  const DciLayout& layout = *dci.layout;
+  dci.values = layout.Unpack(payload);
+  const TimeRows& rows = (layout.downlink ? ue.dl : ue.ul).Of(layout).rows;
+  if (layout.downlink && layout.fallback && dci.scrambling_rnti == ue.rnti &&
+      dci.values.frequency == (1 << RivBits(layout.riv_rbs)) - 1) {
+    dci.layout = &formats.order;
+  } else if (dci.values.time < std::ssize(rows) && !rows[dci.values.time].further.empty()) {
+    dci.layout = layout.downlink ? &formats.multi_downlink : &formats.multi_uplink;
+  }
+  if (dci.layout != &layout) dci.values = dci.layout->Unpack(payload);
 }
 
 }  // namespace
@@ -74,22 +150,20 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
   // The complaint about the candidate that came closest.
   Finding miss = {Rule::kPdcchCandidate, "is no candidate of the UE in this slot"};
   // Own choice: of candidates that look alike, a common one wins in any CORESET, as in CORESET 0.
-  for (const Candidate& candidate : Candidates(ue, slot)) {
+  const std::vector<Candidate> candidates = Candidates(ue, slot);
+  for (const Candidate& candidate : candidates) {
     const Coreset& coreset = candidate.space->coreset;
-    if (std::cmp_not_equal(coreset.id, pdcch.coreset_id()) ||
-        std::cmp_not_equal(candidate.symbol, pdcch.symbols().start()) ||
-        std::cmp_not_equal(candidate.level, pdcch.aggregation_level()) ||
-        std::cmp_not_equal(candidate.cce, pdcch.cce_index())) {
-      continue;
-    }
+    if (!IsOn(pdcch, candidate)) continue;
     if (!ue.Listens(*candidate.space, pdcch.scrambling_rnti())) {
       if (miss.rule != Rule::kPdcchCandidate) continue;
       miss.detail = absl::StrCat("is in search space ", candidate.space->id,
                                  ", where the UE need not monitor RNTI ", pdcch.scrambling_rnti());
       continue;
     }
-    const DciPair& formats = ue.Formats(*candidate.space);
-    const DciLayout& layout = downlink ? formats.downlink : formats.uplink;
+    const auto [first, second] = ue.Formats(*candidate.space);
+    const DciPair& formats =
+        second != nullptr && LayoutOf(*second, downlink).size() == bits ? *second : *first;
+    const DciLayout& layout = LayoutOf(formats, downlink);
     if (layout.size() != bits) {
       if (miss.rule == Rule::kPdcchOverbooking) continue;
       miss = {Rule::kDciSize, absl::StrCat("has ", bits, " bits; search space ",
@@ -102,19 +176,18 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
                            ", which the limits on candidates and CCEs drop in this slot")};
       continue;
     }
+    if (!candidate.space->common() && IsAmbiguous(ue, candidates, pdcch, layout)) {
+      miss = {Rule::kDciAmbiguity, absl::StrCat("can be read as two formats of ", bits, " bits")};
+      break;
+    }
     DetectedDci dci = {.slot = slot,
                        .symbols = SymbolRange(candidate.symbol, coreset.duration),
                        .prbs = CcePrbs(coreset, candidate.cce, candidate.level),
                        .first_cce = candidate.cce,
                        .scrambling_rnti = static_cast<int>(pdcch.scrambling_rnti()),
                        .space = candidate.space,
-                       .layout = &layout,
-                       .values = layout.Unpack(payload)};
-    if (downlink && layout.fallback && dci.scrambling_rnti == ue.rnti &&
-        dci.values.frequency == (1 << RivBits(layout.riv_rbs)) - 1) {
-      dci.layout = &formats.order;
-      dci.values = formats.order.Unpack(payload);
-    }
+                       .layout = &layout};
+    ReadFields(ue, formats, payload, dci);
     const std::vector<Ssb>& ssbs = ue.cell->Ssbs(slot);
     if (std::none_of(ssbs.begin(), ssbs.end(),
                      [&](const Ssb& ssb) { return ssb.res().Meets({dci.prbs, dci.symbols}); })) {

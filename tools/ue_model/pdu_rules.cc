@@ -15,6 +15,8 @@ using google::protobuf::Message;
 // The message of the layout's format, or null if the DCI has another.
 const Message* FieldMessage(const v1::Dci& dci, const DciLayout& layout) {
   if (layout.order) return dci.has_format_1_0_order() ? &dci.format_1_0_order() : nullptr;
+  if (layout.downlink && layout.compact) return dci.has_format_1_2() ? &dci.format_1_2() : nullptr;
+  if (layout.compact) return dci.has_format_0_2() ? &dci.format_0_2() : nullptr;
   if (layout.downlink && layout.fallback) return dci.has_format_1_0() ? &dci.format_1_0() : nullptr;
   if (layout.downlink) return dci.has_format_1_1() ? &dci.format_1_1() : nullptr;
   if (layout.fallback) return dci.has_format_0_0() ? &dci.format_0_0() : nullptr;
@@ -31,11 +33,11 @@ uint32_t CsiRsBit(const CsiRs& resource, const v1::SlotDecision& decision) {
 }
 
 // An aperiodic resource stands for those of the cell that have its REs.
-uint32_t RateMatchedCsiRs(const Cell& cell, const Assignment& assignment,
+uint32_t RateMatchedCsiRs(const Cell& cell, const LeftOut& left_out,
                           const v1::SlotDecision& decision, Findings& findings) {
   uint32_t mask = 0;
-  for (const CsiRs* own : assignment.left_out.csi_rs) mask |= CsiRsBit(*own, decision);
-  for (const CsiRs* own : assignment.left_out.aperiodic_csi_rs) {
+  for (const CsiRs* own : left_out.csi_rs) mask |= CsiRsBit(*own, decision);
+  for (const CsiRs* own : left_out.aperiodic_csi_rs) {
     uint32_t bits = 0;
     for (const CsiRs& resource : cell.csi_rs) {
       if (resource.res.prbs == own->res.prbs && resource.res.subcarriers == own->res.subcarriers) {
@@ -129,10 +131,13 @@ void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::Pd
   const DciLayout& layout = *dci.layout;
   const Message* message = FieldMessage(told.dci(), layout);
   if (message == nullptr || layout.downlink != listed_as_downlink) {
-    findings.push_back({Rule::kDciFields,
-                        absl::StrCat("in search space ", dci.space->id, " the bits read as format ",
-                                     layout.downlink ? "1_" : "0_", layout.fallback ? "0" : "1",
-                                     layout.order ? ", a PDCCH order" : "")});
+    findings.push_back(
+        {Rule::kDciFields, absl::StrCat("in search space ", dci.space->id,
+                                        " the bits read as format ", layout.downlink ? "1_" : "0_",
+                                        layout.fallback  ? "0"
+                                        : layout.compact ? "2"
+                                                         : "1",
+                                        layout.order ? ", a PDCCH order" : "")});
     return;
   }
   for (const DciLayout::Field& field : layout.fields) {
@@ -152,9 +157,11 @@ void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecisio
   const UeSetup& ue = *terminal.setup;
   std::vector<v1::PdschPdu> derived;
   for (const Assignment& assignment : terminal.assignments) {
-    if (assignment.allocation.slot != slot) continue;
-    derived.emplace_back(assignment.pdu)
-        .set_rate_matched_csi_rs(RateMatchedCsiRs(*ue.cell, assignment, decision, findings));
+    const Reception* reception = assignment.In(slot);
+    if (reception == nullptr || assignment.empty) continue;
+    derived.emplace_back(reception->pdu)
+        .set_rate_matched_csi_rs(
+            RateMatchedCsiRs(*ue.cell, reception->left_out, decision, findings));
   }
   std::vector<v1::PdschPdu> visible;
   for (const v1::PdschPdu* pdu : told.pdschs) {
@@ -167,36 +174,39 @@ void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecisio
   CompareLists(Rule::kPdschPdus, Pointers(derived), Pointers(visible), findings);
 }
 
-void CompareUplink(const Terminal& terminal, const UplinkSlot& negative, const UplinkSlot& positive,
-                   const UePdus& told, Findings& findings) {
+void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& sending,
+                   const std::vector<UplinkSlot>& skipping, const UePdus& told,
+                   Findings& findings) {
   std::vector<v1::PuschPdu> puschs;
   for (const v1::PuschPdu* pdu : told.puschs)
     puschs.emplace_back(WithJoinedPrbs(*pdu)).mutable_uci();
-  std::vector<v1::PucchPdu> pucchs;
-  std::set<std::string> seen;
-  const auto compare = [&](const UplinkSlot& uplink) {
+  for (const UplinkSlot& uplink : sending) {
     std::vector<const Message*> derived;
     derived.reserve(uplink.puschs.size());
     for (const PuschOccasion& pusch : uplink.puschs) derived.push_back(&pusch.pdu);
     CompareLists(Rule::kPuschPdus, derived, Pointers(puschs), findings);
-    for (const Pucch& pucch : uplink.pucchs) {
-      v1::PucchPdu pdu = ToPdu(*terminal.setup, terminal.ssb_index(), pucch);
-      if (seen.insert(pdu.SerializeAsString()).second) pucchs.push_back(std::move(pdu));
-    }
-  };
-  compare(negative);
-  if (&positive != &negative) compare(positive);
-  CompareLists(Rule::kPucchPdus, Pointers(pucchs), Pointers(told.pucchs), findings);
+  }
 
+  std::vector<v1::PucchPdu> pucchs;
+  std::set<std::string> seen;
   // The network need not listen where it is unsure of Active Time.
-  if (terminal.drx().configured() && told.srs.empty()) return;
-  // Own choice: an SRS that only a positive SR would displace may be listed either way.
-  Findings without_sr;
-  Findings with_sr;
-  CompareLists(Rule::kSrsPdus, Pointers(negative.srs), Pointers(told.srs), without_sr);
-  if (without_sr.empty()) return;
-  CompareLists(Rule::kSrsPdus, Pointers(positive.srs), Pointers(told.srs), with_sr);
-  if (!with_sr.empty()) findings.insert(findings.end(), without_sr.begin(), without_sr.end());
+  bool srs_fits = terminal.drx().configured() && told.srs.empty();
+  for (const std::vector<UplinkSlot>* cases : {&sending, &skipping}) {
+    for (const UplinkSlot& uplink : *cases) {
+      for (const Pucch& pucch : uplink.pucchs) {
+        v1::PucchPdu pdu = ToPdu(*terminal.setup, terminal.ssb_index(), pucch);
+        if (seen.insert(pdu.SerializeAsString()).second) pucchs.push_back(std::move(pdu));
+      }
+      // Own choice: an SRS that only some cases displace may be listed either way.
+      if (srs_fits) continue;
+      Findings differences;
+      CompareLists(Rule::kSrsPdus, Pointers(uplink.srs), Pointers(told.srs), differences);
+      srs_fits = differences.empty();
+    }
+  }
+  CompareLists(Rule::kPucchPdus, Pointers(pucchs), Pointers(told.pucchs), findings);
+  if (!srs_fits)
+    CompareLists(Rule::kSrsPdus, Pointers(sending.front().srs), Pointers(told.srs), findings);
 }
 
 }  // namespace nrsched::ue_model

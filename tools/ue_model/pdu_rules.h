@@ -28,8 +28,9 @@ void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::Pd
 void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecision& decision,
                    const UePdus& told, Findings& findings);
 
-// The PHY must be ready for the uplink both without and with a positive SR.
-void CompareUplink(const Terminal& terminal, const UplinkSlot& negative, const UplinkSlot& positive,
-                   const UePdus& told, Findings& findings);
+// The PHY must be ready for each case: those in which the UE is `sending` all of its PUSCHs,
+// without and with a positive SR, and those in which it is `skipping` its configured grant.
+void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& sending,
+                   const std::vector<UplinkSlot>& skipping, const UePdus& told, Findings& findings);
 
 }  // namespace nrsched::ue_model

@@ -13,26 +13,44 @@
 namespace nrsched::ue_model {
 namespace {
 
+// Its end and first CCE.
+using DciPlace = std::pair<int64_t, int>;
+
+// A DCI of several blocks has one TPC command.
+bool IsAnotherDci(const DetectedDci& dci, DciPlace& last) {
+  const DciPlace place = {dci.end(), dci.first_cce};
+  return std::exchange(last, place) != place;
+}
+
+BlockParts PartsOf(const v1::Codeword& codeword, int groups) {
+  return {Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count, groups};
+}
+
 int UlSchRes(const PuschOccasion& pusch) {
-  const Allocation& allocation = pusch.grant->allocation;
-  const Prbs& prbs = allocation.frequency.prbs;
+  const Grant& grant = *pusch.grant;
+  const Prbs& prbs = grant.allocation.frequency.prbs;
   const v1::Codeword& codeword = pusch.pdu.codewords(0);
   const v1::UciOnPuschPdu& uci = pusch.pdu.uci();
   const CodeBlocks blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph());
+  const int scheduled =
+      std::max(1, ScheduledBlocks(blocks.count, grant.groups, codeword.omitted_cbgs()));
+  const int nominal = grant.allocation.row.length - std::popcount(grant.pdu.dmrs().symbol_mask());
   const UciRes taken = UciResOnPusch({
       .prbs = static_cast<int>(prbs.count()),
-      .symbols = allocation.symbols(),
+      .symbols = pusch.symbols,
       .dmrs_symbols = pusch.pdu.dmrs().symbol_mask(),
-      .code_block_bits = blocks.count * blocks.size,
+      .code_block_bits = scheduled * blocks.size,
       .harq_ack_bits = static_cast<int>(uci.harq_ack_bits()),
       .csi_bits = static_cast<int>(uci.csi_part1_bits()),
       .beta_harq_ack_x1000 =
           static_cast<int>(phy::kHarqAckBetaOffsetsX1000[uci.beta_offset_harq_ack()]),
       .beta_csi_x1000 = static_cast<int>(phy::kCsiBetaOffsetsX1000[uci.beta_offset_csi_part1()]),
       .scaling_percent = static_cast<int>(uci.scaling_percent()),
+      .slots = grant.allocation.row.tboms_slots,
+      .nominal_data_symbols = grant.repetition.type_b ? nominal : 0,
   });
-  return Res(prbs, allocation.symbols()).CountWithout({DmrsRes(prbs, pusch.pdu.dmrs())}) -
-         taken.harq_ack - taken.csi;
+  return Res(prbs, pusch.symbols).CountWithout({DmrsRes(prbs, pusch.pdu.dmrs())}) - taken.harq_ack -
+         taken.csi;
 }
 
 }  // namespace
@@ -45,16 +63,47 @@ struct Phone::State {
     if (terminal->alignment_expired()) terminal->LoseSync(slot);
   }
 
+  // Skips the configured grants that it has nothing for.
+  void StartGrants() {
+    terminal->Recur(unheard);
+    terminal->StartGrants(
+        [&](const Grant& grant) {
+          if (withhold) return Terminal::Use::kIgnore;
+          return has_data || terminal->WouldConfirm(grant) ? Terminal::Use::kSend
+                                                           : Terminal::Use::kSkip;
+        },
+        unheard);
+    terminal->EndCleared(terminal->slot(), terminal->slot());
+  }
+
+  // The assignment of the process that has an occasion in the slot, or null.
+  Assignment* Received(int harq_id) {
+    for (Assignment& assignment : terminal->assignments) {
+      if (assignment.allocation.harq_id == harq_id && assignment.In(terminal->slot()) != nullptr)
+        return &assignment;
+    }
+    return nullptr;
+  }
+
   // What follows from the transmissions of a slot.
   void Account(const UplinkSlot& uplink) {
     const int64_t slot = terminal->slot();
     for (const PuschOccasion& pusch : uplink.puschs) {
-      if (pusch.pdu.occasion() == 0) pusch_power.Apply(pusch.grant->dci.values.tpc);
+      const Grant& grant = *pusch.grant;
+      if (pusch.pdu.occasion() > 0) continue;
+      if (grant.recurring) {
+        terminal->drx().Transmit(grant.allocation.harq_id, grant.occasions.front().end());
+      } else if (IsAnotherDci(grant.dci, pusch_command)) {
+        pusch_power.Apply(grant.dci.values.tpc);
+      }
     }
     for (const Assignment* assignment : uplink.due.assignments) {
-      pucch_power.Apply(assignment->dci.values.tpc);
+      if (!assignment->feedback) continue;
+      if (!assignment->recurring && IsAnotherDci(assignment->dci, pucch_command)) {
+        pucch_power.Apply(assignment->dci.values.tpc);
+      }
       if (assignment->ack) continue;
-      terminal->drx().Nack(assignment->dci.values.harq_id, assignment->dci.slot, slot,
+      terminal->drx().Nack(assignment->allocation.harq_id, assignment->known_slot(), slot,
                            uplink.HarqAckEnd());
     }
     for (const Pucch& pucch : uplink.pucchs) {
@@ -70,6 +119,11 @@ struct Phone::State {
   int64_t ack_slot = 0;
   bool ordered = false;
   bool sr_pending = false;
+  bool has_data = false;
+  bool withhold = false;
+  // The DCIs whose TPC commands were applied last.
+  DciPlace pusch_command;
+  DciPlace pucch_command;
   CsiValues csi;
   PowerLoop pusch_power;
   PowerLoop pucch_power;
@@ -119,31 +173,46 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
   state_->ordered = false;
   for (const v1::PdcchPdu* pdcch : pdcchs) {
     const int64_t rnti = pdcch->scrambling_rnti();
-    if (rnti == 0 || (rnti != terminal.setup->rnti && rnti != terminal.setup->mcs_c_rnti)) continue;
+    const UeSetup& ue = *terminal.setup;
+    if (rnti == 0 || (rnti != ue.rnti && rnti != ue.mcs_c_rnti && rnti != ue.cs_rnti)) continue;
     if (const std::optional<DetectedDci> dci = terminal.Hear(*pdcch, state_->unheard)) {
-      state_->ordered |= terminal.Accept(*dci, state_->unheard) == Terminal::Accepted::kOrder;
+      state_->ordered |=
+          terminal.Accept(*dci, state_->unheard).kind == Terminal::Accepted::Kind::kOrder;
     }
   }
+  terminal.Recur(state_->unheard);
   std::vector<PdschReception> receptions;
   for (Assignment& assignment : terminal.assignments) {
-    if (assignment.allocation.slot != slot) continue;
-    assignment.ack = terminal.dl_harq[assignment.pdu.harq_id()].decoded;
-    receptions.push_back({assignment.pdu, assignment.data_res, assignment.ack});
+    const Reception* reception = assignment.In(slot);
+    if (reception == nullptr) continue;
+    const HarqProcess& process = terminal.dl_harq[assignment.allocation.harq_id];
+    assignment.ack = process.decoded;
+    assignment.decoded_cbgs = assignment.groups > 0 ? process.decoded_cbgs : 0;
+    const v1::Codeword& codeword = reception->pdu.codewords(0);
+    const DetectedDci& dci = assignment.dci;
+    const bool flush = assignment.groups > 0 && !codeword.new_data() &&
+                       reception->pdu.occasion() == 0 &&
+                       dci.layout->Bits(&DciValues::cbg_flush) > 0 && dci.values.cbg_flush == 0;
+    receptions.push_back({reception->pdu, reception->data_res, assignment.ack,
+                          PartsOf(codeword, assignment.groups), assignment.decoded_cbgs, flush});
   }
   return receptions;
 }
 
 void Phone::SetDecoded(int harq_id, bool decoded) {
-  Terminal& terminal = *state_->terminal;
-  for (Assignment& assignment : terminal.assignments) {
-    if (decoded && assignment.allocation.slot == terminal.slot() &&
-        assignment.dci.values.harq_id == harq_id) {
-      assignment.ack = true;
-      terminal.dl_harq[harq_id].decoded = true;
-      state_->ack_slot = assignment.ack_slot;
-      if (assignment.dci.temporary) terminal.ResolveContention(false);
-    }
-  }
+  Assignment* assignment = state_->Received(harq_id);
+  if (!decoded || assignment == nullptr) return;
+  assignment->ack = true;
+  state_->terminal->dl_harq[harq_id].decoded = true;
+  state_->ack_slot = assignment->ack_slot;
+  if (assignment->dci.temporary) state_->terminal->ResolveContention(false);
+}
+
+void Phone::SetDecodedCbgs(int harq_id, uint8_t cbgs) {
+  Assignment* assignment = state_->Received(harq_id);
+  if (assignment == nullptr || assignment->groups == 0) return;
+  assignment->decoded_cbgs |= cbgs & ((1 << assignment->groups) - 1);
+  state_->terminal->dl_harq[harq_id].decoded_cbgs = assignment->decoded_cbgs;
 }
 
 void Phone::ApplyMacCe(const v1::MacCe& ce) {
@@ -165,6 +234,10 @@ void Phone::SetSchedulingRequest(bool pending) {
   state_->sr_pending = pending;
 }
 
+void Phone::SetUplinkData(bool available) { state_->has_data = available; }
+
+void Phone::WithholdConfiguredGrants(bool withhold) { state_->withhold = withhold; }
+
 void Phone::SetCsi(const CsiValues& csi) { state_->csi = csi; }
 
 Transmissions Phone::Transmit(int64_t slot) {
@@ -172,6 +245,7 @@ Transmissions Phone::Transmit(int64_t slot) {
   if (slot != terminal.slot()) state_->ordered = false;
   state_->AdvanceTo(slot);
   Transmissions sent = {.timing_adjustment_ns = state_->timing.AdjustmentNs(slot)};
+  if (terminal.recurs() || !terminal.grants.empty()) state_->StartGrants();
   if (terminal.idle() && !terminal.HasPeriodicUplink()) return sent;
   const UeSetup& ue = *terminal.setup;
   UplinkSlot uplink = DeriveUplink(terminal, {.positive_sr = state_->sr_pending}, state_->unheard);
@@ -184,9 +258,10 @@ Transmissions Phone::Transmit(int64_t slot) {
 
   for (const PuschOccasion& pusch : uplink.puschs) {
     const v1::UciOnPuschPdu& bits = pusch.pdu.uci();
-    sent.puschs.push_back({pusch.pdu, UlSchRes(pusch),
-                           uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits()),
-                           state_->pusch_power.db});
+    sent.puschs.push_back(
+        {pusch.pdu, UlSchRes(pusch), uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits()),
+         state_->pusch_power.db, PartsOf(pusch.pdu.codewords(0), pusch.grant->groups),
+         pusch.grant->confirms && pusch.pdu.occasion() == 0});
   }
   for (const Pucch& pucch : uplink.pucchs) {
     sent.pucchs.push_back({ToPdu(ue, terminal.ssb_index(), pucch),
@@ -199,7 +274,11 @@ Transmissions Phone::Transmit(int64_t slot) {
   return sent;
 }
 
-bool Phone::idle() const { return state_->terminal->idle(); }
+bool Phone::idle() const { return state_->terminal->idle() && !state_->terminal->recurs(); }
+
+bool Phone::has_configured_grant() const { return state_->terminal->has_configured_grant(); }
+
+bool Phone::confirmation_pending() const { return state_->terminal->confirmation_pending(); }
 
 bool Phone::awake() const {
   const Terminal& terminal = *state_->terminal;

@@ -149,7 +149,8 @@ class Phone {
   bool idle() const;
   // One is active, so a logical channel with logical_channel_sr_mask triggers no SR.
   bool has_configured_grant() const;
-  // An activation or release of Type 2 waits for new data to confirm it (TS 38.321 5.8.2).
+  // An activation or release of Type 2 waits for new data to confirm it (TS 38.321 5.8.2). A
+  // released grant can be used until then.
   bool confirmation_pending() const;
 
   // These hold for the slot of the last call. An awake phone monitors the PDCCH: it is in Active

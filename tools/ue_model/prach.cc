@@ -195,6 +195,20 @@ std::optional<Prach> Prach::Create(const Cell& cell, Requirements& require) {
   prach.band = {bwp.start + static_cast<int>(generic.msg1_frequency_start()), prach.fdm * rbs};
   prach.four_step = config.cb_preambles_per_ssb();
   prach.two_step = two_step;
+  for (const v1::FeatureCombinationPreambles& partition :
+       config.feature_combination_preambles_list()) {
+    if (!partition.feature_combination().msg3_repetitions()) continue;
+    const int64_t first = partition.start_preamble_for_this_partition();
+    const int64_t count = partition.number_of_preambles_per_ssb_for_this_partition();
+    if (!require.InRange("start_preamble_for_this_partition", first,
+                         prach.four_step + prach.two_step, prach.share - 1) ||
+        !require.InRange("number_of_preambles_per_ssb_for_this_partition", count, 1,
+                         prach.share - first)) {
+      return std::nullopt;
+    }
+    prach.repetition_first = static_cast<int>(first);
+    prach.repetition_count = static_cast<int>(count);
+  }
 
   const PrachGrid grid = {cell, row, is_long ? 0 : CeilLog2(khz / 15)};
   prach.n_gap = grid.Ceil(grid.gap());

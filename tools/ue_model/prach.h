@@ -61,6 +61,9 @@ struct Prach {
   int share = 64;
   int four_step = 0;
   int two_step = 0;
+  // Of those that ask for Msg3 to be repeated: the place of the first, and how many there are.
+  int repetition_first = 0;
+  int repetition_count = 0;
 };
 
 // The part in `slot` of the symbols `start` to `end - 1`, which count from slot 0.

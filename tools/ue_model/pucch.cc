@@ -27,14 +27,18 @@ int PrbsNeeded(const Pucch& pucch) {
                                         .max_code_rate_x100 = resource.max_code_rate_x100});
 }
 
-Finding NoResource(const DetectedDci& last, int bits) {
-  return {Rule::kPucchResource, absl::StrCat("indicator ", last.values.pucch_resource,
+Finding NoResource(const HarqAckSlot& due, int bits) {
+  const Assignment& last = *due.assignments.back();
+  if (!last.dynamic())
+    return {Rule::kPucchResource, absl::StrCat("n1PUCCH-AN cannot carry ", bits, " bits")};
+  return {Rule::kPucchResource, absl::StrCat("indicator ", last.dci.values.pucch_resource,
                                              " names no PUCCH resource for ", bits, " bits")};
 }
 
 // The one PUCCH that replaces overlapping ones (9.2.5.1 and 9.2.5.2). Without a resource, nothing.
-std::optional<Pucch> Merge(const PucchSetup& setup, std::span<const Pucch> group,
-                           const Acknowledged& assignments, bool positive_sr, Findings& findings) {
+std::optional<Pucch> Merge(const HarqAckSlot& due, std::span<const Pucch> group, bool positive_sr,
+                           Findings& findings) {
+  const PucchSetup& setup = due.ue->pucch;
   Pucch one = {.merged = true};
   for (const Pucch& part : group) {
     one.harq_ack_bits += part.harq_ack_bits;
@@ -49,12 +53,16 @@ std::optional<Pucch> Merge(const PucchSetup& setup, std::span<const Pucch> group
   }
 
   if (!setup.simultaneous_harq_ack_csi) one.csi_bits = 0;
-  const DetectedDci& last = assignments.back()->dci;
+  if (one.csi_bits > 0 && !due.assignments.back()->dynamic()) {
+    one.resource = &setup.csi_resource;
+    one.beside_csi = true;
+    return one;
+  }
   // An SR beside one or two HARQ-ACK bits stays in the first set (9.2.1).
   const int bits = one.csi_bits == 0 && one.harq_ack_bits <= 2 ? one.harq_ack_bits : UciBits(one);
-  one.resource = HarqAckResource(setup, last, bits);
+  one.resource = HarqAckResource(due, bits);
   if (one.resource == nullptr) {
-    findings.push_back(NoResource(last, bits));
+    findings.push_back(NoResource(due, bits));
     return std::nullopt;
   }
   if (one.resource->format == 1 && one.sr_occasion) {
@@ -86,11 +94,10 @@ std::vector<Pucch> SeparatePucchs(const HarqAckSlot& due, PeriodicUci periodic,
   };
 
   if (const int bits = due.MakeCodebook().size(); bits > 0) {
-    const DetectedDci& last = due.assignments.back()->dci;
-    if (const PucchResource* resource = HarqAckResource(setup, last, bits)) {
+    if (const PucchResource* resource = HarqAckResource(due, bits)) {
       q.push_back({.resource = resource, .harq_ack_bits = bits});
     } else {
-      findings.push_back(NoResource(last, bits));
+      findings.push_back(NoResource(due, bits));
     }
   }
   const Pucch csi = {.resource = &setup.csi_resource, .csi_bits = setup.csi_bits};
@@ -106,7 +113,12 @@ std::vector<Pucch> SeparatePucchs(const HarqAckSlot& due, PeriodicUci periodic,
 
 }  // namespace
 
-const PucchResource* HarqAckResource(const PucchSetup& setup, const DetectedDci& last, int bits) {
+const PucchResource* HarqAckResource(const HarqAckSlot& due, int bits) {
+  // Own choice: of several SPS configurations, that of the lowest index gives the resource.
+  if (!due.assignments.back()->dynamic())
+    return bits <= 2 ? &due.assignments.front()->sps->n1_pucch_an : nullptr;
+  const PucchSetup& setup = due.ue->pucch;
+  const DetectedDci& last = due.assignments.back()->dci;
   if (!setup.common.empty()) {
     return &setup.common[CommonPucchIndex(last.first_cce, last.space->coreset.nrof_cces(),
                                           last.values.pucch_resource)];
@@ -140,8 +152,8 @@ std::vector<Pucch> ResolvePucchs(const HarqAckSlot& due, PeriodicUci periodic, F
       ++first;
       continue;
     }
-    const std::optional<Pucch> one = Merge(due.ue->pucch, std::span(q).subspan(first, end - first),
-                                           due.assignments, periodic.positive_sr, findings);
+    const std::optional<Pucch> one =
+        Merge(due, std::span(q).subspan(first, end - first), periodic.positive_sr, findings);
     q.erase(q.begin() + first, q.begin() + end);
     if (one) q.push_back(*one);
     order();
@@ -153,7 +165,7 @@ std::vector<Pucch> ResolvePucchs(const HarqAckSlot& due, PeriodicUci periodic, F
 v1::PucchPdu ToPdu(const UeSetup& ue, int ssb_index, const Pucch& pucch) {
   const PucchResource& resource = *pucch.resource;
   // Only a resource that a DCI indicated shrinks to its payload (9.2.3, 9.2.5.1 and 9.2.5.2).
-  const bool shrinks = resource.format >= 2 && pucch.harq_ack_bits > 0;
+  const bool shrinks = resource.format >= 2 && pucch.harq_ack_bits > 0 && !pucch.beside_csi;
   v1::PucchPdu pdu;
   pdu.set_rnti(ue.rnti);
   pdu.set_format(resource.format);

@@ -8,8 +8,9 @@
 
 namespace nrsched::ue_model {
 
-// The resource that `last` indicates for so many UCI bits, or null if there is none.
-const PucchResource* HarqAckResource(const PucchSetup& setup, const DetectedDci& last, int bits);
+// The resource for so many UCI bits that the last DCI indicates, or n1PUCCH-AN if only SPS is to be
+// acknowledged. Null if there is none.
+const PucchResource* HarqAckResource(const HarqAckSlot& due, int bits);
 
 struct Pucch {
   const PucchResource* resource = nullptr;
@@ -18,6 +19,8 @@ struct Pucch {
   int csi_bits = 0;
   // Whether an SR occasion went into it, even if it has no bit for the SR.
   bool sr_occasion = false;
+  // Whether it is the CSI resource, with the HARQ-ACK of SPS.
+  bool beside_csi = false;
   // Whether it replaces several, and the symbols of all of those and of itself.
   bool merged = false;
   Symbols group_symbols = 0;

@@ -1,35 +1,53 @@
-// From DCI format 0_0 or 0_1 to the PUSCH occasions that the UE transmits (TS 38.214 6.1).
+// From an uplink DCI or a configured grant to the PUSCH occasions that the UE transmits (TS 38.214
+// 6.1).
 #pragma once
 
 #include <optional>
 #include <vector>
 
-#include "tools/ue_model/shared_channel.h"
+#include "tools/ue_model/repetition.h"
 
 namespace nrsched::ue_model {
 
-struct Occasion {
-  int64_t slot = 0;
-  int rv = 0;
-};
-
+// One transport block.
 struct Grant {
+  // Both count symbols from slot 0.
+  int64_t start() const { return occasions.front().start(); }
+  int64_t end() const { return occasions.back().end(); }
+  Symbols DmrsSymbols(const Occasion& occasion) const;
+  // Of the occasion at this place, without UCI.
+  v1::PuschPdu Pdu(const UeSetup& ue, size_t place) const;
+
+  // With a configured grant, that of the activation, or for Type 1 one that stands for it.
   DetectedDci dci;
   Allocation allocation;
-  // What the occasions have alike.
+  Repetition repetition;
+  // What the occasions have alike. With Type B its DM-RS is that of a nominal repetition.
   v1::PuschPdu pdu;
-  // K, with any omitted occasions.
-  int repetitions = 1;
   // Those that are transmitted: at least one.
   std::vector<Occasion> occasions;
-
-  // Both count symbols from slot 0.
-  int64_t start() const { return occasions.front().slot * kSymbols + allocation.row.start; }
-  int64_t end() const { return occasions.back().slot * kSymbols + EndSymbol(allocation.symbols()); }
+  // M, if the DCI schedules by code block groups.
+  int groups = 0;
+  // Of a first transmission by a configured grant; it is `recurring` if no DCI comes with it.
+  const v1::ConfiguredGrantConfig* configured = nullptr;
+  bool recurring = false;
+  // The network need not listen for this recurring one.
+  bool optional = false;
+  // It holds the confirmation MAC CE.
+  bool confirms = false;
 };
 
-// Nothing if the UE discards the DCI; `process`, the one that the DCI names, is then unchanged.
-std::optional<Grant> DeriveGrant(const UeSetup& ue, const DetectedDci& dci, HarqProcess& process,
-                                 Findings& findings);
+// One for each block, or none if the UE discards the DCI, and `processes` are then not to be kept.
+// With the CS-RNTI, `config` is the one that the DCI activates or retransmits for.
+std::vector<Grant> DeriveGrants(const UeSetup& ue, const DetectedDci& dci,
+                                const v1::ConfiguredGrantConfig* config, HarqProcesses& processes,
+                                Findings& findings);
+
+// What the periods of a Type 1 grant have alike. It has no occasions.
+std::optional<Grant> DeriveType1Grant(const UeSetup& ue, const v1::ConfiguredGrantConfig& config,
+                                      Findings& findings);
+
+// The block of the period that starts in the slot; nothing if its first occasion is omitted.
+std::optional<Grant> RecurGrant(const UeSetup& ue, const Grant& first, int64_t slot);
 
 }  // namespace nrsched::ue_model

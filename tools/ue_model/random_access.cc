@@ -2,6 +2,7 @@
 
 #include "phy_procs/tables/common_channels/random_access.h"
 #include "phy_procs/tables/power_control.h"
+#include "phy_procs/tables/resource_allocation.h"
 #include "phy_procs/tables/ue_processing.h"
 #include "tools/ue_model/common_pusch.h"
 #include "tools/ue_model/shared_channel.h"
@@ -22,6 +23,10 @@ int64_t TimeBetween(const Cell& cell, int64_t from, int64_t to) {
 
 int64_t StartOf(const Msg3& msg3) { return msg3.slot * kSymbols + msg3.pdu.symbols().start(); }
 
+int64_t EndOfMsg3(const Msg3& msg3) {
+  return msg3.last_slot() * kSymbols + EndSymbol(ToSymbols(msg3.pdu.symbols()));
+}
+
 struct Msg3Grant {
   // The slot that K2 counts from.
   int64_t origin = 0;
@@ -33,7 +38,36 @@ struct Msg3Grant {
   uint32_t mcs = 0;
   uint32_t rv = 0;
   const v1::Codeword* previous = nullptr;
+  bool repetition_requested = false;
+  // K.
+  int repetitions = 1;
 };
+
+// Takes K from the top two bits of the MCS field, and the index from the `mcs_bits` below them
+// (TS 38.214 Tables 6.1.2.1-1A, 6.1.4.1-3 and 6.1.4.1-4).
+Msg3Grant WithRepetition(const CommonSetup& setup, bool requested, int mcs_bits, Msg3Grant grant) {
+  if (!requested) return grant;
+  const auto& counts = setup.uplink().number_of_msg3_repetitions_list();
+  const auto& indices = setup.uplink().mcs_msg3_repetitions();
+  const int count = static_cast<int>(grant.mcs >> mcs_bits);
+  const int index = static_cast<int>(grant.mcs % (1 << mcs_bits));
+  grant.repetition_requested = true;
+  grant.repetitions = count < counts.size() ? static_cast<int>(counts[count]) : count + 1;
+  grant.mcs = index < indices.size() ? indices[index] : index;
+  return grant;
+}
+
+// With repetition, only the slots that the slot format leaves open count (TS 38.213 8.3).
+std::vector<int64_t> Msg3Slots(const Cell& cell, const Msg3Grant& grant, const TimeRow& row) {
+  const int64_t first = grant.origin + row.slot_offset + cell.koffset;
+  const int64_t horizon = first + (grant.repetition_requested ? 320 << cell.mu : 1);
+  std::vector<int64_t> slots;
+  for (int64_t slot = first; std::ssize(slots) < grant.repetitions; ++slot) {
+    if (slots.empty() && slot == horizon) break;
+    if ((row.symbols() & cell.NoTransmission(slot)) == 0) slots.push_back(slot);
+  }
+  return slots;
+}
 
 std::optional<Msg3> DeriveMsg3(const CommonSetup& setup, const Msg3Grant& grant,
                                Findings& findings) {
@@ -51,10 +85,11 @@ std::optional<Msg3> DeriveMsg3(const CommonSetup& setup, const Msg3Grant& grant,
                    absl::StrCat("Msg3 has the value ", grant.riv, ", which is no RIV"));
   }
   const TimeRow& row = setup.ul_rows[grant.row];
-  const int64_t slot = grant.origin + row.slot_offset;
-  if ((SymbolRange(row.start, row.length) & cell.NoTransmission(slot)) != 0) {
+  const std::vector<int64_t> slots = Msg3Slots(cell, grant, row);
+  if (slots.empty()) {
     return Discard(findings, Rule::kSlotDirection,
-                   absl::StrCat("the Msg3 of slot ", slot, " meets downlink or SSB symbols"));
+                   absl::StrCat("the Msg3 of slot ", grant.origin + row.slot_offset,
+                                " meets downlink or SSB symbols"));
   }
   const v1::RachConfigCommon& rach = setup.uplink().rach_config_common();
   std::optional<v1::PuschPdu> pdu =
@@ -71,18 +106,28 @@ std::optional<Msg3> DeriveMsg3(const CommonSetup& setup, const Msg3Grant& grant,
   pdu->set_scrambling_rnti(grant.rnti);
   pdu->set_rnti_type(v1::RNTI_TYPE_TC);
   pdu->set_ssb_index(grant.ssb);
-  Msg3 msg3 = {.slot = slot, .pdu = *pdu, .data_res = CommonPuschRes(*pdu)};
+  pdu->set_nrof_occasions(slots.size());
+  Msg3 msg3 = {.slot = slots.front(),
+               .pdu = *pdu,
+               .repetition_requested = grant.repetition_requested,
+               .data_res = CommonPuschRes(*pdu)};
+  for (size_t n = 1; n < slots.size(); ++n) {
+    pdu->set_occasion(n);
+    pdu->mutable_codewords(0)->set_redundancy_version(phy::kRepetitionRvCycle[grant.rv][n % 4]);
+    msg3.repetitions.push_back({slots[n], *pdu});
+  }
   // TS 38.321 5.1.5.
   const int64_t timer = int64_t{rach.ra_contention_resolution_timer()} << cell.mu;
-  msg3.contention_end = StartOf(msg3) + row.length + timer * kSymbols;
-  msg3.last_contention_slot = slot + timer;
+  msg3.contention_end = EndOfMsg3(msg3) + timer * kSymbols;
+  msg3.last_contention_slot = msg3.last_slot() + timer;
   return msg3;
 }
 
 }  // namespace
 
 std::vector<Preambles> OfferedPreambles(const CommonSetup& setup, int64_t slot, int ssb,
-                                        bool two_step) {
+                                        PreambleKind kind) {
+  const bool two_step = kind == PreambleKind::kTwoStep;
   std::vector<Preambles> offers;
   if (!setup.prach || slot < 0 || ssb < 0 || (two_step && !setup.msg_a)) return offers;
   const Prach& prach = *setup.prach;
@@ -93,7 +138,10 @@ std::vector<Preambles> OfferedPreambles(const CommonSetup& setup, int64_t slot, 
         if (time.ssbs[f][n] != ssb) continue;
         Preambles offer = {
             {slot, time.prach_slot, time.first_symbol, f}, n * prach.share, prach.four_step};
-        if (two_step) {
+        if (kind == PreambleKind::kMsg3Repetition) {
+          offer.first += prach.repetition_first;
+          offer.count = prach.repetition_count;
+        } else if (two_step) {
           offer.first += prach.four_step;
           offer.count = prach.two_step;
           while (offer.count > 0 &&
@@ -117,11 +165,13 @@ std::optional<Attempt> MakeAttempt(const CommonSetup& setup, const PrachOccasion
   const Prach& prach = *setup.prach;
   const int share = preamble / prach.share;
   const int place = preamble % prach.share;
+  const bool repetition =
+      place >= prach.repetition_first && place < prach.repetition_first + prach.repetition_count;
   for (const int t : prach.StartingIn(occasion.slot)) {
     const PrachTime& time = prach.times[t];
     if (time.prach_slot != occasion.prach_slot || time.first_symbol != occasion.first_symbol ||
         share >= std::ssize(time.ssbs[f]) || time.ssbs[f][share] < 0 ||
-        place >= prach.four_step + prach.two_step) {
+        (place >= prach.four_step + prach.two_step && !repetition)) {
       continue;
     }
     int64_t end = prach.Origin(occasion.slot) + time.end;
@@ -129,7 +179,8 @@ std::optional<Attempt> MakeAttempt(const CommonSetup& setup, const PrachOccasion
                        .preamble = preamble,
                        .ssb = time.ssbs[f][share],
                        .end_slot = (end - 1) / kSymbols,
-                       .two_step = place >= prach.four_step};
+                       .two_step = place >= prach.four_step && !repetition,
+                       .msg3_repetition = repetition};
     // TS 38.321 5.1.3 and 5.1.3a.
     attempt.rnti = 1 + time.first_symbol + 14 * time.prach_slot + 14 * 80 * f;
     int64_t window = setup.uplink().rach_config_common().rach_config_generic().ra_response_window();
@@ -170,19 +221,22 @@ std::optional<Msg3> FollowRar(const CommonSetup& setup, const Attempt& attempt,
   if (bits >> 27 != 0 || bits % 2 != 0) {
     return Discard(findings, Rule::kDciContent, "the RAR's grant sets a reserved bit");
   }
-  std::optional<Msg3> msg3 =
-      DeriveMsg3(setup,
-                 {.origin = reception.slot + phy::kMsg3Delta[cell.mu],
-                  .rnti = response.rnti(),
-                  .ssb = static_cast<uint32_t>(attempt.ssb),
-                  .hopping = bits >> 26 != 0,
-                  .riv = (bits >> 12) % (1 << std::min(14, RivBits(setup.ul_bwp.size))),
-                  .row = (bits >> 8) % 16,
-                  .mcs = (bits >> 4) % 16},
-                 findings);
+  std::optional<Msg3> msg3 = DeriveMsg3(
+      setup,
+      WithRepetition(setup, attempt.msg3_repetition, 2,
+                     {.origin = reception.slot + phy::kMsg3Delta[cell.mu],
+                      .rnti = response.rnti(),
+                      .ssb = static_cast<uint32_t>(attempt.ssb),
+                      .hopping = bits >> 26 != 0,
+                      .riv = (bits >> 12) % (1 << std::min(14, RivBits(setup.ul_bwp.size))),
+                      .row = (bits >> 8) % 16,
+                      .mcs = (bits >> 4) % 16}),
+      findings);
   if (!msg3) return std::nullopt;
   msg3->tpc_db += phy::kMsg3TpcDb[(bits >> 1) % 8];
-  if (TimeBetween(cell, EndOf(reception), StartOf(*msg3)) <
+  // Only in a satellite cell is the timing advance more than the 0.5 ms cover.
+  if (TimeBetween(cell, EndOf(reception), StartOf(*msg3)) -
+          (cell.koffset > 0 ? cell.timing_advance : 0) <
       cell.Duration(AccessN1(cell) + phy::kN2[cell.mu]) + kHalfMillisecond) {
     return Discard(findings, Rule::kMsg3Time,
                    absl::StrCat("Msg3 is ", StartOf(*msg3) - EndOf(reception),
@@ -210,17 +264,19 @@ std::optional<Msg3> FollowRetransmission(const CommonSetup& setup, const Msg3& p
         findings, Rule::kContentionResolution,
         absl::StrCat("the grant is outside the timer of the Msg3 of slot ", previous.slot));
   }
-  std::optional<Msg3> msg3 = DeriveMsg3(setup,
-                                        {.origin = dci.slot,
-                                         .rnti = previous.pdu.rnti(),
-                                         .ssb = previous.pdu.ssb_index(),
-                                         .hopping = format.frequency_hopping_flag() != 0,
-                                         .riv = format.frequency_domain_resource_assignment(),
-                                         .row = format.time_domain_resource_assignment(),
-                                         .mcs = format.modulation_and_coding_scheme(),
-                                         .rv = format.redundancy_version(),
-                                         .previous = &previous.pdu.codewords(0)},
-                                        findings);
+  std::optional<Msg3> msg3 =
+      DeriveMsg3(setup,
+                 WithRepetition(setup, previous.repetition_requested, 3,
+                                {.origin = dci.slot,
+                                 .rnti = previous.pdu.rnti(),
+                                 .ssb = previous.pdu.ssb_index(),
+                                 .hopping = format.frequency_hopping_flag() != 0,
+                                 .riv = format.frequency_domain_resource_assignment(),
+                                 .row = format.time_domain_resource_assignment(),
+                                 .mcs = format.modulation_and_coding_scheme(),
+                                 .rv = format.redundancy_version(),
+                                 .previous = &previous.pdu.codewords(0)}),
+                 findings);
   if (!msg3) return std::nullopt;
   msg3->tpc_db = previous.tpc_db + phy::kAccumulatedTpcDb[format.tpc_command_for_scheduled_pusch()];
   // TS 38.214 6.4.
@@ -250,8 +306,8 @@ std::optional<SuccessAck> FollowSuccessRar(const CommonSetup& setup, const Attem
   const PucchResource& resource = setup.pucchs[r_pucch];
   // At each numerology, Delta alone is longer than the N1 and 0.5 ms that must pass.
   SuccessAck ack;
-  ack.slot =
-      reception.slot + response.harq_feedback_timing_indicator() + 1 + phy::kMsg3Delta[cell.mu];
+  ack.slot = reception.slot + response.harq_feedback_timing_indicator() + 1 +
+             phy::kMsg3Delta[cell.mu] + cell.koffset;
   if ((resource.symbols() & cell.NoTransmission(ack.slot)) != 0) {
     return Discard(findings, Rule::kSlotDirection,
                    absl::StrCat("the PUCCH of slot ", ack.slot, " meets downlink or SSB symbols"));
@@ -268,7 +324,7 @@ std::optional<SuccessAck> FollowSuccessRar(const CommonSetup& setup, const Attem
 }
 
 bool InContentionTimer(const Msg3& msg3, int64_t start, int64_t end) {
-  return start >= StartOf(msg3) + msg3.pdu.symbols().length() && end <= msg3.contention_end;
+  return start >= EndOfMsg3(msg3) && end <= msg3.contention_end;
 }
 
 }  // namespace nrsched::ue_model

@@ -10,9 +10,11 @@
 
 namespace nrsched::ue_model {
 
+enum class PreambleKind : uint8_t { kFourStep, kTwoStep, kMsg3Repetition };
+
 // See AccessPhone for these two.
 std::vector<Preambles> OfferedPreambles(const CommonSetup& setup, int64_t slot, int ssb,
-                                        bool two_step);
+                                        PreambleKind kind);
 std::optional<Attempt> MakeAttempt(const CommonSetup& setup, const PrachOccasion& occasion,
                                    int preamble);
 

@@ -56,8 +56,8 @@ LeftOut RateMatch(const UeSetup& ue, const SemiPersistentZp& activated, const De
     leave_csi_rs(set->second, out.aperiodic_csi_rs);
   }
   for (const RateMatchingSetup::Pattern& pattern : setup.patterns) {
-    // Format 1_0 has no indicator, and leaves out every group.
-    if (pattern.groups != 0 && !dci.layout->fallback &&
+    // Format 1_0 leaves out every group, and the groups are not those of format 1_2.
+    if (pattern.groups != 0 && !dci.layout->fallback && !dci.layout->compact &&
         (pattern.groups & dci.values.rate_matching) == 0)
       continue;
     if (pattern.bitmaps == nullptr) {

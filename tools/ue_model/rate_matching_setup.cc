@@ -28,7 +28,7 @@ std::vector<CsiRs> ZpResources(const v1::PdschConfig& pdsch,
 
 // The cell's pattern with the same REs, at least within the BWP; or null.
 const ReservedPattern* PatternOfCell(const UeSetup& ue, const ReservedPattern& own) {
-  for (const Prbs& within : {~Prbs(), ue.dl.frequency.bwp.prbs()}) {
+  for (const Prbs& within : {~Prbs(), ue.dl.bwp.prbs()}) {
     for (const ReservedPattern& pattern : ue.cell->patterns) {
       if (((pattern.prbs ^ own.prbs) & within).none() && pattern.symbols == own.symbols &&
           pattern.units == own.units) {
@@ -57,9 +57,8 @@ RateMatchingSetup::Pattern MakeUePattern(const UeSetup& ue, const v1::PdschConfi
     return pattern;
   }
   const Cell& cell = *ue.cell;
-  pattern.bitmaps =
-      PatternOfCell(ue, MakeReservedPattern(config, bwp_level ? ue.dl.frequency.bwp.start : 0,
-                                            cell.mu, cell.symbols_per_slot, require));
+  pattern.bitmaps = PatternOfCell(ue, MakeReservedPattern(config, bwp_level ? ue.dl.bwp.start : 0,
+                                                          cell.mu, cell.symbols_per_slot, require));
   if (require.That(pattern.bitmaps != nullptr,
                    absl::StrCat("rate match pattern ", config.rate_match_pattern_id(),
                                 " is none of the cell's"))) {

@@ -13,6 +13,7 @@ namespace nrsched::ue_model {
 
 inline constexpr int kSymbols = 14;
 inline constexpr int kMaxRbs = 275;
+inline constexpr int kMaxHarqProcesses = 32;
 inline constexpr uint16_t kAllSubcarriers = 0xfff;
 
 using Prbs = std::bitset<kMaxRbs>;
@@ -32,6 +33,12 @@ inline Symbols SymbolRange(int64_t start, int64_t length) {
   return ((1u << std::min<int64_t>(length, kSymbols - start)) - 1) << start;
 }
 
+// kMaxRbs if there is none.
+inline int FirstPrb(const Prbs& prbs) {
+  int prb = 0;
+  while (prb < kMaxRbs && !prbs[prb]) ++prb;
+  return prb;
+}
 inline int FirstSymbol(Symbols symbols) { return std::countr_zero(symbols); }
 // One past the last.
 inline int EndSymbol(Symbols symbols) { return std::bit_width(symbols); }

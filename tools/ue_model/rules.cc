@@ -29,6 +29,10 @@ RuleText Describe(Rule rule) {
       return {"dci_content", "TS 38.212 7.3.1"};
     case Rule::kDcisPerSlot:
       return {"dcis_per_slot", "TS 38.306 4.2.7.5"};
+    case Rule::kDciAmbiguity:
+      return {"dci_ambiguity", "TS 38.212 7.3.1.0"};
+    case Rule::kPendingDcis:
+      return {"pending_dcis", "TS 38.213 10.1"};
     case Rule::kTimeAllocation:
       return {"time_allocation", "TS 38.214 5.1.2.1, 6.1.2.1"};
     case Rule::kFrequencyAllocation:
@@ -41,6 +45,12 @@ RuleText Describe(Rule rule) {
       return {"transform_precoding", "TS 38.211 6.3.1.4; TS 38.214 6.1.2.2"};
     case Rule::kRepetitionLayers:
       return {"repetition_layers", "TS 38.214 6.1.2.1"};
+    case Rule::kTbomsSize:
+      return {"tboms_size", "TS 38.214 6.1.2.1; TS 38.212 6.2.3"};
+    case Rule::kFrequencyHopping:
+      return {"frequency_hopping", "TS 38.214 6.3"};
+    case Rule::kCodeBlockGroups:
+      return {"code_block_groups", "TS 38.214 5.1.7.2, 6.1.5.2"};
     case Rule::kCapability:
       return {"capability", "TS 38.306 4.2.7; TS 38.214 6.1.1.1"};
     case Rule::kCodeRate:
@@ -87,6 +97,18 @@ RuleText Describe(Rule rule) {
       return {"assignment_after_grant", "TS 38.213 9"};
     case Rule::kSrsBeforePusch:
       return {"srs_before_pusch", "TS 38.214 6.2.1"};
+    case Rule::kUciRepetition:
+      return {"uci_repetition", "TS 38.213 9"};
+    case Rule::kCsRnti:
+      return {"cs_rnti", "TS 38.213 10.2; TS 38.321 5.3.1, 5.4.1"};
+    case Rule::kConfiguredPeriod:
+      return {"configured_period", "TS 38.214 5.1.2.1, 6.1.2.3"};
+    case Rule::kSpsOverride:
+      return {"sps_override", "TS 38.214 5.1"};
+    case Rule::kSpsRelease:
+      return {"sps_release", "TS 38.213 9.1"};
+    case Rule::kGrantOverride:
+      return {"grant_override", "TS 38.214 6.1"};
     case Rule::kFallbackState:
       return {"fallback_state", "TS 38.213 8.4, 9.2.1; TS 38.321 5.1.5"};
     case Rule::kReconfiguration:

@@ -21,6 +21,8 @@ enum class Rule {
   kDciFields,
   kDciContent,
   kDcisPerSlot,
+  kDciAmbiguity,
+  kPendingDcis,
   // One grant.
   kTimeAllocation,
   kFrequencyAllocation,
@@ -28,6 +30,9 @@ enum class Rule {
   kDmrsPosition,
   kTransformPrecoding,
   kRepetitionLayers,
+  kTbomsSize,
+  kFrequencyHopping,
+  kCodeBlockGroups,
   kCapability,
   kCodeRate,
   kDataRate,
@@ -53,6 +58,13 @@ enum class Rule {
   kMultiplexingTime,
   kAssignmentAfterGrant,
   kSrsBeforePusch,
+  kUciRepetition,
+  // SPS and configured grants.
+  kCsRnti,
+  kConfiguredPeriod,
+  kSpsOverride,
+  kSpsRelease,
+  kGrantOverride,
   // The state and features of one UE.
   kFallbackState,
   kReconfiguration,

@@ -72,7 +72,7 @@ std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfi
     SearchSpace& space = spaces.emplace_back();
     space.id = config.search_space_id();
     space.type = config.search_space_type();
-    require.InRange("search_space_type", space.type, 1, 3);
+    require.InRange("search_space_type", space.type, 1, 5);
 
     const uint32_t id = config.control_resource_set_id();
     const v1::ControlResourceSet* coreset =
@@ -84,10 +84,19 @@ std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfi
     space.coreset =
         id == 0 ? MakeCoresetZero(cell, require) : MakeCoreset(cell, *coreset, bwp, require);
     RequireMapping(space.coreset, bwp, require);
+    space.tci = id != 0 && coreset->tci_present_in_dci();
 
     space.slots = require.Period("monitoring_slot_periodicity_and_offset",
                                  config.monitoring_slot_periodicity_and_offset());
-    space.duration = std::clamp<uint32_t>(config.duration(), 1, 2560);
+    const std::string& group = config.monitoring_slots_within_slot_group();
+    if (require.InRange("monitoring_slots_within_slot_group's length", group.size(), 0, 8) &&
+        !group.empty()) {
+      space.group_size = static_cast<int>(group.size());
+      space.group_slots = 0;
+      for (size_t n = 0; n < group.size(); ++n)
+        space.group_slots |= (group[n] == '1' ? 1u : 0) << n;
+    }
+    space.duration = std::clamp<uint32_t>(config.duration(), space.group_size, 20480);
     const std::string& symbols = config.monitoring_symbols_within_slot();
     for (int l = 0; l < std::ssize(symbols); ++l) {
       if (symbols[l] == '1' &&

@@ -46,8 +46,7 @@ void SwitchingTime::Check(const UeSetup& ue, int64_t slot, const UplinkSlot& upl
                       " symbols after a reception of slot ", (*end - 1) / kSymbols,
                       "; needed: N_Rx-Tx and the timing advance")});
   };
-  for (const PuschOccasion& pusch : uplink.puschs)
-    check("PUSCH", pusch.grant->allocation.symbols());
+  for (const PuschOccasion& pusch : uplink.puschs) check("PUSCH", pusch.symbols);
   for (const Pucch& pucch : uplink.pucchs) check("PUCCH", pucch.resource->symbols());
   for (const v1::SrsPdu& srs : uplink.srs) check("SRS", ToSymbols(srs.symbols()));
 }

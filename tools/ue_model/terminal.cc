@@ -15,14 +15,17 @@ Terminal::Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arri
       arrival.access ? arrival.access->ssb_index : profile_->ssb_index.value_or(access_beam_);
   contending_ = setup->fallback && arrival.access && arrival.access->awaits_msg4;
   Align(arrival.access ? arrival.access->response_slot : arrival.slot);
+  RestartConfigured(true);
 }
 
 void Terminal::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
                          Findings& findings) {
+  slot_ = slot;
   Forget(slot);
-  if (!idle()) {
+  std::erase_if(grants, [](const Grant& grant) { return grant.recurring; });
+  if (AwaitedAssignments() + grants.size() > 0) {
     findings.push_back({Rule::kReconfiguration,
-                        absl::StrCat(assignments.size(), " assignments and ", grants.size(),
+                        absl::StrCat(AwaitedAssignments(), " assignments and ", grants.size(),
                                      " grants of the old configuration are outstanding")});
   }
   assignments.clear();
@@ -37,7 +40,7 @@ void Terminal::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
   bwp_ = ActiveBwp(*profile_, *setup, slot);
   drx_ = Drx(*setup->cell, profile_->drx);
   released_ = !time_aligned_;
-  slot_ = slot;
+  RestartConfigured(true);
 }
 
 void Terminal::LoseSync(int64_t slot) {
@@ -47,6 +50,7 @@ void Terminal::LoseSync(int64_t slot) {
   assignments.clear();
   grants.clear();
   ul_harq = {};
+  RestartConfigured(true);
   drx_.EndRequest(slot);
 }
 
@@ -91,15 +95,26 @@ bool Terminal::AdvanceTo(int64_t slot, Findings& findings) {
 // spectrum the uplink BWP stays, and with it the grants for later.
 void Terminal::LeaveBwp(Findings& findings) {
   setup = &bwp_.setup();
-  const size_t lost = std::erase_if(grants, [&](const Grant& grant) {
-    return setup->cell->tdd() || bwp_.Switching(grant.occasions.front().slot);
+  size_t lost = 0;
+  std::erase_if(grants, [&](const Grant& grant) {
+    const bool cut = setup->cell->tdd() || bwp_.Switching(grant.occasions.front().slot);
+    if (cut && !grant.recurring) ++lost;
+    return cut;
   });
-  if (lost + assignments.size() > 0) {
-    findings.push_back(
-        {Rule::kBwpSwitch, absl::StrCat("the switch to BWP ", setup->dl_bwp_id, " cuts off ",
-                                        assignments.size(), " assignments and ", lost, " grants")});
+  if (lost + AwaitedAssignments() > 0) {
+    findings.push_back({Rule::kBwpSwitch,
+                        absl::StrCat("the switch to BWP ", setup->dl_bwp_id, " cuts off ",
+                                     AwaitedAssignments(), " assignments and ", lost, " grants")});
   }
   assignments.clear();
+  RestartConfigured(setup->cell->tdd());
+}
+
+size_t Terminal::AwaitedAssignments() const {
+  return std::ranges::count_if(assignments, [&](const Assignment& assignment) {
+    return !assignment.recurring &&
+           (assignment.feedback || assignment.occasions.back().slot >= slot_);
+  });
 }
 
 bool Terminal::HasPeriodicUplink() const {

@@ -6,15 +6,23 @@
 #include <optional>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "tools/ue_model/active_bwp.h"
 #include "tools/ue_model/arrival.h"
+#include "tools/ue_model/configured.h"
 #include "tools/ue_model/drx.h"
 
 namespace nrsched::ue_model {
 
 class Terminal {
  public:
-  enum class Accepted : uint8_t { kNothing, kAssignment, kGrant, kOrder };
+  struct Accepted {
+    enum class Kind : uint8_t { kNothing, kAssignments, kGrants, kRelease, kOrder };
+
+    Kind kind = Kind::kNothing;
+    // How many have been added at the end of `assignments` or `grants`.
+    size_t blocks = 0;
+  };
 
   Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arrival);
 
@@ -38,8 +46,20 @@ class Terminal {
   // The DCI of a PDCCH of the slot with one of the setup's RNTIs, if the UE is listening and finds
   // it.
   std::optional<DetectedDci> Hear(const v1::PdcchPdu& pdcch, Findings& findings) const;
-  // Acts on it. An assignment or grant becomes the last of its list.
+  // Acts on it.
   Accepted Accept(const DetectedDci& dci, Findings& findings);
+
+  // After the slot's DCIs: adds the periods of SPS and configured grants that start in the slot.
+  // Returns how many assignments that makes, at the end of their list. A second call does nothing.
+  size_t Recur(Findings& findings);
+  // What the UE does with a recurring grant at its first occasion.
+  enum class Use : uint8_t { kSend, kSkip, kIgnore };
+  // After Recur: fills the grants whose first occasion is in the slot, or drops them.
+  void StartGrants(absl::FunctionRef<Use(const Grant&)> use, Findings& findings);
+  // Whether a new block of the grant would hold the confirmation MAC CE (TS 38.321 5.8.2).
+  bool WouldConfirm(const Grant& grant) const;
+  // The released grants that were confirmed up to `confirmed` have no period from `until` on.
+  void EndCleared(int64_t confirmed, int64_t until);
 
   int64_t slot() const { return slot_; }
   const UeProfile& profile() const { return *profile_; }
@@ -59,6 +79,9 @@ class Terminal {
   // In a measurement gap or a BWP switch, where it neither receives nor transmits.
   bool away() const { return bwp_.Switching(slot_) || InGap(slot_); }
   bool idle() const { return assignments.empty() && grants.empty(); }
+  bool has_configured_grant() const { return !stored_grants_.empty(); }
+  bool recurs() const { return !stored_sps_.empty() || has_configured_grant(); }
+  bool confirmation_pending() const { return confirmation_.has_value(); }
   bool HasPeriodicUplink() const;
 
   // That of the active BWP.
@@ -66,15 +89,26 @@ class Terminal {
   // In the order of their arrival, until their HARQ-ACK or last occasion is past.
   std::vector<Assignment> assignments;
   std::vector<Grant> grants;
-  std::array<HarqProcess, 16> dl_harq;
-  std::array<HarqProcess, 16> ul_harq;
+  HarqProcesses dl_harq;
+  HarqProcesses ul_harq;
   SemiPersistentZp activated_zp;
 
  private:
   bool InGap(int64_t slot) const { return !setup->fallback && profile_->gaps.Cover(slot); }
   Accepted AcceptOrder(const DetectedDci& dci, Findings& findings) const;
-  Accepted AcceptAssignment(DetectedDci dci, Findings& findings);
-  Accepted AcceptGrant(const DetectedDci& dci, Findings& findings);
+  Accepted AcceptAssignments(DetectedDci dci, const SpsSetup* sps, Findings& findings);
+  Accepted AcceptGrants(const DetectedDci& dci, const v1::ConfiguredGrantConfig* config,
+                        Findings& findings);
+  Accepted ReleaseSps(const DetectedDci& dci, const SpsSetup& sps, Findings& findings);
+  Accepted ReleaseGrant(const DetectedDci& dci, const v1::ConfiguredGrantConfig& config);
+  // Each takes the place of any recurring occasions, stores an activation, and adds to its list.
+  void Add(Assignment assignment, Findings& findings);
+  void Add(Grant grant, Findings& findings);
+  void RecurGrants(Findings& findings);
+  // Clears SPS and Type 2, and starts the Type 1 grants of the active BWP.
+  void RestartConfigured(bool uplink_too);
+  // Those that a change of configuration or BWP must not cut off.
+  size_t AwaitedAssignments() const;
   // These three say why not.
   bool KeepsMinimumOffset(const DetectedDci& dci, const TimeRow& row, Findings& findings) const;
   bool ClearOfGaps(int64_t slot, const char* channel, bool uplink, Findings& findings) const;
@@ -94,6 +128,13 @@ class Terminal {
   bool released_ = false;
   // The first slot after the time alignment timer, unless it is infinite.
   std::optional<int64_t> alignment_end_;
+
+  // The first assignment of each active SPS.
+  std::vector<Assignment> stored_sps_;
+  std::vector<StoredGrant> stored_grants_;
+  // The end of the latest DCI that is not confirmed yet, in symbols from slot 0.
+  std::optional<int64_t> confirmation_;
+  int64_t recurred_slot_ = -1;
 };
 
 }  // namespace nrsched::ue_model

@@ -13,6 +13,15 @@ void TakeMinimumOffset(ActiveBwp& bwp, const DetectedDci& dci, Findings& finding
       {Rule::kMinimumOffset, "the indicator changes again within the application delay"});
 }
 
+// The values of format 1_1 as the indicated BWP reads them (TS 38.213 12).
+DciValues RefitTo(const UeSetup& target, const DciValues& values) {
+  const DciPair& formats = target.dcis.ue_non_fallback;
+  const DciValues single = formats.downlink.Refit(values);
+  const TimeRows& rows = target.dl.full.rows;
+  const bool multi = single.time < std::ssize(rows) && !rows[single.time].further.empty();
+  return multi ? formats.multi_downlink.Refit(values) : single;
+}
+
 }  // namespace
 
 std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& findings) const {
@@ -42,9 +51,21 @@ Terminal::Accepted Terminal::Accept(const DetectedDci& dci, Findings& findings) 
   if (dci.layout->order) return AcceptOrder(dci, findings);
   if (!time_aligned_) {
     findings.push_back({Rule::kTimeAlignment, "a UE that is out of sync is scheduled"});
-    return Accepted::kNothing;
+    return {};
   }
-  return dci.layout->downlink ? AcceptAssignment(dci, findings) : AcceptGrant(dci, findings);
+  CsCommand command;
+  if (dci.scrambling_rnti == setup->cs_rnti) {
+    const std::optional<CsCommand> read = ReadCsCommand(*setup, dci, findings);
+    if (!read) return {};
+    command = *read;
+  }
+  if (command.kind == CsCommand::Kind::kRelease) {
+    TakeMinimumOffset(bwp_, dci, findings);
+    return dci.layout->downlink ? ReleaseSps(dci, *command.sps, findings)
+                                : ReleaseGrant(dci, *command.grant);
+  }
+  return dci.layout->downlink ? AcceptAssignments(dci, command.sps, findings)
+                              : AcceptGrants(dci, command.grant, findings);
 }
 
 // TS 38.212 7.3.1.2.1.
@@ -63,58 +84,78 @@ Terminal::Accepted Terminal::AcceptOrder(const DetectedDci& dci, Findings& findi
              values.prach_mask != 0) {
     complaint = "a reserved bit of the PDCCH order is 1";
   }
-  if (complaint == nullptr) return Accepted::kOrder;
+  if (complaint == nullptr) return {Accepted::Kind::kOrder};
   findings.push_back({Rule::kDciContent, complaint});
-  return Accepted::kNothing;
+  return {};
 }
 
-Terminal::Accepted Terminal::AcceptAssignment(DetectedDci dci, Findings& findings) {
-  const UeSetup* target = dci.layout->fallback ? nullptr : profile_->FindBwp(dci.values.bwp);
+Terminal::Accepted Terminal::AcceptAssignments(DetectedDci dci, const SpsSetup* sps,
+                                               Findings& findings) {
+  const bool may_switch = !dci.layout->fallback && !dci.layout->compact && sps == nullptr;
+  const UeSetup* target = may_switch ? profile_->FindBwp(dci.values.bwp) : nullptr;
   const bool switches = target != nullptr && target != setup;
   if (switches) {
-    dci.values = target->dcis.ue_non_fallback.downlink.Refit(dci.values);
+    dci.values = RefitTo(*target, dci.values);
   } else {
     TakeMinimumOffset(bwp_, dci, findings);
   }
-  // A DCI that is discarded leaves its process as it was.
-  HarqProcess process = dl_harq[dci.values.harq_id];
-  std::optional<Assignment> assignment =
-      DeriveAssignment(switches ? *target : *setup, activated_zp, dci, process, findings);
-  if (!assignment || !KeepsMinimumOffset(dci, assignment->allocation.row, findings) ||
-      !ClearOfGaps(assignment->allocation.slot, "PDSCH", false, findings) ||
-      !ClearOfGaps(assignment->ack_slot, "HARQ-ACK", true, findings) ||
-      (switches && !CanSwitch(*assignment, findings))) {
-    return Accepted::kNothing;
+  // A DCI that is discarded leaves its processes as they were.
+  HarqProcesses processes = dl_harq;
+  std::vector<Assignment> blocks =
+      DeriveAssignments(switches ? *target : *setup, activated_zp, dci, sps, processes, findings);
+  if (blocks.empty()) return {};
+  const Assignment& first = blocks.front();
+  if (!KeepsMinimumOffset(dci, first.allocation.row, findings)) return {};
+  for (const Assignment& block : blocks) {
+    for (const Reception& reception : block.occasions) {
+      if (!ClearOfGaps(reception.slot, "PDSCH", false, findings)) return {};
+    }
+    if (block.feedback && !ClearOfGaps(block.ack_slot, "HARQ-ACK", true, findings)) return {};
+  }
+  if (!first.dynamic() && std::cmp_greater(first.repetitions, sps->config.periodicity())) {
+    findings.push_back({Rule::kConfiguredPeriod,
+                        absl::StrCat("the repetitions take ", first.repetitions,
+                                     " slots of a period of ", sps->config.periodicity())});
+    return {};
   }
   if (switches) {
-    bwp_.SwitchTo(*target, assignment->allocation.slot, dci.values.minimum_offset);
+    if (!CanSwitch(first, findings)) return {};
+    bwp_.SwitchTo(*target, first.allocation.slot, dci.values.minimum_offset);
     LeaveBwp(findings);
   }
-  dl_harq[dci.values.harq_id] = process;
+  dl_harq = processes;
   msg4_process_.reset();
   if (dci.temporary) msg4_process_ = dci.values.harq_id;
   bwp_.RestartTimer(slot_);
-  drx_.Schedule(*assignment);
-  assignment->pdu.set_ssb_index(ssb_index());
-  assignments.push_back(*std::move(assignment));
-  return Accepted::kAssignment;
+  for (Assignment& block : blocks) {
+    drx_.Schedule(block);
+    for (Reception& reception : block.occasions) reception.pdu.set_ssb_index(ssb_index());
+    Add(std::move(block), findings);
+  }
+  return {Accepted::Kind::kAssignments, blocks.size()};
 }
 
-Terminal::Accepted Terminal::AcceptGrant(const DetectedDci& dci, Findings& findings) {
+Terminal::Accepted Terminal::AcceptGrants(const DetectedDci& dci,
+                                          const v1::ConfiguredGrantConfig* config,
+                                          Findings& findings) {
   TakeMinimumOffset(bwp_, dci, findings);
-  HarqProcess process = ul_harq[dci.values.harq_id];
-  std::optional<Grant> grant = DeriveGrant(*setup, dci, process, findings);
-  if (!grant || !KeepsMinimumOffset(dci, grant->allocation.row, findings))
-    return Accepted::kNothing;
-  for (const Occasion& occasion : grant->occasions) {
-    if (!ClearOfGaps(occasion.slot, "PUSCH", true, findings)) return Accepted::kNothing;
+  HarqProcesses processes = ul_harq;
+  std::vector<Grant> blocks = DeriveGrants(*setup, dci, config, processes, findings);
+  if (blocks.empty() || !KeepsMinimumOffset(dci, blocks.front().allocation.row, findings))
+    return {};
+  for (const Grant& block : blocks) {
+    for (const Occasion& occasion : block.occasions) {
+      if (!ClearOfGaps(occasion.slot, "PUSCH", true, findings)) return {};
+    }
   }
-  ul_harq[dci.values.harq_id] = process;
+  ul_harq = processes;
   bwp_.RestartTimer(slot_);
-  drx_.Schedule(*grant);
-  grant->pdu.set_ssb_index(ssb_index());
-  grants.push_back(*std::move(grant));
-  return Accepted::kGrant;
+  for (Grant& block : blocks) {
+    drx_.Schedule(block);
+    block.pdu.set_ssb_index(ssb_index());
+    Add(std::move(block), findings);
+  }
+  return {Accepted::Kind::kGrants, blocks.size()};
 }
 
 // TS 38.214 5.1.2.1 and 6.1.2.1.

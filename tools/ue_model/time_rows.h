@@ -7,7 +7,7 @@
 
 namespace nrsched::ue_model {
 
-// A row whose symbols lie within a slot.
+// Its symbols lie within a slot, but with repetition Type B.
 struct TimeRow {
   // K0 or K2.
   int slot_offset = 0;
@@ -16,6 +16,10 @@ struct TimeRow {
   int length = 0;
   // 0 if the row does not say.
   int repetitions = 0;
+  // N of a block over several slots.
+  int tboms_slots = 1;
+  // The second and later channels of a row that schedules several, each with its own offset.
+  std::vector<TimeRow> further;
 
   Symbols symbols() const { return SymbolRange(start, length); }
 };
@@ -33,7 +37,16 @@ TimeRows ConfiguredRows(
 TimeRows ConfiguredRows(
     const Cell& cell,
     const google::protobuf::RepeatedPtrField<v1::PuschTimeDomainResourceAllocation>& list,
-    const TimeRows& otherwise, Requirements& require);
+    const TimeRows& otherwise, Requirements& require, bool repetition_b = false);
+TimeRows ConfiguredRows(const Cell& cell,
+                        const google::protobuf::RepeatedPtrField<v1::MultiPdschTdra>& list,
+                        const TimeRows& otherwise, Requirements& require);
+TimeRows ConfiguredRows(const Cell& cell,
+                        const google::protobuf::RepeatedPtrField<v1::MultiPuschTdra>& list,
+                        const TimeRows& otherwise, Requirements& require);
+
+// The most channels that one of the rows schedules.
+int MostChannels(const TimeRows& rows);
 
 // Tables 5.1.2.1-1 and 6.1.2.1-1.
 bool ValidSymbols(const Cell& cell, const TimeRow& row, bool downlink);

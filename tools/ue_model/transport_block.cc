@@ -25,7 +25,8 @@ int LiftingSize(int least) {
 }  // namespace
 
 int TransportBlockSize(const TbsQuery& query) {
-  const int64_t res = std::min(156, 12 * query.symbols - query.overhead_res_per_prb) * query.prbs;
+  const int64_t res =
+      std::min(156, 12 * query.symbols - query.overhead_res_per_prb) * query.prbs * query.slots;
   if (res <= 0) return 0;
   // N_info is info / one, so every step is exact.
   const int64_t one = 2048 << query.tb_scaling;
@@ -60,6 +61,15 @@ CodeBlocks Segment(int tbs, int base_graph) {
   const int k_b = base_graph == 1 ? 22 : b > 640 ? 10 : b > 560 ? 9 : b > 192 ? 8 : 6;
   const int z = LiftingSize(CeilDiv(CeilDiv(with_crc, count), k_b));
   return {count, (base_graph == 1 ? 22 : 10) * z, with_crc};
+}
+
+int ScheduledBlocks(int code_blocks, int groups, unsigned omitted) {
+  int scheduled = code_blocks;
+  for (int m = 0; m < groups; ++m) {
+    if ((omitted >> m & 1) != 0)
+      scheduled -= code_blocks / groups + (m < code_blocks % groups ? 1 : 0);
+  }
+  return scheduled;
 }
 
 }  // namespace nrsched::ue_model

@@ -14,6 +14,8 @@ struct TbsQuery {
   int layers = 1;
   // N_info is scaled by 2 to the power of minus this.
   int tb_scaling = 0;
+  // N of a block over several slots.
+  int slots = 1;
 };
 
 // In bits; 0 if the overhead leaves no RE.
@@ -31,5 +33,8 @@ struct CodeBlocks {
 };
 
 CodeBlocks Segment(int tbs, int base_graph);
+
+// C': the code blocks of those of so many groups that are not omitted (TS 38.214 5.1.7.1).
+int ScheduledBlocks(int code_blocks, int groups, unsigned omitted);
 
 }  // namespace nrsched::ue_model

@@ -32,19 +32,22 @@ int LongPucchPrbs(int uci_bits, const LongPucchQuery& query) {
 
 UciRes UciResOnPusch(const UciOnPuschQuery& query) {
   const Symbols data = query.symbols & ~query.dmrs_symbols;
-  const int64_t all = 12 * query.prbs * std::popcount(data);
+  const int actual = 12 * query.prbs * std::popcount(data);
+  const bool type_b = query.nominal_data_symbols > 0;
+  const int64_t all = type_b ? 12 * query.prbs * query.nominal_data_symbols : actual;
   const int64_t after_dmrs =
-      12 * query.prbs * std::popcount(data >> FirstSymbol(query.dmrs_symbols));
+      type_b ? all : 12 * query.prbs * std::popcount(data >> FirstSymbol(query.dmrs_symbols));
   const auto wanted = [&](int bits, int64_t beta_x1000) {
-    return CeilDiv(WithCrc(bits) * beta_x1000 * all, int64_t{1000} * query.code_block_bits);
+    return CeilDiv(WithCrc(bits) * beta_x1000 * all * query.slots,
+                   int64_t{1000} * query.code_block_bits);
   };
   const auto harq_ack = [&](int bits) {
-    return std::min(wanted(bits, query.beta_harq_ack_x1000),
-                    CeilDiv(query.scaling_percent * after_dmrs, 100));
+    return std::min({wanted(bits, query.beta_harq_ack_x1000),
+                     CeilDiv(query.scaling_percent * after_dmrs, 100), actual});
   };
   // Room for two HARQ-ACK bits is reserved, whether or not they come.
-  const int room_for_csi =
-      CeilDiv(query.scaling_percent * all, 100) - harq_ack(std::max(2, query.harq_ack_bits));
+  const int room_for_csi = std::min(CeilDiv(query.scaling_percent * all, 100), actual) -
+                           harq_ack(std::max(2, query.harq_ack_bits));
   return {harq_ack(query.harq_ack_bits),
           std::min(wanted(query.csi_bits, query.beta_csi_x1000), room_for_csi)};
 }

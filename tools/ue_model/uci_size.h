@@ -32,6 +32,10 @@ struct UciOnPuschQuery {
   int beta_harq_ack_x1000 = 0;
   int beta_csi_x1000 = 0;
   int scaling_percent = 100;
+  // N of a block over several slots.
+  int slots = 1;
+  // With repetition Type B: the symbols of a nominal repetition that have no DM-RS.
+  int nominal_data_symbols = 0;
 };
 
 // Q', in REs of one layer.

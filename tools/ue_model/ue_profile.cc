@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "tools/ue_model/configured.h"
+
 namespace nrsched::ue_model {
 namespace {
 
@@ -37,7 +39,9 @@ void AddOtherBwps(const Cell& cell, const v1::UeConfig& config, UeProfile& profi
   const uint32_t type = config.capability().bwp_switching_delay();
   const int timer =
       TimerSlots(cell, "bwp_inactivity_timer", serving.bwp_inactivity_timer(), require);
+  require.That(timer == 0 || !cell.fr2_2(), "bwp_inactivity_timer comes with 480 or 960 kHz");
   if (!require.InRange("bwp_switching_delay", type, timer > 0 ? 1 : 0, 2) || type == 0 ||
+      cell.fr2_2() ||
       !require.InRange("the number of downlink BWPs", serving.downlink_bwp_to_add_mod_list_size(),
                        0, 4)) {
     return;
@@ -70,6 +74,7 @@ absl::StatusOr<std::shared_ptr<const UeProfile>> UeProfile::Create(const Cell& c
   if (!first.ok()) return first.status();
   profile->rnti = (*first)->rnti;
   profile->mcs_c_rnti = (*first)->mcs_c_rnti;
+  profile->cs_rnti = (*first)->cs_rnti;
   profile->bwps.push_back(*std::move(first));
   if (config.starts_in_fallback()) {
     absl::StatusOr<std::unique_ptr<UeSetup>> fallback = UeSetup::CreateFallback(cell, config);
@@ -100,6 +105,13 @@ absl::StatusOr<std::shared_ptr<const UeProfile>> UeProfile::Create(const Cell& c
   if (config.has_meas_gap_config())
     profile->gaps = MakeGaps(cell, config.meas_gap_config(), require);
   AddOtherBwps(cell, config, *profile, require);
+  for (const std::unique_ptr<const UeSetup>& bwp : profile->bwps) {
+    Findings findings;
+    StartType1Grants(*bwp, 0, findings);
+    for (const Finding& finding : findings) {
+      require.That(false, absl::StrCat("rrc_configured_uplink_grant: ", finding.detail));
+    }
+  }
   if (!require.ok()) return require.status();
   return profile;
 }

@@ -8,9 +8,17 @@
 
 namespace nrsched::ue_model {
 
-// On the assignment or grant that the terminal has just accepted.
-void CheckLastAssignment(const Terminal& terminal, Findings& findings);
-void CheckLastGrant(const Terminal& terminal, Findings& findings);
+// On the assignment or grant at this place in the terminal's list, and those before it.
+void CheckAssignment(const Terminal& terminal, size_t place, Findings& findings);
+void CheckGrant(const Terminal& terminal, size_t place, Findings& findings);
+
+// On what a block asks of the UE. CheckAssignment and CheckGrant leave it to the caller, since a
+// recurring one may not be sent.
+void CheckDemands(const UeSetup& ue, const Assignment& assignment, Findings& findings);
+void CheckDemands(const UeSetup& ue, const Grant& grant, Findings& findings);
+
+// On the DCIs whose channels have not started when this one ends (TS 38.213 10.1).
+void CheckPendingDcis(const Terminal& terminal, const DetectedDci& dci, Findings& findings);
 
 // On what the terminal transmits in a slot.
 void CheckUplink(const Terminal& terminal, int64_t slot, const UplinkSlot& uplink,

@@ -8,14 +8,19 @@ namespace nrsched::ue_model {
 namespace {
 
 int HighestQm(const v1::PdschConfig& pdsch) {
-  if (pdsch.mcs_table() == v1::MCS_TABLE_QAM1024) return 10;
-  return pdsch.mcs_table() == v1::MCS_TABLE_QAM256 ? 8 : 6;
+  const auto has = [&](v1::McsTable table) {
+    return pdsch.mcs_table() == table || pdsch.mcs_table_dci_1_2() == table;
+  };
+  return has(v1::MCS_TABLE_QAM1024) ? 10 : has(v1::MCS_TABLE_QAM256) ? 8 : 6;
 }
 
 int HighestQm(const v1::PuschConfig& pusch) {
-  const bool qam256 = pusch.mcs_table() == v1::MCS_TABLE_QAM256 ||
-                      pusch.mcs_table_transform_precoder() == v1::MCS_TABLE_QAM256;
-  return qam256 ? 8 : 6;
+  for (const v1::McsTable table :
+       {pusch.mcs_table(), pusch.mcs_table_transform_precoder(), pusch.mcs_table_dci_0_2(),
+        pusch.mcs_table_transform_precoder_dci_0_2()}) {
+    if (table == v1::MCS_TABLE_QAM256) return 8;
+  }
+  return 6;
 }
 
 // What TS 38.212 5.4.2.1 takes from all BWPs. Own choice: the initial one always counts.
@@ -37,6 +42,32 @@ void SurveyBwps(const v1::ServingCellConfig& serving, UeSetup& ue, Requirements&
   }
 }
 
+// The model's Type-1 codebook has one bit for a slot, and takes K1 from format 1_1 alone.
+void RequireCodebook(const UeSetup& ue, const DciParameters& dci, Requirements& require) {
+  const FormatSetup& full = ue.dl.full;
+  const bool repeats = full.aggregation_factor > 1 || std::ranges::any_of(full.rows, [](auto& row) {
+                         return row.repetitions > 1;
+                       });
+  require.That(
+      !ue.type_1_codebook ||
+          (ue.sps.empty() && ue.second_codebook_bits == 0 && !repeats && !dci.ue_compact &&
+           !ue.cell->fr2_2() && ue.cell->koffset == 0 && ue.disabled_feedback == 0),
+      "the semi-static codebook comes with SPS, downlink CBGs, several or repeated PDSCHs, "
+      "format 1_2, 480 or 960 kHz, or a satellite");
+}
+
+// TS 38.213 10. At 960 kHz it is 8 if the monitored slots are that far apart.
+int MonitoringGroup(const UeSetup& ue) {
+  if (!ue.cell->fr2_2()) return 1;
+  uint32_t places = 0;
+  for (const SearchSpace& space : ue.search_spaces) {
+    for (int n = 0; n < 2 * std::max(8, space.slots.period) && space.dedicated; ++n) {
+      if (space.MonitoredIn(n)) places |= 1u << n % 8;
+    }
+  }
+  return ue.cell->mu == 6 && std::popcount(places) <= 1 ? 8 : 4;
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
@@ -45,6 +76,7 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   Requirements require;
   require.InRange("rnti", config.rnti(), 1, 65519);
   require.InRange("mcs_c_rnti", config.physical_cell_group_config().mcs_c_rnti(), 0, 65519);
+  require.InRange("cs_rnti", config.physical_cell_group_config().cs_rnti(), 0, 65519);
   require.InRange("max_number_mimo_layers_pdsch",
                   config.capability().max_number_mimo_layers_pdsch(), 1, 4);
   if (!require.InRange("the number of serving_cells", config.serving_cells_size(), 1, 1)) {
@@ -57,6 +89,7 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   ue->cell = &cell;
   ue->rnti = config.rnti();
   ue->mcs_c_rnti = config.physical_cell_group_config().mcs_c_rnti();
+  ue->cs_rnti = config.physical_cell_group_config().cs_rnti();
   ue->capability = config.capability();
   ue->dl_bwp_id = dl_bwp_id.value_or(serving.first_active_downlink_bwp_id());
   ue->type_1_codebook = config.physical_cell_group_config().pdsch_harq_ack_codebook() ==
@@ -73,8 +106,13 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   for (const SearchSpace& space : ue->search_spaces) {
     dci.common |= space.common();
     dci.ue_fallback |= space.type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK;
-    dci.ue_non_fallback |= space.type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC;
+    dci.ue_non_fallback |= space.full();
+    dci.ue_compact |= space.compact();
+    dci.tci |= space.full() && space.tci;
   }
+  RequireCodebook(*ue, dci, require);
+  if (!require.ok()) return require.status();
+  ue->monitoring_group = MonitoringGroup(*ue);
   ue->dcis = AlignDcis(dci);
   return ue;
 }
@@ -98,21 +136,23 @@ Symbols UeSetup::NoTransmission(int64_t slot) const {
   if (!half_duplex()) return cell->NoTransmission(slot);
   Symbols symbols = 0;
   for (const Ssb& ssb : cell->Ssbs(slot)) {
-    if ((ssb.band.prbs() & ~dl.frequency.bwp.prbs()).none()) symbols |= ssb.res().symbols();
+    if ((ssb.band.prbs() & ~dl.bwp.prbs()).none()) symbols |= ssb.res().symbols();
   }
   return symbols;
 }
 
 // TS 38.213 10.1. The clause adds the other search spaces of PDCCH-ConfigCommon in a slot in which
 // the UE monitors an SI-, RA-, MsgB- or P-RNTI. The network cannot tell when a connected UE does
-// that, so no DCI may rely on it. The Type1 search space has a C-RNTI or TC-RNTI, no MCS-C-RNTI.
+// that, so no DCI may rely on it. The Type1 search space has only a C-RNTI or TC-RNTI.
 bool UeSetup::Listens(const SearchSpace& space, int64_t own_rnti) const {
   return space.dedicated || (space.stands_in && own_rnti == rnti);
 }
 
-const DciPair& UeSetup::Formats(const SearchSpace& space) const {
-  if (space.common()) return dcis.common;
-  return space.type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC ? dcis.ue_non_fallback : dcis.ue_fallback;
+std::array<const DciPair*, 2> UeSetup::Formats(const SearchSpace& space) const {
+  if (space.common()) return {&dcis.common};
+  if (!space.full()) return {space.compact() ? &dcis.ue_compact : &dcis.ue_fallback};
+  return {space.tci ? &dcis.ue_with_tci : &dcis.ue_non_fallback,
+          space.compact() ? &dcis.ue_compact : nullptr};
 }
 
 }  // namespace nrsched::ue_model

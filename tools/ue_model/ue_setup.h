@@ -27,6 +27,9 @@ struct SearchSpace {
   Coreset coreset;
   Periodic slots;
   int duration = 1;
+  // The slots of each group that are monitored, and how many a group has.
+  uint32_t group_slots = 1;
+  int group_size = 1;
   Symbols first_symbols = 0;
   // By the logarithm of the aggregation level.
   std::array<int, 5> candidates{};
@@ -34,24 +37,76 @@ struct SearchSpace {
   bool dedicated = false;
   // Whether it is the Type1 one of a BWP that has no dedicated one.
   bool stands_in = false;
+  // Whether its CORESET has tci-PresentInDCI.
+  bool tci = false;
 
   bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
-  bool MonitoredIn(int64_t slot) const {
-    return (slot + slots.period - slots.offset) % slots.period < duration;
+  // Whether it has formats 0_1 and 1_1, and whether 0_2 and 1_2.
+  bool full() const {
+    return type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC ||
+           type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_AND_COMPACT;
   }
+  bool compact() const {
+    return type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_COMPACT ||
+           type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_AND_COMPACT;
+  }
+  bool MonitoredIn(int64_t slot) const {
+    const int64_t place = (slot + slots.period - slots.offset) % slots.period;
+    return place < duration && (group_slots >> place % group_size & 1) != 0;
+  }
+};
+
+// The UE's column of TS 38.212 Tables 7.3.1.1.2-2 to -5.
+struct Precoders {
+  // By the value of the precoding information; empty without txConfig.
+  std::span<const phy::PrecodingInformationEntry> entries;
+  int bits = 0;
+};
+
+// What the configuration says of the channels of one DCI format.
+struct FormatSetup {
+  // A fallback format has only its BWP.
+  FrequencyConfig frequency;
+  TimeRows rows;
+  // dmrs-AdditionalPosition of mapping types A and B.
+  std::array<int, 2> additional_position = {2, 2};
+  // Without and with transform precoding.
+  std::array<v1::McsTable, 2> mcs_tables{};
+  // K, unless the row says otherwise.
+  int aggregation_factor = 1;
+
+  // Downlink: K1, by the value of the indicator.
+  std::vector<int> k1;
+
+  // Uplink.
+  bool repetition_b = false;
+  v1::FrequencyHopping hopping = v1::FREQUENCY_HOPPING_UNSPECIFIED;
+  std::vector<int> hopping_offsets;
+  bool transform_precoding = false;
+  int max_rank = 1;
+  // Without and with transform precoding.
+  std::array<Precoders, 2> precoders;
 };
 
 // What the two directions have alike.
 struct LinkSetup {
-  FrequencyConfig frequency;
+  const FormatSetup& Of(const DciLayout& layout) const {
+    return layout.fallback ? fallback : layout.compact ? compact : full;
+  }
+
+  Band bwp;
   // The value of the bandwidth part indicator that names the active BWP.
   int bwp_indicator = 0;
-  // For a common search space in CORESET 0, for other fallback DCIs, and for format 0_1 or 1_1.
-  std::vector<TimeRow> coreset_0_rows;
-  std::vector<TimeRow> fallback_rows;
-  std::vector<TimeRow> rows;
-  // dmrs-AdditionalPosition of mapping types A and B.
-  std::array<int, 2> additional_position = {2, 2};
+  // For a common search space in CORESET 0.
+  TimeRows coreset_0_rows;
+  // Formats x_0, x_1 and x_2.
+  FormatSetup fallback;
+  FormatSetup full;
+  FormatSetup compact;
+  int harq_processes = 0;
+  // maxCodeBlockGroupsPerTransportBlock, or 0.
+  int cbgs = 0;
+  bool capability_2 = false;
   int x_overhead = 0;
   // The highest modulation order of the MCS tables of all BWPs, active or not.
   int max_qm = 6;
@@ -110,7 +165,6 @@ struct PucchSetup {
   // The 16 of pucch-ResourceCommon, which a UE in the fallback state has in place of sets.
   std::vector<PucchResource> common;
   bool simultaneous_harq_ack_csi = false;
-  std::vector<int> k1;
   Periodic sr_slots;
   PucchResource sr_resource;
   Periodic csi_slots;
@@ -126,6 +180,11 @@ struct PeriodicSrs {
   v1::SrsPdu pdu;
 };
 
+struct SpsSetup {
+  v1::SpsConfig config;
+  PucchResource n1_pucch_an;
+};
+
 struct UeSetup {
   // The cell must outlive the result. Without an ID, it is for the first active BWPs.
   static absl::StatusOr<std::unique_ptr<UeSetup>> Create(const Cell& cell,
@@ -135,7 +194,8 @@ struct UeSetup {
   static absl::StatusOr<std::unique_ptr<UeSetup>> CreateFallback(const Cell& cell,
                                                                  const v1::UeConfig& config);
 
-  const DciPair& Formats(const SearchSpace& space) const;
+  // One or two pairs; the second may be null.
+  std::array<const DciPair*, 2> Formats(const SearchSpace& space) const;
   // Whether it looks in the search space for that RNTI, which must be one of its own.
   bool Listens(const SearchSpace& space, int64_t own_rnti) const;
   bool half_duplex() const { return !cell->tdd() && capability.half_duplex_fdd_type_a_red_cap(); }
@@ -145,19 +205,24 @@ struct UeSetup {
   const Cell* cell = nullptr;
   int rnti = 0;
   int mcs_c_rnti = 0;
+  int cs_rnti = 0;
   v1::UeCapability capability;
   // Whether it is that of the fallback state.
   bool fallback = false;
   uint32_t dl_bwp_id = 0;
   bool type_1_codebook = false;
+  // The bits of a DCI in the second HARQ-ACK sub-codebook; 0 if there is none.
+  int second_codebook_bits = 0;
 
   // Common ones first, then by ascending ID.
   std::vector<SearchSpace> search_spaces;
+  // X_s of TS 38.213 10: the slots that the limits on candidates and CCEs hold for.
+  int monitoring_group = 1;
   DciLayouts dcis;
 
   LinkSetup dl;
-  v1::McsTable dl_mcs_table = v1::MCS_TABLE_QAM64;
-  int dl_harq_processes = 8;
+  // Bit n is set if process n has no HARQ-ACK.
+  uint32_t disabled_feedback = 0;
   int dl_max_layers = 1;
   // In PRBs, active or not.
   int widest_dl_bwp = 0;
@@ -172,14 +237,13 @@ struct UeSetup {
   // The periodic ones that its PDSCH is rate-matched around.
   std::vector<CsiRs> csi_rs;
   RateMatchingSetup rate_matching;
+  std::vector<SpsSetup> sps;
 
   LinkSetup ul;
   v1::PuschConfig pusch;
-  // For DCI formats 0_0 and 0_1.
-  bool fallback_transform_precoding = false;
-  bool transform_precoding = false;
-  // By the value of the precoding information; empty without txConfig.
-  std::span<const phy::PrecodingInformationEntry> precoders;
+  std::vector<v1::ConfiguredGrantConfig> configured_grants;
+  // With repetition Type B, by the slot of 40 ms: its invalid symbols besides NoTransmission.
+  std::vector<Symbols> invalid_symbols;
   // The codebook set, by SRI.
   std::vector<PeriodicSrs> srs;
   PucchSetup pucch;
@@ -197,6 +261,12 @@ void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup&
                  DciParameters& dci, Requirements& require);
 PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config,
                           const v1::CsiMeasConfig& csi, Band bwp, Requirements& require);
+PucchResource MakePucchResource(const Cell& cell, const v1::PucchConfig& config, uint32_t id,
+                                Band bwp, Requirements& require);
+std::vector<Symbols> MakeInvalidSymbols(const Cell& cell, const v1::PuschConfig& pusch,
+                                        Requirements& require);
+// After both directions.
+void SetUpConfigured(const v1::BwpUplinkDedicated& uplink, UeSetup& ue, Requirements& require);
 std::vector<PeriodicSrs> MakeSrs(const UeSetup& ue, const v1::SrsConfig& config,
                                  Requirements& require);
 

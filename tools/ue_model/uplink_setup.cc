@@ -6,26 +6,23 @@
 namespace nrsched::ue_model {
 namespace {
 
-// Sets the UE's column of TS 38.212 Tables 7.3.1.1.2-2 to -5, and returns the field's width.
-int SetUpPrecoding(UeSetup& ue, Requirements& require) {
+Precoders ChoosePrecoders(const UeSetup& ue, v1::CodebookSubset subset, bool rank_1,
+                          Requirements& require) {
   if (ue.pusch.tx_config() != v1::TX_CONFIG_CODEBOOK ||
       !require.That(!ue.srs.empty(), "tx_config is codebook, but there is no SRS resource")) {
-    return 0;
+    return {};
   }
   const auto choose = [&](std::span<const phy::PrecodingInformationEntry> table,
                           const phy::PrecodingInformationColumns& columns) {
     phy::PrecodingInformationColumn column = columns.non_coherent;
-    if (ue.pusch.codebook_subset() == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT) {
+    if (subset == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT) {
       column = columns.partial_coherent;
-    } else if (ue.pusch.codebook_subset() ==
-               v1::CODEBOOK_SUBSET_FULLY_AND_PARTIAL_AND_NON_COHERENT) {
+    } else if (subset == v1::CODEBOOK_SUBSET_FULLY_AND_PARTIAL_AND_NON_COHERENT) {
       column = columns.fully_coherent;
     }
     require.That(column.entries > 0, "codebook_subset is partially coherent with 2 SRS ports");
-    ue.precoders = table.first(column.entries);
-    return column.bits;
+    return Precoders{table.first(column.entries), column.bits};
   };
-  const bool rank_1 = ue.transform_precoding || ue.pusch.max_rank() <= 1;
   switch (ue.srs.front().pdu.nrof_ports()) {
     case 2:
       return rank_1 ? choose(phy::kPrecoding2PortsRank1, phy::kPrecoding2PortsRank1Columns)
@@ -35,9 +32,145 @@ int SetUpPrecoding(UeSetup& ue, Requirements& require) {
                     : choose(phy::kPrecoding4Ports, phy::kPrecoding4PortsColumns);
     default:
       static constexpr phy::PrecodingInformationEntry kOnePort[] = {{1, 0}};
-      ue.precoders = kOnePort;
-      return 0;
+      return {kOnePort};
   }
+}
+
+void SetUpPrecoding(const UeSetup& ue, v1::CodebookSubset subset, uint32_t max_rank,
+                    FormatSetup& format, Requirements& require) {
+  format.max_rank = std::clamp(max_rank, 1u, 4u);
+  format.precoders = {ChoosePrecoders(ue, subset, format.max_rank == 1, require),
+                      ChoosePrecoders(ue, subset, true, require)};
+}
+
+// TS 38.214 6.3.1 and 6.3.2.
+void SetUpHopping(v1::FrequencyHopping mode,
+                  const google::protobuf::RepeatedField<uint32_t>& offsets, FormatSetup& format,
+                  Requirements& require) {
+  if (mode == v1::FREQUENCY_HOPPING_UNSPECIFIED) return;
+  require.That(mode == v1::FREQUENCY_HOPPING_INTER_SLOT ||
+                   mode == (format.repetition_b ? v1::FREQUENCY_HOPPING_INTER_REPETITION
+                                                : v1::FREQUENCY_HOPPING_INTRA_SLOT),
+               "the kind of frequency hopping does not suit the type of repetition");
+  require.InRange("the number of frequency hopping offsets", offsets.size(), 1, 4);
+  format.hopping = mode;
+  for (const uint32_t offset : offsets) {
+    format.hopping_offsets.push_back(
+        AtMost("a frequency hopping offset", offset, kMaxRbs - 1, require));
+  }
+}
+
+// TS 38.214 Tables 6.1.2.1.1-1 and -1A, and 6.1.3.
+void SetUpFormats00And01(bool msg3_transform_precoder, UeSetup& ue, Requirements& require) {
+  const Cell& cell = *ue.cell;
+  const v1::PuschConfig& pusch = ue.pusch;
+  FormatSetup& fallback = ue.ul.fallback;
+  fallback.frequency.bwp = ue.ul.bwp;
+  fallback.rows = ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list(),
+                                 ue.ul.coreset_0_rows, require);
+  fallback.mcs_tables = {pusch.mcs_table(), pusch.mcs_table_transform_precoder()};
+  fallback.transform_precoding = msg3_transform_precoder;
+  SetUpHopping(pusch.frequency_hopping(), pusch.frequency_hopping_offset_lists(), fallback,
+               require);
+
+  FormatSetup& full = ue.ul.full;
+  full.frequency = MakeFrequency(ue.ul.bwp, pusch.resource_allocation(), pusch.rbg_size());
+  full.repetition_b = pusch.pusch_rep_type_indicator_dci_0_1() == v1::PUSCH_REP_TYPE_B;
+  require.That(
+      !full.repetition_b || pusch.pusch_time_domain_allocation_list_for_multi_pusch().empty(),
+      "repetition Type B comes with rows of several PUSCHs");
+  full.rows = ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list_for_multi_pusch(),
+                             ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list_dci_0_1(),
+                                            fallback.rows, require, full.repetition_b),
+                             require);
+  full.additional_position =
+      AdditionalPositions(pusch.dmrs_uplink_for_pusch_mapping_type_a(),
+                          pusch.dmrs_uplink_for_pusch_mapping_type_b(), require);
+  full.mcs_tables = fallback.mcs_tables;
+  if (!full.repetition_b && MostChannels(full.rows) == 1) {
+    full.aggregation_factor = std::max(1u, pusch.pusch_aggregation_factor());
+  }
+  full.transform_precoding =
+      pusch.has_transform_precoder() ? pusch.transform_precoder() : msg3_transform_precoder;
+  SetUpHopping(full.repetition_b ? pusch.frequency_hopping_dci_0_1() : pusch.frequency_hopping(),
+               pusch.frequency_hopping_offset_lists(), full, require);
+  SetUpPrecoding(ue, pusch.codebook_subset(), pusch.max_rank(), full, require);
+}
+
+// TS 38.214 Table 6.1.2.1.1-1B. Returns its widths.
+CompactWidths SetUpFormat02(UeSetup& ue, Requirements& require) {
+  const v1::PuschConfig& pusch = ue.pusch;
+  FormatSetup& format = ue.ul.compact;
+  format.frequency =
+      MakeFrequency(ue.ul.bwp, pusch.resource_allocation_dci_0_2(), pusch.rbg_size(),
+                    AtMost("resource_allocation_type1_granularity_dci_0_2",
+                           pusch.resource_allocation_type1_granularity_dci_0_2(), 16, require));
+  format.repetition_b = pusch.pusch_rep_type_indicator_dci_0_2() == v1::PUSCH_REP_TYPE_B;
+  format.rows = ConfiguredRows(*ue.cell, pusch.pusch_time_domain_allocation_list_dci_0_2(),
+                               ue.ul.fallback.rows, require, format.repetition_b);
+  format.additional_position =
+      AdditionalPositions(pusch.dmrs_uplink_for_pusch_mapping_type_a_dci_0_2(),
+                          pusch.dmrs_uplink_for_pusch_mapping_type_b_dci_0_2(), require);
+  format.mcs_tables = {pusch.mcs_table_dci_0_2(), pusch.mcs_table_transform_precoder_dci_0_2()};
+  if (!format.repetition_b)
+    format.aggregation_factor = std::max(1u, pusch.pusch_aggregation_factor());
+  format.transform_precoding = ue.ul.full.transform_precoding;
+  SetUpHopping(pusch.frequency_hopping_dci_0_2(), pusch.frequency_hopping_offset_lists_dci_0_2(),
+               format, require);
+  const bool own_subset = pusch.codebook_subset_dci_0_2() != v1::CODEBOOK_SUBSET_UNSPECIFIED;
+  SetUpPrecoding(ue, own_subset ? pusch.codebook_subset_dci_0_2() : pusch.codebook_subset(),
+                 pusch.max_rank_dci_0_2(), format, require);
+
+  const int ports_bits = format.transform_precoding ? 2 : 3;
+  return {.frequency = format.frequency.FieldBits(),
+          .time = CeilLog2(static_cast<int>(format.rows.size())),
+          .rv = AtMost("number_of_bits_for_rv_dci_0_2", pusch.number_of_bits_for_rv_dci_0_2(), 2,
+                       require),
+          .harq_id = AtMost("harq_process_number_size_dci_0_2",
+                            pusch.harq_process_number_size_dci_0_2(), 5, require),
+          .antenna_ports = pusch.antenna_ports_field_presence_dci_0_2() ? ports_bits : 0,
+          .hopping = format.hopping_offsets.empty() ? 0 : 1,
+          .precoding = format.precoders[format.transform_precoding ? 1 : 0].bits,
+          .priority = pusch.priority_indicator_dci_0_2() ? 1 : 0};
+}
+
+void SetFormat01Widths(const UeSetup& ue, DciParameters& dci, Requirements& require) {
+  const v1::PuschConfig& pusch = ue.pusch;
+  const FormatSetup& format = ue.ul.full;
+  dci.ul_frequency_bits = format.frequency.FieldBits();
+  dci.ul_time_bits = CeilLog2(static_cast<int>(format.rows.size()));
+  dci.hopping_bits = format.frequency.type_1 && !format.hopping_offsets.empty() ? 1 : 0;
+  dci.transform_precoding = format.transform_precoding;
+  dci.dynamic_waveform = pusch.dynamic_transform_precoder_field_presence_dci_0_1();
+  dci.precoding_bits = dci.dynamic_waveform
+                           ? std::max(format.precoders[0].bits, format.precoders[1].bits)
+                           : format.precoders[format.transform_precoding ? 1 : 0].bits;
+  dci.sri_bits =
+      format.precoders[0].entries.empty() ? 0 : CeilLog2(static_cast<int>(ue.srs.size()));
+  dci.ul_harq_bits = std::max(4, AtMost("harq_process_number_size_dci_0_1",
+                                        pusch.harq_process_number_size_dci_0_1(), 5, require));
+  dci.ul_cbg_bits = ue.ul.cbgs;
+  dci.priority_bits = pusch.priority_indicator_dci_0_1() ? 1 : 0;
+  dci.ul_minimum_offset_bits = pusch.minimum_scheduling_offset_k2().empty() ? 0 : 1;
+  dci.puschs = MostChannels(format.rows);
+}
+
+// What PUCCH-Config says of formats 1_1 and 1_2.
+void SetUpFeedbackFields(const v1::PucchConfig& config, UeSetup& ue, DciParameters& dci,
+                         Requirements& require) {
+  const auto take = [&](const google::protobuf::RepeatedField<uint32_t>& list,
+                        FormatSetup& format) {
+    require.InRange("dl_data_to_ul_ack's length", list.size(), 0, 8);
+    for (const uint32_t k1 : list) {
+      format.k1.push_back(AtMost("dl_data_to_ul_ack", k1, ue.cell->fr2_2() ? 127 : 31, require));
+    }
+    return CeilLog2(list.size());
+  };
+  dci.feedback_timing_bits = take(config.dl_data_to_ul_ack(), ue.dl.full);
+  dci.dl_compact.feedback_timing = take(config.dl_data_to_ul_ack_dci_1_2(), ue.dl.compact);
+  dci.dl_compact.pucch_resource =
+      AtMost("number_of_bits_for_pucch_resource_indicator_dci_1_2",
+             config.number_of_bits_for_pucch_resource_indicator_dci_1_2(), 3, require);
 }
 
 void RequireUciOnPusch(const v1::UciOnPusch& uci, Requirements& require) {
@@ -71,43 +204,40 @@ void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup&
   const v1::PuschConfig& pusch = ue.pusch;
 
   LinkSetup& link = ue.ul;
-  link.frequency = MakeFrequency(bwp, pusch);
+  link.bwp = bwp;
   link.bwp_indicator = BwpIndicator(bwps, bwp_id);
-  // TS 38.214 Tables 6.1.2.1.1-1 and -1A.
   link.coreset_0_rows =
       ConfiguredRows(cell, common.pusch_config_common().pusch_time_domain_allocation_list(),
                      DefaultPuschRows(cell), require);
-  link.fallback_rows =
-      ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list(), link.coreset_0_rows, require);
-  link.rows = ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list_dci_0_1(),
-                             link.fallback_rows, require);
   link.minimum_offsets = MinimumOffsets(pusch.minimum_scheduling_offset_k2(), require);
-  link.additional_position = {
-      AdditionalPosition(pusch.dmrs_uplink_for_pusch_mapping_type_a(), require),
-      AdditionalPosition(pusch.dmrs_uplink_for_pusch_mapping_type_b(), require)};
-  link.x_overhead = uplink.pusch_serving_cell_config().x_overhead();
-  require.InRange("the uplink's x_overhead", link.x_overhead, 0, 18);
+  const v1::PuschServingCellConfig& per_cell = uplink.pusch_serving_cell_config();
+  SetUpServingCell(cell, per_cell, ue.capability.pusch_processing_type2(), link, require);
+  link.harq_processes =
+      std::max(16, AtMost("nrof_harq_processes_for_pusch", per_cell.nrof_harq_processes_for_pusch(),
+                          kMaxHarqProcesses, require));
   require.InRange("pusch_aggregation_factor", pusch.pusch_aggregation_factor(), 0, 8);
+  const v1::DmrsBundlingPuschConfig& bundling = pusch.dmrs_bundling_pusch_config();
+  require.InRange("pusch_time_domain_window_length", bundling.pusch_time_domain_window_length(),
+                  pusch.has_dmrs_bundling_pusch_config() ? 2 : 0, 32);
+  require.InRange("pusch_frequency_hopping_interval", bundling.pusch_frequency_hopping_interval(),
+                  0, 20);
   RequireUciOnPusch(pusch.uci_on_pusch(), require);
 
-  // TS 38.214 6.1.3.
-  ue.fallback_transform_precoding = initial.rach_config_common().msg3_transform_precoder();
-  ue.transform_precoding =
-      pusch.has_transform_precoder() ? pusch.transform_precoder() : ue.fallback_transform_precoding;
   ue.srs = MakeSrs(ue, dedicated.srs_config(), require);
   ue.pucch =
       MakePucchSetup(cell, dedicated.pucch_config(), serving.csi_meas_config(), bwp, require);
+  SetUpFormats00And01(initial.rach_config_common().msg3_transform_precoder(), ue, require);
+  dci.ul_compact = SetUpFormat02(ue, require);
+  if (link.full.repetition_b || link.compact.repetition_b) {
+    ue.invalid_symbols = MakeInvalidSymbols(cell, pusch, require);
+  }
+  SetUpConfigured(dedicated, ue, require);
 
   dci.initial_ul_rbs = require.Bwp(initial.generic_parameters(), cell.ul_rbs).size;
   dci.active_ul_rbs = bwp.size;
   dci.ul_bwp_bits = BwpIndicatorBits(bwps.size());
-  dci.ul_frequency_bits = link.frequency.FieldBits();
-  dci.ul_time_bits = CeilLog2(static_cast<int>(link.rows.size()));
-  dci.precoding_bits = SetUpPrecoding(ue, require);
-  dci.sri_bits = ue.precoders.empty() ? 0 : CeilLog2(static_cast<int>(ue.srs.size()));
-  dci.ul_minimum_offset_bits = pusch.minimum_scheduling_offset_k2().empty() ? 0 : 1;
-  dci.transform_precoding = ue.transform_precoding;
-  dci.feedback_timing_bits = CeilLog2(static_cast<int>(ue.pucch.k1.size()));
+  SetFormat01Widths(ue, dci, require);
+  SetUpFeedbackFields(dedicated.pucch_config(), ue, dci, require);
 }
 
 }  // namespace nrsched::ue_model

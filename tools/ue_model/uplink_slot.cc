@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "phy_procs/tables/ue_processing.h"
-
 namespace nrsched::ue_model {
 namespace {
 
@@ -35,15 +33,12 @@ void SetUci(const v1::UciOnPusch& config, int harq_ack_bits, int csi_bits, v1::U
   }
 }
 
-std::vector<PuschOccasion> PuschsOf(const std::vector<Grant>& grants, int64_t slot) {
+std::vector<PuschOccasion> PuschsOf(const Terminal& terminal, bool skipping) {
   std::vector<PuschOccasion> puschs;
-  for (const Grant& grant : grants) {
-    for (size_t n = 0; n < grant.occasions.size(); ++n) {
-      if (grant.occasions[n].slot != slot) continue;
-      v1::PuschPdu& pdu = puschs.emplace_back(&grant, grant.pdu).pdu;
-      pdu.set_occasion(n);
-      pdu.mutable_codewords(0)->set_redundancy_version(grant.occasions[n].rv);
-      pdu.mutable_uci();
+  for (const Grant& grant : terminal.grants) {
+    for (size_t n = 0; n < grant.occasions.size() && !(skipping && grant.recurring); ++n) {
+      if (grant.occasions[n].slot != terminal.slot()) continue;
+      puschs.emplace_back(&grant, grant.occasions[n].symbols(), grant.Pdu(*terminal.setup, n));
     }
   }
   std::stable_sort(puschs.begin(), puschs.end(), [](const auto& a, const auto& b) {
@@ -52,25 +47,53 @@ std::vector<PuschOccasion> PuschsOf(const std::vector<Grant>& grants, int64_t sl
   return puschs;
 }
 
-std::optional<int> UplinkDai(const Grant& grant) {
-  if (grant.dci.layout->fallback) return std::nullopt;
-  return grant.dci.values.dai;
+Acknowledged DueAssignments(const Terminal& terminal) {
+  Acknowledged due;
+  for (const Assignment& assignment : terminal.assignments) {
+    if (assignment.ack_slot == terminal.slot()) due.push_back(&assignment);
+  }
+  const auto key = [](const Assignment* one) {
+    return one->dynamic() ? std::pair(UINT32_MAX, one->dci.start())
+                          : std::pair(one->sps->config.sps_config_index(), one->allocation.slot);
+  };
+  std::stable_sort(due.begin(), due.end(),
+                   [&](const auto* a, const auto* b) { return key(a) < key(b); });
+  return due;
 }
 
-// Moves the UCI of a PUCCH onto the earliest PUSCH that it overlaps, if any. An SR is not sent.
-bool MoveToPusch(const UeSetup& ue, const Pucch& pucch, UplinkSlot& uplink) {
+bool TakesUci(const PuschOccasion& pusch) {
+  return !pusch.pdu.high_priority() &&
+         !(pusch.grant->repetition.type_b && std::has_single_bit(pusch.symbols));
+}
+
+// Moves the UCI of a PUCCH onto the earliest PUSCH that it overlaps and that can take it. An SR is
+// not sent, and a PUSCH of the higher priority cancels all. False if it overlaps none.
+bool MoveToPusch(const UeSetup& ue, const Pucch& pucch, UplinkSlot& uplink, Findings& findings) {
+  const bool has_bits = pucch.harq_ack_bits + pucch.csi_bits > 0;
+  PuschOccasion* carrier = nullptr;
+  Symbols overlapped = 0;
+  bool cancelled = false;
   for (PuschOccasion& pusch : uplink.puschs) {
-    if ((pusch.grant->allocation.symbols() & pucch.resource->symbols()) == 0) continue;
-    if (pucch.harq_ack_bits > 0) {
-      uplink.harq_ack = uplink.due.MakeCodebook(UplinkDai(*pusch.grant));
-      pusch.took_harq_ack = true;
-    }
-    if (pucch.harq_ack_bits + pucch.csi_bits > 0) pusch.group_symbols |= pucch.group_symbols;
-    SetUci(ue.pusch.uci_on_pusch(), pucch.harq_ack_bits > 0 ? uplink.harq_ack.size() : 0,
-           pucch.csi_bits, *pusch.pdu.mutable_uci());
-    return true;
+    if ((pusch.symbols & pucch.resource->symbols()) == 0) continue;
+    cancelled |= pusch.pdu.high_priority();
+    overlapped |= pusch.symbols;
+    if (carrier == nullptr && TakesUci(pusch)) carrier = &pusch;
   }
-  return false;
+  if (carrier == nullptr) {
+    if (overlapped != 0 && !cancelled && has_bits) {
+      findings.push_back(
+          {Rule::kUciRepetition, "the PUCCH overlaps only actual repetitions of one symbol"});
+    }
+    return overlapped != 0;
+  }
+  if (pucch.harq_ack_bits > 0) {
+    uplink.harq_ack = uplink.due.MakeCodebook(DaiOf(*carrier->grant));
+    carrier->took_harq_ack = true;
+  }
+  if (has_bits) carrier->group_symbols |= pucch.group_symbols | overlapped;
+  SetUci(ue.pusch.uci_on_pusch(), pucch.harq_ack_bits > 0 ? uplink.harq_ack.size() : 0,
+         pucch.csi_bits, *carrier->pdu.mutable_uci());
+  return true;
 }
 
 // Decides whether the UE uses a periodic resource that occurs in the slot.
@@ -86,8 +109,8 @@ struct PeriodicGate {
     Symbols symbols = 0;
     for (const Assignment& assignment : terminal.assignments) {
       const int64_t ready = cell.Time(assignment.dci.slot, EndSymbol(assignment.dci.symbols)) +
-                            cell.Duration(phy::kN2[cell.mu] + 1);
-      if (assignment.allocation.slot == slot &&
+                            cell.Duration(PreparationSymbols(*terminal.setup) + 1);
+      if (!assignment.recurring && assignment.In(slot) != nullptr &&
           ready + cell.timing_advance <= cell.Time(slot, symbol)) {
         symbols |= assignment.allocation.symbols();
       }
@@ -100,7 +123,8 @@ struct PeriodicGate {
                                                         Cancelled(resource.start))) == 0;
   }
 
-  // A PUCCH or an SSB takes away single symbols; a downlink symbol cancels the whole resource.
+  // A PUCCH, a PUSCH of the higher priority or an SSB takes away single symbols; a downlink symbol
+  // cancels the whole resource.
   void AddSrs(UplinkSlot& uplink) const {
     const UeSetup& ue = *terminal.setup;
     const Cell& cell = *ue.cell;
@@ -114,6 +138,8 @@ struct PeriodicGate {
       }
       left &= ~ue.NoTransmission(slot);
       for (const Pucch& pucch : uplink.pucchs) left &= ~pucch.resource->symbols();
+      for (const PuschOccasion& pusch : uplink.puschs)
+        left &= pusch.pdu.high_priority() ? ~pusch.symbols : left;
       while (left != 0) {
         const int start = FirstSymbol(left);
         const int length = std::countr_one(left >> start);
@@ -133,9 +159,17 @@ int UplinkSlot::HarqAckEnd() const {
     if (pucch.harq_ack_bits > 0) return EndSymbol(pucch.resource->symbols());
   }
   for (const PuschOccasion& pusch : puschs) {
-    if (pusch.took_harq_ack) return EndSymbol(pusch.grant->allocation.symbols());
+    if (pusch.took_harq_ack) return EndSymbol(pusch.symbols);
   }
   return 0;
+}
+
+std::optional<UplinkDai> DaiOf(const Grant& grant) {
+  const DetectedDci& dci = grant.dci;
+  if (dci.layout->fallback || grant.recurring) return std::nullopt;
+  if (dci.layout->Bits(&DciValues::dai) == 4)
+    return UplinkDai{dci.values.dai / 4, dci.values.dai % 4};
+  return UplinkDai{dci.values.dai, dci.values.second_dai};
 }
 
 UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& findings) {
@@ -143,14 +177,10 @@ UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& fi
   const int64_t slot = terminal.slot();
   UplinkSlot uplink = {.due = {&ue, slot, terminal.bwp().change()}};
   if (!terminal.time_aligned() || terminal.away()) return uplink;
-  Acknowledged& assignments = uplink.due.assignments;
-  for (const Assignment& assignment : terminal.assignments) {
-    if (assignment.ack_slot == slot) assignments.push_back(&assignment);
-  }
-  std::stable_sort(assignments.begin(), assignments.end(),
-                   [](const auto* a, const auto* b) { return a->dci.start() < b->dci.start(); });
+  uplink.due.assignments = DueAssignments(terminal);
   uplink.harq_ack = uplink.due.MakeCodebook();
-  uplink.puschs = PuschsOf(terminal.grants, slot);
+  const bool nothing_due = std::ranges::none_of(uplink.due.assignments, &Assignment::feedback);
+  uplink.puschs = PuschsOf(terminal, which.skipping);
 
   const PeriodicGate gate = {terminal, slot};
   const PucchSetup& setup = ue.pucch;
@@ -162,7 +192,7 @@ UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& fi
                    terminal.drx().ExpectedActive(slot, setup.csi_resource.symbols());
   }
   for (const Pucch& pucch : ResolvePucchs(uplink.due, periodic, findings)) {
-    if (MoveToPusch(ue, pucch, uplink)) continue;
+    if (MoveToPusch(ue, pucch, uplink, findings)) continue;
     if ((pucch.resource->symbols() & ue.NoTransmission(slot)) != 0) {
       findings.push_back({Rule::kSlotDirection, "the PUCCH meets downlink or SSB symbols"});
       continue;
@@ -170,9 +200,9 @@ UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& fi
     uplink.pucchs.push_back(pucch);
   }
   // With no assignment detected, the DAI of a lone PUSCH tells how many were missed.
-  if (assignments.empty() && uplink.puschs.size() == 1) {
+  if (nothing_due && uplink.puschs.size() == 1 && TakesUci(uplink.puschs.front())) {
     PuschOccasion& pusch = uplink.puschs.front();
-    uplink.harq_ack = uplink.due.MakeCodebook(UplinkDai(*pusch.grant));
+    uplink.harq_ack = uplink.due.MakeCodebook(DaiOf(*pusch.grant));
     SetUci(ue.pusch.uci_on_pusch(), uplink.harq_ack.size(), 0, *pusch.pdu.mutable_uci());
   }
   if (!terminal.released()) gate.AddSrs(uplink);

@@ -10,8 +10,10 @@ namespace nrsched::ue_model {
 
 struct PuschOccasion {
   const Grant* grant = nullptr;
+  Symbols symbols = 0;
   v1::PuschPdu pdu;
-  // The symbols of the PUCCHs whose UCI it took over, and of those that they replaced.
+  // The symbols of the PUCCHs whose UCI it took over, of those that they replaced, and of any
+  // other actual repetitions that they overlap.
   Symbols group_symbols = 0;
   // Whether one of those PUCCHs had HARQ-ACK.
   bool took_harq_ack = false;
@@ -33,7 +35,12 @@ struct UplinkCase {
   bool positive_sr = false;
   // As if the UE had no CSI report.
   bool without_csi = false;
+  // As if it had no data for its configured grants.
+  bool skipping = false;
 };
+
+// Those of the grant's DCI, if it has any and the grant is not a recurring one.
+std::optional<UplinkDai> DaiOf(const Grant& grant);
 
 // For the terminal's slot.
 UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& findings);

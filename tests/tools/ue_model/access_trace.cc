@@ -107,6 +107,7 @@ constexpr char kCommonPdsch[] = R"pb(
   nrof_layers: 1
   prb_bundle_size: 2
   dmrs_boost_db: 3
+  nrof_occasions: 1
   precoder: [ 1, 0 ]
   codewords {
     mcs_table: MCS_INDEX_TABLE_QAM64

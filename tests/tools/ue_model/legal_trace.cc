@@ -246,6 +246,7 @@ void AddPdschOfA(v1::SlotDecision& slot, int first_prb, int harq_id, int dai, in
                          }
                          prb_bundle_size: 2
                          dmrs_boost_db: 3
+                         nrof_occasions: 1
                          precoder: [ 0.6, 0, 0, 0.8 ]
                          logical_channels { lcid: 4 bytes: 434 })pb",
                        kRntiA, harq_id, first_prb));
@@ -280,6 +281,7 @@ void AddPdschOfB(v1::SlotDecision& slot) {
     rate_matched_csi_rs: 1
     prb_bundle_size: 2
     dmrs_boost_db: 3
+    nrof_occasions: 1
     precoder: [ 1, 0, 0, 0 ])pb");
 }
 

@@ -146,6 +146,7 @@ constexpr char kLinkPdu[] = R"pb(
   harq_id: $0
   mapping_type: MAPPING_TYPE_A
   nrof_layers: 1
+  nrof_occasions: 1
   prbs { start: $1 length: 10 }
   dmrs { symbol_mask: $2 port_mask: 1 cdm_groups_without_data: 2 }
   codewords {
@@ -285,7 +286,7 @@ void LinkTrace::Grant(int slot, const Scheduling& s) {
   v1::PuschPdu* pusch = at(slot + k2).add_puschs();
   Set(pusch, absl::Substitute(kLinkPdu, s.harq_id, s.first_prb, s.fallback ? 0x244 : 0x204,
                               s.new_data, s.fallback ? 808 : 888));
-  Set(pusch, "symbols { length: 12 } nrof_ports: 1 nrof_occasions: 1 " + s.pdu);
+  Set(pusch, "symbols { length: 12 } nrof_ports: 1 " + s.pdu);
 }
 
 void LinkTrace::Order(int slot) {

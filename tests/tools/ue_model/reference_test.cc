@@ -55,27 +55,22 @@ int Scaled(const ReferenceRow& row, const std::string& column, int factor) {
 // search space does not depend on the rest.
 bool Expressible(const ReferenceRow& row) {
   if (row.Int("uss_formats0_1_and_1_1") == 0) return true;
-  const std::map<std::string, std::string> fixed = {
-      {"frequency_hopping", "0"},
-      {"dl_serving_cells", "1"},
-      {"cif_presence", "0"},
-      {"harq_ack_sub_codebooks", "1"},
-      {"vrb_to_prb_interleaver", "0"},
-      {"prb_bundling_type", "staticBundling"},
-      {"rate_match_pattern_group1", "0"},
-      {"rate_match_pattern_group2", "0"},
-      {"aperiodic_zp_csi_rs_resource_sets", "0"},
-      {"max_nrof_code_words_scheduled_by_dci", "1"},
-      {"harq_process_number_size_dci_1_1", "4"},
-      {"harq_process_number_size_dci_0_1", "4"},
-      {"tci_present_in_dci", "0"},
-      {"tx_config", "codebook"},
-      {"report_trigger_size", "0"},
-      {"pusch_max_code_block_groups_per_transport_block", "0"},
-      {"beta_offsets", "semiStatic"}};
+  const std::map<std::string, std::string> fixed = {{"dl_serving_cells", "1"},
+                                                    {"cif_presence", "0"},
+                                                    {"vrb_to_prb_interleaver", "0"},
+                                                    {"prb_bundling_type", "staticBundling"},
+                                                    {"rate_match_pattern_group1", "0"},
+                                                    {"rate_match_pattern_group2", "0"},
+                                                    {"aperiodic_zp_csi_rs_resource_sets", "0"},
+                                                    {"max_nrof_code_words_scheduled_by_dci", "1"},
+                                                    {"tx_config", "codebook"},
+                                                    {"report_trigger_size", "0"},
+                                                    {"beta_offsets", "semiStatic"}};
   for (const auto& [column, value] : fixed) {
     if (row.Text(column) != value) return false;
   }
+  const bool cbgs = row.IntOr("pdsch_max_code_block_groups_per_transport_block", 0) > 0;
+  if (row.IntOr("harq_ack_sub_codebooks", 1) != (cbgs ? 2 : 1)) return false;
   for (const std::string prefix : {"pdsch_mapping_type_a", "pdsch_mapping_type_b",
                                    "pusch_mapping_type_a", "pusch_mapping_type_b"}) {
     if (row.IntOr(prefix + "_dmrs_type", 1) != 1 || row.IntOr(prefix + "_max_length", 1) != 1)
@@ -148,13 +143,15 @@ v1::UeConfig UeOf(const ReferenceRow& row) {
   };
   const std::string downlink = absl::Substitute(
       "pdcch_config { control_resource_set_to_add_mod_list { control_resource_set_id: 1 "
-      "frequency_domain_resources: '1' duration: 1 } $0 $1 $2 } pdsch_config { $3 }",
+      "frequency_domain_resources: '1' duration: 1 tci_present_in_dci: $4 } $0 $1 $2 } "
+      "pdsch_config { $3 harq_process_number_size_dci_1_1: $5 }",
       space(1), row.Int("uss_formats0_0_and_1_0") == 1 ? space(2) : "",
-      row.Int("uss_formats0_1_and_1_1") == 1 ? space(3) : "", SharedConfig(row, "pdsch"));
+      row.Int("uss_formats0_1_and_1_1") == 1 ? space(3) : "", SharedConfig(row, "pdsch"),
+      row.IntOr("tci_present_in_dci", 0), row.IntOr("harq_process_number_size_dci_1_1", 0));
   const std::string subset = row.Text("codebook_subset");
   const std::string uplink = absl::Substitute(
       "pucch_config { $0 } pusch_config { $1 tx_config: 1 transform_precoder: $2 max_rank: $3 "
-      "codebook_subset: $4 } "
+      "codebook_subset: $4 harq_process_number_size_dci_0_1: $7 frequency_hopping: $8 $9 } "
       "srs_config { srs_resource_set_to_add_mod_list { $5 } srs_resource_to_add_mod_list { "
       "nrof_srs_ports: $6 "
       "resource_mapping { nrof_symbols: 1 } periodic { periodicity: 10 } } }",
@@ -164,12 +161,24 @@ v1::UeConfig UeOf(const ReferenceRow& row) {
       : subset.starts_with("partial") ? 2
                                       : 1,
       Repeat("srs_resource_id_list: 0", row.IntOr("srs_resources", 1)),
-      row.IntOr("nrof_srs_ports", 1));
+      row.IntOr("nrof_srs_ports", 1), row.IntOr("harq_process_number_size_dci_0_1", 0),
+      row.IntOr("frequency_hopping", 0),
+      Repeat("frequency_hopping_offset_lists: $0",
+             row.IntOr("frequency_hopping_offset_lists_entries", 0)));
   v1::UeConfig ue;
   Set(&ue,
       absl::Substitute("rnti: 1 capability { max_number_mimo_layers_pdsch: 1 } serving_cells { $0 "
                        "uplink_config { $1 } }",
                        Bwps(row, "downlink", "dl", downlink), Bwps(row, "uplink", "ul", uplink)));
+  Set(ue.mutable_serving_cells(0),
+      absl::Substitute(
+          "pdsch_serving_cell_config { code_block_group_transmission { "
+          "max_code_block_groups_per_transport_block: $0 code_block_group_flush_indicator: $1 } } "
+          "uplink_config { pusch_serving_cell_config { code_block_group_transmission { "
+          "max_code_block_groups_per_transport_block: $2 } } }",
+          row.IntOr("pdsch_max_code_block_groups_per_transport_block", 0),
+          row.IntOr("code_block_group_flush_indicator", 0),
+          row.IntOr("pusch_max_code_block_groups_per_transport_block", 0)));
   return ue;
 }
 
@@ -182,7 +191,7 @@ struct Derived {
 Derived Derive(const ReferenceRow& row) {
   const Cell cell = Cell::Create(CellOf(row)).value();
   const std::unique_ptr<UeSetup> ue = UeSetup::Create(cell, UeOf(row)).value();
-  return {ue->dcis, ue->dl.frequency, ue->ul.frequency};
+  return {ue->dcis, ue->dl.full.frequency, ue->ul.full.frequency};
 }
 
 TEST_F(UeModelReference, DciSizes) {

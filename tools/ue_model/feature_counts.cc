@@ -1,0 +1,149 @@
+#include "tools/ue_model/feature_counts.h"
+
+#include <algorithm>
+
+#include "tools/ue_model/timeline.h"
+
+namespace nrsched::ue_model {
+
+FeatureCounts::FeatureCounts() {
+  for (const char* name : {"dci_fallback",
+                           "dci_x_1",
+                           "tdd",
+                           "fdd",
+                           "mapping_type_b",
+                           "ra_type_0",
+                           "ra_type_1",
+                           "qam256",
+                           "qam1024",
+                           "qam64_low_se",
+                           "harq_retransmission",
+                           "harq_ack_type_2",
+                           "uci_on_pusch",
+                           "csi_periodic",
+                           "srs_periodic",
+                           "ul_codebook",
+                           "transform_precoding",
+                           "pusch_repetition_a",
+                           "pucch_format_3_4",
+                           "harq_ack_type_1",
+                           "power_control",
+                           "timing_advance",
+                           "drx",
+                           "bwp_switch",
+                           "minimum_scheduling_offset",
+                           "vrb_interleaving",
+                           "rate_match_pattern",
+                           "zp_csi_rs",
+                           "lte_crs",
+                           "extended_cp",
+                           "fr2",
+                           "redcap",
+                           "system_information",
+                           "paging",
+                           "rach_4_step",
+                           "rach_2_step",
+                           "available_slot_counting",
+                           "pusch_repetition_b",
+                           "tboms",
+                           "msg3_repetition",
+                           "frequency_hopping",
+                           "dynamic_waveform",
+                           "pdsch_aggregation",
+                           "pdsch_repetition_number",
+                           "multi_pdsch",
+                           "multi_pusch",
+                           "fr2_2",
+                           "configured_grant_1",
+                           "configured_grant_2",
+                           "sps",
+                           "cbg",
+                           "dci_x_2",
+                           "processing_capability_2",
+                           "harq_32",
+                           "ntn"}) {
+    counts_[name] = 0;
+  }
+}
+
+void FeatureCounts::Count(const Terminal& terminal, const Assignment& assignment) {
+  const LeftOut& left_out = assignment.occasions.front().left_out;
+  CountScheduled(terminal, assignment.dci, assignment.allocation, assignment.pdu().codewords(0));
+  Count("vrb_interleaving", assignment.pdu().vrb_bundle_size() > 0);
+  Count("rate_match_pattern", (left_out.patterns | left_out.coresets) != 0);
+  Count("zp_csi_rs", !left_out.aperiodic_csi_rs.empty() ||
+                         std::any_of(left_out.csi_rs.begin(), left_out.csi_rs.end(),
+                                     [](const CsiRs* one) { return one->zero_power; }));
+  Count("lte_crs", left_out.lte_crs);
+  Count(assignment.allocation.row.repetitions > 1 ? "pdsch_repetition_number" : "pdsch_aggregation",
+        assignment.occasions.size() > 1);
+}
+
+void FeatureCounts::Count(const Terminal& terminal, const Grant& grant) {
+  const UeSetup& ue = *terminal.setup;
+  const Repetition& repetition = grant.repetition;
+  const std::vector<Occasion>& occasions = grant.occasions;
+  const bool tboms = grant.pdu.tboms_slots() > 0;
+  CountScheduled(terminal, grant.dci, grant.allocation, grant.pdu.codewords(0));
+  Count("ul_codebook", grant.pdu.nrof_ports() > 1);
+  Count("transform_precoding", grant.pdu.transform_precoding());
+  Count(tboms               ? "tboms"
+        : repetition.type_b ? "pusch_repetition_b"
+                            : "pusch_repetition_a",
+        occasions.size() > 1);
+  Count("available_slot_counting",
+        repetition.available_slots && !tboms &&
+            occasions.back().slot - grant.allocation.slot >= repetition.count);
+  Count("frequency_hopping",
+        grant.pdu.has_second_hop_prb() || std::ranges::any_of(occasions, [&](const Occasion& one) {
+          return one.hopped != occasions.front().hopped;
+        }));
+  Count("dynamic_waveform", grant.dci.layout->Bits(&DciValues::transform_precoder) > 0 &&
+                                grant.pdu.transform_precoding() != ue.ul.full.transform_precoding);
+  Count("processing_capability_2", NeedsCapability2(ue, grant));
+}
+
+void FeatureCounts::CountUplink(const UplinkSlot& uplink) {
+  const UeSetup& ue = *uplink.due.ue;
+  Count(ue.type_1_codebook ? "harq_ack_type_1" : "harq_ack_type_2",
+        !ue.fallback && uplink.HarqAckEnd() > 0);
+  for (const Pucch& pucch : uplink.pucchs) {
+    Count("pucch_format_3_4", pucch.resource->format > 2);
+    Count("csi_periodic", pucch.csi_bits > 0);
+  }
+  for (const PuschOccasion& pusch : uplink.puschs) {
+    const bool csi = pusch.pdu.uci().csi_part1_bits() > 0;
+    Count("csi_periodic", csi);
+    Count("uci_on_pusch", pusch.took_harq_ack || csi);
+  }
+  Count("srs_periodic", !uplink.srs.empty());
+  Count("processing_capability_2", NeedsCapability2(uplink));
+}
+
+void FeatureCounts::CountScheduled(const Terminal& terminal, const DetectedDci& dci,
+                                   const Allocation& allocation, const v1::Codeword& codeword) {
+  const Cell& cell = *terminal.setup->cell;
+  Count(dci.layout->fallback ? "dci_fallback" : dci.layout->compact ? "dci_x_2" : "dci_x_1");
+  Count(cell.tdd() ? "tdd" : "fdd");
+  Count(allocation.frequency.type_0 ? "ra_type_0" : "ra_type_1");
+  Count("mapping_type_b", allocation.row.type_b);
+  Count("qam256", codeword.modulation_order() == 8);
+  Count("qam1024", codeword.modulation_order() == 10);
+  Count("qam64_low_se", codeword.mcs_table() == v1::MCS_INDEX_TABLE_QAM64_LOW_SE ||
+                            codeword.mcs_table() == v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING_LOW_SE);
+  Count("harq_retransmission", !codeword.new_data());
+  // A command of 1 is 0 dB.
+  Count("power_control", dci.values.tpc != 1);
+  Count("drx", terminal.drx().configured());
+  Count("minimum_scheduling_offset",
+        terminal.bwp().MinimumOffset(dci.layout->downlink, dci.slot) > 0);
+  Count("extended_cp", cell.extended_cp());
+  Count("fr2", cell.fr2() && !cell.fr2_2());
+  Count("redcap", terminal.setup->capability.red_cap() != v1::RED_CAP_UNSPECIFIED);
+  Count("fr2_2", cell.fr2_2());
+  Count("cbg", codeword.omitted_cbgs() != 0);
+  Count("harq_32", allocation.harq_id >= 16);
+  Count("ntn", cell.koffset > 0);
+}
+
+}  // namespace nrsched::ue_model
