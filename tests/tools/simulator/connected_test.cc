@@ -88,9 +88,9 @@ TEST(PowerControl, AHeadroomReportLimitsTheResourceBlocks) {
   EXPECT_GT(widest(10, 0), 40);
   EXPECT_EQ(widest(1, 20), 4);
   for (const int limit : {10, 25}) {
-    // A report is rounded down by up to 1 dB.
-    EXPECT_LE(widest(limit, 20), limit);
-    EXPECT_GE(widest(limit, 20), 0.75 * limit);
+    // CP-OFDM has 1.5 dB less, and a report is rounded down by up to 1 dB.
+    EXPECT_LE(widest(limit, 20), 0.71 * limit);
+    EXPECT_GE(widest(limit, 20), 0.75 * 0.71 * limit);
   }
 }
 

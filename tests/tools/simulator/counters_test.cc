@@ -113,16 +113,18 @@ TEST(Counters, AgreeWithTheAirOverAllConnectionsOfAUe) {
   EXPECT_EQ(summary.common_counters.accesses, summary.access.connections);
 }
 
-// A packet is sent whole and decoded in the slot of its grant, which ends 0.5 ms later. Processing
-// takes half of N1 + N2, which is 12.5 symbols.
+// A packet is sent whole and decoded in the slot of its grant, whose PDSCH ends 14 symbols later,
+// or for the fifth that go in the special slot 6. Processing takes half of N1 + N2, which is 12.5
+// symbols.
 TEST(Counters, TheDelayIsThatOfThePackets) {
   const Summary summary = RunCleanly(ScenarioOf(
       "slots: 1500 warm_up_slots: 200 cells { profile { bandwidth_mhz: 20 pattern: 'DSUUU' } }"
       " ue_groups { snr { dl_db: 50 } downlink { periodic { bytes: 50 period_ms: 7.1 } } }"));
   const LinkCounters& c = summary.dl.counters;
   EXPECT_GT(summary.dl.mean_delay_ms, 0.9);
-  EXPECT_NEAR(Quotient(c.delay_us_sum, c.first_transmissions) / 1000 + 0.5 + 0.5 * 12.5 / 14,
-              summary.dl.mean_delay_ms, 0.05);
+  EXPECT_NEAR(
+      Quotient(c.delay_us_sum, c.first_transmissions) / 1000 + (0.8 * 14 + 0.2 * 6 + 12.5) / 28,
+      summary.dl.mean_delay_ms, 0.02);
 }
 
 TEST(Counters, NameTheReasonForWaiting) {

@@ -109,7 +109,7 @@ TEST(Simulator, LightTrafficArrivesWholeAndLateFeedbackDelaysIt) {
   const Summary prompt = RunCleanly(OneUe(traffic, "feedback_delay_slots: 1"));
   EXPECT_NEAR(prompt.dl.mbps, 0.4, 0.005);
   EXPECT_NEAR(prompt.ul.mbps, 0.04, 0.003);
-  EXPECT_LE(prompt.dl.max_delay_ms, 2);
+  EXPECT_LT(prompt.dl.max_delay_ms, 3);
   EXPECT_GT(RunCleanly(OneUe(traffic, "feedback_delay_slots: 9")).ul.mean_delay_ms,
             prompt.ul.mean_delay_ms + 7);
 }
@@ -123,21 +123,25 @@ TEST(Simulator, ADelayRunsFromAnyInstantToASymbol) {
   EXPECT_NEAR(summary.dl.mean_delay_ms, 1.5 + 11.5 / 14, 0.05);
 }
 
-TEST(Simulator, InterferenceAndEstimationCostWhatTheReportsDoNotShow) {
-  v1::Scenario scenario = OneUe(absl::StrCat("snr { dl_db: 0 }", kBothWaysFull));
-  const Summary clear = RunCleanly(scenario);
-  scenario.mutable_cells(0)->set_channel_estimation_loss(true);
-  const Summary estimated = RunCleanly(scenario);
-  EXPECT_LT(estimated.dl.mbps, clear.dl.mbps);
-  EXPECT_LT(estimated.ul.mbps, clear.ul.mbps);
-  EXPECT_GT(estimated.ul.mbps, 0.8 * clear.ul.mbps);
-
-  scenario.mutable_cells(0)->set_channel_estimation_loss(false);
-  *scenario.mutable_cells(0)->mutable_interference() =
-      test::ParseText<v1::Interference>("probability: 1 symbols: 7 dl_noise_rise_db: 40");
-  const Summary hit = RunCleanly(scenario);
-  EXPECT_LT(hit.dl.mbps, 0.7 * clear.dl.mbps);
-  EXPECT_NEAR(hit.ul.mbps, clear.ul.mbps, 0.05 * clear.ul.mbps);
+TEST(Simulator, InterferenceAndEstimationCostThroughput) {
+  const auto mbps = [](bool downlink, const std::string& cell) {
+    v1::Scenario scenario = OneUe(downlink ? "snr { dl_db: -3 ul_db: 20 } fading { model: "
+                                             "FADING_MODEL_FLAT } downlink { full_buffer {} }"
+                                           : "snr { ul_db: -6 } uplink { full_buffer {} }");
+    scenario.mutable_cells(0)->MergeFrom(test::ParseText<v1::SimulatedCell>(cell));
+    const Summary summary = RunCleanly(scenario);
+    return summary.dl.mbps + summary.ul.mbps;
+  };
+  for (const bool downlink : {true, false}) {
+    const double clear = mbps(downlink, "");
+    EXPECT_LT(mbps(downlink, "channel_estimation_loss: true"), 0.98 * clear);
+    const auto hit = [&](bool way) {
+      return mbps(downlink, absl::StrCat("interference { probability: 1 symbols: 7 ",
+                                         way ? "dl" : "ul", "_noise_rise_db: 40 }"));
+    };
+    EXPECT_LT(hit(downlink), 0.8 * clear);
+    EXPECT_EQ(hit(!downlink), clear);
+  }
 }
 
 TEST(Simulator, APowerLimitSpreadsOverTheResourceBlocks) {

@@ -67,9 +67,9 @@ TEST(BlockDecoder, AFlushDiscardsWhatWasReceived) {
 }
 
 TEST(BlockDecoder, CodeBlocksFailIndependently) {
-  const Reception reception = AtHalfRate({{1, QpskAt(1.3)}});
+  const Reception reception = AtHalfRate({{1, QpskAt(1.2)}});
   SoftBuffer whole = SoftBuffer::ForTransportBlock(kEightBlocks, 1);
-  whole.Add(0, reception.coded_bits, QpskAt(1.3));
+  whole.Add(0, reception.coded_bits, QpskAt(1.2));
   const double error = whole.OneCodeBlock().ErrorProbability();
   ASSERT_GT(error, 0.02);
   ASSERT_LT(error, 0.3);
