@@ -183,6 +183,7 @@ PucchPlan PlanPucch(const Check& check, const v1::CellProfile& profile, const Pu
   // Four times the HARQ-ACKs of a slot, so that the few UEs of a resource seldom want the same
   // slot.
   plan.sps_acks = plan.ack_set0;
+  plan.sps_acks.symbols = demand.sps_symbols;
   const int sps_acks = DivideUp(
       4 * static_cast<int>(profile.expected_sps_ues()),
       static_cast<int>(frame.UplinkSlots(frame.SlotsIn(20), demand.uplink_symbols).size()));

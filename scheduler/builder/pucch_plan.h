@@ -54,7 +54,7 @@ struct PeriodicPucch {
 struct PucchPlan {
   PucchPool ack_set0;
   PucchPool ack_set1;
-  // For n1PUCCH-AN; without columns if SPS shares set 0.
+  // For n1PUCCH-AN; without columns if SPS shares the resource blocks of the sets.
   PucchPool sps_acks;
   // What set 1 is sized for: HARQ-ACK, and the SR and CSI that may join it.
   int ack_bits = 0;
@@ -81,6 +81,8 @@ struct PucchDemand {
   // the beams take the slots of SR and CSI in turn.
   SymbolInterval ack_symbols;
   SymbolInterval periodic_symbols;
+  // Those of ack_symbols that have no SRS in any kind of slot.
+  SymbolInterval sps_symbols;
   // SR and CSI keep clear of these.
   std::vector<Recurring> barred;
 };

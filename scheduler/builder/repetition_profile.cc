@@ -197,7 +197,12 @@ void CheckUnimplementedSettings(const Check& check, const Settings& s) {
   const Setting gaps{"meas_gap", ue.has_meas_gap()};
   RefuseWith(check, codebook, {s.sps, s.dl_groups, s.dl_multi, s.dl_rows, s.dl_factor, s.compact});
   RefuseWith(check, s.satellite, {codebook, gaps, {"drx", ue.has_drx()}});
-  RefuseWith(check, s.fr2_2, {codebook, s.type_b, s.compact, s.occasions});
+  RefuseWith(check, s.fr2_2,
+             {codebook,
+              s.type_b,
+              s.compact,
+              s.occasions,
+              {"minimum_scheduling_offset", ue.minimum_scheduling_offset() != 0}});
   RefuseWith(check, s.sps, {s.silent});
   RefuseWith(check, gaps, {s.sps, s.grants});
   RefuseWith(check, {"several ssb_beams in FR2", s.plan.AnalogueBeams() > 1},

@@ -68,6 +68,7 @@ std::vector<TimeRow> CountedRows(const v1::UeProfile& ue, const std::vector<Time
 std::vector<TimeRow> WithMultiPuschs(std::vector<TimeRow> rows, int most, const CellPlan& plan) {
   const Frame& frame = plan.frame;
   const OffsetPlanner planner(plan.times.demand, frame);
+  const int longest_k2 = frame.fr2_2() ? kMaxExtendedK0OrK2 : kMaxK0OrK2;
   for (const TimeRow& first : SlotLongRows(rows)) {
     const auto fits = [&](int slot) {
       return frame.UplinkSymbols(slot) >= frame.symbols() - first.allocation.symbols.start;
@@ -75,7 +76,7 @@ std::vector<TimeRow> WithMultiPuschs(std::vector<TimeRow> rows, int most, const 
     for (int slot = 0; slot < frame.period(); ++slot) {
       if (!planner.HasPdcch(slot) || !fits(slot + first.allocation.slot_offset)) continue;
       TimeRow run = first;
-      for (int k2 = first.allocation.slot_offset + 1; k2 <= kMaxExtendedK0OrK2; ++k2) {
+      for (int k2 = first.allocation.slot_offset + 1; k2 <= longest_k2; ++k2) {
         if (!fits(slot + k2)) continue;
         run.further.push_back(first.allocation);
         run.further.back().slot_offset = static_cast<uint8_t>(k2);
@@ -97,6 +98,15 @@ void AddType1Rows(int symbols, const TimeRow& longest, std::vector<TimeRow>& row
   }
 }
 
+// A grant of Type 2 keeps off the symbols of every SRS, even of one in a special slot.
+void AddType2Rows(int end, std::vector<TimeRow>& rows) {
+  for (TimeRow row : SlotLongRows(rows)) {
+    SymbolInterval& symbols = row.allocation.symbols;
+    symbols = SymbolsBetween(symbols.start, std::min(symbols.end(), end));
+    AddOnce(row, kMaxTimeRows, rows);
+  }
+}
+
 }  // namespace
 
 TimePlan TimesOfUe(const v1::UeProfile& ue, const CellPlan& plan) {
@@ -112,6 +122,10 @@ UplinkRows UplinkRowsOf(const v1::UeProfile& ue, const CellPlan& plan) {
   const int least_k2 = static_cast<int>(ue.minimum_scheduling_offset());
   const bool mini_slots = ue.mapping_type_b() || ue.pdcch_occasions_per_slot() > 1;
   UplinkRows rows{.single = PuschRowsOfUe(TimesOfUe(ue, plan), plan.frame, least_k2, mini_slots)};
+  if (plan.frame.HasFullUplinkSlot() && !ue.default_tdra_tables() &&
+      !std::ranges::all_of(ue.configured_grants(), &v1::ConfiguredGrantProfile::has_type1)) {
+    AddType2Rows(plan.times.pusch_ends.special, rows.single);
+  }
   if (HasRelease16Rows(ue)) {
     rows.counted = CountedRows(ue, rows.single);
     if (ue.max_puschs_per_dci() != 0) {

@@ -202,10 +202,15 @@ void AddRows(const std::vector<TimeRow>& rows,
   }
 }
 
-void AddRows(const std::vector<TimeRow>& rows, bool extended_k2,
+void AddRows(const std::vector<TimeRow>& rows,
              google::protobuf::RepeatedPtrField<v1::MultiPuschTdra>& list) {
   for (const TimeRow& row : rows) {
     v1::MultiPuschTdra& message = *list.Add();
+    // PUSCHs with a gap between them need it (TS 38.331 PUSCH-TimeDomainResourceAllocationList).
+    const bool extended_k2 =
+        !row.further.empty() &&
+        (row.allocation.symbols.length < kSymbolsPerSlot ||
+         row.last().slot_offset - row.allocation.slot_offset > std::ssize(row.further));
     if (!extended_k2) message.set_k2(row.allocation.slot_offset);
     const auto add = [&](const phy::TimeAllocation& allocation) {
       v1::PuschTimeDomainResourceAllocation& pusch = *message.add_pusch_allocation_list();

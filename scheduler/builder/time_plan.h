@@ -63,7 +63,7 @@ void AddRows(const std::vector<TimeRow>& rows, bool with_repetitions,
              google::protobuf::RepeatedPtrField<v1::PuschTimeDomainResourceAllocation>& list);
 void AddRows(const std::vector<TimeRow>& rows,
              google::protobuf::RepeatedPtrField<v1::MultiPdschTdra>& list);
-void AddRows(const std::vector<TimeRow>& rows, bool extended_k2,
+void AddRows(const std::vector<TimeRow>& rows,
              google::protobuf::RepeatedPtrField<v1::MultiPuschTdra>& list);
 
 }  // namespace nrsched::config

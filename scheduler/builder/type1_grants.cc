@@ -26,6 +26,21 @@ phy::McsTable Type1McsTable(const v1::UeProfile& ue) {
   return low ? kTransformPrecodingLowSe : kTransformPrecoding;
 }
 
+// The fewest that hold the bytes within the limit of the code rate; above kMaxPrbs if none do.
+int PrbsOfBlock(const phy::TbsParams& params, uint32_t bytes, int data_res,
+                bool transform_precoding) {
+  int prbs = phy::PrbsForPayload(params, bytes, kMaxPrbs);
+  for (; prbs <= kMaxPrbs; ++prbs) {
+    const uint32_t bits = phy::TransportBlockSize(params, prbs);
+    if (bits >= 8 * bytes && (!transform_precoding || phy::IsTransformPrecodingSize(prbs)) &&
+        phy::WithinCodeRateLimit(bits, phy::SelectBaseGraph(bits, params.mcs.rate_x2048),
+                                 prbs * data_res * params.mcs.qm)) {
+      break;
+    }
+  }
+  return prbs;
+}
+
 bool ShareASlot(const Type1Place& a, const Type1Place& b) {
   return std::ranges::any_of(a.slots, [&](int slot) {
     return std::ranges::any_of(
@@ -120,8 +135,9 @@ std::vector<Type1Shape> ShapesOf(const v1::ConfiguredGrantProfile& grant, const 
                                   static_cast<int>(ue.x_overhead()));
     if (res <= 0) continue;
     const phy::Mcs mcs = phy::LookUpMcs(Type1McsTable(ue), static_cast<int>(grant.type1().mcs()));
-    shape.prbs = phy::PrbsForPayload({mcs, 1, res}, grant.type1().bytes(), kMaxPrbs);
-    if (ue.transform_precoding()) shape.prbs = phy::TransformPrecodingSizeAtLeast(shape.prbs);
+    const int data_res = kSubcarriersPerPrb * (symbols.length - std::popcount(pilots));
+    shape.prbs =
+        PrbsOfBlock({mcs, 1, res}, grant.type1().bytes(), data_res, ue.transform_precoding());
     shapes.push_back(shape);
   }
   return shapes;

@@ -134,7 +134,13 @@ void AddLargeAckSet(const Check& check, const v1::UeProfile& ue, const CellPlan&
 }
 
 void AddSpsResource(const PucchPlan& plan, Seat seat, v1::PucchConfig& config) {
-  const PucchPool& pool = plan.sps_acks.columns > 0 ? plan.sps_acks : plan.ack_set0;
+  PucchPool pool = plan.sps_acks;
+  if (pool.columns == 0) {
+    // Shorter resources cannot share codes with those of set 0, but leave set 1 its last symbols.
+    const bool alike = pool.symbols == plan.ack_set0.symbols;
+    pool.first_prb = (alike ? plan.ack_set0 : plan.ack_set1).first_prb;
+    pool.columns = alike ? plan.ack_set0.columns : 1;
+  }
   AddPucchResource(pool.Resource(pool.size() - 1 - seat.index % pool.size()), kSpsResourceId,
                    config);
 }

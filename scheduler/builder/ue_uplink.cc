@@ -44,11 +44,10 @@ void SetInvalidSymbols(const CellPlan& plan, v1::PuschConfig& pusch) {
 }
 
 void SetFormat01(const v1::UeProfile& ue, const UplinkRows& rows, const std::vector<int>& offsets,
-                 bool paired, v1::PuschConfig& pusch) {
+                 v1::PuschConfig& pusch) {
   AddRows(rows.counted, /*with_repetitions=*/true,
           *pusch.mutable_pusch_time_domain_allocation_list_dci_0_1());
-  AddRows(rows.multi, /*extended_k2=*/!paired,
-          *pusch.mutable_pusch_time_domain_allocation_list_for_multi_pusch());
+  AddRows(rows.multi, *pusch.mutable_pusch_time_domain_allocation_list_for_multi_pusch());
   if (ue.pusch_repetition_type_b()) {
     pusch.set_pusch_rep_type_indicator_dci_0_1(v1::PUSCH_REP_TYPE_B);
     pusch.set_frequency_hopping_dci_0_1(ue.frequency_hopping());
@@ -135,7 +134,7 @@ v1::PuschConfig PuschOfUe(const v1::UeProfile& ue, const CellPlan& plan, const U
   }
   const std::vector<int> offsets =
       ue.frequency_hopping() != 0 ? HoppingOffsets(plan, dedicated_bwp) : std::vector<int>();
-  if (HasFormat11(ue)) SetFormat01(ue, rows, offsets, plan.frame.paired, pusch);
+  if (HasFormat11(ue)) SetFormat01(ue, rows, offsets, pusch);
   if (HasFormat12(ue)) SetFormat02(ue, rows, offsets, plan.Bwp(dedicated_bwp), pusch);
   return pusch;
 }

@@ -91,6 +91,7 @@ PucchDemand PucchDemandOf(const Check& check, const v1::CellProfile& profile, in
     }
   }
   demand.ack_symbols = demand.periodic_symbols = SymbolsBetween(start, end);
+  demand.sps_symbols = SymbolsBetween(start, std::min(end, EndBeforeSrs(plan, false)));
   if (demand.beams > 1) {
     start = end - kBeamAckSymbols;
     demand.ack_symbols = SymbolsBetween(start, end);

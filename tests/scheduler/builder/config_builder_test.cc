@@ -268,7 +268,7 @@ TEST(ConfigBuilderTest, ProfilesReachTheOptionalFeatures) {
 
 TEST(ConfigBuilderTest, RefusesBadCellProfiles) {
   const std::pair<const char*, const char*> cases[] = {
-      {"scs_khz: 240", "scs_khz is 240, but must be 15, 30, 60 or 120"},
+      {"scs_khz: 240", "scs_khz is 240, but must be 15, 30, 60, 120, 480 or 960"},
       {"scs_khz: 15 bandwidth_mhz: 100", "bandwidth_mhz is 100, but must be 3, 5, 10"},
       {"pattern: 'DDXU'", "pattern is \"DDXU\""},
       {"pattern: 'DUDUDU'", "one or two patterns"},
@@ -333,12 +333,15 @@ TEST(ConfigBuilderTest, RefusesAHugeValueInEveryNumberOfAProfile) {
       auto bad = good;
       if (field->cpp_type() == field->CPPTYPE_UINT32) {
         bad.GetReflection()->SetUInt32(&bad, field, UINT32_MAX);
+      } else if (field->cpp_type() == field->CPPTYPE_ENUM && field->is_repeated()) {
+        bad.GetReflection()->AddEnumValue(&bad, field, -7);
       } else if (field->cpp_type() == field->CPPTYPE_ENUM) {
         bad.GetReflection()->SetEnumValue(&bad, field, -7);
       } else {
         continue;
       }
-      EXPECT_TRUE(Refused(build(bad).status(), kInvalid, ": " + field->name() + " is "));
+      const std::string path = field->name() + (field->is_repeated() ? "[0]" : "");
+      EXPECT_TRUE(Refused(build(bad).status(), kInvalid, ": " + path + " is "));
     }
   };
   each_number(v1::CellProfile(), &ConfigBuilder::Create);

@@ -1,6 +1,7 @@
 #include "tests/scheduler/builder/random_features.h"
 
 #include <initializer_list>
+#include <string>
 
 #include "tests/scheduler/builder/built_cell.h"
 
@@ -93,6 +94,96 @@ v1::UeProfile RandomFeatureUe(std::mt19937& random, const v1::CellProfile& cell,
     ue.set_neighbour_zp_csi_rs(static_cast<v1::ZpCsiRsType>(random() % 3));
   ue.set_additional_dmrs_dl_alt(cell.has_lte_crs() && Percent(random, 50));
   return ue;
+}
+
+v1::CellProfile RandomRepetitionCell(std::mt19937& random) {
+  v1::CellProfile cell = RandomFeatureCell(random);
+  if (Percent(random, 15)) {
+    cell.Clear();
+    cell.set_scs_khz(AnyOf(random, {480, 960}));
+    cell.set_bandwidth_mhz(AnyOf(random, {400, 800, 1600}));
+    const size_t slots = AnyOf(random, {0, 0, 16, 32, 40, 80});
+    const size_t uplink = 1 + random() % 12;
+    if (slots > 0)
+      cell.set_pattern(std::string(slots - uplink - 1, 'D') + 'S' + std::string(uplink, 'U'));
+    cell.set_ssb_beams(AnyOf(random, {1, 1, 2, 8}));
+    cell.set_rate_match_patterns(AnyOf(random, {0, 0, 2}));
+    cell.set_expected_ues(AnyOf(random, {8, 100}));
+  } else if (cell.pattern() == "fdd" && Percent(random, 40)) {
+    cell.mutable_satellite()->set_round_trip_ms(AnyOf(random, {0.0F, 4.5F, 540.0F}));
+  }
+  if (cell.has_random_access()) {
+    cell.mutable_random_access()->set_max_msg3_repetitions(AnyOf(random, {0, 2, 3, 7, 16}));
+  }
+  cell.set_expected_sps_ues(AnyOf(random, {0, 0, 10, 200}));
+  return cell;
+}
+
+void DrawRepetitionSetting(std::mt19937& random, v1::UeProfile& ue) {
+  const auto any = [&random](std::initializer_list<int> values) { return AnyOf(random, values); };
+  const int period = any({0, 0, 1, 2, 5, 8, 10, 40, 80});
+  switch (random() % 25) {
+    case 0:
+    case 1:
+      return ue.add_presets(static_cast<v1::Preset>(1 + random() % 4));
+    case 2:
+    case 3: {
+      v1::PuschScheme& scheme = *ue.add_pusch_schemes();
+      scheme.set_repetitions(any({0, 2, 3, 7, 16, 28, 32}));
+      scheme.set_tboms_slots(any({0, 0, 2, 8}));
+      return scheme.set_symbols(any({0, 0, 2, 5, 12, 14}));
+    }
+    case 4:
+      ue.set_max_pusch_repetitions(any({0, 2, 12, 16, 32}));
+      return ue.set_pusch_repetition_type_b(Percent(random, 60));
+    case 5:
+      return ue.set_available_slot_counting(true);
+    case 6:
+      return ue.set_frequency_hopping(static_cast<v1::FrequencyHopping>(1 + random() % 3));
+    case 7:
+      return ue.set_dmrs_bundling_slots(any({2, 5, 8, 20}));
+    case 8:
+      return ue.set_dynamic_waveform(true);
+    case 9:
+      return ue.set_max_pdsch_repetitions(any({2, 5, 16}));
+    case 10:
+      return ue.set_pdsch_aggregation_factor(any({2, 8}));
+    case 11:
+      return ue.set_max_pdschs_per_dci(any({2, 3, 8}));
+    case 12:
+      return ue.set_max_puschs_per_dci(any({2, 5, 8}));
+    case 13:
+      return ue.set_dl_code_block_groups(any({2, 8}));
+    case 14:
+      return ue.set_ul_code_block_groups(any({4, 6}));
+    case 15:
+      ue.add_sps()->set_period_slots(period);
+      return ue.mutable_sps()->rbegin()->set_repetitions(any({0, 0, 1, 4}));
+    case 16:
+    case 17:
+    case 18: {
+      v1::ConfiguredGrantProfile& grant = *ue.add_configured_grants();
+      grant.set_period_slots(period);
+      grant.set_repetitions(any({0, 0, 2, 8, 24}));
+      if (Percent(random, 40)) return;
+      grant.mutable_type1()->set_bytes(any({0, 1, 200}));
+      grant.mutable_type1()->set_mcs(any({0, 9, 20, 27}));
+      return grant.mutable_type1()->set_symbols(any({0, 0, 2, 4, 7, 12}));
+    }
+    case 19:
+      return ue.set_processing_capability_2(true);
+    case 20:
+      return ue.set_pdcch_occasions_per_slot(any({2, 3, 4}));
+    case 21:
+      return ue.set_priority_indicator(true);
+    case 22:
+      ue.set_dl_harq_processes(32);
+      return ue.set_ul_harq_processes(any({16, 32}));
+    case 23:
+      return ue.set_dl_harq_processes_without_feedback(any({1, 15, 31}));
+    default:
+      return ue.set_dci_formats(static_cast<v1::DciFormats>(any({5, 6})));
+  }
 }
 
 }  // namespace nrsched::test

@@ -1,6 +1,7 @@
 #include "tests/scheduler/builder/soundness.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <map>
 #include <set>
@@ -88,6 +89,51 @@ void ExpectNoCollisions(const BuiltCell& built) {
   }
 }
 
+void ExpectType1GrantsApart(const BuiltCell& built) {
+  constexpr int kSlots = 640;
+  const std::vector<phy::SlotFormat> formats = config::SlotFormats(built.cell());
+  std::vector<std::array<PrbSet, kSymbolsPerSlot>> taken(kSlots);
+  // Returns whether it was free.
+  const auto take = [&taken](int slot, SymbolInterval symbols, const PrbSet& prbs) {
+    bool free = true;
+    for (int symbol = symbols.start; symbol < symbols.end(); ++symbol) {
+      free &= !taken[slot % kSlots][symbol].Intersects(prbs);
+      taken[slot % kSlots][symbol] |= prbs;
+    }
+    return free;
+  };
+  PrbSet pucch;
+  for (const v1::UeConfig& ue : built.ues) {
+    const UeView view(ue, built.cell());
+    for (const v1::PucchResource& resource : view.pucch().resource_to_add_mod_list()) {
+      pucch |= PrbSet(view.PucchResource(resource.pucch_resource_id()).prbs);
+    }
+    for (const v1::SrsResource* srs : view.SrsResources()) {
+      const v1::PeriodicityAndOffset& timing = srs->periodic();
+      for (int slot = timing.offset() % kSlots; slot < kSlots; slot += timing.periodicity()) {
+        take(slot, phy::SrsSymbols(view.Srs(*srs)), PrbSet(phy::SrsPrbs(view.Srs(*srs))));
+      }
+    }
+  }
+  for (const v1::UeConfig& ue : built.ues) {
+    const UeView view(ue, built.cell());
+    for (const auto& message : view.uplink().dedicated->configured_grant_config_to_add_mod_list()) {
+      if (!message.has_rrc_configured_uplink_grant()) continue;
+      const config::Type1Grant grant = view.ConfiguredGrant(message);
+      const SymbolInterval symbols = grant.row.allocation.symbols;
+      const PrbSet prbs = PrbSet(grant.run) | PrbSet(grant.second_hop);
+      ASSERT_FALSE(prbs.Intersects(pucch)) << "rnti " << ue.rnti();
+      for (int first = grant.offset; first < kSlots; first += grant.period) {
+        for (int slot = first, counted = 0; counted < grant.row.repetitions; ++slot) {
+          const bool sent = Within(symbols, formats[slot % formats.size()].uplink);
+          counted += sent || !view.pusch().available_slot_counting() ? 1 : 0;
+          ASSERT_TRUE(!sent || take(slot, symbols, prbs)) << "rnti " << ue.rnti() << " in " << slot;
+        }
+      }
+    }
+  }
+}
+
 void ExpectEverySlotUsable(const BuiltCell& built, const v1::UeConfig& ue) {
   const UeView view(ue, built.cell());
   const config::SearchSpace space = view.SearchSpaces().back();
@@ -130,9 +176,9 @@ void ExpectAllCandidatesMonitored(const BuiltCell& built, const v1::UeConfig& ue
   const UeView view(ue, built.cell());
   const int mu = config::Numerology(built.cell());
   const std::vector<config::SearchSpace> spaces = view.SearchSpaces();
-  for (int slot = 0; slot < SlotsPerFrame(mu); ++slot) {
+  for (int slot = 0; slot < std::min(SlotsPerFrame(mu), 80); ++slot) {
     int decodes = 0;
-    std::set<std::pair<int, int>> cces;
+    std::set<std::array<int, 3>> cces;
     for (const config::SearchSpace& space : spaces) {
       const uint32_t y =
           space.common() ? 0 : phy::SearchSpaceHash(space.coreset_id, Rnti(ue.rnti()), slot);
@@ -141,13 +187,14 @@ void ExpectAllCandidatesMonitored(const BuiltCell& built, const v1::UeConfig& ue
         for (int m = 0; m < set.count(); ++m) {
           decodes += space.fallback() ? 1 : 2;
           for (int cce = 0; cce < set.level(); ++cce) {
-            cces.emplace(space.coreset_id, set.FirstCce(set.Base(y), m) + cce);
+            cces.insert(
+                {space.coreset_id, space.symbols.start, set.FirstCce(set.Base(y), m) + cce});
           }
         }
       }
     }
-    ASSERT_LE(decodes, (std::array{44, 36, 22, 20}[mu]));
-    ASSERT_LE(std::ssize(cces), (std::array{56, 56, 48, 32}[mu]));
+    ASSERT_LE(decodes, (std::array{44, 36, 22, 20, 0, 20, 20}[mu]));
+    ASSERT_LE(std::ssize(cces), (std::array{56, 56, 48, 32, 0, 32, 32}[mu]));
   }
 }
 

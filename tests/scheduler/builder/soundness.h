@@ -10,10 +10,15 @@ namespace nrsched::test {
 // orthogonal; and no PUCCH has a symbol of an SRS.
 void ExpectNoCollisions(const BuiltCell& built);
 
+// In no slot does a configured grant of Type 1 share a resource element with another, with a PUCCH
+// or with an SRS. Inter-slot hops count as taken in every slot.
+void ExpectType1GrantsApart(const BuiltCell& built);
+
 // Every slot with room for a PDSCH has a row and a K1, and every full uplink slot a row and a K2.
 void ExpectEverySlotUsable(const BuiltCell& built, const v1::UeConfig& ue);
 
-// In each slot of a frame, the UE's candidates stay within TS 38.213 Tables 10.1-2 and 10.1-3.
+// In each slot of a frame, the UE's candidates stay within TS 38.213 Tables 10.1-2, -2B, -3 and
+// -3B.
 void ExpectAllCandidatesMonitored(const BuiltCell& built, const v1::UeConfig& ue);
 
 // No row of any search space has DM-RS on a symbol of the CSI-RS or the CSI-IM.
