@@ -9,7 +9,9 @@
 namespace nrsched::soak {
 
 // Whether it is the builder's copy of a common search space among a UE's own.
-inline bool IsTwin(const v1::SearchSpace& space) { return space.search_space_id() > 10; }
+inline bool IsTwin(const v1::SearchSpace& space) {
+  return space.search_space_id() > 10 && space.search_space_id() < 20;
+}
 
 std::span<const Edit> CellEdits();
 

@@ -8,6 +8,7 @@
 
 #include "tools/simulator/scenario/plan.h"
 #include "tools/soak/cell_edits.h"
+#include "tools/soak/repetition_edits.h"
 
 namespace nrsched::soak {
 namespace {
@@ -56,7 +57,7 @@ void EditMonitoringSlots(Random& random, v1::Scenario& scenario) {
 void EditMonitoringSymbols(Random& random, v1::Scenario& scenario) {
   ForEach<v1::PdcchConfig>(scenario, [&](v1::PdcchConfig& pdcch) {
     for (v1::SearchSpace& space : *pdcch.mutable_search_spaces_to_add_mod_list()) {
-      if (IsTwin(space)) continue;
+      if (IsTwin(space) || space.monitoring_symbols_within_slot().size() > 3) continue;
       if (random.Chance(0.7)) space.set_monitoring_symbols_within_slot("01");
     }
   });
@@ -279,6 +280,7 @@ void EditConfigurations(Random& random, v1::Scenario& scenario) {
                              EditCsiReports};
   const size_t everywhere = edits.size();
   edits.insert(edits.end(), CellEdits().begin(), CellEdits().end());
+  edits.insert(edits.end(), RepetitionEdits().begin(), RepetitionEdits().end());
   for (size_t i = 0; i < edits.size(); ++i) {
     // The later ones find something to change in few cells.
     if (!random.Chance(i < everywhere ? 0.25 : 0.5)) continue;

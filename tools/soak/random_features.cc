@@ -2,39 +2,18 @@
 
 #include <algorithm>
 
+#include "tools/soak/trials.h"
+
 namespace nrsched::soak {
 namespace {
 
 using sim::Random;
 
-// Makes changes to a profile, and takes back those that are refused.
-template <typename Profile>
-class Trials {
- public:
-  Trials(Random& random, Profile& profile, absl::FunctionRef<bool()> accepted)
-      : random_(random), profile_(profile), accepted_(accepted) {}
-
-  // A change may draw other values each time, so it gets a second try.
-  void operator()(double chance, absl::FunctionRef<void()> change) const {
-    if (!random_.Chance(chance)) return;
-    const Profile before = profile_;
-    for (int attempt = 0; attempt < 2; ++attempt) {
-      change();
-      if (accepted_()) return;
-      profile_ = before;
-    }
-  }
-
- private:
-  Random& random_;
-  Profile& profile_;
-  absl::FunctionRef<bool()> accepted_;
-};
-
 void DrawCommonChannels(Random& random, v1::CellProfile& cell,
                         const Trials<v1::CellProfile>& maybe) {
-  const bool fr2 = cell.scs_khz() == 120;
-  maybe(fr2 ? 0.85 : 0.35, [&] { cell.set_ssb_beams(random.Pick({2, 3, 4, fr2 ? 16 : 7, 8})); });
+  const bool fr2 = cell.scs_khz() >= 120;
+  maybe(cell.scs_khz() == 120 ? 0.85 : 0.35,
+        [&] { cell.set_ssb_beams(random.Pick({2, 3, 4, fr2 ? 16 : 7, 8})); });
   const bool whole_cell = random.Chance(0.55);
   maybe(whole_cell ? 0.85 : 0.1, [&] {
     v1::SystemInformationProfile& information = *cell.mutable_system_information();
@@ -92,7 +71,7 @@ void DrawPowerSaving(Random& random, const v1::CellProfile& cell, v1::UeProfile&
   });
   maybe(0.15, [&] {
     ue.mutable_meas_gap()->set_mgrp(random.Pick({20, 40, 80, 160}));
-    ue.mutable_meas_gap()->set_mgl(cell.scs_khz() == 120 ? random.Pick({1.5F, 3.5F, 5.5F})
+    ue.mutable_meas_gap()->set_mgl(cell.scs_khz() >= 120 ? random.Pick({1.5F, 3.5F, 5.5F})
                                                          : random.Pick({3.0F, 4.0F, 6.0F}));
   });
   maybe(0.15, [&] { ue.set_minimum_scheduling_offset(random.Pick({1, 2, 2, 4, 8})); });

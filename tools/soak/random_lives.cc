@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "tools/soak/random_repetition.h"
+
 namespace nrsched::soak {
 namespace {
 
@@ -110,9 +112,12 @@ void DrawLifeOfCell(Random& random, int slots, v1::SimulatedCell& cell) {
 
 }  // namespace
 
-int DrawSlots(Random& random, const v1::CellProfile& cell) {
+int DrawSlots(Random& random, const v1::SimulatedCell& simulated) {
   constexpr int kMostSlots = 2400;
-  const int slots = random.Int(550, 750);
+  const v1::CellProfile& cell = simulated.profile();
+  const int round_trips = 10 * static_cast<int>(RoundTripMs(simulated)) * SlotsPerMs(cell);
+  const int slots =
+      std::min(random.Int(550, 750) * (cell.scs_khz() > 120 ? 2 : 1) + round_trips, kMostSlots);
   if (!cell.has_random_access()) return slots;
   const bool has_slow_timers = cell.has_paging() || cell.time_alignment_timer() != 0;
   const int ms = has_slow_timers && random.Chance(0.35) ? random.Int(800, 1400) : 160;

@@ -7,9 +7,9 @@
 
 namespace nrsched::soak {
 
-// For a cell that is given by its profile: enough for its UEs to attach, and in some cells for
-// pages, time alignment timers and modification periods.
-int DrawSlots(sim::Random& random, const v1::CellProfile& cell);
+// For a cell that is given by its profile: enough for its UEs to attach, for several round trips,
+// and in some cells for pages, time alignment timers and modification periods.
+int DrawSlots(sim::Random& random, const v1::SimulatedCell& simulated);
 
 // For a scenario of profiles whose groups have their traffic.
 void DrawLives(sim::Random random, v1::Scenario& scenario);

@@ -56,9 +56,11 @@ void DrawBandwidthParts(Random& random, int prbs, v1::CellProfile& cell) {
 
 v1::CellProfile RandomCellProfile(Random& random) {
   v1::CellProfile cell;
-  const int scs_khz = random.Pick({15, 15, 15, 30, 30, 30, 30, 60, 120});
+  const int scs_khz = random.Chance(0.05) ? random.Pick({480, 960})
+                                          : random.Pick({15, 15, 15, 30, 30, 30, 30, 60, 120});
   std::span<const phy::TransmissionBandwidthEntry> table = phy::kFr1TransmissionBandwidths;
   if (scs_khz == 120) table = phy::kFr2TransmissionBandwidths;
+  if (scs_khz > 120) table = phy::kFr2Part2TransmissionBandwidths;
   std::vector<phy::TransmissionBandwidthEntry> channels;
   for (const phy::TransmissionBandwidthEntry& entry : table) {
     if (entry.scs_khz == scs_khz) channels.push_back(entry);
@@ -71,17 +73,22 @@ v1::CellProfile RandomCellProfile(Random& random) {
   // Several features exist only in paired spectrum, at 15 or 60 kHz.
   const bool paired = (scs_khz == 15 || scs_khz == 60) && random.Chance(0.2);
   cell.set_pattern(paired ? "fdd" : RandomPattern(random));
+  if (scs_khz > 120)
+    cell.set_pattern(RandomTddPattern(random, random.Pick({4, 5, 8, 10}) * scs_khz / 120));
   if (cell.pattern().find('S') != std::string::npos && random.Chance(0.6)) {
     const int guard = random.Int(1, 4);
     const int downlink = random.Int(0, 14 - guard);
     cell.set_special_slot(absl::StrCat(downlink, ":", guard, ":", 14 - guard - downlink));
   }
   cell.set_dl_ports(random.Pick({1, 2, 4, 4}));
-  if (random.Chance(0.2)) cell.set_sr_period_slots(random.Pick({2, 4, 5, 8, 10, 20, 40, 80}));
-  if (random.Chance(0.2)) cell.set_csi_report_period_slots(random.Pick({4, 5, 8, 10, 20, 40, 160}));
-  if (random.Chance(0.2)) cell.set_csi_rs_period_slots(random.Pick({4, 5, 8, 10, 20, 80}));
+  // Most of these periods are too short for the patterns of 480 and 960 kHz.
+  const double given = scs_khz > 120 ? 0.05 : 0.2;
+  if (random.Chance(given)) cell.set_sr_period_slots(random.Pick({2, 4, 5, 8, 10, 20, 40, 80}));
+  if (random.Chance(given))
+    cell.set_csi_report_period_slots(random.Pick({4, 5, 8, 10, 20, 40, 160}));
+  if (random.Chance(given)) cell.set_csi_rs_period_slots(random.Pick({4, 5, 8, 10, 20, 80}));
   cell.set_no_srs(random.Chance(0.1));
-  if (!cell.no_srs() && random.Chance(0.2)) {
+  if (!cell.no_srs() && random.Chance(given)) {
     cell.set_srs_period_slots(random.Pick({4, 5, 8, 10, 20, 40, 160}));
   }
   if (random.Chance(0.5)) cell.set_coreset_symbols(random.Int(1, 3));

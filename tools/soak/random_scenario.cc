@@ -11,6 +11,7 @@
 #include "tools/soak/random_lives.h"
 #include "tools/soak/random_profiles.h"
 #include "tools/soak/random_qos.h"
+#include "tools/soak/random_repetition.h"
 #include "tools/soak/soak.h"
 
 namespace nrsched::soak {
@@ -126,7 +127,12 @@ bool DrawProfile(Random& random, const v1::UeProfile& kept, v1::UeProfile& profi
     if (!kept.logical_channels().empty())
       *profile.mutable_logical_channels() = kept.logical_channels();
     if (!accepted()) continue;
-    DrawUeFeatures(random, scenario.cells(0).profile(), profile, accepted);
+    // Of two features that rule each other out, the first stays.
+    const v1::CellProfile& cell = scenario.cells(0).profile();
+    const int turn = random.Pick({0, 0, 1, 2});
+    if (turn == 0) DrawUeRepetition(random, cell, profile, accepted);
+    DrawUeFeatures(random, cell, profile, accepted);
+    if (turn == 1) DrawUeRepetition(random, cell, profile, accepted);
     if (HasUsableRows(profile, scenario)) return true;
   }
   return false;
@@ -177,7 +183,8 @@ void DrawReconfigurations(Random& random, v1::UeGroup& group, const v1::Scenario
 int FirstRnti(Random& random, int group, const v1::CellProfile& cell) {
   const int first = cell.has_random_access() ? static_cast<int>(sim::kFirstRntiAboveMsgB) : 1;
   const int quarter = (static_cast<int>(sim::kLastRnti) - first) / 4;
-  return first + group * quarter + random.Int(0, quarter - 100);
+  // The builder takes CS-RNTIs from the top.
+  return first + group * quarter + random.Int(0, quarter - 400);
 }
 
 // A group that has left comes back with its RNTIs, at once or soon.
@@ -225,8 +232,9 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
     const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
     if (!accepted()) continue;
     DrawCellFeatures(random, *cell.mutable_profile(), accepted);
+    DrawCellRepetition(random, *cell.mutable_profile(), accepted);
     const int short_run = cell.profile().has_random_access() ? 500 : 300;
-    scenario.set_slots(crowded ? short_run : DrawSlots(random, cell.profile()));
+    scenario.set_slots(crowded ? short_run : DrawSlots(random, cell));
     const int groups = random.Int(1, 4);
     for (int i = 0; i < groups; ++i) {
       const int count = crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, 5});
@@ -234,6 +242,7 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
     }
   }
   DrawQos(random.Fork(0), scenario);
+  DrawNeedsOfRepetition(random.Fork(2), scenario);
   DrawLives(random.Fork(1), scenario);
   for (v1::UeGroup& group : *scenario.mutable_ue_groups())
     DrawReconfigurations(random, group, scenario);

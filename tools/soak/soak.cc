@@ -1,6 +1,7 @@
 #include "tools/soak/soak.h"
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <system_error>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "tools/simulator/scenario_file.h"
 #include "tools/simulator/simulator.h"
+#include "tools/soak/random_repetition.h"
 
 namespace nrsched::soak {
 namespace {
@@ -27,6 +29,11 @@ bool IsBacklogged(const google::protobuf::RepeatedPtrField<v1::Flow>& flows) {
   return std::ranges::any_of(flows, [](const v1::Flow& flow) {
     return flow.has_full_buffer() && flow.start_slot() == 0 && !flow.has_stop_slot();
   });
+}
+
+// In slots.
+int64_t RoundTrips(int count, const v1::Scenario& scenario, const sim::Summary& summary) {
+  return count * std::lround(RoundTripMs(scenario.cells(0))) * summary.scs_khz / 15;
 }
 
 // What a backlogged UE may expect, beside others that rightly go before it.
@@ -86,7 +93,9 @@ Claim ClaimOf(const v1::Scenario& scenario, const sim::Summary& summary, const s
 std::string FindStarvation(const v1::Scenario& scenario, const sim::Summary& summary,
                            bool downlink) {
   // Own choice: time for an SR and a few turns, even where the cell has one grant in ten slots.
-  const int64_t patience = 300 + 20 * static_cast<int64_t>(summary.ues.size());
+  // Above 120 kHz its periods and delays have more slots, and a satellite adds its round trips.
+  const int64_t patience = (300 + 20 * std::ssize(summary.ues)) * (summary.scs_khz > 120 ? 2 : 1) +
+                           RoundTrips(6, scenario, summary);
   const char* direction = downlink ? "downlink" : "uplink";
   for (const sim::UeSummary& ue : summary.ues) {
     const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
@@ -115,7 +124,8 @@ std::string FindStarvation(const v1::Scenario& scenario, const sim::Summary& sum
 // Own choice: 400 ms are time for SIB1, a few rare PRACH occasions and the setup.
 std::string FindLockedOutUe(const v1::Scenario& scenario, const sim::Summary& summary) {
   if (!scenario.cells(0).preamble_floods().empty() || summary.dropped_slots > 0) return "";
-  const int64_t patience = (400 + 5 * std::ssize(summary.ues)) * summary.scs_khz / 15;
+  const int64_t patience = (400 + 5 * std::ssize(summary.ues)) * summary.scs_khz / 15 +
+                           RoundTrips(20, scenario, summary);
   for (const sim::UeSummary& ue : summary.ues) {
     const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
     if (!group.connection().starts_idle() || ue.access.attached > 0 ||

@@ -58,7 +58,26 @@ TEST(Soak, ThreeHundredCellsRunCleanlyAndUseEveryFeature) {
                            "lte_crs",
                            "extended_cp",
                            "fr2",
-                           "redcap"}) {
+                           "redcap",
+                           "available_slot_counting",
+                           "pusch_repetition_b",
+                           "tboms",
+                           "msg3_repetition",
+                           "frequency_hopping",
+                           "dynamic_waveform",
+                           "pdsch_aggregation",
+                           "pdsch_repetition_number",
+                           "multi_pdsch",
+                           "multi_pusch",
+                           "fr2_2",
+                           "configured_grant_1",
+                           "configured_grant_2",
+                           "sps",
+                           "cbg",
+                           "dci_x_2",
+                           "processing_capability_2",
+                           "harq_32",
+                           "ntn"}) {
     EXPECT_TRUE(report->features.contains(name) && report->features.at(name) > 0) << name;
   }
 }
@@ -93,6 +112,34 @@ void NoteCellEdits(v1::Scenario& scenario, Note note) {
   });
 }
 
+void NoteRepetitionEdits(v1::Scenario& scenario, Note note) {
+  ForEach<v1::PdschConfig>(scenario, [&](auto& m) {
+    note("1_2 groups", m.resource_allocation_type1_granularity_dci_1_2() > 4);
+  });
+  ForEach<v1::PuschConfig>(scenario, [&](auto& m) {
+    note("0_2 ports",
+         m.resource_allocation_dci_0_2() != 0 && !m.antenna_ports_field_presence_dci_0_2());
+    note("invalid symbols", !m.invalid_symbol_pattern().periodicity_and_pattern().empty());
+    note("window", m.dmrs_bundling_pusch_config().pusch_frequency_hopping_interval() > 0);
+  });
+  ForEach<v1::PuschTimeDomainResourceAllocation>(scenario, [&](auto& m) {
+    note("late repetitions", m.number_of_repetitions() > 1 && m.start_symbol() == 1);
+  });
+  ForEach<v1::MultiPdschTdra>(scenario, [&](auto& m) {
+    note("K0 gaps", m.pdsch_tdra_list_size() > 1 && m.pdsch_tdra_list(1).k0() > 1);
+  });
+  ForEach<v1::ConfiguredGrantConfig>(
+      scenario, [&](auto& m) { note("RVs", m.rep_k_rv() > v1::REP_K_RV_S1_0231); });
+  ForEach<v1::PdschServingCellConfig>(scenario, [&](auto& m) {
+    note("flush", m.code_block_group_transmission().code_block_group_flush_indicator());
+  });
+  ForEach<v1::BwpUplinkCommon>(
+      scenario, [&](auto& m) { note("Msg3 MCS", !m.mcs_msg3_repetitions().empty()); });
+  ForEach<v1::Flow>(scenario,
+                    [&](auto& m) { note("talk spurts", m.periodic().mean_talk_ms() > 0); });
+  note("interference", scenario.cells(0).has_interference());
+}
+
 void NoteLives(const v1::Scenario& scenario, Note note) {
   note("flood", !scenario.cells(0).preamble_floods().empty());
   note("new SI", !scenario.cells(0).system_information_steps().empty());
@@ -112,6 +159,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
     v1::Scenario scenario = RandomScenario(1, index);
     const auto note = [&](const char* what, bool found) { seen[what] += found ? 1 : 0; };
     NoteCellEdits(scenario, note);
+    NoteRepetitionEdits(scenario, note);
     NoteLives(scenario, note);
     ForEach<v1::PdschTimeDomainResourceAllocation>(scenario,
                                                    [&](auto& m) { note("K0", m.k0() > 0); });
@@ -141,7 +189,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
       note("LI", m.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     });
   }
-  EXPECT_EQ(seen.size(), 35);
+  EXPECT_EQ(seen.size(), 46);
   for (const auto& [what, count] : seen) EXPECT_GT(count, 0) << what;
 }
 
