@@ -223,7 +223,7 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
   if (ue.serving_cells(0).has_ssb_index()) setup->beam = views[0].Beam();
   CompileFlows(ue, *setup);
   CompileTimers(cell, config, ue, *setup);
-  const absl::Status status = CheckDrxLeavesGrants(*setup, ue.mac_cell_group_config().drx_config());
+  absl::Status status = CheckDrxLeavesGrants(*setup, ue.mac_cell_group_config().drx_config());
   if (!status.ok()) return status;
   return setup;
 }

@@ -28,6 +28,7 @@ TEST(ReferenceCell, PassesTheUeModel) {
       EXPECT_EQ(cell->Verify().message(), std::to_string(ues) + " UEs were never served");
 
       v1::SlotDecision message;
+      int sib1s = 0;
       int64_t pdschs = 0;
       int64_t bits = 0;
       int64_t settled_bits = 0;
@@ -37,6 +38,9 @@ TEST(ReferenceCell, PassesTheUeModel) {
         cell->Account(decision);
         ToProto(decision, message);
         judge.Observe(message);
+        for (const BroadcastPdu& pdu : decision.broadcasts) {
+          sib1s += pdu.rnti_type == RntiType::kSi && pdu.si_message == 0 ? 1 : 0;
+        }
         for (const PdschPdu& pdsch : decision.pdschs) {
           ++pdschs;
           bits += pdsch.codewords[0].tbs_bits;
@@ -50,6 +54,7 @@ TEST(ReferenceCell, PassesTheUeModel) {
       }
       ASSERT_EQ(judge.violation_count(), 0) << ToString(judge.violations().front());
       EXPECT_EQ(cell->Verify(), absl::OkStatus());
+      EXPECT_EQ(sib1s, 3);  // One in each 160 ms.
       EXPECT_NEAR(cell->mbps(), bits / (kSlots * 500.0), 1e-6);
       EXPECT_NEAR(cell->pdschs_per_downlink_slot(), pdschs / (kSlots * 0.8), 1e-6);
       EXPECT_GT(cell->pdschs_per_downlink_slot(), bytes == kFullBufferBytes ? 8.5 : 14);
