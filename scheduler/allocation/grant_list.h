@@ -25,8 +25,7 @@ class GrantList {
   Refusal AddNewData(const Target& target, Offer& offer, const PrbSet& free, int share);
 
   // Keeps resource blocks for a UE whose DCI comes in a later slot, unless its last one was
-  // blocked:
-  // they would then go to UEs that rank below those passed over now.
+  // blocked: they would then go to UEs that rank below those passed over now.
   void HoldFor(const UeLink& link, int prbs) { held_prbs += link.blocked_streak == 0 ? prbs : 0; }
 
   // Gives what is left to the grants that can use it.

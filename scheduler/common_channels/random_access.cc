@@ -167,6 +167,8 @@ bool RandomAccess::Follow(Access& access) {
     access.waiting = true;
   }
   if (access.waiting) {
+    // A response would give a UE the RNTI that the DU has taken back.
+    if (access.disowned) return true;
     if (cell_.now + tables_.responses[0].lead < access.window_end) return false;
     if (access.responded == kLongAgo) {
       ++losses_;

@@ -1,6 +1,7 @@
 #include "scheduler/config/compile_broadcast.h"
 
 #include <algorithm>
+#include <climits>
 #include <numeric>
 
 #include "phy_procs/pdcch/monitoring.h"
@@ -18,6 +19,10 @@ constexpr std::array<int, 5> kType0Candidates = {0, 0, 4, 2, 1};
 // Where absent.
 constexpr int kDefaultSib1RepetitionMs = 20;
 constexpr int kDefaultModificationCycles = 2;
+// TS 38.331 5.2.1.
+constexpr int kSib1PeriodMs = 160;
+// Every period of an SSB, a CSI-RS or a pattern divides this.
+constexpr int kSignalPeriodFrames = 64;
 
 phy::BroadcastRnti LayoutOf(RntiType type) {
   if (type == RntiType::kSi) return phy::BroadcastRnti::kSiRnti;
@@ -41,16 +46,64 @@ bool IsMonitoredIn(const SearchSpaceTables& space, int slot) {
   return phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration, slot);
 }
 
-int MostBytesOn(const Route& route) {
-  uint32_t bits = 0;
-  for (const Reach& reach : route.reaches) {
-    for (const Timing& timing : reach.timings) {
-      const phy::TbsParams params = {phy::LookUpMcs(kBroadcastTable, kLastQpskMcs), 1,
-                                     timing.tbs_res};
-      bits = std::max(bits, phy::TransportBlockSize(params, timing.usable.size()));
+// The longest run of resource blocks that the cell's own signals leave to a broadcast on a beam.
+int LongestRun(const CellTables& cell, const Timing& timing, size_t beam, int slot) {
+  const auto is_other = [&](int ssb_index) {
+    return cell.analogue_beams && ssb_index != cell.ssbs[beam].pdu.ssb_index;
+  };
+  PrbSet free = timing.usable;
+  for (const SsbTables& ssb : cell.ssbs) {
+    if (!ssb.occasions.OccursIn(slot) || (ssb.pdu.symbols.mask() & timing.mask) == 0) continue;
+    if (is_other(ssb.pdu.ssb_index)) return 0;
+    free = free.Without(PrbSet(ssb.pdu.prbs));
+  }
+  for (const ReservedRes& reserved : cell.reserved) {
+    if (reserved.OccursIn(slot) && (reserved.pattern.symbols & timing.mask) != 0) {
+      free = free.Without(reserved.pattern.prbs);
     }
   }
+  int longest = 0;
+  for (PrbInterval run = free.NextRun(0); run.length > 0; run = free.NextRun(run.end())) {
+    longest = std::max<int>(longest, run.length);
+  }
+  return longest;
+}
+
+// For a DCI in that slot.
+int MostBytesIn(const CellTables& cell, const BroadcastRoute& broadcast, size_t beam, int slot) {
+  const Route& route = broadcast.route;
+  if (!IsMonitoredIn(*route.space, slot)) return 0;
+  slot += broadcast.lead;
+  uint32_t bits = 0;
+  for (const Timing& timing : route.reaches[slot % route.reaches.size()].timings) {
+    const phy::TbsParams params = {phy::LookUpMcs(kBroadcastTable, kLastQpskMcs), 1,
+                                   timing.tbs_res};
+    const int prbs = LongestRun(cell, timing, beam, slot);
+    if (prbs > 0) bits = std::max(bits, phy::TransportBlockSize(params, prbs));
+  }
   return static_cast<int>(bits / 8);
+}
+
+// The least that any beam has in any window, whose occasions stand for the beams in turn.
+int MostMessageBytes(const CellTables& cell, const SystemInformationTables& tables,
+                     const phy::SiWindow& window) {
+  const int frame = SlotsPerFrame(cell.numerology);
+  const int period = window.period_frames * frame;
+  const std::vector<int>& before = tables.occasions_before;
+  int least = INT_MAX;
+  for (int first = 0; first < std::max(period, kSignalPeriodFrames * frame); first += period) {
+    std::vector<int> most(cell.ssbs.size());
+    const int start = first + phy::SiWindowStart(window);
+    size_t occasion = 0;
+    for (int slot = start; slot < start + window.length; ++slot) {
+      const size_t phase = slot % (before.size() - 1);
+      if (before[phase + 1] == before[phase]) continue;
+      const size_t beam = occasion++ % most.size();
+      most[beam] = std::max(most[beam], MostBytesIn(cell, tables.messages, beam, slot));
+    }
+    least = std::min(least, std::ranges::min(most));
+  }
+  return least;
 }
 
 void CompileMessages(const CommonInputs& inputs, SystemInformationTables& tables) {
@@ -58,13 +111,15 @@ void CompileMessages(const CommonInputs& inputs, SystemInformationTables& tables
   const size_t index = inputs.IndexOf(
       inputs.view.downlink().common->pdcch_config_common().search_space_other_system_information());
   tables.messages = CompileBroadcastRoute(inputs, index, RntiType::kSi);
-  tables.most_message_bytes = MostBytesOn(tables.messages.route);
   const SearchSpaceTables& space = inputs.tables[index];
   tables.occasions_before = {0};
   for (int slot = 0; slot < std::lcm(cell.period(), space.slots.period); ++slot) {
     const bool uplink = cell.tdd && (cell.FormatOf(slot).uplink & space.symbols.mask()) != 0;
     const bool occasion = IsMonitoredIn(space, slot) && !uplink;
     tables.occasions_before.push_back(tables.occasions_before.back() + (occasion ? 1 : 0));
+  }
+  for (size_t i = 0; i < tables.windows.size(); ++i) {
+    tables.most_bytes[i + 1] = MostMessageBytes(cell, tables, tables.windows[i]);
   }
 }
 
@@ -140,8 +195,11 @@ SystemInformationTables CompileSystemInformation(const CommonInputs& inputs) {
   for (size_t beam = 0; beam < beams; ++beam) {
     const Route& route =
         tables.sib1.emplace_back(CompileBroadcastRoute(inputs, first + beam, RntiType::kSi)).route;
-    tables.most_sib1_bytes =
-        beam == 0 ? MostBytesOn(route) : std::min(tables.most_sib1_bytes, MostBytesOn(route));
+    int most = 0;
+    for (int slot = 0; slot < inputs.cell.SlotsIn(kSib1PeriodMs); ++slot) {
+      most = std::max(most, MostBytesIn(inputs.cell, tables.sib1.back(), beam, slot));
+    }
+    tables.most_bytes[0] = beam == 0 ? most : std::min(tables.most_bytes[0], most);
     for (size_t slot = 0; slot < tables.sib1_beams.size(); ++slot) {
       if (route.reaches[slot % route.reaches.size()].lead == Reach::kNever) continue;
       tables.sib1_beams[slot] |= BeamMask{1} << beam;

@@ -25,7 +25,10 @@ uint32_t Type1K1s(const config::UeView& view) {
 std::vector<uint32_t> CompileType1Occasions(const CellTables& cell, const config::UeView& view) {
   if (!HasType1Codebook(view)) return {};
   std::vector<SymbolMask> rows;
-  for (const config::SearchSpace& space : view.SearchSpaces()) {
+  std::vector<config::SearchSpace> spaces = view.SearchSpaces();
+  // The dedicated table is one of format 1_0, even if that is monitored in CORESET 0 alone.
+  spaces.push_back({.type = v1::SEARCH_SPACE_TYPE_UE_SPECIFIC});
+  for (const config::SearchSpace& space : spaces) {
     for (const config::TimeRow& row : view.PdschRows(space)) {
       rows.push_back(row.allocation.symbols.mask());
     }

@@ -113,9 +113,10 @@ absl::StatusOr<std::shared_ptr<const CommonTables>> CompileCommon(const CellTabl
     if (const std::optional<size_t> i = tables.FirstTooLarge(tables.sizes)) {
       return absl::InvalidArgumentError(
           absl::StrFormat("system_information.%s is %d; allowed: up to %d, which its search space "
-                          "has room for with QPSK (TS 38.214 5.1.3.1)",
+                          "has room for on every beam, with QPSK and beside the SSBs and CSI-RS "
+                          "(TS 38.214 5.1.3.1)",
                           *i == 0 ? "sib1_bytes" : absl::StrFormat("si_message_bytes[%d]", *i - 1),
-                          tables.sizes.bytes[*i], tables.MostBytes(*i)));
+                          tables.sizes.bytes[*i], tables.most_bytes[*i]));
     }
     AddToBand(tables.sib1.front(), *common);
     if (!tables.windows.empty()) AddToBand(tables.messages, *common);

@@ -49,12 +49,12 @@ bool IsCsiInDoubt(const CellTables& cell, const Ue& ue, const SlotState& slot) {
 
 bool IsHeld(const Ue& ue, Time now) {
   const Connection& connection = ue.connection;
-  if (ue.stand_in() || ue.stage == Stage::kContention) return false;
+  if (ue.stand_in()) return false;
+  const bool expiring = now + ue.shared->lookahead >= connection.alignment.expiry;
+  if (ue.stage == Stage::kContention) return expiring;
   if (ue.stage != Stage::kFallback && ue.stage != Stage::kConnected) return true;
   if (connection.confirmation != 0 && now >= connection.kept_from) return true;
-  if (connection.bwp.switch_wanted || now + ue.shared->lookahead >= connection.alignment.expiry) {
-    return true;
-  }
+  if (connection.bwp.switch_wanted || expiring) return true;
   // If DCIs have gone unanswered, the UE's timer may have taken it to its default BWP.
   return IsOnWideBwp(ue) &&
          now >= BwpTimerExpiry(connection.applied->bwp_switch, connection.answered_dci);

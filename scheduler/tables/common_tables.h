@@ -39,9 +39,8 @@ struct SiSizes {
 
 struct SystemInformationTables {
   SiSizes sizes;  // At creation.
-  // What SIB1, and a message, can have on every beam.
-  int most_sib1_bytes = 0;
-  int most_message_bytes = 0;
+  // What SIB1, and each message in each of its windows, can have on every beam.
+  std::array<int, 1 + kMaxSiMessages> most_bytes{};
   int sib1_repetition = 0;
   std::vector<BroadcastRoute> sib1;  // By beam.
   std::vector<BeamMask> sib1_beams;  // By slot: those that have a monitoring occasion.
@@ -51,13 +50,10 @@ struct SystemInformationTables {
   // By slot of a period, with one entry more: the monitoring occasions of `messages` before it.
   std::vector<int> occasions_before;
 
-  int MostBytes(size_t message) const {
-    return message == 0 ? most_sib1_bytes : most_message_bytes;
-  }
   // The first of the sizes that no slot has room for.
   std::optional<size_t> FirstTooLarge(const SiSizes& wanted) const {
     for (size_t i = 0; i < wanted.bytes.size(); ++i) {
-      if (wanted.bytes[i] > MostBytes(i)) return i;
+      if (wanted.bytes[i] > most_bytes[i]) return i;
     }
     return std::nullopt;
   }

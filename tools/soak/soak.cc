@@ -73,12 +73,14 @@ Claim ClaimOf(const v1::Scenario& scenario, const sim::Summary& summary, const s
   }
   const auto goes_first = [&](const sim::UeSummary& other) {
     return &other != &ue &&
-           std::ranges::any_of((other.*link).flows, [](const sim::FlowSummary& flow) {
-             return flow.guaranteed_mbps > 0 || flow.delay_budget_ms > 0;
+           std::ranges::any_of((other.*link).flows, [&](const sim::FlowSummary& flow) {
+             const bool pressing = flow.guaranteed_mbps > 0 || flow.delay_budget_ms > 0;
+             const bool on_srb1 = flow.lcid == 1;
+             return on_srb1 || (pressing && summary.policy == "qos");
            });
   };
-  const bool outranked = summary.policy == "max_rate" ||
-                         (summary.policy == "qos" && std::ranges::any_of(summary.ues, goes_first));
+  const bool outranked =
+      summary.policy == "max_rate" || std::ranges::any_of(summary.ues, goes_first);
   return std::min(outranked ? Claim::kAGrantToAnyUe : Claim::kGrants,
                   ClaimInSlices(scenario.cells(0), summary, ue.slice_id));
 }

@@ -90,5 +90,21 @@ TEST_F(Cells, AnIllegalCellIsRefusedByItsField) {
   EXPECT_EQ(scheduler_->CellCounters(CellId{4}).status().code(), absl::StatusCode::kNotFound);
 }
 
+// In a window of five slots, the second beam has only slot 1, where SSBs fill 20 of the 24 RBs.
+TEST_F(Cells, AnSiMessageMustFindRoomOnEveryBeam) {
+  v1::CellConfig cell =
+      ConfigBuilder::Create(
+          ParseText<v1::CellProfile>(
+              "cell_id: 4 bandwidth_mhz: 5 scs_khz: 15 pattern: 'fdd' ssb_beams: 4"
+              " system_information { si_message_bytes: 100 }"))
+          ->cell_config();
+  v1::CellConfig hurried = cell;
+  hurried.mutable_serving_cell_config_common()->mutable_si_scheduling_info()->set_si_window_length(
+      5);
+  EXPECT_THAT(scheduler_->AddCell(hurried).ToString(),
+              ::testing::HasSubstr("si_message_bytes[0] is 100; allowed: up to"));
+  EXPECT_EQ(scheduler_->AddCell(cell), absl::OkStatus());
+}
+
 }  // namespace
 }  // namespace nrsched::test

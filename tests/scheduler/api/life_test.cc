@@ -80,6 +80,22 @@ TEST(Life, ASuccessRarNeedsNoMsg4) {
   EXPECT_GT(cell.feature("rach_2_step"), 0);
 }
 
+TEST(Life, ASuccessRarIsRepeatedUnlessItsUeHasBeenRemoved) {
+  for (const bool removed : {false, true}) {
+    TestCell cell(AccessCell());
+    cell.script = Flawless;
+    cell.heard = [](Rnti rnti) { return rnti != kNewcomerRnti; };
+    cell.Push(NextPreamble(cell, kNewcomer, true));
+    AddInFallback(cell);
+    const auto responds = [](const SlotDecision& decision) {
+      return std::ranges::count(decision.broadcasts, RntiType::kMsgB, &BroadcastPdu::rnti_type) > 0;
+    };
+    ASSERT_NE(cell.RunUntil(responds), nullptr);
+    if (removed) cell.RemoveUe(kNewcomer);
+    EXPECT_EQ(cell.RunUntil(responds, 100) == nullptr, removed);
+  }
+}
+
 TEST(Life, EveryAccessThatTheDuDoesNotTakeOverEndsWithAnEvent) {
   TestCell cell(AccessCell());
   cell.script = Flawless;

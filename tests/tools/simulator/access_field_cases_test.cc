@@ -182,5 +182,14 @@ TEST(FieldCase, EveryHarqProcessIsFreedAfterANackedMsg4AndLostReports) {
   }
 }
 
+// Reports that never come do not count as attempts, so Msg4 could outlast the timer.
+TEST(FieldCase, Msg4IsGivenUpBeforeTheTimeAlignmentEnds) {
+  const Summary summary = RunCleanly(ScenarioOf(
+      "slots: 900 cells { profile { bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd' random_access {}"
+      "   time_alignment_timer: 500 scheduling_options { feedback_timeout_slots: 32 } } }"
+      " ue_groups { count: 8 connection { starts_idle: true } faults { feedback_loss: 0.9 } }"));
+  EXPECT_GT(summary.common_counters.accesses, 0);
+}
+
 }  // namespace
 }  // namespace nrsched::sim

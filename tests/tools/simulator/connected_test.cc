@@ -277,5 +277,15 @@ TEST(Beams, InFr2AUeHearsOnlyItsOwn) {
   }
 }
 
+// Only a mini-slot, which no DCI in CORESET 0 can name, ends before the special slot's uplink.
+TEST(Type1Codebook, CountsTheDedicatedRowsOfAUeThatMonitorsCoresetZeroAlone) {
+  const Summary summary = RunCleanly(ScenarioOf(
+      "slots: 200 cells { profile { bandwidth_mhz: 20 pattern: 'DDSU' special_slot: '1:4:9'"
+      "   coreset_symbols: 3 system_information {} } }"
+      " ue_groups { profile { dci_formats: DCI_FORMATS_FALLBACK_COMMON mapping_type_b: true"
+      "   semi_static_harq_ack: true } downlink { full_buffer {} } }"));
+  EXPECT_GT(summary.features.at("harq_ack_type_1"), 0);
+}
+
 }  // namespace
 }  // namespace nrsched::sim

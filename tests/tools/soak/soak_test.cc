@@ -225,6 +225,7 @@ TEST(Soak, ExcusesStarvationOnlyWhereQosOrSlicesExplainIt) {
   EXPECT_TRUE(fails("", "qos", {.guaranteed_mbps = 1, .maximum_mbps = 5}, {.maximum_mbps = 5}));
   EXPECT_TRUE(fails("", "round_robin", {}, {.guaranteed_mbps = 1}));
   EXPECT_FALSE(fails("", "qos", {}, {.guaranteed_mbps = 1}));
+  EXPECT_FALSE(fails("", "round_robin", {}, {.lcid = 1}));
   EXPECT_FALSE(fails("", "qos", {.maximum_mbps = 0.001}, {}));
   EXPECT_TRUE(fails("slices { slice_id: 1 rrm_policy_max_ratio: 30 }", "qos", {}, {}));
   EXPECT_FALSE(fails("slices { slice_id: 1 rrm_policy_max_ratio: 0 }", "qos", {}, {}));
