@@ -58,8 +58,9 @@ struct CellLink {
 struct CellState {
   // Admission lets no more additions and removals than this wait for their decision.
   static constexpr size_t MaxMembershipEvents(size_t max_ues) { return 3 * max_ues + 64; }
-  // Preambles that can be turned away between two slots.
-  static constexpr size_t kMaxRefusedPreambles = 1024;
+  // Preambles that can be turned away between two slots: all 64 of 8 occasions in frequency and 14
+  // in time, which is the most that a slot has.
+  static constexpr size_t kMaxRefusedPreambles = size_t{64} * 8 * 14;
   static constexpr size_t MaxEvents(size_t max_ues) {
     return MaxMembershipEvents(max_ues) + 4 * max_ues + kMaxAccesses + kMaxRefusedPreambles;
   }

@@ -14,9 +14,9 @@ void FinishAlignment(CellState& cell, Ue& ue, bool passed) {
   Alignment& alignment = ue.connection.alignment;
   alignment.commanding = false;
   alignment.measure_from = cell.now + cell.tables.SlotsIn(kAlignmentSettlingMs);
-  if (!passed || ue.stage == Stage::kOutOfSync) return;
-  // The UE may have got it before or after a change of its timer.
-  Time expiry = kFarAhead;
+  if (ue.stage == Stage::kOutOfSync) return;
+  // The UE may have got it before or after a change of its timer. Without an ACK, it may have none.
+  Time expiry = passed ? kFarAhead : alignment.expiry;
   for (const int timer : {alignment.command_timer, AlignmentTimerOf(cell, ue)}) {
     if (timer != 0) expiry = std::min(expiry, alignment.command_slot + timer);
   }

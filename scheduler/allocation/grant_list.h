@@ -25,8 +25,13 @@ class GrantList {
   Refusal AddNewData(const Target& target, Offer& offer, const PrbSet& free, int share);
 
   // Keeps resource blocks for a UE whose DCI comes in a later slot, unless its last one was
-  // blocked: they would then go to UEs that rank below those passed over now.
-  void HoldFor(const UeLink& link, int prbs) { held_prbs += link.blocked_streak == 0 ? prbs : 0; }
+  // blocked: they would then go to UEs that rank below those passed over now. After a long
+  // wait it has them all the same, as it needs some to try a PDCCH again.
+  void HoldFor(const Target& target, const UeLink& link, int prbs) {
+    constexpr int kLongWaitSlots = 32;
+    if (link.blocked_streak == 0 || link.last_dci < target.cell.now - kLongWaitSlots)
+      held_prbs += prbs;
+  }
 
   // Gives what is left to the grants that can use it.
   void GrowFrom(const Target& target, int first);

@@ -109,8 +109,14 @@ uint32_t ServeSignallingFirst(const Target& target, Ue& ue, uint32_t room, HarqP
   process.ces = ue.signalling.Serve(room, slot.mac_ces, slot.logical_channels);
   pdu.mac_ces = std::span(slot.mac_ces).subspan(first);
   if ((process.ces & MaskOf(Ce::kTimingAdvance)) != 0) {
-    ue.connection.alignment.command_slot = slot.time;
-    ue.connection.alignment.command_timer = AlignmentTimerOf(target.cell, ue);
+    Alignment& alignment = ue.connection.alignment;
+    alignment.command_slot = slot.time;
+    alignment.command_timer = AlignmentTimerOf(target.cell, ue);
+    // It restarts the UE's timer, which may now be shorter, even if no ACK comes back.
+    if (alignment.command_timer != 0) {
+      alignment.expiry = std::min(alignment.expiry, slot.time + alignment.command_timer);
+      target.cell.Wake(ue);
+    }
   }
   if (!ue.signalling.empty()) target.cell.QueueSignalling(ue);
   return room;

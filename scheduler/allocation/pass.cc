@@ -176,7 +176,7 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
       share = std::min(share, std::max(ShareOf(target, offers_, request), UrgentPrbs(*offer)));
     }
     if (offer->later) {
-      grants_.HoldFor(offer->ue->links[target.direction], share);
+      grants_.HoldFor(target, offer->ue->links[target.direction], share);
       continue;
     }
     const Refusal refusal = grants_.AddNewData(target, *offer, free, share);

@@ -44,7 +44,7 @@ void Hold(const Target& target, const UeLink& link, const Route& route, int prbs
       link.blocked_streak == 0) {
     target.cell.band_wanted |= uint64_t{1} << target.lead;
   } else {
-    grants.HoldFor(link, prbs);
+    grants.HoldFor(target, link, prbs);
   }
 }
 
@@ -96,7 +96,7 @@ bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
   const Timing& timing = offer.timings.front();
   const int share = std::min<int>(offer.needed_prbs, EqualPart(target, timing.usable.size()));
   if (offer.later) {
-    grants.HoldFor(ue.links.uplink, share);
+    grants.HoldFor(target, ue.links.uplink, share);
     return false;
   }
   if (grants.AddNewData(target, offer, FreePrbs(target, ue, timing), share) == Refusal::kNone) {

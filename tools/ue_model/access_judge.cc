@@ -21,7 +21,9 @@ std::optional<AccessResult> AccessJudge::Arrive(uint32_t rnti) {
   if (const auto access = accesses_.find(rnti); access != accesses_.end()) {
     return access->second.result;
   }
-  for (const Detection& detection : detections_) {
+  // The RNTI may have had an earlier holder within the window.
+  for (auto latest = detections_.rbegin(); latest != detections_.rend(); ++latest) {
+    const Detection& detection = *latest;
     if (detection.indication.tc_rnti() != rnti || !detection.indication.msg_a_decoded()) continue;
     unanswered_.insert(rnti);
     // Its timing advance command comes no later than this.

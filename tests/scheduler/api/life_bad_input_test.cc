@@ -93,5 +93,20 @@ TEST(Life, AnIndicationThatDoesNotFitTheCellIsCountedAndChangesNothing) {
       std::equal(cell.history().end() - 100, cell.history().end(), plain.history().end() - 100));
 }
 
+// 64 preambles in each of 8 occasions in frequency and 7 in time.
+TEST(Life, EveryPreambleThatASlotCanHoldIsAnsweredOrGivenBack) {
+  constexpr int kPreambles = 64 * 8 * 7;
+  TestCell cell(AccessCell());
+  RachIndication rach = NextPreamble(cell, 0);
+  for (int i = 0; i < kPreambles; ++i) {
+    rach.tc_rnti = static_cast<Rnti>(kNewcomer + i);
+    cell.Push(rach);
+  }
+  const size_t given_back = cell.Step().ue_events.size();
+  EXPECT_EQ(given_back, cell.scheduler().CommonCounters(CellId{})->unanswered_preambles);
+  EXPECT_GT(given_back, 3000);
+  EXPECT_EQ(cell.scheduler().input_faults(), InputFaults{});
+}
+
 }  // namespace
 }  // namespace nrsched::test

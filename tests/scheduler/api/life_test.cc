@@ -96,6 +96,45 @@ TEST(Life, ASuccessRarIsRepeatedUnlessItsUeHasBeenRemoved) {
   }
 }
 
+TEST(Life, TheRntiOfASuccessRarMayReturnOnAnotherBeamWithinItsWindow) {
+  TestCell cell(AccessCell("ssb_beams: 2"));
+  cell.script = Flawless;
+  for (const int beam : {1, 0}) {
+    RachIndication rach = NextPreamble(cell, kNewcomer, true);
+    rach.preamble = 32 * beam + 31;
+    cell.Push(rach);
+    AddInFallback(cell);
+    cell.Push(DlBufferIndication{.rnti = kNewcomerRnti, .lcid = 0, .bytes = 100});
+    const PdschPdu* setup = NextPdsch(cell, kNewcomerRnti);
+    ASSERT_NE(setup, nullptr);
+    EXPECT_EQ(setup->ssb_index, beam);
+    cell.RemoveUe(kNewcomer);
+  }
+}
+
+TEST(Life, AnUnansweredCommandMayHaveStartedAShorterAlignmentTimer) {
+  TestCell::Options options = AccessCell("time_alignment_timer: 10240");
+  options.ue_profile = "time_alignment_timer: 500";
+  TestCell cell(std::move(options));
+  cell.script = Flawless;
+  SendMsg3(cell, kNewcomer);
+  AddInFallback(cell);
+  ASSERT_TRUE(cell.scheduler().ConfirmUeConfig(kNewcomerRnti).ok());
+  ASSERT_TRUE(cell.RunUntilEvent(kNewcomer, Kind::kConfigured));
+  cell.Run(20);
+  for (int i = 0; i < 3; ++i) {
+    cell.Push(
+        UciIndication{.slot = cell.slot() + -1, .rnti = kNewcomerRnti, .timing_offset_ns = 2000});
+  }
+  const PdschPdu* command = NextPdsch(cell, kNewcomerRnti);
+  for (int i = 0; i < 100 && command != nullptr && command->mac_ces.empty(); ++i) {
+    command = NextPdsch(cell, kNewcomerRnti);
+  }
+  ASSERT_TRUE(command != nullptr && !command->mac_ces.empty());
+  cell.heard = [](Rnti rnti) { return rnti != kNewcomerRnti; };
+  EXPECT_TRUE(cell.RunUntilEvent(kNewcomer, Kind::kOutOfSync, 1001));
+}
+
 TEST(Life, EveryAccessThatTheDuDoesNotTakeOverEndsWithAnEvent) {
   TestCell cell(AccessCell());
   cell.script = Flawless;
