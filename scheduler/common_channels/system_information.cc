@@ -86,6 +86,20 @@ Time SystemInformation::OccasionsBefore(Time slot) const {
   return slot / period * before.back() + before[slot % period];
 }
 
+// It takes two more occasions to wait for, as one may lie in a slot with few downlink symbols.
+// Those that SIB1 may take do not count.
+bool SystemInformation::IsLastChance(Time window_end) const {
+  const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
+  const Time present = OccasionsBefore(cell_.now);
+  int more = 0;
+  for (Time slot = cell_.now + 1; slot < window_end && more < 2; ++slot) {
+    const Time occasion = OccasionsBefore(slot);
+    const bool own = OccasionsBefore(slot + 1) > occasion && (occasion - present) % beams == 0;
+    more += own && tables_.sib1_beams[slot % tables_.sib1_beams.size()] == 0 ? 1 : 0;
+  }
+  return more < 2;
+}
+
 // The occasions of a window stand for the beams in turn (TS 38.331 5.2.2.3.2).
 void SystemInformation::SendMessage() {
   const int length = tables_.windows.front().length;
@@ -101,12 +115,9 @@ void SystemInformation::SendMessage() {
     }
     const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
     const Time occasion = OccasionsBefore(cell_.now) - OccasionsBefore(window_start_);
-    const Time occasions = OccasionsBefore(window_start_ + length) - OccasionsBefore(window_start_);
     const int beam = static_cast<int>(occasion % beams);
-    // One of the last two may lie in a slot with few downlink symbols.
-    const bool last_chance = occasion + 2 * beams >= occasions;
-    if ((message_owed_ >> beam & 1) != 0 &&
-        Send(tables_.messages, beam, static_cast<int>(i) + 1, last_chance)) {
+    if ((message_owed_ >> beam & 1) != 0 && Send(tables_.messages, beam, static_cast<int>(i) + 1,
+                                                 IsLastChance(window_start_ + length))) {
       message_owed_ &= ~(BeamMask{1} << beam);
     }
     return;

@@ -39,6 +39,8 @@ class SystemInformation {
   bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance);
   // Monitoring occasions of the SI messages before a slot.
   Time OccasionsBefore(Time slot) const;
+  // For the beam whose occasion is in this slot.
+  bool IsLastChance(Time window_end) const;
 
   CellState& cell_;
   const SystemInformationTables& tables_;

@@ -59,7 +59,8 @@ void LoseAlignment(CellState& cell, Ue& ue) {
 // TS 38.212 7.3.1.2.1. Preamble index 0 leaves the choice to the UE.
 bool SendOrder(CellState& cell, Ue& ue) {
   const Target target = {cell, Direction::kDownlink, 0, cell.ring[cell.now]};
-  const Route& route = ue.links.downlink.tables->routes.back();
+  // The one that `order_layout` is made for, whichever minimum offset applies.
+  const Route& route = ue.shared->links.downlink.routes.back();
   const SearchSpaceTables& space = *route.space;
   Grant grant = {.ue = &ue, .route = &route};
   if (NextMonitoredSlot(ue, cell.now) != cell.now ||

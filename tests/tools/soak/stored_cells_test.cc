@@ -1,4 +1,4 @@
-// Cells in which a careless scheduler starves a UE.
+// Cells in which a careless scheduler starves a UE or breaks a rule.
 #include <filesystem>
 
 #include "gtest/gtest.h"
@@ -10,9 +10,9 @@
 namespace nrsched::soak {
 namespace {
 
-TEST(Starvation, DoesNotOccurInTheStoredCells) {
+TEST(StoredCells, RunWithoutAFault) {
   int cells = 0;
-  for (const auto& file : std::filesystem::directory_iterator("tests/tools/soak/starved")) {
+  for (const auto& file : std::filesystem::directory_iterator("tests/tools/soak/stored")) {
     SCOPED_TRACE(file.path().string());
     const absl::StatusOr<v1::Scenario> scenario = sim::LoadScenario(file.path().string());
     ASSERT_TRUE(scenario.ok()) << scenario.status();
@@ -21,7 +21,7 @@ TEST(Starvation, DoesNotOccurInTheStoredCells) {
     EXPECT_EQ(FindFault(*scenario, *summary), "");
     ++cells;
   }
-  EXPECT_GE(cells, 4);
+  EXPECT_GE(cells, 8);
 }
 
 }  // namespace
