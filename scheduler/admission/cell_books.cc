@@ -19,7 +19,10 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> CellBooks::Compile(const v1::UeCo
   const std::vector<config::BwpPair> bwps = config::ActiveBwps(ue, config_);
   for (size_t i = 0; i < bwps.size(); ++i) {
     const config::UeView view(ue, config_, bwps[i]);
-    absl::Status status = ledger_.Check((*setup)->bwps[i], DedicatedPath(view, Direction::kUplink));
+    const ByDirection<std::string> paths = {DedicatedPath(view, Direction::kDownlink),
+                                            DedicatedPath(view, Direction::kUplink)};
+    absl::Status status = ledger_.Check((*setup)->bwps[i], paths.uplink);
+    status.Update(census_.footprint().Check((*setup)->bwps[i], paths));
     if (!status.ok()) return status;
   }
   return setup;

@@ -11,11 +11,26 @@ namespace {
 
 using Use = PeriodicLedger::Use;
 
+void AddGrantUses(const UeTables& ue, const StandingGrant& grant, std::vector<Use>& uses) {
+  const int period = grant.period() * static_cast<int>(grant.timings.size());
+  for (Time bundle = grant.origin; bundle < grant.origin + period; bundle += grant.period()) {
+    for (const Occasion& occasion : grant.TimingOf(bundle).occasions) {
+      const Periodic slots = {period, static_cast<int>((bundle + occasion.slot_offset) % period)};
+      const SymbolMask first = occasion.mask & ~occasion.hopped;
+      if (first != 0)
+        uses.push_back({&ue, nullptr, nullptr, &grant, slots, first, grant.prbs.NextRun(0)});
+      if (occasion.hopped == 0) continue;
+      uses.push_back({&ue, nullptr, nullptr, &grant, slots, occasion.hopped, grant.second_hop});
+    }
+  }
+}
+
 std::vector<Use> UsesOf(const UeTables& ue) {
   std::vector<Use> uses;
   if (ue.sr_occasions.configured()) uses.push_back({&ue, &ue.sr_resource});
   if (ue.csi_occasions.configured()) uses.push_back({&ue, &ue.csi_resource});
   for (const SrsTables& srs : ue.srs) uses.push_back({&ue, nullptr, &srs});
+  for (const Type1Tables& type1 : ue.type1_grants) AddGrantUses(ue, type1.grant, uses);
   return uses;
 }
 
@@ -26,6 +41,7 @@ void ForEachSlot(const Use& use, Visit visit) {
 }
 
 SymbolMask SymbolsOf(const Use& use) {
+  if (use.grant != nullptr) return use.symbols;
   return use.pucch != nullptr ? use.pucch->mask : use.srs->pdu.symbols.mask();
 }
 
@@ -36,15 +52,20 @@ bool Collide(const Use& a, const Use& b) {
   }
   if (a.srs != nullptr && b.srs != nullptr)
     return phy::SrsCollide(a.srs->resource, b.srs->resource);
-  const SrsPdu& srs = (a.srs != nullptr ? a : b).srs->pdu;
+  const auto prbs_of = [](const Use& use) {
+    return PrbSet(use.srs != nullptr ? use.srs->pdu.prbs : use.prbs);
+  };
+  if (a.pucch == nullptr && b.pucch == nullptr) return prbs_of(a).Intersects(prbs_of(b));
+  const Use& other = a.pucch != nullptr ? b : a;
   const auto hops = phy::PucchHops((a.pucch != nullptr ? a : b).pucch->resource);
   return std::any_of(hops.begin(), hops.end(), [&](const phy::PucchHop& hop) {
-    return (hop.symbols.mask() & srs.symbols.mask()) != 0 &&
-           PrbSet(hop.prbs).Intersects(PrbSet(srs.prbs));
+    return (hop.symbols.mask() & SymbolsOf(other)) != 0 &&
+           PrbSet(hop.prbs).Intersects(prbs_of(other));
   });
 }
 
 const char* NameOf(const Use& use) {
+  if (use.grant != nullptr) return "configured grant";
   if (use.srs != nullptr) return "SRS";
   return use.IsSr() ? "SR" : "CSI";
 }
@@ -58,6 +79,11 @@ std::string Describe(const Use& use, const std::string& uplink_path) {
     path =
         absl::StrFormat("%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].periodic",
                         uplink_path, use.srs->pdu.srs_resource_id);
+  } else if (use.grant != nullptr) {
+    return absl::StrFormat(
+        "%s.configured_grant_config_to_add_mod_list[%d] has periodicity %d and time_domain_offset "
+        "%d",
+        uplink_path, use.grant->config->position, use.grant->period(), use.grant->origin);
   } else if (use.IsSr()) {
     path = uplink_path +
            ".pucch_config.scheduling_request_resource_to_add_mod_list[0].periodicity_and_offset";
@@ -88,6 +114,7 @@ absl::Status CheckOwnSrs(const std::vector<Use>& uses, const std::string& uplink
 }  // namespace
 
 Periodic PeriodicLedger::Use::occasions() const {
+  if (grant != nullptr) return slots;
   if (srs != nullptr) return srs->occasions;
   return IsSr() ? ue->sr_occasions : ue->csi_occasions;
 }
@@ -101,8 +128,12 @@ absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink
       // A UE's uses stand together.
       int ues = 0;
       const UeTables* last = nullptr;
+      int grants = 0;
+      const StandingGrant* last_grant = nullptr;
       for (const Use& other : slots_[slot]) {
         ues += std::exchange(last, other.ue) != other.ue ? 1 : 0;
+        if (other.grant != nullptr && std::exchange(last_grant, other.grant) != other.grant)
+          ++grants;
         if (analogue_beams_ && ue.beam != other.ue->beam &&
             (SymbolsOf(use) & SymbolsOf(other)) != 0) {
           status = absl::InvalidArgumentError(
@@ -122,6 +153,12 @@ absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink
             Describe(use, uplink_path), slot, NameOf(use), NameOf(other),
             static_cast<int>(other.ue->rnti)));
         return;
+      }
+      if (use.grant != nullptr && grants >= kMaxStandingPerSlot) {
+        status = absl::ResourceExhaustedError(
+            absl::StrFormat("%s, and slot %d has %d configured grants of Type 1 already; allowed: "
+                            "up to %d in a slot",
+                            Describe(use, uplink_path), slot, grants, kMaxStandingPerSlot));
       }
       if (ues < kMaxPeriodicUesPerSlot) return;
       status = absl::ResourceExhaustedError(absl::StrFormat(

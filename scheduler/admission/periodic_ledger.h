@@ -1,5 +1,6 @@
-// The SR, CSI and SRS resources of a cell's UEs in every slot of their common period. With it a UE
-// is refused when it is added, so the slot path never meets a collision among them.
+// The SR, CSI, SRS and configured grants of Type 1 of a cell's UEs in every slot of their common
+// period. With it a UE is refused when it is added, so the slot path never meets a collision among
+// them.
 #pragma once
 
 #include <string>
@@ -25,9 +26,14 @@ class PeriodicLedger {
 
   struct Use {
     const UeTables* ue = nullptr;
-    // One of the two.
+    // One of the three.
     const PucchTables* pucch = nullptr;
     const SrsTables* srs = nullptr;
+    const StandingGrant* grant = nullptr;
+    // Of a grant: one hop of one of its occasions.
+    Periodic slots;
+    SymbolMask symbols = 0;
+    PrbInterval prbs;
 
     bool IsSr() const { return pucch == &ue->sr_resource; }
     Periodic occasions() const;

@@ -18,31 +18,40 @@ bool Recount(std::map<Key, int>& counts, Key key, int change) {
 }
 
 // `in_passes` is false for a route that is granted outside them.
-void AddRoute(const Route& route, Direction direction, bool in_passes, CellSummary& summary) {
+void AddRoute(const CellTables& cell, const Route& route, Direction direction, bool in_passes,
+              CellSummary& summary) {
   summary.lookahead = std::max(summary.lookahead, LookaheadOf(route));
   const int period = static_cast<int>(summary.phases.size());
   for (int slot = 0; slot < static_cast<int>(route.reaches.size()); ++slot) {
     const Reach& reach = route.reaches[slot];
     if (reach.lead == Reach::kNever) continue;
     summary.phases[slot % period].fillable[direction] = true;
-    if (direction == Direction::kDownlink && reach.lead > 0) {
-      summary.later_pdschs |= uint64_t{1} << reach.lead;
-    }
     const int dci_phase = ((slot - reach.lead) % period + period) % period;
-    if (in_passes) summary.phases[dci_phase].leads[direction] |= uint64_t{1} << reach.lead;
+    if (in_passes)
+      summary.phases[dci_phase].leads[direction] |= uint64_t{1}
+                                                    << (reach.lead - cell.LeastLead(direction));
     for (const Timing& timing : reach.timings) {
+      for (const Occasion& occasion : timing.occasions) {
+        const int lead = reach.lead + occasion.slot_offset;
+        if (direction == Direction::kDownlink && lead > 0 && lead <= kMaxLead) {
+          summary.later_pdschs |= uint64_t{1} << lead;
+        }
+      }
       for (int i = 0; i < timing.ack_count; ++i) {
-        int& shortest = summary.phases[(slot + timing.acks[i].k1) % period].shortest_ack_lead;
-        shortest = std::min(shortest, reach.lead + timing.acks[i].k1);
+        int& shortest = summary.phases[(slot + timing.acks[i].slots) % period].shortest_ack_lead;
+        shortest = std::min(shortest, reach.lead + timing.acks[i].slots);
       }
     }
   }
 }
 
-void AddShared(const SharedTables& shared, CellSummary& summary) {
+void AddShared(const CellTables& cell, const SharedTables& shared, CellSummary& summary) {
   for (const Direction direction : kDirections) {
     for (const LinkTables* link : {&shared.links[direction], &shared.hurried_links[direction]}) {
-      for (const Route& route : link->routes) AddRoute(route, direction, true, summary);
+      for (const Route& route : link->routes) AddRoute(cell, route, direction, true, summary);
+    }
+    for (const StandingConfig& config : shared.standing[direction]) {
+      AddRoute(cell, config.route, direction, false, summary);
     }
   }
 }
@@ -62,6 +71,7 @@ void TableCensus::Count(const UeSetup& setup, int change) {
   for (const UeTables& tables : setup.bwps) {
     changed_ |= Recount(shared_, tables.shared.get(), change);
     changed_ |= Recount(acks_, tables.acks.get(), change);
+    changed_ |= footprint_.Count(tables, change);
   }
   if (setup.bwp_switch.route != nullptr) {
     changed_ |= Recount(switches_, setup.bwp_switch.route.get(), change);
@@ -75,14 +85,15 @@ std::shared_ptr<const CellSummary> TableCensus::Summary() const {
   summary->kinds_of_ue = static_cast<int>(shared_.size());
   const CommonTables& common = *cell_.common;
   summary->lookahead = common.lookahead;
+  summary->periodic_prbs = footprint_.All();
   if (common.fallback.shared != nullptr) {
-    AddShared(*common.fallback.shared, *summary);
+    AddShared(cell_, *common.fallback.shared, *summary);
     AddAcks(*common.fallback.acks, *summary);
   }
-  for (const auto& [shared, count] : shared_) AddShared(*shared, *summary);
+  for (const auto& [shared, count] : shared_) AddShared(cell_, *shared, *summary);
   for (const auto& [acks, count] : acks_) AddAcks(*acks, *summary);
   for (const auto& [route, count] : switches_)
-    AddRoute(*route, Direction::kDownlink, false, *summary);
+    AddRoute(cell_, *route, Direction::kDownlink, false, *summary);
   return summary;
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 
+#include "scheduler/admission/uplink_footprint.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/ue_setup.h"
 
@@ -12,7 +13,7 @@ namespace nrsched::mac {
 class TableCensus {
  public:
   // The cell must outlive it, and a configuration must stay in place until Remove.
-  explicit TableCensus(const CellTables& cell) : cell_(cell) {}
+  explicit TableCensus(const CellTables& cell) : cell_(cell), footprint_(cell) {}
 
   void Add(const UeSetup& setup) { Count(setup, 1); }
   void Remove(const UeSetup& setup) { Count(setup, -1); }
@@ -20,11 +21,13 @@ class TableCensus {
   // Null if nothing has changed since the last call of Sent.
   std::shared_ptr<const CellSummary> Summary() const;
   void Sent() { changed_ = false; }
+  const UplinkFootprint& footprint() const { return footprint_; }
 
  private:
   void Count(const UeSetup& setup, int change);
 
   const CellTables& cell_;
+  UplinkFootprint footprint_;
   bool changed_ = true;
   std::map<const SharedTables*, int> shared_;
   std::map<const AckTables*, int> acks_;

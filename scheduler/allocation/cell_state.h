@@ -29,6 +29,7 @@ struct CellLink {
         candidates(cell, direction, ues.added(), tallies),
         metered(ues.size()),
         retransmissions(ues.size()),
+        standing(ues.size()),
         slices(cell.slices, cell.carrier_prbs[direction]),
         budget(cell.options[direction].backlogged_ues),
         pdcchs(WithCapacity<PdcchPdu>(kMaxDcis)) {}
@@ -37,6 +38,7 @@ struct CellLink {
   CandidateSet candidates;
   UeQueue metered;  // UEs with QoS and data.
   UeQueue retransmissions;
+  UeQueue standing;  // UEs with a standing grant to activate or release.
   SliceShares slices;
   DciBudget budget;
   Time last_turn = kLongAgo;  // The latest slot that a pass has filled.

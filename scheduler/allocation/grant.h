@@ -1,8 +1,11 @@
 // A grant on its way from a wish to a DCI.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
+#include "phy_procs/tbs/ldpc.h"
+#include "phy_procs/tbs/tbs.h"
 #include "scheduler/allocation/cell_state.h"
 #include "scheduler/allocation/placement.h"
 #include "scheduler/control/harq_ack.h"
@@ -16,11 +19,14 @@ namespace nrsched::mac {
 struct Target {
   CellState& cell;
   Direction direction;
-  int lead;  // K0 or K2.
+  int lead;  // K0, or K2 and Koffset.
   SlotState& slot;
 
   bool downlink() const { return direction == Direction::kDownlink; }
   CellLink& link() const { return cell.links[direction]; }
+  SlotState& SlotOf(const Occasion& occasion) const {
+    return occasion.slot_offset == 0 ? slot : cell.ring[slot.time + occasion.slot_offset];
+  }
 
   const Reach& ReachOf(const Route& route) const {
     const size_t period = route.reaches.size();
@@ -29,7 +35,7 @@ struct Target {
 };
 
 // Why a UE got nothing.
-enum class Refusal : uint8_t { kNone, kPrbs, kPdcch, kUci };
+enum class Refusal : uint8_t { kNone, kPrbs, kPdcch, kUci, kHarq };
 
 struct Grant {
   // What is wanted. A route without a search space needs no DCI, and a DCI alone has no timing.
@@ -40,6 +46,8 @@ struct Grant {
   Placement placement;
   PuschUci uci;
   bool new_data = true;
+  uint8_t standing = 0;  // As in HarqProcess.
+  uint8_t omitted_cbgs = 0;
   uint8_t link_mcs = 0;  // What the link supports, with the policy's offset.
   int8_t mcs_offset = 0;
   // The resource blocks that the UE's data could fill, and the most that it may have.
@@ -47,7 +55,7 @@ struct Grant {
   uint16_t max_prbs = 0;
 
   // What the reservation gave it. A retransmission comes with its process.
-  uint8_t harq_id = 0;
+  uint8_t harq_id = 0;  // Of the first block.
   PdcchChoice pdcch;
   uint8_t dai = 0;
   uint8_t pucch_resource_indicator = 0;
@@ -55,10 +63,27 @@ struct Grant {
 
   // Settled when its resource blocks are final.
   uint8_t mcs = 0;
-  uint32_t tbs_bits = 0;
+  uint32_t tbs_bits = 0;  // Of the first block.
   uint32_t data_res = 0;  // Of one layer and occasion.
 
-  int prbs_in_all_occasions() const { return placement.count * timing->occasions.size(); }
+  int prbs_in_all_slots() const {
+    return placement.count *
+           (timing->type_b ? timing->span + 1 : static_cast<int>(timing->occasions.size()));
+  }
+  // What the TBS counts as layers: a block over several slots has one layer, and N times the REs.
+  int tbs_layers() const { return link.precoding.layers * timing->tboms_slots; }
+  // Of the block that has the occasion, at that MCS.
+  uint32_t TbsBitsOf(const Occasion& occasion, int mcs_index) const {
+    return phy::TransportBlockSize(
+        {phy::LookUpMcs(link.table, mcs_index), tbs_layers(), occasion.tbs_res}, placement.count);
+  }
 };
+
+// The UE's data rate (TS 38.214 5.1.3 and 6.1.4), which a whole carrier with few DM-RS exceeds; and
+// for a block over several slots, one code block (TS 38.212 6.2.3).
+inline uint32_t MaxTbsBits(const LinkTables& link, const Timing& timing) {
+  const uint32_t peak = timing.rate_symbols * link.peak_bits_per_symbol;
+  return timing.tboms_slots > 1 ? std::min(peak, phy::MaxTbomsBits(0)) : peak;
+}
 
 }  // namespace nrsched::mac

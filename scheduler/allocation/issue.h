@@ -6,6 +6,12 @@
 
 namespace nrsched::mac {
 
+// A grant without a PDCCH is a Msg3 or a bundle of SPS. New data of a standing grant that has
+// a PDCCH activates it.
 void Issue(const Target& target, const Grant& grant);
+
+// What a process keeps of the first transmission of a block of that size.
+void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
+                  HarqProcess& process);
 
 }  // namespace nrsched::mac

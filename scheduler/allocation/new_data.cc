@@ -22,20 +22,25 @@ bool Carries(const phy::TbsParams& params, int prbs, uint32_t bytes) {
 }
 
 // What the UCI takes is nearly independent of the allocation (TS 38.212 6.3.2.4.1).
-int PrbsForUci(const Offer& offer, const Timing& timing, const phy::UciBits& bits) {
+int PrbsForUci(const Offer& offer, const Timing& timing, const PuschUci& uci) {
+  const phy::UciBits& bits = uci.most;
   const phy::UciOnPuschConfig& config = offer.ue->shared->uci_on_pusch;
   const uint32_t weighted_bits = (bits.harq_ack * config.harq_ack_beta[bits.harq_ack <= 2 ? 0 : 1] +
                                   bits.csi_part1 * config.csi_part1_beta[0]) /
                                  1000;
   const float bits_per_prb = offer.TbsParamsFor(timing).mcs.spectral_efficiency() *
                              static_cast<float>(offer.link.precoding.layers * timing.data_res);
-  return 1 + static_cast<int>(static_cast<float>(weighted_bits) / bits_per_prb);
+  const float prbs = static_cast<float>(weighted_bits) / bits_per_prb;
+  if (timing.blocks > 1 || timing.span == 0) return 1 + static_cast<int>(prbs);
+  // Repetitions share the loss, and a wider grant would thin out the power of them all.
+  return static_cast<int>(std::min(prbs, static_cast<float>(offer.needed_prbs)) * uci.occasions /
+                          static_cast<float>(timing.occasions.size()));
 }
 
 phy::FitRequest FitRequestOf(const Grant& grant, int mcs, int data_res) {
   return {.table = grant.link.table,
           .mcs = mcs,
-          .layers = grant.link.precoding.layers,
+          .layers = grant.tbs_layers(),
           .n_prb = grant.placement.count,
           .re_per_prb = grant.timing->tbs_res,
           .available_re = static_cast<uint32_t>(data_res)};
@@ -44,7 +49,7 @@ phy::FitRequest FitRequestOf(const Grant& grant, int mcs, int data_res) {
 int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
   const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, mcs_index);
   const uint32_t tbs_bits = phy::TransportBlockSize(
-      {mcs, grant.link.precoding.layers, grant.timing->tbs_res}, grant.placement.count);
+      {mcs, grant.tbs_layers(), grant.timing->tbs_res}, grant.placement.count);
   return DataRes(target, grant, tbs_bits, mcs.rate_x2048);
 }
 
@@ -52,23 +57,50 @@ int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
 // code rate is higher than the MCS says and needs more SINR.
 void Aim(const Target& target, Grant& grant) {
   const LinkChoice& link = grant.link;
-  const float sinr_db = link.sinr_db + grant.timing->gain_db;
+  float sinr_db = link.sinr_db + grant.timing->gain_db;
   const int all = grant.timing->data_res * grant.placement.count;
   grant.mcs = grant.link_mcs;
   grant.data_res = all;
+  if (link.headroom_db < kAmpleHeadroomDb / 2) {
+    // The UE's power goes to as many resource blocks as it has got.
+    sinr_db -= ShortfallDb(link.headroom_db, grant.placement.count);
+    const int mcs = ShiftedMcs(link.table, sinr_db, grant.mcs_offset);
+    if (mcs < grant.mcs || grant.placement.count < grant.needed_prbs) grant.mcs = mcs;
+  }
   if (!LosesRes(target, grant)) return;
   const int left = DataResAt(target, grant, grant.mcs);
   const float excess = static_cast<float>(all - left) / static_cast<float>(std::max(left, 1));
   // Capacity asks 4.3 dB for each unit of relative rate at low SINR, and 3 dB a bit at high SINR.
   const float bits = phy::LookUpMcs(link.table, grant.mcs).spectral_efficiency();
   const float penalty_db = excess * std::max(4.3F, 3 * bits);
-  grant.mcs = ShiftedMcs(link.table, sinr_db - penalty_db, grant.mcs_offset);
+  grant.mcs =
+      std::min<int>(grant.mcs, ShiftedMcs(link.table, sinr_db - penalty_db, grant.mcs_offset));
   grant.data_res = DataResAt(target, grant, grant.mcs);
+}
+
+// Whether every block is within the UE's data rate, and each but the first within the code rate.
+bool BlocksFit(const Target& target, const Grant& grant, int mcs_index) {
+  const Timing& timing = *grant.timing;
+  const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, mcs_index);
+  const uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, timing);
+  if (timing.blocks == 1) {
+    return phy::TransportBlockSize({mcs, grant.tbs_layers(), timing.tbs_res},
+                                   grant.placement.count) <= most;
+  }
+  return std::ranges::all_of(timing.occasions, [&](const Occasion& occasion) {
+    const uint32_t bits = grant.TbsBitsOf(occasion, mcs_index);
+    const int res = occasion.data_res * grant.placement.count -
+                    LostRes(target, grant, occasion, bits, mcs.rate_x2048);
+    return bits <= most && res > 0 &&
+           phy::WithinCodeRateLimit(bits, phy::SelectBaseGraph(bits, mcs.rate_x2048),
+                                    res * mcs.qm * grant.link.precoding.layers);
+  });
 }
 
 // Whether SettleMcs will find an MCS, and data has at least a third of the REs.
 bool IsViable(const Target& target, Grant& grant) {
   const int all = grant.timing->data_res * grant.placement.count;
+  if (!grant.timing->simple && !BlocksFit(target, grant, 0)) return false;
   if (all >= kSafeRes && !LosesRes(target, grant)) return true;
   Aim(target, grant);
   return 3 * static_cast<int>(grant.data_res) >= all &&
@@ -81,20 +113,22 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
   const phy::TbsParams params = offer.TbsParamsFor(timing);
   int needed = &timing == offer.timings.data()
                    ? offer.needed_prbs
-                   : phy::PrbsForPayload(params, offer.payload_bytes, offer.useful_prbs);
+                   : phy::PrbsForPayload(params, offer.block_bytes, offer.useful_prbs);
   // A share is a part of the band; a UE that needs less than that gets all it needs.
   int wanted = allowance.share >= offer.needed_prbs ? needed : std::min(allowance.share, needed);
-  const uint32_t decent_bytes = std::min(offer.payload_bytes, kDecentPayloadBytes);
+  const uint32_t decent_bytes = std::min(offer.block_bytes, kDecentPayloadBytes);
   if ((wanted < needed || needed == offer.useful_prbs) && !Carries(params, wanted, decent_bytes)) {
     wanted = phy::PrbsForPayload(params, decent_bytes, offer.max_prbs);
     needed = std::max(needed, wanted);
   }
   if (grant.uci.any()) {
-    const int uci_prbs = PrbsForUci(offer, timing, grant.uci.most);
+    const int uci_prbs = PrbsForUci(offer, timing, grant.uci);
     needed = std::max(needed + uci_prbs, 2 * uci_prbs);
     wanted = std::max(wanted == needed - uci_prbs ? needed : wanted, 2 * uci_prbs);
   }
   int limit = offer.max_prbs;
+  if (timing.tboms_slots > 1) limit = std::max(1, phy::MaxTbomsPrbs(params, limit));
+  grant.max_prbs = limit;
   if (allowance.held_prbs > 0) limit = std::min(limit, CountPrbs(free) - allowance.held_prbs);
 
   grant.timing = &timing;
@@ -104,7 +138,7 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
   const bool worthwhile =
       offer.whole ? Carries(params, count, offer.payload_bytes)
                   : count >= wanted ||
-                        Carries(params, count, std::min(offer.payload_bytes, kLeastPayloadBytes));
+                        Carries(params, count, std::min(offer.block_bytes, kLeastPayloadBytes));
   if (count > 0 && (!worthwhile || !IsViable(target, grant))) grant.placement.count = 0;
   return std::min(wanted, limit);
 }
@@ -117,9 +151,9 @@ Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& fir
   grant.route = offer.route;
   grant.link = offer.link;
   grant.new_data = true;
+  grant.standing = grant.omitted_cbgs = 0;
   grant.link_mcs = offer.mcs;
   grant.mcs_offset = offer.mcs_offset;
-  grant.max_prbs = offer.max_prbs;
   const auto shape = [&](const Timing& timing, const PuschUci& uci) {
     grant.uci = uci;
     const bool first = &timing == offer.timings.data();
@@ -174,7 +208,7 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
     Aim(target, grant);
     table[i] = grant.link.table;
     aimed[i] = grant.mcs;
-    layers[i] = grant.link.precoding.layers;
+    layers[i] = grant.tbs_layers();
     prbs[i] = grant.placement.count;
     tbs_res[i] = grant.timing->tbs_res;
     data_res[i] = grant.data_res;
@@ -186,11 +220,11 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
   for (size_t i = 0; i < grants.size(); ++i) {
     Grant& grant = grants[i];
     phy::FittedMcs fitted = {mcs[i], tbs_bits[i]};
-    // The UE's data rate (TS 38.214 5.1.3 and 6.1.4), which a whole carrier with few DM-RS exceeds.
-    const uint32_t peak =
-        kSymbolsPerSlot * grant.ue->links[target.direction].tables->peak_bits_per_symbol;
-    while (fitted.tbs_bits > peak && fitted.mcs > 0)
+    const uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, *grant.timing);
+    while (fitted.mcs > 0 && (fitted.tbs_bits > most || (grant.timing->blocks > 1 &&
+                                                         !BlocksFit(target, grant, fitted.mcs)))) {
       fitted = phy::FitMcs(FitRequestOf(grant, fitted.mcs - 1, grant.data_res));
+    }
     grant.mcs = fitted.mcs;
     grant.tbs_bits = fitted.tbs_bits;
   }

@@ -1,10 +1,14 @@
 #include "scheduler/allocation/offer.h"
 
 #include <algorithm>
+#include <array>
+#include <optional>
 
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/processes.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
+#include "scheduler/allocation/scheme_choice.h"
 
 namespace nrsched::mac {
 namespace {
@@ -17,7 +21,12 @@ constexpr int kPatientAttempts = 8;
 // It never moves to one that lacks the repetition or the low MCS that it needs.
 constexpr float kTolerableShortfallDb = 1;
 
-float ShortfallDb(const Offer& offer) {
+// A block without HARQ-ACK has no second chance, so it has this margin.
+constexpr float kBlindMarginDb = 3;
+// The schemes that are tried in a slot, if the best have no room.
+constexpr int kSchemeAttempts = 8;
+
+float MissingDb(const Offer& offer) {
   return std::max(0.0F, offer.link.deficit_db - offer.timings.front().gain_db);
 }
 
@@ -33,7 +42,11 @@ const Route* PreferredRoute(const Target& target, const Ue& ue) {
   const Route* first = routes.data();
   if (!target.downlink() || first->fallback || link.state.best.layers > 1) return first;
   const bool unreported = !link.state.measured && ue.tables->csi_occasions.configured();
-  if (!unreported && PdcchSinrDb(ue) >= first->pdcch_reach_db()) return first;
+  if (!unreported && std::ranges::any_of(routes, [&](const Route& route) {
+        return !route.fallback && PdcchSinrDb(ue) >= route.pdcch_reach_db();
+      })) {
+    return first;
+  }
   const auto fallback = std::find_if(routes.begin(), routes.end(), [&](const Route& route) {
     return route.fallback && (unreported || route.pdcch_reach_db() < first->pdcch_reach_db());
   });
@@ -45,17 +58,59 @@ void BoundPrbs(const UeLink& link, Offer& offer) {
   offer.useful_prbs = std::min(offer.max_prbs, link.state.max_prbs);
 }
 
+float MarginDb(const Target& target, const Ue& ue, const Route& route) {
+  const UeLink& link = ue.links[target.direction];
+  if (link.tables->blind_processes == 0) return 0;
+  const int process = FreeProcess(target, ue, route, 1);
+  return process == kNoFreeProcess || HasFeedback(link, process) ? 0 : kBlindMarginDb;
+}
+
+// The best scheme that has room.
+bool OfferScheme(const Target& target, std::span<const Route* const> routes, Offer& offer) {
+  const Ue& ue = *offer.ue;
+  SchemeChoice choice(target, offer, routes, MarginDb(target, ue, *routes.front()));
+  for (int attempt = 0; attempt < kSchemeAttempts && choice.Next(offer); ++attempt) {
+    const Timing& timing = offer.timings.front();
+    // Other slots offer more repetition.
+    if (MissingDb(offer) > 0 &&
+        std::min(offer.link.deficit_db, offer.route->best_gain_db) >
+            timing.gain_db + CountDb(timing.tboms_slots) + kTolerableShortfallDb) {
+      break;
+    }
+    if (FreePrbs(target, ue, timing).empty()) continue;
+    if (UciOf(target, ue, *offer.route, timing)) return true;
+    PauseOtherIfStarved(target, *offer.ue);
+  }
+  return false;
+}
+
 bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Offer& offer) {
-  const LinkState& state = offer.ue->links[target.direction].state;
-  const bool has_mcs_c_rnti = offer.ue->shared->has_mcs_c_rnti;
+  const UeLink& link = offer.ue->links[target.direction];
+  if (link.tables->has_schemes) return OfferScheme(target, std::array{&route}, offer);
   offer.route = &route;
-  // TS 38.214 6.1.2.1: a repeated PUSCH has one layer.
-  const int max_layers = reach.timings.front().repetitions > 1 ? 1 : route.max_layers;
-  offer.link = ChooseLink(state, route, max_layers, has_mcs_c_rnti);
-  offer.timings = TimingsFor(route, reach, offer.link.deficit_db);
-  if (offer.timings.empty()) return false;
-  offer.mcs = ShiftedMcs(offer.link.table, offer.link.sinr_db + offer.timings.front().gain_db,
-                         offer.mcs_offset);
+  offer.link = ChooseLink(link.state, route, route.max_layers, offer.ue->shared->has_mcs_c_rnti);
+  offer.link.sinr_db -= MarginDb(target, *offer.ue, route);
+  offer.timings = reach.timings;
+  offer.block_bytes = offer.payload_bytes;
+  offer.mcs = ShiftedMcs(offer.link.table, offer.link.sinr_db, offer.mcs_offset);
+  return true;
+}
+
+// Of each kind but the fallback one, the first route that reaches the target. Empty if there is
+// none.
+std::optional<bool> OfferAnyKind(const Target& target, Offer& offer) {
+  std::array<const Route*, SchemeChoice::kMaxRoutes> routes{};
+  size_t count = 0;
+  unsigned kinds = 0;
+  for (const Route& route : offer.ue->links[target.direction].routes) {
+    const int lead = target.ReachOf(route).lead;
+    if (route.fallback || lead == Reach::kNever || (kinds >> route.kind & 1) != 0) continue;
+    kinds |= 1U << route.kind;
+    if (lead <= target.lead) routes[count++] = &route;
+  }
+  if (kinds == 0) return std::nullopt;
+  if (count == 0 || !OfferScheme(target, std::span(routes).first(count), offer)) return false;
+  offer.later = target.ReachOf(*offer.route).lead < target.lead;
   return true;
 }
 
@@ -67,11 +122,14 @@ bool MakeOffer(const Target& target, Offer& offer) {
   if (link.harq.exhausted() || !MayGrant(target, ue)) return false;
   BoundPrbs(link, offer);
   const Route* route = PreferredRoute(target, ue);
+  if (link.tables->has_schemes && !route->fallback) {
+    if (const std::optional<bool> offered = OfferAnyKind(target, offer)) return *offered;
+  }
   for (size_t tried = 0; tried < link.routes.size(); ++tried) {
     if (const Reach& reach = target.ReachOf(*route); reach.lead != Reach::kNever) {
       offer.later = reach.lead < target.lead;
       return reach.lead <= target.lead && OfferRoute(target, *route, reach, offer) &&
-             (tried == 0 || ShortfallDb(offer) <= kTolerableShortfallDb);
+             (tried == 0 || MissingDb(offer) <= kTolerableShortfallDb);
     }
     route = After(link, route);
   }
@@ -85,7 +143,7 @@ bool OfferOnRoute(const Target& target, const Route& route, Offer& offer) {
 
 void SizeOffer(Offer& offer) {
   offer.needed_prbs = phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
-                                          offer.payload_bytes, offer.useful_prbs);
+                                          offer.block_bytes, offer.useful_prbs);
 }
 
 bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
@@ -96,8 +154,11 @@ bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
   for (const Route* route = After(link, offer.route); route != first; route = After(link, route)) {
     const Reach& reach = target.ReachOf(*route);
     Offer next = offer;
-    if (reach.lead != target.lead || !OfferRoute(target, *route, reach, next)) continue;
-    if (ShortfallDb(next) > ShortfallDb(offer) + kTolerableShortfallDb) continue;
+    // Its other waveforms and hops have the same DCI.
+    const bool same_dci =
+        route->space == first->space && route->pdcch.format == first->pdcch.format;
+    if (same_dci || reach.lead != target.lead || !OfferRoute(target, *route, reach, next)) continue;
+    if (MissingDb(next) > MissingDb(offer) + kTolerableShortfallDb) continue;
     if (!any_will_do && BitsPerRe(next.link) < kTolerableEfficiency * BitsPerRe(offer.link))
       continue;
     offer = next;

@@ -16,13 +16,14 @@ struct Offer {
   std::span<const Timing> timings;  // The first has the most REs.
   LinkChoice link;
   uint32_t payload_bytes = 0;
+  uint32_t block_bytes = 0;  // What the grant's first block is to hold of it.
   // The part of it that QoS makes urgent, for which a share is widened.
   uint32_t urgent_bytes = 0;
   uint16_t max_prbs = kMaxPrbs;
   // The most that the UE has the power for, within max_prbs. It is passed only to make a grant
   // usable.
   uint16_t useful_prbs = kMaxPrbs;
-  // What the payload takes with the first timing, up to useful_prbs. Filled in for a batch of
+  // What that takes with the first timing, up to useful_prbs. Filled in for a batch of
   // offers.
   uint16_t needed_prbs = 0;
   int8_t mcs_offset = 0;
@@ -34,7 +35,8 @@ struct Offer {
   bool any_route = false;
 
   phy::TbsParams TbsParamsFor(const Timing& timing) const {
-    return {phy::LookUpMcs(link.table, mcs), link.precoding.layers, timing.tbs_res};
+    return {phy::LookUpMcs(link.table, mcs), link.precoding.layers * timing.tboms_slots,
+            timing.tbs_res};
   }
 };
 

@@ -37,13 +37,13 @@ bool IsOffBeam(const Target& target, const Offer& offer) {
 
 int UrgentPrbs(const Offer& offer) {
   if (offer.urgent_bytes == 0) return 0;
-  return phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()), offer.urgent_bytes,
-                             offer.needed_prbs);
+  return phy::PrbsForPayload(offer.TbsParamsFor(offer.timings.front()),
+                             std::min(offer.urgent_bytes, offer.block_bytes), offer.needed_prbs);
 }
 
 void Spend(const Target& target, std::span<const Grant> grants) {
   for (const Grant& grant : grants) {
-    target.link().slices.Spend(grant.ue->slice, grant.prbs_in_all_occasions());
+    target.link().slices.Spend(grant.ue->slice, grant.prbs_in_all_slots());
   }
 }
 
@@ -183,6 +183,7 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
     failures += refusal == Refusal::kNone ? 0 : 1;
     if (refusal == Refusal::kPdcch) link.candidates.CountWait(*offer->ue, Tally::kWaitsForPdcch);
     if (refusal == Refusal::kUci) link.candidates.CountWait(*offer->ue, Tally::kWaitsForPucch);
+    if (refusal == Refusal::kHarq) link.candidates.CountWait(*offer->ue, Tally::kWaitsForHarq);
   }
   link.examined = position;
   if (grants_.size() == 0 && grants_.pdcch_blocked()) ServeOnAnyRoute(target, position);

@@ -61,13 +61,33 @@ PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scr
   return pdu;
 }
 
-void FillSharedChannel(const Grant& grant, SharedChannelPdu& pdu) {
+void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fields) {
+  const Route& route = *grant.route;
+  const Precoding& precoding = grant.link.precoding;
+  if (route.has_antenna_ports) {
+    fields.antenna_ports = target.downlink() ? phy::PdschAntennaPortsField(precoding.layers)
+                                             : phy::PuschAntennaPortsField(
+                                                   precoding.layers, route.transform_precoding);
+  }
+  if (target.downlink() || route.fallback) return;
+  fields.srs_resource_indicator = precoding.sri;
+  fields.precoding_information_and_number_of_layers =
+      route.precoding_field.Value(precoding.layers, precoding.tpmi);
+}
+
+void FillSharedChannel(const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
+                       SharedChannelPdu& pdu) {
   const Timing& timing = *grant.timing;
   const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, grant.mcs);
   pdu.ssb_index = grant.ue->beam;
-  pdu.mapping_type = timing.mapping_type;
-  pdu.symbols = timing.symbols;
-  pdu.dmrs = {timing.dmrs_symbols, phy::DmrsPorts(grant.link.precoding.layers), timing.cdm_groups};
+  pdu.mapping_type = occasion.mapping_type;
+  pdu.symbols = occasion.symbols;
+  pdu.dmrs = {occasion.dmrs_symbols, phy::DmrsPorts(grant.link.precoding.layers),
+              timing.cdm_groups};
+  if (timing.blocks == 1) {
+    pdu.occasion = &occasion - timing.occasions.data();
+    pdu.nrof_occasions = timing.occasions.size();
+  }
   pdu.nrof_layers = grant.link.precoding.layers;
   pdu.codewords[0] = {
       .mcs_table = PublicTable(grant.link.table),
@@ -75,12 +95,33 @@ void FillSharedChannel(const Grant& grant, SharedChannelPdu& pdu) {
       .modulation_order = static_cast<uint8_t>(mcs.qm),
       .target_code_rate_x2048 = mcs.rate_x2048,
       .new_data = grant.new_data,
-      .ldpc_base_graph = static_cast<uint8_t>(phy::SelectBaseGraph(grant.tbs_bits, mcs.rate_x2048)),
-      .tbs_bits = grant.tbs_bits};
+      .ldpc_base_graph = static_cast<uint8_t>(phy::SelectBaseGraph(tbs_bits, mcs.rate_x2048)),
+      .tbs_bits = tbs_bits,
+      .omitted_cbgs = grant.omitted_cbgs};
   pdu.prbs = grant.placement.prbs;
 }
 
-void FillPdsch(const Target& target, const Grant& grant, DciFields& fields, PdschPdu& pdu) {
+void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_hop,
+               PuschPdu& pdu) {
+  const Timing& timing = *grant.timing;
+  if (!grant.route->fallback) {
+    pdu.srs_resource_indicator = grant.link.precoding.sri;
+    pdu.tpmi = grant.link.precoding.tpmi;
+  }
+  if (occasion.hopped == occasion.mask) {
+    pdu.prbs = PrbSet(second_hop);
+  } else if (occasion.hopped != 0) {
+    pdu.second_hop_prb = second_hop.start;
+  }
+  pdu.tboms_slots = timing.tboms_slots > 1 ? timing.tboms_slots : 0;
+  pdu.tboms_slot = occasion.tboms_slot;
+  pdu.nominal_symbols = timing.type_b ? timing.length : 0;
+  pdu.continues_phase = occasion.continues_phase;
+  pdu.high_priority = grant.uci.high_priority;
+}
+
+void FillPdsch(const Target& target, const Grant& grant, const Occasion& occasion,
+               DciFields& fields, PdschPdu& pdu) {
   pdu.precoder = {grant.link.precoding.matrix,
                   static_cast<size_t>(target.cell.tables.dl_ports * pdu.nrof_layers)};
   pdu.power_offset_db = grant.ue->tables->power_offset_db;
@@ -90,7 +131,7 @@ void FillPdsch(const Target& target, const Grant& grant, DciFields& fields, Pdsc
     fields.vrb_to_prb_mapping = 1;
   }
   if (!grant.route->bundles.empty()) ChooseBundle(grant, fields, pdu);
-  if (LosesRes(target, grant)) SignalRateMatching(target, grant, fields, pdu);
+  if (LosesRes(target, grant)) SignalRateMatching(target, grant, occasion, fields, pdu);
 }
 
 }  // namespace nrsched::mac

@@ -82,10 +82,32 @@ Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wis
   return best;
 }
 
+// One run of whole groups, at or above `from`.
+Placement PlaceGroupRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, int from) {
+  const int limit = std::min(wish.limit, rule.longest_run);
+  PrbInterval best;
+  for (PrbInterval run = free.NextRun(from); run.length > 0; run = free.NextRun(run.end())) {
+    const PrbInterval whole = rule.groups.Shrink(run);
+    if (whole.length == 0) continue;
+    PrbInterval part =
+        rule.groups.Grow(PrbInterval::Of(whole.start, std::min<int>(wish.wanted, whole.length)));
+    while (part.length > 0 && (part.length > limit ||
+                               (rule.smooth_lengths &&
+                                phy::TransformPrecodingSizeAtMost(part.length) != part.length))) {
+      part = rule.groups.Shrink(PrbInterval::Of(part.start, std::min(part.length - 1, limit)));
+    }
+    if (part.length > best.length) best = part;
+    if (best.length >= wish.wanted) break;
+  }
+  if (best.length == 0) return {};
+  return {PrbSet(best), rule.groups.GroupRiv(best) | rule.type1_marker, best.length};
+}
+
 }  // namespace
 
 Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   if (wish.wanted <= 0 || wish.limit <= 0) return {};
+  if (rule.group_riv) return PlaceGroupRun(rule, free, wish, 0);
   if (!rule.type1) return PlaceGroups(rule, free, wish, 0);
   const Placement run = PlaceMapped(rule, free, wish);
   if (!rule.type0 || run.count >= wish.wanted) return run;
@@ -95,12 +117,13 @@ Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
 
 Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& free, int count) {
   const PrbWish wish = {count, count, count};
-  if (rule.type1) {
+  if (rule.type1 && !rule.group_riv) {
     if (const Placement run = PlaceMapped(rule, free, wish); run.count == count) return run;
   }
   // The groups at the edges of a BWP can be smaller, so the count depends on the first group.
-  for (int first = 0; rule.type0 && first < rule.groups.count(); ++first) {
-    const Placement groups = PlaceGroups(rule, free, wish, rule.groups.Group(first).start);
+  for (int first = 0; (rule.type0 || rule.group_riv) && first < rule.groups.count(); ++first) {
+    const Placement groups = (rule.group_riv ? PlaceGroupRun : PlaceGroups)(
+        rule, free, wish, rule.groups.Group(first).start);
     if (groups.count == count) return groups;
   }
   return {};

@@ -129,9 +129,9 @@ void RankedOffers::SizeOffers(int first) {
     const Offer& offer = offers_[first + i];
     table[i] = offer.link.table;
     mcs[i] = offer.mcs;
-    layers[i] = offer.link.precoding.layers;
+    layers[i] = offer.link.precoding.layers * offer.timings.front().tboms_slots;
     res[i] = offer.timings.front().tbs_res;
-    payload_bytes[i] = offer.payload_bytes;
+    payload_bytes[i] = offer.block_bytes;
     max_prbs[i] = offer.useful_prbs;
   }
   std::array<uint16_t, phy::kMaxBest> prbs;

@@ -1,9 +1,11 @@
 #include "scheduler/allocation/reservation.h"
 
 #include <algorithm>
-#include <bit>
+#include <span>
+#include <utility>
 
 #include "phy_procs/uci/dai.h"
+#include "scheduler/allocation/processes.h"
 #include "scheduler/link_adaptation/measurements.h"
 
 namespace nrsched::mac {
@@ -82,66 +84,122 @@ void CountBlocked(const Target& target, const Grant& grant, UeLink& link) {
   target.link().overdue |= link.blocked_streak >= kOverdueAttempts;
 }
 
-void TakeProcess(Grant& grant, HarqEntity& harq) {
-  if (grant.new_data) grant.harq_id = std::countr_zero(harq.idle);
-  harq.idle &= ~(1U << grant.harq_id);
-  harq.failed &= ~(1U << grant.harq_id);
+// For the block that has the occasion.
+HarqProcess& TakeProcess(const Target& target, const Grant& grant, const Occasion& occasion) {
+  UeLink& link = grant.ue->links[target.direction];
+  const int id = ProcessOfBlock(link, grant.harq_id, occasion.block);
+  if (HasFeedback(link, id)) link.harq.idle &= ~(1U << id);
+  link.harq.failed &= ~(1U << id);
+  HarqProcess& process = link.harq.processes[id];
+  process.dci = target.cell.now;
+  process.lead = process.feedback_lead = target.lead + occasion.slot_offset;
+  process.span = grant.timing->blocks > 1 ? 0 : grant.timing->span;
+  process.follows = occasion.block > 0;
+  return process;
+}
+
+// The first occasion of each block.
+std::span<const Occasion> BlockStarts(const Timing& timing) {
+  return std::span(timing.occasions).first(timing.blocks);
+}
+
+AckRequest AckRequestOf(const Target& target, const Grant& grant) {
+  const Timing& timing = *grant.timing;
+  AckRequest request = {.pdsch_slot = target.slot.time,
+                        .timing = &timing,
+                        .route = grant.route,
+                        .first_cce = grant.pdcch.first_cce};
+  if (grant.route->code_block_groups > 0) request.kind = AckBit::kCodeBlockGroups;
+  if (timing.blocks > 1) request.kind = AckBit::kSecond;
+  if (!grant.ue->has_standing.downlink) return request;
+  request.window = AckWindowBesideSps(*grant.ue, target.slot.time, target.slot.time + timing.span)
+                       .value_or(AckWindow{.latest = kLongAgo});
+  if (grant.standing != 0) {
+    const Time deadline = grant.ue->links.downlink.harq.processes[grant.harq_id].deadline;
+    request.window.latest = std::min(request.window.latest, deadline - 1);
+  }
+  return request;
+}
+
+void NameAck(const AckChoice& ack, Grant& grant) {
+  grant.pucch_resource_indicator = ack.due.indicator;
+  grant.feedback_timing_indicator = ack.timing.field;
+}
+
+// Takes the HARQ-ACK of a DCI that answers `blocks` processes from `first` on.
+void Answer(const Target& target, const AckRequest& request, const AckChoice& ack, int first,
+            Grant& grant) {
+  CellState& cell = target.cell;
+  Ue& ue = *grant.ue;
+  UplinkPlan& plan = TakeAck(ue, ack, cell.ring[target.slot.time + ack.timing.slots]);
+  for (int block = 0; block < request.timing->blocks; ++block) {
+    plan.acks[plan.answers++] = {
+        static_cast<uint8_t>(ProcessOfBlock(ue.links.downlink, first, block)), request.kind,
+        static_cast<uint8_t>(ack.position + block)};
+  }
+  cell.uplink_frontier = std::max(cell.uplink_frontier, ue.last_ack);
+  grant.dai =
+      phy::DownlinkDai(request.kind >= AckBit::kSecond ? ack.due.second_dcis : ack.due.dcis);
+  NameAck(ack, grant);
 }
 
 Refusal ReserveDownlink(const Target& target, Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
-  const AckChoice ack = FindAck(cell.tables, ue,
-                                {.pdsch_slot = target.slot.time,
-                                 .timing = grant.timing,
-                                 .fallback = grant.route->fallback,
-                                 .first_cce = grant.pdcch.first_cce,
-                                 .coreset_cces = grant.route->space->cces},
-                                cell.ring);
+  const AckRequest request = AckRequestOf(target, grant);
+  const bool answered = HasFeedback(ue.links.downlink, grant.harq_id);
+  const AckChoice ack = answered ? FindAck(cell.tables, ue, request, cell.ring)
+                                 : FindUnusedAck(ue, request, cell.ring);
   if (ack.outcome != AckChoice::Outcome::kFound) {
     if (ack.outcome == AckChoice::Outcome::kOnlyPuschSlots) PauseOtherIfStarved(target, ue);
     return Refusal::kUci;
   }
-  TakeProcess(grant, ue.links.downlink.harq);
-  UplinkPlan& plan = TakeAck(ue, ack, grant.harq_id, cell.ring[target.slot.time + ack.timing.k1]);
-  plan.sources |= (uint64_t{1} | uint64_t{1} << target.lead) << ack.timing.k1;
-  cell.uplink_frontier = std::max(cell.uplink_frontier, ue.last_ack);
-  ue.links.downlink.harq.processes[grant.harq_id].feedback_lead = target.lead + ack.timing.k1;
-  grant.dai = phy::DownlinkDai(plan.pdschs);
-  grant.pucch_resource_indicator = ack.due.indicator;
-  grant.feedback_timing_indicator = ack.timing.field;
-  ++target.slot.grants.downlink;
+  if (answered) {
+    Answer(target, request, ack, grant.harq_id, grant);
+  } else {
+    grant.dai = 0;
+    NameAck(ack, grant);
+  }
+  for (const Occasion& occasion : BlockStarts(*grant.timing)) {
+    TakeProcess(target, grant, occasion).feedback_lead = target.lead + ack.timing.slots;
+  }
+  for (const Occasion& occasion : grant.timing->occasions)
+    ++target.SlotOf(occasion).grants.downlink;
   return Refusal::kNone;
 }
 
 Refusal ReserveUplink(const Target& target, Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
-  const phy::OccasionList& occasions = grant.timing->occasions;
-  for (const phy::Occasion& occasion : occasions) {
-    const SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
-    if (slot.grants.uplink == cell.tables.options.uplink.max_grants) return Refusal::kPrbs;
-    if (!slot.plans.HasRoomFor(ue.index)) return Refusal::kUci;
+  const Timing& timing = *grant.timing;
+  for (const Occasion& occasion : timing.occasions) {
+    if (!target.SlotOf(occasion).plans.HasRoomFor(ue.index)) return Refusal::kUci;
   }
-  TakeProcess(grant, ue.links.uplink.harq);
-  ue.links.uplink.harq.processes[grant.harq_id].feedback_lead = target.lead;
-  uint64_t sources = uint64_t{1} << target.lead;
-  int previous_offset = 0;
-  for (const phy::Occasion& occasion : occasions) {
-    SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
+  for (const Occasion& occasion : BlockStarts(timing)) TakeProcess(target, grant, occasion);
+  for (const Occasion& occasion : timing.occasions) {
+    SlotState& slot = target.SlotOf(occasion);
     ++slot.grants.uplink;
     UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
-    plan.pusch_symbols = occasion.symbols.mask();
-    sources = sources << (occasion.slot_offset - previous_offset) | 1;
-    previous_offset = occasion.slot_offset;
-    plan.sources |= sources;
-    if (&occasion != &occasions.back()) continue;
-    plan.crc_awaited = grant.harq_id;
+    plan.pusch_symbols |= occasion.mask;
+    plan.pusch_lead = target.lead + occasion.slot_offset;
+    plan.pusch_offset = timing.blocks > 1 ? 0 : occasion.slot_offset;
+    if (timing.blocks == 1 && &occasion != &timing.occasions.back()) continue;
+    plan.crc_awaited = ProcessOfBlock(ue.links.uplink, grant.harq_id, occasion.block);
     ++slot.awaited;
-    cell.uplink_frontier = std::max(cell.uplink_frontier, slot.time);
   }
-  grant.dai = grant.uci.dai;
+  cell.uplink_frontier = std::max(cell.uplink_frontier, target.slot.time + timing.span);
   return Refusal::kNone;
+}
+
+void NoteLastOccasion(const Target& target, const Grant& grant) {
+  UeLink& link = grant.ue->links[target.direction];
+  const Timing& timing = *grant.timing;
+  // An omitted PDSCH still has its place in the order.
+  link.last_occasion =
+      std::max(link.last_occasion,
+               target.slot.time +
+                   std::max<int>(timing.span, target.downlink() ? timing.repetitions - 1 : 0));
+  link.last_symbol_end = timing.occasions.back().symbols.end();
 }
 
 }  // namespace
@@ -164,6 +222,19 @@ bool IsReachable(const CellState& cell, const Ue& ue, Direction direction,
          MayReceive(cell.tables, cell.ring, ue, cell.now, ue.shared->pdcch_end);
 }
 
+bool HasRoomForPdus(const Target& target, const Timing& timing) {
+  int offset = -1;
+  int pdus = 0;
+  for (const Occasion& occasion : timing.occasions) {
+    pdus = std::exchange(offset, occasion.slot_offset) == occasion.slot_offset ? pdus + 1 : 1;
+    if (target.SlotOf(occasion).grants[target.direction] + pdus >
+        target.cell.tables.options[target.direction].max_grants) {
+      return false;
+    }
+  }
+  return true;
+}
+
 bool HasPdcch(const Target& target, const Grant& grant) {
   return FindPdcchFor(target, grant).prbs != nullptr;
 }
@@ -172,6 +243,14 @@ Refusal Reserve(const Target& target, Grant& grant) {
   UeLink& link = grant.ue->links[target.direction];
   const bool has_dci = grant.route->space != nullptr;
   const bool has_harq = grant.ue->stage != Stage::kBroadcast && grant.timing != nullptr;
+  if (has_harq) {
+    if (!HasRoomForPdus(target, *grant.timing)) return Refusal::kPrbs;
+    const int id = grant.new_data && grant.standing == 0
+                       ? FreeProcess(target, *grant.ue, *grant.route, grant.timing->blocks)
+                       : grant.harq_id;
+    if (id == kNoFreeProcess) return Refusal::kHarq;
+    grant.harq_id = id;
+  }
   if (has_dci) {
     grant.pdcch = FindPdcchFor(target, grant);
     if (grant.pdcch.prbs == nullptr) {
@@ -183,12 +262,33 @@ Refusal Reserve(const Target& target, Grant& grant) {
     const Refusal refusal =
         target.downlink() ? ReserveDownlink(target, grant) : ReserveUplink(target, grant);
     if (refusal != Refusal::kNone) return refusal;
-    link.last_occasion = target.slot.time + grant.timing->occasions.back().slot_offset;
-    link.last_symbol_end = grant.timing->symbols.end();
+    NoteLastOccasion(target, grant);
   }
   if (has_dci) TakePdcch(target, grant);
   if (grant.timing != nullptr) TakePrbs(target, grant);
   return Refusal::kNone;
+}
+
+Refusal ReserveSpsRelease(const Target& target, int position, AckWindow window, Grant& grant) {
+  grant.pdcch = FindPdcchFor(target, grant);
+  if (grant.pdcch.prbs == nullptr) return Refusal::kPdcch;
+  const AckRequest request = {target.slot.time,      grant.timing,     grant.route,
+                              grant.pdcch.first_cce, AckBit::kRelease, window};
+  const AckChoice ack = FindAck(target.cell.tables, *grant.ue, request, target.cell.ring);
+  if (ack.outcome != AckChoice::Outcome::kFound) return Refusal::kUci;
+  Answer(target, request, ack, position, grant);
+  TakePdcch(target, grant);
+  return Refusal::kNone;
+}
+
+void TakeSps(const Target& target, const AckTiming& ack, const Grant& grant) {
+  TakeProcess(target, grant, grant.timing->first()).feedback_lead = target.lead + ack.slots;
+  target.cell.ring[target.slot.time + ack.slots].plans.Find(grant.ue->index)->sps_process =
+      grant.harq_id;
+  for (const Occasion& occasion : grant.timing->occasions)
+    ++target.SlotOf(occasion).grants.downlink;
+  NoteLastOccasion(target, grant);
+  TakePrbs(target, grant);
 }
 
 void PauseOtherIfStarved(const Target& target, Ue& ue) {
@@ -202,16 +302,19 @@ void PauseOtherIfStarved(const Target& target, Ue& ue) {
 
 void TakePrbs(const Target& target, const Grant& grant) {
   const CoresetHole* hole = grant.timing->hole;
-  for (const phy::Occasion& occasion : grant.timing->occasions) {
-    SlotState& slot = target.cell.ring[target.slot.time + occasion.slot_offset];
+  const PrbSet& prbs = grant.placement.prbs;
+  for (const Occasion& occasion : grant.timing->occasions) {
+    SlotState& slot = target.SlotOf(occasion);
     SlotGrid& grid = slot.grid[target.direction];
-    const SymbolMask symbols = occasion.symbols.mask();
-    slot.beams.Take(symbols, grant.ue->beam);
-    if (hole == nullptr) {
-      grid.Take(symbols, grant.placement.prbs);
-    } else {
-      grid.Take(symbols, grant.placement.prbs.Without(hole->prbs));
-      grid.Take(symbols & ~hole->symbols, grant.placement.prbs & hole->prbs);
+    slot.beams.Take(occasion.mask, grant.ue->beam);
+    if (hole != nullptr) {
+      grid.Take(occasion.mask, prbs.Without(hole->prbs));
+      grid.Take(occasion.mask & ~hole->symbols, prbs & hole->prbs);
+      continue;
+    }
+    if (occasion.hopped != occasion.mask) grid.Take(occasion.mask & ~occasion.hopped, prbs);
+    if (occasion.hopped != 0) {
+      grid.Take(occasion.hopped, PrbSet(grant.timing->hop.Of(prbs.NextRun(0))));
     }
   }
 }

@@ -28,9 +28,18 @@ inline bool MayGrant(const Target& target, const Ue& ue, const HarqProcess* proc
 // The SINR that the aggregation level is chosen for.
 float PdcchSinrDb(const Ue& ue);
 
-// Requires MayGrant, resource blocks from FreePrbs, the UCI of UciOf, and for new data an idle HARQ
-// process. A broadcast, or a DCI alone, takes no process and no UCI.
+// Requires MayGrant, resource blocks from FreePrbs, and the UCI of UciOf.
+// A broadcast, or a DCI alone, takes no process and no UCI.
 Refusal Reserve(const Target& target, Grant& grant);
+
+// The PDCCH and the HARQ-ACK of a DCI in the target's slot. The timing is of Route::releases.
+Refusal ReserveSpsRelease(const Target& target, int position, AckWindow window, Grant& grant);
+
+// Whether each slot of the timing is within SchedulingOptions.Link.max_grants_per_slot.
+bool HasRoomForPdus(const Target& target, const Timing& timing);
+
+// The occasions and the idle process of a bundle of SPS. The calendar has taken its HARQ-ACK.
+void TakeSps(const Target& target, const AckTiming& ack, const Grant& grant);
 
 // Whether Reserve would find a PDCCH for the grant.
 bool HasPdcch(const Target& target, const Grant& grant);

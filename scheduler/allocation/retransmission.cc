@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "phy_procs/repetition/code_block_groups.h"
 #include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/room.h"
 
@@ -30,19 +31,46 @@ int FirstMcsIn(phy::McsTable table, const HarqProcess& process) {
 
 int MaxPrbsOf(const Ue& ue) { return ue.setup != nullptr ? ue.setup->max_prbs : kMaxPrbs; }
 
+uint8_t OmittedCbgs(const HarqProcess& process) {
+  return process.moved || process.route->code_block_groups == 0 ? 0 : process.received_cbgs;
+}
+
+// Those of the block's N, if the slot has any, with the least gain that is enough or else the most.
+// Empty if that falls short while other slots of the route offer more.
+std::span<const Timing> TimingsFor(const Route& route, const Reach& reach, int tboms_slots,
+                                   float gain_db) {
+  const std::span<const Timing> all = reach.timings;
+  if (std::ranges::count(all, tboms_slots, &Timing::tboms_slots) == 0) {
+    tboms_slots = all.front().tboms_slots;
+  }
+  auto first = all.end();
+  for (auto timing = all.begin(); timing != all.end(); ++timing) {
+    if (timing->blocks > 1 || timing->tboms_slots != tboms_slots) continue;
+    if (first == all.end() || (first->gain_db < gain_db && timing->gain_db > first->gain_db)) {
+      first = timing;
+    }
+  }
+  if (first == all.end() || std::min(gain_db, route.best_gain_db) > first->gain_db + 1) return {};
+  return {first,
+          std::find_if(first, all.end(), [&](const Timing& t) { return !t.IsLike(*first); })};
+}
+
 bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
                           Grant& grant) {
   const int layers = grant.link.precoding.layers;
   const phy::McsTable table = grant.link.table;
   const bool same_shape = layers == process.precoding.layers && !process.moved &&
-                          grant.timing->tbs_res == process.tbs_res;
+                          grant.timing->tbs_res == process.tbs_res &&
+                          grant.timing->tboms_slots == process.tboms_slots;
   const int first = FirstMcsIn(table, process);
-  const uint32_t peak = grant.ue->links[target.direction].tables->peak_bits_per_symbol;
-  if (process.tbs_bits > kSymbolsPerSlot * peak) return false;
+  const std::vector<uint8_t>& listed = grant.route->listed_mcs;
+  grant.omitted_cbgs = 0;
   for (const int step : kMcsSteps) {
     const int index = first + step;
     if (index < 0 || index > phy::MaxMcs(table)) continue;
-    const phy::TbsParams params = {phy::LookUpMcs(table, index), layers, grant.timing->tbs_res};
+    if (!listed.empty() && std::ranges::count(listed, index) == 0) continue;
+    const phy::TbsParams params = {phy::LookUpMcs(table, index), grant.tbs_layers(),
+                                   grant.timing->tbs_res};
     const int prbs = same_shape && step == 0
                          ? process.prbs
                          : phy::PrbsForPayload(params, process.tbs_bits / 8, MaxPrbsOf(*grant.ue));
@@ -54,7 +82,7 @@ bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, cons
     if (grant.placement.count == 0) continue;
     const int res = DataRes(target, grant, process.tbs_bits, params.mcs.rate_x2048);
     if (!phy::WithinCodeRateLimit(process.tbs_bits, process.base_graph,
-                                  res * params.mcs.qm * layers)) {
+                                  res * params.mcs.qm * grant.tbs_layers())) {
       continue;
     }
     grant.mcs = index;
@@ -66,14 +94,22 @@ bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, cons
 bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
                           Grant& grant) {
   const LinkTables& tables = *grant.ue->links[target.direction].tables;
-  if (process.tbs_bits > tables.peak_bits_per_symbol * grant.timing->symbols.length) return false;
+  grant.omitted_cbgs = OmittedCbgs(process);
+  const int blocks = static_cast<int>(phy::NumCodeBlocks(process.tbs_bits, process.base_graph));
+  const int sent = grant.omitted_cbgs == 0
+                       ? blocks
+                       : phy::CodeBlockGroups(blocks, grant.route->code_block_groups)
+                             .BlocksIn(~grant.omitted_cbgs);
+  if (process.tbs_bits / blocks * sent > tables.peak_bits_per_symbol * grant.timing->length) {
+    return false;
+  }
   const phy::Mcs first = phy::LookUpMcs(process.table, process.mcs);
-  const int layers = grant.link.precoding.layers;
+  const int layers = grant.tbs_layers();
   const phy::McsTable table = grant.link.table;
   const int qm = std::clamp<int>(first.qm, phy::LookUpMcs(table, 0).qm,
                                  phy::LookUpMcs(table, phy::MaxMcs(table)).qm);
-  const int layer_res =
-      static_cast<int>(process.data_res) * process.precoding.layers * first.qm / qm;
+  const int layer_res = static_cast<int>(process.data_res) * process.precoding.layers *
+                        process.tboms_slots * first.qm / qm * sent / blocks;
   const int prbs = (layer_res - 1) / (grant.timing->data_res * layers) + 1;
   grant.placement = Place(grant.route->frequency, free, {prbs, prbs, MaxPrbsOf(*grant.ue)});
   if (grant.placement.count == 0) return false;
@@ -88,19 +124,28 @@ bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, cons
 bool CouldOverfillSoftBuffer(const Target& target, const Ue& ue, const HarqProcess& process,
                              const Timing& timing) {
   const UeLink& link = ue.links.downlink;
-  const int shared_symbols = link.last_symbol_end - timing.symbols.end();
+  const int shared_symbols = link.last_symbol_end - timing.first().symbols.end();
   return target.downlink() && link.last_occasion == target.slot.time - 1 && shared_symbols > 0 &&
          MostSoftBits(process) + shared_symbols * link.last_soft_bits > link.tables->soft_bits;
 }
 
 bool Shape(const Target& target, const HarqProcess& process, std::span<const Timing> timings,
            Grant& grant) {
-  for (const auto shape : {ShapeWithExplicitMcs, ShapeWithReservedMcs}) {
-    const bool knows_size = process.noticed > 0 && (!process.last_was_reserved || process.moved) &&
-                            !grant.ue->stand_in();
-    if (shape == ShapeWithReservedMcs && !knows_size) break;
+  // Only a reserved index can send part of a block, and to have that part shows that the UE knows
+  // the size.
+  const bool partial = OmittedCbgs(process) != 0;
+  const bool knows_size =
+      process.noticed > 0 && (!process.last_was_reserved || process.moved) && !grant.ue->stand_in();
+  const uint32_t bits = process.tbs_bits;
+  for (const bool reserved : {partial, !partial}) {
+    if (reserved && !partial && !knows_size) break;
+    const auto shape = reserved ? ShapeWithReservedMcs : ShapeWithExplicitMcs;
     for (const Timing& timing : timings) {
-      if (timing.repetitions > 1 && grant.link.precoding.layers > 1) continue;
+      if ((timing.single_layer && grant.link.precoding.layers > 1) ||
+          target.slot.time + timing.span >= process.deadline ||
+          bits > MaxTbsBits(*grant.ue->links[target.direction].tables, timing)) {
+        continue;
+      }
       if (CouldOverfillSoftBuffer(target, *grant.ue, process, timing)) continue;
       const std::optional<PuschUci> uci = UciOf(target, *grant.ue, *grant.route, timing);
       if (!uci) continue;
@@ -124,13 +169,18 @@ Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& gr
            .link = {.table = process.mcs_c_rnti ? route.mcs_c_rnti_table : route.table,
                     .mcs_c_rnti = process.mcs_c_rnti},
            .new_data = false,
+           .standing = process.standing,
            .harq_id = static_cast<uint8_t>(harq_id),
            .tbs_bits = process.tbs_bits};
 
+  // With the CS-RNTI the table is that of the standing grant.
+  if (process.standing != 0) grant.link.table = process.table;
+
   const int layers = std::min(process.precoding.layers, route.max_layers);
   const LinkChoice now = ChooseLink(link.state, route, layers, process.mcs_c_rnti);
-  const std::span<const Timing> timings =
-      TimingsFor(route, target.ReachOf(route), layers > 1 ? 0 : now.deficit_db);
+  const float deficit_db = layers > 1 || process.tboms_slots > 1 ? 0 : now.deficit_db;
+  const std::span<const Timing> timings = TimingsFor(
+      route, target.ReachOf(route), process.tboms_slots, std::max(deficit_db, process.gain_db));
   // If the rank has fallen, the block follows it where there is room. If it has risen, the block
   // keeps its own.
   const bool risen = link.state.best.layers > layers && layers > 1;

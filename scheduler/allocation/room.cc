@@ -15,70 +15,103 @@ bool AcksMayFollow(const CellState& cell, const SlotState& slot) {
   return slot.time - next_downlink >= cell.summary.phases[slot.phase].shortest_ack_lead;
 }
 
-PrbSet FreeDownlinkPrbs(const Target& target, const Ue& ue, const Timing& timing) {
+constexpr PrbSet kAllPrbs(PrbInterval::Of(0, kMaxPrbs));
+
+PrbSet TakenFromPdsch(const Target& target, const Ue& ue, const Timing& timing,
+                      const Occasion& occasion) {
   const CellState& cell = target.cell;
-  const SlotState& slot = target.slot;
-  if (!slot.beams.Admits(timing.mask, ue.beam) ||
-      (!ue.plain && !MayReceive(cell.tables, cell.ring, ue, slot.time, timing.symbols.end()))) {
-    return {};
+  const SlotState& slot = target.SlotOf(occasion);
+  if (!slot.beams.Admits(occasion.mask, ue.beam) ||
+      (!ue.plain && !MayReceive(cell.tables, cell.ring, ue, slot.time, occasion.symbols.end()))) {
+    return kAllPrbs;
   }
-  PrbSet taken = slot.grid.downlink.Taken(timing.mask);
+  PrbSet taken = slot.grid.downlink.Taken(occasion.mask);
   if (const CoresetHole* hole = timing.hole; hole != nullptr) {
-    taken = taken.Without(hole->prbs) | slot.grid.downlink.Taken(timing.mask & ~hole->symbols);
+    taken = taken.Without(hole->prbs) | slot.grid.downlink.Taken(occasion.mask & ~hole->symbols);
   }
-  if (slot.reserved != 0) taken |= ClosedByReservedRes(target, ue, timing);
-  if ((cell.band_wanted >> target.lead & 1) != 0 && ue.connection.applied != nullptr) {
-    if (cell.tables.analogue_beams) return {};
-    taken |= cell.common.band;
+  if (slot.reserved != 0) taken |= ClosedByReservedRes(target, ue, timing, occasion);
+  const int lead = target.lead + occasion.slot_offset;
+  if (lead == 0) return taken;
+  if (!timing.standing) taken |= slot.sps_prbs;
+  if (lead <= kMaxLead && (cell.band_wanted >> lead & 1) != 0 && ue.connection.applied != nullptr) {
+    taken |= cell.tables.analogue_beams ? kAllPrbs : cell.common.band;
   }
+  return taken;
+}
+
+PrbSet TakenFromPusch(const CellState& cell, const SlotState& slot, SymbolMask symbols) {
+  PrbSet taken = slot.grid.uplink.Taken(symbols) | slot.pucch.EverTaken(symbols);
+  if ((cell.summary.ack_symbols & symbols) != 0 && AcksMayFollow(cell, slot)) {
+    taken |= cell.summary.ack_prbs;
+  }
+  return taken;
+}
+
+PrbSet FreeUplinkPrbs(const Target& target, const Ue& ue, const Timing& timing) {
+  const CellState& cell = target.cell;
+  PrbSet taken;
+  PrbSet second_hop;
+  for (const Occasion& occasion : timing.occasions) {
+    const SlotState& slot = target.SlotOf(occasion);
+    const Time time = target.slot.time + occasion.slot_offset;
+    if (!slot.beams.Admits(occasion.mask, ue.beam) ||
+        (!ue.plain &&
+         !MayTransmit(cell.tables, cell.ring, ue, time, ue.links.downlink.last_occasion))) {
+      return {};
+    }
+    taken |= TakenFromPusch(cell, slot, occasion.mask & ~occasion.hopped);
+    if (occasion.hopped != 0) second_hop |= TakenFromPusch(cell, slot, occasion.hopped);
+  }
+  if (timing.hop.offset != 0) taken |= timing.hop.Before(second_hop);
   return timing.usable.Without(taken);
 }
 
 }  // namespace
 
 PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
-  if (target.downlink()) return FreeDownlinkPrbs(target, ue, timing);
-  const CellState& cell = target.cell;
-  PrbSet taken;
-  for (const phy::Occasion& occasion : timing.occasions) {
-    const SlotState& slot = cell.ring[target.slot.time + occasion.slot_offset];
-    if (!slot.beams.Admits(timing.mask, ue.beam) ||
-        (!ue.plain &&
-         !MayTransmit(cell.tables, cell.ring, ue, slot.time, ue.links.downlink.last_occasion))) {
-      return {};
-    }
-    taken |= slot.grid.uplink.Taken(timing.mask) | slot.pucch.EverTaken(timing.mask);
-    if ((cell.summary.ack_symbols & timing.mask) != 0 && AcksMayFollow(cell, slot)) {
-      taken |= cell.summary.ack_prbs;
-    }
+  if (!target.downlink()) return FreeUplinkPrbs(target, ue, timing);
+  const Time first = target.slot.time;
+  if (ue.has_standing.downlink && !timing.standing &&
+      !AckWindowBesideSps(ue, first, first + std::max<int>(timing.span, timing.repetitions - 1))) {
+    return {};
   }
-  return timing.usable.Without(taken);
+  PrbSet free = timing.usable;
+  for (const Occasion& occasion : timing.occasions) {
+    free = free.Without(TakenFromPdsch(target, ue, timing, occasion));
+  }
+  return free;
+}
+
+int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
+            int rate_x2048) {
+  if (target.downlink()) return RateMatchedRes(target, grant, occasion);
+  if (!grant.uci.any()) return 0;
+  const Timing& timing = *grant.timing;
+  const phy::Segmentation blocks =
+      phy::Segment(tbs_bits, phy::SelectBaseGraph(tbs_bits, rate_x2048));
+  const phy::UciRes uci = phy::UciResOnPusch(
+      grant.ue->shared->uci_on_pusch,
+      timing.type_b ? timing.nominal_uci_symbols : occasion.uci_symbols, grant.placement.count,
+      blocks.code_blocks * blocks.block_bits, grant.uci.most, timing.tboms_slots);
+  return uci.harq_ack + uci.csi_part1;
 }
 
 int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rate_x2048) {
   const Timing& timing = *grant.timing;
   const int all = timing.data_res * grant.placement.count;
   if (!LosesRes(target, grant)) return all;
-  if (target.downlink()) return std::max(0, all - RateMatchedRes(target, grant));
-  const phy::Segmentation blocks =
-      phy::Segment(tbs_bits, phy::SelectBaseGraph(tbs_bits, rate_x2048));
-  const phy::UciRes uci =
-      phy::UciResOnPusch(grant.ue->shared->uci_on_pusch, timing.uci_symbols, grant.placement.count,
-                         blocks.code_blocks * blocks.block_bits, grant.uci.most);
-  return std::max(0, all - uci.harq_ack - uci.csi_part1);
-}
-
-std::span<const Timing> TimingsFor(const Route& route, const Reach& reach, float deficit_db) {
-  const std::span<const Timing> all = reach.timings;
-  if (all.back().repetitions == 1 && deficit_db == 0) return all;
-  const float gain_db = std::min(deficit_db, all.back().gain_db);
-  if (std::min(deficit_db, route.best_gain_db) > gain_db + 1) return {};
-  const auto first = std::find_if(all.begin(), all.end(),
-                                  [&](const Timing& timing) { return timing.gain_db >= gain_db; });
-  return {first, std::find_if(first, all.end(), [&](const Timing& timing) {
-            return timing.gain_db != first->gain_db ||
-                   (timing.repetitions > 1) != (first->repetitions > 1);
-          })};
+  int lost = 0;
+  if (target.downlink()) {
+    for (const Occasion& occasion : timing.occasions) {
+      lost = std::max(lost, RateMatchedRes(target, grant, occasion));
+    }
+  } else {
+    lost = LostRes(target, grant, timing.first(), tbs_bits, rate_x2048);
+    if (timing.blocks == 1 && timing.span > 0) {
+      lost = lost * grant.uci.occasions / static_cast<int>(timing.occasions.size());
+    }
+  }
+  return std::max(0, all - lost);
 }
 
 }  // namespace nrsched::mac

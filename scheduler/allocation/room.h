@@ -16,21 +16,22 @@ PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing);
 inline std::optional<PuschUci> UciOf(const Target& target, const Ue& ue, const Route& route,
                                      const Timing& timing) {
   if (target.downlink()) return PuschUci();
-  return UciOnPusch(ue, timing, !route.fallback, target.slot.time, target.cell.ring);
+  return UciOnPusch(ue, route, timing, target.slot.time, target.cell.ring);
 }
 
 // Whether DataRes can be less than the timing's REs on the grant's resource blocks.
 inline bool LosesRes(const Target& target, const Grant& grant) {
-  return target.downlink() ? target.slot.reserved != 0 || grant.timing->hole != nullptr
-                           : grant.uci.any();
+  if (!target.downlink()) return grant.uci.any();
+  return target.slot.reserved != 0 || grant.timing->hole != nullptr || grant.timing->span > 0;
 }
 
-// The REs of one layer that carry a transport block of this size and code rate, without reserved
-// REs and UCI. Of several occasions it is the one with the fewest.
-int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rate_x2048);
+// The REs of one layer that reserved REs or UCI take from a block of this size and code rate in
+// one of its occasions.
+int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
+            int rate_x2048);
 
-// The timings with the fewest occasions that make up for a deficit, or else with the most. Empty if
-// that falls short while other slots of the route offer more.
-std::span<const Timing> TimingsFor(const Route& route, const Reach& reach, float deficit_db);
+// What is left of Timing::data_res on the grant's resource blocks. Of several occasions it is that
+// of the worst, but repetitions of a PUSCH share the loss.
+int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rate_x2048);
 
 }  // namespace nrsched::mac

@@ -39,7 +39,7 @@ SliceShares::SliceShares(const SliceTables& tables, int carrier_prbs)
 void SliceShares::Earn(Time slot, const CellSummary& summary, Direction direction) {
   const auto period = static_cast<Time>(summary.phases.size());
   // Further back than that, every account has been full.
-  for (Time time = std::max(earned_, slot - kMaxLookahead) + 1; time <= slot; ++time) {
+  for (Time time = std::max(earned_, slot - kMaxLead) + 1; time <= slot; ++time) {
     if (!summary.phases[time % period].fillable[direction]) continue;
     for (Account& account : accounts_) {
       account.dedicated = account.dedicated_rate;

@@ -120,7 +120,8 @@ void ServeRetransmissions(const Target& target, GrantList& grants) {
       const int id = OldestFailed(link.harq);
       const HarqProcess& process = link.harq.processes[id];
       const int lead = target.ReachOf(*process.route).lead;
-      if (cell.now - process.failed_at > PatienceFor(cell.tables, ue)) {
+      if (cell.now - process.failed_at > PatienceFor(cell.tables, ue) ||
+          cell.now + cell.tables.LeastLead(target.direction) >= process.deadline) {
         Abandon(cell, ue, target.direction, id);
       } else if (lead == target.lead && MayGrant(target, ue, &process)) {
         refusals += grants.AddRetransmission(target, ue, id) == Refusal::kNone ? 0 : 1;

@@ -5,9 +5,10 @@
 #include <utility>
 
 #include "scheduler/allocation/backlog.h"
-#include "scheduler/cell/feedback.h"
+#include "scheduler/cell/lost_feedback.h"
 #include "scheduler/common_channels/fixed_channels.h"
 #include "scheduler/connection/life.h"
+#include "scheduler/standing/review.h"
 
 namespace nrsched::mac {
 namespace {
@@ -33,6 +34,7 @@ Cell::Cell(CellTables tables, const Shared& shared)
       common_channels_(state_),
       membership_(state_, common_channels_),
       uplink_pdus_(state_.ues.size()),
+      puschs_(tables_),
       contests_(tables_.period()) {}
 
 void Cell::Deactivate() {
@@ -49,16 +51,17 @@ void Cell::StartClock(Slot slot) {
   // A whole turn of the SFN keeps the recent past above 0, and after all that an earlier run left.
   const Time turn = Time{kFramesPerHyperframe} * SlotsPerFrame(slot.numerology());
   first_ = (state_.now == kLongAgo ? 1 : state_.now / turn + 2) * turn + slot.count();
-  state_.now = last_filled_ = first_ - 1;
+  state_.now = first_ - 1;
+  state_.ring.Restart(first_);
   state_.slot = slot + -1;
 }
 
 void Cell::Advance() {
   ++state_.now;
   ExpireFeedback(state_, state_.ring[state_.now - tables_.feedback_timeout]);
-  while (last_filled_ < state_.now + state_.summary.lookahead) {
-    SlotState& slot = state_.ring[++last_filled_];
-    slot.Reset(tables_, last_filled_);
+  state_.ring.CloseBefore(state_.now - tables_.feedback_timeout);
+  while (state_.ring.last() < state_.now + state_.summary.lookahead) {
+    SlotState& slot = state_.ring.OpenNext();
     AddFixedChannels(tables_, slot);
     state_.calendar.Fill(slot);
   }
@@ -90,6 +93,10 @@ const SlotDecision& Cell::Schedule(Slot slot) {
     const uint64_t serial = Review(state_, state_.ues[index]);
     if (serial != 0) confirmations_[index].store(serial, std::memory_order_release);
   });
+  for (const Direction direction : kDirections) {
+    if (!state_.links[direction].standing.empty()) ReviewStanding(state_, direction);
+  }
+  if (!state_.ring[state_.now].standing.empty()) ServeSps(state_);
   Allocate();
 
   const SlotState& now = state_.ring[state_.now];
@@ -103,7 +110,7 @@ const SlotDecision& Cell::Schedule(Slot slot) {
                .pdschs = now.pdschs,
                .broadcasts = now.broadcasts,
                .ul_pdcchs = state_.links.uplink.pdcchs,
-               .puschs = now.puschs,
+               .puschs = puschs_.Of(state_),
                .pucchs = uplink_pdus_.pucchs(),
                .srs = uplink_pdus_.srs()};
   if (const std::optional<RandomAccessTables>& access = state_.common.random_access) {
@@ -127,7 +134,7 @@ void Cell::RunPasses(Direction direction, uint64_t leads, int kept_for_other) {
   link.budget.BeginSlot(CountLeads(leads),
                         link.candidates.size() * tables_.MaxDcisPerSlot(direction));
   while (leads != 0) {
-    const int lead = std::countr_zero(leads);
+    const int lead = tables_.LeastLead(direction) + std::countr_zero(leads);
     leads &= leads - 1;
     state_.cces_kept = kept_for_other + CcesFor(link, leads);
     pass_.Run({state_, direction, lead, state_.ring[state_.now + lead]});

@@ -13,6 +13,7 @@
 #include "scheduler/common_channels/common_channels.h"
 #include "scheduler/control/uplink_pdus.h"
 #include "scheduler/decision.h"
+#include "scheduler/standing/occasions.h"
 
 namespace nrsched::mac {
 
@@ -65,7 +66,7 @@ class Cell {
   void Advance();
   void BeginDcis();
   void Allocate();
-  // Bit k: the slot k later is to be filled.
+  // Bit k: the slot of a K0 or K2 of k is to be filled.
   uint64_t LeadsWithWork(Direction direction) const;
   void RunPasses(Direction direction, uint64_t leads, int kept_for_other);
 
@@ -76,11 +77,11 @@ class Cell {
   CommonChannels common_channels_;
   Membership membership_;
   UplinkPdus uplink_pdus_;
+  PuschList puschs_;
   SlotDecision decision_;
 
   bool active_ = true;
-  Time first_ = kLongAgo;  // While the clock stands.
-  Time last_filled_ = kLongAgo;
+  Time first_ = kLongAgo;             // While the clock stands.
   std::vector<CceContest> contests_;  // By phase.
 };
 

@@ -1,4 +1,4 @@
-// Applies what UEs have sent, and what they have failed to send, to their state. Each function
+// Applies what UEs have sent to their state. Each function
 // checks all of a record before it changes anything.
 #pragma once
 
@@ -17,6 +17,9 @@ uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid);
 
 void ApplySrbBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes);
 
+// For a UE with SPS, before its queue gets the new state.
+void WatchDlBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes);
+
 inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& buffer) {
   const int64_t oldest_us = cell.links.downlink.candidates.next_us() - buffer.head_of_line_delay_us;
   uint32_t bytes = buffer.bytes;
@@ -27,6 +30,7 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
     ApplySrbBuffer(cell, ue, buffer.lcid, bytes);
     return Fault::kNone;
   }
+  if (ue.has_standing.downlink) WatchDlBuffer(cell, ue, buffer.lcid, bytes);
   if (!ue.dl_buffers.Set(buffer.lcid, bytes, oldest_us)) return Fault::kMalformed;
   RefreshBacklog(cell, ue, Direction::kDownlink);
   return Fault::kNone;
@@ -37,14 +41,5 @@ Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr);
 Fault ApplyPhr(CellState& cell, Ue& ue, SlotState& slot, const PhrRecord& phr);
 Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc);
 Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci);
-
-// For a slot that the PHY did not carry out.
-void ApplyDroppedSlot(CellState& cell, SlotState& slot);
-
-// For a slot that the DU did not ask for, so that it has not built its transport blocks either.
-void ApplySkippedSlot(CellState& cell, SlotState& slot);
-
-// Counts all that is still awaited of a slot as lost.
-void ExpireFeedback(CellState& cell, SlotState& slot);
 
 }  // namespace nrsched::mac

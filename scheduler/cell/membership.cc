@@ -4,6 +4,7 @@
 
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
+#include "scheduler/standing/watch.h"
 
 namespace nrsched::mac {
 
@@ -48,10 +49,11 @@ void Membership::Reconfigure(Ue& ue, const UeSetup& setup) {
     connection.bank ^= 1;
     connection.next_poll = kLongAgo;
   } else {
-    cell_.calendar.Remove(ue, connection.bank);
+    cell_.calendar.Remove(ue, connection.bank, cell_.now + 1);
   }
   ue.setup = &setup;
   ue.plain = false;
+  ReleaseAll(cell_, ue);
   UseFlows(cell_, ue);
   // The slot that was scheduled last is no longer the UE's to take.
   cell_.uplink_frontier = std::max(cell_.uplink_frontier, cell_.now);
@@ -78,7 +80,9 @@ void Membership::Remove(Ue& ue) {
     Announce(ue, UeEvent::Kind::kAdded);
   }
   Announce(ue, UeEvent::Kind::kRemoved);
-  for (int bank = 0; bank < Calendar::kBanks; ++bank) cell_.calendar.Remove(ue, bank);
+  DropAll(cell_, ue, cell_.now + 1);
+  for (int bank = 0; bank < Calendar::kBanks; ++bank)
+    cell_.calendar.Remove(ue, bank, cell_.now + 1);
   if (RandomAccess* access = common_channels_.random_access()) {
     access->SetOwned(ue.rnti, false);
   }
@@ -111,8 +115,9 @@ void Membership::BeginSlot() {
   for (Joiner& joiner : joiners_) {
     if (joiner.start != kLongAgo) continue;
     Ue& ue = cell_.ues[joiner.ue];
-    KeepResources(ue);
     const Connection& connection = ue.connection;
+    if (ClearObstructions(cell_, ue) && connection.applied != nullptr) continue;
+    KeepResources(ue);
     if (connection.applied != nullptr && connection.applied != ue.setup) {
       cell_.calendar.Add(ue, *connection.applied, connection.bank ^ 1, connection.kept_from);
     }
@@ -120,8 +125,9 @@ void Membership::BeginSlot() {
     joiner.start = connection.applied != nullptr ? connection.kept_from : cell_.now;
   }
   std::erase_if(joiners_, [&](const Joiner& joiner) {
-    if (joiner.start <= cell_.now) Start(cell_.ues[joiner.ue]);
-    return joiner.start <= cell_.now;
+    const bool starts = joiner.start != kLongAgo && joiner.start <= cell_.now;
+    if (starts) Start(cell_.ues[joiner.ue]);
+    return starts;
   });
 }
 

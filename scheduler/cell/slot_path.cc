@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "scheduler/cell/feedback.h"
+#include "scheduler/cell/lost_feedback.h"
 
 namespace nrsched::mac {
 namespace {

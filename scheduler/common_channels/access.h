@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "scheduler/ue/ue.h"
 
@@ -16,6 +17,9 @@ struct Access {
   uint8_t sfn_bits = 0;
   bool two_step = false;
   bool success = false;  // It is to get a successRAR.
+  // The preamble asks for Msg3 to be repeated, and RachIndication::sinr_db.
+  bool repeats = false;
+  std::optional<float> sinr_db;
   // The slots in which the response may come.
   Time window_start = 0;
   Time window_end = 0;

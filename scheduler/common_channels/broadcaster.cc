@@ -92,8 +92,8 @@ Broadcaster::Pdus Broadcaster::Send(const BroadcastRoute& route, Grant& grant, R
   PdcchPdu& pdcch = AddPdcch(target, grant, rnti, rnti);
   if (grant.timing == nullptr) return {pdcch, nullptr};
   BroadcastPdu& pdsch = target.slot.broadcasts.emplace_back(BroadcastPdu{route.route.pdsch});
-  FillSharedChannel(grant, pdsch);
-  FillPdsch(target, grant, pdcch.fields, pdsch);
+  FillSharedChannel(grant, grant.timing->first(), grant.tbs_bits, pdsch);
+  FillPdsch(target, grant, grant.timing->first(), pdcch.fields, pdsch);
   pdsch.rnti = pdsch.scrambling_rnti = rnti;
   pdsch.rnti_type = pdcch.rnti_type;
   pdsch.tb_scaling = pdcch.fields.tb_scaling = tb_scaling_;

@@ -63,6 +63,8 @@ std::optional<Access> RandomAccess::Locate(const RachIndication& indication, Tim
       .sfn_bits = static_cast<uint8_t>(indication.slot.sfn() & 3),
       .two_step = two_step,
       .success = indication.msg_a_decoded,
+      .repeats = owner->use == phy::PreambleUse::kMsg3Repetition,
+      .sinr_db = indication.sinr_db,
       .window_start = window_start,
       .window_end = window_start + tables_.window[two_step ? 1 : 0]};
 }

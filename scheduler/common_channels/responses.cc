@@ -19,8 +19,9 @@ constexpr uint32_t kSuccessRarBytes = 12;
 // 0 dB in Tables 8.2-2 and 7.2.1-1 of TS 38.213.
 constexpr uint8_t kRarTpc = 3;
 constexpr uint8_t kSuccessRarTpc = 1;
-// Own choice.
+// Own choices.
 constexpr size_t kMaxPerPdsch = 8;
+constexpr float kMsg3MarginDb = 2;
 
 uint32_t BytesOf(const Access& access) { return access.success ? kSuccessRarBytes : kRarBytes; }
 
@@ -31,12 +32,36 @@ bool IsWithinShare(const CellState& cell, const SlotState& slot, const Timing& t
                              2 * (slot.msg3_prbs + prbs) <= timing.usable.size());
 }
 
+// From the first with enough repetitions on; if none has, those with the most.
+std::span<const RandomAccessTables::Msg3> RepeatedMsg3s(const RandomAccessTables& tables, Time slot,
+                                                        std::optional<float> sinr_db) {
+  const std::span<const RandomAccessTables::Msg3> all = tables.repeated_msg3s[slot];
+  return {std::ranges::find_if(all,
+                               [&](const RandomAccessTables::Msg3& msg3) {
+                                 const auto [mcs, prbs] = msg3.sizes[0];
+                                 if (msg3.timing.gain_db == all.back().timing.gain_db) return true;
+                                 return sinr_db && prbs > 0 &&
+                                        *sinr_db - CountDb(prbs) + msg3.timing.gain_db >=
+                                            phy::RequiredSinrDb(tables.msg3_route.table, mcs) +
+                                                kMsg3MarginDb;
+                               }),
+          all.end()};
+}
+
+uint8_t RarMcsField(const Route& route, const Timing& timing, uint8_t mcs) {
+  if (route.listed_mcs.empty()) return mcs;
+  const auto place = std::ranges::find(route.listed_mcs, mcs) - route.listed_mcs.begin();
+  return phy::RepeatedMsg3RarMcs(timing.msg3_codepoint, static_cast<int>(place));
+}
+
 bool GrantMsg3(const Target& response, const Access& access, RandomAccessResponse& entry) {
   CellState& cell = response.cell;
   const RandomAccessTables& tables = *cell.common.random_access;
-  const Route& route = tables.msg3_route;
+  const Route& route = access.repeats ? tables.repeated_msg3_route : tables.msg3_route;
   Ue& ue = *access.ue;
-  for (const RandomAccessTables::Msg3& msg3 : tables.msg3s[response.slot.time]) {
+  for (const RandomAccessTables::Msg3& msg3 :
+       access.repeats ? RepeatedMsg3s(tables, response.slot.time, access.sinr_db)
+                      : tables.msg3s[response.slot.time]) {
     const int lead = response.lead + msg3.lead;
     const Target target = {cell, Direction::kUplink, lead, cell.ring[cell.now + lead]};
     const auto [mcs, prbs] = msg3.sizes[access.two_step ? 1 : 0];
@@ -53,13 +78,14 @@ bool GrantMsg3(const Target& response, const Access& access, RandomAccessRespons
         .data_res = static_cast<uint32_t>(msg3.timing.data_res * prbs)};
     if (grant.placement.count == 0 || Reserve(target, grant) != Refusal::kNone) continue;
     Issue(target, grant);
-    ue.links.uplink.harq.processes[0].route = tables.msg3_retransmission;
+    ue.links.uplink.harq.processes[0].route =
+        access.repeats ? &tables.repeated_msg3_retransmission : tables.msg3_retransmission;
     ++target.slot.msg3s;
     target.slot.msg3_prbs += prbs;
     entry.ul_grant = phy::PackRarGrant({.frequency_resource_allocation =
                                             static_cast<uint16_t>(grant.placement.field),
                                         .time_resource_allocation = msg3.timing.row,
-                                        .mcs = mcs,
+                                        .mcs = RarMcsField(route, msg3.timing, mcs),
                                         .tpc_command = kRarTpc})
                          .value_or(0);
     return true;
@@ -83,7 +109,8 @@ bool GrantAck(const Target& response, const Access& access, RandomAccessResponse
     harq.idle &= ~1U;
     // It has no retransmission by HARQ.
     harq.processes[0] = {.transmissions = UINT8_MAX};
-    TakeAck(ue, {.due = {.ack_bits = 1}, .hold = PucchHold::Of(*free, 1, false)}, 0, slot);
+    TakeAck(ue, {.due = {.ack_bits = 1, .dcis = 1}, .hold = PucchHold::Of(*free, 1, false)}, slot)
+        .answers = 1;
     cell.uplink_frontier = std::max(cell.uplink_frontier, slot.time);
     entry.tpc_command = kSuccessRarTpc;
     entry.harq_feedback_timing_indicator = ack.indicator;

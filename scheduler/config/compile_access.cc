@@ -4,27 +4,17 @@
 #include <numeric>
 #include <utility>
 
-#include "phy_procs/allocation/riv.h"
-#include "phy_procs/allocation/transform_precoding.h"
 #include "phy_procs/dmrs/ports.h"
 #include "phy_procs/dmrs/positions.h"
-#include "phy_procs/link/link_curve.h"
 #include "phy_procs/pdcch/monitoring.h"
-#include "phy_procs/prach/rar_grant.h"
 #include "phy_procs/prach/response.h"
 #include "phy_procs/tbs/inverse.h"
-#include "scheduler/config/compile_timings.h"
+#include "scheduler/config/compile_msg3.h"
 #include "scheduler/validation/common_channels.h"
 
 namespace nrsched::mac {
 namespace {
 
-using Msg3 = RandomAccessTables::Msg3;
-
-// TS 38.213 Table 8.2-1.
-constexpr int kRarFrequencyBits = 14;
-constexpr int kLastRarMcs = 15;
-constexpr uint32_t kDefaultMsg3Bytes = 11;
 // Two CDM groups of two ports each.
 constexpr uint32_t kMsgAPorts = 0xf;
 // N_gap of TS 38.213 Table 8.1-2, for a short preamble other than B4.
@@ -127,7 +117,7 @@ void AddBlocks(const CellTables& cell, const phy::PrachConfig& prach,
   }
 }
 
-void CompileOccasions(const CommonInputs& inputs, RandomAccessTables& tables) {
+void CompilePrachs(const CommonInputs& inputs, RandomAccessTables& tables) {
   const CellTables& cell = inputs.cell;
   const phy::PrachPlan& plan = tables.plan;
   const std::optional<phy::MsgAConfig> msg_a = config::MsgAOf(inputs.view.cell());
@@ -168,76 +158,6 @@ void CompileOccasions(const CommonInputs& inputs, RandomAccessTables& tables) {
   }
 }
 
-// The lowest MCS from `first_mcs` on that carries so many bits, or with `exactly` the nearest.
-Msg3::Size SizeOf(const Route& route, const Timing& timing, int first_mcs, uint32_t bits,
-                  bool exactly) {
-  const int most = std::min(route.frequency.longest_run, timing.usable.size());
-  for (int i = 0; i <= kLastRarMcs; ++i) {
-    // The lower ones come before the higher.
-    const int mcs = exactly && i <= first_mcs ? first_mcs - i : (exactly ? i : first_mcs + i);
-    if (mcs > kLastRarMcs) break;
-    const phy::TbsParams params = {phy::LookUpMcs(route.table, mcs), 1, timing.tbs_res};
-    int prbs = phy::PrbsForPayload(params, bits / 8, most);
-    if (route.transform_precoding) prbs = phy::TransformPrecodingSizeAtLeast(prbs);
-    const uint32_t tbs_bits = phy::TransportBlockSize(params, prbs);
-    // Own choice: half of the band must do, as the PUCCH and the PRACH take some of it.
-    if (prbs > most || (2 * prbs > timing.usable.size() && mcs < kLastRarMcs)) continue;
-    if (exactly ? tbs_bits == bits : tbs_bits >= bits) {
-      return {static_cast<uint8_t>(mcs), static_cast<uint16_t>(prbs)};
-    }
-  }
-  return {};
-}
-
-void CompileMsg3s(const CommonInputs& inputs, size_t space, RandomAccessTables& tables) {
-  const CellTables& cell = inputs.cell;
-  const v1::CellConfig& config = inputs.view.cell();
-  const PrbInterval bwp = inputs.view.uplink().prbs;
-  Route& route = tables.msg3_route;
-  route = *tables.msg3_retransmission;
-  route.space = nullptr;
-  route.frequency.longest_run = std::min(route.frequency.longest_run,
-                                         phy::LongestRunForRivBits(bwp.length, kRarFrequencyBits));
-  const TimingContext context = {cell,
-                                 inputs.view,
-                                 Direction::kUplink,
-                                 {},
-                                 nullptr,
-                                 route,
-                                 bwp,
-                                 inputs.view.PuschRows(inputs.spaces[space])};
-  const uint32_t bytes = config.scheduling_options().msg3_bytes() != 0
-                             ? config.scheduling_options().msg3_bytes()
-                             : kDefaultMsg3Bytes;
-  const int mcs = std::min(phy::SelectMcs(route.table, cell.coverage_sinr_db), kLastRarMcs);
-  const std::optional<phy::MsgAConfig> msg_a = config::MsgAOf(config);
-  const Codeword first = msg_a ? MsgATemplate(config, *msg_a).codewords[0] : Codeword();
-
-  // At 60 kHz and above some slots are longer than others, and a period may be odd.
-  tables.msg3s.slots.resize(std::lcm(cell.period(), cell.SlotsIn(1)));
-  for (int slot = 0; slot < std::ssize(tables.msg3s.slots); ++slot) {
-    const int64_t earliest = phy::EarliestMsg3Symbol(
-        cell.numerology, slot * kSymbolsPerSlot + cell.receivable_symbols[slot % cell.period()] - 1,
-        cell.timing_advance_tc);
-    std::vector<Msg3>& msg3s = tables.msg3s.slots[slot];
-    for (size_t row = 0; row < context.rows.size(); ++row) {
-      const int lead =
-          phy::Msg3SlotOffset(cell.numerology, context.rows[row].allocation.slot_offset);
-      const std::optional<Timing> timing =
-          CompileUplinkShape(context, static_cast<int>(row), slot + lead);
-      if (!timing || tables.responses[0].lead + lead > kMaxLookahead ||
-          (slot + lead) * kSymbolsPerSlot + timing->symbols.start < earliest) {
-        continue;
-      }
-      msg3s.push_back({lead, *timing, {SizeOf(route, *timing, mcs, 8 * bytes, false)}});
-      if (msg_a)
-        msg3s.back().sizes[1] = SizeOf(route, *timing, first.mcs_index, first.tbs_bits, true);
-    }
-    std::ranges::stable_sort(
-        msg3s, {}, [](const Msg3& msg3) { return std::pair(msg3.lead, -msg3.timing.tbs_res); });
-  }
-}
-
 void CompileMsgBAcks(const CellTables& cell, const PucchTables& resource,
                      RandomAccessTables& tables) {
   tables.msg_b_acks.slots.resize(tables.msg3s.slots.size());
@@ -246,7 +166,7 @@ void CompileMsgBAcks(const CellTables& cell, const PucchTables& resource,
         cell.numerology, slot * kSymbolsPerSlot + cell.receivable_symbols[slot % cell.period()] - 1,
         cell.timing_advance_tc);
     for (uint8_t indicator = 0; indicator < 8; ++indicator) {
-      const int lead = phy::MsgBAckSlotOffset(cell.numerology, indicator);
+      const int lead = phy::MsgBAckSlotOffset(cell.numerology, indicator) + cell.koffset;
       if ((resource.mask & ~cell.FormatOf(slot + lead).uplink) == 0 &&
           (slot + lead) * kSymbolsPerSlot + resource.start() >= earliest) {
         tables.msg_b_acks.slots[slot].push_back({lead, indicator});
@@ -278,8 +198,11 @@ void CompileRandomAccess(const CommonInputs& inputs, const UeTables& fallback,
   }
   std::ranges::sort(tables.response_rntis);
   tables.msg3_retransmission = fallback.shared->links.uplink.routes.data();
-  CompileOccasions(inputs, tables);
-  CompileMsg3s(inputs, space, tables);
+  CompilePrachs(inputs, tables);
+  const std::optional<phy::MsgAConfig> msg_a = config::MsgAOf(config);
+  CompileMsg3s(inputs, space,
+               msg_a ? std::optional(MsgATemplate(config, *msg_a).codewords[0]) : std::nullopt,
+               tables);
   CompileMsgBAcks(inputs.cell, fallback.acks->sets[0][0], tables);
 }
 

@@ -53,12 +53,13 @@ int LongestRun(const CellTables& cell, const Timing& timing, size_t beam, int sl
   };
   PrbSet free = timing.usable;
   for (const SsbTables& ssb : cell.ssbs) {
-    if (!ssb.occasions.OccursIn(slot) || (ssb.pdu.symbols.mask() & timing.mask) == 0) continue;
+    if (!ssb.occasions.OccursIn(slot) || (ssb.pdu.symbols.mask() & timing.first().mask) == 0)
+      continue;
     if (is_other(ssb.pdu.ssb_index)) return 0;
     free = free.Without(PrbSet(ssb.pdu.prbs));
   }
   for (const ReservedRes& reserved : cell.reserved) {
-    if (reserved.OccursIn(slot) && (reserved.pattern.symbols & timing.mask) != 0) {
+    if (reserved.OccursIn(slot) && (reserved.pattern.symbols & timing.first().mask) != 0) {
       free = free.Without(reserved.pattern.prbs);
     }
   }
@@ -151,7 +152,7 @@ BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, R
   BroadcastRoute compiled = {.route = {.space = &inputs.tables[space]}};
   Route& route = compiled.route;
   const PrbInterval prbs = CompileFormat(inputs.view, phy::AlignDciSizes(inputs.view.DciConfig()),
-                                         inputs.spaces[space], Direction::kDownlink, route);
+                                         inputs.spaces[space], {DciFormat::kFormat1_0}, route);
   route.layout = phy::BroadcastLayout1_0(
       LayoutOf(type), route.layout.bits(phy::DciField::kFrequencyDomainResourceAssignment));
   route.pdcch.fields = {};
@@ -171,7 +172,7 @@ BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, R
                            .route = route,
                            .addressable = prbs,
                            .rows = BroadcastRows(inputs.view, inputs.spaces[space])};
-  compiled.lead = kMaxLookahead;
+  compiled.lead = kMaxLead;
   for (const config::TimeRow& row : context.rows) {
     compiled.lead = std::min<int>(compiled.lead, row.allocation.slot_offset);
   }

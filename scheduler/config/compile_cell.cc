@@ -91,6 +91,7 @@ absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell) {
                            uplink.frequency_info_ul().scs_specific_carrier().carrier_bandwidth())},
       .dl_ports = static_cast<int>(cell.nrof_dl_ports()),
       .timing_advance_tc = phy::TcFromMicroseconds(cell.max_timing_advance_us()),
+      .koffset = config::Koffset(cell),
       .ssbs = CompileSsbs(cell, numerology),
       .reserved = CompileReserved(cell),
       .options = {CompileOptions(options.downlink()), CompileOptions(options.uplink())},

@@ -9,6 +9,7 @@
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_pucch.h"
 #include "scheduler/config/compile_routes.h"
+#include "scheduler/config/compile_timers.h"
 #include "scheduler/validation/common_channels.h"
 
 namespace nrsched::mac {
@@ -76,10 +77,14 @@ absl::Status CompileAccess(const CommonInputs& inputs, CommonTables& common) {
       common.lookahead = std::max(common.lookahead, response.lead + msg3.lead);
       for (const size_t i : {0, 1}) granted[i] |= msg3.sizes[i].prbs > 0;
     }
+    for (const RandomAccessTables::Msg3& msg3 : tables.repeated_msg3s.slots[slot]) {
+      common.lookahead = std::max(common.lookahead, response.lead + msg3.lead + msg3.timing.span);
+    }
     for (const RandomAccessTables::MsgBAck& ack : tables.msg_b_acks.slots[slot]) {
       common.lookahead = std::max(common.lookahead, response.lead + ack.lead);
     }
   }
+  common.lookahead = std::max(common.lookahead, LookaheadOf(tables.repeated_msg3_retransmission));
   if (granted[0] && granted[1] && response.route.res_per_slot > 0) return absl::OkStatus();
   return UnusableSpace("ra_search_space", id,
                        "whose response can grant a row of pusch_config_common that carries "
@@ -98,6 +103,10 @@ absl::StatusOr<std::shared_ptr<const CommonTables>> CompileCommon(const CellTabl
   CompileFallbackTables(cell, view, common->fallback);
   if (common->fallback.shared != nullptr) {
     AddToBand({common->fallback.shared->links.downlink.routes.front()}, *common);
+    const absl::Status status = CheckAlignmentTimer(
+        cell, common->alignment_timer, common->fallback.shared->lookahead,
+        "serving_cell_config_common.uplink_config_common.time_alignment_timer_common");
+    if (!status.ok()) return status;
   }
 
   CommonInputs inputs = {cell, view, view.SearchSpaces()};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "scheduler/indications.h"
@@ -23,7 +24,8 @@ FlowTables FlowOf(const v1::RlcBearerConfig& bearer, uint32_t id, const v1::Flow
           .priority = static_cast<uint8_t>(bearer.mac_logical_channel_config().priority()),
           .budget_us = 1000 * bearer.qos().packet_delay_budget_ms(),
           .guaranteed = bytes_per_us(rates.guaranteed()),
-          .maximum = bytes_per_us(rates.maximum())};
+          .maximum = bytes_per_us(rates.maximum()),
+          .error_rate = bearer.qos().packet_error_rate()};
 }
 
 void Merge(const FlowTables& bearer, FlowTables& group) {
@@ -31,13 +33,38 @@ void Merge(const FlowTables& bearer, FlowTables& group) {
   if (bearer.budget_us > 0 && (group.budget_us == 0 || bearer.budget_us < group.budget_us)) {
     group.budget_us = bearer.budget_us;
   }
+  if (bearer.error_rate > 0 && (group.error_rate == 0 || bearer.error_rate < group.error_rate)) {
+    group.error_rate = bearer.error_rate;
+  }
   group.guaranteed += bearer.guaranteed;
   group.maximum = group.maximum > 0 && bearer.maximum > 0 ? group.maximum + bearer.maximum : 0;
 }
 
+// Own choices: the transmissions that fit a budget fail independently, and each tenth of BLER costs
+// this much SINR.
+constexpr float kMarginDbPerDecade = 1.5F;
+
+FlowNeeds NeedsOf(const CellTables& cell, const UeSetup& setup, Direction direction) {
+  const LinkOptions& options = cell.options[direction];
+  const int round_trip = setup.bwps[setup.first_bwp].shared->links[direction].harq_round_trip;
+  FlowNeeds needs = {.bler_target = options.bler_target};
+  for (const FlowTables& flow : setup.flows[direction]) {
+    if (flow.budget_us == 0) continue;
+    const float slots = flow.budget_us / 1000 / cell.slot_ms();
+    if (needs.budget_slots == 0 || slots < needs.budget_slots) needs.budget_slots = slots;
+    if (flow.error_rate == 0) continue;
+    const int transmissions =
+        std::clamp(static_cast<int>(slots) / round_trip, 1, options.max_transmissions);
+    needs.bler_target = std::min(needs.bler_target,
+                                 std::pow(flow.error_rate, 1 / static_cast<float>(transmissions)));
+  }
+  needs.margin_db = kMarginDbPerDecade * std::log10(options.bler_target / needs.bler_target);
+  return needs;
+}
+
 }  // namespace
 
-void CompileFlows(const v1::UeConfig& ue, UeSetup& setup) {
+void CompileFlows(const CellTables& cell, const v1::UeConfig& ue, UeSetup& setup) {
   std::vector<FlowTables>& groups = setup.flows.uplink;
   for (uint8_t id = 0; id < kNumLogicalChannelGroups; ++id) groups.push_back({id, kLowestPriority});
   std::array<bool, kNumLogicalChannelGroups> used{};
@@ -53,6 +80,9 @@ void CompileFlows(const v1::UeConfig& ue, UeSetup& setup) {
     } else {
       setup.flows.downlink.push_back(FlowOf(bearer, lcid, bearer.qos().downlink()));
     }
+    if (bearer.mac_logical_channel_config().logical_channel_sr_mask()) {
+      setup.masked_bearers.push_back(FlowOf(bearer, lcid, bearer.qos().uplink()));
+    }
     has_drb[group] |= lcid > kLastSrb;
     const FlowTables uplink = FlowOf(bearer, group, bearer.qos().uplink());
     if (std::exchange(used[group], true)) {
@@ -66,6 +96,7 @@ void CompileFlows(const v1::UeConfig& ue, UeSetup& setup) {
   for (const Direction direction : kDirections) {
     std::ranges::sort(setup.flows[direction], {},
                       [](const FlowTables& flow) { return std::pair(flow.priority, flow.id); });
+    setup.needs[direction] = NeedsOf(cell, setup, direction);
   }
 }
 

@@ -6,7 +6,7 @@
 
 namespace nrsched::mac {
 
-// Fills in `flows`, `srb_group` and `slice`.
-void CompileFlows(const v1::UeConfig& ue, UeSetup& setup);
+// Fills in `flows`, `needs`, `masked_bearers`, `srb_group` and `slice`, once the BWPs are there.
+void CompileFlows(const CellTables& cell, const v1::UeConfig& ue, UeSetup& setup);
 
 }  // namespace nrsched::mac

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
 
 #include "phy_procs/allocation/riv.h"
+#include "phy_procs/dci/field_values.h"
 
 namespace nrsched::mac {
 namespace {
@@ -13,25 +15,34 @@ using phy::McsTable;
 // 0 dB in Tables 7.1.1-1 and 7.2.1-1 of TS 38.213.
 constexpr uint8_t kNoPowerChange = 1;
 
-// TS 38.214 5.1.3.1 and 6.1.4.1, for the C-RNTI.
-void ChooseMcsTables(const config::UeView& view, bool common, Direction direction, Route& route) {
-  v1::McsTable configured = view.pdsch().mcs_table();
-  McsTable normal = McsTable::kQam64;
-  McsTable low_se = McsTable::kQam64LowSe;
-  if (direction == Direction::kUplink) configured = view.pusch().mcs_table();
-  if (route.transform_precoding) {
-    const bool pi2_bpsk = view.pusch().tp_pi2_bpsk();
-    configured = view.pusch().mcs_table_transform_precoder();
-    normal = pi2_bpsk ? McsTable::kTransformPrecodingPi2Bpsk : McsTable::kTransformPrecoding;
-    low_se =
-        pi2_bpsk ? McsTable::kTransformPrecodingLowSePi2Bpsk : McsTable::kTransformPrecodingLowSe;
-  }
+// For the C-RNTI.
+void ChooseMcsTables(const config::UeView& view, const config::FormatParameters& parameters,
+                     bool common, Route& route) {
+  v1::McsTable configured =
+      route.transform_precoding ? parameters.mcs_table_transform_precoder : parameters.mcs_table;
   const bool has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0;
-  route.mcs_c_rnti_table = low_se;
-  route.table = normal;
-  if (configured == v1::MCS_TABLE_QAM1024 && !route.fallback) route.table = McsTable::kQam1024;
-  if (configured == v1::MCS_TABLE_QAM256 && !route.fallback) route.table = McsTable::kQam256;
-  if (configured == v1::MCS_TABLE_QAM64_LOW_SE && !common && !has_mcs_c_rnti) route.table = low_se;
+  if (configured == v1::MCS_TABLE_QAM64_LOW_SE ? common || has_mcs_c_rnti : route.fallback) {
+    configured = v1::MCS_TABLE_UNSPECIFIED;
+  }
+  route.table = McsTableOf(view, configured, route.transform_precoding);
+  route.mcs_c_rnti_table = McsTableOf(view, v1::MCS_TABLE_QAM64_LOW_SE, route.transform_precoding);
+}
+
+// What follows from the widths of the DCI's fields.
+void ReadLayout(Route& route) {
+  using phy::DciField;
+  const phy::DciLayout& layout = route.layout;
+  route.processes =
+      static_cast<uint32_t>((uint64_t{1} << (1 << layout.bits(DciField::kHarqProcessNumber))) - 1);
+  route.has_antenna_ports = layout.bits(DciField::kAntennaPorts) > 0;
+  route.pucch_indicators = 1 << layout.bits(DciField::kPucchResourceIndicator);
+  route.code_block_groups = layout.bits(DciField::kCbgTransmissionInformation);
+  const int rv_bits = layout.bits(DciField::kRedundancyVersion);
+  if (rv_bits == 2) return;
+  route.rvs = rv_bits == 1 ? std::array<uint8_t, 4>{0, 3, 0, 3} : std::array<uint8_t, 4>{};
+  for (size_t i = 0; i < route.rvs.size(); ++i) {
+    route.rv_fields[i] = phy::CompactRvField(rv_bits, route.rvs[i]).value_or(0);
+  }
 }
 
 int FrequencyBits(const Route& route) {
@@ -53,22 +64,48 @@ PrbInterval CompileFallback(const phy::FallbackLayout& fallback, int origin, Prb
   return PrbInterval::Of(origin, end - origin);
 }
 
-PrbInterval CompileNonFallback(const phy::DciLayout& layout, const phy::DciLinkConfig& link,
-                               int bwp_position, Route& route) {
+PrbInterval CompileNonFallback(const config::FormatParameters& parameters,
+                               const phy::DciLinkConfig& link, int bwp_position, Route& route) {
   const PrbInterval bwp = link.active_bwp;
-  route.layout = layout;
-  route.frequency = {
-      .type0 =
-          link.resource_allocation != phy::ResourceAllocation::kType1 && !route.transform_precoding,
-      .type1 = link.resource_allocation != phy::ResourceAllocation::kType0,
-      .groups = phy::RbgGrid(bwp, link.rbg_configuration),
-      .riv_origin = bwp.start,
-      .riv_size = bwp.length,
-      .longest_run = bwp.length,
-      .type1_marker = phy::Type1Marker(link.resource_allocation, FrequencyBits(route))};
+  const phy::ResourceAllocation type = parameters.resource_allocation;
+  const bool group_riv = parameters.granularity > 1;
+  route.frequency = {.configured = type,
+                     .type0 = type != phy::ResourceAllocation::kType1 && !route.transform_precoding,
+                     .type1 = type != phy::ResourceAllocation::kType0,
+                     .groups = group_riv ? phy::RbgGrid::OfSize(bwp, parameters.granularity)
+                                         : phy::RbgGrid(bwp, link.rbg_configuration),
+                     .group_riv = group_riv,
+                     .riv_origin = bwp.start,
+                     .riv_size = bwp.length,
+                     .longest_run = bwp.length,
+                     .type1_marker = phy::Type1Marker(type, FrequencyBits(route)),
+                     .bwp = bwp};
   route.pdcch.fields.bandwidth_part_indicator =
       phy::BandwidthPartIndicator(link.dedicated_bwps, bwp_position);
-  return bwp;
+  return route.frequency.type0 || route.frequency.type1 ? bwp : PrbInterval();
+}
+
+// TS 38.214 6.3.1. Own choice: the offset that is nearest to half of the BWP. Returns false if the
+// hopping bits leave no room for an allocation.
+bool CompileHopping(const config::FormatParameters& parameters, Route& route) {
+  FrequencyRule& rule = route.frequency;
+  const std::vector<int>& offsets = parameters.hopping_offsets;
+  const int size = rule.bwp.length;
+  const auto offset = std::ranges::min_element(
+      offsets, {}, [&](int prbs) { return std::abs(2 * (prbs % size) - size); });
+  if (!rule.type1 || offset == offsets.end() || *offset % size == 0) return false;
+  const int units = rule.group_riv ? rule.groups.count() : size;
+  const int bits = phy::RivBits(units) - phy::HoppingBits(size);
+  if (bits < 0) return false;
+  const int longest = phy::LongestRunForRivBits(units, bits);
+  const int step = parameters.granularity;
+  // A short first group makes a run count one more.
+  rule.longest_run = longest * step - (rule.bwp.start % step != 0 ? step - 1 : 0);
+  rule.type0 = false;
+  rule.hop_offset = *offset % size;
+  rule.type1_marker |= static_cast<uint32_t>(offset - offsets.begin()) << bits;
+  route.pdcch.fields.frequency_hopping_flag = 1;
+  return rule.longest_run > 0;
 }
 
 void KeepWidebandContiguous(Route& route) {
@@ -97,9 +134,8 @@ void CompileMapping(const config::UeView& view, Route& route) {
 }
 
 PrbInterval CompileDownlink(const config::UeView& view, const phy::DciLayouts& layouts,
-                            const config::SearchSpace& space, Route& route) {
+                            const config::SearchSpace& space, RouteKind kind, Route& route) {
   const PrbInterval bwp = view.downlink().prbs;
-  route.pdcch.format = route.fallback ? DciFormat::kFormat1_0 : DciFormat::kFormat1_1;
   route.pdcch.fields.identifier_for_dci_formats = 1;
   route.x_overhead = view.serving_cell().pdsch_serving_cell_config().x_overhead();
   if (space.common()) {
@@ -107,59 +143,122 @@ PrbInterval CompileDownlink(const config::UeView& view, const phy::DciLayouts& l
     return CompileFallback(layouts.common_1_0, lowest, bwp, route);
   }
   if (route.fallback) return CompileFallback(layouts.ue_specific_1_0, bwp.start, bwp, route);
-  route.max_layers = std::min<int>(view.MaxDownlinkLayers(), view.cell().nrof_dl_ports());
-  CompileNonFallback(layouts.format_1_1, view.DciConfig().downlink.link, view.downlink().position,
-                     route);
-  CompileMapping(view, route);
+  const config::FormatParameters parameters = view.Parameters(kind.format);
+  const bool compact = kind.format == DciFormat::kFormat1_2;
+  route.layout = compact             ? layouts.format_1_2
+                 : space.tci_present ? layouts.format_1_1
+                                     : layouts.format_1_1_without_tci;
+  route.multi_layout =
+      space.tci_present ? layouts.format_1_1_multi : layouts.format_1_1_multi_without_tci;
+  if (parameters.antenna_ports) {
+    route.max_layers = std::min<int>(view.MaxDownlinkLayers(), view.cell().nrof_dl_ports());
+  }
+  CompileNonFallback(parameters, view.DciConfig().downlink.link, view.downlink().position, route);
+  if (!compact) CompileMapping(view, route);
   return bwp;
 }
 
 PrbInterval CompileUplink(const config::UeView& view, const phy::DciLayouts& layouts,
-                          const config::SearchSpace& space, Route& route) {
+                          const config::SearchSpace& space, RouteKind kind, Route& route) {
   const PrbInterval bwp = view.uplink().prbs;
-  route.pdcch.format = route.fallback ? DciFormat::kFormat0_0 : DciFormat::kFormat0_1;
-  route.transform_precoding = view.TransformPrecoding(route.fallback);
-  route.pusch.transform_precoding = route.transform_precoding;
+  route.transform_precoding = route.pusch.transform_precoding = kind.transform_precoding;
   route.pusch.nrof_ports = 1;
   route.x_overhead = view.serving_cell().uplink_config().pusch_serving_cell_config().x_overhead();
   if (route.fallback) {
     return CompileFallback(space.common() ? layouts.common_0_0 : layouts.ue_specific_0_0, bwp.start,
                            bwp, route);
   }
-  // TS 38.214 6.1.1: format 0_1 needs txConfig.
+  // TS 38.214 6.1.1: the other formats need txConfig.
   if (view.pusch().tx_config() == v1::TX_CONFIG_UNSPECIFIED) return {};
+  const config::FormatParameters parameters = view.Parameters(kind.format);
   const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
+  phy::UlPrecodingConfig precoding = uplink.precoding;
+  precoding.transform_precoding = kind.transform_precoding;
+  if (kind.format == DciFormat::kFormat0_2) precoding.max_rank = parameters.max_rank;
+  route.precoding_field = phy::PrecodingField(precoding);
+  route.layout = kind.format == DciFormat::kFormat0_2 ? layouts.format_0_2 : layouts.format_0_1;
+  route.multi_layout = layouts.format_0_1_multi;
   route.pdcch.fields.ul_sch_indicator = 1;
-  route.pusch.nrof_ports = uplink.precoding.ports;
-  if (!route.transform_precoding) {
-    route.max_layers = std::min(uplink.precoding.max_rank, uplink.precoding.ports);
+  if (parameters.dynamic_waveform) {
+    route.pdcch.fields.transform_precoder_indicator =
+        phy::TransformPrecoderIndicator(kind.transform_precoding);
   }
-  return CompileNonFallback(layouts.format_0_1, uplink.link, view.uplink().position, route);
+  route.pusch.nrof_ports = precoding.ports;
+  if (!kind.transform_precoding && parameters.antenna_ports) {
+    route.max_layers = std::min(precoding.max_rank, precoding.ports);
+  }
+  const PrbInterval prbs =
+      CompileNonFallback(parameters, uplink.link, view.uplink().position, route);
+  return !kind.hops || CompileHopping(parameters, route) ? prbs : PrbInterval();
 }
 
 }  // namespace
 
+std::vector<RouteKind> KindsOf(const config::UeView& view, const config::SearchSpace& space,
+                               Direction direction) {
+  std::vector<RouteKind> kinds;
+  for (const DciFormat format : space.formats()) {
+    if (config::IsUplinkFormat(format) != (direction == Direction::kUplink)) continue;
+    if (direction == Direction::kDownlink) {
+      kinds.push_back({format});
+      continue;
+    }
+    const config::FormatParameters parameters = view.Parameters(format);
+    // Own choice: format 0_0 does not hop.
+    const bool can_hop =
+        !space.fallback() && parameters.hopping != v1::FREQUENCY_HOPPING_UNSPECIFIED;
+    for (const bool hops : {false, true}) {
+      for (const bool transform_precoding : {false, true}) {
+        if ((!hops || can_hop) &&
+            (parameters.dynamic_waveform ||
+             transform_precoding == view.TransformPrecoding(space.fallback()))) {
+          kinds.push_back({format, transform_precoding, hops});
+        }
+      }
+    }
+  }
+  return kinds;
+}
+
+McsTable McsTableOf(const config::UeView& view, v1::McsTable configured, bool transform_precoding) {
+  if (configured == v1::MCS_TABLE_QAM1024) return McsTable::kQam1024;
+  if (configured == v1::MCS_TABLE_QAM256) return McsTable::kQam256;
+  const bool low_se = configured == v1::MCS_TABLE_QAM64_LOW_SE;
+  if (!transform_precoding) return low_se ? McsTable::kQam64LowSe : McsTable::kQam64;
+  if (view.pusch().tp_pi2_bpsk()) {
+    return low_se ? McsTable::kTransformPrecodingLowSePi2Bpsk
+                  : McsTable::kTransformPrecodingPi2Bpsk;
+  }
+  return low_se ? McsTable::kTransformPrecodingLowSe : McsTable::kTransformPrecoding;
+}
+
 PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& layouts,
-                          const config::SearchSpace& space, Direction direction, Route& route) {
-  const bool downlink = direction == Direction::kDownlink;
+                          const config::SearchSpace& space, RouteKind kind, Route& route) {
+  const bool downlink = !config::IsUplinkFormat(kind.format);
+  const bool compact = kind.format == DciFormat::kFormat0_2 || kind.format == DciFormat::kFormat1_2;
   route.fallback = space.fallback();
+  route.kind = (route.fallback ? 8 : 0) + (compact ? 4 : 0) + (kind.hops ? 2 : 0) +
+               (kind.transform_precoding ? 1 : 0);
+  route.pdcch.format = kind.format;
   route.pdcch.coreset_id = space.coreset_id;
   route.pdcch.search_space_id = space.id;
   route.pdcch.symbols = space.symbols;
   route.pdcch.fields.tpc_command = kNoPowerChange;
   const PrbInterval prbs =
-      (downlink ? CompileDownlink : CompileUplink)(view, layouts, space, route);
+      (downlink ? CompileDownlink : CompileUplink)(view, layouts, space, kind, route);
   route.frequency.smooth_lengths = route.transform_precoding;
   route.frequency.contiguous |= !downlink;
   route.pdsch.x_overhead = route.pusch.x_overhead = route.x_overhead;
   route.pdsch.nrof_codewords = route.pusch.nrof_codewords = 1;
-  ChooseMcsTables(view, space.common(), direction, route);
+  ReadLayout(route);
+  ChooseMcsTables(view, view.Parameters(kind.format), space.common(), route);
   return prbs;
 }
 
 PrbInterval SqueezeInto(const phy::DciLayout& layout, PrbInterval bwp, Route& route) {
   const int wanted_bits = FrequencyBits(route);
   route.layout = layout;
+  ReadLayout(route);
   FrequencyRule& rule = route.frequency;
   rule.interleaver = {};
   if (route.bundles.size() > 1 && layout.bits(phy::DciField::kPrbBundlingSizeIndicator) == 0) {

@@ -54,6 +54,9 @@ AckTables CompileAcks(const config::UeView& view) {
     const int most = set->max_payload_size() != 0 ? set->max_payload_size() : phy::kMaxUciBits;
     tables.max_payload_sizes.push_back(id == 0 ? kShortUciBits : most);
   }
+  for (const v1::SpsConfig& sps : view.downlink().dedicated->sps_config_to_add_mod_list()) {
+    tables.sps.push_back(CompilePucch(view.PucchResource(sps.n1_pucch_an()), 0));
+  }
   return tables;
 }
 

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "scheduler/config/compile_occasions.h"
+
 namespace nrsched::mac {
 namespace {
 
@@ -21,14 +23,15 @@ using LeadOptions = std::map<int, LeadOption>;
 int ResOf(const Timing& timing) {
   const int res = timing.tbs_res * timing.usable.size();
   if (timing.hole == nullptr) return res;
-  return res - kSubcarriersPerPrb * std::popcount<SymbolMask>(timing.hole->symbols & timing.mask) *
+  return res - kSubcarriersPerPrb *
+                   std::popcount<SymbolMask>(timing.hole->symbols & timing.first().mask) *
                    (timing.hole->prbs & timing.usable).size();
 }
 
 void Order(std::vector<Timing>& timings) {
   const auto key = [](const Timing& timing) {
-    return std::tuple(timing.occasions.size(), timing.repetitions > 1, -ResOf(timing),
-                      timing.repetitions);
+    return std::tuple(timing.blocks, timing.tboms_slots, timing.gain_db, timing.single_layer,
+                      -ResOf(timing), timing.repetitions);
   };
   std::stable_sort(timings.begin(), timings.end(),
                    [&](const Timing& a, const Timing& b) { return key(a) < key(b); });
@@ -39,36 +42,65 @@ LeadOptions OptionsFor(const TimingContext& context, Time slot) {
   for (size_t row = 0; row < context.rows.size(); ++row) {
     const std::optional<Timing> timing = CompileTiming(context, static_cast<int>(row), slot);
     if (!timing) continue;
-    LeadOption& option = options[context.rows[row].allocation.slot_offset];
+    LeadOption& option = options[context.cell.LeastLead(context.direction) +
+                                 context.rows[row].allocation.slot_offset];
     option.timings.push_back(*timing);
     auto& [multiplexes, res, occasions] = option.merit;
     multiplexes |= AllowsMultiplexing(context, *timing, slot);
     res = std::max(res, ResOf(*timing));
-    occasions = std::max(occasions, timing->occasions.size());
+    occasions = std::max<int>(occasions, std::ssize(timing->occasions));
   }
   return options;
 }
 
 // A short row that is repeated would keep a weak UE from the rest of those slots.
 void DropShortRepetitions(std::vector<Reach>& reaches) {
+  const auto repeated = [](const Timing& timing) {
+    return timing.span > 0 && timing.blocks == 1 && !timing.type_b;
+  };
   int most = 0;
   for (const Reach& reach : reaches) {
     for (const Timing& timing : reach.timings) {
-      if (timing.occasions.size() > 1) most = std::max<int>(most, timing.symbols.length);
+      if (repeated(timing)) most = std::max<int>(most, timing.length);
     }
   }
   for (Reach& reach : reaches) {
     std::erase_if(reach.timings, [&](const Timing& timing) {
-      return timing.occasions.size() > 1 && 2 * timing.symbols.length < most;
+      return repeated(timing) && 2 * timing.length < most;
     });
     if (reach.timings.empty()) reach.lead = Reach::kNever;
   }
 }
 
+void CountTurns(const TimingContext& context, std::vector<Reach>& reaches) {
+  const CellTables& cell = context.cell;
+  const auto symbols_in = [&](int slot) {
+    return std::popcount(context.downlink() ? cell.FormatOf(slot).downlink
+                                            : cell.FormatOf(slot).uplink);
+  };
+  int all_symbols = 0;
+  for (int slot = 0; slot < cell.period(); ++slot) all_symbols += symbols_in(slot);
+  const int dci_gap = cell.MaxDcisPerSlot(context.direction) > 1 ? 0 : 1;
+  const int period = static_cast<int>(reaches.size());
+  for (int slot = 0; slot < period; ++slot) {
+    for (Timing& timing : reaches[slot].timings) {
+      const auto can_follow = [&](int next) {
+        const int lead = reaches[next % period].lead;
+        return next > slot + timing.span && lead != Reach::kNever &&
+               next - lead >= slot - reaches[slot].lead + dci_gap;
+      };
+      int symbols = 0;
+      for (int next = slot; !can_follow(next); ++next) symbols += symbols_in(next);
+      timing.turn_slots =
+          static_cast<float>(symbols * cell.period()) / static_cast<float>(all_symbols);
+    }
+  }
+}
+
 std::vector<Reach> ReachesOf(const TimingContext& context) {
-  const int period = std::lcm(context.cell.period(), context.route.space->slots.period);
+  const int period = std::lcm(OccasionPeriod(context), context.route.space->slots.period);
   // Far enough from 0 for any lead, and for the walk below to settle.
-  const int margin = (kMaxLookahead / period + 1) * period;
+  const int margin = ((context.cell.koffset + kMaxLead) / period + 1) * period;
   std::vector<LeadOptions> options;
   options.reserve(period);
   for (int phase = 0; phase < period; ++phase)
@@ -97,7 +129,8 @@ std::vector<Reach> ReachesOf(const TimingContext& context) {
     reaches[slot % period] = {best->first, best->second.timings};
     Order(reaches[slot % period].timings);
   }
-  DropShortRepetitions(reaches);
+  if (!context.downlink()) DropShortRepetitions(reaches);
+  CountTurns(context, reaches);
   return reaches;
 }
 
@@ -109,7 +142,9 @@ bool CompileReaches(const TimingContext& context, Route& route) {
     route.longest_lead = std::max(route.longest_lead, reach.lead);
     for (const Timing& timing : reach.timings) {
       route.best_gain_db = std::max(route.best_gain_db, timing.gain_db);
-      route.res_per_slot = std::max(route.res_per_slot, ResOf(timing) / timing.occasions.size());
+      route.res_per_slot = std::max(
+          route.res_per_slot,
+          ResOf(timing) / (timing.blocks > 1 ? 1 : static_cast<int>(timing.occasions.size())));
     }
   }
   return route.res_per_slot > 0;

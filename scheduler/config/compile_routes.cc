@@ -1,9 +1,8 @@
 #include "scheduler/config/compile_routes.h"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -15,7 +14,9 @@
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_reaches.h"
+#include "scheduler/config/compile_standing.h"
 #include "scheduler/config/data_rate.h"
+#include "scheduler/config/route_inputs.h"
 
 namespace nrsched::mac {
 namespace {
@@ -23,23 +24,6 @@ namespace {
 // betaOffsetACK-Index and betaOffsetCSI-Part1-Index, where absent (TS 38.331 BetaOffsets).
 constexpr uint8_t kDefaultAckBetaIndex = 11;
 constexpr uint8_t kDefaultCsiBetaIndex = 13;
-
-struct RouteInputs {
-  const CellTables& cell;
-  const config::UeView& view;
-  const AckTables& acks;
-  phy::DciLayouts layouts;
-  std::vector<config::SearchSpace> spaces;
-  bool before_configuration = false;
-};
-
-// K0min or K2min by the value of the indicator (TS 38.212 Table 7.3.1.1.2-33).
-int MinimumOffset(const config::UeView& view, Direction direction, int indicator) {
-  const auto& values = direction == Direction::kDownlink
-                           ? view.pdsch().minimum_scheduling_offset_k0()
-                           : view.pusch().minimum_scheduling_offset_k2();
-  return indicator < values.size() ? static_cast<int>(values[indicator]) : 0;
-}
 
 // Own choice: index 1 is used only if it is shorter in one direction and longer in neither.
 bool CanHurry(const config::UeView& view) {
@@ -50,52 +34,50 @@ bool CanHurry(const config::UeView& view) {
   return least >= 0 && most > 0;
 }
 
-// TS 38.214 5.1.2.1.
-bool IsExemptFromOffset(const config::UeView& view, const config::SearchSpace& space) {
-  return space.common() && space.coreset_id == 0 &&
-         view.downlink().common->pdsch_config_common().pdsch_time_domain_allocation_list().empty();
-}
-
-std::optional<Route> CompileRoute(const RouteInputs& inputs, const SharedTables& shared,
-                                  size_t index, Direction direction, int indicator) {
-  const config::SearchSpace& space = inputs.spaces[index];
-  if (!space.c_rnti) return std::nullopt;
-  Route route = {.space = &shared.spaces[index], .monitored = shared.spaces};
-  const PrbInterval prbs = CompileFormat(inputs.view, inputs.layouts, space, direction, route);
-  if (prbs.length == 0 || route.space->levels.empty() || route.space->always_dropped)
-    return std::nullopt;
-  CompileRoutePdcch(shared.spaces, inputs.layouts.common_1_0.layout.size(), route);
-  if (std::isinf(route.pdcch_reach_db())) return std::nullopt;
-
-  const bool downlink = direction == Direction::kDownlink;
-  const bool exempt = downlink && IsExemptFromOffset(inputs.view, space);
-  const TimingContext context = {
-      .cell = inputs.cell,
-      .view = inputs.view,
-      .direction = direction,
-      .spaces = shared.spaces,
-      .acks = &inputs.acks,
-      .route = route,
-      .addressable = prbs,
-      .rows = downlink ? inputs.view.PdschRows(space) : inputs.view.PuschRows(space),
-      .least_lead = exempt ? 0 : MinimumOffset(inputs.view, direction, indicator),
-      .hole = &shared.hole,
-      .before_configuration = inputs.before_configuration};
-  if (!CompileReaches(context, route)) return std::nullopt;
+std::optional<Route> CompileRoute(const RouteInputs& inputs, size_t space, RouteKind kind,
+                                  int indicator) {
+  Route route;
+  const std::optional<TimingContext> context = BeginRoute(inputs, space, kind, indicator, route);
+  if (!context || !CompileReaches(*context, route)) return std::nullopt;
+  if (HasStandingGrants(inputs.view, context->direction)) CompileReleases(*context, route);
   return route;
 }
 
-LinkTables CompileLink(const RouteInputs& inputs, const SharedTables& shared, Direction direction,
-                       int indicator) {
-  LinkTables link = {.harq_processes = direction == Direction::kDownlink
-                                           ? inputs.view.DownlinkHarqProcesses()
-                                           : kMaxHarqProcesses};
-  for (size_t index = 0; index < inputs.spaces.size(); ++index) {
-    std::optional<Route> route = CompileRoute(inputs, shared, index, direction, indicator);
-    if (route) link.routes.push_back(*std::move(route));
+template <class Predicate>
+bool HasTiming(const Route& route, Predicate predicate) {
+  return std::ranges::any_of(route.reaches, [&](const Reach& reach) {
+    return std::ranges::any_of(reach.timings, predicate);
+  });
+}
+
+// Own choice: the DU takes this long to report feedback.
+constexpr int kFeedbackSlots = 3;
+
+int HarqRoundTrip(const CellTables& cell, const Route& route) {
+  int slots = cell.max_lookahead();
+  for (const Reach& reach : route.reaches) {
+    for (const Timing& timing : reach.timings) {
+      slots = std::min(slots, reach.lead + std::max<int>(timing.span, timing.acks[0].slots));
+    }
+  }
+  return slots + kFeedbackSlots + cell.period() / 2;
+}
+
+LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indicator) {
+  const config::UeView& view = inputs.view;
+  const SharedTables& shared = inputs.shared;
+  const bool downlink = direction == Direction::kDownlink;
+  LinkTables link = {
+      .harq_processes = downlink ? view.DownlinkHarqProcesses() : view.UplinkHarqProcesses(),
+      .blind_processes = downlink ? view.DisabledFeedback() : 0};
+  for (size_t space = 0; space < inputs.spaces.size(); ++space) {
+    for (const RouteKind kind : KindsOf(view, inputs.spaces[space], direction)) {
+      std::optional<Route> route = CompileRoute(inputs, space, kind, indicator);
+      if (route) link.routes.push_back(*std::move(route));
+    }
   }
   std::ranges::stable_sort(link.routes, {}, [](const Route& route) {
-    return std::pair(route.fallback, route.space->common);
+    return std::pair(route.fallback ? UINT8_MAX : route.kind, route.space->common);
   });
   if (link.routes.empty()) return link;
   const Route& first = link.routes.front();
@@ -109,6 +91,13 @@ LinkTables CompileLink(const RouteInputs& inputs, const SharedTables& shared, Di
   link.lowest_sinr_db =
       phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
       first.best_gain_db;
+  link.harq_round_trip = HarqRoundTrip(inputs.cell, first);
+  link.has_schemes = std::ranges::any_of(link.routes, [&](const Route& route) {
+    return !route.fallback &&
+           (route.kind != first.kind || HasTiming(route, [](const Timing& timing) {
+              return timing.single_layer || timing.type_b || timing.blocks > 1;
+            }));
+  });
   return link;
 }
 
@@ -116,8 +105,8 @@ void CompilePusch(const config::UeView& view, SharedTables& shared) {
   const phy::UlPrecodingConfig precoding = view.DciConfig().uplink.precoding;
   shared.codebook = {static_cast<uint8_t>(precoding.ports),
                      static_cast<uint8_t>(precoding.max_rank), precoding.subset,
-                     precoding.transform_precoding};
-  shared.precoding_field = phy::PrecodingField(precoding);
+                     precoding.transform_precoding &&
+                         !view.pusch().dynamic_transform_precoder_field_presence_dci_0_1()};
   shared.uci_on_pusch = config::ToUciOnPusch(view.pusch().uci_on_pusch());
   const v1::BetaOffsets& beta = view.pusch().uci_on_pusch().semi_static();
   const auto ack = [](bool has, uint8_t index) { return has ? index : kDefaultAckBetaIndex; };
@@ -129,6 +118,36 @@ void CompilePusch(const config::UeView& view, SharedTables& shared) {
   shared.csi_part1_beta_index = {
       csi(beta.has_beta_offset_csi_part1_index1(), beta.beta_offset_csi_part1_index1()),
       csi(beta.has_beta_offset_csi_part1_index2(), beta.beta_offset_csi_part1_index2())};
+}
+
+int DciSizesOf(const config::SearchSpace& space, const phy::DciLayouts& layouts) {
+  if (space.fallback()) return 1;
+  std::set<int> sizes;
+  if (space.Has(DciFormat::kFormat1_1)) {
+    sizes.insert({layouts.format_0_1.size(), layouts.format_1_1.size()});
+  }
+  if (space.Has(DciFormat::kFormat1_2)) {
+    sizes.insert({layouts.format_0_2.size(), layouts.format_1_2.size()});
+  }
+  return static_cast<int>(sizes.size());
+}
+
+int SecondCodebookWidth(const config::UeView& view) {
+  const phy::DciLinkConfig link = view.DciConfig().downlink.link;
+  return std::max(link.max_code_block_groups, link.max_scheduled_blocks);
+}
+
+// A block is sent again on its own.
+absl::Status CheckSingleRows(const config::UeView& view, const LinkTables& link,
+                             Direction direction) {
+  const auto single = [](const Timing& timing) { return timing.allocations == 1; };
+  if (HasTiming(link.routes.front(), single)) return absl::OkStatus();
+  const char* channel = direction == Direction::kDownlink ? "pdsch" : "pusch";
+  return absl::UnimplementedError(absl::StrFormat(
+      "%s.%s_config.%s_time_domain_allocation_list_for_multi_%s has no usable row of one "
+      "allocation; allowed: a list with one, as a retransmission among other blocks is not "
+      "implemented",
+      DedicatedPath(view, direction), channel, channel, channel));
 }
 
 absl::Status NoRoute(const config::UeView& view, Direction direction) {
@@ -174,17 +193,18 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
                                                                   const config::UeView& view,
                                                                   const AckTables& acks,
                                                                   bool before_configuration) {
+  auto shared = std::make_shared<SharedTables>();
   const RouteInputs inputs = {cell,
                               view,
                               acks,
+                              *shared,
                               phy::AlignDciSizes(view.DciConfig()),
                               view.SearchSpaces(),
                               before_configuration};
-  auto shared = std::make_shared<SharedTables>();
   shared->has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0;
-  const bool two_sizes = inputs.layouts.format_0_1.size() != inputs.layouts.format_1_1.size();
+  shared->second_codebook_width = SecondCodebookWidth(view);
   for (const config::SearchSpace& space : inputs.spaces) {
-    shared->spaces.push_back(CompileSearchSpace(space, !space.fallback() && two_sizes ? 2 : 1));
+    shared->spaces.push_back(CompileSearchSpace(space, DciSizesOf(space, inputs.layouts)));
     shared->pdcch_end = std::max(shared->pdcch_end, space.symbols.end());
   }
   MarkOverbooked(shared->spaces, cell.numerology);
@@ -195,10 +215,12 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
   shared->offset_delay =
       phy::MinimumOffsetDelaySlots(cell.numerology, MinimumOffset(view, Direction::kDownlink, 0));
   for (const Direction direction : kDirections) {
-    shared->links[direction] = CompileLink(inputs, *shared, direction, 0);
+    shared->links[direction] = CompileLink(inputs, direction, 0);
     if (shared->links[direction].routes.empty()) return NoRoute(view, direction);
-    if (CanHurry(view))
-      shared->hurried_links[direction] = CompileLink(inputs, *shared, direction, 1);
+    if (CanHurry(view)) shared->hurried_links[direction] = CompileLink(inputs, direction, 1);
+    absl::Status status = CheckSingleRows(view, shared->links[direction], direction);
+    if (status.ok()) status = CompileStanding(inputs, direction, *shared);
+    if (!status.ok()) return status;
     for (const LinkTables* link : {&shared->links[direction], &shared->hurried_links[direction]}) {
       for (const Route& route : link->routes) {
         shared->lookahead = std::max(shared->lookahead, LookaheadOf(route));
@@ -217,14 +239,16 @@ std::shared_ptr<const Route> CompileSwitchRoute(const CellTables& cell, const co
                                                 const config::UeView& to, const UeTables& narrow,
                                                 const UeTables& wide, int delay) {
   const Route& carrier = narrow.shared->links.downlink.routes.front();
-  const std::vector<config::SearchSpace> spaces = to.SearchSpaces();
+  std::vector<config::SearchSpace> spaces = to.SearchSpaces();
   const auto space = std::ranges::find(spaces, false, &config::SearchSpace::fallback);
   if (carrier.fallback || space == spaces.end()) return nullptr;
+  // TS 38.212 7.3.1.2.2.
+  space->tci_present = carrier.layout.bits(phy::DciField::kTransmissionConfigurationIndication) > 0;
 
   auto route =
       std::make_shared<Route>(Route{.space = carrier.space, .monitored = carrier.monitored});
-  const PrbInterval bwp =
-      CompileFormat(to, phy::AlignDciSizes(to.DciConfig()), *space, Direction::kDownlink, *route);
+  const PrbInterval bwp = CompileFormat(to, phy::AlignDciSizes(to.DciConfig()), *space,
+                                        {DciFormat::kFormat1_1}, *route);
   const PrbInterval prbs = SqueezeInto(carrier.layout, bwp, *route);
   route->pdcch.coreset_id = carrier.pdcch.coreset_id;
   route->pdcch.search_space_id = carrier.pdcch.search_space_id;
@@ -245,12 +269,17 @@ std::shared_ptr<const Route> CompileSwitchRoute(const CellTables& cell, const co
 }
 
 int LookaheadOf(const Route& route) {
+  const auto reach_of = [](const Timing& timing) -> int {
+    return timing.ack_count == 0 ? timing.span : timing.acks[timing.ack_count - 1].slots;
+  };
   int lookahead = 0;
   for (const Reach& reach : route.reaches) {
     for (const Timing& timing : reach.timings) {
-      const int last_ack = timing.ack_count == 0 ? 0 : timing.acks[timing.ack_count - 1].k1;
-      lookahead = std::max(lookahead, reach.lead + timing.repetitions - 1 + last_ack);
+      lookahead = std::max(lookahead, reach.lead + reach_of(timing));
     }
+  }
+  for (const std::optional<Timing>& release : route.releases) {
+    if (release) lookahead = std::max(lookahead, reach_of(*release));
   }
   return lookahead;
 }

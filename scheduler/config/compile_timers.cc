@@ -34,7 +34,7 @@ bool GrantsInOnDuration(const UeSetup& setup, const UeTables& tables, const Rout
       for (const Timing& timing : reach.timings) {
         const auto acks = std::span(timing.acks).first(timing.ack_count);
         if (acks.empty() ? is_clear(slot) : std::ranges::any_of(acks, [&](const AckTiming& ack) {
-              return is_clear(slot + ack.k1);
+              return is_clear(slot + ack.slots);
             })) {
           return true;
         }
@@ -84,6 +84,18 @@ void CompileTimers(const CellTables& cell, const v1::CellConfig& config, const v
   setup.gaps = {{slots(gap.mgrp()), slots(gap.gap_offset())},
                 static_cast<int>(std::ceil(gap.mgl() / cell.slot_ms()))};
   setup.alignment_timer = cell.SlotsIn(config::TimeAlignmentMs(ue, config));
+}
+
+absl::Status CheckAlignmentTimer(const CellTables& cell, int timer, int lookahead,
+                                 const char* field) {
+  // A command has to be acknowledged, and perhaps sent again, before grants stop.
+  constexpr int kRoundTrips = 4;
+  if (cell.koffset == 0 || timer == 0 || timer >= kRoundTrips * lookahead) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "%s is %d; allowed: infinity or at least %d, which is %d times what a DCI reaches with "
+      "ntn_config.cell_specific_koffset (TS 38.321 5.2)",
+      field, timer >> cell.numerology, (kRoundTrips * lookahead >> cell.numerology) + 1,
+      kRoundTrips));
 }
 
 }  // namespace nrsched::mac

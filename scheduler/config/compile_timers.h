@@ -10,6 +10,10 @@ namespace nrsched::mac {
 void CompileTimers(const CellTables& cell, const v1::CellConfig& config, const v1::UeConfig& ue,
                    UeSetup& setup);
 
+// Fails if a satellite's round trip leaves no time to restart the timer. Both are in slots.
+absl::Status CheckAlignmentTimer(const CellTables& cell, int timer, int lookahead,
+                                 const char* field);
+
 // Fails if no DCI of an on duration could be granted, in some direction, on some BWP, or on the
 // common search spaces that a reconfiguration keeps to.
 absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx);

@@ -12,6 +12,7 @@
 #include "scheduler/config/compile_pucch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_routes.h"
+#include "scheduler/config/compile_standing.h"
 #include "scheduler/config/compile_timers.h"
 
 namespace nrsched::mac {
@@ -20,7 +21,9 @@ namespace {
 std::string AckKey(const AckTables& acks) {
   std::string key =
       absl::StrCat(acks.simultaneous_harq_ack_csi, " ", absl::StrJoin(acks.max_payload_sizes, ","));
-  for (const std::vector<PucchTables>& set : acks.sets) {
+  std::vector<std::vector<PucchTables>> sets = acks.sets;
+  sets.push_back(acks.sps);
+  for (const std::vector<PucchTables>& set : sets) {
     key += '|';
     for (const PucchTables& tables : set) {
       const phy::PucchResource& r = tables.resource;
@@ -47,16 +50,29 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   common.clear_starts_in_fallback();
   v1::PhysicalCellGroupConfig& group = *common.mutable_physical_cell_group_config();
   group.set_mcs_c_rnti(group.mcs_c_rnti() != 0 ? 1 : 0);
+  group.clear_cs_rnti();
   v1::ServingCellConfig& cell = *common.mutable_serving_cells(0);
   cell.clear_csi_meas_config();
   cell.clear_ssb_index();
   const auto strip = [](v1::BwpUplinkDedicated& bwp) {
     bwp.clear_pucch_config();
     bwp.clear_srs_config();
+    for (v1::ConfiguredGrantConfig& grant :
+         *bwp.mutable_configured_grant_config_to_add_mod_list()) {
+      if (grant.has_rrc_configured_uplink_grant())
+        grant.mutable_rrc_configured_uplink_grant()->Clear();
+    }
   };
   strip(*cell.mutable_uplink_config()->mutable_initial_uplink_bwp());
   for (v1::BwpUplink& bwp : *cell.mutable_uplink_config()->mutable_uplink_bwp_to_add_mod_list()) {
     strip(*bwp.mutable_bwp_dedicated());
+  }
+  const auto strip_sps = [](v1::BwpDownlinkDedicated& bwp) {
+    for (v1::SpsConfig& sps : *bwp.mutable_sps_config_to_add_mod_list()) sps.clear_n1_pucch_an();
+  };
+  strip_sps(*cell.mutable_initial_downlink_bwp());
+  for (v1::BwpDownlink& bwp : *cell.mutable_downlink_bwp_to_add_mod_list()) {
+    strip_sps(*bwp.mutable_bwp_dedicated());
   }
 
   std::set<SymbolMask> ack_symbols;
@@ -64,8 +80,10 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
   return absl::StrCat(
       view.downlink().id, ",", view.uplink().id, "|", absl::StrJoin(ack_symbols, ","), "|",
-      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|", uplink.srs_resources, "|",
-      uplink.precoding.ports, "|", common.SerializeAsString());
+      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
+      absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
+      view.pucch().number_of_bits_for_pucch_resource_indicator_dci_1_2(), "|", uplink.srs_resources,
+      "|", uplink.precoding.ports, "|", common.SerializeAsString());
 }
 
 template <class Cache, class Tables>
@@ -110,12 +128,10 @@ void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
 bool HasRoomBeforeSrs(const UeTables& ue) {
   const auto fits = [&](const Timing& timing, int slot) {
     return std::ranges::none_of(ue.srs, [&](const SrsTables& srs) {
-      return timing.symbols.end() > srs.pdu.symbols.start &&
-             std::any_of(timing.occasions.begin(), timing.occasions.end(),
-                         [&](const phy::Occasion& occasion) {
-                           return (slot + occasion.slot_offset) % srs.occasions.period ==
-                                  srs.occasions.offset;
-                         });
+      return std::ranges::any_of(timing.occasions, [&](const Occasion& occasion) {
+        return occasion.symbols.end() > srs.pdu.symbols.start &&
+               srs.occasions.OccursIn(slot + occasion.slot_offset);
+      });
     });
   };
   for (int slot = 0; slot < kLongestPeriod; ++slot) {
@@ -156,6 +172,9 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
 
   tables.rate_matching = CompileRateMatching(cell, view);
   CompilePeriodicUplink(view, tables);
+  absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
+  if (!grants.ok()) return grants.status();
+  tables.type1_grants = *std::move(grants);
   if (!HasRoomBeforeSrs(tables)) {
     return absl::InvalidArgumentError(
         absl::StrCat(DedicatedPath(view, Direction::kUplink), ".srs_config has an SRS of period ",
@@ -205,6 +224,7 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
   auto setup = std::make_shared<UeSetup>(
       UeSetup{.rnti = static_cast<Rnti>(ue.rnti()),
               .mcs_c_rnti = static_cast<Rnti>(ue.physical_cell_group_config().mcs_c_rnti()),
+              .cs_rnti = static_cast<Rnti>(ue.physical_cell_group_config().cs_rnti()),
               .cell = cell.id,
               .starts_in_fallback = ue.starts_in_fallback(),
               .half_duplex = !cell.tdd && ue.capability().half_duplex_fdd_type_a_red_cap()});
@@ -221,9 +241,11 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
   }
   setup->max_prbs = views[0].MaxPrbs();
   if (ue.serving_cells(0).has_ssb_index()) setup->beam = views[0].Beam();
-  CompileFlows(ue, *setup);
+  CompileFlows(cell, ue, *setup);
   CompileTimers(cell, config, ue, *setup);
   absl::Status status = CheckDrxLeavesGrants(*setup, ue.mac_cell_group_config().drx_config());
+  status.Update(CheckAlignmentTimer(cell, setup->alignment_timer, setup->bwps[0].shared->lookahead,
+                                    "mac_cell_group_config.time_alignment_timer"));
   if (!status.ok()) return status;
   return setup;
 }

@@ -9,6 +9,7 @@
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/control/availability.h"
+#include "scheduler/standing/watch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -38,7 +39,8 @@ Time ReviewContention(CellState& cell, Ue& ue) {
 void Configure(CellState& cell, Ue& ue) {
   Connection& connection = ue.connection;
   const UeSetup& setup = *ue.setup;
-  if (connection.applied != nullptr) cell.calendar.Remove(ue, connection.bank ^ 1);
+  DropAll(cell, ue, cell.now);
+  if (connection.applied != nullptr) cell.calendar.Remove(ue, connection.bank ^ 1, cell.now);
   connection.applied = &setup;
   if (ue.stage != Stage::kOutOfSync) {
     ue.stage = Stage::kConnected;
@@ -63,7 +65,8 @@ Time ConfirmationDue(const Ue& ue) {
   const bool resolved = ue.stage != Stage::kAwaitingAccess && ue.stage != Stage::kContention &&
                         ue.stage != Stage::kLost;
   if (ue.connection.confirmation == 0 || !resolved) return kFarAhead;
-  return std::max({LastGrantedSlot(ue) + 1, ue.connection.kept_from, ue.connection.bwp.changed});
+  return std::max({LastGrantedSlot(ue) + 1, ue.standing.uplink.last_occasion + 1,
+                   ue.connection.kept_from, ue.connection.bwp.changed});
 }
 
 Time ReviewPolls(CellState& cell, Ue& ue) {
@@ -112,6 +115,7 @@ void CompleteAccess(CellState& cell, Ue& ue, const AccessOutcome& outcome) {
   ue.stage = outcome.contention_deadline != kLongAgo ? Stage::kContention : Stage::kFallback;
   ue.beam = outcome.beam;
   ue.links.uplink.state = outcome.uplink;
+  ue.links.uplink.state.margin_db = ue.setup->needs.uplink.margin_db;
   ue.connection.contention_deadline = outcome.contention_deadline;
   StartAlignment(cell, ue, outcome.aligned);
   cell.Wake(ue);
@@ -139,7 +143,7 @@ void ResumeAfterAccess(CellState& cell, Ue& ue, const AccessOutcome& outcome) {
 uint64_t Review(CellState& cell, Ue& ue) {
   uint64_t serial = 0;
   Time next = ue.stage == Stage::kContention ? ReviewContention(cell, ue) : kFarAhead;
-  if (ConfirmationDue(ue) <= cell.now) {
+  if (ConfirmationDue(ue) <= cell.now && !ClearObstructions(cell, ue)) {
     serial = std::exchange(ue.connection.confirmation, 0);
     Configure(cell, ue);
   }

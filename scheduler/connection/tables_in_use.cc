@@ -5,6 +5,7 @@
 
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/processes.h"
 
 namespace nrsched::mac {
 namespace {
@@ -47,8 +48,11 @@ void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
     link.tables = &(hurried ? ue.shared->hurried_links : ue.shared->links)[direction];
-    link.harq.usable = (1U << link.tables->harq_processes) - 1;
+    link.harq.usable = static_cast<uint32_t>((uint64_t{1} << link.tables->harq_processes) - 1) &
+                       ~link.tables->standing_processes;
+    ue.has_standing[direction] = !ue.shared->standing[direction].empty();
   }
+  if (ue.headroom_db) SetHeadroom(ue, *ue.headroom_db);
   ChooseRoutes(ue);
 }
 
@@ -57,12 +61,20 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
     UeLink& link = ue.links[direction];
     const std::vector<Route>& routes = link.tables->routes;
     for (uint32_t busy = HarqEntity::kAll & ~link.harq.idle; busy != 0; busy &= busy - 1) {
-      HarqProcess& process = link.harq.processes[std::countr_zero(busy)];
-      const auto same = std::ranges::find_if(
-          routes, [&](const Route& route) { return route.space == process.route->space; });
+      const int id = std::countr_zero(busy);
+      HarqProcess& process = link.harq.processes[id];
+      const auto same = std::ranges::find_if(routes, [&](const Route& route) {
+        return route.space == process.route->space && route.kind == process.route->kind;
+      });
+      const auto first = std::ranges::find_if(
+          routes, [&](const Route& route) { return (route.processes >> id & 1) != 0; });
       const bool kept = same_bwp && same != routes.end();
-      process.route = kept ? &*same : routes.data();
+      process.route = kept ? &*same : (first != routes.end() ? &*first : routes.data());
       process.moved |= !kept;
+      // No DCI of these tables can ask for it.
+      if (!kept && (first == routes.end() || process.standing != 0 || !HasFeedback(link, id))) {
+        process.deadline = kLongAgo;
+      }
       process.mcs_c_rnti &= ue.shared->has_mcs_c_rnti;
     }
   }
@@ -79,9 +91,11 @@ void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
   const UeTables& tables = *ue.tables;
   if (!HasSameUplinkPrecoders(before, tables)) ForgetSoundings(ue);
   MoveProcesses(ue, false);
-  HarqEntity& harq = ue.links.downlink.harq;
-  for (uint32_t gone = harq.failed & ~harq.usable; gone != 0; gone &= gone - 1) {
-    Abandon(cell, ue, Direction::kDownlink, std::countr_zero(gone));
+  for (const Direction direction : kDirections) {
+    const HarqEntity& harq = ue.links[direction].harq;
+    for (uint32_t gone = harq.failed & ~harq.usable; gone != 0; gone &= gone - 1) {
+      Abandon(cell, ue, direction, std::countr_zero(gone));
+    }
   }
 
   Connection& connection = ue.connection;
@@ -112,7 +126,11 @@ void UseFlows(CellState& cell, Ue& ue) {
   }
   ue.slice = setup.slice;
   for (const Direction direction : kDirections) {
-    ue.metered[direction] = std::ranges::any_of(setup.flows[direction], &FlowTables::has_qos);
+    ue.metered[direction] =
+        std::ranges::any_of(setup.flows[direction], &FlowTables::has_qos) ||
+        (direction == Direction::kDownlink &&
+         (ue.has_standing.downlink || !setup.bwps.front().shared->standing.downlink.empty()));
+    ue.links[direction].state.margin_db = setup.needs[direction].margin_db;
     ue.meters[direction] = FlowMeters(setup.flows[direction]);
     ue.links[direction].max_prbs = setup.max_prbs;
     RefreshBacklog(cell, ue, direction);
@@ -121,10 +139,12 @@ void UseFlows(CellState& cell, Ue& ue) {
 }
 
 void Forget(CellState& cell, Ue& ue) {
-  for (SlotState& slot : cell.ring) {
+  for (Time time = cell.ring.first(); time <= cell.ring.last(); ++time) {
+    SlotState& slot = cell.ring[time];
     const UplinkPlan* plan = slot.plans.Find(ue.index);
     if (plan == nullptr) continue;
-    slot.awaited -= (plan->ack_awaited ? 1 : 0) + (plan->crc_awaited != UplinkPlan::kNoCrc ? 1 : 0);
+    slot.awaited -=
+        (plan->ack_awaited ? 1 : 0) + (plan->crc_awaited != UplinkPlan::kNoProcess ? 1 : 0);
     slot.plans.Erase(ue.index);
   }
   for (const Direction direction : kDirections) {
@@ -132,6 +152,7 @@ void Forget(CellState& cell, Ue& ue) {
     link.candidates.Remove(ue);
     if (ue.links[direction].in_metered_queue) link.metered.Erase(ue.index);
     if (ue.links[direction].in_retransmission_queue) link.retransmissions.Erase(ue.index);
+    if (ue.standing[direction].in_queue) link.standing.Erase(ue.index);
   }
   if (ue.in_request_queue) cell.requests.Erase(ue.index);
   if (ue.in_signalling_queue) cell.signalling.Erase(ue.index);

@@ -10,6 +10,7 @@
 #include "scheduler/allocation/pdus.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/connection/tables_in_use.h"
+#include "scheduler/standing/watch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -33,8 +34,8 @@ Time RefreshDue(const CellState& cell, const Ue& ue) {
   const int timer = AlignmentTimerOf(cell, ue);
   const UeSetup* setup = ue.connection.applied;
   const int asleep = setup != nullptr ? setup->drx.on_durations.starts.period : 0;
-  const int ahead =
-      timer == 0 ? cell.tables.SlotsIn(250) : std::min(timer / 2 + asleep, timer * 7 / 8);
+  const int ahead = timer == 0 ? cell.tables.SlotsIn(250)
+                               : std::min(timer / 2 + asleep + cell.tables.koffset, timer * 7 / 8);
   return ue.connection.alignment.expiry - ahead;
 }
 
@@ -52,6 +53,7 @@ void LoseAlignment(CellState& cell, Ue& ue) {
       Abandon(cell, ue, direction, std::countr_zero(rest));
     }
   }
+  DropAll(cell, ue, cell.now);
   cell.calendar.Replan(ue, cell.now);
   cell.events.push_back({ue.rnti, UeEvent::Kind::kOutOfSync});
 }

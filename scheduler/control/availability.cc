@@ -117,4 +117,26 @@ bool MayTransmit(const CellTables& cell, const SlotRing& ring, const Ue& ue, Tim
          (before.empty() || before.back().symbols.end() + GuardSymbols(cell) <= kSymbolsPerSlot);
 }
 
+std::optional<AckWindow> AckWindowBesideSps(const Ue& ue, Time first, Time last) {
+  AckWindow window;
+  for (const StandingState& state : ue.standing.downlink.states) {
+    if (!state.recurs) continue;
+    const StandingGrant& grant = state.grant;
+    const Time before = grant.BundleAt(first);
+    if (first <= before + grant.span() || last >= before + grant.period()) return std::nullopt;
+    window.earliest = std::max(window.earliest, before + grant.ack.slots);
+    window.latest = std::min(window.latest, before + grant.period() + grant.ack.slots);
+  }
+  return window;
+}
+
+UciDue UciSent(const CellTables& cell, const Ue& ue, const UplinkPlan& plan, Time slot) {
+  UciDue due = plan.uci;
+  // A slot gets a grant only while its report is certain.
+  if (due.csi && !ue.plain && due.ack_bits == 0 && plan.pusch_symbols == 0) {
+    due.csi = IsSurelyActive(cell, ue, slot);
+  }
+  return due;
+}
+
 }  // namespace nrsched::mac

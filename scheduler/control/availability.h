@@ -1,6 +1,8 @@
 // When a UE that is not plain can receive and transmit. Each answer errs towards "no".
 #pragma once
 
+#include <optional>
+
 #include "scheduler/grid/slot_ring.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/ue/ue.h"
@@ -40,5 +42,18 @@ bool MayReceive(const CellTables& cell, const SlotRing& ring, const Ue& ue, Time
 // For a PUSCH or HARQ-ACK. `last_pdsch` counts the one that is being granted.
 bool MayTransmit(const CellTables& cell, const SlotRing& ring, const Ue& ue, Time slot,
                  Time last_pdsch);
+
+// The slots that a HARQ-ACK may have.
+struct AckWindow {
+  Time earliest = kLongAgo;
+  Time latest = kFarAhead;
+};
+
+// For what has a DCI and lasts from `first` to `last`: HARQ-ACKs go in the order of their PDSCHs,
+// those of SPS included (TS 38.214 5.1). Empty if an SPS occasion is in one of the slots.
+std::optional<AckWindow> AckWindowBesideSps(const Ue& ue, Time first, Time last);
+
+// The UCI of a plan, without a CSI report that DRX may suppress.
+UciDue UciSent(const CellTables& cell, const Ue& ue, const UplinkPlan& plan, Time slot);
 
 }  // namespace nrsched::mac

@@ -49,7 +49,12 @@ void Enter(const Ue& ue, const UeTables& tables, int kind, SlotState& slot) {
 }  // namespace
 
 Calendar::Calendar(std::span<const Ue> ues, SlotRing& ring)
-    : ues_(ues), ring_(ring), events_(ues.size() * kEventsPerUe), lists_(kWheelSize, kNone) {}
+    : ues_(ues),
+      ring_(ring),
+      standing_(ues, ring),
+      setups_(ues.size() * kBanks),
+      events_(ues.size() * kEventsPerUe),
+      lists_(kWheelSize, kNone) {}
 
 void Calendar::Link(int event, Time due) {
   events_[event].list = due % kWheelSize;
@@ -57,13 +62,13 @@ void Calendar::Link(int event, Time due) {
 }
 
 void Calendar::Fill(SlotState& slot) {
-  filled_ = slot.time;
   for (int event = std::exchange(lists_[slot.time % kWheelSize], kNone); event != kNone;) {
     const int next = events_[event].next;
     Enter(ues_[event / kEventsPerUe], *events_[event].tables, event % kKinds, slot);
     Link(event, slot.time + events_[event].period);
     event = next;
   }
+  standing_.Fill(slot);
 }
 
 void Calendar::Add(const Ue& ue, const UeSetup& setup, int bank, Time from) {
@@ -73,14 +78,21 @@ void Calendar::Add(const Ue& ue, const UeSetup& setup, int bank, Time from) {
       const Periodic occasions = OccasionsOf(tables, kind);
       if (!occasions.configured()) continue;
       Time due = occasions.FirstFrom(from);
-      for (; due <= filled_; due += occasions.period) Enter(ue, tables, kind, ring_[due]);
+      for (; due <= ring_.last(); due += occasions.period) Enter(ue, tables, kind, ring_[due]);
       events_[event] = {.tables = &tables, .period = static_cast<uint16_t>(occasions.period)};
       Link(event, due);
     }
+    for (const Type1Tables& type1 : tables.type1_grants) standing_.Add(ue, type1.grant, from);
   }
+  setups_[ue.index * kBanks + bank] = &setup;
 }
 
-void Calendar::Remove(const Ue& ue, int bank) {
+void Calendar::Remove(const Ue& ue, int bank, Time from) {
+  const UeSetup* setup = std::exchange(setups_[ue.index * kBanks + bank], nullptr);
+  if (setup == nullptr) return;
+  for (const UeTables& tables : setup->bwps) {
+    for (const Type1Tables& type1 : tables.type1_grants) standing_.Remove(ue, type1.grant, from);
+  }
   const int first = ue.index * kEventsPerUe + bank * kEventsPerBank;
   for (int event = first; event < first + kEventsPerBank; ++event) {
     if (events_[event].tables == nullptr) continue;
@@ -92,7 +104,7 @@ void Calendar::Remove(const Ue& ue, int bank) {
 }
 
 void Calendar::Replan(const Ue& ue, Time from) {
-  for (Time time = from; time <= filled_; ++time) {
+  for (Time time = from; time <= ring_.last(); ++time) {
     UplinkPlan* plan = ring_[time].plans.Find(ue.index);
     if (plan == nullptr) continue;
     *plan = {.ue = ue.index};
@@ -101,6 +113,7 @@ void Calendar::Replan(const Ue& ue, Time from) {
       if (OccasionsOf(*ue.tables, kind).OccursIn(time)) Plan(*ue.tables, kind, *plan);
     }
   }
+  standing_.Replan(ue, from);
 }
 
 }  // namespace nrsched::mac

@@ -2,13 +2,15 @@
 // its next slot, so a slot costs only what occurs in it.
 //
 // The resources of every BWP and configuration that a UE may come to use are kept free, so that it
-// can change at any time. Only those of Ue::tables enter its plans.
+// can change at any time. Only those of Ue::tables enter its plans. So it is with configured grants
+// of Type 1, which this hands on to the StandingCalendar.
 #pragma once
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "scheduler/control/standing_calendar.h"
 #include "scheduler/grid/slot_ring.h"
 #include "scheduler/ue/ue.h"
 
@@ -21,18 +23,18 @@ class Calendar {
 
   Calendar(std::span<const Ue> ues, SlotRing& ring);
 
-  // The last slot that has been filled.
-  Time filled() const { return filled_; }
+  StandingCalendar& standing() { return standing_; }
+  const StandingCalendar& standing() const { return standing_; }
 
-  // Enters what is due in a slot that has just been reset. While there are UEs, slots must come one
-  // after the other.
+  // Enters what is due in a slot that has just been opened. While there are UEs, slots must come
+  // one after the other.
   void Fill(SlotState& slot);
 
   // Begins the occasions of a configuration at `from`, entering those in filled slots at once.
   void Add(const Ue& ue, const UeSetup& setup, int bank, Time from);
 
   // Ends them. What they have taken in filled slots stays taken.
-  void Remove(const Ue& ue, int bank);
+  void Remove(const Ue& ue, int bank, Time from);
 
   // Brings the plans of filled slots in line with the UE's tables, once it has no grant in them.
   void Replan(const Ue& ue, Time from);
@@ -57,7 +59,8 @@ class Calendar {
 
   std::span<const Ue> ues_;
   SlotRing& ring_;
-  Time filled_ = kLongAgo;
+  StandingCalendar standing_;
+  std::vector<const UeSetup*> setups_;  // By UE and bank.
   std::vector<Event> events_;
   std::vector<int32_t> lists_;
 };

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "scheduler/control/availability.h"
 #include "scheduler/control/pdcch.h"
 #include "scheduler/grid/slot_ring.h"
 #include "scheduler/ue/ue.h"
@@ -23,9 +24,10 @@ struct AckChoice {
 struct AckRequest {
   Time pdsch_slot = 0;
   const Timing* timing = nullptr;
-  bool fallback = false;  // Whether the DCI has format 1_0.
+  const Route* route = nullptr;
   int first_cce = 0;
-  int coreset_cces = 0;
+  AckBit::Kind kind = AckBit::kFirst;
+  AckWindow window;
 };
 
 // The earliest slot with room. The ring is as before when this returns.
@@ -34,6 +36,19 @@ AckChoice FindAck(const CellTables& cell, const Ue& ue, const AckRequest& reques
 // Whether no other channel stands in the way of the resource.
 bool IsFree(PucchHold hold, uint8_t beam, const SlotState& slot);
 
-UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, int harq_id, SlotState& slot);
+// The caller adds the plan's answers.
+UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, SlotState& slot);
+
+// For a process without HARQ-ACK: a K1 and an indicator that leave the UE's PUCCH as it is, since
+// its DCI still counts as the last one (TS 38.213 9.2.3).
+AckChoice FindUnusedAck(const Ue& ue, const AckRequest& request, const SlotRing& ring);
+
+// The resource of an SPS occasion's bit in a slot without CSI; none if the UE cannot send it.
+PucchHold SpsAckHold(const Ue& ue, int position, const AckTiming& timing, bool sr,
+                     SymbolMask allowed);
+
+// For a slot in which the UE has no other HARQ-ACK, and the second for one in which that is all.
+void TakeSpsAck(const Ue& ue, const StandingGrant& grant, SlotState& slot);
+void DropSpsAck(const Ue& ue, SlotState& slot);
 
 }  // namespace nrsched::mac

@@ -21,7 +21,7 @@ uint32_t HashOf(const SearchSpaceTables& space, const PdcchRequest& request) {
 bool SurvivesOverbooking(std::span<const SearchSpaceTables> monitored_spaces,
                          const SearchSpaceTables& wanted, const PdcchRequest& request) {
   // CCEs overlap only within one CORESET and first symbol.
-  std::array<std::array<CceSet, 3>, 12> used{};
+  std::array<std::array<CceSet, kSymbolsPerSlot>, 12> used;
   int candidates = phy::MaxBlindDecodes(request.slot.numerology());
   int cces = phy::MaxMonitoredCces(request.slot.numerology());
   for (const SearchSpaceTables& space : monitored_spaces) {

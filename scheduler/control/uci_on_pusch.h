@@ -10,28 +10,37 @@
 
 namespace nrsched::mac {
 
-// What one occasion would carry, before the DAI pads the codebook. Empty if the UE cannot send it:
-// it does not end before the UE's SRS (TS 38.214 6.2.1), or it comes too early for multiplexing.
-std::optional<phy::UciBits> UciOnOccasion(const Ue& ue, const Timing& timing, int slot_offset,
-                                          const SlotState& slot);
+// What an occasion carries, before a DAI pads the codebook: that of the PUCCHs which meet it and no
+// earlier occasion of the timing.
+phy::UciBits UciOnOccasion(const Ue& ue, const UciDue& due, const Timing& timing,
+                           const Occasion& occasion);
 
 // All occasions of a grant.
 struct PuschUci {
-  // The largest of each part, with padding.
-  phy::UciBits most;
-  // The one DAI holds for every occasion (TS 38.213 9). Unless they all have as many HARQ-ACK bits,
-  // it is the value that also stands for none, and pads each codebook to a multiple of 4.
-  uint8_t dai = 0;
-  bool pads = true;  // The DAI of a Type-1 codebook does not.
+  struct Padding {
+    uint8_t first = 0;
+    uint8_t second = 0;
+  };
 
-  bool any() const { return most.harq_ack + most.csi_part1 > 0; }
-  int Padded(int ack_bits) const {
-    return ack_bits == 0 || !pads ? ack_bits : ack_bits + ((dai + 1 - ack_bits) & 3);
-  }
+  // The largest of each part, with padding, and how many occasions have any.
+  phy::UciBits most;
+  uint8_t occasions = 0;
+  // One DAI holds for a sub-codebook in every slot (TS 38.213 9). Unless they all count as many
+  // DCIs, it is the value that also stands for none, and pads each to a multiple of 4.
+  uint8_t dai = 0;
+  uint8_t second_dai = 0;
+  bool pads = false;  // The DAI of a Type-1 codebook does not.
+  bool high_priority = false;
+
+  bool any() const { return occasions > 0; }
+  // For an occasion with HARQ-ACK.
+  Padding PaddingOf(const UplinkPlan& plan) const;
 };
 
-// `has_dai` tells whether the DCI format has the field.
-std::optional<PuschUci> UciOnPusch(const Ue& ue, const Timing& timing, bool has_dai,
+// Empty if the UE cannot send the PUSCH: it does not end before the UE's SRS (TS 38.214 6.2.1), it
+// comes too early for multiplexing, or it is in the slot of a configured grant that it does not
+// override.
+std::optional<PuschUci> UciOnPusch(const Ue& ue, const Route& route, const Timing& timing,
                                    Time first_slot, const SlotRing& ring);
 
 UciOnPuschPdu UciPdu(const SharedTables& shared, const phy::UciBits& bits);

@@ -46,14 +46,11 @@ void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeSto
   srs_.clear();
   for (const UplinkPlan& plan : slot.plans.all()) {
     const Ue& ue = ues[plan.ue];
-    const bool asleep = (plan.uci.csi || plan.srs_resources != 0) && !ue.plain &&
-                        !IsSurelyActive(cell, ue, slot.time);
+    const bool asleep =
+        plan.srs_resources != 0 && !ue.plain && !IsSurelyActive(cell, ue, slot.time);
     Pucchs pucchs;
     if (plan.uci.sr || plan.uci.csi) {
-      UciDue due = plan.uci;
-      // A slot gets a grant only while its report is certain.
-      due.csi &= !asleep || due.ack_bits > 0 || plan.pusch_symbols != 0;
-      MultiplexUci(*ue.tables, due, pucchs);
+      MultiplexUci(*ue.tables, UciSent(cell, ue, plan, slot.time), pucchs);
     } else if (plan.uci.ack_bits > 0) {
       pucchs.uses[pucchs.count++] = {plan.ack_hold.resource, plan.uci.ack_bits};
     }

@@ -14,7 +14,7 @@ class UplinkPdus {
  public:
   explicit UplinkPdus(int max_ues);
 
-  // Replaces the lists. A PUCCH that meets the UE's PUSCH is left out: its UCI is in that PDU.
+  // Replaces the lists. A PUCCH that meets a PUSCH by DCI is left out: its UCI is in that PDU.
   void List(const CellTables& cell, const SlotState& slot, const UeStore& ues);
 
   std::span<const PucchPdu> pucchs() const { return pucchs_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace nrsched::mac {
 
@@ -17,7 +18,8 @@ SlotState::SlotState(const CellTables& cell, int max_ues)
       paging_records(WithCapacity<PagingRecord>(cell.ssbs.empty() ? 0 : kMaxPagingRecords)),
       responses(WithCapacity<RandomAccessResponse>(cell.ssbs.empty() ? 0 : kMaxResponses)),
       puschs(WithCapacity<PuschPdu>(cell.options.uplink.max_grants)),
-      plans(max_ues) {}
+      plans(max_ues),
+      standing(WithCapacity<StandingSlot>(3 * kMaxStandingPerSlot)) {}
 
 void SlotState::Reset(const CellTables& cell, Time new_time) {
   time = new_time;
@@ -40,14 +42,41 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
   responses.clear();
   puschs.clear();
   plans.Clear();
+  sps_prbs = {};
+  standing.clear();
   grid.downlink.Clear();
   grid.uplink.Clear();
   pucch.Clear();
 }
 
-SlotRing::SlotRing(const CellTables& cell, int max_ues) {
-  slots_.reserve(kSize);
-  for (int i = 0; i < kSize; ++i) slots_.emplace_back(cell, max_ues);
+SlotRing::SlotRing(const CellTables& cell, int max_ues) : cell_(cell) {
+  const size_t open = cell.feedback_timeout + cell.max_lookahead() + 2;
+  storage_.reserve(1 + open);
+  for (size_t i = 0; i <= open; ++i) storage_.emplace_back(cell, max_ues);
+  for (size_t i = open; i > 0; --i) closed_.push_back(&storage_[i]);
+  // Twice as many, so that a look past the open slots finds the empty one.
+  slots_.assign(std::bit_ceil(2 * open), storage_.data());
+  mask_ = std::ssize(slots_) - 1;
+}
+
+SlotState& SlotRing::OpenNext() {
+  SlotState& slot = *closed_.back();
+  closed_.pop_back();
+  slots_[++last_ & mask_] = &slot;
+  slot.Reset(cell_, last_);
+  return slot;
+}
+
+void SlotRing::CloseBefore(Time time) {
+  for (; first_ < time && first_ <= last_; ++first_) {
+    closed_.push_back(std::exchange(slots_[first_ & mask_], storage_.data()));
+  }
+}
+
+void SlotRing::Restart(Time time) {
+  CloseBefore(kFarAhead);
+  first_ = time;
+  last_ = time - 1;
 }
 
 }  // namespace nrsched::mac

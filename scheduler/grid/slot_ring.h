@@ -11,6 +11,7 @@
 #include "scheduler/grid/slot_grid.h"
 #include "scheduler/grid/uplink_plans.h"
 #include "scheduler/tables/cell_tables.h"
+#include "scheduler/tables/standing_tables.h"
 
 namespace nrsched::mac {
 
@@ -20,6 +21,13 @@ inline constexpr int kMaxMacCesPerPdsch = 5;
 inline constexpr size_t kMaxBroadcasts = 8;
 inline constexpr size_t kMaxPagingRecords = 64;
 inline constexpr size_t kMaxResponses = 16;
+
+// A slot that has occasions of a standing grant.
+struct StandingSlot {
+  const StandingGrant* grant = nullptr;
+  UeIndex ue = kNoUe;
+  uint8_t slot_offset = 0;  // From the start of the bundle.
+};
 
 struct SlotState {
   SlotState(const CellTables& cell, int max_ues);
@@ -51,27 +59,40 @@ struct SlotState {
   std::vector<RandomAccessResponse> responses;
   std::vector<PuschPdu> puschs;
   UplinkPlans plans;
+  std::vector<StandingSlot> standing;
+  PrbSet sps_prbs;  // What the DCIs of earlier slots leave free.
 
   // Reserved REs and PUCCH are not in these.
   ByDirection<SlotGrid> grid;
   PucchOccupancy pucch;
 };
 
+// The slot that was closed last is the next to be opened, so only as many are in the cache as the
+// cell's UEs reach.
 class SlotRing {
  public:
-  // kMaxLookahead and the longest feedback timeout fit side by side.
-  static constexpr int kSize = 128;
-
   SlotRing(const CellTables& cell, int max_ues);
 
-  SlotState& operator[](Time time) { return slots_[time & (kSize - 1)]; }
-  const SlotState& operator[](Time time) const { return slots_[time & (kSize - 1)]; }
+  // One that is not open is empty, must stay so, and has no time.
+  SlotState& operator[](Time time) { return *slots_[time & mask_]; }
+  const SlotState& operator[](Time time) const { return *slots_[time & mask_]; }
 
-  auto begin() { return slots_.begin(); }
-  auto end() { return slots_.end(); }
+  // Slots are opened one after the other, and closed in the same order.
+  Time first() const { return first_; }
+  Time last() const { return last_; }
+  SlotState& OpenNext();
+  void CloseBefore(Time time);
+  // Closes all, and lets the next to be opened be this one.
+  void Restart(Time time);
 
  private:
-  std::vector<SlotState> slots_;
+  const CellTables& cell_;
+  std::vector<SlotState> storage_;  // The first stands for all that are not open.
+  std::vector<SlotState*> closed_;
+  std::vector<SlotState*> slots_;
+  Time mask_;
+  Time first_ = kLongAgo + 1;
+  Time last_ = kLongAgo;
 };
 
 }  // namespace nrsched::mac

@@ -17,46 +17,69 @@ struct UciDue {
   bool sr = false;
   bool csi = false;
   uint8_t ack_bits = 0;
+  // The DCIs of the first and the second sub-codebook (TS 38.213 9.1.3.1).
+  uint8_t dcis = 0;
+  uint8_t second_dcis = 0;
+  // With the bit of an SPS occasion, which follows the first: 1 + StandingConfig::position.
+  uint8_t sps = 0;
   // A Type-1 codebook that is cut to the one bit of a lone DCI 1_0 (TS 38.213 9.1.2).
   bool lone_ack = false;
   uint8_t indicator = 0;        // The PUCCH resource indicator.
   uint8_t first_set_index = 0;  // What that selects in resource set 0.
+
+  bool only_sps() const { return sps != 0 && dcis + second_dcis == 0; }
 };
 
-// A PDSCH that a HARQ-ACK codebook answers.
+// What a HARQ-ACK codebook answers.
 struct AckBit {
-  uint8_t process : 4 = 0;
-  uint8_t position : 4 = 0;  // In the whole codebook.
+  enum Kind : uint8_t { kFirst, kRelease, kSecond, kCodeBlockGroups };
+
+  uint8_t process : 5 = 0;  // Of a release, StandingConfig::position.
+  Kind kind : 2 = kFirst;
+  uint8_t position = 0;  // In its sub-codebook.
 };
 
 struct UplinkPlan {
-  static constexpr uint8_t kNoCrc = 0xff;
+  static constexpr uint8_t kNoProcess = 0xff;
+  static constexpr int kMaxAnswers = 16;
+  static constexpr int kMaxAckBits = 64;  // With the padding.
 
   UeIndex ue = kNoUe;
   UciDue uci;
   uint8_t srs_resources = 0;  // By SRI.
   SymbolMask srs_symbols = 0;
-  SymbolMask pusch_symbols = 0;
+  SymbolMask pusch_symbols = 0;  // Of a grant by DCI.
+  // Of a configured grant, and whether a bundle starts here.
+  SymbolMask configured_symbols = 0;
+  bool starts_bundle = false;
 
   ReadyFrom ack_ready;  // For all of its PDSCHs.
   // Of the resource that the last DCI indicated, or of the one it is merged into if that is
   // earlier.
   uint8_t ack_first_symbol = 0;
-  // Bits that the DAI of a repeated PUSCH adds to the codebook.
+  // Bits that the DAIs of a PUSCH add to the two sub-codebooks.
   uint8_t ack_padding = 0;
+  uint8_t second_ack_padding = 0;
   bool ack_awaited = false;
   // The process whose last occasion this is, until its CRC has come.
-  uint8_t crc_awaited = kNoCrc;
+  uint8_t crc_awaited = kNoProcess;
+  // 1 + StandingConfig::position of a configured bundle that ends here, until its CRC has come.
+  uint8_t configured_crc = 0;
   // UplinkBuffers::mark() after the first grant for the PUSCH's transport block.
   uint32_t buffer_mark = 0;
-  // Bit n: a DCI or an occasion that the plan depends on lies n slots before it.
-  uint64_t sources = 0;
-  // The PHY dropped one of those slots, so a failure says nothing about the UE.
+  // How many slots ago the PUSCH's DCI and its first occasion were.
+  uint16_t pusch_lead = 0;
+  uint8_t pusch_offset = 0;
+  // The PHY dropped a slot that the plan depends on, so a failure says nothing about the UE.
   bool spoiled = false;
   PucchHold ack_hold;
-  uint16_t pusch_prbs = 0;  // Of the block's first transmission.
-  uint8_t pdschs = 0;
-  std::array<AckBit, kMaxHarqProcesses> acks{};
+  // Of the block's first transmission.
+  uint16_t pusch_prbs = 0;
+  bool transform_precoding = false;
+  uint8_t second_codebook_width = 0;
+  uint8_t sps_process = kNoProcess;  // Once the SPS occasion has had a PDSCH.
+  uint8_t answers = 0;
+  std::array<AckBit, kMaxAnswers> acks{};
 };
 
 class UplinkPlans {

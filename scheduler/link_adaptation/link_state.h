@@ -11,6 +11,12 @@
 
 namespace nrsched::mac {
 
+// More than any allocation needs.
+inline constexpr float kAmpleHeadroomDb = 100;
+
+// Own choice: what DFT-s-OFDM adds to a UE's greatest power, by its smaller power reduction.
+constexpr float WaveformGainDb(bool transform_precoding) { return transform_precoding ? 1.5F : 0; }
+
 struct Precoding {
   const std::complex<float>* matrix = nullptr;  // Downlink.
   float sinr_db = 0;                            // Per layer, as CSI or SRS showed it.
@@ -28,18 +34,23 @@ struct LinkState {
   // and the most resource blocks over which that still reaches the lowest MCS.
   float focused_sinr_db = 0;
   uint16_t max_prbs = kMaxPrbs;
+  // Uplink: the power headroom of one resource block of CP-OFDM, where grants may go past it. The
+  // SINR is then that of a grant which does not.
+  float headroom_db = kAmpleHeadroomDb;
+  float margin_db = 0;  // FlowNeeds::margin_db.
   OuterLoop outer_loop;
   bool measured = false;   // By CSI or SRS.
   bool corrected = false;  // By a PUSCH since.
 
   float SinrDb(const Precoding& precoding) const {
-    return precoding.sinr_db + correction_db + outer_loop.offset_db();
+    return precoding.sinr_db + correction_db + outer_loop.offset_db() - margin_db;
   }
 };
 
 struct LinkChoice {
   Precoding precoding;
-  float sinr_db = 0;  // Of one occasion, with every offset.
+  float sinr_db = 0;                     // Of one occasion, with every offset, within the headroom.
+  float headroom_db = kAmpleHeadroomDb;  // With the route's waveform.
   // By how much that falls short of the table's lowest MCS; repetition makes up for it.
   float deficit_db = 0;
   phy::McsTable table = phy::McsTable::kQam64;
@@ -50,9 +61,15 @@ struct LinkChoice {
 inline LinkChoice ChooseLink(const LinkState& link, const Route& route, int max_layers,
                              bool has_mcs_c_rnti) {
   const float floor_db = phy::RequiredSinrDb(route.table, 0);
-  const bool layered = link.best.layers <= max_layers && link.SinrDb(link.best) >= floor_db;
-  LinkChoice choice = {.precoding = layered ? link.best : link.single_layer, .table = route.table};
-  choice.sinr_db = link.SinrDb(choice.precoding);
+  const float headroom_db = link.headroom_db + WaveformGainDb(route.transform_precoding);
+  // What even one resource block lacks.
+  const float lack_db = std::max(0.0F, -headroom_db);
+  const bool layered =
+      link.best.layers <= max_layers && link.SinrDb(link.best) - lack_db >= floor_db;
+  LinkChoice choice = {.precoding = layered ? link.best : link.single_layer,
+                       .headroom_db = headroom_db + lack_db,
+                       .table = route.table};
+  choice.sinr_db = link.SinrDb(choice.precoding) - lack_db;
   if (choice.sinr_db >= floor_db) return choice;
   if (has_mcs_c_rnti) {
     choice.table = route.mcs_c_rnti_table;

@@ -52,9 +52,9 @@ Precoding PrecodingOf(const phy::Type1Pmi& pmi, float sinr_db, int max_layers) {
 
 float CountDb(int count) { return kCountDb[count]; }
 
-int PrbsWithin(float spread_db) {
+int PrbsWithin(float spread_db, int narrowest) {
   return static_cast<int>(
-      std::upper_bound(kCountDb.begin() + kNarrowestPrbs + 1, kCountDb.end(), spread_db) -
+      std::upper_bound(kCountDb.begin() + narrowest + 1, kCountDb.end(), spread_db) -
       kCountDb.begin() - 1);
 }
 
@@ -78,7 +78,8 @@ void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers,
 }
 
 void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link) {
-  if (!link.measured) link = {.measured = true};
+  if (!link.measured)
+    link = {.headroom_db = link.headroom_db, .margin_db = link.margin_db, .measured = true};
   const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
   link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
   const auto strongest =
@@ -92,7 +93,8 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
   const float sinr_db = std::clamp(pusch.sinr_db, -kMaxSinrDb, kMaxSinrDb);
   const float weight = link.corrected || link.measured ? kCorrectionWeight : 1;
-  link.correction_db += weight * (sinr_db - pusch.precoding.sinr_db - link.correction_db);
+  link.correction_db +=
+      weight * (sinr_db + pusch.shortfall_db - pusch.precoding.sinr_db - link.correction_db);
 
   const float focused_db = sinr_db + kCountDb[pusch.prbs] + kCountDb[pusch.precoding.layers];
   link.focused_sinr_db +=
@@ -103,7 +105,8 @@ void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
 
 float PdcchSinrDb(const LinkState& downlink) {
   return downlink.single_layer.sinr_db +
-         kPdcchShareOfOffset * std::min(0.0F, downlink.outer_loop.offset_db()) - kPdcchMarginDb;
+         kPdcchShareOfOffset * std::min(0.0F, downlink.outer_loop.offset_db()) - kPdcchMarginDb -
+         downlink.margin_db;
 }
 
 }  // namespace nrsched::mac

@@ -1,6 +1,7 @@
 // Turns CSI reports, SRS searches and the SINR of PUSCHs into a LinkState.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "phy_procs/codebook/ul_search.h"
@@ -17,11 +18,16 @@ LinkState UnmeasuredUplink();
 // 10 log10 of 1 to 275.
 float CountDb(int count);
 
+// By how much the SINR of so many resource blocks falls short for want of power.
+inline float ShortfallDb(float headroom_db, int prbs) {
+  return std::max(0.0F, CountDb(prbs) - headroom_db);
+}
+
 // Own choice: no lack of power makes a grant narrower.
 inline constexpr int kNarrowestPrbs = 4;
 
 // The most resource blocks, from that number on, over which this much power can be spread.
-int PrbsWithin(float spread_db);
+int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
 
 void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers, LinkState& link);
 
@@ -30,6 +36,7 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
 
 struct PuschMeasurement {
   float sinr_db = 0;
+  float shortfall_db = 0;  // Of its grant.
   int prbs = 1;
   Precoding precoding;  // Of its grant.
   // What the lowest MCS needs with the most repetition.

@@ -24,7 +24,7 @@ using UeIndex = uint16_t;
 inline constexpr UeIndex kNoUe = 0xffff;
 
 inline constexpr int kMaxGrantsPerSlot = 64;
-inline constexpr int kMaxHarqProcesses = 16;
+inline constexpr int kMaxHarqProcesses = 32;
 inline constexpr int kMaxLogicalChannels = 32;
 inline constexpr int kMaxSrsResources = 2;
 // The BWPs between which a UE is moved.
@@ -33,8 +33,12 @@ inline constexpr int kMaxBwps = 2;
 inline constexpr int kMaxAccesses = 128;
 // Slice 0 stands for none.
 inline constexpr int kNumSlices = 16;
-// The furthest that a DCI reaches, to its last occasion or its HARQ-ACK.
-inline constexpr int kMaxLookahead = 63;
+// The largest K0 or K2 that is used.
+inline constexpr int kMaxLead = 63;
+// SPS configurations, or configured grants, of one BWP.
+inline constexpr int kMaxStandingConfigs = 4;
+// The occasions in one slot of each kind: SPS, its HARQ-ACK, and grants of Type 1 and of Type 2.
+inline constexpr int kMaxStandingPerSlot = 32;
 // UEs that transmit in one slot, and how many of them may do so for periodic resources.
 inline constexpr int kMaxUesPerUplinkSlot = 1024;
 inline constexpr int kMaxPeriodicUesPerSlot = 768;

@@ -76,6 +76,7 @@ struct CellTables {
   ByDirection<int> carrier_prbs{};
   int dl_ports = 1;
   int64_t timing_advance_tc = 0;
+  int koffset = 0;  // In slots.
   std::vector<SsbTables> ssbs;
   std::vector<ReservedRes> reserved;           // Up to 64, with the CSI-RS first.
   std::shared_ptr<const CommonTables> common;  // Never null.
@@ -95,6 +96,10 @@ struct CellTables {
   }
   int SlotsIn(int ms) const { return ms << numerology; }
   float slot_ms() const { return 1.0F / static_cast<float>(1 << numerology); }
+  // From a DCI to its PDSCH or PUSCH, were K0 or K2 zero.
+  int LeastLead(Direction direction) const { return direction == Direction::kUplink ? koffset : 0; }
+  // The furthest that a DCI reaches, to its last occasion or its HARQ-ACK.
+  int max_lookahead() const { return koffset + (tdd ? 191 : 95); }
   // The DCIs of one direction that every UE processes in a slot (feature 3-1 in TS 38.306).
   int MaxDcisPerSlot(Direction direction) const {
     return direction == Direction::kUplink && tdd ? 2 : 1;
@@ -104,22 +109,24 @@ struct CellTables {
 // What the UEs that a cell has at present need from it.
 struct CellSummary {
   struct Phase {
-    // Bit k: some UE gets a DCI in this phase for the slot k later.
+    // Bit k: some UE gets a DCI in this phase with a K0 or K2 of k.
     ByDirection<uint64_t> leads{};
     // Some UE can be granted a slot of this phase.
     ByDirection<bool> fillable{};
     // The fewest slots from a DCI to a HARQ-ACK in this phase.
-    int shortest_ack_lead = kMaxLookahead + 1;
+    int shortest_ack_lead = INT32_MAX;
   };
 
   std::vector<Phase> phases;
   int lookahead = 0;
-  uint64_t later_pdschs = 0;  // Bit k, above 0: K0 can be k.
+  uint64_t later_pdschs = 0;  // Bit k, above 0: a PDSCH can come k slots after its DCI.
   // How many different SharedTables are in use.
   int kinds_of_ue = 0;
   // All that some UE's HARQ-ACK may use.
   PrbSet ack_prbs;
   SymbolMask ack_symbols = 0;
+  // By symbol, all that SR, CSI, SRS, grants of Type 1 and random access use in any slot.
+  std::array<PrbSet, kSymbolsPerSlot> periodic_prbs;
 };
 
 }  // namespace nrsched::mac

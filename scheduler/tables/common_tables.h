@@ -120,6 +120,10 @@ struct RandomAccessTables {
   const Route* msg3_retransmission = nullptr;
   // In order of time, and then the longest first.
   BySlot<Msg3> msg3s;
+  // The same for a UE that asks for repetition. Its Msg3s are in order of gain first.
+  Route repeated_msg3_route;
+  Route repeated_msg3_retransmission;
+  BySlot<Msg3> repeated_msg3s;
   BySlot<MsgBAck> msg_b_acks;
 };
 

@@ -31,6 +31,7 @@ struct AckTables {
   std::vector<std::vector<PucchTables>> sets;
   std::vector<uint16_t> max_payload_sizes;
   bool simultaneous_harq_ack_csi = false;
+  std::vector<PucchTables> sps;  // n1PUCCH-AN, by StandingConfig::position.
 };
 
 }  // namespace nrsched::mac

@@ -1,11 +1,12 @@
-// A route is one way to grant something to a UE: a search space, the DCI format that it carries in
-// one direction, and all that follows from the two. Whatever differs between fallback and other
-// formats is settled here, so the slot path has no branch for it.
+// A route is one way to grant something to a UE: a search space, a DCI format that it carries, a
+// waveform, hopping or none, and all that follows from those. Whatever differs between the formats
+// is settled here, so the slot path has no branch for it.
 #pragma once
 
 #include <array>
 #include <bitset>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,12 +14,12 @@
 #include "phy_procs/allocation/rbg.h"
 #include "phy_procs/allocation/vrb.h"
 #include "phy_procs/dci/layout.h"
+#include "phy_procs/dci/precoding.h"
 #include "phy_procs/pdcch/candidates.h"
-#include "phy_procs/repetition/occasion.h"
 #include "phy_procs/tables/mcs.h"
-#include "phy_procs/uci/on_pusch.h"
 #include "scheduler/decision.h"
 #include "scheduler/tables/basics.h"
+#include "scheduler/tables/timing.h"
 
 namespace nrsched::mac {
 
@@ -58,6 +59,7 @@ struct SearchSpaceTables {
 
 // Which resource blocks the frequency domain resource assignment can name, and how.
 struct FrequencyRule {
+  phy::ResourceAllocation configured = phy::ResourceAllocation::kType1;
   bool type0 = false;
   bool type1 = true;
   // With transform precoding: only 2^a * 3^b * 5^c resource blocks.
@@ -65,69 +67,26 @@ struct FrequencyRule {
   // The uplink has no gaps (TS 38.214 6.1.2.2), nor has a PDSCH with wideband bundling (5.1.2.3).
   bool contiguous = false;
   phy::RbgGrid groups;
-  int riv_origin = 0;  // The common resource block that a RIV counts from.
+  bool group_riv = false;  // Type 1 counts in those groups.
+  int riv_origin = 0;      // The common resource block that a RIV counts from.
   int riv_size = 0;
   int riv_shift = 0;  // log2 of K, the step of a scaled RIV.
   int longest_run = 0;
-  uint32_t type1_marker = 0;
+  uint32_t type1_marker = 0;  // With the hopping bits.
   phy::VrbInterleaver interleaver;
-};
-
-// A CORESET that a PDSCH may span and is rate-matched around (TS 38.214 5.1.4.1).
-struct CoresetHole {
-  PrbSet prbs;
-  SymbolMask symbols = 0;  // 0 if there is none.
-  uint8_t coreset_id = 0;
-  uint8_t indicator = 0;  // The bit of its group in the DCI; 0 if it is in none.
-};
-
-// The earliest uplink symbols of a slot at which a UE is ready.
-struct ReadyFrom {
-  uint8_t alone = 0;        // TS 38.214 5.3 and 6.4.
-  uint8_t multiplexed = 0;  // TS 38.213 9.2.5.
-};
-
-struct AckTiming {
-  uint8_t k1 = 0;
-  uint8_t field = 0;  // The PDSCH-to-HARQ_feedback timing indicator.
-  ReadyFrom ready;
-};
-
-// A row of the time-domain allocation table, in a slot where it is legal.
-struct Timing {
-  uint8_t row = 0;
-  MappingType mapping_type = MappingType::kTypeA;
-  SymbolInterval symbols;
-  SymbolMask mask = 0;
-  SymbolMask dmrs_symbols = 0;
-  uint8_t cdm_groups = 2;
-  uint8_t tbs_res = 0;   // N'_RE of a resource block.
-  uint8_t data_res = 0;  // The same without xOverhead.
-  uint8_t repetitions = 1;
-  // Whether the DCI can switch on groups of patterns and aperiodic ZP CSI-RS.
-  bool dynamic_rate_matching = false;
-  const CoresetHole* hole = nullptr;
-  float gain_db = 0;  // Of combining the occasions.
-  PrbSet usable;      // What the route can name, without the UE's CORESETs.
-
-  // Downlink: in ascending order of K1.
-  uint8_t ack_count = 0;
-  std::array<AckTiming, 8> acks;
-  // Uplink.
-  ReadyFrom ready;
-  phy::UciSymbols uci_symbols;
-
-  phy::OccasionList occasions;  // With redundancy version 0. The first is in the slot itself.
+  int hop_offset = 0;  // 0 without hopping.
+  PrbInterval bwp;
 };
 
 // How a route reaches one slot.
 struct Reach {
   static constexpr int kNever = -1;
 
-  // K0 or K2. Each slot is granted from one other: the latest that offers its best rows, so that
-  // decisions are fresh and HARQ-ACK can still join a PUSCH.
+  // K0, or K2 and Koffset. Each slot is granted from one other: the latest that offers its best
+  // rows, so that decisions are fresh and HARQ-ACK can still join a PUSCH.
   int lead = kNever;
-  // By number of occasions, then the unrepeated first, then by falling number of REs.
+  // Those that are alike stand together, by falling number of REs. Single blocks come first, and
+  // among them those with the least gain.
   std::vector<Timing> timings;
 };
 
@@ -137,6 +96,15 @@ struct Route {
 
   bool fallback = true;
   bool transform_precoding = false;
+  // Routes of one kind differ only in their search space.
+  uint8_t kind = 0;
+  bool has_antenna_ports = false;
+  uint8_t pucch_indicators = 8;
+  uint8_t code_block_groups = 0;  // The most that a block has; 0 without their fields.
+  uint32_t processes = ~0U;       // Those that the DCI can name.
+  // The values of the DCI's field, in the order in which they are sent, and the versions.
+  std::array<uint8_t, 4> rv_fields = {0, 2, 3, 1};
+  std::array<uint8_t, 4> rvs = {0, 2, 3, 1};
   uint8_t max_layers = 1;
   uint8_t x_overhead = 0;
   phy::McsTable table = phy::McsTable::kQam64;
@@ -160,6 +128,12 @@ struct Route {
   PdschPdu pdsch;
   PuschPdu pusch;
   phy::DciLayout layout;
+  phy::DciLayout multi_layout;  // For a row with several allocations.
+  phy::PrecodingField precoding_field;
+  // Of a repeated Msg3: the MCS indices that its field can name.
+  std::vector<uint8_t> listed_mcs;
+  // With standing grants, by the slot of a DCI that releases one: its row and its HARQ-ACKs.
+  std::vector<std::optional<Timing>> releases;
 
   // What the highest aggregation level needs.
   float pdcch_reach_db() const { return pdcch_sinr_db[space->levels.size() - 1]; }

@@ -18,8 +18,16 @@ struct FlowTables {
   float budget_us = 0;
   float guaranteed = 0;
   float maximum = 0;
+  float error_rate = 0;
 
   bool has_qos() const { return budget_us > 0 || guaranteed > 0 || maximum > 0; }
+};
+
+// What the flows of one direction ask of the link.
+struct FlowNeeds {
+  float budget_slots = 0;  // The shortest; 0 for none.
+  float bler_target = 0;
+  float margin_db = 0;  // What that target needs beyond the cell's.
 };
 
 // The first `length` slots from each occurrence on.
@@ -59,6 +67,7 @@ struct BwpSwitchTables {
 struct UeSetup {
   Rnti rnti{};
   Rnti mcs_c_rnti{};
+  Rnti cs_rnti{};
   CellId cell{};
   uint8_t slice = 0;
   bool starts_in_fallback = false;
@@ -69,6 +78,9 @@ struct UeSetup {
   std::optional<uint8_t> srb_group;
   // In order of priority. The uplink has every group, and the downlink neither SRB0 nor SRB1.
   ByDirection<std::vector<FlowTables>> flows;
+  ByDirection<FlowNeeds> needs;
+  // The bearers whose uplink data triggers no SR while there is a configured grant.
+  std::vector<FlowTables> masked_bearers;
 
   // One, or the default BWP and then the wide one.
   std::vector<UeTables> bwps;

@@ -9,20 +9,27 @@
 
 #include "phy_procs/codebook/ul_search.h"
 #include "phy_procs/csi/report.h"
-#include "phy_procs/dci/precoding.h"
 #include "phy_procs/srs/srs.h"
 #include "phy_procs/tables/cqi.h"
 #include "scheduler/decision.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/pucch_tables.h"
 #include "scheduler/tables/route.h"
+#include "scheduler/tables/standing_tables.h"
 
 namespace nrsched::mac {
 
 struct LinkTables {
-  // The formats x_1 first, and the common search spaces last. Never empty.
+  // The formats x_1 first, then x_2, and the common search spaces last. Never empty.
   std::vector<Route> routes;
   int harq_processes = 0;
+  // Of those: the ones that are kept for standing grants, and the ones without HARQ-ACK.
+  uint32_t standing_processes = 0;
+  uint32_t blind_processes = 0;
+  // Whether a grant has more to choose from than rows of one occasion, on one kind of route.
+  bool has_schemes = false;
+  // From a DCI to the next one for the same block, at best.
+  int harq_round_trip = 1;
   // The SINRs between which link adaptation has a choice, with repetition and MCS-C-RNTI.
   float lowest_sinr_db = 0;
   float highest_sinr_db = 0;
@@ -46,6 +53,9 @@ struct SharedTables {
   CoresetHole hole;
   // The Type-1 HARQ-ACK codebook by phase: bit k is set if K1 = k has a bit. Empty with Type 2.
   std::vector<uint32_t> type1_occasions;
+  // What a DCI has in the second sub-codebook of Type 2: a bit for each code block group or PDSCH.
+  uint8_t second_codebook_width = 0;
+  ByDirection<std::vector<StandingConfig>> standing;
   // A PDCCH order takes the last downlink route's search space. Of size 0 if it has none.
   phy::DciLayout order_layout;
   // The common ones first, then in ascending order of ID.
@@ -57,7 +67,6 @@ struct SharedTables {
   int lookahead = 0;
 
   phy::UlCodebook codebook;
-  phy::PrecodingField precoding_field;
   phy::UciOnPuschConfig uci_on_pusch;
   // The indices that stand for those offsets.
   std::array<uint8_t, 3> harq_ack_beta_index{};
@@ -104,6 +113,7 @@ struct UeTables {
   PucchTables csi_resource;
   std::vector<SrsTables> srs;  // In the order of the SRI.
   RateMatchTables rate_matching;
+  std::vector<Type1Tables> type1_grants;
 };
 
 }  // namespace nrsched::mac

@@ -28,6 +28,7 @@ uint32_t AtMost(float amount, uint32_t limit) {
 }  // namespace
 
 uint32_t FlowMeters::Visible(const Queue& queue, size_t flow) const {
+  if (queue.bytes <= meters_[flow].held) return 0;
   if (flows_[flow].maximum == 0) return queue.bytes;
   // A trickle of tokens would be spent on a DCI in every slot.
   const float least = std::min(static_cast<float>(queue.bytes), BucketBytes(flows_[flow]) / 4);

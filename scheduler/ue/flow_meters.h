@@ -42,6 +42,9 @@ class FlowMeters {
   // What the flow's guaranteed rate is owed of its queue.
   uint32_t Due(const Queue& queue, size_t flow) const;
 
+  // Hides the flow while it has no more than so many bytes, which are to wait for its SPS.
+  void Hold(size_t flow, uint32_t bytes) { meters_[flow].held = bytes; }
+
   void Charge(size_t flow, uint32_t bytes) {
     meters_[flow].due -= static_cast<float>(bytes);
     meters_[flow].tokens -= static_cast<float>(bytes);
@@ -51,6 +54,7 @@ class FlowMeters {
   struct Meter {
     float due = 0;
     float tokens = 0;
+    uint32_t held = 0;
   };
 
   uint32_t Visible(const Queue& queue, size_t flow) const;

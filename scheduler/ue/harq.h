@@ -17,12 +17,18 @@ struct HarqProcess {
   Precoding precoding;
   Time failed_at = 0;
   Time dci = 0;  // Of the latest transmission.
+  // Its occasions and its HARQ-ACK must lie before this slot, in which a standing grant uses the
+  // process again.
+  Time deadline = kFarAhead;
   uint32_t tbs_bits = 0;
   uint32_t data_res = 0;  // Of one layer and occasion.
   uint32_t buffer_mark = 0;
   float outer_loop_offset_db = 0;
+  float gain_db = 0;
+  float shortfall_db = 0;  // For want of transmit power.
   uint16_t prbs = 0;
   uint8_t tbs_res = 0;
+  uint8_t tboms_slots = 1;
   phy::McsTable table = phy::McsTable::kQam64;
   uint8_t mcs = 0;
   phy::BaseGraph base_graph = phy::BaseGraph::k1;
@@ -39,11 +45,18 @@ struct HarqProcess {
   bool mcs_shifted = false;    // By the policy.
   // The UE's BWP or configuration has changed since, so `precoding` may not be allowed any more.
   bool moved = false;
-  CeMask ces = 0;  // That the block carries.
-  // Of the latest transmission: from its DCI to its HARQ-ACK or first PUSCH; whether the UE is
-  // known to run its DRX retransmission timer for it; and whether its DCI restarted the inactivity
-  // timer.
-  uint8_t feedback_lead = 0;
+  CeMask ces = 0;             // That the block carries.
+  uint8_t standing = 0;       // 1 + StandingConfig::position if it goes by the CS-RNTI.
+  uint8_t received_cbgs = 0;  // Bit n: code block group n.
+  // Of the latest transmission: from its DCI to its first occasion, and from that to its last;
+  uint16_t lead = 0;
+  uint8_t span = 0;
+  // whether it had no DCI, in which case `dci` is its first slot, or shared that of another block;
+  bool configured = false;
+  bool follows = false;
+  // from its DCI to its HARQ-ACK or first PUSCH; whether the UE is known to run its DRX
+  // retransmission timer for it; and whether its DCI restarted the inactivity timer.
+  uint16_t feedback_lead = 0;
   bool keeps_awake = false;
   bool new_data = false;
 };
@@ -55,13 +68,14 @@ inline uint32_t MostSoftBits(const HarqProcess& process) {
          (process.base_graph == phy::BaseGraph::k1 ? 3 : 5);
 }
 
-// A process is idle, failed and waiting to be sent again, or else waiting for feedback.
+// A process is idle, failed and waiting to be sent again, or else waiting for feedback. One without
+// HARQ-ACK is always idle.
 struct HarqEntity {
-  static constexpr uint32_t kAll = (1U << kMaxHarqProcesses) - 1;
+  static constexpr uint32_t kAll = ~0U;
 
   uint32_t idle = kAll;
   uint32_t failed = 0;
-  uint32_t usable = kAll;  // The first few, as the UE is configured.
+  uint32_t usable = kAll;  // By DCIs for new data.
   std::array<HarqProcess, kMaxHarqProcesses> processes;
 
   bool exhausted() const { return (idle & usable) == 0; }

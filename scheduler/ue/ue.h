@@ -15,6 +15,7 @@
 #include "scheduler/ue/connection.h"
 #include "scheduler/ue/downlink_buffers.h"
 #include "scheduler/ue/harq.h"
+#include "scheduler/ue/standing_state.h"
 #include "scheduler/ue/uplink_buffers.h"
 
 namespace nrsched::mac {
@@ -78,7 +79,9 @@ struct alignas(64) Ue {
   uint8_t probes = 0;
   bool in_request_queue = false;
   bool in_signalling_queue = false;
-  ByDirection<bool> metered{};  // Whether a flow has QoS.
+  ByDirection<bool> metered{};  // Whether a flow has QoS, or may wait for SPS.
+  // Whether it is configured with SPS, or with configured grants.
+  ByDirection<bool> has_standing{};
   uint8_t slice = 0;
   DownlinkBuffers dl_buffers;
 
@@ -97,9 +100,10 @@ struct alignas(64) Ue {
   UplinkBuffers ul_buffers;
   ByDirection<FlowMeters> meters;
   std::array<phy::UlSearchResult, kMaxSrsResources> soundings;
-  // From the last PHR: the headroom that a PUSCH of one resource block would have.
+  // From the last PHR: the headroom that one resource block of CP-OFDM would have.
   std::optional<float> headroom_db;
   Connection connection;
+  ByDirection<StandingLink> standing;
 
   bool stand_in() const { return stage >= Stage::kAccessUnderWay; }
   RntiType rnti_type() const {
@@ -122,10 +126,15 @@ inline uint64_t UplinkSignallingBytes(const Ue& ue) {
   return bytes;
 }
 
-// Keeps new uplink grants to the resource blocks that the UE has the power for.
+// A UE without a choice of schemes is kept to the resource blocks that it has the power for.
 inline void SetHeadroom(Ue& ue, float headroom_db) {
   ue.headroom_db = headroom_db;
-  ue.links.uplink.max_prbs = std::min<int>(ue.setup->max_prbs, PrbsWithin(headroom_db));
+  UeLink& link = ue.links.uplink;
+  link.max_prbs = ue.setup->max_prbs;
+  link.state.headroom_db = link.tables->has_schemes ? headroom_db : kAmpleHeadroomDb;
+  if (link.tables->has_schemes) return;
+  const float gain_db = WaveformGainDb(link.tables->routes.front().transform_precoding);
+  link.max_prbs = std::min<int>(link.max_prbs, PrbsWithin(headroom_db + gain_db));
 }
 
 }  // namespace nrsched::mac

@@ -1,0 +1,118 @@
+#include "scheduler/cell/outcomes.h"
+
+#include <algorithm>
+
+#include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/power_saving.h"
+#include "scheduler/allocation/reservation.h"
+#include "scheduler/standing/watch.h"
+
+namespace nrsched::mac {
+namespace {
+
+// Own choices. An unanswered DCI costs a hundred times what an answered one earns, which holds
+// their share near 1%. A large offset also leaks away, since its cause may have gone.
+constexpr float kUnansweredStepDb = 1;
+constexpr float kAnsweredStepDb = 0.01F;
+constexpr float kAnsweredLeak = 0.001F;
+// The offset goes this far past what the highest aggregation level needs.
+constexpr float kPdcchSlackDb = 3;
+// The outer loop goes this far past the ends of the MCS tables.
+constexpr float kOuterLoopSlackDb = 1;
+// Grants in a row that ask for a BSR in vain.
+constexpr int kMaxProbes = 4;
+// Reports on Msg4 that may go missing. They do not count as attempts, as RLC cannot recover Msg4.
+constexpr int kMaxMissingMsg4Reports = 24;
+
+// A UE whose last PUSCH brought no BSR had filled it, or was not heard. It may have more data, and
+// would not say so until its retxBSR-Timer expires (TS 38.321 5.4.5). A BSR calls the probe off.
+void ProbeIfInDoubt(CellState& cell, Ue& ue) {
+  const UeLink& link = ue.links.uplink;
+  const bool under_way = link.harq.idle != HarqEntity::kAll || ue.stage != Stage::kConnected;
+  if (under_way || ue.probes == kMaxProbes || BacklogOf(ue.ul_buffers.queues()).bytes > 0) return;
+  ue.probe = true;
+  ++ue.probes;
+  cell.QueueRequest(ue);
+}
+
+// Returns whether the link's state changed.
+bool AdaptLink(float bler_target, const HarqProcess& process, bool passed, UeLink& link) {
+  LinkState& state = link.state;
+  if (process.transmissions > 1 || process.mcs_shifted || process.standing != 0 ||
+      process.link_measured != state.measured) {
+    return false;
+  }
+  const float lack_db = std::max(0.0F, -state.headroom_db);
+  const bool can_matter = passed ? state.SinrDb(state.best) - process.shortfall_db <
+                                       link.tables->highest_sinr_db + kOuterLoopSlackDb
+                                 : state.SinrDb(state.single_layer) - lack_db >
+                                       link.tables->lowest_sinr_db - kOuterLoopSlackDb;
+  return state.outer_loop.Update({passed, process.outer_loop_offset_db, can_matter}, bler_target);
+}
+
+// Whether the UE's present configuration has no use for the block.
+bool IsFlushed(const Ue& ue, const UeLink& link, int harq_id) {
+  const HarqProcess& process = link.harq.processes[harq_id];
+  if (ue.stage == Stage::kOutOfSync) return true;
+  return process.standing != 0 ? process.moved : (link.harq.usable >> harq_id & 1) == 0;
+}
+
+}  // namespace
+
+void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome outcome) {
+  const LinkOptions& options = cell.tables.options[direction];
+  UeLink& link = ue.links[direction];
+  HarqProcess& process = link.harq.processes[harq_id];
+  const bool passed = outcome == Outcome::kPassed;
+  const bool answered = passed || outcome == Outcome::kFailed;
+  const bool starts_standing = process.standing != 0 && process.new_data;
+  if (starts_standing) NoteResult(cell, ue, direction, process, answered, passed);
+  // Without its activation, the UE has nothing to send again.
+  if (process.withdrawn || (starts_standing && !answered && direction == Direction::kUplink)) {
+    Finish(cell, ue, direction, harq_id, false);
+    if (direction == Direction::kUplink) ProbeIfInDoubt(cell, ue);
+    return;
+  }
+  if (!ue.plain && ue.connection.applied != nullptr) {
+    if (!process.configured) NoteAnswer(cell, ue, process, answered);
+    // A grant from before the configuration has started none of its timers.
+    process.keeps_awake = answered && process.dci >= ue.connection.tables_since;
+  }
+  const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
+  const bool excused = outcome == Outcome::kUnknown && ue.stage == Stage::kContention &&
+                       ++ue.connection.missing_reports <= kMaxMissingMsg4Reports;
+  if (outcome == Outcome::kSpoiled || excused) {
+    process.last_was_reserved = false;
+    --process.transmissions;
+  } else if (process.transmissions == 1 && outcome != Outcome::kUnknown) {
+    account.Add(Tally::kFirstResults);
+    if (!passed) account.Add(Tally::kFirstFailures);
+  }
+  if (answered) {
+    ++process.noticed;
+    const float target =
+        ue.setup != nullptr ? ue.setup->needs[direction].bler_target : options.bler_target;
+    if (AdaptLink(target, process, passed, link)) cell.links[direction].candidates.RefreshRate(ue);
+  }
+  if (passed || IsFlushed(ue, link, harq_id) ||
+      process.transmissions >= options.max_transmissions) {
+    Finish(cell, ue, direction, harq_id, passed);
+    if (direction == Direction::kUplink && process.standing == 0) ProbeIfInDoubt(cell, ue);
+    return;
+  }
+  process.failed_at = cell.now;
+  link.harq.failed |= 1U << harq_id;
+  if (!link.in_retransmission_queue) cell.links[direction].retransmissions.Push(ue.index);
+  link.in_retransmission_queue = true;
+}
+
+void AdaptPdcch(Ue& ue, bool answered) {
+  if (answered) {
+    ue.pdcch_offset_db = std::min(0.0F, ue.pdcch_offset_db * (1 - kAnsweredLeak) + kAnsweredStepDb);
+  } else if (PdcchSinrDb(ue) >
+             ue.links.downlink.tables->routes.front().pdcch_reach_db() - kPdcchSlackDb) {
+    ue.pdcch_offset_db -= kUnansweredStepDb;
+  }
+}
+
+}  // namespace nrsched::mac
