@@ -56,6 +56,7 @@ PdcchPdu& BeginDci(const Target& target, const Grant& grant) {
   } else if (!route.fallback) {
     phy::SetUplinkDais(route.layout, grant.uci.dai, grant.uci.second_dai, fields);
     fields.priority_indicator = grant.uci.high_priority ? 1 : 0;
+    if (grant.timing->blocks > 1) fields.ul_sch_indicator = 0;
   } else if (!route.listed_mcs.empty()) {
     const auto place = std::ranges::find(route.listed_mcs, grant.mcs) - route.listed_mcs.begin();
     fields.modulation_and_coding_scheme =

@@ -111,6 +111,11 @@ bool TryActivationRoute(const RouteInputs& inputs, size_t space, RouteKind kind,
   if (!context || (route.processes >> config.dci_index & 1) == 0) return false;
   context->standing_period = config.period;
   if (context->downlink()) {
+    // The processes start over with the SFN (TS 38.321 5.3.1).
+    const int bundles =
+        kFramesPerHyperframe * SlotsPerFrame(inputs.cell.numerology) / config.period;
+    const int last_round = (bundles - 1) % config.processes + 1;
+    context->process_period = last_round * config.period;
     ApplySps(SpsList(view)[config.position], *context, route);
   } else {
     ApplyGrant(ConfiguredGrantList(view)[config.position], *context, route);
@@ -199,7 +204,8 @@ absl::Status CompileStanding(const RouteInputs& inputs, Direction direction, Sha
         "not "
         "implemented",
         path, i, config.period, config.first_process, config.first_process + config.processes - 1,
-        downlink ? "longer than a PDSCH with its repetitions and K1"
+        downlink ? "longer than a PDSCH with its repetitions, and after which no process comes "
+                   "round before its HARQ-ACK"
                  : "as long as a row's repetitions, and a multiple of any invalid_symbol_pattern"));
   }
   shared.links[direction].standing_processes = processes;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "phy_procs/timing/periodic.h"
 #include "scheduler/validation/resolve.h"
 
 namespace nrsched::mac {
@@ -64,6 +65,29 @@ absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx
           drx.drx_on_duration_timer(), drx.drx_start_offset(),
           has_common ? "common" : "UE-specific",
           direction == Direction::kDownlink ? "PDSCH with a HARQ-ACK" : "PUSCH"));
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckDrxBesideType1(const UeSetup& setup, const v1::DrxConfig& drx) {
+  const UeTables& tables = setup.bwps.front();
+  const Periodic reports = tables.csi_occasions;
+  if (!setup.drx.on_durations.configured() || !reports.configured()) return absl::OkStatus();
+  for (const Type1Tables& type1 : tables.type1_grants) {
+    const StandingGrant& grant = type1.grant;
+    for (const Occasion& occasion : grant.timings.front().occasions) {
+      if ((occasion.mask & tables.csi_resource.mask) == 0 ||
+          !phy::EverCoincide(reports.period, reports.offset, grant.period(),
+                             static_cast<int>(grant.origin) + occasion.slot_offset)) {
+        continue;
+      }
+      return absl::UnimplementedError(absl::StrFormat(
+          "mac_cell_group_config.drx_config has drx_long_cycle %d, and "
+          "configured_grant_config_to_add_mod_list[%d] overlaps the CSI report; allowed: other "
+          "slots or symbols for one of those two, as a PUSCH that may or may not carry the report "
+          "(TS 38.321 5.7) is not implemented",
+          drx.drx_long_cycle(), grant.config->position));
     }
   }
   return absl::OkStatus();

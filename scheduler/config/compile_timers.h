@@ -14,6 +14,9 @@ void CompileTimers(const CellTables& cell, const v1::CellConfig& config, const v
 absl::Status CheckAlignmentTimer(const CellTables& cell, int timer, int lookahead,
                                  const char* field);
 
+// Fails if DRX would leave it open whether a configured grant of Type 1 carries a CSI report.
+absl::Status CheckDrxBesideType1(const UeSetup& setup, const v1::DrxConfig& drx);
+
 // Fails if no DCI of an on duration could be granted, in some direction, on some BWP, or on the
 // common search spaces that a reconfiguration keeps to.
 absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx);

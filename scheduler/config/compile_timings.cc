@@ -145,7 +145,7 @@ void FillAcks(const TimingContext& context, const Wait& wait, Time dci, Time slo
   }
   std::ranges::stable_sort(acks, {}, &AckTiming::slots);
   for (const AckTiming& ack : acks) {
-    if (!timing.standing || ack.slots < context.standing_period) {
+    if (!timing.standing || ack.slots < context.process_period) {
       timing.acks[timing.ack_count++] = ack;
     }
   }
@@ -191,11 +191,13 @@ std::optional<Timing> CompileTiming(const TimingContext& context, int index, Tim
   if (!CanName(context, index) || !HasDciIn(context, slot - lead)) return std::nullopt;
   std::optional<Timing> timing = CompileOccasions(context, index, slot);
   if (!timing) return timing;
+  // SPS leaves a slot for other DCIs, such as that of its release.
+  const int room = context.standing_period - (context.downlink() ? 1 : 0);
   const bool fits_period =
       timing->allocations == 1 &&
       std::max<int>(timing->span,
                     timing->type_b ? 0 : timing->repetitions * timing->tboms_slots - 1) <
-          std::min(context.standing_period, kLongestBundle);
+          std::min(room, kLongestBundle);
   if ((timing->standing && !fits_period) ||
       !(context.downlink() ? FillDownlink : FillUplink)(context, slot, lead, *timing)) {
     return std::nullopt;

@@ -33,6 +33,8 @@ struct TimingContext {
   phy::Hopping hopping = phy::Hopping::kNone;
   // Of SPS or a configured grant, whose bundles must fit it; else 0.
   int standing_period = 0;
+  // Of SPS: the fewest slots between two bundles of one process.
+  int process_period = 0;
   // Of a grant of Type 1.
   std::optional<int> cdm_groups{};
   bool counts_available_slots = view.pusch().available_slot_counting();

@@ -244,6 +244,7 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
   CompileFlows(cell, ue, *setup);
   CompileTimers(cell, config, ue, *setup);
   absl::Status status = CheckDrxLeavesGrants(*setup, ue.mac_cell_group_config().drx_config());
+  status.Update(CheckDrxBesideType1(*setup, ue.mac_cell_group_config().drx_config()));
   status.Update(CheckAlignmentTimer(cell, setup->alignment_timer, setup->bwps[0].shared->lookahead,
                                     "mac_cell_group_config.time_alignment_timer"));
   if (!status.ok()) return status;

@@ -53,7 +53,8 @@ Time StandingCalendar::Enter(const Entry& entry, SlotState& slot) {
   const Time bundle = grant.BundleAt(slot.time);
   const auto offset = static_cast<int>(slot.time - bundle);
   const bool downlink = grant.direction == Direction::kDownlink;
-  int next = downlink && offset < grant.ack.slots ? grant.ack.slots : grant.period();
+  const int ack_offset = grant.ack.slots % grant.period();
+  int next = downlink && offset < ack_offset ? ack_offset : grant.period();
   bool occurs = false;
   for (const Occasion& occasion : grant.TimingOf(bundle).occasions) {
     if (occasion.slot_offset > offset) next = std::min<int>(next, occasion.slot_offset);
@@ -66,7 +67,8 @@ Time StandingCalendar::Enter(const Entry& entry, SlotState& slot) {
     slot.standing.push_back({&grant, ue.index, static_cast<uint8_t>(offset)});
     if (!downlink) PlanBundle(ue, slot.standing.back(), slot);
   }
-  if (downlink && offset == grant.ack.slots) TakeSpsAck(ue, grant, slot);
+  if (downlink && offset == ack_offset && slot.time - grant.ack.slots >= grant.origin)
+    TakeSpsAck(ue, grant, slot);
   return bundle + next;
 }
 
@@ -93,8 +95,8 @@ void StandingCalendar::Remove(const Ue& ue, const StandingGrant& grant, Time fro
   const bool downlink = grant.direction == Direction::kDownlink;
   for (Time time = from; time <= ring_.last(); ++time) {
     SlotState& slot = ring_[time];
-    const Time bundle = grant.BundleAt(time);
-    if (downlink && bundle >= from && time == bundle + grant.ack.slots) DropSpsAck(ue, slot);
+    const Time answered = time - grant.ack.slots;
+    if (downlink && answered >= from && answered == grant.BundleAt(answered)) DropSpsAck(ue, slot);
     const bool occurred = std::erase_if(slot.standing, [&](const StandingSlot& standing) {
                             return standing.grant == &grant;
                           }) > 0;

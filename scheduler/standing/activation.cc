@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <optional>
 
 #include "scheduler/allocation/issue.h"
 #include "scheduler/allocation/new_data.h"
@@ -75,10 +76,13 @@ PrbSet FreeForConfiguredGrant(const Target& target, const Ue& ue, const Standing
              Stretch{grant.period(), grant.origin + occasion.slot_offset}.Meets(srs.occasions);
     });
   });
-  // A report would leave a lone occasion too little for its packet.
-  const bool meets_csi = timing.span == 0 && grant.period() > target.cell.tables.period() &&
-                         tables.csi_occasions.period > target.cell.tables.period() &&
-                         BundlesOf(grant).Meets(tables.csi_occasions);
+  // A report would leave a lone occasion too little for its packet, and with DRX the PHY could not
+  // know whether it is there.
+  const int pattern = target.cell.tables.period();
+  const bool shuns_csi =
+      ue.setup->drx.on_durations.configured() ||
+      (timing.span == 0 && grant.period() > pattern && tables.csi_occasions.period > pattern);
+  const bool meets_csi = shuns_csi && BundlesOf(grant).Meets(tables.csi_occasions);
   if (meets_srs || meets_csi || ue.last_ack >= grant.origin + grant.period()) return {};
   PrbSet free = timing.usable;
   CellState& cell = target.cell;
@@ -140,13 +144,28 @@ bool CanAcknowledge(const CellState& cell, const Ue& ue, const StandingGrant& gr
   return SuitsOtherSps(cell, ue, grant);
 }
 
+// Whether a DCI between two bundles can release it.
+bool CanRelease(const Ue& ue, const StandingGrant& grant) {
+  for (Time slot = grant.origin + grant.span() + 1; slot < grant.origin + grant.period(); ++slot) {
+    for (const Route& route : ue.links.downlink.routes) {
+      const std::optional<Timing>& release = route.releases[slot % route.releases.size()];
+      if (!release || (route.processes >> grant.config->dci_index & 1) == 0) continue;
+      for (const AckTiming& ack : std::span(release->acks).first(release->ack_count)) {
+        const Time after = slot + ack.slots - grant.origin - grant.ack.slots;
+        if (after >= 0 && after < grant.period()) return true;
+      }
+    }
+  }
+  return false;
+}
+
 // Chooses the grant's K1 too.
 PrbSet FreeForSps(const Target& target, const Ue& ue, StandingGrant& grant) {
   const Timing& timing = grant.timings.front();
   if (!HasRoomForPdus(target, timing)) return {};
   for (const AckTiming& ack : std::span(timing.acks).first(timing.ack_count)) {
     grant.ack = ack;
-    if (CanAcknowledge(target.cell, ue, grant)) return timing.usable;
+    if (CanRelease(ue, grant) && CanAcknowledge(target.cell, ue, grant)) return timing.usable;
   }
   return {};
 }

@@ -43,11 +43,17 @@ bool ReserveRelease(const Target& target, const StandingConfig& config, const St
   return reserved;
 }
 
+// A confirmed configuration does not hold a release back, as it may be waiting for that.
+bool MonitorsNow(const CellState& cell, const Ue& ue) {
+  return ue.stage == Stage::kConnected && NextMonitoredSlot(ue, cell.now) == cell.now &&
+         cell.now + ue.shared->lookahead < ue.connection.alignment.expiry;
+}
+
 bool SendRelease(CellState& cell, Ue& ue, Direction direction, const StandingConfig& config,
                  const StandingState& state) {
   const Target target = {cell, direction, 0, cell.ring[cell.now]};
   const UeLink& link = ue.links[direction];
-  if (!HasDciLeft(target, link) || (!ue.plain && !IsReachable(cell, ue, direction)) ||
+  if (!HasDciLeft(target, link) || !MonitorsNow(cell, ue) ||
       (state.recurs && cell.now <= state.grant.origin + state.grant.span())) {
     return false;
   }
