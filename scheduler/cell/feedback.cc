@@ -161,10 +161,10 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
     plan->crc_awaited = UplinkPlan::kNoProcess;
     --slot.awaited;
     if (!plan->spoiled) AdaptPdcch(ue, answered);
-  } else if (plan->configured_crc != 0 && (ue.links.uplink.harq.usable >> crc.harq_id & 1) == 0) {
+  } else if (plan->configured_crc == crc.harq_id) {
     // A UE that had no data has skipped the bundle, which is no error.
     has_process = answered && StartConfiguredProcess(cell, ue, *plan, slot.time, crc.harq_id);
-    plan->configured_crc = 0;
+    plan->configured_crc = UplinkPlan::kNoProcess;
   } else {
     return Fault::kIdleHarq;
   }

@@ -30,6 +30,7 @@ void Membership::Add(Ue& ue, const UeSetup& setup) {
   } else {
     ue.connection.applied = &setup;
   }
+  ue.connection.inactivity = InactivityTimer(cell.numerology);
   ue.links.downlink.state = UnmeasuredDownlink(cell.dl_ports, cell.coverage_sinr_db);
   ue.links.uplink.state = UnmeasuredUplink();
   for (const Direction direction : kDirections) cell_.links[direction].tallies.StartUe(ue.index);

@@ -47,7 +47,7 @@ void Configure(CellState& cell, Ue& ue) {
     connection.released = false;
   }
   ue.beam = setup.beam.value_or(ue.beam);
-  connection.inactivity = {};
+  connection.inactivity = InactivityTimer(cell.tables.numerology);
   connection.awake_until = kLongAgo;
   connection.bwp = {.timer_start = cell.now, .changed = std::min(connection.bwp.changed, cell.now)};
   connection.answered_dci = cell.now;

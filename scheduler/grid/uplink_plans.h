@@ -63,8 +63,9 @@ struct UplinkPlan {
   bool ack_awaited = false;
   // The process whose last occasion this is, until its CRC has come.
   uint8_t crc_awaited = kNoProcess;
-  // 1 + StandingConfig::position of a configured bundle that ends here, until its CRC has come.
-  uint8_t configured_crc = 0;
+  // Likewise of a configured bundle, whose CRC need not come; and its StandingConfig::position.
+  uint8_t configured_crc = kNoProcess;
+  uint8_t configured_position = 0;
   // UplinkBuffers::mark() after the first grant for the PUSCH's transport block.
   uint32_t buffer_mark = 0;
   // How many slots ago the PUSCH's DCI and its first occasion were.

@@ -121,7 +121,8 @@ void ListConfigured(CellState& cell, Ue& ue, const StandingSlot& standing, Uplin
   }
   plan.pusch_prbs = bundles.prb_count;
   plan.transform_precoding = grant.route->transform_precoding;
-  if (standing.slot_offset == grant.timing->span) plan.configured_crc = grant.standing;
+  if (standing.slot_offset == grant.timing->span) plan.configured_crc = grant.harq_id;
+  plan.configured_position = bundles.config->position;
   cell.links.uplink.tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, bundles.prb_count);
   cell.links.uplink.slices.Spend(ue.slice, bundles.prb_count);
 }
@@ -165,12 +166,11 @@ std::span<const PuschPdu> PuschList::WithConfigured(CellState& cell) {
 
 bool StartConfiguredProcess(CellState& cell, Ue& ue, const UplinkPlan& plan, Time slot,
                             int harq_id) {
-  const StandingGrant* standing = ConfiguredGrantAt(ue, plan.configured_crc - 1, slot);
+  const StandingGrant* standing = ConfiguredGrantAt(ue, plan.configured_position, slot);
   if (standing == nullptr) return false;
   const Time bundle = standing->BundleAt(slot);
   const Grant grant = GrantOf(cell, ue, *standing, bundle);
   UeLink& link = ue.links.uplink;
-  if (grant.harq_id != harq_id) return false;
   if ((link.harq.failed >> harq_id & 1) != 0) Abandon(cell, ue, Direction::kUplink, harq_id);
   if ((link.harq.idle >> harq_id & 1) == 0) return false;
 

@@ -12,19 +12,22 @@ namespace nrsched::mac {
 
 class InactivityTimer {
  public:
+  InactivityTimer() = default;
+  explicit InactivityTimer(int numerology) : shift_(std::max(0, numerology - 3)) {}
+
   Time last_restart() const { return last_; }
 
-  // The latest restart up to a slot that lies less than 64 slots before the last one.
+  // The latest restart up to a slot that lies less than 8 ms before the last one; above 120 kHz,
+  // perhaps a little earlier than it was.
   Time LastRestartBy(Time slot) const {
-    if (last_ <= slot) return last_;
-    const uint64_t earlier = last_ - slot < kHistory ? recent_ >> (last_ - slot) : 0;
-    return earlier != 0 ? slot - std::countr_zero(earlier) : older_;
+    return last_ <= slot ? last_ : LastStepBy(((slot + 1) >> shift_) - 1) * (1 << shift_);
   }
 
   void Restart(Time dci) {
     if (dci <= last_) return;
-    older_ = LastRestartBy(dci - kHistory);
-    recent_ = (dci - last_ < kHistory ? recent_ << (dci - last_) : 0) | 1;
+    const Time steps = (dci >> shift_) - (last_ >> shift_);
+    older_ = LastStepBy((dci >> shift_) - kHistory);
+    recent_ = (steps < kHistory ? recent_ << steps : 0) | 1;
     last_ = dci;
   }
 
@@ -45,9 +48,17 @@ class InactivityTimer {
  private:
   static constexpr int kHistory = 64;
 
+  Time LastStepBy(Time step) const {
+    const Time back = (last_ >> shift_) - step;
+    if (back <= 0) return last_ >> shift_;
+    const uint64_t earlier = back < kHistory ? recent_ >> back : 0;
+    return earlier != 0 ? step - std::countr_zero(earlier) : older_;
+  }
+
+  int shift_ = 0;  // A step is 2 to the power of this many slots.
   Time last_ = kLongAgo;
-  uint64_t recent_ = 0;  // Bit n: a restart n slots before the last.
-  Time older_ = kLongAgo;
+  uint64_t recent_ = 0;    // Bit n: a restart n steps before the last.
+  Time older_ = kLongAgo;  // In steps.
   Time answered_ = kLongAgo;
 };
 
