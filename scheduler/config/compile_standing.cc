@@ -31,10 +31,6 @@ std::string ListPath(const config::UeView& view, Direction direction) {
                                                : ".configured_grant_config_to_add_mod_list");
 }
 
-uint32_t ProcessesOf(const StandingConfig& config) {
-  return ((1U << config.processes) - 1) << config.first_process;
-}
-
 StandingConfig SpsOf(const config::UeView& view, const v1::SpsConfig& sps) {
   return {.dci_index = static_cast<uint8_t>(SpsList(view).size() > 1 ? sps.sps_config_index() : 0),
           .period = static_cast<int>(sps.periodicity()),
@@ -96,7 +92,7 @@ bool FindRetransmissionRoute(const LinkTables& link, StandingConfig& config) {
     return !other.fallback && other.frequency.hop_offset == 0 &&
            (config.type1 || other.pdcch.format == config.route.pdcch.format) &&
            other.transform_precoding == config.route.transform_precoding &&
-           (ProcessesOf(config) & ~other.processes) == 0;
+           (config.process_mask() & ~other.processes) == 0;
   });
   if (route == link.routes.end()) return false;
   config.retransmission_route = &*route;
@@ -191,7 +187,7 @@ absl::Status CompileStanding(const RouteInputs& inputs, Direction direction, Sha
     StandingConfig& config = shared.standing[direction].emplace_back(
         downlink ? SpsOf(view, SpsList(view)[i]) : GrantOf(view, ConfiguredGrantList(view)[i]));
     config.position = i;
-    processes |= ProcessesOf(config);
+    processes |= config.process_mask();
     if (config.type1 ? CompileType1Route(inputs, config)
                      : CompileActivation(inputs, direction, config)) {
       shared.lookahead = std::max(shared.lookahead, LookaheadOf(config.route));

@@ -72,7 +72,8 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
       process.route = kept ? &*same : (first != routes.end() ? &*first : routes.data());
       process.moved |= !kept;
       // No DCI of these tables can ask for it.
-      if (!kept && (first == routes.end() || process.standing != 0 || !HasFeedback(link, id))) {
+      if (!kept && (first == routes.end() || process.standing != 0 || !HasFeedback(link, id) ||
+                    (link.harq.usable >> id & 1) == 0)) {
         process.deadline = kLongAgo;
       }
       process.mcs_c_rnti &= ue.shared->has_mcs_c_rnti;

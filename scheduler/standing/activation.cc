@@ -181,7 +181,13 @@ bool ShapeBundle(const Target& target, const Offer& offer, const PrbSet& free, G
   for (const PrbSet& prbs : {quiet, free}) {
     if (ShapeNewData(target, offer, prbs, {offer.needed_prbs}, grant) != Refusal::kNone) continue;
     SettleMcs(target, {&grant, 1});
-    if (grant.tbs_bits >= 8 * offer.payload_bytes) return true;
+    if (grant.tbs_bits < 8 * offer.payload_bytes) continue;
+    // What the packet does not need of whole resource blocks goes to the margin.
+    const Occasion& first = grant.timing->first();
+    while (grant.mcs > 0 && grant.TbsBitsOf(first, grant.mcs - 1) >= 8 * offer.payload_bytes) {
+      grant.tbs_bits = grant.TbsBitsOf(first, --grant.mcs);
+    }
+    return true;
   }
   return false;
 }
@@ -230,7 +236,8 @@ bool ActivateIn(const Target& target, Ue& ue, const StandingConfig& config) {
   UeLink& link = ue.links[target.direction];
   StandingGrant bundles = {&config, target.direction, target.slot.time};
   const uint8_t harq_id = bundles.ProcessOf(target.cell.tables.numerology, bundles.origin);
-  if (!MayGrant(target, ue) || (link.harq.idle >> harq_id & 1) == 0) return false;
+  // A block of an earlier activation may still be under way.
+  if (!MayGrant(target, ue) || (config.process_mask() & ~link.harq.idle) != 0) return false;
 
   Offer offer = {.ue = &ue,
                  .payload_bytes = bytes + SubheaderBytes(bytes) + kSpareBytes[target.direction],

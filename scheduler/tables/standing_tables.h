@@ -25,6 +25,8 @@ struct StandingConfig {
   // That of the activating DCI. Of Type 1 it has no search space and reaches nothing.
   Route route;
   const Route* retransmission_route = nullptr;
+
+  uint32_t process_mask() const { return ((1U << processes) - 1) << first_process; }
 };
 
 struct StandingGrant {
