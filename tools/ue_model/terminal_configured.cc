@@ -119,6 +119,13 @@ size_t Terminal::Recur(Findings& findings) {
     if (!SpsStartsIn(first, slot_)) continue;
     Assignment next = RecurAssignment(*setup, activated_zp, first, slot_);
     for (const Assignment& other : assignments) Yield(*setup, next, other, findings);
+    // Periods that start during the repetitions are known already.
+    for (const Assignment& other : stored_sps_) {
+      for (int64_t slot = slot_ + 1; slot < slot_ + first.repetitions; ++slot) {
+        if (SpsStartsIn(other, slot))
+          Yield(*setup, next, RecurAssignment(*setup, activated_zp, other, slot), findings);
+      }
+    }
     if (next.occasions.empty()) continue;
     YieldAll(*setup, assignments, next, findings);
     assignments.push_back(std::move(next));

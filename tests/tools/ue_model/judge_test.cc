@@ -10,6 +10,7 @@
 #include "tests/tools/ue_model/access_trace.h"
 #include "tests/tools/ue_model/legal_trace.h"
 #include "tests/tools/ue_model/link_examples.h"
+#include "tests/tools/ue_model/repetition_examples.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -196,6 +197,25 @@ TEST(Judge, SurvivesNonsenseInTheFeaturesOfAUe) {
       objections += judge.violation_count() > 0 ? 1 : 0;
     }
     EXPECT_GT(objections, kRuns / 2);
+  }
+}
+
+TEST(Judge, SurvivesNonsenseInRepetitionAndConfiguredGrants) {
+  std::mt19937 random(4);
+  constexpr int kRuns = 60;
+  for (const examples::RepetitionExample& example : examples::RepetitionExamples()) {
+    std::vector<v1::TraceRecord> legal = example.make().Records();
+    legal.resize(std::min<size_t>(legal.size(), 70));
+    int objections = 0;
+    for (int run = 0; run < kRuns; ++run) {
+      std::vector<v1::TraceRecord> records = legal;
+      for (int n = 0; n < 3; ++n)
+        Spoil(records[random() % (run % 4 != 0 ? 2 : records.size())], random);
+      Judge judge;
+      for (const v1::TraceRecord& record : records) judge.Observe(record);
+      objections += judge.violation_count() > 0 ? 1 : 0;
+    }
+    EXPECT_GT(objections, kRuns / 3) << example.name;
   }
 }
 

@@ -68,15 +68,6 @@ TEST(LinkRules, ExamplesAreLegalAndCountOnlyWhatTheyUse) {
   }
 }
 
-struct LinkMutation {
-  L (*make)();
-  // The rule must fire in this slot, with this in its detail.
-  Rule rule;
-  int slot;
-  const char* detail;
-  void (*apply)(L&);
-};
-
 v1::DrxConfig* DrxOf(L& t) { return t.ue.mutable_mac_cell_group_config()->mutable_drx_config(); }
 v1::PdschPdu* PdschOf(L& t, int slot) { return t.at(slot).mutable_pdschs(0); }
 
@@ -218,28 +209,14 @@ const LinkMutation kLinkMutations[] = {
 // clang-format on
 
 TEST(LinkRules, EachMutationBreaksItsRule) {
-  for (const LinkMutation& mutation : kLinkMutations) {
-    L trace = mutation.make();
-    mutation.apply(trace);
-    const L::Verdict verdict = trace.Judged();
-    const std::string_view name = Describe(mutation.rule).name;
-    bool fired = false;
-    for (const Violation& violation : verdict.violations) {
-      fired |= violation.rule == name && violation.slot == mutation.slot &&
-               violation.detail.find(mutation.detail) != std::string::npos;
-    }
-    EXPECT_TRUE(fired) << name << " in slot " << mutation.slot << " with '" << mutation.detail
-                       << "' is not among:\n"
-                       << verdict.text;
-  }
+  for (const LinkMutation& mutation : kLinkMutations) ExpectToFire(mutation);
 }
 
 }  // namespace link_rules
 
 std::set<Rule> RulesBrokenInLinkTraces() {
   std::set<Rule> rules;
-  for (const link_rules::LinkMutation& mutation : link_rules::kLinkMutations)
-    rules.insert(mutation.rule);
+  for (const LinkMutation& mutation : link_rules::kLinkMutations) rules.insert(mutation.rule);
   return rules;
 }
 

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/substitute.h"
+#include "gtest/gtest.h"
 #include "tools/ue_model/judge.h"
 #include "tools/ue_model/judged_ue.h"
 
@@ -169,12 +170,18 @@ std::vector<std::pair<int, int>> PlainWidths(const v1::Dci& dci) {
   if (dci.has_format_1_0()) {
     return {{1, 1}, {2, 11}, {3, 4}, {4, 1}, {5, 5}, {6, 1}, {7, 2}, {8, 4}, {9, 2}, {10, 2}, {11, 3}, {12, 3}};
   }
+  if (dci.has_format_0_2()) {
+    return {{1, 1}, {3, 11}, {4, 1}, {5, 0}, {6, 5}, {7, 1}, {8, 0}, {9, 0}, {10, 2}, {11, 2}, {14, 0}, {15, 1}, {16, 0}};
+  }
+  if (dci.has_format_1_2()) {
+    return {{1, 1}, {3, 11}, {4, 2}, {5, 5}, {6, 1}, {7, 0}, {8, 0}, {9, 2}, {10, 2}, {11, 0}, {12, 0}, {13, 0}};
+  }
   if (dci.has_format_0_1()) {
-    return {{1, 1}, {2, 0}, {3, 11}, {4, 1}, {6, 5}, {7, 1}, {8, 2}, {9, 4}, {10, 2}, {11, 2}, {14, 3}, {15, 2},
-            {16, 1}, {17, 1}, {18, 0}};
+    return {{1, 1}, {2, 0}, {3, 11}, {4, 1}, {5, 0}, {6, 5}, {7, 1}, {8, 2}, {21, 0}, {9, 4}, {10, 2}, {19, 0}, {11, 2},
+            {13, 0}, {14, 3}, {15, 2}, {20, 0}, {16, 1}, {17, 1}, {22, 0}, {18, 0}};
   }
   return {{1, 1}, {2, 0}, {3, 11}, {4, 2}, {5, 0}, {17, 0}, {18, 0}, {19, 0}, {6, 5}, {7, 1}, {8, 2}, {9, 4},
-          {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {15, 2}, {16, 1}, {20, 0}};
+          {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {21, 0}, {15, 2}, {22, 0}, {23, 0}, {16, 1}, {20, 0}};
   // clang-format on
 }
 
@@ -188,13 +195,15 @@ void PackLinkDci(const std::map<std::string, int>& widths, v1::Dci& dci) {
   const google::protobuf::Message& fields = *LinkDciFields(dci);
   std::string& payload = *dci.mutable_payload();
   int size = 0;
-  for (auto [number, width] : PlainWidths(dci)) {
+  const bool fallback = dci.has_format_0_0() || dci.has_format_1_0() || dci.has_format_1_0_order();
+  std::vector<std::pair<int, int>> layout = PlainWidths(dci);
+  if (!fallback && widths.contains("padding")) layout.emplace_back(0, widths.at("padding"));
+  for (auto [number, width] : layout) {
     uint32_t value = 0;
     if (const auto* field = fields.GetDescriptor()->FindFieldByNumber(number)) {
       value = fields.GetReflection()->GetUInt32(fields, field);
       const auto other = widths.find(std::string(field->name()));
-      if (other != widths.end() && (dci.has_format_0_1() || dci.has_format_1_1()))
-        width = other->second;
+      if (other != widths.end() && !fallback) width = other->second;
     }
     for (int bit = width - 1; bit >= 0; --bit, ++size) {
       payload.resize(size / 8 + 1);
@@ -295,6 +304,12 @@ void LinkTrace::Order(int slot) {
       "}");
 }
 
+v1::PdcchPdu* LinkTrace::Dci(int slot, const std::string& text) {
+  v1::PdcchPdu* pdcch = AddPdcch(slot, text.starts_with("format_1"), false);
+  Set(pdcch->mutable_dci(), text);
+  return pdcch;
+}
+
 v1::PucchPdu* LinkTrace::Ack(int slot, int bits) {
   v1::PucchPdu* pucch = at(slot).add_pucchs();
   Set(pucch, absl::Substitute("rnti: 40000 format: $0 symbols { start: 10 length: 2 } prbs { "
@@ -387,6 +402,11 @@ std::vector<v1::TraceRecord> LinkTrace::Records() const {
   int slot = 0;
   for (const v1::SlotDecision& decision : Decisions()) {
     *records.emplace_back().mutable_decision() = decision;
+    if (const auto crc = crcs.find(slot); crc != crcs.end()) {
+      v1::CrcIndication* result = records.emplace_back().mutable_indication()->mutable_crc();
+      *result->mutable_slot() = decision.slot();
+      Set(result, "rnti: 40000 " + crc->second);
+    }
     const auto report = reports.find(slot++);
     if (report == reports.end()) continue;
     v1::UciIndication* uci = records.emplace_back().mutable_indication()->mutable_uci();
@@ -449,6 +469,21 @@ LinkTrace::Verdict LinkTrace::JudgedAlone() const {
   }
   verdict.features = features.counts();
   return verdict;
+}
+
+void ExpectToFire(const LinkMutation& mutation) {
+  LinkTrace trace = mutation.make();
+  mutation.apply(trace);
+  const LinkTrace::Verdict verdict = trace.Judged();
+  const std::string_view name = Describe(mutation.rule).name;
+  bool fired = false;
+  for (const Violation& violation : verdict.violations) {
+    fired |= violation.rule == name && violation.slot == mutation.slot &&
+             violation.detail.find(mutation.detail) != std::string::npos;
+  }
+  EXPECT_TRUE(fired) << name << " in slot " << mutation.slot << " with '" << mutation.detail
+                     << "' is not among:\n"
+                     << verdict.text;
 }
 
 }  // namespace nrsched::ue_model

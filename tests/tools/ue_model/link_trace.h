@@ -38,6 +38,8 @@ struct LinkTrace {
   void Assign(int slot, const Scheduling& scheduling = {});
   void Grant(int slot, const Scheduling& scheduling = {});
   void Order(int slot);
+  // A DCI in the UE-specific search space, without its channels. `text` is that of a v1::Dci.
+  v1::PdcchPdu* Dci(int slot, const std::string& text);
   v1::PucchPdu* Ack(int slot, int bits = 1);
   v1::PucchPdu* CommonAck(int slot);
   void ListSr(int slot);
@@ -75,10 +77,12 @@ struct LinkTrace {
   std::optional<AccessResult> access;
   // UCI indications in the text format, each after the decision of its slot.
   std::map<int, std::string> reports;
+  // CRC indications, likewise.
+  std::map<int, std::string> crcs;
   // The slot of a Msg3 with the UE's C-RNTI.
   std::optional<int> crnti_slot;
   // For the DCIs added from now on: the widths that differ from those of the plain configuration,
-  // and the size of the BWP that their RIV is for.
+  // with "padding" for the zeros at the end, and the size of the BWP that their RIV is for.
   std::map<std::string, int> widths;
   int riv_rbs = 52;
 
@@ -92,5 +96,18 @@ struct LinkTrace {
 
 // The rules that link_rules_test.cc has a mutation for.
 std::set<Rule> RulesBrokenInLinkTraces();
+// Likewise repetition_rules_test.cc.
+std::set<Rule> RulesBrokenInRepetitionTraces();
+
+struct LinkMutation {
+  LinkTrace (*make)();
+  // The rule must fire in this slot, with this in its detail.
+  Rule rule;
+  int slot;
+  const char* detail;
+  void (*apply)(LinkTrace&);
+};
+
+void ExpectToFire(const LinkMutation& mutation);
 
 }  // namespace nrsched::ue_model

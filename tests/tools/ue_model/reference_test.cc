@@ -170,6 +170,13 @@ v1::UeConfig UeOf(const ReferenceRow& row) {
       absl::Substitute("rnti: 1 capability { max_number_mimo_layers_pdsch: 1 } serving_cells { $0 "
                        "uplink_config { $1 } }",
                        Bwps(row, "downlink", "dl", downlink), Bwps(row, "uplink", "ul", uplink)));
+  // The model has no Type-1 codebook with code block groups.
+  if (row.Text("pdsch_harq_ack_codebook") == "semiStatic" &&
+      row.IntOr("pdsch_max_code_block_groups_per_transport_block", 0) == 0) {
+    Set(&ue,
+        "physical_cell_group_config { pdsch_harq_ack_codebook: PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC "
+        "}");
+  }
   Set(ue.mutable_serving_cells(0),
       absl::Substitute(
           "pdsch_serving_cell_config { code_block_group_transmission { "

@@ -513,6 +513,7 @@ TEST(Rules, NearMissesBreakNone) {
 
 TEST(Rules, EveryRuleHasAMutationAndItsOwnName) {
   std::set<Rule> broken = RulesBrokenInLinkTraces();
+  broken.merge(RulesBrokenInRepetitionTraces());
   for (const Mutation& mutation : kMutations) broken.insert(mutation.rule);
   std::set<std::string_view> names;
   for (int n = 0; n < kNumRules; ++n) {
