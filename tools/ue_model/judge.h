@@ -46,7 +46,7 @@ class Judge {
   void ChangeCell(const v1::CellChange& change);
   void AddUe(const v1::UeConfig& config);
   void ReconfigureUe(const v1::UeConfig& config);
-  // Only UCI, RACH, C-RNTI, paging and system information matter. One that makes no sense is
+  // Only UCI, CRC, RACH, C-RNTI, paging and system information matter. One that makes no sense is
   // passed over, since it is no fault of the schedule.
   void Observe(const v1::Indication& indication);
   void Observe(const v1::SlotDecision& decision);
