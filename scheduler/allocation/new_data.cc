@@ -63,7 +63,7 @@ void Aim(const Target& target, Grant& grant) {
   grant.data_res = all;
   if (link.headroom_db < kAmpleHeadroomDb / 2) {
     // The UE's power goes to as many resource blocks as it has got.
-    sinr_db -= ShortfallDb(link.headroom_db, grant.placement.count);
+    sinr_db = CombinedDb(link, *grant.timing, grant.placement.count);
     const int mcs = ShiftedMcs(link.table, sinr_db, grant.mcs_offset);
     if (mcs < grant.mcs || grant.placement.count < grant.needed_prbs) grant.mcs = mcs;
   }
@@ -116,7 +116,9 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
                    : phy::PrbsForPayload(params, offer.block_bytes, offer.useful_prbs);
   // A share is a part of the band; a UE that needs less than that gets all it needs.
   int wanted = allowance.share >= offer.needed_prbs ? needed : std::min(allowance.share, needed);
-  const uint32_t decent_bytes = std::min(offer.block_bytes, kDecentPayloadBytes);
+  const uint32_t decent_bytes =
+      std::min(offer.block_bytes,
+               offer.width_chosen && wanted == needed ? kLeastPayloadBytes : kDecentPayloadBytes);
   if ((wanted < needed || needed == offer.useful_prbs) && !Carries(params, wanted, decent_bytes)) {
     wanted = phy::PrbsForPayload(params, decent_bytes, offer.max_prbs);
     needed = std::max(needed, wanted);

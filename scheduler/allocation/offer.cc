@@ -25,6 +25,8 @@ constexpr float kTolerableShortfallDb = 1;
 constexpr float kBlindMarginDb = 3;
 // The schemes that are tried in a slot, if the best have no room.
 constexpr int kSchemeAttempts = 8;
+// After so long, beyond a TDD period, a slow scheme is better than none.
+constexpr int kSchemePatienceSlots = 8;
 
 float MissingDb(const Offer& offer) {
   return std::max(0.0F, offer.link.deficit_db - offer.timings.front().gain_db);
@@ -65,19 +67,28 @@ float MarginDb(const Target& target, const Ue& ue, const Route& route) {
   return process == kNoFreeProcess || HasFeedback(link, process) ? 0 : kBlindMarginDb;
 }
 
+// Whether the offer falls short for want of the repetition that its route has in other slots.
+bool OtherSlotsRepeatMore(const Target& target, const Offer& offer) {
+  if (MissingDb(offer) == 0) return false;
+  const std::vector<Timing>& timings = target.ReachOf(*offer.route).timings;
+  return std::ranges::max_element(timings, {}, &Timing::gain_db)->gain_db + kTolerableShortfallDb <
+         std::min(offer.link.deficit_db, offer.route->best_gain_db);
+}
+
 // The best scheme that has room.
 bool OfferScheme(const Target& target, std::span<const Route* const> routes, Offer& offer) {
   const Ue& ue = *offer.ue;
   SchemeChoice choice(target, offer, routes, MarginDb(target, ue, *routes.front()));
-  for (int attempt = 0; attempt < kSchemeAttempts && choice.Next(offer); ++attempt) {
+  // Every other stretch of slots, as a UE that was idle has not waited for as long as it seems.
+  const Time waited = target.slot.time - ue.links[target.direction].last_occasion;
+  const bool settles = waited / (kSchemePatienceSlots + target.cell.tables.period()) % 2 != 0;
+  for (int attempt = 0; attempt < kSchemeAttempts && choice.Next(settles, offer); ++attempt) {
     const Timing& timing = offer.timings.front();
-    // Other slots offer more repetition.
-    if (MissingDb(offer) > 0 &&
-        std::min(offer.link.deficit_db, offer.route->best_gain_db) >
-            timing.gain_db + CountDb(timing.tboms_slots) + kTolerableShortfallDb) {
-      break;
+    if (OtherSlotsRepeatMore(target, offer)) break;
+    if (FreePrbs(target, ue, timing).empty()) {
+      choice.DropLonger(timing);
+      continue;
     }
-    if (FreePrbs(target, ue, timing).empty()) continue;
     if (UciOf(target, ue, *offer.route, timing)) return true;
     PauseOtherIfStarved(target, *offer.ue);
   }
@@ -92,6 +103,7 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
   offer.link.sinr_db -= MarginDb(target, *offer.ue, route);
   offer.timings = reach.timings;
   offer.block_bytes = offer.payload_bytes;
+  offer.width_chosen = false;
   offer.mcs = ShiftedMcs(offer.link.table, offer.link.sinr_db, offer.mcs_offset);
   return true;
 }

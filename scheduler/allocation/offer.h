@@ -30,7 +30,8 @@ struct Offer {
   uint8_t mcs = 0;
   // The UE's DCI for the target comes in a later slot, so its share is to be kept free.
   bool later = false;
-  bool whole = false;  // The payload cannot be cut.
+  bool whole = false;         // The payload cannot be cut.
+  bool width_chosen = false;  // A wider grant than useful_prbs was found to be worse.
   // The resource blocks would otherwise stay empty, so no route wastes them.
   bool any_route = false;
 

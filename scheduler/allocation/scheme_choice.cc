@@ -18,6 +18,8 @@ constexpr float kExcluded = std::numeric_limits<float>::infinity();
 constexpr float kBudgetShare = 1.0F / 3;
 // Options whose times differ by less count as equally fast.
 constexpr float kTimeTolerance = 1.03F;
+// A slot with no room for the best is left out rather than used for one so much slower.
+constexpr float kTolerableSlowdown = 1.5F;
 // What hopping gains. An allocation of more than this part of the BWP has the diversity anyway.
 constexpr float kHoppingGainDb = 1;
 constexpr int kHoppingBwpPart = 4;
@@ -45,11 +47,6 @@ int WidthAtMost(const FrequencyRule& rule, int prbs) {
 int WidthAtLeast(const FrequencyRule& rule, int prbs) {
   prbs = std::min((prbs + GrainOf(rule) - 1) / GrainOf(rule) * GrainOf(rule), kMaxPrbs);
   return rule.smooth_lengths ? phy::TransformPrecodingSizeAtLeast(prbs) : prbs;
-}
-
-// The SINR of so many resource blocks, over all repetitions.
-float CombinedDb(const LinkChoice& link, const Timing& timing, int prbs) {
-  return link.sinr_db + timing.gain_db - ShortfallDb(link.headroom_db, prbs);
 }
 
 }  // namespace
@@ -109,10 +106,14 @@ void SchemeChoice::AddWidths(const Offer& offer, uint8_t link, const Timing& tim
   int most = std::min({int{offer.max_prbs}, timing.usable.size(), rule.longest_run});
   if (rule.hop_offset != 0) most = std::min(most, std::max(1, rule.bwp.length / kHoppingBwpPart));
   // Without a headroom report, only the SINR of earlier grants tells of the UE's power.
-  if (link_.state.headroom_db == kAmpleHeadroomDb) most = std::min<int>(most, link_.state.max_prbs);
+  if (link_.state.headroom_db == kAmpleHeadroomDb) {
+    most = std::min<int>(most, link_.state.max_prbs);
+    if (!target_.downlink() && !link_.state.corrected && link_table_[link].choice.deficit_db > 0)
+      most = std::min(most, kNarrowestPrbs);
+  }
   const int powered = PrbsWithin(headroom_db, 1);
   int last = 0;
-  for (const int times : {1, 2, 4}) {
+  for (const int times : {1, 2, 3, 5, 8}) {
     const int width = powered * times >= most ? most : WidthAtMost(rule, powered * times);
     if (std::exchange(last, width) != width) Add(offer, link, timing, std::min(width, most));
   }
@@ -160,10 +161,12 @@ void SchemeChoice::Score(const Offer& offer, size_t i) {
                   (1 + timing.turn_slots / 200) * (timing.hop.offset != 0 ? 0.99F : 1);
 }
 
-bool SchemeChoice::Next(Offer& offer) {
+bool SchemeChoice::Next(bool settles, Offer& offer) {
   const auto slots = std::span(slots_).first(size_);
   const float limit = size_ == 0 ? kExcluded : std::ranges::min(slots) * kTimeTolerance;
   if (limit == kExcluded) return false;
+  if (first_limit_ == 0) first_limit_ = limit;
+  if (!settles && limit > first_limit_ * kTolerableSlowdown) return false;
   size_t best = size_;
   for (size_t i = 0; i < size_; ++i) {
     if (slots[i] <= limit && (best == size_ || resources_[i] < resources_[best])) best = i;
@@ -180,10 +183,22 @@ bool SchemeChoice::Next(Offer& offer) {
   offer.mcs = mcs_[best];
   offer.block_bytes = bytes_[best];
   offer.useful_prbs = width_[best];
+  offer.width_chosen = true;
   for (size_t i = 0; i < size_; ++i) {
     if (timing_[i] == &timing) slots[i] = kExcluded;
   }
   return true;
+}
+
+void SchemeChoice::DropLonger(const Timing& blocked) {
+  for (size_t i = 0; i < size_; ++i) {
+    const Timing& timing = *timing_[i];
+    if (timing.first().mask == blocked.first().mask && timing.span >= blocked.span &&
+        timing.type_b == blocked.type_b && timing.blocks >= blocked.blocks &&
+        timing.hop.offset >= blocked.hop.offset && blocked.usable == timing.usable) {
+      slots_[i] = kExcluded;
+    }
+  }
 }
 
 }  // namespace nrsched::mac

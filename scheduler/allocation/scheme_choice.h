@@ -22,11 +22,15 @@ class SchemeChoice {
   SchemeChoice(const Target& target, const Offer& offer, std::span<const Route* const> routes,
                float margin_db);
 
-  // Completes the offer with the best timing that has not been given yet; false if there is none.
-  bool Next(Offer& offer);
+  // Completes the offer with the best timing that has not been given yet. False if there is none,
+  // or it is much slower than the first and the UE does not settle for that.
+  bool Next(bool settles, Offer& offer);
+
+  // Leaves out the timings that need all the room that one has not found.
+  void DropLonger(const Timing& blocked);
 
  private:
-  static constexpr size_t kMaxOptions = 640;
+  static constexpr size_t kMaxOptions = 1024;
 
   // A route with a limit on the layers.
   struct Link {
@@ -45,6 +49,7 @@ class SchemeChoice {
   const Target& target_;
   const UeLink& link_;
   float allowed_slots_ = 0;
+  float first_limit_ = 0;
   size_t links_ = 0;
   size_t size_ = 0;
   std::array<Link, 2 * kMaxRoutes> link_table_;

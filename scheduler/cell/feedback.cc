@@ -88,9 +88,13 @@ void MeasurePusch(CellState& cell, Ue& ue, Time slot, const HarqProcess& process
   if (process.link_measured == link.state.measured && !process.moved &&
       process.route->fallback == link.tables->routes.front().fallback &&
       (process.standing == 0 || process.precoding.layers == 1)) {
-    ApplyPuschSinr({sinr_db, process.shortfall_db, process.prbs, process.precoding,
-                    link.tables->lowest_sinr_db},
-                   link.state);
+    PuschMeasurement pusch = {sinr_db, process.shortfall_db, process.prbs, process.precoding,
+                              link.tables->lowest_sinr_db};
+    if (link.tables->has_schemes && !link.state.heard) {
+      pusch.floor_db += link.tables->routes.front().best_gain_db;
+      pusch.narrowest = 1;
+    }
+    ApplyPuschSinr(pusch, link.state);
     cell.links.uplink.candidates.RefreshRate(ue);
   }
   MeasurePower(cell, ue, Direction::kUplink, slot,
@@ -173,6 +177,7 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
   if (!has_process) return Fault::kNone;
 
   HarqProcess& process = ue.links.uplink.harq.processes[crc.harq_id];
+  ue.links.uplink.state.heard |= crc.passed;
   // A retransmission can have another precoder than the one that the process remembers.
   if (crc.detected && process.transmissions == 1) {
     MeasurePusch(cell, ue, slot.time, process, crc.sinr_db);

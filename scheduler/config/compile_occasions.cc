@@ -221,6 +221,16 @@ void ChooseDownlinkPrbs(const TimingContext& context, Timing& timing) {
   }
 }
 
+float PilotDb(const TimingContext& context, const Timing& timing) {
+  // Own choice: the channel holds still for no more occasions.
+  constexpr float kMostBundled = 4;
+  const auto windows = std::ranges::count(timing.occasions, false, &Occasion::continues_phase);
+  const float bundled = static_cast<float>(timing.occasions.size()) / static_cast<float>(windows);
+  const int hops = context.hopping == phy::Hopping::kIntraSlot ? 2 : 1;
+  const int res = phy::DmrsResPerPrb(timing.first().dmrs_symbols, timing.cdm_groups) / hops;
+  return 10 * std::log10(static_cast<float>(res) * std::min(bundled, kMostBundled));
+}
+
 // What follows from all occasions together. Returns false if the row is of no use.
 bool SumUp(const TimingContext& context, const Occasion& nominal, Timing& timing) {
   timing.length = nominal.symbols.length;
@@ -248,6 +258,7 @@ bool SumUp(const TimingContext& context, const Occasion& nominal, Timing& timing
     timing.gain_db = 10 * std::log10(static_cast<float>(data_res) /
                                      static_cast<float>(timing.data_res * timing.tboms_slots));
   }
+  if (!context.downlink()) timing.pilot_db = PilotDb(context, timing);
   timing.simple = timing.occasions.size() == 1 && context.hopping == phy::Hopping::kNone &&
                   timing.rate_symbols == kSymbolsPerSlot && !timing.type_b;
   return kLeastBandPart * timing.usable.size() >= context.addressable.length;

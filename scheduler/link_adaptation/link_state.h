@@ -41,6 +41,7 @@ struct LinkState {
   OuterLoop outer_loop;
   bool measured = false;   // By CSI or SRS.
   bool corrected = false;  // By a PUSCH since.
+  bool heard = false;      // Whether a PUSCH has got through.
 
   float SinrDb(const Precoding& precoding) const {
     return precoding.sinr_db + correction_db + outer_loop.offset_db() - margin_db;
@@ -51,6 +52,7 @@ struct LinkChoice {
   Precoding precoding;
   float sinr_db = 0;                     // Of one occasion, with every offset, within the headroom.
   float headroom_db = kAmpleHeadroomDb;  // With the route's waveform.
+  float margin_db = 0;                   // By how much the measured SINR exceeds sinr_db.
   // By how much that falls short of the table's lowest MCS; repetition makes up for it.
   float deficit_db = 0;
   phy::McsTable table = phy::McsTable::kQam64;
@@ -68,6 +70,7 @@ inline LinkChoice ChooseLink(const LinkState& link, const Route& route, int max_
       link.best.layers <= max_layers && link.SinrDb(link.best) - lack_db >= floor_db;
   LinkChoice choice = {.precoding = layered ? link.best : link.single_layer,
                        .headroom_db = headroom_db + lack_db,
+                       .margin_db = link.margin_db - link.outer_loop.offset_db(),
                        .table = route.table};
   choice.sinr_db = link.SinrDb(choice.precoding) - lack_db;
   if (choice.sinr_db >= floor_db) return choice;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numbers>
 
 #include "phy_procs/codebook/dl_type1.h"
@@ -16,6 +17,16 @@ constexpr float kPdcchMarginDb = 2;
 constexpr float kPdcchShareOfOffset = 0.5F;
 constexpr float kCorrectionWeight = 0.25F;
 constexpr float kMaxSinrDb = 50;
+// Each of two antennas estimates its channel, over up to four resource blocks.
+constexpr float kAntennasDb = 3;
+constexpr int kEstimatedPrbs = 4;
+
+// Within 0.2 dB of 10 log10(1 + 1 / snr), which an estimate of that SNR takes from a weak signal.
+float EstimationLossDb(float snr_db) {
+  float decay = 1 + std::abs(snr_db) / 36;
+  for (int squarings = 0; squarings < 3; ++squarings) decay *= decay;
+  return std::max(0.0F, -snr_db) + 3 / decay;
+}
 
 // 10 log10(n), from the series of ln(n / (n - 1)), so that no maths library has a say in decisions.
 constexpr std::array<float, kMaxPrbs + 1> kCountDb = [] {
@@ -52,6 +63,12 @@ Precoding PrecodingOf(const phy::Type1Pmi& pmi, float sinr_db, int max_layers) {
 
 float CountDb(int count) { return kCountDb[count]; }
 
+float CombinedDb(const LinkChoice& link, const Timing& timing, int prbs) {
+  const float sinr_db = link.sinr_db - ShortfallDb(link.headroom_db, prbs);
+  const float pilot_db = timing.pilot_db + kCountDb[std::min(prbs, kEstimatedPrbs)] - kAntennasDb;
+  return sinr_db + timing.gain_db - EstimationLossDb(sinr_db + link.margin_db + pilot_db);
+}
+
 int PrbsWithin(float spread_db, int narrowest) {
   return static_cast<int>(
       std::upper_bound(kCountDb.begin() + narrowest + 1, kCountDb.end(), spread_db) -
@@ -79,7 +96,10 @@ void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers,
 
 void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link) {
   if (!link.measured)
-    link = {.headroom_db = link.headroom_db, .margin_db = link.margin_db, .measured = true};
+    link = {.headroom_db = link.headroom_db,
+            .margin_db = link.margin_db,
+            .measured = true,
+            .heard = link.heard};
   const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
   link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
   const auto strongest =
@@ -99,7 +119,8 @@ void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
   const float focused_db = sinr_db + kCountDb[pusch.prbs] + kCountDb[pusch.precoding.layers];
   link.focused_sinr_db +=
       (link.corrected ? kCorrectionWeight : 1) * (focused_db - link.focused_sinr_db);
-  link.max_prbs = PrbsWithin(link.focused_sinr_db + link.outer_loop.offset_db() - pusch.floor_db);
+  link.max_prbs = PrbsWithin(link.focused_sinr_db + link.outer_loop.offset_db() - pusch.floor_db,
+                             pusch.narrowest);
   link.corrected = true;
 }
 

@@ -23,6 +23,9 @@ inline float ShortfallDb(float headroom_db, int prbs) {
   return std::max(0.0F, CountDb(prbs) - headroom_db);
 }
 
+// The SINR of so many resource blocks over all repetitions, less what estimating the channel costs.
+float CombinedDb(const LinkChoice& link, const Timing& timing, int prbs);
+
 // Own choice: no lack of power makes a grant narrower.
 inline constexpr int kNarrowestPrbs = 4;
 
@@ -39,8 +42,10 @@ struct PuschMeasurement {
   float shortfall_db = 0;  // Of its grant.
   int prbs = 1;
   Precoding precoding;  // Of its grant.
-  // What the lowest MCS needs with the most repetition.
+  // What the lowest MCS needs with the most repetition, or with none for a UE that has yet to be
+  // heard, and the width that a grant keeps even so.
   float floor_db = 0;
+  int narrowest = kNarrowestPrbs;
 };
 
 // A weak UE transmits at full power, so each further resource block lowers the SINR of all. Where

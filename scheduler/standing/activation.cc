@@ -244,7 +244,7 @@ bool ActivateIn(const Target& target, Ue& ue, const StandingConfig& config) {
                  .max_prbs = link.max_prbs,
                  .whole = true};
   SchemeChoice choice(target, offer, std::array{&config.route}, kStandingMarginDb);
-  for (int attempt = 0; attempt < kTimingAttempts && choice.Next(offer); ++attempt) {
+  for (int attempt = 0; attempt < kTimingAttempts && choice.Next(true, offer); ++attempt) {
     // Beyond the margin, the link is better served by grants that follow it.
     if (offer.link.deficit_db > offer.timings.front().gain_db + kStandingMarginDb) break;
     bundles.timings = offer.timings = offer.timings.first(1);

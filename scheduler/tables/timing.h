@@ -101,6 +101,8 @@ struct Timing {
   bool standing = false;  // It is for SPS or a configured grant.
   const CoresetHole* hole = nullptr;
   float gain_db = 0;  // Of combining the repetitions.
+  // Uplink: the energy of the DM-RS behind one channel estimate, in REs of one resource block.
+  float pilot_db = 100;
   // In time order, the first in the slot itself.
   std::vector<Occasion> occasions;
   PrbSet usable;  // What the route can name, without the UE's CORESETs.
