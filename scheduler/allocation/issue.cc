@@ -266,6 +266,7 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
   process.data_res = grant.data_res;
   process.outer_loop_offset_db = link.outer_loop.offset_db();
   process.gain_db = grant.timing->gain_db;
+  process.short_of_sinr = grant.link.short_of_sinr;
   process.shortfall_db = ShortfallDb(
       link.headroom_db + WaveformGainDb(grant.route->transform_precoding), grant.placement.count);
   process.prbs = grant.placement.count;

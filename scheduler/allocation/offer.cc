@@ -85,12 +85,11 @@ bool OfferScheme(const Target& target, std::span<const Route* const> routes, Off
   for (int attempt = 0; attempt < kSchemeAttempts && choice.Next(settles, offer); ++attempt) {
     const Timing& timing = offer.timings.front();
     if (OtherSlotsRepeatMore(target, offer)) break;
-    if (FreePrbs(target, ue, timing).empty()) {
-      choice.DropLonger(timing);
-      continue;
+    if (!FreePrbs(target, ue, timing).empty()) {
+      if (UciOf(target, ue, *offer.route, timing)) return true;
+      PauseOtherIfStarved(target, *offer.ue);
     }
-    if (UciOf(target, ue, *offer.route, timing)) return true;
-    PauseOtherIfStarved(target, *offer.ue);
+    choice.DropLonger(timing);
   }
   return false;
 }

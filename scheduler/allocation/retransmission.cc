@@ -14,6 +14,8 @@ namespace {
 // of its coded bits a retransmission with a reserved index has at least.
 constexpr std::array<int, 5> kMcsSteps = {0, -1, -2, -3, 1};
 constexpr int kLeastCodedPercent = 66;
+// A PUSCH that should have passed has failed narrowly, so half of its repetitions will do.
+constexpr float kSparedGainDb = 3.1F;
 
 // The index of the first transmission; or, if the route has changed since, the nearest to it.
 int FirstMcsIn(phy::McsTable table, const HarqProcess& process) {
@@ -179,8 +181,12 @@ Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& gr
   const int layers = std::min(process.precoding.layers, route.max_layers);
   const LinkChoice now = ChooseLink(link.state, route, layers, process.mcs_c_rnti);
   const float deficit_db = layers > 1 || process.tboms_slots > 1 ? 0 : now.deficit_db;
-  const std::span<const Timing> timings = TimingsFor(
-      route, target.ReachOf(route), process.tboms_slots, std::max(deficit_db, process.gain_db));
+  const bool narrowly = process.transmissions == 1 && process.noticed == 1 &&
+                        !process.short_of_sinr && !target.downlink() && !ue.stand_in() &&
+                        process.standing == 0;
+  const float gain_db = std::max(deficit_db, process.gain_db) - (narrowly ? kSparedGainDb : 0);
+  const std::span<const Timing> timings =
+      TimingsFor(route, target.ReachOf(route), process.tboms_slots, gain_db);
   // If the rank has fallen, the block follows it where there is room. If it has risen, the block
   // keeps its own.
   const bool risen = link.state.best.layers > layers && layers > 1;

@@ -25,13 +25,18 @@ constexpr float kHoppingGainDb = 1;
 constexpr int kHoppingBwpPart = 4;
 // A CCE is six resource blocks of one symbol, and scarcer than those of data.
 constexpr float kResourcesPerCce = 2 * 6;
+// What retransmissions can be counted on to make up for.
+constexpr float kHarqGainDb = 4;
 // What each block spends on headers.
 constexpr float kBlockOverheadBytes = 6;
 
 // How much longer a transmission takes to get through if its SINR is so much too low.
 float SlowdownOf(float missing_db) {
-  const float root = 1 + missing_db / 4;
-  return missing_db > 0 ? 1.5F * root * root : 1;
+  // A little more than the power that is missing.
+  float factor = 1 + missing_db / 48;
+  for (int squarings = 0; squarings < 4; ++squarings) factor *= factor;
+  const float beyond_db = std::max(0.0F, missing_db - kHarqGainDb);
+  return missing_db > 0 ? 1.5F * factor * (1 + beyond_db * beyond_db) : 1;
 }
 
 int GrainOf(const FrequencyRule& rule) {
@@ -83,6 +88,11 @@ void SchemeChoice::AddRoute(const Offer& offer, const Route& route, float margin
         ue.shared->has_mcs_c_rnti && !target_.ReachOf(route).timings.front().standing;
     LinkChoice choice = ChooseLink(link_.state, route, layers, has_mcs_c_rnti);
     choice.sinr_db += (route.frequency.hop_offset != 0 ? kHoppingGainDb : 0) - margin_db;
+    // A weak UE that has not told its headroom is likely to have none.
+    if (choice.deficit_db > 0 && link_.state.headroom_db == kAmpleHeadroomDb) {
+      choice.sinr_db += WaveformGainDb(route.transform_precoding) -
+                        WaveformGainDb(link_.routes.front().transform_precoding);
+    }
     link_table_[links_++] = {&route, choice, dci_resources, dci_risk};
   }
   // A UE at the limit of its power may do better with one layer.
@@ -180,6 +190,7 @@ bool SchemeChoice::Next(bool settles, Offer& offer) {
   offer.timings = {&timing, end};
   offer.link = link.choice;
   offer.link.deficit_db = missing_db_[best] > 0 ? missing_db_[best] + timing.gain_db : 0;
+  offer.link.short_of_sinr = missing_db_[best] > 0;
   offer.mcs = mcs_[best];
   offer.block_bytes = bytes_[best];
   offer.useful_prbs = width_[best];

@@ -39,7 +39,7 @@ void ProbeIfInDoubt(CellState& cell, Ue& ue) {
 bool AdaptLink(float bler_target, const HarqProcess& process, bool passed, UeLink& link) {
   LinkState& state = link.state;
   if (process.transmissions > 1 || process.mcs_shifted || process.standing != 0 ||
-      process.link_measured != state.measured) {
+      process.link_measured != state.measured || (process.short_of_sinr && !passed)) {
     return false;
   }
   const float lack_db = std::max(0.0F, -state.headroom_db);

@@ -56,6 +56,7 @@ struct LinkChoice {
   // By how much that falls short of the table's lowest MCS; repetition makes up for it.
   float deficit_db = 0;
   phy::McsTable table = phy::McsTable::kQam64;
+  bool short_of_sinr = false;  // No scheme promises to meet the BLER target.
   bool mcs_c_rnti = false;
 };
 

@@ -17,6 +17,8 @@ constexpr float kPdcchMarginDb = 2;
 constexpr float kPdcchShareOfOffset = 0.5F;
 constexpr float kCorrectionWeight = 0.25F;
 constexpr float kMaxSinrDb = 50;
+// An SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
+constexpr float kDrownedSrsDb = -8;
 // Each of two antennas estimates its channel, over up to four resource blocks.
 constexpr float kAntennasDb = 3;
 constexpr int kEstimatedPrbs = 4;
@@ -101,6 +103,7 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
             .measured = true,
             .heard = link.heard};
   const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
+  if (link.corrected && std::max(best.sinr_db, link.best.sinr_db) < kDrownedSrsDb) return;
   link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
   const auto strongest =
       std::max_element(resources.begin(), resources.end(),
@@ -112,7 +115,8 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
 
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
   const float sinr_db = std::clamp(pusch.sinr_db, -kMaxSinrDb, kMaxSinrDb);
-  const float weight = link.corrected || link.measured ? kCorrectionWeight : 1;
+  const bool known = link.corrected || (link.measured && link.best.sinr_db >= kDrownedSrsDb);
+  const float weight = known ? kCorrectionWeight : 1;
   link.correction_db +=
       weight * (sinr_db + pusch.shortfall_db - pusch.precoding.sinr_db - link.correction_db);
 

@@ -43,6 +43,7 @@ struct HarqProcess {
   bool withdrawn = false;
   bool link_measured = false;  // LinkState::measured when it was granted.
   bool mcs_shifted = false;    // By the policy.
+  bool short_of_sinr = false;  // No scheme promised to meet the BLER target.
   // The UE's BWP or configuration has changed since, so `precoding` may not be allowed any more.
   bool moved = false;
   CeMask ces = 0;             // That the block carries.

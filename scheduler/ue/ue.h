@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -126,12 +127,30 @@ inline uint64_t UplinkSignallingBytes(const Ue& ue) {
   return bytes;
 }
 
+// The first report of the headroom shows how much of a low SINR was for want of power.
+inline void AllowForShortfall(UeLink& link) {
+  LinkState& state = link.state;
+  const auto headroom_db = [&](const Route& route) {
+    return state.headroom_db + WaveformGainDb(route.transform_precoding);
+  };
+  for (uint32_t busy = ~link.harq.idle; busy != 0; busy &= busy - 1) {
+    HarqProcess& process = link.harq.processes[std::countr_zero(busy)];
+    if (process.route == nullptr) continue;
+    process.shortfall_db = ShortfallDb(headroom_db(*process.route), process.prbs);
+  }
+  if (!state.corrected) return;
+  const float powered_db = state.focused_sinr_db - headroom_db(link.tables->routes.front());
+  state.correction_db = std::max(state.correction_db, powered_db - state.single_layer.sinr_db);
+}
+
 // A UE without a choice of schemes is kept to the resource blocks that it has the power for.
 inline void SetHeadroom(Ue& ue, float headroom_db) {
   ue.headroom_db = headroom_db;
   UeLink& link = ue.links.uplink;
   link.max_prbs = ue.setup->max_prbs;
+  const bool first = link.state.headroom_db == kAmpleHeadroomDb;
   link.state.headroom_db = link.tables->has_schemes ? headroom_db : kAmpleHeadroomDb;
+  if (link.tables->has_schemes && first) AllowForShortfall(link);
   if (link.tables->has_schemes) return;
   const float gain_db = WaveformGainDb(link.tables->routes.front().transform_precoding);
   link.max_prbs = std::min<int>(link.max_prbs, PrbsWithin(headroom_db + gain_db));
