@@ -53,6 +53,7 @@ struct Grant {
   // The resource blocks that the UE's data could fill, and the most that it may have.
   uint16_t needed_prbs = 0;
   uint16_t max_prbs = 0;
+  uint32_t enough_bytes = UINT32_MAX / 8;  // Room for more goes to a safer MCS.
 
   // What the reservation gave it. A retransmission comes with its process.
   uint8_t harq_id = 0;  // Of the first block.
@@ -64,7 +65,7 @@ struct Grant {
   // Settled when its resource blocks are final.
   uint8_t mcs = 0;
   uint32_t tbs_bits = 0;  // Of the first block.
-  uint32_t data_res = 0;  // Of one layer and occasion.
+  uint32_t data_res = 0;                   // Of one layer and occasion.
 
   int prbs_in_all_slots() const {
     return placement.count *

@@ -135,6 +135,11 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
 
   grant.timing = &timing;
   grant.needed_prbs = needed;
+  if (const UeSetup* setup = offer.ue->setup; setup != nullptr && setup->needs[target.direction].one_chance) {
+    // It grows into what others leave, as far as the UE has the power.
+    const phy::TbsParams safest = {phy::LookUpMcs(offer.link.table, 0), params.layers, timing.tbs_res};
+    grant.needed_prbs = std::max(needed, phy::PrbsForPayload(safest, offer.block_bytes, offer.useful_prbs));
+  }
   grant.placement = Place(offer.route->frequency, free, {wanted, needed, limit});
   const int count = grant.placement.count;
   const bool worthwhile =
@@ -156,6 +161,9 @@ Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& fir
   grant.standing = grant.omitted_cbgs = 0;
   grant.link_mcs = offer.mcs;
   grant.mcs_offset = offer.mcs_offset;
+  const UeSetup* setup = offer.ue->setup;
+  const bool has_budget = setup != nullptr && setup->needs[target.direction].budget_slots > 0;
+  grant.enough_bytes = has_budget ? offer.block_bytes : UINT32_MAX / 8;
   const auto shape = [&](const Timing& timing, const PuschUci& uci) {
     grant.uci = uci;
     const bool first = &timing == offer.timings.data();
@@ -226,6 +234,13 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
     while (fitted.mcs > 0 && (fitted.tbs_bits > most || (grant.timing->blocks > 1 &&
                                                          !BlocksFit(target, grant, fitted.mcs)))) {
       fitted = phy::FitMcs(FitRequestOf(grant, fitted.mcs - 1, grant.data_res));
+    }
+    // Where time counts, room that would be padding goes to a safer MCS.
+    while (fitted.mcs > 0 && fitted.tbs_bits > 8 * grant.enough_bytes &&
+           grant.timing->blocks == 1) {
+      const phy::FittedMcs lower = phy::FitMcs(FitRequestOf(grant, fitted.mcs - 1, grant.data_res));
+      if (lower.tbs_bits < 8 * grant.enough_bytes) break;
+      fitted = lower;
     }
     grant.mcs = fitted.mcs;
     grant.tbs_bits = fitted.tbs_bits;

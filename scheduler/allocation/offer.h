@@ -31,6 +31,7 @@ struct Offer {
   // The UE's DCI for the target comes in a later slot, so its share is to be kept free.
   bool later = false;
   bool whole = false;         // The payload cannot be cut.
+  bool guessed = false;       // What is cut off it has to wait for a BSR.
   bool width_chosen = false;  // A wider grant than useful_prbs was found to be worse.
   // The resource blocks would otherwise stay empty, so no route wastes them.
   bool any_route = false;

@@ -14,8 +14,10 @@ namespace nrsched::mac {
 namespace {
 
 constexpr float kExcluded = std::numeric_limits<float>::infinity();
-// The rest of a delay budget is for the wait and for a retransmission.
-constexpr float kBudgetShare = 1.0F / 3;
+// The rest of a delay budget is for the wait and for retransmissions.
+constexpr float kBudgetShare = 1.0F / 6;
+// Of the outer loop's margin, when time is short.
+constexpr float kSpentShare = 0.8F;
 // Options whose times differ by less count as equally fast.
 constexpr float kTimeTolerance = 1.03F;
 // A slot with no room for the best is left out rather than used for one so much slower.
@@ -64,6 +66,21 @@ SchemeChoice::SchemeChoice(const Target& target, const Offer& offer,
     const float used = ue.meters[target.direction].demand().delay_budget_used;
     allowed_slots_ = budget * (kBudgetShare - std::clamp(used, 0.0F, 1.0F) / 2);
   }
+  Evaluate(offer, routes, margin_db);
+  // The delay budget goes before the BLER target. What the outer loop holds back against fading is
+  // better spent on retransmissions, which only the blocks that need them get.
+  const float held_db = -link_.state.outer_loop.offset_db();
+  if (allowed_slots_ != 0 && held_db > 0 && !target.downlink() && size_ > 0 &&
+      std::ranges::min(std::span(slots_).first(size_)) > std::max(allowed_slots_, 1.0F) &&
+      link_.state.headroom_db < kAmpleHeadroomDb / 2) {
+    Evaluate(offer, routes, margin_db - held_db * kSpentShare);
+    hurried_ = true;
+  }
+}
+
+void SchemeChoice::Evaluate(const Offer& offer, std::span<const Route* const> routes,
+                            float margin_db) {
+  links_ = size_ = 0;
   for (const Route* route : routes) AddRoute(offer, *route, margin_db);
   phy::PrbsForPayloads({table_, mcs_, layers_, res_, bytes_, width_}, std::span(prbs_).first(size_),
                        tbs_bits_);
@@ -162,13 +179,15 @@ void SchemeChoice::Score(const Offer& offer, size_t i) {
     // The last of many grants hardly counts, and newer data will fill it.
     if (grants < 3) grants = std::ceil(grants);
     if (offer.whole) grants *= kMaxOccasions;
+    if (offer.guessed) grants += 1;
   }
   grants *= SlowdownOf(missing_db_[i]) * link.dci_risk;
   const int prbs = WidthAtLeast(link.route->frequency, prbs_[i]);
   slots_[i] = std::max(grants * timing.turn_slots, allowed_slots_);
-  // Of two that take the same, the shorter.
+  // Of two that take the same, the shorter, and then the stronger.
   resources_[i] = grants * (static_cast<float>(prbs * timing.all_symbols) + link.dci_resources) *
-                  (1 + timing.turn_slots / 200) * (timing.hop.offset != 0 ? 0.99F : 1);
+                  (1 + timing.turn_slots / 200) * (timing.hop.offset != 0 ? 0.99F : 1) *
+                  (1 - link.choice.sinr_db / 1000);
 }
 
 bool SchemeChoice::Next(bool settles, Offer& offer) {
@@ -190,7 +209,7 @@ bool SchemeChoice::Next(bool settles, Offer& offer) {
   offer.timings = {&timing, end};
   offer.link = link.choice;
   offer.link.deficit_db = missing_db_[best] > 0 ? missing_db_[best] + timing.gain_db : 0;
-  offer.link.short_of_sinr = missing_db_[best] > 0;
+  offer.link.short_of_sinr = hurried_ || missing_db_[best] > 0;
   offer.mcs = mcs_[best];
   offer.block_bytes = bytes_[best];
   offer.useful_prbs = width_[best];

@@ -1,7 +1,7 @@
 // Picks scheme, K, N, waveform, hopping, DCI format, MCS and width together (own choice).
 //
 // Each timing of each route is an option, at the few widths that the UE's power suggests. The TBS
-// kernel sizes them all in one batch. The best empties the UE's buffer soonest, or within a third
+// kernel sizes them all in one batch. The best empties the UE's buffer soonest, or within a sixth
 // of its delay budget; among those that do, it takes the fewest resources, its DCIs included.
 #pragma once
 
@@ -41,6 +41,7 @@ class SchemeChoice {
     float dci_risk;
   };
 
+  void Evaluate(const Offer& offer, std::span<const Route* const> routes, float margin_db);
   void AddRoute(const Offer& offer, const Route& route, float margin_db);
   void AddWidths(const Offer& offer, uint8_t link, const Timing& timing);
   void Add(const Offer& offer, uint8_t link, const Timing& timing, int width);
@@ -50,6 +51,7 @@ class SchemeChoice {
   const UeLink& link_;
   float allowed_slots_ = 0;
   float first_limit_ = 0;
+  bool hurried_ = false;
   size_t links_ = 0;
   size_t size_ = 0;
   std::array<Link, 2 * kMaxRoutes> link_table_;

@@ -82,6 +82,14 @@ bool Signal(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
   return false;
 }
 
+// Padding costs a UE at the limit of its power time, so it gets what it needed last.
+uint32_t RequestedBytes(const Ue& ue) {
+  if (ue.ul_burst.guess() == 0 || ue.links.uplink.state.headroom_db > CountDb(kNarrowestPrbs)) {
+    return kRequestPayloadBytes;
+  }
+  return std::min(ue.ul_burst.guess() + UplinkBuffers::kOverheadBytes, kRequestPayloadBytes);
+}
+
 // Returns whether the request has been answered.
 bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
   const SliceShares& slices = target.link().slices;
@@ -89,8 +97,9 @@ bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
   const bool exempt = signalling > 0 || ue.connection.applied != ue.setup;
   if (slices.active() && slices.Room(ue.slice) <= 0 && !exempt) return false;
   Offer offer = {.ue = &ue,
-                 .payload_bytes = std::max<uint32_t>(kRequestPayloadBytes,
-                                                     signalling + UplinkBuffers::kOverheadBytes)};
+                 .payload_bytes = std::max<uint32_t>(RequestedBytes(ue),
+                                                     signalling + UplinkBuffers::kOverheadBytes),
+                 .guessed = true};
   if (!MakeOffer(target, offer)) return false;
   SizeOffer(offer);
   const Timing& timing = offer.timings.front();

@@ -72,6 +72,7 @@ void MeasurePower(const CellState& cell, Ue& ue, Direction direction, Time slot,
 void ApplyRequest(CellState& cell, Ue& ue, Time slot) {
   if (ue.stage != Stage::kConnected) return;
   ue.standing.uplink.last_request = slot;
+  ue.ul_burst.NoteRequest();
   // Over a satellite, the UE asks again and again while its grant is on the way.
   if (cell.tables.koffset > 0 && ue.links.uplink.last_occasion > slot) return;
   // A PUSCH that has followed ends the request, and with it the UE's Active Time.
@@ -173,6 +174,7 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
     return Fault::kIdleHarq;
   }
   if (crc.timing_offset_ns) MeasureAlignment(cell, ue, slot.time, *crc.timing_offset_ns);
+  for (int i = 0; i < crc.sdu_count; ++i) ue.ul_burst.AddBytes(crc.sdus[i].bytes);
   if (ue.has_standing.uplink) ReadBlock(cell, ue, slot.time, crc);
   if (!has_process) return Fault::kNone;
 

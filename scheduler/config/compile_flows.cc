@@ -55,6 +55,7 @@ FlowNeeds NeedsOf(const CellTables& cell, const UeSetup& setup, Direction direct
     if (flow.error_rate == 0) continue;
     const int transmissions =
         std::clamp(static_cast<int>(slots) / round_trip, 1, options.max_transmissions);
+    needs.one_chance |= transmissions == 1 && flow.error_rate < options.bler_target;
     needs.bler_target = std::min(needs.bler_target,
                                  std::pow(flow.error_rate, 1 / static_cast<float>(transmissions)));
   }

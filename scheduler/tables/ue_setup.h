@@ -28,6 +28,7 @@ struct FlowNeeds {
   float budget_slots = 0;  // The shortest; 0 for none.
   float bler_target = 0;
   float margin_db = 0;  // What that target needs beyond the cell's.
+  bool one_chance = false;  // A retransmission would be late, and a loss counts.
 };
 
 // The first `length` slots from each occurrence on.

@@ -99,6 +99,7 @@ struct alignas(64) Ue {
   ByDirection<UeLink> links;
 
   UplinkBuffers ul_buffers;
+  BurstSize ul_burst;
   ByDirection<FlowMeters> meters;
   std::array<phy::UlSearchResult, kMaxSrsResources> soundings;
   // From the last PHR: the headroom that one resource block of CP-OFDM would have.

@@ -12,6 +12,25 @@
 
 namespace nrsched::mac {
 
+// How much a UE sends between one scheduling request and the next, as a guess at the next time.
+class BurstSize {
+ public:
+  void AddBytes(uint32_t bytes) { sum_ = std::min<uint32_t>(sum_ + bytes, UINT16_MAX); }
+  void NoteRequest() {
+    // A longer one may be two that ran together.
+    if (sum_ > 0)
+      guess_ = guess_ == 0
+                   ? sum_
+                   : std::clamp<int>(sum_, guess_ - guess_ / 16 - 1, guess_ + guess_ / 16 + 1);
+    sum_ = 0;
+  }
+  uint32_t guess() const { return guess_; }  // 0 if there is none.
+
+ private:
+  uint16_t sum_ = 0;
+  uint16_t guess_ = 0;
+};
+
 class UplinkBuffers {
  public:
   // Own choice: what a transport block is taken to spend on subheaders and a BSR.
