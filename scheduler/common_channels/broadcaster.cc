@@ -7,6 +7,7 @@
 #include "scheduler/allocation/pdus.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
+#include "scheduler/link_adaptation/measurements.h"
 
 namespace nrsched::mac {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 constexpr uint32_t kMaxSiBits = 2976;
 constexpr int kMostTbScaling = 2;
 constexpr float kTbScalingGainDb = 3;
+constexpr float kRoundingDb = 0.01F;
 
 // Steps below 0 stand for MCS 0 with TB scaling.
 int FirstStep(const Route& route, float sinr_db) {
@@ -25,6 +27,18 @@ int FirstStep(const Route& route, float sinr_db) {
     --step;
   }
   return step;
+}
+
+// How many more PDCCHs of a level of a common search space fit beside `taken`.
+int RoomAt(const SearchSpaceTables::Level& level, PrbSet taken, PrbSet* first = nullptr) {
+  int room = 0;
+  for (int m = 0; m < level.candidates.count(); ++m) {
+    const PrbSet& prbs = level.prbs[level.candidates.FirstCce(0, m) / level.candidates.level()];
+    if (prbs.Intersects(taken)) continue;
+    if (room++ == 0 && first != nullptr) *first = prbs;
+    taken |= prbs;
+  }
+  return room;
 }
 
 }  // namespace
@@ -42,33 +56,62 @@ bool Broadcaster::IsMonitored(const BroadcastRoute& route) const {
          cell_.tables.CanReceive(cell_.now, space.symbols);
 }
 
-bool Broadcaster::ShapePdsch(const Target& target, const Request& request, Grant& grant) {
+float Broadcaster::PdcchOffsetDb(const Route& route, int dcis) const {
+  const SearchSpaceTables& space = *route.space;
+  if (dcis == 0 || space.levels.empty()) return 0;
+  const PrbSet taken = cell_.ring[cell_.now].grid.downlink.Taken(space.symbols.mask());
+  const auto leaves_room = [&](const SearchSpaceTables::Level& own) {
+    PrbSet prbs;
+    return RoomAt(own, taken, &prbs) > 0 &&
+           std::ranges::any_of(space.levels, [&](const SearchSpaceTables::Level& level) {
+             return RoomAt(level, taken | prbs) >= dcis - 1;
+           });
+  };
+  size_t index = space.levels.size() - 1;
+  while (index > 0 && !leaves_room(space.levels[index])) --index;
+  const float short_db = route.pdcch_sinr_db[index] - PdcchSinrDb(stand_in_.links.downlink.state);
+  return std::max(short_db + kRoundingDb, 0.0F);
+}
+
+Broadcaster::Fit Broadcaster::FitPdsch(const Target& target, uint32_t bytes, int step,
+                                       Grant& grant) {
   const Route& route = *grant.route;
   const std::vector<Timing>& timings = target.ReachOf(route).timings;
   const uint32_t most_bits = route.pdcch.rnti_type == RntiType::kSi ? kMaxSiBits : UINT32_MAX;
-  for (int step = FirstStep(route, cell_.tables.coverage_sinr_db); step <= kLastQpskMcs; ++step) {
-    grant.mcs = std::max(step, 0);
-    tb_scaling_ = std::max(-step, 0);
-    bool could_fit = false;
-    for (size_t i = 0; i < timings.size(); ++i) {
-      // The longest row takes the fewest resource blocks, and the shortest leaves symbols to other
-      // analogue beams.
-      const Timing& timing = timings[cell_.tables.analogue_beams ? timings.size() - 1 - i : i];
-      const phy::TbsParams params = {phy::LookUpMcs(kBroadcastTable, grant.mcs), 1, timing.tbs_res,
-                                     tb_scaling_};
-      const int prbs = phy::PrbsForPayload(params, request.bytes, timing.usable.size());
-      grant.tbs_bits = phy::TransportBlockSize(params, prbs);
-      if (grant.tbs_bits < 8 * request.bytes || grant.tbs_bits > most_bits ||
-          !phy::WithinCodeRateLimit(grant.tbs_bits, phy::BaseGraph::k2,
-                                    2 * prbs * timing.data_res)) {
-        continue;
-      }
-      could_fit = true;
-      grant.timing = &timing;
-      grant.placement = PlaceExactly(route.frequency, FreePrbs(target, stand_in_, timing), prbs);
-      if (grant.placement.count > 0) return true;
+  grant.mcs = std::max(step, 0);
+  tb_scaling_ = std::max(-step, 0);
+  Fit fit = Fit::kNoSize;
+  for (size_t i = 0; i < timings.size(); ++i) {
+    // The longest row takes the fewest resource blocks, and the shortest leaves symbols to other
+    // analogue beams.
+    const Timing& timing = timings[cell_.tables.analogue_beams ? timings.size() - 1 - i : i];
+    const phy::TbsParams params = {phy::LookUpMcs(kBroadcastTable, grant.mcs), 1, timing.tbs_res,
+                                   tb_scaling_};
+    const int prbs = phy::PrbsForPayload(params, bytes, timing.usable.size());
+    grant.tbs_bits = phy::TransportBlockSize(params, prbs);
+    if (grant.tbs_bits < 8 * bytes || grant.tbs_bits > most_bits ||
+        !phy::WithinCodeRateLimit(grant.tbs_bits, phy::BaseGraph::k2, 2 * prbs * timing.data_res)) {
+      continue;
     }
-    if (could_fit && !request.last_chance) break;
+    fit = Fit::kNoRoom;
+    grant.timing = &timing;
+    grant.placement = PlaceExactly(route.frequency, FreePrbs(target, stand_in_, timing), prbs);
+    if (grant.placement.count > 0) return Fit::kPlaced;
+  }
+  return fit;
+}
+
+bool Broadcaster::ShapePdsch(const Target& target, const Request& request, Grant& grant) {
+  const int first = FirstStep(*grant.route, cell_.tables.coverage_sinr_db);
+  for (int step = first; step <= kLastQpskMcs; ++step) {
+    const Fit fit = FitPdsch(target, request.bytes, step, grant);
+    if (fit == Fit::kPlaced) return true;
+    if (fit == Fit::kNoRoom && !request.last_chance) return false;
+  }
+  // The sizes of those steps may all jump from below the message to above the limit of the SI-RNTI.
+  for (int step = first - 1; step >= 0; --step) {
+    const Fit fit = FitPdsch(target, request.bytes, step, grant);
+    if (fit != Fit::kNoSize) return fit == Fit::kPlaced;
   }
   return false;
 }
@@ -80,6 +123,7 @@ bool Broadcaster::Shape(const BroadcastRoute& route, const Request& request, Gra
     return false;
   }
   stand_in_.beam = request.beam;
+  stand_in_.pdcch_offset_db = PdcchOffsetDb(route.route, request.pressing_dcis);
   grant = {.ue = &stand_in_,
            .route = &route.route,
            .link = {.precoding = stand_in_.links.downlink.state.best, .table = kBroadcastTable}};

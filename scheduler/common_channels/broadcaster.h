@@ -25,6 +25,9 @@ class Broadcaster {
     uint32_t bytes = 0;
     // Whether to take a higher MCS, and so lose coverage, where the slot has too little room.
     bool last_chance = false;
+    // The DCIs of this slot that cannot wait, from this one on; 0 if it can. They take lower
+    // aggregation levels, and so lose coverage, where the CORESET is too small for all.
+    int pressing_dcis = 0;
   };
 
   struct Pdus {
@@ -52,6 +55,12 @@ class Broadcaster {
   }
 
  private:
+  enum class Fit { kNoSize, kNoRoom, kPlaced };
+
+  // What to add to the stand-in's SINR, so that `dcis` fit from this one on.
+  float PdcchOffsetDb(const Route& route, int dcis) const;
+  // At one MCS, or one step of TB scaling.
+  Fit FitPdsch(const Target& target, uint32_t bytes, int step, Grant& grant);
   bool ShapePdsch(const Target& target, const Request& request, Grant& grant);
 
   CellState& cell_;

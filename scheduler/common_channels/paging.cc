@@ -57,15 +57,34 @@ uint8_t Paging::ShortMessages() const {
          (cell_.now < warning_end_ ? kEtwsAndCmasIndication : 0);
 }
 
+Time Paging::FrameOf(const PagingTables::Occasion& occasion) const {
+  return cell_.now / SlotsPerFrame(cell_.tables.numerology) - occasion.frames_back;
+}
+
+bool Paging::IsOccasionOf(const Page& page, const PagingTables::Occasion& occasion) const {
+  return page.occasion.i_s == occasion.i_s &&
+         FrameOf(occasion) % page.occasion.cycle == page.occasion.frame;
+}
+
+BeamMask Paging::BeamsToServe(Occasions occasions) const {
+  BeamMask beams = 0;
+  for (const PagingTables::Occasion& occasion : occasions) {
+    const auto is_due = [&](const Page& page) {
+      return (occasion.beam == 0 || page.beams_sent > 0) && IsOccasionOf(page, occasion);
+    };
+    if (ShortMessages() != 0 || std::ranges::any_of(pages_, is_due)) {
+      beams |= BeamMask{1} << occasion.beam;
+    }
+  }
+  return beams;
+}
+
 void Paging::Gather(Occasions occasions) {
   due_.clear();
-  const Time present = cell_.now / SlotsPerFrame(cell_.tables.numerology);
   for (Page& page : pages_) {
     for (const PagingTables::Occasion& occasion : occasions) {
-      const Time frame = present - occasion.frames_back;
-      if (page.occasion.i_s != occasion.i_s || frame % page.occasion.cycle != page.occasion.frame) {
-        continue;
-      }
+      if (!IsOccasionOf(page, occasion)) continue;
+      const Time frame = FrameOf(occasion);
       // A page joins a sweep at its first beam, and stays in it while every beam has had it.
       const bool joins = occasion.beam == 0 && due_.size() < kMaxRecordsPerMessage;
       if (occasion.beam == 0) {
@@ -81,12 +100,14 @@ void Paging::Gather(Occasions occasions) {
   }
 }
 
-void Paging::SendOn(int beam) {
+void Paging::SendOn(int beam, BeamMask& waiting) {
+  waiting &= ~(BeamMask{1} << beam);
   const uint8_t short_messages = ShortMessages();
   const BroadcastRoute& route = tables_.route;
   std::vector<PagingRecord>& records = broadcaster_.TargetOf(route).slot.paging_records;
   const bool first_beam = beam == 0;
-  Broadcaster::Request request = {cell_.tables.ssbs[beam].pdu.ssb_index};
+  Broadcaster::Request request = {.beam = cell_.tables.ssbs[beam].pdu.ssb_index,
+                                  .pressing_dcis = 1 + std::popcount(waiting) + later_dcis_};
   Grant grant;
   // The first beam settles how many go into the sweep, and the others make room as they can.
   size_t count = std::min(due_.size(), kMaxPagingRecords - records.size());
@@ -122,6 +143,7 @@ void Paging::Schedule() {
   if (pages_.empty() && ShortMessages() == 0) return;
   const Occasions all = tables_.occasions[cell_.now];
   if (all.empty()) return;
+  BeamMask waiting = BeamsToServe(all);
   // Beams that have only short messages go last.
   BeamMask unpaged = 0;
   for (auto first = all.begin(); first != all.end();) {
@@ -132,12 +154,12 @@ void Paging::Schedule() {
     if (due_.empty()) {
       unpaged |= BeamMask{1} << first->beam;
     } else {
-      SendOn(first->beam);
+      SendOn(first->beam, waiting);
     }
     first = end;
   }
   due_.clear();
-  for (; unpaged != 0; unpaged &= unpaged - 1) SendOn(std::countr_zero(unpaged));
+  for (; unpaged != 0; unpaged &= unpaged - 1) SendOn(std::countr_zero(unpaged), waiting);
   std::erase_if(pages_, [&](const Page& page) {
     const bool given_up =
         page.sweeps >= kMaxSweeps && (page.beams_sent == 0 || page.sweeps > kMaxSweeps);

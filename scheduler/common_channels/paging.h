@@ -26,6 +26,8 @@ class Paging {
   bool Announced() const { return !change_missed_; }
   void AnnounceWarning();
 
+  // So many DCIs of system information cannot wait for a later slot.
+  void LeaveRoomFor(int dcis) { later_dcis_ = dcis; }
   void Schedule();
 
   // Whether a later slot may be needed.
@@ -48,10 +50,14 @@ class Paging {
 
   using Occasions = std::span<const PagingTables::Occasion>;
 
+  // The beams that may have something to send in these occasions.
+  BeamMask BeamsToServe(Occasions occasions) const;
+  bool IsOccasionOf(const Page& page, const PagingTables::Occasion& occasion) const;
+  Time FrameOf(const PagingTables::Occasion& occasion) const;
   // Fills due_ with the pages for occasions of one beam.
   void Gather(Occasions occasions);
-  // Sends due_, and any short messages.
-  void SendOn(int beam);
+  // Sends due_, and any short messages. It takes the beam out of `waiting`.
+  void SendOn(int beam, BeamMask& waiting);
   uint8_t ShortMessages() const;
 
   CellState& cell_;
@@ -61,6 +67,7 @@ class Paging {
 
   std::vector<Page> pages_;
   std::vector<Page*> due_;
+  int later_dcis_ = 0;
   Time change_end_ = kLongAgo;
   bool change_missed_ = false;
   Time warning_end_ = kLongAgo;

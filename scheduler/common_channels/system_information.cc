@@ -26,8 +26,16 @@ void SystemInformation::Restart() {
   sib1_owed_ = sib1_late_ = message_owed_ = 0;
 }
 
-// TS 38.331 5.2.2.2.2.
 void SystemInformation::FollowChange() {
+  ApplyChange();
+  if (!tables_.windows.empty()) due_ = FollowWindows();
+  if (paging_ == nullptr) return;
+  const int late = sib1_late_ == 0 ? 0 : std::popcount(sib1_late_ & Sib1BeamsIn(cell_.now));
+  paging_->LeaveRoomFor(late + PressingMessages());
+}
+
+// TS 38.331 5.2.2.2.2.
+void SystemInformation::ApplyChange() {
   if (!change_) return;
   if (paging_ != nullptr && change_->warning) paging_->AnnounceWarning();
   if (paging_ != nullptr && !change_->warning) {
@@ -40,9 +48,10 @@ void SystemInformation::FollowChange() {
   change_.reset();
 }
 
-bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message, bool last_chance) {
+bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message, bool last_chance,
+                             int pressing_dcis) {
   const Broadcaster::Request request = {cell_.tables.ssbs[beam].pdu.ssb_index,
-                                        sizes_.bytes[message], last_chance};
+                                        sizes_.bytes[message], last_chance, pressing_dcis};
   Grant grant;
   if (!broadcaster_.IsMonitored(route) || !broadcaster_.Shape(route, request, grant)) return false;
   const Broadcaster::Pdus pdus = broadcaster_.Send(route, grant, kSiRnti);
@@ -59,17 +68,16 @@ void SystemInformation::SendSib1() {
     sib1_owed_ = AllBeams(cell_.tables);
   }
   if (sib1_owed_ == 0) return;
-  const auto beams_in = [&](Time slot) {
-    return tables_.sib1_beams[slot % tables_.sib1_beams.size()];
-  };
-  const BeamMask due = sib1_owed_ & beams_in(cell_.now);
-  const BeamMask last = due & ~beams_in(cell_.now + 1);
+  const BeamMask due = sib1_owed_ & Sib1BeamsIn(cell_.now);
+  const BeamMask last = due & ~Sib1BeamsIn(cell_.now + 1);
   // Those that are late go first, and then those that have no second slot.
   for (const BeamMask beams : {due & sib1_late_, last & ~sib1_late_, due & ~last & ~sib1_late_}) {
     for (BeamMask rest = beams; rest != 0; rest &= rest - 1) {
       const int beam = std::countr_zero(rest);
       const BeamMask bit = BeamMask{1} << beam;
-      if (Send(tables_.sib1[beam], beam, 0, ((last | sib1_late_) & bit) != 0)) {
+      const bool gives_way = (sib1_late_ & bit) != 0 || PressingMessages() > 0;
+      if (Send(tables_.sib1[beam], beam, 0, ((last | sib1_late_) & bit) != 0,
+               gives_way ? 1 + PressingMessages() : 0)) {
         sib1_owed_ &= ~bit;
         sib1_late_ &= ~bit;
       } else if ((last & bit) != 0) {
@@ -95,13 +103,13 @@ bool SystemInformation::IsLastChance(Time window_end) const {
   for (Time slot = cell_.now + 1; slot < window_end && more < 2; ++slot) {
     const Time occasion = OccasionsBefore(slot);
     const bool own = OccasionsBefore(slot + 1) > occasion && (occasion - present) % beams == 0;
-    more += own && tables_.sib1_beams[slot % tables_.sib1_beams.size()] == 0 ? 1 : 0;
+    more += own && Sib1BeamsIn(slot) == 0 ? 1 : 0;
   }
   return more < 2;
 }
 
 // The occasions of a window stand for the beams in turn (TS 38.331 5.2.2.3.2).
-void SystemInformation::SendMessage() {
+std::optional<SystemInformation::DueMessage> SystemInformation::FollowWindows() {
   const int length = tables_.windows.front().length;
   if (message_owed_ != 0 && cell_.now >= window_start_ + length) {
     cell_.common_tallies.Add(CommonTally::kMissedSystemInformation, std::popcount(message_owed_));
@@ -116,22 +124,23 @@ void SystemInformation::SendMessage() {
     const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
     const Time occasion = OccasionsBefore(cell_.now) - OccasionsBefore(window_start_);
     const int beam = static_cast<int>(occasion % beams);
-    if ((message_owed_ >> beam & 1) != 0 && Send(tables_.messages, beam, static_cast<int>(i) + 1,
-                                                 IsLastChance(window_start_ + length))) {
-      message_owed_ &= ~(BeamMask{1} << beam);
-    }
-    return;
+    if ((message_owed_ >> beam & 1) == 0 || !broadcaster_.IsMonitored(tables_.messages)) break;
+    return DueMessage{static_cast<int>(i) + 1, beam, IsLastChance(window_start_ + length)};
   }
+  return std::nullopt;
 }
 
 void SystemInformation::Schedule() {
   SendSib1();
-  if (!tables_.windows.empty()) SendMessage();
+  if (due_ &&
+      Send(tables_.messages, due_->beam, due_->message, due_->last_chance, PressingMessages())) {
+    message_owed_ &= ~(BeamMask{1} << due_->beam);
+  }
 }
 
 bool SystemInformation::Wants(Time slot) const {
   const BeamMask owed = slot >= next_repetition_ ? ~BeamMask{0} : sib1_owed_;
-  if ((owed & tables_.sib1_beams[slot % tables_.sib1_beams.size()]) != 0) return true;
+  if ((owed & Sib1BeamsIn(slot)) != 0) return true;
   const Slot on_air = cell_.slot + static_cast<int>(slot - cell_.now);
   return std::ranges::any_of(tables_.windows, [&](const phy::SiWindow& window) {
     const std::optional<int> place = phy::SlotInSiWindow(window, on_air);

@@ -20,7 +20,8 @@ class SystemInformation {
   // For a cell whose clock starts anew. A change that waits applies at once.
   void Restart();
 
-  // In each slot: the first before paging, which announces the change.
+  // In each slot: the first before paging, which announces the change and leaves room for what
+  // cannot wait.
   void FollowChange();
   void Schedule();
 
@@ -34,9 +35,22 @@ class SystemInformation {
     Time due = kLongAgo;  // Until it has been planned.
   };
 
+  // What is owed on the beam whose occasion is in this slot.
+  struct DueMessage {
+    int message = 0;
+    int beam = 0;
+    bool last_chance = false;
+  };
+
+  void ApplyChange();
+  std::optional<DueMessage> FollowWindows();
+  int PressingMessages() const { return due_ && due_->last_chance ? 1 : 0; }
+  BeamMask Sib1BeamsIn(Time slot) const {
+    return tables_.sib1_beams[slot % tables_.sib1_beams.size()];
+  }
   void SendSib1();
-  void SendMessage();
-  bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance);
+  bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance,
+            int pressing_dcis);
   // Monitoring occasions of the SI messages before a slot.
   Time OccasionsBefore(Time slot) const;
   // For the beam whose occasion is in this slot.
@@ -57,6 +71,7 @@ class SystemInformation {
 
   Time window_start_ = kLongAgo;
   BeamMask message_owed_ = 0;
+  std::optional<DueMessage> due_;
 };
 
 }  // namespace nrsched::mac
