@@ -22,7 +22,6 @@ struct ConfigBuilder::State {
     std::optional<uint32_t> ssb_index;
     uint32_t mcs_c_rnti = 0;
     uint32_t cs_rnti = 0;
-    std::vector<config::Type1Place> type1_places{};
   };
 
   // Of one analogue beam. With those in use, the free seats are 0, 1, 2 ... without a gap.
@@ -39,7 +38,7 @@ struct ConfigBuilder::State {
   std::map<uint32_t, Ue> ues;
   // MCS-C-RNTIs and CS-RNTIs.
   std::set<uint32_t> other_rntis;
-  // Of each UE's configuration and of the one before.
+  // Of all configurations that each UE has had, as it may have confirmed none since any of them.
   config::Type1Places type1_places;
   std::vector<Seats> seats;
   // How many UEs have been given a beam; in FR1 it picks the next.
@@ -120,10 +119,10 @@ struct ConfigBuilder::State {
   void Record(const v1::UeProfile& profile, config::Seat seat, std::optional<config::Seat> old,
               const std::vector<config::Type1Place>& places) {
     Ue& ue = ues[profile.rnti()];
-    std::vector<config::Type1Place> held = std::move(ue.type1_places);
-    held.insert(held.end(), places.begin(), places.end());
-    type1_places.erase(profile.rnti());
-    if (!held.empty()) type1_places[profile.rnti()] = std::move(held);
+    for (const config::Type1Place& place : places) {
+      std::vector<config::Type1Place>& held = type1_places[profile.rnti()];
+      if (std::ranges::count(held, place) == 0) held.push_back(place);
+    }
     // A UE that gives up its CS-RNTI still hears it for a while, so it stays the UE's.
     const bool keeps = profile.cs_rnti() == 0 && ue.cs_rnti != profile.mcs_c_rnti();
     const uint32_t cs_rnti = keeps ? ue.cs_rnti : profile.cs_rnti();
@@ -131,11 +130,7 @@ struct ConfigBuilder::State {
     other_rntis.erase(ue.cs_rnti);
     other_rntis.insert({profile.mcs_c_rnti(), cs_rnti});
     other_rntis.erase(0);
-    ue = {.seat = seat,
-          .old_seat = old,
-          .mcs_c_rnti = profile.mcs_c_rnti(),
-          .cs_rnti = cs_rnti,
-          .type1_places = places};
+    ue = {.seat = seat, .old_seat = old, .mcs_c_rnti = profile.mcs_c_rnti(), .cs_rnti = cs_rnti};
     if (profile.has_ssb_index()) ue.ssb_index = profile.ssb_index();
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "scheduler/builder/repetition_profile.h"
+#include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/type1_grants.h"
 #include "scheduler/builder/ue_downlink.h"
 #include "scheduler/builder/ue_pdcch.h"
@@ -110,6 +111,37 @@ void CheckGrantRoom(const Check& check, const v1::ConfiguredGrantProfile& grant,
   }
 }
 
+void CheckGrantBesideDrx(const Check& check, const v1::ConfiguredGrantProfile& grant,
+                         v1::UeProfile ue, const CellPlan& plan, const UplinkRows& rows) {
+  const auto has_place = [&] {
+    std::vector<Type1Place> own;
+    v1::ConfiguredGrantConfig config;
+    return PlaceType1Grant(grant, ue, plan, Seat(), rows, {}, own, config);
+  };
+  if (has_place()) return;
+  ue.clear_drx();
+  if (!has_place()) return;
+  check.Fail("period_slots", grant.period_slots(),
+             "long enough to leave out the slot of the CSI report, with type1 and drx");
+}
+
+// The scheduler needs a slot between two bundles for other DCIs.
+void CheckSpsRoom(const Check& check, const v1::SpsProfile& sps, const v1::UeProfile& ue,
+                  const CellPlan& plan) {
+  const int slots = SlotsOfSpsBundle(sps, ue);
+  if (slots >= static_cast<int>(sps.period_slots())) {
+    const char* cause =
+        sps.repetitions() != 0 ? " slots of its repetitions" : " slots of pdsch_aggregation_factor";
+    check.Fail("period_slots", sps.period_slots(),
+               slots == 1 ? "more than 1" : absl::StrCat("more than the ", slots, cause));
+  } else if (SpsProcesses(sps, ue, plan) == 0) {
+    check.Fail("period_slots", sps.period_slots(),
+               absl::StrCat("long enough that its share of dl_harq_processes outlasts the ",
+                            SlotsToSpsAck(sps, ue, plan), " slots up to a HARQ-ACK"),
+               "TS 38.214 5.1");
+  }
+}
+
 void CheckOccasionRoom(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   const uint32_t count = ue.pdcch_occasions_per_slot();
   if (count < 2) return;
@@ -147,16 +179,7 @@ void CheckBwpTimerOfUe(const Check& check, const v1::UeProfile& ue, const CellPl
 
 void CheckRepetitionRoom(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   CheckOccasionRoom(check, ue, plan);
-  for (int i = 0; i < ue.sps_size(); ++i) {
-    const v1::SpsProfile& sps = ue.sps(i);
-    const bool own = sps.repetitions() != 0;
-    const uint32_t slots = own ? sps.repetitions() : ue.pdsch_aggregation_factor();
-    if (slots <= sps.period_slots()) continue;
-    check.At("sps", i).Fail("period_slots", sps.period_slots(),
-                            absl::StrCat("at least the ", slots, " slots of ",
-                                         own ? "its repetitions" : "pdsch_aggregation_factor"),
-                            "TS 38.214 5.1.2.1");
-  }
+  for (int i = 0; i < ue.sps_size(); ++i) CheckSpsRoom(check.At("sps", i), ue.sps(i), ue, plan);
   if (ue.pusch_schemes().empty() && !ue.available_slot_counting() &&
       ue.configured_grants().empty() && ue.bwp_inactivity_timer() == 0) {
     return;
@@ -167,6 +190,8 @@ void CheckRepetitionRoom(const Check& check, const v1::UeProfile& ue, const Cell
   for (int i = 0; i < ue.configured_grants_size() && check.ok(); ++i) {
     CheckGrantRoom(check.At("configured_grants", i), ue.configured_grants(i), ue, plan, rows,
                    spans);
+    if (!check.ok() || !ue.has_drx() || !ue.configured_grants(i).has_type1()) continue;
+    CheckGrantBesideDrx(check.At("configured_grants", i), ue.configured_grants(i), ue, plan, rows);
   }
   if (check.ok()) CheckBwpTimerOfUe(check, ue, plan, rows, spans);
 }

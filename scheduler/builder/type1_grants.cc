@@ -9,6 +9,8 @@
 #include "phy_procs/dmrs/positions.h"
 #include "phy_procs/tbs/inverse.h"
 #include "phy_procs/timing/periodic.h"
+#include "scheduler/builder/ue_pucch.h"
+#include "scheduler/tables/basics.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/uplink_spans.h"
 
@@ -91,6 +93,26 @@ PrbSet PrbsTakenIn(const Type1Place& place, const Type1Places& taken, uint32_t r
   return prbs;
 }
 
+// Whether a slot of `place` may have as many grants as the scheduler takes.
+bool IsCrowded(const Type1Place& place, const Type1Places& taken) {
+  return std::ranges::any_of(place.slots, [&](int slot) {
+    const Type1Place occasion{place.period, {slot}};
+    int grants = 0;
+    for (const auto& [owner, places] : taken) {
+      for (const Type1Place& other : places) grants += ShareASlot(occasion, other) ? 1 : 0;
+    }
+    return grants >= mac::kMaxStandingPerSlot;
+  });
+}
+
+// With DRX the scheduler cannot tell whether a PUSCH there carries the report.
+Type1Place PlaceOfReport(const CellPlan& plan, Seat seat) {
+  const v1::PeriodicityAndOffset slots = CsiReportOfSeat(plan.pucch, seat).report_slot_config();
+  return {static_cast<int>(slots.periodicity()),
+          {static_cast<int>(slots.offset())},
+          plan.pucch.csi.pool.symbols.mask()};
+}
+
 struct Type1Choice {
   const Type1Shape* shape = nullptr;
   Type1Place place;
@@ -144,12 +166,14 @@ std::vector<Type1Shape> ShapesOf(const v1::ConfiguredGrantProfile& grant, const 
 }
 
 bool PlaceType1Grant(const v1::ConfiguredGrantProfile& grant, const v1::UeProfile& ue,
-                     const CellPlan& plan, const UplinkRows& rows, const Type1Places& taken,
-                     std::vector<Type1Place>& own, v1::ConfiguredGrantConfig& config) {
+                     const CellPlan& plan, Seat seat, const UplinkRows& rows,
+                     const Type1Places& taken, std::vector<Type1Place>& own,
+                     v1::ConfiguredGrantConfig& config) {
   const int period = static_cast<int>(grant.period_slots());
   const UplinkSpans spans(plan.cell);
   const std::vector<Type1Shape> shapes = ShapesOf(grant, ue, plan, rows);
   const PrbSet band = plan.PuschPrbs(ue.dedicated_bwp());
+  const Type1Place report = ue.has_drx() ? PlaceOfReport(plan, seat) : Type1Place();
   std::optional<Type1Choice> best;
   for (const Type1Shape& shape : shapes) {
     const TimeRow row{shape.allocation, std::max(static_cast<int>(grant.repetitions()), 1)};
@@ -159,6 +183,7 @@ bool PlaceType1Grant(const v1::ConfiguredGrantProfile& grant, const v1::UeProfil
           shape.allocation.symbols.mask()};
       const auto meets = [&](const Type1Place& other) { return ShareASlot(place, other); };
       if (place.slots.empty() || std::ranges::any_of(own, meets)) continue;
+      if ((report.symbols & place.symbols) != 0 && meets(report)) continue;
       // Nothing of this many slots can be lower.
       if (best && best->first_hop.start == band.NextRun(0).start &&
           place.slots.size() <= best->place.slots.size()) {
@@ -174,7 +199,7 @@ bool PlaceType1Grant(const v1::ConfiguredGrantProfile& grant, const v1::UeProfil
       if (!second) continue;
       place.prbs = PrbSet(*first) | PrbSet(*second);
       const Type1Choice choice{&shape, place, *first, *second};
-      if (!best || choice.Rank() < best->Rank()) best = choice;
+      if ((!best || choice.Rank() < best->Rank()) && !IsCrowded(place, taken)) best = choice;
     }
   }
   if (!best) return false;

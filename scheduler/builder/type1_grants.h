@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "scheduler/builder/repetition_rows.h"
+#include "scheduler/builder/seat.h"
 
 namespace nrsched::config {
 
@@ -16,6 +17,8 @@ struct Type1Place {
   SymbolMask symbols = 0;
   // Of both hops, from the start of the BWPs.
   PrbSet prbs;
+
+  bool operator==(const Type1Place&) const = default;
 };
 
 // By C-RNTI.
@@ -35,10 +38,11 @@ std::vector<Type1Shape> ShapesOf(const v1::ConfiguredGrantProfile& grant, const 
                                  const CellPlan& plan, const UplinkRows& rows);
 
 // Fills in the allocation and the hopping of `config`, clear of the grants of the other UEs in
-// `taken`, and of the slots of the UE's `own`, to which it adds its place. Returns false if there
-// is none.
+// `taken`, of the slots of the UE's `own`, to which it adds its place, and with DRX of the seat's
+// CSI report. Returns false if there is none.
 bool PlaceType1Grant(const v1::ConfiguredGrantProfile& grant, const v1::UeProfile& ue,
-                     const CellPlan& plan, const UplinkRows& rows, const Type1Places& taken,
-                     std::vector<Type1Place>& own, v1::ConfiguredGrantConfig& config);
+                     const CellPlan& plan, Seat seat, const UplinkRows& rows,
+                     const Type1Places& taken, std::vector<Type1Place>& own,
+                     v1::ConfiguredGrantConfig& config);
 
 }  // namespace nrsched::config

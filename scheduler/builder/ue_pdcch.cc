@@ -78,6 +78,12 @@ v1::SearchSpaceType TypeOfFirstSpace(v1::DciFormats formats) {
   }
 }
 
+// The rows with K0 > 0, with repetitions and of several PDSCHs take whole slots.
+bool NeedsSlotLongPdschs(const v1::UeProfile& ue) {
+  return ue.minimum_scheduling_offset() != 0 || ue.bwp_inactivity_timer() != 0 ||
+         ue.max_pdsch_repetitions() != 0 || ue.max_pdschs_per_dci() != 0;
+}
+
 // Each may take so many blind decodes and CCEs.
 void AddLaterOccasions(const v1::UeProfile& ue, const CellPlan& plan, bool dedicated_bwp,
                        int decodes, int cces, v1::PdcchConfig& config) {
@@ -134,6 +140,11 @@ std::string LaterCoresetGroups(const v1::UeProfile& ue, const CellPlan& plan, bo
        rb += kCoresetGroupRbs) {
     groups += barred.Intersects(PrbSet(PrbInterval::Of(rb, kCoresetGroupRbs))) ? '0' : '1';
   }
+  if (!NeedsSlotLongPdschs(ue)) return groups;
+  // Such a PDSCH loses the resource blocks of this CORESET, so a third of the BWP stays out of it:
+  // the highest, which a DCI that switches the BWP can name with allocation type 0.
+  groups.resize((bwp.start + 2 * bwp.length / 3 - phy::FirstCoresetCrb(bwp.start)) /
+                kCoresetGroupRbs);
   return groups;
 }
 

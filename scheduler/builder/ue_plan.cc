@@ -30,7 +30,7 @@ struct UplinkOfUe {
     v1::BwpUplinkDedicated bwp;
     *bwp.mutable_pucch_config() = pucch;
     *bwp.mutable_pusch_config() = PuschOfUe(ue, plan, rows, dedicated_bwp);
-    type1_places = AddConfiguredGrants(check, ue, plan, rows, taken, bwp);
+    type1_places = AddConfiguredGrants(check, ue, plan, seat, rows, taken, bwp);
     if (plan.srs.period == 0) return bwp;
     *bwp.mutable_srs_config() =
         SrsOfSeat(plan.srs, seat, plan.Bwp(dedicated_bwp), plan.narrow_bwp && !dedicated_bwp,

@@ -173,16 +173,42 @@ TEST(RepetitionBuilderTest, Type1GrantsRunOutAndComeBack) {
   ASSERT_TRUE(add(1).ok() && add(2).ok());
   const auto kExhausted = absl::StatusCode::kResourceExhausted;
   EXPECT_TRUE(Refused(add(3), kExhausted, "configured_grants[0].period_slots is 4"));
-  // A UE keeps what it gives up until its next reconfiguration.
+  // A UE keeps what it gives up, as it may have confirmed neither reconfiguration.
   const auto plain = ParseText<v1::UeProfile>("rnti: 1");
   ASSERT_TRUE(builder.ReconfigureUe(plain).ok());
   EXPECT_FALSE(add(3).ok());
   ASSERT_TRUE(builder.ReconfigureUe(plain).ok());
-  EXPECT_TRUE(add(3).ok());
+  EXPECT_FALSE(add(3).ok());
+  ue.set_rnti(1);
+  EXPECT_TRUE(builder.ReconfigureUe(ue).ok());
+  ASSERT_TRUE(builder.ReconfigureUe(plain).ok());
   ASSERT_TRUE(builder.RemoveUe(Rnti{2}).ok());
   EXPECT_TRUE(add(4).ok());
   // UE 1 still has the first CS-RNTI.
   EXPECT_TRUE(Refused(add(65519), absl::StatusCode::kAlreadyExists, "rnti is 65519"));
+}
+
+TEST(RepetitionBuilderTest, AnSpsProcessOutlastsItsHarqAckAcrossTheSfnWrap) {
+  // Koffset is 54 slots, so a round needs 3 periods. But 3 processes leave a last round of one of
+  // the 1,024 occasions in 1,024 frames (TS 38.321 5.3.1).
+  const std::string cell = std::string(kSmallFdd) + "satellite {}";
+  const std::string sps = "sps { period_slots: 20 } ";
+  const BuiltCell built = Build(cell, 1, "dl_harq_processes: 10 " + sps + sps);
+  const config::UeView view = ValidView(built);
+  ASSERT_EQ(view.downlink().dedicated->sps_config_to_add_mod_list_size(), 2);
+  for (const v1::SpsConfig& config : view.downlink().dedicated->sps_config_to_add_mod_list()) {
+    EXPECT_EQ(config.nrof_harq_processes(), 4);
+  }
+}
+
+TEST(RepetitionBuilderTest, ASlotHasUpTo32GrantsOfType1) {
+  ConfigBuilder builder =
+      ConfigBuilder::Create(ParseText<v1::CellProfile>(R"(pattern: "fdd")")).value();
+  auto ue = ParseText<v1::UeProfile>("configured_grants { period_slots: 1 type1 { mcs: 27 } }");
+  for (int rnti = 1; rnti <= 33; ++rnti) {
+    ue.set_rnti(rnti);
+    EXPECT_EQ(builder.AddUe(ue).ok(), rnti <= 32) << rnti;
+  }
 }
 
 TEST(RepetitionBuilderTest, ThePucchHoldsTheCodeBlockGroupsOfEveryWaitingSlot) {
@@ -273,6 +299,11 @@ TEST(RepetitionBuilderTest, RefusesBadProfilesByField) {
       {"", "sps { period_slots: 16 }", "sps[0].period_slots is 16"},
       {fdd, "sps { period_slots: 2 } pdsch_aggregation_factor: 4",
        "4 slots of pdsch_aggregation_factor"},
+      {fdd, "sps { period_slots: 4 repetitions: 4 }", "more than the 4 slots of its repetitions"},
+      {fdd + "satellite {}", "sps { period_slots: 4 }",
+       "sps[0].period_slots is 4, but must be long enough that its share of dl_harq_processes"},
+      {fdd, "drx {} configured_grants { period_slots: 1 type1 {} }",
+       "configured_grants[0].period_slots is 1, but must be long enough to leave out the slot"},
       {fdd, "configured_grants { period_slots: 4 repetitions: 8 }",
        "configured_grants[0].period_slots is 4, but must be at least the 8 slots that its "
        "repetitions"},

@@ -21,7 +21,7 @@ TEST(StoredCells, RunWithoutAFault) {
     EXPECT_EQ(FindFault(*scenario, *summary), "");
     ++cells;
   }
-  EXPECT_GE(cells, 8);
+  EXPECT_GE(cells, 13);
 }
 
 }  // namespace
