@@ -22,17 +22,20 @@ void DrawSchemes(Random& random, bool type_b, v1::UeProfile& ue) {
   if (random.Chance(0.6)) ue.add_pusch_schemes();
   for (int i = random.Pick({1, 1, 2, 5}); i > 0; --i) {
     v1::PuschScheme& scheme = *ue.add_pusch_schemes();
-    const int slots = type_b ? 1 : random.Pick({1, 1, 2, 4, 8});
+    const int slots = type_b ? 1 : random.Pick({1, 1, 1, 1, 2, 4, 8});
     scheme.set_tboms_slots(slots);
     scheme.set_repetitions(std::min(random.Pick({1, 2, 2, 3, 4, 8, 12}), 32 / slots));
     if (random.Chance(type_b ? 0.7 : 0.2)) scheme.set_symbols(random.Int(2, type_b ? 14 : 12));
   }
 }
 
-void DrawUplinkCoverage(Random& random, v1::UeProfile& ue, const UeTrials& maybe) {
+void DrawUplinkCoverage(Random& random, const v1::CellProfile& cell, v1::UeProfile& ue,
+                        const UeTrials& maybe) {
   const bool type_b = random.Chance(0.35);
   maybe(0.8, [&] { DrawSchemes(random, type_b, ue); });
-  maybe(type_b ? 0 : 0.5, [&] { ue.set_available_slot_counting(true); });
+  // It changes nothing in paired spectrum.
+  const double counting = cell.pattern() == "fdd" ? 0.3 : 0.85;
+  maybe(type_b ? 0 : counting, [&] { ue.set_available_slot_counting(true); });
   maybe(0.5, [&] {
     const v1::FrequencyHopping own = ue.pusch_repetition_type_b()
                                          ? v1::FREQUENCY_HOPPING_INTER_REPETITION
@@ -64,7 +67,7 @@ void DrawPeriodicGrants(Random& random, const v1::CellProfile& cell, v1::UeProfi
       v1::ConfiguredGrantProfile& grant = *ue.add_configured_grants();
       grant.set_period_slots(DrawPeriod(random, cell));
       if (random.Chance(0.35)) grant.set_repetitions(random.Pick({2, 2, 4, 8, 12}));
-      if (random.Chance(0.55)) return;
+      if (random.Chance(0.65)) return;
       grant.mutable_type1()->set_bytes(random.Pick({0, 0, 12, 150}));
       grant.mutable_type1()->set_mcs(random.Pick({0, 4, 9, 16, 27}));
       if (random.Chance(0.3)) grant.mutable_type1()->set_symbols(random.Pick({2, 4, 7, 10}));
@@ -87,8 +90,8 @@ void DrawManyBlocks(Random& random, const v1::CellProfile& cell, v1::UeProfile& 
   const double multi = cell.scs_khz() > 120 ? 0.7 : 0.15;
   maybe(multi, [&] { ue.set_max_pdschs_per_dci(random.Int(2, 8)); });
   maybe(multi, [&] { ue.set_max_puschs_per_dci(random.Int(2, 8)); });
-  maybe(0.2, [&] { ue.set_dl_code_block_groups(2 * random.Int(1, 4)); });
-  maybe(0.2, [&] { ue.set_ul_code_block_groups(2 * random.Int(1, 4)); });
+  maybe(0.25, [&] { ue.set_dl_code_block_groups(2 * random.Int(1, 4)); });
+  maybe(0.25, [&] { ue.set_ul_code_block_groups(2 * random.Int(1, 4)); });
   const double many = cell.has_satellite() || cell.scs_khz() > 120 ? 0.6 : 0.1;
   maybe(many, [&] { ue.set_dl_harq_processes(32); });
   maybe(many, [&] { ue.set_ul_harq_processes(32); });
@@ -122,8 +125,8 @@ void DrawUeRepetition(Random& random, const v1::CellProfile& cell, v1::UeProfile
     return;
   }
   if (random.Chance(0.25)) DrawLowLatency(random, ue, maybe);
-  if (random.Chance(0.4)) DrawUplinkCoverage(random, ue, maybe);
-  maybe(0.15, [&] { ue.set_max_pdsch_repetitions(random.Pick({2, 3, 4, 5, 8, 16})); });
+  if (random.Chance(0.5)) DrawUplinkCoverage(random, cell, ue, maybe);
+  maybe(0.2, [&] { ue.set_max_pdsch_repetitions(random.Pick({2, 3, 4, 5, 8, 16})); });
   maybe(0.12, [&] { ue.set_pdsch_aggregation_factor(random.Pick({2, 4, 8})); });
   if (random.Chance(0.35)) DrawPeriodicGrants(random, cell, ue, maybe);
   DrawManyBlocks(random, cell, ue, maybe);

@@ -1,5 +1,5 @@
 // DrawNeedsOfRepetition: weak links for repetition, periodic packets for SPS and configured grants,
-// short budgets for low latency, and interference for code block groups.
+// short budgets for low latency, and large blocks under interference for code block groups.
 
 #include <algorithm>
 #include <vector>
@@ -16,23 +16,39 @@ bool HasPreset(const v1::UeProfile& ue, v1::Preset preset) {
   return std::count(ue.presets().begin(), ue.presets().end(), preset) > 0;
 }
 
-void DrawWeakLinks(Random& random, const v1::CellProfile& cell, v1::UeGroup& group) {
+// Returns whether they are weak.
+bool DrawWeakLinks(Random& random, const v1::CellProfile& cell, v1::UeGroup& group) {
   const v1::UeProfile& ue = group.profile();
   const bool coverage = HasPreset(ue, v1::PRESET_COVERAGE);
   const bool uplink = coverage || !ue.pusch_schemes().empty() || ue.max_pusch_repetitions() > 1 ||
                       ue.dynamic_waveform() || ue.frequency_hopping() != 0;
   const bool downlink = coverage || ue.max_pdsch_repetitions() != 0;
   const bool access = cell.random_access().max_msg3_repetitions() != 0;
-  if (!random.Chance(uplink || downlink ? 0.6 : access ? 0.35 : 0)) return;
+  if (!random.Chance(uplink || downlink ? 0.65 : access ? 0.35 : 0)) return false;
   v1::SnrPlacement& snr = *group.mutable_snr();
   snr.Clear();
+  // A PDSCH is repeated only below what the lowest MCS needs.
+  const int best_dl_db = downlink ? -5 : 2;
   for (int end = 0; end < 2; ++end) {
-    snr.add_dl_db(static_cast<float>(downlink || access ? random.Int(-9, 2) : random.Int(0, 15)));
+    snr.add_dl_db(
+        static_cast<float>(downlink || access ? random.Int(-10, best_dl_db) : random.Int(0, 15)));
     snr.add_ul_db(static_cast<float>(uplink || access ? random.Int(-13, 5) : random.Int(0, 15)));
   }
-  if (!uplink) return;
+  if (!uplink) return true;
   snr.set_ul_power_limit_prbs(random.Pick({1, 1, 2, 8}));
   if (random.Chance(0.85)) group.set_phr_period_ms(random.Pick({10, 20, 50}));
+  return true;
+}
+
+void DrawStrongLinks(Random& random, v1::UeGroup& group) {
+  v1::SnrPlacement& snr = *group.mutable_snr();
+  snr.Clear();
+  snr.add_dl_db(static_cast<float>(random.Int(14, 30)));
+  snr.add_ul_db(static_cast<float>(random.Int(14, 30)));
+}
+
+void DrawBacklog(Random& random, bool needed, Flows& flows) {
+  if (needed && !flows.empty() && random.Chance(0.7)) flows[0].mutable_full_buffer();
 }
 
 // The flow of the UE's first bearer gets a small packet in about every period, in spurts or for a
@@ -43,13 +59,13 @@ void MakePeriodic(Random& random, float period_ms, int slots, const v1::UeProfil
   const auto own = std::ranges::find(flows, channel, &v1::Flow::logical_channel);
   if (own != flows.end()) flows.erase(own);
   // Otherwise dynamic grants compete with the periodic ones.
-  if (random.Chance(0.6)) flows.Clear();
+  if (random.Chance(0.75)) flows.Clear();
   v1::Flow& flow = *flows.Add();
   flow.set_logical_channel(channel);
   v1::Flow::Periodic& periodic = *flow.mutable_periodic();
   periodic.set_bytes(random.Pick({8, 32, 32, 60, 300}));
   periodic.set_period_ms(
-      std::max(period_ms * random.Pick({1.0F, 1.0F, 1.0F, 1.0F, 2.0F, 1.125F}), 0.1F));
+      std::max(period_ms * (random.Chance(0.8) ? 1 : random.Pick({2.0F, 1.125F})), 0.1F));
   if (random.Chance(0.45)) {
     periodic.set_mean_talk_ms(std::max(16 * period_ms, 1.0F));
     periodic.set_mean_silence_ms(std::max(period_ms * random.Pick({2.0F, 10.0F}), 1.0F));
@@ -98,18 +114,27 @@ void DrawNeedsOfRepetition(Random random, v1::Scenario& scenario) {
   v1::SimulatedCell& cell = *scenario.mutable_cells(0);
   bool groups_of_blocks = false;
   for (v1::UeGroup& group : *scenario.mutable_ue_groups()) {
-    DrawWeakLinks(random, cell.profile(), group);
+    const v1::UeProfile& ue = group.profile();
+    const bool groups = ue.dl_code_block_groups() + ue.ul_code_block_groups() > 0;
+    groups_of_blocks |= groups;
+    const bool strong = groups || !ue.configured_grants().empty();
+    if (random.Chance(strong ? 0.25 : 0) ||
+        (!DrawWeakLinks(random, cell.profile(), group) && random.Chance(strong ? 0.7 : 0))) {
+      DrawStrongLinks(random, group);
+    }
+    // Only a block of several code blocks can be sent again in part.
+    DrawBacklog(random, ue.dl_code_block_groups() != 0, *group.mutable_downlink());
+    DrawBacklog(random, ue.ul_code_block_groups() != 0 || ue.available_slot_counting(),
+                *group.mutable_uplink());
     DrawPeriodicTraffic(random, cell.profile(), static_cast<int>(scenario.slots()), group);
-    groups_of_blocks |=
-        group.profile().dl_code_block_groups() + group.profile().ul_code_block_groups() > 0;
     if (cell.profile().has_satellite() && random.Chance(0.5)) {
       group.set_round_trip_us(random.Int(0, static_cast<int>(1000 * RoundTripMs(cell))));
     }
   }
   cell.set_channel_estimation_loss(random.Chance(0.25));
-  if (!random.Chance(groups_of_blocks ? 0.7 : 0.05)) return;
+  if (!random.Chance(groups_of_blocks ? 0.85 : 0.05)) return;
   v1::Interference& interference = *cell.mutable_interference();
-  interference.set_probability(random.Pick({0.05F, 0.15F, 0.3F}));
+  interference.set_probability(random.Pick({0.1F, 0.3F, 0.5F}));
   interference.set_symbols(random.Pick({1, 2, 2, 4}));
   interference.set_dl_noise_rise_db(random.Pick({10.0F, 30.0F}));
   interference.set_ul_noise_rise_db(random.Pick({10.0F, 30.0F}));
