@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <string>
 
@@ -69,6 +70,17 @@ void CheckPrecoder(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& finding
         {Rule::kPdschPrecoder, absl::StrCat(pdu.precoder_size() / 2, " weights of power ", power,
                                             " for ", layers, " layers")});
   }
+}
+
+// The search by name is slow, and `name` is a literal.
+const google::protobuf::FieldDescriptor* NamedField(const google::protobuf::Descriptor* message,
+                                                    const char* name) {
+  thread_local std::map<std::pair<const void*, const void*>,
+                        const google::protobuf::FieldDescriptor*>
+      known;
+  auto& field = known[{message, name}];
+  if (field == nullptr) field = message->FindFieldByName(name);
+  return field;
 }
 
 }  // namespace
@@ -140,10 +152,11 @@ void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::Pd
                                         layout.order ? ", a PDCCH order" : "")});
     return;
   }
+  const auto* reflection = message->GetReflection();
+  const auto* descriptor = message->GetDescriptor();
   for (const DciLayout::Field& field : layout.fields) {
     if (field.name == nullptr) continue;
-    const uint32_t value = message->GetReflection()->GetUInt32(
-        *message, message->GetDescriptor()->FindFieldByName(field.name));
+    const uint32_t value = reflection->GetUInt32(*message, NamedField(descriptor, field.name));
     if (std::cmp_not_equal(value, dci.values.*field.value)) {
       findings.push_back(
           {Rule::kDciFields, absl::StrCat(field.name, " is ", value, ", but the bits say ",

@@ -276,6 +276,7 @@ TEST(Msg3Repetition, ARetransmissionHasThreeBitsForItsIndex) {
   const Msg3 again = phone->FindRetransmission(msg3, 35, grant).value();
   EXPECT_EQ(again.slot, 39);
   std::vector<std::pair<int64_t, uint32_t>> later;
+  later.reserve(again.repetitions.size());
   for (const Msg3::Repetition& one : again.repetitions)
     later.emplace_back(one.slot, one.pdu.codewords(0).redundancy_version());
   EXPECT_EQ(later, (std::vector<std::pair<int64_t, uint32_t>>{{44, 3}, {49, 1}, {54, 0}}));
