@@ -62,20 +62,14 @@ bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message,
   return true;
 }
 
-void SystemInformation::SendSib1() {
-  if (cell_.now >= next_repetition_) {
-    next_repetition_ = (cell_.now / tables_.sib1_repetition + 1) * tables_.sib1_repetition;
-    sib1_owed_ = AllBeams(cell_.tables);
-  }
-  if (sib1_owed_ == 0) return;
-  const BeamMask due = sib1_owed_ & Sib1BeamsIn(cell_.now);
+void SystemInformation::SendSib1(BeamMask due, bool after_message) {
   const BeamMask last = due & ~Sib1BeamsIn(cell_.now + 1);
   // Those that are late go first, and then those that have no second slot.
   for (const BeamMask beams : {due & sib1_late_, last & ~sib1_late_, due & ~last & ~sib1_late_}) {
     for (BeamMask rest = beams; rest != 0; rest &= rest - 1) {
       const int beam = std::countr_zero(rest);
       const BeamMask bit = BeamMask{1} << beam;
-      const bool gives_way = (sib1_late_ & bit) != 0 || PressingMessages() > 0;
+      const bool gives_way = (sib1_late_ & bit) != 0 || after_message || PressingMessages() > 0;
       if (Send(tables_.sib1[beam], beam, 0, ((last | sib1_late_) & bit) != 0,
                gives_way ? 1 + PressingMessages() : 0)) {
         sib1_owed_ &= ~bit;
@@ -94,9 +88,8 @@ Time SystemInformation::OccasionsBefore(Time slot) const {
   return slot / period * before.back() + before[slot % period];
 }
 
-// It takes two more occasions to wait for, as one may lie in a slot with few downlink symbols.
 // Those that SIB1 may take do not count.
-bool SystemInformation::IsLastChance(Time window_end) const {
+int SystemInformation::LaterOccasions(Time window_end) const {
   const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
   const Time present = OccasionsBefore(cell_.now);
   int more = 0;
@@ -105,7 +98,7 @@ bool SystemInformation::IsLastChance(Time window_end) const {
     const bool own = OccasionsBefore(slot + 1) > occasion && (occasion - present) % beams == 0;
     more += own && Sib1BeamsIn(slot) == 0 ? 1 : 0;
   }
-  return more < 2;
+  return more;
 }
 
 // The occasions of a window stand for the beams in turn (TS 38.331 5.2.2.3.2).
@@ -125,17 +118,35 @@ std::optional<SystemInformation::DueMessage> SystemInformation::FollowWindows() 
     const Time occasion = OccasionsBefore(cell_.now) - OccasionsBefore(window_start_);
     const int beam = static_cast<int>(occasion % beams);
     if ((message_owed_ >> beam & 1) == 0 || !broadcaster_.IsMonitored(tables_.messages)) break;
-    return DueMessage{static_cast<int>(i) + 1, beam, IsLastChance(window_start_ + length)};
+    return DueMessage{static_cast<int>(i) + 1, beam, LaterOccasions(window_start_ + length)};
   }
   return std::nullopt;
 }
 
-void SystemInformation::Schedule() {
-  SendSib1();
-  if (due_ &&
-      Send(tables_.messages, due_->beam, due_->message, due_->last_chance, PressingMessages())) {
-    message_owed_ &= ~(BeamMask{1} << due_->beam);
+bool SystemInformation::SendMessage(int later_dcis) {
+  const bool pressing = PressingMessages() > 0;
+  if (!due_ ||
+      !Send(tables_.messages, due_->beam, due_->message, pressing, pressing ? 1 + later_dcis : 0)) {
+    return false;
   }
+  message_owed_ &= ~(BeamMask{1} << due_->beam);
+  due_.reset();
+  return true;
+}
+
+// Own choice: a message that has only the slots of SIB1 left goes first. SIB1 has another occasion
+// in 20 ms, and then goes first itself.
+void SystemInformation::Schedule() {
+  if (cell_.now >= next_repetition_) {
+    next_repetition_ = (cell_.now / tables_.sib1_repetition + 1) * tables_.sib1_repetition;
+    sib1_owed_ = AllBeams(cell_.tables);
+  }
+  const BeamMask sib1s = sib1_owed_ == 0 ? 0 : sib1_owed_ & Sib1BeamsIn(cell_.now);
+  if (sib1s != 0) {
+    const bool goes_first = due_ && due_->later_occasions == 0 && (sib1s & sib1_late_) == 0;
+    SendSib1(sib1s, goes_first && SendMessage(std::popcount(sib1s)));
+  }
+  SendMessage(0);
 }
 
 bool SystemInformation::Wants(Time slot) const {

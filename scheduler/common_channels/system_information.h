@@ -39,22 +39,26 @@ class SystemInformation {
   struct DueMessage {
     int message = 0;
     int beam = 0;
-    bool last_chance = false;
+    int later_occasions = 0;
   };
 
   void ApplyChange();
   std::optional<DueMessage> FollowWindows();
-  int PressingMessages() const { return due_ && due_->last_chance ? 1 : 0; }
+  // It takes two more occasions to wait for, as one may lie in a slot with few downlink symbols.
+  int PressingMessages() const { return due_ && due_->later_occasions < 2 ? 1 : 0; }
   BeamMask Sib1BeamsIn(Time slot) const {
     return tables_.sib1_beams[slot % tables_.sib1_beams.size()];
   }
-  void SendSib1();
+  // `after_message` if one has gone before it in this slot.
+  void SendSib1(BeamMask due, bool after_message);
+  // Returns whether it has sent due_, which leaves room for `later_dcis` if it cannot wait.
+  bool SendMessage(int later_dcis);
   bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance,
             int pressing_dcis);
   // Monitoring occasions of the SI messages before a slot.
   Time OccasionsBefore(Time slot) const;
-  // For the beam whose occasion is in this slot.
-  bool IsLastChance(Time window_end) const;
+  // Up to two, for the beam whose occasion is in this slot.
+  int LaterOccasions(Time window_end) const;
 
   CellState& cell_;
   const SystemInformationTables& tables_;

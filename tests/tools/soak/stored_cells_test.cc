@@ -21,7 +21,7 @@ TEST(StoredCells, RunWithoutAFault) {
     EXPECT_EQ(FindFault(*scenario, *summary), "");
     ++cells;
   }
-  EXPECT_GE(cells, 13);
+  EXPECT_GE(cells, 14);
 }
 
 }  // namespace
