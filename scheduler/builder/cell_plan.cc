@@ -9,7 +9,9 @@
 #include "scheduler/builder/downlink_signals.h"
 #include "scheduler/builder/reserved_plan.h"
 #include "scheduler/builder/uplink_plan.h"
+#include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/common_channels.h"
+#include "scheduler/validation/uplink_spans.h"
 
 namespace nrsched::config {
 namespace {
@@ -55,6 +57,21 @@ void SetInitialBwps(const Check& /*check*/, const v1::CellProfile& profile, Cell
   }
 }
 
+void CheckMsg3Span(const Check& check, const v1::CellProfile& profile, CellPlan& plan) {
+  const uint32_t most = profile.random_access().max_msg3_repetitions();
+  if (most == 0) return;
+  const UplinkSpans spans(plan.cell);
+  for (TimeRow row : plan.times.pusch) {
+    row.repetitions = static_cast<int>(most);
+    const int span = spans.SpanOf(row, /*available_slot_counting=*/true).longest;
+    if (span <= kMaxGrantSlots) continue;
+    check.Fail("random_access.max_msg3_repetitions",
+               absl::StrCat(most, ", which spans ", span, " slots of the cell's pattern"),
+               absl::StrCat("within ", kMaxGrantSlots));
+    return;
+  }
+}
+
 }  // namespace
 
 v1::Bwp MakeBwp(PrbInterval prbs, CyclicPrefix cp) {
@@ -72,7 +89,7 @@ absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& profile) {
   // Each step keeps clear of what those before it have placed.
   for (const auto step : {StartPlan, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams, PlaceCsiRs,
                           PlaceRateMatchPatterns, PlanAccess, PlanPaging, PlanSiMessages,
-                          PlanUplink, SetInitialBwps}) {
+                          PlanUplink, SetInitialBwps, CheckMsg3Span}) {
     step(check, profile, plan);
     if (!check.ok()) return status;
   }

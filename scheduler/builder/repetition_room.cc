@@ -97,6 +97,15 @@ void CheckGrantRoom(const Check& check, const v1::ConfiguredGrantProfile& grant,
       usable.push_back({shape.allocation, std::max(static_cast<int>(grant.repetitions()), 1)});
     }
   }
+  const auto is_cut = [&](const TimeRow& row) {
+    return row.type_b && row.allocation.symbols.end() > plan.times.pusch_ends.special;
+  };
+  if (!grant.has_type1() && !plan.frame.HasFullUplinkSlot() &&
+      std::ranges::all_of(usable, is_cut)) {
+    check.Fail("", "a grant of Type 2 with pusch_repetition_type_b",
+               "one of Type 1, unless the symbols of one of pusch_schemes fit the special "
+               "slot before its SRS");
+  }
   int shortest = std::numeric_limits<int>::max();
   for (const TimeRow& row : usable) {
     shortest = std::min(shortest, spans.SpanOf(row, ue.available_slot_counting()).shortest);

@@ -286,6 +286,8 @@ TEST(RepetitionBuilderTest, RefusesBadProfilesByField) {
       {"scs_khz: 480 random_access {}", "", "random_access is present"},
       {R"(scs_khz: 480 pattern: "DDDSU")", "", "pattern is"},
       {"random_access { max_msg3_repetitions: 5 }", "", "max_msg3_repetitions is 5"},
+      {R"(pattern: "DDDDDDDDDDDDDDDDDDSU" random_access { max_msg3_repetitions: 12 })", "",
+       "random_access.max_msg3_repetitions is 12, which spans 221 slots"},
       {"", "presets: PRESET_SATELLITE", "presets[0] is PRESET_SATELLITE"},
       {"", "pusch_schemes { repetitions: 8 tboms_slots: 8 }", "at most 4 with tboms_slots of 8"},
       {"", "pusch_repetition_type_b: true max_pusch_repetitions: 20",
@@ -304,6 +306,8 @@ TEST(RepetitionBuilderTest, RefusesBadProfilesByField) {
        "sps[0].period_slots is 4, but must be long enough that its share of dl_harq_processes"},
       {fdd, "drx {} configured_grants { period_slots: 1 type1 {} }",
        "configured_grants[0].period_slots is 1, but must be long enough to leave out the slot"},
+      {R"(pattern: "DDDDS")", "pusch_repetition_type_b: true pusch_schemes {} configured_grants {}",
+       "configured_grants[0] is a grant of Type 2 with pusch_repetition_type_b"},
       {fdd, "configured_grants { period_slots: 4 repetitions: 8 }",
        "configured_grants[0].period_slots is 4, but must be at least the 8 slots that its "
        "repetitions"},
