@@ -26,8 +26,16 @@ void SystemInformation::Restart() {
   sib1_owed_ = sib1_late_ = message_owed_ = 0;
 }
 
-// TS 38.331 5.2.2.2.2.
 void SystemInformation::FollowChange() {
+  ApplyChange();
+  if (!tables_.windows.empty()) due_ = FollowWindows();
+  if (paging_ == nullptr) return;
+  const int late = sib1_late_ == 0 ? 0 : std::popcount(sib1_late_ & Sib1BeamsIn(cell_.now));
+  paging_->LeaveRoomFor(late + PressingMessages());
+}
+
+// TS 38.331 5.2.2.2.2.
+void SystemInformation::ApplyChange() {
   if (!change_) return;
   if (paging_ != nullptr && change_->warning) paging_->AnnounceWarning();
   if (paging_ != nullptr && !change_->warning) {
@@ -40,9 +48,10 @@ void SystemInformation::FollowChange() {
   change_.reset();
 }
 
-bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message, bool last_chance) {
+bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message, bool last_chance,
+                             int pressing_dcis) {
   const Broadcaster::Request request = {cell_.tables.ssbs[beam].pdu.ssb_index,
-                                        sizes_.bytes[message], last_chance};
+                                        sizes_.bytes[message], last_chance, pressing_dcis};
   Grant grant;
   if (!broadcaster_.IsMonitored(route) || !broadcaster_.Shape(route, request, grant)) return false;
   const Broadcaster::Pdus pdus = broadcaster_.Send(route, grant, kSiRnti);
@@ -53,23 +62,16 @@ bool SystemInformation::Send(const BroadcastRoute& route, int beam, int message,
   return true;
 }
 
-void SystemInformation::SendSib1() {
-  if (cell_.now >= next_repetition_) {
-    next_repetition_ = (cell_.now / tables_.sib1_repetition + 1) * tables_.sib1_repetition;
-    sib1_owed_ = AllBeams(cell_.tables);
-  }
-  if (sib1_owed_ == 0) return;
-  const auto beams_in = [&](Time slot) {
-    return tables_.sib1_beams[slot % tables_.sib1_beams.size()];
-  };
-  const BeamMask due = sib1_owed_ & beams_in(cell_.now);
-  const BeamMask last = due & ~beams_in(cell_.now + 1);
+void SystemInformation::SendSib1(BeamMask due, bool after_message) {
+  const BeamMask last = due & ~Sib1BeamsIn(cell_.now + 1);
   // Those that are late go first, and then those that have no second slot.
   for (const BeamMask beams : {due & sib1_late_, last & ~sib1_late_, due & ~last & ~sib1_late_}) {
     for (BeamMask rest = beams; rest != 0; rest &= rest - 1) {
       const int beam = std::countr_zero(rest);
       const BeamMask bit = BeamMask{1} << beam;
-      if (Send(tables_.sib1[beam], beam, 0, ((last | sib1_late_) & bit) != 0)) {
+      const bool gives_way = (sib1_late_ & bit) != 0 || after_message || PressingMessages() > 0;
+      if (Send(tables_.sib1[beam], beam, 0, ((last | sib1_late_) & bit) != 0,
+               gives_way ? 1 + PressingMessages() : 0)) {
         sib1_owed_ &= ~bit;
         sib1_late_ &= ~bit;
       } else if ((last & bit) != 0) {
@@ -86,22 +88,21 @@ Time SystemInformation::OccasionsBefore(Time slot) const {
   return slot / period * before.back() + before[slot % period];
 }
 
-// It takes two more occasions to wait for, as one may lie in a slot with few downlink symbols.
 // Those that SIB1 may take do not count.
-bool SystemInformation::IsLastChance(Time window_end) const {
+int SystemInformation::LaterOccasions(Time window_end) const {
   const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
   const Time present = OccasionsBefore(cell_.now);
   int more = 0;
   for (Time slot = cell_.now + 1; slot < window_end && more < 2; ++slot) {
     const Time occasion = OccasionsBefore(slot);
     const bool own = OccasionsBefore(slot + 1) > occasion && (occasion - present) % beams == 0;
-    more += own && tables_.sib1_beams[slot % tables_.sib1_beams.size()] == 0 ? 1 : 0;
+    more += own && Sib1BeamsIn(slot) == 0 ? 1 : 0;
   }
-  return more < 2;
+  return more;
 }
 
 // The occasions of a window stand for the beams in turn (TS 38.331 5.2.2.3.2).
-void SystemInformation::SendMessage() {
+std::optional<SystemInformation::DueMessage> SystemInformation::FollowWindows() {
   const int length = tables_.windows.front().length;
   if (message_owed_ != 0 && cell_.now >= window_start_ + length) {
     cell_.common_tallies.Add(CommonTally::kMissedSystemInformation, std::popcount(message_owed_));
@@ -116,22 +117,41 @@ void SystemInformation::SendMessage() {
     const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
     const Time occasion = OccasionsBefore(cell_.now) - OccasionsBefore(window_start_);
     const int beam = static_cast<int>(occasion % beams);
-    if ((message_owed_ >> beam & 1) != 0 && Send(tables_.messages, beam, static_cast<int>(i) + 1,
-                                                 IsLastChance(window_start_ + length))) {
-      message_owed_ &= ~(BeamMask{1} << beam);
-    }
-    return;
+    if ((message_owed_ >> beam & 1) == 0 || !broadcaster_.IsMonitored(tables_.messages)) break;
+    return DueMessage{static_cast<int>(i) + 1, beam, LaterOccasions(window_start_ + length)};
   }
+  return std::nullopt;
 }
 
+bool SystemInformation::SendMessage(int later_dcis) {
+  const bool pressing = PressingMessages() > 0;
+  if (!due_ ||
+      !Send(tables_.messages, due_->beam, due_->message, pressing, pressing ? 1 + later_dcis : 0)) {
+    return false;
+  }
+  message_owed_ &= ~(BeamMask{1} << due_->beam);
+  due_.reset();
+  return true;
+}
+
+// Own choice: a message that has only the slots of SIB1 left goes first. SIB1 has another occasion
+// in 20 ms, and then goes first itself.
 void SystemInformation::Schedule() {
-  SendSib1();
-  if (!tables_.windows.empty()) SendMessage();
+  if (cell_.now >= next_repetition_) {
+    next_repetition_ = (cell_.now / tables_.sib1_repetition + 1) * tables_.sib1_repetition;
+    sib1_owed_ = AllBeams(cell_.tables);
+  }
+  const BeamMask sib1s = sib1_owed_ == 0 ? 0 : sib1_owed_ & Sib1BeamsIn(cell_.now);
+  if (sib1s != 0) {
+    const bool goes_first = due_ && due_->later_occasions == 0 && (sib1s & sib1_late_) == 0;
+    SendSib1(sib1s, goes_first && SendMessage(std::popcount(sib1s)));
+  }
+  SendMessage(0);
 }
 
 bool SystemInformation::Wants(Time slot) const {
   const BeamMask owed = slot >= next_repetition_ ? ~BeamMask{0} : sib1_owed_;
-  if ((owed & tables_.sib1_beams[slot % tables_.sib1_beams.size()]) != 0) return true;
+  if ((owed & Sib1BeamsIn(slot)) != 0) return true;
   const Slot on_air = cell_.slot + static_cast<int>(slot - cell_.now);
   return std::ranges::any_of(tables_.windows, [&](const phy::SiWindow& window) {
     const std::optional<int> place = phy::SlotInSiWindow(window, on_air);

@@ -20,7 +20,8 @@ class SystemInformation {
   // For a cell whose clock starts anew. A change that waits applies at once.
   void Restart();
 
-  // In each slot: the first before paging, which announces the change.
+  // In each slot: the first before paging, which announces the change and leaves room for what
+  // cannot wait.
   void FollowChange();
   void Schedule();
 
@@ -34,13 +35,30 @@ class SystemInformation {
     Time due = kLongAgo;  // Until it has been planned.
   };
 
-  void SendSib1();
-  void SendMessage();
-  bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance);
+  // What is owed on the beam whose occasion is in this slot.
+  struct DueMessage {
+    int message = 0;
+    int beam = 0;
+    int later_occasions = 0;
+  };
+
+  void ApplyChange();
+  std::optional<DueMessage> FollowWindows();
+  // It takes two more occasions to wait for, as one may lie in a slot with few downlink symbols.
+  int PressingMessages() const { return due_ && due_->later_occasions < 2 ? 1 : 0; }
+  BeamMask Sib1BeamsIn(Time slot) const {
+    return tables_.sib1_beams[slot % tables_.sib1_beams.size()];
+  }
+  // `after_message` if one has gone before it in this slot.
+  void SendSib1(BeamMask due, bool after_message);
+  // Returns whether it has sent due_, which leaves room for `later_dcis` if it cannot wait.
+  bool SendMessage(int later_dcis);
+  bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance,
+            int pressing_dcis);
   // Monitoring occasions of the SI messages before a slot.
   Time OccasionsBefore(Time slot) const;
-  // For the beam whose occasion is in this slot.
-  bool IsLastChance(Time window_end) const;
+  // Up to two, for the beam whose occasion is in this slot.
+  int LaterOccasions(Time window_end) const;
 
   CellState& cell_;
   const SystemInformationTables& tables_;
@@ -57,6 +75,7 @@ class SystemInformation {
 
   Time window_start_ = kLongAgo;
   BeamMask message_owed_ = 0;
+  std::optional<DueMessage> due_;
 };
 
 }  // namespace nrsched::mac
