@@ -23,6 +23,8 @@ constexpr int kDefaultModificationCycles = 2;
 constexpr int kSib1PeriodMs = 160;
 // Every period of an SSB, a CSI-RS or a pattern divides this.
 constexpr int kSignalPeriodFrames = 64;
+// A PCCH message with one record.
+constexpr int kOnePageBytes = 9;
 
 phy::BroadcastRnti LayoutOf(RntiType type) {
   if (type == RntiType::kSi) return phy::BroadcastRnti::kSiRnti;
@@ -244,6 +246,23 @@ PagingTables CompilePaging(const CommonInputs& inputs) {
     }
   }
   return tables;
+}
+
+std::optional<size_t> BeamWithoutPages(const CellTables& cell, const PagingTables& paging) {
+  const int frame = SlotsPerFrame(cell.numerology);
+  const auto period = static_cast<int>(paging.occasions.slots.size());
+  const int slots = std::lcm(period, kSignalPeriodFrames * frame);
+  std::vector<int> usable(cell.ssbs.size());
+  for (int slot = 0; slot < slots; ++slot) {
+    for (const PagingTables::Occasion& occasion : paging.occasions.slots[slot % period]) {
+      const int bytes = MostBytesIn(cell, paging.route, occasion.beam, slot);
+      usable[occasion.beam] += bytes >= kOnePageBytes ? 1 : 0;
+    }
+  }
+  const auto worst = std::ranges::min_element(usable);
+  const int all = slots / frame / paging.config.frame_spacing * paging.config.ns;
+  if (worst == usable.end() || *worst >= all) return std::nullopt;
+  return worst - usable.begin();
 }
 
 }  // namespace nrsched::mac

@@ -27,4 +27,7 @@ BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, R
 SystemInformationTables CompileSystemInformation(const CommonInputs& inputs);
 PagingTables CompilePaging(const CommonInputs& inputs);
 
+// A beam that cannot have a page of one record in each of its paging occasions, if there is any.
+std::optional<size_t> BeamWithoutPages(const CellTables& cell, const PagingTables& paging);
+
 }  // namespace nrsched::mac

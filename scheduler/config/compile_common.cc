@@ -57,7 +57,14 @@ absl::Status CheckPagingRoom(const CellTables& cell, const PagingTables& paging)
         "(TS 38.304 7.1)",
         std::popcount(beams), room));
   }
-  return absl::OkStatus();
+  const std::optional<size_t> beam = BeamWithoutPages(cell, paging);
+  if (!beam) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "serving_cell_config_common.downlink_config_common.pcch_config has a paging occasion "
+      "without room for a page on the beam of SSB %d; allowed: a paging_frame_offset and "
+      "first_pdcch_monitoring_occasion_of_po that give each beam a slot with a common PDSCH row "
+      "in downlink symbols, beside the SSBs and CSI-RS (TS 38.304 7.1)",
+      cell.ssbs[*beam].pdu.ssb_index));
 }
 
 absl::Status CompileAccess(const CommonInputs& inputs, CommonTables& common) {

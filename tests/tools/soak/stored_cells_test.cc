@@ -13,6 +13,7 @@ namespace {
 TEST(StoredCells, RunWithoutAFault) {
   int cells = 0;
   for (const auto& file : std::filesystem::directory_iterator("tests/tools/soak/stored")) {
+    if (file.path().filename().string().starts_with("refused_")) continue;
     SCOPED_TRACE(file.path().string());
     const absl::StatusOr<v1::Scenario> scenario = sim::LoadScenario(file.path().string());
     ASSERT_TRUE(scenario.ok()) << scenario.status();
@@ -22,6 +23,15 @@ TEST(StoredCells, RunWithoutAFault) {
     ++cells;
   }
   EXPECT_GE(cells, 14);
+}
+
+TEST(StoredCells, ABeamThatCannotBePagedIsRefused) {
+  const absl::StatusOr<v1::Scenario> scenario =
+      sim::LoadScenario("tests/tools/soak/stored/refused_paging.txtpb");
+  const std::string message(
+      (scenario.ok() ? sim::Simulate(*scenario, {}).status() : scenario.status()).message());
+  EXPECT_NE(message.find("without room for a page on the beam of SSB 3"), std::string::npos)
+      << message;
 }
 
 }  // namespace
