@@ -42,7 +42,10 @@ StandingConfig GrantOf(const config::UeView& view, const v1::ConfiguredGrantConf
   StandingConfig config = {
       .type1 = grant.has_rrc_configured_uplink_grant(),
       .dci_index = static_cast<uint8_t>(
-          ConfiguredGrantList(view).size() > 1 ? grant.configured_grant_config_index() : 0),
+          std::ranges::count(ConfiguredGrantList(view), false,
+                             &v1::ConfiguredGrantConfig::has_rrc_configured_uplink_grant) > 1
+              ? grant.configured_grant_config_index()
+              : 0),
       .period = static_cast<int>(grant.periodicity()),
       .first_process = static_cast<uint8_t>(grant.harq_proc_id_offset2()),
       .processes = static_cast<uint8_t>(grant.nrof_harq_processes())};

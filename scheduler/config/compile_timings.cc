@@ -169,12 +169,15 @@ bool FillDownlink(const TimingContext& context, Time slot, int k0, Timing& timin
 bool FillUplink(const TimingContext& context, Time slot, int lead, Timing& timing) {
   const CellTables& cell = context.cell;
   const Occasion& first = timing.first();
-  const bool dmrs_first = (first.dmrs_symbols >> first.symbols.start & 1) != 0 &&
-                          timing.cdm_groups == phy::kCdmGroupsWithoutData;
+  // The time counts up to the row's start, even if Type B omits that symbol (TS 38.214 6.4).
+  const int start = context.rows[timing.row].allocation.symbols.start;
+  const bool dmrs_first =
+      (first.dmrs_symbols >> start & 1) != 0 && timing.cdm_groups == phy::kCdmGroupsWithoutData;
   const Wait wait = {slot - lead, context.route.space->symbols,
                      phy::PuschPreparationTime(cell.numerology, CapabilityOf(context), dmrs_first)};
   timing.ready = {ReadySymbol(cell, wait, slot), ReadySymbol(cell, Multiplexing(wait), slot)};
-  return first.symbols.start >= timing.ready.alone && lead + timing.span <= cell.max_lookahead();
+  return std::min(start, int{first.symbols.start}) >= timing.ready.alone &&
+         lead + timing.span <= cell.max_lookahead();
 }
 
 bool CanName(const TimingContext& context, int index) {

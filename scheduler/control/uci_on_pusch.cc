@@ -50,7 +50,8 @@ std::optional<phy::UciBits> UciInSlot(const Ue& ue, const UplinkPlan& plan, cons
     // Where the HARQ-ACK goes must not depend on the SR.
     if (pucchs.alternatives && meets(pucchs.uses[0]) != meets(pucchs.uses[1])) return std::nullopt;
     if (std::any_of(pucchs.begin(), pucchs.end(), meets) &&
-        std::min(pucchs.first_symbol, occasion.symbols.start) < ready) {
+        (std::min(pucchs.first_symbol, occasion.symbols.start) < ready ||
+         (timing.type_b && occasion.symbols.length == 1))) {
       return std::nullopt;
     }
     symbols |= occasion.mask;
