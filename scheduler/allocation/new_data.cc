@@ -116,9 +116,10 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
                    : phy::PrbsForPayload(params, offer.block_bytes, offer.useful_prbs);
   // A share is a part of the band; a UE that needs less than that gets all it needs.
   int wanted = allowance.share >= offer.needed_prbs ? needed : std::min(allowance.share, needed);
+  const bool narrow = (offer.width_chosen && wanted == needed) ||
+                      (!target.downlink() && IsWeak(offer.ue->links.uplink.state, *offer.route));
   const uint32_t decent_bytes =
-      std::min(offer.block_bytes,
-               offer.width_chosen && wanted == needed ? kLeastPayloadBytes : kDecentPayloadBytes);
+      std::min(offer.block_bytes, narrow ? kLeastPayloadBytes : kDecentPayloadBytes);
   if ((wanted < needed || needed == offer.useful_prbs) && !Carries(params, wanted, decent_bytes)) {
     wanted = phy::PrbsForPayload(params, decent_bytes, offer.max_prbs);
     needed = std::max(needed, wanted);
@@ -135,10 +136,13 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
 
   grant.timing = &timing;
   grant.needed_prbs = needed;
-  if (const UeSetup* setup = offer.ue->setup; setup != nullptr && setup->needs[target.direction].one_chance) {
+  if (const UeSetup* setup = offer.ue->setup;
+      setup != nullptr && setup->needs[target.direction].one_chance) {
     // It grows into what others leave, as far as the UE has the power.
-    const phy::TbsParams safest = {phy::LookUpMcs(offer.link.table, 0), params.layers, timing.tbs_res};
-    grant.needed_prbs = std::max(needed, phy::PrbsForPayload(safest, offer.block_bytes, offer.useful_prbs));
+    const phy::TbsParams safest = {phy::LookUpMcs(offer.link.table, 0), params.layers,
+                                   timing.tbs_res};
+    grant.needed_prbs =
+        std::max(needed, phy::PrbsForPayload(safest, offer.block_bytes, offer.useful_prbs));
   }
   grant.placement = Place(offer.route->frequency, free, {wanted, needed, limit});
   const int count = grant.placement.count;

@@ -127,6 +127,14 @@ std::optional<bool> OfferAnyKind(const Target& target, Offer& offer) {
 
 }  // namespace
 
+bool IsTooShort(const Target& target, const Ue& ue, const Route& route) {
+  const UeLink& link = ue.links.uplink;
+  if (target.downlink() || link.blocked_streak > 0 || !IsWeak(link.state, route)) return false;
+  return std::ranges::none_of(target.ReachOf(route).timings, [&](const Timing& timing) {
+    return 2 * timing.length > route.longest_occasion;
+  });
+}
+
 bool MakeOffer(const Target& target, Offer& offer) {
   const Ue& ue = *offer.ue;
   const UeLink& link = ue.links[target.direction];
@@ -134,12 +142,14 @@ bool MakeOffer(const Target& target, Offer& offer) {
   BoundPrbs(link, offer);
   const Route* route = PreferredRoute(target, ue);
   if (link.tables->has_schemes && !route->fallback) {
-    if (const std::optional<bool> offered = OfferAnyKind(target, offer)) return *offered;
+    if (const std::optional<bool> offered = OfferAnyKind(target, offer))
+      return *offered && !IsTooShort(target, ue, *offer.route);
   }
   for (size_t tried = 0; tried < link.routes.size(); ++tried) {
     if (const Reach& reach = target.ReachOf(*route); reach.lead != Reach::kNever) {
       offer.later = reach.lead < target.lead;
-      return reach.lead <= target.lead && OfferRoute(target, *route, reach, offer) &&
+      return reach.lead <= target.lead && !IsTooShort(target, ue, *route) &&
+             OfferRoute(target, *route, reach, offer) &&
              (tried == 0 || MissingDb(offer) <= kTolerableShortfallDb);
     }
     route = After(link, route);

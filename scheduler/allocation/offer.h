@@ -55,6 +55,9 @@ bool MakeOffer(const Target& target, Offer& offer);
 // The same on a route that reaches the target, for a UE that may be granted it.
 bool OfferOnRoute(const Target& target, const Route& route, Offer& offer);
 
+// Own choice: a weak UE waits for a long PUSCH, as a short one has that much less of its energy.
+bool IsTooShort(const Target& target, const Ue& ue, const Route& route);
+
 // Fills in needed_prbs of a single offer.
 void SizeOffer(Offer& offer);
 

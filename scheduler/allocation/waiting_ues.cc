@@ -132,6 +132,9 @@ void ServeRetransmissions(const Target& target, GrantList& grants) {
       if (cell.now - process.failed_at > PatienceFor(cell.tables, ue) ||
           cell.now + cell.tables.LeastLead(target.direction) >= process.deadline) {
         Abandon(cell, ue, target.direction, id);
+      } else if (lead != Reach::kNever && process.deadline == kFarAhead && !ue.stand_in() &&
+                 IsTooShort(target, ue, *process.route)) {
+        return Step::kKeep;
       } else if (lead == target.lead && MayGrant(target, ue, &process)) {
         refusals += grants.AddRetransmission(target, ue, id) == Refusal::kNone ? 0 : 1;
       } else if (lead != Reach::kNever && lead < target.lead && MayGrant(target, ue, &process)) {

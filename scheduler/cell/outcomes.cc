@@ -1,6 +1,7 @@
 #include "scheduler/cell/outcomes.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/power_saving.h"
@@ -36,7 +37,8 @@ void ProbeIfInDoubt(CellState& cell, Ue& ue) {
 }
 
 // Returns whether the link's state changed.
-bool AdaptLink(float bler_target, const HarqProcess& process, bool passed, UeLink& link) {
+bool AdaptLink(float bler_target, bool distant, const HarqProcess& process, bool passed,
+               UeLink& link) {
   LinkState& state = link.state;
   if (process.transmissions > 1 || process.mcs_shifted || process.standing != 0 ||
       process.link_measured != state.measured || (process.short_of_sinr && !passed)) {
@@ -47,7 +49,9 @@ bool AdaptLink(float bler_target, const HarqProcess& process, bool passed, UeLin
                                        link.tables->highest_sinr_db + kOuterLoopSlackDb
                                  : state.SinrDb(state.single_layer) - lack_db >
                                        link.tables->lowest_sinr_db - kOuterLoopSlackDb;
-  return state.outer_loop.Update({passed, process.outer_loop_offset_db, can_matter}, bler_target);
+  return state.outer_loop.Update({passed, process.outer_loop_offset_db, can_matter,
+                                  distant ? std::popcount(~link.harq.idle) : 1},
+                                 bler_target);
 }
 
 // Whether the UE's present configuration has no use for the block.
@@ -92,7 +96,8 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
     ++process.noticed;
     const float target =
         ue.setup != nullptr ? ue.setup->needs[direction].bler_target : options.bler_target;
-    if (AdaptLink(target, process, passed, link)) cell.links[direction].candidates.RefreshRate(ue);
+    if (AdaptLink(target, cell.tables.koffset > 0, process, passed, link))
+      cell.links[direction].candidates.RefreshRate(ue);
   }
   if (passed || IsFlushed(ue, link, harq_id) ||
       process.transmissions >= options.max_transmissions) {

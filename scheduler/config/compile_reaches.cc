@@ -142,6 +142,7 @@ bool CompileReaches(const TimingContext& context, Route& route) {
     route.longest_lead = std::max(route.longest_lead, reach.lead);
     for (const Timing& timing : reach.timings) {
       route.best_gain_db = std::max(route.best_gain_db, timing.gain_db);
+      route.longest_occasion = std::max<int>(route.longest_occasion, timing.length);
       route.res_per_slot = std::max(
           route.res_per_slot,
           ResOf(timing) / (timing.blocks > 1 ? 1 : static_cast<int>(timing.occasions.size())));

@@ -71,6 +71,12 @@ float CombinedDb(const LinkChoice& link, const Timing& timing, int prbs) {
   return sinr_db + timing.gain_db - EstimationLossDb(sinr_db + link.margin_db + pilot_db);
 }
 
+bool IsWeak(const LinkState& link, const Route& route) {
+  return link.corrected &&
+         link.SinrDb(link.single_layer) - ShortfallDb(link.headroom_db, kNarrowestPrbs) <
+             phy::RequiredSinrDb(route.table, 1);
+}
+
 int PrbsWithin(float spread_db, int narrowest) {
   return static_cast<int>(
       std::upper_bound(kCountDb.begin() + narrowest + 1, kCountDb.end(), spread_db) -

@@ -29,6 +29,9 @@ float CombinedDb(const LinkChoice& link, const Timing& timing, int prbs);
 // Own choice: no lack of power makes a grant narrower.
 inline constexpr int kNarrowestPrbs = 4;
 
+// Whether the narrowest grant barely reaches the lowest MCS.
+bool IsWeak(const LinkState& link, const Route& route);
+
 // The most resource blocks, from that number on, over which this much power can be spread.
 int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
 

@@ -18,11 +18,14 @@ class OuterLoop {
     // Whether a step in the result's direction could change any choice. Without this the offset
     // would run away at the ends of the MCS table.
     bool can_matter = true;
+    // The blocks that were granted with the same offset, where feedback takes very long.
+    int in_flight = 1;
   };
 
   // Returns whether the offset changed.
   bool Update(const Result& result, float bler_target) {
-    const float step_db = step_db_;
+    const float step_db =
+        step_db_ * kPromptBlocks / std::max(kPromptBlocks, static_cast<float>(result.in_flight));
     step_db_ = std::max(kSettledStepDb, step_db_ * kStepDecay);
     // Feedback is late, so a burst of failures would be answered several times over.
     const bool outdated = result.granted_offset_db - offset_db_ > kOutdatedDb;
@@ -38,6 +41,7 @@ class OuterLoop {
   static constexpr float kSettledStepDb = 0.5F;
   static constexpr float kStepDecay = 0.96F;
   static constexpr float kOutdatedDb = 3;
+  static constexpr float kPromptBlocks = 3;
   static constexpr float kLimitDb = 40;
 
   float offset_db_ = 0;

@@ -122,7 +122,8 @@ struct Route {
   std::vector<Reach> reaches;
   int longest_lead = 0;
   float best_gain_db = 0;
-  int res_per_slot = 0;  // With the best row on every resource block.
+  int longest_occasion = 0;  // In symbols.
+  int res_per_slot = 0;      // With the best row on every resource block.
   // All that the PDUs of the route have in common. A copy is also faster than clearing one.
   PdcchPdu pdcch;
   PdschPdu pdsch;
