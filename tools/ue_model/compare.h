@@ -27,9 +27,13 @@ Messages Pointers(const List& list) {
   return pointers;
 }
 
-// A copy whose adjacent intervals are joined, since they mean the same either way.
+// A copy whose adjacent intervals are joined, and that has one occasion if it names no number,
+// since those mean the same either way.
 template <typename Pdu>
 Pdu WithJoinedPrbs(Pdu pdu) {
+  if constexpr (requires { pdu.occasion(); }) {
+    if (pdu.nrof_occasions() == 0) pdu.set_nrof_occasions(1);
+  }
   auto& prbs = *pdu.mutable_prbs();
   for (int i = prbs.size() - 1; i > 0; --i) {
     if (prbs[i - 1].start() + prbs[i - 1].length() != prbs[i].start()) continue;

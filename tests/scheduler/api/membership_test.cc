@@ -48,6 +48,44 @@ TEST(AddUe, RefusesAUeThatNoRowCanSchedule) {
   EXPECT_GT(cell.feature("dci_fallback"), 20);
 }
 
+TEST(AddUe, RefusesStandingGrantsThatItCannotServe) {
+  TestCell cell({.profile = "bandwidth_mhz: 20 pattern: 'fdd' expected_ues: 8",
+                 .ue_profile = "presets: PRESET_VOICE",
+                 .ues = 0});
+  const v1::UeConfig first = *cell.BuildUe(200);
+  const v1::UeConfig second = *cell.BuildUe(201);
+  ASSERT_TRUE(cell.AddUe(first).ok());
+  const auto sps_of = [](v1::UeConfig& ue) {
+    return ue.mutable_serving_cells(0)
+        ->mutable_initial_downlink_bwp()
+        ->mutable_sps_config_to_add_mod_list(0);
+  };
+
+  v1::UeConfig ue = second;
+  ue.mutable_physical_cell_group_config()->set_cs_rnti(
+      first.physical_cell_group_config().cs_rnti());
+  ExpectRefusal(cell.AddUe(ue), absl::StatusCode::kAlreadyExists, "cs_rnti is");
+  ue = second;
+  sps_of(ue)->set_nrof_harq_processes(8);
+  sps_of(ue)->set_harq_proc_id_offset(0);
+  ue.mutable_serving_cells(0)
+      ->mutable_pdsch_serving_cell_config()
+      ->clear_nrof_harq_processes_for_pdsch();
+  ExpectRefusal(cell.AddUe(ue), absl::StatusCode::kUnimplemented, "processes");
+  // Its HARQ-ACK would lie on the resource blocks of the first UE's SR.
+  ue = second;
+  v1::PucchConfig& pucch = *InitialUplink(ue).mutable_pucch_config();
+  const auto resource = [&](uint32_t id) -> v1::PucchResource& {
+    return *std::ranges::find(*pucch.mutable_resource_to_add_mod_list(), id,
+                              &v1::PucchResource::pucch_resource_id);
+  };
+  resource(sps_of(ue)->n1_pucch_an())
+      .set_starting_prb(
+          resource(pucch.scheduling_request_resource_to_add_mod_list(0).resource()).starting_prb());
+  ExpectRefusal(cell.AddUe(ue), absl::StatusCode::kUnimplemented, "n1_pucch_an");
+  EXPECT_EQ(cell.AddUe(second), absl::OkStatus());
+}
+
 TEST(AddUe, NamesThePeriodicResourceThatCollides) {
   TestCell cell({.ues = 0});
   v1::UeConfig first = *cell.BuildUe(200);

@@ -10,6 +10,8 @@
 #include <random>
 #include <set>
 #include <string>
+#include <utility>
+#include <variant>
 #include <vector>
 
 #include "gtest/gtest.h"
@@ -107,6 +109,46 @@ TEST(SlotPath, NeverUsesTheHeap) {
                                            "ue event"}));
     EXPECT_GT(cell.feature("csi_periodic"), 0);
     EXPECT_GT(cell.scheduler().SliceCounters(CellId{}, 2)->downlink.waits.slice, 0U);
+  }
+}
+
+TEST(SlotPath, NeverUsesTheHeapForRepetitionOrWithoutADci) {
+  constexpr char kFdd[] = "bandwidth_mhz: 20 pattern: 'fdd' expected_ues: 8";
+  const std::pair<Variant, std::vector<std::string>> cases[] = {
+      {{kFdd, "presets: PRESET_COVERAGE"}, {"tboms", "dynamic_waveform"}},
+      {{kFdd, "pusch_repetition_type_b: true max_pusch_repetitions: 4"}, {"pusch_repetition_b"}},
+      {{kFdd, "presets: PRESET_VOICE"}, {"sps"}},
+      {{"pattern: 'fdd' expected_ues: 8", "presets: PRESET_LOW_LATENCY"},
+       {"processing_capability_2"}},
+      {{"bandwidth_mhz: 10 scs_khz: 15 pattern: 'fdd' satellite {}", "presets: PRESET_SATELLITE"},
+       {"ntn"}},
+      {{"bandwidth_mhz: 400 scs_khz: 480", "max_pdschs_per_dci: 4 max_puschs_per_dci: 4"},
+       {"multi_pdsch"}}};
+  for (const auto& [variant, features] : cases) {
+    SCOPED_TRACE(variant.ue);
+    TestCell cell({.profile = variant.cell, .ue_profile = variant.ue, .ues = 4});
+    cell.script = [](Rnti rnti) {
+      bench::UeScript script = BusyUe(rnti);
+      if (rnti == Rnti{kFirstRnti}) script.ul_snr_db = -10;
+      return script;
+    };
+    int64_t heap_calls = 0;
+    const bool voice = features.front() == "sps";
+    cell.push = [&](bench::AnyIndication indication) {
+      if (auto* buffer = std::get_if<DlBufferIndication>(&indication); buffer != nullptr && voice) {
+        if (cell.slot().index() != 0 || cell.slot().sfn() % 2 != 0) return;
+        buffer->bytes = 40;
+      }
+      heap_calls += HeapCallsIn([&] { (void)bench::Push(cell.scheduler(), indication); });
+    };
+    cell.schedule = [&](Slot slot) -> const SlotDecision& {
+      const SlotDecision* decision = nullptr;
+      heap_calls += HeapCallsIn([&] { decision = &cell.scheduler().Schedule(CellId{}, slot); });
+      return *decision;
+    };
+    cell.Run(600);
+    EXPECT_EQ(heap_calls, 0);
+    for (const std::string& feature : features) EXPECT_GT(cell.feature(feature), 0) << feature;
   }
 }
 
