@@ -33,7 +33,7 @@ int ShortPdschDelayOfCapability2(const PdschTiming& pdsch) {
 ProcessingTime PdschProcessingTime(int numerology, Capability capability,
                                    const PdschTiming& pdsch) {
   if (capability == Capability::k1 || pdsch.additional_dmrs)
-    return {2 * PdschProcessingSymbols(numerology, pdsch)};
+    return {2 * (N1(numerology, pdsch) + ShortPdschDelay(pdsch))};
   return {kN1Capability2Halves[numerology] + 2 * ShortPdschDelayOfCapability2(pdsch)};
 }
 
@@ -59,24 +59,6 @@ ProcessingTime PucchOverrideTime(int numerology, Capability capability) {
   return {capability == Capability::k1 ? 2 * PucchOverrideSymbols(numerology)
                                        : kCapability2Halves[numerology]};
 }
-
-int PdschProcessingSymbols(int numerology, const PdschTiming& pdsch) {
-  return N1(numerology, pdsch) + ShortPdschDelay(pdsch);
-}
-
-int PuschPreparationSymbols(int numerology, bool first_symbol_is_dmrs_only) {
-  return kN2[numerology] + (first_symbol_is_dmrs_only ? 0 : 1);
-}
-
-int MultiplexingSymbolsAfterPdsch(int numerology, const PdschTiming& pdsch) {
-  return PdschProcessingSymbols(numerology, pdsch) + 1;
-}
-
-int MultiplexingSymbolsAfterPdcch(int numerology, bool first_pusch_symbol_is_dmrs_only) {
-  return PuschPreparationSymbols(numerology, first_pusch_symbol_is_dmrs_only) + 1;
-}
-
-int PucchMultiplexingSymbolsAfterPdcch(int numerology) { return kN2[numerology] + 1; }
 
 int PucchOverrideSymbols(int numerology) {
   constexpr std::array<int, 7> kN3 = {8, 10, 17, 20, 0, 80, 160};

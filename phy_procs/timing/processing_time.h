@@ -51,26 +51,6 @@ ProcessingTime PucchOverrideTime(int numerology, Capability capability);
 // no PUSCH.
 constexpr ProcessingTime WithMultiplexing(ProcessingTime time) { return {time.half_symbols + 2}; }
 
-// The rest are the same for capability 1, in symbols.
-
-// N1 + d_1,1 (TS 38.214 5.3): from the end of the PDSCH to the PUCCH with its HARQ-ACK.
-int PdschProcessingSymbols(int numerology, const PdschTiming& pdsch);
-
-// N2 + d_2,1 (TS 38.214 6.4): from the end of the PDCCH to its PUSCH.
-int PuschPreparationSymbols(int numerology, bool first_symbol_is_dmrs_only);
-
-// The timelines of TS 38.213 9.2.5. Each ends at the first symbol of the earliest channel in a
-// group of overlapping PUCCHs and PUSCHs.
-
-// T_proc,1^mux: from the end of each PDSCH that the group acknowledges.
-int MultiplexingSymbolsAfterPdsch(int numerology, const PdschTiming& pdsch);
-
-// T_proc,2^mux in a group with a PUSCH: from the end of its PDCCH, and of those of the PDSCHs.
-int MultiplexingSymbolsAfterPdcch(int numerology, bool first_pusch_symbol_is_dmrs_only);
-
-// T_proc,2^mux in a group of PUCCHs alone: from the end of the PDCCHs of the PDSCHs.
-int PucchMultiplexingSymbolsAfterPdcch(int numerology);
-
 // N3 of TS 38.213 9.2.3: a DCI adds to the HARQ-ACK of a slot only if its PDCCH ends this long
 // before the PUCCH that the earlier DCIs indicated.
 int PucchOverrideSymbols(int numerology);

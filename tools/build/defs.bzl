@@ -13,6 +13,14 @@ _COPTS = [
 # For code that runs once, such as validation, where compile time matters more than run time.
 COLD = ["-O1"]
 
+# For the slot path, which is many small functions. Position-independent code may not inline the ones that
+# a header declares, unless it is told that nothing replaces them.
+HOT = [
+    "-fno-semantic-interposition",
+    "-fomit-frame-pointer",
+    "-finline-limit=400",
+]
+
 def _joined(name, srcs):
     """Makes one translation unit of a target's sources.
 

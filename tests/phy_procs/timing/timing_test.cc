@@ -115,18 +115,17 @@ TEST(ProcessingTime, Pdsch) {
                                                               {{kTypeB, {0, 2}, true, 2}, 13 + 5},
                                                               {{kTypeB, {5, 2}}, 13 + 3}};
   for (const auto& [pdsch, symbols] : at_30_khz) {
-    EXPECT_EQ(PdschProcessingSymbols(1, pdsch), symbols);
-    EXPECT_EQ(MultiplexingSymbolsAfterPdsch(1, pdsch), symbols + 1);
+    EXPECT_EQ(PdschProcessingTime(1, Capability::k1, pdsch).half_symbols, 2 * symbols);
   }
-  EXPECT_EQ(PdschProcessingSymbols(0, {.symbols = {0, 14}, .dmrs_on_symbol_12 = true}), 14);
-  EXPECT_EQ(PdschProcessingSymbols(2, {.symbols = {0, 14}}), 20);
+  EXPECT_EQ(PdschProcessingTime(0, Capability::k1, {.symbols = {0, 14}, .dmrs_on_symbol_12 = true})
+                .half_symbols,
+            2 * 14);
+  EXPECT_EQ(PdschProcessingTime(2, Capability::k1, {.symbols = {0, 14}}).half_symbols, 2 * 20);
 }
 
 TEST(ProcessingTime, Uplink) {
-  EXPECT_EQ(PuschPreparationSymbols(0, true), 10);
-  EXPECT_EQ(PuschPreparationSymbols(1, false), 13);
-  EXPECT_EQ(MultiplexingSymbolsAfterPdcch(2, false), 25);
-  EXPECT_EQ(PucchMultiplexingSymbolsAfterPdcch(1), 13);
+  EXPECT_EQ(PuschPreparationTime(0, Capability::k1, true).half_symbols, 2 * 10);
+  EXPECT_EQ(PuschPreparationTime(1, Capability::k1, false).half_symbols, 2 * 13);
   EXPECT_EQ(PucchOverrideSymbols(2), 17);
 }
 
