@@ -65,7 +65,7 @@ struct Grant {
   // Settled when its resource blocks are final.
   uint8_t mcs = 0;
   uint32_t tbs_bits = 0;  // Of the first block.
-  uint32_t data_res = 0;                   // Of one layer and occasion.
+  uint32_t data_res = 0;  // Of one layer and occasion.
 
   int prbs_in_all_slots() const {
     return placement.count *

@@ -110,7 +110,7 @@ absl::StatusOr<std::shared_ptr<const CommonTables>> CompileCommon(const CellTabl
   CompileFallbackTables(cell, view, common->fallback);
   if (common->fallback.shared != nullptr) {
     AddToBand({common->fallback.shared->links.downlink.routes.front()}, *common);
-    const absl::Status status = CheckAlignmentTimer(
+    absl::Status status = CheckAlignmentTimer(
         cell, common->alignment_timer, common->fallback.shared->lookahead,
         "serving_cell_config_common.uplink_config_common.time_alignment_timer_common");
     if (!status.ok()) return status;

@@ -27,7 +27,7 @@ struct FlowTables {
 struct FlowNeeds {
   float budget_slots = 0;  // The shortest; 0 for none.
   float bler_target = 0;
-  float margin_db = 0;  // What that target needs beyond the cell's.
+  float margin_db = 0;      // What that target needs beyond the cell's.
   bool one_chance = false;  // A retransmission would be late, and a loss counts.
 };
 

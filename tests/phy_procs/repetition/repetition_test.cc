@@ -133,7 +133,8 @@ TEST(RepetitionTypeB, FollowsTheClauseSymbolBySymbol) {
     const int k = 1 + random() % 16;
     std::array<SymbolMask, 18> invalid;
     for (SymbolMask& mask : invalid)
-      mask = random() % 3 == 0 ? 0 : random() & random() & kAllSymbols;
+      mask = random() % 3 == 0 ? 0 : static_cast<unsigned>(random()) & kAllSymbols;
+      mask &= random();
     std::vector<Occasion> expected;
     bool in_run = false;
     for (int symbol = s; symbol < s + k * l; ++symbol) {

@@ -25,8 +25,8 @@ Reception AtHalfRate(std::vector<Reception::Span> spans) {
 
 // TS 38.214 5.1.7.1 with C = 10 and M = 4: M1 = 2, K1 = 3 and K2 = 2.
 TEST(BlockDecoder, TheFirstGroupsAreTheLarger) {
-  std::vector<int> groups;
-  for (int i = 0; i < 10; ++i) groups.push_back(GroupOfCodeBlock(i, 10, 4));
+  std::vector<int> groups(10);
+  for (int i = 0; i < 10; ++i) groups[i] = GroupOfCodeBlock(i, 10, 4);
   EXPECT_EQ(groups, (std::vector<int>{0, 0, 0, 1, 1, 1, 2, 2, 3, 3}));
   EXPECT_EQ(CodeBlocksSent(10, 4, 0b0101), 5);
   EXPECT_EQ(CodeBlocksSent(10, 0, 0), 10);
