@@ -43,7 +43,7 @@ HWY_INLINE void SumProducts(const float* HWY_RESTRICT h, int rows,
 // Writes `scale` times H^H H. All forms round alike.
 template <int kPorts>
 HWY_INLINE void Pack(const float (&products)[2 * kPorts][2 * kPorts], float scale, Gram& gram) {
-  if constexpr (kPorts < kMaxSrsPorts) gram = {};
+  if constexpr (kPorts < 4) gram = {};
   HWY_UNROLL(4)
   for (int row = 0; row < kPorts; ++row) {
     const float* re = products[2 * row];

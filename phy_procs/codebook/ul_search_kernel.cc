@@ -27,7 +27,7 @@ HWY_BEFORE_NAMESPACE();
 namespace nrsched::phy::HWY_NAMESPACE {
 namespace {
 
-constexpr int kMaxRank = kMaxSrsPorts;
+constexpr int kMaxRank = 4;
 constexpr int kMaxScores = 64;  // 62 precoders, rounded up to whole vectors.
 
 // The precoders of a codebook, numbered through all ranks.
@@ -187,7 +187,7 @@ class Search {
       UlSearchResult& result = *lanes_[lane].result;
       hwy::CopyBytes<16>(sinr_db + QuadOf(lane, lanes), result.sinr_db.data());
       hwy::CopyBytes<16>(capacity + QuadOf(lane, lanes), result.capacity.data());
-      hwy::CopyBytes<4>(tpmis + lane, result.tpmi.data());  // Little-endian, as MaskBits asserts.
+      for (int r = 0; r < kMaxRank; ++r) result.tpmi[r] = tpmis[lane] >> 8 * r & 0xff;
       result.max_rank = static_cast<uint8_t>(ranks);
     }
   }
@@ -252,7 +252,8 @@ void SearchBatch(const UlSearchRequest* requests, UlMetric metric,
 }
 
 template <int kLayers>
-void LayerSinrs(const UlSearchRequest& request, int tpmi, std::span<std::array<float, 4>> sinr) {
+void LayerSinrs(const UlSearchRequest& request, int tpmi,
+                std::span<std::array<float, kMaxUlLayers>> sinr) {
   const LaneTag d;
   const UlCodebook codebook = request.codebook;
   const float norm = UlPrecoders(codebook.ports, kLayers, codebook.transform_precoding)[tpmi].norm;
@@ -276,7 +277,7 @@ void LayerSinrs(const UlSearchRequest& request, int tpmi, std::span<std::array<f
 }
 
 bool LayerSinrsBatch(const UlSearchRequest& request, int rank, int tpmi,
-                     std::span<std::array<float, 4>> sinr) {
+                     std::span<std::array<float, kMaxUlLayers>> sinr) {
   const Plan plan(request.codebook);
   if (rank < 1 || rank > plan.ranks || tpmi < 0 || tpmi >= plan.count(rank)) return false;
   if (sinr.size() > request.subbands.size()) return false;
@@ -302,7 +303,7 @@ void SearchUlCodebook(std::span<const UlSearchRequest> requests, UlMetric metric
 }
 
 bool ComputeUlLayerSinrs(const UlSearchRequest& request, int rank, int tpmi,
-                         std::span<std::array<float, 4>> sinr) {
+                         std::span<std::array<float, kMaxUlLayers>> sinr) {
   return HWY_DYNAMIC_DISPATCH(LayerSinrsBatch)(request, rank, tpmi, sinr);
 }
 

@@ -101,13 +101,16 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
             .measured = true,
             .heard = link.heard};
   const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
-  link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
+  link.best = {.sinr_db = best.sinr_db,
+               .layers = best.rank,
+               .sri = best.sri,
+               .tpmi = static_cast<uint8_t>(best.tpmi)};
   const auto strongest =
       std::max_element(resources.begin(), resources.end(),
                        [](const auto& a, const auto& b) { return a.sinr_db[0] < b.sinr_db[0]; });
   link.single_layer = {.sinr_db = strongest->sinr_db[0],
                        .sri = static_cast<uint8_t>(strongest - resources.begin()),
-                       .tpmi = strongest->tpmi[0]};
+                       .tpmi = static_cast<uint8_t>(strongest->tpmi[0])};
 }
 
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {

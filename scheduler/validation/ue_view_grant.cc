@@ -39,15 +39,10 @@ void ReadFrequencyAllocation(const UeView& view, uint32_t field, Type1Grant& gra
 void ReadPrecoding(const UeView& view, uint32_t value, Type1Grant& grant) {
   phy::UlPrecodingConfig config = view.DciConfig().uplink.precoding;
   config.transform_precoding = grant.transform_precoding;
-  const phy::PrecodingField field(config);
-  if (value >= phy::PrecodingField::kNotAllowed) return;
-  for (int layers = 1; layers <= 4; ++layers) {
-    for (int tpmi = 0; tpmi < 28; ++tpmi) {
-      if (field.Value(layers, tpmi) != value) continue;
-      grant.layers = layers;
-      grant.tpmi = tpmi;
-    }
-  }
+  const auto choice = phy::PrecodingField(config).Choice(value);
+  if (!choice) return;
+  grant.layers = choice->rank;
+  grant.tpmi = choice->tpmi;
 }
 
 std::span<const phy::AntennaPortsEntry> AntennaPortsOf(const Type1Grant& grant) {

@@ -190,7 +190,7 @@ TEST(UlSearch, GivesTheSinrOfEachLayer) {
       const int rank = 1 + static_cast<int>(random() % s.ranks());
       const int count = NumUlPrecoders(s.codebook.ports, rank, s.codebook.subset);
       const int tpmi = static_cast<int>(random() % count);
-      std::vector<std::array<float, 4>> sinr(s.subbands());
+      std::vector<std::array<float, kMaxUlLayers>> sinr(s.subbands());
       ASSERT_FALSE(ComputeUlLayerSinrs(s.Reduce(), rank, count, sinr));
       ASSERT_FALSE(ComputeUlLayerSinrs(s.Reduce(), s.ranks() + 1, 0, sinr));
       ASSERT_TRUE(ComputeUlLayerSinrs(s.Reduce(), rank, tpmi, sinr));
