@@ -1,5 +1,5 @@
-// The resource elements of CSI-RS with up to 4 ports (TS 38.211 7.4.1.5.3) and of CSI-IM (TS 38.214
-// 5.2.2.4). Resource blocks are common resource blocks.
+// The resource elements of CSI-RS (TS 38.211 7.4.1.5.3) and of CSI-IM (TS 38.214 5.2.2.4).
+// Resource blocks are common resource blocks.
 #pragma once
 
 #include <cstdint>
@@ -29,19 +29,22 @@ enum class CsiRsDensity : uint8_t { kHalfEvenPrbs, kHalfOddPrbs, kOne, kThree };
 struct CsiRsMapping {
   int ports = 1;
   CsiRsDensity density = CsiRsDensity::kOne;
-  bool fd_cdm2 = false;  // Else noCDM.
+  bool fd_cdm2 = false;  // Any cdm-Type but noCDM.
   // frequencyDomainAllocation: its length, and its value with the leftmost bit most significant.
   int bitmap_bits = 12;
   uint32_t bitmap = 1;
   int first_symbol = 0;
-  PrbInterval band;  // freqBand, already cut to the BWP.
+  PrbInterval band;       // freqBand, already cut to the BWP.
+  int cdm_symbols = 1;    // 2 for cdm4-FD2-TD2, and 4 for cdm8-FD2-TD4.
+  int second_symbol = 0;  // firstOFDMSymbolInTimeDomain2, of rows 13, 14, 16 and 17.
 };
 
-// The row of Table 7.4.1.5.3-1, from 1 to 5, that has these ports, density, CDM type and bitmap
-// length; 0 if none has.
+// The row of Table 7.4.1.5.3-1, from 1 to 18, that has these ports, density and CDM type, and a
+// bitmap of this length with this many ones; 0 if none has.
 int CsiRsRow(const CsiRsMapping& mapping);
 
-// Empty if there is no row, the bitmap has not exactly one bit set, or a symbol is past the slot.
+// Empty if there is no row, a symbol is past the slot, or those from `second_symbol` on are outside
+// its range or meet the others.
 std::optional<RePattern> CsiRsPattern(const CsiRsMapping& mapping);
 
 // `pattern` is csi-IM-ResourceElementPattern, 0 or 1. Empty if it does not allow the location.

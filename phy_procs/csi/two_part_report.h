@@ -12,9 +12,6 @@
 
 namespace nrsched::phy {
 
-// The longest csi-ReportingBand of TS 38.331.
-inline constexpr int kMaxCsiSubbands = 19;
-
 struct TwoPartCsiReport {
   CsiReport wideband;
   std::array<uint8_t, kMaxCsiSubbands> subband_differential_cqi{};

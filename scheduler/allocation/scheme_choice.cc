@@ -14,8 +14,10 @@ namespace nrsched::mac {
 namespace {
 
 constexpr float kExcluded = std::numeric_limits<float>::infinity();
-// The rest of a delay budget is for the wait and for a retransmission.
-constexpr float kBudgetShare = 1.0F / 3;
+// The rest of a delay budget is for the wait and for retransmissions.
+constexpr float kBudgetShare = 1.0F / 6;
+// Of the outer loop's margin, when time is short.
+constexpr float kSpentShare = 0.8F;
 // Options whose times differ by less count as equally fast.
 constexpr float kTimeTolerance = 1.03F;
 // A slot with no room for the best is left out rather than used for one so much slower.
@@ -25,13 +27,18 @@ constexpr float kHoppingGainDb = 1;
 constexpr int kHoppingBwpPart = 4;
 // A CCE is six resource blocks of one symbol, and scarcer than those of data.
 constexpr float kResourcesPerCce = 2 * 6;
+// What retransmissions can be counted on to make up for.
+constexpr float kHarqGainDb = 4;
 // What each block spends on headers.
 constexpr float kBlockOverheadBytes = 6;
 
 // How much longer a transmission takes to get through if its SINR is so much too low.
 float SlowdownOf(float missing_db) {
-  const float root = 1 + missing_db / 4;
-  return missing_db > 0 ? 1.5F * root * root : 1;
+  // A little more than the power that is missing.
+  float factor = 1 + missing_db / 48;
+  for (int squarings = 0; squarings < 4; ++squarings) factor *= factor;
+  const float beyond_db = std::max(0.0F, missing_db - kHarqGainDb);
+  return missing_db > 0 ? 1.5F * factor * (1 + beyond_db * beyond_db) : 1;
 }
 
 int GrainOf(const FrequencyRule& rule) {
@@ -59,6 +66,21 @@ SchemeChoice::SchemeChoice(const Target& target, const Offer& offer,
     const float used = ue.meters[target.direction].demand().delay_budget_used;
     allowed_slots_ = budget * (kBudgetShare - std::clamp(used, 0.0F, 1.0F) / 2);
   }
+  Evaluate(offer, routes, margin_db);
+  // The delay budget goes before the BLER target. What the outer loop holds back against fading is
+  // better spent on retransmissions, which only the blocks that need them get.
+  const float held_db = -link_.state.outer_loop.offset_db();
+  if (allowed_slots_ != 0 && held_db > 0 && !target.downlink() && size_ > 0 &&
+      std::ranges::min(std::span(slots_).first(size_)) > std::max(allowed_slots_, 1.0F) &&
+      link_.state.headroom_db < kAmpleHeadroomDb / 2) {
+    Evaluate(offer, routes, margin_db - held_db * kSpentShare);
+    hurried_ = true;
+  }
+}
+
+void SchemeChoice::Evaluate(const Offer& offer, std::span<const Route* const> routes,
+                            float margin_db) {
+  links_ = size_ = 0;
   for (const Route* route : routes) AddRoute(offer, *route, margin_db);
   phy::PrbsForPayloads({table_, mcs_, layers_, res_, bytes_, width_}, std::span(prbs_).first(size_),
                        tbs_bits_);
@@ -83,6 +105,11 @@ void SchemeChoice::AddRoute(const Offer& offer, const Route& route, float margin
         ue.shared->has_mcs_c_rnti && !target_.ReachOf(route).timings.front().standing;
     LinkChoice choice = ChooseLink(link_.state, route, layers, has_mcs_c_rnti);
     choice.sinr_db += (route.frequency.hop_offset != 0 ? kHoppingGainDb : 0) - margin_db;
+    // A weak UE that has not told its headroom is likely to have none.
+    if (choice.deficit_db > 0 && link_.state.headroom_db == kAmpleHeadroomDb) {
+      choice.sinr_db += WaveformGainDb(route.transform_precoding) -
+                        WaveformGainDb(link_.routes.front().transform_precoding);
+    }
     link_table_[links_++] = {&route, choice, dci_resources, dci_risk};
   }
   // A UE at the limit of its power may do better with one layer.
@@ -152,13 +179,15 @@ void SchemeChoice::Score(const Offer& offer, size_t i) {
     // The last of many grants hardly counts, and newer data will fill it.
     if (grants < 3) grants = std::ceil(grants);
     if (offer.whole) grants *= kMaxOccasions;
+    if (offer.guessed) grants += 1;
   }
   grants *= SlowdownOf(missing_db_[i]) * link.dci_risk;
   const int prbs = WidthAtLeast(link.route->frequency, prbs_[i]);
   slots_[i] = std::max(grants * timing.turn_slots, allowed_slots_);
-  // Of two that take the same, the shorter.
+  // Of two that take the same, the shorter, and then the stronger.
   resources_[i] = grants * (static_cast<float>(prbs * timing.all_symbols) + link.dci_resources) *
-                  (1 + timing.turn_slots / 200) * (timing.hop.offset != 0 ? 0.99F : 1);
+                  (1 + timing.turn_slots / 200) * (timing.hop.offset != 0 ? 0.99F : 1) *
+                  (1 - link.choice.sinr_db / 1000);
 }
 
 bool SchemeChoice::Next(bool settles, Offer& offer) {
@@ -180,6 +209,7 @@ bool SchemeChoice::Next(bool settles, Offer& offer) {
   offer.timings = {&timing, end};
   offer.link = link.choice;
   offer.link.deficit_db = missing_db_[best] > 0 ? missing_db_[best] + timing.gain_db : 0;
+  offer.link.short_of_sinr = hurried_ || missing_db_[best] > 0;
   offer.mcs = mcs_[best];
   offer.block_bytes = bytes_[best];
   offer.useful_prbs = width_[best];

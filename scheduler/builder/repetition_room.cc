@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "scheduler/builder/repetition_profile.h"
+#include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/type1_grants.h"
 #include "scheduler/builder/ue_downlink.h"
 #include "scheduler/builder/ue_pdcch.h"
@@ -96,6 +97,15 @@ void CheckGrantRoom(const Check& check, const v1::ConfiguredGrantProfile& grant,
       usable.push_back({shape.allocation, std::max(static_cast<int>(grant.repetitions()), 1)});
     }
   }
+  const auto is_cut = [&](const TimeRow& row) {
+    return row.type_b && row.allocation.symbols.end() > plan.times.pusch_ends.special;
+  };
+  if (!grant.has_type1() && !plan.frame.HasFullUplinkSlot() &&
+      std::ranges::all_of(usable, is_cut)) {
+    check.Fail("", "a grant of Type 2 with pusch_repetition_type_b",
+               "one of Type 1, unless the symbols of one of pusch_schemes fit the special "
+               "slot before its SRS");
+  }
   int shortest = std::numeric_limits<int>::max();
   for (const TimeRow& row : usable) {
     shortest = std::min(shortest, spans.SpanOf(row, ue.available_slot_counting()).shortest);
@@ -107,6 +117,37 @@ void CheckGrantRoom(const Check& check, const v1::ConfiguredGrantProfile& grant,
   } else if (shortest > kMaxBundleSlots) {
     check.Fail("", absl::StrCat("a grant whose ", cause, " span ", shortest, " slots"),
                absl::StrCat("one of up to ", kMaxBundleSlots));
+  }
+}
+
+void CheckGrantBesideDrx(const Check& check, const v1::ConfiguredGrantProfile& grant,
+                         v1::UeProfile ue, const CellPlan& plan, const UplinkRows& rows) {
+  const auto has_place = [&] {
+    std::vector<Type1Place> own;
+    v1::ConfiguredGrantConfig config;
+    return PlaceType1Grant(grant, ue, plan, Seat(), rows, {}, own, config);
+  };
+  if (has_place()) return;
+  ue.clear_drx();
+  if (!has_place()) return;
+  check.Fail("period_slots", grant.period_slots(),
+             "long enough to leave out the slot of the CSI report, with type1 and drx");
+}
+
+// The scheduler needs a slot between two bundles for other DCIs.
+void CheckSpsRoom(const Check& check, const v1::SpsProfile& sps, const v1::UeProfile& ue,
+                  const CellPlan& plan) {
+  const int slots = SlotsOfSpsBundle(sps, ue);
+  if (slots >= static_cast<int>(sps.period_slots())) {
+    const char* cause =
+        sps.repetitions() != 0 ? " slots of its repetitions" : " slots of pdsch_aggregation_factor";
+    check.Fail("period_slots", sps.period_slots(),
+               slots == 1 ? "more than 1" : absl::StrCat("more than the ", slots, cause));
+  } else if (SpsProcesses(sps, ue, plan) == 0) {
+    check.Fail("period_slots", sps.period_slots(),
+               absl::StrCat("long enough that its share of dl_harq_processes outlasts the ",
+                            SlotsToSpsAck(sps, ue, plan), " slots up to a HARQ-ACK"),
+               "TS 38.214 5.1");
   }
 }
 
@@ -147,16 +188,7 @@ void CheckBwpTimerOfUe(const Check& check, const v1::UeProfile& ue, const CellPl
 
 void CheckRepetitionRoom(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   CheckOccasionRoom(check, ue, plan);
-  for (int i = 0; i < ue.sps_size(); ++i) {
-    const v1::SpsProfile& sps = ue.sps(i);
-    const bool own = sps.repetitions() != 0;
-    const uint32_t slots = own ? sps.repetitions() : ue.pdsch_aggregation_factor();
-    if (slots <= sps.period_slots()) continue;
-    check.At("sps", i).Fail("period_slots", sps.period_slots(),
-                            absl::StrCat("at least the ", slots, " slots of ",
-                                         own ? "its repetitions" : "pdsch_aggregation_factor"),
-                            "TS 38.214 5.1.2.1");
-  }
+  for (int i = 0; i < ue.sps_size(); ++i) CheckSpsRoom(check.At("sps", i), ue.sps(i), ue, plan);
   if (ue.pusch_schemes().empty() && !ue.available_slot_counting() &&
       ue.configured_grants().empty() && ue.bwp_inactivity_timer() == 0) {
     return;
@@ -167,6 +199,8 @@ void CheckRepetitionRoom(const Check& check, const v1::UeProfile& ue, const Cell
   for (int i = 0; i < ue.configured_grants_size() && check.ok(); ++i) {
     CheckGrantRoom(check.At("configured_grants", i), ue.configured_grants(i), ue, plan, rows,
                    spans);
+    if (!check.ok() || !ue.has_drx() || !ue.configured_grants(i).has_type1()) continue;
+    CheckGrantBesideDrx(check.At("configured_grants", i), ue.configured_grants(i), ue, plan, rows);
   }
   if (check.ok()) CheckBwpTimerOfUe(check, ue, plan, rows, spans);
 }
