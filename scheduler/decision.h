@@ -21,13 +21,13 @@
 
 namespace nrsched {
 
-// TS 38.321 7.1. kC also stands for the MCS-C-RNTI and the CS-RNTI.
+// TS 38.321 7.1. kC also stands for the MCS-C-RNTI, CS-RNTI and SP-CSI-RNTI.
 enum class RntiType : uint8_t { kC, kTc, kSi, kP, kRa, kMsgB };
 
 // In each PDU, `ssb_index` names the SS/PBCH block on whose beam it is sent or received.
 struct PdcchPdu {
   Rnti rnti{};             // The UE's C-RNTI, or else the RNTI of `rnti_type`.
-  Rnti scrambling_rnti{};  // Of the CRC: `rnti`, or the UE's MCS-C-RNTI or CS-RNTI.
+  Rnti scrambling_rnti{};  // Of the CRC: `rnti`, or another of the UE's.
   RntiType rnti_type = RntiType::kC;
   uint8_t ssb_index = 0;
   // Format 1_0 that starts random access, and has no PDSCH.
@@ -57,8 +57,28 @@ struct CsiRsPdu {
 
 struct Dmrs {
   SymbolMask symbol_mask = 0;
-  uint32_t port_mask = 0;  // Bit n is DM-RS port n; in the downlink, antenna port 1000 + n.
+  // Bit n is DM-RS port n; in the downlink, antenna port 1000 + n. Layers go on them in rising
+  // order.
+  uint32_t port_mask = 0;
   uint8_t cdm_groups_without_data = 0;
+  bool type2 = false;
+  bool enhanced = false;       // The cover code has a length of four in frequency.
+  bool double_symbol = false;  // symbol_mask has both symbols of each pair.
+};
+
+// TS 38.211 6.4.1.2 and 7.4.1.2. All 0 if there is none.
+struct Ptrs {
+  // The DM-RS port of each PT-RS port, as in Dmrs::port_mask.
+  uint32_t dmrs_port_mask = 0;
+  uint8_t time_density = 0;  // L: 1, 2 or 4.
+  // Without transform precoding. K is 2 or 4, and the power is that of an RE over the data's on one
+  // layer.
+  uint8_t frequency_density = 0;
+  uint8_t resource_element_offset = 0;
+  uint16_t boost_centi_db = 0;
+  // With transform precoding.
+  uint8_t nrof_groups = 0;
+  uint8_t samples_per_group = 0;
 };
 
 // The tables of TS 38.214 that an MCS index can refer to.
@@ -84,6 +104,8 @@ struct Codeword {
   uint32_t tbs_bits = 0;
   // Bit n is set if a retransmission leaves out code block group n (TS 38.214 5.1.7 and 6.1.5).
   uint8_t omitted_cbgs = 0;
+  // Which of the HARQ process's two blocks it carries: 1 is the DCI's transport block 2.
+  uint8_t transport_block = 0;
 };
 
 // Room for one MAC SDU. The transport block also has room for its subheader: 2 bytes, or 3 for an
@@ -91,18 +113,24 @@ struct Codeword {
 struct LogicalChannelGrant {
   uint8_t lcid = 0;
   uint32_t bytes = 0;
+  uint8_t codeword = 0;  // Its place in `codewords`.
 };
 
-// A MAC CE to put before the SDUs (TS 38.321 6.1.3). The block also has room for its subheader.
+// A MAC CE to put before the SDUs of the first new block (TS 38.321 6.1.3). The block also has room
+// for its subheader.
 struct MacCe {
   // Those that the scheduler sends by itself.
   static constexpr uint8_t kSpZpCsiRs = 48;
+  static constexpr uint8_t kSpSrs = 50;
+  static constexpr uint8_t kSpCsiOnPucch = 51;
   static constexpr uint8_t kTimingAdvance = 61;
   static constexpr uint8_t kContentionResolution = 62;
 
   uint8_t lcid = 0;
   uint8_t bytes = 0;
-  // Of the first two: their octets, the first the most significant. The DU fills in the others.
+  // Its first one or two octets, the first the most significant. The DU fills in the rest, which
+  // for kSpSrs name the UE's SS/PBCH block for each resource, and all of its own MAC CEs and of
+  // kContentionResolution.
   uint16_t value = 0;
 };
 
@@ -110,15 +138,17 @@ struct MacCe {
 // listed in its own slot. The blocks of a DCI that schedules several are grants of their own.
 struct SharedChannelPdu {
   Rnti rnti{};             // The UE's C-RNTI, or else the RNTI of `rnti_type`.
-  Rnti scrambling_rnti{};  // That of the DCI, or the CS-RNTI.
+  Rnti scrambling_rnti{};  // That of the DCI, or of the one that activated it.
   RntiType rnti_type = RntiType::kC;
   uint8_t ssb_index = 0;
   uint8_t harq_id = 0;
   MappingType mapping_type = MappingType::kTypeA;
   SymbolInterval symbols;
   Dmrs dmrs;
+  Ptrs ptrs;
   uint8_t nrof_layers = 0;
   uint8_t x_overhead = 0;  // N_oh in the transport block size.
+  // Two from 5 layers on. A PUSCH of CSI alone has one, with a size of 0 and no CrcIndication.
   uint8_t nrof_codewords = 0;
   // This occasion's place, from 0, among those that are transmitted: omitted ones do not count.
   uint8_t occasion = 0;
@@ -147,8 +177,14 @@ struct PdschPdu : SharedChannelPdu {
   // has it, or else 0; and that of the DM-RS over the data's.
   int8_t power_offset_db = 0;
   uint8_t dmrs_boost_db = 0;
-  // Wideband, with a total power of 1, onto the CSI-RS ports that the UE measures, or else onto the
-  // cell's nrof_dl_ports: element port * nrof_layers + layer.
+  // The CSI-RS ports that the UE measures; or the cell's nrof_dl_ports, if it measures none or the
+  // channel is learnt from its SRS. UEs that share a resource have the same.
+  uint8_t nrof_ports = 0;
+  // Matrix k of `precoder` is for subband s + k, where subband n starts at resource block n times
+  // this size, and s holds the lowest of `prbs`. With 0 there is one matrix for all.
+  uint8_t precoder_subband_size = 0;
+  // By matrix, then port, then layer. On each resource block, the matrices of all PDSCHs together
+  // have a power of at most 1.
   std::span<const std::complex<float>> precoder;
   // In order of priority. Empty in a retransmission, and in all occasions but the first.
   std::span<const LogicalChannelGrant> logical_channels;
@@ -187,6 +223,21 @@ struct BroadcastPdu : PdschPdu {
   std::span<const RandomAccessResponse> responses;
 };
 
+// How long part 2 of a CSI report is, by the values in its part 1.
+struct CsiPart2Sizes {
+  // Bits of all part 1 together, the first sent being the most significant.
+  struct Field {
+    uint16_t offset = 0;
+    uint8_t bits = 0;
+  };
+  // The bits of the wideband CSI, the even subbands and the odd subbands.
+  using Levels = std::array<uint16_t, 3>;
+
+  // Side by side, the first the most significant, they index `sizes`.
+  std::array<Field, 3> fields;
+  std::span<const Levels> sizes;
+};
+
 // All 0 if the PUSCH carries no UCI.
 struct UciOnPuschPdu {
   uint16_t harq_ack_bits = 0;  // The codebook's size, with any bits that the DCI's DAI adds.
@@ -195,6 +246,11 @@ struct UciOnPuschPdu {
   uint8_t beta_offset_harq_ack = 0;
   uint8_t beta_offset_csi_part1 = 0;
   uint8_t scaling_percent = 0;  // alpha: 50, 65, 80 or 100.
+  // For a part 2 of up to 11 bits, and of more.
+  std::array<uint8_t, 2> beta_offsets_csi_part2{};
+  // The UE omits levels by TS 38.214 Table 5.2.3-1 until no more bits are left than this.
+  uint16_t csi_part2_capacity = 0;
+  std::span<const CsiPart2Sizes> csi_part2;  // Of each report that has one, in order of priority.
 };
 
 // With repetition Type B, an actual repetition.
@@ -203,7 +259,10 @@ struct PuschPdu : SharedChannelPdu {
   // The precoder of TS 38.211 6.3.1.5. With DCI format 0_0 it has 1 port, and SRI and TPMI are 0.
   uint8_t nrof_ports = 0;
   uint8_t srs_resource_indicator = 0;
-  uint8_t tpmi = 0;
+  uint16_t tpmi = 0;
+  // Of non-codebook transmission, which has a port for each layer and leaves SRI and TPMI 0: bit n
+  // is the SRS resource at place n of its set.
+  uint8_t srs_resource_mask = 0;
   // With intra-slot hopping, where `prbs` start after the first half of the symbols, rounded down.
   std::optional<uint16_t> second_hop_prb;
   // N of a block over several slots, and this slot's place among the N; else 0.
@@ -240,6 +299,11 @@ struct PucchPdu {
   uint16_t csi_part1_bits = 0;
 };
 
+// kAntennaSwitching shows the downlink's channel.
+enum class SrsUsage : uint8_t { kCodebook, kNonCodebook, kAntennaSwitching };
+
+// The symbols of a resource that follow each other on the same resource blocks, comb offset and
+// cyclic shift. The last two are those of its first port, after hopping.
 struct SrsPdu {
   Rnti rnti{};
   uint8_t srs_resource_id = 0;
@@ -250,6 +314,8 @@ struct SrsPdu {
   uint8_t comb_offset = 0;
   uint8_t cyclic_shift = 0;
   uint8_t ssb_index = 0;
+  SrsUsage usage = SrsUsage::kCodebook;
+  bool ports8_tdm = false;
 };
 
 // TS 38.211 Tables 6.3.3.1-1 and -2.
@@ -283,10 +349,14 @@ struct UeEvent {
     // It has come back by random access. It is scheduled as after ReconfigureUe, but without those
     // resources, until the DU has given them to it again and calls ConfirmUeConfig.
     kInSync,
+    // Its reports of L1-RSRP keep showing `ssb_index` stronger than its beam. ReconfigureUe moves
+    // it.
+    kBetterBeam,
   };
 
   Rnti rnti{};
   Kind kind = Kind::kAdded;
+  uint8_t ssb_index = 0;
 };
 
 // The spans, and those within their elements, are valid until the cell's next Schedule().

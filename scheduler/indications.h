@@ -18,7 +18,9 @@
 #include <span>
 
 #include "phy_procs/types/ids.h"
+#include "phy_procs/types/prbs.h"
 #include "phy_procs/types/slot.h"
+#include "scheduler/decision.h"
 
 namespace nrsched {
 
@@ -73,6 +75,8 @@ struct CrcIndication {
   std::span<const ReceivedSdu> sdus;
   // Likewise: it held a (Multiple Entry) Configured Grant Confirmation MAC CE.
   bool configured_grant_confirmation = false;
+  // Of the second codeword, if there are two. `sdus` are then those of all that passed.
+  bool second_passed = false;
 };
 
 enum class HarqAck : uint8_t { kNack, kAck, kDtx };
@@ -92,11 +96,13 @@ struct UciIndication {
   // Of a PUCCH that was detected. The offset is as in CrcIndication.
   std::optional<float> sinr_db;
   std::optional<float> timing_offset_ns;
+  // With csi_part1: what is left of part 2 after omission. Empty too if it could not be decoded.
+  std::span<const uint8_t> csi_part2;
 };
 
 inline constexpr int kMaxSrsSubbands = 68;
 
-// The channel that an SRS resource showed.
+// The channel that an SrsPdu showed. Of those on the same resource blocks, one will do.
 struct SrsIndication {
   CellId cell_id{};
   Slot slot;
@@ -106,11 +112,15 @@ struct SrsIndication {
   uint8_t nrof_srs_ports = 0;  // Those of the resource.
   // Noise and interference at one receive port, linear and above 0. It is on the scale of
   // `channel`: a PUSCH with the precoder W of TS 38.211 6.3.1.5 would be received as H W x plus
-  // this noise.
+  // this noise; with non-codebook transmission, as H x over the root of its layers. The downlink's
+  // channel is the transpose of H, up to a factor.
   float noise_variance = 0;
   // By subband, then receive port, then SRS port: one wideband matrix, or up to kMaxSrsSubbands.
   std::span<const std::complex<float>> channel;
   std::optional<float> timing_offset_ns;  // As in CrcIndication.
+  SrsUsage usage = SrsUsage::kCodebook;   // The PDU's.
+  // The PDU's, of which the subbands are equal parts; or empty for a resource that does not hop.
+  PrbInterval prbs;
 };
 
 // The PHY did not carry out the decision of a slot: it sent and received nothing in it. Every

@@ -36,6 +36,10 @@ struct DciFields {
   uint8_t dmrs_sequence_initialization = 0;
   uint8_t minimum_applicable_scheduling_offset_indicator = 0;
   uint8_t cbg_transmission_information = 0;
+  uint8_t tb2_modulation_and_coding_scheme = 0;
+  uint8_t tb2_new_data_indicator = 0;
+  uint8_t tb2_redundancy_version = 0;
+  uint8_t srs_offset_indicator = 0;
 
   // Downlink formats.
   uint8_t vrb_to_prb_mapping = 0;
@@ -50,11 +54,13 @@ struct DciFields {
   // Uplink formats.
   uint8_t frequency_hopping_flag = 0;
   uint8_t srs_resource_indicator = 0;
-  uint8_t precoding_information_and_number_of_layers = 0;
+  uint16_t precoding_information_and_number_of_layers = 0;
   uint8_t ul_sch_indicator = 0;
   uint8_t second_downlink_assignment_index = 0;
   uint8_t transform_precoder_indicator = 0;
   uint8_t priority_indicator = 0;
+  uint8_t csi_request = 0;
+  uint8_t ptrs_dmrs_association = 0;
 
   // Format 1_0 with the SI-RNTI, P-RNTI, RA-RNTI or MsgB-RNTI.
   uint8_t system_information_indicator = 0;
