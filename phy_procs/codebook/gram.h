@@ -39,7 +39,8 @@ struct SrsChannels {
 
 // Reduces the first grams.size() / GramsPerMatrix(srs_ports) matrices. A matrix that is not finite,
 // or whose noise variance is not positive and finite, gives a zero Gram matrix; so do all if the
-// shape is not allowed or a span is too short. Returns whether there was no such fault.
+// shape is not allowed, a span is too short or `grams` ends inside a matrix. Returns whether there
+// was no such fault.
 bool ComputeGrams(const SrsChannels& channels, std::span<Gram> grams);
 
 }  // namespace nrsched::phy

@@ -3,6 +3,8 @@
 #include <bit>
 #include <span>
 
+#include "phy_procs/codebook/internal/power_rule.h"
+
 namespace nrsched::phy {
 namespace {
 
@@ -22,19 +24,6 @@ bool InMode1Table(const UlCodebook& codebook, int rank, int tpmi) {
   return std::any_of(entries.begin(), entries.end(), [&](PrecodingInformationEntry entry) {
     return entry.layers == rank && entry.tpmi == tpmi;
   });
-}
-
-bool IsReportedFullPower(const UlCodebook& codebook, int rank, int tpmi, uint8_t used_ports) {
-  for (int n = 0; n < 7; ++n) {
-    if ((codebook.full_power_groups >> n & 1) == 0) continue;
-    if (codebook.ports == 2 && rank == 1 && tpmi == n && n < 2) return true;
-    if (codebook.ports == 4 && (kFullPowerTpmiGroups[n][rank - 1] >> tpmi & 1) != 0) return true;
-    if (codebook.ports == 8 && codebook.type == CodebookTypeUl::kCodebook2 && n < 2 &&
-        used_ports == kCodebook2PortGroups[n]) {
-      return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace
@@ -76,12 +65,7 @@ UlMatrix UlMatrixOf(const UlCodebook& codebook, int rank, int tpmi) {
 float UlPowerScaling(const UlCodebook& codebook, int rank, int tpmi) {
   const uint8_t used = UlMatrixOf(codebook, rank, tpmi).used_ports();
   if (used == 0) return 0;
-  const FullPowerMode mode = codebook.full_power;
-  if (codebook.non_codebook || codebook.ports == 1 || mode == FullPowerMode::kMode0) return 1;
-  if (mode == FullPowerMode::kMode2 && IsReportedFullPower(codebook, rank, tpmi, used)) return 1;
-  const int of =
-      mode == FullPowerMode::kMode2 ? codebook.ports : std::max(codebook.ports, codebook.ue_ports);
-  return static_cast<float>(std::popcount(used)) / static_cast<float>(of);
+  return UlPowerRule(codebook, rank).ScalingOfPorts(tpmi, used);
 }
 
 // The values count through the subsets by size, and within a size in the order of a dictionary.

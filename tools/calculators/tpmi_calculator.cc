@@ -1,10 +1,12 @@
 #include "tools/calculators/tpmi_calculator.h"
 
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "absl/strings/str_format.h"
@@ -15,12 +17,30 @@
 namespace nrsched::tools {
 namespace {
 
+using GramsOfRow = std::array<phy::Gram, phy::GramsPerMatrix(phy::kMaxSrsPorts)>;
+
+// With 8 ports the column names CodebookTypeUL.
+phy::UlCodebook ReadCodebook(csv::RowReader& row) {
+  phy::UlCodebook codebook = {.ports =
+                                  static_cast<uint8_t>(1 << row.OneOf("tx_ports", {1, 2, 4, 8}))};
+  if (codebook.ports == 8) {
+    const size_t word = row.Word("codebook_subset", {"ng1n4n1", "ng1n2n2", "ng2", "ng4", "ng8",
+                                                     "codebook2", "codebook3", "codebook4"});
+    codebook.type = static_cast<phy::CodebookTypeUl>(word < 5 ? word : word - 3);
+  } else {
+    codebook.subset = static_cast<phy::CodebookSubset>(
+        row.Word("codebook_subset",
+                 {"nonCoherent", "partialAndNonCoherent", "fullyAndPartialAndNonCoherent"}));
+  }
+  return codebook;
+}
+
 // The row's `layers` is the highest rank of the codebook.
-phy::UlCodebook ReadChannel(csv::RowReader& row, phy::Gram& gram) {
+phy::UlSearchRequest ReadChannel(csv::RowReader& row, GramsOfRow& storage) {
   const int rx_ports = row.Int("rx_ports", 1, phy::kMaxSrsRxPorts);
-  const int tx_ports = 1 << row.OneOf("tx_ports", {1, 2, 4});
-  const size_t subset = row.Word(
-      "codebook_subset", {"nonCoherent", "partialAndNonCoherent", "fullyAndPartialAndNonCoherent"});
+  phy::UlCodebook codebook = ReadCodebook(row);
+  if (!row.status().ok()) return {};
+  const int tx_ports = codebook.ports;
   const double noise = row.Between("noise_variance", 0, std::numeric_limits<double>::infinity());
   const std::vector<double> re = row.Numbers("h_re", rx_ports * tx_ports);
   const std::vector<double> im = row.Numbers("h_im", rx_ports * tx_ports);
@@ -40,10 +60,10 @@ phy::UlCodebook ReadChannel(csv::RowReader& row, phy::Gram& gram) {
     h.emplace_back(entry);
   }
   const float unit_noise = 1;
-  phy::ComputeGrams({rx_ports, tx_ports, h, {&unit_noise, 1}}, {&gram, 1});
-  return {.ports = static_cast<uint8_t>(tx_ports),
-          .max_rank = static_cast<uint8_t>(layers),
-          .subset = static_cast<phy::CodebookSubset>(subset)};
+  const std::span<phy::Gram> grams = std::span(storage).first(phy::GramsPerMatrix(tx_ports));
+  phy::ComputeGrams({rx_ports, tx_ports, h, {&unit_noise, 1}}, grams);
+  codebook.max_rank = static_cast<uint8_t>(layers);
+  return {codebook, grams};
 }
 
 }  // namespace
@@ -58,11 +78,11 @@ absl::Status RunTpmiCalculator(const std::string& path, const std::string& metri
       path,
       {"rx_ports", "tx_ports", "codebook_subset", "noise_variance", "h_re", "h_im", "layers"});
   if (!table.ok()) return table.status();
-  std::vector<phy::Gram> grams(table->size());
+  std::vector<GramsOfRow> grams(table->size());
   std::vector<phy::UlSearchRequest> requests;
   for (size_t i = 0; i < table->size(); ++i) {
     csv::RowReader row(*table, i);
-    requests.push_back({ReadChannel(row, grams[i]), {&grams[i], 1}});
+    requests.push_back(ReadChannel(row, grams[i]));
     if (!row.status().ok()) return row.status();
   }
 

@@ -43,23 +43,40 @@ HWY_INLINE void TransposeQuads([[maybe_unused]] float* rows, [[maybe_unused]] si
 // Where the quad of a lane begins in four such rows.
 constexpr size_t QuadOf(size_t lane, size_t stride) { return lane % 4 * stride + lane / 4 * 4; }
 
-// The Gram matrices of up to one vector of subbands.
+// Of the sum of a matrix's absolute reals, the share that bounds the rounding error of its pivots.
+inline constexpr float kRoundingShare = 5e-7F;
+
+// What stands for the 1 of I beside a matrix whose absolute reals add up to `size`. Above some 55
+// dB the rounding error of G rivals the noise, and could pass for a layer of a singular channel.
+// Taking a bound of it off the diagonal errs towards fewer layers.
+HWY_INLINE Lanes32 GuardedIdentity(Lanes32 size) {
+  const LaneTag d;
+  const auto error = hn::Mul(size, hn::Set(d, kRoundingShare));
+  return hn::Min(hn::Set(d, 1), hn::Sub(hn::Set(d, 1.25F), error));
+}
+
+// The Gram matrices of up to 4 ports of up to one vector of subbands.
 struct Block {
-  HWY_INLINE void Put(size_t lane, const Gram& subband) {
+  // The first reals of a Gram, which hold all of a matrix of that many ports.
+  static constexpr size_t RealsOf(int ports) { return ports <= 2 ? 8 : 16; }
+
+  HWY_INLINE void Put(size_t lane, const Gram& subband, size_t count) {
     auto* reals = reinterpret_cast<float*>(gram) + QuadOf(lane, kMaxLanes);
     HWY_UNROLL(4)
     for (size_t i = 0; i < 16; i += 4) {
+      if (i == 8 && count == 8) break;
       hwy::CopyBytes<16>(&subband.values[i], reals + i * kMaxLanes);
     }
   }
 
   // Makes rows of what was put. Clears the lanes from `used` on and those that ComputeGrams cannot
   // have made.
-  void Prepare(size_t used) {
+  void Prepare(size_t used, size_t count) {
     const LaneTag d;
     auto size = hn::Zero(d);
     HWY_UNROLL(4)
     for (size_t i = 0; i < 16; i += 4) {
+      if (i == 8 && count == 8) break;
       TransposeQuads(reinterpret_cast<float*>(gram) + i * kMaxLanes, kMaxLanes);
       const auto row = [&](size_t j) HWY_ATTR { return hn::Abs(hn::Load(d, gram[i + j])); };
       size = hn::Add(size, hn::Add(hn::Add(row(0), row(1)), hn::Add(row(2), row(3))));
@@ -68,11 +85,7 @@ struct Block {
     if (!hn::AllTrue(d, usable)) {
       for (Row& row : gram) hn::Store(hn::IfThenElseZero(usable, hn::Load(d, row)), d, row);
     }
-
-    // Above some 55 dB the rounding error of G rivals the noise, and could pass for a layer of a
-    // singular channel. Taking a bound of it off the diagonal errs towards fewer layers.
-    const auto error = hn::Mul(hn::IfThenElseZero(usable, size), hn::Set(d, 5e-7F));
-    hn::Store(hn::Min(hn::Set(d, 1), hn::Sub(hn::Set(d, 1.25F), error)), d, identity);
+    hn::Store(GuardedIdentity(hn::IfThenElseZero(usable, size)), d, identity);
   }
 
   HWY_ALIGN Row gram[16] = {};

@@ -12,4 +12,7 @@ bool HaveSpecs();
 // Fails the running test if there are none.
 std::vector<std::vector<std::string>> SpecTable(const std::string& spec, const std::string& number);
 
+// The same for all rows under the table's first line, with their empty cells.
+std::vector<std::vector<std::string>> SpecRows(const std::string& spec, const std::string& number);
+
 }  // namespace nrsched::test

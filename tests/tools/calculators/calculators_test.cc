@@ -109,6 +109,21 @@ TEST(Calculators, TpmiTakesAnyScaleAndEitherMetric) {
   EXPECT_TRUE(Calculate(uneven, "capacity").ends_with(",0,9.5424\n"));
 }
 
+TEST(Calculators, TpmiTakesEightPorts) {
+  // Ports 2, 3, 6 and 7 arrive as (1, 1, -1, -1). Codebook 2 adds all four in phase, at 1/8 of the
+  // power each, for an SINR of 16 / 8 / 0.02; codebook 3 adds two, and codebook 4 uses one.
+  const auto best = [](const std::string& codebook) {
+    const std::string printed =
+        Calculate(kTpmiHeader + "\n1,8," + codebook + ",0.02,0 0 1 1 0 0 -1 -1,0 0 0 0 0 0 0 0,1\n",
+                  "capacity");
+    return printed.substr(printed.rfind(" 0,1,") + 5);
+  };
+  EXPECT_EQ(best("ng2"), "18,20.0000\n");
+  EXPECT_EQ(best("codebook2"), "18,20.0000\n");
+  EXPECT_EQ(best("codebook3"), "9,13.9794\n");
+  EXPECT_EQ(best("ng8"), "2,7.9588\n");
+}
+
 TEST(Calculators, NameTheFaultAndPrintNothing) {
   const auto tbs = [](const char* from, const char* to) {
     return Calculate(Edit(kGrants, from, to));
@@ -152,7 +167,12 @@ TEST(Calculators, NameTheFaultAndPrintNothing) {
       {tpmi("fully", "partly"), "FILE: line 2: column codebook_subset is \"partly"},
       {tpmi("-1,1", "-1,3"),
        "FILE: line 2: column layers is \"3\"; expected a whole number from 1 to 2"},
-      {tpmi("1,2,", "1,3,"), "FILE: line 2: column tx_ports is \"3\"; expected one of 1, 2, 4"},
+      {tpmi("1,2,", "1,3,"), "FILE: line 2: column tx_ports is \"3\"; expected one of 1, 2, 4, 8"},
+      {tpmi("1,2,", "1,8,"),
+       "FILE: line 2: column codebook_subset is \"fullyAndPartialAndNonCoherent\"; expected one of "
+       "ng1n4n1, ng1n2n2, ng2"},
+      {tpmi("fullyAndPartialAndNonCoherent", "ng2"),
+       "FILE: line 2: column codebook_subset is \"ng2\"; expected one of nonCoherent"},
       {Calculate(kChannel, "best"), "--metric is \"best\"; expected capacity or mean_sinr"},
   };
   for (const auto& [printed, start] : cases)
