@@ -104,7 +104,10 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
             .heard = link.heard};
   const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
   if (link.corrected && std::max(best.sinr_db, link.best.sinr_db) < kDrownedSrsDb) return;
-  link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
+  link.best = {.sinr_db = best.sinr_db,
+               .layers = best.rank,
+               .sri = best.sri,
+               .tpmi = static_cast<uint8_t>(best.tpmi)};
   const auto strongest =
       std::max_element(resources.begin(), resources.end(),
                        [](const auto& a, const auto& b) { return a.sinr_db[0] < b.sinr_db[0]; });
