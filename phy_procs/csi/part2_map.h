@@ -48,6 +48,14 @@ struct CsiPart2Map {
   bool counts_by_subband = false;
   std::array<uint8_t, 8> bits_by_count{};
 
+  // `added` is the sum of those entries.
+  constexpr CsiPart2Sizes Sizes(ByRi ri, int added) const {
+    const int each = ri.subband_bits + (counts_by_subband ? added : 0);
+    return {static_cast<uint16_t>(ri.wideband_bits + (counts_by_subband ? 0 : added)),
+            static_cast<uint16_t>((subbands + 1) / 2 * each),
+            static_cast<uint16_t>(subbands / 2 * each)};
+  }
+
   friend constexpr bool operator==(const CsiPart2Map&, const CsiPart2Map&) = default;
 };
 
