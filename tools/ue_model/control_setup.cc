@@ -44,10 +44,11 @@ CsiFormat MakeCsiFormat(const v1::CsiMeasConfig& csi, const v1::CsiReportConfig&
   power_offset_db = resource->power_control_offset() + resource->power_control_offset_ss();
   const auto& codebook = report.codebook_config().type_i_single_panel();
   CsiFormat format = {
+      .resources = {set->nzp_csi_rs_resources().begin(), set->nzp_csi_rs_resources().end()},
       .ports = static_cast<int>(resource->resource_mapping().nrof_ports()),
-      .resources = set->nzp_csi_rs_resources_size(),
       .ranks = {},
       .layer_indicator = report.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI,
+      .n1 = resource->resource_mapping().nrof_ports() == 4 ? 2 : 1,
       .codebook_mode = codebook.codebook_mode() == 2 ? 2 : 1};
   const std::string& allowed = codebook.ri_restriction();
   for (int rank = 1; rank <= format.ports; ++rank) {
@@ -189,7 +190,7 @@ PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config,
         MakePucchResource(cell, config, report.periodic().pucch_resource(), bwp, require);
     require.InRange("the CSI resource's format", pucch.csi_resource.format, 2, 4);
     pucch.csi_format = MakeCsiFormat(csi, report, pucch.pdsch_power_offset_db, require);
-    pucch.csi_bits = static_cast<int>(PackCsi(pucch.csi_format, {}).size());
+    pucch.csi_bits = static_cast<int>(PackForPucch(pucch.csi_format, {}).part1.size());
   }
   return pucch;
 }

@@ -1,25 +1,29 @@
-// The bits of a wideband Type I single-panel report for PUCCH (TS 38.212 6.3.1.1.2), up to 4 ports.
+// The bits of CSI reports (TS 38.212 6.3.1.1.2 and 6.3.2.1.2).
 #pragma once
 
+#include <array>
+#include <span>
 #include <string>
-#include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "tools/ue_model/csi_values.h"
 
 namespace nrsched::ue_model {
 
-struct CsiFormat {
-  int ports = 1;
-  // K_s.
-  int resources = 1;
-  // The ranks that may be reported: ascending, and at least one.
-  std::vector<int> ranks = {1};
-  bool layer_indicator = false;
-  int codebook_mode = 1;
+// Strings of 0 and 1.
+struct CsiBits {
+  // Its length depends on the format alone.
+  std::string part1;
+  // The wideband CSI, the even subbands and the odd subbands.
+  std::array<std::string, 3> part2;
 };
 
-// A string of 0 and 1 whose length depends on the format alone. A rank that is not allowed is
-// reported as the next lower one that is, or else as the lowest.
-std::string PackCsi(const CsiFormat& format, const CsiValues& values);
+// A report that is configured for the PUCCH: L1-RSRP, or wideband CSI of Type I. It has one part.
+CsiBits PackForPucch(const CsiFormat& format, const CsiValues& values);
+CsiBits PackForPusch(const CsiFormat& format, const CsiValues& values);
+
+// Part 2 of reports in order of priority, without the levels of TS 38.214 Table 5.2.3-1 that must
+// go until so many bits fit.
+std::string JoinPart2(std::span<const CsiBits> reports, absl::FunctionRef<bool(int)> fits);
 
 }  // namespace nrsched::ue_model

@@ -124,7 +124,6 @@ struct Phone::State {
   // The DCIs whose TPC commands were applied last.
   DciPlace pusch_command;
   DciPlace pucch_command;
-  CsiValues csi;
   PowerLoop pusch_power;
   PowerLoop pucch_power;
   TimingLoop timing;
@@ -193,15 +192,19 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
     const bool flush = assignment.groups > 0 && !codeword.new_data() &&
                        reception->pdu.occasion() == 0 &&
                        dci.layout->Bits(&DciValues::cbg_flush) > 0 && dci.values.cbg_flush == 0;
-    receptions.push_back({reception->pdu, reception->data_res, assignment.ack,
-                          PartsOf(codeword, assignment.groups), assignment.decoded_cbgs, flush});
+    receptions.push_back({reception->pdu,
+                          reception->data_res,
+                          {assignment.ack},
+                          {PartsOf(codeword, assignment.groups)},
+                          assignment.decoded_cbgs,
+                          flush});
   }
   return receptions;
 }
 
-void Phone::SetDecoded(int harq_id, bool decoded) {
+void Phone::SetDecoded(int harq_id, bool decoded, int codeword) {
   Assignment* assignment = state_->Received(harq_id);
-  if (!decoded || assignment == nullptr) return;
+  if (!decoded || codeword != 0 || assignment == nullptr) return;
   assignment->ack = true;
   state_->terminal->dl_harq[harq_id].decoded = true;
   state_->ack_slot = assignment->ack_slot;
@@ -238,9 +241,12 @@ void Phone::SetUplinkData(bool available) { state_->has_data = available; }
 
 void Phone::WithholdConfiguredGrants(bool withhold) { state_->withhold = withhold; }
 
-void Phone::SetCsi(const CsiValues& csi) { state_->csi = csi; }
-
 Transmissions Phone::Transmit(int64_t slot) {
+  return Transmit(slot, [](const CsiRequest&) { return CsiValues(); });
+}
+
+Transmissions Phone::Transmit(int64_t slot,
+                              absl::FunctionRef<CsiValues(const CsiRequest&)> measure) {
   Terminal& terminal = *state_->terminal;
   if (slot != terminal.slot()) state_->ordered = false;
   state_->AdvanceTo(slot);
@@ -253,22 +259,29 @@ Transmissions Phone::Transmit(int64_t slot) {
   const auto uci = [&](int harq_ack_bits, int sr_bits, int csi_bits) {
     return Uci{harq_ack_bits > 0 ? uplink.harq_ack.bits : std::vector<bool>(),
                sr_bits > 0 && state_->sr_pending,
-               csi_bits > 0 ? PackCsi(ue.pucch.csi_format, state_->csi) : ""};
+               csi_bits > 0 ? PackForPucch(ue.pucch.csi_format,
+                                           measure({ue.pucch.csi_format,
+                                                    slot - (4 << ue.cell->mu) - ue.cell->koffset}))
+                                  .part1
+                            : ""};
   };
 
   for (const PuschOccasion& pusch : uplink.puschs) {
     const v1::UciOnPuschPdu& bits = pusch.pdu.uci();
     sent.puschs.push_back(
-        {pusch.pdu, UlSchRes(pusch), uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits()),
-         state_->pusch_power.db, PartsOf(pusch.pdu.codewords(0), pusch.grant->groups),
-         pusch.grant->confirms && pusch.pdu.occasion() == 0});
+        {.pdu = pusch.pdu,
+         .data_res = {UlSchRes(pusch)},
+         .uci = uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits()),
+         .closed_loop_db = state_->pusch_power.db,
+         .parts = {PartsOf(pusch.pdu.codewords(0), pusch.grant->groups)},
+         .confirms_configured_grant = pusch.grant->confirms && pusch.pdu.occasion() == 0});
   }
   for (const Pucch& pucch : uplink.pucchs) {
     sent.pucchs.push_back({ToPdu(ue, terminal.ssb_index(), pucch),
                            uci(pucch.harq_ack_bits, pucch.sr_bits, pucch.csi_bits),
                            state_->pucch_power.db});
   }
-  sent.srs = std::move(uplink.srs);
+  for (v1::SrsPdu& pdu : uplink.srs) sent.srs.push_back({std::move(pdu)});
   sent.srs_closed_loop_db = state_->pusch_power.db;
   terminal.Forget(slot + 1);
   return sent;

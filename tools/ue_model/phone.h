@@ -3,7 +3,7 @@
 //   for (const PdschReception& rx : phone.Receive(slot, decoded_pdcchs)) {
 //     phone.SetDecoded(rx.pdu.harq_id(), Decode(rx));
 //   }
-//   const Transmissions tx = phone.Transmit(slot);
+//   const Transmissions tx = phone.Transmit(slot, [&](const CsiRequest& report) { return ...; });
 //
 // Slots are counted from slot 0 of an SFN 0, do not wrap and never go back. Transmit follows the
 // Receive of its slot. Receive may be left out if there is no PDCCH and idle() holds: the timers
@@ -14,11 +14,14 @@
 // logical channels, MAC CEs and rate_matched_csi_rs) are empty.
 #pragma once
 
+#include <array>
+#include <complex>
 #include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
@@ -38,15 +41,16 @@ struct BlockParts {
   int groups = 0;
 };
 
-// One occasion of a transport block. One of SPS comes whether or not anything is sent in it.
+// One occasion of a PDSCH. One of SPS comes whether or not anything is sent in it.
 struct PdschReception {
-  // It has one codeword, whose new_data follows from the NDI as this UE has seen it.
+  // The new_data of each codeword follows from the NDI as this UE has seen it. Of two codewords,
+  // the first has half of the layers, rounded down.
   v1::PdschPdu pdu;
-  // Of one layer, without DM-RS and what the UE rate-matches around.
+  // Of one layer, without DM-RS, PT-RS and what the UE rate-matches around.
   int data_res = 0;
-  // An earlier transmission of this transport block was decoded; the UE acknowledges it again.
-  bool already_decoded = false;
-  BlockParts parts;
+  // By codeword. An earlier transmission of its block was decoded; the UE acknowledges it again.
+  std::array<bool, 2> already_decoded{};
+  std::array<BlockParts, 2> parts;
   // Bit n is set if group n was decoded earlier.
   uint8_t decoded_cbgs = 0;
   // What was received earlier of the groups of this transmission is not to be combined with it.
@@ -58,20 +62,34 @@ struct Uci {
   std::vector<bool> harq_ack;
   // A positive SR.
   bool scheduling_request = false;
-  // A string of 0 and 1, first bit first.
+  // Strings of 0 and 1, first bit first. Part 2 is what omission has left.
   std::string csi_part1;
+  std::string csi_part2;
 };
 
-// One occasion of a transport block: a slot, or with repetition Type B an actual repetition.
+// Q' of TS 38.212 6.3.2.4, in REs of each layer of one codeword.
+struct UciPlace {
+  int codeword = 0;
+  int harq_ack_res = 0;
+  int csi_part1_res = 0;
+  int csi_part2_res = 0;
+};
+
+// One occasion of a PUSCH: a slot, or with repetition Type B an actual repetition.
 struct PuschTransmission {
-  // It has one codeword, whose new_data follows from the NDI as this UE has seen it.
+  // Its codewords are as in PdschReception. With CSI alone it has one, of size 0.
   v1::PuschPdu pdu;
-  // Of one layer, without DM-RS and UCI.
-  int data_res = 0;
+  // By codeword: those of one layer, without DM-RS, PT-RS and UCI.
+  std::array<int, 2> data_res{};
   Uci uci;
+  UciPlace uci_place;
+  // By port, then layer: W of TS 38.211 6.3.1.5, which for non-codebook transmission is the
+  // identity. The UE sends power_scaling times the power of TS 38.213 7.1.1, whatever W's norm.
+  std::vector<std::complex<float>> precoder;
+  double power_scaling = 1;
   // The sum of the TPC commands so far: f of TS 38.213 7.1.1.
   int closed_loop_db = 0;
-  BlockParts parts;
+  std::array<BlockParts, 2> parts;
   // In the first occasion of new data: the block holds a Configured Grant Confirmation MAC CE.
   bool confirms_configured_grant = false;
 };
@@ -83,11 +101,18 @@ struct PucchTransmission {
   int closed_loop_db = 0;
 };
 
+struct SrsTransmission {
+  v1::SrsPdu pdu;
+  // Port p sounds antenna first_antenna + p. With antenna switching those are the UE's receive
+  // antennas. For non-codebook transmission it is the resource's place in its set, and else 0.
+  int first_antenna = 0;
+};
+
 struct Transmissions {
   std::vector<PuschTransmission> puschs;
   // A negative SR alone is not transmitted.
   std::vector<PucchTransmission> pucchs;
-  std::vector<v1::SrsPdu> srs;
+  std::vector<SrsTransmission> srs;
   // The SRS follows the PUSCH's loop.
   int srs_closed_loop_db = 0;
   // By how much the timing advance commands since random access have brought the uplink forward.
@@ -118,13 +143,13 @@ class Phone {
   std::vector<PdschReception> Receive(int64_t slot, absl::Span<const v1::PdcchPdu* const> pdcchs);
 
   // The result for a PDSCH that Receive has just returned, in any of its occasions. Without it the
-  // UE reports NACK.
-  void SetDecoded(int harq_id, bool decoded);
+  // UE reports NACK. `codeword` is a place in the PDU's list.
+  void SetDecoded(int harq_id, bool decoded, int codeword = 0);
   // For a block that is not decoded yet: the groups that now are, besides those that were before.
   void SetDecodedCbgs(int harq_id, uint8_t cbgs);
 
   // For each MAC CE of a block that SetDecoded has just been told of. It acts on a timing advance
-  // command and on the activation of ZP CSI-RS.
+  // command and on the activation of ZP CSI-RS, SRS and CSI reports on the PUCCH.
   void ApplyMacCe(const v1::MacCe& ce);
 
   // Whether the last Receive found a PDCCH order.
@@ -140,9 +165,8 @@ class Phone {
   // While set, it skips each period that starts, whatever it has to send.
   void WithholdConfiguredGrants(bool withhold);
 
-  // For the reports from now on. Until the first call they carry CQI 0.
-  void SetCsi(const CsiValues& csi);
-
+  // Calls `measure` for each CSI report that it sends in the slot. Without it they carry CQI 0.
+  Transmissions Transmit(int64_t slot, absl::FunctionRef<CsiValues(const CsiRequest&)> measure);
   Transmissions Transmit(int64_t slot);
 
   // No assignment, grant or HARQ-ACK is outstanding, and no SPS or configured grant is active.
