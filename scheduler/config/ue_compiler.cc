@@ -100,13 +100,15 @@ void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
     tables.sr_occasions = ToPeriodic(*sr->timing);
     tables.sr_resource = compile(sr->resource);
   }
-  if (const std::optional<config::PeriodicCsiReport> csi = view.CsiReport()) {
+  if (const std::optional<config::ReportSetting> csi = view.CsiReport()) {
     tables.csi_occasions = ToPeriodic(*csi->timing);
     tables.csi_resource = compile(csi->resource);
-    tables.csi_layout = phy::CsiReportLayout(csi->config);
+    const phy::DlCodebook& codebook = csi->config.codebook;
+    tables.csi_layout = phy::CsiReportLayout(
+        {codebook.ports, codebook.mode, codebook.allowed_ranks, csi->config.quantity});
     tables.cqi_table = static_cast<phy::CqiTable>(csi->message->cqi_table() - 1);
-    tables.power_offset_db = static_cast<int8_t>(csi->channel->power_control_offset() +
-                                                 csi->channel->power_control_offset_ss());
+    tables.power_offset_db = static_cast<int8_t>(csi->channels[0]->power_control_offset() +
+                                                 csi->channels[0]->power_control_offset_ss());
   }
   for (const v1::SrsResource* message : view.SrsResources()) {
     const phy::SrsResource srs = view.Srs(*message);

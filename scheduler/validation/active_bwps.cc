@@ -34,7 +34,7 @@ std::vector<PeriodicUplink> PeriodicUplinksOf(const Check& in_uplink, const Chec
   if (const std::optional<SchedulingRequest> sr = view.Sr()) {
     add_pucch(in_uplink.At("pucch_config.scheduling_request_resource_to_add_mod_list", 0), *sr);
   }
-  if (const std::optional<PeriodicCsiReport> report = view.CsiReport()) {
+  if (const std::optional<ReportSetting> report = view.CsiReport()) {
     add_pucch(in_csi.At("csi_report_config_to_add_mod_list", 0).In("periodic"), *report);
   }
   const auto& resources = view.uplink().dedicated->srs_config().srs_resource_to_add_mod_list();

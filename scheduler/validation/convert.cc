@@ -146,11 +146,15 @@ PrbInterval ToPrbs(const v1::CsiFrequencyOccupation& band, PrbInterval within) {
 phy::CsiRsMapping ToCsiRsMapping(const v1::CsiRsResourceMapping& mapping, PrbInterval within) {
   return {.ports = static_cast<int>(mapping.nrof_ports()),
           .density = ToDensity(mapping.density()),
-          .fd_cdm2 = mapping.cdm_type() == v1::CDM_TYPE_FD_CDM2,
+          .fd_cdm2 = mapping.cdm_type() >= v1::CDM_TYPE_FD_CDM2,
           .bitmap_bits = static_cast<int>(mapping.frequency_domain_allocation().size()),
           .bitmap = static_cast<uint32_t>(RightmostFirst(mapping.frequency_domain_allocation())),
           .first_symbol = static_cast<int>(mapping.first_ofdm_symbol_in_time_domain()),
-          .band = ToPrbs(mapping.freq_band(), within)};
+          .band = ToPrbs(mapping.freq_band(), within),
+          .cdm_symbols = mapping.cdm_type() == v1::CDM_TYPE_CDM8_FD2_TD4   ? 4
+                         : mapping.cdm_type() == v1::CDM_TYPE_CDM4_FD2_TD2 ? 2
+                                                                           : 1,
+          .second_symbol = static_cast<int>(mapping.first_ofdm_symbol_in_time_domain2())};
 }
 
 phy::RePattern ToRePattern(const v1::CsiRsResourceMapping& mapping, PrbInterval within) {

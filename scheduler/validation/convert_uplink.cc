@@ -90,6 +90,10 @@ phy::UciOnPuschConfig ToUciOnPusch(const v1::UciOnPusch& uci) {
       csi[beta.beta_offset_csi_part1_index1()]);
   set(result.csi_part1_beta[1], beta.has_beta_offset_csi_part1_index2(),
       csi[beta.beta_offset_csi_part1_index2()]);
+  set(result.csi_part2_beta[0], beta.has_beta_offset_csi_part2_index1(),
+      csi[beta.beta_offset_csi_part2_index1()]);
+  set(result.csi_part2_beta[1], beta.has_beta_offset_csi_part2_index2(),
+      csi[beta.beta_offset_csi_part2_index2()]);
   set(result.scaling_x100, uci.scaling() != 0, std::lround(100 * uci.scaling()));
   return result;
 }

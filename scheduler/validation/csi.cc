@@ -113,7 +113,7 @@ void CheckReportResources(const Check& check, const v1::CsiReportConfig& report,
 void CheckReportFields(const Check& check, const v1::CsiReportConfig& report, const UeView& view) {
   check.Range("report_config_id", report.report_config_id(), 0, 47);
   check.Enum("report_quantity", report.report_quantity(), v1::REPORT_QUANTITY_CRI_RI_PMI_CQI,
-             v1::ReportQuantity_MAX);
+             v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
   check.Range("cqi_table", report.cqi_table(), 1, 4);
   check.Present("periodic", report.has_periodic());
   check.Periodic("periodic.report_slot_config", report.periodic().report_slot_config(),
@@ -134,16 +134,16 @@ void CheckReportFields(const Check& check, const v1::CsiReportConfig& report, co
   inner.Range("codebook_mode", codebook.codebook_mode(), 0, 2);
 }
 
-void CheckReportContent(const Check& check, const PeriodicCsiReport& report, const UeView& view) {
+void CheckReportContent(const Check& check, const ReportSetting& report, const UeView& view) {
   const v1::CsiReportConfig& message = *report.message;
-  const int ports = report.config.ports;
+  const int ports = report.config.codebook.ports;
   if (ports != static_cast<int>(view.cell().nrof_dl_ports())) {
     check.Unimplemented(
         "resources_for_channel_measurement",
         absl::StrCat(message.resources_for_channel_measurement(), ", with ", ports, " ports"),
         absl::StrCat("a CSI-RS with the cell's nrof_dl_ports, ", view.cell().nrof_dl_ports(), ","));
   }
-  if (const int beam = BeamOf(*report.channel, view.cell());
+  if (const int beam = BeamOf(*report.channels[0], view.cell());
       IsFr2(view.cell()) && beam != view.Beam()) {
     check.Unimplemented(
         "resources_for_channel_measurement",
@@ -158,14 +158,14 @@ void CheckReportContent(const Check& check, const PeriodicCsiReport& report, con
                   message.codebook_config().has_type_i_single_panel(), clause);
   }
   const int ranks = std::min(ports, view.MaxDownlinkLayers());
-  if ((report.config.allowed_ranks & ((1 << ranks) - 1)) == 0) {
+  if ((report.config.codebook.allowed_ranks & ((1 << ranks) - 1)) == 0) {
     check.Fail("codebook_config.type_i_single_panel.ri_restriction",
                Quoted(message.codebook_config().type_i_single_panel().ri_restriction()),
                absl::StrCat("one that allows a rank up to ", ranks), clause);
   }
   if (!check.ok()) return;
 
-  const int bits = phy::CsiReportLayout(report.config).size();
+  const int bits = phy::CsiLayout::Compile(report.config)->part1_bits();
   const int room =
       phy::PucchCapacity(report.resource, PucchRateX100(view.pucch(), report.resource.format));
   if (bits > room) {
@@ -179,7 +179,7 @@ void CheckReportContent(const Check& check, const PeriodicCsiReport& report, con
 }
 
 // Of two PUCCHs that a UE sends in a slot, one must be short.
-void CheckBesideSr(const Check& check, const PeriodicCsiReport& report, const UeView& view) {
+void CheckBesideSr(const Check& check, const ReportSetting& report, const UeView& view) {
   const std::optional<SchedulingRequest> sr = view.Sr();
   if (!sr || !phy::IsLongPucch(sr->resource.format) || !phy::IsLongPucch(report.resource.format) ||
       (sr->resource.symbols.mask() & report.resource.symbols.mask()) != 0 ||
@@ -208,7 +208,7 @@ void CheckCsiMeas(const Check& check, const UeView& view) {
   CheckReportResources(inner, reports[0], csi);
   CheckReportFields(inner, reports[0], view);
   if (!check.ok()) return;
-  const PeriodicCsiReport report = *view.CsiReport();
+  const ReportSetting report = view.CsiReports()[0];
   CheckReportContent(inner, report, view);
   CheckBesideSr(inner, report, view);
 }

@@ -10,10 +10,10 @@
 #include <optional>
 #include <vector>
 
-#include "phy_procs/csi/report.h"
 #include "phy_procs/dci/formats.h"
 #include "phy_procs/types/dci.h"
 #include "scheduler/validation/convert.h"
+#include "scheduler/validation/measurements.h"
 
 namespace nrsched::config {
 
@@ -96,7 +96,7 @@ struct FormatParameters {
   int pri_bits = 3;
   std::vector<int> k1{};
 
-  // Uplink formats.
+  // Uplink formats. With non-codebook transmission the rank is L_max.
   int max_rank = 1;
   phy::CodebookSubset codebook_subset = phy::CodebookSubset::kNonCoherent;
   bool type_b = false;
@@ -171,16 +171,6 @@ struct SchedulingRequest {
   phy::PucchResource resource;
 };
 
-struct PeriodicCsiReport {
-  const v1::CsiReportConfig* message = nullptr;
-  const v1::PeriodicityAndOffset* timing = nullptr;
-  phy::PucchResource resource;
-  phy::CsiReportConfig config;
-  const v1::NzpCsiRsResource* channel = nullptr;
-  // Null without one.
-  const v1::CsiImResource* interference = nullptr;
-};
-
 class UeView {
  public:
   // The UE's first serving cell, which must be `cell`, on its first active BWPs or on `bwps`.
@@ -214,6 +204,12 @@ class UeView {
   bool TransformPrecoding(bool fallback) const;
   // The capability and maxMIMO-Layers; the cell's ports are not counted.
   int MaxDownlinkLayers() const;
+  // Of format 0_1 with its configured waveform: the rank, the SRS ports or resources, and 1 with
+  // transform precoding.
+  int MaxUplinkLayers() const;
+  // 1 or 2, for formats 1_1 and 0_1.
+  int DownlinkCodewords() const;
+  int UplinkCodewords() const;
   int DownlinkHarqProcesses() const;
   int UplinkHarqProcesses() const;
   // Bit i: downlink process i has no HARQ-ACK.
@@ -227,6 +223,13 @@ class UeView {
   bool AvoidsLteCrs() const;
   SymbolMask LteCrsSymbols() const;
 
+  // What both mapping types of a format have: all but dmrs_additional_position. A fallback format
+  // has that of x_1, of which only the PT-RS applies to it.
+  const v1::DmrsConfig& Dmrs(DciFormat format) const;
+
+  // Those of format 0_1, by SRI. Non-codebook transmission has one, whose ports are its resources,
+  // and a UE without txConfig has none.
+  std::vector<phy::UlCodebook> UplinkCodebooks() const;
   // Without txConfig, format 0_1 is sized as for one port, though it is never sent.
   phy::DciConfig DciConfig() const;
 
@@ -237,9 +240,20 @@ class UeView {
   // In common resource blocks.
   phy::PucchResource PucchResource(uint32_t id) const;
   std::optional<SchedulingRequest> Sr() const;
-  std::optional<PeriodicCsiReport> CsiReport() const;
-  // Those of the codebook set, by SRI.
+
+  // In the order of csi_report_config_to_add_mod_list.
+  std::vector<ReportSetting> CsiReports() const;
+  // The one on the PUCCH that is not of L1-RSRP.
+  std::optional<ReportSetting> CsiReport() const;
+  // Entry i is for an aperiodic CSI request of i + 1: positions in CsiReports(), by priority.
+  std::vector<std::vector<int>> CsiTriggerStates() const;
+  std::vector<TrsBurst> Trs() const;
+
+  std::vector<SrsSet> SrsSets() const;
+  // Those of the set for codebook or non-codebook transmission, by SRI.
   std::vector<const v1::SrsResource*> SrsResources() const;
+  // Empty without a set for it.
+  std::optional<AntennaSwitching> Switching() const;
   // In common resource blocks, with the cell's cyclic prefix.
   phy::SrsResource Srs(const v1::SrsResource& resource) const;
 

@@ -55,6 +55,8 @@ void CheckUciOnPusch(const Check& check, const v1::UciOnPusch& uci) {
   const int last_csi = phy::kCsiBetaOffsetsX1000.size() - 1;
   csi.Range("beta_offset_csi_part1_index1", beta.beta_offset_csi_part1_index1(), 0, last_csi);
   csi.Range("beta_offset_csi_part1_index2", beta.beta_offset_csi_part1_index2(), 0, last_csi);
+  csi.Range("beta_offset_csi_part2_index1", beta.beta_offset_csi_part2_index1(), 0, last_csi);
+  csi.Range("beta_offset_csi_part2_index2", beta.beta_offset_csi_part2_index2(), 0, last_csi);
   if (uci.scaling() != 0) check.OneOfReals("scaling", uci.scaling(), {0.5F, 0.65F, 0.8F, 1.0F});
 }
 

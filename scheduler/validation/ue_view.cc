@@ -64,6 +64,7 @@ phy::DownlinkDciConfig DownlinkDciOf(const UeView& view) {
                           !pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch().empty());
   config.link.max_code_block_groups = CodeBlockGroupsOf(serving);
   config.link.minimum_scheduling_offset = !pdsch.minimum_scheduling_offset_k0().empty();
+  config.max_codewords = view.DownlinkCodewords();
   config.dl_data_to_ul_ack_entries = view.pucch().dl_data_to_ul_ack_size();
   config.vrb_to_prb_interleaver = pdsch.vrb_to_prb_interleaver() != 0;
   config.dynamic_prb_bundling = pdsch.has_dynamic_bundling();
@@ -80,6 +81,24 @@ phy::DownlinkDciConfig DownlinkDciOf(const UeView& view) {
   return config;
 }
 
+phy::UlPrecodingConfig UlPrecodingOf(const UeView& view) {
+  const v1::PuschConfig& pusch = view.pusch();
+  phy::UlPrecodingConfig config;
+  config.transform_precoding = view.TransformPrecoding(/*fallback=*/false);
+  config.max_rank = view.Parameters(DciFormat::kFormat0_1).max_rank;
+  if (pusch.tx_config() != v1::TX_CONFIG_CODEBOOK) return config;
+  for (const v1::SrsResource* resource : view.SrsResources()) {
+    config.ports = std::max<int>(config.ports, resource->nrof_srs_ports());
+  }
+  config.subset = ToCodebookSubset(pusch.codebook_subset());
+  config.type = ToCodebookTypeUl(pusch.codebook_type_ul());
+  config.full_power = ToFullPowerMode(pusch.ul_full_power_transmission());
+  if (config.full_power == phy::FullPowerMode::kMode2) {
+    config.full_power_groups = ToFullPowerGroups(view.ue().capability());
+  }
+  return config;
+}
+
 phy::UplinkDciConfig UplinkDciOf(const UeView& view) {
   const v1::PuschConfig& pusch = view.pusch();
   phy::UplinkDciConfig config;
@@ -88,15 +107,14 @@ phy::UplinkDciConfig UplinkDciOf(const UeView& view) {
   config.link.max_code_block_groups =
       CodeBlockGroupsOf(view.serving_cell().uplink_config().pusch_serving_cell_config());
   config.link.minimum_scheduling_offset = !pusch.minimum_scheduling_offset_k2().empty();
-  config.precoding.transform_precoding = view.TransformPrecoding(/*fallback=*/false);
-  if (pusch.tx_config() == v1::TX_CONFIG_CODEBOOK) {
-    const std::vector<const v1::SrsResource*> srs = view.SrsResources();
-    config.srs_resources = static_cast<int>(srs.size());
-    config.precoding.ports = srs.front()->nrof_srs_ports();
-    config.precoding.max_rank = pusch.max_rank();
-    config.precoding.subset = ToCodebookSubset(pusch.codebook_subset());
-  }
   const FormatParameters full = view.Parameters(DciFormat::kFormat0_1);
+  config.precoding = UlPrecodingOf(view);
+  config.non_codebook = pusch.tx_config() == v1::TX_CONFIG_NON_CODEBOOK;
+  if (pusch.tx_config() != v1::TX_CONFIG_UNSPECIFIED) {
+    config.srs_resources = static_cast<int>(view.SrsResources().size());
+  }
+  config.report_trigger_size =
+      static_cast<int>(view.serving_cell().csi_meas_config().report_trigger_size());
   config.frequency_hopping = full.hopping != 0;
   config.dynamic_transform_precoder = full.dynamic_waveform;
   config.priority_indicator = full.priority_indicator;
@@ -142,6 +160,41 @@ bool UeView::TransformPrecoding(bool fallback) const {
 int UeView::MaxDownlinkLayers() const {
   const int configured = serving_cell().pdsch_serving_cell_config().max_mimo_layers();
   return configured > 0 ? configured : ue_->capability().max_number_mimo_layers_pdsch();
+}
+
+int UeView::MaxUplinkLayers() const {
+  int layers = 1;
+  for (const phy::UlCodebook& codebook : UplinkCodebooks()) {
+    layers = std::max(layers, codebook.ranks());
+  }
+  return layers;
+}
+
+int UeView::DownlinkCodewords() const {
+  return std::max<int>(pdsch().max_nrof_code_words_scheduled_by_dci(), 1);
+}
+
+int UeView::UplinkCodewords() const {
+  return Parameters(DciFormat::kFormat0_1).max_rank > 4 ? 2 : 1;
+}
+
+std::vector<phy::UlCodebook> UeView::UplinkCodebooks() const {
+  if (pusch().tx_config() == v1::TX_CONFIG_UNSPECIFIED) return {};
+  const phy::UlPrecodingConfig config = UlPrecodingOf(*this);
+  const std::vector<const v1::SrsResource*> resources = SrsResources();
+  if (pusch().tx_config() == v1::TX_CONFIG_NON_CODEBOOK) {
+    return {{.ports = static_cast<uint8_t>(resources.size()),
+             .max_rank = static_cast<uint8_t>(config.max_rank),
+             .transform_precoding = config.transform_precoding,
+             .non_codebook = true}};
+  }
+  std::vector<phy::UlCodebook> codebooks;
+  codebooks.reserve(resources.size());
+  for (const v1::SrsResource* resource : resources) {
+    codebooks.push_back(
+        phy::CodebookOfResource(config, static_cast<int>(resource->nrof_srs_ports())));
+  }
+  return codebooks;
 }
 
 int UeView::DownlinkHarqProcesses() const {

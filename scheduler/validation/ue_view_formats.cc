@@ -135,7 +135,17 @@ FormatParameters Parameters00(const v1::PuschConfig& pusch) {
   return result;
 }
 
-FormatParameters Parameters01(const v1::PuschConfig& pusch) {
+// maxRank, or L_max of TS 38.212 7.3.1.1.2.
+int MaxRankOf(const UeView& view) {
+  uint32_t rank = view.pusch().max_rank();
+  if (view.pusch().tx_config() == v1::TX_CONFIG_NON_CODEBOOK) {
+    rank = view.serving_cell().uplink_config().pusch_serving_cell_config().max_mimo_layers();
+    if (rank == 0) rank = view.ue().capability().max_number_mimo_layers_non_cb_pusch();
+  }
+  return std::max<int>(rank, 1);
+}
+
+FormatParameters Parameters01(const v1::PuschConfig& pusch, int max_rank) {
   const bool type_b = pusch.pusch_rep_type_indicator_dci_0_1() == v1::PUSCH_REP_TYPE_B;
   FormatParameters result{
       .resource_allocation = ToResourceAllocation(pusch.resource_allocation()),
@@ -147,7 +157,7 @@ FormatParameters Parameters01(const v1::PuschConfig& pusch) {
                        pusch.dmrs_uplink_for_pusch_mapping_type_b()),
       .harq_bits = std::max<int>(pusch.harq_process_number_size_dci_0_1(), 4),
       .antenna_ports = true,
-      .max_rank = std::max<int>(pusch.max_rank(), 1),
+      .max_rank = max_rank,
       .codebook_subset = ToCodebookSubset(pusch.codebook_subset()),
       .type_b = type_b,
       .hopping = type_b ? pusch.frequency_hopping_dci_0_1() : pusch.frequency_hopping(),
@@ -195,12 +205,20 @@ std::vector<TimeRow> UeView::PuschRows(const SearchSpace& space) const {
   return Rows(space, space.formats()[1]);
 }
 
+const v1::DmrsConfig& UeView::Dmrs(DciFormat format) const {
+  if (format == DciFormat::kFormat0_0) format = DciFormat::kFormat0_1;
+  if (format == DciFormat::kFormat1_0) format = DciFormat::kFormat1_1;
+  const FormatParameters parameters = Parameters(format);
+  if (parameters.dmrs_a != nullptr) return *parameters.dmrs_a;
+  return parameters.dmrs_b != nullptr ? *parameters.dmrs_b : v1::DmrsConfig::default_instance();
+}
+
 FormatParameters UeView::Parameters(DciFormat format) const {
   switch (format) {
     case DciFormat::kFormat0_0:
       return Parameters00(pusch());
     case DciFormat::kFormat0_1:
-      return Parameters01(pusch());
+      return Parameters01(pusch(), MaxRankOf(*this));
     case DciFormat::kFormat0_2:
       return Parameters02(pusch());
     case DciFormat::kFormat1_1:

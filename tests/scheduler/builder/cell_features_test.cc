@@ -47,7 +47,7 @@ std::vector<UplinkUse> PeriodicUses(const BuiltCell& built) {
                         symbols.mask(), prbs, view.Beam()});
       };
       add(*view.Sr()->timing, view.Sr()->resource.symbols, view.Sr()->resource.prbs);
-      const config::PeriodicCsiReport report = *view.CsiReport();
+      const config::ReportSetting report = *view.CsiReport();
       add(*report.timing, report.resource.symbols, report.resource.prbs);
       for (const v1::SrsResource* srs : view.SrsResources()) {
         add(srs->periodic(), phy::SrsSymbols(view.Srs(*srs)), phy::SrsPrbs(view.Srs(*srs)));
@@ -232,7 +232,7 @@ TEST(CellFeaturesTest, Fr2SeatsEveryExpectedUeAndLeavesHarqAcksTheirOwnSymbols) 
   for (const v1::UeConfig& ue : built.ues) {
     const config::UeView view(ue, built.cell());
     ++ues_of_beam[view.Beam()];
-    ASSERT_EQ(view.CsiReport()->channel->ssb_index(), view.Beam());
+    ASSERT_EQ(view.CsiReport()->channels[0]->ssb_index(), view.Beam());
     std::set<int> starts;
     for (const uint32_t id : view.pucch().resource_set_to_add_mod_list(0).resource_list()) {
       starts.insert(view.PucchResource(id).symbols.start);
@@ -257,7 +257,8 @@ TEST(CellFeaturesTest, NothingMeetsTheLteCrs) {
     const config::UeView view(built.ues[0], built.cell());
     const config::SearchSpace space = view.SearchSpaces().back();
     EXPECT_EQ(space.symbols.mask() & crs, 0);
-    EXPECT_EQ(view.CsiReport()->channel->resource_mapping().first_ofdm_symbol_in_time_domain(), 13);
+    EXPECT_EQ(view.CsiReport()->channels[0]->resource_mapping().first_ofdm_symbol_in_time_domain(),
+              13);
     int longest = 0;
     for (const config::TimeRow& entry : view.PdschRows(space)) {
       const phy::TimeAllocation& row = entry.allocation;

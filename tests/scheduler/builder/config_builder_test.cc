@@ -262,7 +262,7 @@ TEST(ConfigBuilderTest, ProfilesReachTheOptionalFeatures) {
          EXPECT_TRUE(view.TransformPrecoding(/*fallback=*/true));
          EXPECT_FALSE(view.TransformPrecoding(/*fallback=*/false));
          EXPECT_EQ(view.CsiReport()->message->cqi_table(), 4);
-         EXPECT_EQ(view.CsiReport()->config.allowed_ranks, 0b111);
+         EXPECT_EQ(view.CsiReport()->config.codebook.allowed_ranks, 0b111);
        });
 }
 

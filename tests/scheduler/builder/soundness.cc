@@ -200,14 +200,14 @@ void ExpectAllCandidatesMonitored(const BuiltCell& built, const v1::UeConfig& ue
 
 void ExpectCsiRsClearOfDmrs(const BuiltCell& built, const v1::UeConfig& ue) {
   const UeView view(ue, built.cell());
-  const config::PeriodicCsiReport report = *view.CsiReport();
+  const config::ReportSetting report = *view.CsiReport();
   const PrbInterval bwp = view.downlink().prbs;
-  const phy::RePattern channel = config::ToRePattern(report.channel->resource_mapping(), bwp);
+  const phy::RePattern channel = config::ToRePattern(report.channels[0]->resource_mapping(), bwp);
   EXPECT_TRUE(channel.prbs == PrbSet(bwp));
   const SymbolMask taken = channel.symbols | config::ToRePattern(*report.interference, bwp).symbols;
   const std::vector<phy::SlotFormat> formats = config::SlotFormats(built.cell());
   const SymbolMask downlink =
-      formats[report.channel->periodicity_and_offset().offset() % formats.size()].downlink;
+      formats[report.channels[0]->periodicity_and_offset().offset() % formats.size()].downlink;
   phy::DmrsConfig dmrs;
   dmrs.type_a_position = built.cell().serving_cell_config_common().dmrs_type_a_position();
   for (const config::SearchSpace& space : view.SearchSpaces()) {
