@@ -79,6 +79,8 @@ struct Ptrs {
   // With transform precoding.
   uint8_t nrof_groups = 0;
   uint8_t samples_per_group = 0;
+  // With two ports, the power of that on the higher DM-RS port.
+  uint16_t second_boost_centi_db = 0;
 };
 
 // The tables of TS 38.214 that an MCS index can refer to.
@@ -174,7 +176,7 @@ struct PdschPdu : SharedChannelPdu {
   // The precoding granularity of TS 38.214 5.1.2.3: 2 or 4, and 0 for wideband.
   uint8_t prb_bundle_size = 2;
   // TS 38.214 4.1: the EPRE of the data over that of the SSS, as the CSI-RS that the UE reports on
-  // has it, or else 0; and that of the DM-RS over the data's.
+  // has it, or else 0; and that of the DM-RS over the data's, where 5 stands for 4.77.
   int8_t power_offset_db = 0;
   uint8_t dmrs_boost_db = 0;
   // The CSI-RS ports that the UE measures; or the cell's nrof_dl_ports, if it measures none or the
