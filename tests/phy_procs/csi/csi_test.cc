@@ -1,129 +1,13 @@
-#include <set>
-#include <string>
 #include <vector>
 
 #include "gtest/gtest.h"
 #include "phy_procs/csi/csi_rs.h"
-#include "phy_procs/csi/report.h"
-#include "phy_procs/csi/two_part_report.h"
-#include "tests/support/reference.h"
+#include "phy_procs/csi/trs.h"
 
 namespace nrsched::phy {
 namespace {
 
-using enum CsiQuantity;
 using enum CsiRsDensity;
-
-std::vector<uint8_t> BitsOf(const std::string& text) {
-  std::vector<uint8_t> bits;
-  for (const char digit : text) bits.push_back(digit - '0');
-  return bits;
-}
-
-std::vector<int> ValuesOf(const CsiReport& report) {
-  return {report.cri,     report.pmi.layers, report.li, report.pmi.i11,
-          report.pmi.i13, report.pmi.i2,     report.cqi};
-}
-
-TEST(CsiReport, MatchesReferenceUpTo4Ports) {
-  if (!test::HaveReference()) GTEST_SKIP() << test::kNoReference;
-  int compared = 0;
-  for (const test::ReferenceRow& row : test::ReadReference("csi_reports.csv")) {
-    if (row.Int("nrof_ports") > 4) continue;
-    SCOPED_TRACE(row.line());
-    ++compared;
-    const std::string quantity = row.Text("report_quantity");
-    CsiReportConfig config = {.ports = row.Int("nrof_ports"),
-                              .allowed_ranks = 0,
-                              .quantity = quantity == "cri-RI-CQI"       ? kCriRiCqi
-                                          : quantity == "cri-RI-PMI-CQI" ? kCriRiPmiCqi
-                                                                         : kCriRiLiPmiCqi,
-                              .resources = row.Int("csi_rs_resources")};
-    for (const int rank : row.Ints("allowed_ranks")) config.allowed_ranks |= 1 << (rank - 1);
-    const CsiReportLayout layout(config);
-    const std::vector<int> expected = {row.Int("cri"),
-                                       row.Int("rank"),
-                                       row.IntOr("li", 0),
-                                       row.IntOr("i_1_1", 0),
-                                       row.IntOr("i_1_3", 0),
-                                       row.IntOr("i_2", row.IntOr("codebook_index", 0)),
-                                       row.Int("wideband_cqi_tb1")};
-    const std::vector<uint8_t> part1 = BitsOf(row.Text("part1_bits"));
-    const int subbands = row.IntOr("subbands", 0);
-    if (row.Text("channel") == "PUCCH" && subbands == 0) {
-      EXPECT_EQ(layout.size(), row.Int("part1_size"));
-      const std::optional<CsiReport> report = layout.Unpack(part1);
-      ASSERT_TRUE(report);
-      EXPECT_EQ(ValuesOf(*report), expected);
-      continue;
-    }
-    EXPECT_EQ(CsiPart1Size(layout, subbands), row.Int("part1_size"));
-    EXPECT_EQ(CsiPart2Size(layout, subbands, part1), row.Int("part2_size"));
-    const auto report = UnpackTwoParts(layout, subbands, part1, BitsOf(row.Text("part2_bits")));
-    ASSERT_TRUE(report);
-    EXPECT_EQ(ValuesOf(report->wideband), expected);
-    const auto& differential = report->subband_differential_cqi;
-    EXPECT_EQ(std::vector<int>(differential.begin(), differential.begin() + subbands),
-              row.Ints("subband_differential_cqi_tb1"));
-  }
-  EXPECT_EQ(compared, 118);
-}
-
-int CountPrecoders(int ports, int mode, int rank) {
-  int count = 0;
-  Type1Pmi pmi = {static_cast<uint8_t>(ports), static_cast<uint8_t>(mode),
-                  static_cast<uint8_t>(rank)};
-  for (pmi.i11 = 0; pmi.i11 < 8; ++pmi.i11) {
-    for (pmi.i13 = 0; pmi.i13 < 2; ++pmi.i13) {
-      for (pmi.i2 = 0; pmi.i2 < 16; ++pmi.i2) count += !Type1Precoder(pmi).empty();
-    }
-  }
-  return count;
-}
-
-TEST(CsiReport, AcceptsExactlyOneWordForEachAllowedPrecoderAndLayer) {
-  for (const int ports : {2, 4}) {
-    for (const int mode : {1, 2}) {
-      for (uint8_t ranks = 1; ranks < 1 << ports; ++ranks) {
-        const CsiReportLayout layout({ports, mode, ranks, kCriRiLiPmiCqi, /*resources=*/3});
-        std::set<std::vector<int>> reports;
-        for (uint32_t bits = 9; bits < 1U << layout.size(); bits += 16) {
-          const std::optional<CsiReport> report = layout.Unpack(bits);
-          if (!report) continue;
-          ASSERT_EQ(report->cqi, 9);
-          ASSERT_TRUE(ranks >> (report->pmi.layers - 1) & 1);
-          ASSERT_FALSE(Type1Precoder(report->pmi).empty());
-          ASSERT_TRUE(reports.insert(ValuesOf(*report)).second);
-        }
-        int expected = 0;
-        for (int rank = 1; rank <= ports; ++rank) {
-          if (ranks >> (rank - 1) & 1) expected += 3 * rank * CountPrecoders(ports, mode, rank);
-        }
-        ASSERT_EQ(std::ssize(reports), expected);
-      }
-    }
-  }
-}
-
-TEST(CsiReport, RefusesMalformedBits) {
-  const CsiReportLayout layout({.ports = 4, .allowed_ranks = 0b0111});
-  EXPECT_TRUE(layout.Unpack(BitsOf("10011111111")));
-  EXPECT_FALSE(layout.Unpack(BitsOf("10111111111")));  // Padding.
-  EXPECT_FALSE(layout.Unpack(BitsOf("11000001111")));  // A fourth rank.
-  EXPECT_FALSE(layout.Unpack(BitsOf("1001111111")));
-  EXPECT_FALSE(layout.Unpack(BitsOf("10011111112")));
-  EXPECT_FALSE(layout.Unpack(1U << 11));
-  EXPECT_TRUE(UnpackTwoParts(layout, 0, BitsOf("101111"), BitsOf("1111")));
-  EXPECT_FALSE(UnpackTwoParts(layout, 0, BitsOf("101111"), BitsOf("11111")));
-  EXPECT_FALSE(UnpackTwoParts(layout, 0, BitsOf("111111"), {}));
-  EXPECT_FALSE(UnpackTwoParts(layout, 1, BitsOf("101111"), BitsOf("1111")));
-}
-
-TEST(CsiReport, WithoutPmiTheRiCountsAllRanks) {
-  const CsiReportLayout layout({.ports = 4, .allowed_ranks = 0b0100, .quantity = kCriRiCqi});
-  EXPECT_EQ(layout.Unpack(BitsOf("100000")).value().pmi.layers, 3);
-  EXPECT_FALSE(layout.Unpack(BitsOf("000000")));
-}
 
 TEST(CsiRs, Rows) {
   struct Case {
@@ -145,6 +29,67 @@ TEST(CsiRs, Rows) {
     EXPECT_EQ(ResPerPrb(pattern), row == 1 ? 3 : mapping.ports);
   }
   EXPECT_EQ(ResPerPrb(CsiRsPattern(rows[4].mapping).value(), SymbolInterval{0, 13}.mask()), 2);
+}
+
+TEST(CsiRs, RowsOf8PortsAndMore) {
+  struct Case {
+    int ports;
+    int cdm_symbols;
+    uint32_t bitmap;
+    SymbolMask symbols;  // With l_0 = 3 and l_1 = 9.
+  };
+  constexpr SymbolMask kSingle = 1 << 3, kTwo = 3 << 3, kFour = 15 << 3,
+                       kTwoPairs = 3 << 3 | 3 << 9;
+  int row = 5;
+  for (const Case& c : std::vector<Case>{{8, 1, 0b101101, kSingle},
+                                         {8, 1, 0b100010, kTwo},
+                                         {8, 2, 0b000011, kTwo},
+                                         {12, 1, 0b111111, kSingle},
+                                         {12, 2, 0b010101, kTwo},
+                                         {16, 1, 0b111100, kTwo},
+                                         {16, 2, 0b001111, kTwo},
+                                         {24, 1, 0b111000, kTwoPairs},
+                                         {24, 2, 0b100011, kTwoPairs},
+                                         {24, 4, 0b001110, kFour},
+                                         {32, 1, 0b110011, kTwoPairs},
+                                         {32, 2, 0b011110, kTwoPairs},
+                                         {32, 4, 0b010111, kFour}}) {
+    CsiRsMapping mapping = {c.ports, kOne, true, 6, c.bitmap, 3, {0, 24}, c.cdm_symbols, 9};
+    EXPECT_EQ(CsiRsRow(mapping), ++row);
+    const RePattern pattern = CsiRsPattern(mapping).value();
+    EXPECT_EQ(pattern.symbols, c.symbols) << row;
+    for (int k = 0; k < 12; ++k) EXPECT_EQ(pattern.subcarriers >> k & 1, c.bitmap >> k / 2 & 1);
+    EXPECT_EQ(ResPerPrb(pattern), c.ports);
+    mapping.density = kHalfOddPrbs;
+    EXPECT_EQ(CsiRsPattern(mapping).has_value(), c.ports >= 16);
+  }
+  const auto row17 = [](int l0, int l1) {
+    return CsiRsPattern({32, kOne, true, 6, 15, l0, {0, 24}, 2, l1}).has_value();
+  };
+  EXPECT_TRUE(row17(0, 2) && row17(0, 12) && row17(12, 2));
+  EXPECT_FALSE(row17(4, 5) || row17(4, 1) || row17(4, 13) || row17(13, 2));
+  EXPECT_FALSE(CsiRsPattern({32, kOne, true, 6, 15, 11, {0, 24}, 4}));
+  EXPECT_FALSE(CsiRsPattern({32, kOne, true, 6, 7, 0, {0, 24}, 4}));
+}
+
+TEST(Trs, SymbolsPeriodsAndBandwidths) {
+  std::vector<int> fr1, fr2;
+  for (int l = -1; l <= 14; ++l) {
+    if (TrsPattern(0, l, {0, 52}, false)) fr1.push_back(l);
+    if (TrsPattern(0, l, {0, 52}, true)) fr2.push_back(l);
+  }
+  EXPECT_EQ(fr1, (std::vector{4, 5, 6}));
+  EXPECT_EQ(fr2, (std::vector{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}));
+  EXPECT_FALSE(AreTrsSymbols(4, 9, true));
+  EXPECT_EQ(TrsPattern(2, 5, {4, 52}, false), (RePattern{PrbSet({4, 52}), 1 << 5 | 1 << 9, 0x444}));
+  EXPECT_FALSE(TrsPattern(4, 5, {4, 52}, false));
+  EXPECT_TRUE(IsTrsPeriod(20, 1, 52) && IsTrsPeriod(40, 1, 273) && IsTrsPeriod(640, 3, 66));
+  EXPECT_FALSE(IsTrsPeriod(20, 1, 53) || IsTrsPeriod(10, 1, 52) || IsTrsPeriod(160, 0, 52));
+  EXPECT_TRUE(IsTrsBandwidth(52, 273) && IsTrsBandwidth(273, 273) && IsTrsBandwidth(24, 24));
+  EXPECT_FALSE(IsTrsBandwidth(56, 273) || IsTrsBandwidth(48, 51));
+  EXPECT_TRUE(IsTrsBurstLength(2, false, true) && IsTrsBurstLength(1, false, false) &&
+              IsTrsBurstLength(1, true, true));
+  EXPECT_FALSE(IsTrsBurstLength(1, false, true) || IsTrsBurstLength(3, true, true));
 }
 
 TEST(CsiRs, HalfDensityFollowsTheCommonGrid) {

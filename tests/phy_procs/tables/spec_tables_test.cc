@@ -270,13 +270,16 @@ TEST_F(SpecTables, CsiRsLocations) {
     EXPECT_EQ(entry.density, NumberIn(row[2]));
     EXPECT_EQ(entry.allows_half_density, absl::StrContains(row[2], "0.5"));
     EXPECT_EQ(entry.cdm_subcarriers, NumbersIn(row[6]).size());
+    EXPECT_EQ(entry.cdm_symbols, NumbersIn(row[7]).size());
     Numbers actual;
     for (const CsiRsLocation location : std::span(entry.locations).first(entry.location_count)) {
-      actual.insert(actual.end(), {location.k, location.l});
+      actual.push_back(location.k_index);
+      if (location.k > 0) actual.push_back(location.k);
+      actual.push_back(location.l_index);
+      if (location.l > 0) actual.push_back(location.l);
     }
-    const std::string offsets = absl::StrReplaceAll(
-        row[4], {{"k_{0} +", ""}, {"l_{0} +", ""}, {"k_{0}", "0"}, {"l_{0}", "0"}});
-    EXPECT_EQ(actual, NumbersIn(offsets));
+    EXPECT_EQ(actual, NumbersIn(row[4]));
+    EXPECT_EQ(entry.bitmap_ones, entry.locations[entry.location_count - 1].k_index + 1);
   }
 }
 

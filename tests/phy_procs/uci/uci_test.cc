@@ -126,6 +126,15 @@ TEST(UciOnPusch, MatchesReference) {
   }
 }
 
+TEST(UciOnPusch, PtrsIsNotAvailable) {
+  // PT-RS on 5 subcarriers of symbols 0, 4, 6 and 8; symbol 2 has DM-RS instead.
+  const UciSymbols symbols = UciSymbolsOf({0, 14}, 1 << 2 | 1 << 11, 0b101010101, 5);
+  EXPECT_EQ(UciResOnPusch({}, symbols, 10, 710, {.harq_ack = 3}).harq_ack, 3 * 20 * 2);
+  EXPECT_EQ(UciResOnPusch({}, symbols, 10, 710, {.harq_ack = 99}).harq_ack, 1200 - 15);
+  const UciRes res = UciResOnPuschWithoutData({}, symbols, 10, 1024, 2, {3, 8, 40});
+  EXPECT_EQ(res.csi_part2, 1440 - 20 - 3 * 20 - 50);
+}
+
 TEST(UciOnPusch, PayloadSelectsBetaAndCrc) {
   const UciOnPuschConfig config = {
       .harq_ack_beta = {1000, 2000, 4000}, .csi_part1_beta = {1250, 2500}, .scaling_x100 = 65};
