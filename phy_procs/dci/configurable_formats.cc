@@ -2,7 +2,9 @@
 #include <algorithm>
 
 #include "phy_procs/allocation/field_width.h"
+#include "phy_procs/dci/codewords.h"
 #include "phy_procs/dci/formats.h"
+#include "phy_procs/dci/sri.h"
 #include "phy_procs/dmrs/ports.h"
 
 namespace nrsched::phy {
@@ -45,40 +47,34 @@ bool AllowsType1(const DciLinkConfig& link) {
 }
 
 int SriBits(const UplinkDciConfig& uplink, int max_rank) {
-  const int resources = uplink.srs_resources;
-  if (!uplink.non_codebook) return BitsFor(resources);
-  // One value for each subset of up to L_max resources.
-  int values = 0;
-  int subsets = 1;
-  for (int k = 1; k <= std::min(max_rank, resources); ++k) {
-    subsets = subsets * (resources - k + 1) / k;
-    values += subsets;
-  }
-  return BitsFor(values);
+  return SriField{uplink.srs_resources, uplink.non_codebook, max_rank}.bits();
 }
 
 int PrecodingBits(const UplinkDciConfig& uplink, int max_rank, bool transform_precoding) {
   if (uplink.non_codebook) return 0;
-  return PrecodingField(
-             {uplink.precoding.ports, max_rank, uplink.precoding.subset, transform_precoding})
-      .bits();
+  UlPrecodingConfig precoding = uplink.precoding;
+  precoding.max_rank = max_rank;
+  precoding.transform_precoding = transform_precoding;
+  return PrecodingField(precoding).bits();
+}
+
+int PtrsAssociationBits(const UplinkDciConfig& uplink, bool transform_precoding) {
+  const int max_rank = uplink.precoding.max_rank;
+  if (uplink.ptrs_ports == 0 || transform_precoding || max_rank == 1) return 0;
+  return uplink.ptrs_ports == 2 && max_rank > kMaxCodewordLayers ? 4 : 2;
 }
 
 // The field is as wide as the wider of the two mapping types needs.
 template <typename Link>
 int DownlinkPortsBits(const Link& link) {
-  const auto bits = [](DmrsShape dmrs) {
-    return PdschAntennaPortsBits(dmrs.type, dmrs.max_length);
-  };
-  return std::max(bits(link.dmrs_mapping_type_a), bits(link.dmrs_mapping_type_b));
+  return std::max(PdschAntennaPortsBits(link.dmrs_mapping_type_a),
+                  PdschAntennaPortsBits(link.dmrs_mapping_type_b));
 }
 
 template <typename Link>
 int UplinkPortsBits(const Link& link, bool transform_precoding) {
-  const auto bits = [&](DmrsShape dmrs) {
-    return PuschAntennaPortsBits(dmrs.type, dmrs.max_length, transform_precoding);
-  };
-  return std::max(bits(link.dmrs_mapping_type_a), bits(link.dmrs_mapping_type_b));
+  return std::max(PuschAntennaPortsBits(link.dmrs_mapping_type_a, transform_precoding),
+                  PuschAntennaPortsBits(link.dmrs_mapping_type_b, transform_precoding));
 }
 
 // The widths of the NDI and RV fields.
@@ -106,12 +102,17 @@ DciLayout Unpadded0_1(const DciConfig& config, Scheduled scheduled) {
   const bool single = block.ndi == 1;
   const int max_rank = uplink.precoding.max_rank;
   DciLayout layout = NonFallbackHead(config, uplink.link);
+  layout.Append({{kFrequencyHoppingFlag, uplink.frequency_hopping && AllowsType1(uplink.link)},
+                 {kModulationAndCodingScheme, 5},
+                 {kNewDataIndicator, block.ndi},
+                 {kRedundancyVersion, block.rv}});
+  if (max_rank > kMaxCodewordLayers) {
+    layout.Append({{kTb2ModulationAndCodingScheme, 5},
+                   {kTb2NewDataIndicator, 1},
+                   {kTb2RedundancyVersion, 2}});
+  }
   layout.Append(
-      {{kFrequencyHoppingFlag, uplink.frequency_hopping && AllowsType1(uplink.link)},
-       {kModulationAndCodingScheme, 5},
-       {kNewDataIndicator, block.ndi},
-       {kRedundancyVersion, block.rv},
-       {kTransformPrecoderIndicator, uplink.dynamic_transform_precoder},
+      {{kTransformPrecoderIndicator, uplink.dynamic_transform_precoder},
        {kHarqProcessNumber, uplink.link.harq_process_number_bits},
        {kDownlinkAssignmentIndex, config.dynamic_harq_ack_codebook ? 2 : 1},
        {kSecondDownlinkAssignmentIndex, HasTwoSubCodebooks(config) ? 2 : 0},
@@ -121,8 +122,10 @@ DciLayout Unpadded0_1(const DciConfig& config, Scheduled scheduled) {
         PrecodingBits(uplink, max_rank, transform_precoding)},
        {kAntennaPorts, UplinkPortsBits(uplink.link, transform_precoding)},
        {kSrsRequest, 2},
+       {kSrsOffsetIndicator, BitsFor(config.srs_available_slot_offsets)},
        {kCsiRequest, uplink.report_trigger_size},
        {kCbgTransmissionInformation, single ? uplink.link.max_code_block_groups : 0},
+       {kPtrsDmrsAssociation, PtrsAssociationBits(uplink, transform_precoding)},
        {kBetaOffsetIndicator, uplink.dynamic_beta_offsets ? 2 : 0},
        {kDmrsSequenceInitialization, !transform_precoding},
        {kUlSchIndicator, single},
@@ -157,6 +160,7 @@ DciLayout Unpadded1_1(const DciConfig& config, Scheduled scheduled, bool coreset
        {kTransmissionConfigurationIndication,
         downlink.tci_present_in_dci && coreset_has_tci ? 3 : 0},
        {kSrsRequest, 2},
+       {kSrsOffsetIndicator, BitsFor(config.srs_available_slot_offsets)},
        {kCbgTransmissionInformation, downlink.link.max_code_block_groups * downlink.max_codewords},
        {kCbgFlushingOutInformation, downlink.code_block_group_flush_indicator},
        {kDmrsSequenceInitialization, 1},

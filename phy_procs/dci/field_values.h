@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "phy_procs/allocation/rbg.h"
+#include "phy_procs/dci/codewords.h"
 #include "phy_procs/dci/layout.h"
 #include "phy_procs/types/dci.h"
 
@@ -66,6 +67,29 @@ inline void SetReleaseFields(const DciLayout& layout, ResourceAllocation allocat
       fields.identifier_for_dci_formats == 1 && allocation != ResourceAllocation::kType1;
   fields.frequency_domain_resource_assignment =
       zeros ? 0 : (1U << layout.bits(DciField::kFrequencyDomainResourceAssignment)) - 1;
+}
+
+// Makes a grant of format 0_1 for the SP-CSI-RNTI activate the reports of a trigger state, which is
+// counted from 0 (TS 38.214 Table 5.2.1.5.2-1).
+inline void SetSpCsiActivationFields(const DciLayout& layout, int trigger_state,
+                                     DciFields& fields) {
+  fields.harq_process_number = 0;
+  fields.redundancy_version = 0;
+  fields.transform_precoder_indicator = 0;
+  fields.ul_sch_indicator = 0;
+  fields.csi_request = trigger_state;
+  if (layout.bits(DciField::kTb2ModulationAndCodingScheme) > 0) DisableTransportBlock(1, fields);
+}
+
+// Likewise for their release (Table 5.2.1.5.2-2).
+inline void SetSpCsiReleaseFields(const DciLayout& layout, ResourceAllocation allocation,
+                                  int trigger_state, DciFields& fields) {
+  SetSpCsiActivationFields(layout, trigger_state, fields);
+  fields.modulation_and_coding_scheme = 31;
+  fields.frequency_domain_resource_assignment =
+      allocation == ResourceAllocation::kType0
+          ? 0
+          : (1U << layout.bits(DciField::kFrequencyDomainResourceAssignment)) - 1;
 }
 
 }  // namespace nrsched::phy

@@ -1,5 +1,5 @@
 // The fields of DCI formats 0_0 to 0_2 and 1_0 to 1_2 before size alignment (TS 38.212 7.3.1.1.1-3
-// and 7.3.1.2.1-3), in licensed spectrum, without a supplementary uplink or uplink PT-RS. Members
+// and 7.3.1.2.1-3), in licensed spectrum, without a supplementary uplink. Members
 // are named as in TS 38.331, and their defaults stand for absent parameters.
 #pragma once
 
@@ -9,15 +9,10 @@
 #include "phy_procs/allocation/rbg.h"
 #include "phy_procs/dci/layout.h"
 #include "phy_procs/dci/precoding.h"
+#include "phy_procs/tables/dmrs_ports.h"
 #include "phy_procs/types/prbs.h"
 
 namespace nrsched::phy {
-
-// The DM-RS configuration of one mapping type.
-struct DmrsShape {
-  int type = 1;
-  int max_length = 1;
-};
 
 // What formats 0_1 and 1_1 each take from their own direction.
 struct DciLinkConfig {
@@ -54,7 +49,7 @@ struct CompactDownlinkDciConfig {
   int dl_data_to_ul_ack_entries = 1;
 };
 
-// Format 0_2, without the fields for SRS, CSI, beta offsets and the waveform. It has the SRS
+// Format 0_2, without the fields for SRS, CSI, PT-RS, beta offsets and the waveform. It has the SRS
 // resources and the precoding of format 0_1, but for the rank.
 struct CompactUplinkDciConfig {
   CompactLinkConfig link;
@@ -79,6 +74,7 @@ struct DownlinkDciConfig {
 struct UplinkDciConfig {
   DciLinkConfig link;
   // With nonCodebook, max_rank is L_max and transform_precoding is the only other member read.
+  // A max_rank above 4 brings the fields of a second transport block.
   UlPrecodingConfig precoding;
   bool non_codebook = false;
   int srs_resources = 1;  // In the set whose usage matches txConfig.
@@ -87,6 +83,7 @@ struct UplinkDciConfig {
   bool dynamic_beta_offsets = false;
   bool dynamic_transform_precoder = false;
   bool priority_indicator = false;
+  int ptrs_ports = 0;  // maxNrofPorts; 0 if neither mapping type has PT-RS.
   CompactUplinkDciConfig compact;
 };
 
@@ -104,6 +101,8 @@ struct DciConfig {
   bool cif_presence = false;
   int dl_serving_cells = 1;
   bool dynamic_harq_ack_codebook = true;
+  // The most entries in the availableSlotOffsetList of any aperiodic SRS resource set of the cell.
+  int srs_available_slot_offsets = 0;
 
   DownlinkDciConfig downlink;
   UplinkDciConfig uplink;

@@ -1,13 +1,14 @@
 #include "phy_procs/dci/layout.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace nrsched::phy {
 namespace {
 
 constexpr int kWordBits = 64;
 
-// These two call `use` with the members of DciFields, in the order of DciField.
+// Calls `use` with the usual members of DciFields, in the order of DciField.
 template <typename Use>
 auto WithUsualMembers(const DciFields& f, const Use& use) {
   return use(f.frequency_domain_resource_assignment, f.identifier_for_dci_formats,
@@ -20,21 +21,44 @@ auto WithUsualMembers(const DciFields& f, const Use& use) {
              f.precoding_information_and_number_of_layers, f.ul_sch_indicator);
 }
 
-template <typename Use>
-auto WithOtherMembers(const DciFields& f, const Use& use) {
-  return use(f.minimum_applicable_scheduling_offset_indicator, f.prb_bundling_size_indicator,
-             f.rate_matching_indicator, f.zp_csi_rs_trigger, f.system_information_indicator,
-             f.short_messages_indicator, f.short_messages, f.tb_scaling, f.lsbs_of_sfn,
-             f.random_access_preamble_index, f.ss_pbch_index, f.prach_mask_index,
-             f.transmission_configuration_indication, f.cbg_transmission_information,
-             f.cbg_flushing_out_information, f.second_downlink_assignment_index,
-             f.transform_precoder_indicator, f.priority_indicator);
-}
+// The others, in that order.
+constexpr std::array kOtherMembers = {
+    &DciFields::minimum_applicable_scheduling_offset_indicator,
+    &DciFields::prb_bundling_size_indicator,
+    &DciFields::rate_matching_indicator,
+    &DciFields::zp_csi_rs_trigger,
+    &DciFields::system_information_indicator,
+    &DciFields::short_messages_indicator,
+    &DciFields::short_messages,
+    &DciFields::tb_scaling,
+    &DciFields::lsbs_of_sfn,
+    &DciFields::random_access_preamble_index,
+    &DciFields::ss_pbch_index,
+    &DciFields::prach_mask_index,
+    &DciFields::transmission_configuration_indication,
+    &DciFields::cbg_transmission_information,
+    &DciFields::cbg_flushing_out_information,
+    &DciFields::second_downlink_assignment_index,
+    &DciFields::transform_precoder_indicator,
+    &DciFields::priority_indicator,
+    &DciFields::tb2_modulation_and_coding_scheme,
+    &DciFields::tb2_new_data_indicator,
+    &DciFields::tb2_redundancy_version,
+    &DciFields::srs_offset_indicator,
+    &DciFields::csi_request,
+    &DciFields::ptrs_dmrs_association,
+};
 
-DciValues ValuesOf(const DciFields& fields) {
-  return WithUsualMembers(fields, [&fields](auto... usual) {
-    return WithOtherMembers(fields, [&](auto... other) { return DciValues{usual..., other...}; });
-  });
+// For a field that has bits.
+void PlaceField(const DciLayout& layout, size_t index, uint64_t value, DciPayload& payload) {
+  const auto field = static_cast<DciField>(index);
+  const uint64_t top_aligned = value << (kWordBits - layout.bits(field));
+  const int word = layout.offset(field) / kWordBits;
+  const int shift = layout.offset(field) % kWordBits;
+  payload.words[word] |= top_aligned >> shift;
+  if (shift + layout.bits(field) > kWordBits) {
+    payload.words[word + 1] |= top_aligned << (kWordBits - shift);
+  }
 }
 
 }  // namespace
@@ -45,11 +69,9 @@ void DciLayout::Append(DciField field, int bits) {
   bits_[index] = bits;
   offsets_[index] = size_;
   size_ += bits;
-  if (size_ > kWordBits || (index >= kNumUsual && index < kNumMembers)) {
-    unusual_ = true;
-  } else if (index < kNumUsual) {
-    weights_[index] = uint64_t{1} << (kWordBits - size_);
-  }
+  if (index >= kNumUsual && index < kNumMembers) others_ |= 1U << (index - kNumUsual);
+  if (index < kNumUsual && size_ <= kWordBits) weights_[index] = uint64_t{1} << (kWordBits - size_);
+  if (index < kNumUsual && size_ > kWordBits) late_ |= 1U << index;
 }
 
 void DciLayout::PadTo(int size) {
@@ -71,22 +93,24 @@ inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
 
 // Out of line, to keep Pack() short.
 [[gnu::noinline, gnu::flatten]] DciPayload DciLayout::PackUnusual(const DciFields& fields) const {
-  if (size_ > kWordBits) return PackValues(*this, ValuesOf(fields));
-  uint64_t word = PackUsual(fields);
-  size_t index = kNumUsual;
-  const auto place = [&](uint64_t value) {
-    if (bits_[index] != 0) word |= value << (kWordBits - offsets_[index] - bits_[index]);
-    ++index;
-  };
-  WithOtherMembers(fields, [&place](auto... value) {
-    static_assert(kNumUsual + sizeof...(value) == kNumMembers);
-    (place(value), ...);
-  });
-  return {.words = {word, 0, 0}, .size = size_};
+  static_assert(kNumUsual + kOtherMembers.size() == kNumMembers);
+  DciPayload payload = {.words = {PackUsual(fields), 0, 0}, .size = size_};
+  for (uint32_t rest = others_; rest != 0; rest &= rest - 1) {
+    const int other = std::countr_zero(rest);
+    PlaceField(*this, kNumUsual + other, fields.*kOtherMembers[other], payload);
+  }
+  if (late_ == 0) return payload;
+  const auto values = WithUsualMembers(
+      fields, [](auto... value) { return std::array<uint32_t, kNumUsual>{value...}; });
+  for (uint32_t rest = late_; rest != 0; rest &= rest - 1) {
+    const int index = std::countr_zero(rest);
+    PlaceField(*this, index, values[index], payload);
+  }
+  return payload;
 }
 
 [[gnu::flatten]] DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
-  if (layout.unusual_) [[unlikely]] {
+  if ((layout.others_ | layout.late_) != 0) [[unlikely]] {
     return layout.PackUnusual(fields);
   }
   return {.words = {layout.PackUsual(fields), 0, 0}, .size = layout.size_};
@@ -95,15 +119,8 @@ inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
 DciPayload PackValues(const DciLayout& layout, const DciValues& values) {
   DciPayload payload{.size = static_cast<uint8_t>(layout.size())};
   for (size_t index = 0; index < kNumDciFields; ++index) {
-    const auto field = static_cast<DciField>(index);
-    if (layout.bits(field) == 0) continue;
-    const uint64_t top_aligned = uint64_t{values[index]} << (kWordBits - layout.bits(field));
-    const int word = layout.offset(field) / kWordBits;
-    const int shift = layout.offset(field) % kWordBits;
-    payload.words[word] |= top_aligned >> shift;
-    if (shift + layout.bits(field) > kWordBits) {
-      payload.words[word + 1] |= top_aligned << (kWordBits - shift);
-    }
+    if (layout.bits(static_cast<DciField>(index)) != 0)
+      PlaceField(layout, index, values[index], payload);
   }
   return payload;
 }

@@ -56,13 +56,15 @@ enum class DciField : uint8_t {
   kSecondDownlinkAssignmentIndex,
   kTransformPrecoderIndicator,
   kPriorityIndicator,
-
-  // Those that only PackValues() can set.
-  kCarrierIndicator,
   kTb2ModulationAndCodingScheme,
   kTb2NewDataIndicator,
   kTb2RedundancyVersion,
+  kSrsOffsetIndicator,
   kCsiRequest,
+  kPtrsDmrsAssociation,
+
+  // Those that only PackValues() can set.
+  kCarrierIndicator,
   kBetaOffsetIndicator,
   kUlSulIndicator,
   kReservedBits,
@@ -95,14 +97,15 @@ class DciLayout {
 
  private:
   static constexpr size_t kNumUsual = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
-  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kPriorityIndicator) + 1;
+  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kPtrsDmrsAssociation) + 1;
 
   uint64_t PackUsual(const DciFields& fields) const;
   DciPayload PackUnusual(const DciFields& fields) const;
 
-  // The worth in words[0] of the lowest bit of each usual member; 0 if it has no bits.
+  // The worth in words[0] of the lowest bit of each usual member; 0 if it has no bits or is late.
   std::array<uint64_t, kNumUsual> weights_{};
-  bool unusual_ = false;  // Another member has bits, or the fields outgrow words[0].
+  uint32_t others_ = 0;  // Bit n is set if the nth of the other members has bits.
+  uint32_t late_ = 0;    // Likewise, if the nth usual member ends beyond words[0].
   uint8_t size_ = 0;
   uint8_t padding_bits_ = 0;
   std::array<uint8_t, kNumDciFields> bits_{};

@@ -1,11 +1,12 @@
 // The antenna ports field of DCI formats 0_1 and 1_1 (TS 38.212 7.3.1.1.2 and 7.3.1.2.2).
 //
-// Own choice: a UE of rank r gets ports 0 to r - 1 of DM-RS type 1 with maxLength 1, and no data
-// shares the DM-RS symbols, so that the REs for data do not depend on the rank.
+// Own choice: with DM-RS type 1, a UE of rank r up to 4 that is alone gets ports 0 to r - 1 on
+// single symbols, and no data shares them, so that the REs for data do not depend on the rank.
+// Those rows have one value under every maxLength, enhanced or not. port_choice.h has all other
+// rows.
 #pragma once
 
 #include <array>
-#include <cstddef>
 #include <cstdint>
 
 #include "phy_procs/tables/antenna_ports.h"
@@ -20,11 +21,10 @@ constexpr uint16_t DmrsPorts(int rank) { return (1 << rank) - 1; }
 namespace internal {
 
 // Does not compile if the table lacks the entry.
-template <size_t kSize>
-consteval uint8_t FindAntennaPorts(const std::array<AntennaPortsEntry, kSize>& table, int rank) {
+consteval uint8_t FindAntennaPorts(AntennaPortsTable table, int rank) {
   uint8_t value = 0;
-  while (table.at(value).cdm_groups_without_data != kCdmGroupsWithoutData ||
-         table.at(value).ports != DmrsPorts(rank)) {
+  while (table[value].cdm_groups_without_data != kCdmGroupsWithoutData ||
+         table[value].ports != DmrsPorts(rank)) {
     ++value;
   }
   return value;
@@ -57,12 +57,17 @@ constexpr int CdmGroupsWithoutPortsField(bool transform_precoding) {
 }
 static_assert(kPdschAntennaPorts[0].cdm_groups_without_data == CdmGroupsWithoutPortsField(false));
 
-// The width of the field. `dmrs_type` and `max_length` are 1 or 2.
-constexpr int PdschAntennaPortsBits(int dmrs_type, int max_length) {
-  return 2 + dmrs_type + max_length;
+// The width of the field.
+constexpr int PdschAntennaPortsBits(DmrsShape shape) {
+  // The enhanced types take one bit more, and two with maxLength 2.
+  return 2 + shape.type + shape.max_length + (shape.enhanced ? shape.max_length : 0);
 }
-constexpr int PuschAntennaPortsBits(int dmrs_type, int max_length, bool transform_precoding) {
-  return transform_precoding ? 2 * max_length : 1 + dmrs_type + max_length;
+constexpr int PuschAntennaPortsBits(DmrsShape shape, bool transform_precoding) {
+  if (transform_precoding) return 2 * shape.max_length;
+  return 1 + shape.type + shape.max_length + (shape.enhanced ? 1 : 0);
 }
+
+// Of a port of configuration type 1 or 2.
+constexpr int CdmGroupOf(int dmrs_type, int port) { return port / 2 % (dmrs_type + 1); }
 
 }  // namespace nrsched::phy

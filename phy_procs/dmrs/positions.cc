@@ -25,9 +25,27 @@ SymbolMask LookUpDmrs(const DmrsPositionsTable& table, MappingType type, SymbolI
   return (mask & ~symbols.mask()) == 0 ? mask : 0;
 }
 
+SymbolMask LookUpDoubleDmrs(const DoubleDmrsPositionsTable& table, MappingType type,
+                            SymbolInterval symbols, const DmrsConfig& config) {
+  const bool type_a = type == MappingType::kTypeA;
+  if (symbols.end() > kSymbolsPerSlot || config.additional_position > 1) return 0;
+  if (type_a && config.type_a_position != 2 && config.type_a_position != 3) return 0;
+  const int origin = type_a ? 0 : symbols.start;
+  if (table[symbols.end() - origin] < 0) return 0;
+  const auto additional = static_cast<uint8_t>(table[symbols.end() - origin]);
+  SymbolMask mask = 3 << (type_a ? config.type_a_position : origin);
+  if (config.additional_position == 1 && additional != 0) mask |= 3 << (origin + additional);
+  return (mask & ~symbols.mask()) == 0 ? mask : 0;
+}
+
 }  // namespace
 
 SymbolMask PdschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config) {
+  if (config.double_symbol) {
+    return LookUpDoubleDmrs(
+        type == MappingType::kTypeA ? kPdschDoubleDmrsPositionsA : kPdschDoubleDmrsPositionsB, type,
+        symbols, config);
+  }
   if (type == MappingType::kTypeB) {
     const SymbolMask mask = LookUpDmrs(kPdschDmrsPositionsB, type, symbols, config);
     // In 10 symbols, all move by one if any meets a symbol of LTE CRS.
@@ -40,6 +58,11 @@ SymbolMask PdschDmrsSymbols(MappingType type, SymbolInterval symbols, const Dmrs
 }
 
 SymbolMask PuschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config) {
+  if (config.double_symbol) {
+    return LookUpDoubleDmrs(
+        type == MappingType::kTypeA ? kPuschDoubleDmrsPositionsA : kPuschDoubleDmrsPositionsB, type,
+        symbols, config);
+  }
   return LookUpDmrs(type == MappingType::kTypeA ? kPuschDmrsPositionsA : kPuschDmrsPositionsB, type,
                     symbols, config);
 }
@@ -47,6 +70,7 @@ SymbolMask PuschDmrsSymbols(MappingType type, SymbolInterval symbols, const Dmrs
 SymbolMask HoppingPuschDmrsSymbols(MappingType type, SymbolInterval symbols,
                                    const DmrsConfig& config) {
   const bool type_a = type == MappingType::kTypeA;
+  if (config.double_symbol) return 0;
   if (PuschDmrsSymbols(type, symbols, config) == 0 || (type_a && symbols.start != 0)) return 0;
   const int column = type_a ? config.type_a_position - 2 : 2;
   const int additional = config.additional_position == 0 ? 0 : 1;

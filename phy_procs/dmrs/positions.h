@@ -1,10 +1,11 @@
-// Where the single-symbol DM-RS of a PDSCH or PUSCH lie, and what they cost (TS 38.211 7.4.1.1.2
+// Where the DM-RS of a PDSCH or PUSCH lie, and what they cost (TS 38.211 7.4.1.1.2
 // and 6.4.1.1.3; TS 38.214 5.1.6.2 and 6.2.2). Masks count from the start of the slot. Both cyclic
 // prefixes have the same positions, for the allocations that allocation/time_domain.h allows them.
 #pragma once
 
 #include <cstdint>
 
+#include "phy_procs/tables/power_control.h"
 #include "phy_procs/types/symbols.h"
 
 namespace nrsched::phy {
@@ -16,6 +17,8 @@ struct DmrsConfig {
   bool avoids_lte_crs = false;
   // PDSCH only: those of the LTE CRS that the UE is configured with, whatever its capabilities.
   SymbolMask lte_crs_symbols = 0;
+  // The grant has two front-load symbols. The masks then have both symbols of each pair.
+  bool double_symbol = false;
 };
 
 // Formats 0_0 and 1_0 use pos2 (pos1 with hopping), whatever the UE is configured with.
@@ -31,7 +34,8 @@ SymbolMask PdschDmrsSymbols(MappingType type, SymbolInterval symbols, const Dmrs
 // has those of mapping type B for its own symbols; the block's size, those for {0, L}.
 SymbolMask PuschDmrsSymbols(MappingType type, SymbolInterval symbols, const DmrsConfig& config);
 
-// With intra-slot hopping, of both hops. Every additional position but pos0 counts as pos1.
+// With intra-slot hopping, of both hops. Every additional position but pos0 counts as pos1, and
+// double symbols are not allowed.
 SymbolMask HoppingPuschDmrsSymbols(MappingType type, SymbolInterval symbols,
                                    const DmrsConfig& config);
 
@@ -43,5 +47,11 @@ constexpr int FallbackPuschCdmGroups(SymbolInterval symbols, bool transform_prec
 
 // N_DMRS^PRB of TS 38.214 5.1.3.2, for DM-RS configuration type 1 or 2.
 int DmrsResPerPrb(SymbolMask dmrs_symbols, int cdm_groups_without_data, int dmrs_type = 1);
+
+// The EPRE of the DM-RS over that of the data (TS 38.214 Tables 4.1-1 and 6.2.2-1), to the nearest
+// dB: 0, 3 or 5.
+constexpr uint8_t DmrsBoostDb(int cdm_groups_without_data) {
+  return static_cast<int>(2 * kPdschDmrsBoostDb[cdm_groups_without_data - 1] + 1) / 2;
+}
 
 }  // namespace nrsched::phy

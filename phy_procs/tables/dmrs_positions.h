@@ -1,4 +1,4 @@
-// Positions of single-symbol DM-RS (TS 38.211 7.4.1.1.2 and 6.4.1.1.3).
+// Positions of DM-RS (TS 38.211 7.4.1.1.2 and 6.4.1.1.3).
 
 #pragma once
 
@@ -7,6 +7,7 @@
 
 namespace nrsched::phy {
 
+// Of single symbols.
 struct DmrsPositionsEntry {
   // False where the table has a dash or no row.
   bool defined = false;
@@ -92,6 +93,20 @@ inline constexpr DmrsPositionsTable kPuschDmrsPositionsB = {{
     {true, {{{}, {10}, {5, 10}, {3, 6, 9}}}},  // l_d = 13
     {true, {{{}, {10}, {5, 10}, {3, 6, 9}}}},  // l_d = 14
 }};
+
+// Of double symbols, by l_d: where the pair that pos1 adds starts, or 0 if it adds none; -1 where
+// the table has a dash or no entry. There is no pos2 or pos3.
+using DoubleDmrsPositionsTable = std::array<int8_t, 15>;
+
+// Tables 7.4.1.1.2-4 and 6.4.1.1.3-4, by mapping type.
+inline constexpr DoubleDmrsPositionsTable kPdschDoubleDmrsPositionsA = {-1, -1, -1, -1, 0, 0,  0, 0,
+                                                                        0,  0,  8,  8,  8, 10, 10};
+inline constexpr DoubleDmrsPositionsTable kPdschDoubleDmrsPositionsB = {-1, -1, -1, -1, -1, 0, 0, 0,
+                                                                        5,  5,  7,  7,  8,  8, -1};
+inline constexpr DoubleDmrsPositionsTable kPuschDoubleDmrsPositionsA = {-1, -1, -1, -1, 0, 0,  0, 0,
+                                                                        0,  0,  8,  8,  8, 10, 10};
+inline constexpr DoubleDmrsPositionsTable kPuschDoubleDmrsPositionsB = {-1, -1, -1, -1, -1, 0, 0, 0,
+                                                                        5,  5,  7,  7,  9,  9, 9};
 
 // The DM-RS symbols of each hop, from its start. 0 where the table has a dash.
 using HopDmrsPositions = std::array<uint8_t, 2>;

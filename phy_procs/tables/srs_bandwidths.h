@@ -1,4 +1,4 @@
-// SRS bandwidths and cyclic shifts (TS 38.211 6.4.1.4).
+// SRS bandwidths, cyclic shifts and guard periods (TS 38.211 6.4.1.4, TS 38.214 6.2.1.2).
 
 #pragma once
 
@@ -55,5 +55,12 @@ struct SrsCombEntry {
 
 // Table 6.4.1.4.2-1.
 inline constexpr std::array<SrsCombEntry, 3> kSrsCombs = {{{2, 8}, {4, 12}, {8, 6}}};
+
+// Table 6.4.1.4.3-3: k_hop with P_F = 2 and with P_F = 4.
+inline constexpr std::array<uint8_t, 2> kSrsStartRbHopsOf2 = {0, 1};
+inline constexpr std::array<uint8_t, 4> kSrsStartRbHopsOf4 = {0, 2, 1, 3};
+
+// TS 38.214 Table 6.2.1.2-1: Y in symbols, by numerology, with 0 for numerology 4.
+inline constexpr std::array<uint8_t, 7> kSrsGuardSymbols = {1, 1, 1, 2, 0, 7, 14};
 
 }  // namespace nrsched::phy
