@@ -113,6 +113,26 @@ std::array<PolarisedWeights, 4> Type2Vectors(const DlCodebook& codebook, const W
   return vectors;
 }
 
+// Writes every `stride`-th element of `w`.
+void CombineVectors(const std::array<PolarisedWeights, 4>& vectors,
+                    const std::array<std::complex<float>, 4>& coefficients, int elements,
+                    int stride, std::complex<float>* w) {
+  std::array<float, kMaxPanelElements> sum_re;
+  std::array<float, kMaxPanelElements> sum_im;
+  for (int e = 0; e < kMaxPanelElements; ++e) {
+    float re = 0;
+    float im = 0;
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) {
+      re += coefficients[i].real() * vectors[i].re[e] - coefficients[i].imag() * vectors[i].im[e];
+      im += coefficients[i].real() * vectors[i].im[e] + coefficients[i].imag() * vectors[i].re[e];
+    }
+    sum_re[e] = re;
+    sum_im[e] = im;
+  }
+  for (int e = 0; e < elements; ++e) w[e * stride] = {sum_re[e], sum_im[e]};
+}
+
 void BuildType2Layer(const DlCodebook& codebook, const WidebandPmi& pmi, int layer,
                      const std::array<PolarisedWeights, 4>& vectors,
                      std::span<const SubbandPmi> subbands, std::complex<float>* w) {
@@ -131,21 +151,14 @@ void BuildType2Layer(const DlCodebook& codebook, const WidebandPmi& pmi, int lay
     }
     const float share = 1 / static_cast<float>(norm * total);
     for (int first = 0; first < 2 * beams; first += beams) {
-      PolarisedWeights sum;
+      std::array<std::complex<float>, 4> coefficients{};
       for (int i = first; i < first + beams; ++i) {
-        const float amplitude = std::sqrt(share * static_cast<float>(powers[i]));
         const UnitRoot root =
             kDlRoots[subband.phases[layer][i] * (kDlPhaseSteps >> resolution.phase_bits[i])];
-        const float re = amplitude * root.re;
-        const float im = amplitude * root.im;
-        const PolarisedWeights& v = vectors[i - first];
-#pragma GCC unroll 16
-        for (int e = 0; e < kMaxPanelElements; ++e) {
-          sum.re[e] += re * v.re[e] - im * v.im[e];
-          sum.im[e] += re * v.im[e] + im * v.re[e];
-        }
+        const float amplitude = std::sqrt(share * static_cast<float>(powers[i]));
+        coefficients[i - first] = {amplitude * root.re, amplitude * root.im};
       }
-      for (int e = 0; e < elements; ++e) w[e * layers + layer] = {sum.re[e], sum.im[e]};
+      CombineVectors(vectors, coefficients, elements, layers, w + layer);
       w += elements * layers;
     }
   }

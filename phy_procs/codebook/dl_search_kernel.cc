@@ -112,7 +112,7 @@ class PanelSearch {
     const bool groups = UsesBeamGroups(codebook_, rank);
     Rank& plan = ranks_[rank - 1];
     plan.variants = ranges.i13;
-    plan.lines = groups ? grid.lines : ranges.i12 / grid.o2;
+    plan.lines = groups ? grid.lines : (ranges.i12 + kBeamOversampling - 1) / kBeamOversampling;
     plan.first = {.scores = scores,
                   .positions = groups ? grid.positions() : ranges.i11 * ranges.i12,
                   .cophases = CophasesOf(rank),
@@ -250,7 +250,8 @@ HWY_EXPORT(SearchPanel);
 
 bool SearchDlCodebook(const DlCodebook& codebook, const DlChannel& channel, PmiFormat format,
                       DlSearchWorkspace& workspace, DlSearchResult& result) {
-  result = {};
+  static constexpr DlSearchResult kNothingFound;
+  result = kNothingFound;
   if (codebook.type != DlCodebookType::kSinglePanel || !IsValidDlCodebook(codebook) ||
       channel.rx_ports < 1 || channel.rx_ports > kMaxDlRxPorts || channel.subbands < 1 ||
       channel.subbands > kMaxCsiSubbands) {

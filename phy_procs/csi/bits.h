@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 namespace nrsched::phy {
@@ -32,5 +33,22 @@ struct BitSpan {
     return word >> (-end & 7) & ((1U << count) - 1);
   }
 };
+
+// Packs a 0 or 1 for each bit, the first sent first. Empty if one is neither, or `bytes` is short.
+constexpr std::optional<BitSpan> PackBits(std::span<const uint8_t> bits, std::span<uint8_t> bytes) {
+  if (bits.size() > 8 * bytes.size()) return std::nullopt;
+  unsigned seen = 0;
+  for (size_t first = 0; first < bits.size(); first += 8) {
+    unsigned byte = 0;
+    for (size_t i = first; i < first + 8; ++i) {
+      const unsigned bit = i < bits.size() ? bits[i] : 0;
+      byte = 2 * byte + bit;
+      seen |= bit;
+    }
+    bytes[first / 8] = static_cast<uint8_t>(byte);
+  }
+  if (seen > 1) return std::nullopt;
+  return BitSpan{bytes, static_cast<int>(bits.size())};
+}
 
 }  // namespace nrsched::phy

@@ -32,6 +32,19 @@ CsiOnPusch FitCsiToPusch(std::span<const CsiPart2Sizes> reports, const ResOf& re
   }
 }
 
+// The longest part 2, up to 65,535 bits, of which that PUSCH omits nothing. All shorter ones fit
+// too, unless the offset for up to 11 bits is more than 18 / 11 of that for more.
+template <class ResOf>
+int CsiPart2Capacity(const ResOf& res_of) {
+  const bool with_crc = res_of(12).csi_part2_fits;
+  int fits = with_crc ? 12 : 0;
+  for (int too_long = with_crc ? 1 << 16 : 12; too_long - fits > 1;) {
+    const int middle = (fits + too_long) / 2;
+    (res_of(middle).csi_part2_fits ? fits : too_long) = middle;
+  }
+  return fits;
+}
+
 struct CsiOnPucch {
   int reports = 0;     // Those whose part 1 is sent.
   int part1_bits = 0;  // Of those reports.

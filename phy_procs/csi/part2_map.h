@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "phy_procs/csi/bits.h"
 
@@ -61,6 +62,23 @@ struct CsiPart2Map {
 
 // Empty if part 1 has the wrong length, or one of the map's fields has a reserved value.
 std::optional<CsiPart2Sizes> CsiPart2SizesOf(const CsiPart2Map& map, BitSpan part1);
+
+// A map written out as one table, as the scheduler hands it to the PHY.
+struct CsiPart2Table {
+  struct Field {
+    uint16_t offset = 0;
+    uint8_t bits = 0;
+  };
+
+  // The RI, and the count of each layer of Type II. Side by side, the first the most significant,
+  // they index `sizes`.
+  std::array<Field, 3> fields;
+  // Up to 128 of wideband, even and odd bits; all 0 where a field has a reserved value.
+  std::vector<std::array<uint16_t, 3>> sizes;
+};
+
+// For configuration time.
+CsiPart2Table TabulateCsiPart2(const CsiPart2Map& map);
 
 // Of reports in the order of their priority, level 0 is the wideband bits of all. Levels 2n + 1
 // and 2n + 2 are the even and the odd subbands of report n, from 0.

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <tuple>
+#include <utility>
 
 #include "phy_procs/codebook/dl_search.h"
 #include "phy_procs/codebook/internal/dl_beams.h"
@@ -64,30 +65,16 @@ alignas(64) inline constexpr auto kLineWeights = [] {
   return weights;
 }();
 
-// For the N1 of a panel or of its half.
-constexpr const float* LineWeights(int n1, int o2) {
-  constexpr std::array<const float*, 17> kInOneLine = [] {
-    std::array<const float*, 17> by_n1{};
-    by_n1[1] = kLineWeights<1, 1>.data();
-    by_n1[2] = kLineWeights<2, 1>.data();
-    by_n1[4] = kLineWeights<4, 1>.data();
-    by_n1[6] = kLineWeights<6, 1>.data();
-    by_n1[8] = kLineWeights<8, 1>.data();
-    by_n1[12] = kLineWeights<12, 1>.data();
-    by_n1[16] = kLineWeights<16, 1>.data();
-    return by_n1;
-  }();
-  constexpr std::array<const float*, 9> kInSeveralLines = [] {
-    std::array<const float*, 9> by_n1{};
-    by_n1[2] = kLineWeights<2, 4>.data();
-    by_n1[3] = kLineWeights<3, 4>.data();
-    by_n1[4] = kLineWeights<4, 4>.data();
-    by_n1[6] = kLineWeights<6, 4>.data();
-    by_n1[8] = kLineWeights<8, 4>.data();
-    return by_n1;
-  }();
-  return o2 == 1 ? kInOneLine[n1] : kInSeveralLines[n1];
-}
+// Those of a panel or of its half, by whether N2 is above 1 and by N1.
+inline constexpr auto kLineWeightsOfShape = [] {
+  std::array<std::array<const float*, 17>, 2> table{};
+  const auto add = [&]<int kO2, int... kN1>(std::integer_sequence<int, kO2, kN1...>) {
+    ((table[kO2 > 1 ? 1 : 0][kN1] = kLineWeights<kN1, kO2>.data()), ...);
+  };
+  add(std::integer_sequence<int, /*O2=*/1, 1, 2, 4, 6, 8, 12, 16>());
+  add(std::integer_sequence<int, /*O2=*/4, 2, 3, 4, 6, 8>());
+  return table;
+}();
 
 // The weight of element x2 in the beams of a line, which repeats every O2 places. By N2 - 2, line,
 // x2, then real or imaginary part.

@@ -110,7 +110,7 @@ HWY_INLINE void SumAlongLine(const PanelColumn* columns, int n1, int o2, int pla
                              float* HWY_RESTRICT rows) {
   const LaneTag d;
   const int length = PaddedLineLength(n1, o2);
-  const float* all_weights = LineWeights(n1, o2);
+  const float* all_weights = kLineWeightsOfShape[o2 > 1 ? 1 : 0][n1];
   for (int place = 0; place < places; place += BeamLanes()) {
     const int phase = place % kBeamOversampling;  // 0 with four lanes or more.
     const auto part = [&](int x1, int i) HWY_ATTR { return hn::Load(d, columns[x1][i] + phase); };

@@ -168,6 +168,16 @@ TEST(UnpackCsi, ABadValueLosesItsOwnReportUnlessPart2DependsOnIt) {
       UnpackCsi(layouts, {Packed("1000000 00 1111").bits(), part2.bits()}, {values.data(), 1}), 0U);
 }
 
+TEST(PackBits, TakesZerosAndOnesThatFit) {
+  std::vector<uint8_t> bits = {1, 0, 1, 1, 0, 0, 0, 1, 1, 0, 1};
+  std::array<uint8_t, 2> bytes{};
+  EXPECT_EQ(PackBits(bits, bytes).value().size, 11);
+  EXPECT_EQ(bytes, (std::array<uint8_t, 2>{0xb1, 0xa0}));
+  EXPECT_FALSE(PackBits(bits, {bytes.data(), 1}));
+  bits[9] = 2;
+  EXPECT_FALSE(PackBits(bits, bytes));
+}
+
 TEST(CsiSubbands, FollowTheCommonGrid) {
   const RbgGrid grid = CsiSubbandGrid({15, 275}, 1).value();
   EXPECT_EQ(grid.count(), 19);

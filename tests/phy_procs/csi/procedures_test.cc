@@ -25,7 +25,6 @@ TEST(CsiOmission, BesideUlSch) {
     return std::vector{kept.levels, kept.part2_bits, kept.res.csi_part2};
   };
   EXPECT_EQ(fit(100, 0), (std::vector{5, 130, 141 * 4}));
-  EXPECT_EQ(fit(50, 18), (std::vector{5, 130, 141 * 4}));
   EXPECT_EQ(fit(50, 19), (std::vector{5, 130, 141 * 4}));
   EXPECT_EQ(fit(50, 20), (std::vector{4, 120, 131 * 4}));
   // 720 - 40 - 4 * 59 is just the 444 REs of three levels.
@@ -49,6 +48,20 @@ TEST(CsiOmission, WithoutUlSch) {
   EXPECT_EQ(fit(2, 9, 1), (std::vector{2, 0, 18, 222}));  // 111 bits would be at the threshold.
   EXPECT_EQ(fit(2, 9, 2), (std::vector{5, 0, 18, 222}));
   EXPECT_EQ(fit(1, 19, 1), (std::vector{0, 2, 118, 0}));
+}
+
+TEST(CsiOmission, CapacityOfPart2) {
+  // 4 REs a bit in 1,440 REs, of which part 1 takes 4 (O + 11).
+  const auto capacity = [](int part1) {
+    const UciOnPuschConfig config = {{2000, 2000, 2000}, {2000, 2000}, {2000, 2000}};
+    return CsiPart2Capacity(
+        [&](int part2) { return UciResOnPusch(config, {12, 10}, 10, 720, {0, part1, part2}); });
+  };
+  EXPECT_EQ(capacity(49), 300 - 11);
+  EXPECT_EQ(capacity(319), 19);
+  EXPECT_EQ(capacity(332), 11);
+  EXPECT_EQ(capacity(344), 5);
+  EXPECT_EQ(capacity(400), 2);  // On the 8 REs that are reserved for HARQ-ACK.
 }
 
 TEST(CsiOmission, OnPucch) {

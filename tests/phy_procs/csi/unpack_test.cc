@@ -249,6 +249,11 @@ TEST(UnpackCsi, ReadsRandomReportsTogetherAtEveryLevel) {
       ASSERT_EQ(
           (std::vector<size_t>{sizes.wideband, sizes.even_subbands, sizes.odd_subbands}),
           (std::vector{report.part2[0].size(), report.part2[1].size(), report.part2[2].size()}));
+      const CsiPart2Table table = TabulateCsiPart2(layouts[i].part2_map());
+      std::string index = "0";
+      for (const auto& field : table.fields) index += report.part1.substr(field.offset, field.bits);
+      ASSERT_EQ(table.sizes.at(std::stoi(index, nullptr, 2)),
+                (std::array{sizes.wideband, sizes.even_subbands, sizes.odd_subbands}));
       ASSERT_LE(sizes.total(), layouts[i].max_part2().total());
       if (report.values.pmi.layers == 1 && !report.config.codebook.is_type2()) {
         ASSERT_EQ(sizes, layouts[i].rank1_part2());
