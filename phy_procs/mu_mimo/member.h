@@ -14,6 +14,7 @@ inline constexpr int kMaxMuSamples = 4;
 struct MuChannel {
   Beams beams;
   // Multiplies every gain: for the outer loop, or the power on each PRB of an uplink grant.
+  // The product counts from -60 to 50 dB.
   float gain_scale = 1;
   // Downlink only: the share of a gain that is channel error, from quantisation and age. The error
   // is taken to be spread evenly over the ports, so a layer hears error * gain / ports of the power

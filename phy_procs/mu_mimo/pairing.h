@@ -10,6 +10,8 @@
 // For the SINRs of a given set, start with min_layers = max_layers for each, or call Regroup.
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -26,7 +28,7 @@ struct MuCandidate {
   // both equal. Neither counts beyond 4 or the columns of the beams.
   int min_layers = 0;
   int max_layers = 1;
-  // Of its rate in the sum: up to 1e30. One that is negative or NaN counts as 0.
+  // Of its rate in the sum: up to 1e30. If negative or NaN, it counts as 0, as does max_sinr.
   float weight = 1;
   // The linear SINR above which a layer gains nothing, as the highest MCS is reached: up to 1e6.
   float max_sinr = 1e6F;
@@ -75,8 +77,8 @@ class MuPairing {
   void Regroup(std::span<const uint8_t> layers);
 
   // Of the group as accepted so far.
-  int ues() const { return ues_; }
-  int layers() const { return layers_; }
+  int ues() const { return std::popcount(members_); }
+  int layers() const { return group_.layers; }
   // 0 for a candidate that is not in it.
   int layers(int candidate) const;
   // Linear, and not limited by max_sinr: the SINR whose capacity is the mean over the samples. 0
@@ -86,10 +88,24 @@ class MuPairing {
   float sum_rate() const { return sum_rate_; }
 
  private:
-  int ues_ = 0;
-  int layers_ = 0;
+  using Ranks = std::array<uint8_t, kMaxMuCandidates>;
+
+  void Begin(const Ranks& least, const Ranks& most);
+  // Takes the layer that was placed last into the group.
+  void Keep(int candidate);
+
+  mu_internal::Group group_{};
+  int max_layers_ = 0;
+  int max_ues_ = 0;
+  Ranks usable_ranks_{};  // What the beams allow.
+  Ranks most_ranks_{};
+  uint32_t members_ = 0;
+  uint8_t places_[kMaxMuCandidates][kMaxMuRank] = {};  // Among the group's layers.
+  float sinr_[kMaxMuLayers] = {};
   float sum_rate_ = 0;
-  mu_internal::Group group_;
+  bool estimated_ = false;  // For the group as it is.
+  std::optional<MuProposal> proposal_;
+  float proposed_sinr_[kMaxMuLayers] = {};
 };
 
 }  // namespace nrsched::phy

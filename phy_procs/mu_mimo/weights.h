@@ -29,8 +29,8 @@ struct MuMember {
 };
 
 // Regularised zero-forcing on each subband, among the members that are present there. Every layer
-// has the same power, and all together have 1, to within rounding (1e-6). For one matrix that
-// serves a whole grant, give every member the same single subband.
+// has the same power, and all together have 1, less a few millionths so as never to exceed it. For
+// one matrix that serves a whole grant, give every member the same single subband.
 //
 // Returns false, and writes nothing, if there are more than 32 members or a subband has more than
 // 16 layers, if the members' ports differ, or if one lacks a subband, a column or room.
