@@ -68,9 +68,7 @@ SymbolInterval SrsSymbols(const SrsResource& resource);
 // The band, in common resource blocks, that holds all of its hops.
 PrbInterval SrsPrbs(const SrsResource& resource);
 
-// M_sc,b^SRS, rounded down. With partial sounding it must be a multiple of 6, which HasSrsSequence
-// tells.
-int SrsSequenceLength(const SrsResource& resource);
+// Whether the length of its sequence is a multiple of 6, as partial sounding must leave it.
 bool HasSrsSequence(const SrsResource& resource);
 
 // After this many counts of n_SRS its resource blocks repeat, and have each been sounded once.
