@@ -115,6 +115,7 @@ TEST(DlPrecoder, EachSubbandGetsItsOwn) {
     });
     std::vector<size_t> picks(kMaxCsiSubbands);
     std::vector<SubbandPmi> subbands;
+    subbands.reserve(picks.size());
     for (size_t& pick : picks) subbands.push_back(entries[pick = random() % 16].i2);
     std::vector<std::complex<float>> w(picks.size() * 16);
     ASSERT_TRUE(BuildDlPrecoders(codebook, entries[0].pmi, subbands, w));

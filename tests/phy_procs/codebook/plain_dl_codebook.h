@@ -99,7 +99,8 @@ class Codebook {
         VisitPanels(e, ks[e.pmi.i13], visit);
         continue;
       }
-      for (e.i2.i2 = 0; e.i2.i2 < (rank == 1 ? 4 : 2) * (mode2 ? 4 : 1); ++e.i2.i2) {
+      for (int i2 = 0; i2 < (rank == 1 ? 4 : 2) * (mode2 ? 4 : 1); ++i2) {
+        e.i2.i2 = i2;
         e.bits.clear();
         e.columns = tilde      ? HalfPanels(e)
                     : rank > 4 ? HighRank(e)
