@@ -94,12 +94,20 @@ inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
 // Out of line, to keep Pack() short.
 [[gnu::noinline, gnu::flatten]] DciPayload DciLayout::PackUnusual(const DciFields& fields) const {
   static_assert(kNumUsual + kOtherMembers.size() == kNumMembers);
-  DciPayload payload = {.words = {PackUsual(fields), 0, 0}, .size = size_};
+  uint64_t word = PackUsual(fields);
+  if (size_ <= kWordBits) {
+    for (uint32_t rest = others_; rest != 0; rest &= rest - 1) {
+      const size_t other = std::countr_zero(rest);
+      const int end = offsets_[kNumUsual + other] + bits_[kNumUsual + other];
+      word |= uint64_t{fields.*kOtherMembers[other]} << (kWordBits - end);
+    }
+    return {.words = {word, 0, 0}, .size = size_};
+  }
+  DciPayload payload = {.words = {word, 0, 0}, .size = size_};
   for (uint32_t rest = others_; rest != 0; rest &= rest - 1) {
     const int other = std::countr_zero(rest);
     PlaceField(*this, kNumUsual + other, fields.*kOtherMembers[other], payload);
   }
-  if (late_ == 0) return payload;
   const auto values = WithUsualMembers(
       fields, [](auto... value) { return std::array<uint32_t, kNumUsual>{value...}; });
   for (uint32_t rest = late_; rest != 0; rest &= rest - 1) {

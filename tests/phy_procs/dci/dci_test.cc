@@ -220,8 +220,6 @@ TEST(Pack, PutsEachMemberWhereTheLayoutSays) {
       {kPdschToHarqFeedbackTimingIndicator, &DciFields::pdsch_to_harq_feedback_timing_indicator},
       {kFrequencyHoppingFlag, &DciFields::frequency_hopping_flag},
       {kSrsResourceIndicator, &DciFields::srs_resource_indicator},
-      {kPrecodingInformationAndNumberOfLayers,
-       &DciFields::precoding_information_and_number_of_layers},
       {kUlSchIndicator, &DciFields::ul_sch_indicator},
       {kMinimumApplicableSchedulingOffsetIndicator,
        &DciFields::minimum_applicable_scheduling_offset_indicator},
@@ -233,12 +231,25 @@ TEST(Pack, PutsEachMemberWhereTheLayoutSays) {
       {kCbgFlushingOutInformation, &DciFields::cbg_flushing_out_information},
       {kSecondDownlinkAssignmentIndex, &DciFields::second_downlink_assignment_index},
       {kTransformPrecoderIndicator, &DciFields::transform_precoder_indicator},
-      {kPriorityIndicator, &DciFields::priority_indicator}};
+      {kPriorityIndicator, &DciFields::priority_indicator},
+      {kTb2ModulationAndCodingScheme, &DciFields::tb2_modulation_and_coding_scheme},
+      {kTb2NewDataIndicator, &DciFields::tb2_new_data_indicator},
+      {kTb2RedundancyVersion, &DciFields::tb2_redundancy_version},
+      {kSrsOffsetIndicator, &DciFields::srs_offset_indicator},
+      {kCsiRequest, &DciFields::csi_request},
+      {kPtrsDmrsAssociation, &DciFields::ptrs_dmrs_association}};
   std::mt19937 random(1);
   int long_payloads = 0;
   for (int trial = 0; trial < 300; ++trial) {
     DciConfig config = RandomConfig(random);
     AddRandomFormats(random, config);
+    if (trial % 2 == 0) {
+      config.downlink.max_codewords = 2;
+      config.srs_available_slot_offsets = random() % 5;
+      config.uplink.precoding = {.ports = 8, .max_rank = 8, .type = CodebookTypeUl::kCodebook3};
+      config.uplink.report_trigger_size = random() % 7;
+      config.uplink.ptrs_ports = random() % 3;
+    }
     const DciLayouts layouts = AlignDciSizes(config);
     std::vector<DciLayout> all = AllOf(layouts);
     all.insert(all.end(), {layouts.format_0_2, layouts.format_1_2, layouts.format_0_1_multi,
@@ -256,6 +267,8 @@ TEST(Pack, PutsEachMemberWhereTheLayoutSays) {
       };
       DciFields fields{.frequency_domain_resource_assignment =
                            draw(kFrequencyDomainResourceAssignment)};
+      fields.precoding_information_and_number_of_layers =
+          draw(kPrecodingInformationAndNumberOfLayers);
       for (const auto& [field, member] : members) fields.*member = draw(field);
       ASSERT_EQ(Pack(layout, fields), expected);
       long_payloads += layout.size() > 64;

@@ -152,6 +152,71 @@ TEST(Format1_1, HasOneSizeInEveryCoresetAndForSeveralPdschs) {
   ExpectPacked(Layout1_1(config), kGrant, head + "0 00" + middle + "101 00 1 00000");
 }
 
+DciConfig MimoCell() {
+  DciConfig config = NarrowCell();
+  config.srs_available_slot_offsets = 3;
+  config.downlink.max_codewords = 2;
+  config.downlink.link.dmrs_mapping_type_b = config.uplink.link.dmrs_mapping_type_a = {2, 2, true};
+  config.uplink.precoding = {.ports = 8, .max_rank = 8, .type = CodebookTypeUl::kCodebook3};
+  config.uplink.srs_resources = config.uplink.ptrs_ports = 2;
+  config.uplink.report_trigger_size = 3;
+  return config;
+}
+
+TEST(NonFallbackFormats, PackTheFieldsOfMimo) {
+  DciConfig config = MimoCell();
+  DciFields fields = kGrant;
+  SetTransportBlock(1, 0b00111, true, 2, fields);
+  fields.precoding_information_and_number_of_layers = 0b1100000001;
+  fields.srs_resource_indicator = fields.srs_offset_indicator = 1;
+  fields.srs_request = 3;
+  fields.csi_request = 0b101;
+  fields.ptrs_dmrs_association = 0b1001;
+  ExpectPacked(
+      Layout0_1(config), fields,
+      "0 000010011 10 10001 0 00 00111 1 10 0101 11 01 1 1100000001 000010 11 01 101 1001 1 1");
+  DisableTransportBlock(0, fields);
+  ExpectPacked(Layout1_1(config), fields,
+               "0 000010011 10 11010 0 01 00111 1 10 0101 11 01 001 010 00000010 11 01 1");
+
+  const auto association_bits = [&config](int ports, int max_rank) {
+    config.uplink.ptrs_ports = ports;
+    config.uplink.precoding.max_rank = max_rank;
+    return Layout0_1(config).bits(DciField::kPtrsDmrsAssociation);
+  };
+  EXPECT_EQ((std::array{association_bits(1, 8), association_bits(0, 8), association_bits(2, 1),
+                        association_bits(2, 4)}),
+            (std::array{2, 0, 0, 2}));
+  EXPECT_EQ(Layout0_1(config).bits(DciField::kTb2NewDataIndicator), 0);
+  config.uplink.precoding.transform_precoding = true;
+  EXPECT_EQ(association_bits(2, 4), 0);
+}
+
+// TS 38.214 Tables 5.2.1.5.2-1 and -2.
+TEST(FieldValues, OfSemiPersistentCsi) {
+  const DciLayout layout = Layout0_1(MimoCell());
+  DciFields fields = kGrant;
+  fields.redundancy_version = 3;
+  const std::string tail = " 0 00 11010 0 01 0000 11 01 0 0000000001 000010 00 00 110 0000 1 0";
+  SetSpCsiActivationFields(layout, 6, fields);
+  ExpectPacked(layout, fields, "0 000010011 10 10001" + tail);
+  SetSpCsiReleaseFields(layout, ResourceAllocation::kType0, 6, fields);
+  ExpectPacked(layout, fields, "0 000000000 10 11111" + tail);
+  SetSpCsiReleaseFields(layout, ResourceAllocation::kDynamicSwitch, 6, fields);
+  ExpectPacked(layout, fields, "0 111111111 10 11111" + tail);
+}
+
+// TS 38.211 Table 7.3.1.3-1.
+TEST(Codewords, ShareTheLayersFromFiveOn) {
+  constexpr int kFirst[] = {1, 2, 3, 4, 2, 3, 3, 4};
+  for (int layers = 1; layers <= 8; ++layers) {
+    EXPECT_EQ(CodewordLayers(layers, 0), kFirst[layers - 1]);
+    EXPECT_EQ(CodewordLayers(layers, 1), layers - kFirst[layers - 1]);
+  }
+  EXPECT_TRUE(DisablesTransportBlock(26, 1));
+  EXPECT_FALSE(DisablesTransportBlock(26, 2) || DisablesTransportBlock(25, 1));
+}
+
 TEST(CompactFormats, PackWhatIsConfigured) {
   DciConfig config = NarrowCell();
   // Resource blocks 3 to 26 touch 7 groups of 4, whose RIV has 5 bits.

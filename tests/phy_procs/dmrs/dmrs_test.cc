@@ -3,6 +3,7 @@
 #include "gtest/gtest.h"
 #include "phy_procs/dmrs/ports.h"
 #include "phy_procs/dmrs/positions.h"
+#include "phy_procs/dmrs/prb_pairs.h"
 #include "tests/support/reference.h"
 
 namespace nrsched::phy {
@@ -72,6 +73,43 @@ TEST(Dmrs, AntennaPortsField) {
     EXPECT_EQ(PuschAntennaPortsField(rank, false), uplink[rank - 1]);
   }
   EXPECT_EQ(PuschAntennaPortsField(1, true), 0);
+}
+
+TEST(Dmrs, DoubleSymbols) {
+  const auto config = [](uint8_t first, uint8_t additional) {
+    return DmrsConfig{first, additional, true, kAllSymbols, true};
+  };
+  EXPECT_EQ(PdschDmrsSymbols(kTypeA, {1, 13}, config(3, 1)), MaskOf({3, 4, 10, 11}));
+  EXPECT_EQ(PdschDmrsSymbols(kTypeA, {1, 13}, config(2, 0)), MaskOf({2, 3}));
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {2, 12}, config(2, 1)), MaskOf({2, 3, 10, 11}));
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {4, 10}, config(2, 1)), MaskOf({4, 5, 11, 12}));
+  EXPECT_EQ(PuschDmrsSymbols(kTypeB, {2, 12}, config(2, 1)), MaskOf({2, 3, 11, 12}));
+  EXPECT_EQ(PuschDmrsSymbols(kTypeA, {0, 4}, config(2, 1)), MaskOf({2, 3}));
+  EXPECT_EQ(PuschDmrsSymbols(kTypeA, {0, 4}, config(3, 1)), 0);
+  EXPECT_EQ(PuschDmrsSymbols(kTypeA, {0, 14}, config(2, 2)), 0);
+  EXPECT_EQ(PdschDmrsSymbols(kTypeB, {2, 4}, config(2, 0)), 0);
+  EXPECT_EQ(HoppingPuschDmrsSymbols(kTypeA, {0, 14}, config(2, 0)), 0);
+}
+
+TEST(Dmrs, BoostAndCdmGroups) {
+  EXPECT_EQ((std::vector<int>{DmrsBoostDb(1), DmrsBoostDb(2), DmrsBoostDb(3)}),
+            (std::vector{0, 3, 5}));
+  for (const int type : {1, 2}) {
+    for (int port = 0; port < 8 + 8 * type; ++port) {
+      EXPECT_EQ(kDmrsTypePorts[type - 1].cdm_groups[CdmGroupOf(type, port)] >> port & 1, 1U);
+    }
+  }
+}
+
+TEST(Dmrs, EnhancedType1KeepsToPairsOfCommonResourceBlocks) {
+  EXPECT_TRUE(NeedsPrbPairs({1, 1, true}, false));
+  EXPECT_FALSE(NeedsPrbPairs({1, 1, true}, true) || NeedsPrbPairs({2, 1, true}, false) ||
+               NeedsPrbPairs({1, 2}, false));
+  const PrbSet pairs = PrbSet({2, 4}) | PrbSet({62, 4});
+  EXPECT_EQ(PrbPairsWithin(PrbSet({1, 6}) | PrbSet({9, 2}) | PrbSet({62, 5}) | PrbSet({71, 1})),
+            pairs);
+  EXPECT_TRUE(KeepsToPrbPairs(pairs));
+  EXPECT_FALSE(KeepsToPrbPairs(PrbSet({1, 2})));
 }
 
 TEST(Dmrs, OnlyTenSymbolsOfTypeBMoveOffLteCrs) {

@@ -34,6 +34,12 @@ TEST(Srs, Position) {
   EXPECT_EQ(WidestSrsBandwidth(273), 63);
 }
 
+TEST(Srs, PartialSoundingNeedsASequenceOfAMultipleOf6) {
+  EXPECT_TRUE(HasSrsSequence({.comb_size = 4, .freq_scaling_factor = 2}));
+  EXPECT_FALSE(HasSrsSequence({.comb_size = 4, .freq_scaling_factor = 4}));
+  EXPECT_FALSE(HasSrsSequence({.comb_size = 8, .c_srs = 2, .freq_scaling_factor = 2}));
+}
+
 TEST(Srs, Ports) {
   const auto ports = [](const SrsResource& resource) {
     std::vector<SrsPort> all(resource.ports);
@@ -45,6 +51,16 @@ TEST(Srs, Ports) {
   EXPECT_EQ(ports({4, 2, 0, 3}), (Ports{{0, 3}, {0, 5}, {0, 7}, {0, 1}}));
   EXPECT_EQ(ports({4, 4, 3, 6}), (Ports{{3, 6}, {1, 9}, {3, 0}, {1, 3}}));
   EXPECT_EQ(ports({4, 8, 1, 1}), (Ports{{1, 1}, {5, 1}, {1, 4}, {5, 4}}));
+  EXPECT_EQ(ports({8, 2, 1, 0}),
+            (Ports{{1, 0}, {1, 1}, {1, 2}, {1, 3}, {1, 4}, {1, 5}, {1, 6}, {1, 7}}));
+  EXPECT_EQ(ports({8, 2, 0, 4}),
+            (Ports{{0, 4}, {1, 5}, {0, 6}, {1, 7}, {0, 0}, {1, 1}, {0, 2}, {1, 3}}));
+  EXPECT_EQ(ports({8, 4, 1, 1}),
+            (Ports{{1, 1}, {3, 1}, {1, 4}, {3, 4}, {1, 7}, {3, 7}, {1, 10}, {3, 10}}));
+  EXPECT_EQ(ports({8, 8, 3, 4}),
+            (Ports{{3, 4}, {5, 4}, {7, 4}, {1, 4}, {3, 1}, {5, 1}, {7, 1}, {1, 1}}));
+  EXPECT_EQ(ports({.ports = 8, .ports8_tdm = true}),
+            (Ports{{0, 0}, {0, 2}, {0, 0}, {0, 2}, {0, 4}, {0, 6}, {0, 4}, {0, 6}}));
   EXPECT_EQ(NumSrsCyclicShifts(3), 0);
 }
 
@@ -69,7 +85,7 @@ TEST(Srs, CollidesAsItsResourceElementsDo) {
   const auto below = [&](int n) { return static_cast<int>(random() % n); };
   const auto draw = [&] {
     const int comb = 2 << below(3);
-    return SrsResource{.ports = 1 << below(3),
+    return SrsResource{.ports = 1 << below(4),
                        .comb_size = comb,
                        .comb_offset = below(comb),
                        .cyclic_shift = below(NumSrsCyclicShifts(comb)),

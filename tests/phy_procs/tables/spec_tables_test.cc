@@ -18,6 +18,7 @@
 #include "phy_procs/tables/dmrs_positions.h"
 #include "phy_procs/tables/power_control.h"
 #include "phy_procs/tables/precoding_information.h"
+#include "phy_procs/tables/ptrs.h"
 #include "phy_procs/tables/pucch_dmrs.h"
 #include "phy_procs/tables/resource_allocation.h"
 #include "phy_procs/tables/srs_bandwidths.h"
@@ -51,9 +52,12 @@ std::vector<Cells> ReadSpecTable(const std::string& spec, const std::string& num
     const std::string name = entry.path().filename();
     if (name.starts_with("ts" + spec + "-v18") && name.ends_with(".md")) file.open(entry.path());
   }
-  const std::string title = "Table " + number + ":";
+  // Two titles in TS 38.212 lack their colon.
+  const std::string title = "Table " + number;
   std::string line;
-  while (std::getline(file, line) && !line.starts_with(title)) continue;
+  while (std::getline(file, line) && !line.starts_with(title + ":") &&
+         !line.starts_with(title + " Antenna"))
+    continue;
   std::vector<Cells> rows;
   while (std::getline(file, line) && (rows.empty() || line.starts_with('|'))) {
     if (!line.starts_with("| ")) continue;
@@ -159,26 +163,107 @@ TEST_F(SpecTables, PucchDmrs) {
   }
 }
 
+// `column` is that of the values.
+void ExpectAntennaPorts(const std::vector<Cells>& rows, size_t column, DmrsShape shape,
+                        AntennaPortsTable table) {
+  size_t count = 0;
+  for (const Cells& row : rows) {
+    if (row.size() <= column + 2 || NumbersIn(row[column + 1]).empty()) continue;
+    uint32_t ports = 0;
+    for (const auto part : absl::StrSplit(row[column + 2], ',')) {
+      const Numbers ends = NumbersIn(std::string(part));
+      ports |= (2U << ends.back()) - (1U << ends.front());
+    }
+    ASSERT_EQ(NumberIn(row[column]), count);
+    ASSERT_LT(count, table.size());
+    const AntennaPortsEntry& entry = table[count++];
+    EXPECT_EQ(entry.cdm_groups_without_data, NumberIn(row[column + 1]));
+    EXPECT_EQ(entry.ports, ports);
+    EXPECT_EQ(entry.front_load_symbols, shape.max_length == 2 ? NumberIn(row[column + 3]) : 1);
+  }
+  EXPECT_EQ(count, table.size());
+}
+
 TEST_F(SpecTables, AntennaPorts) {
-  const std::map<std::string, std::span<const AntennaPortsEntry>> tables = {
-      {"7.3.1.2.2-1", kPdschAntennaPorts},
-      {"7.3.1.1.2-6", kPuschAntennaPortsTransformPrecoding},
-      {"7.3.1.1.2-8", kPuschAntennaPortsRank1},
-      {"7.3.1.1.2-9", kPuschAntennaPortsRank2},
-      {"7.3.1.1.2-10", kPuschAntennaPortsRank3},
-      {"7.3.1.1.2-11", kPuschAntennaPortsRank4}};
-  for (const auto& [number, table] : tables) {
-    const std::vector<Cells> rows = ReadSpecEntries("38212", number);
-    ASSERT_EQ(rows.size(), table.size()) << number;
-    for (const Cells& row : rows) {
-      const Numbers listed = NumbersIn(row[2]);
-      int ports = 0;
-      for (const int port : listed) ports |= 1 << port;
-      if (absl::StrContains(row[2], "-")) ports = (2 << listed[1]) - (1 << listed[0]);
-      EXPECT_EQ(table[NumberIn(row[0])].cdm_groups_without_data, NumberIn(row[1])) << number;
-      EXPECT_EQ(table[NumberIn(row[0])].ports, ports) << number;
+  struct Tables {
+    DmrsShape shape;
+    std::string downlink;
+    Cells uplink;  // By rank.
+  };
+  const auto from = [](int first) {
+    Cells numbers;
+    for (int rank = 0; rank < 8; ++rank) numbers.push_back(std::to_string(first + rank));
+    return numbers;
+  };
+  for (const auto& [shape, downlink, uplink] :
+       std::vector<Tables>{{{1, 1}, "1", {"8", "9", "10", "11"}},
+                           {{1, 2}, "2", {"12", "13", "14", "15", "15A", "15B", "15C", "15D"}},
+                           {{2, 1}, "3", {"16", "17", "18", "19", "19A", "19B"}},
+                           {{2, 2}, "4", {"20", "21", "22", "23", "23A", "23B", "23C", "23D"}},
+                           {{1, 1, true}, "7", from(38)},
+                           {{1, 2, true}, "8", from(46)},
+                           {{2, 1, true}, "9", from(54)},
+                           {{2, 2, true}, "10", from(62)}}) {
+    SCOPED_TRACE(downlink);
+    const std::vector<Cells> rows = ReadSpecEntries("38212", "7.3.1.2.2-" + downlink);
+    ExpectAntennaPorts(rows, 0, shape, PdschAntennaPortsTable(shape, 1));
+    ExpectAntennaPorts(rows, 2 + shape.max_length, shape, PdschAntennaPortsTable(shape, 2));
+    for (size_t rank = 1; rank <= 8; ++rank) {
+      ExpectAntennaPorts(rank > uplink.size()
+                             ? std::vector<Cells>()
+                             : ReadSpecEntries("38212", "7.3.1.1.2-" + uplink[rank - 1]),
+                         0, shape, PuschAntennaPortsTable(shape, rank, false));
     }
   }
+  for (const int length : {1, 2}) {
+    ExpectAntennaPorts(ReadSpecEntries("38212", length == 1 ? "7.3.1.1.2-6" : "7.3.1.1.2-7"), 0,
+                       {1, length}, PuschAntennaPortsTable({1, length}, 1, true));
+  }
+}
+
+TEST_F(SpecTables, DmrsPorts) {
+  for (const int type : {1, 2}) {
+    const DmrsTypePorts& ports = kDmrsTypePorts[type - 1];
+    for (const Cells& row : ReadSpecEntries("38211", "7.4.1.1.2-" + std::to_string(type))) {
+      const int port = NumberIn(row[0]) - 1000;
+      for (int group = 0; group < 3; ++group)
+        EXPECT_EQ(ports.cdm_groups[group] >> port & 1, group == NumberIn(row[1]));
+      EXPECT_EQ(ports.time_covered >> port & 1, absl::StrContains(row[4], "-"));
+      const bool repeats = absl::StrContains(row[3], "+ 1 & + 1 & + 1") ||
+                           absl::StrContains(row[3], "+ 1 & - 1 & + 1");
+      EXPECT_EQ(ports.enhanced >> port & 1, !repeats);
+    }
+  }
+}
+
+TEST_F(SpecTables, DoubleDmrsPositions) {
+  const auto expect = [](const std::string& number, int column, DoubleDmrsPositionsTable table) {
+    DoubleDmrsPositionsTable expected;
+    expected.fill(-1);
+    for (const Cells& row : ReadSpecEntries("38211", number)) {
+      if (row[column] != "-") expected[NumberIn(row[0])] = NumbersIn(row[column]).back();
+    }
+    EXPECT_EQ(table, expected) << number;
+  };
+  expect("7.4.1.1.2-4", 2, kPdschDoubleDmrsPositionsA);
+  expect("7.4.1.1.2-4", 5, kPdschDoubleDmrsPositionsB);
+  expect("6.4.1.1.3-4", 2, kPuschDoubleDmrsPositionsA);
+  expect("6.4.1.1.3-4", 6, kPuschDoubleDmrsPositionsB);
+}
+
+TEST_F(SpecTables, PtrsAndSrs) {
+  const Cells boosts = ReadSpecEntries("38214", "4.1-2A").at(0);
+  for (int layers = 1; layers <= 8; ++layers) {
+    EXPECT_EQ(kPtrsBoostCentiDb[layers - 1], std::lround(100 * std::stod(boosts[layers])));
+    EXPECT_EQ(kEightPortPtrsBoostCentiDb[layers - 1], std::lround(1000 * std::log10(layers)));
+  }
+  const std::vector<Cells> patterns = ReadSpecTable("38214", "6.2.3.2-1");
+  for (size_t i = 0; i < kPtrsGroupPatterns.size(); ++i) {
+    EXPECT_EQ(kPtrsGroupPatterns[i].groups, NumberIn(patterns.at(1 + i)[1]));
+    EXPECT_EQ(kPtrsGroupPatterns[i].samples_per_group, NumberIn(patterns.at(1 + i)[2]));
+  }
+  ExpectColumn("38214", "6.2.1.2-1", 2, kSrsGuardSymbols);
+  ExpectColumn("38211", "6.4.1.4.3-3", 3, kSrsStartRbHopsOf4);
 }
 
 void ExpectPrecoding(const std::string& number, std::span<const PrecodingInformationEntry> table,
