@@ -11,15 +11,28 @@
 namespace nrsched::codec {
 namespace {
 
+template <class Format>
+concept HasPrecoding =
+    requires(Format format) { format.precoding_information_and_number_of_layers(); };
+
 template <class Format, size_t N>
 void WriteFormat(const DciField<Format> (&table)[N], const DciFields& in, Format& out) {
   out.set_frequency_domain_resource_assignment(in.frequency_domain_resource_assignment);
+  if constexpr (HasPrecoding<Format>) {
+    out.set_precoding_information_and_number_of_layers(
+        in.precoding_information_and_number_of_layers);
+  }
   for (const DciField<Format>& field : table) (out.*field.set)(in.*field.member);
 }
 
 template <class Format, size_t N>
 DciFields ReadFormat(const DciField<Format> (&table)[N], const Format& in, FieldReader& reader) {
   DciFields out{.frequency_domain_resource_assignment = in.frequency_domain_resource_assignment()};
+  if constexpr (HasPrecoding<Format>) {
+    reader.Read("dci.precoding_information_and_number_of_layers",
+                in.precoding_information_and_number_of_layers(),
+                out.precoding_information_and_number_of_layers);
+  }
   for (const DciField<Format>& field : table) {
     reader.Read(field.name, (in.*field.get)(), out.*field.member);
   }

@@ -8,8 +8,8 @@
 
 namespace nrsched::codec {
 
-// Joins a field of a format's message to its member. The frequency-domain assignment, which alone
-// is wider than a byte, is in no table.
+// Joins a field of a format's message to its member. The frequency-domain assignment and the
+// precoding information, which are wider than a byte, are in no table.
 template <class Format>
 struct DciField {
   const char* name;
@@ -46,7 +46,6 @@ inline constexpr DciField<v1::DciFormat01> kFormat01[] = {
     NRSCHED_FIELD_AS(01, first_downlink_assignment_index, downlink_assignment_index),
     NRSCHED_FIELD_AS(01, tpc_command_for_scheduled_pusch, tpc_command),
     NRSCHED_FIELD(01, srs_resource_indicator),
-    NRSCHED_FIELD(01, precoding_information_and_number_of_layers),
     NRSCHED_FIELD(01, antenna_ports),
     NRSCHED_FIELD(01, srs_request),
     NRSCHED_FIELD(01, dmrs_sequence_initialization),
@@ -56,6 +55,12 @@ inline constexpr DciField<v1::DciFormat01> kFormat01[] = {
     NRSCHED_FIELD(01, cbg_transmission_information),
     NRSCHED_FIELD(01, transform_precoder_indicator),
     NRSCHED_FIELD(01, priority_indicator),
+    NRSCHED_FIELD(01, tb2_modulation_and_coding_scheme),
+    NRSCHED_FIELD(01, tb2_new_data_indicator),
+    NRSCHED_FIELD(01, tb2_redundancy_version),
+    NRSCHED_FIELD(01, srs_offset_indicator),
+    NRSCHED_FIELD(01, csi_request),
+    NRSCHED_FIELD(01, ptrs_dmrs_association),
 };
 
 inline constexpr DciField<v1::DciFormat02> kFormat02[] = {
@@ -70,7 +75,6 @@ inline constexpr DciField<v1::DciFormat02> kFormat02[] = {
     NRSCHED_FIELD(02, downlink_assignment_index),
     NRSCHED_FIELD_AS(02, tpc_command_for_scheduled_pusch, tpc_command),
     NRSCHED_FIELD(02, srs_resource_indicator),
-    NRSCHED_FIELD(02, precoding_information_and_number_of_layers),
     NRSCHED_FIELD(02, antenna_ports),
     NRSCHED_FIELD(02, ul_sch_indicator),
     NRSCHED_FIELD(02, priority_indicator),
@@ -113,6 +117,10 @@ inline constexpr DciField<v1::DciFormat11> kFormat11[] = {
     NRSCHED_FIELD(11, transmission_configuration_indication),
     NRSCHED_FIELD(11, cbg_transmission_information),
     NRSCHED_FIELD(11, cbg_flushing_out_information),
+    NRSCHED_FIELD(11, tb2_modulation_and_coding_scheme),
+    NRSCHED_FIELD(11, tb2_new_data_indicator),
+    NRSCHED_FIELD(11, tb2_redundancy_version),
+    NRSCHED_FIELD(11, srs_offset_indicator),
 };
 
 inline constexpr DciField<v1::DciFormat12> kFormat12[] = {

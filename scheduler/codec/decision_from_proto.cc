@@ -42,6 +42,7 @@ class DecisionReader : public codec::PduReader {
   void ReadPdu(const v1::UeEvent& in, UeEvent& out) {
     Read("rnti", in.rnti(), out.rnti);
     ReadEnum("kind", in.kind(), v1::UeEventKind_MAX, out.kind);
+    Read("ssb_index", in.ssb_index(), out.ssb_index);
   }
 
   void ReadPdu(const v1::SsbPdu& in, SsbPdu& out) {
@@ -69,6 +70,7 @@ class DecisionReader : public codec::PduReader {
   void ReadPdu(const v1::LogicalChannelGrant& in, LogicalChannelGrant& out) {
     Read("logical_channels.lcid", in.lcid(), out.lcid);
     out.bytes = in.bytes();
+    Read("logical_channels.codeword", in.codeword(), out.codeword);
   }
 
   void ReadPdu(const v1::MacCe& in, MacCe& out) {
@@ -89,6 +91,10 @@ class DecisionReader : public codec::PduReader {
         static_cast<int8_t>(InRange("power_offset_db", in.power_offset_db(), INT8_MIN, INT8_MAX));
     Read("dmrs_boost_db", in.dmrs_boost_db(), out.dmrs_boost_db);
     out.precoder = Keep(ReadComplex("precoder", in.precoder()));
+    const bool counted = in.nrof_ports() == 0 && out.nrof_layers > 0;
+    Read("nrof_ports", counted ? out.precoder.size() / out.nrof_layers : in.nrof_ports(),
+         out.nrof_ports);
+    Read("precoder_subband_size", in.precoder_subband_size(), out.precoder_subband_size);
     ReadParts(in.logical_channels(), out.logical_channels);
     ReadParts(in.mac_ces(), out.mac_ces);
   }
@@ -130,6 +136,7 @@ class DecisionReader : public codec::PduReader {
     Read("nrof_ports", in.nrof_ports(), out.nrof_ports);
     Read("srs_resource_indicator", in.srs_resource_indicator(), out.srs_resource_indicator);
     Read("tpmi", in.tpmi(), out.tpmi);
+    Read("srs_resource_mask", in.srs_resource_mask(), out.srs_resource_mask);
     if (in.has_second_hop_prb()) {
       Read("second_hop_prb", in.second_hop_prb(), out.second_hop_prb.emplace());
     }
@@ -138,12 +145,7 @@ class DecisionReader : public codec::PduReader {
     Read("nominal_symbols", in.nominal_symbols(), out.nominal_symbols);
     out.continues_phase = in.continues_phase();
     out.high_priority = in.high_priority();
-    const v1::UciOnPuschPdu& uci = in.uci();
-    Read("uci.harq_ack_bits", uci.harq_ack_bits(), out.uci.harq_ack_bits);
-    Read("uci.csi_part1_bits", uci.csi_part1_bits(), out.uci.csi_part1_bits);
-    Read("uci.beta_offset_harq_ack", uci.beta_offset_harq_ack(), out.uci.beta_offset_harq_ack);
-    Read("uci.beta_offset_csi_part1", uci.beta_offset_csi_part1(), out.uci.beta_offset_csi_part1);
-    Read("uci.scaling_percent", uci.scaling_percent(), out.uci.scaling_percent);
+    ReadUci(in.uci(), out.uci);
   }
 
   void ReadPdu(const v1::PucchPdu& in, PucchPdu& out) {
@@ -176,6 +178,8 @@ class DecisionReader : public codec::PduReader {
     Read("comb_offset", in.comb_offset(), out.comb_offset);
     Read("cyclic_shift", in.cyclic_shift(), out.cyclic_shift);
     Read("ssb_index", in.ssb_index(), out.ssb_index);
+    out.usage = ReadSrsUsage(in.usage());
+    out.ports8_tdm = in.ports8_tdm();
   }
 
   void ReadPdu(const v1::PrachPdu& in, PrachPdu& out) {

@@ -12,16 +12,12 @@
 namespace nrsched {
 namespace {
 
+using codec::ToProtoEnum;
+using codec::WriteInterval;
 using google::protobuf::RepeatedPtrField;
 
 template <class Struct, class Message>
 void WriteAll(std::span<const Struct> in, RepeatedPtrField<Message>& out);
-
-// The messages' enumerations have the structs' order, after an UNSPECIFIED.
-template <class ProtoEnum, class Enum>
-ProtoEnum ToProtoEnum(Enum value) {
-  return static_cast<ProtoEnum>(static_cast<int>(value) + 1);
-}
 
 template <class Struct, class Message>
 void WriteAddress(const Struct& in, Message& out) {
@@ -29,12 +25,6 @@ void WriteAddress(const Struct& in, Message& out) {
   out.set_scrambling_rnti(static_cast<uint32_t>(in.scrambling_rnti));
   out.set_rnti_type(static_cast<v1::RntiType>(in.rnti_type));  // UNSPECIFIED is the C-RNTI.
   out.set_ssb_index(in.ssb_index);
-}
-
-template <class Interval, class Message>
-void WriteInterval(Interval in, Message& out) {
-  out.set_start(in.start);
-  out.set_length(in.length);
 }
 
 void WritePrbs(const PrbSet& in, RepeatedPtrField<v1::PrbInterval>& out) {
@@ -47,6 +37,7 @@ void WritePrbs(const PrbSet& in, RepeatedPtrField<v1::PrbInterval>& out) {
 void Write(const UeEvent& in, v1::UeEvent& out) {
   out.set_rnti(static_cast<uint32_t>(in.rnti));
   out.set_kind(ToProtoEnum<v1::UeEventKind>(in.kind));
+  out.set_ssb_index(in.ssb_index);
 }
 
 void Write(const SsbPdu& in, v1::SsbPdu& out) {
@@ -81,17 +72,37 @@ void Write(const Codeword& in, v1::Codeword& out) {
   out.set_tbs_bits(in.tbs_bits);
   out.set_ldpc_base_graph(in.ldpc_base_graph);
   out.set_omitted_cbgs(in.omitted_cbgs);
+  out.set_transport_block(in.transport_block);
 }
 
 void Write(const LogicalChannelGrant& in, v1::LogicalChannelGrant& out) {
   out.set_lcid(in.lcid);
   out.set_bytes(in.bytes);
+  out.set_codeword(in.codeword);
 }
 
 void Write(const MacCe& in, v1::MacCe& out) {
   out.set_lcid(in.lcid);
   out.set_bytes(in.bytes);
   out.set_value(in.value);
+}
+
+template <class Message>
+void WritePtrs(const Ptrs& in, Message& pdu) {
+  if ((in.dmrs_port_mask | in.time_density | in.frequency_density | in.resource_element_offset |
+       in.boost_centi_db | in.nrof_groups | in.samples_per_group | in.second_boost_centi_db) == 0) {
+    pdu.clear_ptrs();
+    return;
+  }
+  v1::Ptrs& out = *pdu.mutable_ptrs();
+  out.set_dmrs_port_mask(in.dmrs_port_mask);
+  out.set_time_density(in.time_density);
+  out.set_frequency_density(in.frequency_density);
+  out.set_resource_element_offset(in.resource_element_offset);
+  out.set_boost_centi_db(in.boost_centi_db);
+  out.set_nrof_groups(in.nrof_groups);
+  out.set_samples_per_group(in.samples_per_group);
+  out.set_second_boost_centi_db(in.second_boost_centi_db);
 }
 
 template <class Message>
@@ -105,6 +116,10 @@ void WriteSharedChannel(const SharedChannelPdu& in, Message& out) {
   dmrs.set_symbol_mask(in.dmrs.symbol_mask);
   dmrs.set_port_mask(in.dmrs.port_mask);
   dmrs.set_cdm_groups_without_data(in.dmrs.cdm_groups_without_data);
+  dmrs.set_type2(in.dmrs.type2);
+  dmrs.set_enhanced(in.dmrs.enhanced);
+  dmrs.set_double_symbol(in.dmrs.double_symbol);
+  WritePtrs(in.ptrs, out);
   out.set_nrof_layers(in.nrof_layers);
   out.set_x_overhead(in.x_overhead);
   out.set_occasion(in.occasion);
@@ -124,6 +139,8 @@ void Write(const PdschPdu& in, v1::PdschPdu& out) {
   out.set_prb_bundle_size(in.prb_bundle_size);
   out.set_power_offset_db(in.power_offset_db);
   out.set_dmrs_boost_db(in.dmrs_boost_db);
+  out.set_nrof_ports(in.nrof_ports);
+  out.set_precoder_subband_size(in.precoder_subband_size);
   codec::WriteComplex(in.precoder, *out.mutable_precoder());
   WriteAll(in.logical_channels, *out.mutable_logical_channels());
   WriteAll(in.mac_ces, *out.mutable_mac_ces());
@@ -156,12 +173,53 @@ void Write(const BroadcastPdu& in, v1::BroadcastPdu& out) {
   WriteAll(in.responses, *out.mutable_responses());
 }
 
+void Write(const CsiPart2Sizes::Field& in, v1::CsiPart2Sizes::Field& out) {
+  out.set_offset(in.offset);
+  out.set_bits(in.bits);
+}
+
+void Write(const CsiPart2Sizes& in, v1::CsiPart2Sizes& out) {
+  std::span<const CsiPart2Sizes::Field> fields = in.fields;
+  while (!fields.empty() && (fields.back().offset | fields.back().bits) == 0) {
+    fields = fields.first(fields.size() - 1);
+  }
+  WriteAll(fields, *out.mutable_fields());
+  out.clear_sizes();
+  for (const CsiPart2Sizes::Levels& levels : in.sizes)
+    out.mutable_sizes()->Add(levels.begin(), levels.end());
+}
+
+bool HasPart2Offsets(const UciOnPuschPdu& uci) {
+  return (uci.beta_offsets_csi_part2[0] | uci.beta_offsets_csi_part2[1]) != 0;
+}
+
+bool IsEmpty(const UciOnPuschPdu& uci) {
+  return (uci.harq_ack_bits | uci.csi_part1_bits | uci.beta_offset_harq_ack |
+          uci.beta_offset_csi_part1 | uci.scaling_percent | uci.csi_part2_capacity) == 0 &&
+         !HasPart2Offsets(uci) && uci.csi_part2.empty();
+}
+
+void Write(const UciOnPuschPdu& in, v1::UciOnPuschPdu& out) {
+  out.set_harq_ack_bits(in.harq_ack_bits);
+  out.set_csi_part1_bits(in.csi_part1_bits);
+  out.set_beta_offset_harq_ack(in.beta_offset_harq_ack);
+  out.set_beta_offset_csi_part1(in.beta_offset_csi_part1);
+  out.set_scaling_percent(in.scaling_percent);
+  out.set_csi_part2_capacity(in.csi_part2_capacity);
+  out.clear_beta_offsets_csi_part2();
+  if (HasPart2Offsets(in)) {
+    for (const uint8_t offset : in.beta_offsets_csi_part2) out.add_beta_offsets_csi_part2(offset);
+  }
+  WriteAll(in.csi_part2, *out.mutable_csi_part2());
+}
+
 void Write(const PuschPdu& in, v1::PuschPdu& out) {
   WriteSharedChannel(in, out);
   out.set_transform_precoding(in.transform_precoding);
   out.set_nrof_ports(in.nrof_ports);
   out.set_srs_resource_indicator(in.srs_resource_indicator);
   out.set_tpmi(in.tpmi);
+  out.set_srs_resource_mask(in.srs_resource_mask);
   out.clear_second_hop_prb();
   if (in.second_hop_prb) out.set_second_hop_prb(*in.second_hop_prb);
   out.set_tboms_slots(in.tboms_slots);
@@ -169,17 +227,11 @@ void Write(const PuschPdu& in, v1::PuschPdu& out) {
   out.set_nominal_symbols(in.nominal_symbols);
   out.set_continues_phase(in.continues_phase);
   out.set_high_priority(in.high_priority);
-  if ((in.uci.harq_ack_bits | in.uci.csi_part1_bits | in.uci.beta_offset_harq_ack |
-       in.uci.beta_offset_csi_part1 | in.uci.scaling_percent) == 0) {
+  if (IsEmpty(in.uci)) {
     out.clear_uci();
-    return;
+  } else {
+    Write(in.uci, *out.mutable_uci());
   }
-  v1::UciOnPuschPdu& uci = *out.mutable_uci();
-  uci.set_harq_ack_bits(in.uci.harq_ack_bits);
-  uci.set_csi_part1_bits(in.uci.csi_part1_bits);
-  uci.set_beta_offset_harq_ack(in.uci.beta_offset_harq_ack);
-  uci.set_beta_offset_csi_part1(in.uci.beta_offset_csi_part1);
-  uci.set_scaling_percent(in.uci.scaling_percent);
 }
 
 void Write(const PucchPdu& in, v1::PucchPdu& out) {
@@ -211,6 +263,8 @@ void Write(const SrsPdu& in, v1::SrsPdu& out) {
   out.set_comb_offset(in.comb_offset);
   out.set_cyclic_shift(in.cyclic_shift);
   out.set_ssb_index(in.ssb_index);
+  out.set_usage(ToProtoEnum<v1::SrsUsage>(in.usage));
+  out.set_ports8_tdm(in.ports8_tdm);
 }
 
 void Write(const PrachPdu& in, v1::PrachPdu& out) {

@@ -5,6 +5,7 @@
 //   return reader.status();
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstdint>
 #include <string>
@@ -13,8 +14,10 @@
 #include "absl/status/status.h"
 #include "nrsched/v1/cell_config.pb.h"
 #include "nrsched/v1/slot.pb.h"
+#include "nrsched/v1/srs_config.pb.h"
 #include "phy_procs/types/ids.h"
 #include "phy_procs/types/slot.h"
+#include "scheduler/decision.h"
 
 namespace nrsched::codec {
 
@@ -46,6 +49,18 @@ class FieldReader {
   void ReadCellAndSlot(const Message& message, const v1::SchedulerConfig& config, Struct& out) {
     Read("cell_id", message.cell_id(), out.cell_id);
     out.slot = ReadSlot(message.slot(), Numerology(message.cell_id(), config));
+  }
+
+  template <class Message>
+  void ReadPrbs(const Message& in, PrbInterval& out) {
+    Read("prbs.start", in.start(), out.start);
+    Read("prbs.length", in.length(), out.length);
+  }
+
+  // An absent one is the codebook.
+  SrsUsage ReadSrsUsage(int usage) {
+    return static_cast<SrsUsage>(
+        std::max<int64_t>(InRange("usage", usage, 0, v1::SrsUsage_MAX) - 1, 0));
   }
 
   // From real and imaginary parts in turn.

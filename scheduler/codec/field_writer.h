@@ -17,6 +17,18 @@ void WriteCellAndSlot(const Struct& in, Message& out) {
   out.mutable_slot()->set_index(in.slot.index());
 }
 
+// The messages' enumerations have the structs' order, after an UNSPECIFIED.
+template <class ProtoEnum, class Enum>
+ProtoEnum ToProtoEnum(Enum value) {
+  return static_cast<ProtoEnum>(static_cast<int>(value) + 1);
+}
+
+template <class Interval, class Message>
+void WriteInterval(Interval in, Message& out) {
+  out.set_start(in.start);
+  out.set_length(in.length);
+}
+
 // Real and imaginary parts in turn.
 inline void WriteComplex(std::span<const std::complex<float>> values,
                          google::protobuf::RepeatedField<float>& out) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <complex>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "absl/strings/escaping.h"
@@ -39,6 +40,7 @@ class IndicationReader : FieldReader {
     auto out = Begin<CrcIndication>("crc", in);
     Read("harq_id", in.harq_id(), out.harq_id);
     out.passed = in.passed();
+    out.second_passed = in.second_passed();
     Read("failed_cbgs", in.failed_cbgs(), out.failed_cbgs);
     std::vector<ReceivedSdu> sdus;
     for (const v1::ReceivedSdu& sdu : in.sdus()) {
@@ -60,15 +62,10 @@ class IndicationReader : FieldReader {
       harq_ack.push_back(static_cast<HarqAck>(InRange("harq_ack", bit, 1, v1::HarqAck_MAX) - 1));
     }
     out.harq_ack = harq_ack;
-    std::vector<uint8_t> csi;
-    for (const char bit : in.csi_part1()) {
-      if (bit != '0' && bit != '1') {
-        Refuse("csi_part1", absl::StrCat("\"", absl::CHexEscape({&bit, 1}), "\" at ", csi.size()),
-               "a string of 0 and 1");
-      }
-      csi.push_back(bit == '1');
-    }
-    out.csi_part1 = csi;
+    const std::vector<uint8_t> part1 = ReadBits("csi_part1", in.csi_part1());
+    const std::vector<uint8_t> part2 = ReadBits("csi_part2", in.csi_part2());
+    out.csi_part1 = part1;
+    out.csi_part2 = part2;
     if (in.has_sinr_db()) out.sinr_db = in.sinr_db();
     if (in.has_timing_offset_ns()) out.timing_offset_ns = in.timing_offset_ns();
     return Finish(out);
@@ -82,6 +79,8 @@ class IndicationReader : FieldReader {
     out.noise_variance = in.noise_variance();
     const std::vector<std::complex<float>> channel = ReadComplex("channel", in.channel());
     out.channel = channel;
+    out.usage = ReadSrsUsage(in.usage());
+    ReadPrbs(in.prbs(), out.prbs);
     if (in.has_timing_offset_ns()) out.timing_offset_ns = in.timing_offset_ns();
     return Finish(out);
   }
@@ -161,6 +160,18 @@ class IndicationReader : FieldReader {
     ReadCellAndSlot(in, config_, out);
     Read("rnti", in.rnti(), out.rnti);
     return out;
+  }
+
+  std::vector<uint8_t> ReadBits(const char* field, const std::string& text) {
+    std::vector<uint8_t> bits;
+    for (const char bit : text) {
+      if (bit != '0' && bit != '1') {
+        Refuse(field, absl::StrCat("\"", absl::CHexEscape({&bit, 1}), "\" at ", bits.size()),
+               "a string of 0 and 1");
+      }
+      bits.push_back(bit == '1');
+    }
+    return bits;
   }
 
   absl::Status Finish(const AnyIndication& indication) {

@@ -1,6 +1,8 @@
 // Indications to their messages.
 #include <algorithm>
 #include <cstdint>
+#include <span>
+#include <string>
 
 #include "nrsched/v1/indication.pb.h"
 #include "scheduler/codec.h"
@@ -13,6 +15,12 @@ template <class Struct, class Message>
 void WriteOrigin(const Struct& in, Message& out) {
   codec::WriteCellAndSlot(in, out);
   out.set_rnti(static_cast<uint32_t>(in.rnti));
+}
+
+// What is not a bit stays malformed in the message.
+void WriteBits(std::span<const uint8_t> bits, std::string& out) {
+  out.clear();
+  for (const uint8_t bit : bits) out.push_back("01?"[std::min<int>(bit, 2)]);
 }
 
 }  // namespace
@@ -39,6 +47,7 @@ void ToProto(const CrcIndication& indication, v1::Indication& message) {
   WriteOrigin(indication, out);
   out.set_harq_id(indication.harq_id);
   out.set_passed(indication.passed);
+  out.set_second_passed(indication.second_passed);
   out.set_failed_cbgs(indication.failed_cbgs);
   out.clear_sdus();
   for (const ReceivedSdu sdu : indication.sdus) {
@@ -61,11 +70,8 @@ void ToProto(const UciIndication& indication, v1::Indication& message) {
   for (const HarqAck bit : indication.harq_ack) {
     out.mutable_harq_ack()->Add(static_cast<int>(bit) + 1);
   }
-  // What is not a bit stays malformed in the message.
-  out.clear_csi_part1();
-  for (const uint8_t bit : indication.csi_part1) {
-    out.mutable_csi_part1()->push_back("01?"[std::min<int>(bit, 2)]);
-  }
+  WriteBits(indication.csi_part1, *out.mutable_csi_part1());
+  WriteBits(indication.csi_part2, *out.mutable_csi_part2());
   out.clear_sinr_db();
   if (indication.sinr_db) out.set_sinr_db(*indication.sinr_db);
   out.clear_timing_offset_ns();
@@ -80,6 +86,12 @@ void ToProto(const SrsIndication& indication, v1::Indication& message) {
   out.set_nrof_srs_ports(indication.nrof_srs_ports);
   out.set_noise_variance(indication.noise_variance);
   codec::WriteComplex(indication.channel, *out.mutable_channel());
+  out.set_usage(codec::ToProtoEnum<v1::SrsUsage>(indication.usage));
+  if (indication.prbs == PrbInterval{}) {
+    out.clear_prbs();
+  } else {
+    codec::WriteInterval(indication.prbs, *out.mutable_prbs());
+  }
   out.clear_timing_offset_ns();
   if (indication.timing_offset_ns) out.set_timing_offset_ns(*indication.timing_offset_ns);
 }

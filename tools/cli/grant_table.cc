@@ -21,8 +21,8 @@ static_assert(std::size(kMcsTableNumbers) == v1::McsIndexTable_MAX);
 constexpr const char* kRntiTypeNames[] = {"C", "TC", "SI", "P", "RA", "MsgB"};
 static_assert(std::size(kRntiTypeNames) == v1::RntiType_ARRAYSIZE);
 
-// Of DM-RS configuration type 1, in one symbol (TS 38.211 7.4.1.1.2, 6.4.1.1.3).
-constexpr int kResPerCdmGroup = 6;
+// In one symbol (TS 38.211 7.4.1.1.2, 6.4.1.1.3).
+int ResPerCdmGroup(const Dmrs& dmrs) { return dmrs.type2 ? 4 : 6; }
 
 std::string PrbRuns(const PrbSet& prbs) {
   std::string text;
@@ -48,7 +48,7 @@ struct GrantKind {
   const PuschPdu* pusch = nullptr;
 };
 
-// The columns from `configured` on.
+// The columns from `configured` to `high_priority`.
 std::string RepetitionColumns(const SharedChannelPdu& pdu, const Codeword& codeword,
                               const PuschPdu& pusch) {
   return absl::StrFormat("%d,%d,%s,%d,%d,%d,%s,%d,%d", pdu.configured, pdu.nrof_occasions,
@@ -59,12 +59,20 @@ std::string RepetitionColumns(const SharedChannelPdu& pdu, const Codeword& codew
                          pusch.continues_phase, pusch.high_priority);
 }
 
+// Those after them.
+std::string MimoColumns(const SharedChannelPdu& pdu, const Codeword& codeword,
+                        const PuschPdu& pusch) {
+  return absl::StrFormat("%d,%d,%d,%s,%d", codeword.transport_block, pdu.dmrs.type2 ? 2 : 1,
+                         pdu.dmrs.enhanced, BitList(pdu.ptrs.dmrs_port_mask),
+                         pusch.uci.csi_part1_bits > 0 && codeword.tbs_bits == 0);
+}
+
 // `place` holds the columns up to `cell`.
 void AppendRows(const std::string& place, const SharedChannelPdu& pdu, const GrantKind& kind,
                 std::string& rows) {
   const PuschPdu pusch = kind.pusch != nullptr ? *kind.pusch : PuschPdu();
-  const int dmrs_res =
-      std::popcount(pdu.dmrs.symbol_mask) * pdu.dmrs.cdm_groups_without_data * kResPerCdmGroup;
+  const int dmrs_res = std::popcount(pdu.dmrs.symbol_mask) * pdu.dmrs.cdm_groups_without_data *
+                       ResPerCdmGroup(pdu.dmrs);
   for (int i = 0; i < pdu.nrof_codewords; ++i) {
     const Codeword& codeword = pdu.codewords[i];
     // TS 38.211 Table 7.3.1.3-1: the second codeword has the odd layer.
@@ -77,10 +85,11 @@ void AppendRows(const std::string& place, const SharedChannelPdu& pdu, const Gra
                           kMcsTableNumbers[static_cast<int>(codeword.mcs_table)],
                           codeword.mcs_index);
     absl::StrAppendFormat(
-        &rows, "%d,%d,%d,%d,%g,%d,%g,%d,%s,%s\n", pdu.prbs.size(), dmrs_res, pdu.x_overhead,
+        &rows, "%d,%d,%d,%d,%g,%d,%g,%d,%s,%s,%s\n", pdu.prbs.size(), dmrs_res, pdu.x_overhead,
         codeword.modulation_order, codeword.target_code_rate_x2048 / 2.0, layers,
         std::ldexp(1.0, -kind.tb_scaling), codeword.tbs_bits,
-        kRntiTypeNames[static_cast<int>(pdu.rnti_type)], RepetitionColumns(pdu, codeword, pusch));
+        kRntiTypeNames[static_cast<int>(pdu.rnti_type)], RepetitionColumns(pdu, codeword, pusch),
+        MimoColumns(pdu, codeword, pusch));
   }
 }
 
@@ -91,7 +100,8 @@ std::string GrantTable::Header() {
          "start_symbol,n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,"
          "n_prb,n_dmrs_re_per_prb,n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits,rnti_type,"
          "configured,n_occasions,omitted_cbgs,tboms_slots,tboms_slot,nominal_symbols,"
-         "second_hop_prb,continues_phase,high_priority\n";
+         "second_hop_prb,continues_phase,high_priority,transport_block,dmrs_type,dmrs_enhanced,"
+         "ptrs_ports,csi_only\n";
 }
 
 absl::StatusOr<std::string> GrantTable::Rows(const v1::TraceRecord& record) {

@@ -31,6 +31,13 @@ void SuitRntiType(v1::PdcchPdu& pdcch, std::mt19937& random) {
     pdcch.set_rnti_type(first ? v1::RNTI_TYPE_RA : v1::RNTI_TYPE_MSG_B);
 }
 
+void SuitLists(v1::UciOnPuschPdu& uci) {
+  if (uci.beta_offsets_csi_part2_size() == 1) uci.add_beta_offsets_csi_part2(0);
+  for (v1::CsiPart2Sizes& report : *uci.mutable_csi_part2()) {
+    for (int more = 2 * report.sizes_size(); more > 0; --more) report.add_sizes(300 + more);
+  }
+}
+
 v1::SlotDecision RandomDecision(std::mt19937& random) {
   v1::SlotDecision message;
   test::FillAtRandom(message, random);
@@ -42,6 +49,8 @@ v1::SlotDecision RandomDecision(std::mt19937& random) {
   for (auto* puschs : {message.mutable_puschs(), message.mutable_msg_a_puschs()}) {
     for (v1::PuschPdu& pusch : *puschs) {
       separate_runs(pusch);
+      SuitLists(*pusch.mutable_uci());
+      if (random() % 2 == 0) pusch.clear_ptrs();
       if (random() % 2 == 0) pusch.clear_uci();
     }
   }
@@ -147,6 +156,30 @@ TEST(DecisionCodec, RepetitionsKeepTheirMeaning) {
   EXPECT_EQ(pusch.second_hop_prb, 0);
 }
 
+TEST(DecisionCodec, MimoKeepsItsMeaning) {
+  const auto decoded = Decode(ParseText<v1::SlotDecision>(R"(
+      cell_id: 3 ue_events { kind: UE_EVENT_KIND_BETTER_BEAM ssb_index: 5 }
+      ul_pdcchs { dci { format_0_1 { precoding_information_and_number_of_layers: 991 } } }
+      pdschs { mapping_type: 1 nrof_layers: 2 precoder: [1, 0, 0, 0, 0, 0, 1, 0] }
+      puschs { mapping_type: 1 tpmi: 304 ptrs { boost_centi_db: 602 second_boost_centi_db: 778 }
+               uci { csi_part2 { fields { offset: 300 bits: 1 } sizes: [1, 2, 3, 4, 5, 6] } } }
+      srs {} srs { usage: SRS_USAGE_NON_CODEBOOK } srs { usage: SRS_USAGE_ANTENNA_SWITCHING })"));
+  ASSERT_TRUE(decoded.ok()) << decoded.status();
+  const SlotDecision& decision = decoded->decision();
+  EXPECT_EQ(decision.ue_events[0].kind, UeEvent::Kind::kBetterBeam);
+  EXPECT_EQ(decision.ul_pdcchs[0].fields,
+            DciFields{.precoding_information_and_number_of_layers = 991});
+  EXPECT_EQ(decision.pdschs[0].nrof_ports, 2);
+  const PuschPdu& pusch = decision.puschs[0];
+  EXPECT_EQ(pusch.tpmi, 304);
+  EXPECT_TRUE(pusch.ptrs.boost_centi_db == 602 && pusch.ptrs.second_boost_centi_db == 778);
+  EXPECT_EQ(pusch.uci.csi_part2[0].fields[0].offset, 300);
+  EXPECT_EQ(pusch.uci.csi_part2[0].sizes[1], (CsiPart2Sizes::Levels{4, 5, 6}));
+  EXPECT_EQ(decision.srs[0].usage, SrsUsage::kCodebook);
+  EXPECT_EQ(decision.srs[1].usage, SrsUsage::kNonCodebook);
+  EXPECT_EQ(decision.srs[2].usage, SrsUsage::kAntennaSwitching);
+}
+
 TEST(DecisionCodec, CommonChannelsKeepTheirMeaning) {
   const auto decoded = Decode(ParseText<v1::SlotDecision>(R"(
       cell_id: 3 ue_events { kind: UE_EVENT_KIND_OUT_OF_SYNC } prachs { format: PRACH_FORMAT_B4 }
@@ -167,7 +200,18 @@ TEST(DecisionCodec, CommonChannelsKeepTheirMeaning) {
 TEST(DecisionCodec, RefusesWhatAStructCannotHold) {
   const std::pair<std::string, const char*> cases[] = {
       {"slot { index: 20 }", "slot.index is 20; allowed: 0 to 19"},
-      {"ue_events {}", "ue_events[0].kind is 0; allowed: 1 to 6"},
+      {"ue_events {}", "ue_events[0].kind is 0; allowed: 1 to 7"},
+      {"srs { usage: 4 }", "srs[0].usage is 4; allowed: 0 to 3"},
+      {"puschs { mapping_type: 1 uci { beta_offsets_csi_part2: 1 } }",
+       "puschs[0].uci.beta_offsets_csi_part2.size is 1; allowed: 0 or 2"},
+      {"puschs { mapping_type: 1 uci { beta_offsets_csi_part2: [1, 256] } }",
+       "puschs[0].uci.beta_offsets_csi_part2 is 256; allowed: 0 to 255"},
+      {"puschs { mapping_type: 1 uci { csi_part2 { fields: [{}, {}, {}, {}] } } }",
+       "puschs[0].uci.csi_part2.fields.size is 4; allowed: 0 to 3"},
+      {"puschs { mapping_type: 1 uci { csi_part2 { sizes: [1, 2] } } }",
+       "puschs[0].uci.csi_part2.sizes is 2 numbers; allowed: three for each value of the fields"},
+      {"puschs { mapping_type: 1 uci { csi_part2 { sizes: [1, 2, 65536] } } }",
+       "puschs[0].uci.csi_part2.sizes is 65536; allowed: 0 to 65535"},
       {"pdschs { mapping_type: 1 precoder: 1 }",
        "pdschs[0].precoder is 1 numbers; allowed: pairs of a real and an imaginary part"},
       {"puschs { mapping_type: 1 codewords {} codewords {} codewords {} }",

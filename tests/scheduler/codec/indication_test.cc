@@ -53,13 +53,17 @@ TEST(IndicationCodec, WritesEveryFieldAndLeavesNothingOfTheLast) {
          "uci" + origin +
              "scheduling_request: true csi_part1: '10?'"
              "harq_ack: [HARQ_ACK_ACK, HARQ_ACK_DTX, HARQ_ACK_NACK] }");
+  expect(UciIndication{.csi_part2 = std::array<uint8_t, 2>{0, 1}},
+         "uci { slot {} csi_part2: '01' }");
   expect(UciIndication{}, "uci { slot {} }");
   expect(SrsIndication{cell, slot, rnti, 5, 2, 1, 0.5F,
                        std::array<std::complex<float>, 2>{{{1, 2}, {3, 4}}}},
          "srs" + origin +
              "srs_resource_id: 5 nrof_rx_ports: 2 nrof_srs_ports: 1 noise_variance: 0.5 "
-             "channel: [1, 2, 3, 4] }");
-  expect(SrsIndication{}, "srs { slot {} }");
+             "channel: [1, 2, 3, 4] usage: SRS_USAGE_CODEBOOK }");
+  expect(SrsIndication{.usage = SrsUsage::kAntennaSwitching, .prbs = {4, 8}},
+         "srs { slot {} usage: SRS_USAGE_ANTENNA_SWITCHING prbs { start: 4 length: 8 } }");
+  expect(SrsIndication{}, "srs { slot {} usage: SRS_USAGE_CODEBOOK }");
   expect(DroppedSlotIndication{cell, slot},
          "dropped_slot { cell_id: 3 slot { sfn: 7 index: 19 } }");
   expect(PhrIndication{cell, slot, rnti, -4}, "phr" + origin + "headroom_db: -4 }");
@@ -85,6 +89,7 @@ TEST(IndicationCodec, EveryKindRoundTripsAndALargeNumberSurvivesOrIsRefusedByNam
     v1::Indication message;
     test::FillAtRandom(message, random);
     if (message.has_uci()) message.mutable_uci()->set_csi_part1("0110");
+    if (message.has_uci() && round % 2 == 0) message.mutable_uci()->set_csi_part2("100");
     kinds.insert(message.kind_case());
     ASSERT_EQ(ThroughItsStruct(message, reused), absl::OkStatus());
     ASSERT_EQ(reused.DebugString(), message.DebugString());
@@ -102,6 +107,19 @@ TEST(IndicationCodec, EveryKindRoundTripsAndALargeNumberSurvivesOrIsRefusedByNam
     });
   }
   EXPECT_EQ(std::ssize(kinds), v1::Indication::descriptor()->field_count());
+}
+
+TEST(IndicationCodec, AnSrsIsForTheCodebookUnlessItSaysOtherwise) {
+  v1::Indication out;
+  ASSERT_TRUE(ThroughItsStruct(ParseText<v1::Indication>("srs { cell_id: 3 }"), out).ok());
+  EXPECT_EQ(out.srs().usage(), v1::SRS_USAGE_CODEBOOK);
+}
+
+TEST(IndicationCodec, RefusesAPart2ThatIsNotBits) {
+  v1::Indication out;
+  EXPECT_EQ(ThroughItsStruct(ParseText<v1::Indication>("uci { cell_id: 3 csi_part2: '1x' }"), out)
+                .message(),
+            "uci.csi_part2 is \"x\" at 1; allowed: a string of 0 and 1");
 }
 
 TEST(IndicationCodec, RefusesALargeNumberInAList) {

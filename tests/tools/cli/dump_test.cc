@@ -62,15 +62,18 @@ TEST(Dump, GrantsHaveARowForEachOccasionAndCodeword) {
         "decision { cell_id: 2 slot { sfn: 1023 index: 19 } pdschs {"
         "  rnti: 9 harq_id: 3 mapping_type: 1 symbols { start: 2 length: 12 } nrof_layers: 5"
         "  prbs { length: 16 } prbs { start: 32 length: 16 } x_overhead: 6"
-        "  dmrs { symbol_mask: 0x804 port_mask: 31 cdm_groups_without_data: 2 }"
+        "  dmrs { symbol_mask: 0x804 port_mask: 31 cdm_groups_without_data: 3 type2: true }"
+        "  ptrs { dmrs_port_mask: 4 }"
         "  codewords { mcs_table: 2 mcs_index: 20 modulation_order: 8 new_data: true"
         "              target_code_rate_x2048: 1365 tbs_bits: 80 }"
-        "  codewords { mcs_table: 2 redundancy_version: 2 tbs_bits: 88 omitted_cbgs: 5 } } }",
+        "  codewords { mcs_table: 2 redundancy_version: 2 tbs_bits: 88 omitted_cbgs: 5"
+        "              transport_block: 1 } } }",
         "decision { cell_id: 2 slot { index: 1 } puschs {"
         "  rnti: 8 mapping_type: 1 prbs { start: 7 length: 1 } transform_precoding: true"
         "  configured: true nrof_occasions: 8 tboms_slots: 4 tboms_slot: 1 nominal_symbols: 7"
         "  second_hop_prb: 30 continues_phase: true high_priority: true"
-        "  occasion: 1 nrof_layers: 1 dmrs { port_mask: 4 } codewords { mcs_table: 5 } } }",
+        "  occasion: 1 nrof_layers: 1 dmrs { port_mask: 4 enhanced: true }"
+        "  uci { csi_part1_bits: 9 } codewords { mcs_table: 5 } } }",
         "decision { cell_id: 2 pdschs { rnti: 70000 } }"}) {
     records.push_back(ParseText<v1::TraceRecord>(text));
   }
@@ -82,12 +85,13 @@ TEST(Dump, GrantsHaveARowForEachOccasionAndCodeword) {
       "n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,n_prb,n_dmrs_re_per_prb,"
       "n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits,rnti_type,configured,n_occasions,"
       "omitted_cbgs,tboms_slots,tboms_slot,nominal_symbols,second_hop_prb,continues_phase,"
-      "high_priority\n"
+      "high_priority,transport_block,dmrs_type,dmrs_enhanced,ptrs_ports,csi_only\n"
       "0,20479,2,PDSCH,9,3,0,0,1,0,2,12,0-15 32-47,0 1 2 3 "
-      "4,0,5.1.3.1-2,20,32,24,6,8,682.5,2,1,80,C,0,1,,1,0,12,,0,0\n"
+      "4,0,5.1.3.1-2,20,32,24,6,8,682.5,2,1,80,C,0,1,,1,0,12,,0,0,0,2,0,2,0\n"
       "0,20479,2,PDSCH,9,3,0,1,0,2,2,12,0-15 32-47,0 1 2 3 4,0,5.1.3.1-2,0,32,24,6,0,0,3,1,88,C,"
-      "0,1,0 2,1,0,12,,0,0\n"
-      "2,20481,2,PUSCH,8,0,1,0,0,0,0,0,7-7,2,1,6.1.4.1-1,0,1,0,0,0,0,1,1,0,C,1,8,,4,1,7,30,1,1\n");
+      "0,1,0 2,1,0,12,,0,0,1,2,0,2,0\n"
+      "2,20481,2,PUSCH,8,0,1,0,0,0,0,0,7-7,2,1,6.1.4.1-1,0,1,0,0,0,0,1,1,0,C,1,8,,4,1,7,30,1,1,"
+      "0,1,1,,1\n");
   EXPECT_EQ(outcome.status, 2);
   EXPECT_TRUE(StrContains(outcome.err, "t: record 4 at") &&
               StrContains(outcome.err, "pdschs[0].rnti is 70000"));
