@@ -82,14 +82,15 @@ v1::Bwp MakeBwp(PrbInterval prbs, CyclicPrefix cp) {
   return bwp;
 }
 
-absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& profile) {
+absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& given) {
+  const v1::CellProfile profile = WithMassiveMimo(given);
   absl::Status status;
   const Check check(&status);
   CellPlan plan;
   // Each step keeps clear of what those before it have placed.
   for (const auto step : {StartPlan, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams, PlaceCsiRs,
-                          PlaceRateMatchPatterns, PlanAccess, PlanPaging, PlanSiMessages,
-                          PlanUplink, SetInitialBwps, CheckMsg3Span}) {
+                          PlaceFurtherCsiRs, PlaceRateMatchPatterns, PlanAccess, PlanPaging,
+                          PlanSiMessages, PlanUplink, SetInitialBwps, CheckMsg3Span}) {
     step(check, profile, plan);
     if (!check.ok()) return status;
   }

@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "nrsched/v1/profile.pb.h"
+#include "scheduler/builder/array_plan.h"
 #include "scheduler/builder/frame.h"
 #include "scheduler/builder/pdcch_plan.h"
 #include "scheduler/builder/pucch_plan.h"
@@ -46,6 +47,13 @@ struct CellPlan {
   std::vector<int> beams;
   // For the slots of one SSB period.
   std::vector<SlotUse> slot_uses;
+  Panel panel;
+  // Places among the cell's NZP CSI-RS: of the TRS of each analogue beam, and by SSB.
+  std::vector<std::vector<int>> trs;
+  std::vector<int> beam_csi_rs;
+  std::vector<int> mobility_csi_rs;
+  // In a report of L1-RSRP; 0 without beam management.
+  int reported_beams = 0;
   PdcchPlan pdcch;
   AccessPlan access;
   SrsPlan srs;

@@ -5,6 +5,7 @@
 
 #include "phy_procs/tables/transmission_bandwidths.h"
 #include "scheduler/validation/allowed_values.h"
+#include "scheduler/validation/mimo_rules.h"
 #include "scheduler/validation/rules.h"
 
 namespace nrsched::config {
@@ -23,7 +24,6 @@ std::span<const phy::TransmissionBandwidthEntry> ChannelsOf(uint32_t scs_khz) {
 v1::ScsSpecificCarrier CheckCellProfile(const Check& check, const v1::CellProfile& profile) {
   check.Range("cell_id", profile.cell_id(), 0, kMaxCellId);
   check.Range("phys_cell_id", profile.phys_cell_id(), 0, kMaxPhysCellId, "TS 38.331 PhysCellId");
-  if (profile.dl_ports() != 0) check.OneOf("dl_ports", profile.dl_ports(), kPortCounts);
   check.Range("expected_ues", profile.expected_ues(), 0, kMaxUes);
   check.Range("dmrs_additional_position", profile.dmrs_additional_position(), 0, 3,
               "TS 38.331 DMRS-DownlinkConfig");
@@ -147,7 +147,7 @@ void SetSatellite(const Check& check, const v1::SatelliteProfile& satellite, v1:
 void SetCellBasics(const Check& check, const v1::CellProfile& profile,
                    const v1::ScsSpecificCarrier& carrier, v1::CellConfig& cell) {
   cell.set_cell_id(profile.cell_id());
-  cell.set_nrof_dl_ports(profile.dl_ports() == 0 ? 4 : profile.dl_ports());
+  cell.set_nrof_dl_ports(DlPortsOf(profile));
   cell.set_max_timing_advance_us(carrier.subcarrier_spacing() >= 120 ? 10 : 20);
   if (profile.has_max_timing_advance_us()) {
     cell.set_max_timing_advance_us(profile.max_timing_advance_us());
@@ -183,9 +183,11 @@ int RedCapRbs(int numerology) {
 
 void StartPlan(const Check& check, const v1::CellProfile& profile, CellPlan& plan) {
   const v1::ScsSpecificCarrier carrier = CheckCellProfile(check, profile);
+  plan.panel = PlanPanel(check, profile);
   CheckCellFeatures(check, profile, carrier.subcarrier_spacing());
   if (!check.ok()) return;
   SetCellBasics(check, profile, carrier, plan.cell);
+  if (check.ok()) CheckCellPrecoding(check.In("scheduling_options"), plan.cell);
   PlanBwps(check, profile, static_cast<int>(carrier.carrier_bandwidth()), plan);
   if (!check.ok()) return;
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "scheduler/builder/cell_plan.h"
+#include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/presets.h"
 #include "scheduler/builder/ue_plan.h"
 #include "scheduler/builder/ue_profile.h"
@@ -22,6 +23,11 @@ struct ConfigBuilder::State {
     std::optional<uint32_t> ssb_index;
     uint32_t mcs_c_rnti = 0;
     uint32_t cs_rnti = 0;
+    uint32_t sp_csi_rnti = 0;
+
+    bool HasOther(uint32_t rnti) const {
+      return rnti == mcs_c_rnti || rnti == cs_rnti || rnti == sp_csi_rnti;
+    }
   };
 
   // Of one analogue beam. With those in use, the free seats are 0, 1, 2 ... without a gap.
@@ -36,10 +42,9 @@ struct ConfigBuilder::State {
   config::DrxProbe drx_probe;
   // By C-RNTI.
   std::map<uint32_t, Ue> ues;
-  // MCS-C-RNTIs and CS-RNTIs.
+  // MCS-C-RNTIs, CS-RNTIs and SP-CSI-RNTIs.
   std::set<uint32_t> other_rntis;
-  // Of all configurations that each UE has had, as it may have confirmed none since any of them.
-  config::Type1Places type1_places;
+  config::Holdings holdings;
   std::vector<Seats> seats;
   // How many UEs have been given a beam; in FR1 it picks the next.
   size_t turn = 0;
@@ -52,25 +57,37 @@ struct ConfigBuilder::State {
   // `before` has the UE's own.
   absl::Status CheckOtherRntisAreFree(const v1::UeProfile& ue, const Ue& before) const {
     absl::Status status;
-    for (const auto& [field, rnti] :
-         {std::pair("mcs_c_rnti", ue.mcs_c_rnti()), {"cs_rnti", ue.cs_rnti()}}) {
-      if (rnti != before.mcs_c_rnti && rnti != before.cs_rnti)
-        status.Update(CheckRntiIsFree(field, rnti));
+    for (const auto& [field, rnti] : {std::pair("mcs_c_rnti", ue.mcs_c_rnti()),
+                                      {"cs_rnti", ue.cs_rnti()},
+                                      {"sp_csi_rnti", ue.sp_csi_rnti()}}) {
+      if (!before.HasOther(rnti)) status.Update(CheckRntiIsFree(field, rnti));
     }
     return status;
   }
 
-  // Gives a UE that needs one the CS-RNTI that it had, or else the highest that is free.
-  void ChooseCsRnti(const Ue& before, v1::UeProfile& ue) const {
-    if (ue.cs_rnti() != 0 || (ue.sps().empty() && ue.configured_grants().empty())) return;
-    if (before.cs_rnti != 0 && before.cs_rnti != ue.mcs_c_rnti())
-      return ue.set_cs_rnti(before.cs_rnti);
-    uint32_t rnti = config::kMaxRnti;
-    while (rnti == ue.rnti() || rnti == ue.mcs_c_rnti() || ues.contains(rnti) ||
-           other_rntis.contains(rnti)) {
-      --rnti;
+  static bool Names(const v1::UeProfile& ue, uint32_t rnti) {
+    return rnti == ue.rnti() || rnti == ue.mcs_c_rnti() || rnti == ue.cs_rnti() ||
+           rnti == ue.sp_csi_rnti();
+  }
+
+  // Gives a UE that needs them the CS-RNTI and SP-CSI-RNTI that it had, or else the highest that
+  // are free.
+  void ChooseOtherRntis(const Ue& before, v1::UeProfile& ue) const {
+    const auto choose = [&](uint32_t old) {
+      if (old != 0 && !Names(ue, old)) return old;
+      uint32_t rnti = config::kMaxRnti;
+      while (Names(ue, rnti) || ues.contains(rnti) || other_rntis.contains(rnti)) --rnti;
+      return rnti;
+    };
+    if (ue.cs_rnti() == 0 && !(ue.sps().empty() && ue.configured_grants().empty())) {
+      ue.set_cs_rnti(choose(before.cs_rnti));
     }
-    ue.set_cs_rnti(rnti);
+    if (ue.sp_csi_rnti() == 0 && config::NeedsSpCsiRnti(ue))
+      ue.set_sp_csi_rnti(choose(before.sp_csi_rnti));
+  }
+
+  void ReleaseOtherRntis(const Ue& ue) {
+    for (const uint32_t rnti : {ue.mcs_c_rnti, ue.cs_rnti, ue.sp_csi_rnti}) other_rntis.erase(rnti);
   }
 
   absl::Status CheckSeatExists(config::Seat seat) const {
@@ -82,7 +99,7 @@ struct ConfigBuilder::State {
     };
     note("SR", plan.pucch.sr.Seats(), plan.pucch.sr.period);
     note("CSI", plan.pucch.csi.Seats(), plan.pucch.csi.period);
-    if (plan.srs.period != 0) note("SRS", plan.srs.Seats(), plan.srs.period);
+    if (plan.srs.period != 0 && !plan.srs.pool) note("SRS", plan.srs.Seats(), plan.srs.period);
     if (exhausted.empty()) return absl::OkStatus();
     if (seats.size() > 1) absl::StrAppend(&exhausted, " of SSB ", plan.beams[seat.beam]);
     return absl::ResourceExhaustedError(absl::StrCat(exhausted, " of cell ", plan.cell.cell_id(),
@@ -117,20 +134,26 @@ struct ConfigBuilder::State {
   }
 
   void Record(const v1::UeProfile& profile, config::Seat seat, std::optional<config::Seat> old,
-              const std::vector<config::Type1Place>& places) {
+              config::BuiltUe& built) {
     Ue& ue = ues[profile.rnti()];
-    for (const config::Type1Place& place : places) {
-      std::vector<config::Type1Place>& held = type1_places[profile.rnti()];
+    for (const config::Type1Place& place : built.type1_places) {
+      std::vector<config::Type1Place>& held = holdings.type1_places[profile.rnti()];
       if (std::ranges::count(held, place) == 0) held.push_back(place);
     }
-    // A UE that gives up its CS-RNTI still hears it for a while, so it stays the UE's.
-    const bool keeps = profile.cs_rnti() == 0 && ue.cs_rnti != profile.mcs_c_rnti();
-    const uint32_t cs_rnti = keeps ? ue.cs_rnti : profile.cs_rnti();
-    other_rntis.erase(ue.mcs_c_rnti);
-    other_rntis.erase(ue.cs_rnti);
-    other_rntis.insert({profile.mcs_c_rnti(), cs_rnti});
+    holdings.srs.Hold(profile.rnti(), std::move(built.srs_shares), plan.srs);
+    // A UE that gives up its CS-RNTI or SP-CSI-RNTI still hears it for a while, so it stays the
+    // UE's.
+    const auto kept = [&profile](uint32_t now, uint32_t before) {
+      return now == 0 && !Names(profile, before) ? before : now;
+    };
+    ReleaseOtherRntis(ue);
+    ue = {.seat = seat,
+          .old_seat = old,
+          .mcs_c_rnti = profile.mcs_c_rnti(),
+          .cs_rnti = kept(profile.cs_rnti(), ue.cs_rnti),
+          .sp_csi_rnti = kept(profile.sp_csi_rnti(), ue.sp_csi_rnti)};
+    other_rntis.insert({ue.mcs_c_rnti, ue.cs_rnti, ue.sp_csi_rnti});
     other_rntis.erase(0);
-    ue = {.seat = seat, .old_seat = old, .mcs_c_rnti = profile.mcs_c_rnti(), .cs_rnti = cs_rnti};
     if (profile.has_ssb_index()) ue.ssb_index = profile.ssb_index();
   }
 
@@ -162,17 +185,17 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::AddUe(const v1::UeProfile& profile) 
   status.Update(state.CheckOtherRntisAreFree(ue, {}));
   if (!status.ok()) return status;
 
-  state.ChooseCsRnti({}, ue);
+  state.ChooseOtherRntis({}, ue);
   const std::optional<uint32_t> chosen = ue.has_ssb_index() ? std::nullopt : state.ChooseBeam(ue);
   if (chosen) ue.set_ssb_index(*chosen);
   const config::Seat seat = state.NextSeat(ue);
   if (status = state.CheckSeatExists(seat); !status.ok()) return status;
   absl::StatusOr<config::BuiltUe> built =
-      config::BuildUe(ue, state.plan, seat, state.type1_places, state.drx_probe);
+      config::BuildUe(ue, state.plan, seat, state.holdings, state.drx_probe);
   if (!built.ok()) return built.status();
   if (chosen) ++state.turn;
   state.Take(seat);
-  state.Record(ue, seat, std::nullopt, built->type1_places);
+  state.Record(ue, seat, std::nullopt, *built);
   return std::move(built->config);
 }
 
@@ -188,7 +211,7 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& p
   absl::Status status = config::CheckUeProfile(ue, state.plan);
   status.Update(state.CheckOtherRntisAreFree(ue, before));
   if (!status.ok()) return status;
-  state.ChooseCsRnti(before, ue);
+  state.ChooseOtherRntis(before, ue);
 
   // Only another analogue beam needs another seat.
   config::Seat seat = state.NextSeat(ue);
@@ -197,11 +220,11 @@ absl::StatusOr<v1::UeConfig> ConfigBuilder::ReconfigureUe(const v1::UeProfile& p
   if (stays || returns) seat = stays ? before.seat : *before.old_seat;
   if (status = state.CheckSeatExists(seat); !status.ok()) return status;
   absl::StatusOr<config::BuiltUe> built =
-      config::BuildUe(ue, state.plan, seat, state.type1_places, state.drx_probe);
+      config::BuildUe(ue, state.plan, seat, state.holdings, state.drx_probe);
   if (!built.ok()) return built.status();
   state.Release(before.old_seat);
   if (!stays) state.Take(seat);
-  state.Record(ue, seat, stays ? std::nullopt : std::optional(before.seat), built->type1_places);
+  state.Record(ue, seat, stays ? std::nullopt : std::optional(before.seat), *built);
   return std::move(built->config);
 }
 
@@ -210,9 +233,9 @@ absl::Status ConfigBuilder::RemoveUe(Rnti rnti) {
   if (ue == state_->ues.end()) return State::NoSuchUe(static_cast<uint32_t>(rnti));
   state_->Release(ue->second.seat);
   state_->Release(ue->second.old_seat);
-  state_->other_rntis.erase(ue->second.mcs_c_rnti);
-  state_->other_rntis.erase(ue->second.cs_rnti);
-  state_->type1_places.erase(ue->first);
+  state_->ReleaseOtherRntis(ue->second);
+  state_->holdings.type1_places.erase(ue->first);
+  state_->holdings.srs.Release(ue->first, state_->plan.srs);
   state_->ues.erase(ue);
   return absl::OkStatus();
 }

@@ -87,11 +87,12 @@ void SplitPatterns(const Check& check, const std::string& text, size_t cut,
 
 }  // namespace
 
+bool Meet(const Recurring& a, const Recurring& b) {
+  return (a.symbols & b.symbols) != 0 && phy::EverCoincide(a.period, a.offset, b.period, b.offset);
+}
+
 bool EverMeets(const Recurring& wanted, const std::vector<Recurring>& taken) {
-  return std::ranges::any_of(taken, [&wanted](const Recurring& other) {
-    return (wanted.symbols & other.symbols) != 0 &&
-           phy::EverCoincide(wanted.period, wanted.offset, other.period, other.offset);
-  });
+  return std::ranges::any_of(taken, [&](const Recurring& other) { return Meet(wanted, other); });
 }
 
 std::vector<int> Frame::UplinkSlots(int slots, int min, int max) const {

@@ -15,8 +15,11 @@ struct Recurring {
   int period = 1;
   int offset = 0;
   SymbolMask symbols = kAllSymbols;
+
+  friend bool operator==(const Recurring&, const Recurring&) = default;
 };
 
+bool Meet(const Recurring& a, const Recurring& b);
 // Whether `wanted` ever has a symbol of one of `taken`.
 bool EverMeets(const Recurring& wanted, const std::vector<Recurring>& taken);
 

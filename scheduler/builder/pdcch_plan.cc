@@ -4,6 +4,7 @@
 #include <string>
 
 #include "phy_procs/pdcch/coreset.h"
+#include "scheduler/builder/array_plan.h"
 #include "scheduler/validation/convert.h"
 
 namespace nrsched::config {
@@ -13,6 +14,8 @@ namespace {
 constexpr int kDedicatedBwpId = 2;
 constexpr int kUeId = 3;
 constexpr int kNarrowUeId = 5;
+// For 12 DCIs of level 2.
+constexpr int kMuMimoCces = 24;
 
 int GroupsIn(PrbInterval bwp) {
   return (bwp.end() - phy::FirstCoresetCrb(bwp.start)) / kCoresetGroupRbs;
@@ -108,11 +111,14 @@ v1::ControlResourceSetZero PlanCoresetZero(const Check& check, const v1::CellPro
   return zero;
 }
 
-SymbolInterval CoresetSymbolsOf(const Check& check, const v1::CellProfile& profile, int bwp_size) {
+SymbolInterval CoresetSymbolsOf(const Check& check, const v1::CellProfile& profile,
+                                PrbInterval bwp) {
   // Three symbols need dmrs-TypeA-Position 3, which rules out pos3 (TS 38.211 7.3.2.2, 7.4.1.1.2).
   const bool three_allowed = profile.dmrs_additional_position() != 3;
   int start = 0;
-  int symbols = bwp_size < 24 && three_allowed ? 3 : 2;
+  const bool narrow =
+      HasMuMimo(profile.scheduling_options()) ? 2 * GroupsIn(bwp) < kMuMimoCces : bwp.length < 24;
+  int symbols = narrow && three_allowed ? 3 : 2;
   const char* clause = "TS 38.211 7.3.2.2";
   if (profile.has_lte_crs()) {
     start = profile.lte_crs().nrof_crs_ports() == 4 ? 2 : 1;
@@ -136,7 +142,7 @@ PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, const Fr
                     PrbInterval initial_bwp, PrbInterval active_bwp) {
   PdcchPlan plan{.numerology = frame.numerology,
                  .slot_group = frame.SlotGroup(),
-                 .symbols = CoresetSymbolsOf(check, profile, active_bwp.length)};
+                 .symbols = CoresetSymbolsOf(check, profile, active_bwp)};
   plan.end = plan.symbols.end();
   int groups = GroupsIn(active_bwp);
   if (const uint32_t rbs = profile.coreset_rbs(); rbs != 0) {

@@ -101,6 +101,42 @@ void FillSatellite(v1::UeProfile& ue, Filler& fill) {
        [&] { ue.set_dl_harq_processes_without_feedback(16); });
 }
 
+// Twelve DM-RS ports, and PRBs that can follow the channel.
+void FillMuMimo(v1::UeProfile& ue, Filler& fill) {
+  const auto widen = [](v1::DmrsConfig& dmrs) {
+    dmrs.set_dmrs_type(2);
+    dmrs.set_max_length(2);
+  };
+  fill(!ue.has_dl_dmrs(), [&] { widen(*ue.mutable_dl_dmrs()); });
+  fill(!ue.has_ul_dmrs(), [&] { widen(*ue.mutable_ul_dmrs()); });
+  fill(ue.resource_allocation() == 0,
+       [&] { ue.set_resource_allocation(v1::RESOURCE_ALLOCATION_DYNAMIC_SWITCH); });
+}
+
+void FillReciprocity(v1::UeProfile& ue, Filler& fill) {
+  for (const v1::SrsType type : {v1::SRS_TYPE_APERIODIC, v1::SRS_TYPE_UNSPECIFIED}) {
+    fill(!ue.has_antenna_switching(),
+         [&] { ue.mutable_antenna_switching()->mutable_srs()->set_type(type); });
+  }
+  FillMuMimo(ue, fill);
+}
+
+void FillType2Reports(v1::UeProfile& ue, Filler& fill) {
+  // Four ports have only two beams, and a narrow BWP no subbands.
+  for (const auto& choice : {std::pair(4, true), {2, true}, {4, false}, {2, false}}) {
+    fill(!ue.has_csi(), [&] {
+      v1::CsiProfile& csi = *ue.mutable_csi();
+      csi.set_subband_cqi(choice.second);
+      csi.set_subband_pmi(choice.second);
+      v1::CodebookConfig::TypeII& codebook = *csi.mutable_codebook()->mutable_type_ii();
+      codebook.set_number_of_beams(choice.first);
+      codebook.set_phase_alphabet_size(8);
+      codebook.set_subband_amplitude(choice.second);
+    });
+  }
+  FillMuMimo(ue, fill);
+}
+
 }  // namespace
 
 v1::UeProfile Completed(v1::UeProfile ue, const CellPlan& plan) {
@@ -113,6 +149,8 @@ v1::UeProfile Completed(v1::UeProfile ue, const CellPlan& plan) {
     if (preset == v1::PRESET_LOW_LATENCY) FillLowLatency(plan, ue, fill);
     if (preset == v1::PRESET_VOICE) FillVoice(ue, fill);
     if (preset == v1::PRESET_SATELLITE) FillSatellite(ue, fill);
+    if (preset == v1::PRESET_RECIPROCITY) FillReciprocity(ue, fill);
+    if (preset == v1::PRESET_TYPE_II) FillType2Reports(ue, fill);
     if (qos || (preset != v1::PRESET_VOICE && preset != v1::PRESET_LOW_LATENCY)) continue;
     qos.emplace().set_packet_delay_budget_ms(preset == v1::PRESET_VOICE ? 50 : 1);
     qos->set_packet_error_rate(preset == v1::PRESET_VOICE ? 0.01F : 0.00001F);

@@ -105,14 +105,15 @@ void PlanAcks(const PucchDemand& demand, PucchFormat short_format, const Frame& 
   const int pucch_slots =
       static_cast<int>(frame.UplinkSlots(frame.period(), demand.uplink_symbols).size());
   const int acks = DivideUp(5 * demand.pdschs_per_slot * downlink_slots, 4 * pucch_slots);
-  const auto size = [&demand](PucchPool& pool, int resources) {
+  const auto size = [&demand](PucchPool& pool, int resources, int share) {
     const int wanted = DivideUp(std::min(resources, demand.ues), pool.PerColumn());
     const int for_one_set = DivideUp(kResourcesPerSet, pool.PerColumn());
-    pool.columns = std::clamp(demand.ack_band / 10 / pool.width, 1, std::max(wanted, for_one_set));
+    pool.columns =
+        std::clamp(demand.ack_band / share / pool.width, 1, std::max(wanted, for_one_set));
   };
-  size(plan.ack_set0, acks);
+  size(plan.ack_set0, acks, 10);
   // Set 1 is for three bits and more.
-  size(plan.ack_set1, DivideUp(acks, 3));
+  size(plan.ack_set1, DivideUp(acks, demand.mu_mimo ? 2 : 3), demand.mu_mimo ? 5 : 10);
 }
 
 }  // namespace
@@ -178,7 +179,7 @@ PucchPlan PlanPucch(const Check& check, const v1::CellProfile& profile, const Pu
 
   const bool format0 = profile.pucch_format0() || only_short;
   const PucchFormat short_format = format0 ? PucchFormat::kFormat0 : PucchFormat::kFormat1;
-  PucchPlan plan;
+  PucchPlan plan{.report_bits = demand.csi_bits};
   PlanAcks(demand, short_format, frame, plan);
   // Four times the HARQ-ACKs of a slot, so that the few UEs of a resource seldom want the same
   // slot.

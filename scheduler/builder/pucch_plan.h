@@ -61,7 +61,8 @@ struct PucchPlan {
   int joining_bits = 0;
   PeriodicPucch sr;
   PeriodicPucch csi;
-  // With an SR, where one may join it.
+  // That a report is taken to have; and with an SR, where one may join it.
+  int report_bits = 0;
   int csi_bits = 0;
 };
 
@@ -71,6 +72,8 @@ struct PucchDemand {
   int ues_per_beam = 0;
   int beams = 1;
   int pdschs_per_slot = 0;
+  // More UEs then have several PDSCHs to acknowledge.
+  bool mu_mimo = false;
   int csi_bits = 0;
   // The resource blocks of which HARQ-ACK, and SR and CSI, get their parts.
   int ack_band = 0;

@@ -2,17 +2,12 @@
 
 #include <algorithm>
 
+#include "scheduler/builder/settings.h"
 #include "scheduler/builder/ue_profile.h"
 #include "scheduler/validation/allowed_values.h"
 
 namespace nrsched::config {
 namespace {
-
-// Of a field whose 0 stands for its absence.
-void OneOfIfGiven(const Check& check, const char* field, uint32_t value,
-                  absl::Span<const int> allowed, const char* clause) {
-  if (value != 0) check.OneOf(field, value, allowed, clause);
-}
 
 void CheckPeriodOfProfile(const Check& check, uint32_t period, const Frame& frame) {
   if (2560 % period == 0 && period % frame.period() == 0 &&
@@ -78,12 +73,6 @@ void CheckPeriodicFields(const Check& check, const v1::UeProfile& ue, const Cell
   }
 }
 
-// A setting, by the name of the field that turns it on.
-struct Setting {
-  const char* field;
-  bool on;
-};
-
 // The settings of a profile and of its cell that have a say in what goes together.
 struct Settings {
   const v1::UeProfile& ue;
@@ -133,14 +122,6 @@ struct Settings {
   Setting satellite{"the cell's satellite", IsNtn(plan.cell)};
   Setting fr2_2{"an scs_khz of 480 or 960", plan.frame.fr2_2()};
 };
-
-void RefuseWith(const Check& check, Setting cause, std::initializer_list<Setting> settings,
-                const char* clause = nullptr) {
-  for (const Setting setting : settings) {
-    if (!cause.on || !setting.on) continue;
-    check.Fail(setting.field, "present", absl::StrCat("absent with ", cause.field), clause);
-  }
-}
 
 void CheckFormatsOfSettings(const Check& check, const Settings& s) {
   const bool x_1 = HasFormat11(s.ue);

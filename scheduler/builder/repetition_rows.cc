@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "scheduler/builder/ue_csi.h"
 #include "scheduler/validation/allowed_values.h"
 
 namespace nrsched::config {
@@ -11,6 +12,7 @@ namespace {
 constexpr int kDefaultNominalSymbols = 7;
 // TS 38.214 Table 6.1.2.1-1.
 constexpr int kShortestTypeAPusch = 4;
+constexpr size_t kReportRows = 2;
 
 // `most`, and then the powers of 2 below it down to 2.
 std::vector<int> CountsUpTo(int most) {
@@ -107,6 +109,34 @@ void AddType2Rows(int end, std::vector<TimeRow>& rows) {
   }
 }
 
+// The first row of one occasion again, with the values of K2 that leave `z` symbols. They are among
+// the first 16, which alone may be without a block (TS 38.214 6.1.2.1). Returns whether there are
+// any.
+bool AddReportRows(int z, int least_k2, const CellPlan& plan, size_t most,
+                   std::vector<TimeRow>& rows) {
+  const auto single = std::ranges::find_if(
+      rows, [](const TimeRow& row) { return row.repetitions * row.tboms_slots == 1; });
+  if (single == rows.end()) return false;
+  TimeRow row = *single;
+  const Frame& frame = plan.frame;
+  const OffsetPlanner planner(plan.times.demand, frame);
+  const int symbols = frame.HasFullUplinkSlot() ? frame.symbols() : frame.SpecialUplinkSymbols();
+  // Z + d, as the PUSCH may take a PUCCH's bits (TS 38.213 9.2.5).
+  const int d = std::clamp(frame.numerology + 1, 2, 4);
+  const int least = planner.LeastOffset({2 * (z + d)}, frame.symbols() - symbols);
+  const std::set<int> k2s = planner.K2(symbols, std::max(least, least_k2), kReportRows);
+  auto place = std::min(std::ssize(rows), kMaxTimeRows - std::ssize(k2s));
+  for (const int k2 : k2s) {
+    row.allocation.slot_offset = static_cast<uint8_t>(k2);
+    const auto end = rows.begin() + place;
+    if (std::find(rows.begin(), end, row) != end) continue;
+    std::erase(rows, row);
+    rows.insert(rows.begin() + place++, row);
+  }
+  rows.resize(std::min(rows.size(), most));
+  return !k2s.empty();
+}
+
 }  // namespace
 
 TimePlan TimesOfUe(const v1::UeProfile& ue, const CellPlan& plan) {
@@ -126,8 +156,14 @@ UplinkRows UplinkRowsOf(const v1::UeProfile& ue, const CellPlan& plan) {
       !std::ranges::all_of(ue.configured_grants(), &v1::ConfiguredGrantProfile::has_type1)) {
     AddType2Rows(plan.times.pusch_ends.special, rows.single);
   }
+  if (HasRelease16Rows(ue)) rows.counted = CountedRows(ue, rows.single);
+  if (const std::optional<int> z = LongestCsiDelay(ue, plan)) {
+    const bool counted = !rows.counted.empty();
+    rows.has_report_rows =
+        AddReportRows(*z, least_k2, plan, counted ? kMaxTimeRowsDci01 : kMaxTimeRows,
+                      counted ? rows.counted : rows.single);
+  }
   if (HasRelease16Rows(ue)) {
-    rows.counted = CountedRows(ue, rows.single);
     if (ue.max_puschs_per_dci() != 0) {
       rows.multi = WithMultiPuschs(rows.single, static_cast<int>(ue.max_puschs_per_dci()), plan);
     }

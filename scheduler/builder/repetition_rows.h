@@ -17,6 +17,8 @@ struct UplinkRows {
   std::vector<TimeRow> counted;
   // Those of format 0_1, with several PUSCHs; or empty.
   std::vector<TimeRow> multi;
+  // Whether format 0_1 has rows that leave the time for CSI reports on the PUSCH.
+  bool has_report_rows = false;
 };
 
 // These take a profile with its defaults, whose fields are within their ranges.

@@ -7,7 +7,7 @@
 
 #include "phy_procs/csi/lte_crs.h"
 #include "scheduler/builder/beam_plan.h"
-#include "scheduler/builder/downlink_signals.h"
+#include "scheduler/builder/csi_rs_places.h"
 
 namespace nrsched::config {
 namespace {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "absl/functional/function_ref.h"
+#include "scheduler/validation/measurements.h"
 
 namespace nrsched::config {
 namespace {
@@ -92,9 +93,14 @@ void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan
   const Frame& frame = plan.frame;
   const auto slots_in = [&frame](uint32_t ms) { return frame.SlotsIn(static_cast<int>(ms)); };
   const v1::CsiMeasConfig& csi = config.serving_cells(0).csi_meas_config();
-  const v1::PeriodicityAndOffset& report =
-      csi.csi_report_config_to_add_mod_list(0).periodic().report_slot_config();
-  const auto& soundings = uplink.srs_config().srs_resource_to_add_mod_list();
+  std::vector<v1::PeriodicityAndOffset> reports;
+  for (const v1::CsiReportConfig& report : csi.csi_report_config_to_add_mod_list()) {
+    if (const auto* part = PucchPartOf(report)) reports.push_back(part->report_slot_config());
+  }
+  std::vector<v1::PeriodicityAndOffset> soundings;
+  for (const v1::SrsResource& srs : uplink.srs_config().srs_resource_to_add_mod_list()) {
+    if (const auto* timing = TimingOf(srs)) soundings.push_back(*timing);
+  }
 
   SlotWindow awake;
   if (ue.has_drx()) {
@@ -109,9 +115,9 @@ void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan
       if (!usable[ms]) return -1.0;
       const SlotWindow window{awake.period, frame.SlotsIn(ms), awake.length};
       const int downlink = DownlinkSlotsIn(window, plan);
-      double worth = downlink + (downlink > 0 ? 100 : 0) + (window.ShareOf(report) > 0 ? 30 : 0);
-      for (const v1::SrsResource& srs : soundings)
-        worth += window.ShareOf(srs.periodic()) > 0 ? 10 : 0;
+      double worth = downlink + (downlink > 0 ? 100 : 0);
+      for (const auto& report : reports) worth += window.ShareOf(report) > 0 ? 30 : 0;
+      for (const auto& srs : soundings) worth += window.ShareOf(srs) > 0 ? 10 : 0;
       return worth;
     });
     if (!usable[offset]) {
@@ -133,13 +139,15 @@ void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan
     const auto& sr = uplink.pucch_config().scheduling_request_resource_to_add_mod_list(0);
     // Squares, as it is far worse to lose all occasions of one kind than some of several.
     const auto loss = [](double share) { return share * share; };
+    double of_reports = 0;
+    for (const auto& report : reports) of_reports += 4 * loss(window.ShareOf(report));
     double cost =
         8 * loss(window.ShareOf(sr.periodicity_and_offset())) +
-        16 * loss(ShareLost(awake, window, frame)) + 4 * loss(window.ShareOf(report)) +
+        16 * loss(ShareLost(awake, window, frame)) + of_reports +
         4 * loss(window.ShareOf(
                 csi.nzp_csi_rs_resource_to_add_mod_list(0).periodicity_and_offset())) +
         loss(window.ShareOf(csi.csi_im_resource_to_add_mod_list(0).periodicity_and_offset()));
-    for (const v1::SrsResource& srs : soundings) cost += 2 * loss(window.ShareOf(srs.periodic()));
+    for (const auto& srs : soundings) cost += 2 * loss(window.ShareOf(srs));
     return -cost;
   }));
 }

@@ -22,6 +22,15 @@ std::optional<TimeRow> OffsetPlanner::PdschRow(int slot, int end) const {
   return MakeRow(0, length == 2 ? MappingType::kTypeB : MappingType::kTypeA, start, length);
 }
 
+int OffsetPlanner::LeastOffset(phy::ProcessingTime time, int start) const {
+  int offset = 0;
+  // The longer symbols recur every millisecond.
+  for (int slot = 0; slot < frame_.SlotsIn(1); ++slot) {
+    while (!InTime(slot, demand_.coreset_end, time, offset, start)) ++offset;
+  }
+  return offset;
+}
+
 std::set<int> OffsetPlanner::K0(const TimeRow& row, int end, int least, size_t most) const {
   Choices choices;
   for (int slot = 0; slot < frame_.period(); ++slot) {

@@ -53,6 +53,9 @@ class OffsetPlanner {
   // `slot` may be up to 40 ms below 0.
   bool HasPdcch(int slot) const;
 
+  // From which `time` passes between any CORESET and symbol `start`.
+  int LeastOffset(phy::ProcessingTime time, int start) const;
+
   // Each of these returns up to `most` values from `least` on.
   // For the slots whose PdschRow() is `row`.
   std::set<int> K0(const TimeRow& row, int end, int least, size_t most) const;

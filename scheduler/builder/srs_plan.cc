@@ -13,6 +13,10 @@ namespace {
 // the first is below 6 (TS 38.211 6.4.1.4.2 and 6.4.1.4.3).
 constexpr int kSrsComb = 4;
 constexpr int kSeatsPerComb = 3;
+// TS 38.214 6.2.1.
+constexpr int kMostPoolSymbols = 6;
+// Three quarters of the 48 of comb 4, as guards and unequal resources leave gaps.
+constexpr int kPoolPortsPerSymbol = 36;
 
 struct SrsPlace {
   bool in_full_slots;
@@ -40,7 +44,53 @@ std::vector<int> SrsOffsets(const SrsDemand& demand, const SrsPlace& place, int 
   return offsets;
 }
 
+SrsPlan PlanSrsPool(const Check& check, const v1::CellProfile& profile, int expected_ues,
+                    const SrsDemand& demand, const Frame& frame) {
+  const v1::SrsPoolProfile& pool = profile.srs_pool();
+  // A special slot that must hold the PUCCH too keeps two symbols for it.
+  const int spare = frame.SpecialUplinkSymbols() - (frame.HasFullUplinkSlot() ? 0 : 2);
+  // Several beams need six symbols of a full slot for the PUCCH, and the PUSCH four.
+  const int in_full = !frame.HasFullUplinkSlot() ? 0 : demand.beams > 1 ? 4 : kMostPoolSymbols;
+  const int most = std::min(std::max(spare, in_full), kMostPoolSymbols - demand.guard);
+  const Check inner = check.In("srs_pool");
+  inner.Absent("", most < 1, "without a U or an S of at least 3 uplink symbols");
+  inner.Range("symbols", pool.symbols(), 0, most, "the last of a slot, beside the PUCCH");
+  inner.Range("ports_per_ue", pool.ports_per_ue(), 0, 64);
+  const std::vector<int> periods =
+      PeriodChoices(check, "srs_period_slots", profile.srs_period_slots(), kSrsPeriods,
+                    "TS 38.331 SRS-Config", 10, frame);
+  if (!check.ok()) return {};
+
+  SrsPlan plan{.demand = demand, .symbols = static_cast<int>(pool.symbols())};
+  if (plan.symbols == 0) plan.symbols = spare >= 2 ? std::min(spare, 4) : std::min(most, 2);
+  plan.in_full_slots = plan.symbols > spare;
+  const int ports = (pool.ports_per_ue() == 0 ? 6 : static_cast<int>(pool.ports_per_ue())) *
+                    (demand.two_bwps ? 2 : 1);
+  const int slot_ports = plan.symbols * kPoolPortsPerSymbol;
+  plan.pool = {std::max(slot_ports / ports, 1), pool.aperiodic()};
+  int most_ues = 0;
+  for (const int period : periods) {
+    plan.period = period;
+    plan.offsets = SrsOffsets(demand, {plan.in_full_slots, plan.symbols, 1}, period, frame);
+    most_ues = static_cast<int>(plan.PoolOffsets(demand.beams - 1).size()) * slot_ports / ports;
+    if (most_ues >= demand.ues) return plan;
+  }
+  check.Exhausted("expected_ues", expected_ues,
+                  absl::StrCat("the srs_pool has room for only ", most_ues, " UEs",
+                               demand.beams > 1 ? " a beam" : "",
+                               "; give it more symbols, fewer ports_per_ue or a longer "
+                               "srs_period_slots"));
+  return {};
+}
+
 }  // namespace
+
+std::vector<int> SrsPlan::PoolOffsets(int beam) const {
+  std::vector<int> own;
+  const size_t count = offsets.size() / (pool->aperiodic ? 2 : 1);
+  for (size_t i = beam; i < count; i += demand.beams) own.push_back(offsets[i]);
+  return own;
+}
 
 int SrsPlan::Seats() const {
   return static_cast<int>(offsets.size()) * symbols / demand.beams * SeatsPerSymbol(demand);
@@ -50,8 +100,10 @@ SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected
                 const SrsDemand& demand, const Frame& frame) {
   if (profile.no_srs()) {
     check.Absent("srs_period_slots", profile.srs_period_slots() != 0, "with no_srs");
+    check.Absent("srs_pool", profile.has_srs_pool(), "with no_srs");
     return {};
   }
+  if (profile.has_srs_pool()) return PlanSrsPool(check, profile, expected_ues, demand, frame);
   std::vector<int> periods = PeriodChoices(check, "srs_period_slots", profile.srs_period_slots(),
                                            kSrsPeriods, "TS 38.331 SRS-Config", 20, frame);
   // The longest period has no double for a UE with two resources.
@@ -84,8 +136,9 @@ SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected
   return {};
 }
 
-v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp, int ports,
-                        int resources) {
+v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp,
+                        const std::vector<int>& ports) {
+  const int resources = static_cast<int>(ports.size());
   const int combs = CombsOfBwp(plan.demand);
   const int code = seat.index % SeatsPerSymbol(plan.demand);
   const int symbol = seat.index / SeatsPerSymbol(plan.demand) * plan.demand.beams + seat.beam;
@@ -99,7 +152,7 @@ v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool na
     set.add_srs_resource_id_list(id);
     v1::SrsResource& resource = *config.add_srs_resource_to_add_mod_list();
     resource.set_srs_resource_id(id);
-    resource.set_nrof_srs_ports(ports);
+    resource.set_nrof_srs_ports(ports[id]);
     resource.mutable_transmission_comb()->set_size(kSrsComb);
     resource.mutable_transmission_comb()->set_comb_offset(code % combs + (narrow_bwp ? combs : 0));
     resource.mutable_transmission_comb()->set_cyclic_shift(code / combs);

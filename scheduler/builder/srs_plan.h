@@ -1,7 +1,8 @@
 // Shares out the SRS of a cell. A seat stands for a slot, a symbol, a comb and the cyclic shifts of
-// four ports. The layout is our own choice.
+// four ports, unless the cell has a pool: see srs_pool.h. The layout is our own choice.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "nrsched/v1/srs_config.pb.h"
@@ -25,7 +26,14 @@ struct SrsDemand {
 };
 
 struct SrsPlan {
+  struct Pool {
+    // That a slot is planned for.
+    int ues_per_slot = 1;
+    bool aperiodic = false;
+  };
+
   SrsDemand demand;
+  std::optional<Pool> pool;
   // 0 in a cell without SRS.
   int period = 0;
   std::vector<int> offsets;
@@ -38,14 +46,16 @@ struct SrsPlan {
 
   // Of each beam.
   int Seats() const;
+  // Those of `offsets` that a beam has for periodic and semi-persistent resources of the pool.
+  std::vector<int> PoolOffsets(int beam) const;
 };
 
 // `expected_ues` is for the refusal.
 SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected_ues,
                 const SrsDemand& demand, const Frame& frame);
 
-// Two resources take turns in the seat, each with twice the plan's period.
-v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp, int ports,
-                        int resources);
+// `ports` are by resource. Two take turns in the seat, each with twice the plan's period.
+v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp,
+                        const std::vector<int>& ports);
 
 }  // namespace nrsched::config

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <bit>
-#include <string>
 
 #include "phy_procs/timing/bwp_switch.h"
-#include "scheduler/builder/downlink_signals.h"
+#include "scheduler/builder/csi_rs_places.h"
+#include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/ue_pdcch.h"
 #include "scheduler/builder/ue_profile.h"
-#include "scheduler/builder/ue_pucch.h"
 #include "scheduler/builder/ue_uplink.h"
 
 namespace nrsched::config {
@@ -118,22 +117,9 @@ void SetFormat12(const v1::UeProfile& ue, const CellPlan& plan, PrbInterval bwp,
   pdsch.set_number_of_bits_for_rv_dci_1_2(1);
   pdsch.set_antenna_ports_field_presence_dci_1_2(true);
   *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2() =
-      *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2() =
-          pdsch.dmrs_downlink_for_pdsch_mapping_type_a();
-}
-
-// TS 38.214 5.2.2.1.
-int CqiTableFor(v1::McsTable table) {
-  switch (table) {
-    case v1::MCS_TABLE_QAM256:
-      return 2;
-    case v1::MCS_TABLE_QAM64_LOW_SE:
-      return 3;
-    case v1::MCS_TABLE_QAM1024:
-      return 4;
-    default:
-      return 1;
-  }
+      *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2() = DmrsOfUe(
+          {}, static_cast<int>(
+                  pdsch.dmrs_downlink_for_pdsch_mapping_type_a().dmrs_additional_position()));
 }
 
 }  // namespace
@@ -154,11 +140,13 @@ v1::BwpDownlinkDedicated DownlinkOfUe(const v1::UeProfile& ue, const CellPlan& p
   *bwp.mutable_pdcch_config() = PdcchOfUe(ue, plan, dedicated_bwp);
   v1::PdschConfig& pdsch = *bwp.mutable_pdsch_config();
   // TS 38.214 Table 5.3-2.
-  pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a()->set_dmrs_additional_position(
-      ue.processing_capability_2() ? 0 : plan.dmrs_position);
+  *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a() =
+      DmrsOfUe(ue.dl_dmrs(), ue.processing_capability_2() ? 0 : plan.dmrs_position);
   *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b() =
       pdsch.dmrs_downlink_for_pdsch_mapping_type_a();
   pdsch.set_resource_allocation(ue.resource_allocation());
+  if (NeedsTwoCodewords(DownlinkLayers(ue, plan)))
+    pdsch.set_max_nrof_code_words_scheduled_by_dci(2);
   pdsch.set_rbg_size(ue.rbg_size());
   pdsch.set_mcs_table(ue.dl_mcs_table());
   AddRows(OwnPdschRows(ue, plan), *pdsch.mutable_pdsch_time_domain_allocation_list());
@@ -179,31 +167,6 @@ v1::BwpDownlinkDedicated DownlinkOfUe(const v1::UeProfile& ue, const CellPlan& p
   SetZpCsiRs(ue, plan.cell, pdsch);
   SetRateMatching(ue, plan.cell, bwp);
   return bwp;
-}
-
-// The CSI-RS is that of the seat's beam. Every set has ID 0; resource setting 0 is the channel's
-// and 1 the interference's.
-v1::CsiMeasConfig CsiOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat, int layers) {
-  v1::CsiMeasConfig csi;
-  *csi.add_nzp_csi_rs_resource_to_add_mod_list() = plan.cell.nzp_csi_rs_resources(seat.beam);
-  csi.add_nzp_csi_rs_resource_set_to_add_mod_list()->add_nzp_csi_rs_resources(seat.beam);
-  *csi.add_csi_im_resource_to_add_mod_list() = CsiImOf(plan.cell);
-  csi.add_csi_im_resource_set_to_add_mod_list()->add_csi_im_resources(0);
-  csi.add_csi_resource_config_to_add_mod_list()->add_nzp_csi_rs_resource_set_list(0);
-  v1::CsiResourceConfig& interference = *csi.add_csi_resource_config_to_add_mod_list();
-  interference.set_csi_resource_config_id(1);
-  interference.add_csi_im_resource_set_list(0);
-
-  v1::CsiReportConfig& report = *csi.add_csi_report_config_to_add_mod_list();
-  report.set_csi_im_resources_for_interference(1);
-  *report.mutable_periodic() = CsiReportOfSeat(plan.pucch, seat);
-  report.set_report_quantity(v1::REPORT_QUANTITY_CRI_RI_PMI_CQI);
-  report.set_cqi_table(CqiTableFor(ue.dl_mcs_table()));
-  if (plan.cell.nrof_dl_ports() > 1) {
-    report.mutable_codebook_config()->mutable_type_i_single_panel()->set_ri_restriction(
-        std::string(8 - layers, '0') + std::string(layers, '1'));
-  }
-  return csi;
 }
 
 }  // namespace nrsched::config

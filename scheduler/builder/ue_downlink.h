@@ -1,4 +1,4 @@
-// A UE's PDCCH, PDSCH and CSI configurations. Each takes a profile that has passed, with its
+// A UE's PDCCH and PDSCH configurations. Each takes a profile that has passed, with its
 // defaults.
 #pragma once
 
@@ -12,7 +12,5 @@ std::vector<TimeRow> OwnPdschRows(const v1::UeProfile& ue, const CellPlan& plan)
 
 v1::BwpDownlinkDedicated DownlinkOfUe(const v1::UeProfile& ue, const CellPlan& plan,
                                       bool dedicated_bwp);
-
-v1::CsiMeasConfig CsiOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat, int layers);
 
 }  // namespace nrsched::config

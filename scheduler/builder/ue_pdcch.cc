@@ -8,7 +8,7 @@
 #include "phy_procs/pdcch/candidates.h"
 #include "phy_procs/pdcch/coreset.h"
 #include "phy_procs/pdcch/monitoring.h"
-#include "scheduler/builder/downlink_signals.h"
+#include "scheduler/builder/csi_rs_places.h"
 #include "scheduler/validation/signals.h"
 
 namespace nrsched::config {
@@ -19,11 +19,17 @@ namespace {
 constexpr int kTwinIdOffset = 10;
 constexpr std::array kLaterIdOffsets = {20, 24, 28};
 
-// Adds candidates in order of worth while the limits hold whatever the hashing function gives.
-Candidates UeCandidates(int coreset_cces, int decodes_each, int decodes_left, int cces_left) {
+// Levels in order of worth. MU-MIMO needs many small DCIs.
+using LevelOrder = std::array<int, 20>;
+constexpr LevelOrder kUsualLevels = {2, 4, 8, 1, 16, 2, 4, 1, 2, 1, 2, 1, 4, 8, 2, 1, 4, 2, 1, 8};
+constexpr LevelOrder kMuMimoLevels = {2, 4, 8, 1, 2, 4, 2, 1, 2, 4, 2, 1, 2, 4, 1, 1, 16, 1, 8, 4};
+
+// Adds candidates in that order while the limits hold whatever the hashing function gives.
+Candidates UeCandidates(const CellPlan& plan, int coreset_cces, int decodes_each, int decodes_left,
+                        int cces_left) {
   Candidates candidates{};
   int cces = 0;
-  for (const int level : {2, 4, 8, 1, 16, 2, 4, 1, 2, 1, 2, 1, 4, 8, 2, 1, 4, 2, 1, 8}) {
+  for (const int level : HasMuMimo(plan.cell.scheduling_options()) ? kMuMimoLevels : kUsualLevels) {
     int& count = candidates[std::countr_zero(static_cast<unsigned>(level))];
     if (decodes_left < decodes_each || (count + 1) * level > coreset_cces ||
         std::min(cces + level, coreset_cces) > cces_left) {
@@ -97,7 +103,7 @@ void AddLaterOccasions(const v1::UeProfile& ue, const CellPlan& plan, bool dedic
   coreset.set_duration(occasions.front().length);
   coreset.set_tci_present_in_dci(ue.max_pdsch_repetitions() != 0);
   const Candidates candidates =
-      UeCandidates(static_cast<int>(std::ranges::count(groups, '1') * coreset.duration()),
+      UeCandidates(plan, static_cast<int>(std::ranges::count(groups, '1') * coreset.duration()),
                    DecodesOfCandidate(ue.dci_formats()), decodes, cces);
   for (size_t i = 0; i < occasions.size(); ++i) {
     *config.add_search_spaces_to_add_mod_list() =
@@ -178,7 +184,7 @@ v1::PdcchConfig PdcchOfUe(const v1::UeProfile& ue, const CellPlan& cell, bool de
       occasions;
   const int share = (limit - shared_cces) / occasions;
   const Candidates candidates =
-      UeCandidates(cces, DecodesOfCandidate(formats), decodes,
+      UeCandidates(cell, cces, DecodesOfCandidate(formats), decodes,
                    !own_coreset && occasions == 1 && cces <= limit ? limit : share);
 
   // Two search spaces with equal candidates share their CCEs.

@@ -1,11 +1,13 @@
 #include "scheduler/builder/ue_plan.h"
 
-#include <algorithm>
 #include <string>
 
 #include "phy_procs/dci/size_alignment.h"
+#include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/sleep_plan.h"
+#include "scheduler/builder/srs_shapes.h"
+#include "scheduler/builder/ue_csi.h"
 #include "scheduler/builder/ue_downlink.h"
 #include "scheduler/builder/ue_profile.h"
 #include "scheduler/builder/ue_pucch.h"
@@ -20,21 +22,33 @@ struct UplinkOfUe {
   const v1::UeProfile& ue;
   const CellPlan& plan;
   Seat seat;
-  const Type1Places& taken;
+  const Holdings& taken;
   v1::PucchConfig pucch = PucchOfUe(check, ue, plan, seat);
   UplinkRows rows = UplinkRowsOf(ue, plan);
   // A UE with configured grants has one BWP.
   std::vector<Type1Place> type1_places{};
+  std::vector<SrsShare> srs_shares{};
+
+  v1::SrsConfig SrsInBwp(bool dedicated_bwp) {
+    if (!plan.srs.pool) {
+      return SrsOfSeat(plan.srs, seat, plan.Bwp(dedicated_bwp), plan.narrow_bwp && !dedicated_bwp,
+                       PortsOfSrsResources(ue));
+    }
+    std::optional<SrsShare> share =
+        taken.srs.Find(ue.rnti(), SrsShapesOf(ue, plan, seat, dedicated_bwp), plan, seat);
+    if (share) return srs_shares.emplace_back(*std::move(share)).config;
+    check.Exhausted("rnti", ue.rnti(),
+                    "the cell's srs_pool has no room for its SRS; raise expected_ues or "
+                    "srs_pool.ports_per_ue");
+    return {};
+  }
 
   v1::BwpUplinkDedicated InBwp(bool dedicated_bwp) {
     v1::BwpUplinkDedicated bwp;
     *bwp.mutable_pucch_config() = pucch;
     *bwp.mutable_pusch_config() = PuschOfUe(ue, plan, rows, dedicated_bwp);
-    type1_places = AddConfiguredGrants(check, ue, plan, seat, rows, taken, bwp);
-    if (plan.srs.period == 0) return bwp;
-    *bwp.mutable_srs_config() =
-        SrsOfSeat(plan.srs, seat, plan.Bwp(dedicated_bwp), plan.narrow_bwp && !dedicated_bwp,
-                  static_cast<int>(ue.srs_ports()), static_cast<int>(ue.srs_resources()));
+    type1_places = AddConfiguredGrants(check, ue, plan, seat, rows, taken.type1_places, bwp);
+    if (plan.srs.period != 0) *bwp.mutable_srs_config() = SrsInBwp(dedicated_bwp);
     return bwp;
   }
 };
@@ -89,7 +103,21 @@ void SeparateDciSizes(const v1::UeProfile& ue, const CellPlan& plan, v1::UeConfi
   }
 }
 
-v1::UeCapability CapabilityOf(const v1::UeProfile& ue) {
+void AddUplinkCapability(const v1::UeProfile& ue, v1::UeCapability& capability) {
+  if (ue.non_codebook()) capability.set_max_number_mimo_layers_non_cb_pusch(ue.ul_layers());
+  if (ue.codebook_type_ul() != 0) capability.add_codebook_types_ul(ue.codebook_type_ul());
+  capability.set_srs_tx_port_switch_tx(ue.antenna_switching().tx());
+  capability.set_srs_tx_port_switch_rx(ue.antenna_switching().rx());
+  if (ue.ul_full_power_transmission() == 0) return;
+  capability.add_ul_full_power_modes(ue.ul_full_power_transmission());
+  if (!ue.has_full_power_tpmi_group()) return;
+  const uint32_t group = ue.full_power_tpmi_group();
+  if (ue.srs_ports() == 2) capability.set_full_power_tpmis_two_ports(group == 0 ? "10" : "01");
+  if (ue.srs_ports() == 4) capability.set_full_power_tpmi_group_four_ports(group);
+  if (ue.srs_ports() == 8) capability.set_full_power_tpmi_group_eight_ports(group);
+}
+
+v1::UeCapability CapabilityOf(const v1::UeProfile& ue, const CellPlan& plan) {
   v1::UeCapability capability;
   capability.set_max_number_mimo_layers_pdsch(ue.dl_layers());
   capability.set_max_number_mimo_layers_cb_pusch(ue.ul_layers());
@@ -100,6 +128,10 @@ v1::UeCapability CapabilityOf(const v1::UeProfile& ue) {
   capability.set_additional_dmrs_dl_alt(ue.additional_dmrs_dl_alt());
   capability.set_pdsch_processing_type2(ue.processing_capability_2());
   capability.set_pusch_processing_type2(ue.processing_capability_2());
+  capability.set_pdsch_reception_without_scheduling_restriction(
+      ue.pdsch_reception_without_scheduling_restriction());
+  AddUplinkCapability(ue, capability);
+  AddCsiCapability(ue, plan, capability);
   return capability;
 }
 
@@ -107,11 +139,10 @@ v1::UeCapability CapabilityOf(const v1::UeProfile& ue) {
 void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
                     v1::ServingCellConfig& serving) {
   serving.set_cell_id(plan.cell.cell_id());
-  const int layers = static_cast<int>(std::min(ue.dl_layers(), plan.cell.nrof_dl_ports()));
   v1::PdschServingCellConfig& pdsch = *serving.mutable_pdsch_serving_cell_config();
   pdsch.set_x_overhead(ue.x_overhead());
   pdsch.set_nrof_harq_processes_for_pdsch(ue.dl_harq_processes());
-  pdsch.set_max_mimo_layers(layers);
+  pdsch.set_max_mimo_layers(DownlinkLayers(ue, plan));
   pdsch.set_processing_type2_enabled(ue.processing_capability_2());
   if (ue.dl_code_block_groups() != 0) {
     auto& groups = *pdsch.mutable_code_block_group_transmission();
@@ -129,8 +160,12 @@ void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
     auto& groups = *pusch.mutable_code_block_group_transmission();
     groups.set_max_code_block_groups_per_transport_block(ue.ul_code_block_groups());
   }
+  if (ue.non_codebook()) pusch.set_max_mimo_layers(UplinkLayers(ue));
   if (ue.ul_harq_processes() == 32) pusch.set_nrof_harq_processes_for_pusch(32);
-  *serving.mutable_csi_meas_config() = CsiOfUe(ue, plan, seat, layers);
+  *serving.mutable_csi_meas_config() = CsiOfUe(ue, plan, seat);
+  for (const int resource : plan.mobility_csi_rs) {
+    *serving.add_csi_rs_resource_list_mobility() = plan.cell.nzp_csi_rs_resources(resource);
+  }
   if (ue.has_ssb_index()) serving.set_ssb_index(ue.ssb_index());
   if (ue.rate_matching() != 0) {
     *serving.mutable_rate_match_pattern_to_add_mod_list() = plan.cell.rate_match_patterns();
@@ -143,18 +178,19 @@ void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
 }  // namespace
 
 absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                                const Type1Places& taken, DrxProbe& probe) {
+                                const Holdings& taken, DrxProbe& probe) {
   absl::Status status;
   const Check check(&status);
   v1::UeConfig config;
   config.set_rnti(ue.rnti());
-  *config.mutable_capability() = CapabilityOf(ue);
+  *config.mutable_capability() = CapabilityOf(ue, plan);
   v1::PhysicalCellGroupConfig& group = *config.mutable_physical_cell_group_config();
   group.set_pdsch_harq_ack_codebook(ue.semi_static_harq_ack()
                                         ? v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC
                                         : v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC);
   group.set_mcs_c_rnti(ue.mcs_c_rnti());
   group.set_cs_rnti(ue.cs_rnti());
+  group.set_sp_csi_rnti(ue.sp_csi_rnti());
   *config.mutable_rlc_bearer_to_add_mod_list() = ue.logical_channels();
   config.set_starts_in_fallback(ue.starts_in_fallback());
   if (ue.time_alignment_timer() != 0) {
@@ -173,7 +209,8 @@ absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, S
                                : uplink.initial_uplink_bwp(),
             probe, config);
   if (!check.ok()) return status;
-  return BuiltUe{std::move(config), std::move(channels.type1_places)};
+  return BuiltUe{std::move(config), std::move(channels.type1_places),
+                 std::move(channels.srs_shares)};
 }
 
 }  // namespace nrsched::config

@@ -4,6 +4,7 @@
 
 #include "phy_procs/allocation/rbg.h"
 #include "scheduler/builder/cell_profile.h"
+#include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/repetition_profile.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
@@ -17,18 +18,7 @@ bool HasOnlyFallbackFormats(const v1::UeProfile& ue) {
 
 void CheckLinksOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   CheckRntis(check, ue.rnti(), "mcs_c_rnti", ue.mcs_c_rnti());
-  check.Range("dl_layers", ue.dl_layers(), 1, 4);
-  check.OneOf("srs_ports", ue.srs_ports(), kPortCounts, "TS 38.331 SRS-Config");
-  check.Range("ul_layers", ue.ul_layers(), 1, ue.srs_ports(), "TS 38.214 6.1.1.1");
-  check.Range("srs_resources", ue.srs_resources(), 1, 2, "TS 38.214 6.1.1.1");
-  if (ue.srs_resources() == 2 && plan.srs.period != 0 &&
-      std::count(kSrsPeriods.begin(), kSrsPeriods.end(), 2 * plan.srs.period) == 0) {
-    check.Fail("srs_resources", 2,
-               absl::StrCat("1, as twice the cell's SRS period of ", plan.srs.period,
-                            " slots is not a period"),
-               "TS 38.331 SRS-Config");
-  }
-  check.Enum("coherence", ue.coherence(), v1::CODEBOOK_SUBSET_UNSPECIFIED, v1::CodebookSubset_MAX);
+  CheckAntennasOfUe(check, ue, plan);
   check.Enum("dl_mcs_table", ue.dl_mcs_table(), v1::MCS_TABLE_QAM64, v1::MCS_TABLE_QAM1024);
   check.Enum("ul_mcs_table", ue.ul_mcs_table(), v1::MCS_TABLE_QAM64, v1::MCS_TABLE_QAM64_LOW_SE);
   check.Enum("resource_allocation", ue.resource_allocation(), v1::RESOURCE_ALLOCATION_TYPE0,
@@ -64,8 +54,10 @@ void CheckLinksOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan&
 }
 
 void CheckAccessOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
-  for (const auto& [field, rnti] :
-       {std::pair("rnti", ue.rnti()), {"mcs_c_rnti", ue.mcs_c_rnti()}, {"cs_rnti", ue.cs_rnti()}}) {
+  for (const auto& [field, rnti] : {std::pair("rnti", ue.rnti()),
+                                    {"mcs_c_rnti", ue.mcs_c_rnti()},
+                                    {"cs_rnti", ue.cs_rnti()},
+                                    {"sp_csi_rnti", ue.sp_csi_rnti()}}) {
     if (!plan.access.response_rntis.contains(rnti)) continue;
     check.Fail(field, rnti, "none of the cell's RA-RNTIs and MsgB-RNTIs, which are all below 35841",
                "TS 38.321 5.1.3");
@@ -205,10 +197,13 @@ void CheckDciOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& p
 v1::UeProfile WithDefaults(v1::UeProfile ue, const CellPlan& plan) {
   const bool red_cap = ue.red_cap() != 0;
   const v1::McsTable table = red_cap ? v1::MCS_TABLE_QAM64 : v1::MCS_TABLE_QAM256;
-  if (ue.dl_layers() == 0) ue.set_dl_layers(red_cap ? 1 : 4);
+  const uint32_t antennas = ue.antenna_switching().rx();
+  if (ue.dl_layers() == 0)
+    ue.set_dl_layers(red_cap ? 1 : antennas == 0 ? 4 : std::min(antennas, 4U));
   if (ue.srs_ports() == 0) ue.set_srs_ports(red_cap ? 1 : 2);
-  if (ue.ul_layers() == 0) ue.set_ul_layers(ue.srs_ports());
-  if (ue.srs_resources() == 0) ue.set_srs_resources(1);
+  if (ue.srs_resources() == 0) ue.set_srs_resources(ue.non_codebook() ? ue.srs_ports() : 1);
+  if (ue.ul_layers() == 0)
+    ue.set_ul_layers(ue.non_codebook() ? ue.srs_resources() : ue.srs_ports());
   if (ue.coherence() == 0) ue.set_coherence(v1::CODEBOOK_SUBSET_NON_COHERENT);
   if (ue.dl_mcs_table() == 0) ue.set_dl_mcs_table(table);
   if (ue.ul_mcs_table() == 0) ue.set_ul_mcs_table(table);
@@ -252,6 +247,9 @@ v1::UeProfile WithDefaults(v1::UeProfile ue, const CellPlan& plan) {
     bearer.mutable_mac_logical_channel_config()->set_logical_channel_sr_mask(
         !ue.configured_grants().empty());
   }
+  FillCsiDefaults(plan, ue);
+  FillSrsDefaults(plan, ue);
+  FillDmrsDefaults(plan, ue);
   return ue;
 }
 
@@ -280,7 +278,8 @@ absl::Status CheckUeProfile(const v1::UeProfile& ue, const CellPlan& plan) {
   const Check check(&status);
   for (const auto part : {CheckLinksOfUe, CheckAccessOfUe, CheckRedCapOfUe, CheckPowerSavingOfUe,
                           CheckPdschMappingOfUe, CheckDciOfUe, CheckRepetitionFields,
-                          CheckRepetitionCombinations, CheckRepetitionRoom}) {
+                          CheckRepetitionCombinations, CheckDmrsOfUe, CheckCsiOfUe, CheckSrsOfUe,
+                          CheckMimoSettings, CheckReportRows, CheckRepetitionRoom}) {
     if (check.ok()) part(check, ue, plan);
   }
   return status;

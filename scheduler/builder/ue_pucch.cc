@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "phy_procs/uci/payload.h"
+#include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/repetition_rows.h"
+#include "scheduler/builder/ue_csi.h"
 #include "scheduler/builder/ue_profile.h"
 
 namespace nrsched::config {
@@ -93,23 +95,49 @@ PucchPool LargeAckPool(const PucchPool& shared, uint32_t format, int bits) {
   return pool;
 }
 
-// The HARQ-ACK bits of one DCI.
-int AckBitsOfDci(const v1::UeProfile& ue) {
-  return static_cast<int>(std::max({ue.dl_code_block_groups(), ue.max_pdschs_per_dci(), 1U}));
+// Resources of format 2 over the same resource blocks, as narrow as `bits` allow.
+PucchPool NarrowAckPool(const PucchPool& shared, int bits) {
+  PucchPool pool = CodedPool(shared.format, bits, shared.symbols, shared.short_symbols);
+  pool.first_prb = shared.first_prb;
+  pool.width = std::min(pool.width, shared.width);
+  pool.columns = shared.prbs() / pool.width;
+  return pool;
+}
+
+// The HARQ-ACK bits of one DCI, and the field that makes them more than one.
+std::pair<int, const char*> AckBitsOfDci(const v1::UeProfile& ue, const CellPlan& cell) {
+  if (NeedsTwoCodewords(DownlinkLayers(ue, cell))) return {2, "dl_layers"};
+  if (ue.dl_code_block_groups() != 0) return {ue.dl_code_block_groups(), "dl_code_block_groups"};
+  return {std::max(ue.max_pdschs_per_dci(), 1U), "max_pdschs_per_dci"};
+}
+
+// What a UE's report on the PUCCH has beyond the cell's, and with its SR what joins a HARQ-ACK.
+struct ReportLoad {
+  int extra_bits = 0;
+  int joining_bits = 0;
+};
+
+ReportLoad ReportLoadOf(const v1::UeProfile& ue, const CellPlan& cell) {
+  const PucchPlan& plan = cell.pucch;
+  const int bits = ReportBitsOnPucch(ue, cell);
+  if (bits == 0) return {0, std::min(plan.joining_bits, 1)};
+  const int extra = std::max(bits - plan.report_bits, 0);
+  return {extra, plan.joining_bits == 0 ? 0 : plan.joining_bits + extra};
 }
 
 // A third set, over the resource blocks of set 1, for the codebooks that `small` cannot hold. It is
 // of format 3 where one beam has the symbols for that.
 void AddLargeAckSet(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
-                    const PucchPool& small, int turn, v1::PucchConfig& config) {
+                    const PucchPool& small, int joining_bits, int turn, v1::PucchConfig& config) {
   const PucchPlan& plan = cell.pucch;
-  const int other_bits = plan.joining_bits + (ue.sps().empty() ? 0 : 1);
+  const int other_bits = joining_bits + (ue.sps().empty() ? 0 : 1);
+  const auto [dci_bits, field] = AckBitsOfDci(ue, cell);
   const bool is_long = small.symbols.length >= 4 && cell.AnalogueBeams() == 1;
   // Format 2 shares its code rate with set 1, so it holds no more than it must.
   const int dcis = is_long ? plan.ack_bits : 2;
-  const int bits = std::min(dcis * AckBitsOfDci(ue), kMostAckBits) + other_bits;
+  const int bits = std::min(dcis * dci_bits, kMostAckBits) + other_bits;
   const int room = phy::PucchCapacity(small.Resource(0), PucchRateX100(config, small.format));
-  if (AckBitsOfDci(ue) == 1 || bits <= room) return;
+  if (dci_bits == 1 || bits <= room) return;
 
   PucchPool pool = LargeAckPool(plan.ack_set1, is_long ? 3 : 2, bits);
   if (!is_long) {
@@ -121,9 +149,10 @@ void AddLargeAckSet(const Check& check, const v1::UeProfile& ue, const CellPlan&
   }
   ConfigureFormat(pool, bits, config);
   const int capacity = phy::PucchCapacity(pool.Resource(0), PucchRateX100(config, pool.format));
-  if (capacity < AckBitsOfDci(ue) + other_bits) {
-    check.Fail(ue.dl_code_block_groups() != 0 ? "dl_code_block_groups" : "max_pdschs_per_dci",
-               AckBitsOfDci(ue),
+  if (capacity < dci_bits + other_bits) {
+    check.Fail(field,
+               NeedsTwoCodewords(DownlinkLayers(ue, cell)) ? "above 4, with two bits of HARQ-ACK"
+                                                           : absl::StrCat(dci_bits),
                absl::StrCat("at most the ", std::max(capacity - other_bits, 0),
                             " bits that the cell's PUCCH holds beside SR and CSI"),
                "TS 38.213 9.2.5.2");
@@ -174,17 +203,27 @@ v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const Cel
     config.set_number_of_bits_for_pucch_resource_indicator_dci_1_2(2);
   }
 
-  const int bits = ack_bits + plan.joining_bits;
-  const PucchPool large = LargeAckPool(plan.ack_set1, ue.harq_ack_pucch_format(), bits);
+  const ReportLoad load = ReportLoadOf(ue, cell);
+  const int bits = ack_bits + load.joining_bits;
+  const PucchPool shared =
+      ReportsOnPucch(ue) > 0
+          ? plan.ack_set1
+          : NarrowAckPool(plan.ack_set1,
+                          AckBitsOfDci(ue, cell).first * ack_bits + load.joining_bits);
+  const PucchPool large = LargeAckPool(shared, ue.harq_ack_pucch_format(), bits);
   if (!ConfigureFormat(large, bits, config)) {
     check.Fail("harq_ack_pucch_format", static_cast<int>(large.format),
                absl::StrCat("one that holds ", bits, " bits in the symbols of the cell's PUCCH"),
                "TS 38.213 9.2.5.2");
   }
-  ConfigureFormat(plan.csi.pool, plan.csi_bits, config);
+  if (!ConfigureFormat(plan.csi.pool, plan.csi_bits + load.extra_bits, config)) {
+    check.Fail("csi", absl::StrCat("a report of ", plan.report_bits + load.extra_bits, " bits"),
+               "one that the cell's PUCCH holds, as without codebook_mode 2 and layer_indicator",
+               "TS 38.213 9.2.5.2");
+  }
   AddAckSet(plan.ack_set0, seat.beam + seat.index, 0, config);
   AddAckSet(large, seat.beam + seat.index, 1, config);
-  AddLargeAckSet(check, ue, cell, large, seat.beam + seat.index, config);
+  AddLargeAckSet(check, ue, cell, large, load.joining_bits, seat.beam + seat.index, config);
   if (!ue.sps().empty()) AddSpsResource(plan, seat, config);
   AddPucchResource(plan.sr.pool.Resource(seat.index / plan.sr.turns()), kSrResourceId, config);
   AddPucchResource(plan.csi.pool.Resource(seat.index / plan.csi.turns()), kCsiResourceId, config);

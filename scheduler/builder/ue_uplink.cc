@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/ue_profile.h"
 
 namespace nrsched::config {
@@ -76,11 +77,24 @@ void SetFormat02(const v1::UeProfile& ue, const UplinkRows& rows, const std::vec
   pusch.set_number_of_bits_for_rv_dci_0_2(1);
   pusch.set_antenna_ports_field_presence_dci_0_2(true);
   *pusch.mutable_dmrs_uplink_for_pusch_mapping_type_a_dci_0_2() =
-      *pusch.mutable_dmrs_uplink_for_pusch_mapping_type_b_dci_0_2() =
-          pusch.dmrs_uplink_for_pusch_mapping_type_a();
+      *pusch.mutable_dmrs_uplink_for_pusch_mapping_type_b_dci_0_2() = DmrsOfUe(
+          {}, static_cast<int>(
+                  pusch.dmrs_uplink_for_pusch_mapping_type_a().dmrs_additional_position()));
   pusch.set_codebook_subset_dci_0_2(pusch.codebook_subset());
   pusch.set_max_rank_dci_0_2(pusch.max_rank());
   pusch.set_priority_indicator_dci_0_2(ue.priority_indicator());
+}
+
+void SetPrecoding(const v1::UeProfile& ue, v1::PuschConfig& pusch) {
+  if (ue.non_codebook()) return pusch.set_tx_config(v1::TX_CONFIG_NON_CODEBOOK);
+  pusch.set_tx_config(v1::TX_CONFIG_CODEBOOK);
+  pusch.set_max_rank(UplinkLayers(ue));
+  pusch.set_ul_full_power_transmission(ue.ul_full_power_transmission());
+  if (ue.srs_ports() == 8) return pusch.set_codebook_type_ul(ue.codebook_type_ul());
+  // Two ports have no partially coherent subset (TS 38.214 6.1.1.1).
+  const bool partial = ue.coherence() == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT;
+  const bool narrowed = ue.srs_ports() == 1 || (ue.srs_ports() == 2 && partial);
+  pusch.set_codebook_subset(narrowed ? v1::CODEBOOK_SUBSET_NON_COHERENT : ue.coherence());
 }
 
 // TS 38.214 6.1.2.2 and 6.3.1. The builder gives a grant of Type 1 one run of resource blocks.
@@ -97,8 +111,8 @@ int CompactGranularity(PrbInterval bwp) { return bwp.length > 144 ? 4 : bwp.leng
 v1::PuschConfig PuschOfUe(const v1::UeProfile& ue, const CellPlan& plan, const UplinkRows& rows,
                           bool dedicated_bwp) {
   v1::PuschConfig pusch;
-  pusch.mutable_dmrs_uplink_for_pusch_mapping_type_a()->set_dmrs_additional_position(
-      plan.dmrs_position);
+  *pusch.mutable_dmrs_uplink_for_pusch_mapping_type_a() =
+      DmrsOfUe(ue.ul_dmrs(), plan.dmrs_position);
   *pusch.mutable_dmrs_uplink_for_pusch_mapping_type_b() =
       pusch.dmrs_uplink_for_pusch_mapping_type_a();
   pusch.set_resource_allocation(NeedsAllocationType1(ue) ? v1::RESOURCE_ALLOCATION_TYPE1
@@ -110,14 +124,7 @@ v1::PuschConfig PuschOfUe(const v1::UeProfile& ue, const CellPlan& plan, const U
   pusch.set_tp_pi2_bpsk(ue.pi2_bpsk());
   pusch.set_pusch_aggregation_factor(ue.pusch_aggregation_factor());
   pusch.mutable_uci_on_pusch()->mutable_semi_static();
-  if (plan.srs.period != 0) {
-    pusch.set_tx_config(v1::TX_CONFIG_CODEBOOK);
-    pusch.set_max_rank(ue.transform_precoding() ? 1 : ue.ul_layers());
-    // Two ports have no partially coherent subset (TS 38.214 6.1.1.1).
-    const bool partial = ue.coherence() == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT;
-    const bool narrowed = ue.srs_ports() == 1 || (ue.srs_ports() == 2 && partial);
-    pusch.set_codebook_subset(narrowed ? v1::CODEBOOK_SUBSET_NON_COHERENT : ue.coherence());
-  }
+  if (plan.srs.period != 0) SetPrecoding(ue, pusch);
   if (ue.minimum_scheduling_offset() != 0) {
     pusch.add_minimum_scheduling_offset_k2(ue.minimum_scheduling_offset());
   }

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "phy_procs/csi/report.h"
 #include "phy_procs/tables/ue_processing.h"
 #include "phy_procs/timing/symbol_time.h"
-#include "scheduler/builder/downlink_signals.h"
+#include "scheduler/builder/csi_rs_places.h"
+#include "scheduler/builder/ue_csi.h"
 
 namespace nrsched::config {
 namespace {
@@ -66,18 +66,17 @@ PucchDemand PucchDemandOf(const Check& check, const v1::CellProfile& profile, in
   const int grants =
       static_cast<int>(profile.scheduling_options().downlink().max_grants_per_slot());
   const int band = (plan.narrow_bwp ? plan.initial_bwp : plan.active_bwp).length;
-  PucchDemand demand{
-      .ues = ues,
-      .ues_per_beam = UesPerBeam(ues, plan.AnalogueBeams()),
-      .beams = plan.AnalogueBeams(),
-      .pdschs_per_slot =
-          std::min(grants != 0 ? grants : 16, (plan.pdcch.dedicated_bwp.cces + 1) / 2),
-      .csi_bits =
-          phy::CsiReportLayout({.ports = static_cast<int>(plan.cell.nrof_dl_ports())}).size(),
-      .ack_band = band,
-      .periodic_band = std::min<int>(2 * band, plan.active_bwp.length),
-      .uplink_symbols = full_slots ? frame.symbols() : frame.SpecialUplinkSymbols(),
-      .barred = HalfDuplexReception(plan)};
+  PucchDemand demand{.ues = ues,
+                     .ues_per_beam = UesPerBeam(ues, plan.AnalogueBeams()),
+                     .beams = plan.AnalogueBeams(),
+                     .pdschs_per_slot = std::min(grants != 0 ? grants : 16,
+                                                 (plan.pdcch.dedicated_bwp.cces + 1) / 2),
+                     .mu_mimo = profile.scheduling_options().downlink().max_mu_mimo_layers() > 1,
+                     .csi_bits = UsualReportBits(plan),
+                     .ack_band = band,
+                     .periodic_band = std::min<int>(2 * band, plan.active_bwp.length),
+                     .uplink_symbols = full_slots ? frame.symbols() : frame.SpecialUplinkSymbols(),
+                     .barred = HalfDuplexReception(plan)};
   int start = frame.symbols() - demand.uplink_symbols;
   int end = EndBeforeSrs(plan, full_slots);
   if (plan.half_duplex_ues) {
