@@ -39,8 +39,8 @@ void PlaceNextLayer(mu_internal::Group& group, int candidate) {
     sample.column[layer] = sample.next_column[candidate];
     sample.inverse_gain[layer] = sample.next_inverse_gain[candidate];
     for (int i = 0; i < layer; ++i) {
-      sample.gram.re[i][layer] = sample.cross_re[i][candidate];
-      sample.gram.im[i][layer] = sample.cross_im[i][candidate];
+      sample.gram.re[i][layer] = sample.cross[i][candidate];
+      sample.gram.im[i][layer] = -sample.cross[i][kMaxMuCandidates + candidate];
     }
   }
 }

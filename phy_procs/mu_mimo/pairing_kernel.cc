@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
+#include <span>
 
 #include "phy_procs/mu_mimo/internal/group.h"
 #include "phy_procs/mu_mimo/internal/model.h"
@@ -44,19 +45,27 @@ void CorrelateColumns(Group& group, uint32_t advanced) {
     }
   }
   products.Finish();
+  // The advanced candidates come first.
+  int candidates[kMaxMuCandidates];
+  int open = 0;
+  for (uint32_t rest : {advanced, group.open & ~advanced}) {
+    for (; rest != 0; rest &= rest - 1) candidates[open++] = std::countr_zero(rest);
+  }
+  const int fresh = std::popcount(advanced);
   for (int s = 0; s < group.samples; ++s) {
     Sample& sample = group.sample[s];
-    const auto multiply = [&](int i, int c) HWY_ATTR {
-      products.Add(sample.column[i], sample.next_column[c], &sample.cross_re[i][c],
-                   &sample.cross_im[i][c]);
-    };
-    for (uint32_t rest = advanced; rest != 0; rest &= rest - 1) {
-      const int c = std::countr_zero(rest);
+    for (const int c : std::span(candidates, fresh)) {
       KeepIfUnit(norms[s][c], sample.next_column[c], sample.next_inverse_gain[c]);
-      for (int i = 0; i < group.layers; ++i) multiply(i, c);
     }
-    for (uint32_t rest = group.open & ~advanced; rest != 0; rest &= rest - 1) {
-      multiply(group.layers - 1, std::countr_zero(rest));
+    const float* columns[kMaxMuCandidates];
+    for (int k = 0; k < open; ++k) columns[k] = sample.next_column[candidates[k]];
+    for (int i = 0; i < group.layers; ++i) {
+      const int count = i == group.layers - 1 ? open : fresh;
+      if (count == 0) continue;
+      products.Add(columns, count, sample.column[i], [&](int k) {
+        return Place{&sample.cross[i][candidates[k]],
+                     &sample.cross[i][kMaxMuCandidates + candidates[k]]};
+      });
     }
   }
   products.Finish();
@@ -164,84 +173,94 @@ float AssessLayers(Group& group, int layers, float (&sinr)[kMaxMuLayers]) {
   return nats * share * std::numbers::log2e_v<float>;
 }
 
-// From here on a lane is a candidate, from `first` on. With x = A^H times its column, writes
-// |B x|^2 for each layer and returns x^H B x: the share of the column that the group has taken.
-HWY_INLINE Vector Project(const Sample& sample, int layers, int first, float (*moved)[kBlock]) {
-  Vector taken = All(0);
-  for (int i = 0; i < layers; ++i) {
-    Vector re_re = All(0), im_im = re_re, re_im = re_re, im_re = re_re;
-    for (int k = 0; k < layers; ++k) {
-      const Vector b_re = All(sample.inverse.re[i][k]);
-      const Vector b_im = All(sample.inverse.im[i][k]);
-      const Vector x_re = Get(&sample.cross_re[k][first]);
-      const Vector x_im = Get(&sample.cross_im[k][first]);
-      re_re = hn::MulAdd(b_re, x_re, re_re);
-      im_im = hn::MulAdd(b_im, x_im, im_im);
-      re_im = hn::MulAdd(b_re, x_im, re_im);
-      im_re = hn::MulAdd(b_im, x_re, im_re);
+// From here on a lane is a candidate, from `first` on.
+struct Projection {
+  // With x = f^H A for the candidate's column f, x B; laid out as Sample::cross.
+  alignas(64) float moved[kMaxMuLayers][2 * kMaxMuCandidates];
+
+  // x B x^H: the share of the column that the group has taken.
+  HWY_INLINE Vector Taken(const Sample& sample, int layers, int first) const {
+    Vector re = All(0);
+    Vector im = All(0);
+    for (int i = 0, at = kMaxMuCandidates + first; i < layers; ++i) {
+      re = hn::MulAdd(Get(&sample.cross[i][first]), Get(&moved[i][first]), re);
+      im = hn::MulAdd(Get(&sample.cross[i][at]), Get(&moved[i][at]), im);
     }
-    const Vector re = hn::Sub(re_re, im_im);
-    const Vector im = hn::Add(re_im, im_re);
-    Put(SquaredNorm(re, im), moved[i]);
-    taken = hn::MulAdd(Get(&sample.cross_re[i][first]), re, taken);
-    taken = hn::MulAdd(Get(&sample.cross_im[i][first]), im, taken);
+    return hn::Add(re, im);
   }
-  return taken;
-}
+
+  HWY_INLINE Vector Power(int layer, int first) const {
+    return SquaredNorm(Get(&moved[layer][first]), Get(&moved[layer][kMaxMuCandidates + first]));
+  }
+};
 
 // Borders B with the candidate's column, which gives each layer's 1 / B_ii - r_i: the share of its
 // column that stays its own. Over the noise that it would then have, that is its SINR after an MMSE
 // receiver, and by duality close to the one after zero-forcing. The regularisers stay as they are,
 // though the powers change, which is what makes it an estimate.
-HWY_INLINE void EstimateVector(Group& group, int first) {
+HWY_INLINE void EstimateVector(Group& group, const Projection* projections, int first) {
   const int layers = group.layers;
   const Vector rank =
       hn::ConvertTo(Floats(), hn::LoadU(hn::RebindToSigned<Floats>(), group.rank + first));
+  // DownlinkNoise and UplinkNoise are the inverse gain times `sharing`, plus `leakage`.
   const Vector sharing = group.uplink ? hn::Add(rank, All(1)) : All(layers + 1);
   const Vector leakage = hn::Mul(Get(group.leakage + first), hn::Sub(All(layers), rank));
-  // By layer, the candidate's last.
-  alignas(64) float rates[kMaxMuLayers][kBlock];
-  for (int i = 0; i <= layers; ++i) Put(All(0), rates[i]);
-  const auto count = [&](int i, Vector sinr, Vector max_sinr) HWY_ATTR {
-    Put(Compound(Get(rates[i]), hn::Min(AtLeast(sinr, All(0)), max_sinr)), rates[i]);
-  };
+  const auto counted = [](Vector sinr, Vector max_sinr)
+                           HWY_ATTR { return hn::Min(AtLeast(sinr, All(0)), max_sinr); };
 
+  Vector own = All(0);
+  alignas(64) float inverse_pivots[kMaxMuSamples][kBlock];
   for (int s = 0; s < group.samples; ++s) {
     const Sample& sample = group.sample[s];
-    alignas(64) float moved[kMaxMuLayers][kBlock];
-    const Vector left = AtLeast(hn::Sub(All(1), Project(sample, layers, first, moved)), All(0));
+    const Vector left =
+        AtLeast(hn::Sub(All(1), projections[s].Taken(sample, layers, first)), All(0));
     const Vector noise = hn::MulAdd(Get(sample.next_inverse_gain + first), sharing, leakage);
-    count(layers, hn::Div(left, noise), Get(group.max_sinr + first));
+    own = Compound(own, counted(hn::Div(left, noise), Get(group.max_sinr + first)));
     const Vector pivot = hn::Add(left, group.uplink ? noise : hn::Max(noise, All(kMinRegulariser)));
-    const Vector inverse_pivot = hn::Div(All(1), pivot);
-    for (int i = 0; i < layers; ++i) {
-      const int owner = group.owner[i];
-      const auto noise_at = [&](int owner_rank) {
-        return group.uplink ? UplinkNoise(sample.inverse_gain[i], owner_rank)
-                            : DownlinkNoise(sample.inverse_gain[i], group.leakage[owner],
-                                            owner_rank, layers + 1);
-      };
-      const Vector its_noise =
-          hn::IfThenElse(hn::Eq(Indexes(first), All(owner)), All(noise_at(group.rank[owner] + 1)),
-                         All(noise_at(group.rank[owner])));
-      const Vector diagonal =
-          hn::MulAdd(Get(moved[i]), inverse_pivot, All(sample.inverse.re[i][i]));
-      const Vector kept = hn::NegMulAdd(All(sample.regulariser[i]), diagonal, All(1));
-      count(i, hn::Div(kept, hn::Mul(diagonal, its_noise)), All(group.max_sinr[owner]));
-    }
+    Put(hn::Div(All(1), pivot), inverse_pivots[s]);
   }
-  Vector sum = hn::Mul(Get(group.weight + first), hn::Log1p(Floats(), Get(rates[layers])));
+  Vector sum = hn::Mul(Get(group.weight + first), hn::Log1p(Floats(), own));
   // A layer that brings nothing may also harm nobody, but must not go before one that might do.
-  const auto useful = hn::And(hn::Gt(sum, All(0)), hn::Gt(Get(rates[layers]), All(1e-4F)));
+  const auto useful = hn::And(hn::Gt(sum, All(0)), hn::Gt(own, All(1e-4F)));
+
+  alignas(64) float products[kMaxMuLayers][kBlock];
   for (int i = 0; i < layers; ++i) {
-    sum = hn::MulAdd(All(group.weight[group.owner[i]]), hn::Log1p(Floats(), Get(rates[i])), sum);
+    const int owner = group.owner[i];
+    const auto is_owner = hn::Eq(Indexes(first), All(owner));
+    const Vector its_rank =
+        hn::IfThenElse(is_owner, All(group.rank[owner] + 1), All(group.rank[owner]));
+    const Vector its_sharing = group.uplink ? its_rank : sharing;
+    const Vector its_leakage =
+        hn::Mul(All(group.leakage[owner]), hn::Sub(All(layers + 1), its_rank));
+    Vector product = All(1);
+    for (int s = 0; s < group.samples; ++s) {
+      const Sample& sample = group.sample[s];
+      const Vector noise = hn::MulAdd(All(sample.inverse_gain[i]), its_sharing, its_leakage);
+      const Vector diagonal = hn::MulAdd(projections[s].Power(i, first), Get(inverse_pivots[s]),
+                                         All(sample.inverse.re[i][i]));
+      const Vector kept = hn::NegMulAdd(All(sample.regulariser[i]), diagonal, All(1));
+      const Vector sinr = hn::Div(kept, hn::Mul(diagonal, noise));
+      product = hn::MulAdd(product, counted(sinr, All(group.max_sinr[owner])), product);
+    }
+    Put(product, products[i]);
+  }
+  for (int i = 0; i < layers; ++i) {
+    sum = hn::MulAdd(All(group.weight[group.owner[i]]), hn::Log(Floats(), Get(products[i])), sum);
   }
   Put(hn::IfThenElseZero(useful, sum), group.estimate + first);
 }
 
 void EstimateCandidates(Group& group) {
+  Projection projections[kMaxMuSamples];
+  for (int s = 0; s < group.samples; ++s) {
+    const float* cross[kMaxMuLayers];
+    for (int i = 0; i < group.layers; ++i) cross[i] = group.sample[s].cross[i];
+    Combine(cross, group.layers, group.sample[s].inverse, group.layers, kMaxMuCandidates,
+            reinterpret_cast<float*>(projections[s].moved));
+  }
   for (int first = 0; first < kMaxMuCandidates; first += Step()) {
-    if ((group.open >> first & ((1U << Step()) - 1)) != 0) EstimateVector(group, first);
+    if ((group.open >> first & ((1U << Step()) - 1)) != 0)
+      EstimateVector(group, projections, first);
   }
 }
 

@@ -77,7 +77,7 @@ void ZeroForce(std::span<const MuMember> members, uint32_t present, int subband,
       Put(All(0), &m.re[j][lane]);
       Put(All(0), &m.im[j][lane]);
     }
-    for (int i = 0; i < j; ++i) products.Add(columns[i], columns[j], &m.re[i][j], &m.im[i][j]);
+    products.Add(columns, j, columns[j], [&](int i) { return Place{&m.re[i][j], &m.im[i][j]}; });
   }
   products.Finish();
 

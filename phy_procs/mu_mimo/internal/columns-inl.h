@@ -44,6 +44,11 @@ HWY_INLINE float Root(float value) {
   return hn::GetLane(hn::Sqrt(hn::Set(hn::CappedTag<float, 1>(), value)));
 }
 
+struct Place {
+  float* re;
+  float* im;
+};
+
 // Inner products. Whatever the width of a vector, each is 16 partial sums over every 16th port,
 // which are then added in a tree of neighbours. That step is shared by many products, so a result
 // is only sure to be there after Finish.
@@ -51,56 +56,103 @@ class Products {
  public:
   explicit Products(int plane) : plane_(plane) {}
 
-  // a^H b.
-  HWY_INLINE void Add(const float* a, const float* b, float* re, float* im) {
-    const int plane = plane_;
-    float* sums = sums_ + 2 * kBlock * size_;
-    for (int lane = 0; lane < kBlock; lane += Step()) {
-      Vector sum_re = All(0);
-      Vector sum_im = All(0);
-      for (int port = lane; port < plane; port += kBlock) {
-        const Vector a_re = Get(a + port);
-        const Vector a_im = Get(a + plane + port);
-        const Vector b_re = Get(b + port);
-        const Vector b_im = Get(b + plane + port);
-        sum_re = hn::MulAdd(a_im, b_im, hn::MulAdd(a_re, b_re, sum_re));
-        sum_im = hn::NegMulAdd(a_im, b_re, hn::MulAdd(a_re, b_im, sum_im));
-      }
-      Put(sum_re, sums + lane);
-      Put(sum_im, sums + kBlock + lane);
-    }
-    results_[size_][0] = re;
-    results_[size_][1] = im;
-    if (++size_ == kCapacity) Finish();
+  // a[i]^H b for up to 32 columns, each to the Place that place_of(i) gives.
+  template <typename PlaceOf>
+  HWY_INLINE void Add(const float* const* a, int count, const float* b, const PlaceOf& place_of) {
+    if (size_ + count > kCapacity) Finish();
+    const int size = size_;
+    size_ += count;
+    for (int i = 0; i < count; ++i) places_[size + i] = place_of(i);
+    float* sums = sums_ + 2 * kBlock * size;
+    if (plane_ == 64) return SumBlocks<64>(a, count, b, sums);
+    if (plane_ == 32) return SumBlocks<32>(a, count, b, sums);
+    if (plane_ == 16) return SumBlocks<16>(a, count, b, sums);
+    SumBlocks<48>(a, count, b, sums);
   }
 
-  HWY_INLINE void AddSquaredNorm(const float* a, float* norm) { Add(a, a, norm, &unused_); }
+  HWY_INLINE void AddSquaredNorm(const float* a, float* norm) {
+    if (size_ == kCapacity) Finish();
+    const int size = size_++;
+    places_[size] = {norm, &unused_};
+    for (int lane = 0; lane < kBlock; lane += Step()) {
+      Vector re = All(0);
+      Vector im = All(0);
+      for (int port = lane; port < plane_; port += kBlock) {
+        re = hn::MulAdd(Get(a + port), Get(a + port), re);
+        im = hn::MulAdd(Get(a + plane_ + port), Get(a + plane_ + port), im);
+      }
+      Put(hn::Add(re, im), sums_ + 2 * kBlock * size + lane);
+      Put(All(0), sums_ + (2 * size + 1) * kBlock + lane);
+    }
+  }
 
   HWY_NOINLINE void Finish() {
     const int size = size_;
-    for (int count = 2 * kBlock * size; count > 2 * size; count /= 2) {
-      // What the last pair of vectors reads beyond the sums.
-      const int end = (count + kBlock - 1) & -kBlock;
-      for (int lane = 0; lane < kBlock; lane += Step()) Put(All(0), sums_ + end + lane);
-      for (int i = 0; i < count / 2; i += Step()) {
-        Vector even;
-        Vector odd;
-        hn::LoadInterleaved2(Floats(), sums_ + 2 * i, even, odd);
-        Put(hn::Add(even, odd), sums_ + i);
-      }
+    // The last tree takes a whole vector of results.
+    for (int i = 2 * size; (i & (Step() - 1)) != 0; ++i) {
+      for (int lane = 0; lane < kBlock; lane += Step()) Put(All(0), sums_ + i * kBlock + lane);
     }
+    alignas(64) float results[2 * kCapacity];
+    for (int i = 0; i < 2 * size; i += Step()) Put(Tree<kBlock>(sums_ + i * kBlock), results + i);
     for (int i = 0; i < size; ++i) {
-      *results_[i][0] = sums_[2 * i];
-      *results_[i][1] = sums_[2 * i + 1];
+      *places_[i].re = results[2 * i];
+      *places_[i].im = results[2 * i + 1];
     }
     size_ = 0;
   }
 
  private:
-  static constexpr int kCapacity = 32;
+  static constexpr int kCapacity = 64;
 
-  alignas(64) float sums_[(2 * kCapacity + 1) * kBlock];
-  float* results_[kCapacity][2];
+  // Lane i is the sum of the i-th run of kRun floats.
+  template <int kRun>
+  static HWY_INLINE Vector Tree(const float* from) {
+    if constexpr (kRun == 1) {
+      return Get(from);
+    } else {
+      const Vector low = Tree<kRun / 2>(from);
+      const Vector high = Tree<kRun / 2>(from + kRun / 2 * Step());
+#if HWY_TARGET == HWY_SCALAR
+      return hn::Add(low, high);
+#else
+      return hn::Add(hn::ConcatEven(Floats(), high, low), hn::ConcatOdd(Floats(), high, low));
+#endif
+    }
+  }
+
+  // Keeps b in registers.
+  template <int kPlane>
+  static HWY_NOINLINE void SumBlocks(const float* const* a, int count, const float* b,
+                                     float* sums) {
+    for (int lane = 0; lane < kBlock; lane += Step()) {
+      const auto of_b = [&](int part, int block) HWY_ATTR {
+        return Get(b + part * kPlane + block * kBlock % kPlane + lane);
+      };
+      const Vector re0 = of_b(0, 0), re1 = of_b(0, 1), re2 = of_b(0, 2), re3 = of_b(0, 3);
+      const Vector im0 = of_b(1, 0), im1 = of_b(1, 1), im2 = of_b(1, 2), im3 = of_b(1, 3);
+      for (int i = 0; i < count; ++i) {
+        const float* column = a[i] + lane;
+        Vector re = All(0);
+        Vector im = All(0);
+        const auto add = [&](int block, Vector b_re, Vector b_im) HWY_ATTR {
+          if (block * kBlock >= kPlane) return;
+          const Vector a_re = Get(column + block * kBlock);
+          const Vector a_im = Get(column + kPlane + block * kBlock);
+          re = hn::MulAdd(a_im, b_im, hn::MulAdd(a_re, b_re, re));
+          im = hn::NegMulAdd(a_im, b_re, hn::MulAdd(a_re, b_im, im));
+        };
+        add(0, re0, im0);
+        add(1, re1, im1);
+        add(2, re2, im2);
+        add(3, re3, im3);
+        Put(re, sums + 2 * i * kBlock + lane);
+        Put(im, sums + (2 * i + 1) * kBlock + lane);
+      }
+    }
+  }
+
+  alignas(64) float sums_[2 * kCapacity * kBlock];
+  Place places_[kCapacity];
   float unused_;
   int plane_;
   int size_ = 0;

@@ -14,9 +14,9 @@ struct alignas(64) Sample {
   Square inverse;  // (A^H A + diag(regulariser))^-1, as of the last Assess.
   float regulariser[kMaxMuLayers];
   float inverse_gain[kMaxMuLayers];
-  // A^H times the column that each open candidate would add next.
-  float cross_re[kMaxMuLayers][kMaxMuCandidates];
-  float cross_im[kMaxMuLayers][kMaxMuCandidates];
+  // f^H A for the column f that each open candidate would add next. By layer, and like a stored
+  // column whose ports are the candidates.
+  float cross[kMaxMuLayers][2 * kMaxMuCandidates];
   float next_inverse_gain[kMaxMuCandidates];
   const float* next_column[kMaxMuCandidates];
   const float* column[kMaxMuLayers];
