@@ -165,8 +165,8 @@ class SrsPool::Search {
     const int end = plan_.frame.symbols() - plan_.srs.demand.guard;
     size_t slot = 0;
     int symbol = end - plan_.srs.symbols;
-    // The symbols of the resource before, if that is in the same slot.
-    std::optional<SymbolInterval> before;
+    // The symbols of the resource before, if that is in the same slot; else none.
+    SymbolInterval before;
     for (const uint32_t id : set.srs_resource_id_list()) {
       v1::SrsResource& resource =
           *share.config.mutable_srs_resource_to_add_mod_list(static_cast<int>(id));
@@ -178,7 +178,7 @@ class SrsPool::Search {
         if (symbol + length > end) {
           if (++slot == slots_.size()) return false;
           symbol = end - plan_.srs.symbols;
-          before.reset();
+          before = {};
         }
         const SymbolInterval symbols = SymbolsBetween(symbol, symbol + length);
         if ((busy_[slot] & symbols.mask()) != 0 && symbols != before) continue;
@@ -186,7 +186,8 @@ class SrsPool::Search {
       }
       const bool switches = set.usage() == v1::SRS_USAGE_ANTENNA_SWITCHING;
       busy_[slot] |=
-          SymbolsBetween(switches && before ? before->start : symbol, symbol + length).mask();
+          SymbolsBetween(switches && before.length > 0 ? before.start : symbol, symbol + length)
+              .mask();
       before = SymbolsBetween(symbol, symbol + length);
       if (set.usage() == v1::SRS_USAGE_NON_CODEBOOK) continue;
       symbol += length + (switches ? phy::kSrsGuardSymbols[plan_.frame.numerology] : 0);
