@@ -29,6 +29,7 @@ constexpr NamedCount<int64_t AccessSummary::*> kAccessCounts[] = {
     {"recoveries", "Accesses of connected UEs", &AccessSummary::recoveries},
     {"connections", "Connections set up", &AccessSummary::connections},
     {"reconfigurations", "Reconfigurations", &AccessSummary::reconfigurations},
+    {"beam_changes", "Changes of beam", &AccessSummary::beam_changes},
     {"releases", "Releases", &AccessSummary::releases},
     {"timeouts", "Connections timed out", &AccessSummary::timeouts},
     {"pages", "Pages received", &AccessSummary::pages},

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "tools/cli/access_output.h"
+#include "tools/cli/csi_output.h"
 #include "tools/cli/findings.h"
 #include "tools/cli/json.h"
 #include "tools/cli/qos_output.h"
@@ -55,6 +56,14 @@ std::string CellTable(const sim::Summary& summary) {
   row("First-transmission BLER, %", 1, 100 * dl.bler, 100 * ul.bler);
   row("Mean MCS", 1, dl.mean_mcs, ul.mean_mcs);
   row("Mean rank", 2, dl.mean_layers, ul.mean_layers);
+  const sim::SharingSummary& dl_sharing = summary.dl_sharing;
+  const sim::SharingSummary& ul_sharing = summary.ul_sharing;
+  if (std::max(dl_sharing.most_ues, ul_sharing.most_ues) > 1) {
+    row("UEs on a resource, mean", 2, dl_sharing.mean_ues, ul_sharing.mean_ues);
+    row("UEs on a resource, most", 0, dl_sharing.most_ues, ul_sharing.most_ues);
+    row("Layers on a resource, mean", 2, dl_sharing.mean_layers, ul_sharing.mean_layers);
+    row("Layers on a resource, most", 0, dl_sharing.most_layers, ul_sharing.most_layers);
+  }
   row("PRBs used, %", 1, 100 * dl.prb_share, 100 * ul.prb_share);
   row("Fairness (Jain)", 3, summary.dl_fairness, summary.ul_fairness);
   row("First transmissions", 0, dl.first_transmissions, ul.first_transmissions);
@@ -124,6 +133,13 @@ void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject
       .Add(prefix + "waits", WaitsJson(link.counters.waits));
 }
 
+void AddSharing(const std::string& prefix, const sim::SharingSummary& sharing, JsonObject& json) {
+  json.Add(prefix + "ues_per_resource", sharing.mean_ues)
+      .Add(prefix + "layers_per_resource", sharing.mean_layers)
+      .Add(prefix + "most_ues_per_resource", sharing.most_ues)
+      .Add(prefix + "most_layers_per_resource", sharing.most_layers);
+}
+
 JsonObject UeJson(const sim::UeSummary& ue) {
   JsonObject json;
   json.Add("rnti", ue.rnti)
@@ -136,7 +152,8 @@ JsonObject UeJson(const sim::UeSummary& ue) {
       .Add("slots_in_cell", ue.slots_in_cell)
       .Add("slots_connected", ue.slots_connected)
       .Add("slots_awake", ue.slots_awake)
-      .Add("access", AccessJson(ue.access));
+      .Add("access", AccessJson(ue.access))
+      .Add("csi", CsiJson(ue.csi));
   for (const sim::LinkSummary* link : {&ue.dl, &ue.ul}) {
     const std::string prefix = link == &ue.dl ? "dl_" : "ul_";
     AddLink(prefix, *link, json);
@@ -181,7 +198,8 @@ std::string SummaryText(const sim::Summary& summary) {
   if (summary.dropped_slots > 0)
     absl::StrAppend(&text, "; slots that the PHY dropped: ", summary.dropped_slots);
   absl::StrAppend(&text, "\n\n", UeTable(summary.ues), "\n", FlowTable(summary),
-                  SliceTable(summary), AccessTable(summary), CellTable(summary), "\n");
+                  SliceTable(summary), AccessTable(summary), CsiTable(summary), CellTable(summary),
+                  "\n");
   if (summary.input_faults != InputFaults{}) {
     absl::StrAppend(&text, "Inputs that the scheduler ignored: ",
                     FaultsJson(summary.input_faults).ToString(), "\n\n");
@@ -201,6 +219,8 @@ std::string SummaryJson(const sim::Summary& summary) {
   FindingsOf(summary).AddTo(json);
   AddLink("dl_", summary.dl, json);
   AddLink("ul_", summary.ul, json);
+  AddSharing("dl_", summary.dl_sharing, json);
+  AddSharing("ul_", summary.ul_sharing, json);
   std::vector<JsonObject> slices(summary.slices.size());
   std::ranges::transform(summary.slices, slices.begin(), SliceJson);
   std::vector<JsonObject> ues(summary.ues.size());
@@ -213,6 +233,7 @@ std::string SummaryJson(const sim::Summary& summary) {
       .Add("dropped_slots", summary.dropped_slots)
       .Add("awake_share", summary.awake_share)
       .Add("access", AccessJson(summary.access))
+      .Add("csi", CsiJson(summary.csi))
       .Add("common_counters", CommonCountersJson(summary.common_counters))
       .Add("input_faults", FaultsJson(summary.input_faults))
       .Add("slices", slices)

@@ -116,6 +116,8 @@ class Simulation {
                     .violations = judge.violation_count(),
                     .features = judge.features(),
                     .input_faults = scheduler_.scheduler().input_faults(),
+                    .dl_sharing = du_.dl_sharing().summary(),
+                    .ul_sharing = du_.ul_sharing().summary(),
                     .dropped_slots = dropped_slots_,
                     .common_counters = common};
     summary.first_violations.assign(

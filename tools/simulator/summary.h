@@ -1,5 +1,5 @@
-// The results of a simulation. Violations, features, input faults and access cover the whole run;
-// all else leaves out the scenario's warm-up.
+// The results of a simulation. Violations, features, input faults, access and CSI cover the whole
+// run; all else leaves out the scenario's warm-up.
 #pragma once
 
 #include <cstdint>
@@ -46,6 +46,7 @@ struct LinkSummary {
   // The fraction of first transmissions that were not decoded, be it for a lost PDCCH.
   double bler = 0;
 
+  // Of transport blocks, so a grant of two codewords has two.
   int64_t first_transmissions = 0;
   int64_t retransmissions = 0;
   // Of the transport blocks of retransmissions, without the code block groups that they leave out.
@@ -61,7 +62,7 @@ struct LinkSummary {
   // discarded as late.
   int64_t lost_bytes = 0;
 
-  // Of first transmissions.
+  // Of first transmissions. The layers are those of both codewords.
   double mean_mcs = 0;
   double mean_layers = 0;
   // Of the carrier's resource blocks in all symbols, those of the other direction included.
@@ -96,6 +97,36 @@ struct LinkSummary {
   }
 };
 
+// How one direction shares its resource blocks, over those that are granted in each symbol.
+struct SharingSummary {
+  double mean_ues = 0;
+  double mean_layers = 0;
+  int most_ues = 0;
+  int most_layers = 0;
+};
+
+// The measurements of a UE, or of all.
+struct CsiSummary {
+  // Reports that were sent, by kind; and those of them that have subband CQIs or PMIs.
+  int64_t single_panel = 0;
+  int64_t multi_panel = 0;
+  int64_t type_2 = 0;
+  int64_t port_selection = 0;
+  int64_t l1_rsrp = 0;
+  int64_t with_subbands = 0;
+
+  // The PUCCHs and PUSCHs that carried them. Of those: the PUSCHs without a transport block, the
+  // ones whose part 1 was lost, those that lost part 2 alone, and those that a fault made
+  // malformed.
+  int64_t payloads = 0;
+  int64_t without_data = 0;
+  int64_t lost = 0;
+  int64_t lost_part_2 = 0;
+  int64_t malformed = 0;
+
+  int64_t soundings = 0;  // SrsIndications.
+};
+
 // The connections of a UE, or of all.
 struct AccessSummary {
   // UEs that have powered on in the cell, and those of them that have been connected since.
@@ -120,6 +151,7 @@ struct AccessSummary {
   // RRC procedures that were completed.
   int64_t connections = 0;
   int64_t reconfigurations = 0;
+  int64_t beam_changes = 0;  // Among the reconfigurations.
   int64_t releases = 0;
   // Connections that the DU dropped for want of an answer.
   int64_t timeouts = 0;
@@ -136,12 +168,13 @@ struct UeSummary {
   int group_index = 0;
   std::string group;  // Its name.
   int slice_id = 0;
-  int ssb_index = 0;
+  int ssb_index = 0;  // The last beam that it was served on.
   int64_t slots_in_cell = 0;
   // Those of them in which its bearers were set up, and those in which it monitored the PDCCH.
   int64_t slots_connected = 0;
   int64_t slots_awake = 0;
   AccessSummary access;
+  CsiSummary csi;
   // The highest SR_COUNTER (TS 38.321 5.4.4): the least sr-TransMax that would have done.
   int most_sr_transmissions = 0;
   // As placed: before fading, SNR steps and the limit of the UE's power.
@@ -173,11 +206,14 @@ struct Summary {
   int64_t violations = 0;
   std::vector<ue_model::Violation> first_violations;  // Up to 100.
   std::map<std::string, int64_t> features;
-  // What the scheduler ignored. The simulator gives it no cause to.
+  // What the scheduler ignored. The simulator gives it no cause to, but for malformed_csi.
   InputFaults input_faults;
 
   LinkSummary dl;
   LinkSummary ul;
+  SharingSummary dl_sharing;
+  SharingSummary ul_sharing;
+  CsiSummary csi;
   // Jain's index of the rates of the UEs that have traffic in that direction: 1 if all are equal.
   double dl_fairness = 0;
   double ul_fairness = 0;

@@ -16,8 +16,8 @@ bool DecodesAlone(int64_t slot, const v1::PdschPdu& sent, const ue_model::Common
   }
   HarqLink link;
   link.Flush(radio.DrawLuck());
-  link.Receive(
-      radio.demodulator().Demodulate(slot, sent, expected.data_res, radio.PdschSinrs(slot, sent)));
+  link.Receive(radio.demodulator().Demodulate(slot, sent, expected.data_res,
+                                              radio.PdschSinrs(slot, PdschSignal(sent))));
   return link.Decodes();
 }
 

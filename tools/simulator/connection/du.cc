@@ -193,7 +193,7 @@ void Du::Apply(int64_t slot, const v1::UeEvent& event) {
   }
   const auto context = contexts_.find(rnti);
   if (event.kind() != v1::UE_EVENT_KIND_ACCESS_FAILED) {
-    if (context != contexts_.end()) context->second.Apply(slot, event.kind());
+    if (context != contexts_.end()) context->second.Apply(slot, event);
   } else if (context != contexts_.end()) {
     failed_.push_back(context->second.ue().device().index);
   } else {
@@ -209,6 +209,17 @@ void Du::Distribute(const google::protobuf::RepeatedPtrField<Pdu>& pdus,
     if (context == contexts_.end() || !IsForConnection(pdu)) continue;
     (context->second.link().schedule().*list).push_back(&pdu);
   }
+}
+
+void Du::CountSharing(const v1::SlotDecision& decision) {
+  for (const v1::PdschPdu& pdsch : decision.pdschs())
+    dl_sharing_.Add(FootprintOf(pdsch), pdsch.nrof_layers());
+  for (const v1::PuschPdu& pusch : decision.puschs()) {
+    if (IsOfMsg3(pusch)) continue;
+    for (Footprint& hop : FootprintsOf(pusch)) ul_sharing_.Add(std::move(hop), pusch.nrof_layers());
+  }
+  dl_sharing_.EndSlot();
+  ul_sharing_.EndSlot();
 }
 
 void Du::RunSlot(int64_t slot, bool dropped) {
@@ -230,7 +241,12 @@ void Du::RunSlot(int64_t slot, bool dropped) {
   Distribute(decision.puschs(), &UeSchedule::puschs);
   Distribute(decision.pucchs(), &UeSchedule::pucchs);
   Distribute(decision.srs(), &UeSchedule::srs);
-  for (auto& [index, member] : members_) scheduler_.Check(member.ue.RunSlot(air, receiver_));
+  if (slot >= plan_.warm_up_slots) CountSharing(decision);
+
+  SharedAir shared{.pdschs{decision.pdschs().begin(), decision.pdschs().end()}};
+  for (auto& [index, member] : members_) scheduler_.Check(member.ue.StartSlot(air, shared));
+  if (!scheduler_.status().ok()) return;
+  for (auto& [index, member] : members_) member.ue.FinishSlot(air, shared, receiver_);
   receiver_.Receive(air);
   for (const int ue : std::exchange(failed_, {})) Remove(members_.at(ue).ue, false);
 }

@@ -14,6 +14,7 @@
 #include "tools/simulator/connection/simulated_ue.h"
 #include "tools/simulator/connection/ue_context.h"
 #include "tools/simulator/loop/results.h"
+#include "tools/simulator/loop/sharing_meter.h"
 
 namespace nrsched::sim {
 
@@ -32,6 +33,9 @@ class Du {
   void RunSlot(int64_t slot, bool dropped);
 
   CounterReadings ReadCounters();
+  // Since the end of the warm-up.
+  const SharingMeter& dl_sharing() const { return dl_sharing_; }
+  const SharingMeter& ul_sharing() const { return ul_sharing_; }
 
  private:
   struct Member {
@@ -53,6 +57,7 @@ class Du {
   void IndicateMsg3(int64_t slot, const Msg3Report& report);
   void Page(int64_t slot, Member& member);
   void Apply(int64_t slot, const v1::UeEvent& event);
+  void CountSharing(const v1::SlotDecision& decision);
   template <typename Pdu>
   void Distribute(const google::protobuf::RepeatedPtrField<Pdu>& pdus,
                   std::vector<const Pdu*> UeSchedule::* list);
@@ -69,6 +74,8 @@ class Du {
   std::map<uint32_t, int> removals_;
   std::vector<int> failed_;  // UEs to remove after this slot, as their access has failed.
   std::vector<TrafficCounters> past_counters_;  // Of each UE's connections that have ended.
+  SharingMeter dl_sharing_;
+  SharingMeter ul_sharing_;
 };
 
 }  // namespace nrsched::sim

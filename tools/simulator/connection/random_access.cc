@@ -48,7 +48,7 @@ void RandomAccess::RunSlot(const AirSlot& air, uint32_t own_rnti, AccessReceiver
 void RandomAccess::SendPreamble(const AirSlot& air, AccessReceiver& receiver) {
   if (!next_preamble_slot_) next_preamble_slot_ = air.slot + device_.planned.UplinkLead();
   if (air.slot < *next_preamble_slot_) return;
-  const int beam = device_.planned.ssb_index;
+  const int beam = device_.radio.beam();
   const double sinr = device_.radio.budget().FullPowerUlSnr(air.slot) * device_.plan.rx_antennas;
   std::vector<ue_model::Preambles> offers;
   if (!two_step_ && ToDb(sinr) < kMsg3RepetitionThresholdDb) {

@@ -54,7 +54,12 @@ void SimulatedUe::GoIdle() {
 }
 
 absl::Status SimulatedUe::Configure(int64_t slot) {
+  const int beam = device_.radio.beam();
   device_.radio.Configure(connection_->config);
+  if (device_.radio.beam() != beam) {
+    device_.statistics.ssb_index = device_.radio.beam();
+    ++device_.statistics.access.beam_changes;
+  }
   connection_->link.Configure(slot, connection_->config);
   if (phone() == nullptr) return absl::OkStatus();
   return phone()->Configure(device_.plan.first_slot + slot, connection_->config);
@@ -63,7 +68,7 @@ absl::Status SimulatedUe::Configure(int64_t slot) {
 void SimulatedUe::Identify(int64_t slot, uint32_t tc_rnti) {
   if (!connected_ || !access_ || access_->rnti() != tc_rnti) return;
   const int64_t first = device_.plan.first_slot;
-  phone()->CompleteAccess(first + slot, {.ssb_index = device_.planned.ssb_index,
+  phone()->CompleteAccess(first + slot, {.ssb_index = device_.radio.beam(),
                                          .response_slot = first + access_->response_slot()});
   connection_->link.AlignTime(access_->preamble_slot(), 0);
 }
@@ -77,7 +82,7 @@ absl::Status SimulatedUe::Attach(int64_t slot) {
   ue_model::Arrival arrival{.slot = plan.first_slot + *connection_->added_slot};
   if (connection_->by_access) {
     if (!access_ || access_->rnti() != link.rnti()) return absl::OkStatus();
-    arrival.access = {.ssb_index = device_.planned.ssb_index,
+    arrival.access = {.ssb_index = device_.radio.beam(),
                       .response_slot = plan.first_slot + access_->response_slot(),
                       .awaits_msg4 = !access_->success()};
     link.AlignTime(access_->preamble_slot(), 0);
@@ -93,15 +98,20 @@ absl::Status SimulatedUe::Attach(int64_t slot) {
   return absl::OkStatus();
 }
 
-absl::Status SimulatedUe::RunSlot(const AirSlot& air, AccessReceiver& receiver) {
+absl::Status SimulatedUe::StartSlot(const AirSlot& air, SharedAir& shared) {
   if (absl::Status status = Attach(air.slot); !status.ok()) return status;
   device_.traffic.AdvanceUplink(air.slot);
-  LinkNews news;
   if (connection_ != nullptr) {
     connection_->link.set_sr_allowed(!access_);
-    news = connection_->link.RunSlot(air.slot, air.dropped);
+    connection_->link.StartSlot(air.slot, air.dropped, shared);
   }
-  if (!in_cell_) return absl::OkStatus();
+  return absl::OkStatus();
+}
+
+void SimulatedUe::FinishSlot(const AirSlot& air, const SharedAir& shared,
+                             AccessReceiver& receiver) {
+  const LinkNews news = connection_ != nullptr ? connection_->link.FinishSlot(shared) : LinkNews();
+  if (!in_cell_) return;
   if (access_) {
     RunAccess(air, news, receiver);
   } else if (!connected_) {
@@ -113,13 +123,12 @@ absl::Status SimulatedUe::RunSlot(const AirSlot& air, AccessReceiver& receiver) 
   if (connected_) RunRrc(air.slot);
   device_.traffic.EndSlot(air.slot);
   CountSlot(air);
-  return absl::OkStatus();
 }
 
 void SimulatedUe::RunIdle(const AirSlot& air) {
   if (!has_sib1_) {
     broadcasts_.Monitor(air, v1::RNTI_TYPE_SI, device_.radio, [&](const v1::PdcchPdu& pdcch) {
-      return access_phone_.FindSystemInformation(device_.planned.ssb_index, air.count, pdcch);
+      return access_phone_.FindSystemInformation(device_.radio.beam(), air.count, pdcch);
     });
     const std::optional<DecodedBroadcast> decoded = broadcasts_.Decode(air, device_.radio);
     has_sib1_ = decoded && decoded->reception.si_message == 0;
@@ -135,7 +144,7 @@ void SimulatedUe::RunIdle(const AirSlot& air) {
 
 void SimulatedUe::ReceivePages(const AirSlot& air) {
   if (device_.plan.paging_cycle == 0) return;
-  const int beam = device_.planned.ssb_index;
+  const int beam = device_.radio.beam();
   const ue_model::PagingIdentity identity{
       .ue_id = static_cast<int>(identity_ % 1024),
       .paging_cycle = static_cast<int>(device_.planned.group->connection().paging_cycle())};

@@ -38,7 +38,7 @@ class SimulatedUe {
   // Its 5G-S-TMSI.
   uint64_t identity() const { return identity_; }
 
-  // What the DU does, before the RunSlot of that slot. Own choice: a UE knows at once that the DU
+  // What the DU does, before the StartSlot of that slot. Own choice: a UE knows at once that the DU
   // has dropped its connection, and connects again unless it was released.
   Connection* connection() const { return connection_; }
   void Offer(Connection& connection) { connection_ = &connection; }
@@ -48,8 +48,10 @@ class SimulatedUe {
   // The Msg3 with its C-RNTI has come through.
   void Identify(int64_t slot, uint32_t tc_rnti);
 
-  // Fails if the UE model cannot make sense of the configuration.
-  absl::Status RunSlot(const AirSlot& air, AccessReceiver& receiver);
+  // All UEs start a slot before any finishes it. The first fails if the UE model cannot make sense
+  // of the configuration.
+  absl::Status StartSlot(const AirSlot& air, SharedAir& shared);
+  void FinishSlot(const AirSlot& air, const SharedAir& shared, AccessReceiver& receiver);
 
   // It is using the connection, and has got past contention resolution.
   bool connected() const { return connected_; }

@@ -15,8 +15,10 @@ int StepsDueBy(const PlannedUe& ue, int64_t slot) {
       ue.reconfigurations, [&](const auto& step) { return step.slot <= slot; }));
 }
 
-v1::UeConfig FirstConfig(const PlannedUe& ue, int steps, std::optional<uint32_t> tc_rnti) {
-  v1::UeConfig config = ue.ConfigAfter(steps);
+v1::UeConfig FirstConfig(const Device& device, int steps, std::optional<uint32_t> tc_rnti) {
+  const PlannedUe& ue = device.planned;
+  const int beam = device.radio.beam();
+  v1::UeConfig config = beam == ue.ssb_index ? ue.ConfigAfter(steps) : ue.beam_configs.at(beam);
   if (tc_rnti) {
     config.set_rnti(*tc_rnti);
     config.set_starts_in_fallback(true);
@@ -32,7 +34,7 @@ UeContext::UeContext(RecordedScheduler& scheduler, SimulatedUe& ue, int64_t slot
       ue_(ue),
       device_(ue.device()),
       steps_(tc_rnti ? StepsDueBy(device_.planned, slot) : 0),
-      latest_(FirstConfig(device_.planned, steps_, tc_rnti)),
+      latest_(FirstConfig(device_, steps_, tc_rnti)),
       connection_(device_, slot, latest_),
       last_busy_slot_(slot) {
   scheduler_.Check(BlameUe(device_.planned, scheduler_.AddUe(latest_)));
@@ -99,8 +101,11 @@ void UeContext::StartProcedure(int64_t slot) {
   const PlannedUe& ue = device_.planned;
   const bool step_due =
       steps_ < std::ssize(ue.reconfigurations) && ue.reconfigurations[steps_].slot <= slot;
-  if (step_due || lacks_resources_) {
+  const int beam = std::exchange(better_beam_, std::nullopt).value_or(device_.radio.beam());
+  const bool moves = beam != device_.radio.beam() && ue.beam_configs.contains(beam);
+  if (step_due || moves || lacks_resources_) {
     if (step_due) latest_ = ue.ConfigAfter(++steps_);
+    if (moves) latest_ = ue.beam_configs.at(beam);
     latest_.set_rnti(link().rnti());
     lacks_resources_ = false;
     const absl::Status status = scheduler_.ReconfigureUe(latest_);
@@ -116,18 +121,21 @@ void UeContext::StartProcedure(int64_t slot) {
   }
 }
 
-void UeContext::Apply(int64_t slot, v1::UeEventKind event) {
-  if (event == v1::UE_EVENT_KIND_ADDED) {
+void UeContext::Apply(int64_t slot, const v1::UeEvent& event) {
+  const v1::UeEventKind kind = event.kind();
+  if (kind == v1::UE_EVENT_KIND_ADDED) {
     connection_.added_slot = slot;
     if (!procedure_) device_.traffic.ResumeBearers(slot);
-  } else if (event == v1::UE_EVENT_KIND_CONFIGURED) {
+  } else if (kind == v1::UE_EVENT_KIND_CONFIGURED) {
     configured_ = true;
     connection_.config = latest_;
     scheduler_.Check(BlameUe(device_.planned, ue_.Configure(slot)));
-  } else if (event == v1::UE_EVENT_KIND_OUT_OF_SYNC && link().phone() != nullptr) {
+  } else if (kind == v1::UE_EVENT_KIND_OUT_OF_SYNC && link().phone() != nullptr) {
     link().phone()->LoseSync(device_.plan.first_slot + slot);
-  } else if (event == v1::UE_EVENT_KIND_IN_SYNC) {
+  } else if (kind == v1::UE_EVENT_KIND_IN_SYNC) {
     lacks_resources_ = true;
+  } else if (kind == v1::UE_EVENT_KIND_BETTER_BEAM) {
+    better_beam_ = event.ssb_index();
   }
 }
 

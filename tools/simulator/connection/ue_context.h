@@ -23,7 +23,7 @@ class UeContext {
 
   // Before each slot is scheduled. If the connection ends, the DU is to remove the UE.
   End Advance(int64_t slot);
-  void Apply(int64_t slot, v1::UeEventKind event);
+  void Apply(int64_t slot, const v1::UeEvent& event);
 
   SimulatedUe& ue() const { return ue_; }
   RadioLink& link() { return connection_.link; }
@@ -48,7 +48,8 @@ class UeContext {
   bool confirmed_ = false;
   bool configured_ = false;
 
-  bool lacks_resources_ = false;  // It has been out of sync.
+  bool lacks_resources_ = false;    // It has been out of sync.
+  std::optional<int> better_beam_;  // That the UE is still to be moved to.
   int64_t last_busy_slot_;
 };
 

@@ -1,5 +1,6 @@
 #include "tools/simulator/loop/agreement.h"
 
+#include <algorithm>
 #include <tuple>
 
 #include "phy_procs/types/prbs.h"
@@ -18,14 +19,25 @@ PrbSet SetOf(const google::protobuf::RepeatedPtrField<v1::PrbInterval>& runs) {
   return set;
 }
 
+auto KeyOf(const v1::Dmrs& d) {
+  return std::tuple(d.symbol_mask(), d.port_mask(), d.cdm_groups_without_data(), d.type2(),
+                    d.enhanced(), d.double_symbol());
+}
+
+auto KeyOf(const v1::Ptrs& p) {
+  return std::tuple(p.dmrs_port_mask(), p.time_density(), p.frequency_density(),
+                    p.resource_element_offset(), p.nrof_groups(), p.samples_per_group());
+}
+
 bool SameSharedChannel(const auto& a, const auto& b) {
   const auto key = [](const auto& p) {
-    return std::tuple(p.scrambling_rnti(), p.harq_id(), Ends(p.symbols()), p.dmrs().symbol_mask(),
-                      p.dmrs().port_mask(), p.dmrs().cdm_groups_without_data(), p.nrof_layers());
+    return std::tuple(p.scrambling_rnti(), p.harq_id(), Ends(p.symbols()), KeyOf(p.dmrs()),
+                      KeyOf(p.ptrs()), p.nrof_layers());
   };
-  return key(a) == key(b) && SetOf(a.prbs()) == SetOf(b.prbs()) && a.codewords_size() == 1 &&
-         b.codewords_size() == 1 &&
-         a.codewords(0).modulation_order() == b.codewords(0).modulation_order();
+  const auto modulation = &v1::Codeword::modulation_order;
+  return key(a) == key(b) && SetOf(a.prbs()) == SetOf(b.prbs()) &&
+         a.codewords_size() == (a.nrof_layers() > 4 ? 2 : 1) &&
+         std::ranges::equal(a.codewords(), b.codewords(), {}, modulation, modulation);
 }
 
 }  // namespace
@@ -46,7 +58,7 @@ bool SameSignal(const v1::PuschPdu& a, const v1::PuschPdu& b) {
 bool SameSignal(const v1::SrsPdu& a, const v1::SrsPdu& b) {
   const auto key = [](const v1::SrsPdu& p) {
     return std::tuple(p.srs_resource_id(), p.nrof_ports(), Ends(p.symbols()), Ends(p.prbs()),
-                      p.comb_size(), p.comb_offset(), p.cyclic_shift());
+                      p.comb_size(), p.comb_offset(), p.cyclic_shift(), p.ports8_tdm());
   };
   return key(a) == key(b);
 }
@@ -63,7 +75,8 @@ bool SameSignal(const v1::PucchPdu& a, const v1::PucchPdu& b) {
 
 bool SameCoding(const v1::Codeword& a, const v1::Codeword& b) {
   return a.tbs_bits() == b.tbs_bits() && a.ldpc_base_graph() == b.ldpc_base_graph() &&
-         a.redundancy_version() == b.redundancy_version() && a.omitted_cbgs() == b.omitted_cbgs();
+         a.redundancy_version() == b.redundancy_version() && a.omitted_cbgs() == b.omitted_cbgs() &&
+         a.transport_block() == b.transport_block();
 }
 
 bool SameDataPlacement(const v1::UciOnPuschPdu& a, const v1::UciOnPuschPdu& b) {

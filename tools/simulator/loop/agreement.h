@@ -17,7 +17,7 @@ bool SameSignal(const v1::PucchPdu& a, const v1::PucchPdu& b);
 // The same code and the same part of it.
 bool SameCoding(const v1::Codeword& a, const v1::Codeword& b);
 
-// UCI leaves the data in the same REs.
+// HARQ-ACK and part 1 of CSI leave the rest in the same REs.
 bool SameDataPlacement(const v1::UciOnPuschPdu& a, const v1::UciOnPuschPdu& b);
 
 }  // namespace nrsched::sim

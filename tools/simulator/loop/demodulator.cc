@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "phy_procs/types/prbs.h"
-#include "tools/simulator/loop/ue_radio.h"
+#include "tools/simulator/loop/shared_air.h"
 #include "tools/simulator/radio/decibel.h"
 #include "tools/simulator/radio/random.h"
 
@@ -28,12 +28,15 @@ struct Conditions {
   // Over which an estimate averages, in all bundled occasions together; 0 if the channel is known.
   double estimated_prbs;
   int first_hop_symbols;
+  int codeword;
 };
 
-// The share of a symbol's REs that is left for data, with DM-RS of type 1.
+int CdmGroupsOf(const v1::Dmrs& dmrs) { return dmrs.type2() ? 3 : 2; }
+
+// The share of a symbol's REs that DM-RS leaves for data.
 double DataShare(const v1::Dmrs& dmrs, int symbol) {
   if (((dmrs.symbol_mask() >> symbol) & 1) == 0) return 1;
-  return dmrs.cdm_groups_without_data() == 1 ? 0.5 : 0;
+  return std::max(1 - 1.0 * dmrs.cdm_groups_without_data() / CdmGroupsOf(dmrs), 0.0);
 }
 
 double DataSymbols(const auto& pdu) {
@@ -49,28 +52,29 @@ BitInformation InformationIn(const auto& pdu, std::span<const SinrSample> sinrs,
   const uint32_t first_hop = (1U << (pdu.symbols().start() + c.first_hop_symbols)) - 1;
   const int dmrs_symbols =
       std::popcount(pdu.dmrs().symbol_mask() & (hop == 0 ? first_hop : ~first_hop));
-  // A port has every other RE, and the power of the CDM groups that have no data.
+  // A port has the REs of its CDM group, and the power of those that have no data.
+  const int res = kSubcarriersPerPrb / CdmGroupsOf(pdu.dmrs());
   const double pilots =
-      c.estimated_prbs * dmrs_symbols * 6 * std::max(pdu.dmrs().cdm_groups_without_data(), 1U);
-  std::vector<SinrSample> samples;
-  for (SinrSample sample : sinrs) {
-    if (sample.hop != hop) continue;
+      c.estimated_prbs * dmrs_symbols * res * std::max(pdu.dmrs().cdm_groups_without_data(), 1U);
+  std::vector<SinrSample> samples =
+      CodewordLayers(static_cast<int>(pdu.nrof_layers()), c.codeword).Filter(sinrs);
+  std::erase_if(samples, [hop](const SinrSample& sample) { return sample.hop != hop; });
+  for (SinrSample& sample : samples) {
     if (c.estimated_prbs > 0) sample.sinr = SinrAfterEstimation(sample.sinr, c.antennas, pilots);
     if (hit) sample.sinr /= c.noise_rise;
-    samples.push_back(sample);
   }
-  return MeanInformation(static_cast<int>(pdu.codewords(0).modulation_order()), samples);
+  return MeanInformation(static_cast<int>(pdu.codewords(c.codeword).modulation_order()), samples);
 }
 
 Reception ReceptionUnder(const Conditions& c, const auto& pdu, int data_res,
                          std::span<const SinrSample> sinrs) {
-  const v1::Codeword& codeword = pdu.codewords(0);
-  Reception reception{
-      .tbs_bits = static_cast<int>(codeword.tbs_bits()),
-      .base_graph = static_cast<int>(codeword.ldpc_base_graph()),
-      .redundancy_version = static_cast<int>(codeword.redundancy_version()),
-      .coded_bits = 1.0 * data_res * pdu.nrof_layers() * codeword.modulation_order(),
-      .omitted_groups = static_cast<uint8_t>(codeword.omitted_cbgs())};
+  const v1::Codeword& codeword = pdu.codewords(c.codeword);
+  const CodewordLayers layers(static_cast<int>(pdu.nrof_layers()), c.codeword);
+  Reception reception{.tbs_bits = static_cast<int>(codeword.tbs_bits()),
+                      .base_graph = static_cast<int>(codeword.ldpc_base_graph()),
+                      .redundancy_version = static_cast<int>(codeword.redundancy_version()),
+                      .coded_bits = 1.0 * data_res * layers.count * codeword.modulation_order(),
+                      .omitted_groups = static_cast<uint8_t>(codeword.omitted_cbgs())};
   const double data_symbols = DataSymbols(pdu);
   std::pair<int, bool> before(-1, false);
   for (int i = 0; std::cmp_less(i, pdu.symbols().length()); ++i) {
@@ -100,7 +104,7 @@ Burst BurstIn(const Plan& plan, int64_t slot, bool downlink) {
 }
 
 Reception Demodulator::Demodulate(int64_t slot, const v1::PdschPdu& pdsch, int data_res,
-                                  std::span<const SinrSample> sinrs) const {
+                                  std::span<const SinrSample> sinrs, int codeword) const {
   // The precoder may change from one bundle to the next.
   const int bundle = pdsch.prb_bundle_size() == 2 ? 2 : kEstimatedPrbs;
   const double prbs = std::min(CountPrbs(pdsch.prbs()), bundle);
@@ -108,12 +112,14 @@ Reception Demodulator::Demodulate(int64_t slot, const v1::PdschPdu& pdsch, int d
                          .noise_rise = FromDb(plan_.interference.dl_noise_rise_db()),
                          .antennas = ue_antennas_,
                          .estimated_prbs = plan_.channel_estimation_loss ? prbs : 0,
-                         .first_hop_symbols = static_cast<int>(pdsch.symbols().length())},
+                         .first_hop_symbols = static_cast<int>(pdsch.symbols().length()),
+                         .codeword = codeword},
                         pdsch, data_res, sinrs);
 }
 
 Reception Demodulator::Demodulate(int64_t slot, const v1::PuschPdu& pusch, int data_res,
-                                  std::span<const SinrSample> sinrs, int bundled) const {
+                                  std::span<const SinrSample> sinrs, int bundled,
+                                  int codeword) const {
   const int symbols = static_cast<int>(pusch.symbols().length());
   const int prbs = CountPrbs(pusch.prbs());
   double occasions = bundled;
@@ -130,7 +136,8 @@ Reception Demodulator::Demodulate(int64_t slot, const v1::PuschPdu& pusch, int d
        .antennas = plan_.rx_antennas,
        .estimated_prbs =
            plan_.channel_estimation_loss ? std::min(prbs, kEstimatedPrbs) * occasions : 0,
-       .first_hop_symbols = pusch.has_second_hop_prb() ? symbols / 2 : symbols},
+       .first_hop_symbols = pusch.has_second_hop_prb() ? symbols / 2 : symbols,
+       .codeword = codeword},
       pusch, data_res, sinrs);
   // TS 38.212 6.2.5: as if the slots before had no UCI.
   reception.earlier_bits = pusch.tboms_slot() * DataSymbols(pusch) * kSubcarriersPerPrb * prbs *

@@ -19,17 +19,17 @@ struct Burst {
 
 Burst BurstIn(const Plan& plan, int64_t slot, bool downlink);
 
-// `data_res` are those of one layer. The plan must outlive it.
+// `data_res` are those of one layer, and `sinrs` those of all codewords. The plan must outlive it.
 class Demodulator {
  public:
   Demodulator(const Plan& plan, int ue_antennas, double doppler_hz)
       : plan_(plan), ue_antennas_(ue_antennas), doppler_hz_(doppler_hz) {}
 
   Reception Demodulate(int64_t slot, const v1::PdschPdu& pdsch, int data_res,
-                       std::span<const SinrSample> sinrs) const;
+                       std::span<const SinrSample> sinrs, int codeword = 0) const;
   // The channel is estimated from the DM-RS of `bundled` occasions.
   Reception Demodulate(int64_t slot, const v1::PuschPdu& pusch, int data_res,
-                       std::span<const SinrSample> sinrs, int bundled = 1) const;
+                       std::span<const SinrSample> sinrs, int bundled = 1, int codeword = 0) const;
 
  private:
   const Plan& plan_;

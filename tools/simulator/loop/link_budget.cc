@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "tools/simulator/radio/decibel.h"
 #include "tools/simulator/radio/path_loss.h"
@@ -10,34 +11,40 @@
 namespace nrsched::sim {
 namespace {
 
-double Between(const google::protobuf::RepeatedField<float>& ends, double fraction,
-               double if_absent) {
-  return ends.empty() ? if_absent : std::lerp<double>(ends[0], ends[ends.size() - 1], fraction);
-}
+constexpr double kNoiseDbmPerHz = -174;
+constexpr double kUeNoiseFigureDb = 9;
+
+// Own choices: how much weaker a beam is that the UE has left, and one that it has not been in.
+constexpr double kLeftBeamLossDb = 6;
+constexpr double kOtherBeamLossDb = 20;
 
 }  // namespace
+
+double ValueOfUe(const google::protobuf::RepeatedField<float>& ends, const PlannedUe& ue,
+                 double if_absent) {
+  return ends.empty() ? if_absent : std::lerp<double>(ends[0], ends[ends.size() - 1], ue.fraction);
+}
 
 Random RandomOf(const Plan& plan, const PlannedUe& ue, Stream stream) {
   return Random(plan.seed).Fork(ue.group_index).Fork(ue.place).Fork(static_cast<uint64_t>(stream));
 }
 
-LinkBudget::LinkBudget(const Plan& plan, const PlannedUe& ue) : group_(*ue.group) {
+LinkBudget::LinkBudget(const Plan& plan, const PlannedUe& ue)
+    : plan_(plan), group_(*ue.group), first_beam_(ue.ssb_index), beam_(ue.ssb_index) {
   if (group_.has_distance()) {
     PlaceByDistance(plan, ue);
     return;
   }
-  dl_snr_db_ = Between(group_.snr().dl_db(), ue.fraction, 20);
-  ul_snr_db_ = Between(group_.snr().ul_db(), ue.fraction, dl_snr_db_);
+  dl_snr_db_ = ValueOfUe(group_.snr().dl_db(), ue, 20);
+  ul_snr_db_ = ValueOfUe(group_.snr().ul_db(), ue, dl_snr_db_);
   ul_power_limit_prbs_ = group_.snr().ul_power_limit_prbs();
 }
 
 void LinkBudget::PlaceByDistance(const Plan& plan, const PlannedUe& ue) {
-  constexpr double kNoiseDbmPerHz = -174;
   constexpr double kCellNoiseFigureDb = 5;
-  constexpr double kUeNoiseFigureDb = 9;
   constexpr double kMetersPerNs = 0.2998;
   const v1::DistancePlacement& d = group_.distance();
-  const double meters = Between(d.meters(), ue.fraction, 0);
+  const double meters = ValueOfUe(d.meters(), ue, 0);
   round_trip_ns_ = 2 * meters / kMetersPerNs;
   const PathLoss path = ComputePathLoss(
       d.model() >= v1::PATH_LOSS_MODEL_UMI_LOS ? Environment::kUrbanMicro
@@ -64,13 +71,32 @@ const v1::SnrStep& LinkBudget::StepAt(int64_t slot) const {
   return next == steps.begin() ? v1::SnrStep::default_instance() : *(next - 1);
 }
 
+double LinkBudget::BeamLossDb(int64_t slot, int ssb_index) const {
+  double loss_db = ssb_index == first_beam_ ? 0 : kOtherBeamLossDb;
+  for (const v1::BeamStep& step : group_.beam_steps()) {
+    if (step.slot() > slot) break;
+    if (std::cmp_equal(step.ssb_index(), ssb_index)) {
+      loss_db = 0;
+    } else if (loss_db == 0) {
+      loss_db = kLeftBeamLossDb;
+    }
+  }
+  return loss_db;
+}
+
+double LinkBudget::RsrpDbm(int64_t slot, int ssb_index) const {
+  const double noise_dbm = kNoiseDbmPerHz + ToDb(15e3 * (1 << plan_.numerology)) + kUeNoiseFigureDb;
+  return noise_dbm + dl_snr_db_ + StepAt(slot).dl_offset_db() - BeamLossDb(slot, ssb_index);
+}
+
 // Own choice: no receiver does better than 70 dB.
 double LinkBudget::DlSnr(int64_t slot) const {
-  return FromDb(std::min(dl_snr_db_ + StepAt(slot).dl_offset_db(), 70.0));
+  return FromDb(std::min(dl_snr_db_ + StepAt(slot).dl_offset_db() - ServingLossDb(slot), 70.0));
 }
 
 double LinkBudget::UlSnr(int64_t slot, int prbs, double boost_db, double back_off_db) const {
-  const double snr_db = std::min(ul_snr_db_ + StepAt(slot).ul_offset_db(), 70.0);
+  const double snr_db =
+      std::min(ul_snr_db_ + StepAt(slot).ul_offset_db() - ServingLossDb(slot), 70.0);
   return FromDb(
       std::min(snr_db + boost_db + std::min(HeadroomDb(prbs, boost_db, back_off_db), 0.0), 70.0));
 }

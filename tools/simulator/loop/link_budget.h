@@ -16,6 +16,11 @@ inline double BackOffDb(const v1::PuschPdu& pusch) {
   return pusch.transform_precoding() ? 0 : kCpOfdmBackOffDb;
 }
 
+// From a list that holds one value for a group, or those of its first and last UE.
+double ValueOfUe(const google::protobuf::RepeatedField<float>& ends, const PlannedUe& ue,
+                 double if_absent);
+
+// What the constructor is given must outlive it.
 class LinkBudget {
  public:
   LinkBudget(const Plan& plan, const PlannedUe& ue);
@@ -23,6 +28,12 @@ class LinkBudget {
   // As placed.
   double dl_snr_db() const { return dl_snr_db_; }
   double ul_snr_db() const { return ul_snr_db_; }
+
+  // That on which the UE is served. In FR2 its SNRs are those of this beam.
+  int beam() const { return beam_; }
+  void set_beam(int ssb_index) { beam_ = ssb_index; }
+  // Of the SSS of a beam, before fading.
+  double RsrpDbm(int64_t slot, int ssb_index) const;
 
   // Ratios of powers, with the SNR steps. The UE raises its power by `boost_db` as far as it can,
   // which is up to `back_off_db` below its highest.
@@ -39,9 +50,14 @@ class LinkBudget {
 
  private:
   void PlaceByDistance(const Plan& plan, const PlannedUe& ue);
+  double BeamLossDb(int64_t slot, int ssb_index) const;
+  double ServingLossDb(int64_t slot) const { return plan_.fr2() ? BeamLossDb(slot, beam_) : 0; }
   const v1::SnrStep& StepAt(int64_t slot) const;
 
+  const Plan& plan_;
   const v1::UeGroup& group_;
+  int first_beam_;
+  int beam_;
   double dl_snr_db_ = 0;
   double ul_snr_db_ = 0;
   double ul_power_limit_prbs_ = 0;  // 0 for none.
@@ -58,7 +74,8 @@ enum class Stream {
   kUlTraffic,
   kReception,
   kAccess,
-  kFaults
+  kFaults,
+  kGeometry
 };
 
 Random RandomOf(const Plan& plan, const PlannedUe& ue, Stream stream);

@@ -24,8 +24,10 @@ void RadioLink::Configure(int64_t slot, const v1::UeConfig& config) {
 void RadioLink::Detach() {
   phone_.reset();
   success_ack_.reset();
-  for (auto& [id, process] : dl_processes_) process.link.Drop(device_.statistics.dl);
-  for (auto& [id, process] : ul_processes_) process.link.Drop(device_.statistics.ul);
+  for (auto& [id, block] : dl_blocks_) block.link.Drop(device_.statistics.dl);
+  for (auto& [id, process] : ul_processes_) {
+    for (UplinkBlock& block : process.blocks) block.link.Drop(device_.statistics.ul);
+  }
   ul_processes_.clear();
 }
 
@@ -44,20 +46,29 @@ void RadioLink::Indicate(int64_t slot, IndicationSink push) {
   }
 }
 
-LinkNews RadioLink::RunSlot(int64_t slot, bool dropped) {
+void RadioLink::StartSlot(int64_t slot, bool dropped, SharedAir& air) {
   slot_ = slot;
   dropped_ = dropped;
   news_ = {};
   std::ranges::sort(schedule_.puschs, {}, [](auto* p) { return p->symbols().start(); });
-  RunDownlink();
-  ue_model::Transmissions sent = phone_ ? Transmit() : ue_model::Transmissions();
+  RunDownlink(air);
+  sent_ = {};
+  if (phone_) Transmit();
   if (success_ack_ && success_ack_->slot == plan_.first_slot + slot_) {
-    sent.pucchs.push_back({.pdu = success_ack_->pdu, .uci = {.harq_ack = {true}}});
+    sent_.pucchs.push_back({.pdu = success_ack_->pdu, .uci = {.harq_ack = {true}}});
   }
-  device_.statistics.pucchs += std::ssize(sent.pucchs);
+  device_.statistics.pucchs += std::ssize(sent_.pucchs);
   CountWaits();
-  if (dropped) sent = {};
-  ReceiveUplink(sent);
+  if (dropped) sent_ = {};
+  for (const ue_model::PuschTransmission& tx : sent_.puschs) {
+    if (std::ranges::any_of(schedule_.puschs, [&](auto* p) { return Matches(*p, tx); })) {
+      device_.radio.Emit(slot, tx, air.puschs);
+    }
+  }
+}
+
+LinkNews RadioLink::FinishSlot(const SharedAir& air) {
+  ReceiveUplink(air);
   schedule_ = {};
   return news_;
 }
@@ -76,7 +87,8 @@ void RadioLink::CountWaits() {
     if (reachable || !waiting) link.CountWait(waiting);
   };
   count(device_.statistics.dl, schedule_.pdschs.empty() && traffic.has_downlink_data());
-  count(device_.statistics.ul, schedule_.puschs.empty() && traffic.mac().has_data());
+  const bool granted = std::ranges::any_of(schedule_.puschs, [](auto* p) { return HasBlock(*p); });
+  count(device_.statistics.ul, !granted && traffic.mac().has_data());
 }
 
 bool RadioLink::SwitchesBwp(const v1::PdcchPdu& pdcch) const {
@@ -90,7 +102,7 @@ bool RadioLink::Decodes(const v1::PdcchPdu& pdcch) {
   return !SwitchesBwp(pdcch) || !device_.faults.LosesBwpSwitch();
 }
 
-void RadioLink::RunDownlink() {
+void RadioLink::RunDownlink(const SharedAir& air) {
   std::vector<const v1::PdcchPdu*> decoded;
   const auto listen = [&](const v1::PdcchPdu* pdcch, LinkStatistics& link) {
     const bool decodes = Decodes(*pdcch);
@@ -104,7 +116,8 @@ void RadioLink::RunDownlink() {
   };
   for (const v1::PdcchPdu* pdcch : schedule_.dl_pdcchs) listen(pdcch, device_.statistics.dl);
   for (const v1::PdcchPdu* pdcch : schedule_.ul_pdcchs) {
-    if (listen(pdcch, device_.statistics.ul) && pdcch->scrambling_rnti() != settings_.cs_rnti) {
+    if (listen(pdcch, device_.statistics.ul) && pdcch->scrambling_rnti() != settings_.cs_rnti &&
+        pdcch->scrambling_rnti() != settings_.sp_csi_rnti) {
       news_.granted = true;
     }
   }
@@ -115,63 +128,83 @@ void RadioLink::RunDownlink() {
     news_.ordered_to_access = phone_->ordered_to_access();
   }
   for (const ue_model::PdschReception& reception : expected) {
-    if (reception.pdu.codewords(0).new_data() && reception.pdu.occasion() == 0) {
-      dl_processes_[reception.pdu.harq_id()].link.Flush(device_.radio.DrawLuck());
+    for (int n = 0; n < reception.pdu.codewords_size() && reception.pdu.occasion() == 0; ++n) {
+      if (!reception.pdu.codewords(n).new_data()) continue;
+      BlockOf(reception.pdu, n).link.Flush(device_.radio.DrawLuck());
     }
   }
-  for (const v1::PdschPdu* pdsch : schedule_.pdschs) SendPdsch(*pdsch, expected);
+  for (const v1::PdschPdu* pdsch : schedule_.pdschs) {
+    SendPdsch(*std::ranges::find(air.pdschs, pdsch, &PdschSignal::pdu), air, expected);
+  }
 }
 
-void RadioLink::SendPdsch(const v1::PdschPdu& pdsch,
-                          const std::vector<ue_model::PdschReception>& expected) {
-  if (pdsch.codewords().empty()) return;
-  LinkStatistics& statistics = device_.statistics.dl;
-  const v1::Codeword& codeword = pdsch.codewords(0);
-  DownlinkProcess& process = dl_processes_[pdsch.harq_id()];
-  if (pdsch.occasion() == 0) process.decoded = false;
-  if (pdsch.occasion() == 0 && codeword.new_data()) {
-    process.link.Load(device_.traffic.TakeDownlink(pdsch), statistics);
-    process.mac_ces.assign(pdsch.mac_ces().begin(), pdsch.mac_ces().end());
-  }
-  if (process.link.has_data()) last_data_slot_ = slot_;
+RadioLink::DownlinkBlock& RadioLink::BlockOf(const v1::PdschPdu& pdsch, int codeword) {
+  return dl_blocks_[{pdsch.harq_id(), pdsch.codewords(codeword).transport_block()}];
+}
 
-  for (const ue_model::PdschReception& reception : expected) {
-    if (dropped_ || process.decoded || reception.already_decoded ||
-        !SameSignal(pdsch, reception.pdu) || !SameCoding(codeword, reception.pdu.codewords(0)) ||
-        !device_.radio.Hears(pdsch.ssb_index()) ||
-        (pdsch.rnti_type() == v1::RNTI_TYPE_TC && device_.faults.LosesMsg4())) {
-      continue;
-    }
-    ReceivePdsch(pdsch, reception, process);
+// The MAC CEs go into the first new block.
+void RadioLink::LoadBlocks(const v1::PdschPdu& pdsch) {
+  bool first = true;
+  for (int n = 0; n < pdsch.codewords_size(); ++n) {
+    DownlinkBlock& block = BlockOf(pdsch, n);
+    block.decoded = false;
+    if (!pdsch.codewords(n).new_data()) continue;
+    block.link.Load(device_.traffic.TakeDownlink(pdsch, n), device_.statistics.dl);
+    block.mac_ces.clear();
+    if (std::exchange(first, false))
+      block.mac_ces.assign(pdsch.mac_ces().begin(), pdsch.mac_ces().end());
   }
+}
+
+void RadioLink::SendPdsch(const PdschSignal& sent, const SharedAir& air,
+                          const std::vector<ue_model::PdschReception>& expected) {
+  const v1::PdschPdu& pdsch = *sent.pdu;
+  LinkStatistics& statistics = device_.statistics.dl;
+  if (pdsch.occasion() == 0) LoadBlocks(pdsch);
   statistics.CountOccasion(CountPrbs(pdsch.prbs()), pdsch.symbols().length());
-  if (pdsch.occasion() + 1 >= pdsch.nrof_occasions()) {
-    statistics.CountGrant(codeword, pdsch.nrof_layers(), pdsch.configured(),
-                          settings_.dl.max_code_block_groups, process.decoded);
+  std::vector<SinrSample> sinrs;
+  for (int n = 0; n < pdsch.codewords_size(); ++n) {
+    const DownlinkBlock& block = BlockOf(pdsch, n);
+    if (block.link.has_data()) last_data_slot_ = slot_;
+    for (const ue_model::PdschReception& reception : expected) {
+      if (dropped_ || block.decoded || !SameSignal(pdsch, reception.pdu) ||
+          reception.already_decoded[n] ||
+          !SameCoding(pdsch.codewords(n), reception.pdu.codewords(n)) ||
+          !device_.radio.Hears(pdsch.ssb_index()) ||
+          (pdsch.rnti_type() == v1::RNTI_TYPE_TC && device_.faults.LosesMsg4())) {
+        continue;
+      }
+      if (sinrs.empty()) sinrs = device_.radio.PdschSinrs(slot_, sent, air.pdschs);
+      ReceiveCodeword(pdsch, reception, n, sinrs);
+    }
+    if (pdsch.occasion() + 1 >= pdsch.nrof_occasions()) {
+      statistics.CountGrant(pdsch.codewords(n), pdsch.nrof_layers(), pdsch.configured(),
+                            settings_.dl.max_code_block_groups, block.decoded);
+    }
   }
 }
 
 // The UE tries to decode after each occasion.
-void RadioLink::ReceivePdsch(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
-                             DownlinkProcess& process) {
-  UeRadio& radio = device_.radio;
-  Reception reception = radio.demodulator().Demodulate(slot_, pdsch, expected.data_res,
-                                                       radio.PdschSinrs(slot_, pdsch));
-  reception.groups = expected.parts.groups;
+void RadioLink::ReceiveCodeword(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
+                                int codeword, std::span<const SinrSample> sinrs) {
+  DownlinkBlock& block = BlockOf(pdsch, codeword);
+  Reception reception =
+      device_.radio.demodulator().Demodulate(slot_, pdsch, expected.data_res, sinrs, codeword);
+  reception.groups = expected.parts[codeword].groups;
   reception.flush = expected.flush && pdsch.occasion() == 0;
-  process.link.Receive(reception);
-  process.decoded = process.link.Decodes();
+  block.link.Receive(reception);
+  block.decoded = block.link.Decodes();
 
   const int harq_id = static_cast<int>(pdsch.harq_id());
-  phone_->SetDecoded(harq_id, process.decoded);
-  if (!process.decoded) {
+  phone_->SetDecoded(harq_id, block.decoded, codeword);
+  if (!block.decoded) {
     if (reception.groups == 0) return;
     const int all = (1 << reception.groups) - 1;
-    phone_->SetDecodedCbgs(harq_id, all & ~process.link.FailedGroups(reception.groups));
+    phone_->SetDecodedCbgs(harq_id, all & ~block.link.FailedGroups(reception.groups));
     return;
   }
-  process.link.Deliver(DeliveryAfter(pdsch.symbols(), settings_.dl), device_.statistics.dl);
-  for (const v1::MacCe& ce : process.mac_ces) {
+  block.link.Deliver(DeliveryAfter(pdsch.symbols(), settings_.dl), device_.statistics.dl);
+  for (const v1::MacCe& ce : block.mac_ces) {
     phone_->ApplyMacCe(ce);
     news_.contention_resolved |= ce.lcid() == kContentionResolutionLcid;
   }

@@ -3,6 +3,7 @@
 // it. Without a phone, nothing is received at either end.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
 #include <map>
@@ -32,10 +33,15 @@ struct UeSchedule {
   std::vector<const v1::SrsPdu*> srs;
 };
 
+// Not a PUSCH of CSI alone.
+inline bool HasBlock(const v1::PuschPdu& pusch) {
+  return !pusch.codewords().empty() && pusch.codewords(0).tbs_bits() > 0;
+}
+
 // What the UE learnt in a slot.
 struct LinkNews {
   bool contention_resolved = false;  // By a Msg4.
-  bool granted = false;              // It has decoded an uplink DCI that has no CS-RNTI.
+  bool granted = false;              // It has decoded an uplink DCI with its C-RNTI or MCS-C-RNTI.
   bool ordered_to_access = false;
   bool sr_failed = false;  // It has an SR occasion, and has sent sr-TransMax of them.
 };
@@ -65,17 +71,20 @@ class RadioLink {
   // Before the slot is scheduled: hands over the feedback that is due.
   void Indicate(int64_t slot, IndicationSink push);
 
-  // To be filled in before each RunSlot, which empties it.
+  // To be filled in before each slot, whose end empties it.
   UeSchedule& schedule() { return schedule_; }
 
-  // In a `dropped` slot the base station sends, receives and reports nothing.
-  LinkNews RunSlot(int64_t slot, bool dropped);
+  // The UE receives, and puts its PUSCHs on air. In a `dropped` slot the base station sends,
+  // receives and reports nothing.
+  void StartSlot(int64_t slot, bool dropped, SharedAir& air);
+  // Once all UEs have: the base station receives.
+  LinkNews FinishSlot(const SharedAir& air);
 
   // The last slot in which data of a flow was on air.
   int64_t last_data_slot() const { return last_data_slot_; }
 
  private:
-  struct DownlinkProcess {
+  struct DownlinkBlock {
     HarqLink link;
     std::vector<v1::MacCe> mac_ces;  // In the base station's block.
     bool decoded = false;            // In an occasion of the current grant.
@@ -85,17 +94,26 @@ class RadioLink {
   struct BundledOccasion {
     int64_t slot;
     v1::PuschPdu pdu;
+    int codeword;
     int data_res;
     std::vector<SinrSample> sinrs;
   };
 
-  struct UplinkProcess {
+  struct UplinkBlock {
     HarqLink link;
     // In the UE's block.
     std::optional<BufferSizes> bsr;
     std::optional<float> headroom_db;
     bool confirms_configured_grant = false;
     int groups = 0;  // Of its code blocks, in the last transmission.
+  };
+
+  struct UplinkProcess {
+    UplinkBlock& BlockOf(const v1::Codeword& codeword) {
+      return blocks[codeword.transport_block() % 2];
+    }
+
+    std::array<UplinkBlock, 2> blocks;
     std::vector<BundledOccasion> window;
     // Over the occasions of the grant that the PHY detected.
     double capacity_sum = 0;
@@ -110,33 +128,42 @@ class RadioLink {
     v1::Indication indication;
   };
 
-  void RunDownlink();
+  void RunDownlink(const SharedAir& air);
   bool SwitchesBwp(const v1::PdcchPdu& pdcch) const;
   bool Decodes(const v1::PdcchPdu& pdcch);
-  void SendPdsch(const v1::PdschPdu& pdsch, const std::vector<ue_model::PdschReception>& expected);
-  void ReceivePdsch(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
-                    DownlinkProcess& process);
+  DownlinkBlock& BlockOf(const v1::PdschPdu& pdsch, int codeword);
+  void LoadBlocks(const v1::PdschPdu& pdsch);
+  void SendPdsch(const PdschSignal& sent, const SharedAir& air,
+                 const std::vector<ue_model::PdschReception>& expected);
+  void ReceiveCodeword(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
+                       int codeword, std::span<const SinrSample> sinrs);
   // For a block that is decoded after these symbols of this slot.
   Delivery DeliveryAfter(const v1::SymbolInterval& symbols,
                          const LinkSettings::Direction& direction) const;
   void CountWaits();
 
   // In radio_link_uplink.cc.
-  ue_model::Transmissions Transmit();
+  void Transmit();
   void OfferSchedulingRequest();
   void OfferUplinkData();
-  void LoadBlock(const ue_model::PuschTransmission& pusch);
+  void LoadBlocks(const ue_model::PuschTransmission& pusch);
+  void CountCsiPayloads();
 
   // In radio_link_receiver.cc.
-  void ReceiveUplink(const ue_model::Transmissions& sent);
-  void ReceivePusch(const v1::PuschPdu& pusch, const ue_model::Transmissions& sent);
-  void ReceiveUciOnPusch(const v1::PuschPdu& pusch, const ue_model::PuschTransmission& sent,
-                         std::span<const SinrSample> sinrs);
+  bool Matches(const v1::PuschPdu& listed, const ue_model::PuschTransmission& sent) const;
+  void ReceiveUplink(const SharedAir& air);
+  void ReceiveSrs(const v1::SrsPdu& srs);
+  void ReceivePusch(const v1::PuschPdu& pusch, const SharedAir& air);
+  void ReceiveCsiAlone(const v1::PuschPdu& pusch, const SharedAir& air);
+  // Returns whether the PHY finds the data.
+  bool ReceiveUci(const v1::PuschPdu& pusch, const ue_model::PuschTransmission& sent,
+                  std::span<const SinrSample> sinrs);
+  void StartGrant(const v1::PuschPdu& pusch, UplinkProcess& process);
   void CloseWindow(UplinkProcess& process);
   void FinishGrant(const v1::PuschPdu& pusch, UplinkProcess& process);
-  void ReportContents(const UplinkProcess& process, v1::CrcIndication& crc);
-  void ReceivePucch(const v1::PucchPdu& pucch, const ue_model::Transmissions& sent);
-  void ReportUci(const ue_model::Uci& uci, std::optional<float> pucch_sinr_db);
+  void ReportContents(std::span<const UplinkBlock* const> blocks, v1::CrcIndication& crc);
+  void ReceivePucch(const v1::PucchPdu& pucch);
+  void ReportUci(ue_model::Uci uci, std::optional<float> pucch_sinr_db);
 
   // Queues an indication about this UE and slot. `kind` is its member of v1::Indication.
   template <typename Message>
@@ -150,7 +177,7 @@ class RadioLink {
   LinkSettings settings_;
   int64_t configured_slot_ = 0;
   std::unique_ptr<ue_model::Phone> phone_;
-  std::map<uint32_t, DownlinkProcess> dl_processes_;
+  std::map<std::pair<uint32_t, uint32_t>, DownlinkBlock> dl_blocks_;  // By process and block.
   std::map<uint32_t, UplinkProcess> ul_processes_;
   std::deque<Feedback> feedback_;
   std::optional<ue_model::SuccessAck> success_ack_;
@@ -165,6 +192,7 @@ class RadioLink {
   int64_t slot_ = 0;
   bool dropped_ = false;
   UeSchedule schedule_;
+  ue_model::Transmissions sent_;
   LinkNews news_;
   bool harq_ack_reported_ = false;
 };

@@ -1,15 +1,13 @@
 // The part of RadioLink that is the base station's receiver: what its PHY makes of the uplink.
 
 #include <algorithm>
-#include <bit>
-#include <cmath>
 #include <map>
+#include <utility>
 
-#include "phy_procs/tables/uci_rates.h"
-#include "phy_procs/types/prbs.h"
 #include "phy_procs/types/slot.h"
 #include "tools/simulator/loop/agreement.h"
 #include "tools/simulator/loop/radio_link.h"
+#include "tools/simulator/loop/uci_on_pusch.h"
 
 namespace nrsched::sim {
 
@@ -31,15 +29,24 @@ void RadioLink::AddTimingOffset(Message& message) const {
   message.set_timing_offset_ns(static_cast<float>(device_.radio.timing_offset_ns()));
 }
 
-void RadioLink::ReceiveUplink(const ue_model::Transmissions& sent) {
+bool RadioLink::Matches(const v1::PuschPdu& listed, const ue_model::PuschTransmission& sent) const {
+  return SameSignal(listed, sent.pdu) && device_.radio.Hears(listed.ssb_index());
+}
+
+void RadioLink::ReceiveUplink(const SharedAir& air) {
   harq_ack_reported_ = false;
   uint32_t harq_ack_bits = 0;
   for (const v1::PuschPdu* pusch : schedule_.puschs) {
-    ReceivePusch(*pusch, sent);
+    if (HasBlock(*pusch)) {
+      ReceivePusch(*pusch, air);
+    } else {
+      ReceiveCsiAlone(*pusch, air);
+    }
+    device_.statistics.ul.CountOccasion(CountPrbs(pusch->prbs()), pusch->symbols().length());
     harq_ack_bits = std::max(harq_ack_bits, pusch->uci().harq_ack_bits());
   }
   for (const v1::PucchPdu* pucch : schedule_.pucchs) {
-    ReceivePucch(*pucch, sent);
+    ReceivePucch(*pucch);
     harq_ack_bits = std::max(harq_ack_bits, pucch->harq_ack_bits());
   }
   if (harq_ack_bits > 0 && !harq_ack_reported_ && !dropped_) {
@@ -47,93 +54,85 @@ void RadioLink::ReceiveUplink(const ue_model::Transmissions& sent) {
         .mutable_harq_ack()
         ->Resize(static_cast<int>(harq_ack_bits), v1::HARQ_ACK_DTX);
   }
-  for (const v1::SrsPdu* srs : schedule_.srs) {
-    if (device_.radio.Hears(srs->ssb_index()) &&
-        std::ranges::any_of(sent.srs, [&](const v1::SrsPdu& s) { return SameSignal(*srs, s); })) {
-      v1::SrsIndication& indication = Report(&v1::Indication::mutable_srs);
-      device_.radio.Sound(slot_, *srs, sent.srs_closed_loop_db, indication);
-      AddTimingOffset(indication);
-    }
+  for (const v1::SrsPdu* srs : schedule_.srs) ReceiveSrs(*srs);
+}
+
+void RadioLink::ReceiveSrs(const v1::SrsPdu& srs) {
+  const auto sent =
+      std::ranges::find_if(sent_.srs, [&](const auto& tx) { return SameSignal(srs, tx.pdu); });
+  if (sent == sent_.srs.end() || !device_.radio.Hears(srs.ssb_index())) return;
+  v1::SrsIndication& indication = Report(&v1::Indication::mutable_srs);
+  device_.radio.Sound(slot_, {srs, sent->first_antenna}, sent_.srs_closed_loop_db, indication);
+  AddTimingOffset(indication);
+  ++device_.statistics.csi.soundings;
+}
+
+void RadioLink::ReceiveCsiAlone(const v1::PuschPdu& pusch, const SharedAir& air) {
+  for (const ue_model::PuschTransmission& tx : sent_.puschs) {
+    if (!Matches(pusch, tx) || HasBlock(tx.pdu)) continue;
+    ReceiveUci(pusch, tx, PuschSinrsAmong(slot_, tx.pdu, air.puschs));
   }
 }
 
-void RadioLink::ReceivePusch(const v1::PuschPdu& pusch, const ue_model::Transmissions& sent) {
-  if (pusch.codewords().empty()) return;
-  const v1::Codeword& codeword = pusch.codewords(0);
-  UplinkProcess& process = ul_processes_[pusch.harq_id()];
-  if (pusch.occasion() == 0) {
-    if (codeword.new_data()) {
-      process.link.Flush(device_.radio.DrawLuck());
-      process.groups = 0;
-    }
-    process.window.clear();
-    process.capacity_sum = 0;
-    process.detected_occasions = 0;
-    process.grant_slot = slot_;
+bool RadioLink::ReceiveUci(const v1::PuschPdu& pusch, const ue_model::PuschTransmission& sent,
+                           std::span<const SinrSample> sinrs) {
+  if (!SameDataPlacement(pusch.uci(), sent.pdu.uci())) return false;
+  ReceivedUci received = ReceiveUciOnPusch(pusch, sent, sinrs, device_.radio);
+  if (!received.uci.csi_part1.empty() && received.uci.csi_part2 != sent.uci.csi_part2) {
+    ++device_.statistics.csi.lost_part_2;
   }
+  ReportUci(std::move(received.uci), std::nullopt);
+  return received.finds_data;
+}
+
+void RadioLink::StartGrant(const v1::PuschPdu& pusch, UplinkProcess& process) {
+  for (const v1::Codeword& codeword : pusch.codewords()) {
+    if (!codeword.new_data()) continue;
+    process.BlockOf(codeword).link.Flush(device_.radio.DrawLuck());
+    process.BlockOf(codeword).groups = 0;
+  }
+  process.window.clear();
+  process.capacity_sum = 0;
+  process.detected_occasions = 0;
+  process.grant_slot = slot_;
+}
+
+void RadioLink::ReceivePusch(const v1::PuschPdu& pusch, const SharedAir& air) {
+  UplinkProcess& process = ul_processes_[pusch.harq_id()];
+  if (pusch.occasion() == 0) StartGrant(pusch, process);
   if (!pusch.continues_phase()) CloseWindow(process);
-  for (const ue_model::PuschTransmission& tx : sent.puschs) {
-    if (!SameSignal(pusch, tx.pdu) || !device_.radio.Hears(pusch.ssb_index())) continue;
-    if (process.link.has_data()) last_data_slot_ = slot_;
+  for (const ue_model::PuschTransmission& tx : sent_.puschs) {
+    if (!Matches(pusch, tx)) continue;
+    for (const v1::Codeword& codeword : pusch.codewords()) {
+      if (process.BlockOf(codeword).link.has_data()) last_data_slot_ = slot_;
+    }
     // The precoder is the UE's own reading of the DCI, and so is whether it keeps its phase.
-    std::vector<SinrSample> sinrs = device_.radio.PuschSinrs(slot_, tx.pdu, tx.closed_loop_db);
+    const std::vector<SinrSample> sinrs = PuschSinrsAmong(slot_, tx.pdu, air.puschs);
     if (!tx.pdu.continues_phase()) CloseWindow(process);
     process.capacity_sum += MeanCapacity(sinrs);
     ++process.detected_occasions;
-    if (!SameDataPlacement(pusch.uci(), tx.pdu.uci())) continue;
-    ReceiveUciOnPusch(pusch, tx, sinrs);
-    if (!SameCoding(codeword, tx.pdu.codewords(0))) continue;
-    process.groups = tx.parts.groups;
-    process.window.push_back({slot_, pusch, tx.data_res, std::move(sinrs)});
+    if (!ReceiveUci(pusch, tx, sinrs)) continue;
+    for (int n = 0; n < pusch.codewords_size(); ++n) {
+      if (!SameCoding(pusch.codewords(n), tx.pdu.codewords(n))) continue;
+      process.BlockOf(pusch.codewords(n)).groups = tx.parts[n].groups;
+      process.window.push_back({slot_, pusch, n, tx.data_res[n], sinrs});
+    }
   }
-  device_.statistics.ul.CountOccasion(CountPrbs(pusch.prbs()), pusch.symbols().length());
   if (pusch.occasion() + 1 >= pusch.nrof_occasions()) FinishGrant(pusch, process);
 }
 
 void RadioLink::CloseWindow(UplinkProcess& process) {
   for (const BundledOccasion& occasion : process.window) {
+    const auto bundled =
+        std::ranges::count(process.window, occasion.codeword, &BundledOccasion::codeword);
     Reception reception = device_.radio.demodulator().Demodulate(
-        occasion.slot, occasion.pdu, occasion.data_res, occasion.sinrs,
-        static_cast<int>(process.window.size()));
-    reception.groups = process.groups;
-    process.link.Receive(reception);
+        occasion.slot, occasion.pdu, occasion.data_res, occasion.sinrs, static_cast<int>(bundled),
+        occasion.codeword);
+    UplinkBlock& block = process.BlockOf(occasion.pdu.codewords(occasion.codeword));
+    reception.groups = block.groups;
+    block.link.Receive(reception);
   }
   process.window.clear();
-}
-
-void RadioLink::ReceiveUciOnPusch(const v1::PuschPdu& pusch,
-                                  const ue_model::PuschTransmission& sent,
-                                  std::span<const SinrSample> sinrs) {
-  // After TS 38.212 6.3.2.4.1: UCI has the data's code rate over its beta offset, in whole REs.
-  const v1::Codeword& codeword = pusch.codewords(0);
-  const double per_re = 1.0 * codeword.modulation_order() * pusch.nrof_layers();
-  const double per_symbol = per_re * (kSubcarriersPerPrb * CountPrbs(pusch.prbs()));
-  const int dmrs_symbols = std::popcount(pusch.dmrs().symbol_mask());
-  const double all = per_symbol * (pusch.symbols().length() - dmrs_symbols);
-  const double of_block =
-      per_symbol * std::max(pusch.tboms_slots(), 1U) *
-      (std::max(pusch.symbols().length(), pusch.nominal_symbols()) - dmrs_symbols);
-  const auto arrives = [&](uint32_t size, std::span<const uint32_t> betas_x1000, uint32_t index) {
-    if (size == 0 || index >= betas_x1000.size()) return false;
-    const int bits = static_cast<int>(size);
-    const double wanted = (bits + UciCrcBits(bits)) * (betas_x1000[index] / 1000.0) * of_block /
-                          (codeword.tbs_bits() + 24);
-    const double coded = std::min(wanted, all * pusch.uci().scaling_percent() / 100);
-    return device_.radio.ReceivesUci(
-        bits, per_re * std::ceil(coded / per_re),
-        MeanInformation(static_cast<int>(codeword.modulation_order()), sinrs));
-  };
-  const v1::UciOnPuschPdu& layout = pusch.uci();
-  ue_model::Uci uci;
-  if (layout.harq_ack_bits() == sent.uci.harq_ack.size() &&
-      arrives(layout.harq_ack_bits(), phy::kHarqAckBetaOffsetsX1000,
-              layout.beta_offset_harq_ack())) {
-    uci.harq_ack = sent.uci.harq_ack;
-  }
-  if (arrives(layout.csi_part1_bits(), phy::kCsiBetaOffsetsX1000, layout.beta_offset_csi_part1())) {
-    uci.csi_part1 = sent.uci.csi_part1;
-  }
-  ReportUci(uci, std::nullopt);
 }
 
 void RadioLink::FinishGrant(const v1::PuschPdu& pusch, UplinkProcess& process) {
@@ -143,45 +142,56 @@ void RadioLink::FinishGrant(const v1::PuschPdu& pusch, UplinkProcess& process) {
     return;
   }
   CloseWindow(process);
-  const bool passed = !dropped_ && process.link.Decodes();
-  statistics.CountGrant(pusch.codewords(0), pusch.nrof_layers(), pusch.configured(),
-                        settings_.ul.max_code_block_groups, passed);
+  std::vector<bool> passed;
+  std::vector<const UplinkBlock*> delivered;
+  for (const v1::Codeword& codeword : pusch.codewords()) {
+    UplinkBlock& block = process.BlockOf(codeword);
+    passed.push_back(!dropped_ && block.link.Decodes());
+    statistics.CountGrant(codeword, pusch.nrof_layers(), pusch.configured(),
+                          settings_.ul.max_code_block_groups, passed.back());
+    if (passed.back() &&
+        block.link.Deliver(DeliveryAfter(pusch.symbols(), settings_.ul), statistics)) {
+      delivered.push_back(&block);
+    }
+  }
   if (dropped_) return;
   v1::CrcIndication& crc = Report(&v1::Indication::mutable_crc);
   crc.set_harq_id(pusch.harq_id());
-  crc.set_passed(passed);
+  crc.set_passed(passed.front());
+  crc.set_second_passed(passed.size() > 1 && passed.back());
   if (process.detected_occasions > 0) {
     crc.set_sinr_db(FlatSinrDb(process.capacity_sum / process.detected_occasions));
     AddTimingOffset(crc);
   }
-  if (!passed && process.groups > 0) crc.set_failed_cbgs(process.link.FailedGroups(process.groups));
-  if (passed && process.link.Deliver(DeliveryAfter(pusch.symbols(), settings_.ul), statistics)) {
-    ReportContents(process, crc);
-  }
+  UplinkBlock& first = process.BlockOf(pusch.codewords(0));
+  if (!crc.passed() && first.groups > 0) crc.set_failed_cbgs(first.link.FailedGroups(first.groups));
+  ReportContents(delivered, crc);
 }
 
-void RadioLink::ReportContents(const UplinkProcess& process, v1::CrcIndication& crc) {
+void RadioLink::ReportContents(std::span<const UplinkBlock* const> blocks, v1::CrcIndication& crc) {
   std::map<int, int64_t> bytes;  // By logical channel.
-  for (const Segment& segment : process.link.payload().signalling) bytes[1] += segment.bytes;
-  for (const Segment& segment : process.link.payload().segments)
-    bytes[segment.lcid] += segment.bytes;
+  for (const UplinkBlock* block : blocks) {
+    const Payload& payload = block->link.payload();
+    for (const Segment& segment : payload.signalling) bytes[1] += segment.bytes;
+    for (const Segment& segment : payload.segments) bytes[segment.lcid] += segment.bytes;
+    if (block->confirms_configured_grant) crc.set_configured_grant_confirmation(true);
+    if (block->bsr) {
+      v1::BsrIndication& bsr = Report(&v1::Indication::mutable_bsr);
+      bsr.set_reported_groups(0xff);
+      bsr.mutable_bytes()->Add(block->bsr->begin(), block->bsr->end());
+    }
+    if (block->headroom_db)
+      Report(&v1::Indication::mutable_phr).set_headroom_db(*block->headroom_db);
+  }
   for (const auto& [lcid, size] : bytes) {
     v1::ReceivedSdu& sdu = *crc.add_sdus();
     sdu.set_lcid(lcid);
     sdu.set_bytes(size);
   }
-  crc.set_configured_grant_confirmation(process.confirms_configured_grant);
-  if (process.bsr) {
-    v1::BsrIndication& bsr = Report(&v1::Indication::mutable_bsr);
-    bsr.set_reported_groups(0xff);
-    bsr.mutable_bytes()->Add(process.bsr->begin(), process.bsr->end());
-  }
-  if (process.headroom_db)
-    Report(&v1::Indication::mutable_phr).set_headroom_db(*process.headroom_db);
 }
 
-void RadioLink::ReceivePucch(const v1::PucchPdu& pucch, const ue_model::Transmissions& sent) {
-  for (const ue_model::PucchTransmission& tx : sent.pucchs) {
+void RadioLink::ReceivePucch(const v1::PucchPdu& pucch) {
+  for (const ue_model::PucchTransmission& tx : sent_.pucchs) {
     if (!SameSignal(pucch, tx.pdu)) continue;
     const std::optional<float> sinr_db =
         device_.radio.ReceivePucch(slot_, pucch, tx.closed_loop_db);
@@ -191,11 +201,16 @@ void RadioLink::ReceivePucch(const v1::PucchPdu& pucch, const ue_model::Transmis
   }
 }
 
-void RadioLink::ReportUci(const ue_model::Uci& uci, std::optional<float> pucch_sinr_db) {
+void RadioLink::ReportUci(ue_model::Uci uci, std::optional<float> pucch_sinr_db) {
   if (uci.harq_ack.empty() && uci.csi_part1.empty() && !uci.scheduling_request) return;
+  if (!uci.csi_part1.empty()) {
+    --device_.statistics.csi.lost;
+    if (device_.faults.SpoilCsi(uci.csi_part1, uci.csi_part2)) ++device_.statistics.csi.malformed;
+  }
   v1::UciIndication& indication = Report(&v1::Indication::mutable_uci);
   indication.set_scheduling_request(uci.scheduling_request);
   indication.set_csi_part1(uci.csi_part1);
+  indication.set_csi_part2(uci.csi_part2);
   for (const bool ack : uci.harq_ack) {
     indication.add_harq_ack(ack ? v1::HARQ_ACK_ACK : v1::HARQ_ACK_NACK);
     harq_ack_reported_ = true;

@@ -13,6 +13,16 @@ namespace {
 // configured grant of Type 1.
 constexpr int kGrantedAheadSlots = 40;
 
+void CountReport(const ue_model::CsiFormat& format, CsiSummary& csi) {
+  using enum ue_model::CsiFormat::Kind;
+  ++(format.rsrp()                   ? csi.l1_rsrp
+     : format.kind == kMultiPanel    ? csi.multi_panel
+     : format.kind == kType2         ? csi.type_2
+     : format.kind == kPortSelection ? csi.port_selection
+                                     : csi.single_panel);
+  if (format.subband_cqi || format.subband_pmi) ++csi.with_subbands;
+}
+
 }  // namespace
 
 // TS 38.321 5.4.4 and 5.4.5.
@@ -42,28 +52,47 @@ void RadioLink::OfferUplinkData() {
                                    slot_ <= configured_slot_ + kGrantedAheadSlots + plan_.koffset);
 }
 
-ue_model::Transmissions RadioLink::Transmit() {
+// Each counts as lost until it is received.
+void RadioLink::CountCsiPayloads() {
+  CsiSummary& csi = device_.statistics.csi;
+  const auto count = [&csi](const ue_model::Uci& uci) {
+    if (uci.csi_part1.empty()) return;
+    ++csi.payloads;
+    ++csi.lost;
+  };
+  for (const ue_model::PucchTransmission& tx : sent_.pucchs) count(tx.uci);
+  for (const ue_model::PuschTransmission& tx : sent_.puschs) {
+    count(tx.uci);
+    if (!HasBlock(tx.pdu)) ++csi.without_data;
+  }
+}
+
+void RadioLink::Transmit() {
   UplinkMac& mac = device_.traffic.mac();
   UeStatistics& statistics = device_.statistics;
   const v1::UeGroup& group = *device_.planned.group;
   OfferSchedulingRequest();
   OfferUplinkData();
-  if (const auto csi = device_.radio.MeasureCsi(slot_)) phone_->SetCsi(*csi);
-
-  ue_model::Transmissions sent = phone_->Transmit(plan_.first_slot + slot_);
-  if (std::ranges::any_of(sent.pucchs, [](const auto& tx) { return tx.uci.scheduling_request; })) {
+  sent_ = phone_->Transmit(plan_.first_slot + slot_, [&](const ue_model::CsiRequest& request) {
+    CountReport(request.format, statistics.csi);
+    return device_.radio.MeasureCsi(request);
+  });
+  CountCsiPayloads();
+  if (std::ranges::any_of(sent_.pucchs, [](const auto& tx) { return tx.uci.scheduling_request; })) {
     statistics.most_sr_transmissions =
         std::max(statistics.most_sr_transmissions, mac.CountSchedulingRequest(slot_));
   }
 
   const LinkBudget& budget = device_.radio.budget();
-  for (const ue_model::PuschTransmission& tx : sent.puschs) {
-    if (tx.pdu.codewords(0).new_data() && tx.pdu.occasion() == 0) LoadBlock(tx);
-    ul_processes_[tx.pdu.harq_id()].sent_slot = slot_;
+  for (const ue_model::PuschTransmission& tx : sent_.puschs) {
+    if (HasBlock(tx.pdu)) {
+      if (tx.pdu.occasion() == 0) LoadBlocks(tx);
+      ul_processes_[tx.pdu.harq_id()].sent_slot = slot_;
+    }
     pusch_at_maximum_ =
         budget.HeadroomDb(CountPrbs(tx.pdu.prbs()), tx.closed_loop_db, BackOffDb(tx.pdu)) <= 0;
   }
-  for (const ue_model::PucchTransmission& tx : sent.pucchs) {
+  for (const ue_model::PucchTransmission& tx : sent_.pucchs) {
     const int prbs = static_cast<int>(tx.pdu.prbs().length());
     pucch_at_maximum_ = budget.HeadroomDb(prbs, tx.closed_loop_db) <= 0;
   }
@@ -72,24 +101,30 @@ ue_model::Transmissions RadioLink::Transmit() {
   if (group.has_timing()) {
     const double seconds = static_cast<double>(slot_ - aligned_slot_) * plan_.slot_ms() / 1000;
     device_.radio.set_timing_offset_ns(
-        aligned_offset_ns_ + seconds * group.timing().ns_per_second() - sent.timing_adjustment_ns);
+        aligned_offset_ns_ + seconds * group.timing().ns_per_second() - sent_.timing_adjustment_ns);
   }
-  return sent;
 }
 
-void RadioLink::LoadBlock(const ue_model::PuschTransmission& pusch) {
-  const int tbs_bytes = static_cast<int>(pusch.pdu.codewords(0).tbs_bits() / 8);
-  device_.traffic.AdvanceUplinkTo(slot_, pusch.pdu.symbols().start());
-  UplinkPdu pdu = device_.traffic.mac().BuildPdu(slot_, tbs_bytes, pusch.confirms_configured_grant);
-  UplinkProcess& process = ul_processes_[pusch.pdu.harq_id()];
-  process.link.Load(std::move(pdu.payload), device_.statistics.ul);
-  process.bsr = pdu.bsr;
-  process.confirms_configured_grant = pusch.confirms_configured_grant;
-  process.headroom_db.reset();
-  if (!pdu.has_phr) return;
-  const double headroom_db = device_.radio.budget().HeadroomDb(
-      CountPrbs(pusch.pdu.prbs()), pusch.closed_loop_db, BackOffDb(pusch.pdu));
-  process.headroom_db = static_cast<float>(std::clamp(std::floor(headroom_db), -32.0, 38.0));
+void RadioLink::LoadBlocks(const ue_model::PuschTransmission& pusch) {
+  UplinkMac& mac = device_.traffic.mac();
+  auto left = std::ranges::count_if(pusch.pdu.codewords(), &v1::Codeword::new_data);
+  if (left > 0) device_.traffic.AdvanceUplinkTo(slot_, pusch.pdu.symbols().start());
+  for (const v1::Codeword& codeword : pusch.pdu.codewords()) {
+    if (!codeword.new_data()) continue;
+    const bool last = --left == 0;
+    const int bytes = static_cast<int>(codeword.tbs_bits() / 8);
+    UplinkBlock& block = ul_processes_[pusch.pdu.harq_id()].BlockOf(codeword);
+    block.confirms_configured_grant = last && pusch.confirms_configured_grant;
+    UplinkPdu pdu = last ? mac.BuildPdu(slot_, bytes, block.confirms_configured_grant)
+                         : mac.BuildFirstOfTwo(bytes);
+    block.link.Load(std::move(pdu.payload), device_.statistics.ul);
+    block.bsr = pdu.bsr;
+    block.headroom_db.reset();
+    if (!pdu.has_phr) continue;
+    const double headroom_db = device_.radio.budget().HeadroomDb(
+        CountPrbs(pusch.pdu.prbs()), pusch.closed_loop_db, BackOffDb(pusch.pdu));
+    block.headroom_db = static_cast<float>(std::clamp(std::floor(headroom_db), -32.0, 38.0));
+  }
 }
 
 }  // namespace nrsched::sim

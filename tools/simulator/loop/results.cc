@@ -80,11 +80,12 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
                            .group_index = ue.group_index,
                            .group = ue.group->name(),
                            .slice_id = ue.slice_id,
-                           .ssb_index = ue.ssb_index,
+                           .ssb_index = statistics[i].ssb_index.value_or(ue.ssb_index),
                            .slots_in_cell = statistics[i].slots_in_cell,
                            .slots_connected = statistics[i].slots_connected,
                            .slots_awake = statistics[i].slots_awake,
                            .access = statistics[i].SummarizeAccess(plan.slot_ms()),
+                           .csi = statistics[i].csi,
                            .most_sr_transmissions = statistics[i].most_sr_transmissions,
                            .dl_snr_db = budget.dl_snr_db(),
                            .ul_snr_db = budget.ul_snr_db()});
@@ -98,6 +99,7 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
   SummarizeLinks(plan, cell, first.cell, last.cell, summary);
   summary.dl_fairness = dl_fairness.value();
   summary.ul_fairness = ul_fairness.value();
+  summary.csi = cell.csi;
   summary.pucchs = cell.pucchs;
   summary.lost_pucchs = cell.pucchs - cell.received_pucchs;
   summary.most_sr_transmissions = cell.most_sr_transmissions;

@@ -140,6 +140,8 @@ void UeStatistics::Restart() {
   *this = {.dl = {.flows = std::move(dl.flows)},
            .ul = {.flows = std::move(ul.flows)},
            .rnti = rnti,
+           .ssb_index = ssb_index,
+           .csi = csi,
            .access = access,
            .attach_slots = std::move(attach_slots)};
 }
@@ -154,11 +156,18 @@ void UeStatistics::Add(const UeStatistics& other) {
   slots_connected += other.slots_connected;
   slots_awake += other.slots_awake;
 
+  using C = CsiSummary;
+  for (int64_t C::* count : {&C::single_panel, &C::multi_panel, &C::type_2, &C::port_selection,
+                             &C::l1_rsrp, &C::with_subbands, &C::payloads, &C::without_data,
+                             &C::lost, &C::lost_part_2, &C::malformed, &C::soundings}) {
+    csi.*count += other.csi.*count;
+  }
+
   using A = AccessSummary;
   for (int64_t A::* count :
        {&A::powered_on, &A::attempts, &A::backoffs, &A::lost_contentions, &A::two_step_successes,
         &A::two_step_fallbacks, &A::failures, &A::recoveries, &A::connections, &A::reconfigurations,
-        &A::releases, &A::timeouts, &A::pages}) {
+        &A::beam_changes, &A::releases, &A::timeouts, &A::pages}) {
     access.*count += other.access.*count;
   }
   for (int64_t A::* longest : {&A::longest_access_slots, &A::longest_page_slots}) {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <vector>
 
 #include "nrsched/v1/decision.pb.h"
@@ -36,7 +37,8 @@ struct LinkStatistics {
   std::map<int, FlowMeter> flows;  // By logical channel.
 
   void CountArrivals(const FlowQueue& flow, const FlowQueue::Arrivals& arrivals);
-  // Once for all its occasions. `max_groups` is the UE's maxCodeBlockGroupsPerTransportBlock.
+  // Once for all the occasions of a codeword. `max_groups` is the UE's
+  // maxCodeBlockGroupsPerTransportBlock.
   void CountGrant(const v1::Codeword& codeword, uint32_t layers, bool configured, int max_groups,
                   bool decoded);
   void CountOccasion(int width, int64_t symbols);
@@ -61,6 +63,8 @@ struct UeStatistics {
 
   // These cover the whole run.
   uint32_t rnti = 0;
+  std::optional<int> ssb_index;  // Once it has changed.
+  CsiSummary csi;
   AccessSummary access;  // Without the attach times.
   std::vector<int64_t> attach_slots;
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <string>
 
 #include "nrsched/v1/scenario.pb.h"
 #include "tools/simulator/radio/random.h"
@@ -21,6 +22,20 @@ class FaultInjector {
     return msg4s_++ < faults_.failed_msg4s() || random_.Chance(faults_.msg4_loss());
   }
   bool LosesBwpSwitch() { return random_.Chance(faults_.bwp_switch_loss()); }
+
+  // Returns whether it has spoilt them: a part gets a bit too many, or all bits are random.
+  bool SpoilCsi(std::string& part1, std::string& part2) {
+    if (faults_.malformed_csi() == 0 || !random_.Chance(faults_.malformed_csi())) return false;
+    const int kind = random_.Int(0, 2);
+    if (kind < 2) {
+      (kind == 0 ? part1 : part2).push_back('1');
+      return true;
+    }
+    for (std::string* part : {&part1, &part2}) {
+      for (char& bit : *part) bit = random_.Pick({'0', '1'});
+    }
+    return true;
+  }
 
   // Of a CRC or of HARQ-ACKs.
   bool LosesReport(int64_t slot) {

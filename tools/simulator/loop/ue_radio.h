@@ -2,41 +2,23 @@
 // Slots are those of the run.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "nrsched/v1/decision.pb.h"
 #include "nrsched/v1/indication.pb.h"
+#include "tools/simulator/loop/csi_reporter.h"
 #include "tools/simulator/loop/demodulator.h"
 #include "tools/simulator/loop/link_budget.h"
-#include "tools/simulator/radio/csi_search.h"
+#include "tools/simulator/loop/shared_air.h"
+#include "tools/simulator/loop/ue_channels.h"
 #include "tools/simulator/radio/error_model.h"
-#include "tools/simulator/radio/fading_channel.h"
-#include "tools/simulator/scenario/csi_setup.h"
 #include "tools/simulator/scenario/plan.h"
-#include "tools/ue_model/csi_values.h"
+#include "tools/ue_model/phone.h"
 
 namespace nrsched::sim {
-
-using PrbList = google::protobuf::RepeatedPtrField<v1::PrbInterval>;
-
-int CountPrbs(const PrbList& prbs);
-
-// Calls visit(subband, prbs) for each part of the run that lies on the carrier.
-template <typename Visit>
-void ForEachSubband(const FadingChannel& channel, int64_t start, int64_t length, Visit visit) {
-  const int end = static_cast<int>(std::min<int64_t>(start + length, channel.prbs()));
-  for (int prb = static_cast<int>(std::min<int64_t>(start, end)); prb < end;) {
-    const int subband = channel.SubbandOf(prb);
-    const int next = std::min(end, (subband + 1) * channel.subband_prbs());
-    visit(subband, next - prb);
-    prb = next;
-  }
-}
 
 // The mean of log2(1 + SINR).
 double MeanCapacity(std::span<const SinrSample> samples);
@@ -47,8 +29,10 @@ float FlatSinrDb(double capacity);
 class UeRadio {
  public:
   UeRadio(const Plan& plan, const PlannedUe& ue);
+  UeRadio(const UeRadio&) = delete;
+  UeRadio& operator=(const UeRadio&) = delete;
 
-  // What the UE measures and sounds from now on.
+  // What the UE measures and sounds from now on, and the beam that it is served on.
   void Configure(const v1::UeConfig& config);
 
   // By how much the uplink comes late, which costs SINR beyond half the cyclic prefix.
@@ -59,9 +43,8 @@ class UeRadio {
   const Demodulator& demodulator() const { return demodulator_; }
 
   // Whether anything passes between the UE and a base station that is on this beam.
-  bool Hears(uint32_t ssb_index) const {
-    return !plan_.fr2() || std::cmp_equal(ssb_index, ue_.ssb_index);
-  }
+  bool Hears(uint32_t ssb_index) const;
+  int beam() const { return budget_.beam(); }
 
   // Each draws its luck.
   bool ReceivesPdcch(int64_t slot, const v1::PdcchPdu& pdcch);
@@ -73,38 +56,37 @@ class UeRadio {
   std::optional<float> ReceivePucch(int64_t slot, const v1::PucchPdu& pucch, double boost_db);
   double DrawLuck() { return random_.Uniform(); }
 
-  // With the precoder that the PDU names.
-  std::vector<SinrSample> PdschSinrs(int64_t slot, const v1::PdschPdu& pdsch);
+  // With the precoder that the PDU names. Those of `all` that overlap it interfere.
+  std::vector<SinrSample> PdschSinrs(int64_t slot, const PdschSignal& pdsch,
+                                     std::span<const PdschSignal> all = {});
+
+  // Appends the hops, which point to the transmission.
+  void Emit(int64_t slot, const ue_model::PuschTransmission& pusch, std::vector<PuschSignal>& air);
+  // Of one that has a single port, and is alone.
   std::vector<SinrSample> PuschSinrs(int64_t slot, const v1::PuschPdu& pusch, double boost_db);
 
-  // Fills in the ports, the noise and a noisy estimate of the channel.
-  void Sound(int64_t slot, const v1::SrsPdu& srs, double boost_db, v1::SrsIndication& indication);
+  // Fills in the usage, the ports, the band, the noise and a noisy estimate of the channel.
+  void Sound(int64_t slot, const ue_model::SrsTransmission& sent, double boost_db,
+             v1::SrsIndication& indication);
 
-  // Absent unless a report is due in the slot.
-  std::optional<ue_model::CsiValues> MeasureCsi(int64_t slot);
+  ue_model::CsiValues MeasureCsi(const ue_model::CsiRequest& request) {
+    return csi_.Measure(request);
+  }
 
  private:
-  struct Panel {
-    uint32_t srs_resource_id;
-    FadingChannel channel;
-  };
-
-  static std::vector<SinrSample> SinrsOn(FadingChannel& channel, int64_t slot, const PrbList& prbs,
-                                         const Precoder& precoder, double snr);
+  // From the first port, without precoding.
+  void AddControlSinrs(int64_t slot, uint32_t start, uint32_t length, double snr,
+                       std::vector<SinrSample>& samples);
   double UlSnr(int64_t slot, int prbs, double boost_db, double back_off_db = 0) const;
 
   const Plan& plan_;
   const PlannedUe& ue_;
   const v1::UeFaults& faults_;
   LinkBudget budget_;
+  UeChannels channels_;
   Demodulator demodulator_;
+  CsiReporter csi_;
   Random random_;
-  FadingChannel downlink_;
-  // One for each SRS resource, in the order of the SRI. What has no precoder uses the first port of
-  // the first.
-  std::vector<Panel> uplinks_;
-  std::optional<CsiSetup> csi_;
-  std::optional<CsiSearch> csi_search_;
   double timing_offset_ns_ = 0;
 };
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <utility>
 
-#include "phy_procs/tables/ul_codebook.h"
 #include "phy_procs/types/prbs.h"
 #include "tools/simulator/loop/ue_radio.h"
 
@@ -27,7 +27,74 @@ constexpr int kPreambleRes[v1::PrachFormat_ARRAYSIZE] = {
     0,       839,     839 * 2, 839 * 4, 839 * 4,  139 * 2, 139 * 4,
     139 * 6, 139 * 2, 139 * 4, 139 * 6, 139 * 12, 139,     139 * 4};
 
+// The subbands of the channel that an SRS is estimated on, and the resource blocks that each
+// estimate averages.
+struct SrsEstimates {
+  std::vector<int> subbands;
+  int averaged_prbs;
+};
+
+// Own choice: up to 8, evenly spaced.
+SrsEstimates CoarseEstimates(const Channel& channel, int start, int prbs) {
+  std::vector<int> all;
+  channel.ForEachSubband(start, prbs, [&](int subband, int /*width*/) { all.push_back(subband); });
+  SrsEstimates estimates{std::vector<int>(std::min<size_t>(all.size(), 8)),
+                         std::min({channel.subband_prbs(), prbs, 16})};
+  for (size_t i = 0; i < estimates.subbands.size(); ++i) {
+    estimates.subbands[i] = all[(2 * i + 1) * all.size() / (2 * estimates.subbands.size())];
+  }
+  return estimates;
+}
+
+// Own choice: equal parts of 4 to 16 resource blocks as the channel allows, each by its middle.
+SrsEstimates FineEstimates(const Channel& channel, int start, int prbs) {
+  int width = std::clamp(channel.subband_prbs(), 4, 16);
+  while (prbs % width != 0) --width;
+  SrsEstimates estimates{.averaged_prbs = width};
+  for (int prb = start + width / 2; prb < std::min(start + prbs, channel.shape().prbs);
+       prb += width) {
+    estimates.subbands.push_back(channel.SubbandOf(prb));
+  }
+  return estimates;
+}
+
+bool NeedsFineEstimates(const v1::SchedulingOptions& options, v1::SrsUsage usage) {
+  return usage == v1::SRS_USAGE_ANTENNA_SWITCHING || options.frequency_selective_uplink() ||
+         options.uplink().max_mu_mimo_layers() > 0;
+}
+
+// The port of each layer is one of the resources that the PDU names.
+std::vector<Gain> NonCodebookPrecoder(const ue_model::PuschTransmission& pusch, int resources) {
+  const size_t layers = pusch.pdu.nrof_layers();
+  std::vector<Gain> precoder(resources * layers);
+  size_t layer = 0;
+  for (int port = 0; port < resources && layer < layers; ++port) {
+    if ((pusch.pdu.srs_resource_mask() >> port & 1) != 0) precoder[port * layers + layer++] = 1;
+  }
+  return precoder;
+}
+
+void AddHops(const v1::PuschPdu& pusch, const std::vector<Gain>& precoder, Channel& channel,
+             double snr, std::vector<PuschSignal>& air) {
+  const int layers = static_cast<int>(pusch.nrof_layers());
+  int hop = 0;
+  for (Footprint& footprint : FootprintsOf(pusch)) {
+    air.push_back({&pusch, hop++,
+                   Signal(std::move(footprint.runs), footprint.symbol_mask, precoder,
+                          static_cast<int>(precoder.size()) / layers, layers),
+                   &channel, snr});
+  }
+}
+
 }  // namespace
+
+void UeRadio::AddControlSinrs(int64_t slot, uint32_t start, uint32_t length, double snr,
+                              std::vector<SinrSample>& samples) {
+  Channel& channel = *channels_.Uplink();
+  channel.ForEachSubband(start, length, [&](int subband, int width) {
+    samples.push_back({MmseSinrs(channel.GramAt(slot, subband), Precoder(), snr)[0], width});
+  });
+}
 
 // Own choice: the receiver's window starts in the middle of the cyclic prefix. What lies outside it
 // is lost to the signal and adds to the noise.
@@ -45,14 +112,11 @@ std::optional<float> UeRadio::ReceivePreamble(int64_t slot, const v1::PrachPdu& 
                                               double boost_db) {
   if (!Hears(prach.ssb_index())) return std::nullopt;
   const uint32_t width = prach.prbs().length() / prach.nrof_occasions();
-  PrbList prbs;
-  prbs.Add()->set_start(prach.prbs().start() + occasion * width);
-  prbs[0].set_length(width);
   const double snr = budget_.UlSnr(slot, static_cast<int>(width), boost_db);
+  std::vector<SinrSample> samples;
+  AddControlSinrs(slot, prach.prbs().start() + occasion * width, width, snr, samples);
   double sinr = 0;
-  for (const SinrSample& sample : SinrsOn(uplinks_[0].channel, slot, prbs, Precoder(), snr)) {
-    sinr += sample.sinr * sample.prbs / width;
-  }
+  for (const SinrSample& sample : samples) sinr += sample.sinr * sample.prbs / width;
   const double missed = MissedDetectionProbability(sinr * kPreambleRes[prach.format()]);
   if (!random_.Chance((1 - missed) * (1 - faults_.preamble_loss()))) return std::nullopt;
   return FlatSinrDb(std::log2(1 + sinr / snr * budget_.FullPowerUlSnr(slot)));
@@ -61,15 +125,15 @@ std::optional<float> UeRadio::ReceivePreamble(int64_t slot, const v1::PrachPdu& 
 std::optional<float> UeRadio::ReceivePucch(int64_t slot, const v1::PucchPdu& pucch,
                                            double boost_db) {
   const int prbs = static_cast<int>(pucch.prbs().length());
-  PrbList hops;
-  *hops.Add() = pucch.prbs();
-  if (pucch.has_second_hop_prb()) (*hops.Add() = pucch.prbs()).set_start(pucch.second_hop_prb());
-  std::vector<SinrSample> samples =
-      SinrsOn(uplinks_[0].channel, slot, hops, Precoder(), UlSnr(slot, prbs, boost_db));
+  const int hops = pucch.has_second_hop_prb() ? 2 : 1;
+  const double snr = UlSnr(slot, prbs, boost_db);
+  std::vector<SinrSample> samples;
+  AddControlSinrs(slot, pucch.prbs().start(), prbs, snr, samples);
+  if (hops == 2) AddControlSinrs(slot, pucch.second_hop_prb(), prbs, snr, samples);
   if (random_.Chance(faults_.pucch_loss()) || !Hears(pucch.ssb_index())) return std::nullopt;
 
   double energy = 0;
-  for (const SinrSample& sample : samples) energy += sample.sinr * sample.prbs / hops.size();
+  for (const SinrSample& sample : samples) energy += sample.sinr * sample.prbs / hops;
   energy *= kSubcarriersPerPrb * pucch.symbols().length();
   // Half the symbols of format 1 are DM-RS.
   if (random_.Chance(MissedDetectionProbability(pucch.format() == 1 ? energy / 2 : energy))) {
@@ -88,68 +152,64 @@ std::optional<float> UeRadio::ReceivePucch(int64_t slot, const v1::PucchPdu& puc
   return sinr_db;
 }
 
-std::vector<SinrSample> UeRadio::PuschSinrs(int64_t slot, const v1::PuschPdu& pusch,
-                                            double boost_db) {
-  Precoder precoder{.ports = static_cast<int>(pusch.nrof_ports()),
-                    .layers = static_cast<int>(pusch.nrof_layers())};
-  const auto codebook =
-      phy::UlPrecoders(precoder.ports, precoder.layers, pusch.transform_precoding());
-  if (pusch.tpmi() >= codebook.size() || pusch.srs_resource_indicator() >= uplinks_.size())
-    return {};
-  const phy::UlPrecoder& w = codebook[pusch.tpmi()];
-  for (int port = 0; port < precoder.ports; ++port) {
-    for (int layer = 0; layer < precoder.layers; ++layer) {
-      precoder.at[port][layer] =
-          std::complex<float>(w.re(port, layer), w.im(port, layer)) / std::sqrt(1.0F * w.norm);
-    }
-  }
-  const int prbs = CountPrbs(pusch.prbs());
-  const double snr = UlSnr(slot, prbs, boost_db, BackOffDb(pusch));
-  const auto sinrs_on = [&](const PrbList& hop) {
-    std::vector<SinrSample> samples =
-        SinrsOn(uplinks_[pusch.srs_resource_indicator()].channel, slot, hop, precoder, snr);
-    if (!pusch.transform_precoding() || samples.empty()) return samples;
-    // The inverse DFT spreads the equaliser's squared errors evenly over all symbols.
-    double error = 0;
-    for (const SinrSample& sample : samples) error += sample.prbs / (1 + sample.sinr);
-    return std::vector<SinrSample>{{std::max(prbs / error - 1, 0.0), prbs}};
-  };
-  std::vector<SinrSample> samples = sinrs_on(pusch.prbs());
-  if (!pusch.has_second_hop_prb()) return samples;
-  PrbList second;
-  second.Add()->set_start(pusch.second_hop_prb());
-  second[0].set_length(prbs);
-  for (const SinrSample& sample : sinrs_on(second))
-    samples.push_back({sample.sinr, sample.prbs, 1});
-  return samples;
+// TS 38.213 7.1: the UE scales the power that it has, so only the closed loop can make up for it.
+void UeRadio::Emit(int64_t slot, const ue_model::PuschTransmission& pusch,
+                   std::vector<PuschSignal>& air) {
+  const v1::PuschPdu& pdu = pusch.pdu;
+  Channel* channel = channels_.Uplink(pdu.srs_resource_indicator());
+  if (channel == nullptr) return;
+  const std::vector<Gain> precoder = pdu.srs_resource_mask() != 0
+                                         ? NonCodebookPrecoder(pusch, channel->tx_ports())
+                                         : pusch.precoder;
+  double power = 0;
+  for (const Gain weight : precoder) power += std::norm(weight);
+  if (power == 0) return;
+  const double snr = UlSnr(slot, CountPrbs(pdu.prbs()), pusch.closed_loop_db, BackOffDb(pdu));
+  AddHops(pdu, precoder, *channel, snr * pusch.power_scaling / power, air);
 }
 
-void UeRadio::Sound(int64_t slot, const v1::SrsPdu& srs, double boost_db,
-                    v1::SrsIndication& indication) {
-  const auto panel = std::ranges::find(uplinks_, srs.srs_resource_id(), &Panel::srs_resource_id);
-  FadingChannel& channel = (panel == uplinks_.end() ? uplinks_[0] : *panel).channel;
-  const int prbs = static_cast<int>(srs.prbs().length());
-  std::vector<int> subbands;
-  ForEachSubband(channel, srs.prbs().start(), prbs,
-                 [&](int subband, int /*width*/) { subbands.push_back(subband); });
+std::vector<SinrSample> UeRadio::PuschSinrs(int64_t slot, const v1::PuschPdu& pusch,
+                                            double boost_db) {
+  std::vector<PuschSignal> hops;
+  AddHops(pusch, {1}, *channels_.Uplink(),
+          UlSnr(slot, CountPrbs(pusch.prbs()), boost_db, BackOffDb(pusch)), hops);
+  return PuschSinrsAmong(slot, pusch, hops);
+}
 
-  // Own choices: up to 8 matrices, evenly spaced, each averaged over up to 16 PRBs. The ports share
-  // the UE's power, and the comb concentrates it without changing its sum.
-  const size_t matrices = std::min<size_t>(subbands.size(), 8);
-  const int averaged_prbs = std::min({channel.subband_prbs(), prbs, 16});
+void UeRadio::Sound(int64_t slot, const ue_model::SrsTransmission& sent, double boost_db,
+                    v1::SrsIndication& indication) {
+  const v1::SrsPdu& srs = sent.pdu;
+  if (srs.usage() == v1::SRS_USAGE_NON_CODEBOOK && sent.first_antenna == 0)
+    channels_.AimResources(slot);
+  Channel& channel = srs.usage() == v1::SRS_USAGE_ANTENNA_SWITCHING
+                         ? channels_.ReversedDownlink()
+                         : channels_.UplinkOfResource(srs.srs_resource_id());
+  const int start = static_cast<int>(srs.prbs().start());
+  const int prbs = static_cast<int>(srs.prbs().length());
+  const int ports = static_cast<int>(srs.nrof_ports());
+  const SrsEstimates estimates = NeedsFineEstimates(plan_.cell().scheduling_options(), srs.usage())
+                                     ? FineEstimates(channel, start, prbs)
+                                     : CoarseEstimates(channel, start, prbs);
+
+  // The ports share the UE's power. Neither the comb nor taking turns in time changes its sum.
   const auto error = static_cast<float>(std::sqrt(
-      channel.tx_ports() / (1.0 * kSubcarriersPerPrb * averaged_prbs * srs.symbols().length())));
+      ports / (1.0 * kSubcarriersPerPrb * estimates.averaged_prbs * srs.symbols().length())));
   const auto amplitude = static_cast<float>(std::sqrt(UlSnr(slot, prbs, boost_db)));
   indication.set_srs_resource_id(srs.srs_resource_id());
+  indication.set_usage(srs.usage());
+  *indication.mutable_prbs() = srs.prbs();
   indication.set_nrof_rx_ports(channel.rx_antennas());
-  indication.set_nrof_srs_ports(channel.tx_ports());
+  indication.set_nrof_srs_ports(ports);
   indication.set_noise_variance(1);
-  for (size_t i = 0; i < matrices; ++i) {
-    const int subband = subbands[(2 * i + 1) * subbands.size() / (2 * matrices)];
-    for (const std::complex<float> gain : channel.MatrixAt(slot, subband)) {
-      const std::complex<float> estimate = amplitude * gain + error * random_.ComplexGaussian();
-      indication.add_channel(estimate.real());
-      indication.add_channel(estimate.imag());
+  for (const int subband : estimates.subbands) {
+    const std::span<const Gain> matrix = channel.MatrixAt(slot, subband);
+    for (size_t row = 0; row < matrix.size(); row += channel.tx_ports()) {
+      for (int port = sent.first_antenna; port < sent.first_antenna + ports; ++port) {
+        const Gain gain = matrix[row + port % channel.tx_ports()];
+        const Gain estimate = amplitude * gain + error * random_.ComplexGaussian();
+        indication.add_channel(estimate.real());
+        indication.add_channel(estimate.imag());
+      }
     }
   }
 }

@@ -124,9 +124,10 @@ void UeTraffic::ReportBuffer(int64_t slot, uint32_t rnti, int lcid, IndicationSi
   push(indication);
 }
 
-Payload UeTraffic::TakeDownlink(const v1::PdschPdu& pdsch) {
+Payload UeTraffic::TakeDownlink(const v1::PdschPdu& pdsch, int codeword) {
   Payload payload;
   for (const v1::LogicalChannelGrant& grant : pdsch.logical_channels()) {
+    if (std::cmp_not_equal(grant.codeword(), codeword)) continue;
     int64_t room = grant.bytes();
     if (grant.lcid() < srbs_.size()) room -= srbs_[grant.lcid()].Take(room, payload);
     for (FlowQueue& flow : dl_flows_) {

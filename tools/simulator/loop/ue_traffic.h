@@ -43,7 +43,7 @@ class UeTraffic {
 
   // Indicates the downlink buffers that have changed.
   void ReportBuffers(int64_t slot, uint32_t rnti, IndicationSink push);
-  Payload TakeDownlink(const v1::PdschPdu& pdsch);
+  Payload TakeDownlink(const v1::PdschPdu& pdsch, int codeword);
 
   // Of flows.
   bool has_downlink_data() const;

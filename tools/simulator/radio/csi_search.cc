@@ -1,7 +1,7 @@
 #include "tools/simulator/radio/csi_search.h"
 
 #include <algorithm>
-#include <cstdint>
+#include <utility>
 
 #include "phy_procs/tbs/ldpc.h"
 #include "tools/simulator/radio/error_model.h"
@@ -9,32 +9,38 @@
 namespace nrsched::sim {
 namespace {
 
-Precoder PrecoderOf(const phy::Type1Pmi& pmi) {
-  return Precoder::Of(phy::Type1Precoder(pmi), pmi.layers);
-}
-
-// By capacity. Own choice: a wide band is judged by a few parts, evenly spaced.
-phy::Type1Pmi BestPmi(std::span<const phy::Type1Pmi> pmis, std::span<const BandPart> band,
-                      double snr) {
-  const size_t parts = std::min<size_t>(band.size(), 6);
-  phy::Type1Pmi best = pmis.front();
-  double most = 0;
-  for (const phy::Type1Pmi& pmi : pmis) {
-    const Precoder precoder = PrecoderOf(pmi);
-    double product = 1;
-    for (size_t i = 0; i < parts; ++i) {
-      const Gram& gram = band[(2 * i + 1) * band.size() / (2 * parts)].gram;
-      for (const double sinr : MmseSinrs(gram, precoder, snr)) product *= 1 + std::min(sinr, 1e9);
+// For each part of the band in turn, those of all layers.
+std::vector<SinrSample> SinrsWith(const phy::DlCodebook& codebook, const Pmi& pmi,
+                                  const MeasuredBand& band) {
+  const int rank = pmi.wideband.layers;
+  const bool small = band.ports <= kMaxGramPorts;
+  std::vector<SinrSample> samples;
+  samples.reserve(band.parts.size() * rank);
+  const phy::SubbandPmi* built = nullptr;
+  Precoder precoder;
+  Weights weights;
+  std::vector<Gain> layers;
+  for (const MeasuredBand::Part& part : band.parts) {
+    const phy::SubbandPmi& subband = pmi.subbands[pmi.subbands.size() == 1 ? 0 : part.subband];
+    if (std::exchange(built, &subband) != &subband) {
+      const std::vector<Gain> w = PrecoderOf(codebook, pmi.wideband, subband);
+      if (small) {
+        precoder = Precoder::Of(w, rank);
+      } else {
+        weights = Weights(w, rank);
+      }
     }
-    if (product > most) {
-      most = product;
-      best = pmi;
-    }
+    layers.clear();
+    if (!small) AddReceivedLayers(part.h, band.ports, weights, band.snr, layers);
+    const LayerSinrs sinrs =
+        small ? MmseSinrs(part.gram, precoder, band.snr) : MmseSinrs(layers, band.antennas(), rank);
+    for (int n = 0; n < rank; ++n)
+      samples.push_back({.sinr = sinrs[n], .prbs = part.prbs, .layer = n});
   }
-  return best;
+  return samples;
 }
 
-// The highest CQI at which a block over the whole band meets the table's error rate.
+// The highest CQI at which a block over these samples meets the table's error rate.
 int HighestCqi(phy::CqiTable table, std::span<const SinrSample> samples) {
   // 5.2.2.5.1: 12 symbols, of which this model gives two to DM-RS.
   double res = 0;
@@ -55,49 +61,57 @@ int HighestCqi(phy::CqiTable table, std::span<const SinrSample> samples) {
   return 0;
 }
 
-}  // namespace
-
-CsiSearch::CsiSearch(int ports, int codebook_mode, unsigned allowed_ranks, phy::CqiTable table)
-    : table_(table) {
-  for (int rank = 1; rank <= ports; ++rank) {
-    if (((allowed_ranks >> (rank - 1)) & 1) == 0) continue;
-    std::vector<phy::Type1Pmi>& pmis = pmis_.emplace_back();
-    phy::Type1Pmi pmi{.ports = static_cast<uint8_t>(ports),
-                      .codebook_mode = static_cast<uint8_t>(codebook_mode),
-                      .layers = static_cast<uint8_t>(rank)};
-    for (pmi.i11 = 0; pmi.i11 < 8; ++pmi.i11) {
-      for (pmi.i13 = 0; pmi.i13 < 2; ++pmi.i13) {
-        for (pmi.i2 = 0; pmi.i2 < 16; ++pmi.i2) {
-          if (!phy::Type1Precoder(pmi).empty()) pmis.push_back(pmi);
-        }
-      }
-    }
+std::array<int, 2> CqisOf(phy::CqiTable table, int rank, std::span<const SinrSample> samples) {
+  std::array<int, 2> cqis{};
+  for (int codeword = 0; codeword < CodewordLayers::CodewordsOf(rank); ++codeword) {
+    const std::vector<SinrSample> own = CodewordLayers(rank, codeword).Filter(samples);
+    if (!own.empty()) cqis[codeword] = HighestCqi(table, own);
   }
+  return cqis;
 }
 
-CsiChoice CsiSearch::Choose(std::span<const BandPart> band, double snr) const {
+int StrongestLayer(const CodewordLayers& layers, std::span<const SinrSample> samples) {
+  LayerSinrs sums{};
+  for (const SinrSample& sample : layers.Filter(samples))
+    sums[sample.layer - layers.first] += sample.sinr;
+  return static_cast<int>(std::ranges::max_element(sums) - sums.begin());
+}
+
+}  // namespace
+
+CsiChoice CsiSearch::Choose(const MeasuredBand& band) {
   CsiChoice best;
+  if (band.parts.empty()) return best;
+  const phy::DlCodebook& codebook = question_.codebook;
+  const phy::CqiTable table = question_.cqi_table;
+  pmis_->Start(band);
   double most_bits = -1;
-  std::vector<SinrSample> samples;
-  for (const std::vector<phy::Type1Pmi>& pmis : pmis_) {
-    const phy::Type1Pmi pmi = BestPmi(pmis, band, snr);
-    const Precoder precoder = PrecoderOf(pmi);
-    LayerSinrs sums{};
-    samples.clear();
-    for (const BandPart& part : band) {
-      const LayerSinrs sinrs = MmseSinrs(part.gram, precoder, snr);
-      for (int layer = 0; layer < pmi.layers; ++layer) {
-        samples.push_back({sinrs[layer], part.prbs});
-        sums[layer] += sinrs[layer];
-      }
+  std::vector<SinrSample> best_samples;
+  for (int rank = 1; rank <= phy::MaxRank(codebook); ++rank) {
+    if ((codebook.allowed_ranks >> (rank - 1) & 1) == 0) continue;
+    std::optional<Pmi> pmi = pmis_->Best(band, rank);
+    if (!pmi) continue;
+    std::vector<SinrSample> samples = SinrsWith(codebook, *pmi, band);
+    const std::array<int, 2> cqis = CqisOf(table, rank, samples);
+    double bits = 0;
+    for (int n = 0; n < CodewordLayers::CodewordsOf(rank); ++n) {
+      bits += CodewordLayers(rank, n).count * phy::LookUpCqi(table, cqis[n]).spectral_efficiency();
     }
-    const int cqi = HighestCqi(table_, samples);
-    const double bits = pmi.layers * phy::LookUpCqi(table_, cqi).spectral_efficiency();
-    if (bits < most_bits) break;  // Past the best rank, further layers only cost.
-    if (bits > most_bits) {
-      most_bits = bits;
-      best = {pmi, static_cast<int>(std::ranges::max_element(sums) - sums.begin()), cqi};
-    }
+    // Past the best rank, further layers only cost; but those from 5 on have a second CQI.
+    if (bits < most_bits && (codebook.allowed_ranks >> 4 == 0 || codebook.ports <= 4)) break;
+    if (bits <= most_bits) continue;
+    most_bits = bits;
+    best = {.pmi = *std::move(pmi),
+            .strongest_layer = StrongestLayer({rank, cqis[1] > cqis[0] ? 1 : 0}, samples),
+            .cqi = cqis};
+    best_samples = std::move(samples);
+  }
+  const size_t rank = best.pmi.wideband.layers;
+  std::span<const SinrSample> rest = best_samples;
+  for (int subband = 0; question_.subband_cqi && !rest.empty(); ++subband) {
+    const size_t samples = rank * band.PartsOf(subband).size();
+    best.subband_cqis.push_back(CqisOf(table, static_cast<int>(rank), rest.first(samples)));
+    rest = rest.subspan(samples);
   }
   return best;
 }

@@ -1,39 +1,42 @@
-// How a UE chooses its wideband CSI: it tries every precoder of the Type I single-panel codebook
-// (TS 38.214 5.2.2.2.1), and reports the rank whose CQI (5.2.2.1) promises the most bits.
+// How a UE chooses its CSI: it finds the best PMI of each rank, and reports the rank whose CQIs
+// (TS 38.214 5.2.2.1) promise the most bits.
 #pragma once
 
-#include <optional>
-#include <span>
+#include <array>
+#include <memory>
 #include <vector>
 
-#include "phy_procs/codebook/dl_type1.h"
 #include "phy_procs/tables/cqi.h"
-#include "tools/simulator/radio/mmse.h"
+#include "tools/simulator/radio/pmi_search.h"
 
 namespace nrsched::sim {
 
-// The channel on some resource blocks of the reported band.
-struct BandPart {
-  Gram gram;
-  int prbs;
+struct CsiQuestion {
+  phy::DlCodebook codebook;  // A valid one.
+  phy::CqiTable cqi_table = phy::CqiTable::kTable1;
+  bool subband_cqi = false;
+  bool subband_pmi = false;
 };
 
 struct CsiChoice {
-  phy::Type1Pmi pmi;  // With the rank.
+  Pmi pmi;  // With the rank.
+  // Among the layers of the codeword with the higher CQI.
   int strongest_layer = 0;
-  int cqi = 0;
+  std::array<int, 2> cqi{};  // By codeword.
+  std::vector<std::array<int, 2>> subband_cqis;
 };
 
 class CsiSearch {
  public:
-  // Bit n of `allowed_ranks` allows rank n + 1; at least one rank up to `ports` must be allowed.
-  CsiSearch(int ports, int codebook_mode, unsigned allowed_ranks, phy::CqiTable table);
+  explicit CsiSearch(const CsiQuestion& question)
+      : question_(question), pmis_(PmiSearch::For(question.codebook, question.subband_pmi)) {}
 
-  CsiChoice Choose(std::span<const BandPart> band, double snr) const;
+  // With CQI 0 if the band is empty or the restrictions leave nothing.
+  CsiChoice Choose(const MeasuredBand& band);
 
  private:
-  std::vector<std::vector<phy::Type1Pmi>> pmis_;  // Those of each allowed rank, lowest first.
-  phy::CqiTable table_;
+  CsiQuestion question_;
+  std::unique_ptr<PmiSearch> pmis_;
 };
 
 }  // namespace nrsched::sim

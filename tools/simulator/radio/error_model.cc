@@ -21,6 +21,15 @@ double Shortfall(double needed_bits, double information, double variance) {
 
 }  // namespace
 
+std::vector<SinrSample> CodewordLayers::Filter(std::span<const SinrSample> samples) const {
+  std::vector<SinrSample> own;
+  own.reserve(samples.size());
+  for (const SinrSample& sample : samples) {
+    if (sample.layer >= first && sample.layer < first + count) own.push_back(sample);
+  }
+  return own;
+}
+
 // The estimate misses the share e = 1 / (1 + pilots * snr) of the channel's power, which is lost to
 // the signal and adds to the noise: snr (1 - e) / (1 + snr e).
 double SinrAfterEstimation(double sinr, int antennas, double pilots) {

@@ -20,6 +20,21 @@ struct SinrSample {
   double sinr;
   int prbs;
   int hop = 0;  // 1 for the second within a slot.
+  int layer = 0;
+};
+
+// The layers of a codeword (TS 38.211 Table 7.3.1.3-1).
+struct CodewordLayers {
+  CodewordLayers(int layers, int codeword)
+      : first(codeword == 0 ? 0 : layers / 2),
+        count(CodewordsOf(layers) == 1 ? layers : (layers + codeword) / 2) {}
+
+  static int CodewordsOf(int layers) { return layers > 4 ? 2 : 1; }
+  // Those of `samples` that are of these layers.
+  std::vector<SinrSample> Filter(std::span<const SinrSample> samples) const;
+
+  int first;
+  int count;
 };
 
 // What is left of a SINR, summed over `antennas`, if each estimates its channel by MMSE from

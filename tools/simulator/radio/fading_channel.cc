@@ -9,12 +9,16 @@
 namespace nrsched::sim {
 namespace {
 
-using Gain = std::complex<float>;
-
-constexpr double kTwoPi = 2 * std::numbers::pi;
-
-Gain Phasor(double cycles) {
-  return std::polar(1.0F, static_cast<float>(kTwoPi * (cycles - std::floor(cycles))));
+// Own choice: a subband is at most an eighth of 1 / delay spread wide, and 2 to 16 PRBs.
+Channel::Shape ShapeOf(const FadingParameters& p) {
+  const double widest = 1 / (8 * p.delay_spread_ns * 1e-9 * (180e3 * (1 << p.numerology)));
+  return {.rx_antennas = p.rx_antennas,
+          .tx_ports = p.tx_ports,
+          .prbs = p.prbs,
+          .subband_prbs = Taps(p.profile).size() == 1
+                              ? p.prbs
+                              : static_cast<int>(std::clamp(widest, 2.0, 16.0)),
+          .varies = p.profile != DelayProfile::kAwgn && p.max_doppler_hz > 0};
 }
 
 // sum += factor * terms, on plain floats so that the compiler uses vectors.
@@ -80,17 +84,16 @@ void ScaleToPower(double power, std::vector<Gain>& gains) {
 }  // namespace
 
 FadingChannel::FadingChannel(const FadingParameters& parameters, Random random)
-    : parameters_(parameters), links_(parameters.rx_antennas * parameters.tx_ports) {
+    : Channel(ShapeOf(parameters)),
+      parameters_(parameters),
+      links_(parameters.rx_antennas * parameters.tx_ports) {
   const FadingParameters& p = parameters_;
   const std::span<const Tap> taps = Taps(p.profile);
   const int num_taps = static_cast<int>(taps.size());
 
-  // Own choice: a subband is at most an eighth of 1 / delay spread wide, and 2 to 16 PRBs.
   const double prb_hz = 180e3 * (1 << p.numerology);
-  const double widest = 1 / (8 * p.delay_spread_ns * 1e-9 * prb_hz);
-  subband_prbs_ = num_taps == 1 ? p.prbs : static_cast<int>(std::clamp(widest, 2.0, 16.0));
-  for (int first = 0; first < p.prbs; first += subband_prbs_) {
-    const double hz = (first + subband_prbs_ / 2.0) * prb_hz;
+  for (int first = 0; first < p.prbs; first += subband_prbs()) {
+    const double hz = (first + subband_prbs() / 2.0) * prb_hz;
     for (const Tap& tap : taps) {
       tap_phases_.push_back(Phasor(-hz * tap.normalized_delay * p.delay_spread_ns * 1e-9));
     }
@@ -128,20 +131,16 @@ FadingChannel::FadingChannel(const FadingParameters& parameters, Random random)
     }
   }
   tap_gains_.resize(num_taps * links_);
-  matrix_.resize(links_);
 }
 
 void FadingChannel::AddRay(int tap, double doppler_hz, std::span<const Gain> amplitudes) {
   rays_.push_back({tap, doppler_hz * 1e-3 / (1 << parameters_.numerology)});
   ray_amplitudes_.insert(ray_amplitudes_.end(), amplitudes.begin(), amplitudes.end());
-  varies_ = varies_ || doppler_hz != 0;
 }
 
 void FadingChannel::MoveTo(int64_t slot) {
-  if (!varies_) slot = 0;
   if (slot == slot_) return;
   slot_ = slot;
-  gram_subband_ = -1;
   std::fill(tap_gains_.begin(), tap_gains_.end(), 0);
   const Gain* amplitudes = ray_amplitudes_.data();
   for (const Ray& ray : rays_) {
@@ -151,23 +150,13 @@ void FadingChannel::MoveTo(int64_t slot) {
   }
 }
 
-std::span<const Gain> FadingChannel::MatrixAt(int64_t slot, int subband) {
+void FadingChannel::Compute(int64_t slot, int subband, std::span<Gain> matrix) {
   MoveTo(slot);
   const int taps = static_cast<int>(tap_gains_.size()) / links_;
-  std::fill(matrix_.begin(), matrix_.end(), 0);
+  std::ranges::fill(matrix, 0);
   for (int tap = 0; tap < taps; ++tap) {
-    AddScaled(tap_phases_[subband * taps + tap], &tap_gains_[tap * links_], links_, matrix_.data());
+    AddScaled(tap_phases_[subband * taps + tap], &tap_gains_[tap * links_], links_, matrix.data());
   }
-  return matrix_;
-}
-
-const Gram& FadingChannel::GramAt(int64_t slot, int subband) {
-  MoveTo(slot);
-  if (subband != gram_subband_) {
-    gram_ = GramOf(MatrixAt(slot, subband), parameters_.tx_ports);
-    gram_subband_ = subband;
-  }
-  return gram_;
 }
 
 }  // namespace nrsched::sim

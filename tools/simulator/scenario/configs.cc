@@ -1,8 +1,9 @@
 #include "tools/simulator/scenario/configs.h"
 
 #include <algorithm>
-#include <set>
+#include <map>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -22,6 +23,7 @@ void AdoptCell(const v1::CellConfig& cell, Plan& plan) {
   }
   const v1::BwpUplinkCommon& uplink = common.uplink_config_common().initial_uplink_bwp();
   if (uplink.generic_parameters().extended_cyclic_prefix()) plan.symbols_per_slot = 12;
+  plan.tdd = common.has_tdd_ul_dl_configuration_common();
   plan.has_sib1 = common.has_pdcch_config_sib1();
   plan.has_random_access = uplink.rach_config_common().has_rach_config_generic();
   plan.has_two_step_access = uplink.has_msg_a_config_common();
@@ -38,11 +40,16 @@ absl::Status CheckBeams(const v1::Scenario& scenario, const Plan& plan) {
     f.Require(group.ssb_indices().empty() || !(group.profile().has_ssb_index() ||
                                                (!cells.empty() && cells[0].has_ssb_index())),
               "ssb_indices", " is present; allowed only without the UE's own ssb_index");
-    for (int i = 0; i < group.ssb_indices_size(); ++i) {
-      f.Require(std::ranges::count(plan.beams, int64_t{group.ssb_indices(i)}) > 0,
-                absl::StrCat("ssb_indices[", i, "]"),
-                absl::StrCat(" is ", group.ssb_indices(i), "; the cell transmits: ",
+    const auto check = [&](const std::string& field, uint32_t beam) {
+      f.Require(std::ranges::count(plan.beams, int64_t{beam}) > 0, field,
+                absl::StrCat(" is ", beam, "; the cell transmits: ",
                              plan.beams.empty() ? "none" : absl::StrJoin(plan.beams, ", ")));
+    };
+    for (int i = 0; i < group.ssb_indices_size(); ++i) {
+      check(absl::StrCat("ssb_indices[", i, "]"), group.ssb_indices(i));
+    }
+    for (int i = 0; i < group.beam_steps_size(); ++i) {
+      check(absl::StrCat("beam_steps[", i, "].ssb_index"), group.beam_steps(i).ssb_index());
     }
   }
   return status;
@@ -74,9 +81,24 @@ void AddReconfiguration(int64_t slot, v1::UeConfig config, PlannedUe& ue) {
   ue.reconfigurations.push_back({slot, std::move(config)});
 }
 
+// The UE keeps its RNTIs.
+void AddBeamConfig(int beam, v1::UeConfig config, PlannedUe& ue) {
+  config.set_rnti(ue.config.rnti());
+  config.clear_starts_in_fallback();
+  if (ue.config.has_physical_cell_group_config()) {
+    *config.mutable_physical_cell_group_config() = ue.config.physical_cell_group_config();
+  }
+  if (!config.serving_cells().empty()) config.mutable_serving_cells(0)->set_ssb_index(beam);
+  ue.beam_configs.emplace(beam, std::move(config));
+}
+
 void CopyConfigs(Plan& plan) {
   for (PlannedUe& ue : plan.ues) {
     SetFirstConfig(plan, ue.group->config(), ue);
+    for (const int beam : StepBeamsOf(*ue.group)) {
+      AddBeamConfig(ue.ssb_index, ue.config, ue);
+      AddBeamConfig(beam, ue.config, ue);
+    }
     for (int i = 0; i < ue.group->reconfiguration_steps_size(); ++i) {
       const v1::ReconfigurationStep& step = ue.group->reconfiguration_steps(i);
       AddReconfiguration(step.slot(), step.has_config() ? step.config() : ue.ConfigAfter(i), ue);
@@ -89,6 +111,7 @@ v1::UeProfile ProfileOf(const PlannedUe& ue, v1::UeProfile profile, uint32_t rnt
   profile.set_rnti(rnti);
   if (profile.mcs_c_rnti() != 0) profile.set_mcs_c_rnti(profile.mcs_c_rnti() + ue.place);
   if (profile.cs_rnti() != 0) profile.set_cs_rnti(profile.cs_rnti() + ue.place);
+  if (profile.sp_csi_rnti() != 0) profile.set_sp_csi_rnti(profile.sp_csi_rnti() + ue.place);
   if (!ue.group->ssb_indices().empty()) profile.set_ssb_index(BeamInTurn(ue));
   return profile;
 }
@@ -117,42 +140,93 @@ std::set<uint32_t> NamedRntis(const Plan& plan) {
     add(ue.group->profile().rnti());
     add(ue.group->profile().mcs_c_rnti());
     add(ue.group->profile().cs_rnti());
+    add(ue.group->profile().sp_csi_rnti());
     for (const auto& step : ue.group->reconfiguration_steps()) {
       add(step.profile().mcs_c_rnti());
       add(step.profile().cs_rnti());
+      add(step.profile().sp_csi_rnti());
     }
   }
   return rntis;
 }
 
 // Asks the builder in the order in which UEs come and go, so that later ones reuse resources.
-absl::Status BuildConfigs(ConfigBuilder& builder, Plan& plan) {
-  std::set<uint32_t> taken = NamedRntis(plan);
-  uint32_t next = plan.has_two_step_access ? kFirstRntiAboveMsgB : kFirstRnti;
-  for (const UeChange& change : plan.changes) {
-    PlannedUe& ue = plan.ues[change.ue];
-    absl::Status status;
-    if (change.kind == UeChange::Kind::kLeaves) {
-      status = BlameUe(ue, builder.RemoveUe(static_cast<Rnti>(ue.config.rnti())));
-    } else if (change.kind == UeChange::Kind::kIsReconfigured) {
-      status = BuildReconfiguration(change.step, builder, ue);
-    } else {
-      const uint32_t first = ue.group->profile().rnti();
-      for (uint32_t tries = 0; first == 0 && tries < kLastRnti && !taken.insert(next).second;
-           ++tries) {
-        next = next % kLastRnti + 1;
+class ConfigRun {
+ public:
+  ConfigRun(ConfigBuilder& builder, Plan& plan)
+      : builder_(builder),
+        plan_(plan),
+        taken_(NamedRntis(plan)),
+        next_(plan.has_two_step_access ? kFirstRntiAboveMsgB : kFirstRnti) {}
+
+  absl::Status Run() {
+    for (const UeChange& change : plan_.changes) {
+      PlannedUe& ue = plan_.ues[change.ue];
+      std::vector<uint32_t>& held = held_[change.ue];
+      absl::Status status;
+      if (change.kind == UeChange::Kind::kLeaves) {
+        for (const uint32_t rnti : held) {
+          status.Update(BlameUe(ue, builder_.RemoveUe(static_cast<Rnti>(rnti))));
+        }
+      } else if (change.kind == UeChange::Kind::kIsReconfigured) {
+        status = BuildReconfiguration(change.step, builder_, ue);
+      } else {
+        status = BlameUe(ue, Join(ue, held));
       }
-      absl::StatusOr<v1::UeConfig> config =
-          builder.AddUe(ProfileOf(ue, ue.group->profile(), first == 0 ? next : first + ue.place));
-      status = BlameUe(ue, config.status());
-      if (config.ok()) SetFirstConfig(plan, *std::move(config), ue);
+      if (!status.ok()) return status;
     }
-    if (!status.ok()) return status;
+    return absl::OkStatus();
   }
-  return absl::OkStatus();
-}
+
+ private:
+  uint32_t FreeRnti() {
+    for (uint32_t tries = 0; tries < kLastRnti && !taken_.insert(next_).second; ++tries) {
+      next_ = next_ % kLastRnti + 1;
+    }
+    return next_;
+  }
+
+  // The resources on each further beam are those of a stand-in, so that they are free whenever the
+  // scheduler finds that beam better.
+  absl::Status Join(PlannedUe& ue, std::vector<uint32_t>& held) {
+    const uint32_t first = ue.group->profile().rnti();
+    v1::UeProfile profile =
+        ProfileOf(ue, ue.group->profile(), first == 0 ? FreeRnti() : first + ue.place);
+    absl::StatusOr<v1::UeConfig> config = builder_.AddUe(profile);
+    if (!config.ok()) return config.status();
+    SetFirstConfig(plan_, *std::move(config), ue);
+    held.push_back(profile.rnti());
+    for (const int beam : StepBeamsOf(*ue.group)) {
+      AddBeamConfig(ue.ssb_index, ue.config, ue);
+      if (beam == ue.ssb_index) continue;
+      profile.set_rnti(FreeRnti());
+      profile.set_ssb_index(beam);
+      if (profile.mcs_c_rnti() != 0) profile.set_mcs_c_rnti(FreeRnti());
+      if (profile.cs_rnti() != 0) profile.set_cs_rnti(FreeRnti());
+      if (profile.sp_csi_rnti() != 0) profile.set_sp_csi_rnti(FreeRnti());
+      config = builder_.AddUe(profile);
+      if (!config.ok()) return config.status();
+      AddBeamConfig(beam, *std::move(config), ue);
+      held.push_back(profile.rnti());
+    }
+    return absl::OkStatus();
+  }
+
+  ConfigBuilder& builder_;
+  Plan& plan_;
+  std::set<uint32_t> taken_;
+  uint32_t next_;
+  std::map<int, std::vector<uint32_t>> held_;  // The C-RNTIs that the builder knows, by UE.
+};
 
 }  // namespace
+
+std::set<int> StepBeamsOf(const v1::UeGroup& group) {
+  std::set<int> beams;
+  for (const v1::BeamStep& step : group.beam_steps())
+    beams.insert(static_cast<int>(step.ssb_index()));
+  return beams;
+}
 
 absl::Status MakeConfigs(const v1::Scenario& scenario, int most_ues, Plan& plan) {
   if (scenario.cells(0).has_config()) {
@@ -166,7 +240,7 @@ absl::Status MakeConfigs(const v1::Scenario& scenario, int most_ues, Plan& plan)
   if (!builder.ok()) return BlameCell(scenario, builder.status());
   AdoptCell(builder->cell_config(), plan);
   const absl::Status status = CheckBeams(scenario, plan);
-  return status.ok() ? BuildConfigs(*builder, plan) : status;
+  return status.ok() ? ConfigRun(*builder, plan).Run() : status;
 }
 
 }  // namespace nrsched::sim

@@ -1,7 +1,6 @@
 #include "tools/simulator/scenario/demands.h"
 
 #include <algorithm>
-#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -55,17 +54,19 @@ void CheckRoundTrip(const v1::UeGroup& group, const Plan& plan, const Fields& f)
 
 void CheckCsiFaults(const v1::UeFaults& faults, const v1::UeConfig& config, const Fields& f) {
   if (!faults.has_fixed_cqi() && !faults.has_fixed_rank()) return;
-  const std::optional<CsiSetup> setup = FindCsiSetup(config);
-  f.Require(setup.has_value(), faults.has_fixed_cqi() ? "fixed_cqi" : "fixed_rank",
+  const CsiSetup setup = FindCsiSetup(config);
+  f.Require(!setup.reports.empty(), faults.has_fixed_cqi() ? "fixed_cqi" : "fixed_rank",
             " is present; allowed only for a UE that reports CSI");
-  if (!setup || !faults.has_fixed_rank()) return;
+  if (!faults.has_fixed_rank()) return;
+  unsigned allowed = 0xff;
+  for (const auto& [id, report] : setup.reports) allowed &= report.allowed_ranks;
   std::vector<uint32_t> ranks;
-  for (int rank = 1; rank <= setup->ports; ++rank) {
-    if (((setup->allowed_ranks >> (rank - 1)) & 1) != 0) ranks.push_back(rank);
+  for (int rank = 1; rank <= 8; ++rank) {
+    if (((allowed >> (rank - 1)) & 1) != 0) ranks.push_back(rank);
   }
   f.Require(std::ranges::count(ranks, faults.fixed_rank()) > 0, "fixed_rank",
-            absl::StrCat(" is ", faults.fixed_rank(),
-                         "; the UE's configuration allows: ", absl::StrJoin(ranks, ", ")));
+            absl::StrCat(" is ", faults.fixed_rank(), "; the UE's configuration allows: ",
+                         ranks.empty() ? "none" : absl::StrJoin(ranks, ", ")));
 }
 
 bool HasBearerOf(const v1::UeConfig& config, const FlowParameters& flow) {

@@ -32,7 +32,8 @@ LinkSettings LinkSettingsOf(const Plan& plan, const PlannedUe& ue, const v1::UeC
   const v1::ServingCellConfig& cell = config.serving_cells(0);
   LinkSettings settings{.dl = direction(cell.pdsch_serving_cell_config()),
                         .ul = direction(cell.uplink_config().pusch_serving_cell_config()),
-                        .cs_rnti = config.physical_cell_group_config().cs_rnti()};
+                        .cs_rnti = config.physical_cell_group_config().cs_rnti(),
+                        .sp_csi_rnti = config.physical_cell_group_config().sp_csi_rnti()};
   for (const v1::RlcBearerConfig& bearer : config.rlc_bearer_to_add_mod_list()) {
     if (bearer.mac_logical_channel_config().logical_channel_sr_mask()) {
       settings.sr_masked_channels |= uint64_t{1} << bearer.logical_channel_identity() % 64;

@@ -19,6 +19,7 @@ struct LinkSettings {
   Direction dl;
   Direction ul;
   uint32_t cs_rnti = 0;
+  uint32_t sp_csi_rnti = 0;
   uint64_t sr_masked_channels = 0;  // Bit n for logical channel n.
 };
 

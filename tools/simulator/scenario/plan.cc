@@ -7,6 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "scheduler/scheduler.h"
+#include "tools/simulator/scenario/antennas.h"
 #include "tools/simulator/scenario/configs.h"
 #include "tools/simulator/scenario/demands.h"
 #include "tools/simulator/scenario/validation.h"
@@ -51,12 +52,14 @@ void ListUes(const v1::Scenario& scenario, Plan& plan) {
                     [](const UeChange& c) { return std::tuple(c.slot, c.kind, c.ue); });
 }
 
+// One that moves counts for each of its beams.
 absl::StatusOr<int> MostUesAtOnce(const Plan& plan) {
   int present = 0;
   int most = 1;
   for (const UeChange& change : plan.changes) {
-    if (change.kind == UeChange::Kind::kJoins) ++present;
-    if (change.kind == UeChange::Kind::kLeaves) --present;
+    const int places = 1 + static_cast<int>(StepBeamsOf(*plan.ues[change.ue].group).size());
+    if (change.kind == UeChange::Kind::kJoins) present += places;
+    if (change.kind == UeChange::Kind::kLeaves) present -= places;
     most = std::max(most, present);
     if (present > kMaxUesInCell) {
       return Refuse("ue_groups[", plan.ues[change.ue].group_index, "].count brings more than ",
@@ -211,7 +214,6 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
             .warm_up_slots = scenario.warm_up_slots(),
             .seed = scenario.has_seed() ? scenario.seed() : 1,
             .policy = scenario.policy().empty() ? "proportional_fair" : scenario.policy(),
-            .rx_antennas = cell.has_rx_antennas() ? static_cast<int>(cell.rx_antennas()) : 4,
             .interference = cell.interference(),
             .channel_estimation_loss = cell.channel_estimation_loss()};
   if (const auto policy = MakePolicy(plan.policy); !policy.ok()) return policy.status();
@@ -225,6 +227,7 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
   if (!status.ok()) return status;
 
   status = PlanTiming(scenario, plan);
+  status.Update(PlanAntennas(cell, plan));
   for (PlannedUe& ue : plan.ues) {
     for (const bool downlink : {true, false})
       status.Update(PlanFlows(ue, downlink, plan.slot_ms()));

@@ -4,12 +4,14 @@
 
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "nrsched/v1/scenario.pb.h"
+#include "tools/simulator/radio/antenna_array.h"
 #include "tools/simulator/traffic/flow_queue.h"
 
 namespace nrsched::sim {
@@ -29,9 +31,12 @@ struct PlannedUe {
   std::vector<FlowParameters> uplink;
   int slice_id = 0;
   int64_t join_slot = 0;
-  int ssb_index = 0;            // Its beam.
+  int ssb_index = 0;            // Its first beam.
   double round_trip_slots = 0;  // In a satellite cell.
   std::vector<PlannedReconfiguration> reconfigurations;
+  int rx_antennas = 0;
+  // For each beam that it comes into, the first included; empty if it stays.
+  std::map<int, v1::UeConfig> beam_configs;
 
   // An uplink slot leaves the UE this many slots before the downlink slot of its number arrives.
   int64_t UplinkLead() const { return static_cast<int64_t>(std::ceil(round_trip_slots)); }
@@ -67,7 +72,10 @@ struct Plan {
   int dl_prbs = 0;
   int ul_prbs = 0;
   int symbols_per_slot = 14;
+  bool tdd = false;
+  int dl_ports = 0;
   int rx_antennas = 0;
+  AntennaArray array;
   std::vector<int> beams;  // The SS/PBCH blocks that are transmitted.
   bool has_sib1 = false;
   bool has_random_access = false;

@@ -34,9 +34,9 @@ void CheckFading(const v1::Fading& fading, const Fields& f) {
   f.Enum("correlation", fading.correlation(), v1::AntennaCorrelation_MAX);
   f.RangeIf(fading.has_delay_spread_ns(), "delay_spread_ns", fading.delay_spread_ns(), 1, 1000);
   f.RangeIf(fading.has_max_doppler_hz(), "max_doppler_hz", fading.max_doppler_hz(), 0, 2000);
-  f.Require(!fading.has_delay_spread_ns() || fading.model() >= v1::FADING_MODEL_TDL_A,
-            "delay_spread_ns",
-            absl::StrCat(" is ", fading.delay_spread_ns(), "; allowed only with a TDL model"));
+  f.Require(
+      !fading.has_delay_spread_ns() || fading.model() >= v1::FADING_MODEL_TDL_A, "delay_spread_ns",
+      absl::StrCat(" is ", fading.delay_spread_ns(), "; allowed only with a TDL or CDL model"));
   const bool fades = fading.model() >= v1::FADING_MODEL_FLAT;
   f.Require(
       !fading.has_max_doppler_hz() || fades, "max_doppler_hz",
@@ -44,11 +44,21 @@ void CheckFading(const v1::Fading& fading, const Fields& f) {
   f.Require(fading.correlation() == v1::ANTENNA_CORRELATION_UNSPECIFIED || fades, "correlation",
             absl::StrCat(" is ", v1::AntennaCorrelation_Name(fading.correlation()),
                          "; allowed only with a model that fades"));
+  const bool spatial = fading.model() >= v1::FADING_MODEL_CDL_A;
+  f.Require(fading.correlation() == v1::ANTENNA_CORRELATION_UNSPECIFIED || !spatial, "correlation",
+            absl::StrCat(" is ", v1::AntennaCorrelation_Name(fading.correlation()),
+                         "; not allowed with a CDL model, whose angles give it"));
+  f.Ends("azimuth_deg", fading.azimuth_deg(), -90, 90);
+  f.RangeIf(fading.has_azimuth_spread_deg(), "azimuth_spread_deg", fading.azimuth_spread_deg(), 1,
+            90);
+  f.Require(spatial || (fading.azimuth_deg().empty() && !fading.has_azimuth_spread_deg()),
+            fading.azimuth_deg().empty() ? "azimuth_spread_deg" : "azimuth_deg",
+            " is present; allowed only with a CDL model");
 }
 
 void CheckFaults(const v1::UeFaults& faults, const Fields& f) {
   f.Range("fixed_cqi", faults.fixed_cqi(), 0, 15);
-  f.RangeIf(faults.has_fixed_rank(), "fixed_rank", faults.fixed_rank(), 1, 4);
+  f.RangeIf(faults.has_fixed_rank(), "fixed_rank", faults.fixed_rank(), 1, 8);
   for (const auto& [field, chance] : {std::pair("pdcch_loss", faults.pdcch_loss()),
                                       {"pucch_loss", faults.pucch_loss()},
                                       {"preamble_loss", faults.preamble_loss()},
@@ -57,7 +67,8 @@ void CheckFaults(const v1::UeFaults& faults, const Fields& f) {
                                       {"msg3_loss", faults.msg3_loss()},
                                       {"msg4_loss", faults.msg4_loss()},
                                       {"bwp_switch_loss", faults.bwp_switch_loss()},
-                                      {"feedback_loss", faults.feedback_loss()}}) {
+                                      {"feedback_loss", faults.feedback_loss()},
+                                      {"malformed_csi", faults.malformed_csi()}}) {
     f.Range(field, chance, 0, 1);
   }
   f.Range("failed_msg4s", faults.failed_msg4s(), 0, 1000);
@@ -98,6 +109,10 @@ void CheckTimes(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
     s.Require(!step.has_profile() || !explicit_cell, "profile",
               " is present; a cell that is given by config takes only UE configs");
   }
+  for (int i = 0; i < group.beam_steps_size(); ++i)
+    f.In("beam_steps", i).StepSlot(group.beam_steps(), i);
+  f.Require(group.beam_steps().empty() || group.reconfiguration_steps().empty(), "beam_steps[0]",
+            " is present; allowed only without reconfiguration_steps");
 }
 
 void CheckFlow(const v1::Flow& flow, const Fields& f) {
@@ -170,6 +185,10 @@ void CheckInterference(const v1::Interference& interference, const Fields& f) {
 void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
   if (cell.has_interference()) CheckInterference(cell.interference(), f.In("interference"));
   f.RangeIf(cell.has_rx_antennas(), "rx_antennas", cell.rx_antennas(), 1, 64);
+  const v1::AntennaArray& array = cell.antenna_array();
+  f.In("antenna_array").RangeIf(array.panels() != 0, "panels", array.panels(), 1, 4);
+  f.In("antenna_array").RangeIf(array.columns() != 0, "columns", array.columns(), 1, 32);
+  f.In("antenna_array").RangeIf(array.rows() != 0, "rows", array.rows(), 1, 32);
   for (int i = 0; i < cell.slice_steps_size(); ++i) {
     f.In("slice_steps", i).StepSlot(cell.slice_steps(), i);
   }

@@ -153,6 +153,22 @@ std::vector<int64_t> UplinkMac::Prioritize(int64_t& room) {
   return shares;
 }
 
+void UplinkMac::Fill(int64_t& room, Payload& payload) {
+  room -= WithSubheader(srb1_.Take(LargestSdu(room), payload));
+  if (!suspended_) {
+    const std::vector<int64_t> shares = Prioritize(room);
+    for (size_t i = 0; i < flows_.size(); ++i) flows_[i].Take(shares[i], payload);
+  }
+  waiting_priority_ = HighestWaitingPriority();
+}
+
+UplinkPdu UplinkMac::BuildFirstOfTwo(int tbs_bytes) {
+  UplinkPdu pdu;
+  int64_t room = tbs_bytes;
+  Fill(room, pdu.payload);
+  return pdu;
+}
+
 UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes, bool confirms) {
   int64_t room = std::max(tbs_bytes - (confirms ? kConfirmationBytes : 0), 0);
   const bool due = bsr_triggers_ != 0 || (periodic_bsr_slot_ && slot >= *periodic_bsr_slot_);
@@ -169,12 +185,7 @@ UplinkPdu UplinkMac::BuildPdu(int64_t slot, int tbs_bytes, bool confirms) {
     room -= kPhrBytes;
     phr_slot_ = slot + (phr_period_ms_ << numerology_);
   }
-  room -= WithSubheader(srb1_.Take(LargestSdu(room), pdu.payload));
-  if (!suspended_) {
-    const std::vector<int64_t> shares = Prioritize(room);
-    for (size_t i = 0; i < flows_.size(); ++i) flows_[i].Take(shares[i], pdu.payload);
-  }
-  waiting_priority_ = HighestWaitingPriority();
+  Fill(room, pdu.payload);
   if (reserved || room >= BsrBytes()) {  // The latter is a padding BSR.
     pdu.bsr = Report();
     periodic_bsr_slot_ = slot + (kPeriodicBsrMs << numerology_);

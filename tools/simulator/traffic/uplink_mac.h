@@ -57,6 +57,8 @@ class UplinkMac {
 
   // For a grant of new data. With `confirms`, the block has a Configured Grant Confirmation MAC CE.
   UplinkPdu BuildPdu(int64_t slot, int tbs_bytes, bool confirms = false);
+  // The first of two new blocks on one PUSCH, which leaves the reports to the second.
+  UplinkPdu BuildFirstOfTwo(int tbs_bytes);
 
   // Of flows, even while they are suspended.
   bool has_data() const;
@@ -79,6 +81,8 @@ class UplinkMac {
   int64_t RoomForAllData() const;
   std::array<int64_t, 8> BytesByGroup() const;
   int BsrBytes() const;
+  // Takes SDUs, and takes them and their subheaders off `room`.
+  void Fill(int64_t& room, Payload& payload);
   BufferSizes Report() const;
   // The bytes of each flow. It takes them and their subheaders off `room`.
   std::vector<int64_t> Prioritize(int64_t& room);
