@@ -1,6 +1,8 @@
 #include "phy_procs/csi/csi_rs.h"
 
+#include <array>
 #include <bit>
+#include <span>
 
 #include "phy_procs/tables/csi_rs_locations.h"
 
@@ -38,7 +40,8 @@ int CsiRsRow(const CsiRsMapping& mapping) {
     if (entry.ports == mapping.ports && entry.density == density &&
         (entry.allows_half_density || !IsHalf(mapping.density)) &&
         (entry.cdm_subcarriers == 2) == mapping.fd_cdm2 &&
-        entry.bitmap_bits == mapping.bitmap_bits) {
+        entry.cdm_symbols == mapping.cdm_symbols && entry.bitmap_bits == mapping.bitmap_bits &&
+        entry.bitmap_ones == std::popcount(mapping.bitmap)) {
       return row;
     }
   }
@@ -47,21 +50,23 @@ int CsiRsRow(const CsiRsMapping& mapping) {
 
 std::optional<RePattern> CsiRsPattern(const CsiRsMapping& mapping) {
   const int row = CsiRsRow(mapping);
-  if (row == 0 || !std::has_single_bit(mapping.bitmap) ||
-      mapping.bitmap >> mapping.bitmap_bits != 0) {
-    return std::nullopt;
-  }
+  if (row == 0 || mapping.bitmap >> mapping.bitmap_bits != 0) return std::nullopt;
   const CsiRsRowEntry& entry = kCsiRsRows[row - 1];
-  const int k0 = entry.k0_step * std::countr_zero(mapping.bitmap);
   RePattern pattern{.prbs = OccupiedPrbs(mapping.band, mapping.density)};
-  for (int i = 0; i < entry.location_count; ++i) {
-    const CsiRsLocation location = entry.locations[i];
-    if (mapping.first_symbol < 0 || mapping.first_symbol >= kSymbolsPerSlot - location.l) {
+  std::array<SymbolMask, 2> symbols{};  // From l_0 and from l_1.
+  for (const CsiRsLocation& location : std::span(entry.locations).first(entry.location_count)) {
+    const int first = location.l_index == 0 ? mapping.first_symbol : mapping.second_symbol;
+    if (first < 2 * location.l_index || first > kSymbolsPerSlot - location.l - entry.cdm_symbols) {
       return std::nullopt;
     }
-    pattern.symbols |= 1 << (mapping.first_symbol + location.l);
-    pattern.subcarriers |= ((1 << entry.cdm_subcarriers) - 1) << (k0 + location.k);
+    symbols[location.l_index] |= ((1 << entry.cdm_symbols) - 1) << (first + location.l);
+    uint32_t bitmap = mapping.bitmap;
+    for (int i = 0; i < location.k_index; ++i) bitmap &= bitmap - 1;
+    const int k = entry.k0_step * std::countr_zero(bitmap) + location.k;
+    pattern.subcarriers |= ((1 << entry.cdm_subcarriers) - 1) << k;
   }
+  if ((symbols[0] & symbols[1]) != 0) return std::nullopt;
+  pattern.symbols = symbols[0] | symbols[1];
   return pattern;
 }
 

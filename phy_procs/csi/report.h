@@ -11,10 +11,9 @@
 #include <span>
 
 #include "phy_procs/codebook/dl_type1.h"
+#include "phy_procs/csi/layout.h"
 
 namespace nrsched::phy {
-
-enum class CsiQuantity : uint8_t { kCriRiPmiCqi, kCriRiLiPmiCqi, kCriRiCqi };
 
 struct CsiReportConfig {
   int ports = 1;

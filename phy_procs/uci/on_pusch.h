@@ -1,8 +1,8 @@
-// The resource elements that UCI takes from a PUSCH (TS 38.212 6.3.2.4.1 and 6.2.7, TS 38.213 9.3),
-// without PT-RS. Hopping changes the counts only through the DM-RS symbols.
+// The resource elements that UCI takes from a PUSCH (TS 38.212 6.3.2.4.1 and 6.2.7, TS 38.213 9.3).
+// Hopping changes the counts only through the DM-RS symbols.
 //
-//   const UciRes res = UciResOnPusch(config, UciSymbolsOf(symbols, dmrs), prbs, sum_k, {.harq_ack =
-//   4}); const int data_res = all_res - res.taken_from_data;
+//   const UciRes res = UciResOnPusch(config, UciSymbolsOf(symbols, dmrs), prbs, sum_k, bits);
+//   const int data_res = all_res - res.taken_from_data;
 #pragma once
 
 #include <array>
@@ -22,13 +22,17 @@ struct UciOnPuschConfig {
   friend constexpr bool operator==(const UciOnPuschConfig&, const UciOnPuschConfig&) = default;
 };
 
-// The symbols of a PUSCH that have no DM-RS.
+// The symbols of a PUSCH that have no DM-RS, and the REs that PT-RS takes in them.
 struct UciSymbols {
   uint8_t all = 0;
   uint8_t after_first_dmrs = 0;
+  uint16_t ptrs_res = 0;
+  uint16_t ptrs_res_after_first_dmrs = 0;
 };
 
-UciSymbols UciSymbolsOf(SymbolInterval symbols, SymbolMask dmrs_symbols);
+// `ptrs_subcarriers` counts those of one symbol with PT-RS, over the whole allocation.
+UciSymbols UciSymbolsOf(SymbolInterval symbols, SymbolMask dmrs_symbols,
+                        SymbolMask ptrs_symbols = 0, int ptrs_subcarriers = 0);
 
 // Without CRC. A report that was meant for PUCCH and has one part is part 1.
 struct UciBits {
@@ -46,6 +50,8 @@ struct UciRes {
   int csi_part2 = 0;
   // What the UL-SCH is rate-matched around: all but a puncturing HARQ-ACK.
   int taken_from_data = 0;
+  // False if the UE would omit some of part 2 (TS 38.214 5.2.3); see csi/omission.h.
+  bool csi_part2_fits = true;
 };
 
 // `code_block_bits` is the sum of K_r: Segmentation's block_bits for each code block that is
@@ -60,6 +66,14 @@ UciRes UciResOnActualRepetition(const UciOnPuschConfig& config, UciSymbols nomin
 
 // For a PUSCH without UL-SCH, at the code rate and modulation order of its MCS.
 UciRes UciResOnPuschWithoutData(const UciOnPuschConfig& config, UciSymbols symbols, int prbs,
-                                int rate_x2048, int modulation_order, const UciBits& bits);
+                                int rate_x2048, int modulation_order, const UciBits& bits,
+                                int layers = 1);
+
+// What such a PUSCH carries: beside a part 1 without a part 2, zeros fill the HARQ-ACK up to 2 bits
+// (TS 38.212 6.3.2.1.1).
+constexpr UciBits PaddedWithoutData(UciBits bits) {
+  if (bits.csi_part1 > 0 && bits.csi_part2 == 0 && bits.harq_ack < 2) bits.harq_ack = 2;
+  return bits;
+}
 
 }  // namespace nrsched::phy
