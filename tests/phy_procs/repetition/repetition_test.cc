@@ -132,9 +132,10 @@ TEST(RepetitionTypeB, FollowsTheClauseSymbolBySymbol) {
     const int l = 1 + random() % 14;
     const int k = 1 + random() % 16;
     std::array<SymbolMask, 18> invalid;
-    for (SymbolMask& mask : invalid)
-      mask = random() % 3 == 0 ? 0 : static_cast<unsigned>(random()) & kAllSymbols;
-      mask &= random();
+    for (SymbolMask& mask : invalid) {
+      mask = random() % 3 == 0 ? 0 : random() & kAllSymbols;
+      if (mask != 0) mask &= random();
+    }
     std::vector<Occasion> expected;
     bool in_run = false;
     for (int symbol = s; symbol < s + k * l; ++symbol) {
