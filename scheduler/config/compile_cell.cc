@@ -3,6 +3,7 @@
 #include "phy_procs/timing/symbol_time.h"
 #include "scheduler/config/compile_common.h"
 #include "scheduler/validation/convert.h"
+#include "scheduler/validation/measurements.h"
 #include "scheduler/validation/reserved.h"
 
 namespace nrsched::mac {
@@ -19,6 +20,7 @@ LinkOptions CompileOptions(const v1::SchedulingOptions::Link& link) {
   SetIfPresent(options.max_grants, link.max_grants_per_slot());
   SetIfPresent(options.backlogged_ues, link.backlogged_ues_per_slot());
   SetIfPresent(options.max_transmissions, link.max_harq_transmissions());
+  options.max_mu_layers = static_cast<int>(link.max_mu_mimo_layers());
   return options;
 }
 
@@ -99,6 +101,10 @@ absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell) {
   SetIfPresent(tables.feedback_timeout, options.feedback_timeout_slots());
   SetIfPresent(tables.rate_averaging_slots, options.rate_averaging_slots());
   tables.coverage_sinr_db = options.coverage_sinr_db();
+  tables.subbands = {SubbandGrid::Of(tables.carrier_prbs.downlink),
+                     SubbandGrid::Of(tables.carrier_prbs.uplink)};
+  tables.selective_uplink = options.frequency_selective_uplink();
+  tables.max_channel_age = tables.SlotsIn(config::MaxChannelAgeMs(cell));
   if (options.has_pucch_target_sinr_db()) {
     tables.target_sinr_db.downlink = options.pucch_target_sinr_db();
   }

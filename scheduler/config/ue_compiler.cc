@@ -12,6 +12,7 @@
 #include "scheduler/config/compile_pucch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_routes.h"
+#include "scheduler/config/compile_spatial.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/compile_timers.h"
 
@@ -174,6 +175,7 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
 
   tables.rate_matching = CompileRateMatching(cell, view);
   CompilePeriodicUplink(view, tables);
+  tables.spatial = MakeSpatialLinks(cell, view);
   absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
   if (!grants.ok()) return grants.status();
   tables.type1_grants = *std::move(grants);

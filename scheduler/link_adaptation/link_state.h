@@ -18,11 +18,17 @@ inline constexpr float kAmpleHeadroomDb = 100;
 constexpr float WaveformGainDb(bool transform_precoding) { return transform_precoding ? 1.5F : 0; }
 
 struct Precoding {
-  const std::complex<float>* matrix = nullptr;  // Downlink.
-  float sinr_db = 0;                            // Per layer, as CSI or SRS showed it.
+  // Downlink: in constant storage; or null for the beams of the UE's SpatialLink.
+  const std::complex<float>* matrix = nullptr;
+  float sinr_db = 0;  // Per layer, as CSI or SRS showed it.
   uint8_t layers = 1;
-  uint8_t sri = 0;  // Uplink.
-  uint8_t tpmi = 0;
+  // Uplink. Non-codebook transmission has the value of the SRI field in both this and `tpmi`.
+  uint8_t sri = 0;
+  uint8_t ports = 0;  // Downlink: those of `matrix`.
+  // From 5 layers on, in dB: the SINR of the second codeword over that of the first. sinr_db lies
+  // halfway.
+  int8_t codeword_gap_db = 0;
+  uint16_t tpmi = 0;
 };
 
 struct LinkState {

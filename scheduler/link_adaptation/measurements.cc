@@ -17,6 +17,7 @@ constexpr float kPdcchMarginDb = 2;
 constexpr float kPdcchShareOfOffset = 0.5F;
 constexpr float kCorrectionWeight = 0.25F;
 constexpr float kMaxSinrDb = 50;
+constexpr int kMaxDlPorts = 64;
 // An SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
 constexpr float kDrownedSrsDb = -8;
 // Each of two antennas estimates its channel, over up to four resource blocks.
@@ -58,7 +59,8 @@ Precoding PrecodingOf(const phy::Type1Pmi& pmi, float sinr_db, int max_layers) {
   return {
       .matrix = phy::Type1Precoder(layers < pmi.layers ? WithFewerLayers(pmi, layers) : pmi).data(),
       .sinr_db = sinr_db + (kCountDb[pmi.layers] - kCountDb[layers]),
-      .layers = layers};
+      .layers = layers,
+      .ports = pmi.ports};
 }
 
 }  // namespace
@@ -84,7 +86,12 @@ int PrbsWithin(float spread_db, int narrowest) {
 }
 
 LinkState UnmeasuredDownlink(int ports, float sinr_db) {
-  const Precoding precoding = PrecodingOf({.ports = static_cast<uint8_t>(ports)}, sinr_db, 1);
+  // Own choice: on a large array, one port alone gives the widest beam.
+  static constexpr std::array<std::complex<float>, kMaxDlPorts> kFirstPort = {1};
+  const auto count = static_cast<uint8_t>(ports);
+  const Precoding precoding =
+      ports <= 4 ? PrecodingOf({.ports = count}, sinr_db, 1)
+                 : Precoding{.matrix = kFirstPort.data(), .sinr_db = sinr_db, .ports = count};
   return {.best = precoding, .single_layer = precoding};
 }
 
@@ -110,16 +117,13 @@ void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& li
             .heard = link.heard};
   const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
   if (link.corrected && std::max(best.sinr_db, link.best.sinr_db) < kDrownedSrsDb) return;
-  link.best = {.sinr_db = best.sinr_db,
-               .layers = best.rank,
-               .sri = best.sri,
-               .tpmi = static_cast<uint8_t>(best.tpmi)};
+  link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
   const auto strongest =
       std::max_element(resources.begin(), resources.end(),
                        [](const auto& a, const auto& b) { return a.sinr_db[0] < b.sinr_db[0]; });
   link.single_layer = {.sinr_db = strongest->sinr_db[0],
                        .sri = static_cast<uint8_t>(strongest - resources.begin()),
-                       .tpmi = static_cast<uint8_t>(strongest->tpmi[0])};
+                       .tpmi = strongest->tpmi[0]};
 }
 
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {

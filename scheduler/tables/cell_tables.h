@@ -47,6 +47,7 @@ struct LinkOptions {
   int max_grants = 32;
   int backlogged_ues = 8;
   int max_transmissions = 4;
+  int max_mu_layers = 0;
 };
 
 // In percent.
@@ -59,6 +60,19 @@ struct SliceRatios {
 };
 
 using SliceTables = std::array<SliceRatios, kNumSlices>;
+
+// Where the channel is known by subband. Own choice: the narrowest of 4, 8 and 16 resource blocks
+// that gives at most 19, counted from common resource block 0.
+struct SubbandGrid {
+  int size = 4;
+  int count = 1;
+
+  static constexpr SubbandGrid Of(int prbs) {
+    int size = 4;
+    while (prbs > 19 * size) size *= 2;
+    return {size, (prbs + size - 1) / size};
+  }
+};
 
 struct CommonTables;
 
@@ -74,6 +88,7 @@ struct CellTables {
   // By phase, the symbols that are far enough from the uplink for a PDCCH or PDSCH.
   std::vector<int> receivable_symbols;
   ByDirection<int> carrier_prbs{};
+  ByDirection<SubbandGrid> subbands;
   int dl_ports = 1;
   int64_t timing_advance_tc = 0;
   int koffset = 0;  // In slots.
@@ -86,6 +101,8 @@ struct CellTables {
   int feedback_timeout = 16;
   int rate_averaging_slots = 200;
   float coverage_sinr_db = 0;
+  bool selective_uplink = false;
+  int max_channel_age = 0;  // In slots.
   // For the PUCCH of a downlink DCI, and the PUSCH of an uplink one.
   ByDirection<std::optional<float>> target_sinr_db;
 

@@ -98,6 +98,8 @@ struct RateMatchTables {
   std::vector<AperiodicSet> aperiodic_sets;
 };
 
+struct SpatialLink;
+
 struct UeTables {
   Rnti rnti{};
   uint8_t beam = 0;
@@ -114,6 +116,8 @@ struct UeTables {
   std::vector<SrsTables> srs;  // In the order of the SRI.
   RateMatchTables rate_matching;
   std::vector<Type1Tables> type1_grants;
+  // Null for a UE that needs none. The slot path writes to them.
+  ByDirection<std::shared_ptr<SpatialLink>> spatial;
 };
 
 }  // namespace nrsched::mac

@@ -12,6 +12,7 @@
 #include "scheduler/link_adaptation/link_state.h"
 #include "scheduler/link_adaptation/measurements.h"
 #include "scheduler/link_adaptation/power_loop.h"
+#include "scheduler/link_adaptation/spatial_link.h"
 #include "scheduler/tables/ue_setup.h"
 #include "scheduler/ue/connection.h"
 #include "scheduler/ue/downlink_buffers.h"
@@ -32,6 +33,7 @@ struct UeLink {
   const LinkTables* tables = nullptr;
   std::span<const Route> routes;  // Those of the tables that new data may take at present.
   LinkState state;
+  SpatialLink* spatial = nullptr;  // That of the tables.
   // Grants go in order (TS 38.214 5.1 and 6.1): the last slot of the latest one, and its DCI.
   Time last_occasion = kLongAgo;
   Time last_dci = kLongAgo;
