@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scheduler/validation/rules.h"
+#include "scheduler/validation/mimo_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -34,16 +34,21 @@ std::vector<PeriodicUplink> PeriodicUplinksOf(const Check& in_uplink, const Chec
   if (const std::optional<SchedulingRequest> sr = view.Sr()) {
     add_pucch(in_uplink.At("pucch_config.scheduling_request_resource_to_add_mod_list", 0), *sr);
   }
-  if (const std::optional<ReportSetting> report = view.CsiReport()) {
-    add_pucch(in_csi.At("csi_report_config_to_add_mod_list", 0).In("periodic"), *report);
+  const std::vector<ReportSetting> reports = view.CsiReports();
+  for (int i = 0; i < std::ssize(reports); ++i) {
+    if (!reports[i].on_pucch()) continue;
+    add_pucch(in_csi.At(kCsiReports, i).In(ReportTypeField(*reports[i].message)), reports[i]);
   }
   const auto& resources = view.uplink().dedicated->srs_config().srs_resource_to_add_mod_list();
-  const std::vector<const v1::SrsResource*> sounded = view.SrsResources();
+  const std::vector<SrsSet> sets = view.SrsSets();
   for (int i = 0; i < resources.size(); ++i) {
-    if (std::ranges::count(sounded, &resources[i]) == 0) continue;
+    const auto holds = [&](const SrsSet& set) {
+      return std::ranges::count(set.resources, &resources[i]) > 0;
+    };
+    if (resources[i].has_aperiodic() || std::ranges::none_of(sets, holds)) continue;
     const phy::SrsResource srs = view.Srs(resources[i]);
-    add(in_uplink.At("srs_config.srs_resource_to_add_mod_list", i), phy::SrsPrbs(srs),
-        phy::SrsSymbols(srs), resources[i].periodic());
+    add(in_uplink.In("srs_config").At(kSrsResources, i), phy::SrsPrbs(srs), phy::SrsSymbols(srs),
+        *TimingOf(resources[i]));
     uplinks.back().srs = true;
   }
   return uplinks;
@@ -110,6 +115,11 @@ void CheckActiveBwps(const Check& in_ue, const Check& check, const UeView& view,
   CheckDciFormats(checks, view);
   CheckRepetition(checks, view);
   CheckHarq(checks, view);
+  CheckUplinkLayers(checks, view);
+  CheckDmrsInUse(checks, view);
+  CheckMimoCombinations(checks, view);
+  if (check.ok()) CheckCsiTiming(in_csi, view);
+  CheckSrsInBwps(in_uplink.In("srs_config", "TS 38.331 SRS-Config"), view);
   if (!check.ok()) return;
 
   const std::vector<PeriodicUplink> uplinks = PeriodicUplinksOf(in_uplink, in_csi, view);

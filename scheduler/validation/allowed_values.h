@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 
 #include "absl/types/span.h"
 
@@ -36,6 +37,8 @@ inline constexpr int kMaxPuschSlots = 32;
 // Own limits, from the first occasion to the last: of any grant, and of a configured one.
 inline constexpr int kMaxGrantSlots = 160;
 inline constexpr int kMaxBundleSlots = 32;
+// Own limit, for NZP and ZP together.
+inline constexpr int kMaxCellCsiRs = 32;
 
 inline constexpr std::array kCsiRsPeriods = {4, 5, 8, 10, 16, 20, 32, 40, 64, 80, 160, 320, 640};
 inline constexpr std::array kCsiReportPeriods = {4, 5, 8, 10, 16, 20, 40, 80, 160, 320};
@@ -51,6 +54,9 @@ inline constexpr std::array kAggregationFactors = {2, 4, 8};
 inline constexpr std::array kXOverheads = {0, 6, 12, 18};
 inline constexpr std::array kDownlinkHarqProcesses = {2, 4, 6, 8, 10, 12, 16, 32};
 inline constexpr std::array kPortCounts = {1, 2, 4};
+inline constexpr std::array kSrsPortCounts = {1, 2, 4, 8};
+inline constexpr std::array kCsiRsPortCounts = {1, 2, 4, 8, 12, 16, 24, 32};
+inline constexpr std::array kDownlinkPortCounts = {1, 2, 4, 8, 12, 16, 24, 32, 64};
 
 // In milliseconds.
 inline constexpr std::array kTimeAlignmentTimers = {500, 750, 1280, 1920, 2560, 5120, 10240};
@@ -75,6 +81,19 @@ inline absl::Span<const int> SrPeriods(int numerology) {
   if (numerology == 1) return k30Khz;
   if (numerology == 2) return k60Khz;
   return k120Khz;
+}
+
+// Those of beamReportTiming, in symbols.
+inline absl::Span<const int> BeamReportTimings(int numerology) {
+  static constexpr std::array kSymbols = {2, 4, 8, 14, 28, 56, 112, 224, 448};
+  constexpr std::array kFirst = {0, 1, 2, 3, 0, 5, 6};
+  return {&kSymbols[kFirst[numerology]], numerology == 1 ? 4U : 3U};
+}
+
+// Whether TS 38.214 6.2.1.2 has xTyR.
+constexpr bool IsSwitchingScheme(int64_t tx, int64_t rx) {
+  if (tx != 1 && tx != 2 && tx != 4 && tx != 8) return false;
+  return (rx == 1 || rx == 2 || rx == 4 || rx == 6 || rx == 8) && rx % tx == 0;
 }
 
 }  // namespace nrsched::config

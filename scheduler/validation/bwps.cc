@@ -4,7 +4,7 @@
 #include <map>
 
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/rules.h"
+#include "scheduler/validation/mimo_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -57,7 +57,7 @@ void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
   const PrbInterval prbs = ToPrbs(common.generic_parameters());
   const Check in_pucch = check.In("pucch_config", "TS 38.331 PUCCH-Config");
   if (bwp.has_pucch_config()) CheckPucch(in_pucch, bwp.pucch_config(), prbs, cell);
-  CheckSrs(check.In("srs_config", "TS 38.331 SRS-Config"), bwp.srs_config(), prbs, cell);
+  CheckSrs(check.In("srs_config", "TS 38.331 SRS-Config"), bwp, prbs, ue.capability(), cell);
   CheckRedCapSrs(check.In("srs_config"), bwp.srs_config(), ue.capability());
   if (check.ok() && bwp.has_pusch_config()) {
     CheckPusch(check.In("pusch_config", "TS 38.331 PUSCH-Config"), bwp, prbs, ue.capability(),

@@ -5,7 +5,7 @@
 
 #include "phy_procs/tables/transmission_bandwidths.h"
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/rules.h"
+#include "scheduler/validation/mimo_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -103,6 +103,9 @@ void CheckLinkOptions(const Check& check, const v1::SchedulingOptions::Link& lin
 void CheckSchedulingOptions(const Check& check, const v1::SchedulingOptions& options) {
   CheckLinkOptions(check.In("downlink"), options.downlink());
   CheckLinkOptions(check.In("uplink"), options.uplink());
+  check.Range("downlink.max_mu_mimo_layers", options.downlink().max_mu_mimo_layers(), 0, 16);
+  check.Range("uplink.max_mu_mimo_layers", options.uplink().max_mu_mimo_layers(), 0, 8);
+  check.Range("max_channel_age_ms", options.max_channel_age_ms(), 0, 1000);
   check.Range("feedback_timeout_slots", options.feedback_timeout_slots(), 0, 60);
   if (options.rate_averaging_slots() != 0) {
     check.Range("rate_averaging_slots", options.rate_averaging_slots(), 2, 100000);
@@ -176,9 +179,10 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
   }
   in_common.Range("phys_cell_id", common.phys_cell_id(), 0, kMaxPhysCellId);
   in_common.Range("dmrs_type_a_position", common.dmrs_type_a_position(), 2, 3);
-  check.OneOf("nrof_dl_ports", cell.nrof_dl_ports(), kPortCounts);
+  check.OneOf("nrof_dl_ports", cell.nrof_dl_ports(), kDownlinkPortCounts);
   if (check.ok()) CheckTimingAdvance(check, cell);
   CheckSchedulingOptions(check.In("scheduling_options"), cell.scheduling_options());
+  if (check.ok()) CheckCellPrecoding(check.In("scheduling_options"), cell);
   CheckSlices(check.In("slice_config"), cell.slice_config());
   CheckTimeAlignment(in_uplink, "time_alignment_timer_common",
                      uplink.time_alignment_timer_common());

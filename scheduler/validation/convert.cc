@@ -25,6 +25,12 @@ phy::CsiRsDensity ToDensity(v1::CsiRsDensity density) {
   }
 }
 
+template <class Value, size_t kSize>
+void SetThresholds(std::optional<std::array<Value, kSize>>& thresholds,
+                   const google::protobuf::RepeatedField<uint32_t>& values) {
+  if (values.size() == kSize) std::ranges::copy(values, thresholds.emplace().begin());
+}
+
 }  // namespace
 
 PrbInterval ToPrbs(const v1::Bwp& bwp) { return PrbInterval::Of(bwp.start_rb(), bwp.nrof_rbs()); }
@@ -104,6 +110,26 @@ TimeRow ToTimeRow(const v1::MultiPuschTdra& row, int numerology) {
 
 int AdditionalPosition(const v1::DmrsConfig& dmrs) {
   return dmrs.has_dmrs_additional_position() ? dmrs.dmrs_additional_position() : 2;
+}
+
+phy::DmrsShape ToDmrsShape(const v1::DmrsConfig& dmrs) {
+  return {std::max<int>(dmrs.dmrs_type(), 1), std::max<int>(dmrs.max_length(), 1),
+          dmrs.dmrs_type_enh()};
+}
+
+phy::PtrsConfig ToPtrsConfig(const v1::DmrsConfig& dmrs) {
+  const v1::PtrsConfig& ptrs = dmrs.phase_tracking_rs();
+  phy::PtrsConfig config{
+      .configured = dmrs.has_phase_tracking_rs(),
+      .resource_element_offset = static_cast<uint8_t>(ptrs.resource_element_offset()),
+      .epre_ratio = static_cast<uint8_t>(ptrs.epre_ratio()),
+      .max_ports = static_cast<uint8_t>(std::max(ptrs.max_nrof_ports(), 1U)),
+      .ptrs_power = static_cast<uint8_t>(ptrs.ptrs_power()),
+      .time_density_transform_precoding = ptrs.time_density_transform_precoding()};
+  SetThresholds(config.frequency_density, ptrs.frequency_density());
+  SetThresholds(config.time_density, ptrs.time_density());
+  SetThresholds(config.sample_density, ptrs.sample_density());
+  return config;
 }
 
 phy::ResourceAllocation ToResourceAllocation(v1::ResourceAllocation type) {

@@ -14,8 +14,10 @@
 #include "phy_procs/allocation/time_domain.h"
 #include "phy_procs/csi/csi_rs.h"
 #include "phy_procs/pdcch/coreset.h"
+#include "phy_procs/ptrs/ptrs.h"
 #include "phy_procs/srs/srs.h"
 #include "phy_procs/ssb/ssb.h"
+#include "phy_procs/tables/dmrs_ports.h"
 #include "phy_procs/tables/ul_codebook.h"
 #include "phy_procs/timing/tdd.h"
 #include "phy_procs/types/prbs.h"
@@ -100,6 +102,9 @@ TimeRow ToTimeRow(const v1::MultiPdschTdra& row);
 TimeRow ToTimeRow(const v1::MultiPuschTdra& row, int numerology);
 
 int AdditionalPosition(const v1::DmrsConfig& dmrs);
+phy::DmrsShape ToDmrsShape(const v1::DmrsConfig& dmrs);
+// UeView::Ptrs() adds the ports of the SRS resources.
+phy::PtrsConfig ToPtrsConfig(const v1::DmrsConfig& dmrs);
 phy::ResourceAllocation ToResourceAllocation(v1::ResourceAllocation type);
 // 1 or 2.
 int RbgConfiguration(v1::RbgSize size);

@@ -1,9 +1,10 @@
 // The part of convert.h about PUCCH, SRS and UCI.
 
+#include <algorithm>
 #include <cmath>
 
 #include "phy_procs/tables/uci_rates.h"
-#include "scheduler/validation/convert.h"
+#include "scheduler/validation/measurements.h"
 
 namespace nrsched::config {
 
@@ -58,6 +59,13 @@ bool SimultaneousHarqAckCsi(const v1::PucchConfig& pucch) {
 }
 
 phy::SrsResource ToSrsResource(const v1::SrsResource& resource, int bwp_start, CyclicPrefix cp) {
+  const auto hopping = [](bool enabled, const v1::SrsResource::Hopping& message) {
+    return phy::SrsHopping{enabled, static_cast<uint16_t>(message.hopping_id()),
+                           static_cast<uint16_t>(LeftmostFirst(message.hopping_subset())),
+                           message.per_repetition()};
+  };
+  const v1::SrsResource::PartialFreqSounding& partial = resource.partial_freq_sounding();
+  const v1::PeriodicityAndOffset* timing = TimingOf(resource);
   return {.ports = static_cast<int>(resource.nrof_srs_ports()),
           .comb_size = static_cast<int>(resource.transmission_comb().size()),
           .comb_offset = static_cast<int>(resource.transmission_comb().comb_offset()),
@@ -69,7 +77,19 @@ phy::SrsResource ToSrsResource(const v1::SrsResource& resource, int bwp_start, C
           .freq_domain_position = static_cast<int>(resource.freq_domain_position()),
           .freq_domain_shift = static_cast<int>(resource.freq_domain_shift()),
           .bwp_start = bwp_start,
-          .cp = cp};
+          .cp = cp,
+          .b_hop = static_cast<int>(resource.freq_hopping().b_hop()),
+          .repetition = std::max<int>(resource.resource_mapping().repetition_factor(), 1),
+          .ports8_tdm = resource.ports8_tdm(),
+          .freq_scaling_factor = std::max<int>(partial.freq_scaling_factor(), 1),
+          .start_rb_index = static_cast<int>(partial.start_rb_index()),
+          .start_rb_hopping = partial.enable_start_rb_hopping(),
+          .comb_offset_hopping =
+              hopping(resource.has_comb_offset_hopping(), resource.comb_offset_hopping()),
+          .cyclic_shift_hopping =
+              hopping(resource.has_cyclic_shift_hopping(), resource.cyclic_shift_hopping()),
+          .period = timing != nullptr ? static_cast<int>(timing->periodicity()) : 0,
+          .offset = timing != nullptr ? static_cast<int>(timing->offset()) : 0};
 }
 
 phy::UciOnPuschConfig ToUciOnPusch(const v1::UciOnPusch& uci) {

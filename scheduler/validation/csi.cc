@@ -1,8 +1,9 @@
-// A UE's CSI resource settings and its report.
+// A UE's CSI resource settings, the list of its reports, and their trigger states.
 
-#include "phy_procs/uci/payload.h"
-#include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/rules.h"
+#include <algorithm>
+
+#include "phy_procs/timing/periodic.h"
+#include "scheduler/validation/mimo_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -12,9 +13,13 @@ constexpr const char* kNzpSets = "nzp_csi_rs_resource_set_to_add_mod_list";
 constexpr const char* kImResources = "csi_im_resource_to_add_mod_list";
 constexpr const char* kImSets = "csi_im_resource_set_to_add_mod_list";
 constexpr const char* kCsiSettings = "csi_resource_config_to_add_mod_list";
-constexpr const char* kCsiReports = "csi_report_config_to_add_mod_list";
+constexpr const char* kSsbSets = "csi_ssb_resource_set_to_add_mod_list";
+constexpr const char* kPuschStates = "semi_persistent_on_pusch_trigger_state_list";
+// Our own limits.
+constexpr int kMaxUeReports = 4;
+constexpr int kMaxStateReports = 3;
 
-// Each of the next two returns the IDs of the sets.
+// Each of the next three returns the IDs of the sets.
 std::set<uint32_t> CheckChannelResources(const Check& check, const v1::CsiMeasConfig& csi,
                                          const UeView& view) {
   std::set<uint32_t> ids;
@@ -31,6 +36,7 @@ std::set<uint32_t> CheckChannelResources(const Check& check, const v1::CsiMeasCo
     inner.NewId("nzp_csi_resource_set_id", set.nzp_csi_resource_set_id(), 0, 63, set_ids);
     inner.Size("nzp_csi_rs_resources", set.nzp_csi_rs_resources_size(), 1, 64);
     inner.KnownIds("nzp_csi_rs_resources", set.nzp_csi_rs_resources(), ids, kNzpResources);
+    if (check.ok()) CheckCsiRsSet(inner, set, view);
   }
   return set_ids;
 }
@@ -55,143 +61,160 @@ std::set<uint32_t> CheckInterferenceResources(const Check& check, const v1::CsiM
   return set_ids;
 }
 
+std::set<uint32_t> CheckSsbSets(const Check& check, const v1::CsiMeasConfig& csi,
+                                const v1::CellConfig& cell) {
+  const std::vector<int> indices = SsbIndices(cell);
+  const std::set<uint32_t> blocks(indices.begin(), indices.end());
+  std::set<uint32_t> set_ids;
+  for (int i = 0; i < csi.csi_ssb_resource_set_to_add_mod_list_size() && check.ok(); ++i) {
+    const v1::CsiSsbResourceSet& set = csi.csi_ssb_resource_set_to_add_mod_list(i);
+    const Check inner = check.At(kSsbSets, i, "TS 38.331 CSI-SSB-ResourceSet");
+    inner.NewId("csi_ssb_resource_set_id", set.csi_ssb_resource_set_id(), 0, 63, set_ids);
+    inner.Size("csi_ssb_resource_list", set.csi_ssb_resource_list_size(), 1, 64);
+    inner.KnownIds("csi_ssb_resource_list", set.csi_ssb_resource_list(), blocks,
+                   "ssb_positions_in_burst that is 1");
+  }
+  return set_ids;
+}
+
+// A periodic setting has one set, but for TRS.
+void CheckSetCount(const Check& check, const v1::CsiResourceConfig& setting,
+                   const v1::CsiMeasConfig& csi) {
+  const auto& nzp = setting.nzp_csi_rs_resource_set_list();
+  const int im = setting.csi_im_resource_set_list_size();
+  const int ssb = setting.csi_ssb_resource_set_list_size();
+  const bool tracking = std::ranges::all_of(nzp, [&csi](uint32_t id) {
+    return FindById(csi.nzp_csi_rs_resource_set_to_add_mod_list(),
+                    &v1::NzpCsiRsResourceSet::nzp_csi_resource_set_id, id)
+        ->trs_info();
+  });
+  const char* clause = "one set in all, or several with trs_info; TS 38.214 5.2.1.2";
+  check.Size("nzp_csi_rs_resource_set_list", nzp.size(), im + ssb == 0 ? 1 : 0,
+             im > 0 ? 0 : (tracking ? 16 : 1), clause);
+  check.Size("csi_im_resource_set_list", im, 0, 1, clause);
+  check.Size("csi_ssb_resource_set_list", ssb, 0, im > 0 ? 0 : 1, clause);
+  if (ssb > 0 && !nzp.empty()) {
+    check.Unimplemented("csi_ssb_resource_set_list", "present with nzp_csi_rs_resource_set_list",
+                        "either of them alone");
+  }
+}
+
 void CheckCsiSettings(const Check& check, const v1::CsiMeasConfig& csi, const UeView& view) {
   const std::set<uint32_t> nzp_sets = CheckChannelResources(check, csi, view);
   const std::set<uint32_t> im_sets = CheckInterferenceResources(check, csi, view);
+  const std::set<uint32_t> ssb_sets = CheckSsbSets(check, csi, view.cell());
   std::set<uint32_t> ids;
+  std::set<uint32_t> listed;
   for (int i = 0; i < csi.csi_resource_config_to_add_mod_list_size() && check.ok(); ++i) {
     const v1::CsiResourceConfig& setting = csi.csi_resource_config_to_add_mod_list(i);
     const Check inner = check.At(kCsiSettings, i, "TS 38.331 CSI-ResourceConfig");
     inner.NewId("csi_resource_config_id", setting.csi_resource_config_id(), 0, 111, ids);
     const auto& nzp = setting.nzp_csi_rs_resource_set_list();
-    const auto& im = setting.csi_im_resource_set_list();
-    // A periodic setting has one set.
-    const int nzp_count = im.empty() ? 1 : 0;
-    const char* clause = "one set in all; TS 38.214 5.2.1.2";
-    inner.Size("nzp_csi_rs_resource_set_list", nzp.size(), nzp_count, nzp_count, clause);
-    inner.Size("csi_im_resource_set_list", im.size(), 0, 1, clause);
     inner.KnownIds("nzp_csi_rs_resource_set_list", nzp, nzp_sets, kNzpSets);
-    inner.KnownIds("csi_im_resource_set_list", im, im_sets, kImSets);
+    inner.KnownIds("csi_im_resource_set_list", setting.csi_im_resource_set_list(), im_sets,
+                   kImSets);
+    inner.KnownIds("csi_ssb_resource_set_list", setting.csi_ssb_resource_set_list(), ssb_sets,
+                   kSsbSets);
+    if (check.ok()) CheckSetCount(inner, setting, csi);
+    listed.insert(nzp.begin(), nzp.end());
+  }
+  for (int i = 0; i < csi.nzp_csi_rs_resource_set_to_add_mod_list_size(); ++i) {
+    const v1::NzpCsiRsResourceSet& set = csi.nzp_csi_rs_resource_set_to_add_mod_list(i);
+    check.At(kNzpSets, i)
+        .Absent("trs_info", set.trs_info() && !listed.contains(set.nzp_csi_resource_set_id()),
+                absl::StrCat("in a set that no entry of ", kCsiSettings, " lists"),
+                "TS 38.214 5.2.1.2");
   }
 }
 
-// That the report's settings exist, are of the right kind and have one resource each.
-void CheckReportResources(const Check& check, const v1::CsiReportConfig& report,
-                          const v1::CsiMeasConfig& csi) {
-  const auto find = [&csi](uint32_t id) {
-    return FindById(csi.csi_resource_config_to_add_mod_list(),
-                    &v1::CsiResourceConfig::csi_resource_config_id, id);
-  };
-  const char* field = "resources_for_channel_measurement";
-  uint32_t id = report.resources_for_channel_measurement();
-  const v1::CsiResourceConfig* setting = find(id);
-  if (setting == nullptr || setting->nzp_csi_rs_resource_set_list().empty()) {
-    check.Fail(field, id, "the ID of a resource setting with NZP CSI-RS");
-    return;
+// Takes the check of the later report.
+void CheckReportPair(const Check& check, const ReportSetting& report,
+                     const ReportSetting& earlier) {
+  const std::string other = absl::StrCat("report ", earlier.message->report_config_id());
+  const char* type = ReportTypeField(*report.message);
+  if (!report.is_rsrp() && !earlier.is_rsrp() && report.channels[0] != earlier.channels[0]) {
+    check.Unimplemented("resources_for_channel_measurement",
+                        report.message->resources_for_channel_measurement(),
+                        absl::StrCat("a report on the CSI-RS of ", other));
   }
-  const int channels = FindById(csi.nzp_csi_rs_resource_set_to_add_mod_list(),
-                                &v1::NzpCsiRsResourceSet::nzp_csi_resource_set_id,
-                                setting->nzp_csi_rs_resource_set_list(0))
-                           ->nzp_csi_rs_resources_size();
-  if (channels > 1) {
-    check.Unimplemented(field, absl::StrCat(id, ", with ", channels, " CSI-RS"), "one CSI-RS");
+  if (report.type == phy::CsiReportType::kSemiPersistentOnPusch && earlier.type == report.type) {
+    check.Unimplemented(type, absl::StrCat("present, as in ", other), "one such report");
   }
-  if (!report.has_csi_im_resources_for_interference()) return;
-
-  field = "csi_im_resources_for_interference";
-  id = report.csi_im_resources_for_interference();
-  setting = find(id);
-  if (setting == nullptr || setting->csi_im_resource_set_list().empty() ||
-      FindById(csi.csi_im_resource_set_to_add_mod_list(),
-               &v1::CsiImResourceSet::csi_im_resource_set_id, setting->csi_im_resource_set_list(0))
-              ->csi_im_resources_size() != channels) {
-    check.Fail(field, id, "the ID of a resource setting with a CSI-IM for each CSI-RS",
-               "TS 38.214 5.2.1.4.2");
+  if (!report.on_pucch() || !earlier.on_pucch()) return;
+  if (report.is_rsrp() == earlier.is_rsrp()) {
+    check.Unimplemented(type, absl::StrCat("on the PUCCH beside ", other),
+                        "one report of CSI and one of L1-RSRP there");
+  }
+  if (phy::EverCoincide(report.period, static_cast<int>(report.timing->offset()), earlier.period,
+                        static_cast<int>(earlier.timing->offset()))) {
+    check.In(type).Unimplemented("report_slot_config", absl::StrCat("in a slot of ", other),
+                                 "one report on the PUCCH in a slot");
   }
 }
 
-void CheckReportFields(const Check& check, const v1::CsiReportConfig& report, const UeView& view) {
-  check.Range("report_config_id", report.report_config_id(), 0, 47);
-  check.Enum("report_quantity", report.report_quantity(), v1::REPORT_QUANTITY_CRI_RI_PMI_CQI,
-             v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
-  check.Range("cqi_table", report.cqi_table(), 1, 4);
-  check.Present("periodic", report.has_periodic());
-  check.Periodic("periodic.report_slot_config", report.periodic().report_slot_config(),
-                 kCsiReportPeriods);
-  const uint32_t id = report.periodic().pucch_resource();
-  const v1::PucchResource* resource =
-      FindById(view.pucch().resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id, id);
-  if (resource == nullptr || !phy::IsCodedPucch(ToPucchResource(*resource, 0).format)) {
-    check.Fail(
-        "periodic.pucch_resource", id,
-        absl::StrCat("the ID of a resource of format 2, 3 or 4 in uplink BWP ", view.uplink().id),
-        "TS 38.214 5.2.4");
+std::set<uint32_t> ReportIdsOf(const v1::CsiMeasConfig& csi, phy::CsiReportType type) {
+  std::set<uint32_t> ids;
+  for (const v1::CsiReportConfig& report : csi.csi_report_config_to_add_mod_list()) {
+    if (ReportTypeOf(report) == type) ids.insert(report.report_config_id());
   }
-  const auto& codebook = report.codebook_config().type_i_single_panel();
-  const Check inner = check.In("codebook_config.type_i_single_panel", "TS 38.331 CodebookConfig");
-  if (!codebook.ri_restriction().empty())
-    inner.Bits("ri_restriction", codebook.ri_restriction(), 8, 8);
-  inner.Range("codebook_mode", codebook.codebook_mode(), 0, 2);
+  return ids;
 }
 
-void CheckReportContent(const Check& check, const ReportSetting& report, const UeView& view) {
-  const v1::CsiReportConfig& message = *report.message;
-  const int ports = report.config.codebook.ports;
-  if (ports != static_cast<int>(view.cell().nrof_dl_ports())) {
-    check.Unimplemented(
-        "resources_for_channel_measurement",
-        absl::StrCat(message.resources_for_channel_measurement(), ", with ", ports, " ports"),
-        absl::StrCat("a CSI-RS with the cell's nrof_dl_ports, ", view.cell().nrof_dl_ports(), ","));
+// Returns the IDs of the reports in them.
+std::set<uint32_t> CheckAperiodicStates(const Check& check, const v1::CsiMeasConfig& csi,
+                                        const v1::UeCapability& capability) {
+  const auto& states = csi.aperiodic_trigger_state_list();
+  check.Size(kAperiodicStates, states.size(), 0, 128);
+  if (!states.empty()) {
+    check.Range("report_trigger_size", csi.report_trigger_size(), 1, 6,
+                "with aperiodic_trigger_state_list; TS 38.214 5.2.1.5.1");
   }
-  if (const int beam = BeamOf(*report.channels[0], view.cell());
-      IsFr2(view.cell()) && beam != view.Beam()) {
-    check.Unimplemented(
-        "resources_for_channel_measurement",
-        absl::StrCat(message.resources_for_channel_measurement(), ", on the beam of SSB ", beam),
-        absl::StrCat("a CSI-RS on that of the UE's ssb_index, ", view.Beam(), ", in FR2"));
+  if (states.size() >= 1 << csi.report_trigger_size()) {
+    check.Unimplemented(kAperiodicStates, absl::StrCat("a list of ", states.size()),
+                        absl::StrCat("a list that report_trigger_size can name, of up to ",
+                                     (1 << csi.report_trigger_size()) - 1, ","));
   }
-  const char* clause = "TS 38.214 5.2.2.2.1";
-  if (ports == 1) {
-    check.Absent("codebook_config", message.has_codebook_config(), "with one port", clause);
-  } else {
-    check.Present("codebook_config.type_i_single_panel",
-                  message.codebook_config().has_type_i_single_panel(), clause);
+  const std::set<uint32_t> known = ReportIdsOf(csi, phy::CsiReportType::kAperiodic);
+  std::set<uint32_t> triggered;
+  for (int i = 0; i < states.size() && check.ok(); ++i) {
+    const Check inner = check.At(kAperiodicStates, i);
+    const char* field = "associated_report_config_info_list";
+    const auto& ids = states[i].associated_report_config_info_list();
+    inner.Size(field, ids.size(), 1, ToCsiCapability(capability).processing_units,
+               "capability.simultaneous_csi_reports_per_cc; TS 38.214 5.2.1.6");
+    inner.KnownIds(field, ids, known, "csi_report_config_to_add_mod_list that is aperiodic");
+    if (ids.size() > kMaxStateReports) {
+      inner.Unimplemented(field, absl::StrCat("a list of ", ids.size()),
+                          absl::StrCat("a state of up to ", kMaxStateReports, " reports"));
+    }
+    triggered.insert(ids.begin(), ids.end());
   }
-  const int ranks = std::min(ports, view.MaxDownlinkLayers());
-  if ((report.config.codebook.allowed_ranks & ((1 << ranks) - 1)) == 0) {
-    check.Fail("codebook_config.type_i_single_panel.ri_restriction",
-               Quoted(message.codebook_config().type_i_single_panel().ri_restriction()),
-               absl::StrCat("one that allows a rank up to ", ranks), clause);
-  }
-  if (!check.ok()) return;
-
-  const int bits = phy::CsiLayout::Compile(report.config)->part1_bits();
-  const int room =
-      phy::PucchCapacity(report.resource, PucchRateX100(view.pucch(), report.resource.format));
-  if (bits > room) {
-    check.Fail("periodic.pucch_resource",
-               absl::StrCat(message.periodic().pucch_resource(), ", which holds ", room,
-                            " bits at its max_code_rate"),
-               absl::StrCat("one that holds the report's ", bits), "TS 38.213 9.2.5.2");
-  }
-  CheckUplinkOccasions(check.In("periodic"), *report.timing, report.resource.symbols.mask(),
-                       view.cell());
+  return triggered;
 }
 
-// Of two PUCCHs that a UE sends in a slot, one must be short.
-void CheckBesideSr(const Check& check, const ReportSetting& report, const UeView& view) {
-  const std::optional<SchedulingRequest> sr = view.Sr();
-  if (!sr || !phy::IsLongPucch(sr->resource.format) || !phy::IsLongPucch(report.resource.format) ||
-      (sr->resource.symbols.mask() & report.resource.symbols.mask()) != 0 ||
-      !EverFollows(PeriodicSignal({}, *sr->timing), PeriodicSignal({}, *report.timing), 0)) {
-    return;
+void CheckTriggerStates(const Check& check, const v1::CsiMeasConfig& csi, const UeView& view) {
+  if (!check.Range("report_trigger_size", csi.report_trigger_size(), 0, 6)) return;
+  std::set<uint32_t> triggered = CheckAperiodicStates(check, csi, view.ue().capability());
+  const auto& activated = csi.semi_persistent_on_pusch_trigger_state_list();
+  check.KnownIds(kPuschStates, activated,
+                 ReportIdsOf(csi, phy::CsiReportType::kSemiPersistentOnPusch),
+                 "csi_report_config_to_add_mod_list that is semi_persistent_on_pusch");
+  triggered.insert(activated.begin(), activated.end());
+
+  const char* lack = LackOfFormat01(view);
+  for (int i = 0; i < csi.csi_report_config_to_add_mod_list_size(); ++i) {
+    const v1::CsiReportConfig& report = csi.csi_report_config_to_add_mod_list(i);
+    if (PucchPartOf(report) != nullptr) continue;
+    const Check inner = check.At(kCsiReports, i, "TS 38.214 5.2.3").In(ReportTypeField(report));
+    inner.Absent("", !triggered.contains(report.report_config_id()),
+                 absl::StrCat("in a report that no entry of ",
+                              report.has_aperiodic() ? kAperiodicStates : kPuschStates, " has"));
+    if (lack != nullptr) inner.Absent("", true, lack);
   }
-  check.Fail(
-      "periodic.pucch_resource",
-      absl::StrCat(
-          report.message->periodic().pucch_resource(),
-          ", a second long PUCCH in a slot of scheduling_request_resource_to_add_mod_list[0]"),
-      "one of format 2, or one that overlaps the SR's", "TS 38.213 9.2");
+  if (lack != nullptr) {
+    check.Absent("report_trigger_size", csi.report_trigger_size() != 0, lack,
+                 "TS 38.212 7.3.1.1.2");
+  }
 }
 
 }  // namespace
@@ -199,18 +222,26 @@ void CheckBesideSr(const Check& check, const ReportSetting& report, const UeView
 void CheckCsiMeas(const Check& check, const UeView& view) {
   const v1::CsiMeasConfig& csi = view.serving_cell().csi_meas_config();
   CheckCsiSettings(check, csi, view);
-  const List<v1::CsiReportConfig>& reports = csi.csi_report_config_to_add_mod_list();
-  if (reports.size() > 1) {
-    check.Unimplemented(kCsiReports, absl::StrCat("a list of ", reports.size()), "one CSI report");
+  const List<v1::CsiReportConfig>& messages = csi.csi_report_config_to_add_mod_list();
+  if (messages.size() > kMaxUeReports) {
+    check.Unimplemented(kCsiReports, absl::StrCat("a list of ", messages.size()),
+                        absl::StrCat("a list of up to ", kMaxUeReports));
   }
-  if (!check.ok() || reports.empty()) return;
-  const Check inner = check.At(kCsiReports, 0, "TS 38.331 CSI-ReportConfig");
-  CheckReportResources(inner, reports[0], csi);
-  CheckReportFields(inner, reports[0], view);
+  const auto in_report = [&check](int i) {
+    return check.At(kCsiReports, i, "TS 38.331 CSI-ReportConfig");
+  };
+  std::set<uint32_t> ids;
+  for (int i = 0; i < messages.size() && check.ok(); ++i) {
+    in_report(i).NewId("report_config_id", messages[i].report_config_id(), 0, 47, ids);
+    CheckReportFields(in_report(i), messages[i], view);
+  }
   if (!check.ok()) return;
-  const ReportSetting report = view.CsiReports()[0];
-  CheckReportContent(inner, report, view);
-  CheckBesideSr(inner, report, view);
+  const std::vector<ReportSetting> reports = view.CsiReports();
+  for (int i = 0; i < std::ssize(reports); ++i) {
+    CheckReportContent(in_report(i), reports[i], view);
+    for (int j = 0; j < i; ++j) CheckReportPair(in_report(i), reports[i], reports[j]);
+  }
+  CheckTriggerStates(check, csi, view);
 }
 
 }  // namespace nrsched::config

@@ -65,7 +65,8 @@ void CheckFieldsAreRead(const ActiveChecks& checks, const UeView& view) {
     CheckUnread(in_pusch, view.pusch(), {"_dci_0_2"}, kFormat0_2);
   }
   if (view.Monitors(kFormat1_1)) return;
-  CheckUnread(in_pdsch, view.pdsch(), {"_dci_1_1", "_multi_pdsch"}, kFormat1_1);
+  CheckUnread(in_pdsch, view.pdsch(), {"_dci_1_1", "_multi_pdsch", "_scheduled_by_dci"},
+              kFormat1_1);
   CheckUnread(in_pusch, view.pusch(),
               {"indicator_dci_0_1", "presence_dci_0_1", "size_dci_0_1", "_multi_pusch"},
               kFormat0_1);

@@ -44,6 +44,13 @@ std::vector<TimeRow> MonitoredRows(const UeView& view, DciFormat format) {
   return {};
 }
 
+const char* LackOfFormat01(const UeView& view) {
+  if (!view.Monitors(DciFormat::kFormat0_1))
+    return "without a search_space_type for DCI format 0_1";
+  return view.pusch().tx_config() == v1::TX_CONFIG_UNSPECIFIED ? "without pusch_config.tx_config"
+                                                               : nullptr;
+}
+
 const char* FormatName(DciFormat format) {
   constexpr std::array kNames = {"0_0", "0_1", "1_0", "1_1", "0_2", "1_2"};
   return kNames[static_cast<size_t>(format)];

@@ -33,6 +33,9 @@ int FirstRepeatedRow(const v1::PdschConfig& pdsch);
 // Those of the first search space with the format; none if the UE does not monitor it.
 std::vector<TimeRow> MonitoredRows(const UeView& view, DciFormat format);
 
+// Why the UE is never sent format 0_1, as "without ..."; null if it can be.
+const char* LackOfFormat01(const UeView& view);
+
 // "0_1" and so on.
 const char* FormatName(DciFormat format);
 

@@ -41,6 +41,10 @@ std::vector<Signal> ReceptionsOf(const UeView& view) {
   for (const v1::NzpCsiRsResource& resource : csi.nzp_csi_rs_resource_to_add_mod_list()) {
     add("a CSI-RS of csi_meas_config", ToRePattern(resource.resource_mapping(), bwp), resource);
   }
+  for (const v1::NzpCsiRsResource& resource : view.serving_cell().csi_rs_resource_list_mobility()) {
+    add("a CSI-RS of csi_rs_resource_list_mobility",
+        ToRePattern(resource.resource_mapping(), DownlinkCarrier(cell)), resource);
+  }
   for (const v1::CsiImResource& resource : csi.csi_im_resource_to_add_mod_list()) {
     add("a CSI-IM of csi_meas_config", ToRePattern(resource, bwp), resource);
   }
@@ -93,6 +97,10 @@ void CheckRedCap(const Check& check, const v1::UeCapability& capability,
               kRedCapClause);
   check.Range("max_number_mimo_layers_cb_pusch", capability.max_number_mimo_layers_cb_pusch(), 1, 1,
               kRedCapClause);
+  check.Range("max_number_mimo_layers_non_cb_pusch",
+              capability.max_number_mimo_layers_non_cb_pusch(), 0, 1, kRedCapClause);
+  check.Range("srs_tx_port_switch_tx", capability.srs_tx_port_switch_tx(), 0, 1, kRedCapClause);
+  check.Range("srs_tx_port_switch_rx", capability.srs_tx_port_switch_rx(), 0, 2, kRedCapClause);
   if (capability.red_cap() == v1::RED_CAP_R18 && Numerology(cell) > 1) {
     check.Fail("red_cap", "RED_CAP_R18", "another in a cell whose subcarrier_spacing is above 30",
                "TS 38.306 4.2.22.1");

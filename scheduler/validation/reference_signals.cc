@@ -1,7 +1,9 @@
 // CSI-RS and CSI-IM: the cell's resources, and a UE's copies of them.
 
 #include <algorithm>
+#include <cstdlib>
 
+#include "phy_procs/tables/csi_rs_locations.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
 
@@ -9,8 +11,6 @@ namespace nrsched::config {
 namespace {
 
 constexpr int kNarrowestCsiBand = 24;
-// Our own limit, for NZP and ZP together.
-constexpr int kMaxCellCsiRs = 32;
 constexpr const char* kCsiPeriodClause = "TS 38.331 CSI-ResourcePeriodicityAndOffset";
 
 void CheckFreqBand(const Check& check, const v1::CsiFrequencyOccupation& band,
@@ -22,33 +22,61 @@ void CheckFreqBand(const Check& check, const v1::CsiFrequencyOccupation& band,
   if (band.nrof_rbs() % 4 != 0) inner.Fail("nrof_rbs", band.nrof_rbs(), "a multiple of 4");
 }
 
+// That a row has the ports, the CDM type, the density and the bitmap.
+void CheckCsiRsRow(const Check& check, const v1::CsiRsResourceMapping& message,
+                   PrbInterval carrier) {
+  const uint32_t ports = message.nrof_ports();
+  if (!check.OneOf("nrof_ports", ports, kCsiRsPortCounts)) return;
+  const v1::CdmType widest = ports == 1   ? v1::CDM_TYPE_NO_CDM
+                             : ports <= 4 ? v1::CDM_TYPE_FD_CDM2
+                             : ports < 24 ? v1::CDM_TYPE_CDM4_FD2_TD2
+                                          : v1::CDM_TYPE_CDM8_FD2_TD4;
+  const Check with_ports = check.In("", "with its nrof_ports; TS 38.211 Table 7.4.1.5.3-1");
+  with_ports.Enum("cdm_type", message.cdm_type(), std::min(widest, v1::CDM_TYPE_FD_CDM2), widest);
+  with_ports.Enum(
+      "density", message.density(),
+      ports >= 4 && ports <= 12 ? v1::CSI_RS_DENSITY_ONE : v1::CSI_RS_DENSITY_DOT5_EVEN_PRBS,
+      ports == 1 ? v1::CSI_RS_DENSITY_THREE : v1::CSI_RS_DENSITY_ONE);
+  const std::string& bitmap = message.frequency_domain_allocation();
+  check.Bits("frequency_domain_allocation", bitmap, 3, 12);
+  if (!check.ok()) return;
+  const phy::CsiRsMapping mapping = ToCsiRsMapping(message, carrier);
+  if (phy::CsiRsRow(mapping) != 0) return;
+  std::string allowed;
+  for (const phy::CsiRsRowEntry& row : phy::kCsiRsRows) {
+    if (row.ports != ports || row.cdm_symbols != mapping.cdm_symbols ||
+        (row.density == 3) != (mapping.density == phy::CsiRsDensity::kThree)) {
+      continue;
+    }
+    absl::StrAppend(&allowed, allowed.empty() ? "" : ", or ", row.bitmap_bits,
+                    " bits, of which exactly ",
+                    row.bitmap_ones == 1 ? "one is" : absl::StrCat(row.bitmap_ones, " are"), " 1");
+  }
+  with_ports.Fail("frequency_domain_allocation", Quoted(bitmap), allowed);
+}
+
 void CheckCsiRsMapping(const Check& check, const v1::CsiRsResourceMapping& mapping,
                        const v1::CellConfig& cell) {
   const PrbInterval carrier = DownlinkCarrier(cell);
-  const uint32_t ports = mapping.nrof_ports();
-  if (ports == 8 || ports == 12 || ports == 16 || ports == 24 || ports == 32) {
-    check.Unimplemented("nrof_ports", ports, "1, 2 or 4");
-  }
-  check.OneOf("nrof_ports", ports, kPortCounts);
-  const v1::CdmType cdm = ports == 1 ? v1::CDM_TYPE_NO_CDM : v1::CDM_TYPE_FD_CDM2;
-  check.Enum("cdm_type", mapping.cdm_type(), cdm, cdm);
-  check.Enum("density", mapping.density(),
-             ports == 4 ? v1::CSI_RS_DENSITY_ONE : v1::CSI_RS_DENSITY_DOT5_EVEN_PRBS,
-             ports == 1 ? v1::CSI_RS_DENSITY_THREE : v1::CSI_RS_DENSITY_ONE);
-  const std::string& bitmap = mapping.frequency_domain_allocation();
-  check.Bits("frequency_domain_allocation", bitmap, 3, 12);
-  const uint32_t symbol = mapping.first_ofdm_symbol_in_time_domain();
-  // Row 5 has two symbols.
-  check.Range("first_ofdm_symbol_in_time_domain", symbol, 0,
-              SymbolsPerSlot(CyclicPrefixOf(cell)) - (ports == 4 && bitmap.size() == 6 ? 2 : 1));
   CheckFreqBand(check, mapping.freq_band(), carrier);
-  if (!check.ok() || phy::CsiRsPattern(ToCsiRsMapping(mapping, carrier))) return;
-  const char* length = mapping.density() == v1::CSI_RS_DENSITY_THREE ? "4"
-                       : ports == 1                                  ? "12"
-                       : ports == 2                                  ? "6"
-                                                                     : "3 or 6";
-  check.Fail("frequency_domain_allocation", Quoted(bitmap),
-             absl::StrCat(length, " bits, of which exactly one is 1"));
+  if (check.ok()) CheckCsiRsRow(check, mapping, carrier);
+  if (!check.ok()) return;
+  const int number = phy::CsiRsRow(ToCsiRsMapping(mapping, carrier));
+  const phy::CsiRsRowEntry& row = phy::kCsiRsRows[number - 1];
+  const phy::CsiRsLocation last = row.locations[row.location_count - 1];
+  // From either of its two symbols on.
+  const int length = last.l + row.cdm_symbols;
+  const int latest = SymbolsPerSlot(CyclicPrefixOf(cell)) - length;
+  const int64_t first = mapping.first_ofdm_symbol_in_time_domain();
+  check.Range("first_ofdm_symbol_in_time_domain", first, 0, latest);
+  const char* field = "first_ofdm_symbol_in_time_domain2";
+  const int64_t second = mapping.first_ofdm_symbol_in_time_domain2();
+  if (last.l_index == 0) {
+    check.Absent(field, second != 0, absl::StrCat("in row ", number));
+  } else if (check.Range(field, second, 2, latest) && std::abs(second - first) < length) {
+    check.Fail(field, second,
+               absl::StrCat("at least ", length, " away from first_ofdm_symbol_in_time_domain"));
+  }
 }
 
 template <class Resource>
@@ -122,6 +150,8 @@ void CheckCellCsiRs(const Check& check, const v1::CellConfig& cell) {
   for (int i = 0; i < nzp; ++i) {
     const v1::NzpCsiRsResource& resource = cell.nzp_csi_rs_resources(i);
     const Check inner = check.At("nzp_csi_rs_resources", i, "TS 38.331 NZP-CSI-RS-Resource");
+    inner.Range("resource_mapping.nrof_ports", resource.resource_mapping().nrof_ports(), 1,
+                cell.nrof_dl_ports(), "up to nrof_dl_ports");
     inner.Range("power_control_offset", resource.power_control_offset(), -8, 15);
     inner.OneOf("power_control_offset_ss", resource.power_control_offset_ss(), {-3, 0, 3, 6});
     if (resource.has_ssb_index()) CheckSsbIndex(inner, resource.ssb_index(), cell);

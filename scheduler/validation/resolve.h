@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "phy_procs/dci/formats.h"
+#include "phy_procs/srs/timing.h"
 #include "phy_procs/types/dci.h"
 #include "scheduler/validation/convert.h"
 #include "scheduler/validation/measurements.h"
@@ -202,10 +203,10 @@ class UeView {
 
   // The waveform of a PUSCH that format 0_0, or else 0_1, schedules (TS 38.214 6.1.3).
   bool TransformPrecoding(bool fallback) const;
-  // The capability and maxMIMO-Layers; the cell's ports are not counted.
+  // What the capability, maxMIMO-Layers, the codewords and the DM-RS ports of format 1_1 allow,
+  // beside any PT-RS. The cell's ports are not counted.
   int MaxDownlinkLayers() const;
-  // Of format 0_1 with its configured waveform: the rank, the SRS ports or resources, and 1 with
-  // transform precoding.
+  // Likewise of format 0_1 with its configured waveform, by the ranks of UplinkCodebooks().
   int MaxUplinkLayers() const;
   // 1 or 2, for formats 1_1 and 0_1.
   int DownlinkCodewords() const;
@@ -226,6 +227,7 @@ class UeView {
   // What both mapping types of a format have: all but dmrs_additional_position. A fallback format
   // has that of x_1, of which only the PT-RS applies to it.
   const v1::DmrsConfig& Dmrs(DciFormat format) const;
+  phy::PtrsConfig Ptrs(DciFormat format) const;
 
   // Those of format 0_1, by SRI. Non-codebook transmission has one, whose ports are its resources,
   // and a UE without txConfig has none.
@@ -252,6 +254,10 @@ class UeView {
   std::vector<SrsSet> SrsSets() const;
   // Those of the set for codebook or non-codebook transmission, by SRI.
   std::vector<const v1::SrsResource*> SrsResources() const;
+  // For an aperiodic set.
+  phy::AperiodicSrsSet AperiodicSrs(const SrsSet& set) const;
+  // The longest availableSlotOffsetList in any BWP: the values of the SRS offset indicator.
+  int AvailableSlotOffsets() const;
   // Empty without a set for it.
   std::optional<AntennaSwitching> Switching() const;
   // In common resource blocks, with the cell's cyclic prefix.

@@ -1,4 +1,5 @@
-// The parts of validation. Each takes the check of the message that it is named after.
+// The parts of validation, beside those of mimo_rules.h. Each takes the check of the message that
+// it is named after.
 #pragma once
 
 #include <span>
@@ -131,8 +132,6 @@ void CheckRows(const Check& check, const v1::PdschConfig& pdsch, const v1::CellC
 void CheckRows(const Check& check, const v1::PuschConfig& pusch, const v1::CellConfig& cell);
 
 // shared_channels.cc
-void CheckDmrs(const Check& check, const v1::DmrsConfig& dmrs, MappingType type,
-               const v1::CellConfig& cell);
 void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
                 const v1::CellConfig& cell);
 // Expects the BWP's SRS to have passed.
@@ -186,16 +185,11 @@ void CheckType1Grant(const Check& outer, const v1::ConfiguredGrantConfig& config
 void CheckType2Grant(const Check& check, const v1::ConfiguredGrantConfig& grant,
                      const std::vector<DciFormat>& formats, const UeView& view);
 
-// zp_csi_rs.cc, pucch.cc, srs.cc
+// zp_csi_rs.cc, pucch.cc
 void CheckZpCsiRs(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bwp,
                   const v1::CellConfig& cell);
 void CheckPucch(const Check& check, const v1::PucchConfig& pucch, PrbInterval bwp,
                 const v1::CellConfig& cell);
-void CheckSrs(const Check& check, const v1::SrsConfig& srs, PrbInterval bwp,
-              const v1::CellConfig& cell);
-
-// csi.cc. Expects the UE's BWPs to have passed.
-void CheckCsiMeas(const Check& check, const UeView& view);
 
 // qos.cc. `slice_of_ue` starts as 0, and is carried from one of a UE's bearers to the next.
 void CheckBearerQos(const Check& check, const v1::RlcBearerConfig& bearer, uint32_t& slice_of_ue);

@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/rules.h"
+#include "scheduler/validation/mimo_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -195,8 +195,8 @@ void CheckGrantFields(const Check& check, const v1::BwpUplinkDedicated& bwp,
                       grant.harq_proc_id_offset2(), taken);
     if (grant.rep_k() != 0) inner.OneOf("rep_k", grant.rep_k(), kRepKs);
     inner.Enum("rep_k_rv", grant.rep_k_rv(), v1::REP_K_RV_UNSPECIFIED, v1::RepKRv_MAX);
-    CheckDmrs(inner.In("cg_dmrs_configuration", "TS 38.211 6.4.1.1.3"),
-              grant.cg_dmrs_configuration(), MappingType::kTypeA, cell);
+    CheckPlainDmrs(inner.In("cg_dmrs_configuration"), grant.cg_dmrs_configuration(),
+                   MappingType::kTypeA, /*uplink=*/true, cell);
     inner.Enum("mcs_table", grant.mcs_table(), v1::MCS_TABLE_UNSPECIFIED,
                v1::MCS_TABLE_QAM64_LOW_SE);
     inner.Enum("mcs_table_transform_precoder", grant.mcs_table_transform_precoder(),

@@ -1,16 +1,17 @@
-// A UE's identities, capabilities, bearers and serving cell.
+// A UE's identities, bearers and serving cell.
 
 #include <algorithm>
 #include <utility>
 
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/rules.h"
+#include "scheduler/validation/mimo_rules.h"
 
 namespace nrsched::config {
 namespace {
 
 constexpr const char* kMcsRntiField = "physical_cell_group_config.mcs_c_rnti";
 constexpr const char* kCsRntiField = "physical_cell_group_config.cs_rnti";
+constexpr const char* kSpCsiRntiField = "physical_cell_group_config.sp_csi_rnti";
 
 void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
   const v1::ServingCellConfig& serving = ue.serving_cells(0);
@@ -22,19 +23,25 @@ void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::Cell
                   "in FR2 with several blocks in ssb_positions_in_burst; TS 38.214 5.1.5");
   }
   CheckRateMatching(check, serving, cell);
+  CheckMobility(check, serving, cell);
   CheckBwpsOfUe(check, ue, cell);
 }
 
 // The rest take the check of the UE.
-void CheckCapability(const Check& outer, const v1::UeCapability& capability) {
-  const Check check = outer.In("capability", "TS 38.306 4.2.7");
-  check.Range("max_number_mimo_layers_pdsch", capability.max_number_mimo_layers_pdsch(), 1, 4, "");
-  check.Range("max_number_mimo_layers_cb_pusch", capability.max_number_mimo_layers_cb_pusch(), 1,
-              4);
-  check.Enum("pusch_trans_coherence", capability.pusch_trans_coherence(),
-             v1::CODEBOOK_SUBSET_UNSPECIFIED, v1::CodebookSubset_MAX);
-  check.Enum("red_cap", capability.red_cap(), v1::RED_CAP_UNSPECIFIED, v1::RedCap_MAX);
-  check.Range("bwp_switching_delay", capability.bwp_switching_delay(), 0, 2);
+void CheckSpCsiRnti(const Check& check, const v1::UeConfig& ue) {
+  const v1::PhysicalCellGroupConfig& group = ue.physical_cell_group_config();
+  const uint32_t rnti = group.sp_csi_rnti();
+  check.Range(kSpCsiRntiField, rnti, 0, kMaxRnti, "TS 38.321 Table 7.1-1");
+  if (rnti != 0 && (rnti == ue.rnti() || rnti == group.mcs_c_rnti() || rnti == group.cs_rnti())) {
+    check.Fail(kSpCsiRntiField, rnti, "other than rnti, mcs_c_rnti and cs_rnti", "TS 38.321 7.1");
+  }
+  const bool needed =
+      std::ranges::any_of(ue.serving_cells(0).csi_meas_config().csi_report_config_to_add_mod_list(),
+                          &v1::CsiReportConfig::has_semi_persistent_on_pusch);
+  check.Present(kSpCsiRntiField, rnti != 0 || !needed,
+                "with a report that is semi_persistent_on_pusch; TS 38.214 5.2.1.5.2");
+  check.Absent(kSpCsiRntiField, rnti != 0 && !needed,
+               "without a report that is semi_persistent_on_pusch");
 }
 
 void CheckFallback(const Check& check, const v1::CellConfig& cell) {
@@ -53,7 +60,8 @@ void CheckNoResponseRnti(const Check& check, const v1::UeConfig& ue, const phy::
   for (const auto& [field, rnti] :
        {std::pair("rnti", ue.rnti()),
         std::pair(kMcsRntiField, ue.physical_cell_group_config().mcs_c_rnti()),
-        std::pair(kCsRntiField, ue.physical_cell_group_config().cs_rnti())}) {
+        std::pair(kCsRntiField, ue.physical_cell_group_config().cs_rnti()),
+        std::pair(kSpCsiRntiField, ue.physical_cell_group_config().sp_csi_rnti())}) {
     if (!std::ranges::binary_search(taken, static_cast<Rnti>(rnti))) continue;
     check.Fail(field, rnti, "other than the RA-RNTIs and MsgB-RNTIs of rach_config_generic",
                "TS 38.321 5.1.3 and 7.1");
@@ -62,7 +70,7 @@ void CheckNoResponseRnti(const Check& check, const v1::UeConfig& ue, const phy::
 
 void CheckUeInCell(const Check& check, const Check& in_serving, const v1::UeConfig& ue,
                    const v1::CellConfig& cell) {
-  CheckRedCap(check.In("capability"), ue.capability(), cell);
+  CheckCapabilityInCell(check.In("capability"), ue.capability(), cell);
   if (ue.starts_in_fallback()) CheckFallback(check, cell);
   CheckServingCell(in_serving, ue, cell);
   if (check.ok())
@@ -81,6 +89,7 @@ void CheckUeInCell(const Check& check, const Check& in_serving, const v1::UeConf
     CheckActiveBwps(check, in_serving, views.back(), access);
     CheckReachable(check, views.back());
   }
+  CheckSpCsiRnti(check, ue);
   if (check.ok() && views.size() == 2) CheckBwpSwitch(in_serving, views[0], views[1]);
 }
 
@@ -120,7 +129,7 @@ void CheckUe(const Check& check, const v1::UeConfig& ue,
   check.In("physical_cell_group_config", "TS 38.331 PhysicalCellGroupConfig")
       .Enum("pdsch_harq_ack_codebook", group.pdsch_harq_ack_codebook(),
             v1::PDSCH_HARQ_ACK_CODEBOOK_DYNAMIC, v1::PdschHarqAckCodebook_MAX);
-  CheckCapability(check, ue.capability());
+  CheckCapability(check.In("capability", "TS 38.306 4.2.7"), ue.capability());
   CheckTimers(check, ue);
   CheckBearers(check, "rlc_bearer_to_add_mod_list", ue.rlc_bearer_to_add_mod_list());
 

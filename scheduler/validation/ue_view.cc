@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "phy_procs/csi/lte_crs.h"
+#include "phy_procs/dmrs/port_choice.h"
 #include "scheduler/validation/resolve.h"
 
 namespace nrsched::config {
@@ -36,6 +37,8 @@ phy::DciLinkConfig DciLinkOf(const UeView& view, DciFormat format, const View& b
           .rbg_configuration = RbgConfiguration(channel.rbg_size()),
           .time_allocations = static_cast<int>(rows.size()),
           .harq_process_number_bits = view.Parameters(format).harq_bits,
+          .dmrs_mapping_type_a = ToDmrsShape(view.Dmrs(format)),
+          .dmrs_mapping_type_b = ToDmrsShape(view.Dmrs(format)),
           .max_scheduled_blocks = multi_list ? static_cast<int>(blocks) : 0};
 }
 
@@ -113,6 +116,8 @@ phy::UplinkDciConfig UplinkDciOf(const UeView& view) {
   if (pusch.tx_config() != v1::TX_CONFIG_UNSPECIFIED) {
     config.srs_resources = static_cast<int>(view.SrsResources().size());
   }
+  const phy::PtrsConfig ptrs = view.Ptrs(DciFormat::kFormat0_1);
+  config.ptrs_ports = ptrs.configured ? ptrs.max_ports : 0;
   config.report_trigger_size =
       static_cast<int>(view.serving_cell().csi_meas_config().report_trigger_size());
   config.frequency_hopping = full.hopping != 0;
@@ -124,6 +129,10 @@ phy::UplinkDciConfig UplinkDciOf(const UeView& view) {
                     .frequency_hopping = compact.hopping != 0,
                     .priority_indicator = compact.priority_indicator};
   return config;
+}
+
+int MostDmrsPorts(phy::DmrsLink link, const v1::DmrsConfig& dmrs) {
+  return phy::MaxDmrsRank(link, ToDmrsShape(dmrs), dmrs.has_phase_tracking_rs());
 }
 
 }  // namespace
@@ -159,7 +168,9 @@ bool UeView::TransformPrecoding(bool fallback) const {
 
 int UeView::MaxDownlinkLayers() const {
   const int configured = serving_cell().pdsch_serving_cell_config().max_mimo_layers();
-  return configured > 0 ? configured : ue_->capability().max_number_mimo_layers_pdsch();
+  const int layers = configured > 0 ? configured : ue_->capability().max_number_mimo_layers_pdsch();
+  return std::min({layers, 4 * DownlinkCodewords(),
+                   MostDmrsPorts(phy::DmrsLink::kDownlink, Dmrs(DciFormat::kFormat1_1))});
 }
 
 int UeView::MaxUplinkLayers() const {
@@ -167,7 +178,7 @@ int UeView::MaxUplinkLayers() const {
   for (const phy::UlCodebook& codebook : UplinkCodebooks()) {
     layers = std::max(layers, codebook.ranks());
   }
-  return layers;
+  return std::min(layers, MostDmrsPorts(phy::DmrsLink::kUplink, Dmrs(DciFormat::kFormat0_1)));
 }
 
 int UeView::DownlinkCodewords() const {
@@ -242,6 +253,7 @@ phy::DciConfig UeView::DciConfig() const {
       common.uplink_config_common().initial_uplink_bwp().generic_parameters().nrof_rbs();
   config.dynamic_harq_ack_codebook = ue_->physical_cell_group_config().pdsch_harq_ack_codebook() !=
                                      v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC;
+  config.srs_available_slot_offsets = AvailableSlotOffsets();
   config.downlink = DownlinkDciOf(*this);
   config.uplink = UplinkDciOf(*this);
   config.common_search_space = config.ue_specific_non_fallback = false;

@@ -45,6 +45,46 @@ std::vector<const v1::SrsResource*> UeView::SrsResources() const {
   return {};
 }
 
+phy::AperiodicSrsSet UeView::AperiodicSrs(const SrsSet& set) const {
+  const bool fast =
+      serving_cell().uplink_config().pusch_serving_cell_config().processing_type2_enabled();
+  phy::AperiodicSrsSet result{
+      .preparation = phy::SrsPreparationTime(Numerology(*cell_),
+                                             fast ? phy::Capability::k2 : phy::Capability::k1,
+                                             set.usage == v1::SRS_USAGE_NON_CODEBOOK),
+      .slot_offset = static_cast<int>(set.message->slot_offset()),
+      .counts_available_slots = AvailableSlotOffsets() > 0};
+  for (const v1::SrsResource* resource : set.resources) {
+    result.symbols |= phy::SrsSymbols(Srs(*resource)).mask();
+  }
+  std::ranges::copy(set.message->available_slot_offset_list(),
+                    result.available_slot_offsets.begin());
+  return result;
+}
+
+int UeView::AvailableSlotOffsets() const {
+  int most = 0;
+  const auto count = [&most](const v1::BwpUplinkDedicated& bwp) {
+    for (const v1::SrsResourceSet& set : bwp.srs_config().srs_resource_set_to_add_mod_list()) {
+      most = std::max(most, set.available_slot_offset_list_size());
+    }
+  };
+  const v1::UplinkConfig& uplink = serving_cell().uplink_config();
+  count(uplink.initial_uplink_bwp());
+  for (const v1::BwpUplink& bwp : uplink.uplink_bwp_to_add_mod_list()) count(bwp.bwp_dedicated());
+  return most;
+}
+
+phy::PtrsConfig UeView::Ptrs(DciFormat format) const {
+  phy::PtrsConfig config = ToPtrsConfig(Dmrs(format));
+  if (!config.configured || !IsUplinkFormat(format)) return config;
+  const std::vector<const v1::SrsResource*> resources = SrsResources();
+  for (size_t i = 0; i < resources.size(); ++i) {
+    config.port_indices |= resources[i]->ptrs_port_index() << i;
+  }
+  return config;
+}
+
 std::optional<AntennaSwitching> UeView::Switching() const {
   std::optional<AntennaSwitching> switching;
   for (const SrsSet& set : SrsSets()) {
