@@ -1,6 +1,8 @@
 #include "tools/ue_model/cell.h"
 
+#include <algorithm>
 #include <cmath>
+#include <span>
 #include <string>
 
 #include "phy_procs/tables/csi_rs_locations.h"
@@ -8,31 +10,44 @@
 namespace nrsched::ue_model {
 namespace {
 
-// The row of TS 38.211 Table 7.4.1.5.3-1, or 0.
-int CsiRsRow(const v1::CsiRsResourceMapping& mapping) {
-  const size_t bits = mapping.frequency_domain_allocation().size();
-  if (mapping.nrof_ports() == 1) return bits == 4 ? 1 : bits == 12 ? 2 : 0;
-  if (mapping.nrof_ports() == 2) return bits == 6 ? 3 : 0;
-  if (mapping.nrof_ports() == 4) return bits == 3 ? 4 : bits == 6 ? 5 : 0;
-  return 0;
+// The row of TS 38.211 Table 7.4.1.5.3-1, or null.
+const phy::CsiRsRowEntry* CsiRsRow(const v1::CsiRsResourceMapping& mapping) {
+  const std::string& bitmap = mapping.frequency_domain_allocation();
+  const int cdm_symbols = mapping.cdm_type() == v1::CDM_TYPE_CDM8_FD2_TD4   ? 4
+                          : mapping.cdm_type() == v1::CDM_TYPE_CDM4_FD2_TD2 ? 2
+                                                                            : 1;
+  for (const phy::CsiRsRowEntry& row : phy::kCsiRsRows) {
+    if (row.ports == mapping.nrof_ports() && row.cdm_symbols == cdm_symbols &&
+        row.bitmap_bits == bitmap.size() && row.bitmap_ones == std::ranges::count(bitmap, '1'))
+      return &row;
+  }
+  return nullptr;
 }
 
 Res CsiRsRes(const v1::CsiRsResourceMapping& mapping, Requirements& require) {
-  const int row = CsiRsRow(mapping);
-  const std::string& bitmap = mapping.frequency_domain_allocation();
-  const size_t one = bitmap.rfind('1');
-  if (!require.That(row > 0 && one != std::string::npos,
-                    "frequency_domain_allocation and nrof_ports fit none of rows 1 to 5") ||
-      !require.InRange("first_ofdm_symbol_in_time_domain",
-                       mapping.first_ofdm_symbol_in_time_domain(), 0, row == 5 ? 12 : 13)) {
+  const phy::CsiRsRowEntry* row = CsiRsRow(mapping);
+  if (!require.That(row != nullptr,
+                    "frequency_domain_allocation, nrof_ports and cdm_type fit no row")) {
     return {};
   }
-  const phy::CsiRsRowEntry& entry = phy::kCsiRsRows[row - 1];
-  const int k0 = entry.k0_step * static_cast<int>(bitmap.size() - 1 - one);
+  const std::string& bitmap = mapping.frequency_domain_allocation();
+  std::vector<int> k;
+  for (int bit = 0; bit < std::ssize(bitmap); ++bit) {
+    if (bitmap[bitmap.size() - 1 - bit] == '1') k.push_back(row->k0_step * bit);
+  }
+  const int64_t l[] = {mapping.first_ofdm_symbol_in_time_domain(),
+                       mapping.first_ofdm_symbol_in_time_domain2()};
   Res res;
-  for (int i = 0; i < entry.location_count; ++i) {
-    res.subcarriers[mapping.first_ofdm_symbol_in_time_domain() + entry.locations[i].l] |=
-        ((1 << entry.cdm_subcarriers) - 1) << (k0 + entry.locations[i].k);
+  for (const phy::CsiRsLocation& location : std::span(row->locations).first(row->location_count)) {
+    if (!require.InRange(location.l_index == 0 ? "first_ofdm_symbol_in_time_domain"
+                                               : "first_ofdm_symbol_in_time_domain2",
+                         l[location.l_index], 0, kSymbols - location.l - row->cdm_symbols)) {
+      return {};
+    }
+    for (int n = 0; n < row->cdm_symbols; ++n) {
+      res.subcarriers[l[location.l_index] + location.l + n] |=
+          ((1 << row->cdm_subcarriers) - 1) << (k[location.k_index] + location.k);
+    }
   }
   res.prbs = PrbRange(mapping.freq_band().starting_rb(), mapping.freq_band().nrof_rbs());
   for (int prb = 0; prb < kMaxRbs; ++prb) {
@@ -180,7 +195,11 @@ Symbols Cell::NoReception(int64_t slot) const {
 }
 
 Symbols Cell::NoTransmission(int64_t slot) const {
-  return tdd() ? formats[slot % formats.size()].downlink | SsbSymbols(slot) : 0;
+  return tdd() ? DownlinkSymbols(slot) | SsbSymbols(slot) : 0;
+}
+
+Symbols Cell::DownlinkSymbols(int64_t slot) const {
+  return tdd() ? formats[slot % formats.size()].downlink : 0;
 }
 
 const std::vector<Ssb>& Cell::Ssbs(int64_t slot) const {

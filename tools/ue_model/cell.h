@@ -45,6 +45,8 @@ struct Cell {
   // The symbols that TS 38.213 11.1 closes to a direction; none in paired spectrum.
   Symbols NoReception(int64_t slot) const;
   Symbols NoTransmission(int64_t slot) const;
+  // Those of the latter that the slot format closes.
+  Symbols DownlinkSymbols(int64_t slot) const;
 
   // TS 38.213 4.1. Own choice: a burst is in the first half frame of its period.
   const std::vector<Ssb>& Ssbs(int64_t slot) const;

@@ -35,6 +35,17 @@ std::map<uint32_t, UePdus> PdusByUe(const v1::SlotDecision& decision,
   return told;
 }
 
+uint32_t ConfiguredShift(const UeSetup& ue, const v1::SrsPdu& pdu) {
+  for (const SrsSet& set : ue.srs.sets) {
+    for (const SrsResource& resource : set.resources) {
+      if (resource.config.srs_resource_id() == pdu.srs_resource_id() &&
+          resource.config.has_cyclic_shift_hopping())
+        return resource.config.transmission_comb().cyclic_shift();
+    }
+  }
+  return pdu.cyclic_shift();
+}
+
 }  // namespace
 
 CellJudge::CellJudge(Cell cell, Verdicts& verdicts)
@@ -177,17 +188,29 @@ void CellJudge::ObserveUes(const v1::SlotDecision& decision) {
   for (auto& [rnti, ue] : ues_) {
     while (next != told.end() && next->first < rnti) ++next;
     Findings findings;
-    ue.judged->ObserveSlot(
-        decision, next != told.end() && next->first == rnti ? next->second : nothing, findings);
+    const UePdus& own = next != told.end() && next->first == rnti ? next->second : nothing;
+    ue.judged->ObserveSlot(decision, own, findings);
     log_.Report(rnti, findings);
     for (const Assignment& assignment : ue.judged->terminal().assignments) {
       const Reception* reception = assignment.In(slot);
       if (reception == nullptr || assignment.empty) continue;
-      pdschs.push_back({rnti, assignment.res(), &reception->unavailable, reception->data_res});
+      pdschs.push_back(
+          {rnti,
+           assignment.res(),
+           &reception->unavailable,
+           reception->data_res + reception->ptrs_res,
+           {&assignment, &reception->pdu, own.pdschs.empty() ? nullptr : own.pdschs.front()}});
     }
   }
-  for (const auto& found : {FindCollisions(setup_, slot, decision, pdschs),
-                            FindBeamConflicts(setup_, slot, decision)}) {
+  const SharedRes shared =
+      FindCollisions(setup_, slot, decision, pdschs, [&](const v1::SrsPdu& pdu) {
+        const auto ue = ues_.find(pdu.rnti());
+        return ue == ues_.end() ? pdu.cyclic_shift()
+                                : ConfiguredShift(*ue->second.judged->terminal().setup, pdu);
+      });
+  for (int n = 0; n < shared.pdschs; ++n) log_.verdicts.features.Count("mu_mimo_dl");
+  for (int n = 0; n < shared.puschs; ++n) log_.verdicts.features.Count("mu_mimo_ul");
+  for (const auto& found : {shared.collisions, FindBeamConflicts(setup_, slot, decision)}) {
     for (const Collision& collision : found) log_.Report(collision.rnti, {collision.finding});
   }
 }

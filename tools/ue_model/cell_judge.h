@@ -38,7 +38,7 @@ class CellJudge {
   struct Present {
     std::unique_ptr<JudgedUe> judged;
     Profile latest;
-    // The MCS-C-RNTI and CS-RNTI of the configuration that it works by.
+    // The MCS-C-RNTI, CS-RNTI and SP-CSI-RNTI of the configuration that it works by.
     std::vector<uint32_t> other_rntis;
   };
 

@@ -81,6 +81,8 @@ bool CellJudge::Apply(const v1::UeEvent& event) {
     case v1::UE_EVENT_KIND_IN_SYNC:
       ue.judged->RegainSync(log_.slot);
       return true;
+    case v1::UE_EVENT_KIND_BETTER_BEAM:
+      return true;
     default:
       return false;
   }
@@ -110,12 +112,13 @@ bool CellJudge::Admit(uint32_t rnti) {
 void CellJudge::SetOtherRntis(uint32_t rnti, Present& ue, const UeProfile* profile) {
   for (const uint32_t other : std::exchange(ue.other_rntis, {})) by_scrambling_.erase(other);
   if (profile == nullptr) return;
-  for (const uint32_t other : {profile->mcs_c_rnti, profile->cs_rnti}) {
+  for (const uint32_t other : {profile->mcs_c_rnti, profile->cs_rnti, profile->sp_csi_rnti}) {
     if (other == 0) continue;
     if (by_scrambling_.try_emplace(other, ue.judged.get()).second) {
       ue.other_rntis.push_back(other);
     } else {
-      log_.Report(rnti, Rule::kConfiguration, "another UE has its mcs_c_rnti or cs_rnti");
+      log_.Report(rnti, Rule::kConfiguration,
+                  "another UE has its mcs_c_rnti, cs_rnti or sp_csi_rnti");
     }
   }
 }

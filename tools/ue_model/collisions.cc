@@ -1,9 +1,12 @@
 #include "tools/ue_model/collisions.h"
+#include <set>
+#include "tools/ue_model/precoder_rules.h"
+#include "tools/ue_model/srs_ports.h"
 
 namespace nrsched::ue_model {
 namespace {
 
-// A transmission, or one hop or port of it.
+// A transmission, or one hop or comb of it.
 struct Use {
   const char* name = "";
   uint32_t rnti = 0;
@@ -11,6 +14,7 @@ struct Use {
   const ReceivedPdsch* pdsch = nullptr;
   const v1::PucchPdu* pucch = nullptr;
   const v1::SrsPdu* srs = nullptr;
+  const v1::PuschPdu* pusch = nullptr;
   // Bit n is set if it may use cyclic shift n.
   uint32_t cyclic_shifts = 0;
   // Nothing is sent on a zero-power CSI-RS or a reserved pattern.
@@ -98,33 +102,26 @@ void AddPusch(const v1::PuschPdu& pdu, std::vector<Use>& uses) {
   const Symbols first = pdu.has_second_hop_prb()
                             ? SymbolRange(pdu.symbols().start(), pdu.symbols().length() / 2)
                             : all;
-  uses.push_back({"PUSCH", pdu.rnti(), {prbs, first}});
+  uses.push_back({.name = "PUSCH", .rnti = pdu.rnti(), .res = {prbs, first}, .pusch = &pdu});
   if (!pdu.has_second_hop_prb()) return;
-  uses.push_back(
-      {"PUSCH", pdu.rnti(), {PrbRange(pdu.second_hop_prb(), prbs.count()), all & ~first}});
+  uses.push_back(uses.back());
+  uses.back().res = {PrbRange(pdu.second_hop_prb(), prbs.count()), all & ~first};
 }
 
-// TS 38.211 6.4.1.4.2 and 6.4.1.4.3.
-void AddSrsPorts(const v1::SrsPdu& pdu, std::vector<Use>& uses) {
-  const uint32_t comb = pdu.comb_size() == 4 ? 4 : 2;
-  const uint32_t shifts = comb == 4 ? 12 : 8;
-  const uint32_t ports = std::clamp(pdu.nrof_ports(), 1u, 4u);
-  for (uint32_t port = 0; port < ports; ++port) {
-    const bool other_comb = ports == 4 && port % 2 == 1 && pdu.cyclic_shift() >= shifts / 2;
-    const uint32_t offset = (pdu.comb_offset() + (other_comb ? comb / 2 : 0)) % comb;
-    const auto subcarriers = static_cast<uint16_t>((comb == 4 ? 0x111 : 0x555) << offset);
-    uses.push_back(
-        {.name = "SRS",
-         .rnti = pdu.rnti(),
-         .res = {PrbRange(pdu.prbs().start(), pdu.prbs().length()), ToSymbols(pdu.symbols()),
-                 subcarriers},
-         .srs = &pdu,
-         .cyclic_shifts = 1u << ((pdu.cyclic_shift() + shifts * port / ports) % shifts)});
+void AddSrsCombs(const v1::SrsPdu& pdu, uint32_t configured_shift, std::vector<Use>& uses) {
+  for (const SrsComb& comb : SrsCombs(pdu, configured_shift)) {
+    uses.push_back({.name = "SRS",
+                    .rnti = pdu.rnti(),
+                    .res = {PrbRange(pdu.prbs().start(), pdu.prbs().length()),
+                            ToSymbols(pdu.symbols()), comb.subcarriers},
+                    .srs = &pdu,
+                    .cyclic_shifts = comb.cyclic_shifts});
   }
 }
 
 std::vector<Use> UplinkUses(const CommonSetup& setup, int64_t slot,
-                            const v1::SlotDecision& decision) {
+                            const v1::SlotDecision& decision,
+                            absl::FunctionRef<uint32_t(const v1::SrsPdu&)> configured_shift) {
   std::vector<Use> uses;
   if (const std::optional<Prach>& prach = setup.prach) {
     for (const int t : prach->touching[slot % prach->period]) {
@@ -138,7 +135,7 @@ std::vector<Use> UplinkUses(const CommonSetup& setup, int64_t slot,
   }
   for (const v1::PuschPdu& pdu : decision.puschs()) AddPusch(pdu, uses);
   for (const v1::PucchPdu& pdu : decision.pucchs()) AddPucch(pdu, uses);
-  for (const v1::SrsPdu& pdu : decision.srs()) AddSrsPorts(pdu, uses);
+  for (const v1::SrsPdu& pdu : decision.srs()) AddSrsCombs(pdu, configured_shift(pdu), uses);
   return uses;
 }
 
@@ -170,13 +167,45 @@ bool CollideInUplink(const Use& a, const Use& b) {
   return true;
 }
 
-// Reports each use once, with the first that it collides with.
-void CollidePairs(const std::vector<Use>& uses, bool (*collide)(const Use&, const Use&), Rule rule,
-                  std::vector<Collision>& collisions) {
+// Whether they are the PDSCHs or PUSCHs of two connected UEs, on different DM-RS ports.
+bool AreCoScheduled(const Use& a, const Use& b) {
+  const auto ports = [](const Use& use) -> uint32_t {
+    if (use.pdsch != nullptr && use.pdsch->unicast.pdu != nullptr)
+      return use.pdsch->unicast.pdu->dmrs().port_mask();
+    return use.pusch != nullptr && use.pusch->rnti_type() != v1::RNTI_TYPE_TC
+               ? use.pusch->dmrs().port_mask()
+               : 0;
+  };
+  return a.rnti != b.rnti && ports(a) != 0 && ports(b) != 0 && (ports(a) & ports(b)) == 0;
+}
+
+// On what the first expects of the second.
+void CheckCoScheduling(const Use& own, const Use& other, std::vector<Collision>& collisions) {
+  const bool downlink = own.pdsch != nullptr;
+  const char* complaint = downlink ? CoSchedulingComplaint(own.pdsch->unicast, other.pdsch->unicast)
+                                   : CoSchedulingComplaint(*own.pusch, *other.pusch);
+  if (complaint == nullptr) return;
+  collisions.push_back(
+      {own.rnti,
+       {downlink ? Rule::kDownlinkCoScheduling : Rule::kUplinkCoScheduling,
+        absl::StrCat("the ", other.name, " of RNTI ", other.rnti, " ", complaint)}});
+}
+
+// Reports each use once, with the first that it collides with. Returns how many UEs are
+// co-scheduled.
+int CollidePairs(const std::vector<Use>& uses, bool (*collide)(const Use&, const Use&), Rule rule,
+                 std::vector<Collision>& collisions) {
+  std::set<uint32_t> sharing;
   for (size_t later = 0; later < uses.size(); ++later) {
     for (size_t earlier = 0; earlier < later; ++earlier) {
       const Use& other = uses[earlier];
       if (!collide(other, uses[later])) continue;
+      if (AreCoScheduled(other, uses[later])) {
+        CheckCoScheduling(other, uses[later], collisions);
+        CheckCoScheduling(uses[later], other, collisions);
+        sharing.insert({other.rnti, uses[later].rnti});
+        continue;
+      }
       collisions.push_back(
           {uses[later].rnti,
            {rule, absl::StrCat("the ", uses[later].name, " meets the ", other.name, " of ",
@@ -184,20 +213,26 @@ void CollidePairs(const std::vector<Use>& uses, bool (*collide)(const Use&, cons
       break;
     }
   }
+  return static_cast<int>(sharing.size());
 }
 
 }  // namespace
 
-std::vector<Collision> FindCollisions(const CommonSetup& setup, int64_t slot,
-                                      const v1::SlotDecision& decision,
-                                      const std::vector<ReceivedPdsch>& pdschs) {
+SharedRes FindCollisions(const CommonSetup& setup, int64_t slot, const v1::SlotDecision& decision,
+                         const std::vector<ReceivedPdsch>& pdschs,
+                         absl::FunctionRef<uint32_t(const v1::SrsPdu&)> configured_shift) {
   const Cell& cell = *setup.cell;
   const std::vector<Use> downlink = DownlinkUses(cell, slot, decision, pdschs);
-  const std::vector<Use> uplink = UplinkUses(setup, slot, decision);
-  std::vector<Collision> collisions;
-  CollidePairs(downlink, CollideInDownlink, Rule::kDownlinkCollision, collisions);
-  CollidePairs(uplink, CollideInUplink, Rule::kUplinkCollision, collisions);
-  if (!cell.tdd()) return collisions;
+  const std::vector<Use> uplink = UplinkUses(setup, slot, decision, configured_shift);
+  SharedRes found;
+  std::vector<Collision>& collisions = found.collisions;
+  found.pdschs = CollidePairs(downlink, CollideInDownlink, Rule::kDownlinkCollision, collisions);
+  found.puschs = CollidePairs(uplink, CollideInUplink, Rule::kUplinkCollision, collisions);
+  if (found.pdschs > 0) {
+    if (std::optional<Finding> excess = ExcessPower(decision))
+      collisions.push_back({0, *std::move(excess)});
+  }
+  if (!cell.tdd()) return found;
 
   Symbols sending = 0;
   const Symbols guarded = setup.prach ? setup.prach->guarded[slot % setup.prach->period] : 0;
@@ -219,7 +254,7 @@ std::vector<Collision> FindCollisions(const CommonSetup& setup, int64_t slot,
                                                  " of the ", use.name)}});
     }
   }
-  return collisions;
+  return found;
 }
 
 }  // namespace nrsched::ue_model

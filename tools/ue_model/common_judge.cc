@@ -39,6 +39,8 @@ void CompareBroadcast(const Cell& cell, const CommonReception& reception,
   v1::BroadcastPdu visible = told;
   *visible.mutable_pdsch() = WithJoinedPrbs(told.pdsch());
   visible.mutable_pdsch()->clear_precoder();
+  if (told.pdsch().nrof_ports() == cell.config.nrof_dl_ports())
+    visible.mutable_pdsch()->clear_nrof_ports();
   if (reception.pdu.rnti_type() == v1::RNTI_TYPE_SI) {
     visible.clear_si_version();
   } else if (reception.pdu.rnti_type() == v1::RNTI_TYPE_P) {

@@ -27,7 +27,8 @@ Messages Pointers(const List& list) {
   return pointers;
 }
 
-// A copy whose adjacent intervals are joined, since they mean the same either way.
+// A copy whose adjacent intervals are joined, and without an empty PT-RS, since they mean the same
+// either way.
 template <typename Pdu>
 Pdu WithJoinedPrbs(Pdu pdu) {
   auto& prbs = *pdu.mutable_prbs();
@@ -36,6 +37,7 @@ Pdu WithJoinedPrbs(Pdu pdu) {
     prbs[i - 1].set_length(prbs[i - 1].length() + prbs[i].length());
     prbs.DeleteSubrange(i, 1);
   }
+  if (pdu.has_ptrs() && pdu.ptrs().ByteSizeLong() == 0) pdu.clear_ptrs();
   return pdu;
 }
 

@@ -82,6 +82,7 @@ std::vector<StoredGrant> StartType1Grants(const UeSetup& ue, int64_t slot, Findi
         (config.rrc_configured_uplink_grant().time_domain_offset() + period - slot % period) %
         period;
     stored.push_back({.first = *std::move(grant),
+                      .period = static_cast<int>(period),
                       .from = slot + wait,
                       .optional_until = slot + SettlingSlots(*ue.cell)});
   }
@@ -114,7 +115,8 @@ void Yield(const UeSetup& ue, Assignment& recurring, const Assignment& other, Fi
 }
 
 void Yield(const UeSetup& ue, Grant& recurring, const Grant& scheduled, Findings& findings) {
-  const bool same_process = recurring.allocation.harq_id == scheduled.allocation.harq_id;
+  const bool same_process =
+      scheduled.ul_sch && recurring.allocation.harq_id == scheduled.allocation.harq_id;
   std::vector<Occasion> kept;
   bool ended = false;
   bool dropped = false;
@@ -138,6 +140,33 @@ void Yield(const UeSetup& ue, Grant& recurring, const Grant& scheduled, Findings
     if (!dropped) kept.push_back(occasion);
   }
   recurring.occasions = std::move(kept);
+}
+
+bool YieldsToData(const UeSetup& ue, const Grant& csi, const std::vector<Grant>& others,
+                  Findings& findings) {
+  for (const Grant& other : others) {
+    for (const Occasion& occasion : other.occasions) {
+      if (occasion.start() >= csi.end() || csi.start() >= occasion.end()) continue;
+      const int delay = std::max(FirstSymbolDelay(csi), FirstSymbolDelay(other));
+      if (!other.recurring && !ue.cell->Allows(PreparationSymbols(ue) + delay, other.dci.end(),
+                                               std::min(csi.start(), occasion.start()))) {
+        findings.push_back(
+            {Rule::kGrantOverride,
+             absl::StrCat("the grant of slot ", other.dci.slot,
+                          " ends less than N2 before the semi-persistent CSI that it overlaps")});
+      }
+      return true;
+    }
+  }
+  return false;
+}
+
+int FirstSymbolDelay(const Grant& grant) {
+  const Occasion& first = grant.occasions.front();
+  return Has(grant.DmrsSymbols(first), first.first_symbol) &&
+                 DmrsSubcarriers(grant.pdu.dmrs()) == kAllSubcarriers
+             ? 0
+             : 1;
 }
 
 double PreparationSymbols(const UeSetup& ue) {

@@ -27,12 +27,14 @@ std::optional<CsCommand> ReadCsCommand(const UeSetup& ue, const DetectedDci& dci
 // The slots within which a network learns of a change, or makes room for a Type 1 grant.
 inline int64_t SettlingSlots(const Cell& cell) { return 40 + cell.koffset; }
 
+// A configured grant, or the PUSCH of a semi-persistent CSI report.
 struct StoredGrant {
   bool StartsIn(int64_t slot) const {
-    return slot >= from && slot < until && (slot - from) % first.configured->periodicity() == 0;
+    return slot >= from && slot < until && (slot - from) % period == 0;
   }
 
   Grant first;
+  int period = 1;
   // The first period without a DCI starts in `from`, and none from `until` on.
   int64_t from = 0;
   int64_t until = INT64_MAX;
@@ -51,7 +53,13 @@ std::vector<StoredGrant> StartType1Grants(const UeSetup& ue, int64_t slot, Findi
 void Yield(const UeSetup& ue, Assignment& recurring, const Assignment& other, Findings& findings);
 void Yield(const UeSetup& ue, Grant& recurring, const Grant& scheduled, Findings& findings);
 
-// N2 of TS 38.214 6.4.
+// Whether a recurring PUSCH of CSI is dropped for one of the others (TS 38.214 5.2.5).
+bool YieldsToData(const UeSetup& ue, const Grant& csi, const std::vector<Grant>& others,
+                  Findings& findings);
+
+// d_2,1 of TS 38.214 6.4.
+int FirstSymbolDelay(const Grant& grant);
+// N2 of that clause.
 double PreparationSymbols(const UeSetup& ue);
 
 }  // namespace nrsched::ue_model

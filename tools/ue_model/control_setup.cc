@@ -1,8 +1,7 @@
-// The PUCCH resources, CSI report and SRS of a UeSetup.
+// The PUCCH resources of a UeSetup.
 
 #include <cmath>
 
-#include "phy_procs/tables/srs_bandwidths.h"
 #include "tools/ue_model/ue_setup.h"
 
 namespace nrsched::ue_model {
@@ -15,86 +14,6 @@ void SetFormatConfig(const v1::PucchFormatConfig& config, PucchResource& resourc
     resource.max_code_rate_x100 = static_cast<int>(std::lround(rate * 100));
   resource.additional_dmrs = resource.is_long() && config.additional_dmrs();
   resource.pi2_bpsk = resource.is_long() && config.pi2_bpsk();
-}
-
-// Also sets the power offset that the report assumes.
-CsiFormat MakeCsiFormat(const v1::CsiMeasConfig& csi, const v1::CsiReportConfig& report,
-                        int& power_offset_db, Requirements& require) {
-  const v1::CsiResourceConfig* setting = FindById(csi.csi_resource_config_to_add_mod_list(),
-                                                  &v1::CsiResourceConfig::csi_resource_config_id,
-                                                  report.resources_for_channel_measurement());
-  const v1::NzpCsiRsResourceSet* set = nullptr;
-  if (setting != nullptr && !setting->nzp_csi_rs_resource_set_list().empty()) {
-    set = FindById(csi.nzp_csi_rs_resource_set_to_add_mod_list(),
-                   &v1::NzpCsiRsResourceSet::nzp_csi_resource_set_id,
-                   setting->nzp_csi_rs_resource_set_list(0));
-  }
-  const v1::NzpCsiRsResource* resource = nullptr;
-  if (set != nullptr && !set->nzp_csi_rs_resources().empty()) {
-    resource =
-        FindById(csi.nzp_csi_rs_resource_to_add_mod_list(),
-                 &v1::NzpCsiRsResource::nzp_csi_rs_resource_id, set->nzp_csi_rs_resources(0));
-  }
-  if (!require.That(resource != nullptr, "resources_for_channel_measurement leads to no CSI-RS") ||
-      !require.InRange("nrof_ports", resource->resource_mapping().nrof_ports(), 1, 4) ||
-      !require.InRange("power_control_offset", resource->power_control_offset(), -8, 15) ||
-      !require.InRange("power_control_offset_ss", resource->power_control_offset_ss(), -3, 6)) {
-    return {};
-  }
-  power_offset_db = resource->power_control_offset() + resource->power_control_offset_ss();
-  const auto& codebook = report.codebook_config().type_i_single_panel();
-  CsiFormat format = {
-      .resources = {set->nzp_csi_rs_resources().begin(), set->nzp_csi_rs_resources().end()},
-      .ports = static_cast<int>(resource->resource_mapping().nrof_ports()),
-      .ranks = {},
-      .layer_indicator = report.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI,
-      .n1 = resource->resource_mapping().nrof_ports() == 4 ? 2 : 1,
-      .codebook_mode = codebook.codebook_mode() == 2 ? 2 : 1};
-  const std::string& allowed = codebook.ri_restriction();
-  for (int rank = 1; rank <= format.ports; ++rank) {
-    if (allowed.size() != 8 || allowed[8 - rank] == '1') format.ranks.push_back(rank);
-  }
-  return require.That(!format.ranks.empty(), "ri_restriction allows no rank") ? format
-                                                                              : CsiFormat();
-}
-
-// TS 38.211 6.4.1.4.3, without hopping.
-PeriodicSrs MakeSrsResource(const UeSetup& ue, const v1::SrsResource& config,
-                            Requirements& require) {
-  const Band bwp = ue.ul.bwp;
-  const int last_symbol = ue.cell->symbols_per_slot - 1;
-  const v1::SrsResource::FreqHopping& hopping = config.freq_hopping();
-  const v1::SrsResource::ResourceMapping& mapping = config.resource_mapping();
-  const v1::SrsResource::TransmissionComb& comb = config.transmission_comb();
-  PeriodicSrs srs = {require.Period("an SRS resource's periodic", config.periodic()), {}};
-  require.InRange("c_srs", hopping.c_srs(), 0, 63);
-  require.InRange("b_srs", hopping.b_srs(), 0, 3);
-  require.InRange("b_hop", hopping.b_hop(), hopping.b_srs(), 3);
-  require.InRange("freq_domain_position", config.freq_domain_position(), 0, 67);
-  require.InRange("freq_domain_shift", config.freq_domain_shift(), 0, 268);
-  require.InRange("start_position", mapping.start_position(), 0, last_symbol);
-  require.InRange("nrof_symbols", mapping.nrof_symbols(), 1, mapping.start_position() + 1);
-  if (!require.ok()) return srs;
-
-  const phy::SrsBandwidthEntry& bandwidth = phy::kSrsBandwidths[hopping.c_srs()];
-  const int shift = config.freq_domain_shift();
-  int start = bwp.start <= shift ? shift : bwp.start + shift;
-  for (uint32_t b = 0; b <= hopping.b_srs(); ++b) {
-    const int m = bandwidth.m_srs[b];
-    start += m * (4 * config.freq_domain_position() / m % bandwidth.n[b]);
-  }
-  const int prbs = bandwidth.m_srs[hopping.b_srs()];
-  require.InRange("an SRS resource's last resource block", start + prbs - 1, bwp.start,
-                  bwp.start + bwp.size - 1);
-  srs.pdu.set_srs_resource_id(config.srs_resource_id());
-  srs.pdu.set_nrof_ports(config.nrof_srs_ports());
-  SetInterval(srs.pdu.mutable_symbols(), last_symbol - mapping.start_position(),
-              mapping.nrof_symbols());
-  SetInterval(srs.pdu.mutable_prbs(), start, prbs);
-  srs.pdu.set_comb_size(comb.size());
-  srs.pdu.set_comb_offset(comb.comb_offset());
-  srs.pdu.set_cyclic_shift(comb.cyclic_shift());
-  return srs;
 }
 
 }  // namespace
@@ -152,8 +71,8 @@ PucchResource MakePucchResource(const Cell& cell, const v1::PucchConfig& config,
   return resource;
 }
 
-PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config,
-                          const v1::CsiMeasConfig& csi, Band bwp, Requirements& require) {
+PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config, Band bwp,
+                          Requirements& require) {
   PucchSetup pucch;
   // TS 38.213 9.2.1.
   for (const v1::PucchResourceSet& entry : config.resource_set_to_add_mod_list()) {
@@ -183,33 +102,7 @@ PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config,
     pucch.sr_resource = MakePucchResource(cell, config, request.resource(), bwp, require);
     require.InRange("the SR resource's format", pucch.sr_resource.format, 0, 1);
   }
-  require.InRange("the number of CSI reports", csi.csi_report_config_to_add_mod_list_size(), 0, 1);
-  for (const v1::CsiReportConfig& report : csi.csi_report_config_to_add_mod_list()) {
-    pucch.csi_slots = require.Period("report_slot_config", report.periodic().report_slot_config());
-    pucch.csi_resource =
-        MakePucchResource(cell, config, report.periodic().pucch_resource(), bwp, require);
-    require.InRange("the CSI resource's format", pucch.csi_resource.format, 2, 4);
-    pucch.csi_format = MakeCsiFormat(csi, report, pucch.pdsch_power_offset_db, require);
-    pucch.csi_bits = static_cast<int>(PackForPucch(pucch.csi_format, {}).part1.size());
-  }
   return pucch;
-}
-
-std::vector<PeriodicSrs> MakeSrs(const UeSetup& ue, const v1::SrsConfig& config,
-                                 Requirements& require) {
-  std::vector<PeriodicSrs> all;
-  require.InRange("the number of SRS sets", config.srs_resource_set_to_add_mod_list_size(), 0, 1);
-  for (const v1::SrsResourceSet& set : config.srs_resource_set_to_add_mod_list()) {
-    require.InRange("srs_resource_id_list's length", set.srs_resource_id_list_size(), 1, 4);
-    for (const uint32_t id : set.srs_resource_id_list()) {
-      const v1::SrsResource* resource =
-          FindById(config.srs_resource_to_add_mod_list(), &v1::SrsResource::srs_resource_id, id);
-      if (!require.That(resource != nullptr, absl::StrCat("there is no SRS resource ", id))) break;
-      all.push_back(MakeSrsResource(ue, *resource, require));
-      all.back().pdu.set_rnti(ue.rnti);
-    }
-  }
-  return all;
 }
 
 }  // namespace nrsched::ue_model

@@ -23,12 +23,6 @@ struct DataRateCc {
   }
 };
 
-// W: the last index that is not reserved.
-uint32_t LastMcsWithRate(v1::McsIndexTable table) {
-  if (table == v1::MCS_INDEX_TABLE_QAM64 || table == v1::MCS_INDEX_TABLE_QAM64_LOW_SE) return 28;
-  return table == v1::MCS_INDEX_TABLE_QAM1024 ? 26 : 27;
-}
-
 // The PRBs of 20 MHz in FR1 and of 100 MHz in FR2 (TS 38.306 4.2.21.1).
 int RedCapBandwidth(const Cell& cell) {
   const auto find = [&](const auto& table, int mhz) {
@@ -42,14 +36,16 @@ int RedCapBandwidth(const Cell& cell) {
 }
 
 // `actual` is the length of the shortest actual repetition of Type B, or else 0.
-void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword, int groups,
+void CheckBlock(const UeSetup& ue, bool downlink, const Codewords& codewords, int groups,
                 const Allocation& allocation, int actual, Findings& findings) {
   const Cell& cell = *ue.cell;
   const char* channel = downlink ? "PDSCH" : "PUSCH";
   const LinkSetup& link = downlink ? ue.dl : ue.ul;
-  const int64_t layers = downlink
-                             ? ue.capability.max_number_mimo_layers_pdsch()
-                             : std::clamp(ue.capability.max_number_mimo_layers_cb_pusch(), 1u, 4u);
+  const int64_t layers =
+      downlink ? ue.capability.max_number_mimo_layers_pdsch()
+               : std::clamp(std::max(ue.capability.max_number_mimo_layers_cb_pusch(),
+                                     ue.capability.max_number_mimo_layers_non_cb_pusch()),
+                            1u, 8u);
   DataRateCc rate = {10 * layers * link.max_qm, downlink ? cell.dl_rbs : cell.ul_rbs,
                      downlink ? 14 : 8};
   if (cell.fr2()) rate.overhead_percent = downlink ? 18 : 10;
@@ -70,17 +66,20 @@ void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword, 
     limit_prbs(channel, static_cast<int64_t>(allocation.frequency.prbs.count()), rate.prbs);
   }
 
-  const bool reserved = codeword.mcs_index() > LastMcsWithRate(codeword.mcs_table());
+  const bool reserved = std::ranges::any_of(codewords, HasReservedMcs);
   const char* why = reserved            ? " with a reserved MCS"
                     : actual > 0        ? " of repetition Type B"
                     : link.capability_2 ? " with capability 2"
                                         : nullptr;
   if (why == nullptr && !enhanced) return;
   const int symbols = actual > 0 ? actual : why != nullptr ? allocation.row.length : kSymbols;
-  // V.
-  const int blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count;
-  const int64_t bits = ScheduledBlocks(blocks, groups, codeword.omitted_cbgs()) *
-                       int64_t{codeword.tbs_bits() / blocks};
+  // The sum of V.
+  int64_t bits = 0;
+  for (const v1::Codeword& codeword : codewords) {
+    const int blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count;
+    bits += ScheduledBlocks(blocks, groups, codeword.omitted_cbgs()) *
+            int64_t{codeword.tbs_bits() / blocks};
+  }
   if (bits <= rate.BitsIn(symbols)) return;
   findings.push_back(
       {Rule::kDataRate,
@@ -91,14 +90,14 @@ void CheckBlock(const UeSetup& ue, bool downlink, const v1::Codeword& codeword, 
 }  // namespace
 
 void CheckDataRate(const UeSetup& ue, const Assignment& assignment, Findings& findings) {
-  CheckBlock(ue, true, assignment.pdu().codewords(0), assignment.groups, assignment.allocation, 0,
+  CheckBlock(ue, true, assignment.pdu().codewords(), assignment.groups, assignment.allocation, 0,
              findings);
 }
 
 void CheckDataRate(const UeSetup& ue, const Grant& grant, Findings& findings) {
   const int actual =
       grant.repetition.type_b ? std::ranges::min(grant.occasions, {}, &Occasion::length).length : 0;
-  CheckBlock(ue, false, grant.pdu.codewords(0), grant.groups, grant.allocation, actual, findings);
+  CheckBlock(ue, false, grant.pdu.codewords(), grant.groups, grant.allocation, actual, findings);
 }
 
 }  // namespace nrsched::ue_model

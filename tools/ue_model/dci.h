@@ -38,6 +38,13 @@ struct DciValues {
   int tci = 0;
   int transform_precoder = 0;
   int priority = 0;
+  // Of transport block 2.
+  int mcs_2 = 0;
+  int ndi_2 = 0;
+  int rv_2 = 0;
+  int srs_offset = 0;
+  int csi_request = 0;
+  int ptrs_association = 0;
   // Of a PDCCH order.
   int preamble = 0;
   int supplementary_uplink = 0;
@@ -128,6 +135,13 @@ struct DciParameters {
   int ul_cbg_bits = 0;
   int hopping_bits = 0;
   int priority_bits = 0;
+  int dl_ports_bits = 4;
+  int ul_ports_bits = 3;
+  int srs_offset_bits = 0;
+  int csi_request_bits = 0;
+  int ptrs_bits = 0;
+  bool dl_two_blocks = false;
+  bool ul_two_blocks = false;
   // The most that a row schedules.
   int pdschs = 1;
   int puschs = 1;

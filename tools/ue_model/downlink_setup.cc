@@ -1,5 +1,6 @@
 // The downlink BWP of a UeSetup.
 
+#include "phy_procs/tables/antenna_ports.h"
 #include "tools/ue_model/link_setup.h"
 
 namespace nrsched::ue_model {
@@ -40,9 +41,9 @@ void SetUpPdschFormats(const Cell& cell, const v1::PdschConfig& pdsch, LinkSetup
   full.frequency = MakeFrequency(link.bwp, pdsch.resource_allocation(), pdsch.rbg_size());
   full.rows = ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch(),
                              fallback.rows, require);
-  full.additional_position =
-      AdditionalPositions(pdsch.dmrs_downlink_for_pdsch_mapping_type_a(),
-                          pdsch.dmrs_downlink_for_pdsch_mapping_type_b(), require);
+  SetUpDmrsAndPtrs(pdsch.dmrs_downlink_for_pdsch_mapping_type_a(),
+                   pdsch.dmrs_downlink_for_pdsch_mapping_type_b(), link, require);
+  link.two_blocks = pdsch.max_nrof_code_words_scheduled_by_dci() == 2;
   full.mcs_tables.fill(pdsch.mcs_table());
   full.aggregation_factor = MostChannels(full.rows) > 1 ? 1 : aggregation;
 
@@ -103,6 +104,11 @@ void SetUpDownlinkHarq(const v1::PdschServingCellConfig& per_cell, const v1::Pds
       per_cell.code_block_group_transmission().code_block_group_flush_indicator() ? 1 : 0;
   dci.pdschs = MostChannels(link.full.rows);
   dci.two_sub_codebooks = ue.second_codebook_bits > 0;
+}
+
+// TS 38.212 7.3.1.2.2.
+int PdschPortsBits(phy::DmrsShape shape) {
+  return CeilLog2(static_cast<int>(phy::PdschAntennaPortsTable(shape, 1).size()));
 }
 
 // Those that PUCCH-Config sets are left to the uplink.
@@ -170,6 +176,8 @@ void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParamet
   dci.dl_bwp_bits = BwpIndicatorBits(bwps.size());
   dci.dl_frequency_bits = link.full.frequency.FieldBits();
   dci.dl_time_bits = CeilLog2(static_cast<int>(link.full.rows.size()));
+  dci.dl_two_blocks = link.two_blocks;
+  dci.dl_ports_bits = PdschPortsBits(link.full.dmrs);
   dci.rate_matching_bits = ue.rate_matching.indicator_bits;
   dci.zp_csi_rs_bits = CeilLog2(static_cast<int>(ue.rate_matching.aperiodic.size()) + 1);
   dci.dl_minimum_offset_bits = pdsch.minimum_scheduling_offset_k0().empty() ? 0 : 1;

@@ -51,7 +51,7 @@ void Drx::Schedule(const Assignment& assignment) {
   if (!config_) return;
   const Allocation& allocation = assignment.allocation;
   if (!assignment.recurring) {
-    Hear(assignment.dci, allocation.harq_id, assignment.pdu().codewords(0).new_data());
+    Hear(assignment.dci, allocation.harq_id, HasNewData(assignment.pdu().codewords()));
     return;
   }
   Forget(allocation.slot);
@@ -67,7 +67,7 @@ void Drx::StartUplinkTimer(int harq_id, int64_t cause, int64_t end) {
 
 void Drx::Schedule(const Grant& grant) {
   if (!config_) return;
-  Hear(grant.dci, grant.allocation.harq_id, grant.pdu.codewords(0).new_data());
+  Hear(grant.dci, grant.allocation.harq_id, HasNewData(grant.pdu.codewords()));
   const Occasion& first = grant.occasions.front();
   StartUplinkTimer(grant.allocation.harq_id, At(grant.dci.slot, EndSymbol(grant.dci.symbols)),
                    At(first.slot, EndSymbol(first.symbols())));

@@ -61,14 +61,39 @@ FeatureCounts::FeatureCounts() {
                            "dci_x_2",
                            "processing_capability_2",
                            "harq_32",
-                           "ntn"}) {
+                           "ntn",
+                           "csi_type_1_32_ports",
+                           "csi_multi_panel",
+                           "csi_type_2",
+                           "csi_type_2_port_selection",
+                           "csi_subband",
+                           "csi_aperiodic",
+                           "csi_semi_persistent",
+                           "beam_report",
+                           "trs",
+                           "two_codewords",
+                           "dmrs_type_2",
+                           "dmrs_enhanced",
+                           "ptrs",
+                           "mu_mimo_dl",
+                           "mu_mimo_ul",
+                           "srs_aperiodic",
+                           "srs_semi_persistent",
+                           "srs_hopping",
+                           "srs_antenna_switching",
+                           "ul_non_codebook",
+                           "ul_8tx",
+                           "ul_full_power"}) {
     counts_[name] = 0;
   }
 }
 
 void FeatureCounts::Count(const Terminal& terminal, const Assignment& assignment) {
   const LeftOut& left_out = assignment.occasions.front().left_out;
-  CountScheduled(terminal, assignment.dci, assignment.allocation, assignment.pdu().codewords(0));
+  CountScheduled(terminal, assignment.dci, assignment.allocation, assignment.pdu().dmrs(),
+                 assignment.pdu().codewords());
+  Count("two_codewords", assignment.allocation.codewords == 2);
+  Count("ptrs", assignment.pdu().has_ptrs());
   Count("vrb_interleaving", assignment.pdu().vrb_bundle_size() > 0);
   Count("rate_match_pattern", (left_out.patterns | left_out.coresets) != 0);
   Count("zp_csi_rs", !left_out.aperiodic_csi_rs.empty() ||
@@ -84,8 +109,14 @@ void FeatureCounts::Count(const Terminal& terminal, const Grant& grant) {
   const Repetition& repetition = grant.repetition;
   const std::vector<Occasion>& occasions = grant.occasions;
   const bool tboms = grant.pdu.tboms_slots() > 0;
-  CountScheduled(terminal, grant.dci, grant.allocation, grant.pdu.codewords(0));
-  Count("ul_codebook", grant.pdu.nrof_ports() > 1);
+  CountScheduled(terminal, grant.dci, grant.allocation, grant.pdu.dmrs(), grant.pdu.codewords());
+  if (grant.pdu.srs_resource_mask() != 0) {
+    Count("ul_non_codebook");
+  } else if (!grant.dci.layout->fallback) {
+    Count(grant.pdu.nrof_ports() == 8 ? "ul_8tx" : "ul_codebook", grant.pdu.nrof_ports() > 1);
+    Count("ul_full_power", UsesFullPowerMode(ue, grant.pdu));
+  }
+  Count("ptrs", grant.pdu.has_ptrs());
   Count("transform_precoding", grant.pdu.transform_precoding());
   Count(tboms               ? "tboms"
         : repetition.type_b ? "pusch_repetition_b"
@@ -109,29 +140,62 @@ void FeatureCounts::CountUplink(const UplinkSlot& uplink) {
         !ue.fallback && uplink.HarqAckEnd() > 0);
   for (const Pucch& pucch : uplink.pucchs) {
     Count("pucch_format_3_4", pucch.resource->format > 2);
-    Count("csi_periodic", pucch.csi_bits > 0);
+    if (pucch.report != nullptr) CountReport(*pucch.report);
   }
   for (const PuschOccasion& pusch : uplink.puschs) {
-    const bool csi = pusch.pdu.uci().csi_part1_bits() > 0;
-    Count("csi_periodic", csi);
-    Count("uci_on_pusch", pusch.took_harq_ack || csi);
+    for (const CsiReport* report : pusch.reports) CountReport(*report);
+    Count("uci_on_pusch",
+          pusch.took_harq_ack || std::ranges::any_of(pusch.reports, &CsiReport::on_pucch));
   }
-  Count("srs_periodic", !uplink.srs.empty());
+  if (!uplink.srs.empty()) CountSrs(uplink.srs);
   Count("processing_capability_2", NeedsCapability2(uplink));
 }
 
+void FeatureCounts::CountReport(const CsiReport& report) {
+  using Kind = CsiFormat::Kind;
+  const Kind kind = report.format.kind;
+  Count(report.type == CsiReport::Type::kPeriodic    ? "csi_periodic"
+        : report.type == CsiReport::Type::kAperiodic ? "csi_aperiodic"
+                                                     : "csi_semi_persistent");
+  Count("csi_type_1_32_ports", kind == Kind::kSinglePanel && report.format.ports > 4);
+  Count("csi_multi_panel", kind == Kind::kMultiPanel);
+  Count("csi_type_2", kind == Kind::kType2);
+  Count("csi_type_2_port_selection", kind == Kind::kPortSelection);
+  Count("csi_subband", report.subbands());
+  Count("beam_report", report.format.rsrp());
+}
+
+void FeatureCounts::CountSrs(const std::vector<SrsOccasion>& srs) {
+  const auto has = [&](SrsSet::Type type) {
+    return std::ranges::any_of(srs, [&](const SrsOccasion& one) { return one.set->type == type; });
+  };
+  Count("srs_periodic", has(SrsSet::Type::kPeriodic));
+  Count("srs_semi_persistent", has(SrsSet::Type::kSemiPersistent));
+  Count("srs_aperiodic", has(SrsSet::Type::kAperiodic));
+  Count("srs_hopping", std::ranges::any_of(srs, &SrsResource::hops, &SrsOccasion::resource));
+  Count("srs_antenna_switching",
+        std::ranges::any_of(srs, &SrsSet::switches_antennas, &SrsOccasion::set));
+}
+
 void FeatureCounts::CountScheduled(const Terminal& terminal, const DetectedDci& dci,
-                                   const Allocation& allocation, const v1::Codeword& codeword) {
+                                   const Allocation& allocation, const v1::Dmrs& dmrs,
+                                   const Codewords& codewords) {
   const Cell& cell = *terminal.setup->cell;
   Count(dci.layout->fallback ? "dci_fallback" : dci.layout->compact ? "dci_x_2" : "dci_x_1");
   Count(cell.tdd() ? "tdd" : "fdd");
   Count(allocation.frequency.type_0 ? "ra_type_0" : "ra_type_1");
   Count("mapping_type_b", allocation.row.type_b);
-  Count("qam256", codeword.modulation_order() == 8);
-  Count("qam1024", codeword.modulation_order() == 10);
-  Count("qam64_low_se", codeword.mcs_table() == v1::MCS_INDEX_TABLE_QAM64_LOW_SE ||
-                            codeword.mcs_table() == v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING_LOW_SE);
-  Count("harq_retransmission", !codeword.new_data());
+  Count("dmrs_type_2", dmrs.type2() || dmrs.double_symbol());
+  Count("dmrs_enhanced", dmrs.enhanced());
+  for (const v1::Codeword& codeword : codewords) {
+    Count("qam256", codeword.modulation_order() == 8);
+    Count("qam1024", codeword.modulation_order() == 10);
+    Count("qam64_low_se",
+          codeword.mcs_table() == v1::MCS_INDEX_TABLE_QAM64_LOW_SE ||
+              codeword.mcs_table() == v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING_LOW_SE);
+    Count("harq_retransmission", !codeword.new_data() && codeword.tbs_bits() > 0);
+    Count("cbg", codeword.omitted_cbgs() != 0);
+  }
   // A command of 1 is 0 dB.
   Count("power_control", dci.values.tpc != 1);
   Count("drx", terminal.drx().configured());
@@ -141,7 +205,6 @@ void FeatureCounts::CountScheduled(const Terminal& terminal, const DetectedDci& 
   Count("fr2", cell.fr2() && !cell.fr2_2());
   Count("redcap", terminal.setup->capability.red_cap() != v1::RED_CAP_UNSPECIFIED);
   Count("fr2_2", cell.fr2_2());
-  Count("cbg", codeword.omitted_cbgs() != 0);
   Count("harq_32", allocation.harq_id >= 16);
   Count("ntn", cell.koffset > 0);
 }

@@ -28,7 +28,10 @@ class FeatureCounts {
 
  private:
   void CountScheduled(const Terminal& terminal, const DetectedDci& dci,
-                      const Allocation& allocation, const v1::Codeword& codeword);
+                      const Allocation& allocation, const v1::Dmrs& dmrs,
+                      const Codewords& codewords);
+  void CountReport(const CsiReport& report);
+  void CountSrs(const std::vector<SrsOccasion>& srs);
 
   std::map<std::string, int64_t> counts_;
 };

@@ -12,7 +12,7 @@ Codebook Type1Codebook(const HarqAckSlot& due, std::optional<int> uplink_dai) {
   Codebook codebook = {.places = std::vector<int>(assignments.size(), -1)};
   const bool lone_fallback = assignments.size() == 1 && assignments[0]->dci.layout->fallback &&
                              assignments[0]->dci.values.dai == 0;
-  if (lone_fallback && uplink_dai != 1) return {{assignments[0]->ack}, {0}};
+  if (lone_fallback && uplink_dai != 1) return {{assignments[0]->ack[0]}, {0}};
   if (uplink_dai ? *uplink_dai == 0 : assignments.empty()) return codebook;
   const std::vector<int64_t> occasions = due.Occasions();
   codebook.bits.resize(occasions.size(), false);
@@ -21,7 +21,7 @@ Codebook Type1Codebook(const HarqAckSlot& due, std::optional<int> uplink_dai) {
         std::find(occasions.begin(), occasions.end(), assignments[n]->allocation.slot);
     if (found == occasions.end()) continue;
     codebook.places[n] = static_cast<int>(found - occasions.begin());
-    codebook.bits[codebook.places[n]] = assignments[n]->ack;
+    codebook.bits[codebook.places[n]] = assignments[n]->ack[0];
   }
   return codebook;
 }
@@ -33,10 +33,12 @@ bool SameDci(const Assignment& a, const Assignment& b) {
 
 // 9.1.1: if every group is right and the block is not, none is acknowledged.
 void SetBits(const Assignment& assignment, int place, Codebook& codebook) {
+  // A lone block has the first bit, even if it is the DCI's second (9.1.3.1).
+  if (assignment.allocation.codewords == 2) codebook.bits[place + 1] = assignment.ack[1];
   const bool all_decoded = std::popcount(assignment.decoded_cbgs) == assignment.groups;
   for (int m = 0; m < std::max(1, assignment.groups); ++m) {
     codebook.bits[place + m] =
-        assignment.ack || (!all_decoded && (assignment.decoded_cbgs >> m & 1) != 0);
+        assignment.ack[0] || (!all_decoded && (assignment.decoded_cbgs >> m & 1) != 0);
   }
 }
 
@@ -45,7 +47,7 @@ void SetBits(const Assignment& assignment, int place, Codebook& codebook) {
 void AppendSubCodebook(const HarqAckSlot& due, bool second, std::optional<int> uplink_dai,
                        bool other_bits, Codebook& codebook) {
   const int origin = codebook.size();
-  const int width = second ? due.ue->second_codebook_bits : 1;
+  const int width = second ? due.ue->second_codebook_bits : due.ue->first_codebook_bits;
   const Acknowledged counted = due.Counted(second);
   int j = 0;
   int previous = 0;
@@ -78,7 +80,7 @@ Codebook Type2Codebook(const HarqAckSlot& due, std::optional<UplinkDai> uplink_d
   for (size_t n = 0; n < assignments.size(); ++n) {
     if (!has_sps_bit(assignments[n])) continue;
     codebook.places[n] = codebook.size();
-    codebook.bits.push_back(assignments[n]->ack);
+    codebook.bits.push_back(assignments[n]->ack[0]);
   }
   if (due.ue->second_codebook_bits > 0) AppendSubCodebook(due, true, dai(1), false, codebook);
   return codebook;
@@ -131,7 +133,7 @@ Codebook HarqAckSlot::MakeCodebook(std::optional<UplinkDai> uplink_dai) const {
   if (!ue->fallback) return Type2Codebook(*this, uplink_dai);
   // Without a codebook there is one bit at most (9.2.1).
   if (assignments.empty()) return {};
-  Codebook codebook = {{assignments.back()->ack}, std::vector<int>(assignments.size(), -1)};
+  Codebook codebook = {{assignments.back()->ack[0]}, std::vector<int>(assignments.size(), -1)};
   codebook.places.back() = 0;
   return codebook;
 }

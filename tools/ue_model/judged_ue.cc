@@ -14,7 +14,7 @@ namespace {
 // Whether the CSI is on a PUCCH without HARQ-ACK.
 bool HasLoneCsi(const UplinkSlot& uplink) {
   return std::any_of(uplink.pucchs.begin(), uplink.pucchs.end(), [](const Pucch& pucch) {
-    return pucch.csi_bits > 0 && pucch.harq_ack_bits == 0;
+    return pucch.report != nullptr && pucch.harq_ack_bits == 0;
   });
 }
 
@@ -22,6 +22,12 @@ template <typename Pdu>
 bool ListsConfigured(const std::vector<const Pdu*>& pdus, int harq_id) {
   return std::ranges::any_of(pdus, [&](const Pdu* pdu) {
     return pdu->configured() && std::cmp_equal(pdu->harq_id(), harq_id);
+  });
+}
+
+bool ListsLoneCsi(const std::vector<const v1::PuschPdu*>& pdus) {
+  return std::ranges::any_of(pdus, [](const v1::PuschPdu* pdu) {
+    return pdu->codewords_size() == 1 && pdu->codewords(0).tbs_bits() == 0;
   });
 }
 
@@ -37,6 +43,13 @@ void JudgedUe::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
                          Findings& findings) {
   terminal_.Configure(std::move(profile), slot, findings);
   lcids_ = terminal_.profile().lcids;
+  part2_sizes_ = {};
+  // A command that has been acknowledged, though no indication says so yet, was for the old one.
+  for (auto& process : blocks_) {
+    for (Block& block : process) {
+      if (block.feedback) block.activations.clear();
+    }
+  }
 }
 
 void JudgedUe::LoseSync(int64_t slot) { terminal_.LoseSync(slot); }
@@ -55,21 +68,28 @@ void JudgedUe::Announce(const UeProfile& profile) {
 
 void JudgedUe::ObserveUci(int64_t slot, const v1::UciIndication& uci) {
   if (uci.scheduling_request() && slot >= new_pusch_slot_) terminal_.drx().StartRequest(slot);
+  if (uci.harq_ack().empty()) return;
   for (int harq_id = 0; harq_id < std::ssize(blocks_); ++harq_id) {
-    Block& block = blocks_[harq_id];
-    if (!block.feedback || block.feedback->slot != slot ||
-        block.feedback->codebook_size != uci.harq_ack_size())
-      continue;
-    const Block::Feedback feedback = *std::exchange(block.feedback, std::nullopt);
-    const auto answers = std::span(uci.harq_ack().data() + feedback.place, feedback.bits);
-    if (std::ranges::count(answers, v1::HARQ_ACK_NACK) > 0)
-      terminal_.drx().Nack(harq_id, feedback.dci_slot, slot, feedback.end_symbol);
-    if (std::ranges::count(answers, v1::HARQ_ACK_ACK) < feedback.bits) continue;
-    if (terminal_.contending()) terminal_.ResolveContention(true);
-    for (const SemiPersistentZp::Command& command : block.zp_commands) {
-      terminal_.activated_zp.Apply(*terminal_.setup->cell, command, slot);
+    for (Block& block : std::span(blocks_[harq_id]).first(terminal_.setup->first_codebook_bits)) {
+      if (block.feedback && block.feedback->slot == slot &&
+          block.feedback->codebook_size == uci.harq_ack_size())
+        TakeFeedback(slot, harq_id, block, uci);
     }
   }
+}
+
+void JudgedUe::TakeFeedback(int64_t slot, int harq_id, Block& block, const v1::UciIndication& uci) {
+  const Block::Feedback feedback = *std::exchange(block.feedback, std::nullopt);
+  const auto answers = std::span(uci.harq_ack().data() + feedback.place, feedback.bits);
+  if (std::ranges::count(answers, v1::HARQ_ACK_NACK) > 0)
+    terminal_.drx().Nack(harq_id, feedback.dci_slot, slot, feedback.end_symbol);
+  if (std::ranges::count(answers, v1::HARQ_ACK_ACK) < feedback.bits) return;
+  if (terminal_.contending()) terminal_.ResolveContention(true);
+  const Cell& cell = *terminal_.setup->cell;
+  for (const SemiPersistentZp::Command& command : block.zp_commands)
+    terminal_.activated_zp.Apply(cell, command, slot);
+  for (const ActivationCommand& command : std::exchange(block.activations, {}))
+    terminal_.activations.Apply(cell, command, slot);
 }
 
 void JudgedUe::ObserveCrc(int64_t slot, const v1::CrcIndication& crc) {
@@ -127,7 +147,7 @@ void JudgedUe::ObserveAssignments(size_t count, Findings& findings) {
   for (size_t n = terminal_.assignments.size() - count; n < terminal_.assignments.size(); ++n) {
     const Assignment& assignment = terminal_.assignments[n];
     const int harq_id = assignment.allocation.harq_id;
-    blocks_[harq_id].feedback.reset();
+    for (Block& block : blocks_[harq_id]) block.feedback.reset();
     CheckAssignment(terminal_, n, findings);
     if (!assignment.feedback) {
       const int64_t start =
@@ -158,6 +178,9 @@ void JudgedUe::StartConfigured(const UePdus& told, Findings& findings) {
   ObserveAssignments(terminal_.Recur(findings), findings);
   terminal_.StartGrants(
       [&](const Grant& grant) {
+        if (!grant.ul_sch)
+          return grant.optional && !ListsLoneCsi(told.puschs) ? Terminal::Use::kIgnore
+                                                              : Terminal::Use::kSend;
         if (grant.optional && !ListsConfigured(told.puschs, grant.allocation.harq_id))
           return Terminal::Use::kIgnore;
         CheckDemands(ue, grant, findings);
@@ -174,6 +197,11 @@ void JudgedUe::ObserveSlot(const v1::SlotDecision& decision, const UePdus& told,
   findings.insert(findings.end(), found_early_.begin(), found_early_.end());
   found_early_.clear();
   if (terminal_.recurs() || !terminal_.grants.empty()) StartConfigured(told, findings);
+  for (const CsiRs& trs : terminal_.setup->csi.trs) {
+    if (!terminal_.setup->cell->Occurs(trs, terminal_.slot())) continue;
+    features_->Count("trs");
+    break;
+  }
   const bool told_uplink = !told.puschs.empty() || !told.pucchs.empty() || !told.srs.empty();
   if (!terminal_.assignments.empty() || !told.pdschs.empty())
     ObserveDownlink(decision, told, findings);
@@ -204,19 +232,27 @@ void JudgedUe::ObserveDownlink(const v1::SlotDecision& decision, const UePdus& t
     if (reception == nullptr || assignment.empty) continue;
     switching_.Receive(slot, assignment.allocation.symbols());
     buffer_.Receive(*terminal_.setup, assignment, *reception, findings);
+    TakeMacCes(*reception, told);
+  }
+}
 
-    Block& block = blocks_[assignment.allocation.harq_id];
-    if (reception->pdu.codewords(0).new_data() && reception->pdu.occasion() == 0) block = {};
+void JudgedUe::TakeMacCes(const Reception& reception, const UePdus& told) {
+  const v1::PdschPdu& own = reception.pdu;
+  for (int n = 0; n < own.codewords_size(); ++n) {
+    Block& block = blocks_[own.harq_id()][own.codewords(n).transport_block()];
+    if (own.codewords(n).new_data() && own.occasion() == 0) block = {};
     for (const v1::PdschPdu* pdu : told.pdschs) {
-      if (pdu->harq_id() != reception->pdu.harq_id()) continue;
+      if (pdu->harq_id() != own.harq_id() || n != CodewordOfMacCes(own)) continue;
       for (const v1::MacCe& ce : pdu->mac_ces()) {
         block.timing_advance |= ce.lcid() == kTimingAdvanceLcid;
         features_->Count("timing_advance", ce.lcid() == kTimingAdvanceLcid);
         if (ce.lcid() == kSpZpCsiRsLcid) block.zp_commands.emplace_back(ce.value());
+        if (ce.lcid() == kSpSrsLcid || ce.lcid() == kSpCsiLcid)
+          block.activations.emplace_back(ce.lcid() == kSpSrsLcid, ce.value());
       }
     }
     // Any transmission of the command may be the one that the UE decodes.
-    if (block.timing_advance) terminal_.Align(slot);
+    if (block.timing_advance) terminal_.Align(reception.slot);
   }
 }
 
@@ -244,14 +280,19 @@ void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
   };
   const std::vector<UplinkSlot> sending = derive_cases(false);
   const UplinkSlot& negative = sending.front();
-  const bool may_skip = std::ranges::any_of(
-      negative.puschs, [](const PuschOccasion& pusch) { return pusch.grant->recurring; });
+  const bool may_skip = std::ranges::any_of(negative.puschs, [](const PuschOccasion& pusch) {
+    return pusch.grant->recurring && pusch.grant->ul_sch;
+  });
   CompareUplink(terminal_, sending, may_skip ? derive_cases(true) : std::vector<UplinkSlot>(), told,
                 findings);
   features_->CountUplink(negative);
   AwaitFeedback(negative);
   for (const PuschOccasion& pusch : negative.puschs) {
-    if (pusch.grant->recurring || pusch.pdu.occasion() > 0 || !pusch.pdu.codewords(0).new_data())
+    for (const v1::PuschPdu* pdu : told.puschs) {
+      if (ToSymbols(pdu->symbols()) == pusch.symbols)
+        part2_sizes_.Check(pusch.reports, pdu->uci(), findings);
+    }
+    if (pusch.grant->recurring || pusch.pdu.occasion() > 0 || !HasNewData(pusch.pdu.codewords()))
       continue;
     new_pusch_slot_ = slot;
     terminal_.drx().EndRequest(slot + 1);
@@ -262,12 +303,12 @@ void JudgedUe::AwaitFeedback(const UplinkSlot& uplink) {
   for (size_t n = 0; n < uplink.due.assignments.size(); ++n) {
     const Assignment& assignment = *uplink.due.assignments[n];
     if (uplink.harq_ack.places[n] < 0 || assignment.release()) continue;
-    blocks_[assignment.allocation.harq_id].feedback = {assignment.known_slot(),
-                                                       uplink.due.slot,
-                                                       uplink.HarqAckEnd(),
-                                                       uplink.harq_ack.places[n],
-                                                       std::max(1, assignment.groups),
-                                                       uplink.harq_ack.size()};
+    int place = uplink.harq_ack.places[n];
+    for (const v1::Codeword& codeword : assignment.pdu().codewords()) {
+      blocks_[assignment.allocation.harq_id][codeword.transport_block()].feedback = {
+          assignment.known_slot(),        uplink.due.slot,       uplink.HarqAckEnd(), place++,
+          std::max(1, assignment.groups), uplink.harq_ack.size()};
+    }
   }
 }
 

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "nrsched/v1/indication.pb.h"
+#include "tools/ue_model/csi_rules.h"
 #include "tools/ue_model/feature_counts.h"
 #include "tools/ue_model/limited_buffer.h"
 #include "tools/ue_model/pdu_rules.h"
@@ -42,7 +43,7 @@ class JudgedUe {
   void ObserveCrnti(int64_t slot, const AccessResult& access);
 
   void BeginSlot(int64_t slot);
-  // One that is scrambled with the UE's RNTI, MCS-C-RNTI or CS-RNTI.
+  // One that is scrambled with the UE's RNTI, MCS-C-RNTI, CS-RNTI or SP-CSI-RNTI.
   void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink, Findings& findings);
   // Quick if the UE has nothing to do and `told` is empty.
   void ObserveSlot(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
@@ -50,7 +51,7 @@ class JudgedUe {
   const Terminal& terminal() const { return terminal_; }
 
  private:
-  // The block in a downlink process.
+  // A block in a downlink process.
   struct Block {
     // Its HARQ-ACK bits, until they are reported or the process is used again.
     struct Feedback {
@@ -65,6 +66,7 @@ class JudgedUe {
     std::optional<Feedback> feedback;
     bool timing_advance = false;
     std::vector<SemiPersistentZp::Command> zp_commands;
+    std::vector<ActivationCommand> activations;
   };
 
   // The latest block of a configured grant in an uplink process, until its CRC is reported.
@@ -79,8 +81,10 @@ class JudgedUe {
   // For so many that are the last of the terminal's.
   void ObserveAssignments(size_t count, Findings& findings);
   void ObserveGrants(size_t count, Findings& findings);
+  void TakeFeedback(int64_t slot, int harq_id, Block& block, const v1::UciIndication& uci);
   void StartConfigured(const UePdus& told, Findings& findings);
   void ObserveDownlink(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
+  void TakeMacCes(const Reception& reception, const UePdus& told);
   void ObserveUplink(const UePdus& told, Findings& findings);
   void AwaitFeedback(const UplinkSlot& uplink);
 
@@ -88,9 +92,11 @@ class JudgedUe {
   FeatureCounts* features_;
   SwitchingTime switching_;
   LimitedBuffer buffer_;
+  Part2Sizes part2_sizes_;
   // Those of the configuration in force, and of any announced since.
   std::vector<uint32_t> lcids_;
-  std::array<Block, kMaxHarqProcesses> blocks_;
+  // By process, then transport block.
+  std::array<std::array<Block, 2>, kMaxHarqProcesses> blocks_;
   // By downlink process without feedback: when it can be used again, in units of T_c.
   std::map<int, int64_t> decoding_ends_;
   std::map<uint32_t, ConfiguredBlock> configured_blocks_;

@@ -16,8 +16,9 @@ int LbrmPrbs(int widest_bwp) {
 }
 
 // min(k_0 + E, N_cb) of one transmission (TS 38.212 5.4.2.1).
-int BufferReach(const Reception& reception, const CodeBlocks& blocks, int scheduled, int tbs_lbrm) {
-  const v1::Codeword& codeword = reception.pdu.codewords(0);
+int BufferReach(const Reception& reception, int place, const CodeBlocks& blocks, int scheduled,
+                int tbs_lbrm) {
+  const v1::Codeword& codeword = reception.pdu.codewords(place);
   const bool graph_1 = codeword.ldpc_base_graph() == 1;
   // N is so many times Z_c (TS 38.212 5.3.2).
   const int columns = graph_1 ? 66 : 50;
@@ -28,7 +29,8 @@ int BufferReach(const Reception& reception, const CodeBlocks& blocks, int schedu
   const int k_0 =
       kStarts[graph_1 ? 0 : 1][codeword.redundancy_version()] * n_cb / (columns * z) * z;
   // The smallest E_r.
-  const int bits_per_re = reception.pdu.nrof_layers() * codeword.modulation_order();
+  const int bits_per_re =
+      CodewordLayers(reception.pdu.nrof_layers(), place) * codeword.modulation_order();
   return std::min(k_0 + bits_per_re * (reception.data_res / std::max(1, scheduled)), n_cb);
 }
 
@@ -40,31 +42,35 @@ int TbsLbrm(const UeSetup& ue) {
                              .symbols = 13,
                              .qm = ue.dl.max_qm,
                              .rate_x2048 = 2 * 948,
-                             .layers = ue.dl_max_layers});
+                             .layers = std::min(ue.dl_max_layers, 4)});
 }
 
 void LimitedBuffer::Receive(const UeSetup& ue, const Assignment& assignment,
                             const Reception& reception, Findings& findings) {
-  const v1::Codeword& codeword = reception.pdu.codewords(0);
-  const CodeBlocks blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph());
   const int tbs_lbrm = TbsLbrm(ue);
-  const int scheduled = ScheduledBlocks(blocks.count, assignment.groups, codeword.omitted_cbgs());
-  int& reach = reach_[assignment.allocation.harq_id];
-  if (codeword.new_data() && reception.pdu.occasion() == 0) reach = 0;
-  reach = std::max(reach, BufferReach(reception, blocks, scheduled, tbs_lbrm));
-
   const int length = assignment.allocation.row.length;
+  int64_t bits_per_symbol = 0;
+  for (int place = 0; place < reception.pdu.codewords_size(); ++place) {
+    const v1::Codeword& codeword = reception.pdu.codewords(place);
+    const CodeBlocks blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph());
+    const int scheduled = ScheduledBlocks(blocks.count, assignment.groups, codeword.omitted_cbgs());
+    int& reach = reach_[assignment.allocation.harq_id][codeword.transport_block()];
+    if (codeword.new_data() && reception.pdu.occasion() == 0) reach = 0;
+    reach = std::max(reach, BufferReach(reception, place, blocks, scheduled, tbs_lbrm));
+    bits_per_symbol += int64_t{scheduled / length} * reach;
+  }
+
   const int64_t end = reception.slot * kSymbols + assignment.allocation.row.start + length;
   const int64_t start = end - kSymbols;
   std::erase_if(loads_, [&](const Load& past) { return past.end <= start; });
-  loads_.push_back({end - length, end, int64_t{scheduled / length} * reach});
+  loads_.push_back({end - length, end, bits_per_symbol});
   int64_t bits = 0;
   for (const Load& load : loads_) {
     const int64_t symbols = std::min(load.end, end) - std::max(load.start, start);
     bits += load.bits_per_symbol * std::max<int64_t>(symbols, 0);
   }
-  // R_LBRM is 2/3. The other factors are 1: all BWPs have one numerology, and X is at most 4.
-  const int limit = 3 * tbs_lbrm / 2;
+  // R_LBRM is 2/3. All BWPs have one numerology.
+  const int limit = CeilDiv(ue.dl_max_layers, 4) * 3 * tbs_lbrm / 2;
   if (bits <= limit) return;
   findings.push_back(
       {Rule::kLimitedBuffer,

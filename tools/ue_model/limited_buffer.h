@@ -24,12 +24,12 @@ class LimitedBuffer {
     // Both count symbols from slot 0.
     int64_t start = 0;
     int64_t end = 0;
-    // floor(C' / L) F.
+    // The sum of floor(C' / L) F over its blocks.
     int64_t bits_per_symbol = 0;
   };
 
-  // F by HARQ process: how far into the circular buffer any transmission of its block has reached.
-  std::array<int, kMaxHarqProcesses> reach_{};
+  // F by HARQ process and block: how far into the circular buffer any transmission has reached.
+  std::array<std::array<int, 2>, kMaxHarqProcesses> reach_{};
   std::vector<Load> loads_;
 };
 

@@ -18,6 +18,24 @@ inline std::array<int, 2> AdditionalPositions(const v1::DmrsConfig& a, const v1:
   return {AdditionalPosition(a, require), AdditionalPosition(b, require)};
 }
 
+inline phy::DmrsShape DmrsShapeOf(const v1::DmrsConfig& config) {
+  return {config.dmrs_type() == 2 ? 2 : 1, config.max_length() == 2 ? 2 : 1,
+          config.dmrs_type_enh()};
+}
+
+// For format 0_1 or 1_1, whose two mapping types differ only in the additional position.
+inline void SetUpDmrsAndPtrs(const v1::DmrsConfig& a, const v1::DmrsConfig& b, LinkSetup& link,
+                             Requirements& require) {
+  link.full.additional_position = AdditionalPositions(a, b, require);
+  link.full.dmrs = DmrsShapeOf(DmrsShapeOf(a) == phy::DmrsShape() ? b : a);
+  if (!a.has_phase_tracking_rs() && !b.has_phase_tracking_rs()) return;
+  const v1::PtrsConfig& ptrs =
+      link.ptrs.emplace((a.has_phase_tracking_rs() ? a : b).phase_tracking_rs());
+  require.InRange("time_density's length", ptrs.time_density_size(), 0, 3);
+  require.InRange("frequency_density's length", ptrs.frequency_density_size(), 0, 2);
+  require.InRange("sample_density's length", ptrs.sample_density_size(), 0, 5);
+}
+
 // The value of a field that gives a width or a count; 0 if it is too large.
 inline int AtMost(const char* field, uint32_t value, int most, Requirements& require) {
   return require.InRange(field, value, 0, most) ? static_cast<int>(value) : 0;

@@ -5,11 +5,12 @@
 namespace nrsched::ue_model {
 namespace {
 
-// Without the subheader; 0 for a CE that the model does not know.
+// Without the subheader; 0 for a CE that has no fixed size, or that the model does not know.
 uint32_t MacCeBytes(uint32_t lcid) {
   switch (lcid) {
     case 47:  // Recommended bit rate.
     case kSpZpCsiRsLcid:
+    case kSpCsiLcid:
       return 2;
     case 56:  // Duplication.
     case kTimingAdvanceLcid:
@@ -21,10 +22,34 @@ uint32_t MacCeBytes(uint32_t lcid) {
   }
 }
 
+// For the two CEs that name an uplink BWP. That of SRS has no octets for other cells.
+const char* ActivationComplaint(const Terminal& terminal, const v1::MacCe& ce) {
+  const ActivationCommand command(ce.lcid() == kSpSrsLcid, ce.value());
+  if ((ce.value() & ~(command.srs ? 0xff0fu : 0x7f0fu)) != 0) return "has a reserved bit of 1";
+  for (const std::unique_ptr<const UeSetup>& bwp : terminal.profile().bwps) {
+    if (terminal.setup->fallback || command.cell != 0 ||
+        bwp->ul.bwp_indicator != command.bwp_indicator)
+      continue;
+    for (const CsiReport& report : bwp->csi.reports) {
+      if (!command.srs && report.type == CsiReport::Type::kActivatedOnPucch) return nullptr;
+    }
+    for (const SrsSet& set : bwp->srs.sets) {
+      if (!command.srs || set.type != SrsSet::Type::kSemiPersistent ||
+          std::cmp_not_equal(set.config.srs_resource_set_id(), command.last_bits))
+        continue;
+      return ce.bytes() == 2 + (command.activate ? set.resources.size() : 0) ? nullptr
+                                                                             : "has the wrong size";
+    }
+  }
+  return command.srs ? "names no set of the UE" : "names no report of the UE";
+}
+
 const char* MacCeComplaint(const Terminal& terminal, const v1::MacCe& ce) {
+  if (ce.lcid() == kSpSrsLcid) return ActivationComplaint(terminal, ce);
   if (MacCeBytes(ce.lcid()) == 0) return "is unknown";
   if (MacCeBytes(ce.lcid()) != ce.bytes()) return "has the wrong size";
   if (ce.lcid() == kTimingAdvanceLcid && ce.value() > 63) return "names a TAG other than 0";
+  if (ce.lcid() == kSpCsiLcid) return ActivationComplaint(terminal, ce);
   if (ce.lcid() != kSpZpCsiRsLcid) return nullptr;
   if ((ce.value() & ~0xff0fu) != 0) return "has a reserved bit of 1";
   const SemiPersistentZp::Command command(ce.value());
@@ -41,17 +66,19 @@ const char* MacCeComplaint(const Terminal& terminal, const v1::MacCe& ce) {
 void CheckMacPdu(const Terminal& terminal, const std::vector<uint32_t>& lcids,
                  const v1::PdschPdu& pdu, Findings& findings) {
   if (pdu.codewords().empty()) return;
-  int64_t bytes = 0;
+  // By codeword. The last is for one that there is not.
+  std::array<int64_t, 3> bytes{};
   for (const v1::MacCe& ce : pdu.mac_ces()) {
     // The subheader of a CE of fixed size has no length.
-    bytes += int64_t{ce.bytes()} + 1;
+    bytes[CodewordOfMacCes(pdu)] += int64_t{ce.bytes()} + (ce.lcid() == kSpSrsLcid ? 2 : 1);
     if (const char* complaint = MacCeComplaint(terminal, ce)) {
       findings.push_back(
           {Rule::kMacCe, absl::StrCat("the MAC CE of LCID ", ce.lcid(), " ", complaint)});
     }
   }
   for (const v1::LogicalChannelGrant& channel : pdu.logical_channels()) {
-    bytes += int64_t{channel.bytes()} + (channel.bytes() > 255 ? 3 : 2);
+    bytes[std::min(channel.codeword(), 2u)] +=
+        int64_t{channel.bytes()} + (channel.bytes() > 255 ? 3 : 2);
     if (channel.lcid() > 1 &&
         (terminal.setup->fallback ||
          std::find(lcids.begin(), lcids.end(), channel.lcid()) == lcids.end())) {
@@ -59,11 +86,13 @@ void CheckMacPdu(const Terminal& terminal, const std::vector<uint32_t>& lcids,
           {Rule::kLogicalChannels, absl::StrCat("no bearer has LCID ", channel.lcid())});
     }
   }
-  const int64_t room =
-      pdu.codewords(0).new_data() && pdu.occasion() == 0 ? pdu.codewords(0).tbs_bits() / 8 : 0;
-  if (bytes > room) {
+  for (int n = 0; n < std::ssize(bytes); ++n) {
+    const bool is_new =
+        n < pdu.codewords_size() && pdu.codewords(n).new_data() && pdu.occasion() == 0;
+    const int64_t room = is_new ? pdu.codewords(n).tbs_bits() / 8 : 0;
+    if (bytes[n] <= room) continue;
     findings.push_back({Rule::kLogicalChannels,
-                        absl::StrCat(bytes, " new bytes with subheaders, and room for ", room)});
+                        absl::StrCat(bytes[n], " new bytes with subheaders, and room for ", room)});
   }
 }
 

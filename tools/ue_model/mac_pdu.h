@@ -10,7 +10,14 @@ namespace nrsched::ue_model {
 
 // The LCIDs of TS 38.321 Table 6.2.1-1 that a UE acts on.
 inline constexpr uint32_t kSpZpCsiRsLcid = 48;
+inline constexpr uint32_t kSpSrsLcid = 50;
+inline constexpr uint32_t kSpCsiLcid = 51;
 inline constexpr uint32_t kTimingAdvanceLcid = 61;
+
+// The place of the codeword that has the MAC CEs: the first with new data.
+inline int CodewordOfMacCes(const v1::PdschPdu& pdu) {
+  return pdu.codewords_size() == 2 && !pdu.codewords(0).new_data() ? 1 : 0;
+}
 
 // `lcids` are those of the UE's bearers besides SRB0 and SRB1.
 void CheckMacPdu(const Terminal& terminal, const std::vector<uint32_t>& lcids,

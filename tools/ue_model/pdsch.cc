@@ -4,6 +4,7 @@
 
 #include "phy_procs/tables/antenna_ports.h"
 #include "phy_procs/tables/resource_allocation.h"
+#include "tools/ue_model/ptrs.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -45,10 +46,16 @@ const char* BundlingComplaint(const UeSetup& ue, const v1::PdschPdu& pdu) {
   return nullptr;
 }
 
+phy::AntennaPortsTable PdschPortsTable(const UeSetup& ue, const DetectedDci& dci,
+                                       const Allocation& allocation) {
+  return phy::PdschAntennaPortsTable(ue.dl.Of(*dci.layout).dmrs, allocation.codewords);
+}
+
 // What the DCI asks for that cannot be, or null.
-const char* PdschComplaint(const UeSetup& ue, const DetectedDci& dci) {
+const char* PdschComplaint(const UeSetup& ue, const DetectedDci& dci,
+                           const Allocation& allocation) {
   const DciValues& values = dci.values;
-  if (values.antenna_ports >= std::ssize(phy::kPdschAntennaPorts))
+  if (values.antenna_ports >= std::ssize(PdschPortsTable(ue, dci, allocation)))
     return "the antenna ports value is reserved";
   if (values.zp_csi_rs != 0 && !ue.rate_matching.aperiodic.contains(values.zp_csi_rs)) {
     return "the ZP CSI-RS trigger names no set";
@@ -56,19 +63,19 @@ const char* PdschComplaint(const UeSetup& ue, const DetectedDci& dci) {
   return dci.temporary && values.dai != 0 ? "the DAI is reserved with a TC-RNTI" : nullptr;
 }
 
-// What the occasions have alike, but for the codeword (TS 38.214 5.1.6.2 and 4.1).
+// What the occasions have alike, but for the codewords and PT-RS (TS 38.214 5.1.6.2 and 4.1).
 v1::PdschPdu BasePdsch(const UeSetup& ue, const DetectedDci& dci, const Allocation& allocation) {
   v1::PdschPdu pdu;
   FillPdu(ue, dci, allocation, pdu);
-  pdu.set_power_offset_db(ue.pucch.pdsch_power_offset_db);
+  pdu.set_power_offset_db(ue.csi.power_offset_db);
   pdu.set_vrb_bundle_size(allocation.frequency.vrb_bundle_size);
   pdu.set_prb_bundle_size(PrecodingGranularity(ue, dci, pdu));
-  phy::AntennaPortsEntry ports = phy::kPdschAntennaPorts[dci.values.antenna_ports];
+  phy::AntennaPortsEntry ports = PdschPortsTable(ue, dci, allocation)[dci.values.antenna_ports];
   if (dci.layout->fallback) ports = {static_cast<uint8_t>(allocation.row.length == 2 ? 1 : 2), 1};
-  pdu.mutable_dmrs()->set_port_mask(ports.ports);
-  pdu.mutable_dmrs()->set_cdm_groups_without_data(ports.cdm_groups_without_data);
+  SetDmrsPorts(ue.dl.Of(*dci.layout).dmrs, ports, *pdu.mutable_dmrs());
   pdu.set_nrof_layers(std::popcount(ports.ports));
-  pdu.set_dmrs_boost_db(ports.cdm_groups_without_data == 1 ? 0 : 3);
+  constexpr int kBoostsDb[] = {0, 3, 5};
+  pdu.set_dmrs_boost_db(kBoostsDb[ports.cdm_groups_without_data - 1]);
   return pdu;
 }
 
@@ -80,10 +87,12 @@ int AggregationFactor(const UeSetup& ue, const Assignment& assignment) {
 }
 
 // The row's repetitionNumber needs a TCI state from the DCI, and ports of one CDM group.
-int RepetitionNumber(const Assignment& assignment, uint32_t ports) {
-  const bool applies = assignment.allocation.row.repetitions > 1 &&
-                       assignment.dci.layout->Bits(&DciValues::tci) > 0 &&
-                       ((ports & 0b0011) == 0 || (ports & 0b1100) == 0);
+int RepetitionNumber(const Assignment& assignment, const v1::Dmrs& dmrs) {
+  const auto holds_all = [&](uint32_t group) { return (dmrs.port_mask() & ~group) == 0; };
+  const bool applies =
+      assignment.allocation.row.repetitions > 1 &&
+      assignment.dci.layout->Bits(&DciValues::tci) > 0 &&
+      std::ranges::any_of(phy::kDmrsTypePorts[dmrs.type2() ? 1 : 0].cdm_groups, holds_all);
   return applies ? assignment.allocation.row.repetitions : 1;
 }
 
@@ -93,6 +102,7 @@ void AddReceptions(const UeSetup& ue, const SemiPersistentZp& activated, const v
   const Allocation& allocation = assignment.allocation;
   const Prbs& prbs = allocation.frequency.prbs;
   DmrsQuery query = allocation.dmrs;
+  query.double_symbol = base.dmrs().double_symbol();
   query.extended_cp = ue.cell->extended_cp();
   query.alternative = ue.capability.additional_dmrs_dl_alt();
   if (ue.rate_matching.lte_crs) {
@@ -117,14 +127,21 @@ void AddReceptions(const UeSetup& ue, const SemiPersistentZp& activated, const v
 }
 
 // An omitted occasion keeps its place in the cycle of TS 38.214 Table 5.1.2.1-2.
-void SetCodewords(const v1::Codeword& codeword, Assignment& assignment) {
+void SetCodewords(const Codewords& codewords, Assignment& assignment) {
   for (Reception& reception : assignment.occasions) {
-    reception.pdu.clear_codewords();
-    v1::Codeword& own = *reception.pdu.add_codewords() = codeword;
-    own.set_redundancy_version(
-        phy::kRepetitionRvCycle[assignment.allocation.rv]
-                               [(reception.slot - assignment.allocation.slot) % 4]);
+    for (v1::Codeword& own : *reception.pdu.mutable_codewords() = codewords) {
+      own.set_redundancy_version(
+          phy::kRepetitionRvCycle[own.redundancy_version()]
+                                 [(reception.slot - assignment.allocation.slot) % 4]);
+    }
   }
+}
+
+// For an occasion whose PDU is complete.
+void TakePtrsFromData(Reception& reception) {
+  if (!reception.pdu.has_ptrs()) return;
+  reception.ptrs_res = PtrsRes(reception.pdu).CountWithout(reception.unavailable);
+  reception.data_res -= reception.ptrs_res;
 }
 
 int SpsHarqId(const Cell& cell, const v1::SpsConfig& config, int64_t slot) {
@@ -158,8 +175,7 @@ std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const SemiPersiste
         findings, Rule::kRepetitionLayers,
         absl::StrCat(base.nrof_layers(), " layers with an aggregation factor of ", aggregation));
   }
-  assignment.repetitions =
-      std::max(aggregation, RepetitionNumber(assignment, base.dmrs().port_mask()));
+  assignment.repetitions = std::max(aggregation, RepetitionNumber(assignment, base.dmrs()));
   AddReceptions(ue, activated, base, assignment);
   if (assignment.occasions.empty()) {
     return Discard(findings, Rule::kSlotDirection,
@@ -180,14 +196,19 @@ std::optional<Assignment> DeriveAssignment(const UeSetup& ue, const SemiPersiste
       .layers = static_cast<int>(base.nrof_layers()),
       .x_overhead = ue.dl.x_overhead,
       .configured = sps != nullptr};
-  std::optional<v1::Codeword> codeword = DeriveCodeword(
-      dci, assignment.allocation, assignment.pdu().dmrs(), query, processes[harq_id], findings);
-  if (!codeword) return std::nullopt;
+  Codewords codewords;
+  if (!DeriveCodewords(dci, assignment.allocation, assignment.pdu().dmrs(), query,
+                       processes[harq_id], codewords, findings))
+    return std::nullopt;
   if (assignment.dynamic() && !dci.layout->fallback && !dci.layout->compact) {
-    assignment.groups = ApplyCbgs(dci, ue.dl.cbgs, *codeword, findings);
+    assignment.groups = ApplyCbgs(dci, ue.dl.cbgs, codewords[0], findings);
   }
   assignment.second_codebook = assignment.groups > 0 || allocation.channels > 1;
-  SetCodewords(*codeword, assignment);
+  SetCodewords(codewords, assignment);
+  for (Reception& reception : assignment.occasions) {
+    SetPtrs(ue, dci, InitialMcsOf(codewords, processes[harq_id]), reception.pdu);
+    TakePtrsFromData(reception);
+  }
   return assignment;
 }
 
@@ -222,7 +243,7 @@ std::vector<Assignment> DeriveAssignments(const UeSetup& ue, const SemiPersisten
                                           HarqProcesses& processes, Findings& findings) {
   std::vector<Assignment> assignments;
   for (const Allocation& allocation : DecodeAllocations(ue, dci, findings)) {
-    if (const char* complaint = PdschComplaint(ue, dci)) {
+    if (const char* complaint = PdschComplaint(ue, dci, allocation)) {
       findings.push_back({Rule::kDciContent, complaint});
       return {};
     }
@@ -250,7 +271,9 @@ Assignment RecurAssignment(const UeSetup& ue, const SemiPersistentZp& activated,
   base.set_harq_id(harq_id);
   base.set_configured(true);
   AddReceptions(ue, activated, base, next);
-  SetCodewords(base.codewords(0), next);
+  base.mutable_codewords(0)->set_redundancy_version(first.allocation.rv);
+  SetCodewords(base.codewords(), next);
+  for (Reception& reception : next.occasions) TakePtrsFromData(reception);
   return next;
 }
 

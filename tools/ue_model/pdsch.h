@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
+#include "tools/ue_model/codewords.h"
 #include "tools/ue_model/rate_matching.h"
-#include "tools/ue_model/shared_channel.h"
 
 namespace nrsched::ue_model {
 
@@ -15,11 +15,12 @@ struct Reception {
   // What it is rate-matched around: its DM-RS first, then all that is left out.
   std::vector<Res> unavailable;
   LeftOut left_out;
-  // Of one layer.
+  // Of one layer, and besides those of PT-RS.
   int data_res = 0;
+  int ptrs_res = 0;
 };
 
-// One transport block, or else the release of SPS.
+// One PDSCH with its repetitions, or else the release of SPS.
 struct Assignment {
   bool release() const { return occasions.empty(); }
   // Whether it counts in the DAI, and its DCI indicates a PUCCH resource.
@@ -56,7 +57,8 @@ struct Assignment {
   int64_t ack_slot = 0;
   bool feedback = true;
   bool second_codebook = false;
-  bool ack = false;
+  // By codeword.
+  std::array<bool, 2> ack{};
   uint8_t decoded_cbgs = 0;
 };
 

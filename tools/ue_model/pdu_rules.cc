@@ -7,6 +7,7 @@
 #include <string>
 
 #include "tools/ue_model/compare.h"
+#include "tools/ue_model/precoder_rules.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -55,21 +56,45 @@ uint32_t RateMatchedCsiRs(const Cell& cell, const LeftOut& left_out,
   return mask;
 }
 
-// The precoder is transparent to the UE, but it must be one that can carry the layers.
-void CheckPrecoder(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings) {
-  const int64_t layers = pdu.nrof_layers();
-  const auto fits = [&](int64_t ports) {
-    return layers <= ports && ports <= 32 && pdu.precoder_size() == 2 * ports * layers;
-  };
-  double power = 0;
-  for (const float part : pdu.precoder()) power += double{part} * part;
-  const bool shaped = fits(ue.cell->config.nrof_dl_ports()) ||
-                      (ue.pucch.csi_bits > 0 && fits(ue.pucch.csi_format.ports));
-  if (!shaped || !(std::abs(power - 1) < 1e-3)) {
-    findings.push_back(
-        {Rule::kPdschPrecoder, absl::StrCat(pdu.precoder_size() / 2, " weights of power ", power,
-                                            " for ", layers, " layers")});
+// Without what the UE does not derive. CSI alone has no HARQ process and no channel code of its
+// own.
+v1::PuschPdu VisiblePusch(const v1::PuschPdu& told) {
+  v1::PuschPdu pdu = WithJoinedPrbs(told);
+  pdu.mutable_uci()->clear_csi_part2();
+  if (pdu.codewords_size() != 1 || pdu.codewords(0).tbs_bits() > 0) return pdu;
+  pdu.clear_harq_id();
+  pdu.mutable_codewords(0)->clear_redundancy_version();
+  pdu.mutable_codewords(0)->clear_new_data();
+  pdu.mutable_codewords(0)->clear_ldpc_base_graph();
+  return pdu;
+}
+
+// Own choice: an SRS that only some cases displace may be listed either way. Where the network is
+// unsure of Active Time, it need listen only for the aperiodic ones.
+void CompareSrs(const Terminal& terminal, const std::vector<UplinkSlot>& sending,
+                const std::vector<UplinkSlot>& skipping, const UePdus& told, Findings& findings) {
+  std::vector<v1::SrsPdu> visible;
+  for (const v1::SrsPdu* pdu : told.srs) {
+    if (visible.emplace_back(*pdu).usage() == v1::SRS_USAGE_CODEBOOK) visible.back().clear_usage();
   }
+  const auto differences = [&](const UplinkSlot& uplink, bool only_aperiodic) {
+    Messages derived;
+    for (const SrsOccasion& srs : uplink.srs) {
+      if (!only_aperiodic || srs.set->type == SrsSet::Type::kAperiodic) derived.push_back(&srs.pdu);
+    }
+    Findings found;
+    CompareLists(Rule::kSrsPdus, derived, Pointers(visible), found);
+    return found;
+  };
+  for (const std::vector<UplinkSlot>* cases : {&sending, &skipping}) {
+    for (const UplinkSlot& uplink : *cases) {
+      if ((terminal.drx().configured() && differences(uplink, true).empty()) ||
+          differences(uplink, false).empty())
+        return;
+    }
+  }
+  for (Finding& finding : differences(sending.front(), false))
+    findings.push_back(std::move(finding));
 }
 
 // The search by name is slow, and `name` is a literal.
@@ -181,6 +206,8 @@ void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecisio
     CheckPrecoder(ue, *pdu, findings);
     v1::PdschPdu& copy = visible.emplace_back(WithJoinedPrbs(*pdu));
     copy.clear_precoder();
+    copy.clear_nrof_ports();
+    copy.clear_precoder_subband_size();
     copy.clear_logical_channels();
     copy.clear_mac_ces();
   }
@@ -191,9 +218,10 @@ void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& send
                    const std::vector<UplinkSlot>& skipping, const UePdus& told,
                    Findings& findings) {
   std::vector<v1::PuschPdu> puschs;
-  for (const v1::PuschPdu* pdu : told.puschs)
-    puschs.emplace_back(WithJoinedPrbs(*pdu)).mutable_uci();
+  puschs.reserve(told.puschs.size());
+  for (const v1::PuschPdu* pdu : told.puschs) puschs.push_back(VisiblePusch(*pdu));
   for (const UplinkSlot& uplink : sending) {
+    if (uplink.csi_gave_way) continue;
     std::vector<const Message*> derived;
     derived.reserve(uplink.puschs.size());
     for (const PuschOccasion& pusch : uplink.puschs) derived.push_back(&pusch.pdu);
@@ -202,24 +230,16 @@ void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& send
 
   std::vector<v1::PucchPdu> pucchs;
   std::set<std::string> seen;
-  // The network need not listen where it is unsure of Active Time.
-  bool srs_fits = terminal.drx().configured() && told.srs.empty();
   for (const std::vector<UplinkSlot>* cases : {&sending, &skipping}) {
     for (const UplinkSlot& uplink : *cases) {
       for (const Pucch& pucch : uplink.pucchs) {
         v1::PucchPdu pdu = ToPdu(*terminal.setup, terminal.ssb_index(), pucch);
         if (seen.insert(pdu.SerializeAsString()).second) pucchs.push_back(std::move(pdu));
       }
-      // Own choice: an SRS that only some cases displace may be listed either way.
-      if (srs_fits) continue;
-      Findings differences;
-      CompareLists(Rule::kSrsPdus, Pointers(uplink.srs), Pointers(told.srs), differences);
-      srs_fits = differences.empty();
     }
   }
   CompareLists(Rule::kPucchPdus, Pointers(pucchs), Pointers(told.pucchs), findings);
-  if (!srs_fits)
-    CompareLists(Rule::kSrsPdus, Pointers(sending.front().srs), Pointers(told.srs), findings);
+  CompareSrs(terminal, sending, skipping, told, findings);
 }
 
 }  // namespace nrsched::ue_model

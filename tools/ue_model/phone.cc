@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <utility>
 
-#include "phy_procs/tables/uci_rates.h"
+#include "tools/ue_model/csi_report.h"
 #include "tools/ue_model/link_loops.h"
 #include "tools/ue_model/mac_pdu.h"
 #include "tools/ue_model/transport_block.h"
+#include "tools/ue_model/uci_on_pusch.h"
 #include "tools/ue_model/uci_size.h"
 #include "tools/ue_model/uplink_slot.h"
 
@@ -22,35 +23,47 @@ bool IsAnotherDci(const DetectedDci& dci, DciPlace& last) {
   return std::exchange(last, place) != place;
 }
 
-BlockParts PartsOf(const v1::Codeword& codeword, int groups) {
-  return {Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count, groups};
+std::array<BlockParts, 2> PartsOf(const Codewords& codewords, int groups) {
+  std::array<BlockParts, 2> parts;
+  for (int n = 0; n < codewords.size() && codewords[n].tbs_bits() > 0; ++n)
+    parts[n] = {Segment(codewords[n].tbs_bits(), codewords[n].ldpc_base_graph()).count, groups};
+  return parts;
 }
 
-int UlSchRes(const PuschOccasion& pusch) {
+using Measure = absl::FunctionRef<CsiValues(const CsiRequest&)>;
+
+// For a report that starts on that symbol of the terminal's slot.
+CsiBits Report(const Terminal& terminal, const CsiReport& report, int symbol, int z_prime,
+               Measure measure) {
+  const CsiValues values = measure({report.format, MeasuredSlot(*terminal.setup->cell, report,
+                                                                terminal.slot(), symbol, z_prime)});
+  return report.on_pucch() ? PackForPucch(report.format, values)
+                           : PackForPusch(report.format, values);
+}
+
+// All but the HARQ-ACK and the closed loop.
+PuschTransmission Send(const Terminal& terminal, const PuschOccasion& pusch, Measure measure) {
+  const UeSetup& ue = *terminal.setup;
   const Grant& grant = *pusch.grant;
-  const Prbs& prbs = grant.allocation.frequency.prbs;
-  const v1::Codeword& codeword = pusch.pdu.codewords(0);
-  const v1::UciOnPuschPdu& uci = pusch.pdu.uci();
-  const CodeBlocks blocks = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph());
-  const int scheduled =
-      std::max(1, ScheduledBlocks(blocks.count, grant.groups, codeword.omitted_cbgs()));
-  const int nominal = grant.allocation.row.length - std::popcount(grant.pdu.dmrs().symbol_mask());
-  const UciRes taken = UciResOnPusch({
-      .prbs = static_cast<int>(prbs.count()),
-      .symbols = pusch.symbols,
-      .dmrs_symbols = pusch.pdu.dmrs().symbol_mask(),
-      .code_block_bits = scheduled * blocks.size,
-      .harq_ack_bits = static_cast<int>(uci.harq_ack_bits()),
-      .csi_bits = static_cast<int>(uci.csi_part1_bits()),
-      .beta_harq_ack_x1000 =
-          static_cast<int>(phy::kHarqAckBetaOffsetsX1000[uci.beta_offset_harq_ack()]),
-      .beta_csi_x1000 = static_cast<int>(phy::kCsiBetaOffsetsX1000[uci.beta_offset_csi_part1()]),
-      .scaling_percent = static_cast<int>(uci.scaling_percent()),
-      .slots = grant.allocation.row.tboms_slots,
-      .nominal_data_symbols = grant.repetition.type_b ? nominal : 0,
-  });
-  return Res(prbs, pusch.symbols).CountWithout({DmrsRes(prbs, pusch.pdu.dmrs())}) - taken.harq_ack -
-         taken.csi;
+  PuschTransmission sent = {
+      .pdu = pusch.pdu,
+      .precoder = PuschPrecoder(ue, pusch.pdu),
+      .power_scaling = PowerScaling(ue, pusch.pdu),
+      .parts = PartsOf(pusch.pdu.codewords(), grant.groups),
+      .confirms_configured_grant = grant.confirms && pusch.pdu.occasion() == 0};
+  std::vector<CsiBits> reports;
+  for (const CsiReport* report : pusch.reports) {
+    reports.push_back(
+        Report(terminal, *report, FirstSymbol(pusch.symbols), grant.cost.z_prime, measure));
+    sent.uci.csi_part1 += reports.back().part1;
+  }
+  const UciOnPuschQuery query = UciQueryOf(ue, pusch);
+  if (query.has_part2)
+    sent.uci.csi_part2 = JoinPart2(reports, [&](int bits) { return Part2Fits(query, bits); });
+  const UciRes taken = UciResOnPusch(query, static_cast<int>(sent.uci.csi_part2.size()));
+  sent.uci_place = {grant.uci_codeword, taken.harq_ack, taken.csi, taken.csi_part2};
+  sent.data_res = UlSchRes(pusch, taken);
+  return sent;
 }
 
 }  // namespace
@@ -68,6 +81,7 @@ struct Phone::State {
     terminal->Recur(unheard);
     terminal->StartGrants(
         [&](const Grant& grant) {
+          if (!grant.ul_sch) return Terminal::Use::kSend;
           if (withhold) return Terminal::Use::kIgnore;
           return has_data || terminal->WouldConfirm(grant) ? Terminal::Use::kSend
                                                            : Terminal::Use::kSkip;
@@ -92,7 +106,8 @@ struct Phone::State {
       const Grant& grant = *pusch.grant;
       if (pusch.pdu.occasion() > 0) continue;
       if (grant.recurring) {
-        terminal->drx().Transmit(grant.allocation.harq_id, grant.occasions.front().end());
+        if (grant.ul_sch)
+          terminal->drx().Transmit(grant.allocation.harq_id, grant.occasions.front().end());
       } else if (IsAnotherDci(grant.dci, pusch_command)) {
         pusch_power.Apply(grant.dci.values.tpc);
       }
@@ -102,7 +117,8 @@ struct Phone::State {
       if (!assignment->recurring && IsAnotherDci(assignment->dci, pucch_command)) {
         pucch_power.Apply(assignment->dci.values.tpc);
       }
-      if (assignment->ack) continue;
+      if (assignment->ack[0] && (assignment->ack[1] || assignment->allocation.codewords == 1))
+        continue;
       terminal->drx().Nack(assignment->allocation.harq_id, assignment->known_slot(), slot,
                            uplink.HarqAckEnd());
     }
@@ -173,7 +189,9 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
   for (const v1::PdcchPdu* pdcch : pdcchs) {
     const int64_t rnti = pdcch->scrambling_rnti();
     const UeSetup& ue = *terminal.setup;
-    if (rnti == 0 || (rnti != ue.rnti && rnti != ue.mcs_c_rnti && rnti != ue.cs_rnti)) continue;
+    if (rnti == 0 ||
+        (rnti != ue.rnti && rnti != ue.mcs_c_rnti && rnti != ue.cs_rnti && rnti != ue.sp_csi_rnti))
+      continue;
     if (const std::optional<DetectedDci> dci = terminal.Hear(*pdcch, state_->unheard)) {
       state_->ordered |=
           terminal.Accept(*dci, state_->unheard).kind == Terminal::Accepted::Kind::kOrder;
@@ -185,28 +203,28 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
     const Reception* reception = assignment.In(slot);
     if (reception == nullptr) continue;
     const HarqProcess& process = terminal.dl_harq[assignment.allocation.harq_id];
-    assignment.ack = process.decoded;
-    assignment.decoded_cbgs = assignment.groups > 0 ? process.decoded_cbgs : 0;
-    const v1::Codeword& codeword = reception->pdu.codewords(0);
+    const Codewords& codewords = reception->pdu.codewords();
+    for (int n = 0; n < codewords.size(); ++n)
+      assignment.ack[n] = process[codewords[n].transport_block()].decoded;
+    assignment.decoded_cbgs = assignment.groups > 0 ? process[0].decoded_cbgs : 0;
     const DetectedDci& dci = assignment.dci;
-    const bool flush = assignment.groups > 0 && !codeword.new_data() &&
+    const bool flush = assignment.groups > 0 && !HasNewData(codewords) &&
                        reception->pdu.occasion() == 0 &&
                        dci.layout->Bits(&DciValues::cbg_flush) > 0 && dci.values.cbg_flush == 0;
-    receptions.push_back({reception->pdu,
-                          reception->data_res,
-                          {assignment.ack},
-                          {PartsOf(codeword, assignment.groups)},
-                          assignment.decoded_cbgs,
-                          flush});
+    receptions.push_back({reception->pdu, reception->data_res, assignment.ack,
+                          PartsOf(codewords, assignment.groups), assignment.decoded_cbgs, flush});
   }
   return receptions;
 }
 
 void Phone::SetDecoded(int harq_id, bool decoded, int codeword) {
   Assignment* assignment = state_->Received(harq_id);
-  if (!decoded || codeword != 0 || assignment == nullptr) return;
-  assignment->ack = true;
-  state_->terminal->dl_harq[harq_id].decoded = true;
+  if (!decoded || assignment == nullptr || codeword < 0 ||
+      codeword >= assignment->allocation.codewords)
+    return;
+  assignment->ack[codeword] = true;
+  state_->terminal->dl_harq[harq_id][assignment->pdu().codewords(codeword).transport_block()]
+      .decoded = true;
   state_->ack_slot = assignment->ack_slot;
   if (assignment->dci.temporary) state_->terminal->ResolveContention(false);
 }
@@ -215,7 +233,7 @@ void Phone::SetDecodedCbgs(int harq_id, uint8_t cbgs) {
   Assignment* assignment = state_->Received(harq_id);
   if (assignment == nullptr || assignment->groups == 0) return;
   assignment->decoded_cbgs |= cbgs & ((1 << assignment->groups) - 1);
-  state_->terminal->dl_harq[harq_id].decoded_cbgs = assignment->decoded_cbgs;
+  state_->terminal->dl_harq[harq_id][0].decoded_cbgs = assignment->decoded_cbgs;
 }
 
 void Phone::ApplyMacCe(const v1::MacCe& ce) {
@@ -226,6 +244,9 @@ void Phone::ApplyMacCe(const v1::MacCe& ce) {
   } else if (ce.lcid() == kSpZpCsiRsLcid) {
     terminal.activated_zp.Apply(state_->cell, SemiPersistentZp::Command(ce.value()),
                                 state_->ack_slot);
+  } else if (ce.lcid() == kSpSrsLcid || ce.lcid() == kSpCsiLcid) {
+    terminal.activations.Apply(state_->cell, {ce.lcid() == kSpSrsLcid, ce.value()},
+                               state_->ack_slot);
   }
 }
 
@@ -256,32 +277,21 @@ Transmissions Phone::Transmit(int64_t slot,
   const UeSetup& ue = *terminal.setup;
   UplinkSlot uplink = DeriveUplink(terminal, {.positive_sr = state_->sr_pending}, state_->unheard);
   state_->Account(uplink);
-  const auto uci = [&](int harq_ack_bits, int sr_bits, int csi_bits) {
-    return Uci{harq_ack_bits > 0 ? uplink.harq_ack.bits : std::vector<bool>(),
-               sr_bits > 0 && state_->sr_pending,
-               csi_bits > 0 ? PackForPucch(ue.pucch.csi_format,
-                                           measure({ue.pucch.csi_format,
-                                                    slot - (4 << ue.cell->mu) - ue.cell->koffset}))
-                                  .part1
-                            : ""};
-  };
-
   for (const PuschOccasion& pusch : uplink.puschs) {
-    const v1::UciOnPuschPdu& bits = pusch.pdu.uci();
-    sent.puschs.push_back(
-        {.pdu = pusch.pdu,
-         .data_res = {UlSchRes(pusch)},
-         .uci = uci(bits.harq_ack_bits(), 0, bits.csi_part1_bits()),
-         .closed_loop_db = state_->pusch_power.db,
-         .parts = {PartsOf(pusch.pdu.codewords(0), pusch.grant->groups)},
-         .confirms_configured_grant = pusch.grant->confirms && pusch.pdu.occasion() == 0});
+    PuschTransmission& own = sent.puschs.emplace_back(Send(terminal, pusch, measure));
+    if (pusch.pdu.uci().harq_ack_bits() > 0) own.uci.harq_ack = uplink.harq_ack.bits;
+    own.closed_loop_db = state_->pusch_power.db;
   }
   for (const Pucch& pucch : uplink.pucchs) {
-    sent.pucchs.push_back({ToPdu(ue, terminal.ssb_index(), pucch),
-                           uci(pucch.harq_ack_bits, pucch.sr_bits, pucch.csi_bits),
-                           state_->pucch_power.db});
+    Uci uci = {.scheduling_request = pucch.sr_bits > 0 && state_->sr_pending};
+    if (pucch.harq_ack_bits > 0) uci.harq_ack = uplink.harq_ack.bits;
+    if (pucch.report != nullptr)
+      uci.csi_part1 = Report(terminal, *pucch.report, pucch.resource->start, 0, measure).part1;
+    sent.pucchs.push_back(
+        {ToPdu(ue, terminal.ssb_index(), pucch), std::move(uci), state_->pucch_power.db});
   }
-  for (v1::SrsPdu& pdu : uplink.srs) sent.srs.push_back({std::move(pdu)});
+  for (SrsOccasion& srs : uplink.srs)
+    sent.srs.push_back({std::move(srs.pdu), srs.resource->first_antenna});
   sent.srs_closed_loop_db = state_->pusch_power.db;
   terminal.Forget(slot + 1);
   return sent;

@@ -11,7 +11,8 @@
 //
 // Each `pdu` is the UE's own derivation, in the terms that the PHY is told. It differs from the
 // scheduler's if a DCI was wrong or lost. Fields that a UE cannot know (the PDSCH's precoder,
-// logical channels, MAC CEs and rate_matched_csi_rs) are empty.
+// logical channels, MAC CEs and rate_matched_csi_rs) are empty, as is a PUSCH's table of the sizes
+// of CSI part 2.
 #pragma once
 
 #include <array>
@@ -169,7 +170,8 @@ class Phone {
   Transmissions Transmit(int64_t slot, absl::FunctionRef<CsiValues(const CsiRequest&)> measure);
   Transmissions Transmit(int64_t slot);
 
-  // No assignment, grant or HARQ-ACK is outstanding, and no SPS or configured grant is active.
+  // No assignment, grant, HARQ-ACK or aperiodic SRS is outstanding, and no SPS, configured grant or
+  // CSI on the PUSCH is active.
   bool idle() const;
   // One is active, so a logical channel with logical_channel_sr_mask triggers no SR.
   bool has_configured_grant() const;

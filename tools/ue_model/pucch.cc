@@ -13,7 +13,7 @@ bool Overlap(const Pucch& a, const Pucch& b) {
   return (a.resource->symbols() & b.resource->symbols()) != 0;
 }
 
-int UciBits(const Pucch& pucch) { return pucch.harq_ack_bits + pucch.sr_bits + pucch.csi_bits; }
+int UciBits(const Pucch& pucch) { return pucch.harq_ack_bits + pucch.sr_bits + pucch.csi_bits(); }
 
 int PrbsNeeded(const Pucch& pucch) {
   const PucchResource& resource = *pucch.resource;
@@ -42,24 +42,25 @@ std::optional<Pucch> Merge(const HarqAckSlot& due, std::span<const Pucch> group,
   Pucch one = {.merged = true};
   for (const Pucch& part : group) {
     one.harq_ack_bits += part.harq_ack_bits;
-    one.csi_bits += part.csi_bits;
+    if (part.report != nullptr) one.report = part.report;
     one.sr_occasion |= part.sr_occasion;
     one.group_symbols |= part.group_symbols;
   }
   one.sr_bits = one.sr_occasion ? 1 : 0;
   if (one.harq_ack_bits == 0) {
-    one.resource = &setup.csi_resource;
+    one.resource = &one.report->resource;
     return one;
   }
 
-  if (!setup.simultaneous_harq_ack_csi) one.csi_bits = 0;
-  if (one.csi_bits > 0 && !due.assignments.back()->dynamic()) {
-    one.resource = &setup.csi_resource;
+  if (!setup.simultaneous_harq_ack_csi) one.report = nullptr;
+  if (one.report != nullptr && !due.assignments.back()->dynamic()) {
+    one.resource = &one.report->resource;
     one.beside_csi = true;
     return one;
   }
   // An SR beside one or two HARQ-ACK bits stays in the first set (9.2.1).
-  const int bits = one.csi_bits == 0 && one.harq_ack_bits <= 2 ? one.harq_ack_bits : UciBits(one);
+  const int bits =
+      one.report == nullptr && one.harq_ack_bits <= 2 ? one.harq_ack_bits : UciBits(one);
   one.resource = HarqAckResource(due, bits);
   if (one.resource == nullptr) {
     findings.push_back(NoResource(due, bits));
@@ -72,8 +73,8 @@ std::optional<Pucch> Merge(const HarqAckSlot& due, std::span<const Pucch> group,
       one.sr_bits = 0;
     }
   }
-  if (one.csi_bits > 0 && PrbsNeeded(one) > one.resource->prbs) {
-    one.csi_bits = 0;
+  if (one.report != nullptr && PrbsNeeded(one) > one.resource->prbs) {
+    one.report = nullptr;
     if (UciBits(one) <= 2) {
       findings.push_back({Rule::kPucchResource,
                           absl::StrCat("the CSI does not fit, and format ", one.resource->format,
@@ -100,10 +101,10 @@ std::vector<Pucch> SeparatePucchs(const HarqAckSlot& due, PeriodicUci periodic,
       findings.push_back(NoResource(due, bits));
     }
   }
-  const Pucch csi = {.resource = &setup.csi_resource, .csi_bits = setup.csi_bits};
-  const bool both_long = !q.empty() && q.front().resource->is_long() && csi.resource->is_long();
-  if (periodic.csi && (setup.simultaneous_harq_ack_csi || !(both_long || overlaps_any(csi)))) {
-    q.push_back(csi);
+  if (periodic.report != nullptr) {
+    const Pucch csi = {.resource = &periodic.report->resource, .report = periodic.report};
+    const bool both_long = !q.empty() && q.front().resource->is_long() && csi.resource->is_long();
+    if (setup.simultaneous_harq_ack_csi || !(both_long || overlaps_any(csi))) q.push_back(csi);
   }
   const Pucch sr = {.resource = &setup.sr_resource, .sr_bits = 1, .sr_occasion = true};
   if (periodic.sr_occasion && (periodic.positive_sr || overlaps_any(sr))) q.push_back(sr);
@@ -185,7 +186,7 @@ v1::PucchPdu ToPdu(const UeSetup& ue, int ssb_index, const Pucch& pucch) {
   pdu.set_ssb_index(ssb_index);
   pdu.set_harq_ack_bits(pucch.harq_ack_bits);
   pdu.set_sr_bits(pucch.sr_bits);
-  pdu.set_csi_part1_bits(pucch.csi_bits);
+  pdu.set_csi_part1_bits(pucch.csi_bits());
   return pdu;
 }
 

@@ -13,10 +13,13 @@ namespace nrsched::ue_model {
 const PucchResource* HarqAckResource(const HarqAckSlot& due, int bits);
 
 struct Pucch {
+  int csi_bits() const { return report != nullptr ? report->part1_bits : 0; }
+
   const PucchResource* resource = nullptr;
   int harq_ack_bits = 0;
   int sr_bits = 0;
-  int csi_bits = 0;
+  // Null without CSI.
+  const CsiReport* report = nullptr;
   // Whether an SR occasion went into it, even if it has no bit for the SR.
   bool sr_occasion = false;
   // Whether it is the CSI resource, with the HARQ-ACK of SPS.
@@ -30,7 +33,7 @@ struct Pucch {
 struct PeriodicUci {
   bool sr_occasion = false;
   bool positive_sr = false;
-  bool csi = false;
+  const CsiReport* report = nullptr;
 };
 
 // The PUCCHs of a slot before any PUSCH is considered. They do not overlap each other.

@@ -24,7 +24,7 @@ Repetition RepetitionOf(const UeSetup& ue, const Grant& grant, const FormatSetup
   } else if (grant.dci.layout->fallback) {
     if (!grant.allocation.hop_offset) repetition.hopping = v1::FREQUENCY_HOPPING_UNSPECIFIED;
     return repetition;
-  } else if (row.tboms_slots == 1) {
+  } else if (row.tboms_slots == 1 && grant.ul_sch) {
     repetition.count = format.aggregation_factor;
   }
   if (row.repetitions > 0) repetition.count = row.repetitions;
@@ -59,11 +59,54 @@ std::optional<Finding> PeriodComplaint(const Grant& grant) {
                               grant.configured->periodicity())};
 }
 
+// TS 38.214 5.2.3 and 6.1.2.1. False if the UE discards the DCI.
+bool TakeCsiRequest(const UeSetup& ue, Grant& grant, Findings& findings) {
+  const DciValues& values = grant.dci.values;
+  Allocation& allocation = grant.allocation;
+  grant.ul_sch = HasUlSch(ue, grant.dci);
+  if (allocation.position !=
+      (allocation.channels <= 2 ? allocation.channels - 1 : allocation.channels - 2))
+    return true;
+  grant.reports =
+      (grant.dci.scrambling_rnti == ue.sp_csi_rnti ? ue.csi.semi_persistent_states
+                                                   : ue.csi.aperiodic_states)[values.csi_request];
+  if (grant.ul_sch) return true;
+  int k2 = 0;
+  for (const CsiReport* report : grant.reports) {
+    if (values.time >= std::ssize(report->slot_offsets)) {
+      findings.push_back(
+          {Rule::kCsiRequest,
+           absl::StrCat("report_slot_offset_list has no entry for row ", values.time)});
+      return false;
+    }
+    k2 = std::max(k2, report->slot_offsets[values.time]);
+  }
+  allocation.slot = allocation.last_slot = allocation.slot - allocation.row.slot_offset + k2;
+  allocation.row.slot_offset = k2;
+  allocation.row.repetitions = allocation.row.tboms_slots = 1;
+  allocation.harq_id = 0;
+  return true;
+}
+
+// What a PUSCH with reports lacks for them, or null.
+const char* CsiOccasionComplaint(const Grant& grant) {
+  if (!grant.ul_sch && !IsOneWholeOccasion(grant))
+    return "the PUSCH of CSI alone is not one whole repetition";
+  const Occasion& first = grant.occasions.front();
+  return first.index > 0 || (grant.repetition.type_b && first.length == 1)
+             ? "the first repetition, which has the CSI, is omitted or has one symbol"
+             : nullptr;
+}
+
 std::optional<Grant> DeriveGrant(const UeSetup& ue, const DetectedDci& dci,
                                  const Allocation& allocation,
                                  const v1::ConfiguredGrantConfig* config, HarqProcesses& processes,
                                  Findings& findings) {
   Grant grant = {.dci = dci, .allocation = allocation};
+  if (!TakeCsiRequest(ue, grant, findings)) return std::nullopt;
+  if (config != nullptr && !grant.reports.empty() && (allocation.ndi == 0 || !grant.ul_sch))
+    return Discard(findings, Rule::kCsiRequest,
+                   "a DCI with the CS-RNTI activates and has a CSI request, or has no UL-SCH");
   int& harq_id = grant.allocation.harq_id;
   if (config != nullptr && allocation.ndi == 0) {
     grant.configured = config;
@@ -79,17 +122,24 @@ std::optional<Grant> DeriveGrant(const UeSetup& ue, const DetectedDci& dci,
       (grant.configured != nullptr && grant.occasions.front().index > 0)) {
     return Discard(
         findings, Rule::kSlotDirection,
-        absl::StrCat("the PUSCH of slot ", allocation.slot, " meets downlink or SSB symbols",
+        absl::StrCat("the PUSCH of slot ", grant.allocation.slot, " meets downlink or SSB symbols",
                      grant.repetition.type_b ? ", or invalid ones" : ""));
   }
   if (const auto complaint = grant.configured != nullptr ? PeriodComplaint(grant) : std::nullopt) {
     return Discard(findings, complaint->rule, complaint->detail);
   }
+  if (const char* complaint = grant.reports.empty() ? nullptr : CsiOccasionComplaint(grant))
+    return Discard(findings, Rule::kCsiRequest, complaint);
   HarqProcess& process = processes[harq_id];
   return ShapeGrant(ue, std::move(grant), config, process, findings);
 }
 
 }  // namespace
+
+bool IsOneWholeOccasion(const Grant& grant) {
+  return grant.occasions.size() == 1 &&
+         grant.occasions.front().length == grant.allocation.row.length;
+}
 
 Symbols Grant::DmrsSymbols(const Occasion& occasion) const {
   if (!repetition.type_b) return pdu.dmrs().symbol_mask();
@@ -109,7 +159,7 @@ v1::PuschPdu Grant::Pdu(const UeSetup& ue, size_t place) const {
   if (occasion.hopped) own.mutable_prbs(0)->set_start(HopPrb(ue, allocation));
   own.set_tboms_slot(occasion.index % allocation.row.tboms_slots);
   own.set_continues_phase(occasion.continues_phase);
-  own.mutable_codewords(0)->set_redundancy_version(occasion.rv);
+  if (ul_sch) own.mutable_codewords(0)->set_redundancy_version(occasion.rv);
   own.mutable_uci();
   return own;
 }
@@ -157,7 +207,7 @@ std::optional<Grant> DeriveType1Grant(const UeSetup& ue, const v1::ConfiguredGra
                               static_cast<int>(ue.cell->common().dmrs_type_a_position())}},
       .configured = &config};
   DciValues& values = grant.dci.values;
-  values.mcs = rrc.mcs_and_tbs();
+  grant.allocation.mcs = values.mcs = rrc.mcs_and_tbs();
   values.sri = rrc.srs_resource_indicator();
   values.precoding = rrc.precoding_and_number_of_layers();
   values.antenna_ports = rrc.antenna_port();

@@ -5,11 +5,13 @@
 #include <optional>
 #include <vector>
 
+#include "tools/ue_model/codewords.h"
+#include "tools/ue_model/csi_timing.h"
 #include "tools/ue_model/repetition.h"
 
 namespace nrsched::ue_model {
 
-// One transport block.
+// One PUSCH with its repetitions.
 struct Grant {
   // Both count symbols from slot 0.
   int64_t start() const { return occasions.front().start(); }
@@ -35,7 +37,18 @@ struct Grant {
   bool optional = false;
   // It holds the confirmation MAC CE.
   bool confirms = false;
+  // Without it there are reports, and no HARQ process. Those of the SP-CSI-RNTI are `recurring`
+  // after the first.
+  bool ul_sch = true;
+  // Those that the DCI asks for, which go on the first occasion.
+  CsiReports reports;
+  CsiCost cost;
+  // The one that takes any UCI (TS 38.212 6.2.7).
+  int uci_codeword = 0;
 };
+
+// Whether the slot format leaves a PUSCH of one repetition as its row has it.
+bool IsOneWholeOccasion(const Grant& grant);
 
 // One for each block, or none if the UE discards the DCI, and `processes` are then not to be kept.
 // With the CS-RNTI, `config` is the one that the DCI activates or retransmits for.

@@ -3,54 +3,64 @@
 #include <span>
 
 #include "phy_procs/tables/antenna_ports.h"
+#include "tools/ue_model/link_setup.h"
+#include "tools/ue_model/ptrs.h"
 #include "tools/ue_model/transport_block.h"
 
 namespace nrsched::ue_model {
 namespace {
 
-std::span<const phy::AntennaPortsEntry> PuschPortsTable(bool transform_precoding, int layers) {
-  if (transform_precoding) return phy::kPuschAntennaPortsTransformPrecoding;
-  if (layers == 1) return phy::kPuschAntennaPortsRank1;
-  if (layers == 2) return phy::kPuschAntennaPortsRank2;
-  if (layers == 3) return phy::kPuschAntennaPortsRank3;
-  return phy::kPuschAntennaPortsRank4;
+// TS 38.214 6.2.2.
+phy::DmrsShape PuschDmrsShape(const UeSetup& ue, const Grant& grant) {
+  const DciLayout& layout = *grant.dci.layout;
+  const phy::DmrsShape shape = grant.configured != nullptr
+                                   ? DmrsShapeOf(grant.configured->cg_dmrs_configuration())
+                                   : ue.ul.Of(layout).dmrs;
+  if (grant.pdu.transform_precoding()) return {.max_length = shape.max_length};
+  return layout.fallback ? phy::DmrsShape{.type = shape.type} : shape;
 }
 
-// Sets layers, precoder and DM-RS ports (TS 38.214 6.1.1.1 and 6.2.2). Returns a complaint, or
-// null.
-const char* SetSpatialFields(const UeSetup& ue, const DetectedDci& dci, v1::PuschPdu& pdu) {
-  v1::Dmrs& dmrs = *pdu.mutable_dmrs();
+// Sets layers, precoder and DM-RS ports (TS 38.214 6.1.1 and 6.2.2). Returns a complaint, or null.
+const char* SetSpatialFields(const UeSetup& ue, const DetectedDci& dci, phy::DmrsShape shape,
+                             v1::PuschPdu& pdu) {
   if (dci.layout->fallback) {
     pdu.set_nrof_layers(1);
     pdu.set_nrof_ports(1);
-    dmrs.set_port_mask(1);
-    dmrs.set_cdm_groups_without_data(pdu.symbols().length() <= 2 && !pdu.transform_precoding() ? 1
-                                                                                               : 2);
+    const bool with_data = pdu.symbols().length() <= 2 && !pdu.transform_precoding();
+    SetDmrsPorts(shape, {static_cast<uint8_t>(with_data ? 1 : shape.type + 1), 1},
+                 *pdu.mutable_dmrs());
     return nullptr;
   }
   const DciValues& values = dci.values;
   const FormatSetup& format = ue.ul.Of(*dci.layout);
-  const auto& precoders = format.precoders[pdu.transform_precoding() ? 1 : 0].entries;
-  if (precoders.empty()) return "DCI formats 0_1 and 0_2 need txConfig";
-  if (values.sri >= std::ssize(ue.srs)) return "the SRI names no resource";
-  if (values.precoding >= std::ssize(precoders)) return "the precoding information is reserved";
-  const phy::PrecodingInformationEntry precoder = precoders[values.precoding];
+  const auto& by_sri = format.precoders[pdu.transform_precoding() ? 1 : 0].entries;
+  if (by_sri.empty()) return "DCI formats 0_1 and 0_2 need txConfig";
+  if (values.sri >= std::ssize(by_sri)) return "the SRI names no resource";
+  if (values.precoding >= std::ssize(by_sri[values.sri]))
+    return "the precoding information is reserved";
+  const Precoders::Entry precoder = by_sri[values.sri][values.precoding];
   if (precoder.layers > format.max_rank) return "the rank is above maxRank";
-  const auto ports = PuschPortsTable(pdu.transform_precoding(), precoder.layers);
+  const phy::AntennaPortsTable ports =
+      phy::PuschAntennaPortsTable(shape, precoder.layers, pdu.transform_precoding());
   if (values.antenna_ports >= std::ssize(ports)) return "the antenna ports value is reserved";
+  SetDmrsPorts(shape, ports[values.antenna_ports], *pdu.mutable_dmrs());
   pdu.set_nrof_layers(precoder.layers);
-  pdu.set_nrof_ports(ue.srs[values.sri].pdu.nrof_ports());
+  if (precoder.resource_mask != 0) {
+    pdu.set_nrof_ports(precoder.layers);
+    pdu.set_srs_resource_mask(precoder.resource_mask);
+    return nullptr;
+  }
+  pdu.set_nrof_ports(ue.srs.ForPusch()[values.sri].config.nrof_srs_ports());
   pdu.set_srs_resource_indicator(values.sri);
   pdu.set_tpmi(precoder.tpmi);
-  dmrs.set_port_mask(ports[values.antenna_ports].ports);
-  dmrs.set_cdm_groups_without_data(ports[values.antenna_ports].cdm_groups_without_data);
   return nullptr;
 }
 
 // TS 38.214 6.1.3.
 bool TransformPrecoding(const UeSetup& ue, const Grant& grant) {
   const DetectedDci& dci = grant.dci;
-  if (grant.configured != nullptr) return ue.ul.full.transform_precoding;
+  if (grant.configured != nullptr || dci.scrambling_rnti == ue.sp_csi_rnti)
+    return ue.ul.full.transform_precoding;
   if (dci.layout->Bits(&DciValues::transform_precoder) > 0)
     return dci.values.transform_precoder == 0;
   return ue.ul.Of(*dci.layout).transform_precoding;
@@ -91,6 +101,38 @@ std::optional<Finding> RepetitionComplaint(const UeSetup& ue, const Grant& grant
                  absl::StrCat("the hop to PRB ", first, " leaves the active BWP")};
 }
 
+// False if the UE discards the DCI.
+bool SetPuschCodewords(const UeSetup& ue, const v1::ConfiguredGrantConfig* config,
+                       HarqProcess& process, Grant& grant, Findings& findings) {
+  const DetectedDci& dci = grant.dci;
+  v1::PuschPdu& pdu = grant.pdu;
+  const v1::ConfiguredGrantConfig& own =
+      config != nullptr ? *config : v1::ConfiguredGrantConfig::default_instance();
+  const CodewordQuery query = {
+      .table = SelectMcsTable(
+          ue, dci, pdu.transform_precoding(),
+          pdu.transform_precoding() ? own.mcs_table_transform_precoder() : own.mcs_table()),
+      .pi2_bpsk = ue.pusch.tp_pi2_bpsk(),
+      .layers = static_cast<int>(pdu.nrof_layers()),
+      .x_overhead = ue.ul.x_overhead,
+      .configured = config != nullptr};
+  Codewords& codewords = *pdu.mutable_codewords();
+  if (!grant.ul_sch) return DeriveEmptyCodeword(grant.allocation, query, codewords, findings);
+  if (!DeriveCodewords(dci, grant.allocation, pdu.dmrs(), query, process, codewords, findings))
+    return false;
+  v1::Codeword& first = codewords[0];
+  // TS 38.212 6.2.3.
+  if (pdu.tboms_slots() > 0 && Segment(first.tbs_bits(), first.ldpc_base_graph()).count > 1) {
+    findings.push_back(
+        {Rule::kTbomsSize,
+         absl::StrCat(first.tbs_bits(), " bits over several slots are more than one code block")});
+    return false;
+  }
+  if (grant.configured == nullptr)
+    grant.groups = ApplyCbgs(dci, dci.layout->Bits(&DciValues::cbgs), first, findings);
+  return true;
+}
+
 }  // namespace
 
 std::optional<Grant> ShapeGrant(const UeSetup& ue, Grant grant,
@@ -110,7 +152,7 @@ std::optional<Grant> ShapeGrant(const UeSetup& ue, Grant grant,
         absl::StrCat(prbs, " PRBs of allocation type ", allocation.frequency.type_0 ? 0 : 1,
                      "; allowed: type 1 and a product of 2, 3 and 5"));
   }
-  if (const char* complaint = SetSpatialFields(ue, dci, pdu)) {
+  if (const char* complaint = SetSpatialFields(ue, dci, PuschDmrsShape(ue, grant), pdu)) {
     return Discard(findings, Rule::kDciContent, complaint);
   }
   if (const std::optional<Finding> complaint = RepetitionComplaint(ue, grant)) {
@@ -126,38 +168,22 @@ std::optional<Grant> ShapeGrant(const UeSetup& ue, Grant grant,
     pdu.set_nominal_symbols(allocation.row.length);
     allocation.dmrs.start = 0;
   }
+  allocation.dmrs.double_symbol = pdu.dmrs().double_symbol();
   const bool two_hops = grant.repetition.hopping == v1::FREQUENCY_HOPPING_INTRA_SLOT;
   if (two_hops) pdu.set_second_hop_prb(HopPrb(ue, allocation));
   pdu.mutable_dmrs()->set_symbol_mask(two_hops ? HoppingDmrsSymbols(allocation.dmrs)
                                                : PuschDmrsSymbols(allocation.dmrs));
-  if (pdu.dmrs().symbol_mask() == 0) {
+  if (pdu.dmrs().symbol_mask() == 0 ||
+      std::ranges::any_of(grant.occasions,
+                          [&](const Occasion& one) { return grant.DmrsSymbols(one) == 0; })) {
     return Discard(findings, Rule::kDmrsPosition, "the PUSCH's symbols allow no DM-RS");
   }
 
-  const v1::ConfiguredGrantConfig& own =
-      config != nullptr ? *config : v1::ConfiguredGrantConfig::default_instance();
-  const CodewordQuery query = {
-      .table = SelectMcsTable(
-          ue, dci, pdu.transform_precoding(),
-          pdu.transform_precoding() ? own.mcs_table_transform_precoder() : own.mcs_table()),
-      .pi2_bpsk = ue.pusch.tp_pi2_bpsk(),
-      .layers = static_cast<int>(pdu.nrof_layers()),
-      .x_overhead = ue.ul.x_overhead,
-      .configured = config != nullptr};
-  std::optional<v1::Codeword> codeword =
-      DeriveCodeword(dci, allocation, pdu.dmrs(), query, process, findings);
-  if (!codeword) return std::nullopt;
-  // TS 38.212 6.2.3.
-  if (pdu.tboms_slots() > 0 &&
-      Segment(codeword->tbs_bits(), codeword->ldpc_base_graph()).count > 1) {
-    return Discard(findings, Rule::kTbomsSize,
-                   absl::StrCat(codeword->tbs_bits(),
-                                " bits over several slots are more than one code block"));
-  }
-  if (grant.configured == nullptr) {
-    grant.groups = ApplyCbgs(dci, dci.layout->Bits(&DciValues::cbgs), *codeword, findings);
-  }
-  *pdu.add_codewords() = std::move(*codeword);
+  if (!SetPuschCodewords(ue, config, process, grant, findings)) return std::nullopt;
+  const InitialMcs initial = grant.ul_sch ? InitialMcsOf(pdu.codewords(), process) : InitialMcs();
+  grant.uci_codeword = pdu.codewords_size() == 2 && initial[1] > initial[0] ? 1 : 0;
+  if (const char* complaint = SetPtrs(ue, dci, initial, pdu))
+    return Discard(findings, Rule::kDciContent, complaint);
   return grant;
 }
 

@@ -107,6 +107,8 @@ struct Res {
     return count;
   }
 
+  friend bool operator==(const Res&, const Res&) = default;
+
   Prbs prbs;
   // By symbol; bit k is subcarrier k.
   std::array<uint16_t, kSymbols> subcarriers{};
@@ -126,6 +128,7 @@ struct Periodic {
   int offset = 0;
 
   bool Occurs(int64_t slot) const { return period > 0 && slot % period == offset; }
+  friend bool operator==(const Periodic&, const Periodic&) = default;
 };
 
 }  // namespace nrsched::ue_model

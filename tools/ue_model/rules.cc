@@ -60,7 +60,13 @@ RuleText Describe(Rule rule) {
     case Rule::kLogicalChannels:
       return {"logical_channels", "TS 38.321 6.1.2"};
     case Rule::kPdschPrecoder:
-      return {"pdsch_precoder", "TS 38.214 5.2.2.2.1"};
+      return {"pdsch_precoder", "TS 38.214 5.1.2.3, 5.2.2.2"};
+    case Rule::kTransportBlocks:
+      return {"transport_blocks", "TS 38.214 5.1.3.2, 6.1.4.2"};
+    case Rule::kOrphanRes:
+      return {"orphan_res", "TS 38.214 5.1.6.2"};
+    case Rule::kPtrsPorts:
+      return {"ptrs_ports", "TS 38.214 5.1.6.2, 6.2.2"};
     case Rule::kHarqProcess:
       return {"harq_process", "TS 38.214 5.1"};
     case Rule::kHarqReuse:
@@ -99,6 +105,22 @@ RuleText Describe(Rule rule) {
       return {"srs_before_pusch", "TS 38.214 6.2.1"};
     case Rule::kUciRepetition:
       return {"uci_repetition", "TS 38.213 9"};
+    case Rule::kCsiRequest:
+      return {"csi_request", "TS 38.214 5.2.1.5.1, 6.1.2.1"};
+    case Rule::kCsiComputationTime:
+      return {"csi_computation_time", "TS 38.214 5.4"};
+    case Rule::kCsiProcessingUnits:
+      return {"csi_processing_units", "TS 38.214 5.2.1.6"};
+    case Rule::kCsiPart2Sizes:
+      return {"csi_part2_sizes", "TS 38.212 6.3.2.1.2"};
+    case Rule::kSpCsiRnti:
+      return {"sp_csi_rnti", "TS 38.214 5.2.1.5.2"};
+    case Rule::kSrsTriggerTime:
+      return {"srs_trigger_time", "TS 38.214 6.2.1"};
+    case Rule::kSrsOverlap:
+      return {"srs_overlap", "TS 38.214 6.2.1"};
+    case Rule::kSrsSwitching:
+      return {"srs_switching", "TS 38.214 6.2.1.2"};
     case Rule::kCsRnti:
       return {"cs_rnti", "TS 38.213 10.2; TS 38.321 5.3.1, 5.4.1"};
     case Rule::kConfiguredPeriod:
@@ -187,6 +209,10 @@ RuleText Describe(Rule rule) {
       return {"contention_resolution", "TS 38.321 5.1.5"};
     case Rule::kOneBeam:
       return {"one_beam", "cell_config.proto"};
+    case Rule::kDownlinkCoScheduling:
+      return {"downlink_co_scheduling", "TS 38.214 5.1.6.2"};
+    case Rule::kUplinkCoScheduling:
+      return {"uplink_co_scheduling", "TS 38.211 6.4.1.1; TS 38.214 6.2.2"};
     case Rule::kDownlinkCollision:
       return {"downlink_collision", "TS 38.211 7.3.1.5, 7.3.2.5"};
     case Rule::kUplinkCollision:

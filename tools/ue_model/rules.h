@@ -38,6 +38,9 @@ enum class Rule {
   kDataRate,
   kLogicalChannels,
   kPdschPrecoder,
+  kTransportBlocks,
+  kOrphanRes,
+  kPtrsPorts,
   // The grants of one UE.
   kHarqProcess,
   kHarqReuse,
@@ -59,6 +62,15 @@ enum class Rule {
   kAssignmentAfterGrant,
   kSrsBeforePusch,
   kUciRepetition,
+  // CSI and SRS.
+  kCsiRequest,
+  kCsiComputationTime,
+  kCsiProcessingUnits,
+  kCsiPart2Sizes,
+  kSpCsiRnti,
+  kSrsTriggerTime,
+  kSrsOverlap,
+  kSrsSwitching,
   // SPS and configured grants.
   kCsRnti,
   kConfiguredPeriod,
@@ -108,6 +120,8 @@ enum class Rule {
   kContentionResolution,
   // Between UEs.
   kOneBeam,
+  kDownlinkCoScheduling,
+  kUplinkCoScheduling,
   kDownlinkCollision,
   kUplinkCollision,
   kDuplexCollision,

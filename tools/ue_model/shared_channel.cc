@@ -1,15 +1,13 @@
 #include "tools/ue_model/shared_channel.h"
 
+#include <algorithm>
 #include <bit>
-
-#include "phy_procs/tables/mcs.h"
-#include "tools/ue_model/transport_block.h"
 
 namespace nrsched::ue_model {
 namespace {
 
 // What the DCI asks for that the UE is not configured with, or null.
-const char* UnconfiguredRequest(const DetectedDci& dci, const LinkSetup& link) {
+const char* UnconfiguredRequest(const UeSetup& ue, const DetectedDci& dci, const LinkSetup& link) {
   const DciValues& values = dci.values;
   if (values.padding_set) return "a padding bit is 1";
   if (values.hopping != 0 && link.Of(*dci.layout).hopping_offsets.empty()) {
@@ -17,30 +15,20 @@ const char* UnconfiguredRequest(const DetectedDci& dci, const LinkSetup& link) {
   }
   if (dci.layout->fallback) return nullptr;
   if (values.bwp != link.bwp_indicator) return "the BWP indicator is not that of the active BWP";
-  if (values.srs_request != 0) return "aperiodic SRS is not configured";
-  if (values.ul_sch == 0 && dci.layout->Bits(&DciValues::ul_sch) > 0) {
+  if (values.srs_request != 0 && std::ranges::none_of(ue.srs.sets, [&](const SrsSet& set) {
+        return set.TriggeredBy(values.srs_request);
+      })) {
+    return "the SRS request names no aperiodic SRS set";
+  }
+  if (values.srs_offset >= std::max(1, ue.srs.slot_offsets))
+    return "the SRS offset indicator is reserved";
+  if (dci.scrambling_rnti == ue.sp_csi_rnti) return nullptr;
+  if (values.csi_request >= std::ssize(ue.csi.aperiodic_states))
+    return "the CSI request names no trigger state";
+  if (values.ul_sch == 0 && values.csi_request == 0 && dci.layout->Bits(&DciValues::ul_sch) > 0) {
     return "the PUSCH has neither UL-SCH nor CSI";
   }
   return nullptr;
-}
-
-phy::McsTable TableData(const CodewordQuery& query) {
-  using phy::McsTable;
-  switch (query.table) {
-    case v1::MCS_INDEX_TABLE_QAM256:
-      return McsTable::kQam256;
-    case v1::MCS_INDEX_TABLE_QAM64_LOW_SE:
-      return McsTable::kQam64LowSe;
-    case v1::MCS_INDEX_TABLE_QAM1024:
-      return McsTable::kQam1024;
-    case v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING:
-      return query.pi2_bpsk ? McsTable::kTransformPrecodingPi2Bpsk : McsTable::kTransformPrecoding;
-    case v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING_LOW_SE:
-      return query.pi2_bpsk ? McsTable::kTransformPrecodingLowSePi2Bpsk
-                            : McsTable::kTransformPrecodingLowSe;
-    default:
-      return McsTable::kQam64;
-  }
 }
 
 // Sets the frequency allocation and the hopping offset. False if the UE discards the DCI.
@@ -93,13 +81,32 @@ bool DecodePrbs(const UeSetup& ue, const DetectedDci& dci, Allocation& allocatio
 // TS 38.214 5.1.3 and 6.1.4; TS 38.212 Tables 7.3.1.1.2-34 and 7.3.1.2.3-1.
 void SetNdiAndRv(const DetectedDci& dci, Allocation& allocation) {
   const int bit = allocation.channels - 1 - allocation.position;
+  allocation.mcs = dci.values.mcs;
   allocation.ndi = dci.values.ndi >> bit & 1;
   allocation.rv = dci.values.rv;
   if (allocation.channels > 1) allocation.rv = 2 * (dci.values.rv >> bit & 1);
   if (dci.layout->compact && dci.layout->Bits(&DciValues::rv) == 1) allocation.rv *= 3;
 }
 
+// TS 38.214 5.1.3.2 and 6.1.4.2. False if both blocks are disabled.
+bool EnableBlocks(const DciValues& values, Allocation& allocation) {
+  const bool first = values.mcs != 26 || values.rv != 1;
+  const bool second = values.mcs_2 != 26 || values.rv_2 != 1;
+  allocation.codewords = first && second ? 2 : 1;
+  if (first) return true;
+  allocation.transport_block = 1;
+  allocation.mcs = values.mcs_2;
+  allocation.ndi = values.ndi_2;
+  allocation.rv = values.rv_2;
+  return second;
+}
+
 }  // namespace
+
+bool HasUlSch(const UeSetup& ue, const DetectedDci& dci) {
+  return dci.scrambling_rnti != ue.sp_csi_rnti &&
+         (dci.values.ul_sch == 1 || dci.layout->Bits(&DciValues::ul_sch) == 0);
+}
 
 const TimeRows& RowsOf(const UeSetup& ue, const DetectedDci& dci) {
   const LinkSetup& link = dci.layout->downlink ? ue.dl : ue.ul;
@@ -116,7 +123,7 @@ std::vector<Allocation> DecodeAllocations(const UeSetup& ue, const DetectedDci& 
     findings.push_back({rule, std::move(detail)});
     return std::vector<Allocation>();
   };
-  if (const char* request = UnconfiguredRequest(dci, link))
+  if (const char* request = UnconfiguredRequest(ue, dci, link))
     return refuse(Rule::kDciContent, request);
   const TimeRows& rows = RowsOf(ue, dci);
   if (dci.values.time >= std::ssize(rows)) {
@@ -145,6 +152,11 @@ std::vector<Allocation> DecodeAllocations(const UeSetup& ue, const DetectedDci& 
                        static_cast<int>(cell.common().dmrs_type_a_position()),
                        link.Of(*dci.layout).additional_position[row.type_b ? 1 : 0]};
     SetNdiAndRv(dci, allocation);
+    // After a BWP switch, the DCI may lack the fields (TS 38.212 7.3.1.2.2).
+    if (link.two_blocks && dci.layout->Bits(&DciValues::mcs_2) > 0 && HasUlSch(ue, dci) &&
+        !EnableBlocks(dci.values, allocation)) {
+      return refuse(Rule::kTransportBlocks, "both transport blocks are disabled");
+    }
     // A channel that is left out takes no process (TS 38.214 5.1 and 6.1).
     const Symbols closed =
         downlink ? cell.NoReception(allocation.slot) : cell.NoTransmission(allocation.slot);
@@ -155,98 +167,6 @@ std::vector<Allocation> DecodeAllocations(const UeSetup& ue, const DetectedDci& 
   if (allocations.empty())
     return refuse(Rule::kSlotDirection, "the slot format closes every channel of the row");
   return allocations;
-}
-
-v1::McsIndexTable SelectMcsTable(const UeSetup& ue, const DetectedDci& dci,
-                                 bool transform_precoding, v1::McsTable configured) {
-  const DciLayout& layout = *dci.layout;
-  v1::McsTable table =
-      (layout.downlink ? ue.dl : ue.ul).Of(layout).mcs_tables[transform_precoding ? 1 : 0];
-  const bool low_se = table == v1::MCS_TABLE_QAM64_LOW_SE;
-  if (layout.fallback || low_se) table = v1::MCS_TABLE_QAM64;
-  if (dci.scrambling_rnti == ue.cs_rnti) {
-    if (!layout.downlink || configured == v1::MCS_TABLE_QAM64_LOW_SE) table = configured;
-  } else if (dci.scrambling_rnti != ue.rnti ||
-             (low_se && ue.mcs_c_rnti == 0 && !dci.space->common())) {
-    table = v1::MCS_TABLE_QAM64_LOW_SE;
-  }
-  if (table == v1::MCS_TABLE_QAM256) return v1::MCS_INDEX_TABLE_QAM256;
-  if (table == v1::MCS_TABLE_QAM1024 && layout.downlink) return v1::MCS_INDEX_TABLE_QAM1024;
-  if (table == v1::MCS_TABLE_QAM64_LOW_SE) {
-    return transform_precoding ? v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING_LOW_SE
-                               : v1::MCS_INDEX_TABLE_QAM64_LOW_SE;
-  }
-  return transform_precoding ? v1::MCS_INDEX_TABLE_TRANSFORM_PRECODING : v1::MCS_INDEX_TABLE_QAM64;
-}
-
-std::optional<v1::Codeword> DeriveCodeword(const DetectedDci& dci, const Allocation& allocation,
-                                           const v1::Dmrs& dmrs, const CodewordQuery& query,
-                                           HarqProcess& process, Findings& findings) {
-  const phy::Mcs mcs = phy::LookUpMcs(TableData(query), dci.values.mcs);
-  bool new_data = query.configured ? allocation.ndi == 0 : process.ndi != allocation.ndi;
-  if (query.configured && !new_data && !process.configured) {
-    findings.push_back({Rule::kCsRnti, absl::StrCat("process ", allocation.harq_id,
-                                                    " has no configured block to retransmit")});
-    // The UE has nothing to send again, but it can take what it receives for new data.
-    if (!dci.layout->downlink) return std::nullopt;
-    new_data = true;
-  }
-  if (mcs.reserved() && new_data) {
-    return Discard(findings, Rule::kReservedMcs,
-                   absl::StrCat("MCS ", dci.values.mcs, " gives no size for new data"));
-  }
-  if (!mcs.reserved()) {
-    const int dmrs_res = 6 * dmrs.cdm_groups_without_data() * std::popcount(dmrs.symbol_mask());
-    const int tbs = TransportBlockSize({.prbs = static_cast<int>(allocation.frequency.prbs.count()),
-                                        .symbols = allocation.row.length,
-                                        .overhead_res_per_prb = dmrs_res + query.x_overhead,
-                                        .qm = mcs.qm,
-                                        .rate_x2048 = mcs.rate_x2048,
-                                        .layers = query.layers,
-                                        .slots = allocation.row.tboms_slots});
-    if (tbs == 0) return Discard(findings, Rule::kTimeAllocation, "the overhead leaves no RE");
-    if (!new_data && tbs != process.tbs) {
-      findings.push_back({Rule::kRetransmissionTbs,
-                          absl::StrCat("process ", allocation.harq_id, " had ", process.tbs,
-                                       " bits and is retransmitted with ", tbs)});
-      // Own choice: a UE that lost a whole block's DCIs recovers by starting afresh.
-      new_data = true;
-    }
-    if (new_data) {
-      process = {allocation.ndi, tbs, mcs.rate_x2048, BaseGraph(tbs, mcs.rate_x2048),
-                 query.configured};
-      if (query.configured) process.ndi.reset();
-    }
-  }
-  v1::Codeword codeword;
-  codeword.set_mcs_table(query.table);
-  codeword.set_mcs_index(dci.values.mcs);
-  codeword.set_modulation_order(mcs.qm);
-  codeword.set_target_code_rate_x2048(mcs.reserved() ? process.rate_x2048 : mcs.rate_x2048);
-  codeword.set_redundancy_version(allocation.rv);
-  codeword.set_new_data(new_data);
-  codeword.set_tbs_bits(process.tbs);
-  codeword.set_ldpc_base_graph(process.base_graph);
-  return codeword;
-}
-
-int ApplyCbgs(const DetectedDci& dci, int bits, v1::Codeword& codeword, Findings& findings) {
-  if (bits == 0) return 0;
-  const int groups = std::min(bits, Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).count);
-  uint32_t omitted = 0;
-  for (int m = 0; m < groups; ++m) omitted |= (~dci.values.cbgs >> (bits - 1 - m) & 1) << m;
-  if (!codeword.new_data()) {
-    codeword.set_omitted_cbgs(omitted);
-    if (std::popcount(omitted) == groups) {
-      findings.push_back({Rule::kCodeBlockGroups,
-                          absl::StrCat("the retransmission has none of the ", groups, " groups")});
-    }
-  } else if (omitted != 0 && !dci.layout->downlink) {
-    findings.push_back(
-        {Rule::kCodeBlockGroups,
-         absl::StrCat("new data is granted without all of its ", groups, " groups")});
-  }
-  return groups;
 }
 
 }  // namespace nrsched::ue_model

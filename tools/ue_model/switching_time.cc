@@ -48,7 +48,7 @@ void SwitchingTime::Check(const UeSetup& ue, int64_t slot, const UplinkSlot& upl
   };
   for (const PuschOccasion& pusch : uplink.puschs) check("PUSCH", pusch.symbols);
   for (const Pucch& pucch : uplink.pucchs) check("PUCCH", pucch.resource->symbols());
-  for (const v1::SrsPdu& srs : uplink.srs) check("SRS", ToSymbols(srs.symbols()));
+  for (const SrsOccasion& srs : uplink.srs) check("SRS", ToSymbols(srs.pdu.symbols()));
 }
 
 }  // namespace nrsched::ue_model

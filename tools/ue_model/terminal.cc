@@ -28,8 +28,13 @@ void Terminal::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
                         absl::StrCat(AwaitedAssignments(), " assignments and ", grants.size(),
                                      " grants of the old configuration are outstanding")});
   }
+  if (!soundings.empty())
+    findings.push_back(
+        {Rule::kReconfiguration, "an aperiodic SRS of the old configuration is outstanding"});
   assignments.clear();
   grants.clear();
+  soundings.clear();
+  activations = {};
   if (contending_) {
     findings.push_back({Rule::kReconfiguration, "the UE has not acknowledged Msg4"});
     ResolveContention(true);
@@ -49,6 +54,7 @@ void Terminal::LoseSync(int64_t slot) {
   alignment_end_.reset();
   assignments.clear();
   grants.clear();
+  soundings.clear();
   ul_harq = {};
   RestartConfigured(true);
   drx_.EndRequest(slot);
@@ -81,6 +87,7 @@ void Terminal::Forget(int64_t slot) {
   if (idle()) return;
   std::erase_if(assignments, [&](const Assignment& past) { return past.ack_slot < slot; });
   std::erase_if(grants, [&](const Grant& past) { return past.occasions.back().slot < slot; });
+  std::erase_if(soundings, [&](const Sounding& past) { return past.slot < slot; });
 }
 
 bool Terminal::AdvanceTo(int64_t slot, Findings& findings) {
@@ -106,6 +113,17 @@ void Terminal::LeaveBwp(Findings& findings) {
                         absl::StrCat("the switch to BWP ", setup->dl_bwp_id, " cuts off ",
                                      AwaitedAssignments(), " assignments and ", lost, " grants")});
   }
+  // The SRS of paired spectrum stays too, as a set of the new setup.
+  for (Sounding& sounding : soundings) {
+    const auto same =
+        std::ranges::find(setup->srs.sets, sounding.set->config.srs_resource_set_id(),
+                          [](const SrsSet& set) { return set.config.srs_resource_set_id(); });
+    const bool cut =
+        setup->cell->tdd() || bwp_.Switching(sounding.slot) || same == setup->srs.sets.end();
+    sounding.set = cut ? nullptr : &*same;
+  }
+  if (std::erase_if(soundings, [](const Sounding& one) { return one.set == nullptr; }) > 0)
+    findings.push_back({Rule::kBwpSwitch, "the switch cuts off an aperiodic SRS"});
   assignments.clear();
   RestartConfigured(setup->cell->tdd());
 }
@@ -118,9 +136,16 @@ size_t Terminal::AwaitedAssignments() const {
 }
 
 bool Terminal::HasPeriodicUplink() const {
-  return setup->pucch.sr_slots.Occurs(slot_) || setup->pucch.csi_slots.Occurs(slot_) ||
-         std::any_of(setup->srs.begin(), setup->srs.end(),
-                     [&](const PeriodicSrs& srs) { return srs.slots.Occurs(slot_); });
+  if (setup->pucch.sr_slots.Occurs(slot_)) return true;
+  for (const CsiReport& report : setup->csi.reports) {
+    if (Reports(report, slot_)) return true;
+  }
+  for (const SrsSet& set : setup->srs.sets) {
+    for (const SrsResource& resource : set.resources) {
+      if (resource.slots.Occurs(slot_)) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace nrsched::ue_model

@@ -7,12 +7,21 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "tools/ue_model/activations.h"
 #include "tools/ue_model/active_bwp.h"
 #include "tools/ue_model/arrival.h"
 #include "tools/ue_model/configured.h"
 #include "tools/ue_model/drx.h"
 
 namespace nrsched::ue_model {
+
+// An aperiodic SRS set that a DCI has triggered.
+struct Sounding {
+  const SrsSet* set = nullptr;
+  int64_t slot = 0;
+  // In symbols from slot 0.
+  int64_t pdcch_end = 0;
+};
 
 class Terminal {
  public:
@@ -49,8 +58,9 @@ class Terminal {
   // Acts on it.
   Accepted Accept(const DetectedDci& dci, Findings& findings);
 
-  // After the slot's DCIs: adds the periods of SPS and configured grants that start in the slot.
-  // Returns how many assignments that makes, at the end of their list. A second call does nothing.
+  // After the slot's DCIs: adds the periods of SPS, configured grants and CSI on the PUSCH that
+  // start in the slot. Returns how many assignments that makes, at the end of their list. A second
+  // call does nothing.
   size_t Recur(Findings& findings);
   // What the UE does with a recurring grant at its first occasion.
   enum class Use : uint8_t { kSend, kSkip, kIgnore };
@@ -78,10 +88,17 @@ class Terminal {
   bool released() const { return released_; }
   // In a measurement gap or a BWP switch, where it neither receives nor transmits.
   bool away() const { return bwp_.Switching(slot_) || InGap(slot_); }
-  bool idle() const { return assignments.empty() && grants.empty(); }
+  bool idle() const { return assignments.empty() && grants.empty() && soundings.empty(); }
   bool has_configured_grant() const { return !stored_grants_.empty(); }
-  bool recurs() const { return !stored_sps_.empty() || has_configured_grant(); }
+  bool recurs() const {
+    return !stored_sps_.empty() || has_configured_grant() || !activated_csi_.empty();
+  }
   bool confirmation_pending() const { return confirmation_.has_value(); }
+  const std::vector<StoredGrant>& activated_csi() const { return activated_csi_; }
+  // Whether a report on the PUCCH is due in that slot, and a resource in this one. Both leave DRX
+  // and the slot format aside.
+  bool Reports(const CsiReport& report, int64_t slot) const;
+  bool Sounds(const SrsSet& set, const SrsResource& resource) const;
   bool HasPeriodicUplink() const;
 
   // That of the active BWP.
@@ -89,9 +106,11 @@ class Terminal {
   // In the order of their arrival, until their HARQ-ACK or last occasion is past.
   std::vector<Assignment> assignments;
   std::vector<Grant> grants;
+  std::vector<Sounding> soundings;
   HarqProcesses dl_harq;
   HarqProcesses ul_harq;
   SemiPersistentZp activated_zp;
+  Activations activations;
 
  private:
   bool InGap(int64_t slot) const { return !setup->fallback && profile_->gaps.Cover(slot); }
@@ -101,11 +120,14 @@ class Terminal {
                         Findings& findings);
   Accepted ReleaseSps(const DetectedDci& dci, const SpsSetup& sps, Findings& findings);
   Accepted ReleaseGrant(const DetectedDci& dci, const v1::ConfiguredGrantConfig& config);
+  Accepted AcceptCsiCommand(const DetectedDci& dci, Findings& findings);
+  void TriggerSrs(const DetectedDci& dci, Findings& findings);
   // Each takes the place of any recurring occasions, stores an activation, and adds to its list.
   void Add(Assignment assignment, Findings& findings);
   void Add(Grant grant, Findings& findings);
   void RecurGrants(Findings& findings);
-  // Clears SPS and Type 2, and starts the Type 1 grants of the active BWP.
+  void RecurCsi(Findings& findings);
+  // Clears SPS, Type 2 and CSI on the PUSCH, and starts the Type 1 grants of the active BWP.
   void RestartConfigured(bool uplink_too);
   // Those that a change of configuration or BWP must not cut off.
   size_t AwaitedAssignments() const;
@@ -132,6 +154,7 @@ class Terminal {
   // The first assignment of each active SPS.
   std::vector<Assignment> stored_sps_;
   std::vector<StoredGrant> stored_grants_;
+  std::vector<StoredGrant> activated_csi_;
   // The end of the latest DCI that is not confirmed yet, in symbols from slot 0.
   std::optional<int64_t> confirmation_;
   int64_t recurred_slot_ = -1;

@@ -37,6 +37,7 @@ const char* ReleaseComplaint(const Assignment& block, const Assignment& release)
 
 void Terminal::RestartConfigured(bool uplink_too) {
   stored_sps_.clear();
+  activated_csi_.clear();
   if (!uplink_too) return;
   stored_grants_.clear();
   confirmation_.reset();
@@ -70,8 +71,9 @@ void Terminal::Add(Grant grant, Findings& findings) {
         continue;
       stored.until = std::min(stored.until, known);
     }
-    stored_grants_.push_back(
-        {.first = grant, .from = grant.allocation.slot + config->periodicity()});
+    stored_grants_.push_back({.first = grant,
+                              .period = static_cast<int>(config->periodicity()),
+                              .from = grant.allocation.slot + config->periodicity()});
     confirmation_ = grant.dci.end();
   }
   grants.push_back(std::move(grant));
@@ -81,7 +83,7 @@ Terminal::Accepted Terminal::ReleaseSps(const DetectedDci& dci, const SpsSetup& 
                                         Findings& findings) {
   const std::optional<int64_t> ack_slot = AckSlot(*setup, dci, slot_, findings);
   if (!ack_slot || !ClearOfGaps(*ack_slot, "HARQ-ACK", true, findings)) return {};
-  const Assignment release = {.dci = dci, .ack_slot = *ack_slot, .ack = true};
+  const Assignment release = {.dci = dci, .ack_slot = *ack_slot, .ack = {true}};
   const auto check = [&](const Assignment& block) {
     if (block.sps != &sps || block.In(slot_) == nullptr) return;
     if (const char* complaint = ReleaseComplaint(block, release)) {
@@ -115,6 +117,7 @@ Terminal::Accepted Terminal::ReleaseGrant(const DetectedDci& dci,
 size_t Terminal::Recur(Findings& findings) {
   if (!recurs() || std::exchange(recurred_slot_, slot_) == slot_ || away()) return 0;
   RecurGrants(findings);
+  RecurCsi(findings);
   for (const Assignment& first : stored_sps_) {
     if (!SpsStartsIn(first, slot_)) continue;
     Assignment next = RecurAssignment(*setup, activated_zp, first, slot_);
@@ -164,6 +167,7 @@ void Terminal::StartGrants(absl::FunctionRef<Use(const Grant&)> use, Findings& f
   std::erase_if(grants, [&](const Grant& grant) {
     if (!grant.recurring || !starts(grant)) return false;
     const Use chosen = use(grant);
+    if (!grant.ul_sch) return chosen != Use::kSend;
     // Without a block to send, the UE flushes the process (TS 38.321 5.4.2.1).
     HarqProcess& process = ul_harq[grant.allocation.harq_id];
     if (chosen == Use::kSkip) process = {};
@@ -171,9 +175,9 @@ void Terminal::StartGrants(absl::FunctionRef<Use(const Grant&)> use, Findings& f
     return chosen != Use::kSend;
   });
   for (Grant& grant : grants) {
-    if (!starts(grant) || !grant.pdu.codewords(0).new_data()) continue;
+    if (!starts(grant) || !HasNewData(grant.pdu.codewords())) continue;
     for (const Grant& other : grants) {
-      if (!grant.recurring || other.recurring ||
+      if (!grant.recurring || other.recurring || !other.ul_sch ||
           other.allocation.harq_id != grant.allocation.harq_id || other.end() <= grant.start())
         continue;
       findings.push_back(

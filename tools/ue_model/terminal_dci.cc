@@ -38,7 +38,7 @@ std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& f
   }
   const bool assigns = dci->layout->downlink && !dci->layout->order;
   const bool repeats_msg4 = assigns && msg4_process_ == dci->values.harq_id &&
-                            dl_harq[*msg4_process_].ndi == dci->values.ndi;
+                            dl_harq[*msg4_process_][0].ndi == dci->values.ndi;
   if (contending_ && !(msg4_process_ ? repeats_msg4 : assigns)) {
     return Discard(findings, Rule::kFallbackState,
                    "a DCI other than Msg4's comes before Msg4 is acknowledged");
@@ -53,6 +53,7 @@ Terminal::Accepted Terminal::Accept(const DetectedDci& dci, Findings& findings) 
     findings.push_back({Rule::kTimeAlignment, "a UE that is out of sync is scheduled"});
     return {};
   }
+  if (dci.scrambling_rnti == setup->sp_csi_rnti) return AcceptCsiCommand(dci, findings);
   CsCommand command;
   if (dci.scrambling_rnti == setup->cs_rnti) {
     const std::optional<CsCommand> read = ReadCsCommand(*setup, dci, findings);
@@ -132,6 +133,7 @@ Terminal::Accepted Terminal::AcceptAssignments(DetectedDci dci, const SpsSetup* 
     for (Reception& reception : block.occasions) reception.pdu.set_ssb_index(ssb_index());
     Add(std::move(block), findings);
   }
+  TriggerSrs(dci, findings);
   return {Accepted::Kind::kAssignments, blocks.size()};
 }
 
@@ -151,10 +153,12 @@ Terminal::Accepted Terminal::AcceptGrants(const DetectedDci& dci,
   ul_harq = processes;
   bwp_.RestartTimer(slot_);
   for (Grant& block : blocks) {
-    drx_.Schedule(block);
+    if (block.ul_sch) drx_.Schedule(block);
+    if (!block.reports.empty()) block.cost = CostOfReports(*this, block);
     block.pdu.set_ssb_index(ssb_index());
     Add(std::move(block), findings);
   }
+  TriggerSrs(dci, findings);
   return {Accepted::Kind::kGrants, blocks.size()};
 }
 

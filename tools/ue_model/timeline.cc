@@ -38,15 +38,6 @@ int64_t ReceptionEnd(const Assignment& assignment) {
   return assignment.release() ? assignment.dci.end() : assignment.end();
 }
 
-// d_2,1.
-int FirstSymbolDelay(const Grant& grant) {
-  const Occasion& first = grant.occasions.front();
-  return Has(grant.DmrsSymbols(first), first.first_symbol) &&
-                 grant.pdu.dmrs().cdm_groups_without_data() == 2
-             ? 0
-             : 1;
-}
-
 // The start of an uplink symbol, before which the UE must have finished something.
 struct Deadline {
   const Cell& cell;
@@ -77,8 +68,12 @@ struct Deadline {
 void CheckGroup(const UeSetup& ue, int64_t slot, Symbols symbols, const Acknowledged& assignments,
                 const Grant* grant, Findings& findings) {
   const Deadline s0 = {*ue.cell, slot, FirstSymbol(symbols), Rule::kMultiplexingTime, findings};
-  const double after_pdcch =
+  double after_pdcch =
       PreparationSymbols(ue) + 1 + (grant != nullptr ? FirstSymbolDelay(*grant) : 0);
+  if (grant != nullptr && !grant->reports.empty() && grant->occasions.front().slot == slot &&
+      grant->reports.front()->type == CsiReport::Type::kAperiodic) {
+    after_pdcch = grant->cost.z + std::clamp(ue.cell->mu + 1, 2, 4);
+  }
   if (grant != nullptr && !grant->recurring)
     s0.Allow(after_pdcch, "uplink grant", grant->dci.end());
   for (const Assignment* assignment : assignments) {

@@ -25,7 +25,7 @@ struct UciOnPuschQuery {
   int prbs = 0;
   Symbols symbols = 0;
   Symbols dmrs_symbols = 0;
-  // The sum of K_r over the code blocks.
+  // The sum of K_r over the code blocks; 0 without UL-SCH.
   int code_block_bits = 0;
   int harq_ack_bits = 0;
   int csi_bits = 0;
@@ -36,15 +36,30 @@ struct UciOnPuschQuery {
   int slots = 1;
   // With repetition Type B: the symbols of a nominal repetition that have no DM-RS.
   int nominal_data_symbols = 0;
+  Symbols ptrs_symbols = 0;
+  int ptrs_per_symbol = 0;
+  bool has_part2 = false;
+  // For up to 11 bits, and for more.
+  std::array<int, 2> betas_part2_x1000{};
+  // These three count without UL-SCH.
+  int rate_x2048 = 0;
+  int qm = 2;
+  int layers = 1;
 };
 
 // Q', in REs of one layer.
 struct UciRes {
   int harq_ack = 0;
   int csi = 0;
+  int csi_part2 = 0;
 };
 
-// TS 38.212 6.3.2.4.1.1 and 6.3.2.4.1.2.
-UciRes UciResOnPusch(const UciOnPuschQuery& query);
+// TS 38.212 6.3.2.4.1.1 to 6.3.2.4.1.3.
+UciRes UciResOnPusch(const UciOnPuschQuery& query, int part2_bits = 0);
+
+// Whether TS 38.214 5.2.3 lets a part 2 of so many bits stand, and the most that it does, up to
+// 65,535.
+bool Part2Fits(const UciOnPuschQuery& query, int bits);
+int Part2Capacity(const UciOnPuschQuery& query);
 
 }  // namespace nrsched::ue_model

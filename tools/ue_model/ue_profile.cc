@@ -75,6 +75,7 @@ absl::StatusOr<std::shared_ptr<const UeProfile>> UeProfile::Create(const Cell& c
   profile->rnti = (*first)->rnti;
   profile->mcs_c_rnti = (*first)->mcs_c_rnti;
   profile->cs_rnti = (*first)->cs_rnti;
+  profile->sp_csi_rnti = (*first)->sp_csi_rnti;
   profile->bwps.push_back(*std::move(first));
   if (config.starts_in_fallback()) {
     absl::StatusOr<std::unique_ptr<UeSetup>> fallback = UeSetup::CreateFallback(cell, config);

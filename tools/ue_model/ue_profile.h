@@ -31,6 +31,7 @@ struct UeProfile {
   int rnti = 0;
   int mcs_c_rnti = 0;
   int cs_rnti = 0;
+  int sp_csi_rnti = 0;
   std::vector<uint32_t> lcids;
   std::optional<int> ssb_index;
 

@@ -4,7 +4,8 @@
 #include <set>
 #include <span>
 
-#include "phy_procs/tables/ul_codebook.h"
+#include "tools/ue_model/co_scheduling.h"
+#include "tools/ue_model/csi_rules.h"
 #include "tools/ue_model/data_rate.h"
 #include "tools/ue_model/timeline.h"
 #include "tools/ue_model/transport_block.h"
@@ -48,27 +49,34 @@ bool SharesSpan(const Grant& a, const Grant& b) {
 
 void CheckCodeRate(const Assignment& assignment, Findings& findings) {
   const Reception& first = assignment.occasions.front();
-  const v1::Codeword& codeword = first.pdu.codewords(0);
-  const int64_t bits = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).bits_with_crc;
-  const int64_t room =
-      int64_t{first.data_res} * codeword.modulation_order() * first.pdu.nrof_layers();
-  if (codeword.new_data() && 100 * bits > 95 * room) {
+  for (int n = 0; n < first.pdu.codewords_size(); ++n) {
+    const v1::Codeword& codeword = first.pdu.codewords(n);
+    const int64_t bits = Segment(codeword.tbs_bits(), codeword.ldpc_base_graph()).bits_with_crc;
+    const int64_t room = int64_t{first.data_res} * codeword.modulation_order() *
+                         CodewordLayers(first.pdu.nrof_layers(), n);
+    if (!codeword.new_data() || 100 * bits <= 95 * room) continue;
     findings.push_back({Rule::kCodeRate, absl::StrCat(bits, " bits with CRC in ", room,
                                                       " channel bits exceed a rate of 0.95")});
   }
 }
 
-// The precoders that the UE's coherence allows. Two ports are coherent fully or not at all.
-int UsablePrecoders(const v1::UeCapability& capability, int ports, int layers) {
-  phy::CodebookSubset subset = phy::CodebookSubset::kNonCoherent;
-  if (capability.pusch_trans_coherence() ==
-      v1::CODEBOOK_SUBSET_FULLY_AND_PARTIAL_AND_NON_COHERENT) {
-    subset = phy::CodebookSubset::kFullyAndPartialAndNonCoherent;
-  } else if (capability.pusch_trans_coherence() == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT &&
-             ports == 4) {
-    subset = phy::CodebookSubset::kPartialAndNonCoherent;
+// The cover code of enhanced type 1 spans two thirds of a resource block.
+void CheckOrphanRes(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings) {
+  if (!pdu.dmrs().enhanced() || pdu.dmrs().type2() ||
+      ue.capability.pdsch_reception_without_scheduling_restriction())
+    return;
+  for (const v1::PrbInterval& prbs : pdu.prbs()) {
+    if (prbs.start() % 2 == 0 && prbs.length() % 2 == 0) continue;
+    findings.push_back({Rule::kOrphanRes, absl::StrCat(prbs.length(), " PRBs from ", prbs.start(),
+                                                       " are not whole pairs")});
+    return;
   }
-  return phy::NumUlPrecoders(ports, layers, subset);
+}
+
+template <typename Pdu>
+void CheckPtrsPorts(const Pdu& pdu, Findings& findings) {
+  if (PtrsMeetsTimeCover(pdu.ptrs(), pdu.dmrs(), pdu.dmrs().port_mask()))
+    findings.push_back({Rule::kPtrsPorts, "PT-RS comes with a port that has a cover code in time"});
 }
 
 void CheckHarqAckOccasion(const Terminal& terminal, const Assignment& assignment,
@@ -156,7 +164,8 @@ void CheckPusch(const UplinkSlot& uplink, const PuschOccasion& pusch, Findings& 
                       " is acknowledged on a PUSCH granted in slot ", grant.dci.slot)});
   }
   CheckUplinkDai(uplink, pusch, findings);
-  for (const v1::SrsPdu& srs : uplink.srs) {
+  for (const SrsOccasion& occasion : uplink.srs) {
+    const v1::SrsPdu& srs = occasion.pdu;
     if (!pusch.pdu.high_priority() &&
         std::cmp_less(srs.symbols().start(), EndSymbol(pusch.symbols))) {
       findings.push_back(
@@ -171,6 +180,8 @@ void CheckPusch(const UplinkSlot& uplink, const PuschOccasion& pusch, Findings& 
 void CheckDemands(const UeSetup& ue, const Assignment& assignment, Findings& findings) {
   CheckCodeRate(assignment, findings);
   CheckDataRate(ue, assignment, findings);
+  CheckOrphanRes(ue, assignment.pdu(), findings);
+  CheckPtrsPorts(assignment.pdu(), findings);
   const uint32_t layers = assignment.pdu().nrof_layers();
   if (std::cmp_greater(layers, ue.dl_max_layers)) {
     findings.push_back({Rule::kCapability,
@@ -181,9 +192,8 @@ void CheckDemands(const UeSetup& ue, const Assignment& assignment, Findings& fin
 void CheckDemands(const UeSetup& ue, const Grant& grant, Findings& findings) {
   const v1::PuschPdu& pdu = grant.pdu;
   CheckDataRate(ue, grant, findings);
-  if (pdu.nrof_layers() > std::max(1u, ue.capability.max_number_mimo_layers_cb_pusch()) ||
-      std::cmp_greater_equal(pdu.tpmi(),
-                             UsablePrecoders(ue.capability, pdu.nrof_ports(), pdu.nrof_layers()))) {
+  CheckPtrsPorts(pdu, findings);
+  if (!CanPrecode(ue, pdu)) {
     findings.push_back({Rule::kCapability, absl::StrCat("the UE cannot use TPMI ", pdu.tpmi(),
                                                         " with ", pdu.nrof_layers(), " layers")});
   }
@@ -220,13 +230,14 @@ void CheckAssignment(const Terminal& terminal, size_t place, Findings& findings)
 void CheckGrant(const Terminal& terminal, size_t place, Findings& findings) {
   const Grant& last = terminal.grants[place];
   CheckPreparationTime(*terminal.setup, last, findings);
+  CheckCsiTrigger(terminal, place, findings);
   for (const Grant& other : std::span(terminal.grants).first(place)) {
     const auto report = [&](Rule rule, const char* what) {
       findings.push_back({rule, absl::StrCat("the PUSCH of slot ", last.allocation.slot, " ", what,
                                              " the PUSCH of slot ", other.allocation.slot)});
     };
-    if (!other.recurring && other.allocation.harq_id == last.allocation.harq_id &&
-        last.dci.end() <= other.end()) {
+    if (!other.recurring && other.ul_sch && last.ul_sch &&
+        other.allocation.harq_id == last.allocation.harq_id && last.dci.end() <= other.end()) {
       report(Rule::kHarqReuse, "is granted on the same process before the end of");
     }
     if (Overtakes(last, other)) report(Rule::kOutOfOrder, "overtakes");

@@ -23,13 +23,16 @@ int HighestQm(const v1::PuschConfig& pusch) {
   return 6;
 }
 
-// What TS 38.212 5.4.2.1 takes from all BWPs. Own choice: the initial one always counts.
+// What TS 38.212 5.4.2.1 and TS 38.213 9.1.3.1 take from all BWPs. Own choice: the initial one
+// always counts.
 void SurveyBwps(const v1::ServingCellConfig& serving, UeSetup& ue, Requirements& require) {
   const auto add_downlink = [&](const v1::BwpDownlinkCommon& common,
                                 const v1::BwpDownlinkDedicated& dedicated) {
     const Band bwp = require.Bwp(common.generic_parameters(), ue.cell->dl_rbs);
     ue.widest_dl_bwp = std::max(ue.widest_dl_bwp, bwp.size);
     ue.dl.max_qm = std::max(ue.dl.max_qm, HighestQm(dedicated.pdsch_config()));
+    if (dedicated.pdsch_config().max_nrof_code_words_scheduled_by_dci() == 2)
+      ue.first_codebook_bits = 2;
   };
   add_downlink(ue.cell->common().downlink_config_common().initial_downlink_bwp(),
                serving.initial_downlink_bwp());
@@ -54,6 +57,9 @@ void RequireCodebook(const UeSetup& ue, const DciParameters& dci, Requirements& 
            !ue.cell->fr2_2() && ue.cell->koffset == 0 && ue.disabled_feedback == 0),
       "the semi-static codebook comes with SPS, downlink CBGs, several or repeated PDSCHs, "
       "format 1_2, 480 or 960 kHz, or a satellite");
+  require.That(ue.first_codebook_bits == 1 ||
+                   (!ue.type_1_codebook && ue.second_codebook_bits == 0 && ue.sps.empty()),
+               "two codewords come with the semi-static codebook, CBGs, several PDSCHs or SPS");
 }
 
 // TS 38.213 10. At 960 kHz it is 8 if the monitored slots are that far apart.
@@ -77,8 +83,9 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   require.InRange("rnti", config.rnti(), 1, 65519);
   require.InRange("mcs_c_rnti", config.physical_cell_group_config().mcs_c_rnti(), 0, 65519);
   require.InRange("cs_rnti", config.physical_cell_group_config().cs_rnti(), 0, 65519);
+  require.InRange("sp_csi_rnti", config.physical_cell_group_config().sp_csi_rnti(), 0, 65519);
   require.InRange("max_number_mimo_layers_pdsch",
-                  config.capability().max_number_mimo_layers_pdsch(), 1, 4);
+                  config.capability().max_number_mimo_layers_pdsch(), 1, 8);
   if (!require.InRange("the number of serving_cells", config.serving_cells_size(), 1, 1)) {
     return require.status();
   }
@@ -90,6 +97,7 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   ue->rnti = config.rnti();
   ue->mcs_c_rnti = config.physical_cell_group_config().mcs_c_rnti();
   ue->cs_rnti = config.physical_cell_group_config().cs_rnti();
+  ue->sp_csi_rnti = config.physical_cell_group_config().sp_csi_rnti();
   ue->capability = config.capability();
   ue->dl_bwp_id = dl_bwp_id.value_or(serving.first_active_downlink_bwp_id());
   ue->type_1_codebook = config.physical_cell_group_config().pdsch_harq_ack_codebook() ==

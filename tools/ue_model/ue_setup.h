@@ -11,13 +11,16 @@
 #include "absl/status/statusor.h"
 #include "nrsched/v1/decision.pb.h"
 #include "nrsched/v1/ue_config.pb.h"
-#include "phy_procs/tables/precoding_information.h"
+#include "phy_procs/tables/dmrs_ports.h"
 #include "tools/ue_model/cell.h"
 #include "tools/ue_model/coreset.h"
-#include "tools/ue_model/csi_report.h"
+#include "tools/ue_model/csi_setup.h"
 #include "tools/ue_model/dci.h"
 #include "tools/ue_model/frequency_allocation.h"
+#include "tools/ue_model/pucch_resource.h"
+#include "tools/ue_model/srs.h"
 #include "tools/ue_model/time_rows.h"
+#include "tools/ue_model/ul_precoding.h"
 
 namespace nrsched::ue_model {
 
@@ -56,13 +59,6 @@ struct SearchSpace {
   }
 };
 
-// The UE's column of TS 38.212 Tables 7.3.1.1.2-2 to -5.
-struct Precoders {
-  // By the value of the precoding information; empty without txConfig.
-  std::span<const phy::PrecodingInformationEntry> entries;
-  int bits = 0;
-};
-
 // What the configuration says of the channels of one DCI format.
 struct FormatSetup {
   // A fallback format has only its BWP.
@@ -70,6 +66,7 @@ struct FormatSetup {
   TimeRows rows;
   // dmrs-AdditionalPosition of mapping types A and B.
   std::array<int, 2> additional_position = {2, 2};
+  phy::DmrsShape dmrs;
   // Without and with transform precoding.
   std::array<v1::McsTable, 2> mcs_tables{};
   // K, unless the row says otherwise.
@@ -83,6 +80,7 @@ struct FormatSetup {
   v1::FrequencyHopping hopping = v1::FREQUENCY_HOPPING_UNSPECIFIED;
   std::vector<int> hopping_offsets;
   bool transform_precoding = false;
+  // Or L_max of non-codebook transmission.
   int max_rank = 1;
   // Without and with transform precoding.
   std::array<Precoders, 2> precoders;
@@ -107,6 +105,10 @@ struct LinkSetup {
   // maxCodeBlockGroupsPerTransportBlock, or 0.
   int cbgs = 0;
   bool capability_2 = false;
+  // Whether format 0_1 or 1_1 has a second transport block.
+  bool two_blocks = false;
+  // For the formats other than 0_2 and 1_2.
+  std::optional<v1::PtrsConfig> ptrs;
   int x_overhead = 0;
   // The highest modulation order of the MCS tables of all BWPs, active or not.
   int max_qm = 6;
@@ -132,28 +134,6 @@ struct RateMatchingSetup {
   std::map<int, std::vector<CsiRs>> semi_persistent;
 };
 
-struct PucchResource {
-  int format = 0;
-  int start = 0;
-  int length = 0;
-  // Common resource blocks.
-  int first_prb = 0;
-  std::optional<int> second_hop_prb;
-  int prbs = 1;
-  int cyclic_shift = 0;
-  // The index of the cover code of format 1 or 4.
-  int occ = 0;
-  // 1 but in format 4.
-  int occ_length = 1;
-  // From format 2 on.
-  int max_code_rate_x100 = 0;
-  bool additional_dmrs = false;
-  bool pi2_bpsk = false;
-
-  bool is_long() const { return format != 0 && format != 2; }
-  Symbols symbols() const { return SymbolRange(start, length); }
-};
-
 struct PucchSetup {
   struct Set {
     int max_bits = 0;
@@ -167,17 +147,6 @@ struct PucchSetup {
   bool simultaneous_harq_ack_csi = false;
   Periodic sr_slots;
   PucchResource sr_resource;
-  Periodic csi_slots;
-  PucchResource csi_resource;
-  CsiFormat csi_format;
-  int csi_bits = 0;
-  // The EPRE of the PDSCH over that of the SSS, as the CSI-RS of the report has it.
-  int pdsch_power_offset_db = 0;
-};
-
-struct PeriodicSrs {
-  Periodic slots;
-  v1::SrsPdu pdu;
 };
 
 struct SpsSetup {
@@ -206,12 +175,14 @@ struct UeSetup {
   int rnti = 0;
   int mcs_c_rnti = 0;
   int cs_rnti = 0;
+  int sp_csi_rnti = 0;
   v1::UeCapability capability;
   // Whether it is that of the fallback state.
   bool fallback = false;
   uint32_t dl_bwp_id = 0;
   bool type_1_codebook = false;
-  // The bits of a DCI in the second HARQ-ACK sub-codebook; 0 if there is none.
+  // The bits of a DCI in the first HARQ-ACK sub-codebook, and in the second; 0 if there is none.
+  int first_codebook_bits = 1;
   int second_codebook_bits = 0;
 
   // Common ones first, then by ascending ID.
@@ -244,9 +215,9 @@ struct UeSetup {
   std::vector<v1::ConfiguredGrantConfig> configured_grants;
   // With repetition Type B, by the slot of 40 ms: its invalid symbols besides NoTransmission.
   std::vector<Symbols> invalid_symbols;
-  // The codebook set, by SRI.
-  std::vector<PeriodicSrs> srs;
+  SrsSetup srs;
   PucchSetup pucch;
+  CsiSetup csi;
 };
 
 // The parts of Create, each in the file of its topic.
@@ -259,15 +230,15 @@ void SetUpRateMatching(const v1::ServingCellConfig& serving, const v1::PdschConf
                        UeSetup& ue, Requirements& require);
 void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup& ue,
                  DciParameters& dci, Requirements& require);
-PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config,
-                          const v1::CsiMeasConfig& csi, Band bwp, Requirements& require);
+PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config, Band bwp,
+                          Requirements& require);
 PucchResource MakePucchResource(const Cell& cell, const v1::PucchConfig& config, uint32_t id,
                                 Band bwp, Requirements& require);
 std::vector<Symbols> MakeInvalidSymbols(const Cell& cell, const v1::PuschConfig& pusch,
                                         Requirements& require);
 // After both directions.
 void SetUpConfigured(const v1::BwpUplinkDedicated& uplink, UeSetup& ue, Requirements& require);
-std::vector<PeriodicSrs> MakeSrs(const UeSetup& ue, const v1::SrsConfig& config,
-                                 Requirements& require);
+void SetUpCsi(const v1::ServingCellConfig& serving, const v1::PucchConfig& pucch, UeSetup& ue,
+              Requirements& require);
 
 }  // namespace nrsched::ue_model

@@ -6,41 +6,25 @@
 namespace nrsched::ue_model {
 namespace {
 
-Precoders ChoosePrecoders(const UeSetup& ue, v1::CodebookSubset subset, bool rank_1,
-                          Requirements& require) {
-  if (ue.pusch.tx_config() != v1::TX_CONFIG_CODEBOOK ||
-      !require.That(!ue.srs.empty(), "tx_config is codebook, but there is no SRS resource")) {
-    return {};
-  }
-  const auto choose = [&](std::span<const phy::PrecodingInformationEntry> table,
-                          const phy::PrecodingInformationColumns& columns) {
-    phy::PrecodingInformationColumn column = columns.non_coherent;
-    if (subset == v1::CODEBOOK_SUBSET_PARTIAL_AND_NON_COHERENT) {
-      column = columns.partial_coherent;
-    } else if (subset == v1::CODEBOOK_SUBSET_FULLY_AND_PARTIAL_AND_NON_COHERENT) {
-      column = columns.fully_coherent;
-    }
-    require.That(column.entries > 0, "codebook_subset is partially coherent with 2 SRS ports");
-    return Precoders{table.first(column.entries), column.bits};
-  };
-  switch (ue.srs.front().pdu.nrof_ports()) {
-    case 2:
-      return rank_1 ? choose(phy::kPrecoding2PortsRank1, phy::kPrecoding2PortsRank1Columns)
-                    : choose(phy::kPrecoding2Ports, phy::kPrecoding2PortsColumns);
-    case 4:
-      return rank_1 ? choose(phy::kPrecoding4PortsRank1, phy::kPrecoding4PortsRank1Columns)
-                    : choose(phy::kPrecoding4Ports, phy::kPrecoding4PortsColumns);
-    default:
-      static constexpr phy::PrecodingInformationEntry kOnePort[] = {{1, 0}};
-      return {kOnePort};
-  }
+// `max_rank` is not above `most`.
+void SetUpPrecoding(const UeSetup& ue, v1::CodebookSubset subset, uint32_t max_rank, uint32_t most,
+                    FormatSetup& format, Requirements& require) {
+  format.max_rank = static_cast<int>(std::clamp(max_rank, 1u, most));
+  format.precoders = {MakePrecoders(ue, subset, format.max_rank, false, require),
+                      MakePrecoders(ue, subset, format.max_rank, true, require)};
 }
 
-void SetUpPrecoding(const UeSetup& ue, v1::CodebookSubset subset, uint32_t max_rank,
-                    FormatSetup& format, Requirements& require) {
-  format.max_rank = std::clamp(max_rank, 1u, 4u);
-  format.precoders = {ChoosePrecoders(ue, subset, format.max_rank == 1, require),
-                      ChoosePrecoders(ue, subset, true, require)};
+// maxRank, or L_max of TS 38.212 7.3.1.1.2.
+uint32_t UplinkRank(const UeSetup& ue, const v1::PuschServingCellConfig& per_cell) {
+  if (ue.pusch.tx_config() != v1::TX_CONFIG_NON_CODEBOOK) return ue.pusch.max_rank();
+  return per_cell.max_mimo_layers() > 0 ? per_cell.max_mimo_layers()
+                                        : ue.capability.max_number_mimo_layers_non_cb_pusch();
+}
+
+// TS 38.212 7.3.1.1.2.
+int PuschPortsBits(phy::DmrsShape shape, bool transform_precoding) {
+  if (transform_precoding) return 2 * shape.max_length;
+  return 1 + shape.type + shape.max_length + (shape.enhanced ? 1 : 0);
 }
 
 // TS 38.214 6.3.1 and 6.3.2.
@@ -61,7 +45,8 @@ void SetUpHopping(v1::FrequencyHopping mode,
 }
 
 // TS 38.214 Tables 6.1.2.1.1-1 and -1A, and 6.1.3.
-void SetUpFormats00And01(bool msg3_transform_precoder, UeSetup& ue, Requirements& require) {
+void SetUpFormats00And01(bool msg3_transform_precoder, uint32_t max_rank, UeSetup& ue,
+                         Requirements& require) {
   const Cell& cell = *ue.cell;
   const v1::PuschConfig& pusch = ue.pusch;
   FormatSetup& fallback = ue.ul.fallback;
@@ -83,9 +68,8 @@ void SetUpFormats00And01(bool msg3_transform_precoder, UeSetup& ue, Requirements
                              ConfiguredRows(cell, pusch.pusch_time_domain_allocation_list_dci_0_1(),
                                             fallback.rows, require, full.repetition_b),
                              require);
-  full.additional_position =
-      AdditionalPositions(pusch.dmrs_uplink_for_pusch_mapping_type_a(),
-                          pusch.dmrs_uplink_for_pusch_mapping_type_b(), require);
+  SetUpDmrsAndPtrs(pusch.dmrs_uplink_for_pusch_mapping_type_a(),
+                   pusch.dmrs_uplink_for_pusch_mapping_type_b(), ue.ul, require);
   full.mcs_tables = fallback.mcs_tables;
   if (!full.repetition_b && MostChannels(full.rows) == 1) {
     full.aggregation_factor = std::max(1u, pusch.pusch_aggregation_factor());
@@ -94,7 +78,10 @@ void SetUpFormats00And01(bool msg3_transform_precoder, UeSetup& ue, Requirements
       pusch.has_transform_precoder() ? pusch.transform_precoder() : msg3_transform_precoder;
   SetUpHopping(full.repetition_b ? pusch.frequency_hopping_dci_0_1() : pusch.frequency_hopping(),
                pusch.frequency_hopping_offset_lists(), full, require);
-  SetUpPrecoding(ue, pusch.codebook_subset(), pusch.max_rank(), full, require);
+  SetUpPrecoding(ue, pusch.codebook_subset(), max_rank, 8, full, require);
+  ue.ul.two_blocks = full.max_rank > 4;
+  require.That(!ue.ul.two_blocks || (ue.ul.cbgs == 0 && MostChannels(full.rows) == 1),
+               "two uplink codewords come with CBGs or rows of several PUSCHs");
 }
 
 // TS 38.214 Table 6.1.2.1.1-1B. Returns its widths.
@@ -119,7 +106,7 @@ CompactWidths SetUpFormat02(UeSetup& ue, Requirements& require) {
                format, require);
   const bool own_subset = pusch.codebook_subset_dci_0_2() != v1::CODEBOOK_SUBSET_UNSPECIFIED;
   SetUpPrecoding(ue, own_subset ? pusch.codebook_subset_dci_0_2() : pusch.codebook_subset(),
-                 pusch.max_rank_dci_0_2(), format, require);
+                 pusch.max_rank_dci_0_2(), 4, format, require);
 
   const int ports_bits = format.transform_precoding ? 2 : 3;
   return {.frequency = format.frequency.FieldBits(),
@@ -145,8 +132,14 @@ void SetFormat01Widths(const UeSetup& ue, DciParameters& dci, Requirements& requ
   dci.precoding_bits = dci.dynamic_waveform
                            ? std::max(format.precoders[0].bits, format.precoders[1].bits)
                            : format.precoders[format.transform_precoding ? 1 : 0].bits;
-  dci.sri_bits =
-      format.precoders[0].entries.empty() ? 0 : CeilLog2(static_cast<int>(ue.srs.size()));
+  dci.sri_bits = CeilLog2(static_cast<int>(format.precoders[0].entries.size()));
+  dci.ul_two_blocks = ue.ul.two_blocks;
+  const bool only_dft = format.transform_precoding && !dci.dynamic_waveform;
+  dci.ul_ports_bits = PuschPortsBits(format.dmrs, only_dft);
+  if (ue.ul.ptrs && !only_dft && format.max_rank > 1)
+    dci.ptrs_bits = ue.ul.two_blocks && ue.ul.ptrs->max_nrof_ports() == 2 ? 4 : 2;
+  dci.srs_offset_bits = CeilLog2(ue.srs.slot_offsets);
+  dci.csi_request_bits = ue.csi.request_bits;
   dci.ul_harq_bits = std::max(4, AtMost("harq_process_number_size_dci_0_1",
                                         pusch.harq_process_number_size_dci_0_1(), 5, require));
   dci.ul_cbg_bits = ue.ul.cbgs;
@@ -180,8 +173,9 @@ void RequireUciOnPusch(const v1::UciOnPusch& uci, Requirements& require) {
     require.InRange("beta_offset_ack_index", index, 0, phy::kHarqAckBetaOffsetsX1000.size() - 1);
   }
   for (const uint32_t index :
-       {beta.beta_offset_csi_part1_index1(), beta.beta_offset_csi_part1_index2()}) {
-    require.InRange("beta_offset_csi_part1_index", index, 0, phy::kCsiBetaOffsetsX1000.size() - 1);
+       {beta.beta_offset_csi_part1_index1(), beta.beta_offset_csi_part1_index2(),
+        beta.beta_offset_csi_part2_index1(), beta.beta_offset_csi_part2_index2()}) {
+    require.InRange("a beta offset index of CSI", index, 0, phy::kCsiBetaOffsetsX1000.size() - 1);
   }
   require.That(uci.scaling() >= 0 && uci.scaling() <= 1, "uci_on_pusch.scaling is not 0 to 1");
 }
@@ -223,10 +217,11 @@ void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup&
                   0, 20);
   RequireUciOnPusch(pusch.uci_on_pusch(), require);
 
-  ue.srs = MakeSrs(ue, dedicated.srs_config(), require);
-  ue.pucch =
-      MakePucchSetup(cell, dedicated.pucch_config(), serving.csi_meas_config(), bwp, require);
-  SetUpFormats00And01(initial.rach_config_common().msg3_transform_precoder(), ue, require);
+  ue.srs = MakeSrsSetup(cell, uplink, dedicated.srs_config(), bwp, require);
+  ue.pucch = MakePucchSetup(cell, dedicated.pucch_config(), bwp, require);
+  SetUpCsi(serving, dedicated.pucch_config(), ue, require);
+  SetUpFormats00And01(initial.rach_config_common().msg3_transform_precoder(),
+                      UplinkRank(ue, per_cell), ue, require);
   dci.ul_compact = SetUpFormat02(ue, require);
   if (link.full.repetition_b || link.compact.repetition_b) {
     ue.invalid_symbols = MakeInvalidSymbols(cell, pusch, require);

@@ -2,43 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include "tools/ue_model/srs_slot.h"
+#include "tools/ue_model/uci_on_pusch.h"
 
 namespace nrsched::ue_model {
 namespace {
 
-// TS 38.213 9.3, with the defaults of TS 38.331.
-void SetUci(const v1::UciOnPusch& config, int harq_ack_bits, int csi_bits, v1::UciOnPuschPdu& uci) {
-  const v1::BetaOffsets& beta = config.semi_static();
-  const auto index = [](bool present, uint32_t value, uint32_t otherwise) {
-    return present ? value : otherwise;
-  };
-  if (harq_ack_bits > 0) {
-    uci.set_harq_ack_bits(harq_ack_bits);
-    uci.set_beta_offset_harq_ack(
-        harq_ack_bits <= 2
-            ? index(beta.has_beta_offset_ack_index1(), beta.beta_offset_ack_index1(), 11)
-        : harq_ack_bits <= 11
-            ? index(beta.has_beta_offset_ack_index2(), beta.beta_offset_ack_index2(), 11)
-            : index(beta.has_beta_offset_ack_index3(), beta.beta_offset_ack_index3(), 11));
-  }
-  if (csi_bits > 0) {
-    uci.set_csi_part1_bits(csi_bits);
-    uci.set_beta_offset_csi_part1(csi_bits <= 11 ? index(beta.has_beta_offset_csi_part1_index1(),
-                                                         beta.beta_offset_csi_part1_index1(), 13)
-                                                 : index(beta.has_beta_offset_csi_part1_index2(),
-                                                         beta.beta_offset_csi_part1_index2(), 13));
-  }
-  if (harq_ack_bits + csi_bits > 0) {
-    uci.set_scaling_percent(config.scaling() == 0 ? 100 : std::lround(config.scaling() * 100));
-  }
-}
-
 std::vector<PuschOccasion> PuschsOf(const Terminal& terminal, bool skipping) {
   std::vector<PuschOccasion> puschs;
   for (const Grant& grant : terminal.grants) {
-    for (size_t n = 0; n < grant.occasions.size() && !(skipping && grant.recurring); ++n) {
+    for (size_t n = 0; n < grant.occasions.size() && !(skipping && grant.recurring && grant.ul_sch);
+         ++n) {
       if (grant.occasions[n].slot != terminal.slot()) continue;
       puschs.emplace_back(&grant, grant.occasions[n].symbols(), grant.Pdu(*terminal.setup, n));
+      if (n == 0) puschs.back().reports = grant.reports;
     }
   }
   std::stable_sort(puschs.begin(), puschs.end(), [](const auto& a, const auto& b) {
@@ -68,8 +45,8 @@ bool TakesUci(const PuschOccasion& pusch) {
 
 // Moves the UCI of a PUCCH onto the earliest PUSCH that it overlaps and that can take it. An SR is
 // not sent, and a PUSCH of the higher priority cancels all. False if it overlaps none.
-bool MoveToPusch(const UeSetup& ue, const Pucch& pucch, UplinkSlot& uplink, Findings& findings) {
-  const bool has_bits = pucch.harq_ack_bits + pucch.csi_bits > 0;
+bool MoveToPusch(const Pucch& pucch, UplinkSlot& uplink, Findings& findings) {
+  const bool has_bits = pucch.harq_ack_bits + pucch.csi_bits() > 0;
   PuschOccasion* carrier = nullptr;
   Symbols overlapped = 0;
   bool cancelled = false;
@@ -91,9 +68,19 @@ bool MoveToPusch(const UeSetup& ue, const Pucch& pucch, UplinkSlot& uplink, Find
     carrier->took_harq_ack = true;
   }
   if (has_bits) carrier->group_symbols |= pucch.group_symbols | overlapped;
-  SetUci(ue.pusch.uci_on_pusch(), pucch.harq_ack_bits > 0 ? uplink.harq_ack.size() : 0,
-         pucch.csi_bits, *carrier->pdu.mutable_uci());
+  if (pucch.report != nullptr && carrier->reports.empty()) carrier->reports = {pucch.report};
   return true;
+}
+
+// TS 38.213 9.
+void GiveWayToSr(const std::vector<Pucch>& pucchs, UplinkSlot& uplink) {
+  for (const Pucch& pucch : pucchs) {
+    if (pucch.sr_bits == 0) continue;
+    uplink.csi_gave_way |=
+        std::erase_if(uplink.puschs, [&](const PuschOccasion& pusch) {
+          return !pusch.grant->ul_sch && (pusch.symbols & pucch.resource->symbols()) != 0;
+        }) > 0;
+  }
 }
 
 // Decides whether the UE uses a periodic resource that occurs in the slot.
@@ -118,37 +105,19 @@ struct PeriodicGate {
     return symbols;
   }
 
-  bool Open(const Periodic& slots, const PucchResource& resource) const {
-    return slots.Occurs(slot) && (resource.symbols() & (terminal.setup->NoTransmission(slot) |
-                                                        Cancelled(resource.start))) == 0;
+  bool Open(const PucchResource& resource) const {
+    return (resource.symbols() &
+            (terminal.setup->NoTransmission(slot) | Cancelled(resource.start))) == 0;
   }
 
-  // A PUCCH, a PUSCH of the higher priority or an SSB takes away single symbols; a downlink symbol
-  // cancels the whole resource.
-  void AddSrs(UplinkSlot& uplink) const {
-    const UeSetup& ue = *terminal.setup;
-    const Cell& cell = *ue.cell;
-    for (const PeriodicSrs& srs : ue.srs) {
-      if (!srs.slots.Occurs(slot)) continue;
-      Symbols left = ToSymbols(srs.pdu.symbols());
-      if (cell.tdd() && (left & cell.formats[slot % cell.formats.size()].downlink) != 0) continue;
-      for (int l = FirstSymbol(left); l < EndSymbol(left); ++l) {
-        if (!terminal.drx().ExpectedActive(slot, 1u << l)) left &= ~(1u << l);
-        if (Has(Cancelled(l), l)) left &= ~(1u << l);
-      }
-      left &= ~ue.NoTransmission(slot);
-      for (const Pucch& pucch : uplink.pucchs) left &= ~pucch.resource->symbols();
-      for (const PuschOccasion& pusch : uplink.puschs)
-        left &= pusch.pdu.high_priority() ? ~pusch.symbols : left;
-      while (left != 0) {
-        const int start = FirstSymbol(left);
-        const int length = std::countr_one(left >> start);
-        v1::SrsPdu& pdu = uplink.srs.emplace_back(srs.pdu);
-        SetInterval(pdu.mutable_symbols(), start, length);
-        pdu.set_ssb_index(terminal.ssb_index());
-        left &= ~SymbolRange(start, length);
-      }
+  // Or null. Own choice: outside Active Time, CSI does not go with other UCI either.
+  const CsiReport* Report() const {
+    for (const CsiReport& report : terminal.setup->csi.reports) {
+      if (terminal.Reports(report, slot) && Open(report.resource) &&
+          terminal.drx().ExpectedActive(slot, report.resource.symbols()))
+        return &report;
     }
+    return nullptr;
   }
 };
 
@@ -183,16 +152,15 @@ UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& fi
   uplink.puschs = PuschsOf(terminal, which.skipping);
 
   const PeriodicGate gate = {terminal, slot};
-  const PucchSetup& setup = ue.pucch;
-  PeriodicUci periodic = {.positive_sr = which.positive_sr};
-  if (!terminal.released()) {
-    periodic.sr_occasion = gate.Open(setup.sr_slots, setup.sr_resource);
-    // Own choice: outside Active Time, CSI does not go with other UCI either.
-    periodic.csi = !which.without_csi && gate.Open(setup.csi_slots, setup.csi_resource) &&
-                   terminal.drx().ExpectedActive(slot, setup.csi_resource.symbols());
-  }
-  for (const Pucch& pucch : ResolvePucchs(uplink.due, periodic, findings)) {
-    if (MoveToPusch(ue, pucch, uplink, findings)) continue;
+  const PeriodicUci periodic = {.sr_occasion = !terminal.released() &&
+                                               ue.pucch.sr_slots.Occurs(slot) &&
+                                               gate.Open(ue.pucch.sr_resource),
+                                .positive_sr = which.positive_sr,
+                                .report = which.without_csi ? nullptr : gate.Report()};
+  const std::vector<Pucch> pucchs = ResolvePucchs(uplink.due, periodic, findings);
+  if (which.positive_sr) GiveWayToSr(pucchs, uplink);
+  for (const Pucch& pucch : pucchs) {
+    if (MoveToPusch(pucch, uplink, findings)) continue;
     if ((pucch.resource->symbols() & ue.NoTransmission(slot)) != 0) {
       findings.push_back({Rule::kSlotDirection, "the PUCCH meets downlink or SSB symbols"});
       continue;
@@ -200,12 +168,11 @@ UplinkSlot DeriveUplink(const Terminal& terminal, UplinkCase which, Findings& fi
     uplink.pucchs.push_back(pucch);
   }
   // With no assignment detected, the DAI of a lone PUSCH tells how many were missed.
-  if (nothing_due && uplink.puschs.size() == 1 && TakesUci(uplink.puschs.front())) {
-    PuschOccasion& pusch = uplink.puschs.front();
-    uplink.harq_ack = uplink.due.MakeCodebook(DaiOf(*pusch.grant));
-    SetUci(ue.pusch.uci_on_pusch(), uplink.harq_ack.size(), 0, *pusch.pdu.mutable_uci());
-  }
-  if (!terminal.released()) gate.AddSrs(uplink);
+  const bool lone = nothing_due && uplink.puschs.size() == 1 && TakesUci(uplink.puschs.front());
+  if (lone) uplink.harq_ack = uplink.due.MakeCodebook(DaiOf(*uplink.puschs.front().grant));
+  for (PuschOccasion& pusch : uplink.puschs)
+    SetUci(ue, lone || pusch.took_harq_ack ? uplink.harq_ack.size() : 0, pusch);
+  AddSrs(terminal, [&](int l) { return Has(gate.Cancelled(l), l); }, uplink, findings);
   return uplink;
 }
 

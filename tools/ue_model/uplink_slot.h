@@ -17,6 +17,14 @@ struct PuschOccasion {
   Symbols group_symbols = 0;
   // Whether one of those PUCCHs had HARQ-ACK.
   bool took_harq_ack = false;
+  // Those that its DCI asks for, or else that of a PUCCH.
+  CsiReports reports;
+};
+
+struct SrsOccasion {
+  v1::SrsPdu pdu;
+  const SrsSet* set = nullptr;
+  const SrsResource* resource = nullptr;
 };
 
 // The pointers are valid until the terminal changes.
@@ -28,12 +36,14 @@ struct UplinkSlot {
   Codebook harq_ack;
   std::vector<Pucch> pucchs;
   std::vector<PuschOccasion> puschs;
-  std::vector<v1::SrsPdu> srs;
+  std::vector<SrsOccasion> srs;
+  // A positive SR has taken the place of a PUSCH of CSI alone.
+  bool csi_gave_way = false;
 };
 
 struct UplinkCase {
   bool positive_sr = false;
-  // As if the UE had no CSI report.
+  // As if the UE had no CSI report for the PUCCH.
   bool without_csi = false;
   // As if it had no data for its configured grants.
   bool skipping = false;
