@@ -33,6 +33,16 @@ TEST(Examples, RunCleanlyAndUseEveryFeature) {
       {"low_latency", {"configured_grant_1", "dci_x_2", "processing_capability_2", "cbg"}},
       {"satellite", {"ntn", "harq_32"}},
       {"fr2_2", {"fr2_2", "multi_pdsch", "multi_pusch"}},
+      {"massive_mimo",
+       {"mu_mimo_dl", "mu_mimo_ul", "dmrs_type_2", "dmrs_enhanced", "srs_aperiodic",
+        "srs_semi_persistent", "srs_hopping", "srs_antenna_switching"}},
+      {"csi_feedback",
+       {"csi_type_1_32_ports", "csi_type_2", "csi_subband", "csi_aperiodic", "csi_semi_persistent",
+        "mu_mimo_dl"}},
+      {"eight_ports",
+       {"two_codewords", "ul_8tx", "ul_non_codebook", "ul_full_power",
+        "csi_type_2_port_selection"}},
+      {"beams", {"beam_report", "trs", "ptrs", "csi_multi_panel"}},
       {"extended_cp", {"extended_cp"}}};
   std::map<std::string, int64_t> features;
   for (const auto& file : std::filesystem::directory_iterator("examples")) {
@@ -50,6 +60,10 @@ TEST(Examples, RunCleanlyAndUseEveryFeature) {
       const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
       EXPECT_EQ(ue.dl.delivered_bytes > 0, !group.downlink().empty()) << ue.rnti;
       EXPECT_EQ(ue.ul.delivered_bytes > 0, !group.uplink().empty()) << ue.rnti;
+    }
+    if (name == "beams") {
+      EXPECT_EQ(summary.access.beam_changes, 2);
+      for (const UeSummary& ue : summary.ues) EXPECT_EQ(ue.ssb_index, 2);
     }
     if (name == "n78_100mhz") {
       EXPECT_EQ(summary.ues.size(), 32);
@@ -74,10 +88,12 @@ TEST(Examples, ThoseOfTheFiguresStartCleanly) {
     v1::Scenario scenario = Example("figures/" + file.path().stem().string());
     scenario.set_slots(400);
     scenario.clear_warm_up_slots();
-    EXPECT_GT(RunCleanly(scenario).ul.delivered_bytes, 0);
+    const Summary summary = RunCleanly(scenario);
+    EXPECT_GT((scenario.ue_groups(0).uplink().empty() ? summary.dl : summary.ul).delivered_bytes,
+              0);
     ++scenarios;
   }
-  EXPECT_EQ(scenarios, 5);
+  EXPECT_EQ(scenarios, 7);
 }
 
 // A slot is 1 ms, and each of the four streams has 500,000 bytes a second.

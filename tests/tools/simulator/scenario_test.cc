@@ -48,6 +48,8 @@ TEST(Scenario, RefusesAFieldOfTheCell) {
   } kCases[] = {
       {"slot_drop_probability: 2", "slot_drop_probability is 2; allowed: 0 to 1"},
       {"interference { probability: 2 }", "interference.probability is 2; allowed: 0 to 1"},
+      {"antenna_array { panels: 5 }", "antenna_array.panels is 5; allowed: 1 to 4"},
+      {"antenna_array { columns: 4 }", "antenna_array has 8 antennas; allowed: 4"},
       {"interference {}", "interference.symbols is 0; allowed: 1 to 12"},
       {"interference { symbols: 1 ul_noise_rise_db: nan }", "interference.ul_noise_rise_db is nan"},
       {"dropped_slots: [7, 7]", "dropped_slots[1] is 7; allowed: 8 to"},
@@ -71,6 +73,12 @@ TEST(Scenario, RefusesAFieldOfTheCell) {
   }
 }
 
+TEST(Scenario, RefusesAUeThatSoundsMoreAntennasThanItHas) {
+  ExpectPrefix(ErrorOf("format_version: 1 cells { profile { srs_pool {} } } ue_groups {\n"
+                       "rx_antennas: 2 profile { antenna_switching { rx: 4 } } }"),
+               "f:2:1: ue_groups[0].rx_antennas is 2; allowed: 4 to 8");
+}
+
 TEST(Scenario, RefusesAFieldOfAGroup) {
   const struct {
     const char* text;
@@ -90,7 +98,17 @@ TEST(Scenario, RefusesAFieldOfAGroup) {
       {"distance { meters: 10 carrier_ghz: 3500 }", "distance.carrier_ghz is 3500; allowed: 0.5"},
       {"snr_steps { slot: 5 } snr_steps { slot: 5 }", "snr_steps[1].slot is 5; allowed: 6 to"},
       {"snr_steps { dl_offset_db: -inf }", "snr_steps[0].dl_offset_db is -inf"},
-      {"fading { model: 8 }", "fading.model is 8"},
+      {"fading { model: 13 }", "fading.model is 13"},
+      {"fading { azimuth_deg: 5 }", "fading.azimuth_deg is present; allowed only with a CDL model"},
+      {"fading { model: 8 azimuth_deg: [0, 91] }",
+       "fading.azimuth_deg[1] is 91; allowed: -90 to 90"},
+      {"fading { model: 8 azimuth_spread_deg: nan }", "fading.azimuth_spread_deg is nan"},
+      {"fading { model: 8 correlation: 2 }",
+       "fading.correlation is ANTENNA_CORRELATION_MEDIUM; not"},
+      {"faults { malformed_csi: 2 }", "faults.malformed_csi is 2; allowed: 0 to 1"},
+      {"beam_steps { ssb_index: 1 }", "beam_steps[0].ssb_index is 1; the cell transmits: 0"},
+      {"beam_steps {} beam_steps {}", "beam_steps[1].slot is 0; allowed: 1 to"},
+      {"beam_steps {} reconfiguration_steps {}", "beam_steps[0] is present; allowed only without"},
       {"fading { max_doppler_hz: 5 }", "fading.max_doppler_hz is 5; allowed only with"},
       {"fading { model: FADING_MODEL_FLAT delay_spread_ns: 5 }", "fading.delay_spread_ns is 5"},
       {"faults { fixed_cqi: 16 }", "faults.fixed_cqi is 16; allowed: 0 to 15"},

@@ -121,6 +121,15 @@ TEST(UplinkMac, RequestsReportsAndFillsByPriority) {
   EXPECT_EQ(mac.BuildPdu(100, 2000).bsr, BufferSizes{});
 }
 
+TEST(UplinkMac, TheSecondOfTwoBlocksReportsWhatBothLeave) {
+  UplinkMac mac({OnePacket(210, 1, 1, 0)}, 0);
+  mac.Advance(1, kUnobserved);
+  const UplinkPdu first = mac.BuildFirstOfTwo(102);
+  EXPECT_EQ(first.payload.bytes, 100);
+  EXPECT_FALSE(first.bsr.has_value());
+  EXPECT_EQ(mac.BuildPdu(1, 104).bsr, BufferSizes{10});
+}
+
 TEST(UplinkMac, TakesInDataUpToASymbol) {
   const double arrival = OnePacket(10, 1, 1, 0).Advance(1).times.at(0);
   UplinkMac mac({OnePacket(10, 1, 1, 0)}, 0);

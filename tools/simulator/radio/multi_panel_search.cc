@@ -39,6 +39,7 @@ class MultiPanelSearch final : public PmiSearch {
       ++starts;
       for (int pass = 0; pass < 2; ++pass) {
         for (int n = 0; n < 3; ++n) Improve(band, trial, trial.wideband.i14[n], ranges.i14[n]);
+        TurnFirstPanel(band, trial, ranges);
         ImproveCophasing(band, trial, ranges);
         Improve(band, trial, trial.wideband.i13, ranges.i13);
       }
@@ -95,6 +96,17 @@ class MultiPanelSearch final : public PmiSearch {
       }
     }
     index = best;
+  }
+
+  // It has no index of its own, so all others turn.
+  void TurnFirstPanel(const MeasuredBand& band, Trial& trial, const phy::PmiRanges& ranges) const {
+    Trial turned = trial;
+    for (int turns = 1; turns < 4 && ranges.i14[1] > 1; ++turns) {
+      for (int n = 0; n < 3; ++n)
+        turned.wideband.i14[n] = (turned.wideband.i14[n] + 1) % ranges.i14[n];
+      turned.capacity = CapacityOf(band, turned);
+      if (turned.capacity > trial.capacity) trial = turned;
+    }
   }
 
   void ImproveCophasing(const MeasuredBand& band, Trial& trial,

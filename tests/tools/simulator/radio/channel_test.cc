@@ -1,10 +1,8 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
-#include <vector>
 
 #include "gtest/gtest.h"
-#include "tools/simulator/radio/csi_search.h"
 #include "tools/simulator/radio/decibel.h"
 #include "tools/simulator/radio/fading_channel.h"
 #include "tools/simulator/radio/path_loss.h"
@@ -84,8 +82,7 @@ TEST(FadingChannel, HasKroneckerCorrelation) {
 TEST(FadingChannel, FadesAsDeepAsRayleighOverTime) {
   FadingChannel channel({.profile = DelayProfile::kFlatRayleigh, .max_doppler_hz = 200}, Random(1));
   int deep = 0;
-  for (int slot = 0; slot < 20000; ++slot)
-    deep += channel.GramAt(slot, 0).MeanPortGain() < 0.1 ? 1 : 0;
+  for (int slot = 0; slot < 20000; ++slot) deep += channel.MeanPortGain(slot, 0) < 0.1 ? 1 : 0;
   EXPECT_NEAR(deep / 20000.0, 1 - std::exp(-0.1), 0.015);
 }
 
@@ -119,42 +116,6 @@ TEST(Mmse, MatchesTheClosedFormForTwoLayers) {
   const LayerSinrs sinrs = MmseSinrs(GramOf(h, 2), Precoder::Of(w, 2), 9);
   EXPECT_NEAR(sinrs[0], aa - std::norm(ab) / (1 + bb), 1e-4);
   EXPECT_NEAR(sinrs[1], bb - std::norm(ab) / (1 + aa), 1e-4);
-}
-
-TEST(Mmse, LayersShareThePowerOfAChannelWithoutFading) {
-  FadingChannel channel({.rx_antennas = 4, .tx_ports = 4}, Random(1));
-  for (int layers = 1; layers <= 4; ++layers) {
-    const LayerSinrs sinrs = MmseSinrs(channel.GramAt(0, 0), Precoder::Of({}, layers), 100);
-    for (int n = 0; n < layers; ++n) EXPECT_NEAR(sinrs[n], 400.0 / layers, 0.01);
-  }
-}
-
-TEST(CsiSearch, FindsTheBeamOfAChannelOfRankOne) {
-  const CsiSearch search(4, 1, 0xf, phy::CqiTable::kTable2);
-  for (uint8_t beam = 0; beam < 8; ++beam) {
-    const phy::Type1Pmi pmi{.ports = 4, .i11 = beam, .i2 = static_cast<uint8_t>(beam % 4)};
-    std::vector<Weight> h;
-    for (const Weight w : phy::Type1Precoder(pmi)) h.push_back(std::conj(w));
-    const BandPart band[] = {{GramOf(h, 4), 52}};
-    const CsiChoice choice = search.Choose(band, FromDb(9));
-    EXPECT_EQ(choice.pmi.layers, 1);
-    EXPECT_EQ(choice.pmi.i11, pmi.i11);
-    EXPECT_EQ(choice.pmi.i2, pmi.i2);
-    EXPECT_EQ(choice.cqi, 6);  // 9 dB carries the 2.4 bits of CQI 6, but not the 2.7 of CQI 7.
-  }
-}
-
-TEST(CsiSearch, TakesTheRankThatTheSnrAndTheRestrictionAllow) {
-  FadingChannel channel({.rx_antennas = 4, .tx_ports = 4}, Random(1));
-  const BandPart band[] = {{channel.GramAt(0, 0), 52}};
-  const auto choose = [&](unsigned ranks, double db) {
-    return CsiSearch(4, 1, ranks, phy::CqiTable::kTable1).Choose(band, FromDb(db));
-  };
-  EXPECT_EQ(choose(0xf, 30).pmi.layers, 4);
-  EXPECT_EQ(choose(0xf, 30).cqi, 15);
-  EXPECT_EQ(choose(0x5, 30).pmi.layers, 3);
-  EXPECT_EQ(choose(0xf, -12).pmi.layers, 1);
-  EXPECT_EQ(choose(0xf, -25).cqi, 0);
 }
 
 TEST(PathLoss, MatchesValuesWorkedFromTheTable) {
