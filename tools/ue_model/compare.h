@@ -27,8 +27,8 @@ Messages Pointers(const List& list) {
   return pointers;
 }
 
-// A copy whose adjacent intervals are joined, and that has one occasion if it names no number,
-// since those mean the same either way.
+// A copy whose adjacent intervals are joined, without an empty PT-RS, and that has one occasion if
+// it names no number, since those mean the same either way.
 template <typename Pdu>
 Pdu WithJoinedPrbs(Pdu pdu) {
   if constexpr (requires { pdu.occasion(); }) {
@@ -40,6 +40,7 @@ Pdu WithJoinedPrbs(Pdu pdu) {
     prbs[i - 1].set_length(prbs[i - 1].length() + prbs[i].length());
     prbs.DeleteSubrange(i, 1);
   }
+  if (pdu.has_ptrs() && pdu.ptrs().ByteSizeLong() == 0) pdu.clear_ptrs();
   return pdu;
 }
 
