@@ -23,14 +23,14 @@ std::vector<std::shared_ptr<const UeSetup>> Admission::Member::Setups() const {
 
 void Admission::Enter(CellBooks& books, const UeSetup& setup) {
   books.Enter(setup);
-  for (const Rnti rnti : {setup.rnti, setup.mcs_c_rnti, setup.cs_rnti}) {
+  for (const Rnti rnti : {setup.rnti, setup.mcs_c_rnti, setup.cs_rnti, setup.sp_csi_rnti}) {
     if (rnti != Rnti{}) rntis_.emplace(rnti, setup.rnti);
   }
 }
 
 void Admission::Strike(CellBooks& books, const UeSetup& setup) {
   books.Strike(setup);
-  for (const Rnti rnti : {setup.rnti, setup.mcs_c_rnti, setup.cs_rnti}) {
+  for (const Rnti rnti : {setup.rnti, setup.mcs_c_rnti, setup.cs_rnti, setup.sp_csi_rnti}) {
     if (rnti != Rnti{}) rntis_.erase(rntis_.find(rnti));
   }
 }
@@ -85,17 +85,19 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> Admission::Compile(const v1::UeCo
         "serving_cells[0].cell_id is %d; allowed: %s", cell_id,
         member != nullptr ? "the cell that the UE is in" : "a cell that is active"));
   }
-  for (const auto& [field, rnti] : {std::pair("rnti", ue.rnti()),
-                                    std::pair("physical_cell_group_config.mcs_c_rnti",
-                                              ue.physical_cell_group_config().mcs_c_rnti()),
-                                    std::pair("physical_cell_group_config.cs_rnti",
-                                              ue.physical_cell_group_config().cs_rnti())}) {
+  for (const auto& [field, rnti] :
+       {std::pair("rnti", ue.rnti()),
+        std::pair("physical_cell_group_config.mcs_c_rnti",
+                  ue.physical_cell_group_config().mcs_c_rnti()),
+        std::pair("physical_cell_group_config.cs_rnti", ue.physical_cell_group_config().cs_rnti()),
+        std::pair("physical_cell_group_config.sp_csi_rnti",
+                  ue.physical_cell_group_config().sp_csi_rnti())}) {
     const auto holder = rntis_.find(static_cast<Rnti>(rnti));
     if (holder == rntis_.end()) continue;
     if (member != nullptr && holder->second == static_cast<Rnti>(ue.rnti())) continue;
     return absl::AlreadyExistsError(
-        absl::StrFormat("%s is %d; allowed: one that is no other UE's C-RNTI, MCS-C-RNTI or "
-                        "CS-RNTI (TS 38.321 7.1)",
+        absl::StrFormat("%s is %d; allowed: one that is no other UE's C-RNTI, MCS-C-RNTI, "
+                        "CS-RNTI or SP-CSI-RNTI (TS 38.321 7.1)",
                         field, rnti));
   }
   if (member != nullptr) return books.Compile(ue);

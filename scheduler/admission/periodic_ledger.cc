@@ -28,7 +28,9 @@ void AddGrantUses(const UeTables& ue, const StandingGrant& grant, std::vector<Us
 std::vector<Use> UsesOf(const UeTables& ue) {
   std::vector<Use> uses;
   if (ue.sr_occasions.configured()) uses.push_back({&ue, &ue.sr_resource});
-  if (ue.csi_occasions.configured()) uses.push_back({&ue, &ue.csi_resource});
+  for (const PucchReport& report : ue.csi.on_pucch) {
+    if (report.occasions.configured()) uses.push_back({&ue, &report.resource});
+  }
   for (const SrsTables& srs : ue.srs) uses.push_back({&ue, nullptr, &srs});
   for (const Type1Tables& type1 : ue.type1_grants) AddGrantUses(ue, type1.grant, uses);
   return uses;
@@ -72,9 +74,10 @@ const char* NameOf(const Use& use) {
 
 // The field that says when the resource occurs, and its value.
 std::string Describe(const Use& use, const std::string& uplink_path) {
-  std::string path =
-      "serving_cells[0].csi_meas_config.csi_report_config_to_add_mod_list[0].periodic."
-      "report_slot_config";
+  std::string path = absl::StrFormat(
+      "serving_cells[0].csi_meas_config.csi_report_config_to_add_mod_list[%d].%s."
+      "report_slot_config",
+      use.report().report, use.report().semi_persistent ? "semi_persistent_on_pucch" : "periodic");
   if (use.srs != nullptr) {
     path =
         absl::StrFormat("%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].periodic",
@@ -116,7 +119,7 @@ absl::Status CheckOwnSrs(const std::vector<Use>& uses, const std::string& uplink
 Periodic PeriodicLedger::Use::occasions() const {
   if (grant != nullptr) return slots;
   if (srs != nullptr) return srs->occasions;
-  return IsSr() ? ue->sr_occasions : ue->csi_occasions;
+  return IsSr() ? ue->sr_occasions : report().occasions;
 }
 
 absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink_path) const {

@@ -36,6 +36,10 @@ class PeriodicLedger {
     PrbInterval prbs;
 
     bool IsSr() const { return pucch == &ue->sr_resource; }
+    // Of a PUCCH that is not the SR's.
+    const PucchReport& report() const {
+      return ue->csi.on_pucch[pucch == &ue->csi.on_pucch[1].resource ? 1 : 0];
+    }
     Periodic occasions() const;
   };
 

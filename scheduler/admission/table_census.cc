@@ -46,6 +46,10 @@ void AddRoute(const CellTables& cell, const Route& route, Direction direction, b
 }
 
 void AddShared(const CellTables& cell, const SharedTables& shared, CellSummary& summary) {
+  for (const auto* routes : {&shared.aperiodic_csi_routes, &shared.recurring_csi_routes}) {
+    for (const CsiRoute& csi : *routes)
+      AddRoute(cell, csi.route, Direction::kUplink, false, summary);
+  }
   for (const Direction direction : kDirections) {
     for (const LinkTables* link : {&shared.links[direction], &shared.hurried_links[direction]}) {
       for (const Route& route : link->routes) AddRoute(cell, route, direction, true, summary);

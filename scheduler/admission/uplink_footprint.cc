@@ -53,7 +53,9 @@ UplinkFootprint::UplinkFootprint(const CellTables& cell) {
 UplinkFootprint::Patches UplinkFootprint::PeriodicPatches(const UeTables& ue) {
   Patches patches;
   if (ue.sr_occasions.configured()) AddPucchPatches(ue.sr_resource, patches);
-  if (ue.csi_occasions.configured()) AddPucchPatches(ue.csi_resource, patches);
+  for (const PucchReport& report : ue.csi.on_pucch) {
+    if (report.occasions.configured()) AddPucchPatches(report.resource, patches);
+  }
   for (const SrsTables& srs : ue.srs)
     AddPatch(srs.pdu.symbols.mask(), PrbSet(srs.pdu.prbs), patches);
   for (const Type1Tables& type1 : ue.type1_grants) {

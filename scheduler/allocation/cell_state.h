@@ -11,6 +11,7 @@
 #include "scheduler/control/calendar.h"
 #include "scheduler/decision.h"
 #include "scheduler/grid/slot_ring.h"
+#include "scheduler/link_adaptation/reported_channel.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/common_tables.h"
 #include "scheduler/ue/alarms.h"
@@ -57,6 +58,13 @@ struct CellLink {
   bool overdue = false;
 };
 
+// A semi-persistent report on the PUSCH, and the next slot to be opened that has it.
+struct RecurringReport {
+  Time due = 0;
+  Periodic occasions;
+  UeIndex ue = kNoUe;
+};
+
 struct CellState {
   // Admission lets no more additions and removals than this wait for their decision.
   static constexpr size_t MaxMembershipEvents(size_t max_ues) { return 3 * max_ues + 64; }
@@ -64,7 +72,7 @@ struct CellState {
   // in time, which is the most that a slot has.
   static constexpr size_t kMaxRefusedPreambles = size_t{64} * 8 * 14;
   static constexpr size_t MaxEvents(size_t max_ues) {
-    return MaxMembershipEvents(max_ues) + 4 * max_ues + kMaxAccesses + kMaxRefusedPreambles;
+    return MaxMembershipEvents(max_ues) + 5 * max_ues + kMaxAccesses + kMaxRefusedPreambles;
   }
 
   CellState(const CellTables& cell, std::span<Ue> all_ues, std::span<const UeIndex> index_by_rnti)
@@ -78,6 +86,9 @@ struct CellState {
         links{{cell, Direction::kDownlink, ues}, {cell, Direction::kUplink, ues}},
         requests(ues.size()),
         signalling(ues.size()),
+        csi_requests(ues.size()),
+        recurring_reports(WithCapacity<RecurringReport>(all_ues.size())),
+        report_scratch(kReportScratchSize),
         alarms(ues.size()),
         events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))) {}
 
@@ -126,6 +137,10 @@ struct CellState {
   ByDirection<CellLink> links;
   UeQueue requests;  // Scheduling requests.
   UeQueue signalling;
+  UeQueue csi_requests;            // UEs that wait for a DCI about their reports.
+  Time last_csi_pusch = kLongAgo;  // That one of those has granted.
+  std::vector<RecurringReport> recurring_reports;
+  std::vector<std::complex<float>> report_scratch;
   Alarms alarms;
   std::vector<UeEvent> events;  // For the coming decision.
   CommonSheet common_tallies;

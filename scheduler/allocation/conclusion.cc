@@ -1,6 +1,7 @@
 #include "scheduler/allocation/conclusion.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace nrsched::mac {
 namespace {
@@ -35,6 +36,16 @@ void FinishActivation(CellState& cell, Ue& ue, const HarqProcess& process, bool 
   cell.QueueSignalling(ue);
 }
 
+// A UE may have got a command whose ACKs were all lost, perhaps for that very reason. So it is told
+// to go back to what is known, and is asked again from there.
+void FinishPucchReports(CellState& cell, Ue& ue, const HarqProcess& process, bool passed) {
+  PucchActivation& state = ue.csi.on_pucch;
+  if (!passed) return CommandPucchReports(cell, ue, state.active);
+  state.phase = PucchActivation::Phase::kAcknowledged;
+  state.was_active = std::exchange(state.active, state.commanded);
+  state.since = process.dci + process.feedback_lead + ActivationSlots(cell.tables);
+}
+
 void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed) {
   const auto carried = [&](Ce ce) { return (process.ces & MaskOf(ce)) != 0; };
   if (carried(Ce::kContentionResolution) && ue.stage == Stage::kContention && !process.withdrawn) {
@@ -44,6 +55,7 @@ void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed)
   if (carried(Ce::kTimingAdvance)) FinishAlignment(cell, ue, passed);
   // A process that has moved carries that of another BWP or configuration.
   if (carried(Ce::kSpZpCsiRs) && !process.moved) FinishActivation(cell, ue, process, passed);
+  if (carried(Ce::kSpCsiOnPucch)) FinishPucchReports(cell, ue, process, passed);
   for (const Ce ce : {Ce::kContentionResolution, Ce::kRecommendedBitRate, Ce::kDuplication}) {
     if (!process.withdrawn || !carried(ce)) continue;
     ue.signalling.Add(ce);
@@ -53,6 +65,13 @@ void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed)
 }
 
 }  // namespace
+
+void CommandPucchReports(CellState& cell, Ue& ue, bool active) {
+  const CsiTables& csi = ue.tables->csi;
+  ue.csi.on_pucch.commanded = active;
+  ue.signalling.Add(Ce::kSpCsiOnPucch, csi.pucch_command | (active ? csi.pucch_command_bits : 0));
+  cell.QueueSignalling(ue);
+}
 
 void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed) {
   HarqEntity& harq = ue.links[direction].harq;

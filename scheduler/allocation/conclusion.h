@@ -11,6 +11,12 @@ inline int AlignmentTimerOf(const CellState& cell, const Ue& ue) {
   return setup != nullptr ? setup->alignment_timer : cell.common.alignment_timer;
 }
 
+// From the slot of its HARQ-ACK to the first in which a MAC CE applies (TS 38.214 5.2.1.5.2).
+inline int ActivationSlots(const CellTables& cell) { return cell.SlotsIn(3) + 1; }
+
+// Queues the MAC CE that activates or deactivates the UE's semi-persistent reports on the PUCCH.
+void CommandPucchReports(CellState& cell, Ue& ue, bool active);
+
 // Frees the process of a block that has been acknowledged, or that has not and will not be sent
 // again.
 void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed);

@@ -43,7 +43,7 @@ const Route* PreferredRoute(const Target& target, const Ue& ue) {
   const std::span<const Route> routes = link.routes;
   const Route* first = routes.data();
   if (!target.downlink() || first->fallback || link.state.best.layers > 1) return first;
-  const bool unreported = !link.state.measured && ue.tables->csi_occasions.configured();
+  const bool unreported = !link.state.measured && ue.tables->csi.reports_channel;
   if (!unreported && std::ranges::any_of(routes, [&](const Route& route) {
         return !route.fallback && PdcchSinrDb(ue) >= route.pdcch_reach_db();
       })) {

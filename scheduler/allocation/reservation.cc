@@ -269,6 +269,23 @@ Refusal Reserve(const Target& target, Grant& grant) {
   return Refusal::kNone;
 }
 
+Refusal ReserveWithoutBlock(const Target& target, Grant& grant) {
+  SlotState& slot = target.slot;
+  if (!HasRoomForPdus(target, *grant.timing)) return Refusal::kPrbs;
+  if (!slot.plans.HasRoomFor(grant.ue->index)) return Refusal::kUci;
+  grant.pdcch = FindPdcchFor(target, grant);
+  if (grant.pdcch.prbs == nullptr) return Refusal::kPdcch;
+  ++slot.grants.uplink;
+  UplinkPlan& plan = slot.plans.FindOrAdd(grant.ue->index);
+  plan.pusch_symbols |= grant.timing->first().mask;
+  plan.pusch_lead = target.lead;
+  target.cell.uplink_frontier = std::max(target.cell.uplink_frontier, slot.time);
+  NoteLastOccasion(target, grant);
+  TakePdcch(target, grant);
+  TakePrbs(target, grant);
+  return Refusal::kNone;
+}
+
 Refusal ReserveSpsRelease(const Target& target, int position, AckWindow window, Grant& grant) {
   grant.pdcch = FindPdcchFor(target, grant);
   if (grant.pdcch.prbs == nullptr) return Refusal::kPdcch;

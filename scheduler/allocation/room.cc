@@ -93,7 +93,7 @@ int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, 
       grant.ue->shared->uci_on_pusch,
       timing.type_b ? timing.nominal_uci_symbols : occasion.uci_symbols, grant.placement.count,
       blocks.code_blocks * blocks.block_bits, grant.uci.most, timing.tboms_slots);
-  return uci.harq_ack + uci.csi_part1;
+  return uci.harq_ack + uci.csi_part1 + uci.csi_part2;
 }
 
 int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rate_x2048) {

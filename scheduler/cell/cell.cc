@@ -8,6 +8,8 @@
 #include "scheduler/cell/lost_feedback.h"
 #include "scheduler/common_channels/fixed_channels.h"
 #include "scheduler/connection/life.h"
+#include "scheduler/csi/recurring.h"
+#include "scheduler/csi/requests.h"
 #include "scheduler/standing/review.h"
 
 namespace nrsched::mac {
@@ -64,6 +66,7 @@ void Cell::Advance() {
     SlotState& slot = state_.ring.OpenNext();
     AddFixedChannels(tables_, slot);
     state_.calendar.Fill(slot);
+    if (!state_.recurring_reports.empty()) EnterRecurringReports(state_, slot);
   }
   const CellSummary::Phase& phase = state_.summary.phases[state_.ring[state_.now].phase];
   for (const Direction direction : kDirections) {
@@ -97,7 +100,9 @@ const SlotDecision& Cell::Schedule(Slot slot) {
     if (!state_.links[direction].standing.empty()) ReviewStanding(state_, direction);
   }
   if (!state_.ring[state_.now].standing.empty()) ServeSps(state_);
+  if (!state_.csi_requests.empty()) ServeCsiRequests(state_);
   Allocate();
+  if (!state_.recurring_reports.empty()) ListRecurringReports(state_);
 
   const SlotState& now = state_.ring[state_.now];
   uplink_pdus_.List(tables_, now, state_.ues);

@@ -6,6 +6,7 @@
 #include "phy_procs/repetition/code_block_groups.h"
 #include "scheduler/cell/outcomes.h"
 #include "scheduler/connection/time_alignment.h"
+#include "scheduler/csi/reception.h"
 #include "scheduler/link_adaptation/measurements.h"
 #include "scheduler/standing/occasions.h"
 #include "scheduler/standing/watch.h"
@@ -109,6 +110,12 @@ void ReadBlock(CellState& cell, Ue& ue, Time slot, const CrcRecord& crc) {
   }
 }
 
+phy::CsiPayload PayloadOf(const UciRecord& uci, const std::byte* csi) {
+  const std::span bytes(reinterpret_cast<const uint8_t*>(csi), uci.csi_bytes());
+  return {.part1 = {bytes, uci.csi_part1_bits},
+          .part2 = {bytes, uci.csi_part2_bits, 8 * uci.csi_part1_bytes()}};
+}
+
 }  // namespace
 
 void ApplySrbBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes) {
@@ -193,33 +200,23 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
   return Fault::kNone;
 }
 
-Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci) {
+Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci,
+               const std::byte* csi) {
   UplinkPlan* plan = slot.plans.Find(ue.index);
   if (uci.ack_bits > 0) {
     if (plan == nullptr || !plan->ack_awaited) return Fault::kIdleHarq;
     if (uci.ack_bits != plan->uci.ack_bits + plan->ack_padding + plan->second_ack_padding)
       return Fault::kMalformed;
   }
-  std::optional<phy::CsiReport> report;
-  // A report from before a change of BWP or configuration may have another layout.
-  if (uci.csi_bits > 0 && slot.time >= ue.connection.tables_since) {
-    const UeTables& tables = *ue.tables;
-    if (tables.csi_occasions.configured() && uci.csi_bits == tables.csi_layout.size()) {
-      report = tables.csi_layout.Unpack(uci.csi);
-    }
-    if (!report) return Fault::kMalformed;
-  }
 
   if (uci.ack_bits > 0) ApplyAcks(cell, ue, slot, *plan, uci);
-  if (report) {
-    UeLink& link = ue.links.downlink;
-    ApplyCsi(*report, ue.tables->cqi_table, link.tables->routes.front().max_layers, link.state);
-    cell.links.downlink.candidates.RefreshRate(ue);
-  }
+  const bool has_csi = uci.csi_part1_bits + uci.csi_part2_bits > 0;
+  const bool well_formed =
+      !has_csi || ReceiveCsi(cell, ue, slot, PayloadOf(uci, csi), uci.scheduling_request);
   if (uci.scheduling_request) ApplyRequest(cell, ue, slot.time);
   if (uci.sinr_db) MeasurePower(cell, ue, Direction::kDownlink, slot.time, *uci.sinr_db);
   if (uci.timing_offset_ns) MeasureAlignment(cell, ue, slot.time, *uci.timing_offset_ns);
-  return Fault::kNone;
+  return well_formed ? Fault::kNone : Fault::kMalformed;
 }
 
 }  // namespace nrsched::mac

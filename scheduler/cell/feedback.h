@@ -7,6 +7,7 @@
 
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/cell_state.h"
+#include "scheduler/csi/demand.h"
 #include "scheduler/ingress/inbox.h"
 #include "scheduler/ingress/records.h"
 
@@ -32,6 +33,7 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
   }
   if (ue.has_standing.downlink) WatchDlBuffer(cell, ue, buffer.lcid, bytes);
   if (!ue.dl_buffers.Set(buffer.lcid, bytes, oldest_us)) return Fault::kMalformed;
+  if (ue.csi_on_demand && buffer.bytes > 0) NoteDownlinkData(cell, ue);
   RefreshBacklog(cell, ue, Direction::kDownlink);
   return Fault::kNone;
 }
@@ -40,6 +42,8 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
 Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr);
 Fault ApplyPhr(CellState& cell, Ue& ue, SlotState& slot, const PhrRecord& phr);
 Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc);
-Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci);
+// `csi` is what follows the record. Malformed CSI does not spoil the rest of it.
+Fault ApplyUci(CellState& cell, Ue& ue, SlotState& slot, const UciRecord& uci,
+               const std::byte* csi);
 
 }  // namespace nrsched::mac

@@ -136,7 +136,12 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
           return function(cell, ue, slot, record);
         });
       };
-  if (kind == RecordKind::kUci) return apply(ApplyUci);
+  if (kind == RecordKind::kUci) {
+    const auto uci = Read<UciRecord>(payload);
+    return From(uci.origin, [&](CellState& cell, Ue& ue, SlotState& slot) {
+      return ApplyUci(cell, ue, slot, uci, payload + sizeof uci);
+    });
+  }
   if (kind == RecordKind::kCrc) return apply(ApplyCrc);
   if (kind == RecordKind::kBsr) return apply(ApplyBsr);
   if (kind == RecordKind::kPhr) return apply(ApplyPhr);

@@ -10,6 +10,7 @@
 #include "phy_procs/tbs/tbs.h"
 #include "phy_procs/timing/scheduling_offset.h"
 #include "scheduler/config/compile_codebook.h"
+#include "scheduler/config/compile_csi.h"
 #include "scheduler/config/compile_formats.h"
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_rate_matching.h"
@@ -118,6 +119,9 @@ void CompilePusch(const config::UeView& view, SharedTables& shared) {
   shared.csi_part1_beta_index = {
       csi(beta.has_beta_offset_csi_part1_index1(), beta.beta_offset_csi_part1_index1()),
       csi(beta.has_beta_offset_csi_part1_index2(), beta.beta_offset_csi_part1_index2())};
+  shared.csi_part2_beta_index = {
+      csi(beta.has_beta_offset_csi_part2_index1(), beta.beta_offset_csi_part2_index1()),
+      csi(beta.has_beta_offset_csi_part2_index2(), beta.beta_offset_csi_part2_index2())};
 }
 
 int DciSizesOf(const config::SearchSpace& space, const phy::DciLayouts& layouts) {
@@ -227,6 +231,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
       }
     }
   }
+  if (absl::Status status = CompileCsiRoutes(inputs, *shared); !status.ok()) return status;
   if (const Route& last = shared->links.downlink.routes.back(); last.fallback) {
     shared->order_layout =
         phy::OrderLayout1_0(last.layout.bits(phy::DciField::kFrequencyDomainResourceAssignment));

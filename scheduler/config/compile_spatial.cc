@@ -10,6 +10,7 @@ namespace {
 
 std::shared_ptr<SpatialLink> MakeDownlink(const CellTables& cell, const config::UeView& view) {
   bool needed = false;
+  bool by_subband = false;
   int ports = 0;
   for (const config::ReportSetting& report : view.CsiReports()) {
     if (report.is_rsrp()) continue;
@@ -17,17 +18,18 @@ std::shared_ptr<SpatialLink> MakeDownlink(const CellTables& cell, const config::
     const v1::CsiReportConfig::ReportFreqConfiguration& band =
         report.message->report_freq_configuration();
     ports = static_cast<int>(report.channels[0]->resource_mapping().nrof_ports());
+    by_subband |= band.subband_cqi() || band.subband_pmi();
     needed |= ports > 4 || cell.options.downlink.max_mu_layers > 0 || !report.on_pucch() ||
               band.subband_cqi() || (ports > 1 && !codebook.has_type_i_single_panel());
   }
   if (view.Switching()) {
-    needed = true;
+    needed = by_subband = true;
     ports = cell.dl_ports;
   }
   if (!needed) return nullptr;
   return std::make_shared<SpatialLink>(
       phy::BeamShape{ports, std::min(view.MaxDownlinkLayers(), ports),
-                     cell.subbands.downlink.count},
+                     by_subband ? cell.subbands.downlink.count : 1},
       phy::BeamShape{});
 }
 

@@ -23,7 +23,7 @@ DrxTables::Retransmission RetransmissionOf(const CellTables& cell, uint32_t rtt_
 bool GrantsInOnDuration(const UeSetup& setup, const UeTables& tables, const Route& route) {
   const Windows& on = setup.drx.on_durations;
   const auto is_clear = [&](Time slot) {
-    return on.Contain(slot) || !tables.csi_occasions.OccursIn(slot);
+    return on.Contain(slot) || !tables.csi.MayReportOnPucch(slot);
   };
   // The cycle and the other periods fall in step within a few cycles.
   constexpr int kCycles = 16;
@@ -72,16 +72,16 @@ absl::Status CheckDrxLeavesGrants(const UeSetup& setup, const v1::DrxConfig& drx
 
 absl::Status CheckDrxBesideType1(const UeSetup& setup, const v1::DrxConfig& drx) {
   const UeTables& tables = setup.bwps.front();
-  const Periodic reports = tables.csi_occasions;
-  if (!setup.drx.on_durations.configured() || !reports.configured()) return absl::OkStatus();
+  if (!setup.drx.on_durations.configured()) return absl::OkStatus();
   for (const Type1Tables& type1 : tables.type1_grants) {
     const StandingGrant& grant = type1.grant;
     for (const Occasion& occasion : grant.timings.front().occasions) {
-      if ((occasion.mask & tables.csi_resource.mask) == 0 ||
-          !phy::EverCoincide(reports.period, reports.offset, grant.period(),
-                             static_cast<int>(grant.origin) + occasion.slot_offset)) {
-        continue;
-      }
+      const auto overlaps = [&](const PucchReport& report) {
+        return (occasion.mask & report.resource.mask) != 0 &&
+               phy::EverCoincide(report.occasions.period, report.occasions.offset, grant.period(),
+                                 static_cast<int>(grant.origin) + occasion.slot_offset);
+      };
+      if (std::ranges::none_of(tables.csi.on_pucch, overlaps)) continue;
       return absl::UnimplementedError(absl::StrFormat(
           "mac_cell_group_config.drx_config has drx_long_cycle %d, and "
           "configured_grant_config_to_add_mod_list[%d] overlaps the CSI report; allowed: other "

@@ -180,6 +180,30 @@ bool FillUplink(const TimingContext& context, Time slot, int lead, Timing& timin
          lead + timing.span <= cell.max_lookahead();
 }
 
+// TS 38.214 5.4 and 6.1.2.1, TS 38.213 9.2.5.
+bool LeavesTimeForCsi(const TimingContext& context, Time slot, int lead, Timing& timing) {
+  constexpr int kRowsWithoutUlSch = 16;
+  const CellTables& cell = context.cell;
+  const config::TimeRow& row = context.rows[timing.row];
+  const Occasion& first = timing.first();
+  if (timing.row >= kRowsWithoutUlSch || row.repetitions > 1 || row.tboms_slots > 1 ||
+      timing.occasions.size() > 1 || timing.allocations > 1 ||
+      first.symbols != row.allocation.symbols) {
+    return false;
+  }
+  for (int periods = 1; periods < cell.period(); ++periods) {
+    const Time later = slot + Time{periods} * context.csi_period;
+    if ((first.mask & ~cell.FormatOf(later).uplink) != 0) return false;
+  }
+  const auto ready = [&](int symbols) {
+    return ReadySymbol(cell, {slot - lead, context.route.space->symbols, {2 * symbols}}, slot);
+  };
+  const int d = context.csi_period == 0 ? std::clamp(cell.numerology + 1, 2, 4) : 0;
+  timing.ready.alone = std::max(timing.ready.alone, ready(context.csi_symbols));
+  timing.ready.multiplexed = std::max(timing.ready.multiplexed, ready(context.csi_symbols + d));
+  return first.symbols.start >= timing.ready.alone;
+}
+
 bool CanName(const TimingContext& context, int index) {
   const int k = context.rows[index].allocation.slot_offset;
   const int row_bits = context.route.layout.bits(phy::DciField::kTimeDomainResourceAssignment);
@@ -205,6 +229,8 @@ std::optional<Timing> CompileTiming(const TimingContext& context, int index, Tim
       !(context.downlink() ? FillDownlink : FillUplink)(context, slot, lead, *timing)) {
     return std::nullopt;
   }
+  if (context.csi_symbols > 0 && !LeavesTimeForCsi(context, slot, lead, *timing))
+    return std::nullopt;
   return timing;
 }
 

@@ -35,6 +35,9 @@ struct TimingContext {
   int standing_period = 0;
   // Of SPS: the fewest slots between two bundles of one process.
   int process_period = 0;
+  // Of a PUSCH with CSI reports: their Z, and the period of a semi-persistent one; else 0.
+  int csi_symbols = 0;
+  int csi_period = 0;
   // Of a grant of Type 1.
   std::optional<int> cdm_groups{};
   bool counts_available_slots = view.pusch().available_slot_counting();

@@ -52,8 +52,10 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   v1::PhysicalCellGroupConfig& group = *common.mutable_physical_cell_group_config();
   group.set_mcs_c_rnti(group.mcs_c_rnti() != 0 ? 1 : 0);
   group.clear_cs_rnti();
+  group.clear_sp_csi_rnti();
   v1::ServingCellConfig& cell = *common.mutable_serving_cells(0);
   cell.clear_csi_meas_config();
+  cell.clear_csi_rs_resource_list_mobility();
   cell.clear_ssb_index();
   const auto strip = [](v1::BwpUplinkDedicated& bwp) {
     bwp.clear_pucch_config();
@@ -80,8 +82,8 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   for (const PucchTables& resource : acks.sets[0]) ack_symbols.insert(resource.mask);
   const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
   return absl::StrCat(
-      view.downlink().id, ",", view.uplink().id, "|", absl::StrJoin(ack_symbols, ","), "|",
-      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
+      CsiKey(view), view.downlink().id, ",", view.uplink().id, "|", absl::StrJoin(ack_symbols, ","),
+      "|", absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
       absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
       view.pucch().number_of_bits_for_pucch_resource_indicator_dci_1_2(), "|", uplink.srs_resources,
       "|", uplink.precoding.ports, "|", common.SerializeAsString());
@@ -100,16 +102,6 @@ void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
   if (const std::optional<config::SchedulingRequest> sr = view.Sr()) {
     tables.sr_occasions = ToPeriodic(*sr->timing);
     tables.sr_resource = compile(sr->resource);
-  }
-  if (const std::optional<config::ReportSetting> csi = view.CsiReport()) {
-    tables.csi_occasions = ToPeriodic(*csi->timing);
-    tables.csi_resource = compile(csi->resource);
-    const phy::DlCodebook& codebook = csi->config.codebook;
-    tables.csi_layout = phy::CsiReportLayout(
-        {codebook.ports, codebook.mode, codebook.allowed_ranks, csi->config.quantity});
-    tables.cqi_table = static_cast<phy::CqiTable>(csi->message->cqi_table() - 1);
-    tables.power_offset_db = static_cast<int8_t>(csi->channels[0]->power_control_offset() +
-                                                 csi->channels[0]->power_control_offset_ss());
   }
   for (const v1::SrsResource* message : view.SrsResources()) {
     const phy::SrsResource srs = view.Srs(*message);
@@ -174,6 +166,7 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
   }
 
   tables.rate_matching = CompileRateMatching(cell, view);
+  CompileCsi(cell, view, part2_store_, tables);
   CompilePeriodicUplink(view, tables);
   tables.spatial = MakeSpatialLinks(cell, view);
   absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
@@ -229,6 +222,7 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
       UeSetup{.rnti = static_cast<Rnti>(ue.rnti()),
               .mcs_c_rnti = static_cast<Rnti>(ue.physical_cell_group_config().mcs_c_rnti()),
               .cs_rnti = static_cast<Rnti>(ue.physical_cell_group_config().cs_rnti()),
+              .sp_csi_rnti = static_cast<Rnti>(ue.physical_cell_group_config().sp_csi_rnti()),
               .cell = cell.id,
               .starts_in_fallback = ue.starts_in_fallback(),
               .half_duplex = !cell.tdd && ue.capability().half_duplex_fdd_type_a_red_cap()});

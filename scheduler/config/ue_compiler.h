@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
+#include "scheduler/config/compile_csi.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/ue_setup.h"
 #include "scheduler/validation/resolve.h"
@@ -31,6 +32,7 @@ class UeCompiler {
   Cache<SharedTables> shared_;
   Cache<AckTables> acks_;
   Cache<Route> switches_;
+  Part2Store part2_store_;
 };
 
 }  // namespace nrsched::mac

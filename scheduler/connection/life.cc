@@ -9,6 +9,7 @@
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/control/availability.h"
+#include "scheduler/csi/demand.h"
 #include "scheduler/standing/watch.h"
 
 namespace nrsched::mac {
@@ -157,6 +158,10 @@ uint64_t Review(CellState& cell, Ue& ue) {
   if (monitored > cell.now) next = std::min(next, monitored);
   ue.plain = IsPlain(ue);
   ue.ranked = ue.stage == Stage::kConnected && monitored == cell.now && !IsHeld(ue, cell.now);
+  if (ue.csi_on_demand) {
+    next = std::min(next, ReviewCsi(cell, ue));
+    ue.plain &= ue.csi.on_pucch.doubt_from == kFarAhead;
+  }
   for (const Direction direction : kDirections) RefreshBacklog(cell, ue, direction);
   if (next != kFarAhead) cell.alarms.Set(ue.index, next);
   return serial;

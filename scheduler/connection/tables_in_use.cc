@@ -6,6 +6,7 @@
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/processes.h"
+#include "scheduler/csi/demand.h"
 
 namespace nrsched::mac {
 namespace {
@@ -45,6 +46,7 @@ void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
   ue.tables = &tables;
   ue.shared = tables.shared.get();
   ue.acks = tables.acks.get();
+  ue.csi_on_demand = tables.csi.on_demand;
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
     link.tables = &(hurried ? ue.shared->hurried_links : ue.shared->links)[direction];
@@ -100,6 +102,7 @@ void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
     }
   }
 
+  StopCsi(cell, ue);
   Connection& connection = ue.connection;
   connection.tables_since = cell.now;
   connection.offsets = {};
@@ -158,6 +161,7 @@ void Forget(CellState& cell, Ue& ue) {
   }
   if (ue.in_request_queue) cell.requests.Erase(ue.index);
   if (ue.in_signalling_queue) cell.signalling.Erase(ue.index);
+  StopCsi(cell, ue);
   cell.alarms.Cancel(ue.index);
 }
 

@@ -26,7 +26,7 @@ SymbolMask UplinkSymbolsOf(const Ue& ue, const SlotState& slot) {
   if (plan->uci.ack_bits > 0) return kAllSymbols;
   return plan->pusch_symbols | plan->srs_symbols |
          (plan->uci.sr ? ue.tables->sr_resource.mask : 0) |
-         (plan->uci.csi ? ue.tables->csi_resource.mask : 0);
+         (plan->uci.csi != 0 ? ue.tables->csi.on_pucch[plan->uci.csi - 1].resource.mask : 0);
 }
 
 bool IsInGap(const Ue& ue, Time slot) {
@@ -38,11 +38,22 @@ bool IsCsiInDoubt(const CellTables& cell, const Ue& ue, const SlotState& slot) {
   if (ue.connection.applied == nullptr) {
     // A phone applies its configuration some time before that is confirmed. Where reports are so
     // frequent that avoiding them would leave few slots, the risk is taken.
-    const Periodic reports = ue.setup->bwps[ue.setup->first_bwp].csi_occasions;
-    return reports.period > 2 * cell.period() && reports.OccursIn(slot.time);
+    return std::ranges::any_of(
+        ue.setup->bwps[ue.setup->first_bwp].csi.on_pucch, [&](const PucchReport& report) {
+          return !report.semi_persistent && report.occasions.period > 2 * cell.period() &&
+                 report.occasions.OccursIn(slot.time);
+        });
+  }
+  if (ue.csi_on_demand && slot.time >= ue.csi.on_pucch.doubt_from &&
+      std::ranges::any_of(ue.tables->csi.on_pucch, [&](const PucchReport& report) {
+        return report.semi_persistent && report.occasions.OccursIn(slot.time);
+      })) {
+    return true;
   }
   const UplinkPlan* plan = slot.plans.Find(ue.index);
-  return plan != nullptr && plan->uci.csi && !IsSurelyActive(cell, ue, slot.time);
+  if (plan == nullptr) return false;
+  const bool on_pusch = plan->configured_symbols != 0 && !ue.has_standing.uplink;
+  return (plan->uci.csi != 0 || on_pusch) && !IsSurelyActive(cell, ue, slot.time);
 }
 
 }  // namespace
@@ -133,8 +144,8 @@ std::optional<AckWindow> AckWindowBesideSps(const Ue& ue, Time first, Time last)
 UciDue UciSent(const CellTables& cell, const Ue& ue, const UplinkPlan& plan, Time slot) {
   UciDue due = plan.uci;
   // A slot gets a grant only while its report is certain.
-  if (due.csi && !ue.plain && due.ack_bits == 0 && plan.pusch_symbols == 0) {
-    due.csi = IsSurelyActive(cell, ue, slot);
+  if (due.csi != 0 && !ue.plain && due.ack_bits == 0 && plan.pusch_symbols == 0) {
+    if (!IsSurelyActive(cell, ue, slot)) due.csi = 0;
   }
   return due;
 }

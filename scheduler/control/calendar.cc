@@ -8,21 +8,25 @@ namespace nrsched::mac {
 namespace {
 
 constexpr int kSrEvent = 0;
-constexpr int kCsiEvent = 1;
-constexpr int kFirstSrsEvent = 2;
+constexpr int kFirstCsiEvent = 1;
+constexpr int kFirstSrsEvent = kFirstCsiEvent + kMaxPucchReports;
 
 Periodic OccasionsOf(const UeTables& ue, int kind) {
   if (kind == kSrEvent) return ue.sr_occasions;
-  if (kind == kCsiEvent) return ue.csi_occasions;
+  if (kind < kFirstSrsEvent) return ue.csi.on_pucch[kind - kFirstCsiEvent].occasions;
   const size_t sri = kind - kFirstSrsEvent;
   return sri < ue.srs.size() ? ue.srs[sri].occasions : Periodic{};
 }
 
-void Plan(const UeTables& tables, int kind, UplinkPlan& plan) {
+void Plan(const Ue& ue, int kind, Time slot, UplinkPlan& plan) {
+  const UeTables& tables = *ue.tables;
   if (kind == kSrEvent) {
     plan.uci.sr = true;
-  } else if (kind == kCsiEvent) {
-    plan.uci.csi = true;
+  } else if (kind < kFirstSrsEvent) {
+    const int place = kind - kFirstCsiEvent;
+    if (!tables.csi.on_pucch[place].semi_persistent || ue.csi.on_pucch.ActiveIn(slot)) {
+      plan.uci.csi = place + 1;
+    }
   } else {
     plan.srs_resources |= 1 << (kind - kFirstSrsEvent);
     plan.srs_symbols |= tables.srs[kind - kFirstSrsEvent].pdu.symbols.mask();
@@ -32,7 +36,8 @@ void Plan(const UeTables& tables, int kind, UplinkPlan& plan) {
 // Admission has made sure that no other UE has the resources, and that the slot has room.
 void Enter(const Ue& ue, const UeTables& tables, int kind, SlotState& slot) {
   if (kind < kFirstSrsEvent) {
-    const PucchTables& resource = kind == kSrEvent ? tables.sr_resource : tables.csi_resource;
+    const PucchTables& resource =
+        kind == kSrEvent ? tables.sr_resource : tables.csi.on_pucch[kind - kFirstCsiEvent].resource;
     slot.pucch.Keep(PucchHold::Of(resource, 0, kind == kSrEvent));
     slot.beams.Take(resource.mask, tables.beam);
   } else {
@@ -42,7 +47,7 @@ void Enter(const Ue& ue, const UeTables& tables, int kind, SlotState& slot) {
   }
   UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
   if (&tables == ue.tables && (ue.plain || HasPeriodicUplink(ue, slot.time))) {
-    Plan(tables, kind, plan);
+    Plan(ue, kind, slot.time, plan);
   }
 }
 
@@ -110,7 +115,7 @@ void Calendar::Replan(const Ue& ue, Time from) {
     *plan = {.ue = ue.index};
     if (!HasPeriodicUplink(ue, time)) continue;
     for (int kind = 0; kind < kKinds; ++kind) {
-      if (OccasionsOf(*ue.tables, kind).OccursIn(time)) Plan(*ue.tables, kind, *plan);
+      if (OccasionsOf(*ue.tables, kind).OccursIn(time)) Plan(ue, kind, time, *plan);
     }
   }
   standing_.Replan(ue, from);

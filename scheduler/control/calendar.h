@@ -40,8 +40,8 @@ class Calendar {
   void Replan(const Ue& ue, Time from);
 
  private:
-  // An event is one periodic resource of one BWP: SR, CSI, then each SRS resource.
-  static constexpr int kKinds = 2 + kMaxSrsResources;
+  // An event is one periodic resource of one BWP: SR, each report, then each SRS resource.
+  static constexpr int kKinds = 1 + kMaxPucchReports + kMaxSrsResources;
   static constexpr int kEventsPerBank = kMaxBwps * kKinds;
   static constexpr int kEventsPerUe = kBanks * kEventsPerBank;
   static constexpr int kWheelSize = 4096;

@@ -25,7 +25,7 @@ ReadyFrom Later(ReadyFrom a, ReadyFrom b) {
 PucchHold HoldFor(const Ue& ue, const UciDue& due, ReadyFrom ready, SymbolMask allowed,
                   SymbolMask pusch) {
   PucchUse use = {.ack_bits = due.ack_bits};
-  if (!due.sr && !due.csi) {
+  if (!due.sr && due.csi == 0) {
     use.resource = AckResource(*ue.acks, due, due.ack_bits);
     if (use.resource == nullptr) return {};
   } else {
@@ -96,7 +96,7 @@ UplinkPlan& EnterAck(const Ue& ue, const AckChoice& choice, SlotState& slot) {
   plan.second_codebook_width = ue.shared->second_codebook_width;
   plan.ack_ready = Later(plan.ack_ready, choice.timing.ready);
   plan.ack_first_symbol = choice.hold.resource->start();
-  if (choice.due.sr || choice.due.csi) {
+  if (choice.due.sr || choice.due.csi != 0) {
     const int unmerged = AckResource(*ue.acks, choice.due, choice.due.ack_bits)->start();
     plan.ack_first_symbol = std::min<int>(plan.ack_first_symbol, unmerged);
   }

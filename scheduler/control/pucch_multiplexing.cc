@@ -68,7 +68,7 @@ bool AppendAck(const UeTables& ue, const UciDue& due, const PucchTables*& sr,
     return true;
   }
   use.sr = with_sr;
-  use.csi_bits = with_csi ? ue.csi_layout.size() : 0;
+  use.csi_bits = with_csi ? ue.csi.on_pucch[due.csi - 1].bits : 0;
   use.resource = AckResource(*ue.acks, due, use.bits());
   if (with_sr) sr = nullptr;
   if (with_csi) csi = nullptr;
@@ -82,13 +82,13 @@ bool AppendAck(const UeTables& ue, const UciDue& due, const PucchTables*& sr,
 bool MultiplexUci(const UeTables& ue, const UciDue& due, Pucchs& pucchs) {
   pucchs = {};
   const PucchTables* sr = due.sr ? &ue.sr_resource : nullptr;
-  const PucchTables* csi = due.csi ? &ue.csi_resource : nullptr;
+  const PucchTables* csi = due.csi != 0 ? &ue.csi.on_pucch[due.csi - 1].resource : nullptr;
   if (due.ack_bits > 0 && !AppendAck(ue, due, sr, csi, pucchs)) return false;
 
   const bool sr_with_csi = Meet(sr, csi);
   if (sr_with_csi) pucchs.first_symbol = std::min<int>(pucchs.first_symbol, sr->start());
   if (csi != nullptr) {
-    Append({csi, 0, sr_with_csi, static_cast<uint8_t>(ue.csi_layout.size())}, pucchs);
+    Append({csi, 0, sr_with_csi, ue.csi.on_pucch[due.csi - 1].bits}, pucchs);
   }
   if (sr != nullptr && !sr_with_csi) Append({sr, 0, true}, pucchs);
 

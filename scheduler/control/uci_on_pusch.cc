@@ -108,6 +108,12 @@ phy::UciBits UciOnOccasion(const Ue& ue, const UciDue& due, const Timing& timing
   return BitsMeeting(pucchs, occasion.mask, EarlierSymbols(timing, occasion));
 }
 
+int AckBitsMeeting(const Ue& ue, const UciDue& due, SymbolMask symbols) {
+  Pucchs pucchs;
+  MultiplexUci(*ue.tables, due, pucchs);
+  return BitsMeeting(pucchs, symbols, 0).harq_ack;
+}
+
 PuschUci::Padding PuschUci::PaddingOf(const UplinkPlan& plan) const {
   if (!pads) return {};
   const UciDue& due = plan.uci;

@@ -15,6 +15,9 @@ namespace nrsched::mac {
 phy::UciBits UciOnOccasion(const Ue& ue, const UciDue& due, const Timing& timing,
                            const Occasion& occasion);
 
+// The HARQ-ACK that moves onto a PUSCH without a DCI, on these symbols.
+int AckBitsMeeting(const Ue& ue, const UciDue& due, SymbolMask symbols);
+
 // All occasions of a grant.
 struct PuschUci {
   struct Padding {

@@ -33,6 +33,13 @@ void FillPucchPdu(const Ue& ue, const PucchUse& use, PucchPdu& pdu) {
   }
 }
 
+// A positive SR there makes the UE send its PUCCHs in place of a PUSCH without UL-SCH (TS 38.213
+// 9).
+bool MeetsSr(const Pucchs& pucchs, SymbolMask symbols) {
+  return std::ranges::any_of(
+      pucchs, [&](const PucchUse& use) { return use.sr && (use.resource->mask & symbols) != 0; });
+}
+
 }  // namespace
 
 UplinkPdus::UplinkPdus(int max_ues) {
@@ -49,13 +56,15 @@ void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeSto
     const bool asleep =
         plan.srs_resources != 0 && !ue.plain && !IsSurelyActive(cell, ue, slot.time);
     Pucchs pucchs;
-    if (plan.uci.sr || plan.uci.csi) {
+    if (plan.uci.sr || plan.uci.csi != 0) {
       MultiplexUci(*ue.tables, UciSent(cell, ue, plan, slot.time), pucchs);
     } else if (plan.uci.ack_bits > 0) {
       pucchs.uses[pucchs.count++] = {plan.ack_hold.resource, plan.uci.ack_bits};
     }
+    const bool gives_way = plan.csi_alone && MeetsSr(pucchs, plan.pusch_symbols);
     for (const PucchUse& use : pucchs) {
-      if ((use.resource->mask & plan.pusch_symbols) != 0) continue;
+      const bool with_sr = gives_way && !(pucchs.alternatives && &use == pucchs.begin());
+      if ((use.resource->mask & plan.pusch_symbols) != 0 && !with_sr) continue;
       FillPucchPdu(ue, use, pucchs_.emplace_back());
     }
     for (unsigned rest = asleep ? 0 : plan.srs_resources; rest != 0; rest &= rest - 1) {

@@ -16,7 +16,7 @@
 namespace nrsched::mac {
 
 inline constexpr int kMaxLogicalChannelsPerPdsch = 8;
-inline constexpr int kMaxMacCesPerPdsch = 5;
+inline constexpr int kMaxMacCesPerPdsch = 6;
 // In a slot.
 inline constexpr size_t kMaxBroadcasts = 8;
 inline constexpr size_t kMaxPagingRecords = 64;

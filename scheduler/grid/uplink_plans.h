@@ -8,6 +8,7 @@
 
 #include "scheduler/grid/pucch_occupancy.h"
 #include "scheduler/tables/basics.h"
+#include "scheduler/tables/csi_tables.h"
 #include "scheduler/tables/route.h"
 
 namespace nrsched::mac {
@@ -15,7 +16,7 @@ namespace nrsched::mac {
 // The UCI that is due, and what the last downlink DCI said of its resource.
 struct UciDue {
   bool sr = false;
-  bool csi = false;
+  uint8_t csi = 0;  // 1 + its place in CsiTables::on_pucch.
   uint8_t ack_bits = 0;
   // The DCIs of the first and the second sub-codebook (TS 38.213 9.1.3.1).
   uint8_t dcis = 0;
@@ -49,9 +50,12 @@ struct UplinkPlan {
   uint8_t srs_resources = 0;  // By SRI.
   SymbolMask srs_symbols = 0;
   SymbolMask pusch_symbols = 0;  // Of a grant by DCI.
-  // Of a configured grant, and whether a bundle starts here.
+  // Of a configured grant or a semi-persistent report, and whether a grant may take its place here.
   SymbolMask configured_symbols = 0;
   bool starts_bundle = false;
+  // The reports that the PUSCH is asked for, and whether it has no UL-SCH.
+  Trigger trigger = Trigger::kNone;
+  bool csi_alone = false;
 
   ReadyFrom ack_ready;  // For all of its PDSCHs.
   // Of the resource that the last DCI indicated, or of the one it is merged into if that is

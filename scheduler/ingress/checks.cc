@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "phy_procs/codebook/gram.h"
+#include "scheduler/ingress/records.h"
 #include "scheduler/tables/basics.h"
 
 namespace nrsched::mac {
@@ -80,6 +81,12 @@ Verdict Check(const UciIndication& indication) {
   }
   for (const uint8_t bit : indication.csi_part1) {
     if (bit > 1) return Malformed("UciIndication.csi_part1[]", bit, "0 or 1");
+  }
+  if (indication.csi_part2.size() > kMaxCsiPart2Bits) {
+    return Malformed("UciIndication.csi_part2.size()", indication.csi_part2.size(), "up to 8192");
+  }
+  for (const uint8_t bit : indication.csi_part2) {
+    if (bit > 1) return Malformed("UciIndication.csi_part2[]", bit, "0 or 1");
   }
   const Verdict sinr = Finite("UciIndication.sinr_db", indication.sinr_db);
   return sinr.ok() ? Finite("UciIndication.timing_offset_ns", indication.timing_offset_ns) : sinr;

@@ -4,13 +4,13 @@
 #include <cstring>
 
 #include "phy_procs/codebook/gram.h"
+#include "phy_procs/csi/bits.h"
 #include "scheduler/ingress/checks.h"
 
 namespace nrsched::mac {
 namespace {
 
 constexpr size_t kAckMaskBits = 64;
-constexpr size_t kCsiMaskBits = 32;
 // Those below are of signalling bearers (TS 38.331 9.2.1).
 constexpr int kFirstDataLcid = 4;
 
@@ -44,7 +44,8 @@ UciRecord Encode(const UciIndication& uci) {
       .origin = OriginOf(uci),
       .scheduling_request = uci.scheduling_request,
       .ack_bits = static_cast<uint8_t>(std::min(uci.harq_ack.size(), kAckMaskBits + 1)),
-      .csi_bits = static_cast<uint8_t>(std::min(uci.csi_part1.size(), kCsiMaskBits + 1)),
+      .csi_part1_bits = static_cast<uint16_t>(uci.csi_part1.size()),
+      .csi_part2_bits = static_cast<uint16_t>(uci.csi_part2.size()),
       .sinr_db = uci.sinr_db,
       .timing_offset_ns = uci.timing_offset_ns};
   uint64_t position = 1;
@@ -53,7 +54,6 @@ UciRecord Encode(const UciIndication& uci) {
     record.dtxs |= value == HarqAck::kDtx ? position : 0;
     position <<= 1;
   }
-  for (const uint8_t bit : uci.csi_part1) record.csi = record.csi << 1 | bit;
   return record;
 }
 
@@ -115,7 +115,13 @@ Verdict Inbox::Push(const UciIndication& indication) {
   Verdict verdict =
       CheckOrigin(OriginOf(indication), "UciIndication.cell_id", "UciIndication.slot.numerology()");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kUci, Encode(indication)) : Counted(verdict);
+  if (!verdict.ok()) return Counted(verdict);
+  const UciRecord record = Encode(indication);
+  std::array<uint8_t, (kMaxUciBits + kMaxCsiPart2Bits) / 8 + 2> storage;
+  const std::span<uint8_t> csi = std::span(storage).first(record.csi_bytes());
+  phy::PackBits(indication.csi_part1, csi);
+  phy::PackBits(indication.csi_part2, csi.subspan(record.csi_part1_bytes()));
+  return Enqueue(RecordKind::kUci, record, std::as_bytes(csi));
 }
 
 Verdict Inbox::Push(const SrsIndication& indication) {

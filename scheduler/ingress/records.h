@@ -71,18 +71,25 @@ struct SystemInformationRecord {
   SiSizes sizes;
 };
 
-// No codebook that the scheduler asks for has more than 64 bits, and no report more than 32. Longer
-// ones keep a length above that, by which they are refused.
+// Own choice: more than three reports of the largest kind have.
+inline constexpr int kMaxCsiPart2Bits = 8192;
+
+// No codebook that the scheduler asks for has more than 64 bits. A longer one keeps a length above
+// that, by which it is refused. The parts of the CSI follow the record, each packed into whole
+// bytes.
 struct UciRecord {
   Origin origin;
   bool scheduling_request = false;
   uint8_t ack_bits = 0;
-  uint8_t csi_bits = 0;
+  uint16_t csi_part1_bits = 0;
+  uint16_t csi_part2_bits = 0;
   uint64_t acks = 0;  // Bit n stands for position n.
   uint64_t dtxs = 0;
-  uint32_t csi = 0;  // The first bit is the most significant of csi_bits.
   std::optional<float> sinr_db;
   std::optional<float> timing_offset_ns;
+
+  int csi_part1_bytes() const { return (csi_part1_bits + 7) / 8; }
+  size_t csi_bytes() const { return csi_part1_bytes() + (csi_part2_bits + 7) / 8; }
 };
 
 // A phy::Gram for each subband follows it.

@@ -44,25 +44,6 @@ constexpr std::array<float, kMaxPrbs + 1> kCountDb = [] {
   return db;
 }();
 
-// The precoder of fewer layers whose first column is that of `pmi` (TS 38.214 5.2.2.2.1).
-phy::Type1Pmi WithFewerLayers(const phy::Type1Pmi& pmi, uint8_t layers) {
-  phy::Type1Pmi fewer = {.ports = pmi.ports, .layers = layers, .i11 = pmi.i11, .i2 = pmi.i2};
-  if (pmi.ports == 4 && pmi.codebook_mode == 2 && pmi.layers == 2) {
-    fewer.i11 = (2 * pmi.i11 + pmi.i2 / 2) % 8;
-    fewer.i2 = pmi.i2 % 2;
-  }
-  return fewer;
-}
-
-Precoding PrecodingOf(const phy::Type1Pmi& pmi, float sinr_db, int max_layers) {
-  const uint8_t layers = std::min<int>(pmi.layers, max_layers);
-  return {
-      .matrix = phy::Type1Precoder(layers < pmi.layers ? WithFewerLayers(pmi, layers) : pmi).data(),
-      .sinr_db = sinr_db + (kCountDb[pmi.layers] - kCountDb[layers]),
-      .layers = layers,
-      .ports = pmi.ports};
-}
-
 }  // namespace
 
 float CountDb(int count) { return kCountDb[count]; }
@@ -89,24 +70,16 @@ LinkState UnmeasuredDownlink(int ports, float sinr_db) {
   // Own choice: on a large array, one port alone gives the widest beam.
   static constexpr std::array<std::complex<float>, kMaxDlPorts> kFirstPort = {1};
   const auto count = static_cast<uint8_t>(ports);
-  const Precoding precoding =
-      ports <= 4 ? PrecodingOf({.ports = count}, sinr_db, 1)
-                 : Precoding{.matrix = kFirstPort.data(), .sinr_db = sinr_db, .ports = count};
+  const Precoding precoding = {
+      .matrix = ports <= 4 ? phy::Type1Precoder({.ports = count}).data() : kFirstPort.data(),
+      .sinr_db = sinr_db,
+      .ports = count};
   return {.best = precoding, .single_layer = precoding};
 }
 
 LinkState UnmeasuredUplink() {
   const Precoding precoding = {.sinr_db = kUnmeasuredSinrDb};
   return {.best = precoding, .single_layer = precoding};
-}
-
-void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers, LinkState& link) {
-  // What the loop learnt about the guess says nothing about the reports.
-  if (!link.measured) link.outer_loop = {};
-  const float sinr_db = phy::CqiToSinrDb(table, report.cqi);
-  link.best = PrecodingOf(report.pmi, sinr_db, max_layers);
-  link.single_layer = PrecodingOf(report.pmi, sinr_db, 1);
-  link.measured = true;
 }
 
 void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link) {

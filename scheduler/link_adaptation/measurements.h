@@ -1,12 +1,10 @@
-// Turns CSI reports, SRS searches and the SINR of PUSCHs into a LinkState.
+// Turns SRS searches and the SINR of PUSCHs into a LinkState.
 #pragma once
 
 #include <algorithm>
 #include <span>
 
 #include "phy_procs/codebook/ul_search.h"
-#include "phy_procs/csi/report.h"
-#include "phy_procs/tables/cqi.h"
 #include "scheduler/link_adaptation/link_state.h"
 
 namespace nrsched::mac {
@@ -34,8 +32,6 @@ bool IsWeak(const LinkState& link, const Route& route);
 
 // The most resource blocks, from that number on, over which this much power can be spread.
 int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
-
-void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers, LinkState& link);
 
 // `resources` are in the order of the SRI.
 void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link);

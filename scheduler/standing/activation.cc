@@ -10,6 +10,7 @@
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
 #include "scheduler/allocation/scheme_choice.h"
+#include "scheduler/csi/recurring.h"
 #include "scheduler/standing/occasions.h"
 #include "scheduler/standing/watch.h"
 
@@ -61,6 +62,8 @@ PrbSet LeftByOthers(const CellState& cell, const Ue& ue, const StandingGrant& gr
   }
   if (grant.direction == Direction::kUplink) {
     taken |= PeriodicPrbs(cell, timing) | cell.summary.ack_prbs;
+    taken |= RecurringReportPrbs(
+        cell, {grant.period(), static_cast<int>(grant.origin % grant.period())}, grant.span());
     if (timing.hop.offset != 0) taken |= timing.hop.Before(taken);
   }
   return timing.usable.Without(taken);
@@ -79,10 +82,12 @@ PrbSet FreeForConfiguredGrant(const Target& target, const Ue& ue, const Standing
   // A report would leave a lone occasion too little for its packet, and with DRX the PHY could not
   // know whether it is there.
   const int pattern = target.cell.tables.period();
-  const bool shuns_csi =
-      ue.setup->drx.on_durations.configured() ||
-      (timing.span == 0 && grant.period() > pattern && tables.csi_occasions.period > pattern);
-  const bool meets_csi = shuns_csi && BundlesOf(grant).Meets(tables.csi_occasions);
+  const bool meets_csi = std::ranges::any_of(tables.csi.on_pucch, [&](const PucchReport& report) {
+    const bool shunned =
+        ue.setup->drx.on_durations.configured() ||
+        (timing.span == 0 && grant.period() > pattern && report.occasions.period > pattern);
+    return shunned && BundlesOf(grant).Meets(report.occasions);
+  });
   if (meets_srs || meets_csi || ue.last_ack >= grant.origin + grant.period()) return {};
   PrbSet free = timing.usable;
   CellState& cell = target.cell;
@@ -126,7 +131,8 @@ bool CanAcknowledge(const CellState& cell, const Ue& ue, const StandingGrant& gr
   const Stretch acks = AcksOf(grant);
   const UeTables& tables = *ue.tables;
   if (std::max(ue.last_ack, ue.links.uplink.last_occasion) >= acks.start ||
-      acks.Meets(tables.csi_occasions)) {
+      acks.Meets(tables.csi.on_pucch[0].occasions) ||
+      acks.Meets(tables.csi.on_pucch[1].occasions) || acks.Meets(ue.csi.on_pusch.occasions)) {
     return false;
   }
   SymbolMask allowed = cell.tables.FormatOf(acks.start).uplink;

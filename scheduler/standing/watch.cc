@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "scheduler/allocation/backlog.h"
+#include "scheduler/csi/recurring.h"
 
 namespace nrsched::mac {
 namespace {
@@ -207,7 +208,7 @@ PrbSet PeriodicPrbs(const CellState& cell, const Timing& timing) {
 }
 
 bool ClearObstructions(CellState& cell, const Ue& newcomer) {
-  bool any = false;
+  bool any = ClearRecurringReports(cell, newcomer);
   for (const StandingCalendar::Entry& entry : cell.calendar.standing().entries()) {
     const StandingGrant& grant = *entry.grant;
     if (grant.direction == Direction::kDownlink || grant.config->type1 ||

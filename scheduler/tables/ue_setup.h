@@ -69,6 +69,7 @@ struct UeSetup {
   Rnti rnti{};
   Rnti mcs_c_rnti{};
   Rnti cs_rnti{};
+  Rnti sp_csi_rnti{};
   CellId cell{};
   uint8_t slice = 0;
   bool starts_in_fallback = false;

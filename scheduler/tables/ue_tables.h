@@ -8,11 +8,10 @@
 #include <vector>
 
 #include "phy_procs/codebook/ul_search.h"
-#include "phy_procs/csi/report.h"
 #include "phy_procs/srs/srs.h"
-#include "phy_procs/tables/cqi.h"
 #include "scheduler/decision.h"
 #include "scheduler/tables/cell_tables.h"
+#include "scheduler/tables/csi_tables.h"
 #include "scheduler/tables/pucch_tables.h"
 #include "scheduler/tables/route.h"
 #include "scheduler/tables/standing_tables.h"
@@ -71,6 +70,11 @@ struct SharedTables {
   // The indices that stand for those offsets.
   std::array<uint8_t, 3> harq_ack_beta_index{};
   std::array<uint8_t, 2> csi_part1_beta_index{};
+  std::array<uint8_t, 2> csi_part2_beta_index{};
+
+  // For aperiodic reports, and for the semi-persistent one on the PUSCH.
+  std::vector<CsiRoute> aperiodic_csi_routes;
+  std::vector<CsiRoute> recurring_csi_routes;
 };
 
 struct SrsTables {
@@ -108,11 +112,8 @@ struct UeTables {
   std::shared_ptr<const AckTables> acks;
 
   Periodic sr_occasions;
-  Periodic csi_occasions;
-  phy::CsiReportLayout csi_layout;
-  phy::CqiTable cqi_table = phy::CqiTable::kTable1;
   PucchTables sr_resource;
-  PucchTables csi_resource;
+  CsiTables csi;
   std::vector<SrsTables> srs;  // In the order of the SRI.
   RateMatchTables rate_matching;
   std::vector<Type1Tables> type1_grants;

@@ -15,6 +15,7 @@ enum class Ce : uint8_t {
   kContentionResolution,
   kTimingAdvance,
   kSpZpCsiRs,
+  kSpCsiOnPucch,
   kRecommendedBitRate,
   kDuplication,
 };
@@ -24,9 +25,10 @@ using CeMask = uint8_t;
 constexpr CeMask MaskOf(Ce ce) { return 1 << static_cast<int>(ce); }
 
 // By Ce: TS 38.321 Table 6.2.1-1 and 6.1.3.
-inline constexpr std::array<MacCe, 5> kMacCes = {{{MacCe::kContentionResolution, 6},
+inline constexpr std::array<MacCe, 6> kMacCes = {{{MacCe::kContentionResolution, 6},
                                                   {MacCe::kTimingAdvance, 1},
                                                   {MacCe::kSpZpCsiRs, 2},
+                                                  {MacCe::kSpCsiOnPucch, 2},
                                                   {47, 2},
                                                   {56, 1}}};
 

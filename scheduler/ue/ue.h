@@ -15,6 +15,7 @@
 #include "scheduler/link_adaptation/spatial_link.h"
 #include "scheduler/tables/ue_setup.h"
 #include "scheduler/ue/connection.h"
+#include "scheduler/ue/csi_state.h"
 #include "scheduler/ue/downlink_buffers.h"
 #include "scheduler/ue/harq.h"
 #include "scheduler/ue/standing_state.h"
@@ -85,6 +86,7 @@ struct alignas(64) Ue {
   ByDirection<bool> metered{};  // Whether a flow has QoS, or may wait for SPS.
   // Whether it is configured with SPS, or with configured grants.
   ByDirection<bool> has_standing{};
+  bool csi_on_demand = false;  // As in its tables.
   uint8_t slice = 0;
   DownlinkBuffers dl_buffers;
 
@@ -108,6 +110,7 @@ struct alignas(64) Ue {
   std::optional<float> headroom_db;
   Connection connection;
   ByDirection<StandingLink> standing;
+  CsiState csi;
 
   bool stand_in() const { return stage >= Stage::kAccessUnderWay; }
   RntiType rnti_type() const {
