@@ -53,7 +53,6 @@ inline constexpr std::array kCodeBlockGroups = {2, 4, 6, 8};
 inline constexpr std::array kAggregationFactors = {2, 4, 8};
 inline constexpr std::array kXOverheads = {0, 6, 12, 18};
 inline constexpr std::array kDownlinkHarqProcesses = {2, 4, 6, 8, 10, 12, 16, 32};
-inline constexpr std::array kPortCounts = {1, 2, 4};
 inline constexpr std::array kSrsPortCounts = {1, 2, 4, 8};
 inline constexpr std::array kCsiRsPortCounts = {1, 2, 4, 8, 12, 16, 24, 32};
 inline constexpr std::array kDownlinkPortCounts = {1, 2, 4, 8, 12, 16, 24, 32, 64};

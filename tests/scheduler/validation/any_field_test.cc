@@ -28,6 +28,10 @@ std::vector<BuiltCell> VariedCells() {
       RepetitionCell(),
       SatelliteCell(),
       Fr2Part2Cell(),
+      CsiReportsCell(),
+      EightPortCell(),
+      NonCodebookCell(),
+      SingleCarrierPtrsCell(),
       Build("pattern: 'DSUUU' expected_ues: 8", 1, "srs_resources: 2"),
       Build("pattern: 'DDDSUDDSUU' coreset_zero_rbs: 48 initial_bwp_rbs: 51 coreset_interleaved: "
             "true "
@@ -56,7 +60,8 @@ void ExpectEveryFieldChecked(const Config& good, const Validator& validate) {
     Config bad = good;
     ASSERT_TRUE(SetField(bad, path, value)) << path;
     // A UE's copy of a CSI-RS is compared whole with the cell's.
-    const size_t copy = path.find("csi_rs_resource_to_add_mod_list[");
+    const size_t copy = std::min(path.find("csi_rs_resource_to_add_mod_list["),
+                                 path.find("csi_rs_resource_list_mobility["));
     const std::string named = copy == std::string::npos ? path + " is " : path.substr(0, copy);
     EXPECT_TRUE(Refused(validate(bad), kIllegal, ": " + named));
   }
@@ -136,6 +141,30 @@ void ExpectWithinBwps(const config::UeView& view) {
   ASSERT_LE(phy::AlignDciSizes(view.DciConfig()).c_rnti_sizes, 3);
 }
 
+// Whatever the slot path compiles from them exists.
+void ExpectMimoResolved(const config::UeView& view) {
+  for (const config::ReportSetting& report : view.CsiReports()) {
+    const std::optional<phy::CsiLayout> layout = phy::CsiLayout::Compile(report.config);
+    ASSERT_TRUE(layout.has_value());
+    ASSERT_FALSE(report.on_pucch() && layout->is_split());
+  }
+  for (const phy::UlCodebook& codebook : view.UplinkCodebooks()) ASSERT_GT(codebook.ranks(), 0);
+  ASSERT_LE(view.MaxUplinkLayers(), 4 * view.UplinkCodewords());
+  const PrbSet uplink(view.uplink().prbs);
+  for (const config::SrsSet& set : view.SrsSets()) {
+    for (const v1::SrsResource* message : set.resources) {
+      const phy::SrsResource srs = view.Srs(*message);
+      for (int n = 0; n < 8; ++n) {
+        const Slot slot =
+            Slot::FromCount(config::Numerology(view.cell()), srs.offset + n * srs.period);
+        for (const phy::SrsRun& run : phy::ExpandSrs(srs, slot)) {
+          ASSERT_TRUE(PrbSet(run.prbs).Without(uplink).empty());
+        }
+      }
+    }
+  }
+}
+
 // Slot by slot, where validation compares periods.
 void ExpectClearOfPreambles(const config::UeView& view) {
   const std::optional<phy::PrachPlan> plan = config::PrachPlanOf(view.cell());
@@ -181,6 +210,7 @@ void ExpectWhateverPassesWithinItsBwps(const BuiltCell& good) {
     for (const config::BwpPair bwps : config::ActiveBwps(built.ues[0], built.cell())) {
       const config::UeView view(built.ues[0], built.cell(), bwps);
       ExpectWithinBwps(view);
+      ExpectMimoResolved(view);
       ExpectClearOfPreambles(view);
     }
   }

@@ -202,7 +202,8 @@ constexpr BadField kExtendedPrefixFaults[] = {
     {"$ACCESS.pusch_config_common.pusch_time_domain_allocation_list={mapping_type: 1 length: 14}",
      kIllegal, "length is 14, but must be 1 to 12"},
     {"cells[0].zp_csi_rs_resources={resource_mapping {nrof_ports: 2 cdm_type: 2 density: 3 "
-     "frequency_domain_allocation: '000001' first_ofdm_symbol_in_time_domain: 12}}",
+     "frequency_domain_allocation: '000001' first_ofdm_symbol_in_time_domain: 12 freq_band "
+     "{nrof_rbs: 52}}}",
      kIllegal, "is 12, but must be 0 to 11"},
     {"$PUCCH.resource_to_add_mod_list[0].format1.starting_symbol_index=1", kIllegal,
      "is 1, but must be 0"},

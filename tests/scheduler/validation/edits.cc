@@ -57,6 +57,20 @@ std::string Expand(std::string text) {
          {"$GRANTS", "$UL.configured_grant_config_to_add_mod_list"},
          {"$RRC", "$GRANTS[0].rrc_configured_uplink_grant"},
          {"$PARTITION", "$RACH.feature_combination_preambles_list"},
+         {"$MAP", "$NZP.resource_mapping"},
+         {"$OPTIONS", "cells[0].scheduling_options"},
+         {"$NZPSETS", "$CSI.nzp_csi_rs_resource_set_to_add_mod_list"},
+         {"$SSBSET", "$CSI.csi_ssb_resource_set_to_add_mod_list[0]"},
+         {"$SETTINGS", "$CSI.csi_resource_config_to_add_mod_list"},
+         {"$STATES", "$CSI.aperiodic_trigger_state_list"},
+         {"$SINGLE", "$REPORT.codebook_config.type_i_single_panel"},
+         {"$SELECTION", "$REPORT.codebook_config.type_ii_port_selection"},
+         {"$TYPE2", "$REPORTS[1].codebook_config.type_ii"},
+         {"$MULTI", "$REPORTS[3].codebook_config.type_i_multi_panel"},
+         {"$SETS", "$UL.srs_config.srs_resource_set_to_add_mod_list"},
+         {"$DOWNDMRS", "$DOWN.dmrs_downlink_for_pdsch_mapping_type_a"},
+         {"$UPDMRS", "$PUSCH.dmrs_uplink_for_pusch_mapping_type_a"},
+         {"$REPORTS", "$CSI.csi_report_config_to_add_mod_list"},
          {"$REPORT", "$CSI.csi_report_config_to_add_mod_list[0]"}});
   }
   return text;
@@ -85,6 +99,12 @@ void ExpectRefusals(const BuiltCell& good, std::span<const BadField> faults) {
   for (const auto& [edits, code, message] : faults) {
     EXPECT_TRUE(Refused(Validate(Edited(good, edits)), code, Expand(message))) << edits;
   }
+}
+
+void ExpectRefused(const BuiltCell& good, const std::string& edits, absl::StatusCode code,
+                   const char* message) {
+  const BadField fault[] = {{edits.c_str(), code, message}};
+  ExpectRefusals(good, fault);
 }
 
 void ExpectAccepted(const BuiltCell& good, std::initializer_list<const char*> edits) {

@@ -26,6 +26,8 @@ BuiltCell Edited(BuiltCell built, const std::string& edits);
 absl::Status Validate(const BuiltCell& built);
 
 void ExpectRefusals(const BuiltCell& good, std::span<const BadField> faults);
+void ExpectRefused(const BuiltCell& good, const std::string& edits, absl::StatusCode code,
+                   const char* message);
 void ExpectAccepted(const BuiltCell& good, std::initializer_list<const char*> edits);
 
 }  // namespace nrsched::test

@@ -36,4 +36,29 @@ BuiltCell SatelliteCell();
 // 480 kHz, with 16 downlink and 3 uplink slots in 20. Its UE has multi-PDSCH and multi-PUSCH.
 BuiltCell Fr2Part2Cell();
 
+// The next three share a cell of 32 ports: DDDSU at 30 kHz on 51 RBs, whose special slot has 6
+// downlink and 6 uplink symbols. The UEs' rows have a K2 of 2, 3 and 7.
+//
+//   slot 0 of 40   SSBs 0 and 1                 slot 1 of 20        CSI-RS 0 of row 17, and CSI-IM
+//   slot 2 of 40   CSI-RS 5 and 6, one a beam   slots 5, 6 of 40    TRS: CSI-RS 1 to 4
+//   slot 7 of 40   CSI-RS 7, for mobility       slot 4 of 20        SR
+
+// With MU-MIMO. Its UE has two codewords, DM-RS of type 2 on up to two symbols, PT-RS, the TRS, the
+// CSI-RS for mobility, and four reports: periodic Type I in slot 14 of 20, aperiodic Type II with
+// subbands, aperiodic L1-RSRP of CSI-RS, and multi-panel semi-persistent on the PUSCH.
+BuiltCell CsiReportsCell();
+
+// With MU-MIMO. Its UE sends 8 layers with codebook 2 in full-power mode 2, by semi-persistent SRS
+// of 8 and 2 ports in slot 3 of 20, and switches 2T4R with two aperiodic sets. It has downlink
+// DM-RS of enhanced type 1, a semi-persistent report on the PUCCH, and a periodic one of the SSBs.
+BuiltCell EightPortCell();
+
+// With a precoding_codebook. Its UE has three non-codebook resources on one symbol of slot 3 of 20,
+// uplink DM-RS of enhanced type 2 with two PT-RS ports, and an aperiodic report of port selection.
+// It switches 1T2R in slot 8 of 10, with partial sounding and every kind of hopping.
+BuiltCell NonCodebookCell();
+
+// The cell of RepetitionCell(), and a UE whose every PUSCH is transform-precoded and has PT-RS.
+BuiltCell SingleCarrierPtrsCell();
+
 }  // namespace nrsched::test
