@@ -101,6 +101,10 @@ void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan
   for (const v1::SrsResource& srs : uplink.srs_config().srs_resource_to_add_mod_list()) {
     if (const auto* timing = TimingOf(srs)) soundings.push_back(*timing);
   }
+  // Together they never count for more than one report and two SRS, which the on duration
+  // outweighs.
+  const double per_report = 1.0 / std::max(static_cast<double>(reports.size()), 1.0);
+  const double per_srs = 2.0 / std::max(static_cast<double>(soundings.size()), 2.0);
 
   SlotWindow awake;
   if (ue.has_drx()) {
@@ -116,8 +120,8 @@ void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan
       const SlotWindow window{awake.period, frame.SlotsIn(ms), awake.length};
       const int downlink = DownlinkSlotsIn(window, plan);
       double worth = downlink + (downlink > 0 ? 100 : 0);
-      for (const auto& report : reports) worth += window.ShareOf(report) > 0 ? 30 : 0;
-      for (const auto& srs : soundings) worth += window.ShareOf(srs) > 0 ? 10 : 0;
+      for (const auto& report : reports) worth += window.ShareOf(report) > 0 ? 30 * per_report : 0;
+      for (const auto& srs : soundings) worth += window.ShareOf(srs) > 0 ? 10 * per_srs : 0;
       return worth;
     });
     if (!usable[offset]) {
@@ -140,14 +144,14 @@ void PlanSleep(const Check& check, const v1::UeProfile& ue, const CellPlan& plan
     // Squares, as it is far worse to lose all occasions of one kind than some of several.
     const auto loss = [](double share) { return share * share; };
     double of_reports = 0;
-    for (const auto& report : reports) of_reports += 4 * loss(window.ShareOf(report));
+    for (const auto& report : reports) of_reports += 4 * per_report * loss(window.ShareOf(report));
     double cost =
         8 * loss(window.ShareOf(sr.periodicity_and_offset())) +
         16 * loss(ShareLost(awake, window, frame)) + of_reports +
         4 * loss(window.ShareOf(
                 csi.nzp_csi_rs_resource_to_add_mod_list(0).periodicity_and_offset())) +
         loss(window.ShareOf(csi.csi_im_resource_to_add_mod_list(0).periodicity_and_offset()));
-    for (const auto& srs : soundings) cost += 2 * loss(window.ShareOf(srs));
+    for (const auto& srs : soundings) cost += 2 * per_srs * loss(window.ShareOf(srs));
     return -cost;
   }));
 }

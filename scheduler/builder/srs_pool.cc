@@ -32,11 +32,14 @@ SrsCodes CodesOf(const v1::SrsResource& message, int comb_offset, int cyclic_shi
       .comb_offset = comb_offset,
       .cyclic_shift = cyclic_shift};
   const int step = resource.comb_size / (message.has_comb_offset_hopping() ? 2 : 1);
+  // A comb of 8 starts anew on every second resource block.
+  const int origin = static_cast<int>(message.freq_domain_shift()) * kSubcarriersPerPrb;
   SrsCodes codes;
   for (int port = 0; port < resource.ports; ++port) {
     const phy::SrsPort own = phy::SrsPortOf(resource, port);
     codes.shifts.set(own.comb_offset * kMostSrsShifts + own.cyclic_shift);
-    for (int k = own.comb_offset % step; k < kFinestComb; k += step) codes.combs |= 1 << k;
+    for (int k = (origin + own.comb_offset) % step; k < kFinestComb; k += step)
+      codes.combs |= 1 << k;
   }
   return codes;
 }

@@ -17,7 +17,7 @@ namespace nrsched::config {
 
 // What a resource takes of a symbol, on a comb of 8.
 struct SrsCodes {
-  // Bit k: offset k, at any time.
+  // Bit k: offset k from common resource block 0, at any time.
   uint8_t combs = 0;
   // Bit 12 k + n: cyclic shift n on offset k, before any hopping.
   std::bitset<96> shifts;

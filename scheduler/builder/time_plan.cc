@@ -105,7 +105,8 @@ void PlanUplinkTimes(const Frame& frame, const std::vector<int>& response_slots,
                plan.pusch);
   plan.has_msg3_rows = !msg3.empty();
 
-  const int half = std::min(frame.symbols(), plan.pusch_ends.late) / 2;
+  const int half =
+      std::min(std::min(frame.symbols(), plan.pusch_ends.late) / 2, plan.pusch_ends.early - 2);
   AddPuschRows(in_full, MappingType::kTypeB, 0, half, kMaxTimeRows, plan.pusch_mini_slots);
   AddPuschRows(in_full, MappingType::kTypeB, half, plan.pusch_ends.early, kMaxTimeRows,
                plan.pusch_mini_slots);

@@ -43,14 +43,11 @@ void ExpectNoCollisions(const BuiltCell& built) {
   std::vector<PucchUse> acks;
   // By slot, up to the longest period.
   std::map<int, std::vector<PucchUse>> periodic;
-  std::map<int, std::vector<phy::SrsResource>> soundings;
-  SymbolMask pucch_symbols = 0;
   for (const v1::UeConfig& ue : built.ues) {
     const UeView view(ue, built.cell());
     for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
       for (const uint32_t id : set.resource_list()) {
         const PucchUse use{view.PucchResource(id), {}};
-        pucch_symbols |= use.resource.symbols.mask();
         const auto same = [&use](const PucchUse& other) { return other.resource == use.resource; };
         if (std::any_of(acks.begin(), acks.end(), same)) continue;
         ExpectOrthogonal(acks, use);
@@ -58,27 +55,43 @@ void ExpectNoCollisions(const BuiltCell& built) {
       }
     }
     const auto add = [&](const v1::PeriodicityAndOffset& timing, const PucchUse& use) {
-      pucch_symbols |= use.resource.symbols.mask();
       for (uint32_t slot = timing.offset(); slot < 320; slot += timing.periodicity()) {
         ExpectOrthogonal(periodic[slot], use);
         periodic[slot].push_back(use);
       }
     };
     add(*view.Sr()->timing, {view.Sr()->resource, {.harq_ack_bits = 0}});
-    add(*view.CsiReport()->timing, {view.CsiReport()->resource, {}});
-    for (const v1::SrsResource* srs : view.SrsResources()) {
-      const phy::SrsResource resource = config::ToSrsResource(*srs, view.uplink().prbs.start);
-      const v1::PeriodicityAndOffset& timing = srs->periodic();
-      for (uint32_t slot = timing.offset(); slot < 2560; slot += timing.periodicity()) {
-        for (const phy::SrsResource& other : soundings[slot]) {
-          if (phy::SrsCollide(resource, other)) FAIL() << "two SRS meet in slot " << slot;
-        }
-        soundings[slot].push_back(resource);
-      }
+    for (const config::ReportSetting& report : view.CsiReports()) {
+      if (report.on_pucch()) add(*report.timing, {report.resource, {}});
     }
   }
   for (const auto& [slot, uses] : periodic) {
     for (const PucchUse& use : uses) ExpectOrthogonal(acks, use);
+  }
+  ExpectSoundingsApart(built);
+}
+
+void ExpectSoundingsApart(const BuiltCell& built) {
+  // By slot, up to the longest period.
+  std::map<int, std::vector<phy::SrsResource>> soundings;
+  SymbolMask pucch_symbols = 0;
+  for (const v1::UeConfig& ue : built.ues) {
+    const UeView view(ue, built.cell());
+    for (const v1::PucchResource& resource : view.pucch().resource_to_add_mod_list()) {
+      pucch_symbols |= view.PucchResource(resource.pucch_resource_id()).symbols.mask();
+    }
+    for (const auto& srs : view.uplink().dedicated->srs_config().srs_resource_to_add_mod_list()) {
+      const phy::SrsResource resource = view.Srs(srs);
+      for (int slot = resource.offset; resource.period > 0 && slot < 2560;
+           slot += resource.period) {
+        for (const phy::SrsResource& other : soundings[slot]) {
+          const bool first = slot < std::max(resource.period, other.period);
+          ASSERT_FALSE(first && phy::SrsCollide(resource, other))
+              << srs.ShortDebugString() << " meets another in slot " << slot;
+        }
+        soundings[slot].push_back(resource);
+      }
+    }
   }
   const std::vector<phy::SlotFormat> formats = config::SlotFormats(built.cell());
   for (const auto& [slot, resources] : soundings) {

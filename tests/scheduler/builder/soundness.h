@@ -10,6 +10,10 @@ namespace nrsched::test {
 // orthogonal; and no PUCCH has a symbol of an SRS.
 void ExpectNoCollisions(const BuiltCell& built);
 
+// No two UEs' periodic or semi-persistent SRS meet, and no PUCCH of its slot has a symbol of an
+// SRS.
+void ExpectSoundingsApart(const BuiltCell& built);
+
 // In no slot does a configured grant of Type 1 share a resource element with another, with a PUCCH
 // or with an SRS. Inter-slot hops count as taken in every slot.
 void ExpectType1GrantsApart(const BuiltCell& built);

@@ -148,8 +148,8 @@ TEST(UeFeaturesTest, ReconfigurationKeepsThePeriodicResources) {
 
   EXPECT_TRUE(Refused(builder.ReconfigureUe(ProfileOf(40001)).status(), absl::StatusCode::kNotFound,
                       "40001"));
-  EXPECT_TRUE(Refused(builder.ReconfigureUe(ProfileOf(40002, "dl_layers: 5")).status(),
-                      absl::StatusCode::kInvalidArgument, "dl_layers is 5"));
+  EXPECT_TRUE(Refused(builder.ReconfigureUe(ProfileOf(40002, "dl_layers: 9")).status(),
+                      absl::StatusCode::kInvalidArgument, "dl_layers is 9"));
   EXPECT_TRUE(absl::IsAlreadyExists(builder.AddUe(ProfileOf(50002)).status()));
   const v1::UeConfig after =
       builder.ReconfigureUe(ProfileOf(40002, "drx {} dedicated_bwp: true")).value();
