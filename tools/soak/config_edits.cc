@@ -8,6 +8,7 @@
 
 #include "tools/simulator/scenario/plan.h"
 #include "tools/soak/cell_edits.h"
+#include "tools/soak/mimo_edits.h"
 #include "tools/soak/repetition_edits.h"
 
 namespace nrsched::soak {
@@ -201,8 +202,8 @@ void EditSsbs(Random& random, v1::Scenario& scenario) {
 
 void EditCsiReports(Random& random, v1::Scenario& scenario) {
   ForEach<v1::CsiReportConfig>(scenario, [&](v1::CsiReportConfig& report) {
-    if (random.Chance(0.5)) report.set_cqi_table(random.Int(1, 3));
-    if (!report.has_codebook_config()) return;
+    if (report.cqi_table() != 0 && random.Chance(0.5)) report.set_cqi_table(random.Int(1, 3));
+    if (!report.codebook_config().has_type_i_single_panel()) return;
     if (random.Chance(0.5)) report.set_report_quantity(v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     auto& codebook = *report.mutable_codebook_config()->mutable_type_i_single_panel();
     if (random.Chance(0.3)) codebook.set_codebook_mode(2);
@@ -262,7 +263,7 @@ absl::Status MakeExplicit(v1::Scenario& scenario) {
   return absl::OkStatus();
 }
 
-void EditConfigurations(Random& random, v1::Scenario& scenario) {
+void EditConfigurations(Random& random, bool mimo, v1::Scenario& scenario) {
   if (!MakeExplicit(scenario).ok()) return;
   std::vector<Edit> edits = {EditInterleaving,
                              EditMonitoringSlots,
@@ -281,6 +282,7 @@ void EditConfigurations(Random& random, v1::Scenario& scenario) {
   const size_t everywhere = edits.size();
   edits.insert(edits.end(), CellEdits().begin(), CellEdits().end());
   edits.insert(edits.end(), RepetitionEdits().begin(), RepetitionEdits().end());
+  if (mimo) edits.insert(edits.end(), MimoEdits().begin(), MimoEdits().end());
   for (size_t i = 0; i < edits.size(); ++i) {
     // The later ones find something to change in few cells.
     if (!random.Chance(i < everywhere ? 0.25 : 0.5)) continue;

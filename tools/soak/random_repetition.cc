@@ -120,7 +120,8 @@ void DrawUeRepetition(Random& random, const v1::CellProfile& cell, v1::UeProfile
   const Trials maybe(random, ue, accepted);
   if (random.Chance(0.15)) {
     for (int i = random.Pick({1, 1, 2}); i > 0; --i) {
-      maybe(1, [&] { ue.add_presets(static_cast<v1::Preset>(random.Int(1, v1::Preset_MAX))); });
+      maybe(1,
+            [&] { ue.add_presets(static_cast<v1::Preset>(random.Int(1, v1::PRESET_SATELLITE))); });
     }
     return;
   }

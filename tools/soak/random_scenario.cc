@@ -9,6 +9,7 @@
 #include "tools/soak/config_edits.h"
 #include "tools/soak/random_features.h"
 #include "tools/soak/random_lives.h"
+#include "tools/soak/random_mimo.h"
 #include "tools/soak/random_profiles.h"
 #include "tools/soak/random_qos.h"
 #include "tools/soak/random_repetition.h"
@@ -52,7 +53,7 @@ void DrawPlacement(Random& random, int slots, v1::UeGroup& group) {
   v1::Fading& fading = *group.mutable_fading();
   fading.set_model(random.Chance(0.3) ? v1::FADING_MODEL_AWGN
                                       : static_cast<v1::FadingModel>(random.Int(
-                                            v1::FADING_MODEL_FLAT, v1::FadingModel_MAX)));
+                                            v1::FADING_MODEL_FLAT, v1::FADING_MODEL_TDL_E)));
   if (fading.model() >= v1::FADING_MODEL_TDL_A) {
     fading.set_delay_spread_ns(random.Pick({10.0F, 30.0F, 30.0F, 100.0F, 300.0F}));
   }
@@ -116,7 +117,7 @@ bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
 
 // Redraws `profile`, which is in the scenario, until it is accepted. It keeps what `kept` has of
 // its RNTIs, RedCap and bearers. Returns false if many draws find none.
-bool DrawProfile(Random& random, const v1::UeProfile& kept, v1::UeProfile& profile,
+bool DrawProfile(Random& random, bool mimo, const v1::UeProfile& kept, v1::UeProfile& profile,
                  const v1::Scenario& scenario) {
   const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
   for (int attempt = 0; attempt < 12; ++attempt) {
@@ -130,16 +131,19 @@ bool DrawProfile(Random& random, const v1::UeProfile& kept, v1::UeProfile& profi
     // Of two features that rule each other out, the first stays.
     const v1::CellProfile& cell = scenario.cells(0).profile();
     const int turn = random.Pick({0, 0, 1, 2});
+    const bool mimo_first = mimo && random.Chance(0.7);
+    if (mimo_first) DrawUeMimo(random, cell, profile, accepted);
     if (turn == 0) DrawUeRepetition(random, cell, profile, accepted);
     DrawUeFeatures(random, cell, profile, accepted);
     if (turn == 1) DrawUeRepetition(random, cell, profile, accepted);
+    if (mimo && !mimo_first) DrawUeMimo(random, cell, profile, accepted);
     if (HasUsableRows(profile, scenario)) return true;
   }
   return false;
 }
 
 // Adds a group that the cell has room for, unless many draws find none.
-void AddGroup(Random& random, int count, int first_rnti, v1::Scenario& scenario) {
+void AddGroup(Random& random, bool mimo, int count, int first_rnti, v1::Scenario& scenario) {
   const int slots = static_cast<int>(scenario.slots());
   v1::UeGroup& group = *scenario.add_ue_groups();
   group.set_count(count);
@@ -158,13 +162,16 @@ void AddGroup(Random& random, int count, int first_rnti, v1::Scenario& scenario)
     MakeRedCap(random.Pick({v1::RED_CAP_R17, v1::RED_CAP_R18}), half_duplex, profile);
     if (sim::MakePlan(scenario).ok()) plain = profile;
   }
-  if (!DrawProfile(random, plain, profile, scenario))
+  if (!DrawProfile(random, mimo, plain, profile, scenario))
     return scenario.mutable_ue_groups()->RemoveLast();
   DrawPlacement(random, slots, group);
+  if (mimo) DrawSpatialChannel(random, scenario.cells(0).profile(), group);
   DrawTraffic(random, slots, group);
 }
 
-void DrawReconfigurations(Random& random, v1::UeGroup& group, const v1::Scenario& scenario) {
+void DrawReconfigurations(Random& random, bool mimo, v1::UeGroup& group,
+                          const v1::Scenario& scenario) {
+  if (!group.beam_steps().empty()) return;
   const int end = static_cast<int>(group.has_leave_slot() ? group.leave_slot() : scenario.slots());
   int slot = static_cast<int>(group.join_slot() + group.join_spread_slots());
   for (double chance = 0.25; random.Chance(chance); chance = 0.4) {
@@ -173,7 +180,7 @@ void DrawReconfigurations(Random& random, v1::UeGroup& group, const v1::Scenario
     v1::ReconfigurationStep& step = *group.add_reconfiguration_steps();
     step.set_slot(slot);
     if (random.Chance(0.15) ||
-        !DrawProfile(random, group.profile(), *step.mutable_profile(), scenario)) {
+        !DrawProfile(random, mimo, group.profile(), *step.mutable_profile(), scenario)) {
       step.clear_profile();
     }
   }
@@ -187,6 +194,18 @@ int FirstRnti(Random& random, int group, const v1::CellProfile& cell) {
   return first + group * quarter + random.Int(0, quarter - 400);
 }
 
+void AddGroups(Random& random, bool mimo, bool crowded, v1::Scenario& scenario) {
+  const v1::SimulatedCell& cell = scenario.cells(0);
+  const bool large = HasLargeArray(cell.profile());
+  const int short_run = cell.profile().has_random_access() ? 500 : 300;
+  scenario.set_slots(crowded || large ? short_run : DrawSlots(random, cell));
+  const int groups = random.Int(1, large ? 3 : 4);
+  for (int i = 0; i < groups; ++i) {
+    const int count = crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, large ? 3 : 5});
+    AddGroup(random, mimo, count, FirstRnti(random, i, cell.profile()), scenario);
+  }
+}
+
 // A group that has left comes back with its RNTIs, at once or soon.
 void AddReturn(Random& random, v1::Scenario& scenario) {
   const auto leaver = std::ranges::find_if(scenario.ue_groups(), &v1::UeGroup::has_leave_slot);
@@ -195,6 +214,7 @@ void AddReturn(Random& random, v1::Scenario& scenario) {
   group.set_join_slot(group.leave_slot() + random.Pick({0, 0, 1, 5, 40}));
   group.clear_leave_slot();
   group.clear_reconfiguration_steps();
+  group.clear_beam_steps();
   *scenario.add_ue_groups() = group;
   if (!sim::MakePlan(scenario).ok()) scenario.mutable_ue_groups()->RemoveLast();
 }
@@ -221,6 +241,7 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
   scenario.set_policy(random.Pick(
       {"proportional_fair", "proportional_fair", "round_robin", "max_rate", "qos", "qos"}));
   const bool crowded = random.Chance(0.06);
+  const bool mimo = random.Fork(3).Chance(crowded ? 0.2 : 0.45);
   v1::SimulatedCell& cell = *scenario.add_cells();
   cell.set_rx_antennas(crowded ? 2 : random.Pick({1, 2, 2, 2, 4, 4, 4, 4, 8, 16}));
 
@@ -228,27 +249,28 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
   // broken builder from hanging the soak, which then reports its refusal.
   for (int attempt = 0; attempt < 1000 && scenario.ue_groups().empty(); ++attempt) {
     *cell.mutable_profile() = RandomCellProfile(random);
+    if (mimo && !crowded) DrawArray(random, cell);
     if (random.Chance(0.15)) cell.mutable_profile()->set_expected_ues(random.Pick({32, 64, 128}));
     const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
     if (!accepted()) continue;
+    const bool mimo_first = mimo && random.Chance(0.5);
+    if (mimo_first) DrawCellMimo(random, *cell.mutable_profile(), accepted);
     DrawCellFeatures(random, *cell.mutable_profile(), accepted);
     DrawCellRepetition(random, *cell.mutable_profile(), accepted);
-    const int short_run = cell.profile().has_random_access() ? 500 : 300;
-    scenario.set_slots(crowded ? short_run : DrawSlots(random, cell));
-    const int groups = random.Int(1, 4);
-    for (int i = 0; i < groups; ++i) {
-      const int count = crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, 5});
-      AddGroup(random, count, FirstRnti(random, i, cell.profile()), scenario);
-    }
+    if (mimo && !mimo_first) DrawCellMimo(random, *cell.mutable_profile(), accepted);
+    AddGroups(random, mimo, crowded, scenario);
   }
   DrawQos(random.Fork(0), scenario);
   DrawNeedsOfRepetition(random.Fork(2), scenario);
   DrawLives(random.Fork(1), scenario);
+  if (mimo) DrawNeedsOfMimo(random.Fork(4), scenario);
   for (v1::UeGroup& group : *scenario.mutable_ue_groups())
-    DrawReconfigurations(random, group, scenario);
+    DrawReconfigurations(random, mimo, group, scenario);
   if (random.Chance(0.6)) AddReturn(random, scenario);
   DrawTiming(random, scenario);
-  if (random.Chance(crowded ? 0.2 : 0.6)) EditConfigurations(random, scenario);
+  // Only the builder has the configurations of a UE's other beams.
+  const bool moves = std::ranges::any_of(scenario.ue_groups(), &v1::UeGroup::beam_steps_size);
+  if (!moves && random.Chance(crowded ? 0.2 : 0.6)) EditConfigurations(random, mimo, scenario);
   return scenario;
 }
 

@@ -21,12 +21,6 @@ bool HasTypeB(const v1::PuschConfig& pusch) {
          pusch.pusch_rep_type_indicator_dci_0_2() == v1::PUSCH_REP_TYPE_B;
 }
 
-std::string RandomBits(Random& random, int size, double chance) {
-  std::string bits;
-  for (int i = 0; i < size; ++i) bits += random.Chance(chance) ? '1' : '0';
-  return bits;
-}
-
 // The HARQ field stays wide where it must name the processes of SPS or a configured grant.
 void EditCompactDownlink(Random& random, v1::Scenario& scenario) {
   ForEach<v1::BwpDownlinkDedicated>(scenario, [&](v1::BwpDownlinkDedicated& bwp) {

@@ -161,7 +161,10 @@ std::string FindFault(const v1::Scenario& scenario, const sim::Summary& summary)
                             ? ""
                             : ", the first: " + ToString(summary.first_violations.front()));
   }
-  if (const InputFaults& f = summary.input_faults; f != InputFaults()) {
+  InputFaults f = summary.input_faults;
+  const auto garbles = [](const v1::UeGroup& group) { return group.faults().malformed_csi() > 0; };
+  if (std::ranges::any_of(scenario.ue_groups(), garbles)) f.malformed = 0;
+  if (f != InputFaults()) {
     return absl::StrCat("the scheduler ignored inputs: queue_full ", f.queue_full, ", not_finite ",
                         f.not_finite, ", malformed ", f.malformed, ", unknown_ue ", f.unknown_ue,
                         ", stale_slot ", f.stale_slot, ", idle_harq ", f.idle_harq,

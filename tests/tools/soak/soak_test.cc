@@ -77,7 +77,29 @@ TEST(Soak, ThreeHundredCellsRunCleanlyAndUseEveryFeature) {
                            "dci_x_2",
                            "processing_capability_2",
                            "harq_32",
-                           "ntn"}) {
+                           "ntn",
+                           "csi_type_1_32_ports",
+                           "csi_multi_panel",
+                           "csi_type_2",
+                           "csi_type_2_port_selection",
+                           "csi_subband",
+                           "csi_aperiodic",
+                           "csi_semi_persistent",
+                           "beam_report",
+                           "trs",
+                           "two_codewords",
+                           "dmrs_type_2",
+                           "dmrs_enhanced",
+                           "ptrs",
+                           "mu_mimo_dl",
+                           "mu_mimo_ul",
+                           "srs_aperiodic",
+                           "srs_semi_persistent",
+                           "srs_hopping",
+                           "srs_antenna_switching",
+                           "ul_non_codebook",
+                           "ul_8tx",
+                           "ul_full_power"}) {
     EXPECT_TRUE(report->features.contains(name) && report->features.at(name) > 0) << name;
   }
 }
@@ -140,6 +162,29 @@ void NoteRepetitionEdits(v1::Scenario& scenario, Note note) {
   note("interference", scenario.cells(0).has_interference());
 }
 
+void NoteMimoEdits(v1::Scenario& scenario, Note note) {
+  ForEach<v1::CsiRsResourceMapping>(scenario, [&](auto& m) {
+    note("other CDM", m.nrof_ports() >= 8 && m.cdm_type() == v1::CDM_TYPE_FD_CDM2);
+  });
+  ForEach<v1::CodebookConfig>(scenario, [&](auto& m) {
+    note("beams barred", !m.type_i_single_panel().codebook_subset_restriction().empty());
+    note("amplitudes barred", !m.type_ii().codebook_subset_restriction().empty());
+  });
+  ForEach<v1::CsiReportConfig>(scenario, [&](auto& m) {
+    note("reporting band", !m.report_freq_configuration().csi_reporting_band().empty());
+  });
+  ForEach<v1::UeCapability>(
+      scenario, [&](auto& m) { note("one CPU", m.simultaneous_csi_reports_per_cc() == 1); });
+  ForEach<v1::SrsResourceSet>(scenario, [&](auto& m) {
+    note("plain SRS offset",
+         m.aperiodic_srs_resource_trigger() != 0 && m.available_slot_offset_list().empty());
+  });
+  ForEach<v1::SrsResource>(scenario,
+                           [&](auto& m) { note("SRS position", m.freq_domain_position() > 0); });
+  for (const v1::UeGroup& group : scenario.ue_groups())
+    note("beam steps", !group.beam_steps().empty());
+}
+
 void NoteLives(const v1::Scenario& scenario, Note note) {
   note("flood", !scenario.cells(0).preamble_floods().empty());
   note("new SI", !scenario.cells(0).system_information_steps().empty());
@@ -160,6 +205,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
     const auto note = [&](const char* what, bool found) { seen[what] += found ? 1 : 0; };
     NoteCellEdits(scenario, note);
     NoteRepetitionEdits(scenario, note);
+    NoteMimoEdits(scenario, note);
     NoteLives(scenario, note);
     ForEach<v1::PdschTimeDomainResourceAllocation>(scenario,
                                                    [&](auto& m) { note("K0", m.k0() > 0); });
@@ -189,7 +235,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
       note("LI", m.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     });
   }
-  EXPECT_EQ(seen.size(), 46);
+  EXPECT_EQ(seen.size(), 54);
   for (const auto& [what, count] : seen) EXPECT_GT(count, 0) << what;
 }
 
@@ -232,6 +278,17 @@ TEST(Soak, FindsViolationsIgnoredInputsAndStarvation) {
     s.ues[0].slots_awake = 100;
   }));
   EXPECT_FALSE(Soak({.cells = 0}).ok());
+}
+
+TEST(Soak, ExcusesMalformedInputOnlyWhereAUeGarblesItsCsi) {
+  const auto fails = [](const std::string& faults) {
+    const auto scenario = test::ParseText<v1::Scenario>("cells {} ue_groups { " + faults + " }");
+    sim::Summary summary;
+    summary.input_faults.malformed = 1;
+    return !FindFault(scenario, summary).empty();
+  };
+  EXPECT_TRUE(fails(""));
+  EXPECT_FALSE(fails("faults { malformed_csi: 0.1 }"));
 }
 
 TEST(Soak, FindsAUeThatCannotAttach) {
