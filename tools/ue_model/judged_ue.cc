@@ -66,32 +66,6 @@ void JudgedUe::Announce(const UeProfile& profile) {
   }
 }
 
-void JudgedUe::ObserveUci(int64_t slot, const v1::UciIndication& uci) {
-  if (uci.scheduling_request() && slot >= new_pusch_slot_) terminal_.drx().StartRequest(slot);
-  if (uci.harq_ack().empty()) return;
-  for (int harq_id = 0; harq_id < std::ssize(blocks_); ++harq_id) {
-    for (Block& block : std::span(blocks_[harq_id]).first(terminal_.setup->first_codebook_bits)) {
-      if (block.feedback && block.feedback->slot == slot &&
-          block.feedback->codebook_size == uci.harq_ack_size())
-        TakeFeedback(slot, harq_id, block, uci);
-    }
-  }
-}
-
-void JudgedUe::TakeFeedback(int64_t slot, int harq_id, Block& block, const v1::UciIndication& uci) {
-  const Block::Feedback feedback = *std::exchange(block.feedback, std::nullopt);
-  const auto answers = std::span(uci.harq_ack().data() + feedback.place, feedback.bits);
-  if (std::ranges::count(answers, v1::HARQ_ACK_NACK) > 0)
-    terminal_.drx().Nack(harq_id, feedback.dci_slot, slot, feedback.end_symbol);
-  if (std::ranges::count(answers, v1::HARQ_ACK_ACK) < feedback.bits) return;
-  if (terminal_.contending()) terminal_.ResolveContention(true);
-  const Cell& cell = *terminal_.setup->cell;
-  for (const SemiPersistentZp::Command& command : block.zp_commands)
-    terminal_.activated_zp.Apply(cell, command, slot);
-  for (const ActivationCommand& command : std::exchange(block.activations, {}))
-    terminal_.activations.Apply(cell, command, slot);
-}
-
 void JudgedUe::ObserveCrc(int64_t slot, const v1::CrcIndication& crc) {
   if (crc.passed() && crc.configured_grant_confirmation()) {
     terminal_.EndCleared(slot, terminal_.slot() + SettlingSlots(*terminal_.setup->cell));
@@ -236,26 +210,6 @@ void JudgedUe::ObserveDownlink(const v1::SlotDecision& decision, const UePdus& t
   }
 }
 
-void JudgedUe::TakeMacCes(const Reception& reception, const UePdus& told) {
-  const v1::PdschPdu& own = reception.pdu;
-  for (int n = 0; n < own.codewords_size(); ++n) {
-    Block& block = blocks_[own.harq_id()][own.codewords(n).transport_block()];
-    if (own.codewords(n).new_data() && own.occasion() == 0) block = {};
-    for (const v1::PdschPdu* pdu : told.pdschs) {
-      if (pdu->harq_id() != own.harq_id() || n != CodewordOfMacCes(own)) continue;
-      for (const v1::MacCe& ce : pdu->mac_ces()) {
-        block.timing_advance |= ce.lcid() == kTimingAdvanceLcid;
-        features_->Count("timing_advance", ce.lcid() == kTimingAdvanceLcid);
-        if (ce.lcid() == kSpZpCsiRsLcid) block.zp_commands.emplace_back(ce.value());
-        if (ce.lcid() == kSpSrsLcid || ce.lcid() == kSpCsiLcid)
-          block.activations.emplace_back(ce.lcid() == kSpSrsLcid, ce.value());
-      }
-    }
-    // Any transmission of the command may be the one that the UE decodes.
-    if (block.timing_advance) terminal_.Align(reception.slot);
-  }
-}
-
 void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
   const int64_t slot = terminal_.slot();
   const auto derive = [&](UplinkCase which) {
@@ -296,19 +250,6 @@ void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
       continue;
     new_pusch_slot_ = slot;
     terminal_.drx().EndRequest(slot + 1);
-  }
-}
-
-void JudgedUe::AwaitFeedback(const UplinkSlot& uplink) {
-  for (size_t n = 0; n < uplink.due.assignments.size(); ++n) {
-    const Assignment& assignment = *uplink.due.assignments[n];
-    if (uplink.harq_ack.places[n] < 0 || assignment.release()) continue;
-    int place = uplink.harq_ack.places[n];
-    for (const v1::Codeword& codeword : assignment.pdu().codewords()) {
-      blocks_[assignment.allocation.harq_id][codeword.transport_block()].feedback = {
-          assignment.known_slot(),        uplink.due.slot,       uplink.HarqAckEnd(), place++,
-          std::max(1, assignment.groups), uplink.harq_ack.size()};
-    }
   }
 }
 

@@ -112,7 +112,8 @@ void AddReceptions(const UeSetup& ue, const SemiPersistentZp& activated, const v
     if ((allocation.symbols() & ue.cell->NoReception(slot)) != 0) continue;
     Reception& reception = assignment.occasions.emplace_back(slot, base);
     v1::PdschPdu& pdu = reception.pdu;
-    pdu.mutable_dmrs()->set_symbol_mask(PdschDmrsSymbols(query, CoresetSymbols(ue, slot, prbs)));
+    pdu.mutable_dmrs()->set_symbol_mask(
+        PdschDmrsSymbols(query, query.type_b ? CoresetSymbols(ue, slot, prbs) : 0));
     const LeftOut& left_out = reception.left_out =
         RateMatch(ue, activated, assignment.dci, slot, assignment.res());
     pdu.set_rate_matched_patterns(left_out.patterns);

@@ -3,12 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "tools/ue_model/csi_report.h"
 #include "tools/ue_model/link_loops.h"
 #include "tools/ue_model/mac_pdu.h"
-#include "tools/ue_model/transport_block.h"
-#include "tools/ue_model/uci_on_pusch.h"
-#include "tools/ue_model/uci_size.h"
+#include "tools/ue_model/phone_uplink.h"
 #include "tools/ue_model/uplink_slot.h"
 
 namespace nrsched::ue_model {
@@ -21,49 +18,6 @@ using DciPlace = std::pair<int64_t, int>;
 bool IsAnotherDci(const DetectedDci& dci, DciPlace& last) {
   const DciPlace place = {dci.end(), dci.first_cce};
   return std::exchange(last, place) != place;
-}
-
-std::array<BlockParts, 2> PartsOf(const Codewords& codewords, int groups) {
-  std::array<BlockParts, 2> parts;
-  for (int n = 0; n < codewords.size() && codewords[n].tbs_bits() > 0; ++n)
-    parts[n] = {Segment(codewords[n].tbs_bits(), codewords[n].ldpc_base_graph()).count, groups};
-  return parts;
-}
-
-using Measure = absl::FunctionRef<CsiValues(const CsiRequest&)>;
-
-// For a report that starts on that symbol of the terminal's slot.
-CsiBits Report(const Terminal& terminal, const CsiReport& report, int symbol, int z_prime,
-               Measure measure) {
-  const CsiValues values = measure({report.format, MeasuredSlot(*terminal.setup->cell, report,
-                                                                terminal.slot(), symbol, z_prime)});
-  return report.on_pucch() ? PackForPucch(report.format, values)
-                           : PackForPusch(report.format, values);
-}
-
-// All but the HARQ-ACK and the closed loop.
-PuschTransmission Send(const Terminal& terminal, const PuschOccasion& pusch, Measure measure) {
-  const UeSetup& ue = *terminal.setup;
-  const Grant& grant = *pusch.grant;
-  PuschTransmission sent = {
-      .pdu = pusch.pdu,
-      .precoder = PuschPrecoder(ue, pusch.pdu),
-      .power_scaling = PowerScaling(ue, pusch.pdu),
-      .parts = PartsOf(pusch.pdu.codewords(), grant.groups),
-      .confirms_configured_grant = grant.confirms && pusch.pdu.occasion() == 0};
-  std::vector<CsiBits> reports;
-  for (const CsiReport* report : pusch.reports) {
-    reports.push_back(
-        Report(terminal, *report, FirstSymbol(pusch.symbols), grant.cost.z_prime, measure));
-    sent.uci.csi_part1 += reports.back().part1;
-  }
-  const UciOnPuschQuery query = UciQueryOf(ue, pusch);
-  if (query.has_part2)
-    sent.uci.csi_part2 = JoinPart2(reports, [&](int bits) { return Part2Fits(query, bits); });
-  const UciRes taken = UciResOnPusch(query, static_cast<int>(sent.uci.csi_part2.size()));
-  sent.uci_place = {grant.uci_codeword, taken.harq_ack, taken.csi, taken.csi_part2};
-  sent.data_res = UlSchRes(pusch, taken);
-  return sent;
 }
 
 }  // namespace
@@ -278,7 +232,7 @@ Transmissions Phone::Transmit(int64_t slot,
   UplinkSlot uplink = DeriveUplink(terminal, {.positive_sr = state_->sr_pending}, state_->unheard);
   state_->Account(uplink);
   for (const PuschOccasion& pusch : uplink.puschs) {
-    PuschTransmission& own = sent.puschs.emplace_back(Send(terminal, pusch, measure));
+    PuschTransmission& own = sent.puschs.emplace_back(SendPusch(terminal, pusch, measure));
     if (pusch.pdu.uci().harq_ack_bits() > 0) own.uci.harq_ack = uplink.harq_ack.bits;
     own.closed_loop_db = state_->pusch_power.db;
   }
@@ -286,7 +240,8 @@ Transmissions Phone::Transmit(int64_t slot,
     Uci uci = {.scheduling_request = pucch.sr_bits > 0 && state_->sr_pending};
     if (pucch.harq_ack_bits > 0) uci.harq_ack = uplink.harq_ack.bits;
     if (pucch.report != nullptr)
-      uci.csi_part1 = Report(terminal, *pucch.report, pucch.resource->start, 0, measure).part1;
+      uci.csi_part1 =
+          MeasureAndPack(terminal, *pucch.report, pucch.resource->start, 0, measure).part1;
     sent.pucchs.push_back(
         {ToPdu(ue, terminal.ssb_index(), pucch), std::move(uci), state_->pucch_power.db});
   }

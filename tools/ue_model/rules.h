@@ -91,6 +91,9 @@ enum class Rule {
   kHarqAckOccasion,
   kReducedCapability,
   kHalfDuplex,
+  // UEs that share resource elements.
+  kDownlinkCoScheduling,
+  kUplinkCoScheduling,
   // What the PHY was told.
   kSsbPdus,
   kCsiRsPdus,
@@ -120,8 +123,6 @@ enum class Rule {
   kContentionResolution,
   // Between UEs.
   kOneBeam,
-  kDownlinkCoScheduling,
-  kUplinkCoScheduling,
   kDownlinkCollision,
   kUplinkCollision,
   kDuplexCollision,

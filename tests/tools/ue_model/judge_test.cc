@@ -10,7 +10,7 @@
 #include "tests/tools/ue_model/access_trace.h"
 #include "tests/tools/ue_model/legal_trace.h"
 #include "tests/tools/ue_model/link_examples.h"
-#include "tests/tools/ue_model/repetition_examples.h"
+#include "tests/tools/ue_model/mimo_examples.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -129,6 +129,7 @@ TEST(Judge, CountsViolationsPastThoseItKeeps) {
 void Spoil(Message& message, std::mt19937& random) {
   const google::protobuf::Reflection& access = *message.GetReflection();
   std::vector<const FieldDescriptor*> fields;
+  if (message.GetDescriptor()->field_count() == 0) return;
   access.ListFields(message, &fields);
   if (fields.empty() || random() % 6 == 0) {
     fields = {message.GetDescriptor()->field(random() % message.GetDescriptor()->field_count())};
@@ -200,10 +201,12 @@ TEST(Judge, SurvivesNonsenseInTheFeaturesOfAUe) {
   }
 }
 
-TEST(Judge, SurvivesNonsenseInRepetitionAndConfiguredGrants) {
+TEST(Judge, SurvivesNonsenseInRepetitionConfiguredGrantsAndMimo) {
   std::mt19937 random(4);
   constexpr int kRuns = 60;
-  for (const examples::RepetitionExample& example : examples::RepetitionExamples()) {
+  std::vector<examples::RepetitionExample> all = examples::RepetitionExamples();
+  all.insert(all.end(), examples::MimoExamples().begin(), examples::MimoExamples().end());
+  for (const examples::RepetitionExample& example : all) {
     std::vector<v1::TraceRecord> legal = example.make().Records();
     legal.resize(std::min<size_t>(legal.size(), 70));
     int objections = 0;

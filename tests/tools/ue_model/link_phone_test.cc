@@ -77,13 +77,13 @@ Log Live(const LinkTrace& trace, const Channel& channel = {}) {
 TEST(LinkPhone, KnowsARepeatedMsg4) {
   const Log log = Live(examples::Msg4());
   EXPECT_EQ(log.received.at(4).pdu.rnti_type(), v1::RNTI_TYPE_TC);
-  EXPECT_TRUE(log.received.at(4).already_decoded);
+  EXPECT_TRUE(log.received.at(4).already_decoded[0]);
   EXPECT_TRUE(Live(examples::Msg4(), {.lost = {0}}).received.at(4).pdu.codewords(0).new_data());
 }
 
 TEST(LinkPhone, KeepsItsSoftBuffersAndGetsItsSrWhenConfigured) {
   const Log log = Live(examples::Fallback(), {.sr_from = 0});
-  EXPECT_TRUE(log.received.at(6).already_decoded);
+  EXPECT_TRUE(log.received.at(6).already_decoded[0]);
   EXPECT_EQ(log.with_pucch, Slots({4, 10}));
   EXPECT_EQ(Live(examples::Fallback(), {.sr_from = 6}).with_pucch, Slots({4, 7, 10}));
 }

@@ -177,11 +177,13 @@ std::vector<std::pair<int, int>> PlainWidths(const v1::Dci& dci) {
     return {{1, 1}, {3, 11}, {4, 2}, {5, 5}, {6, 1}, {7, 0}, {8, 0}, {9, 2}, {10, 2}, {11, 0}, {12, 0}, {13, 0}};
   }
   if (dci.has_format_0_1()) {
-    return {{1, 1}, {2, 0}, {3, 11}, {4, 1}, {5, 0}, {6, 5}, {7, 1}, {8, 2}, {21, 0}, {9, 4}, {10, 2}, {19, 0}, {11, 2},
-            {13, 0}, {14, 3}, {15, 2}, {20, 0}, {16, 1}, {17, 1}, {22, 0}, {18, 0}};
+    return {{1, 1}, {2, 0}, {3, 11}, {4, 1}, {5, 0}, {6, 5}, {7, 1}, {8, 2}, {23, 0}, {24, 0}, {25, 0},
+            {21, 0}, {9, 4}, {10, 2}, {19, 0}, {11, 2}, {12, 0}, {13, 0}, {14, 3}, {15, 2}, {26, 0}, {27, 0},
+            {20, 0}, {28, 0}, {16, 1}, {17, 1}, {22, 0}, {18, 0}};
   }
-  return {{1, 1}, {2, 0}, {3, 11}, {4, 2}, {5, 0}, {17, 0}, {18, 0}, {19, 0}, {6, 5}, {7, 1}, {8, 2}, {9, 4},
-          {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {21, 0}, {15, 2}, {22, 0}, {23, 0}, {16, 1}, {20, 0}};
+  return {{1, 1}, {2, 0}, {3, 11}, {4, 2}, {5, 0}, {17, 0}, {18, 0}, {19, 0}, {6, 5}, {7, 1}, {8, 2},
+          {24, 0}, {25, 0}, {26, 0}, {9, 4}, {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {21, 0}, {15, 2}, {27, 0},
+          {22, 0}, {23, 0}, {16, 1}, {20, 0}};
   // clang-format on
 }
 
@@ -202,8 +204,8 @@ void PackLinkDci(const std::map<std::string, int>& widths, v1::Dci& dci) {
     uint32_t value = 0;
     if (const auto* field = fields.GetDescriptor()->FindFieldByNumber(number)) {
       value = fields.GetReflection()->GetUInt32(fields, field);
-      const auto other = widths.find(std::string(field->name()));
-      if (other != widths.end() && !fallback) width = other->second;
+      const auto own = widths.find(std::string(field->name()));
+      if (own != widths.end() && !fallback) width = own->second;
     }
     for (int bit = width - 1; bit >= 0; --bit, ++size) {
       payload.resize(size / 8 + 1);
@@ -399,6 +401,7 @@ std::vector<v1::TraceRecord> LinkTrace::Records() const {
   std::vector<v1::TraceRecord> records(2);
   *records[0].mutable_header()->mutable_config()->add_cells() = cell;
   *records[1].mutable_add_ue() = ue;
+  if (other) *records.emplace_back().mutable_add_ue() = *other;
   int slot = 0;
   for (const v1::SlotDecision& decision : Decisions()) {
     *records.emplace_back().mutable_decision() = decision;

@@ -74,6 +74,8 @@ struct LinkTrace {
 
   v1::CellConfig cell;
   v1::UeConfig ue;
+  // A second UE, whose event and PDUs are up to the caller.
+  std::optional<v1::UeConfig> other;
   std::optional<AccessResult> access;
   // UCI indications in the text format, each after the decision of its slot.
   std::map<int, std::string> reports;
@@ -96,8 +98,9 @@ struct LinkTrace {
 
 // The rules that link_rules_test.cc has a mutation for.
 std::set<Rule> RulesBrokenInLinkTraces();
-// Likewise repetition_rules_test.cc.
+// Likewise repetition_rules_test.cc and mimo_rules_test.cc.
 std::set<Rule> RulesBrokenInRepetitionTraces();
+std::set<Rule> RulesBrokenInMimoTraces();
 
 struct LinkMutation {
   LinkTrace (*make)();

@@ -29,7 +29,6 @@ struct Heard {
 Heard Play(const LegalTrace& trace, const v1::UeConfig& ue, const Air& air = {}) {
   const std::unique_ptr<Phone> phone = Phone::Create(trace.cell, ue).value();
   phone->SetSchedulingRequest(air.sr);
-  phone->SetCsi({.rank = 2, .i_2 = 1, .cqi = 9});
   Heard heard;
   for (int slot = 0; slot < 10; ++slot) {
     std::vector<const v1::PdcchPdu*> pdcchs;
@@ -40,7 +39,9 @@ Heard Play(const LegalTrace& trace, const v1::UeConfig& ue, const Air& air = {})
       heard.received[slot] = reception;
       phone->SetDecoded(reception.pdu.harq_id(), !air.failed.contains(slot));
     }
-    heard.sent[slot] = phone->Transmit(slot);
+    heard.sent[slot] = phone->Transmit(slot, [](const CsiRequest&) {
+      return CsiValues{.rank = 2, .cophasing = {{1}}, .cqi = {9}};
+    });
   }
   EXPECT_TRUE(phone->idle());
   return heard;
@@ -56,13 +57,13 @@ TEST(Phone, ReceivesAndTransmitsWhatWasScheduled) {
   EXPECT_EQ(heard.received.at(1).data_res, 20 * 130);
   EXPECT_EQ(heard.received.at(5).pdu.codewords(0).DebugString(),
             trace.pdsch(5)->codewords(0).DebugString());
-  EXPECT_FALSE(heard.received.at(5).already_decoded);
-  EXPECT_EQ(heard.sent.at(3).srs.at(0).DebugString(), trace.slots[3].srs(0).DebugString());
+  EXPECT_FALSE(heard.received.at(5).already_decoded[0]);
+  EXPECT_EQ(heard.sent.at(3).srs.at(0).pdu.DebugString(), trace.slots[3].srs(0).DebugString());
 
   EXPECT_EQ(heard.pusch(4).pdu.DebugString(), trace.pusch(4)->DebugString());
   EXPECT_EQ(heard.pusch(4).uci.harq_ack, Bits({false, true}));
   // K is 3520, so the 2 bits take ceil(2 x 20 x 1200 / 3520) REs.
-  EXPECT_EQ(heard.pusch(4).data_res, 1200 - 14);
+  EXPECT_EQ(heard.pusch(4).data_res[0], 1200 - 14);
   EXPECT_FALSE(heard.pusch(4).uci.scheduling_request);
   EXPECT_TRUE(heard.sent.at(4).pucchs.empty());
 
@@ -76,7 +77,7 @@ TEST(Phone, ReceivesAndTransmitsWhatWasScheduled) {
 TEST(Phone, AcknowledgesABlockThatItAlreadyHas) {
   const LegalTrace trace;
   const Heard heard = Play(trace, trace.a, {.failed = {5}});
-  EXPECT_TRUE(heard.received.at(5).already_decoded);
+  EXPECT_TRUE(heard.received.at(5).already_decoded[0]);
   EXPECT_EQ(heard.pucch_uci(9).harq_ack, Bits({true, true, true}));
 }
 

@@ -11,6 +11,7 @@
 #include "absl/strings/substitute.h"
 #include "gtest/gtest.h"
 #include "tests/tools/ue_model/legal_trace.h"
+#include "tools/ue_model/csi_report.h"
 #include "tools/ue_model/dmrs.h"
 #include "tools/ue_model/transport_block.h"
 #include "tools/ue_model/uci_size.h"
@@ -153,7 +154,7 @@ v1::UeConfig UeOf(const ReferenceRow& row) {
       "pucch_config { $0 } pusch_config { $1 tx_config: 1 transform_precoder: $2 max_rank: $3 "
       "codebook_subset: $4 harq_process_number_size_dci_0_1: $7 frequency_hopping: $8 $9 } "
       "srs_config { srs_resource_set_to_add_mod_list { $5 } srs_resource_to_add_mod_list { "
-      "nrof_srs_ports: $6 "
+      "nrof_srs_ports: $6 transmission_comb { size: 2 } "
       "resource_mapping { nrof_symbols: 1 } periodic { periodicity: 10 } } }",
       Repeat("dl_data_to_ul_ack: $0", row.IntOr("dl_data_to_ul_ack_entries", 0)),
       SharedConfig(row, "pusch"), row.IntOr("transform_precoder", 0), row.IntOr("max_rank", 1),
@@ -389,20 +390,42 @@ TEST_F(UeModelReference, PucchFormat2) {
   });
 }
 
+CsiValues CsiValuesOf(const ReferenceRow& row) {
+  CsiValues values = {.cri = row.Int("cri"),
+                      .rank = row.Int("rank"),
+                      .li = row.IntOr("li", 0),
+                      .i_1_1 = row.IntOr("i_1_1", 0),
+                      .i_1_2 = row.IntOr("i_1_2", 0),
+                      .i_1_3 = row.IntOr("i_1_3", 0),
+                      .cophasing = {{row.IntOr("i_2", row.IntOr("codebook_index", 0))}},
+                      .cqi = {row.Int("wideband_cqi_tb1"), row.IntOr("wideband_cqi_tb2", 0)}};
+  values.subband_cqis.resize(row.IntOr("subbands", 0));
+  for (int block = 0; block < 2; ++block) {
+    const std::vector<int> steps =
+        row.Ints(block == 0 ? "subband_differential_cqi_tb1" : "subband_differential_cqi_tb2");
+    for (size_t n = 0; n < steps.size(); ++n)
+      values.subband_cqis[n][block] = values.cqi[block] + (steps[n] == 3 ? -1 : steps[n]);
+  }
+  return values;
+}
+
+// With subband CQIs, Type I has the same two parts on the PUCCH as on the PUSCH.
 TEST_F(UeModelReference, CsiReports) {
-  ForRows("csi_reports.csv", 25, [](const ReferenceRow& row) {
+  ForRows("csi_reports.csv", 150, [](const ReferenceRow& row) {
     const std::string quantity = row.Text("report_quantity");
-    if (row.Text("channel") != "PUCCH" || row.Int("nrof_ports") > 4 || quantity == "cri-RI-CQI" ||
-        row.Text("cqi_format_indicator") != "widebandCQI") {
-      return false;
-    }
-    const CsiFormat format = {row.Int("nrof_ports"), row.Int("csi_rs_resources"),
-                              row.Ints("allowed_ranks"), quantity == "cri-RI-LI-PMI-CQI"};
-    EXPECT_EQ(
-        PackCsi(format, {row.Int("cri"), row.Int("rank"), row.IntOr("li", 0), row.IntOr("i_1_1", 0),
-                         row.IntOr("i_1_3", 0), row.IntOr("i_2", row.IntOr("codebook_index", 0)),
-                         row.Int("wideband_cqi_tb1")}),
-        row.Text("part1_bits"));
+    if (quantity == "cri-RI-CQI") return false;
+    const CsiFormat format = {.resources = std::vector<int>(row.Int("csi_rs_resources")),
+                              .ports = row.Int("nrof_ports"),
+                              .ranks = row.Ints("allowed_ranks"),
+                              .layer_indicator = quantity == "cri-RI-LI-PMI-CQI",
+                              .subband_cqi = row.Text("cqi_format_indicator") == "subbandCQI",
+                              .subbands = std::vector<CsiFormat::Subband>(row.IntOr("subbands", 0)),
+                              .n1 = row.IntOr("n1", 1),
+                              .n2 = row.IntOr("n2", 1)};
+    const bool one_part = row.Text("channel") == "PUCCH" && !format.subband_cqi;
+    const CsiBits bits = (one_part ? PackForPucch : PackForPusch)(format, CsiValuesOf(row));
+    EXPECT_EQ(bits.part1, row.Text("part1_bits"));
+    EXPECT_EQ(JoinPart2({&bits, 1}, [](int) { return true; }), row.Text("part2_bits"));
     return true;
   });
 }

@@ -89,8 +89,8 @@ TEST(RepetitionPhone, DerivesTheOccasionsOfEachExample) {
 
 TEST(RepetitionPhone, AcknowledgesABlockThatAnyOccasionHasDecoded) {
   const Log log = Live(PdschAggregation(), {.failed = {{1, 0}, {6, 0}}});
-  EXPECT_FALSE(log.received.at(5).at(0).already_decoded);
-  EXPECT_TRUE(log.received.at(6).at(0).already_decoded);
+  EXPECT_FALSE(log.received.at(5).at(0).already_decoded[0]);
+  EXPECT_TRUE(log.received.at(6).at(0).already_decoded[0]);
   EXPECT_EQ(log.Acks(9), Bits({true}));
 }
 
@@ -110,8 +110,8 @@ TEST(RepetitionPhone, KeepsTheGroupsThatItHasDecoded) {
   const Log log = Live(Cbgs(), {.failed = {{0, 0b101}}});
   EXPECT_EQ(log.Acks(4), Bits({true, false, true, false}));
   const PdschReception& again = log.received.at(6).at(0);
-  EXPECT_EQ(again.parts.code_blocks, 3);
-  EXPECT_EQ(again.parts.groups, 3);
+  EXPECT_EQ(again.parts[0].code_blocks, 3);
+  EXPECT_EQ(again.parts[0].groups, 3);
   EXPECT_EQ(again.decoded_cbgs, 0b101);
   EXPECT_TRUE(again.flush);
   EXPECT_EQ(log.Acks(10), Bits({true, true, true, true, false}));
@@ -123,15 +123,15 @@ TEST(RepetitionPhone, KeepsTheGroupsThatItHasDecoded) {
 // nominal repetition and its code block.
 TEST(RepetitionPhone, SizesUciByTheNominalRepetition) {
   const Log log = Live(TypeB());
-  EXPECT_EQ(log.Pusch(5, 0).data_res, 240);
-  EXPECT_EQ(log.Pusch(5, 2).data_res, 120 - 25);
+  EXPECT_EQ(log.Pusch(5, 0).data_res[0], 240);
+  EXPECT_EQ(log.Pusch(5, 2).data_res[0], 120 - 25);
 }
 
 TEST(RepetitionPhone, PutsTheBitOfSpsAfterTheDynamicOnes) {
   const Log log = Live(Sps(), {.failed = {{11, 0}}});
   EXPECT_EQ(log.Acks(5), Bits({true}));
   EXPECT_EQ(log.Acks(15), Bits({true, false}));
-  EXPECT_FALSE(log.received.at(16).at(0).already_decoded);
+  EXPECT_FALSE(log.received.at(16).at(0).already_decoded[0]);
   EXPECT_EQ(log.Acks(25), Bits({false}));
   EXPECT_EQ(log.Acks(41), Bits({true}));
   EXPECT_TRUE(log.received.at(41).empty());

@@ -514,6 +514,7 @@ TEST(Rules, NearMissesBreakNone) {
 TEST(Rules, EveryRuleHasAMutationAndItsOwnName) {
   std::set<Rule> broken = RulesBrokenInLinkTraces();
   broken.merge(RulesBrokenInRepetitionTraces());
+  broken.merge(RulesBrokenInMimoTraces());
   for (const Mutation& mutation : kMutations) broken.insert(mutation.rule);
   std::set<std::string_view> names;
   for (int n = 0; n < kNumRules; ++n) {
