@@ -45,7 +45,11 @@ absl::Status Admission::AddCell(const v1::CellConfig& config) {
         absl::StrFormat("cell_id is %d; allowed: one that no other cell has", config.cell_id()));
   }
   if (absl::Status status = Send(*books, {Change::Kind::kAddCell}); !status.ok()) return status;
-  slot_path_.inbox().Open(id, books->cell()->tables().numerology);
+  const CellTables& opened = books->cell()->tables();
+  slot_path_.inbox().Open(
+      id, opened.numerology,
+      {static_cast<uint16_t>(opened.carrier_prbs.uplink), static_cast<uint8_t>(opened.dl_ports),
+       opened.options.uplink.max_mu_layers > 0});
   cells_[id] = std::move(books);
   return absl::OkStatus();
 }

@@ -29,7 +29,9 @@ std::vector<Use> UsesOf(const UeTables& ue) {
   std::vector<Use> uses;
   if (ue.sr_occasions.configured()) uses.push_back({&ue, &ue.sr_resource});
   if (ue.csi_occasions.configured()) uses.push_back({&ue, &ue.csi_resource});
-  for (const SrsTables& srs : ue.srs) uses.push_back({&ue, nullptr, &srs});
+  for (const SrsTables& srs : ue.srs) {
+    if (srs.occasions.configured()) uses.push_back({&ue, nullptr, &srs});
+  }
   for (const Type1Tables& type1 : ue.type1_grants) AddGrantUses(ue, type1.grant, uses);
   return uses;
 }
@@ -76,9 +78,10 @@ std::string Describe(const Use& use, const std::string& uplink_path) {
       "serving_cells[0].csi_meas_config.csi_report_config_to_add_mod_list[0].periodic."
       "report_slot_config";
   if (use.srs != nullptr) {
-    path =
-        absl::StrFormat("%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].periodic",
-                        uplink_path, use.srs->pdu.srs_resource_id);
+    path = absl::StrFormat(
+        "%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].%s", uplink_path,
+        use.srs->pdu.srs_resource_id,
+        use.ue->sounding[use.srs->serves()].commands ? "semi_persistent" : "periodic");
   } else if (use.grant != nullptr) {
     return absl::StrFormat(
         "%s.configured_grant_config_to_add_mod_list[%d] has periodicity %d and time_domain_offset "
@@ -98,7 +101,7 @@ absl::Status CheckOwnSrs(const std::vector<Use>& uses, const std::string& uplink
       if (srs.srs == nullptr || pucch.pucch == nullptr) continue;
       const Periodic a = srs.occasions();
       const Periodic b = pucch.occasions();
-      if ((SymbolsOf(srs) & SymbolsOf(pucch)) == 0 ||
+      if ((srs.srs->symbols & SymbolsOf(pucch)) == 0 ||
           !phy::EverCoincide(a.period, a.offset, b.period, b.offset)) {
         continue;
       }

@@ -78,6 +78,7 @@ struct CellState {
         links{{cell, Direction::kDownlink, ues}, {cell, Direction::kUplink, ues}},
         requests(ues.size()),
         signalling(ues.size()),
+        sounded{UeQueue(ues.size()), UeQueue(ues.size())},
         alarms(ues.size()),
         events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))) {}
 
@@ -126,6 +127,8 @@ struct CellState {
   ByDirection<CellLink> links;
   UeQueue requests;  // Scheduling requests.
   UeQueue signalling;
+  // UEs whose SRS waits to be worked on: those that had data when it came, and the others.
+  std::array<UeQueue, 2> sounded;
   Alarms alarms;
   std::vector<UeEvent> events;  // For the coming decision.
   CommonSheet common_tallies;

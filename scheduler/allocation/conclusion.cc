@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "scheduler/allocation/srs_requests.h"
+
 namespace nrsched::mac {
 namespace {
 
@@ -44,6 +46,7 @@ void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed)
   if (carried(Ce::kTimingAdvance)) FinishAlignment(cell, ue, passed);
   // A process that has moved carries that of another BWP or configuration.
   if (carried(Ce::kSpZpCsiRs) && !process.moved) FinishActivation(cell, ue, process, passed);
+  if (carried(Ce::kSpSrs) && !process.moved) FinishSrsActivation(cell, ue, process, passed);
   for (const Ce ce : {Ce::kContentionResolution, Ce::kRecommendedBitRate, Ce::kDuplication}) {
     if (!process.withdrawn || !carried(ce)) continue;
     ue.signalling.Add(ce);

@@ -12,6 +12,7 @@
 #include "scheduler/allocation/pdus.h"
 #include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/processes.h"
+#include "scheduler/allocation/srs_requests.h"
 
 namespace nrsched::mac {
 namespace {
@@ -304,6 +305,7 @@ void Issue(const Target& target, const Grant& grant) {
     if (!ue.links[target.direction].power.idle()) {
       CommandPower(target, ue, target.cell.now + process.feedback_lead, fields);
     }
+    if (ue.srs_on_request) RequestSrs(target, grant, fields);
     if (!ue.plain && ue.connection.applied != nullptr) SavePower(target, grant, fields);
     pdcch->payload =
         phy::Pack(timing.blocks > 1 ? grant.route->multi_layout : grant.route->layout, fields);

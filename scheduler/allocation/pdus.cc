@@ -24,6 +24,17 @@ void ChooseBundle(const Grant& grant, DciFields& fields, PdschPdu& pdu) {
   }
 }
 
+void FillPuschPrecoder(const Route& route, const Precoding& precoding, PuschPdu& pdu) {
+  if (route.non_codebook_resources > 0) {
+    pdu.nrof_ports = precoding.layers;
+    pdu.srs_resource_mask = phy::NonCodebookResources(route.non_codebook_resources, precoding.sri);
+    return;
+  }
+  pdu.nrof_ports = route.srs_ports[precoding.sri];
+  pdu.srs_resource_indicator = precoding.sri;
+  pdu.tpmi = precoding.tpmi;
+}
+
 }  // namespace
 
 McsIndexTable PublicTable(phy::McsTable table) {
@@ -72,7 +83,10 @@ void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fi
   if (target.downlink() || route.fallback) return;
   fields.srs_resource_indicator = precoding.sri;
   fields.precoding_information_and_number_of_layers =
-      route.precoding_field.Value(precoding.layers, precoding.tpmi);
+      route.non_codebook_resources > 0
+          ? 0
+          : route.precoding_field.Value(precoding.layers, precoding.tpmi,
+                                        route.srs_ports[precoding.sri]);
 }
 
 void FillSharedChannel(const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
@@ -104,10 +118,7 @@ void FillSharedChannel(const Grant& grant, const Occasion& occasion, uint32_t tb
 void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_hop,
                PuschPdu& pdu) {
   const Timing& timing = *grant.timing;
-  if (!grant.route->fallback) {
-    pdu.srs_resource_indicator = grant.link.precoding.sri;
-    pdu.tpmi = grant.link.precoding.tpmi;
-  }
+  if (!grant.route->fallback) FillPuschPrecoder(*grant.route, grant.link.precoding, pdu);
   if (occasion.hopped == occasion.mask) {
     pdu.prbs = PrbSet(second_hop);
   } else if (occasion.hopped != 0) {

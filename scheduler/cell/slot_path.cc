@@ -53,7 +53,10 @@ std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
   ApplyQueue();
   Cell* cell = cells_[static_cast<size_t>(cell_id)];
-  if (cell != nullptr && cell->Accepts(slot)) return cell->Schedule(slot);
+  if (cell != nullptr && cell->Accepts(slot)) {
+    soundings_.Work(cell->state());
+    return cell->Schedule(slot);
+  }
   inbox_.Count(Fault::kRefusedSlot);
   refused_ = {.cell_id = cell_id, .slot = slot};
   return refused_;

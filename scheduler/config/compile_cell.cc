@@ -104,6 +104,7 @@ absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell) {
   tables.subbands = {SubbandGrid::Of(tables.carrier_prbs.downlink),
                      SubbandGrid::Of(tables.carrier_prbs.uplink)};
   tables.selective_uplink = options.frequency_selective_uplink();
+  tables.precoding_codebook = config::PrecodingCodebook(cell);
   tables.max_channel_age = tables.SlotsIn(config::MaxChannelAgeMs(cell));
   if (options.has_pucch_target_sinr_db()) {
     tables.target_sinr_db.downlink = options.pucch_target_sinr_db();

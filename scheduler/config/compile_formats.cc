@@ -184,8 +184,16 @@ PrbInterval CompileUplink(const config::UeView& view, const phy::DciLayouts& lay
         phy::TransformPrecoderIndicator(kind.transform_precoding);
   }
   route.pusch.nrof_ports = precoding.ports;
+  const std::vector<phy::UlCodebook> codebooks = view.UplinkCodebooks();
+  for (size_t sri = 0; sri < codebooks.size(); ++sri) {
+    (codebooks[sri].non_codebook ? route.non_codebook_resources : route.srs_ports[sri]) =
+        codebooks[sri].ports;
+  }
   if (!kind.transform_precoding && parameters.antenna_ports) {
-    route.max_layers = std::min(precoding.max_rank, precoding.ports);
+    // The view counts the layers of the configured waveform, which a DCI may change.
+    route.max_layers = view.TransformPrecoding(false)
+                           ? std::min(precoding.max_rank, precoding.ports)
+                           : std::min(parameters.max_rank, view.MaxUplinkLayers());
   }
   const PrbInterval prbs =
       CompileNonFallback(parameters, uplink.link, view.uplink().position, route);

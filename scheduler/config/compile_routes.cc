@@ -14,6 +14,7 @@
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_reaches.h"
+#include "scheduler/config/compile_srs.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/data_rate.h"
 #include "scheduler/config/route_inputs.h"
@@ -102,11 +103,6 @@ LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indic
 }
 
 void CompilePusch(const config::UeView& view, SharedTables& shared) {
-  const phy::UlPrecodingConfig precoding = view.DciConfig().uplink.precoding;
-  shared.codebook = {static_cast<uint8_t>(precoding.ports),
-                     static_cast<uint8_t>(precoding.max_rank), precoding.subset,
-                     precoding.transform_precoding &&
-                         !view.pusch().dynamic_transform_precoder_field_presence_dci_0_1()};
   shared.uci_on_pusch = config::ToUciOnPusch(view.pusch().uci_on_pusch());
   const v1::BetaOffsets& beta = view.pusch().uci_on_pusch().semi_static();
   const auto ack = [](bool has, uint8_t index) { return has ? index : kDefaultAckBetaIndex; };
@@ -226,6 +222,11 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
         shared->lookahead = std::max(shared->lookahead, LookaheadOf(route));
       }
     }
+  }
+  if (const int srs = SrsLookahead(cell, view); srs > 0) {
+    // A period more leaves room that no grant has reached yet.
+    shared->lookahead =
+        std::min(std::max(shared->lookahead, srs) + cell.period(), cell.max_lookahead());
   }
   if (const Route& last = shared->links.downlink.routes.back(); last.fallback) {
     shared->order_layout =

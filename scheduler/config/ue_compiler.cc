@@ -13,6 +13,7 @@
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_routes.h"
 #include "scheduler/config/compile_spatial.h"
+#include "scheduler/config/compile_srs.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/compile_timers.h"
 
@@ -42,7 +43,7 @@ std::string AckKey(const AckTables& acks) {
 
 // The configuration without what is a UE's own, and then the little of that which CompileShared
 // reads.
-std::string SharedKey(const config::UeView& view, const AckTables& acks) {
+std::string SharedKey(const CellTables& tables, const config::UeView& view, const AckTables& acks) {
   v1::UeConfig common = view.ue();
   common.clear_rnti();
   common.clear_rlc_bearer_to_add_mod_list();
@@ -78,13 +79,12 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
 
   std::set<SymbolMask> ack_symbols;
   for (const PucchTables& resource : acks.sets[0]) ack_symbols.insert(resource.mask);
-  const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
-  return absl::StrCat(
-      view.downlink().id, ",", view.uplink().id, "|", absl::StrJoin(ack_symbols, ","), "|",
-      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
-      absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
-      view.pucch().number_of_bits_for_pucch_resource_indicator_dci_1_2(), "|", uplink.srs_resources,
-      "|", uplink.precoding.ports, "|", common.SerializeAsString());
+  return absl::StrCat(view.downlink().id, ",", view.uplink().id, "|",
+                      absl::StrJoin(ack_symbols, ","), "|",
+                      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
+                      absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
+                      view.pucch().number_of_bits_for_pucch_resource_indicator_dci_1_2(), "|",
+                      SharedSrsKey(tables, view), "|", common.SerializeAsString());
 }
 
 template <class Cache, class Tables>
@@ -110,20 +110,6 @@ void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
     tables.cqi_table = static_cast<phy::CqiTable>(csi->message->cqi_table() - 1);
     tables.power_offset_db = static_cast<int8_t>(csi->channels[0]->power_control_offset() +
                                                  csi->channels[0]->power_control_offset_ss());
-  }
-  for (const v1::SrsResource* message : view.SrsResources()) {
-    const phy::SrsResource srs = view.Srs(*message);
-    tables.srs.push_back(
-        {.occasions = ToPeriodic(message->periodic()),
-         .resource = srs,
-         .pdu = {.rnti = tables.rnti,
-                 .srs_resource_id = static_cast<uint8_t>(message->srs_resource_id()),
-                 .nrof_ports = static_cast<uint8_t>(srs.ports),
-                 .symbols = phy::SrsSymbols(srs),
-                 .prbs = phy::SrsPrbs(srs),
-                 .comb_size = static_cast<uint8_t>(srs.comb_size),
-                 .comb_offset = static_cast<uint8_t>(srs.comb_offset),
-                 .cyclic_shift = static_cast<uint8_t>(srs.cyclic_shift)}});
   }
 }
 
@@ -161,7 +147,7 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
     Remember(acks_, ack_key, tables.acks);
   }
 
-  const std::string shared_key = SharedKey(view, *tables.acks);
+  const std::string shared_key = SharedKey(cell, view, *tables.acks);
   if (const auto cached = shared_.find(shared_key); cached != shared_.end()) {
     tables.shared = cached->second.lock();
   }
@@ -176,16 +162,19 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
   tables.rate_matching = CompileRateMatching(cell, view);
   CompilePeriodicUplink(view, tables);
   tables.spatial = MakeSpatialLinks(cell, view);
+  CompileSrs(cell, view, tables);
   absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
   if (!grants.ok()) return grants.status();
   tables.type1_grants = *std::move(grants);
   if (!HasRoomBeforeSrs(tables)) {
+    const SrsTables& srs = *std::ranges::find_if(
+        tables.srs, [](const SrsTables& one) { return one.occasions.configured(); });
     return absl::InvalidArgumentError(
         absl::StrCat(DedicatedPath(view, Direction::kUplink), ".srs_config has an SRS of period ",
-                     tables.srs[0].occasions.period,
+                     srs.occasions.period,
                      " in every slot that a PUSCH can be granted; allowed: a longer period, or a "
                      "row of pusch_time_domain_allocation_list that ends before symbol ",
-                     tables.srs[0].pdu.symbols.start, " (TS 38.214 6.2.1)"));
+                     srs.pdu.symbols.start, " (TS 38.214 6.2.1)"));
   }
   return tables;
 }
@@ -200,7 +189,7 @@ absl::Status UeCompiler::CompileSwitch(const CellTables& cell, const config::UeV
   tables.step = cell.SlotsIn(1) / (cell.analogue_beams ? 2 : 1);
   tables.delay = phy::BwpSwitchDelaySlots(
       cell.numerology, static_cast<int>(to.ue().capability().bwp_switching_delay()));
-  const std::string key = SharedKey(from, *narrow.acks) + SharedKey(to, *wide.acks);
+  const std::string key = SharedKey(cell, from, *narrow.acks) + SharedKey(cell, to, *wide.acks);
   tables.route = switches_[key].lock();
   if (tables.route == nullptr) {
     tables.route = CompileSwitchRoute(cell, from, to, narrow, wide, tables.delay);

@@ -5,6 +5,7 @@
 
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/srs_requests.h"
 #include "scheduler/connection/bwp_switch.h"
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
@@ -150,6 +151,7 @@ uint64_t Review(CellState& cell, Ue& ue) {
   next = std::min(next, ReviewAlignment(cell, ue));
   next = std::min(next, ReviewBwp(cell, ue));
   next = std::min({next, ReviewPolls(cell, ue), ReviewOffsets(cell, ue), ConfirmationDue(ue)});
+  if (ue.srs_on_request) next = std::min(next, ReviewSrsActivation(cell, ue));
   ChooseRoutes(ue);
 
   // A UE that cannot be reached leaves the candidates, which would otherwise fill up with sleepers.

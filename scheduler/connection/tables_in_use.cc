@@ -6,22 +6,41 @@
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/processes.h"
+#include "scheduler/link_adaptation/sounded_channel.h"
 
 namespace nrsched::mac {
 namespace {
 
-bool HasSameUplinkPrecoders(const UeTables& a, const UeTables& b) {
-  const phy::UlCodebook& x = a.shared->codebook;
-  const phy::UlCodebook& y = b.shared->codebook;
-  return a.srs.size() == b.srs.size() && x.ports == y.ports && x.max_rank == y.max_rank &&
-         x.subset == y.subset && x.transform_precoding == y.transform_precoding;
+// What the last soundings chose may not be in the new codebooks. Their SINR is still the best
+// guess.
+void RestartUplinkSounding(Ue& ue, const UeTables& before) {
+  const UeTables& tables = *ue.tables;
+  LinkState& state = ue.links.uplink.state;
+  const bool same = before.sounding.uplink.codebooks == tables.sounding.uplink.codebooks;
+  if (!same) state.best = state.single_layer = {.sinr_db = state.single_layer.sinr_db};
+  if (SoundedChannel* channel = tables.sounded.uplink.get(); channel != nullptr) {
+    channel->Clear();
+    if (same) channel->results = before.sounded.uplink->results;
+  }
+  if (SpatialLink* spatial = ue.links.uplink.spatial; spatial != nullptr) {
+    spatial->has_beams = spatial->selective = false;
+    spatial->by_rank.fill(state.single_layer);
+  }
 }
 
-// What the last soundings chose may not be in the new codebook. Their SINR is still the best guess.
-void ForgetSoundings(Ue& ue) {
-  LinkState& state = ue.links.uplink.state;
-  state.best = state.single_layer = {.sinr_db = state.single_layer.sinr_db};
-  ue.soundings = {};
+// Beams from an SRS stay behind with their tables.
+void RestartDownlinkSounding(const CellTables& cell, Ue& ue, const UeTables& before) {
+  if (SoundedChannel* channel = ue.tables->sounded.downlink.get(); channel != nullptr) {
+    channel->Clear();
+  }
+  SpatialLink* old = before.spatial.downlink.get();
+  if (old == nullptr || !old->from_srs) return;
+  old->from_srs = old->has_beams = old->selective = false;
+  LinkState& state = ue.links.downlink.state;
+  const float margin_db = state.margin_db;
+  state = UnmeasuredDownlink(cell.dl_ports, state.single_layer.sinr_db - state.beam_gain_db -
+                                                CountDb(before.sounding.downlink.csi_rs_ports));
+  state.margin_db = margin_db;
 }
 
 }  // namespace
@@ -45,6 +64,7 @@ void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
   ue.tables = &tables;
   ue.shared = tables.shared.get();
   ue.acks = tables.acks.get();
+  ue.srs_on_request = tables.sounding.downlink.on_request() || tables.sounding.uplink.on_request();
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
     link.tables = &(hurried ? ue.shared->hurried_links : ue.shared->links)[direction];
@@ -77,6 +97,8 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
                     (link.harq.usable >> id & 1) == 0)) {
         process.deadline = kLongAgo;
       }
+      // Whether the UE would apply its command to the new configuration cannot be known.
+      if (!kept && (process.ces & MaskOf(Ce::kSpSrs)) != 0) process.deadline = kLongAgo;
       process.mcs_c_rnti &= ue.shared->has_mcs_c_rnti;
     }
   }
@@ -91,7 +113,10 @@ void ChangeTables(CellState& cell, Ue& ue, const UeTables& tables) {
 
 void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
   const UeTables& tables = *ue.tables;
-  if (!HasSameUplinkPrecoders(before, tables)) ForgetSoundings(ue);
+  RestartUplinkSounding(ue, before);
+  RestartDownlinkSounding(cell.tables, ue, before);
+  ue.sounding = {};
+  ue.signalling.Drop(Ce::kSpSrs);
   MoveProcesses(ue, false);
   for (const Direction direction : kDirections) {
     const HarqEntity& harq = ue.links[direction].harq;
@@ -158,6 +183,9 @@ void Forget(CellState& cell, Ue& ue) {
   }
   if (ue.in_request_queue) cell.requests.Erase(ue.index);
   if (ue.in_signalling_queue) cell.signalling.Erase(ue.index);
+  for (size_t queue = 0; queue < cell.sounded.size(); ++queue) {
+    if (ue.in_sounded_queue[queue]) cell.sounded[queue].Erase(ue.index);
+  }
   cell.alarms.Cancel(ue.index);
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "scheduler/control/availability.h"
+#include "scheduler/control/srs_slots.h"
 
 namespace nrsched::mac {
 namespace {
@@ -14,8 +15,8 @@ constexpr int kFirstSrsEvent = 2;
 Periodic OccasionsOf(const UeTables& ue, int kind) {
   if (kind == kSrEvent) return ue.sr_occasions;
   if (kind == kCsiEvent) return ue.csi_occasions;
-  const size_t sri = kind - kFirstSrsEvent;
-  return sri < ue.srs.size() ? ue.srs[sri].occasions : Periodic{};
+  const size_t srs = kind - kFirstSrsEvent;
+  return srs < ue.srs.size() ? ue.srs[srs].occasions : Periodic{};
 }
 
 void Plan(const UeTables& tables, int kind, UplinkPlan& plan) {
@@ -25,20 +26,19 @@ void Plan(const UeTables& tables, int kind, UplinkPlan& plan) {
     plan.uci.csi = true;
   } else {
     plan.srs_resources |= 1 << (kind - kFirstSrsEvent);
-    plan.srs_symbols |= tables.srs[kind - kFirstSrsEvent].pdu.symbols.mask();
+    plan.srs_symbols |= tables.srs[kind - kFirstSrsEvent].symbols;
   }
 }
 
 // Admission has made sure that no other UE has the resources, and that the slot has room.
-void Enter(const Ue& ue, const UeTables& tables, int kind, SlotState& slot) {
+void Enter(const CellTables& cell, const Ue& ue, const UeTables& tables, int kind,
+           SlotState& slot) {
   if (kind < kFirstSrsEvent) {
     const PucchTables& resource = kind == kSrEvent ? tables.sr_resource : tables.csi_resource;
     slot.pucch.Keep(PucchHold::Of(resource, 0, kind == kSrEvent));
     slot.beams.Take(resource.mask, tables.beam);
   } else {
-    const SrsPdu& srs = tables.srs[kind - kFirstSrsEvent].pdu;
-    slot.grid.uplink.Take(srs.symbols.mask(), PrbSet(srs.prbs));
-    slot.beams.Take(srs.symbols.mask(), tables.beam);
+    TakeSrs(cell.numerology, tables.srs[kind - kFirstSrsEvent], tables.beam, slot);
   }
   UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
   if (&tables == ue.tables && (ue.plain || HasPeriodicUplink(ue, slot.time))) {
@@ -64,7 +64,7 @@ void Calendar::Link(int event, Time due) {
 void Calendar::Fill(SlotState& slot) {
   for (int event = std::exchange(lists_[slot.time % kWheelSize], kNone); event != kNone;) {
     const int next = events_[event].next;
-    Enter(ues_[event / kEventsPerUe], *events_[event].tables, event % kKinds, slot);
+    Enter(ring_.cell(), ues_[event / kEventsPerUe], *events_[event].tables, event % kKinds, slot);
     Link(event, slot.time + events_[event].period);
     event = next;
   }
@@ -78,7 +78,9 @@ void Calendar::Add(const Ue& ue, const UeSetup& setup, int bank, Time from) {
       const Periodic occasions = OccasionsOf(tables, kind);
       if (!occasions.configured()) continue;
       Time due = occasions.FirstFrom(from);
-      for (; due <= ring_.last(); due += occasions.period) Enter(ue, tables, kind, ring_[due]);
+      for (; due <= ring_.last(); due += occasions.period) {
+        Enter(ring_.cell(), ue, tables, kind, ring_[due]);
+      }
       events_[event] = {.tables = &tables, .period = static_cast<uint16_t>(occasions.period)};
       Link(event, due);
     }

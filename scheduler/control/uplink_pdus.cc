@@ -33,12 +33,37 @@ void FillPucchPdu(const Ue& ue, const PucchUse& use, PucchPdu& pdu) {
   }
 }
 
+// Non-codebook resources can be side by side, and those for antenna switching follow each other.
+constexpr size_t kMaxSrsPdusOfUe = 8 * phy::kMaxSrsSymbols + kSymbolsPerSlot;
+
+void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot,
+             std::vector<SrsPdu>& pdus) {
+  const bool asleep = !ue.plain && !IsSurelyActive(cell, ue, slot);
+  for (; resources != 0; resources &= resources - 1) {
+    const SrsTables& srs = ue.tables->srs[std::countr_zero(resources)];
+    // DRX has no say in aperiodic SRS (TS 38.321 5.7).
+    if (asleep && srs.occasions.configured()) continue;
+    if (ue.srs_on_request && ue.tables->sounding[srs.serves()].commands &&
+        !ue.sounding.demands[srs.serves()].IsActiveIn(slot)) {
+      continue;
+    }
+    srs.ForEachRun(cell.numerology, slot, [&](const phy::SrsRun& run) {
+      SrsPdu& pdu = pdus.emplace_back(srs.pdu);
+      pdu.symbols = run.symbols;
+      pdu.prbs = run.prbs;
+      pdu.comb_offset = run.comb_offset;
+      pdu.cyclic_shift = run.cyclic_shift;
+      pdu.ssb_index = ue.beam;
+    });
+  }
+}
+
 }  // namespace
 
 UplinkPdus::UplinkPdus(int max_ues) {
   const size_t plans = std::min(max_ues, kMaxUesPerUplinkSlot);
   pucchs_ = WithCapacity<PucchPdu>(plans * Pucchs().uses.size());
-  srs_ = WithCapacity<SrsPdu>(plans * kMaxSrsResources);
+  srs_ = WithCapacity<SrsPdu>(plans * kMaxSrsPdusOfUe);
 }
 
 void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeStore& ues) {
@@ -46,8 +71,6 @@ void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeSto
   srs_.clear();
   for (const UplinkPlan& plan : slot.plans.all()) {
     const Ue& ue = ues[plan.ue];
-    const bool asleep =
-        plan.srs_resources != 0 && !ue.plain && !IsSurelyActive(cell, ue, slot.time);
     Pucchs pucchs;
     if (plan.uci.sr || plan.uci.csi) {
       MultiplexUci(*ue.tables, UciSent(cell, ue, plan, slot.time), pucchs);
@@ -58,9 +81,7 @@ void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeSto
       if ((use.resource->mask & plan.pusch_symbols) != 0) continue;
       FillPucchPdu(ue, use, pucchs_.emplace_back());
     }
-    for (unsigned rest = asleep ? 0 : plan.srs_resources; rest != 0; rest &= rest - 1) {
-      srs_.emplace_back(ue.tables->srs[std::countr_zero(rest)].pdu).ssb_index = ue.beam;
-    }
+    if (plan.srs_resources != 0) ListSrs(cell, ue, plan.srs_resources, slot.time, srs_);
   }
 }
 

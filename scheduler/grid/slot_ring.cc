@@ -47,6 +47,7 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
   grid.downlink.Clear();
   grid.uplink.Clear();
   pucch.Clear();
+  srs.Clear();
 }
 
 SlotRing::SlotRing(const CellTables& cell, int max_ues) : cell_(cell) {

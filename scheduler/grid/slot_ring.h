@@ -9,6 +9,7 @@
 #include "scheduler/grid/beam_plan.h"
 #include "scheduler/grid/pucch_occupancy.h"
 #include "scheduler/grid/slot_grid.h"
+#include "scheduler/grid/srs_occupancy.h"
 #include "scheduler/grid/uplink_plans.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/standing_tables.h"
@@ -16,7 +17,7 @@
 namespace nrsched::mac {
 
 inline constexpr int kMaxLogicalChannelsPerPdsch = 8;
-inline constexpr int kMaxMacCesPerPdsch = 5;
+inline constexpr int kMaxMacCesPerPdsch = 7;
 // In a slot.
 inline constexpr size_t kMaxBroadcasts = 8;
 inline constexpr size_t kMaxPagingRecords = 64;
@@ -65,6 +66,7 @@ struct SlotState {
   // Reserved REs and PUCCH are not in these.
   ByDirection<SlotGrid> grid;
   PucchOccupancy pucch;
+  SrsOccupancy srs;
 };
 
 // The slot that was closed last is the next to be opened, so only as many are in the cache as the
@@ -72,6 +74,8 @@ struct SlotState {
 class SlotRing {
  public:
   SlotRing(const CellTables& cell, int max_ues);
+
+  const CellTables& cell() const { return cell_; }
 
   // One that is not open is empty, must stay so, and has no time.
   SlotState& operator[](Time time) { return *slots_[time & mask_]; }

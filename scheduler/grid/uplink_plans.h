@@ -9,6 +9,7 @@
 #include "scheduler/grid/pucch_occupancy.h"
 #include "scheduler/tables/basics.h"
 #include "scheduler/tables/route.h"
+#include "scheduler/tables/srs_tables.h"
 
 namespace nrsched::mac {
 
@@ -46,8 +47,8 @@ struct UplinkPlan {
 
   UeIndex ue = kNoUe;
   UciDue uci;
-  uint8_t srs_resources = 0;  // By SRI.
-  SymbolMask srs_symbols = 0;
+  SrsMask srs_resources = 0;
+  SymbolMask srs_symbols = 0;    // With guard periods.
   SymbolMask pusch_symbols = 0;  // Of a grant by DCI.
   // Of a configured grant, and whether a bundle starts here.
   SymbolMask configured_symbols = 0;

@@ -85,13 +85,29 @@ Verdict Check(const UciIndication& indication) {
   return sinr.ok() ? Finite("UciIndication.timing_offset_ns", indication.timing_offset_ns) : sinr;
 }
 
-Verdict Check(const SrsIndication& indication) {
+Verdict Check(const SrsIndication& indication, int carrier_prbs, int dl_ports) {
   if (indication.nrof_rx_ports < 1 || indication.nrof_rx_ports > phy::kMaxSrsRxPorts) {
     return Malformed("SrsIndication.nrof_rx_ports", indication.nrof_rx_ports, "1 to 64");
   }
-  if (indication.nrof_srs_ports != 1 && indication.nrof_srs_ports != 2 &&
-      indication.nrof_srs_ports != 4) {
-    return Malformed("SrsIndication.nrof_srs_ports", indication.nrof_srs_ports, "1, 2 or 4");
+  if (!std::has_single_bit(indication.nrof_srs_ports) ||
+      indication.nrof_srs_ports > phy::kMaxSrsPorts) {
+    return Malformed("SrsIndication.nrof_srs_ports", indication.nrof_srs_ports, "1, 2, 4 or 8");
+  }
+  if (indication.usage > SrsUsage::kAntennaSwitching) {
+    return Malformed("SrsIndication.usage", static_cast<int>(indication.usage),
+                     "kCodebook, kNonCodebook or kAntennaSwitching");
+  }
+  if (indication.usage == SrsUsage::kNonCodebook && indication.nrof_srs_ports != 1) {
+    return Malformed("SrsIndication.nrof_srs_ports", indication.nrof_srs_ports,
+                     "1 with usage kNonCodebook");
+  }
+  if (indication.usage == SrsUsage::kAntennaSwitching && indication.nrof_rx_ports != dl_ports) {
+    return Malformed("SrsIndication.nrof_rx_ports", indication.nrof_rx_ports,
+                     "the cell's nrof_dl_ports with usage kAntennaSwitching");
+  }
+  if (indication.prbs.end() > carrier_prbs) {
+    return Malformed("SrsIndication.prbs.end()", indication.prbs.end(),
+                     "up to the resource blocks of the uplink carrier");
   }
   const size_t matrix = size_t{indication.nrof_rx_ports} * indication.nrof_srs_ports;
   if (indication.channel.empty() || indication.channel.size() % matrix != 0 ||

@@ -14,7 +14,7 @@ inline Verdict Malformed(const char* field, double value, const char* allowed) {
 Verdict Check(const DlBufferIndication& indication);
 Verdict Check(const CrcIndication& indication);
 Verdict Check(const UciIndication& indication);
-Verdict Check(const SrsIndication& indication);
+Verdict Check(const SrsIndication& indication, int carrier_prbs, int dl_ports);
 Verdict Check(const PhrIndication& indication);
 Verdict Check(const RachIndication& indication);
 Verdict Check(const PagingIndication& indication);

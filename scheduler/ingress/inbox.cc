@@ -5,6 +5,7 @@
 
 #include "phy_procs/codebook/gram.h"
 #include "scheduler/ingress/checks.h"
+#include "scheduler/link_adaptation/sounded_channel.h"
 
 namespace nrsched::mac {
 namespace {
@@ -121,20 +122,56 @@ Verdict Inbox::Push(const UciIndication& indication) {
 Verdict Inbox::Push(const SrsIndication& indication) {
   const Origin origin = OriginOf(indication);
   Verdict verdict = CheckOrigin(origin, "SrsIndication.cell_id", "SrsIndication.slot.numerology()");
-  if (verdict.ok()) verdict = Check(indication);
+  const SrsIntake cell = srs_by_cell_[static_cast<size_t>(indication.cell_id)];
+  if (verdict.ok()) verdict = Check(indication, cell.carrier_prbs, cell.dl_ports);
   if (!verdict.ok()) return Counted(verdict);
 
   const phy::SrsChannels channels = {indication.nrof_rx_ports,
                                      indication.nrof_srs_ports,
                                      indication.channel,
                                      {&indication.noise_variance, 1}};
-  std::array<phy::Gram, kMaxSrsSubbands> storage;
+  const size_t parts = channels.h.size() / channels.rx_ports / channels.srs_ports;
+  std::array<phy::Gram, size_t{kMaxSrsSubbands} * phy::GramsPerMatrix(phy::kMaxSrsPorts)> storage;
   const std::span<phy::Gram> grams =
-      std::span(storage).first(channels.h.size() / channels.rx_ports / channels.srs_ports);
+      std::span(storage).first(parts * phy::GramsPerMatrix(channels.srs_ports));
+  // Where the matrices are passed on, this only checks them.
   if (!phy::ComputeGrams(channels, grams)) return Counted(BlameChannel(indication));
-  const SrsRecord record = {origin, indication.srs_resource_id, indication.nrof_srs_ports,
-                            static_cast<uint8_t>(grams.size()), indication.timing_offset_ns};
-  return Enqueue(RecordKind::kSrs, record, std::as_bytes(grams));
+  const SrsRecord record = {.origin = origin,
+                            .resource_id = indication.srs_resource_id,
+                            .ports = indication.nrof_srs_ports,
+                            .rx_ports = indication.nrof_rx_ports,
+                            .usage = indication.usage,
+                            .prbs = indication.prbs,
+                            .parts = static_cast<uint8_t>(parts),
+                            .has_matrices = NeedsSrsMatrices(indication.usage, cell.uplink_mu_mimo),
+                            .noise_variance = indication.noise_variance,
+                            .timing_offset_ns = indication.timing_offset_ns};
+  return record.has_matrices
+             ? EnqueueMatrices(record, indication, SubbandGrid::Of(cell.carrier_prbs))
+             : Enqueue(RecordKind::kSrs, record, std::as_bytes(grams));
+}
+
+// Own choice: a subband takes the matrix at its middle, as the phase turns within it.
+Verdict Inbox::EnqueueMatrices(SrsRecord record, const SrsIndication& indication,
+                               SubbandGrid grid) {
+  const int given = record.parts;
+  const SoundedBand band = {grid, record.prbs};
+  const int most = record.prbs.length > 0 ? band.count() : grid.count;
+  record.by_subband = record.prbs.length > 0 && given > most;
+  record.parts = std::min(given, most);
+  const std::span<const std::byte> values = std::as_bytes(indication.channel);
+  const size_t bytes = values.size() / given;
+  const auto fill = [&](std::byte* out) {
+    std::memcpy(out, &record, sizeof record);
+    for (int i = 0; i < record.parts; ++i) {
+      const int part = record.by_subband ? band.PartOf(band.first() + i, given)
+                                         : (2 * i + 1) * given / (2 * record.parts);
+      std::memcpy(out + sizeof record + i * bytes, &values[part * bytes], bytes);
+    }
+  };
+  const bool queued = queue_.Push(static_cast<uint8_t>(RecordKind::kSrs),
+                                  sizeof record + record.parts * bytes, fill);
+  return queued ? Verdict() : Counted({.code = Verdict::Code::kQueueFull});
 }
 
 Verdict Inbox::Push(const DroppedSlotIndication& indication) {

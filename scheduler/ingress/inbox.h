@@ -28,12 +28,22 @@ enum class Fault : uint8_t {
   kNone,
 };
 
+// What a cell needs of an SRS.
+struct alignas(4) SrsIntake {
+  uint16_t carrier_prbs = kMaxPrbs;
+  uint8_t dl_ports = 1;
+  bool uplink_mu_mimo = false;
+};
+
 class Inbox {
  public:
   explicit Inbox(size_t queue_bytes);
 
   // Indications for a cell are taken between these two.
-  void Open(CellId cell_id, int numerology) { Of(cell_id) = static_cast<int8_t>(numerology); }
+  void Open(CellId cell_id, int numerology, SrsIntake srs = {}) {
+    srs_by_cell_[static_cast<size_t>(cell_id)] = srs;
+    Of(cell_id) = static_cast<int8_t>(numerology);
+  }
   void Close(CellId cell_id) { Of(cell_id) = kNoCell; }
 
   Verdict Push(const DlBufferIndication& indication);
@@ -62,6 +72,7 @@ class Inbox {
 
   template <class Record>
   Verdict Enqueue(RecordKind kind, const Record& record, std::span<const std::byte> tail = {});
+  Verdict EnqueueMatrices(SrsRecord record, const SrsIndication& indication, SubbandGrid grid);
   // Counts the verdict if it is a refusal.
   Verdict Counted(Verdict verdict);
   std::atomic<int8_t>& Of(CellId cell_id) {
@@ -72,6 +83,7 @@ class Inbox {
 
   RecordQueue queue_;
   std::array<std::atomic<int8_t>, 256> numerology_by_cell_{};
+  std::array<std::atomic<SrsIntake>, 256> srs_by_cell_{};
   std::array<std::atomic<uint64_t>, static_cast<size_t>(Fault::kNone)> faults_{};
 };
 

@@ -85,12 +85,19 @@ struct UciRecord {
   std::optional<float> timing_offset_ns;
 };
 
-// A phy::Gram for each subband follows it.
+// The matrices of its parts follow it, or else their phy::Grams.
 struct SrsRecord {
   Origin origin;
   uint8_t resource_id = 0;
   uint8_t ports = 0;
-  uint8_t subbands = 0;
+  uint8_t rx_ports = 0;
+  SrsUsage usage = SrsUsage::kCodebook;
+  PrbInterval prbs;
+  // As in SrsEstimate.
+  uint8_t parts = 0;
+  bool by_subband = false;
+  bool has_matrices = false;
+  float noise_variance = 1;
   std::optional<float> timing_offset_ns;
 };
 

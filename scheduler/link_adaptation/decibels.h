@@ -26,4 +26,23 @@ constexpr float FromDb(float db) {
          (1 + x * (1 + x * (1.0F / 2 + x * (1.0F / 6 + x * (1.0F / 24 + x / 120)))));
 }
 
+// The one SINR that has the mean capacity of some linear ones.
+class CapacityMean {
+ public:
+  constexpr void Add(float sinr) {
+    sum_db_ += ToDb(1 + sinr);
+    sum_ += sinr;
+    ++count_;
+  }
+  // Where capacity is nearly linear, the plain mean is the more precise.
+  constexpr float SinrDb() const {
+    return ToDb(sum_ < 0.05F * count_ ? sum_ / count_ : FromDb(sum_db_ / count_) - 1);
+  }
+
+ private:
+  float sum_db_ = 0;
+  float sum_ = 0;
+  float count_ = 0;
+};
+
 }  // namespace nrsched::mac

@@ -43,6 +43,8 @@ struct LinkState {
   // Uplink: the power headroom of one resource block of CP-OFDM, where grants may go past it. The
   // SINR is then that of a grant which does not.
   float headroom_db = kAmpleHeadroomDb;
+  // Downlink: what single_layer has of beams from an SRS, which a PDCCH lacks.
+  float beam_gain_db = 0;
   float margin_db = 0;  // FlowNeeds::margin_db.
   OuterLoop outer_loop;
   bool measured = false;   // By CSI or SRS.

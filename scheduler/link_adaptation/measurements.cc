@@ -18,8 +18,6 @@ constexpr float kPdcchShareOfOffset = 0.5F;
 constexpr float kCorrectionWeight = 0.25F;
 constexpr float kMaxSinrDb = 50;
 constexpr int kMaxDlPorts = 64;
-// An SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
-constexpr float kDrownedSrsDb = -8;
 // Each of two antennas estimates its channel, over up to four resource blocks.
 constexpr float kAntennasDb = 3;
 constexpr int kEstimatedPrbs = 4;
@@ -109,23 +107,6 @@ void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers,
   link.measured = true;
 }
 
-void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link) {
-  if (!link.measured)
-    link = {.headroom_db = link.headroom_db,
-            .margin_db = link.margin_db,
-            .measured = true,
-            .heard = link.heard};
-  const phy::UlPrecoding best = phy::ChooseUlPrecoding(resources);
-  if (link.corrected && std::max(best.sinr_db, link.best.sinr_db) < kDrownedSrsDb) return;
-  link.best = {.sinr_db = best.sinr_db, .layers = best.rank, .sri = best.sri, .tpmi = best.tpmi};
-  const auto strongest =
-      std::max_element(resources.begin(), resources.end(),
-                       [](const auto& a, const auto& b) { return a.sinr_db[0] < b.sinr_db[0]; });
-  link.single_layer = {.sinr_db = strongest->sinr_db[0],
-                       .sri = static_cast<uint8_t>(strongest - resources.begin()),
-                       .tpmi = strongest->tpmi[0]};
-}
-
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
   const float sinr_db = std::clamp(pusch.sinr_db, -kMaxSinrDb, kMaxSinrDb);
   const bool known = link.corrected || (link.measured && link.best.sinr_db >= kDrownedSrsDb);
@@ -142,7 +123,7 @@ void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link) {
 }
 
 float PdcchSinrDb(const LinkState& downlink) {
-  return downlink.single_layer.sinr_db +
+  return downlink.single_layer.sinr_db - downlink.beam_gain_db +
          kPdcchShareOfOffset * std::min(0.0F, downlink.outer_loop.offset_db()) - kPdcchMarginDb -
          downlink.margin_db;
 }

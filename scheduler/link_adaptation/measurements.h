@@ -1,10 +1,9 @@
-// Turns CSI reports, SRS searches and the SINR of PUSCHs into a LinkState.
+// Turns CSI reports and the SINR of PUSCHs into a LinkState.
 #pragma once
 
 #include <algorithm>
 #include <span>
 
-#include "phy_procs/codebook/ul_search.h"
 #include "phy_procs/csi/report.h"
 #include "phy_procs/tables/cqi.h"
 #include "scheduler/link_adaptation/link_state.h"
@@ -37,8 +36,8 @@ int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
 
 void ApplyCsi(const phy::CsiReport& report, phy::CqiTable table, int max_layers, LinkState& link);
 
-// `resources` are in the order of the SRI.
-void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link);
+// Own choice: an SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
+inline constexpr float kDrownedSrsDb = -8;
 
 struct PuschMeasurement {
   float sinr_db = 0;

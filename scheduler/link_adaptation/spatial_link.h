@@ -68,6 +68,7 @@ struct SpatialLink {
   // Downlink: the latest CSI report's rank and SINR. Once the beams come from an SRS, reports only
   // set this, and the next SRS scales its gains by it.
   Precoding reported;
+  bool has_report = false;
   bool from_srs = false;
 
   // Of the transmissions that share their resources with other UEs.

@@ -83,7 +83,10 @@ PrbSet FreeForConfiguredGrant(const Target& target, const Ue& ue, const Standing
       ue.setup->drx.on_durations.configured() ||
       (timing.span == 0 && grant.period() > pattern && tables.csi_occasions.period > pattern);
   const bool meets_csi = shuns_csi && BundlesOf(grant).Meets(tables.csi_occasions);
-  if (meets_srs || meets_csi || ue.last_ack >= grant.origin + grant.period()) return {};
+  if (meets_srs || meets_csi ||
+      std::max(ue.last_ack, ue.sounding.last_triggered) >= grant.origin + grant.period()) {
+    return {};
+  }
   PrbSet free = timing.usable;
   CellState& cell = target.cell;
   for (Time start = grant.origin + grant.period(); start <= cell.ring.last();
@@ -131,7 +134,7 @@ bool CanAcknowledge(const CellState& cell, const Ue& ue, const StandingGrant& gr
   }
   SymbolMask allowed = cell.tables.FormatOf(acks.start).uplink;
   for (const SrsTables& srs : tables.srs) {
-    if (acks.Meets(srs.occasions)) allowed &= ~srs.pdu.symbols.mask();
+    if (acks.Meets(srs.occasions)) allowed &= ~srs.symbols;
   }
   const int position = grant.config->position;
   const PucchHold hold =

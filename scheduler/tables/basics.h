@@ -26,7 +26,8 @@ inline constexpr UeIndex kNoUe = 0xffff;
 inline constexpr int kMaxGrantsPerSlot = 64;
 inline constexpr int kMaxHarqProcesses = 32;
 inline constexpr int kMaxLogicalChannels = 32;
-inline constexpr int kMaxSrsResources = 2;
+// Of one BWP: 8 for the uplink, and 8 for antenna switching.
+inline constexpr int kMaxSrsResources = 16;
 // The BWPs between which a UE is moved.
 inline constexpr int kMaxBwps = 2;
 // Random access procedures that a cell has under way.

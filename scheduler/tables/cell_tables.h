@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "phy_procs/codebook/dl_codebook.h"
 #include "phy_procs/csi/csi_rs.h"
 #include "phy_procs/timing/tdd.h"
 #include "scheduler/decision.h"
@@ -102,12 +103,16 @@ struct CellTables {
   int rate_averaging_slots = 200;
   float coverage_sinr_db = 0;
   bool selective_uplink = false;
+  std::optional<phy::DlCodebook> precoding_codebook;
   int max_channel_age = 0;  // In slots.
   // For the PUCCH of a downlink DCI, and the PUSCH of an uplink one.
   ByDirection<std::optional<float>> target_sinr_db;
 
   int period() const { return static_cast<int>(formats.size()); }
   const phy::SlotFormat& FormatOf(Time slot) const { return formats[slot % period()]; }
+  SymbolMask NonDownlinkSymbols(Time slot) const {
+    return tdd ? kAllSymbols & ~FormatOf(slot).downlink : kAllSymbols;
+  }
   bool CanReceive(Time slot, SymbolInterval symbols) const {
     return symbols.end() <= receivable_symbols[slot % period()];
   }

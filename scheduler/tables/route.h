@@ -131,6 +131,9 @@ struct Route {
   phy::DciLayout layout;
   phy::DciLayout multi_layout;  // For a row with several allocations.
   phy::PrecodingField precoding_field;
+  // By SRI: the ports of the SRS resource. Non-codebook transmission has a count of resources.
+  std::array<uint8_t, 4> srs_ports = {1, 1, 1, 1};
+  uint8_t non_codebook_resources = 0;
   // Of a repeated Msg3: the MCS indices that its field can name.
   std::vector<uint8_t> listed_mcs;
   // With standing grants, by the slot of a DCI that releases one: its row and its HARQ-ACKs.

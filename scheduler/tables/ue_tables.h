@@ -7,14 +7,13 @@
 #include <memory>
 #include <vector>
 
-#include "phy_procs/codebook/ul_search.h"
 #include "phy_procs/csi/report.h"
-#include "phy_procs/srs/srs.h"
 #include "phy_procs/tables/cqi.h"
 #include "scheduler/decision.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/pucch_tables.h"
 #include "scheduler/tables/route.h"
+#include "scheduler/tables/srs_tables.h"
 #include "scheduler/tables/standing_tables.h"
 
 namespace nrsched::mac {
@@ -66,17 +65,10 @@ struct SharedTables {
   int pdcch_end = 0;  // One past the last symbol of any search space.
   int lookahead = 0;
 
-  phy::UlCodebook codebook;
   phy::UciOnPuschConfig uci_on_pusch;
   // The indices that stand for those offsets.
   std::array<uint8_t, 3> harq_ack_beta_index{};
   std::array<uint8_t, 2> csi_part1_beta_index{};
-};
-
-struct SrsTables {
-  Periodic occasions;
-  phy::SrsResource resource;
-  SrsPdu pdu;
 };
 
 // Which of the cell's reserved REs a UE's PDSCH leaves out, and when.
@@ -99,6 +91,7 @@ struct RateMatchTables {
 };
 
 struct SpatialLink;
+class SoundedChannel;
 
 struct UeTables {
   Rnti rnti{};
@@ -113,11 +106,13 @@ struct UeTables {
   phy::CqiTable cqi_table = phy::CqiTable::kTable1;
   PucchTables sr_resource;
   PucchTables csi_resource;
-  std::vector<SrsTables> srs;  // In the order of the SRI.
+  std::vector<SrsTables> srs;  // Set by set.
+  ByDirection<SoundingTables> sounding;
   RateMatchTables rate_matching;
   std::vector<Type1Tables> type1_grants;
   // Null for a UE that needs none. The slot path writes to them.
   ByDirection<std::shared_ptr<SpatialLink>> spatial;
+  ByDirection<std::shared_ptr<SoundedChannel>> sounded;
 };
 
 }  // namespace nrsched::mac

@@ -9,14 +9,21 @@ uint64_t WithSubheader(uint32_t sdu_bytes) {
   return sdu_bytes == 0 ? 0 : uint64_t{sdu_bytes} + SubheaderBytes(sdu_bytes);
 }
 
-// A MAC CE of fixed size has a subheader of one byte (TS 38.321 6.1.2).
-uint32_t CeBytes(size_t ce) { return kMacCes[ce].bytes + 1; }
+// The subheader has one byte, and a second for a length that varies (TS 38.321 6.1.2).
+uint32_t CeBytes(const MacCe& ce) { return ce.bytes + (ce.lcid == MacCe::kSpSrs ? 2 : 1); }
 
 }  // namespace
 
+MacCe Signalling::CeAt(size_t ce) const {
+  const MacCe& kind = kMacCes[ce];
+  return {kind.lcid, kind.lcid == MacCe::kSpSrs ? sp_srs_bytes_ : kind.bytes, values_[ce]};
+}
+
 uint32_t Signalling::WholeBytes() const {
   auto bytes = static_cast<uint32_t>(WithSubheader(srb_bytes_[0]));
-  for (size_t ce = 0; ce < kMacCes.size(); ++ce) bytes += (ces_ >> ce & 1) != 0 ? CeBytes(ce) : 0;
+  for (size_t ce = 0; ce < kMacCes.size(); ++ce) {
+    bytes += (ces_ >> ce & 1) != 0 ? CeBytes(CeAt(ce)) : 0;
+  }
   return bytes;
 }
 
@@ -26,9 +33,8 @@ CeMask Signalling::Serve(uint32_t& room, std::vector<MacCe>& ces,
                          std::vector<LogicalChannelGrant>& grants) {
   CeMask served = 0;
   for (size_t ce = 0; ce < kMacCes.size(); ++ce) {
-    if ((ces_ >> ce & 1) == 0 || CeBytes(ce) > room) continue;
-    room -= CeBytes(ce);
-    ces.push_back({kMacCes[ce].lcid, kMacCes[ce].bytes, values_[ce]});
+    if ((ces_ >> ce & 1) == 0 || CeBytes(CeAt(ce)) > room) continue;
+    room -= CeBytes(ces.emplace_back(CeAt(ce)));
     served |= 1 << ce;
   }
   ces_ &= ~served;

@@ -15,6 +15,7 @@ enum class Ce : uint8_t {
   kContentionResolution,
   kTimingAdvance,
   kSpZpCsiRs,
+  kSpSrs,
   kRecommendedBitRate,
   kDuplication,
 };
@@ -24,9 +25,10 @@ using CeMask = uint8_t;
 constexpr CeMask MaskOf(Ce ce) { return 1 << static_cast<int>(ce); }
 
 // By Ce: TS 38.321 Table 6.2.1-1 and 6.1.3.
-inline constexpr std::array<MacCe, 5> kMacCes = {{{MacCe::kContentionResolution, 6},
+inline constexpr std::array<MacCe, 6> kMacCes = {{{MacCe::kContentionResolution, 6},
                                                   {MacCe::kTimingAdvance, 1},
                                                   {MacCe::kSpZpCsiRs, 2},
+                                                  {MacCe::kSpSrs, 2},
                                                   {47, 2},
                                                   {56, 1}}};
 
@@ -43,6 +45,11 @@ class Signalling {
     ces_ |= MaskOf(ce);
     values_[static_cast<size_t>(ce)] = value;
   }
+  // The one of variable size.
+  void AddSpSrs(uint16_t value, uint8_t bytes) {
+    Add(Ce::kSpSrs, value);
+    sp_srs_bytes_ = bytes;
+  }
   void Drop(Ce ce) { ces_ &= ~MaskOf(ce); }
 
   // With subheaders: what cannot be cut, and all of it.
@@ -53,8 +60,11 @@ class Signalling {
   CeMask Serve(uint32_t& room, std::vector<MacCe>& ces, std::vector<LogicalChannelGrant>& grants);
 
  private:
+  MacCe CeAt(size_t ce) const;
+
   std::array<uint32_t, kNumSrbs> srb_bytes_{};
   CeMask ces_ = 0;
+  uint8_t sp_srs_bytes_ = 0;
   std::array<uint16_t, kMacCes.size()> values_{};
 };
 

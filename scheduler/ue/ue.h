@@ -8,7 +8,6 @@
 #include <optional>
 #include <span>
 
-#include "phy_procs/codebook/ul_search.h"
 #include "scheduler/link_adaptation/link_state.h"
 #include "scheduler/link_adaptation/measurements.h"
 #include "scheduler/link_adaptation/power_loop.h"
@@ -17,6 +16,7 @@
 #include "scheduler/ue/connection.h"
 #include "scheduler/ue/downlink_buffers.h"
 #include "scheduler/ue/harq.h"
+#include "scheduler/ue/sounding_state.h"
 #include "scheduler/ue/standing_state.h"
 #include "scheduler/ue/uplink_buffers.h"
 
@@ -85,6 +85,7 @@ struct alignas(64) Ue {
   ByDirection<bool> metered{};  // Whether a flow has QoS, or may wait for SPS.
   // Whether it is configured with SPS, or with configured grants.
   ByDirection<bool> has_standing{};
+  bool srs_on_request = false;  // It has aperiodic or semi-persistent SRS.
   uint8_t slice = 0;
   DownlinkBuffers dl_buffers;
 
@@ -103,7 +104,8 @@ struct alignas(64) Ue {
   UplinkBuffers ul_buffers;
   BurstSize ul_burst;
   ByDirection<FlowMeters> meters;
-  std::array<phy::UlSearchResult, kMaxSrsResources> soundings;
+  SoundingState sounding;
+  std::array<bool, 2> in_sounded_queue{};
   // From the last PHR: the headroom that one resource block of CP-OFDM would have.
   std::optional<float> headroom_db;
   Connection connection;
