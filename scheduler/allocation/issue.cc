@@ -9,6 +9,7 @@
 #include "phy_procs/tables/resource_allocation.h"
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/pdus.h"
 #include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/processes.h"
@@ -97,7 +98,7 @@ void CommandPower(const Target& target, Ue& ue, Time feedback, DciFields& fields
 }
 
 void FillUnicast(const Grant& grant, const Block& block, const Occasion& occasion,
-                 SharedChannelPdu& pdu) {
+                 DciFields& fields, SharedChannelPdu& pdu) {
   const HarqProcess& process = block.process;
   FillSharedChannel(grant, occasion, process.tbs_bits, pdu);
   pdu.rnti = grant.ue->rnti;
@@ -111,6 +112,7 @@ void FillUnicast(const Grant& grant, const Block& block, const Occasion& occasio
   if (process.last_was_reserved) {
     codeword.target_code_rate_x2048 = phy::LookUpMcs(process.table, process.mcs).rate_x2048;
   }
+  if (grant.route->layered || grant.paired) FillLayers(grant, process, occasion, fields, pdu);
 }
 
 // Returns the room that is left.
@@ -142,9 +144,18 @@ void FillTransportBlock(CellState& cell, SlotState& slot, Ue& ue, const Block& b
     room = ServeSignallingFirst(cell, slot, ue, block.process, pdu);
   }
   if (ue.stage == Stage::kConnected) {
-    const int most =
-        kMaxLogicalChannelsPerPdsch - static_cast<int>(slot.logical_channels.size() - first);
-    ue.dl_buffers.Serve(room, most, ue.MetersOf(Direction::kDownlink), slot.logical_channels);
+    const auto serve = [&](uint32_t bytes) {
+      const int most =
+          kMaxLogicalChannelsPerPdsch - static_cast<int>(slot.logical_channels.size() - first);
+      ue.dl_buffers.Serve(bytes, most, ue.MetersOf(Direction::kDownlink), slot.logical_channels);
+    };
+    serve(room);
+    if (block.process.second.tbs_bits != 0) {
+      const size_t second = slot.logical_channels.size();
+      serve(block.process.second.tbs_bits / 8);
+      for (LogicalChannelGrant& sdu : std::span(slot.logical_channels).subspan(second))
+        sdu.codeword = 1;
+    }
   }
   pdu.logical_channels = std::span(slot.logical_channels).subspan(first);
 }
@@ -154,7 +165,7 @@ void IssuePdschs(const Target& target, const Grant& grant, const Block& block, D
   for (const Occasion& occasion : block.occasions) {
     SlotState& slot = target.SlotOf(occasion);
     PdschPdu& pdu = slot.pdschs.emplace_back(grant.route->pdsch);
-    FillUnicast(grant, block, occasion, pdu);
+    FillUnicast(grant, block, occasion, fields, pdu);
     FillPdsch(target, grant, occasion, fields, pdu);
     if (grant.new_data && &occasion == block.occasions.data()) {
       FillTransportBlock(target.cell, slot, *grant.ue, block, pdu);
@@ -162,11 +173,12 @@ void IssuePdschs(const Target& target, const Grant& grant, const Block& block, D
   }
 }
 
-void IssuePuschs(const Target& target, const Grant& grant, const Block& block) {
+void IssuePuschs(const Target& target, const Grant& grant, const Block& block, DciFields& fields) {
   Ue& ue = *grant.ue;
   HarqProcess& process = block.process;
   if (grant.new_data) {
-    ue.ul_buffers.Serve(process.tbs_bits / 8, ue.MetersOf(Direction::kUplink));
+    ue.ul_buffers.Serve((process.tbs_bits + process.second.tbs_bits) / 8,
+                        ue.MetersOf(Direction::kUplink));
     process.buffer_mark = ue.ul_buffers.mark();
     ue.scheduling_request = false;
     // A UE in fallback is no candidate, so it goes on asking.
@@ -179,7 +191,7 @@ void IssuePuschs(const Target& target, const Grant& grant, const Block& block) {
   for (const Occasion& occasion : block.occasions) {
     SlotState& slot = target.SlotOf(occasion);
     PuschPdu& pdu = slot.puschs.emplace_back(grant.route->pusch);
-    FillUnicast(grant, block, occasion, pdu);
+    FillUnicast(grant, block, occasion, fields, pdu);
     FillPusch(grant, occasion, second_hop, pdu);
 
     UplinkPlan& plan = *slot.plans.Find(ue.index);
@@ -208,7 +220,7 @@ void CountBlock(const Target& target, const Grant& grant, const Block& block) {
   account.Add(Tally::kFirstTransmissions);
   account.Add(Tally::kMcsSum, grant.mcs);
   account.Add(Tally::kLayersSum, grant.link.precoding.layers);
-  target.link().candidates.CountGrant(ue, block.process.tbs_bits);
+  target.link().candidates.CountGrant(ue, block.process.tbs_bits + block.process.second.tbs_bits);
   if (!HasFeedback(ue.links[target.direction], block.harq_id)) {
     account.Add(Tally::kAcknowledgedBytes, block.process.tbs_bits / 8);
   }
@@ -223,6 +235,7 @@ void IssueBlock(const Target& target, const Grant& grant, std::span<const Occasi
   if (grant.new_data) {
     StartProcess(grant, first.block == 0 ? grant.tbs_bits : grant.TbsBitsOf(first, grant.mcs),
                  link.state, process);
+    if (grant.route->layered || grant.paired) StartLayers(link, grant, process);
     if (first.block > 0) {
       process.tbs_res = first.tbs_res;
       process.data_res = first.data_res * grant.placement.count;
@@ -236,7 +249,9 @@ void IssueBlock(const Target& target, const Grant& grant, std::span<const Occasi
 
   // Own choice: the order of TS 38.214 Table 5.1.2.1-2, from where the repetitions so far have
   // left off. A version that went unnoticed is sent again.
-  const size_t version = process.noticed * (grant.timing->repetitions == 2 ? 2 : 1) % 4;
+  size_t version = process.noticed * (grant.timing->repetitions == 2 ? 2 : 1) % 4;
+  if (version == 3 && grant.route->layering.two_blocks && phy::DisablesTransportBlock(grant.mcs, 1))
+    version = 0;
   Block block = {occasions, id, process, phy::kRepetitionRvCycle[grant.route->rvs[version]]};
   NameBlock(grant, block, version, fields);
   if (grant.new_data && grant.standing != 0) {
@@ -245,7 +260,8 @@ void IssueBlock(const Target& target, const Grant& grant, std::span<const Occasi
     block.rvs = config.rvs;
     phy::SetActivationFields(static_cast<int>(configs.size()), config.dci_index, fields);
   }
-  target.downlink() ? IssuePdschs(target, grant, block, fields) : IssuePuschs(target, grant, block);
+  target.downlink() ? IssuePdschs(target, grant, block, fields)
+                    : IssuePuschs(target, grant, block, fields);
   CountBlock(target, grant, block);
 }
 
@@ -285,6 +301,9 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
   process.ces = 0;
   process.standing = grant.standing;
   process.received_cbgs = 0;
+  process.second = {};
+  process.transport_block = 0;
+  process.paired = false;
   process.link_measured = link.measured;
   process.mcs_shifted = grant.mcs_offset != 0;
 }

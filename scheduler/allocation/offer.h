@@ -37,7 +37,7 @@ struct Offer {
   bool any_route = false;
 
   phy::TbsParams TbsParamsFor(const Timing& timing) const {
-    return {phy::LookUpMcs(link.table, mcs), link.precoding.layers * timing.tboms_slots,
+    return {phy::LookUpMcs(link.table, mcs), link.precoding.first_layers() * timing.tboms_slots,
             timing.tbs_res};
   }
 };

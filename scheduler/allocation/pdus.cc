@@ -1,22 +1,23 @@
 #include "scheduler/allocation/pdus.h"
 
 #include "phy_procs/dmrs/ports.h"
-#include "phy_procs/tables/power_control.h"
+#include "phy_procs/dmrs/positions.h"
 #include "scheduler/allocation/rate_matching.h"
 #include "scheduler/allocation/room.h"
 
 namespace nrsched::mac {
 namespace {
 
-// Own choice: the precoder is wideband, so the UE is told the widest bundle that it can be.
+// Own choice: the UE is told the widest bundle that it can be, but for beams by subband.
 void ChooseBundle(const Grant& grant, DciFields& fields, PdschPdu& pdu) {
   const PrbSet& prbs = grant.placement.prbs;
   const bool contiguous = prbs.NextRun(0).length == grant.placement.count;
+  const int wideband = grant.link.precoding.matrix != nullptr ? kMaxPrbs : 1;
   int widest = 0;
   for (size_t i = 0; i < grant.route->bundles.size(); ++i) {
     const int size =
         phy::PrbBundleSize(grant.route->bundles[i], prbs, grant.ue->shared->downlink_bwp_prbs);
-    const int width = size != 0 ? size : (contiguous ? kMaxPrbs : 0);
+    const int width = size != 0 ? size : (contiguous ? wideband : 0);
     if (width <= widest) continue;
     widest = width;
     pdu.prb_bundle_size = size;
@@ -64,7 +65,7 @@ PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scr
 void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fields) {
   const Route& route = *grant.route;
   const Precoding& precoding = grant.link.precoding;
-  if (route.has_antenna_ports) {
+  if (route.has_antenna_ports && precoding.layers <= phy::kMaxCodewordLayers) {
     fields.antenna_ports = target.downlink() ? phy::PdschAntennaPortsField(precoding.layers)
                                              : phy::PuschAntennaPortsField(
                                                    precoding.layers, route.transform_precoding);
@@ -122,10 +123,12 @@ void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_
 
 void FillPdsch(const Target& target, const Grant& grant, const Occasion& occasion,
                DciFields& fields, PdschPdu& pdu) {
-  pdu.precoder = {grant.link.precoding.matrix,
-                  static_cast<size_t>(target.cell.tables.dl_ports * pdu.nrof_layers)};
+  const Precoding& precoding = grant.link.precoding;
+  pdu.nrof_ports = precoding.ports;
+  pdu.precoder = {precoding.matrix, static_cast<size_t>(precoding.ports * precoding.layers)};
+  if (precoding.matrix == nullptr) target.SlotOf(occasion).awaits_precoders = true;
   pdu.power_offset_db = grant.ue->tables->power_offset_db;
-  pdu.dmrs_boost_db = static_cast<uint8_t>(phy::kPdschDmrsBoostDb[grant.timing->cdm_groups - 1]);
+  pdu.dmrs_boost_db = phy::DmrsBoostDb(grant.timing->cdm_groups);
   if (grant.placement.interleaved) {
     pdu.vrb_bundle_size = grant.route->frequency.interleaver.bundle_size();
     fields.vrb_to_prb_mapping = 1;

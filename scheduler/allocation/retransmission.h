@@ -14,4 +14,9 @@ namespace nrsched::mac {
 // as many coded bits. Otherwise the block waits.
 Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant);
 
+// The same on a seat of a group, with as many layers as before. Returns false if it cannot go
+// there.
+bool ShapeRetransmissionOn(const Target& target, Ue& ue, int harq_id, const Seat& seat,
+                           Grant& grant);
+
 }  // namespace nrsched::mac

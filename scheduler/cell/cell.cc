@@ -35,6 +35,7 @@ Cell::Cell(CellTables tables, const Shared& shared)
       membership_(state_, common_channels_),
       uplink_pdus_(state_.ues.size()),
       puschs_(tables_),
+      precoders_(tables_),
       contests_(tables_.period()) {}
 
 void Cell::Deactivate() {
@@ -100,6 +101,7 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   Allocate();
 
   const SlotState& now = state_.ring[state_.now];
+  if (now.awaits_precoders) precoders_.Fill(state_);
   uplink_pdus_.List(tables_, now, state_.ues);
   decision_ = {.cell_id = tables_.id,
                .slot = slot,

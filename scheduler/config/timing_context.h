@@ -35,8 +35,9 @@ struct TimingContext {
   int standing_period = 0;
   // Of SPS: the fewest slots between two bundles of one process.
   int process_period = 0;
-  // Of a grant of Type 1.
+  // Of a grant of Type 1, or of Timing::wider.
   std::optional<int> cdm_groups{};
+  int front_load_symbols = 1;
   bool counts_available_slots = view.pusch().available_slot_counting();
   config::FormatParameters parameters = view.Parameters(route.pdcch.format);
 

@@ -17,6 +17,9 @@ bool HasSameUplinkPrecoders(const UeTables& a, const UeTables& b) {
          x.subset == y.subset && x.transform_precoding == y.transform_precoding;
 }
 
+// Own choice: what a UE is trusted with once its precoder is forgotten.
+constexpr float kMostUnbeamedDb = 5;
+
 // What the last soundings chose may not be in the new codebook. Their SINR is still the best guess.
 void ForgetSoundings(Ue& ue) {
   LinkState& state = ue.links.uplink.state;
@@ -74,6 +77,7 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
       process.moved |= !kept;
       // No DCI of these tables can ask for it.
       if (!kept && (first == routes.end() || process.standing != 0 || !HasFeedback(link, id) ||
+                    process.transport_block != 0 || process.second.tbs_bits != 0 ||
                     (link.harq.usable >> id & 1) == 0)) {
         process.deadline = kLongAgo;
       }
@@ -92,6 +96,13 @@ void ChangeTables(CellState& cell, Ue& ue, const UeTables& tables) {
 void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
   const UeTables& tables = *ue.tables;
   if (!HasSameUplinkPrecoders(before, tables)) ForgetSoundings(ue);
+  // The beams stay with the tables that they were measured for.
+  if (before.spatial.downlink != tables.spatial.downlink) {
+    LinkState& state = ue.links.downlink.state;
+    state.best = state.single_layer =
+        UnmeasuredDownlink(cell.tables.dl_ports, std::min(state.best.sinr_db, kMostUnbeamedDb))
+            .best;
+  }
   MoveProcesses(ue, false);
   for (const Direction direction : kDirections) {
     const HarqEntity& harq = ue.links[direction].harq;

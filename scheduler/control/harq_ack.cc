@@ -43,8 +43,10 @@ PucchHold HoldFor(const Ue& ue, const UciDue& due, ReadyFrom ready, SymbolMask a
 }
 
 // Whether the plan holds the codebook, whatever the DAIs of a PUSCH add.
-bool IsWithinBounds(const UciDue& due, int width) {
-  return due.dcis + 5 + ((due.second_dcis + 3) & ~3) * width <= UplinkPlan::kMaxAckBits;
+bool IsWithinBounds(const UciDue& due, const SharedTables& shared) {
+  return (due.dcis + 4) * shared.first_codebook_width + 1 +
+             ((due.second_dcis + 3) & ~3) * shared.second_codebook_width <=
+         UplinkPlan::kMaxAckBits;
 }
 
 // Fills in the size of the codebook with one more DCI, and that DCI's place.
@@ -56,8 +58,8 @@ void ExtendCodebook(const Ue& ue, const AckRequest& request, const UplinkPlan& p
     choice.due.ack_bits += ue.shared->second_codebook_width;
     return;
   }
-  choice.position = choice.due.dcis++;
-  ++choice.due.ack_bits;
+  choice.position = choice.due.dcis++ * ue.shared->first_codebook_width;
+  choice.due.ack_bits += ue.shared->first_codebook_width;
   if (ue.shared->type1_occasions.empty()) return;
   // The slots before a change of BWP have no bit.
   const Time since_change = std::min<Time>(slot.time - ue.connection.bwp.changed, 30);
@@ -93,6 +95,7 @@ UplinkPlan& EnterAck(const Ue& ue, const AckChoice& choice, SlotState& slot) {
   if (!plan.ack_awaited) ++slot.awaited;
   plan.ack_awaited = true;
   plan.uci = choice.due;
+  plan.first_codebook_width = ue.shared->first_codebook_width;
   plan.second_codebook_width = ue.shared->second_codebook_width;
   plan.ack_ready = Later(plan.ack_ready, choice.timing.ready);
   plan.ack_first_symbol = choice.hold.resource->start();
@@ -115,7 +118,7 @@ bool FindResource(const Ue& ue, const AckRequest& request, const UplinkPlan& pla
   const int first = held.resource != nullptr ? plan.uci.indicator : slot.plans.all().size();
   ExtendCodebook(ue, request, plan, slot, choice);
   if (plan.answers + request.timing->blocks > UplinkPlan::kMaxAnswers ||
-      !IsWithinBounds(choice.due, ue.shared->second_codebook_width)) {
+      !IsWithinBounds(choice.due, *ue.shared)) {
     return false;
   }
   const int indicators = request.route->pucch_indicators;

@@ -113,7 +113,9 @@ PuschUci::Padding PuschUci::PaddingOf(const UplinkPlan& plan) const {
   const UciDue& due = plan.uci;
   const auto missing = [](int dcis, int field) { return dcis == 0 ? 0 : (field + 1 - dcis) & 3; };
   // With the bit of SPS, the DAI does not stand for none (TS 38.213 9.1.3.2).
-  return {static_cast<uint8_t>(due.dcis == 0 && due.sps != 0 ? dai + 1 : missing(due.dcis, dai)),
+  return {static_cast<uint8_t>(due.dcis == 0 && due.sps != 0
+                                   ? dai + 1
+                                   : missing(due.dcis, dai) * plan.first_codebook_width),
           static_cast<uint8_t>(missing(due.second_dcis, second_dai) * plan.second_codebook_width)};
 }
 

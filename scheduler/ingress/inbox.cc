@@ -23,6 +23,7 @@ CrcRecord Encode(const CrcIndication& crc) {
   CrcRecord record = {.origin = OriginOf(crc),
                       .harq_id = crc.harq_id,
                       .passed = crc.passed,
+                      .second_passed = crc.second_passed,
                       .detected = crc.sinr_db.has_value(),
                       .failed_cbgs = crc.failed_cbgs,
                       .configured_grant_confirmation = crc.configured_grant_confirmation,

@@ -45,6 +45,7 @@ struct CrcRecord {
   Origin origin;
   uint8_t harq_id = 0;
   bool passed = false;
+  bool second_passed = false;
   bool detected = false;
   uint8_t failed_cbgs = 0;
   bool configured_grant_confirmation = false;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "phy_procs/dmrs/port_choice.h"
 #include "phy_procs/types/prbs.h"
 #include "phy_procs/types/symbols.h"
 #include "phy_procs/uci/on_pusch.h"
@@ -84,6 +85,7 @@ struct Timing {
   uint8_t tbs_res = 0;
   uint8_t data_res = 0;
   uint8_t cdm_groups = 2;
+  uint8_t front_load_symbols = 1;
   // One occasion, on one hop, whose size only the slot limits.
   bool simple = true;
   bool single_layer = false;
@@ -122,6 +124,16 @@ struct Timing {
   phy::UciSymbols nominal_uci_symbols;
   Hop hop;
 
+  // The same row with room for more DM-RS ports, by rising overhead.
+  std::vector<Timing> wider;
+
+  phy::DmrsOverhead overhead() const { return {cdm_groups, front_load_symbols}; }
+  // Itself or one of `wider`; null if none has that overhead.
+  const Timing* With(phy::DmrsOverhead wanted) const {
+    if (overhead() == wanted) return this;
+    const auto found = std::ranges::find(wider, wanted, &Timing::overhead);
+    return found != wider.end() ? &*found : nullptr;
+  }
   const Occasion& first() const { return occasions.front(); }
   // Whether one can take the other's place at the same MCS.
   bool IsLike(const Timing& other) const {
