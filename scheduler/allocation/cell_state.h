@@ -41,7 +41,8 @@ struct CellLink {
   UeQueue standing;  // UEs with a standing grant to activate or release.
   SliceShares slices;
   DciBudget budget;
-  Time last_turn = kLongAgo;  // The latest slot that a pass has filled.
+  Time last_turn = kLongAgo;   // The latest slot that a pass has filled.
+  Time last_group = kLongAgo;  // The latest slot in which UEs were granted the same resources.
   // How many candidates the last pass looked at, as a guess for the next.
   int examined = 0;
   // That of the latest DCI, as a guess for the next.

@@ -59,13 +59,14 @@ void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed)
 
 void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed) {
   HarqEntity& harq = ue.links[direction].harq;
-  const HarqProcess& process = harq.processes[harq_id];
+  HarqProcess& process = harq.processes[harq_id];
   harq.failed &= ~(1U << harq_id);
   harq.idle |= 1U << harq_id;
   if (!process.withdrawn) {
-    cell.links[direction]
-        .tallies.Of(ue.index, ue.slice)
-        .Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
+    const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
+    account.Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
+    if (process.second.tbs_bits != 0)
+      account.Add(Tally::kAbandonedBytes, process.second.tbs_bits / 8);
   }
   if (process.ces != 0) FinishCes(cell, ue, process, passed);
   if (ue.stand_in()) ue.stage = passed ? Stage::kAccessPassed : Stage::kAccessFailed;

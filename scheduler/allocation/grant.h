@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "phy_procs/dci/codewords.h"
 #include "phy_procs/tbs/ldpc.h"
 #include "phy_procs/tbs/tbs.h"
 #include "scheduler/allocation/cell_state.h"
@@ -46,6 +47,9 @@ struct Grant {
   Placement placement;
   PuschUci uci;
   bool new_data = true;
+  // It shares its resources with other UEs, and has these DM-RS ports.
+  bool paired = false;
+  phy::AntennaPortsRow paired_ports;
   uint8_t standing = 0;  // As in HarqProcess.
   uint8_t omitted_cbgs = 0;
   uint8_t link_mcs = 0;  // What the link supports, with the policy's offset.
@@ -65,18 +69,39 @@ struct Grant {
   // Settled when its resource blocks are final.
   uint8_t mcs = 0;
   uint32_t tbs_bits = 0;  // Of the first block.
+  // Of the second codeword, from 5 layers on.
+  uint8_t second_mcs = 0;
+  uint32_t second_tbs_bits = 0;
   uint32_t data_res = 0;  // Of one layer and occasion.
 
   int prbs_in_all_slots() const {
     return placement.count *
            (timing->type_b ? timing->span + 1 : static_cast<int>(timing->occasions.size()));
   }
-  // What the TBS counts as layers: a block over several slots has one layer, and N times the REs.
-  int tbs_layers() const { return link.precoding.layers * timing->tboms_slots; }
+  bool two_codewords() const { return link.precoding.layers > phy::kMaxCodewordLayers; }
+  // What the TBS of the first codeword counts as layers: a block over several slots has one layer,
+  // and N times the REs.
+  int tbs_layers() const { return link.precoding.first_layers() * timing->tboms_slots; }
   // Of the block that has the occasion, at that MCS.
   uint32_t TbsBitsOf(const Occasion& occasion, int mcs_index) const {
     return phy::TransportBlockSize(
         {phy::LookUpMcs(link.table, mcs_index), tbs_layers(), occasion.tbs_res}, placement.count);
+  }
+};
+
+// A UE's place on resources that it shares with others.
+struct Seat {
+  const Timing* timing = nullptr;
+  Placement placement;
+  PuschUci uci;
+  phy::AntennaPortsRow ports;
+
+  void Give(Grant& grant) const {
+    grant.timing = timing;
+    grant.placement = placement;
+    grant.uci = uci;
+    grant.paired = true;
+    grant.paired_ports = ports;
   }
 };
 

@@ -18,6 +18,9 @@ struct Allowance {
 Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& first_free,
                      Allowance allowance, Grant& grant);
 
+// The same on a seat of a group. Returns false if it would not do there.
+bool ShapeNewDataOn(const Target& target, const Offer& offer, const Seat& seat, Grant& grant);
+
 // Lets a reserved grant take free resource blocks beside it, as far as it has data.
 void Grow(const Target& target, int held_prbs, Grant& grant);
 

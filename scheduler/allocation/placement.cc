@@ -4,6 +4,7 @@
 
 #include "phy_procs/allocation/riv.h"
 #include "phy_procs/allocation/transform_precoding.h"
+#include "phy_procs/dmrs/prb_pairs.h"
 
 namespace nrsched::mac {
 namespace {
@@ -103,9 +104,7 @@ Placement PlaceGroupRun(const FrequencyRule& rule, const PrbSet& free, PrbWish w
   return {PrbSet(best), rule.groups.GroupRiv(best) | rule.type1_marker, best.length};
 }
 
-}  // namespace
-
-Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+Placement PlaceAny(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   if (wish.wanted <= 0 || wish.limit <= 0) return {};
   if (rule.group_riv) return PlaceGroupRun(rule, free, wish, 0);
   if (!rule.type1) return PlaceGroups(rule, free, wish, 0);
@@ -115,7 +114,18 @@ Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   return groups.count > run.count ? groups : run;
 }
 
-Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& free, int count) {
+}  // namespace
+
+Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+  if (!rule.pairs) return PlaceAny(rule, free, wish);
+  return PlaceAny(rule, phy::PrbPairsWithin(free),
+                  {(wish.wanted + 1) & ~1, (wish.useful + 1) & ~1,
+                   std::min(wish.limit, rule.longest_run) & ~1});
+}
+
+Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& all_free, int count) {
+  if (rule.pairs && count % 2 != 0) return {};
+  const PrbSet free = rule.pairs ? phy::PrbPairsWithin(all_free) : all_free;
   const PrbWish wish = {count, count, count};
   if (rule.type1 && !rule.group_riv) {
     if (const Placement run = PlaceMapped(rule, free, wish); run.count == count) return run;

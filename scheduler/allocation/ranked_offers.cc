@@ -129,7 +129,7 @@ void RankedOffers::SizeOffers(int first) {
     const Offer& offer = offers_[first + i];
     table[i] = offer.link.table;
     mcs[i] = offer.mcs;
-    layers[i] = offer.link.precoding.layers * offer.timings.front().tboms_slots;
+    layers[i] = offer.link.precoding.first_layers() * offer.timings.front().tboms_slots;
     res[i] = offer.timings.front().tbs_res;
     payload_bytes[i] = offer.block_bytes;
     max_prbs[i] = offer.useful_prbs;

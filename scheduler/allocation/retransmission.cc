@@ -5,6 +5,7 @@
 
 #include "phy_procs/repetition/code_block_groups.h"
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/room.h"
 
 namespace nrsched::mac {
@@ -160,9 +161,7 @@ bool Shape(const Target& target, const HarqProcess& process, std::span<const Tim
   return false;
 }
 
-}  // namespace
-
-Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant) {
+void BeginRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant) {
   const UeLink& link = ue.links[target.direction];
   const HarqProcess& process = link.harq.processes[harq_id];
   const Route& route = *process.route;
@@ -177,7 +176,42 @@ Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& gr
 
   // With the CS-RNTI the table is that of the standing grant.
   if (process.standing != 0) grant.link.table = process.table;
+}
 
+}  // namespace
+
+bool ShapeRetransmissionOn(const Target& target, Ue& ue, int harq_id, const Seat& seat,
+                           Grant& grant) {
+  const UeLink& link = ue.links[target.direction];
+  const HarqProcess& process = link.harq.processes[harq_id];
+  const Timing& timing = *seat.timing;
+  BeginRetransmission(target, ue, harq_id, grant);
+  seat.Give(grant);
+  const int layers = process.precoding.layers;
+  grant.link.precoding = PrecodingOfRank(link, target.direction, process.precoding, layers);
+  const phy::Mcs first = phy::LookUpMcs(process.table, process.mcs);
+  const int res = DataRes(target, grant, process.tbs_bits, first.rate_x2048);
+  if (grant.link.precoding.layers != layers || target.slot.time >= process.deadline ||
+      CouldOverfillSoftBuffer(target, ue, process, timing)) {
+    return false;
+  }
+  if (phy::TransportBlockSize({first, layers, timing.tbs_res}, seat.placement.count) ==
+          process.tbs_bits &&
+      phy::WithinCodeRateLimit(process.tbs_bits, process.base_graph, res * first.qm * layers)) {
+    grant.mcs = process.mcs;
+    return true;
+  }
+  grant.mcs = phy::ReservedMcs(process.table, first.qm);
+  return process.noticed > 0 && !process.last_was_reserved &&
+         process.tbs_bits <= link.tables->peak_bits_per_symbol * timing.length &&
+         100 * res >= kLeastCodedPercent * static_cast<int>(process.data_res);
+}
+
+Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant) {
+  const UeLink& link = ue.links[target.direction];
+  const HarqProcess& process = link.harq.processes[harq_id];
+  const Route& route = *process.route;
+  BeginRetransmission(target, ue, harq_id, grant);
   const int layers = std::min(process.precoding.layers, route.max_layers);
   const LinkChoice now = ChooseLink(link.state, route, layers, process.mcs_c_rnti);
   const float deficit_db = layers > 1 || process.tboms_slots > 1 ? 0 : now.deficit_db;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "phy_procs/tbs/ldpc.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/rate_matching.h"
 #include "scheduler/control/availability.h"
 
@@ -84,8 +85,9 @@ PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
 
 int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
             int rate_x2048) {
-  if (target.downlink()) return RateMatchedRes(target, grant, occasion);
-  if (!grant.uci.any()) return 0;
+  const int ptrs = grant.route->has_ptrs ? PtrsResOf(grant, occasion) : 0;
+  if (target.downlink()) return RateMatchedRes(target, grant, occasion) + ptrs;
+  if (!grant.uci.any()) return ptrs;
   const Timing& timing = *grant.timing;
   const phy::Segmentation blocks =
       phy::Segment(tbs_bits, phy::SelectBaseGraph(tbs_bits, rate_x2048));
@@ -93,7 +95,7 @@ int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, 
       grant.ue->shared->uci_on_pusch,
       timing.type_b ? timing.nominal_uci_symbols : occasion.uci_symbols, grant.placement.count,
       blocks.code_blocks * blocks.block_bits, grant.uci.most, timing.tboms_slots);
-  return uci.harq_ack + uci.csi_part1;
+  return uci.harq_ack + uci.csi_part1 + ptrs;
 }
 
 int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rate_x2048) {
@@ -103,11 +105,11 @@ int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rat
   int lost = 0;
   if (target.downlink()) {
     for (const Occasion& occasion : timing.occasions) {
-      lost = std::max(lost, RateMatchedRes(target, grant, occasion));
+      lost = std::max(lost, LostRes(target, grant, occasion, tbs_bits, rate_x2048));
     }
   } else {
     lost = LostRes(target, grant, timing.first(), tbs_bits, rate_x2048);
-    if (timing.blocks == 1 && timing.span > 0) {
+    if (timing.blocks == 1 && timing.span > 0 && !grant.route->has_ptrs) {
       lost = lost * grant.uci.occasions / static_cast<int>(timing.occasions.size());
     }
   }

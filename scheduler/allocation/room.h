@@ -21,12 +21,13 @@ inline std::optional<PuschUci> UciOf(const Target& target, const Ue& ue, const R
 
 // Whether DataRes can be less than the timing's REs on the grant's resource blocks.
 inline bool LosesRes(const Target& target, const Grant& grant) {
+  if (grant.route->has_ptrs) return true;
   if (!target.downlink()) return grant.uci.any();
   return target.slot.reserved != 0 || grant.timing->hole != nullptr || grant.timing->span > 0;
 }
 
-// The REs of one layer that reserved REs or UCI take from a block of this size and code rate in
-// one of its occasions.
+// The REs of one layer that reserved REs, PT-RS or UCI take from a block of this size and code rate
+// in one of its occasions.
 int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
             int rate_x2048);
 

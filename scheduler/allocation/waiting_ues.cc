@@ -1,10 +1,10 @@
 #include "scheduler/allocation/waiting_ues.h"
 
 #include <algorithm>
-#include <bit>
 
 #include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/group.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
 
@@ -19,15 +19,6 @@ constexpr uint32_t kRequestPayloadBytes = 96;
 constexpr int kRetransmissionPatienceMs = 200;
 
 constexpr uint64_t kMaxSignalling = 1 << 16;
-
-int OldestFailed(const HarqEntity& harq) {
-  int oldest = std::countr_zero(harq.failed);
-  for (uint32_t rest = harq.failed & (harq.failed - 1); rest != 0; rest &= rest - 1) {
-    const int id = std::countr_zero(rest);
-    if (harq.processes[id].failed_at < harq.processes[oldest].failed_at) oldest = id;
-  }
-  return oldest;
-}
 
 Time PatienceFor(const CellTables& cell, const Ue& ue) {
   const UeSetup* setup = ue.connection.applied;
@@ -126,12 +117,14 @@ void ServeRetransmissions(const Target& target, GrantList& grants) {
     Ue& ue = cell.ues[index];
     UeLink& link = ue.links[target.direction];
     if (link.harq.failed != 0) {
-      const int id = OldestFailed(link.harq);
+      const int id = link.harq.OldestFailed();
       const HarqProcess& process = link.harq.processes[id];
       const int lead = target.ReachOf(*process.route).lead;
       if (cell.now - process.failed_at > PatienceFor(cell.tables, ue) ||
           cell.now + cell.tables.LeastLead(target.direction) >= process.deadline) {
         Abandon(cell, ue, target.direction, id);
+      } else if (process.paired && WaitsForGroup(target, process)) {
+        return Step::kKeep;
       } else if (lead != Reach::kNever && process.deadline == kFarAhead && !ue.stand_in() &&
                  IsTooShort(target, ue, *process.route)) {
         return Step::kKeep;

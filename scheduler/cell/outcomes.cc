@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <bit>
 
+#include "phy_procs/dci/codewords.h"
 #include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/reservation.h"
+#include "scheduler/cell/second_block.h"
 #include "scheduler/standing/watch.h"
 
 namespace nrsched::mac {
@@ -42,6 +44,13 @@ bool AdaptLink(float bler_target, bool distant, const HarqProcess& process, bool
   LinkState& state = link.state;
   if (process.transmissions > 1 || process.mcs_shifted || process.standing != 0 ||
       process.link_measured != state.measured || (process.short_of_sinr && !passed)) {
+    return false;
+  }
+  if (process.paired) {
+    const bool can_matter = process.mcs != (passed ? phy::MaxMcs(process.table) : 0);
+    if (link.spatial != nullptr)
+      link.spatial->paired_loop.Update({passed, process.outer_loop_offset_db, can_matter},
+                                       bler_target);
     return false;
   }
   const float lack_db = std::max(0.0F, -state.headroom_db);
@@ -99,8 +108,12 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
     if (AdaptLink(target, cell.tables.koffset > 0, process, passed, link))
       cell.links[direction].candidates.RefreshRate(ue);
   }
-  if (passed || IsFlushed(ue, link, harq_id) ||
-      process.transmissions >= options.max_transmissions) {
+  const bool over = passed || process.transmissions >= options.max_transmissions;
+  if (process.precoding.layers > phy::kMaxCodewordLayers)
+    PartBlocks(cell, ue, direction, answered, process);
+  if (over && process.second.tbs_bits != 0 && !IsFlushed(ue, link, harq_id)) {
+    TurnToSecondBlock(cell, ue, direction, harq_id, passed);
+  } else if (over || IsFlushed(ue, link, harq_id)) {
     Finish(cell, ue, direction, harq_id, passed);
     if (direction == Direction::kUplink && process.standing == 0) ProbeIfInDoubt(cell, ue);
     return;

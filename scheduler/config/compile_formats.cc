@@ -6,6 +6,7 @@
 
 #include "phy_procs/allocation/riv.h"
 #include "phy_procs/dci/field_values.h"
+#include "scheduler/config/compile_layering.h"
 
 namespace nrsched::mac {
 namespace {
@@ -260,6 +261,7 @@ PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& lay
   route.pdsch.nrof_codewords = route.pusch.nrof_codewords = 1;
   ReadLayout(route);
   ChooseMcsTables(view, view.Parameters(kind.format), space.common(), route);
+  if (prbs.length > 0) CompileLayering(view, route);
   return prbs;
 }
 

@@ -173,8 +173,9 @@ bool FillRes(const TimingContext& context, int cdm_groups, Occasion& occasion) {
   if (hops) occasion.hopped = phy::IntraSlotHop(occasion.symbols, 1).mask();
   occasion.dmrs_symbols = positions(occasion.mapping_type, occasion.symbols, dmrs);
   if (occasion.dmrs_symbols == 0) return false;
-  occasion.data_res = phy::RePerPrb(occasion.symbols.length,
-                                    phy::DmrsResPerPrb(occasion.dmrs_symbols, cdm_groups), 0);
+  occasion.data_res = phy::RePerPrb(
+      occasion.symbols.length,
+      phy::DmrsResPerPrb(occasion.dmrs_symbols, cdm_groups, context.route.layering.shape.type), 0);
   occasion.tbs_res = std::max(0, occasion.data_res - context.route.x_overhead);
   occasion.uci_symbols = phy::UciSymbolsOf(occasion.symbols, occasion.dmrs_symbols);
   return true;
@@ -227,7 +228,9 @@ float PilotDb(const TimingContext& context, const Timing& timing) {
   const auto windows = std::ranges::count(timing.occasions, false, &Occasion::continues_phase);
   const float bundled = static_cast<float>(timing.occasions.size()) / static_cast<float>(windows);
   const int hops = context.hopping == phy::Hopping::kIntraSlot ? 2 : 1;
-  const int res = phy::DmrsResPerPrb(timing.first().dmrs_symbols, timing.cdm_groups) / hops;
+  const int res = phy::DmrsResPerPrb(timing.first().dmrs_symbols, timing.cdm_groups,
+                                     context.route.layering.shape.type) /
+                  hops;
   return 10 * std::log10(static_cast<float>(res) * std::min(bundled, kMostBundled));
 }
 
@@ -270,6 +273,7 @@ phy::DmrsConfig DmrsOf(const TimingContext& context, MappingType type) {
   const config::UeView& view = context.view;
   const int position = view.cell().serving_cell_config_common().dmrs_type_a_position();
   phy::DmrsConfig result = phy::FallbackDmrsConfig(position);
+  result.double_symbol = context.front_load_symbols == 2;
   if (context.downlink()) {
     result.avoids_lte_crs = view.AvoidsLteCrs();
     result.lte_crs_symbols = view.LteCrsSymbols();
@@ -299,6 +303,7 @@ std::optional<Timing> CompileOccasions(const TimingContext& context, int index, 
   const config::TimeRow& row = context.rows[index];
   Timing timing = {.row = static_cast<uint8_t>(index),
                    .cdm_groups = static_cast<uint8_t>(CdmGroupsOf(context, row.allocation.symbols)),
+                   .front_load_symbols = static_cast<uint8_t>(context.front_load_symbols),
                    .type_b = row.type_b,
                    .repetitions = static_cast<uint8_t>(row.repetitions),
                    .tboms_slots = static_cast<uint8_t>(row.tboms_slots),

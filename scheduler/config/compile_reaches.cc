@@ -6,6 +6,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "scheduler/config/compile_layering.h"
 #include "scheduler/config/compile_occasions.h"
 
 namespace nrsched::mac {
@@ -40,8 +41,9 @@ void Order(std::vector<Timing>& timings) {
 LeadOptions OptionsFor(const TimingContext& context, Time slot) {
   LeadOptions options;
   for (size_t row = 0; row < context.rows.size(); ++row) {
-    const std::optional<Timing> timing = CompileTiming(context, static_cast<int>(row), slot);
+    std::optional<Timing> timing = CompileTiming(context, static_cast<int>(row), slot);
     if (!timing) continue;
+    AddWiderTimings(context, slot, *timing);
     LeadOption& option = options[context.cell.LeastLead(context.direction) +
                                  context.rows[row].allocation.slot_offset];
     option.timings.push_back(*timing);

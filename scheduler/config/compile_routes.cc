@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "phy_procs/dci/codewords.h"
 #include "phy_procs/link/link_curve.h"
 #include "phy_procs/tbs/tbs.h"
 #include "phy_procs/timing/scheduling_offset.h"
@@ -85,9 +86,11 @@ LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indic
   link.peak_bits_per_symbol =
       PeakBitsPerSymbol(inputs.cell, inputs.view.ue().capability(), direction, first);
   const phy::Mcs top = {phy::LookUpMcs(first.table, phy::MaxMcs(first.table)).qm, 2 * 948};
-  link.soft_bits = phy::TransportBlockSize({top, first.max_layers, phy::kMaxTbsRePerPrb},
-                                           inputs.view.downlink().prbs.length) /
-                   2 * 3;
+  link.soft_bits =
+      phy::TransportBlockSize(
+          {top, std::min<int>(first.max_layers, phy::kMaxCodewordLayers), phy::kMaxTbsRePerPrb},
+          inputs.view.downlink().prbs.length) /
+      2 * 3;
   link.highest_sinr_db = phy::RequiredSinrDb(first.table, phy::MaxMcs(first.table));
   link.lowest_sinr_db =
       phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
@@ -198,6 +201,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
                               view.SearchSpaces(),
                               before_configuration};
   shared->has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0;
+  shared->first_codebook_width = view.DownlinkCodewords();
   shared->second_codebook_width = SecondCodebookWidth(view);
   for (const config::SearchSpace& space : inputs.spaces) {
     shared->spaces.push_back(CompileSearchSpace(space, DciSizesOf(space, inputs.layouts)));

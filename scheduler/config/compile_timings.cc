@@ -171,8 +171,8 @@ bool FillUplink(const TimingContext& context, Time slot, int lead, Timing& timin
   const Occasion& first = timing.first();
   // The time counts up to the row's start, even if Type B omits that symbol (TS 38.214 6.4).
   const int start = context.rows[timing.row].allocation.symbols.start;
-  const bool dmrs_first =
-      (first.dmrs_symbols >> start & 1) != 0 && timing.cdm_groups == phy::kCdmGroupsWithoutData;
+  const bool dmrs_first = (first.dmrs_symbols >> start & 1) != 0 &&
+                          timing.cdm_groups > context.route.layering.shape.type;
   const Wait wait = {slot - lead, context.route.space->symbols,
                      phy::PuschPreparationTime(cell.numerology, CapabilityOf(context), dmrs_first)};
   timing.ready = {ReadySymbol(cell, wait, slot), ReadySymbol(cell, Multiplexing(wait), slot)};

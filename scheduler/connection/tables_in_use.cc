@@ -28,20 +28,20 @@ void RestartUplinkSounding(Ue& ue, const UeTables& before) {
   }
 }
 
-// Beams from an SRS stay behind with their tables.
-void RestartDownlinkSounding(const CellTables& cell, Ue& ue, const UeTables& before) {
+void RestartSounding(Ue& ue, const UeTables& before) {
+  RestartUplinkSounding(ue, before);
   if (SoundedChannel* channel = ue.tables->sounded.downlink.get(); channel != nullptr) {
     channel->Clear();
+    SpatialLink& spatial = *ue.links.downlink.spatial;
+    spatial.from_srs = spatial.has_beams = spatial.selective = false;
   }
-  SpatialLink* old = before.spatial.downlink.get();
-  if (old == nullptr || !old->from_srs) return;
-  old->from_srs = old->has_beams = old->selective = false;
-  LinkState& state = ue.links.downlink.state;
-  const float margin_db = state.margin_db;
-  state = UnmeasuredDownlink(cell.dl_ports, state.single_layer.sinr_db - state.beam_gain_db -
-                                                CountDb(before.sounding.downlink.csi_rs_ports));
-  state.margin_db = margin_db;
+  ue.links.downlink.state.beam_gain_db = 0;
+  ue.sounding = {};
+  ue.signalling.Drop(Ce::kSpSrs);
 }
+
+// Own choice: what a UE is trusted with once its precoder is forgotten.
+constexpr float kMostUnbeamedDb = 5;
 
 }  // namespace
 
@@ -94,6 +94,7 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
       process.moved |= !kept;
       // No DCI of these tables can ask for it.
       if (!kept && (first == routes.end() || process.standing != 0 || !HasFeedback(link, id) ||
+                    process.transport_block != 0 || process.second.tbs_bits != 0 ||
                     (link.harq.usable >> id & 1) == 0)) {
         process.deadline = kLongAgo;
       }
@@ -113,10 +114,14 @@ void ChangeTables(CellState& cell, Ue& ue, const UeTables& tables) {
 
 void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
   const UeTables& tables = *ue.tables;
-  RestartUplinkSounding(ue, before);
-  RestartDownlinkSounding(cell.tables, ue, before);
-  ue.sounding = {};
-  ue.signalling.Drop(Ce::kSpSrs);
+  RestartSounding(ue, before);
+  // The beams stay with the tables that they were measured for.
+  if (before.spatial.downlink != tables.spatial.downlink) {
+    LinkState& state = ue.links.downlink.state;
+    state.best = state.single_layer =
+        UnmeasuredDownlink(cell.tables.dl_ports, std::min(state.best.sinr_db, kMostUnbeamedDb))
+            .best;
+  }
   MoveProcesses(ue, false);
   for (const Direction direction : kDirections) {
     const HarqEntity& harq = ue.links[direction].harq;

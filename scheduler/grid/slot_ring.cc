@@ -31,6 +31,7 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
   awaited = 0;
   reserved = 0;
   beams.Clear();
+  awaits_precoders = false;
   msg3s = msg3_prbs = 0;
   ssbs.clear();
   csi_rs.clear();

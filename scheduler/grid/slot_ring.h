@@ -46,6 +46,7 @@ struct SlotState {
   int awaited = 0;
   ReservedMask reserved = 0;  // What occurs.
   BeamPlan beams;
+  bool awaits_precoders = false;  // A PDSCH is to have one from its UE's beams.
   // What random access responses have granted.
   int msg3s = 0;
   int msg3_prbs = 0;

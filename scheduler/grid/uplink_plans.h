@@ -78,6 +78,7 @@ struct UplinkPlan {
   // Of the block's first transmission.
   uint16_t pusch_prbs = 0;
   bool transform_precoding = false;
+  uint8_t first_codebook_width = 1;
   uint8_t second_codebook_width = 0;
   uint8_t sps_process = kNoProcess;  // Once the SPS occasion has had a PDSCH.
   uint8_t answers = 0;

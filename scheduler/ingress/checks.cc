@@ -33,7 +33,7 @@ Verdict CheckContents(const CrcIndication& crc) {
   if (!crc.passed && crc.configured_grant_confirmation) {
     return Malformed("CrcIndication.configured_grant_confirmation", 1, "false if the block failed");
   }
-  if (crc.sdus.size() > (crc.passed ? kMaxLogicalChannels : 0)) {
+  if (crc.sdus.size() > (crc.passed || crc.second_passed ? kMaxLogicalChannels : 0)) {
     return Malformed("CrcIndication.sdus.size()", crc.sdus.size(),
                      "up to 32, and 0 if the block failed");
   }

@@ -116,6 +116,10 @@ struct CellTables {
   bool CanReceive(Time slot, SymbolInterval symbols) const {
     return symbols.end() <= receivable_symbols[slot % period()];
   }
+  // In units of max_channel_age.
+  float AgeOf(Time measured, Time slot) const {
+    return static_cast<float>(slot - measured) / static_cast<float>(max_channel_age);
+  }
   int SlotsIn(int ms) const { return ms << numerology; }
   float slot_ms() const { return 1.0F / static_cast<float>(1 << numerology); }
   // From a DCI to its PDSCH or PUSCH, were K0 or K2 zero.

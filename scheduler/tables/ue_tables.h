@@ -52,6 +52,8 @@ struct SharedTables {
   CoresetHole hole;
   // The Type-1 HARQ-ACK codebook by phase: bit k is set if K1 = k has a bit. Empty with Type 2.
   std::vector<uint32_t> type1_occasions;
+  // What a DCI has in the first sub-codebook of Type 2: a bit for each transport block.
+  uint8_t first_codebook_width = 1;
   // What a DCI has in the second sub-codebook of Type 2: a bit for each code block group or PDSCH.
   uint8_t second_codebook_width = 0;
   ByDirection<std::vector<StandingConfig>> standing;
