@@ -31,7 +31,9 @@ std::vector<Use> UsesOf(const UeTables& ue) {
   for (const PucchReport& report : ue.csi.on_pucch) {
     if (report.occasions.configured()) uses.push_back({&ue, &report.resource});
   }
-  for (const SrsTables& srs : ue.srs) uses.push_back({&ue, nullptr, &srs});
+  for (const SrsTables& srs : ue.srs) {
+    if (srs.occasions.configured()) uses.push_back({&ue, nullptr, &srs});
+  }
   for (const Type1Tables& type1 : ue.type1_grants) AddGrantUses(ue, type1.grant, uses);
   return uses;
 }
@@ -79,9 +81,10 @@ std::string Describe(const Use& use, const std::string& uplink_path) {
       "report_slot_config",
       use.report().report, use.report().semi_persistent ? "semi_persistent_on_pucch" : "periodic");
   if (use.srs != nullptr) {
-    path =
-        absl::StrFormat("%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].periodic",
-                        uplink_path, use.srs->pdu.srs_resource_id);
+    path = absl::StrFormat(
+        "%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].%s", uplink_path,
+        use.srs->pdu.srs_resource_id,
+        use.ue->sounding[use.srs->serves()].commands ? "semi_persistent" : "periodic");
   } else if (use.grant != nullptr) {
     return absl::StrFormat(
         "%s.configured_grant_config_to_add_mod_list[%d] has periodicity %d and time_domain_offset "
@@ -101,7 +104,7 @@ absl::Status CheckOwnSrs(const std::vector<Use>& uses, const std::string& uplink
       if (srs.srs == nullptr || pucch.pucch == nullptr) continue;
       const Periodic a = srs.occasions();
       const Periodic b = pucch.occasions();
-      if ((SymbolsOf(srs) & SymbolsOf(pucch)) == 0 ||
+      if ((srs.srs->symbols & SymbolsOf(pucch)) == 0 ||
           !phy::EverCoincide(a.period, a.offset, b.period, b.offset)) {
         continue;
       }

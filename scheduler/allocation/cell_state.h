@@ -42,7 +42,8 @@ struct CellLink {
   UeQueue standing;  // UEs with a standing grant to activate or release.
   SliceShares slices;
   DciBudget budget;
-  Time last_turn = kLongAgo;  // The latest slot that a pass has filled.
+  Time last_turn = kLongAgo;   // The latest slot that a pass has filled.
+  Time last_group = kLongAgo;  // The latest slot in which UEs were granted the same resources.
   // How many candidates the last pass looked at, as a guess for the next.
   int examined = 0;
   // That of the latest DCI, as a guess for the next.
@@ -89,6 +90,7 @@ struct CellState {
         csi_requests(ues.size()),
         recurring_reports(WithCapacity<RecurringReport>(all_ues.size())),
         report_scratch(kReportScratchSize),
+        sounded{UeQueue(ues.size()), UeQueue(ues.size())},
         alarms(ues.size()),
         events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))) {}
 
@@ -141,6 +143,8 @@ struct CellState {
   Time last_csi_pusch = kLongAgo;  // That one of those has granted.
   std::vector<RecurringReport> recurring_reports;
   std::vector<std::complex<float>> report_scratch;
+  // UEs whose SRS waits to be worked on: those that had data when it came, and the others.
+  std::array<UeQueue, 2> sounded;
   Alarms alarms;
   std::vector<UeEvent> events;  // For the coming decision.
   CommonSheet common_tallies;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "scheduler/allocation/srs_requests.h"
+
 namespace nrsched::mac {
 namespace {
 
@@ -56,6 +58,7 @@ void FinishCes(CellState& cell, Ue& ue, const HarqProcess& process, bool passed)
   // A process that has moved carries that of another BWP or configuration.
   if (carried(Ce::kSpZpCsiRs) && !process.moved) FinishActivation(cell, ue, process, passed);
   if (carried(Ce::kSpCsiOnPucch)) FinishPucchReports(cell, ue, process, passed);
+  if (carried(Ce::kSpSrs) && !process.moved) FinishSrsActivation(cell, ue, process, passed);
   for (const Ce ce : {Ce::kContentionResolution, Ce::kRecommendedBitRate, Ce::kDuplication}) {
     if (!process.withdrawn || !carried(ce)) continue;
     ue.signalling.Add(ce);
@@ -75,13 +78,14 @@ void CommandPucchReports(CellState& cell, Ue& ue, bool active) {
 
 void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed) {
   HarqEntity& harq = ue.links[direction].harq;
-  const HarqProcess& process = harq.processes[harq_id];
+  HarqProcess& process = harq.processes[harq_id];
   harq.failed &= ~(1U << harq_id);
   harq.idle |= 1U << harq_id;
   if (!process.withdrawn) {
-    cell.links[direction]
-        .tallies.Of(ue.index, ue.slice)
-        .Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
+    const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
+    account.Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
+    if (process.second.tbs_bits != 0)
+      account.Add(Tally::kAbandonedBytes, process.second.tbs_bits / 8);
   }
   if (process.ces != 0) FinishCes(cell, ue, process, passed);
   if (ue.stand_in()) ue.stage = passed ? Stage::kAccessPassed : Stage::kAccessFailed;

@@ -24,6 +24,8 @@ Refusal GrantList::Record(Refusal refusal) {
   return refusal;
 }
 
+Refusal GrantList::AddNext(const Target& target) { return Record(Reserve(target, next())); }
+
 Refusal GrantList::AddRetransmission(const Target& target, Ue& ue, int harq_id) {
   const Refusal refusal = ShapeRetransmission(target, ue, harq_id, grants_[size_]);
   return Record(refusal == Refusal::kNone ? Reserve(target, grants_[size_]) : refusal);

@@ -24,6 +24,10 @@ class GrantList {
   Refusal AddRetransmission(const Target& target, Ue& ue, int harq_id);
   Refusal AddNewData(const Target& target, Offer& offer, const PrbSet& free, int share);
 
+  // For a caller that shapes the next grant itself.
+  Grant& next() { return grants_[size_]; }
+  Refusal AddNext(const Target& target);
+
   // Keeps resource blocks for a UE whose DCI comes in a later slot, unless its last one was
   // blocked: they would then go to UEs that rank below those passed over now. After a long
   // wait it has them all the same, as it needs some to try a PDCCH again.

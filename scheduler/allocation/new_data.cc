@@ -4,8 +4,10 @@
 #include <array>
 
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
+#include "scheduler/allocation/subbands.h"
 
 namespace nrsched::mac {
 namespace {
@@ -37,6 +39,19 @@ int PrbsForUci(const Offer& offer, const Timing& timing, const PuschUci& uci) {
                           static_cast<float>(timing.occasions.size()));
 }
 
+// Null unless the UE's subbands differ, and the grant's SINR does not count that already.
+const SpatialLink* SubbandsOf(const Target& target, const Grant& grant) {
+  const SpatialLink* link = grant.ue->links[target.direction].spatial;
+  return link != nullptr && link->selective && !grant.paired ? link : nullptr;
+}
+
+Placement PlaceGrant(const Target& target, const Grant& grant, const PrbSet& free, PrbWish wish) {
+  const SpatialLink* link = SubbandsOf(target, grant);
+  if (link == nullptr) return Place(grant.route->frequency, free, wish);
+  return PlaceOnBestSubbands(grant.route->frequency, free, wish, *link,
+                             target.cell.tables.subbands[target.direction]);
+}
+
 phy::FitRequest FitRequestOf(const Grant& grant, int mcs, int data_res) {
   return {.table = grant.link.table,
           .mcs = mcs,
@@ -66,6 +81,12 @@ void Aim(const Target& target, Grant& grant) {
     sinr_db = CombinedDb(link, *grant.timing, grant.placement.count);
     const int mcs = ShiftedMcs(link.table, sinr_db, grant.mcs_offset);
     if (mcs < grant.mcs || grant.placement.count < grant.needed_prbs) grant.mcs = mcs;
+  }
+  if (const SpatialLink* subbands = SubbandsOf(target, grant);
+      subbands != nullptr && grant.timing->hop.offset == 0) {
+    sinr_db += SubbandGainDb(grant.placement.prbs, *subbands,
+                             target.cell.tables.subbands[target.direction]);
+    grant.mcs = ShiftedMcs(link.table, sinr_db, grant.mcs_offset);
   }
   if (!LosesRes(target, grant)) return;
   const int left = DataResAt(target, grant, grant.mcs);
@@ -144,7 +165,7 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
     grant.needed_prbs =
         std::max(needed, phy::PrbsForPayload(safest, offer.block_bytes, offer.useful_prbs));
   }
-  grant.placement = Place(offer.route->frequency, free, {wanted, needed, limit});
+  grant.placement = PlaceGrant(target, grant, free, {wanted, needed, limit});
   const int count = grant.placement.count;
   const bool worthwhile =
       offer.whole ? Carries(params, count, offer.payload_bytes)
@@ -154,20 +175,33 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
   return std::min(wanted, limit);
 }
 
-}  // namespace
-
-Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& first_free,
-                     Allowance allowance, Grant& grant) {
+void BeginGrant(const Target& target, const Offer& offer, Grant& grant) {
   grant.ue = offer.ue;
   grant.route = offer.route;
   grant.link = offer.link;
   grant.new_data = true;
+  grant.paired = false;
   grant.standing = grant.omitted_cbgs = 0;
   grant.link_mcs = offer.mcs;
   grant.mcs_offset = offer.mcs_offset;
   const UeSetup* setup = offer.ue->setup;
   const bool has_budget = setup != nullptr && setup->needs[target.direction].budget_slots > 0;
   grant.enough_bytes = has_budget ? offer.block_bytes : UINT32_MAX / 8;
+}
+
+}  // namespace
+
+bool ShapeNewDataOn(const Target& target, const Offer& offer, const Seat& seat, Grant& grant) {
+  BeginGrant(target, offer, grant);
+  seat.Give(grant);
+  grant.needed_prbs = grant.max_prbs = seat.placement.count;
+  grant.enough_bytes = offer.payload_bytes;
+  return IsViable(target, grant);
+}
+
+Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& first_free,
+                     Allowance allowance, Grant& grant) {
+  BeginGrant(target, offer, grant);
   const auto shape = [&](const Timing& timing, const PuschUci& uci) {
     grant.uci = uci;
     const bool first = &timing == offer.timings.data();
@@ -201,8 +235,8 @@ void Grow(const Target& target, int held_prbs, Grant& grant) {
   if (free.empty()) return;
   const Placement before = grant.placement;
   const int limit = std::min<int>(grant.max_prbs, before.count + CountPrbs(free) - held_prbs);
-  grant.placement = Place(grant.route->frequency, free | before.prbs,
-                          {grant.needed_prbs, grant.needed_prbs, limit});
+  grant.placement =
+      PlaceGrant(target, grant, free | before.prbs, {grant.needed_prbs, grant.needed_prbs, limit});
   if (grant.placement.count <= before.count || !IsViable(target, grant)) {
     grant.placement = before;
     return;
@@ -219,9 +253,9 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
   std::array<uint32_t, kMaxGrantsPerSlot> data_res;
   for (size_t i = 0; i < grants.size(); ++i) {
     Grant& grant = grants[i];
-    Aim(target, grant);
+    if (grant.new_data) Aim(target, grant);
     table[i] = grant.link.table;
-    aimed[i] = grant.mcs;
+    aimed[i] = grant.new_data ? grant.mcs : 0;
     layers[i] = grant.tbs_layers();
     prbs[i] = grant.placement.count;
     tbs_res[i] = grant.timing->tbs_res;
@@ -233,8 +267,10 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
               tbs_bits);
   for (size_t i = 0; i < grants.size(); ++i) {
     Grant& grant = grants[i];
+    if (!grant.new_data) continue;
     phy::FittedMcs fitted = {mcs[i], tbs_bits[i]};
-    const uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, *grant.timing);
+    uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, *grant.timing);
+    if (grant.two_codewords()) most = most / grant.link.precoding.layers * grant.tbs_layers();
     while (fitted.mcs > 0 && (fitted.tbs_bits > most || (grant.timing->blocks > 1 &&
                                                          !BlocksFit(target, grant, fitted.mcs)))) {
       fitted = phy::FitMcs(FitRequestOf(grant, fitted.mcs - 1, grant.data_res));
@@ -248,6 +284,7 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
     }
     grant.mcs = fitted.mcs;
     grant.tbs_bits = fitted.tbs_bits;
+    if (grant.two_codewords()) SettleSecondCodeword(target, grant);
   }
 }
 

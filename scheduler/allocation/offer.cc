@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/processes.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
@@ -103,6 +104,7 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
   offer.timings = reach.timings;
   offer.block_bytes = offer.payload_bytes;
   offer.width_chosen = false;
+  if (offer.link.precoding.layers > phy::kMaxCodewordLayers) OfferTwoCodewords(target, offer);
   offer.mcs = ShiftedMcs(offer.link.table, offer.link.sinr_db, offer.mcs_offset);
   return true;
 }

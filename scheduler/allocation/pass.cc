@@ -134,6 +134,8 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
   std::pair<const Route*, uint8_t> exhausted;
   int failures = 0;
   int position = 0;
+  bool may_group = claims.empty() && target.cell.tables.options[target.direction].max_mu_layers > 0;
+  bool grouped = false;
   // UEs that cannot be served rise to the top, so the search goes on until somebody is.
   for (; !grants_.full() && (failures < GrantList::kMaxRefusals || grants_.size() == 0);
        ++position) {
@@ -141,6 +143,7 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
     if (offer == nullptr) break;
     const Ue& ue = *offer->ue;
     if (std::pair(offer->route, ue.beam) == exhausted) continue;
+    if (grouped && ue.links[target.direction].last_occasion >= target.slot.time) continue;
     if (target.cell.tables.analogue_beams && IsOffBeam(target, *offer)) {
       link.candidates.CountWait(*offer->ue, Tally::kWaitsForPdcch);
       link.overdue |= link.cces == 0;
@@ -169,6 +172,11 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
       continue;
     }
 
+    if (may_group && offer->needed_prbs > equal_part && CanPair(target, *offer)) {
+      may_group = false;
+      grouped = ServeGroup(target, position, free_prbs, equal_part);
+      if (grouped) continue;
+    }
     int share = offer->needed_prbs;
     if (share > equal_part) {
       const ShareRequest request = {position, free_prbs, equal_part,
@@ -190,6 +198,19 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
   if (claims.empty()) return;
   if (prbs_left_) grants_.GrowFrom(target, first);
   grants_.held_prbs -= for_other_slices;
+}
+
+bool Pass::ServeGroup(const Target& target, int position, int free_prbs, int equal_part) {
+  int prbs = free_prbs;
+  for (int i = 1; i < target.link().budget.sharers(); ++i) {
+    const Offer* offer = offers_.At(target, position + i);
+    if (offer == nullptr) break;
+    if (offer->needed_prbs > equal_part && offer->useful_prbs > free_prbs / 2 &&
+        CanPair(target, *offer))
+      continue;
+    prbs -= std::min<int>(offer->needed_prbs, equal_part);
+  }
+  return prbs >= equal_part && group_.Serve(target, offers_, position, prbs, grants_);
 }
 
 void Pass::ServeOnAnyRoute(const Target& target, int offers) {

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "scheduler/allocation/grant_list.h"
+#include "scheduler/allocation/group.h"
 #include "scheduler/allocation/ranked_offers.h"
 #include "scheduler/allocation/slice_shares.h"
 #include "scheduler/policy.h"
@@ -22,11 +23,14 @@ class Pass {
   // `claims` are those of the slices not yet served, of which the offers are the first's. It is
   // empty in a cell without slices.
   void ServeRanked(const Target& target, std::span<const SliceShares::Claim> claims);
+  // Tries a group that the offer at `position` leads, on what the UEs that cannot join it leave.
+  bool ServeGroup(const Target& target, int position, int free_prbs, int equal_part);
   // For a target that would stay empty: tries the first offers again, on less efficient routes too.
   void ServeOnAnyRoute(const Target& target, int offers);
 
   RankedOffers offers_;
   GrantList grants_;
+  Group group_;
   bool prbs_left_ = false;
   // The resource blocks that the slice being served was allotted.
   int allotted_ = 0;

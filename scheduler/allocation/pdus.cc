@@ -1,27 +1,39 @@
 #include "scheduler/allocation/pdus.h"
 
 #include "phy_procs/dmrs/ports.h"
-#include "phy_procs/tables/power_control.h"
+#include "phy_procs/dmrs/positions.h"
 #include "scheduler/allocation/rate_matching.h"
 #include "scheduler/allocation/room.h"
 
 namespace nrsched::mac {
 namespace {
 
-// Own choice: the precoder is wideband, so the UE is told the widest bundle that it can be.
+// Own choice: the UE is told the widest bundle that it can be, but for beams by subband.
 void ChooseBundle(const Grant& grant, DciFields& fields, PdschPdu& pdu) {
   const PrbSet& prbs = grant.placement.prbs;
   const bool contiguous = prbs.NextRun(0).length == grant.placement.count;
+  const int wideband = grant.link.precoding.matrix != nullptr ? kMaxPrbs : 1;
   int widest = 0;
   for (size_t i = 0; i < grant.route->bundles.size(); ++i) {
     const int size =
         phy::PrbBundleSize(grant.route->bundles[i], prbs, grant.ue->shared->downlink_bwp_prbs);
-    const int width = size != 0 ? size : (contiguous ? kMaxPrbs : 0);
+    const int width = size != 0 ? size : (contiguous ? wideband : 0);
     if (width <= widest) continue;
     widest = width;
     pdu.prb_bundle_size = size;
     fields.prb_bundling_size_indicator = i;
   }
+}
+
+void FillPuschPrecoder(const Route& route, const Precoding& precoding, PuschPdu& pdu) {
+  if (route.non_codebook_resources > 0) {
+    pdu.nrof_ports = precoding.layers;
+    pdu.srs_resource_mask = phy::NonCodebookResources(route.non_codebook_resources, precoding.sri);
+    return;
+  }
+  pdu.nrof_ports = route.srs_ports[precoding.sri];
+  pdu.srs_resource_indicator = precoding.sri;
+  pdu.tpmi = precoding.tpmi;
 }
 
 }  // namespace
@@ -64,7 +76,7 @@ PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scr
 void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fields) {
   const Route& route = *grant.route;
   const Precoding& precoding = grant.link.precoding;
-  if (route.has_antenna_ports) {
+  if (route.has_antenna_ports && precoding.layers <= phy::kMaxCodewordLayers) {
     fields.antenna_ports = target.downlink() ? phy::PdschAntennaPortsField(precoding.layers)
                                              : phy::PuschAntennaPortsField(
                                                    precoding.layers, route.transform_precoding);
@@ -72,7 +84,10 @@ void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fi
   if (target.downlink() || route.fallback) return;
   fields.srs_resource_indicator = precoding.sri;
   fields.precoding_information_and_number_of_layers =
-      route.precoding_field.Value(precoding.layers, precoding.tpmi);
+      route.non_codebook_resources > 0
+          ? 0
+          : route.precoding_field.Value(precoding.layers, precoding.tpmi,
+                                        route.srs_ports[precoding.sri]);
 }
 
 void FillSharedChannel(const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
@@ -104,10 +119,7 @@ void FillSharedChannel(const Grant& grant, const Occasion& occasion, uint32_t tb
 void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_hop,
                PuschPdu& pdu) {
   const Timing& timing = *grant.timing;
-  if (!grant.route->fallback) {
-    pdu.srs_resource_indicator = grant.link.precoding.sri;
-    pdu.tpmi = grant.link.precoding.tpmi;
-  }
+  if (!grant.route->fallback) FillPuschPrecoder(*grant.route, grant.link.precoding, pdu);
   if (occasion.hopped == occasion.mask) {
     pdu.prbs = PrbSet(second_hop);
   } else if (occasion.hopped != 0) {
@@ -122,10 +134,12 @@ void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_
 
 void FillPdsch(const Target& target, const Grant& grant, const Occasion& occasion,
                DciFields& fields, PdschPdu& pdu) {
-  pdu.precoder = {grant.link.precoding.matrix,
-                  static_cast<size_t>(target.cell.tables.dl_ports * pdu.nrof_layers)};
+  const Precoding& precoding = grant.link.precoding;
+  pdu.nrof_ports = precoding.ports;
+  pdu.precoder = {precoding.matrix, static_cast<size_t>(precoding.ports * precoding.layers)};
+  if (precoding.matrix == nullptr) target.SlotOf(occasion).awaits_precoders = true;
   pdu.power_offset_db = grant.ue->tables->power_offset_db;
-  pdu.dmrs_boost_db = static_cast<uint8_t>(phy::kPdschDmrsBoostDb[grant.timing->cdm_groups - 1]);
+  pdu.dmrs_boost_db = phy::DmrsBoostDb(grant.timing->cdm_groups);
   if (grant.placement.interleaved) {
     pdu.vrb_bundle_size = grant.route->frequency.interleaver.bundle_size();
     fields.vrb_to_prb_mapping = 1;

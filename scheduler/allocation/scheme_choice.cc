@@ -7,6 +7,7 @@
 
 #include "phy_procs/allocation/transform_precoding.h"
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/processes.h"
 #include "scheduler/allocation/reservation.h"
 
@@ -104,6 +105,8 @@ void SchemeChoice::AddRoute(const Offer& offer, const Route& route, float margin
     const bool has_mcs_c_rnti =
         ue.shared->has_mcs_c_rnti && !target_.ReachOf(route).timings.front().standing;
     LinkChoice choice = ChooseLink(link_.state, route, layers, has_mcs_c_rnti);
+    if (choice.precoding.layers > phy::kMaxCodewordLayers)
+      LowerRank(link_, target_.direction, phy::kMaxCodewordLayers, choice);
     choice.sinr_db += (route.frequency.hop_offset != 0 ? kHoppingGainDb : 0) - margin_db;
     // A weak UE that has not told its headroom is likely to have none.
     if (choice.deficit_db > 0 && link_.state.headroom_db == kAmpleHeadroomDb) {

@@ -10,6 +10,7 @@
 #include "scheduler/allocation/cell_state.h"
 #include "scheduler/allocation/pass.h"
 #include "scheduler/cell/membership.h"
+#include "scheduler/cell/precoders.h"
 #include "scheduler/common_channels/common_channels.h"
 #include "scheduler/control/uplink_pdus.h"
 #include "scheduler/decision.h"
@@ -78,6 +79,7 @@ class Cell {
   Membership membership_;
   UplinkPdus uplink_pdus_;
   PuschList puschs_;
+  Precoders precoders_;
   SlotDecision decision_;
 
   bool active_ = true;

@@ -41,6 +41,10 @@ void ApplyAcks(CellState& cell, Ue& ue, SlotState& slot, UplinkPlan& plan, const
       passed = NoteCbgs(uci.acks >> position, plan.second_codebook_width,
                         ue.links.downlink.harq.processes[bit.process]);
     }
+    if (plan.first_codebook_width > 1) {
+      SecondBlock& block = ue.links.downlink.harq.processes[bit.process].second;
+      block.passed = (uci.acks >> (position + 1) & 1) != 0;
+    }
     if (bit.kind != AckBit::kRelease) {
       conclude(bit.process, position, passed);
     } else if (passed) {
@@ -87,6 +91,7 @@ void ApplyRequest(CellState& cell, Ue& ue, Time slot) {
 void MeasurePusch(CellState& cell, Ue& ue, Time slot, const HarqProcess& process, float sinr_db) {
   UeLink& link = ue.links.uplink;
   // A DCI of format 0_0 uses no precoder, and a grant of Type 1 may have several layers of its own.
+  if (process.paired) return;
   if (process.link_measured == link.state.measured && !process.moved &&
       process.route->fallback == link.tables->routes.front().fallback &&
       (process.standing == 0 || process.precoding.layers == 1)) {
@@ -167,7 +172,7 @@ Fault ApplyPhr(CellState& /*cell*/, Ue& ue, SlotState& slot, const PhrRecord& ph
 Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
   UplinkPlan* plan = slot.plans.Find(ue.index);
   if (plan == nullptr) return Fault::kIdleHarq;
-  const bool answered = crc.passed || crc.detected;
+  const bool answered = crc.passed || crc.second_passed || crc.detected;
   bool has_process = true;
   if (plan->crc_awaited == crc.harq_id) {
     plan->crc_awaited = UplinkPlan::kNoProcess;
@@ -194,6 +199,7 @@ Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
   if (const int groups = process.route->code_block_groups; groups > 0 && crc.detected) {
     NoteCbgs(crc.failed_cbgs != 0 ? ~crc.failed_cbgs : 0, groups, process);
   }
+  process.second.passed = crc.second_passed;
   Outcome outcome = crc.passed ? Outcome::kPassed : Outcome::kFailed;
   if (!answered) outcome = Outcome::kUnanswered;
   Conclude(cell, ue, Direction::kUplink, crc.harq_id, OutcomeOf(*plan, outcome));

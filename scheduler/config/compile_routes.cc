@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "phy_procs/dci/codewords.h"
 #include "phy_procs/link/link_curve.h"
 #include "phy_procs/tbs/tbs.h"
 #include "phy_procs/timing/scheduling_offset.h"
@@ -15,6 +16,7 @@
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_reaches.h"
+#include "scheduler/config/compile_srs.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/data_rate.h"
 #include "scheduler/config/route_inputs.h"
@@ -85,9 +87,11 @@ LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indic
   link.peak_bits_per_symbol =
       PeakBitsPerSymbol(inputs.cell, inputs.view.ue().capability(), direction, first);
   const phy::Mcs top = {phy::LookUpMcs(first.table, phy::MaxMcs(first.table)).qm, 2 * 948};
-  link.soft_bits = phy::TransportBlockSize({top, first.max_layers, phy::kMaxTbsRePerPrb},
-                                           inputs.view.downlink().prbs.length) /
-                   2 * 3;
+  link.soft_bits =
+      phy::TransportBlockSize(
+          {top, std::min<int>(first.max_layers, phy::kMaxCodewordLayers), phy::kMaxTbsRePerPrb},
+          inputs.view.downlink().prbs.length) /
+      2 * 3;
   link.highest_sinr_db = phy::RequiredSinrDb(first.table, phy::MaxMcs(first.table));
   link.lowest_sinr_db =
       phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
@@ -103,11 +107,6 @@ LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indic
 }
 
 void CompilePusch(const config::UeView& view, SharedTables& shared) {
-  const phy::UlPrecodingConfig precoding = view.DciConfig().uplink.precoding;
-  shared.codebook = {static_cast<uint8_t>(precoding.ports),
-                     static_cast<uint8_t>(precoding.max_rank), precoding.subset,
-                     precoding.transform_precoding &&
-                         !view.pusch().dynamic_transform_precoder_field_presence_dci_0_1()};
   shared.uci_on_pusch = config::ToUciOnPusch(view.pusch().uci_on_pusch());
   const v1::BetaOffsets& beta = view.pusch().uci_on_pusch().semi_static();
   const auto ack = [](bool has, uint8_t index) { return has ? index : kDefaultAckBetaIndex; };
@@ -206,6 +205,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
                               view.SearchSpaces(),
                               before_configuration};
   shared->has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0;
+  shared->first_codebook_width = view.DownlinkCodewords();
   shared->second_codebook_width = SecondCodebookWidth(view);
   for (const config::SearchSpace& space : inputs.spaces) {
     shared->spaces.push_back(CompileSearchSpace(space, DciSizesOf(space, inputs.layouts)));
@@ -232,6 +232,11 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
     }
   }
   if (absl::Status status = CompileCsiRoutes(inputs, *shared); !status.ok()) return status;
+  if (const int srs = SrsLookahead(cell, view); srs > 0) {
+    // A period more leaves room that no grant has reached yet.
+    shared->lookahead =
+        std::min(std::max(shared->lookahead, srs) + cell.period(), cell.max_lookahead());
+  }
   if (const Route& last = shared->links.downlink.routes.back(); last.fallback) {
     shared->order_layout =
         phy::OrderLayout1_0(last.layout.bits(phy::DciField::kFrequencyDomainResourceAssignment));

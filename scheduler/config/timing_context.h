@@ -38,8 +38,9 @@ struct TimingContext {
   // Of a PUSCH with CSI reports: their Z, and the period of a semi-persistent one; else 0.
   int csi_symbols = 0;
   int csi_period = 0;
-  // Of a grant of Type 1.
+  // Of a grant of Type 1, or of Timing::wider.
   std::optional<int> cdm_groups{};
+  int front_load_symbols = 1;
   bool counts_available_slots = view.pusch().available_slot_counting();
   config::FormatParameters parameters = view.Parameters(route.pdcch.format);
 

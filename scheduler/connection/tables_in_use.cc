@@ -7,23 +7,42 @@
 #include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/processes.h"
 #include "scheduler/csi/demand.h"
+#include "scheduler/link_adaptation/sounded_channel.h"
 
 namespace nrsched::mac {
 namespace {
 
-bool HasSameUplinkPrecoders(const UeTables& a, const UeTables& b) {
-  const phy::UlCodebook& x = a.shared->codebook;
-  const phy::UlCodebook& y = b.shared->codebook;
-  return a.srs.size() == b.srs.size() && x.ports == y.ports && x.max_rank == y.max_rank &&
-         x.subset == y.subset && x.transform_precoding == y.transform_precoding;
+// What the last soundings chose may not be in the new codebooks. Their SINR is still the best
+// guess.
+void RestartUplinkSounding(Ue& ue, const UeTables& before) {
+  const UeTables& tables = *ue.tables;
+  LinkState& state = ue.links.uplink.state;
+  const bool same = before.sounding.uplink.codebooks == tables.sounding.uplink.codebooks;
+  if (!same) state.best = state.single_layer = {.sinr_db = state.single_layer.sinr_db};
+  if (SoundedChannel* channel = tables.sounded.uplink.get(); channel != nullptr) {
+    channel->Clear();
+    if (same) channel->results = before.sounded.uplink->results;
+  }
+  if (SpatialLink* spatial = ue.links.uplink.spatial; spatial != nullptr) {
+    spatial->has_beams = spatial->selective = false;
+    spatial->by_rank.fill(state.single_layer);
+  }
 }
 
-// What the last soundings chose may not be in the new codebook. Their SINR is still the best guess.
-void ForgetSoundings(Ue& ue) {
-  LinkState& state = ue.links.uplink.state;
-  state.best = state.single_layer = {.sinr_db = state.single_layer.sinr_db};
-  ue.soundings = {};
+void RestartSounding(Ue& ue, const UeTables& before) {
+  RestartUplinkSounding(ue, before);
+  if (SoundedChannel* channel = ue.tables->sounded.downlink.get(); channel != nullptr) {
+    channel->Clear();
+    SpatialLink& spatial = *ue.links.downlink.spatial;
+    spatial.from_srs = spatial.has_beams = spatial.selective = false;
+  }
+  ue.links.downlink.state.beam_gain_db = 0;
+  ue.sounding = {};
+  ue.signalling.Drop(Ce::kSpSrs);
 }
+
+// Own choice: what a UE is trusted with once its precoder is forgotten.
+constexpr float kMostUnbeamedDb = 5;
 
 }  // namespace
 
@@ -47,6 +66,7 @@ void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
   ue.shared = tables.shared.get();
   ue.acks = tables.acks.get();
   ue.csi_on_demand = tables.csi.on_demand;
+  ue.srs_on_request = tables.sounding.downlink.on_request() || tables.sounding.uplink.on_request();
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
     link.tables = &(hurried ? ue.shared->hurried_links : ue.shared->links)[direction];
@@ -76,9 +96,12 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
       process.moved |= !kept;
       // No DCI of these tables can ask for it.
       if (!kept && (first == routes.end() || process.standing != 0 || !HasFeedback(link, id) ||
+                    process.transport_block != 0 || process.second.tbs_bits != 0 ||
                     (link.harq.usable >> id & 1) == 0)) {
         process.deadline = kLongAgo;
       }
+      // Whether the UE would apply its command to the new configuration cannot be known.
+      if (!kept && (process.ces & MaskOf(Ce::kSpSrs)) != 0) process.deadline = kLongAgo;
       process.mcs_c_rnti &= ue.shared->has_mcs_c_rnti;
     }
   }
@@ -86,6 +109,7 @@ void MoveProcesses(Ue& ue, bool same_bwp) {
 
 void ChangeTables(CellState& cell, Ue& ue, const UeTables& tables) {
   const UeTables& before = *ue.tables;
+  StopCsi(cell, ue);
   PointAt(ue, tables);
   cell.calendar.Replan(ue, cell.now);
   StartOnTables(cell, ue, before);
@@ -93,7 +117,14 @@ void ChangeTables(CellState& cell, Ue& ue, const UeTables& tables) {
 
 void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
   const UeTables& tables = *ue.tables;
-  if (!HasSameUplinkPrecoders(before, tables)) ForgetSoundings(ue);
+  RestartSounding(ue, before);
+  // The beams stay with the tables that they were measured for.
+  if (before.spatial.downlink != tables.spatial.downlink) {
+    LinkState& state = ue.links.downlink.state;
+    state.best = state.single_layer =
+        UnmeasuredDownlink(cell.tables.dl_ports, std::min(state.best.sinr_db, kMostUnbeamedDb))
+            .best;
+  }
   MoveProcesses(ue, false);
   for (const Direction direction : kDirections) {
     const HarqEntity& harq = ue.links[direction].harq;
@@ -102,7 +133,6 @@ void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
     }
   }
 
-  StopCsi(cell, ue);
   Connection& connection = ue.connection;
   connection.tables_since = cell.now;
   connection.offsets = {};
@@ -162,6 +192,9 @@ void Forget(CellState& cell, Ue& ue) {
   if (ue.in_request_queue) cell.requests.Erase(ue.index);
   if (ue.in_signalling_queue) cell.signalling.Erase(ue.index);
   StopCsi(cell, ue);
+  for (size_t queue = 0; queue < cell.sounded.size(); ++queue) {
+    if (ue.in_sounded_queue[queue]) cell.sounded[queue].Erase(ue.index);
+  }
   cell.alarms.Cancel(ue.index);
 }
 

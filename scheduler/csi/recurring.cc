@@ -45,7 +45,7 @@ bool SuitsOwnUplink(const CellTables& cell, const UeTables& ue, Periodic slots,
             (report.resource.mask & symbols.mask()) != 0);
   };
   const auto follows = [&](const SrsTables& srs) {
-    return !Coincide(slots, srs.occasions) || symbols.end() <= srs.pdu.symbols.start;
+    return !Coincide(slots, srs.occasions) || symbols.end() <= std::countr_zero(srs.symbols);
   };
   return std::ranges::all_of(ue.csi.on_pucch, suits) && std::ranges::all_of(ue.srs, follows);
 }
@@ -95,7 +95,7 @@ PrbSet FreeToRecur(const Target& target, const Ue& ue, const Timing& timing) {
       cell.recurring_reports, [&](const auto& entry) { return Coincide(entry.occasions, slots); });
   // Other grants keep half of each slot.
   if (others >= std::clamp(cell.tables.options.uplink.max_grants / 2, 1, kMaxStandingPerSlot) ||
-      ue.last_ack >= target.slot.time + period ||
+      std::max(ue.last_ack, ue.sounding.last_triggered) >= target.slot.time + period ||
       !SuitsOwnUplink(cell.tables, *ue.tables, slots, symbols)) {
     return {};
   }

@@ -7,6 +7,7 @@
 #include "phy_procs/ptrs/ptrs.h"
 #include "phy_procs/uci/payload.h"
 #include "scheduler/allocation/issue.h"
+#include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/new_data.h"
 #include "scheduler/allocation/pdus.h"
 #include "scheduler/link_adaptation/decibels.h"
@@ -63,6 +64,7 @@ void IssueAlone(const Target& target, Rnti scrambling_rnti, const Grant& grant) 
   PuschPdu& pdu = target.slot.puschs.emplace_back(grant.route->pusch);
   FillSharedChannel(grant, occasion, 0, pdu);
   FillPusch(grant, occasion, {}, pdu);
+  if (grant.route->layered) FillLayers(grant, {.mcs = grant.mcs}, occasion, fields, pdu);
   pdu.rnti = ue.rnti;
   pdu.scrambling_rnti = scrambling_rnti;
   pdu.codewords[0].new_data = false;
@@ -155,9 +157,6 @@ PdcchPdu& AddCsiPdcch(const Target& target, const Grant& grant, Rnti scrambling_
   const phy::DciLayout& layout = grant.route->layout;
   PdcchPdu& pdu = AddPdcch(target, grant, ue.rnti, scrambling_rnti);
   pdu.fields.ul_sch_indicator = 0;
-  if (layout.bits(phy::DciField::kTb2ModulationAndCodingScheme) > 0) {
-    phy::DisableTransportBlock(1, pdu.fields);
-  }
   if (layout.bits(phy::DciField::kMinimumApplicableSchedulingOffsetIndicator) > 0) {
     pdu.fields.minimum_applicable_scheduling_offset_indicator = ue.connection.offsets.sent ? 1 : 0;
     ue.connection.offsets.last_sent = target.cell.now;

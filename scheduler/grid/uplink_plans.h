@@ -10,6 +10,7 @@
 #include "scheduler/tables/basics.h"
 #include "scheduler/tables/csi_tables.h"
 #include "scheduler/tables/route.h"
+#include "scheduler/tables/srs_tables.h"
 
 namespace nrsched::mac {
 
@@ -47,8 +48,8 @@ struct UplinkPlan {
 
   UeIndex ue = kNoUe;
   UciDue uci;
-  uint8_t srs_resources = 0;  // By SRI.
-  SymbolMask srs_symbols = 0;
+  SrsMask srs_resources = 0;
+  SymbolMask srs_symbols = 0;    // With guard periods.
   SymbolMask pusch_symbols = 0;  // Of a grant by DCI.
   // Of a configured grant or a semi-persistent report, and whether a grant may take its place here.
   SymbolMask configured_symbols = 0;
@@ -81,6 +82,7 @@ struct UplinkPlan {
   // Of the block's first transmission.
   uint16_t pusch_prbs = 0;
   bool transform_precoding = false;
+  uint8_t first_codebook_width = 1;
   uint8_t second_codebook_width = 0;
   uint8_t sps_process = kNoProcess;  // Once the SPS occasion has had a PDSCH.
   uint8_t answers = 0;

@@ -45,6 +45,7 @@ struct CrcRecord {
   Origin origin;
   uint8_t harq_id = 0;
   bool passed = false;
+  bool second_passed = false;
   bool detected = false;
   uint8_t failed_cbgs = 0;
   bool configured_grant_confirmation = false;
@@ -92,12 +93,19 @@ struct UciRecord {
   size_t csi_bytes() const { return csi_part1_bytes() + (csi_part2_bits + 7) / 8; }
 };
 
-// A phy::Gram for each subband follows it.
+// The matrices of its parts follow it, or else their phy::Grams.
 struct SrsRecord {
   Origin origin;
   uint8_t resource_id = 0;
   uint8_t ports = 0;
-  uint8_t subbands = 0;
+  uint8_t rx_ports = 0;
+  SrsUsage usage = SrsUsage::kCodebook;
+  PrbInterval prbs;
+  // As in SrsEstimate.
+  uint8_t parts = 0;
+  bool by_subband = false;
+  bool has_matrices = false;
+  float noise_variance = 1;
   std::optional<float> timing_offset_ns;
 };
 

@@ -1,10 +1,9 @@
-// Turns SRS searches and the SINR of PUSCHs into a LinkState.
+// Turns the SINR of PUSCHs into a LinkState, and says what a link is before any measurement.
 #pragma once
 
 #include <algorithm>
 #include <span>
 
-#include "phy_procs/codebook/ul_search.h"
 #include "scheduler/link_adaptation/link_state.h"
 
 namespace nrsched::mac {
@@ -33,8 +32,8 @@ bool IsWeak(const LinkState& link, const Route& route);
 // The most resource blocks, from that number on, over which this much power can be spread.
 int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
 
-// `resources` are in the order of the SRI.
-void ApplySounding(std::span<const phy::UlSearchResult> resources, LinkState& link);
+// Own choice: an SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
+inline constexpr float kDrownedSrsDb = -8;
 
 struct PuschMeasurement {
   float sinr_db = 0;

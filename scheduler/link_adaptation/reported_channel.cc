@@ -117,6 +117,7 @@ void ApplyCsi(const ChannelReport& report, std::span<std::complex<float>> scratc
   const CodewordSinrs sinrs = SinrsOf(report, std::nullopt);
   const int layers = std::min<int>({sinrs.rank, report.max_layers, spatial.beams->columns()});
   spatial.reported = BeamPrecoding(sinrs, layers);
+  spatial.has_report = true;
   if (spatial.from_srs) return;
 
   scratch[0] = 1;

@@ -88,7 +88,10 @@ PrbSet FreeForConfiguredGrant(const Target& target, const Ue& ue, const Standing
         (timing.span == 0 && grant.period() > pattern && report.occasions.period > pattern);
     return shunned && BundlesOf(grant).Meets(report.occasions);
   });
-  if (meets_srs || meets_csi || ue.last_ack >= grant.origin + grant.period()) return {};
+  if (meets_srs || meets_csi ||
+      std::max(ue.last_ack, ue.sounding.last_triggered) >= grant.origin + grant.period()) {
+    return {};
+  }
   PrbSet free = timing.usable;
   CellState& cell = target.cell;
   for (Time start = grant.origin + grant.period(); start <= cell.ring.last();
@@ -137,7 +140,7 @@ bool CanAcknowledge(const CellState& cell, const Ue& ue, const StandingGrant& gr
   }
   SymbolMask allowed = cell.tables.FormatOf(acks.start).uplink;
   for (const SrsTables& srs : tables.srs) {
-    if (acks.Meets(srs.occasions)) allowed &= ~srs.pdu.symbols.mask();
+    if (acks.Meets(srs.occasions)) allowed &= ~srs.symbols;
   }
   const int position = grant.config->position;
   const PucchHold hold =

@@ -15,7 +15,9 @@
 #include "phy_procs/allocation/vrb.h"
 #include "phy_procs/dci/layout.h"
 #include "phy_procs/dci/precoding.h"
+#include "phy_procs/dmrs/port_choice.h"
 #include "phy_procs/pdcch/candidates.h"
+#include "phy_procs/ptrs/ptrs.h"
 #include "phy_procs/tables/mcs.h"
 #include "scheduler/decision.h"
 #include "scheduler/tables/basics.h"
@@ -66,6 +68,7 @@ struct FrequencyRule {
   bool smooth_lengths = false;
   // The uplink has no gaps (TS 38.214 6.1.2.2), nor has a PDSCH with wideband bundling (5.1.2.3).
   bool contiguous = false;
+  bool pairs = false;  // Only whole pairs of common resource blocks (TS 38.214 5.1.6.2).
   phy::RbgGrid groups;
   bool group_riv = false;  // Type 1 counts in those groups.
   int riv_origin = 0;      // The common resource block that a RIV counts from.
@@ -90,6 +93,17 @@ struct Reach {
   std::vector<Timing> timings;
 };
 
+// The DM-RS ports, PT-RS and codewords of a route.
+struct Layering {
+  phy::DmrsLink link = phy::DmrsLink::kDownlink;
+  phy::DmrsShape shape;
+  bool two_blocks = false;  // The DCI has fields for two transport blocks.
+  // By rank less 1, for a UE alone.
+  std::array<phy::AntennaPortsRow, 8> rows;
+  phy::PtrsConfig ptrs;
+  std::vector<phy::UlCodebook> codebooks;  // Uplink, by SRI.
+};
+
 struct Route {
   const SearchSpaceTables* space = nullptr;
   std::span<const SearchSpaceTables> monitored;  // All that the UE monitors with it.
@@ -99,6 +113,10 @@ struct Route {
   // Routes of one kind differ only in their search space.
   uint8_t kind = 0;
   bool has_antenna_ports = false;
+  // Whether `layering` holds more than DM-RS type 1, one codeword and no PT-RS.
+  bool layered = false;
+  bool has_ptrs = false;
+  bool pairable = false;  // Its grants may share their resources with other UEs.
   uint8_t pucch_indicators = 8;
   uint8_t code_block_groups = 0;  // The most that a block has; 0 without their fields.
   uint32_t processes = ~0U;       // Those that the DCI can name.
@@ -131,6 +149,10 @@ struct Route {
   phy::DciLayout layout;
   phy::DciLayout multi_layout;  // For a row with several allocations.
   phy::PrecodingField precoding_field;
+  // By SRI: the ports of the SRS resource. Non-codebook transmission has a count of resources.
+  std::array<uint8_t, 4> srs_ports = {1, 1, 1, 1};
+  uint8_t non_codebook_resources = 0;
+  Layering layering;
   // Of a repeated Msg3: the MCS indices that its field can name.
   std::vector<uint8_t> listed_mcs;
   // With standing grants, by the slot of a DCI that releases one: its row and its HARQ-ACKs.

@@ -7,13 +7,12 @@
 #include <memory>
 #include <vector>
 
-#include "phy_procs/codebook/ul_search.h"
-#include "phy_procs/srs/srs.h"
 #include "scheduler/decision.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/csi_tables.h"
 #include "scheduler/tables/pucch_tables.h"
 #include "scheduler/tables/route.h"
+#include "scheduler/tables/srs_tables.h"
 #include "scheduler/tables/standing_tables.h"
 
 namespace nrsched::mac {
@@ -52,6 +51,8 @@ struct SharedTables {
   CoresetHole hole;
   // The Type-1 HARQ-ACK codebook by phase: bit k is set if K1 = k has a bit. Empty with Type 2.
   std::vector<uint32_t> type1_occasions;
+  // What a DCI has in the first sub-codebook of Type 2: a bit for each transport block.
+  uint8_t first_codebook_width = 1;
   // What a DCI has in the second sub-codebook of Type 2: a bit for each code block group or PDSCH.
   uint8_t second_codebook_width = 0;
   ByDirection<std::vector<StandingConfig>> standing;
@@ -65,7 +66,6 @@ struct SharedTables {
   int pdcch_end = 0;  // One past the last symbol of any search space.
   int lookahead = 0;
 
-  phy::UlCodebook codebook;
   phy::UciOnPuschConfig uci_on_pusch;
   // The indices that stand for those offsets.
   std::array<uint8_t, 3> harq_ack_beta_index{};
@@ -75,12 +75,6 @@ struct SharedTables {
   // For aperiodic reports, and for the semi-persistent one on the PUSCH.
   std::vector<CsiRoute> aperiodic_csi_routes;
   std::vector<CsiRoute> recurring_csi_routes;
-};
-
-struct SrsTables {
-  Periodic occasions;
-  phy::SrsResource resource;
-  SrsPdu pdu;
 };
 
 // Which of the cell's reserved REs a UE's PDSCH leaves out, and when.
@@ -103,6 +97,7 @@ struct RateMatchTables {
 };
 
 struct SpatialLink;
+class SoundedChannel;
 
 struct UeTables {
   Rnti rnti{};
@@ -114,11 +109,13 @@ struct UeTables {
   Periodic sr_occasions;
   PucchTables sr_resource;
   CsiTables csi;
-  std::vector<SrsTables> srs;  // In the order of the SRI.
+  std::vector<SrsTables> srs;  // Set by set.
+  ByDirection<SoundingTables> sounding;
   RateMatchTables rate_matching;
   std::vector<Type1Tables> type1_grants;
   // Null for a UE that needs none. The slot path writes to them.
   ByDirection<std::shared_ptr<SpatialLink>> spatial;
+  ByDirection<std::shared_ptr<SoundedChannel>> sounded;
 };
 
 }  // namespace nrsched::mac

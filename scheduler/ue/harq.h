@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 
 #include "phy_procs/tbs/ldpc.h"
@@ -10,6 +11,16 @@
 #include "scheduler/ue/signalling.h"
 
 namespace nrsched::mac {
+
+// The block of a second codeword. If it fails, it waits until the first is done and then takes its
+// place, so that every retransmission has one codeword (own choice).
+struct SecondBlock {
+  uint32_t tbs_bits = 0;  // 0 if there is none.
+  uint8_t mcs = 0;
+  uint8_t layers = 0;
+  bool passed = false;
+  bool noticed = false;
+};
 
 // A transport block, with how it was first sent.
 struct HarqProcess {
@@ -23,6 +34,7 @@ struct HarqProcess {
   uint32_t tbs_bits = 0;
   uint32_t data_res = 0;  // Of one layer and occasion.
   uint32_t buffer_mark = 0;
+  SecondBlock second;
   float outer_loop_offset_db = 0;
   float gain_db = 0;
   float shortfall_db = 0;  // For want of transmit power.
@@ -33,7 +45,11 @@ struct HarqProcess {
   uint8_t mcs = 0;
   phy::BaseGraph base_graph = phy::BaseGraph::k1;
   bool mcs_c_rnti = false;
+  // Those of the DCI's two transport blocks, and which of them this is.
   bool new_data_indicator = false;
+  bool second_new_data_indicator = false;
+  uint8_t transport_block = 0;
+  bool paired = false;  // It shared its resources with other UEs.
   uint8_t transmissions = 0;
   // The transmissions that the UE seems to have noticed. Once there is one, it knows the size.
   uint8_t noticed = 0;
@@ -80,6 +96,15 @@ struct HarqEntity {
   std::array<HarqProcess, kMaxHarqProcesses> processes;
 
   bool exhausted() const { return (idle & usable) == 0; }
+  // Requires that one has failed.
+  int OldestFailed() const {
+    int oldest = std::countr_zero(failed);
+    for (uint32_t rest = failed & (failed - 1); rest != 0; rest &= rest - 1) {
+      const int id = std::countr_zero(rest);
+      if (processes[id].failed_at < processes[oldest].failed_at) oldest = id;
+    }
+    return oldest;
+  }
 };
 
 }  // namespace nrsched::mac

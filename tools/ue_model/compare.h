@@ -27,8 +27,8 @@ Messages Pointers(const List& list) {
   return pointers;
 }
 
-// A copy whose adjacent intervals are joined, without an empty PT-RS, and that has one occasion if
-// it names no number, since those mean the same either way.
+// A copy whose adjacent intervals are joined, without an empty PT-RS, and with one occasion if it
+// names no number, since those mean the same either way.
 template <typename Pdu>
 Pdu WithJoinedPrbs(Pdu pdu) {
   if constexpr (requires { pdu.occasion(); }) {
