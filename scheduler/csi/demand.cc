@@ -49,8 +49,8 @@ Time NextChange(const CellState& cell, const Ue& ue) {
     if (time > cell.now) next = std::min(next, time);
   };
   if (HasRecentData(cell, csi)) {
-    if (tables[Trigger::kChannel]) consider(std::max(csi.channel_due, csi.retry));
-    if (tables[Trigger::kBeams]) consider(std::max(csi.beams_due, csi.retry));
+    if (tables[TriggerKind::kChannel]) consider(std::max(csi.channel_due, csi.retry));
+    if (tables[TriggerKind::kBeams]) consider(std::max(csi.beams_due, csi.retry));
   }
   if (tables.pusch_period == 0 && tables.pucch_command_bits == 0) return next;
   consider(csi.retry);
@@ -79,20 +79,20 @@ CsiNeed NeedOf(const CellState& cell, const Ue& ue) {
   const CsiTables& tables = ue.tables->csi;
   const CsiState& csi = ue.csi;
   if (csi.on_pusch.phase >= Phase::kToRelease && cell.now >= csi.on_pusch.due) {
-    return {Trigger::kSemiPersistent, true};
+    return {TriggerKind::kSemiPersistent, true};
   }
   if (!ue.ranked || !IsSettled(ue) || cell.now < csi.retry) return {};
   const bool activates = tables.pusch_period != 0 && csi.on_pusch.phase == Phase::kIdle &&
                          cell.now >= csi.on_pusch.due && HasSteadyData(cell, csi);
-  if (activates) return {Trigger::kSemiPersistent};
+  if (activates) return {TriggerKind::kSemiPersistent};
   if (!HasRecentData(cell, csi)) return {};
-  const bool channel = tables[Trigger::kChannel] && cell.now >= csi.channel_due;
-  const std::optional<CsiTrigger>& beams = tables[Trigger::kBeams];
+  const bool channel = tables[TriggerKind::kChannel] && cell.now >= csi.channel_due;
+  const std::optional<CsiTrigger>& beams = tables[TriggerKind::kBeams];
   if (beams && cell.now >= csi.beams_due &&
       (!channel || beams->has_channel || csi.beams_due < csi.channel_due)) {
-    return {Trigger::kBeams};
+    return {TriggerKind::kBeams};
   }
-  return {channel ? Trigger::kChannel : Trigger::kNone};
+  return {channel ? TriggerKind::kChannel : TriggerKind::kNone};
 }
 
 Time ReviewCsi(CellState& cell, Ue& ue) {
@@ -112,12 +112,12 @@ Time ReviewCsi(CellState& cell, Ue& ue) {
   }
 
   const CsiNeed need = NeedOf(cell, ue);
-  if (need.trigger != Trigger::kNone && NextMonitoredSlot(ue, cell.now) == cell.now &&
+  if (need.trigger != TriggerKind::kNone && NextMonitoredSlot(ue, cell.now) == cell.now &&
       !std::exchange(csi.in_queue, true)) {
     cell.csi_requests.Push(ue.index);
   }
   const bool semi_persistent = tables.pusch_period != 0 || tables.pucch_command_bits != 0;
-  const bool aperiodic = tables[Trigger::kChannel] || tables[Trigger::kBeams];
+  const bool aperiodic = tables[TriggerKind::kChannel] || tables[TriggerKind::kBeams];
   csi.dormant = (semi_persistent && !steady) || (aperiodic && !HasRecentData(cell, csi));
   return next;
 }

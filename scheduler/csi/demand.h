@@ -13,7 +13,7 @@ void NoteDownlinkData(CellState& cell, Ue& ue);
 
 // The DCI that the UE waits for at present.
 struct CsiNeed {
-  Trigger trigger = Trigger::kNone;
+  TriggerKind trigger = TriggerKind::kNone;
   bool release = false;
 };
 

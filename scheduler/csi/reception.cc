@@ -83,8 +83,8 @@ bool ReceiveFromPucch(CellState& cell, Ue& ue, Time slot, const phy::CsiPayload&
   return true;
 }
 
-bool ReceiveFromPusch(CellState& cell, Ue& ue, Trigger kind, const CsiTrigger& trigger, Time slot,
-                      const phy::CsiPayload& payload) {
+bool ReceiveFromPusch(CellState& cell, Ue& ue, TriggerKind kind, const CsiTrigger& trigger,
+                      Time slot, const phy::CsiPayload& payload) {
   const std::vector<ReportTables>& reports = ue.tables->csi.reports;
   const size_t count = trigger.reports.size();
   std::array<const phy::CsiLayout*, kMaxReportsOnPusch> layouts{};
@@ -102,7 +102,7 @@ bool ReceiveFromPusch(CellState& cell, Ue& ue, Trigger kind, const CsiTrigger& t
       channel |= ApplyChannel(cell, ue, report, values[i], slot);
     }
   }
-  if (kind != Trigger::kSemiPersistent) {
+  if (kind != TriggerKind::kSemiPersistent) {
     NoteReported(cell, ue, channel, trigger.has_beams, slot);
   } else if (channel || trigger.has_beams) {
     ue.csi.on_pusch.unheard = 0;
@@ -118,7 +118,7 @@ bool ReceiveCsi(CellState& cell, Ue& ue, const SlotState& slot, const phy::CsiPa
   if (slot.time < ue.connection.tables_since) return true;
   const CsiTables& csi = ue.tables->csi;
   const UplinkPlan* plan = csi.on_demand ? slot.plans.Find(ue.index) : nullptr;
-  if (plan != nullptr && plan->trigger != Trigger::kNone) {
+  if (plan != nullptr && plan->trigger != TriggerKind::kNone) {
     // A positive SR puts the PUCCH in the place of a PUSCH without UL-SCH (TS 38.213 9).
     const std::optional<CsiTrigger>& trigger = csi[plan->trigger];
     const bool on_pucch = plan->uci.csi != 0 && payload.part2.size == 0 &&

@@ -148,7 +148,7 @@ void ReleaseRecurring(CellState& cell, Ue& ue) {
 
 bool SendCsiRelease(CellState& cell, Ue& ue) {
   const Target target = {cell, Direction::kUplink, 0, cell.ring[cell.now]};
-  const std::optional<CsiTrigger>& trigger = ue.tables->csi[Trigger::kSemiPersistent];
+  const std::optional<CsiTrigger>& trigger = ue.tables->csi[TriggerKind::kSemiPersistent];
   if (!trigger || !HasDciLeft(target, ue.links.uplink)) return false;
   PuschActivation& state = ue.csi.on_pusch;
   for (const CsiRoute& csi : ue.shared->recurring_csi_routes) {
@@ -207,7 +207,7 @@ void ListRecurringReports(CellState& cell) {
       continue;
     Ue& ue = cell.ues[plan.ue];
     PuschActivation& state = ue.csi.on_pusch;
-    const std::optional<CsiTrigger>& trigger = ue.tables->csi[Trigger::kSemiPersistent];
+    const std::optional<CsiTrigger>& trigger = ue.tables->csi[TriggerKind::kSemiPersistent];
     if (!trigger || !state.reporting() ||
         (plan.uci.ack_bits == 0 && !ue.plain && !IsSurelyActive(cell.tables, ue, cell.now))) {
       continue;
@@ -219,7 +219,7 @@ void ListRecurringReports(CellState& cell) {
       plan.csi_alone = true;
     }
     plan.pusch_symbols |= plan.configured_symbols;
-    plan.trigger = Trigger::kSemiPersistent;
+    plan.trigger = TriggerKind::kSemiPersistent;
     cell.links.uplink.tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, state.pdu.prbs.size());
     const int under_way = cell.tables.feedback_timeout / state.occasions.period;
     state.unheard += state.unheard < UINT8_MAX ? 1 : 0;

@@ -164,10 +164,10 @@ PdcchPdu& AddCsiPdcch(const Target& target, const Grant& grant, Rnti scrambling_
   return pdu;
 }
 
-const PuschPdu& IssueReports(const Target& target, Trigger kind, const CsiTrigger& trigger,
+const PuschPdu& IssueReports(const Target& target, TriggerKind kind, const CsiTrigger& trigger,
                              const Grant& grant) {
   Ue& ue = *grant.ue;
-  const bool activates = kind == Trigger::kSemiPersistent;
+  const bool activates = kind == TriggerKind::kSemiPersistent;
   if (grant.tbs_bits == 0) {
     IssueAlone(target, activates ? ue.connection.applied->sp_csi_rnti : ue.rnti, grant);
   } else {

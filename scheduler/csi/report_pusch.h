@@ -21,7 +21,7 @@ bool ShapeReportsWithData(const Target& target, const CsiTrigger& trigger, const
                           int data_prbs, Grant& grant);
 
 // For a grant that has been reserved. Returns the PDU.
-const PuschPdu& IssueReports(const Target& target, Trigger kind, const CsiTrigger& trigger,
+const PuschPdu& IssueReports(const Target& target, TriggerKind kind, const CsiTrigger& trigger,
                              const Grant& grant);
 
 // Lists a DCI of format 0_1 without UL-SCH, which the caller completes and packs.

@@ -46,7 +46,7 @@ bool SuitsPlan(const Target& target, const Ue& ue, const PuschUci& uci) {
                                        2 * target.cell.tables.period();
 }
 
-bool Shape(const Target& target, Trigger kind, const CsiTrigger& trigger, Grant& grant) {
+bool Shape(const Target& target, TriggerKind kind, const CsiTrigger& trigger, Grant& grant) {
   const Ue& ue = *grant.ue;
   const Timing& timing = *grant.timing;
   const bool has_data = ue.candidate_place.uplink != Ue::kNoPlace;
@@ -56,7 +56,7 @@ bool Shape(const Target& target, Trigger kind, const CsiTrigger& trigger, Grant&
   ReportRoom room = {FreePrbs(target, ue, timing), band, first};
   if (others) room.limit = first ? (band + 1) / 2 : room.free.size() - band / 2;
   if (room.free.empty() || room.limit <= 0) return false;
-  if (kind != Trigger::kSemiPersistent) {
+  if (kind != TriggerKind::kSemiPersistent) {
     const int data_prbs = others ? band / kDataPartsOfBand : band;
     ReportRoom with_data = room;
     if (others) with_data.limit = std::min(room.limit, 2 * data_prbs);
@@ -72,7 +72,7 @@ bool Shape(const Target& target, Trigger kind, const CsiTrigger& trigger, Grant&
   return shaped;
 }
 
-CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, Trigger kind) {
+CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, TriggerKind kind) {
   const std::optional<CsiTrigger>& trigger = ue.tables->csi[kind];
   if (!HasPlaceForReport(target)) return CsiAttempt::kSlotFull;
   if (!trigger || !MayGrant(target, ue) || !HasUnits(ue, kind, target.cell.now, target.slot.time)) {
@@ -87,7 +87,7 @@ CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, Trigger k
         grant.tbs_bits != 0 ? Reserve(target, grant) : ReserveWithoutBlock(target, grant);
     if (refusal != Refusal::kNone) break;
     const PuschPdu& pdu = IssueReports(target, kind, *trigger, grant);
-    if (kind == Trigger::kSemiPersistent) StartRecurring(target, grant, pdu);
+    if (kind == TriggerKind::kSemiPersistent) StartRecurring(target, grant, pdu);
     NoteTriggered(target.cell, ue, target.slot.time);
     target.cell.last_csi_pusch = target.slot.time;
     return CsiAttempt::kSent;
@@ -98,7 +98,7 @@ CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, Trigger k
 CsiAttempt Request(CellState& cell, Ue& ue, CsiNeed need) {
   if (need.release) return SendCsiRelease(cell, ue) ? CsiAttempt::kSent : CsiAttempt::kNotNow;
   CsiAttempt best = CsiAttempt::kNotNow;
-  for (const CsiRoute& csi : need.trigger == Trigger::kSemiPersistent
+  for (const CsiRoute& csi : need.trigger == TriggerKind::kSemiPersistent
                                  ? ue.shared->recurring_csi_routes
                                  : ue.shared->aperiodic_csi_routes) {
     for (uint64_t leads = csi.leads[cell.now % csi.leads.size()];
@@ -113,7 +113,7 @@ CsiAttempt Request(CellState& cell, Ue& ue, CsiNeed need) {
 
 // A confirmed configuration does not hold a release back, as another UE's may be waiting for that.
 bool TakesCsiDci(const CellState& cell, const Ue& ue, CsiNeed need) {
-  return need.trigger != Trigger::kNone &&
+  return need.trigger != TriggerKind::kNone &&
          (ue.plain ||
           (NextMonitoredSlot(ue, cell.now) == cell.now && (need.release || !IsHeld(ue, cell.now))));
 }

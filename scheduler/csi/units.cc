@@ -24,21 +24,21 @@ int UnitsHeld(const Ue& ue, Time first, Time last) {
   };
   int units = 0;
   for (const PucchReport& report : csi.on_pucch) units += holds(report.report, report.occasions);
-  const std::optional<CsiTrigger>& recurring = csi[Trigger::kSemiPersistent];
+  const std::optional<CsiTrigger>& recurring = csi[TriggerKind::kSemiPersistent];
   if (recurring) units += holds(recurring->reports.front(), ue.csi.on_pusch.occasions);
   return units;
 }
 
 }  // namespace
 
-bool HasUnits(const Ue& ue, Trigger kind, Time dci, Time slot) {
+bool HasUnits(const Ue& ue, TriggerKind kind, Time dci, Time slot) {
   const CsiTables& csi = ue.tables->csi;
   const std::optional<CsiTrigger>& trigger = csi[kind];
   if (!trigger) return false;
   if (std::ssize(csi.reports) <= csi.processing_units) return true;
   const int spare = csi.processing_units - static_cast<int>(trigger->reports.size());
   if (UnitsHeld(ue, dci, slot) > spare) return false;
-  if (kind != Trigger::kSemiPersistent) return true;
+  if (kind != TriggerKind::kSemiPersistent) return true;
   const ReportTables& report = csi.reports[trigger->reports.front()];
   for (Time later = slot + csi.pusch_period; later <= slot + kLongestPeriod;
        later += csi.pusch_period) {

@@ -7,6 +7,6 @@ namespace nrsched::mac {
 
 // Whether the reports of a DCI in slot `dci` find theirs, up to their PUSCH in `slot`; and those of
 // a semi-persistent one in every period after that.
-bool HasUnits(const Ue& ue, Trigger kind, Time dci, Time slot);
+bool HasUnits(const Ue& ue, TriggerKind kind, Time dci, Time slot);
 
 }  // namespace nrsched::mac

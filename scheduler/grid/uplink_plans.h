@@ -55,7 +55,7 @@ struct UplinkPlan {
   SymbolMask configured_symbols = 0;
   bool starts_bundle = false;
   // The reports that the PUSCH is asked for, and whether it has no UL-SCH.
-  Trigger trigger = Trigger::kNone;
+  TriggerKind trigger = TriggerKind::kNone;
   bool csi_alone = false;
 
   ReadyFrom ack_ready;  // For all of its PDSCHs.

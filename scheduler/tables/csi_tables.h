@@ -54,7 +54,7 @@ struct CsiTrigger {
   bool fine = false;
 };
 
-enum class Trigger : uint8_t { kNone, kChannel, kBeams, kSemiPersistent };
+enum class TriggerKind : uint8_t { kNone, kChannel, kBeams, kSemiPersistent };
 
 // A route of format 0_1 whose rows have one occasion and leave Z (TS 38.214 5.4).
 struct CsiRoute {
@@ -72,14 +72,14 @@ struct CsiTables {
   bool on_demand = false;
   int processing_units = 0;
 
-  // By Trigger, less 1.
+  // By TriggerKind, less 1.
   std::array<std::optional<CsiTrigger>, 3> triggers;
   int pusch_period = 0;  // Of the semi-persistent report there.
   // The MAC CE that deactivates those on the PUCCH, and the bits that make it activate them.
   uint16_t pucch_command = 0;
   uint8_t pucch_command_bits = 0;
 
-  const std::optional<CsiTrigger>& operator[](Trigger trigger) const {
+  const std::optional<CsiTrigger>& operator[](TriggerKind trigger) const {
     return triggers[static_cast<size_t>(trigger) - 1];
   }
   bool MayReportOnPucch(Time slot) const {
