@@ -134,11 +134,12 @@ bool ShapeReportsWithData(const Target& target, const CsiTrigger& trigger, const
   if (least > most) return false;
 
   offer.timings = {&timing, 1};
-  offer.payload_bytes = offer.block_bytes = kMaxPayloadBytes;
   offer.needed_prbs =
       std::clamp(std::min(data_prbs, PrbsForWeightedBits(8 * backlog + bits, bits_per_re, timing)),
                  least, most);
   offer.max_prbs = most;
+  offer.payload_bytes = offer.block_bytes =
+      phy::TransportBlockSize(offer.TbsParamsFor(timing), offer.needed_prbs) / 8;
   Grant shaped;
   if (ShapeNewData(target, offer, room.free, {offer.needed_prbs}, shaped) != Refusal::kNone ||
       shaped.placement.count < least || shaped.uci.high_priority) {
