@@ -11,7 +11,13 @@ void RefreshMeteredBacklog(CellState& cell, Ue& ue, Direction direction);
 // To be called after each change of the UE's buffers.
 inline void RefreshBacklog(CellState& cell, Ue& ue, Direction direction) {
   if (ue.metered[direction]) return RefreshMeteredBacklog(cell, ue, direction);
-  cell.links[direction].candidates.SetBacklog(ue, BacklogOf(ue.QueuesOf(direction)));
+  CandidateSet& candidates = cell.links[direction].candidates;
+  const std::span<const Queue> queues = ue.QueuesOf(direction);
+  const uint16_t place = ue.candidate_place[direction];
+  if (queues.size() == 1 && queues[0].bytes > 0 && place != Ue::kNoPlace && ue.ranked) {
+    return candidates.SetOnlyQueue(place, queues[0]);
+  }
+  candidates.SetBacklog(ue, BacklogOf(queues));
 }
 
 // To be called once a slot, as meters move with time. It visits only UEs with QoS and data.

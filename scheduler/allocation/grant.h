@@ -30,8 +30,7 @@ struct Target {
   }
 
   const Reach& ReachOf(const Route& route) const {
-    const size_t period = route.reaches.size();
-    return route.reaches[period == cell.tables.formats.size() ? slot.phase : slot.time % period];
+    return route.reaches[route.by_phase ? slot.phase : slot.time % route.reaches.size()];
   }
 };
 

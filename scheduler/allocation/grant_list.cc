@@ -31,7 +31,8 @@ Refusal GrantList::AddRetransmission(const Target& target, Ue& ue, int harq_id) 
   return Record(refusal == Refusal::kNone ? Reserve(target, grants_[size_]) : refusal);
 }
 
-Refusal GrantList::AddNewData(const Target& target, Offer& offer, const PrbSet& free, int share) {
+[[gnu::flatten]] Refusal GrantList::AddNewData(const Target& target, Offer& offer,
+                                               const PrbSet& free, int share) {
   const auto serve = [&](const PrbSet& prbs, int prb_share) {
     Grant& grant = grants_[size_];
     const Refusal refusal = ShapeNewData(target, offer, prbs, {prb_share, held_prbs}, grant);

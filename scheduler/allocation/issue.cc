@@ -116,8 +116,8 @@ void FillUnicast(const Grant& grant, const Block& block, const Occasion& occasio
 }
 
 // Returns the room that is left.
-uint32_t ServeSignallingFirst(CellState& cell, SlotState& slot, Ue& ue, HarqProcess& process,
-                              PdschPdu& pdu) {
+[[gnu::noinline]] uint32_t ServeSignallingFirst(CellState& cell, SlotState& slot, Ue& ue,
+                                                HarqProcess& process, PdschPdu& pdu) {
   uint32_t room = process.tbs_bits / 8;
   const size_t first = slot.mac_ces.size();
   process.ces = ue.signalling.Serve(room, slot.mac_ces, slot.logical_channels);
@@ -283,8 +283,11 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
   process.outer_loop_offset_db = link.outer_loop.offset_db();
   process.gain_db = grant.timing->gain_db;
   process.short_of_sinr = grant.link.short_of_sinr;
-  process.shortfall_db = ShortfallDb(
-      link.headroom_db + WaveformGainDb(grant.route->transform_precoding), grant.placement.count);
+  process.shortfall_db =
+      link.headroom_db == kAmpleHeadroomDb
+          ? 0
+          : ShortfallDb(link.headroom_db + WaveformGainDb(grant.route->transform_precoding),
+                        grant.placement.count);
   process.prbs = grant.placement.count;
   process.tbs_res = grant.timing->tbs_res;
   process.tboms_slots = grant.timing->tboms_slots;
@@ -308,7 +311,7 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
   process.mcs_shifted = grant.mcs_offset != 0;
 }
 
-void Issue(const Target& target, const Grant& grant) {
+[[gnu::flatten]] void Issue(const Target& target, const Grant& grant) {
   Ue& ue = *grant.ue;
   const Timing& timing = *grant.timing;
   PdcchPdu* pdcch = grant.pdcch.prbs != nullptr ? &BeginDci(target, grant) : nullptr;

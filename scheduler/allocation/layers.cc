@@ -66,7 +66,7 @@ void LowerRank(const UeLink& link, Direction direction, int rank, LinkChoice& ch
   choice.precoding = lower;
 }
 
-void OfferTwoCodewords(const Target& target, Offer& offer) {
+[[gnu::noinline]] void OfferTwoCodewords(const Target& target, Offer& offer) {
   const Ue& ue = *offer.ue;
   const int layers = offer.link.precoding.layers;
   const phy::DmrsOverhead overhead = offer.route->layering.rows[layers - 1].overhead;
@@ -107,7 +107,7 @@ void SettleSecondCodeword(const Target& target, Grant& grant) {
   grant.second_tbs_bits = fitted.tbs_bits;
 }
 
-int PtrsResOf(const Grant& grant, const Occasion& occasion) {
+[[gnu::noinline]] int PtrsResOf(const Grant& grant, const Occasion& occasion) {
   // The MCS may not be final, so the symbols are taken to be as dense as they can be.
   Grant densest = grant;
   densest.mcs = densest.second_mcs = phy::MaxMcs(grant.link.table);
@@ -128,8 +128,9 @@ void StartLayers(const UeLink& link, const Grant& grant, HarqProcess& process) {
   process.second_new_data_indicator = !process.second_new_data_indicator;
 }
 
-void FillLayers(const Grant& grant, const HarqProcess& process, const Occasion& occasion,
-                DciFields& fields, SharedChannelPdu& pdu) {
+[[gnu::noinline]] void FillLayers(const Grant& grant, const HarqProcess& process,
+                                  const Occasion& occasion, DciFields& fields,
+                                  SharedChannelPdu& pdu) {
   const Route& route = *grant.route;
   const Layering& layering = route.layering;
   if (route.pdcch.format == DciFormat::kFormat0_1 || route.pdcch.format == DciFormat::kFormat1_1) {

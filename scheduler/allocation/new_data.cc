@@ -70,7 +70,7 @@ int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
 
 // The MCS to fit, and its REs. The size counts REs that CSI-RS or UCI take, so where they do, the
 // code rate is higher than the MCS says and needs more SINR.
-void Aim(const Target& target, Grant& grant) {
+[[gnu::noinline]] void Aim(const Target& target, Grant& grant) {
   const LinkChoice& link = grant.link;
   float sinr_db = link.sinr_db + grant.timing->gain_db;
   const int all = grant.timing->data_res * grant.placement.count;
@@ -100,7 +100,7 @@ void Aim(const Target& target, Grant& grant) {
 }
 
 // Whether every block is within the UE's data rate, and each but the first within the code rate.
-bool BlocksFit(const Target& target, const Grant& grant, int mcs_index) {
+[[gnu::noinline]] bool BlocksFit(const Target& target, const Grant& grant, int mcs_index) {
   const Timing& timing = *grant.timing;
   const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, mcs_index);
   const uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, timing);

@@ -77,7 +77,8 @@ bool OtherSlotsRepeatMore(const Target& target, const Offer& offer) {
 }
 
 // The best scheme that has room.
-bool OfferScheme(const Target& target, std::span<const Route* const> routes, Offer& offer) {
+[[gnu::noinline]] bool OfferScheme(const Target& target, std::span<const Route* const> routes,
+                                   Offer& offer) {
   const Ue& ue = *offer.ue;
   SchemeChoice choice(target, offer, routes, MarginDb(target, ue, *routes.front()));
   // Every other stretch of slots, as a UE that was idle has not waited for as long as it seems.
@@ -111,7 +112,7 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
 
 // Of each kind but the fallback one, the first route that reaches the target. Empty if there is
 // none.
-std::optional<bool> OfferAnyKind(const Target& target, Offer& offer) {
+[[gnu::noinline]] std::optional<bool> OfferAnyKind(const Target& target, Offer& offer) {
   std::array<const Route*, SchemeChoice::kMaxRoutes> routes{};
   size_t count = 0;
   unsigned kinds = 0;
@@ -169,7 +170,7 @@ void SizeOffer(Offer& offer) {
                                           offer.block_bytes, offer.useful_prbs);
 }
 
-bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
+[[gnu::noinline]] bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
   const UeLink& link = offer.ue->links[target.direction];
   if (offer.whole) return false;
   const bool any_will_do = offer.any_route || offer.payload_bytes <= kSmallPayloadBytes ||

@@ -61,7 +61,8 @@ Placement PlaceMapped(const FrequencyRule& rule, const PrbSet& free, PrbWish wis
 }
 
 // Whole groups at or above `from`.
-Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, int from) {
+[[gnu::noinline]] Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wish,
+                                        int from) {
   Placement best;
   Placement gathered;
   const int wanted = std::min(wish.wanted, wish.limit);
@@ -84,7 +85,8 @@ Placement PlaceGroups(const FrequencyRule& rule, const PrbSet& free, PrbWish wis
 }
 
 // One run of whole groups, at or above `from`.
-Placement PlaceGroupRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, int from) {
+[[gnu::noinline]] Placement PlaceGroupRun(const FrequencyRule& rule, const PrbSet& free,
+                                          PrbWish wish, int from) {
   const int limit = std::min(wish.limit, rule.longest_run);
   PrbInterval best;
   for (PrbInterval run = free.NextRun(from); run.length > 0; run = free.NextRun(run.end())) {

@@ -52,7 +52,7 @@ void IndicateOffsets(const Target& target, const Grant& grant, bool loaded, DciF
 
 }  // namespace
 
-void SavePower(const Target& target, const Grant& grant, DciFields& fields) {
+[[gnu::noinline]] void SavePower(const Target& target, const Grant& grant, DciFields& fields) {
   Ue& ue = *grant.ue;
   ue.connection.bwp.timer_start = target.cell.now;
   const uint64_t backlog_bytes = BacklogOf(ue.QueuesOf(target.direction)).bytes;

@@ -34,7 +34,8 @@ int FreeBlindProcess(const Target& target, const UeLink& link, uint32_t blind) {
 
 }  // namespace
 
-int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route, int blocks) {
+[[gnu::noinline]] int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route,
+                                           int blocks) {
   const UeLink& link = ue.links[target.direction];
   if (link.tables->harq_processes > kMaxPendingDcis && HasTooManyPending(target, link)) {
     return kNoFreeProcess;

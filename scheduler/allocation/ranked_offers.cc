@@ -70,7 +70,7 @@ void RankedOffers::Restart(const Target& target, std::span<float> priorities, in
   size_ = 0;
 }
 
-bool RankedOffers::FetchBatch(const Target& target) {
+[[gnu::flatten]] bool RankedOffers::FetchBatch(const Target& target) {
   if (unfetched_ == 0) return false;
   const CandidateSet& candidates = target.link().candidates;
   std::array<uint16_t, phy::kMaxBest> best;

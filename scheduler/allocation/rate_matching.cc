@@ -51,8 +51,8 @@ int HoleRes(const Grant& grant, const Occasion& occasion) {
 
 }  // namespace
 
-PrbSet ClosedByReservedRes(const Target& target, const Ue& ue, const Timing& timing,
-                           const Occasion& occasion) {
+[[gnu::noinline]] PrbSet ClosedByReservedRes(const Target& target, const Ue& ue,
+                                             const Timing& timing, const Occasion& occasion) {
   const SlotState& slot = target.SlotOf(occasion);
   ReservedMask known = AlwaysKnown(slot, ue);
   if (timing.dynamic_rate_matching && (slot.reserved & ~known) != 0) {
@@ -80,8 +80,9 @@ int RateMatchedRes(const Target& target, const Grant& grant, const Occasion& occ
   return res;
 }
 
-void SignalRateMatching(const Target& target, const Grant& grant, const Occasion& occasion,
-                        DciFields& fields, PdschPdu& pdu) {
+[[gnu::noinline]] void SignalRateMatching(const Target& target, const Grant& grant,
+                                          const Occasion& occasion, DciFields& fields,
+                                          PdschPdu& pdu) {
   const SlotState& slot = target.SlotOf(occasion);
   ReservedMask met = 0;
   // The slot lists its CSI-RS in the order of the tables, where they come first.

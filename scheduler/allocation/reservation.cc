@@ -208,8 +208,8 @@ float PdcchSinrDb(const Ue& ue) {
   return PdcchSinrDb(ue.links.downlink.state) + ue.pdcch_offset_db;
 }
 
-bool IsReachable(const CellState& cell, const Ue& ue, Direction direction,
-                 const HarqProcess* process) {
+[[gnu::noinline]] bool IsReachable(const CellState& cell, const Ue& ue, Direction direction,
+                                   const HarqProcess* process) {
   // Nothing follows Msg4 but its retransmissions.
   if (ue.stage == Stage::kContention && process == nullptr &&
       (direction == Direction::kUplink || !ue.signalling.Has(Ce::kContentionResolution))) {
@@ -223,6 +223,10 @@ bool IsReachable(const CellState& cell, const Ue& ue, Direction direction,
 }
 
 bool HasRoomForPdus(const Target& target, const Timing& timing) {
+  if (timing.simple) {
+    return target.slot.grants[target.direction] <
+           target.cell.tables.options[target.direction].max_grants;
+  }
   int offset = -1;
   int pdus = 0;
   for (const Occasion& occasion : timing.occasions) {
@@ -303,6 +307,11 @@ void PauseOtherIfStarved(const Target& target, Ue& ue) {
 void TakePrbs(const Target& target, const Grant& grant) {
   const CoresetHole* hole = grant.timing->hole;
   const PrbSet& prbs = grant.placement.prbs;
+  if (grant.timing->simple && hole == nullptr) {
+    const SymbolMask symbols = grant.timing->first().mask;
+    target.slot.beams.Take(symbols, grant.ue->beam);
+    return target.slot.grid[target.direction].Take(symbols, prbs);
+  }
   for (const Occasion& occasion : grant.timing->occasions) {
     SlotState& slot = target.SlotOf(occasion);
     SlotGrid& grid = slot.grid[target.direction];

@@ -48,7 +48,7 @@ PrbSet TakenFromPusch(const CellState& cell, const SlotState& slot, SymbolMask s
   return taken;
 }
 
-PrbSet FreeUplinkPrbs(const Target& target, const Ue& ue, const Timing& timing) {
+[[gnu::noinline]] PrbSet FreeUplinkPrbs(const Target& target, const Ue& ue, const Timing& timing) {
   const CellState& cell = target.cell;
   PrbSet taken;
   PrbSet second_hop;
@@ -98,7 +98,8 @@ int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, 
   return uci.harq_ack + uci.csi_part1 + ptrs;
 }
 
-int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits, int rate_x2048) {
+[[gnu::noinline]] int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits,
+                              int rate_x2048) {
   const Timing& timing = *grant.timing;
   const int all = timing.data_res * grant.placement.count;
   if (!LosesRes(target, grant)) return all;

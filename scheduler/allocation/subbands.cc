@@ -60,8 +60,9 @@ Placement PlaceWindow(const FrequencyRule& rule, const PrbSet& free, int width,
 
 }  // namespace
 
-Placement PlaceOnBestSubbands(const FrequencyRule& rule, const PrbSet& free, PrbWish wish,
-                              const SpatialLink& link, SubbandGrid grid) {
+[[gnu::noinline]] Placement PlaceOnBestSubbands(const FrequencyRule& rule, const PrbSet& free,
+                                                PrbWish wish, const SpatialLink& link,
+                                                SubbandGrid grid) {
   const Placement plain = Place(rule, free, wish);
   if (plain.count == 0 || rule.hop_offset != 0 || plain.interleaved) return plain;
   wish.wanted = std::min<int>(wish.wanted, plain.count);

@@ -140,6 +140,7 @@ std::vector<Reach> ReachesOf(const TimingContext& context) {
 
 bool CompileReaches(const TimingContext& context, Route& route) {
   route.reaches = ReachesOf(context);
+  route.by_phase = std::ssize(route.reaches) == context.cell.period();
   for (const Reach& reach : route.reaches) {
     route.longest_lead = std::max(route.longest_lead, reach.lead);
     for (const Timing& timing : reach.timings) {

@@ -148,7 +148,8 @@ bool IsFree(PucchHold hold, uint8_t beam, const SlotState& slot) {
           !slot.grid.uplink.Taken(hold.resource->mask).Intersects(hold.resource->prbs));
 }
 
-AckChoice FindAck(const CellTables& cell, const Ue& ue, const AckRequest& request, SlotRing& ring) {
+[[gnu::flatten]] AckChoice FindAck(const CellTables& cell, const Ue& ue, const AckRequest& request,
+                                   SlotRing& ring) {
   AckChoice choice;
   bool pusch_in_the_way = false;
   for (const AckTiming& timing : std::span(request.timing->acks).first(request.timing->ack_count)) {
@@ -174,7 +175,7 @@ AckChoice FindAck(const CellTables& cell, const Ue& ue, const AckRequest& reques
   return choice;
 }
 
-UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, SlotState& slot) {
+[[gnu::flatten]] UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, SlotState& slot) {
   ue.last_ack = slot.time;
   return EnterAck(ue, choice, slot);
 }

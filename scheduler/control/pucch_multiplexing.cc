@@ -79,7 +79,7 @@ bool AppendAck(const UeTables& ue, const UciDue& due, const PucchTables*& sr,
 
 }  // namespace
 
-bool MultiplexUci(const UeTables& ue, const UciDue& due, Pucchs& pucchs) {
+[[gnu::noinline]] bool MultiplexUci(const UeTables& ue, const UciDue& due, Pucchs& pucchs) {
   pucchs = {};
   const PucchTables* sr = due.sr ? &ue.sr_resource : nullptr;
   const PucchTables* csi = due.csi ? &ue.csi_resource : nullptr;

@@ -138,6 +138,7 @@ struct Route {
   std::vector<phy::PrbBundle> bundles;
   // By slot, over a common period of the TDD pattern and the search space.
   std::vector<Reach> reaches;
+  bool by_phase = false;  // That period is the pattern's.
   int longest_lead = 0;
   float best_gain_db = 0;
   int longest_occasion = 0;  // In symbols.

@@ -58,7 +58,8 @@ Candidates CandidateSet::View(Slot slot) const {
 void CandidateSet::Tick(bool fillable) {
   fillable_slots_ += fillable ? 1 : 0;
   ++now_;
-  now_us_ = now_ * 1000 >> numerology_;
+  now_us_ = next_us_;
+  next_us_ = (now_ + 1) * 1000 >> numerology_;
   if (empty()) return;
   const auto size = static_cast<size_t>(size_);
   phy::Decay({average_rate_.data(), size}, decay_[0]);

@@ -30,7 +30,7 @@ class CandidateSet {
   Time now() const { return now_; }
   int64_t now_us() const { return now_us_; }
   // The time of indications, which are applied before the tick of their slot.
-  int64_t next_us() const { return (now_ + 1) * 1000 >> numerology_; }
+  int64_t next_us() const { return next_us_; }
 
   // To be called after a change of the UE's buffers. It joins or leaves as they say.
   void SetBacklog(Ue& ue, const Backlog& backlog) {
@@ -40,6 +40,12 @@ class CandidateSet {
     buffer_bytes_[place] = static_cast<uint32_t>(std::min<uint64_t>(backlog.bytes, UINT32_MAX));
     delay_ms_[place] = static_cast<float>(now_us_ - backlog.oldest_us) * 1e-3F;
     channel_priority_[place] = backlog.priority;
+  }
+
+  // The same for a candidate whose only queue still has data.
+  void SetOnlyQueue(int place, const Queue& queue) {
+    buffer_bytes_[place] = queue.bytes;
+    delay_ms_[place] = static_cast<float>(now_us_ - queue.oldest_us) * 1e-3F;
   }
 
   // The same for a UE with QoS.
@@ -81,6 +87,7 @@ class CandidateSet {
 
   Time now_ = 0;
   int64_t now_us_ = 0;
+  int64_t next_us_ = 1000 >> numerology_;
   uint32_t fillable_slots_ = 0;
   uint32_t turn_ = 0;
   int next_to_count_ = 0;

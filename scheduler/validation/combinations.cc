@@ -107,18 +107,15 @@ void CheckUplinkMimo(const ActiveChecks& checks, const Features& on, const UeVie
 
   const Check in_dmrs = check.In(DmrsFieldOf(view, DciFormat::kFormat0_1));
   const v1::DmrsConfig& dmrs = view.Dmrs(DciFormat::kFormat0_1);
-  const Feature type1 =
-      If(std::ranges::any_of(view.uplink().dedicated->configured_grant_config_to_add_mod_list(),
-                             &v1::ConfiguredGrantConfig::has_rrc_configured_uplink_grant),
-         "rrc_configured_uplink_grant");
   if (dmrs.has_phase_tracking_rs()) {
     CheckApart(in_dmrs, "phase_tracking_rs", "present",
                {on.compact, on.grants, on.type_b, on.tboms});
   }
-  if (dmrs.dmrs_type() == 2) CheckApart(in_dmrs, "dmrs_type", "2", {on.dynamic_waveform});
-  if (dmrs.max_length() == 2) CheckApart(in_dmrs, "max_length", "2", {type1});
+  if (dmrs.dmrs_type() == 2)
+    CheckApart(in_dmrs, "dmrs_type", "2", {on.grants, on.dynamic_waveform});
+  if (dmrs.max_length() == 2) CheckApart(in_dmrs, "max_length", "2", {on.grants});
   if (dmrs.dmrs_type_enh())
-    CheckApart(in_dmrs, "dmrs_type_enh", "true", {type1, on.dynamic_waveform});
+    CheckApart(in_dmrs, "dmrs_type_enh", "true", {on.grants, on.dynamic_waveform});
 }
 
 // Aperiodic and semi-persistent CSI and SRS.

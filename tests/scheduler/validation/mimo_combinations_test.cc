@@ -127,11 +127,11 @@ TEST(ValidateMimoCombinationsTest, RefusesWhatTheUplinkFeaturesDoNotGoWith) {
                     "phase_tracking_rs is present"}},
                   {kWithGrant, kWithCompact, kWithTboms, kWithTypeB});
   const Turned enhanced = {"$UPDMRS={dmrs_type_enh: true}", "dmrs_type_enh is true"};
-  ExpectOnlyApart(plain, {{"$UPDMRS={dmrs_type: 2}", "dmrs_type is 2"}, enhanced}, {kWithWaveform});
+  ExpectOnlyApart(plain, {{"$UPDMRS={dmrs_type: 2}", "dmrs_type is 2"}, enhanced},
+                  {kWithGrant, kWithWaveform});
   ExpectOnlyApart(
       plain, {{"$UPDMRS={max_length: 2 dmrs_additional_position: 0}", "max_length is 2"}, enhanced},
-      {{"$GRANTS={periodicity: 20 nrof_harq_processes: 2 rrc_configured_uplink_grant {}}",
-        "rrc_configured_uplink_grant"}});
+      {kWithGrant});
   EXPECT_TRUE(
       Refused(Validate(Edited(RepetitionCell(), "$GRANTS[0].cg_dmrs_configuration.dmrs_type=2")),
               kNotDone, "only that of DCI formats 0_1 and 1_1"));
