@@ -53,7 +53,10 @@ std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
   ApplyQueue();
   Cell* cell = cells_[static_cast<size_t>(cell_id)];
-  if (cell != nullptr && cell->Accepts(slot)) return cell->Schedule(slot);
+  if (cell != nullptr && cell->Accepts(slot)) {
+    soundings_.Work(cell->state());
+    return cell->Schedule(slot);
+  }
   inbox_.Count(Fault::kRefusedSlot);
   refused_ = {.cell_id = cell_id, .slot = slot};
   return refused_;
@@ -136,7 +139,12 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
           return function(cell, ue, slot, record);
         });
       };
-  if (kind == RecordKind::kUci) return apply(ApplyUci);
+  if (kind == RecordKind::kUci) {
+    const auto uci = Read<UciRecord>(payload);
+    return From(uci.origin, [&](CellState& cell, Ue& ue, SlotState& slot) {
+      return ApplyUci(cell, ue, slot, uci, payload + sizeof uci);
+    });
+  }
   if (kind == RecordKind::kCrc) return apply(ApplyCrc);
   if (kind == RecordKind::kBsr) return apply(ApplyBsr);
   if (kind == RecordKind::kPhr) return apply(ApplyPhr);

@@ -13,6 +13,7 @@
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_routes.h"
 #include "scheduler/config/compile_spatial.h"
+#include "scheduler/config/compile_srs.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/compile_timers.h"
 
@@ -42,7 +43,7 @@ std::string AckKey(const AckTables& acks) {
 
 // The configuration without what is a UE's own, and then the little of that which CompileShared
 // reads.
-std::string SharedKey(const config::UeView& view, const AckTables& acks) {
+std::string SharedKey(const CellTables& tables, const config::UeView& view, const AckTables& acks) {
   v1::UeConfig common = view.ue();
   common.clear_rnti();
   common.clear_rlc_bearer_to_add_mod_list();
@@ -52,8 +53,10 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
   v1::PhysicalCellGroupConfig& group = *common.mutable_physical_cell_group_config();
   group.set_mcs_c_rnti(group.mcs_c_rnti() != 0 ? 1 : 0);
   group.clear_cs_rnti();
+  group.clear_sp_csi_rnti();
   v1::ServingCellConfig& cell = *common.mutable_serving_cells(0);
   cell.clear_csi_meas_config();
+  cell.clear_csi_rs_resource_list_mobility();
   cell.clear_ssb_index();
   const auto strip = [](v1::BwpUplinkDedicated& bwp) {
     bwp.clear_pucch_config();
@@ -78,13 +81,12 @@ std::string SharedKey(const config::UeView& view, const AckTables& acks) {
 
   std::set<SymbolMask> ack_symbols;
   for (const PucchTables& resource : acks.sets[0]) ack_symbols.insert(resource.mask);
-  const phy::UplinkDciConfig uplink = view.DciConfig().uplink;
-  return absl::StrCat(
-      view.downlink().id, ",", view.uplink().id, "|", absl::StrJoin(ack_symbols, ","), "|",
-      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
-      absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
-      view.pucch().number_of_bits_for_pucch_resource_indicator_dci_1_2(), "|", uplink.srs_resources,
-      "|", uplink.precoding.ports, "|", common.SerializeAsString());
+  return absl::StrCat(CsiKey(view), view.downlink().id, ",", view.uplink().id, "|",
+                      absl::StrJoin(ack_symbols, ","), "|",
+                      absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
+                      absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
+                      view.pucch().number_of_bits_for_pucch_resource_indicator_dci_1_2(), "|",
+                      SharedSrsKey(tables, view), "|", common.SerializeAsString());
 }
 
 template <class Cache, class Tables>
@@ -100,30 +102,6 @@ void CompilePeriodicUplink(const config::UeView& view, UeTables& tables) {
   if (const std::optional<config::SchedulingRequest> sr = view.Sr()) {
     tables.sr_occasions = ToPeriodic(*sr->timing);
     tables.sr_resource = compile(sr->resource);
-  }
-  if (const std::optional<config::ReportSetting> csi = view.CsiReport()) {
-    tables.csi_occasions = ToPeriodic(*csi->timing);
-    tables.csi_resource = compile(csi->resource);
-    const phy::DlCodebook& codebook = csi->config.codebook;
-    tables.csi_layout = phy::CsiReportLayout(
-        {codebook.ports, codebook.mode, codebook.allowed_ranks, csi->config.quantity});
-    tables.cqi_table = static_cast<phy::CqiTable>(csi->message->cqi_table() - 1);
-    tables.power_offset_db = static_cast<int8_t>(csi->channels[0]->power_control_offset() +
-                                                 csi->channels[0]->power_control_offset_ss());
-  }
-  for (const v1::SrsResource* message : view.SrsResources()) {
-    const phy::SrsResource srs = view.Srs(*message);
-    tables.srs.push_back(
-        {.occasions = ToPeriodic(message->periodic()),
-         .resource = srs,
-         .pdu = {.rnti = tables.rnti,
-                 .srs_resource_id = static_cast<uint8_t>(message->srs_resource_id()),
-                 .nrof_ports = static_cast<uint8_t>(srs.ports),
-                 .symbols = phy::SrsSymbols(srs),
-                 .prbs = phy::SrsPrbs(srs),
-                 .comb_size = static_cast<uint8_t>(srs.comb_size),
-                 .comb_offset = static_cast<uint8_t>(srs.comb_offset),
-                 .cyclic_shift = static_cast<uint8_t>(srs.cyclic_shift)}});
   }
 }
 
@@ -161,7 +139,7 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
     Remember(acks_, ack_key, tables.acks);
   }
 
-  const std::string shared_key = SharedKey(view, *tables.acks);
+  const std::string shared_key = SharedKey(cell, view, *tables.acks);
   if (const auto cached = shared_.find(shared_key); cached != shared_.end()) {
     tables.shared = cached->second.lock();
   }
@@ -174,18 +152,22 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
   }
 
   tables.rate_matching = CompileRateMatching(cell, view);
+  CompileCsi(cell, view, part2_store_, tables);
   CompilePeriodicUplink(view, tables);
   tables.spatial = MakeSpatialLinks(cell, view);
+  CompileSrs(cell, view, tables);
   absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
   if (!grants.ok()) return grants.status();
   tables.type1_grants = *std::move(grants);
   if (!HasRoomBeforeSrs(tables)) {
+    const SrsTables& srs = *std::ranges::find_if(
+        tables.srs, [](const SrsTables& one) { return one.occasions.configured(); });
     return absl::InvalidArgumentError(
         absl::StrCat(DedicatedPath(view, Direction::kUplink), ".srs_config has an SRS of period ",
-                     tables.srs[0].occasions.period,
+                     srs.occasions.period,
                      " in every slot that a PUSCH can be granted; allowed: a longer period, or a "
                      "row of pusch_time_domain_allocation_list that ends before symbol ",
-                     tables.srs[0].pdu.symbols.start, " (TS 38.214 6.2.1)"));
+                     srs.pdu.symbols.start, " (TS 38.214 6.2.1)"));
   }
   return tables;
 }
@@ -200,7 +182,7 @@ absl::Status UeCompiler::CompileSwitch(const CellTables& cell, const config::UeV
   tables.step = cell.SlotsIn(1) / (cell.analogue_beams ? 2 : 1);
   tables.delay = phy::BwpSwitchDelaySlots(
       cell.numerology, static_cast<int>(to.ue().capability().bwp_switching_delay()));
-  const std::string key = SharedKey(from, *narrow.acks) + SharedKey(to, *wide.acks);
+  const std::string key = SharedKey(cell, from, *narrow.acks) + SharedKey(cell, to, *wide.acks);
   tables.route = switches_[key].lock();
   if (tables.route == nullptr) {
     tables.route = CompileSwitchRoute(cell, from, to, narrow, wide, tables.delay);
@@ -229,6 +211,7 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
       UeSetup{.rnti = static_cast<Rnti>(ue.rnti()),
               .mcs_c_rnti = static_cast<Rnti>(ue.physical_cell_group_config().mcs_c_rnti()),
               .cs_rnti = static_cast<Rnti>(ue.physical_cell_group_config().cs_rnti()),
+              .sp_csi_rnti = static_cast<Rnti>(ue.physical_cell_group_config().sp_csi_rnti()),
               .cell = cell.id,
               .starts_in_fallback = ue.starts_in_fallback(),
               .half_duplex = !cell.tdd && ue.capability().half_duplex_fdd_type_a_red_cap()});

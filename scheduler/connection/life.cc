@@ -5,10 +5,12 @@
 
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/srs_requests.h"
 #include "scheduler/connection/bwp_switch.h"
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/control/availability.h"
+#include "scheduler/csi/demand.h"
 #include "scheduler/standing/watch.h"
 
 namespace nrsched::mac {
@@ -150,6 +152,7 @@ uint64_t Review(CellState& cell, Ue& ue) {
   next = std::min(next, ReviewAlignment(cell, ue));
   next = std::min(next, ReviewBwp(cell, ue));
   next = std::min({next, ReviewPolls(cell, ue), ReviewOffsets(cell, ue), ConfirmationDue(ue)});
+  if (ue.srs_on_request) next = std::min(next, ReviewSrsActivation(cell, ue));
   ChooseRoutes(ue);
 
   // A UE that cannot be reached leaves the candidates, which would otherwise fill up with sleepers.
@@ -157,6 +160,10 @@ uint64_t Review(CellState& cell, Ue& ue) {
   if (monitored > cell.now) next = std::min(next, monitored);
   ue.plain = IsPlain(ue);
   ue.ranked = ue.stage == Stage::kConnected && monitored == cell.now && !IsHeld(ue, cell.now);
+  if (ue.csi_on_demand) {
+    next = std::min(next, ReviewCsi(cell, ue));
+    ue.plain &= ue.csi.on_pucch.doubt_from == kFarAhead;
+  }
   for (const Direction direction : kDirections) RefreshBacklog(cell, ue, direction);
   if (next != kFarAhead) cell.alarms.Set(ue.index, next);
   return serial;

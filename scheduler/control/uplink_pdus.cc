@@ -33,12 +33,44 @@ void FillPucchPdu(const Ue& ue, const PucchUse& use, PucchPdu& pdu) {
   }
 }
 
+// A positive SR there makes the UE send its PUCCHs in place of a PUSCH without UL-SCH (TS 38.213
+// 9).
+bool MeetsSr(const Pucchs& pucchs, SymbolMask symbols) {
+  return std::ranges::any_of(
+      pucchs, [&](const PucchUse& use) { return use.sr && (use.resource->mask & symbols) != 0; });
+}
+
+// Non-codebook resources can be side by side, and those for antenna switching follow each other.
+constexpr size_t kMaxSrsPdusOfUe = 8 * phy::kMaxSrsSymbols + kSymbolsPerSlot;
+
+void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot,
+             std::vector<SrsPdu>& pdus) {
+  const bool asleep = !ue.plain && !IsSurelyActive(cell, ue, slot);
+  for (; resources != 0; resources &= resources - 1) {
+    const SrsTables& srs = ue.tables->srs[std::countr_zero(resources)];
+    // DRX has no say in aperiodic SRS (TS 38.321 5.7).
+    if (asleep && srs.occasions.configured()) continue;
+    if (ue.srs_on_request && ue.tables->sounding[srs.serves()].commands &&
+        !ue.sounding.demands[srs.serves()].IsActiveIn(slot)) {
+      continue;
+    }
+    srs.ForEachRun(cell.numerology, slot, [&](const phy::SrsRun& run) {
+      SrsPdu& pdu = pdus.emplace_back(srs.pdu);
+      pdu.symbols = run.symbols;
+      pdu.prbs = run.prbs;
+      pdu.comb_offset = run.comb_offset;
+      pdu.cyclic_shift = run.cyclic_shift;
+      pdu.ssb_index = ue.beam;
+    });
+  }
+}
+
 }  // namespace
 
 UplinkPdus::UplinkPdus(int max_ues) {
   const size_t plans = std::min(max_ues, kMaxUesPerUplinkSlot);
   pucchs_ = WithCapacity<PucchPdu>(plans * Pucchs().uses.size());
-  srs_ = WithCapacity<SrsPdu>(plans * kMaxSrsResources);
+  srs_ = WithCapacity<SrsPdu>(plans * kMaxSrsPdusOfUe);
 }
 
 void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeStore& ues) {
@@ -46,21 +78,19 @@ void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeSto
   srs_.clear();
   for (const UplinkPlan& plan : slot.plans.all()) {
     const Ue& ue = ues[plan.ue];
-    const bool asleep =
-        plan.srs_resources != 0 && !ue.plain && !IsSurelyActive(cell, ue, slot.time);
     Pucchs pucchs;
-    if (plan.uci.sr || plan.uci.csi) {
+    if (plan.uci.sr || plan.uci.csi != 0) {
       MultiplexUci(*ue.tables, UciSent(cell, ue, plan, slot.time), pucchs);
     } else if (plan.uci.ack_bits > 0) {
       pucchs.uses[pucchs.count++] = {plan.ack_hold.resource, plan.uci.ack_bits};
     }
+    const bool gives_way = plan.csi_alone && MeetsSr(pucchs, plan.pusch_symbols);
     for (const PucchUse& use : pucchs) {
-      if ((use.resource->mask & plan.pusch_symbols) != 0) continue;
+      const bool with_sr = gives_way && !(pucchs.alternatives && &use == pucchs.begin());
+      if ((use.resource->mask & plan.pusch_symbols) != 0 && !with_sr) continue;
       FillPucchPdu(ue, use, pucchs_.emplace_back());
     }
-    for (unsigned rest = asleep ? 0 : plan.srs_resources; rest != 0; rest &= rest - 1) {
-      srs_.emplace_back(ue.tables->srs[std::countr_zero(rest)].pdu).ssb_index = ue.beam;
-    }
+    if (plan.srs_resources != 0) ListSrs(cell, ue, plan.srs_resources, slot.time, srs_);
   }
 }
 

@@ -4,13 +4,14 @@
 #include <cstring>
 
 #include "phy_procs/codebook/gram.h"
+#include "phy_procs/csi/bits.h"
 #include "scheduler/ingress/checks.h"
+#include "scheduler/link_adaptation/sounded_channel.h"
 
 namespace nrsched::mac {
 namespace {
 
 constexpr size_t kAckMaskBits = 64;
-constexpr size_t kCsiMaskBits = 32;
 // Those below are of signalling bearers (TS 38.331 9.2.1).
 constexpr int kFirstDataLcid = 4;
 
@@ -45,7 +46,8 @@ UciRecord Encode(const UciIndication& uci) {
       .origin = OriginOf(uci),
       .scheduling_request = uci.scheduling_request,
       .ack_bits = static_cast<uint8_t>(std::min(uci.harq_ack.size(), kAckMaskBits + 1)),
-      .csi_bits = static_cast<uint8_t>(std::min(uci.csi_part1.size(), kCsiMaskBits + 1)),
+      .csi_part1_bits = static_cast<uint16_t>(uci.csi_part1.size()),
+      .csi_part2_bits = static_cast<uint16_t>(uci.csi_part2.size()),
       .sinr_db = uci.sinr_db,
       .timing_offset_ns = uci.timing_offset_ns};
   uint64_t position = 1;
@@ -54,7 +56,6 @@ UciRecord Encode(const UciIndication& uci) {
     record.dtxs |= value == HarqAck::kDtx ? position : 0;
     position <<= 1;
   }
-  for (const uint8_t bit : uci.csi_part1) record.csi = record.csi << 1 | bit;
   return record;
 }
 
@@ -116,26 +117,68 @@ Verdict Inbox::Push(const UciIndication& indication) {
   Verdict verdict =
       CheckOrigin(OriginOf(indication), "UciIndication.cell_id", "UciIndication.slot.numerology()");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kUci, Encode(indication)) : Counted(verdict);
+  if (!verdict.ok()) return Counted(verdict);
+  const UciRecord record = Encode(indication);
+  std::array<uint8_t, (kMaxUciBits + kMaxCsiPart2Bits) / 8 + 2> storage;
+  const std::span<uint8_t> csi = std::span(storage).first(record.csi_bytes());
+  phy::PackBits(indication.csi_part1, csi);
+  phy::PackBits(indication.csi_part2, csi.subspan(record.csi_part1_bytes()));
+  return Enqueue(RecordKind::kUci, record, std::as_bytes(csi));
 }
 
 Verdict Inbox::Push(const SrsIndication& indication) {
   const Origin origin = OriginOf(indication);
   Verdict verdict = CheckOrigin(origin, "SrsIndication.cell_id", "SrsIndication.slot.numerology()");
-  if (verdict.ok()) verdict = Check(indication);
+  const SrsIntake cell = srs_by_cell_[static_cast<size_t>(indication.cell_id)];
+  if (verdict.ok()) verdict = Check(indication, cell.carrier_prbs, cell.dl_ports);
   if (!verdict.ok()) return Counted(verdict);
 
   const phy::SrsChannels channels = {indication.nrof_rx_ports,
                                      indication.nrof_srs_ports,
                                      indication.channel,
                                      {&indication.noise_variance, 1}};
-  std::array<phy::Gram, kMaxSrsSubbands> storage;
+  const size_t parts = channels.h.size() / channels.rx_ports / channels.srs_ports;
+  std::array<phy::Gram, size_t{kMaxSrsSubbands} * phy::GramsPerMatrix(phy::kMaxSrsPorts)> storage;
   const std::span<phy::Gram> grams =
-      std::span(storage).first(channels.h.size() / channels.rx_ports / channels.srs_ports);
+      std::span(storage).first(parts * phy::GramsPerMatrix(channels.srs_ports));
+  // Where the matrices are passed on, this only checks them.
   if (!phy::ComputeGrams(channels, grams)) return Counted(BlameChannel(indication));
-  const SrsRecord record = {origin, indication.srs_resource_id, indication.nrof_srs_ports,
-                            static_cast<uint8_t>(grams.size()), indication.timing_offset_ns};
-  return Enqueue(RecordKind::kSrs, record, std::as_bytes(grams));
+  const SrsRecord record = {.origin = origin,
+                            .resource_id = indication.srs_resource_id,
+                            .ports = indication.nrof_srs_ports,
+                            .rx_ports = indication.nrof_rx_ports,
+                            .usage = indication.usage,
+                            .prbs = indication.prbs,
+                            .parts = static_cast<uint8_t>(parts),
+                            .has_matrices = NeedsSrsMatrices(indication.usage, cell.uplink_mu_mimo),
+                            .noise_variance = indication.noise_variance,
+                            .timing_offset_ns = indication.timing_offset_ns};
+  return record.has_matrices
+             ? EnqueueMatrices(record, indication, SubbandGrid::Of(cell.carrier_prbs))
+             : Enqueue(RecordKind::kSrs, record, std::as_bytes(grams));
+}
+
+// Own choice: a subband takes the matrix at its middle, as the phase turns within it.
+Verdict Inbox::EnqueueMatrices(SrsRecord record, const SrsIndication& indication,
+                               SubbandGrid grid) {
+  const int given = record.parts;
+  const SoundedBand band = {grid, record.prbs};
+  const int most = record.prbs.length > 0 ? band.count() : grid.count;
+  record.by_subband = record.prbs.length > 0 && given > most;
+  record.parts = std::min(given, most);
+  const std::span<const std::byte> values = std::as_bytes(indication.channel);
+  const size_t bytes = values.size() / given;
+  const auto fill = [&](std::byte* out) {
+    std::memcpy(out, &record, sizeof record);
+    for (int i = 0; i < record.parts; ++i) {
+      const int part = record.by_subband ? band.PartOf(band.first() + i, given)
+                                         : (2 * i + 1) * given / (2 * record.parts);
+      std::memcpy(out + sizeof record + i * bytes, &values[part * bytes], bytes);
+    }
+  };
+  const bool queued = queue_.Push(static_cast<uint8_t>(RecordKind::kSrs),
+                                  sizeof record + record.parts * bytes, fill);
+  return queued ? Verdict() : Counted({.code = Verdict::Code::kQueueFull});
 }
 
 Verdict Inbox::Push(const DroppedSlotIndication& indication) {
