@@ -18,6 +18,7 @@ constexpr int kCsiOnlyRows = 16;
 
 std::vector<Signal> MeasuredSignals(const ReportSetting& report, const UeView& view) {
   std::vector<Signal> signals;
+  signals.reserve(report.beams.size() + 1);
   const PrbInterval bwp = view.downlink().prbs;
   for (const v1::NzpCsiRsResource* channel : report.channels) {
     signals.push_back(PeriodicSignal(ToRePattern(channel->resource_mapping(), bwp),
