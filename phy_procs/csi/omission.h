@@ -1,5 +1,5 @@
-// What is left of CSI reports on a channel that is too small for them (TS 38.214 5.2.3 and 5.2.4,
-// TS 38.213 9.2.5.2). Reports are given in the order of their priority; part2_map.h has the levels.
+// What is left of CSI reports on a PUSCH that is too small for them (TS 38.214 5.2.3).
+// Reports are given in the order of their priority; part2_map.h has the levels.
 //
 //   const CsiOnPusch kept = FitCsiToPusch(sizes, [&](int part2) {
 //     return UciResOnPusch(config, symbols, prbs, code_block_bits, {harq_ack, part1, part2});
@@ -8,10 +8,8 @@
 
 #include <span>
 
-#include "phy_procs/csi/layout.h"
 #include "phy_procs/csi/part2_map.h"
 #include "phy_procs/uci/on_pusch.h"
-#include "phy_procs/uci/pucch_resource.h"
 
 namespace nrsched::phy {
 
@@ -44,18 +42,5 @@ int CsiPart2Capacity(const ResOf& res_of) {
   }
   return fits;
 }
-
-struct CsiOnPucch {
-  int reports = 0;     // Those whose part 1 is sent.
-  int part1_bits = 0;  // Of those reports.
-  int levels = 0;      // Of part 2. They stay the same whatever ranks the UE reports.
-  int part2_bits = 0;  // Of those levels at rank 1, before padding.
-  int prbs = 0;        // M_RB,min, or all of the resource if something was left out.
-};
-
-// On a resource of format 2, 3 or 4 beside `other_bits` of HARQ-ACK and SR, for up to 16 reports.
-// Format 2 carries no part 2. `rate_x100` is maxCodeRate.
-CsiOnPucch FitCsiToPucch(std::span<const CsiLayout* const> layouts, int other_bits,
-                         const PucchResource& resource, int rate_x100);
 
 }  // namespace nrsched::phy

@@ -89,7 +89,9 @@ std::shared_ptr<const CellSummary> TableCensus::Summary() const {
   summary->kinds_of_ue = static_cast<int>(shared_.size());
   const CommonTables& common = *cell_.common;
   summary->lookahead = common.lookahead;
-  summary->periodic_prbs = footprint_.All();
+  summary->periodic_prbs = footprint_.In(std::nullopt);
+  for (int phase = 0; phase < cell_.period(); ++phase)
+    summary->periodic_prbs_by_phase.push_back(footprint_.In(phase));
   if (common.fallback.shared != nullptr) {
     AddShared(cell_, *common.fallback.shared, *summary);
     AddAcks(*common.fallback.acks, *summary);

@@ -27,10 +27,13 @@ bool Coincide(Periodic a, Periodic b, int span_of_b = 0) {
   return b.configured() && ((a.offset - b.offset) % common + common) % common <= span_of_b;
 }
 
-PrbSet PeriodicPrbsOn(const CellState& cell, SymbolInterval symbols) {
+PrbSet PeriodicPrbsOn(const CellState& cell, Periodic slots, SymbolInterval symbols) {
+  const int step = std::gcd(slots.period, cell.tables.period());
   PrbSet prbs;
-  for (int symbol = symbols.start; symbol < symbols.end(); ++symbol) {
-    prbs |= cell.summary.periodic_prbs[symbol];
+  for (int phase = slots.offset % step; phase < cell.tables.period(); phase += step) {
+    for (int symbol = symbols.start; symbol < symbols.end(); ++symbol) {
+      prbs |= cell.summary.periodic_prbs_by_phase[phase][symbol];
+    }
   }
   return prbs;
 }
@@ -101,7 +104,7 @@ PrbSet FreeToRecur(const Target& target, const Ue& ue, const Timing& timing) {
   }
   PrbSet taken = RecurringReportPrbs(cell, slots, 0);
   if (2 * taken.size() >= timing.usable.size()) return {};
-  taken |= PeriodicPrbsOn(cell, symbols);
+  taken |= PeriodicPrbsOn(cell, slots, symbols);
   if ((cell.summary.ack_symbols & symbols.mask()) != 0) taken |= cell.summary.ack_prbs;
   for (const StandingCalendar::Entry& entry : cell.calendar.standing().entries()) {
     const StandingGrant& grant = *entry.grant;
@@ -185,7 +188,9 @@ bool ClearRecurringReports(CellState& cell, const Ue& newcomer) {
   for (const RecurringReport& entry : cell.recurring_reports) {
     Ue& ue = cell.ues[entry.ue];
     const PuschPdu& pdu = ue.csi.on_pusch.pdu;
-    if (&ue == &newcomer || !PeriodicPrbsOn(cell, pdu.symbols).Intersects(pdu.prbs)) continue;
+    if (&ue == &newcomer ||
+        !PeriodicPrbsOn(cell, entry.occasions, pdu.symbols).Intersects(pdu.prbs))
+      continue;
     ReleaseRecurring(cell, ue);
     any = true;
   }

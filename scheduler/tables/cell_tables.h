@@ -153,6 +153,7 @@ struct CellSummary {
   SymbolMask ack_symbols = 0;
   // By symbol, all that SR, CSI, SRS, grants of Type 1 and random access use in any slot.
   std::array<PrbSet, kSymbolsPerSlot> periodic_prbs;
+  std::vector<std::array<PrbSet, kSymbolsPerSlot>> periodic_prbs_by_phase;
 };
 
 }  // namespace nrsched::mac

@@ -64,37 +64,6 @@ TEST(CsiOmission, CapacityOfPart2) {
   EXPECT_EQ(capacity(400), 2);  // On the 8 REs that are reserved for HARQ-ACK.
 }
 
-TEST(CsiOmission, OnPucch) {
-  // Part 1 is 2 + 4 + 26 bits; at rank 1, part 2 is 3 + 14 + 12.
-  const CsiLayout subband = CsiLayout::Compile({.subband_cqi = true,
-                                                .subband_pmi = true,
-                                                .reporting_band = 0x1fff,
-                                                .codebook = {.ports = 4, .n1 = 2}})
-                                .value();
-  const CsiLayout wideband;  // 4 bits.
-  const std::array layouts = {&subband, &wideband};
-  // 288 coded bits a PRB.
-  PucchResource resource = {.format = PucchFormat::kFormat3, .symbols = {0, 14}};
-  const auto fit = [&](int prbs, int rate_x100, int other_bits) {
-    resource.prbs.length = prbs;
-    const CsiOnPucch f = FitCsiToPucch(layouts, other_bits, resource, rate_x100);
-    return std::vector{f.reports, f.part1_bits, f.levels, f.part2_bits, f.prbs};
-  };
-  EXPECT_EQ(fit(8, 8, 5), (std::vector{2, 36, 5, 29, 4}));  // 92 bits in 92.16.
-  EXPECT_EQ(fit(8, 8, 6), (std::vector{2, 36, 5, 29, 5}));
-  // 72 bits fit one PRB, and the first part takes 47 and the others.
-  EXPECT_EQ(fit(1, 25, 2), (std::vector{2, 36, 2, 17, 1}));
-  EXPECT_EQ(fit(1, 25, 3), (std::vector{2, 36, 1, 3, 1}));
-  EXPECT_EQ(fit(1, 25, 25), (std::vector{2, 36, 0, 0, 1}));
-  EXPECT_EQ(fit(1, 25, 26), (std::vector{1, 32, 0, 0, 1}));
-  EXPECT_EQ(fit(1, 25, 30), (std::vector{0, 0, 0, 0, 1}));
-  // 49 bits at 0.15 take 164 symbols of 2 bits.
-  EXPECT_EQ(PucchCodedBitsOfPart2(38, resource, 2, 15), 576 - 328);
-  EXPECT_EQ(PucchCodedBitsOfPart2(38, resource, 1, 15), 0);
-  resource = {.format = PucchFormat::kFormat2, .symbols = {12, 2}};
-  EXPECT_EQ(fit(16, 25, 1), (std::vector{2, 36, 0, 0, 6}));
-}
-
 TEST(CsiProcessing, Priority) {
   using enum CsiReportType;
   EXPECT_EQ(CsiPriority(kAperiodic, CsiQuantity::kRsrp, 0, 7), 7);
