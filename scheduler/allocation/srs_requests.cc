@@ -65,8 +65,8 @@ void KeepLaterRoom(CellState& cell, const Ue& ue, const SrsTriggerTables& trigge
   for (int later = period; std::ranges::max(slots) + later <= cell.ring.last(); later += period) {
     bool free = true;
     for (size_t i = 0; i < slots.size() && free; ++i) {
-      free = RoomForSrs(cell.tables, ue, trigger.sets[i], cell.ring[slots[i] + later]) ==
-             SrsRoom::kFree;
+      free = RoomForSrs(cell.tables, ue, trigger.sets[i], cell.ring[slots[i] + later]) <
+             SrsRoom::kGranted;
     }
     if (!free) continue;
     for (size_t i = 0; i < slots.size(); ++i) {
@@ -92,7 +92,7 @@ void TakeSrsPlaces(CellState& cell, Ue& ue, const SrsTriggerTables& trigger,
   cell.uplink_frontier = std::max(cell.uplink_frontier, state.last_triggered);
 }
 
-// Own choice: the earliest place that costs no PUSCH a symbol, or after two TDD periods any.
+// Own choice: the earliest place that costs no PUSCH or SRS a symbol, or after two TDD periods any.
 bool TriggerSrs(CellState& cell, const Grant& grant, Direction serves, DciFields& fields) {
   Ue& ue = *grant.ue;
   const SrsTriggerTables& trigger = *ue.tables->sounding[serves].trigger;
@@ -111,8 +111,18 @@ bool TriggerSrs(CellState& cell, const Grant& grant, Direction serves, DciFields
     best = std::ranges::min(best, PlaceSrs(cell, grant, trigger, indicator), {}, cost);
   }
   if (best.room == SrsRoom::kGranted && overdue) KeepLaterRoom(cell, ue, trigger, best);
-  if (best.room != SrsRoom::kFree || (best.shortens_puschs && !overdue)) return false;
+  const bool displaces = best.room == SrsRoom::kDisplaces;
+  if (best.room > SrsRoom::kDisplaces || ((displaces || best.shortens_puschs) && !overdue) ||
+      (displaces && cell.now < ue.sounding.displaces_from)) {
+    return false;
+  }
   TakeSrsPlaces(cell, ue, trigger, best);
+  if (displaces) {
+    // The other SRS gets one whole occasion in between.
+    const auto period = [](const SrsTables& srs) { return srs.occasions.period; };
+    ue.sounding.displaces_from =
+        ue.sounding.last_triggered + period(std::ranges::max(ue.tables->srs, {}, period));
+  }
   fields.srs_request = trigger.request;
   fields.srs_offset_indicator = best.indicator;
   return true;

@@ -64,6 +64,21 @@ std::vector<phy::UlCodebook> SearchedCodebooks(const config::UeView& view,
   return codebooks;
 }
 
+SrsTriggerTables::Set CompileTriggeredSet(const config::UeView& view, const config::SrsSet& set,
+                                          SrsMask resources) {
+  const phy::AperiodicSrsSet timing = view.AperiodicSrs(set);
+  SrsTriggerTables::Set compiled = {timing, resources, timing.symbols, ServedBy(set),
+                                    timing.symbols};
+  if (compiled.serves == Direction::kUplink) return compiled;
+  compiled.symbols = phy::WithSrsGuardPeriods(timing.symbols);
+  const int guards = phy::kSrsGuardSymbols[config::Numerology(view.cell())] *
+                     static_cast<int>(set.resources.size() - 1);
+  if (std::popcount(compiled.symbols) - std::popcount(timing.symbols) == guards) {
+    compiled.displaces = compiled.symbols;
+  }
+  return compiled;
+}
+
 // `resources` are those of each set.
 void CompileSrsRequests(const config::UeView& view, const std::vector<config::SrsSet>& sets,
                         const std::vector<SrsMask>& resources, UeTables& tables) {
@@ -86,13 +101,7 @@ void CompileSrsRequests(const config::UeView& view, const std::vector<config::Sr
         .offset_indicators = static_cast<uint8_t>(std::max(view.AvailableSlotOffsets(), 1))});
     for (size_t i = 0; i < sets.size(); ++i) {
       if (sets[i].message->aperiodic_srs_resource_trigger() != request) continue;
-      const phy::AperiodicSrsSet timing = view.AperiodicSrs(sets[i]);
-      const Direction serves = ServedBy(sets[i]);
-      trigger.sets.push_back({timing, resources[i],
-                              serves == Direction::kDownlink
-                                  ? phy::WithSrsGuardPeriods(timing.symbols)
-                                  : timing.symbols,
-                              serves});
+      trigger.sets.push_back(CompileTriggeredSet(view, sets[i], resources[i]));
     }
   }
 }

@@ -16,11 +16,16 @@ void ForEachSrs(const Ue& ue, unsigned resources, Visit visit) {
 }
 
 // A UE sends one thing at a time, and its SRS after its PUSCH.
-SrsRoom RoomInPlan(const Ue& ue, const UplinkPlan& plan, SymbolMask symbols) {
+SrsRoom RoomInPlan(const Ue& ue, const UplinkPlan& plan, const SrsTriggerTables::Set& set) {
+  const SymbolMask symbols = set.symbols;
   const int first = std::countr_zero(symbols);
-  if ((plan.srs_symbols & symbols) != 0 || plan.configured_symbols >> first != 0) {
-    return SrsRoom::kNone;
-  }
+  SymbolMask barred = 0;
+  ForEachSrs(ue, plan.srs_resources, [&](const SrsTables& srs) {
+    barred |= srs.occasions.configured() ? srs.symbols & ~set.displaces : srs.symbols;
+    // A UE switches antennas for one set in a slot (6.2.1.2).
+    if (srs.serves() == set.serves) barred = kAllSymbols;
+  });
+  if ((barred & symbols) != 0 || plan.configured_symbols >> first != 0) return SrsRoom::kNone;
   SymbolMask pucch = plan.ack_hold.resource != nullptr ? plan.ack_hold.resource->mask : 0;
   // It may miss the DCIs of its HARQ-ACK, and then sends the rest on their own resources.
   UciDue periodic = plan.uci;
@@ -31,7 +36,8 @@ SrsRoom RoomInPlan(const Ue& ue, const UplinkPlan& plan, SymbolMask symbols) {
     for (const PucchUse& use : pucchs) pucch |= use.resource->mask;
   }
   if ((pucch & symbols) != 0) return SrsRoom::kNone;
-  return plan.pusch_symbols >> first != 0 ? SrsRoom::kGranted : SrsRoom::kFree;
+  if (plan.pusch_symbols >> first != 0) return SrsRoom::kGranted;
+  return (plan.srs_symbols & symbols) != 0 ? SrsRoom::kDisplaces : SrsRoom::kFree;
 }
 
 }  // namespace
@@ -42,7 +48,7 @@ SrsRoom RoomForSrs(const CellTables& cell, const Ue& ue, const SrsTriggerTables:
     return SrsRoom::kNone;
   }
   const UplinkPlan* plan = slot.plans.Find(ue.index);
-  SrsRoom room = plan != nullptr ? RoomInPlan(ue, *plan, set.symbols) : SrsRoom::kFree;
+  SrsRoom room = plan != nullptr ? RoomInPlan(ue, *plan, set) : SrsRoom::kFree;
   if (!slot.beams.Admits(set.timing.symbols, ue.beam)) room = std::max(room, SrsRoom::kGranted);
   ForEachSrs(ue, set.resources, [&](const SrsTables& srs) {
     if (room == SrsRoom::kNone) return;

@@ -17,11 +17,13 @@ inline void TakeSrs(int numerology, const SrsTables& srs, uint8_t beam, SlotStat
 
 enum class SrsRoom : uint8_t {
   kFree,
-  kGranted,  // A PUSCH or PUCCH is in the way, which a later slot need not have.
+  kDisplaces,  // The UE drops symbols of its own periodic or semi-persistent SRS.
+  kGranted,    // A PUSCH or PUCCH is in the way, which a later slot need not have.
   kNone,
 };
 
-// Own choice: no rule of TS 38.214 6.2.1 is left anything to drop, be it the SRS or what it meets.
+// Own choice: of the collisions in TS 38.214 6.2.1, only that with the UE's other SRS is let
+// happen.
 SrsRoom RoomForSrs(const CellTables& cell, const Ue& ue, const SrsTriggerTables::Set& set,
                    const SlotState& slot);
 

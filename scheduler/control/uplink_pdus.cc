@@ -46,6 +46,12 @@ constexpr size_t kMaxSrsPdusOfUe = 8 * phy::kMaxSrsSymbols + kSymbolsPerSlot;
 void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot,
              std::vector<SrsPdu>& pdus) {
   const bool asleep = !ue.plain && !IsSurelyActive(cell, ue, slot);
+  // TS 38.214 6.2.1: an aperiodic SRS takes its symbols from the others.
+  SymbolMask triggered = 0;
+  for (unsigned rest = ue.srs_on_request ? resources : 0; rest != 0; rest &= rest - 1) {
+    const SrsTables& srs = ue.tables->srs[std::countr_zero(rest)];
+    if (!srs.occasions.configured()) triggered |= srs.symbols;
+  }
   for (; resources != 0; resources &= resources - 1) {
     const SrsTables& srs = ue.tables->srs[std::countr_zero(resources)];
     // DRX has no say in aperiodic SRS (TS 38.321 5.7).
@@ -54,14 +60,17 @@ void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot
         !ue.sounding.demands[srs.serves()].IsActiveIn(slot)) {
       continue;
     }
-    srs.ForEachRun(cell.numerology, slot, [&](const phy::SrsRun& run) {
-      SrsPdu& pdu = pdus.emplace_back(srs.pdu);
-      pdu.symbols = run.symbols;
-      pdu.prbs = run.prbs;
-      pdu.comb_offset = run.comb_offset;
-      pdu.cyclic_shift = run.cyclic_shift;
-      pdu.ssb_index = ue.beam;
-    });
+    srs.ForEachRun(
+        cell.numerology, slot,
+        [&](const phy::SrsRun& run) {
+          SrsPdu& pdu = pdus.emplace_back(srs.pdu);
+          pdu.symbols = run.symbols;
+          pdu.prbs = run.prbs;
+          pdu.comb_offset = run.comb_offset;
+          pdu.cyclic_shift = run.cyclic_shift;
+          pdu.ssb_index = ue.beam;
+        },
+        srs.occasions.configured() ? triggered : 0);
   }
 }
 

@@ -35,6 +35,9 @@ int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
 // Own choice: an SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
 inline constexpr float kDrownedSrsDb = -8;
 
+// Own choice: by how much more than 4 layers must win, as they need twice the DM-RS.
+inline constexpr float kSecondCodewordMargin = 1.15F;
+
 struct PuschMeasurement {
   float sinr_db = 0;
   float shortfall_db = 0;  // Of its grant.

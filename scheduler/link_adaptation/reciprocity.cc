@@ -47,6 +47,10 @@ float RateOf(const DownlinkSounding& sounding, int layers, float sinr_db) {
   return static_cast<float>(layers) * ToDb(1 + FromDb(db));
 }
 
+float MarginOf(int rank, int over) {
+  return rank > 4 && over <= 4 ? kSecondCodewordMargin : kRankMargin;
+}
+
 }  // namespace
 
 int DownlinkPrecoder::CostNs(const DownlinkSounding& sounding) {
@@ -97,7 +101,7 @@ void DownlinkPrecoder::UseEigenBeams(const DownlinkSounding& sounding, int colum
     const float second_db = rank > 4 ? SinrDbOf(rank, split, rank, most) : first_db;
     const float rate =
         RateOf(sounding, split, first_db) + RateOf(sounding, rank - split, second_db);
-    if (rate <= kRankMargin * best_rate) continue;
+    if (rate <= MarginOf(rank, link.best.layers) * best_rate) continue;
     best_rate = rate;
     link.best = {.sinr_db = (first_db + second_db) / 2,
                  .layers = static_cast<uint8_t>(rank),
@@ -138,7 +142,8 @@ bool DownlinkPrecoder::UseCodebook(const DownlinkSounding& sounding,
     return RateOf(sounding, layers, result.ranks[layers - 1].sinr_db);
   };
   for (int more = 2; more <= sounding.max_layers; ++more) {
-    if (result.ranks[more - 1].found && rate_of(more) > kRankMargin * rate_of(rank)) rank = more;
+    if (result.ranks[more - 1].found && rate_of(more) > MarginOf(more, rank) * rate_of(rank))
+      rank = more;
   }
   const phy::DlRankChoice& best = result.ranks[rank - 1];
   const phy::SubbandPmi i2 = {.i2 = best.i2[0]};

@@ -71,8 +71,12 @@ bool ApplySounding(const UplinkSounding& sounding) {
             .measured = true,
             .heard = link.heard};
   }
-  const phy::UlPrecoding best =
-      phy::ChooseUlPrecoding(std::span(sounding.channel.results).first(sounding.codebooks.size()));
+  const auto results = std::span(sounding.channel.results).first(sounding.codebooks.size());
+  phy::UlPrecoding best = phy::ChooseUlPrecoding(results);
+  if (best.rank > 4) {
+    const phy::UlPrecoding narrow = phy::ChooseUlPrecoding(results, 4);
+    if (best.capacity < kSecondCodewordMargin * narrow.capacity) best = narrow;
+  }
   if (link.corrected && std::max(best.sinr_db, link.best.sinr_db) < kDrownedSrsDb) return false;
   link.best = UplinkPrecodingOf(sounding, best);
   link.single_layer = BestOfRank(sounding, 1, {});

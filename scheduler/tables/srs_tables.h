@@ -36,9 +36,10 @@ struct SrsTables {
   }
   // Calls `visit(const phy::SrsRun&)` for each run in a slot that has the resource.
   template <class Visit>
-  void ForEachRun(int numerology, Time slot, Visit visit) const {
-    if (!varies) return visit(run);
-    for (const phy::SrsRun& one : phy::ExpandSrs(resource, Slot::FromCount(numerology, slot))) {
+  void ForEachRun(int numerology, Time slot, Visit visit, SymbolMask dropped = 0) const {
+    if (!varies && dropped == 0) return visit(run);
+    for (const phy::SrsRun& one :
+         phy::ExpandSrs(resource, Slot::FromCount(numerology, slot), dropped)) {
       visit(one);
     }
   }
@@ -54,6 +55,8 @@ struct SrsTriggerTables {
     SrsMask resources = 0;
     SymbolMask symbols = 0;  // With the guard periods.
     Direction serves = Direction::kUplink;
+    // Those of them that it surely takes from another SRS. A longer gap has its guard anywhere.
+    SymbolMask displaces = 0;
   };
 
   uint8_t request = 0;

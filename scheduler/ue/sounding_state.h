@@ -32,6 +32,7 @@ struct SoundingState {
 
   ByDirection<Demand> demands;
   Time last_triggered = kLongAgo;  // The slot of its latest aperiodic SRS.
+  Time displaces_from = kLongAgo;  // One may take symbols from its other SRS again.
   // One MAC CE at a time waits or is under way, and the next follows once that applies.
   std::optional<Command> command;
   Time commands_from = kLongAgo;
