@@ -53,6 +53,9 @@ struct PuschMeasurement {
 // repetition is not enough, its grants are therefore narrowed.
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link);
 
+// What a CQI on so many ports has that a PDCCH lacks. The PDCCH's margin allows for 4 of them.
+inline float ReportedBeamGainDb(int ports) { return std::max(0.0F, CountDb(ports) - CountDb(4)); }
+
 // The SINR to count on for a PDCCH, which has one layer, no precoding gain and no HARQ.
 float PdcchSinrDb(const LinkState& downlink);
 

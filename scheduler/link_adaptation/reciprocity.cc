@@ -235,7 +235,8 @@ void DownlinkPrecoder::Run(const DownlinkSounding& sounding,
     if (!by_codebook) UseEigenBeams(sounding, columns);
     NoteSubbands(sounding, std::min<int>(link.best.layers, columns));
   }
-  link.beam_gain_db = link.single_layer.sinr_db - plain_db;
+  link.beam_gain_db = link.single_layer.sinr_db - plain_db +
+                      (spatial.has_report ? ReportedBeamGainDb(sounding.csi_rs_ports) : 0);
   link.measured = spatial.has_beams = spatial.from_srs = true;
   spatial.rank = link.best.layers;
   spatial.measured = channel.latest();

@@ -14,8 +14,6 @@ namespace {
 // Own choices: the share of the channel that a fresh precoder misses.
 constexpr float kType1Error = 0.3F;
 constexpr float kType2Error = 0.1F;
-// The margin of a PDCCH allows for the gain of so many ports.
-constexpr int kPortsInPdcchMargin = 4;
 
 // What the loop learnt about the guess says nothing about the reports.
 void MarkMeasured(LinkState& link) {
@@ -139,7 +137,7 @@ void ApplyCsi(const ChannelReport& report, std::span<std::complex<float>> scratc
   spatial.selective = config.subband_cqi;
   link.best = spatial.reported;
   link.single_layer = BeamPrecoding(sinrs, 1);
-  link.beam_gain_db = std::max(0.0F, CountDb(config.codebook.ports) - CountDb(kPortsInPdcchMargin));
+  link.beam_gain_db = ReportedBeamGainDb(config.codebook.ports);
   MarkMeasured(link);
 }
 
