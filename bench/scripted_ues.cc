@@ -82,6 +82,8 @@ void ScriptedUes::AnswerPusch(const SlotDecision& decision, const PuschPdu& pusc
 void ScriptedUes::AnswerSrs(const SlotDecision& decision, const SrsPdu& srs) {
   auto sounding = From<SrsIndication>(decision, srs.rnti);
   sounding.srs_resource_id = srs.srs_resource_id;
+  sounding.usage = srs.usage;
+  sounding.prbs = srs.prbs;
   sounding.nrof_rx_ports = kScriptedRxPorts;
   sounding.nrof_srs_ports = srs.nrof_ports;
   sounding.noise_variance = std::pow(10.0F, -script_(srs.rnti).ul_snr_db / 10);

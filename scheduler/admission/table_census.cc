@@ -46,6 +46,7 @@ void AddRoute(const CellTables& cell, const Route& route, Direction direction, b
 }
 
 void AddShared(const CellTables& cell, const SharedTables& shared, CellSummary& summary) {
+  summary.lookahead = std::max(summary.lookahead, shared.lookahead);
   for (const auto* routes : {&shared.aperiodic_csi_routes, &shared.recurring_csi_routes}) {
     for (const CsiRoute& csi : *routes)
       AddRoute(cell, csi.route, Direction::kUplink, false, summary);
