@@ -35,6 +35,9 @@ int PrbsWithin(float spread_db, int narrowest = kNarrowestPrbs);
 // Own choice: an SRS that is weaker than this shows mostly noise, so only PUSCHs tell of the link.
 inline constexpr float kDrownedSrsDb = -8;
 
+// Own choice: by how much more than 4 layers must win, as they need twice the DM-RS.
+inline constexpr float kSecondCodewordMargin = 1.15F;
+
 struct PuschMeasurement {
   float sinr_db = 0;
   float shortfall_db = 0;  // Of its grant.
@@ -49,6 +52,9 @@ struct PuschMeasurement {
 // A weak UE transmits at full power, so each further resource block lowers the SINR of all. Where
 // repetition is not enough, its grants are therefore narrowed.
 void ApplyPuschSinr(const PuschMeasurement& pusch, LinkState& link);
+
+// What a CQI on so many ports has that a PDCCH lacks. The PDCCH's margin allows for 4 of them.
+inline float ReportedBeamGainDb(int ports) { return std::max(0.0F, CountDb(ports) - CountDb(4)); }
 
 // The SINR to count on for a PDCCH, which has one layer, no precoding gain and no HARQ.
 float PdcchSinrDb(const LinkState& downlink);
