@@ -37,7 +37,7 @@ void DrawMimoLinks(Random& random, bool pairs, v1::UeGroup& group) {
 void DrawMimoTraffic(Random& random, bool backlog, bool pauses, int slots,
                      google::protobuf::RepeatedPtrField<v1::Flow>& flows) {
   if (flows.empty()) return;
-  if (backlog && random.Chance(0.6)) flows[0].mutable_full_buffer();
+  if (backlog && !flows[0].discard_late() && random.Chance(0.6)) flows[0].mutable_full_buffer();
   if (!pauses) return;
   for (v1::Flow& flow : flows) {
     flow.clear_start_slot();

@@ -105,7 +105,7 @@ void DrawUplinkPrecoding(Random& random, v1::UeProfile& ue, const Trials<v1::UeP
                                               : random.Int(1, static_cast<int>(ue.srs_ports())));
     });
   }
-  maybe(0.3, [&] {
+  maybe(0.45, [&] {
     widen(8);
     ue.set_codebook_type_ul(static_cast<v1::CodebookTypeUl>(random.Int(0, v1::CodebookTypeUl_MAX)));
   });

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
+#include "scheduler/config_builder.h"
 #include "tools/simulator/scenario/plan.h"
 #include "tools/simulator/scenario/validation.h"
 #include "tools/soak/config_edits.h"
@@ -98,19 +100,24 @@ void DrawTraffic(Random& random, int slots, v1::UeGroup& group) {
   }
 }
 
+// As it is built for all groups.
+v1::CellProfile CellOfAll(const v1::Scenario& scenario) {
+  v1::CellProfile cell = scenario.cells(0).profile();
+  if (cell.expected_ues() != 0) return cell;
+  for (const v1::UeGroup& group : scenario.ue_groups()) {
+    cell.set_expected_ues(cell.expected_ues() + group.count());
+  }
+  return cell;
+}
+
 // The scheduler must take whatever the builder makes. But two choices of the profile's can leave no
 // usable row in a time-domain allocation table, and are then rightly refused.
 bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
   if (!profile.default_tdra_tables() && profile.x_overhead() == 0) return true;
-  // One such UE tells as much as all, in the cell as it is built for all.
+  // One such UE tells as much as all.
   v1::Scenario alone;
   alone.set_format_version(scenario.format_version());
-  v1::CellProfile& cell = *alone.add_cells()->mutable_profile() = scenario.cells(0).profile();
-  if (cell.expected_ues() == 0) {
-    for (const v1::UeGroup& group : scenario.ue_groups()) {
-      cell.set_expected_ues(cell.expected_ues() + group.count());
-    }
-  }
+  *alone.add_cells()->mutable_profile() = CellOfAll(scenario);
   *alone.add_ue_groups()->mutable_profile() = profile;
   return sim::CheckScenario(alone).ok();
 }
@@ -119,7 +126,14 @@ bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
 // its RNTIs, RedCap and bearers. Returns false if many draws find none.
 bool DrawProfile(Random& random, bool mimo, const v1::UeProfile& kept, v1::UeProfile& profile,
                  const v1::Scenario& scenario) {
-  const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
+  // The many trials of MIMO ask the builder about this UE alone, which is far quicker.
+  std::optional<absl::StatusOr<ConfigBuilder>> alone;
+  if (mimo) alone = ConfigBuilder::Create(CellOfAll(scenario));
+  const auto accepted = [&] {
+    if (!alone) return sim::MakePlan(scenario).ok();
+    return alone->ok() && (*alone)->AddUe(profile).ok() &&
+           (*alone)->RemoveUe(static_cast<Rnti>(profile.rnti())).ok();
+  };
   for (int attempt = 0; attempt < 12; ++attempt) {
     profile = RandomUeProfile(random);
     profile.set_rnti(kept.rnti());
@@ -137,7 +151,7 @@ bool DrawProfile(Random& random, bool mimo, const v1::UeProfile& kept, v1::UePro
     DrawUeFeatures(random, cell, profile, accepted);
     if (turn == 1) DrawUeRepetition(random, cell, profile, accepted);
     if (mimo && !mimo_first) DrawUeMimo(random, cell, profile, accepted);
-    if (HasUsableRows(profile, scenario)) return true;
+    if ((!mimo || sim::MakePlan(scenario).ok()) && HasUsableRows(profile, scenario)) return true;
   }
   return false;
 }
