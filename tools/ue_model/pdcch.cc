@@ -21,6 +21,14 @@ void Note(std::vector<int>& set, int key) {
   if (std::find(set.begin(), set.end(), key) == set.end()) set.push_back(key);
 }
 
+// Whether more keys than `limit` differ. Most lists are too short to need sorting.
+bool MoreDistinct(std::vector<int>& keys, size_t limit) {
+  if (keys.size() <= limit) return false;
+  std::ranges::sort(keys);
+  keys.erase(std::unique(keys.begin(), keys.end()), keys.end());
+  return keys.size() > limit;
+}
+
 // Counts the candidates and CCEs of a slot, or of a group of slots.
 struct MonitoringLoad {
   // Equal CCEs and DCI size count once; CCEs differ by CORESET, slot and first symbol.
@@ -29,18 +37,18 @@ struct MonitoringLoad {
         ((slot_in_group * 16 + candidate.space->coreset.id) * kSymbols + candidate.symbol) * 256 +
         candidate.cce;
     const int key = (place * 5 + CeilLog2(candidate.level)) * 256;
-    for (const int size : sizes) Note(decodes, key + size);
-    for (int n = 0; n < candidate.level; ++n) Note(cces, place + n);
+    for (const int size : sizes) decodes.push_back(key + size);
+    for (int n = 0; n < candidate.level; ++n) cces.push_back(place + n);
   }
 
-  bool Exceeds(const UeSetup& ue) const {
+  bool Exceeds(const UeSetup& ue) {
     const int mu = ue.cell->mu;
     for (const phy::SlotGroupLimits& limits : phy::kSlotGroupLimits) {
       if (limits.numerology != mu || limits.slots != ue.monitoring_group) continue;
-      return decodes.size() > limits.candidates || cces.size() > limits.cces;
+      return MoreDistinct(decodes, limits.candidates) || MoreDistinct(cces, limits.cces);
     }
-    return decodes.size() > phy::kMaxPdcchCandidatesPerSlot[mu] ||
-           cces.size() > phy::kMaxNonOverlappedCcesPerSlot[mu];
+    return MoreDistinct(decodes, phy::kMaxPdcchCandidatesPerSlot[mu]) ||
+           MoreDistinct(cces, phy::kMaxNonOverlappedCcesPerSlot[mu]);
   }
 
   // Of the search space that is being added.

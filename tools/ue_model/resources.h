@@ -95,6 +95,9 @@ struct Res {
   // How many of the REs are in none of `others`.
   int CountWithout(const std::vector<Res>& others) const {
     int count = 0;
+    // Most resource blocks are like the one before.
+    std::array<uint16_t, kSymbols> previous{};
+    int per_prb = 0;
     for (int prb = 0; prb < kMaxRbs; ++prb) {
       if (!prbs[prb]) continue;
       std::array<uint16_t, kSymbols> left = subcarriers;
@@ -102,7 +105,12 @@ struct Res {
         if (!other.prbs[prb]) continue;
         for (int l = 0; l < kSymbols; ++l) left[l] &= ~other.subcarriers[l];
       }
-      for (const uint16_t mask : left) count += std::popcount(mask);
+      if (left != previous) {
+        previous = left;
+        per_prb = 0;
+        for (const uint16_t mask : left) per_prb += std::popcount(mask);
+      }
+      count += per_prb;
     }
     return count;
   }
