@@ -33,19 +33,27 @@ class ReferenceCell {
   static absl::StatusOr<ReferenceCell> Create(int ues, uint32_t buffer_bytes,
                                               const Observer& observer = {});
 
+  // The same with 64 antennas, full buffers both ways, 5% errors, and UEs that switch antennas.
+  static absl::StatusOr<ReferenceCell> CreateMassive(int ues, const Observer& observer = {});
+
   void PushInputs();
   const SlotDecision& Schedule() { return scheduler_->Schedule(CellId{}, slot_); }
   void Account(const SlotDecision& decision);
 
   // A special slot counts as a downlink slot.
   double pdschs_per_downlink_slot() const;
+  // The most on one resource block, averaged over the slots that have PDSCHs.
+  double downlink_layers() const;
   // Of transport blocks.
   double mbps() const;
   // An error if a UE was never served, or the scheduler ignored an input.
   absl::Status Verify() const;
 
  private:
-  ReferenceCell(std::unique_ptr<Scheduler> scheduler, int ues, uint32_t buffer_bytes);
+  struct Workload;
+
+  static absl::StatusOr<ReferenceCell> Create(const Workload& workload, const Observer& observer);
+  ReferenceCell(std::unique_ptr<Scheduler> scheduler, const Workload& workload);
 
   std::unique_ptr<Scheduler> scheduler_;
   uint32_t buffer_bytes_;
@@ -55,6 +63,8 @@ class ReferenceCell {
   int64_t slots_ = 0;
   int64_t pdschs_ = 0;
   int64_t bits_ = 0;
+  int64_t slots_with_pdschs_ = 0;
+  int64_t layers_ = 0;
 };
 
 }  // namespace nrsched::bench

@@ -1,5 +1,7 @@
 #include "bench/scripted_ues.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -7,7 +9,12 @@
 namespace nrsched::bench {
 namespace {
 
-constexpr int kScriptedRxPorts = 4;
+const std::array<std::complex<float>, 256> kPhases = [] {
+  std::array<std::complex<float>, 256> phases;
+  for (size_t i = 0; i < phases.size(); ++i)
+    phases[i] = std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(i) / 256);
+  return phases;
+}();
 
 // TS 38.212 Table 6.3.1.1.2-7: two bits of RI come first and four of CQI last.
 std::vector<uint8_t> CsiBits(const UeScript& script, int size) {
@@ -84,12 +91,18 @@ void ScriptedUes::AnswerSrs(const SlotDecision& decision, const SrsPdu& srs) {
   sounding.srs_resource_id = srs.srs_resource_id;
   sounding.usage = srs.usage;
   sounding.prbs = srs.prbs;
-  sounding.nrof_rx_ports = kScriptedRxPorts;
+  const UeScript script = script_(srs.rnti);
+  sounding.nrof_rx_ports = script.srs_rx_ports;
+  sounding.usage = srs.usage;
+  sounding.prbs = srs.prbs;
   sounding.nrof_srs_ports = srs.nrof_ports;
-  sounding.noise_variance = std::pow(10.0F, -script_(srs.rnti).ul_snr_db / 10);
+  sounding.noise_variance = std::pow(10.0F, -script.ul_snr_db / 10);
   Answers& answers = ring_[next_];
-  for (auto& gain : answers.channels.emplace_back(kScriptedRxPorts * srs.nrof_ports)) {
-    gain = std::polar(1.0, 2 * std::numbers::pi * Uniform());
+  const int subbands =
+      script.srs_subband_prbs == 0 ? 1 : std::max(1, srs.prbs.length / script.srs_subband_prbs);
+  for (auto& gain :
+       answers.channels.emplace_back(subbands * script.srs_rx_ports * srs.nrof_ports)) {
+    gain = kPhases[random_() % kPhases.size()];
   }
   sounding.channel = answers.channels.back();
   answers.indications.emplace_back(sounding);

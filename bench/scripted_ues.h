@@ -35,6 +35,9 @@ struct UeScript {
   uint32_t ul_buffer_bytes = 0;
   // Of each PUSCH, and of the random channel that each SRS shows.
   float ul_snr_db = 25;
+  int srs_rx_ports = 4;
+  // Each subband of an SRS has its own matrix; there is one if this is 0.
+  int srs_subband_prbs = 0;
 };
 
 class ScriptedUes {

@@ -21,9 +21,8 @@ void FailRun(benchmark::State& state, const absl::Status& status) {
   state.SkipWithError(std::string(status.message()).c_str());
 }
 
-void BM_Slot(benchmark::State& state, uint32_t buffer_bytes) {
+void TimeSlots(benchmark::State& state, absl::StatusOr<ReferenceCell> cell) {
   using Clock = std::chrono::steady_clock;
-  absl::StatusOr<ReferenceCell> cell = ReferenceCell::Create(state.range(0), buffer_bytes);
   if (!cell.ok()) return FailRun(state, cell.status());
   std::vector<double> seconds;
   seconds.reserve(state.max_iterations);
@@ -48,6 +47,15 @@ void BM_Slot(benchmark::State& state, uint32_t buffer_bytes) {
   state.counters["max_us"] = 1e6 * seconds.back();
   state.counters["pdschs_per_dl_slot"] = cell->pdschs_per_downlink_slot();
   state.counters["mbps"] = cell->mbps();
+  state.counters["layers"] = cell->downlink_layers();
+}
+
+void BM_Slot(benchmark::State& state, uint32_t buffer_bytes) {
+  TimeSlots(state, ReferenceCell::Create(state.range(0), buffer_bytes));
+}
+
+void BM_MassiveSlot(benchmark::State& state) {
+  TimeSlots(state, ReferenceCell::CreateMassive(state.range(0)));
 }
 
 void ForEachCellSize(benchmark::internal::Benchmark* benchmark) {
@@ -57,6 +65,11 @@ void ForEachCellSize(benchmark::internal::Benchmark* benchmark) {
 
 BENCHMARK_CAPTURE(BM_Slot, full, kFullBufferBytes)->Apply(ForEachCellSize);
 BENCHMARK_CAPTURE(BM_Slot, small, kSmallBufferBytes)->Apply(ForEachCellSize);
+BENCHMARK(BM_MassiveSlot)
+    ->Arg(256)
+    ->Iterations(kSlots / 4)
+    ->UseManualTime()
+    ->Unit(benchmark::kMicrosecond);
 
 }  // namespace
 }  // namespace nrsched::bench

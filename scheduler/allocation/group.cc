@@ -23,6 +23,10 @@ constexpr float kWeightSpread = 0.4F;
 // Beyond a TDD period: how long a block waits for a group.
 constexpr int kGroupPatienceSlots = 4;
 constexpr int kMostOffersSeen = 2 * phy::kMaxMuCandidates;
+// With more channel error than this a UE has one layer, which leaves its other antennas to reject
+// the interference, if the cell has UEs for all layers.
+constexpr float kMostErrorForRanks = 0.15F;
+constexpr int kPairingSamples = 2;
 constexpr float kDbPerBit = 3.0103F;
 
 bool HasBeams(const UeLink& link) { return link.spatial != nullptr && link.spatial->has_beams; }
@@ -87,8 +91,11 @@ bool Group::ChooseResources(const Target& target, const Offer& leader, int prbs)
     if (!narrow.simple || most >= prbs * narrow.tbs_res) continue;
     const Timing* timing = &narrow;
     for (const Timing& wider : narrow.wider) {
-      if (phy::NumDmrsPorts(timing->overhead(), route_->layering.shape.enhanced) < layers)
-        timing = &wider;
+      // Type 2 has few rows with double symbols in two groups, and PT-RS has no use for them.
+      const bool enough =
+          timing->front_load_symbols == 1 &&
+          phy::NumDmrsPorts(timing->overhead(), route_->layering.shape.enhanced) >= layers;
+      if (!enough && (wider.front_load_symbols == 1 || !route_->has_ptrs)) timing = &wider;
     }
     const Placement placement =
         Place(rule, FreePrbs(target, *leader.ue, *timing), {prbs, prbs, prbs});
@@ -102,6 +109,7 @@ bool Group::ChooseResources(const Target& target, const Offer& leader, int prbs)
   setup_ = {
       .uplink = !target.downlink(),
       .range = SubbandsSpanned(placement_.prbs, target.cell.tables.subbands[target.direction]),
+      .samples = kPairingSamples,
       .max_layers = layers};
   ports_ = {route_->layering.link, timing_->overhead()};
   return true;
@@ -181,8 +189,10 @@ void Group::EnlistOffers(const Target& target, RankedOffers& offers, int positio
       continue;
     }
     const UeLink& link = offer->ue->links[target.direction];
-    const int most =
-        target.downlink() ? std::min<int>(link.spatial->rank, offer->route->max_layers) : 1;
+    int most = target.downlink() ? std::min<int>(link.spatial->rank, offer->route->max_layers) : 1;
+    if (most > 1 && target.link().candidates.size() >= setup_.max_layers &&
+        ChannelOf(target, link, 1).error > kMostErrorForRanks)
+      most = 1;
     const float weight =
         1 - kWeightSpread * static_cast<float>(size_ - retransmissions) / phy::kMaxMuCandidates;
     Enlist(target, member, i == 0 ? 1 : 0, most, weight / RateAlone(link, offer->link));

@@ -11,7 +11,7 @@ namespace nrsched::mac {
 
 // In the downlink the paired loop works on the channel error, so that a UE which suffers from the
 // others gets fewer of them, and only this share of it on the MCS.
-inline constexpr float kPairedShareOnMcs = 0.5F;
+inline constexpr float kPairedShareOnMcs = 0.3F;
 
 // `age` is in units of the greatest age that is wished for.
 inline phy::MuChannel DownlinkChannel(const LinkState& state, const SpatialLink& link, float age) {
