@@ -92,7 +92,7 @@ void TakeSrsPlaces(CellState& cell, Ue& ue, const SrsTriggerTables& trigger,
   cell.uplink_frontier = std::max(cell.uplink_frontier, state.last_triggered);
 }
 
-// Own choice: the earliest place that costs no PUSCH or SRS a symbol, or after two TDD periods any.
+// Own choice: the earliest place that costs no PUSCH or SRS a symbol, or after a TDD period any.
 bool TriggerSrs(CellState& cell, const Grant& grant, Direction serves, DciFields& fields) {
   Ue& ue = *grant.ue;
   const SrsTriggerTables& trigger = *ue.tables->sounding[serves].trigger;
@@ -102,7 +102,7 @@ bool TriggerSrs(CellState& cell, const Grant& grant, Direction serves, DciFields
   }
   Time& refused_since = ue.sounding.demands[serves].refused_since;
   refused_since = std::min(refused_since, cell.now);
-  const bool overdue = cell.now - refused_since >= Time{2} * cell.tables.period();
+  const bool overdue = cell.now - refused_since >= cell.tables.period();
   const auto cost = [](const SrsPlaces& places) {
     return std::tuple(places.room, places.shortens_puschs, places.slots[0]);
   };

@@ -191,6 +191,13 @@ void DownlinkPrecoder::Run(const DownlinkSounding& sounding,
 
   const bool by_codebook = cell.precoding_codebook.has_value();
   spatial.beams.Reshape({cell.dl_ports, sounding.max_layers, by_codebook ? 1 : subbands});
+  if (by_codebook && !spatial.from_srs) {
+    // A zero column stands for one port alone, until the search writes a better one.
+    static constexpr std::array<std::complex<float>, phy::kMaxCsiRsPorts> kZeros{};
+    for (int column = 0; column < sounding.max_layers; ++column) {
+      phy::WriteBeam(kZeros, 0, 0, column, *spatial.beams);
+    }
+  }
   BeamStore& eigen = by_codebook ? eigen_beams_ : spatial.beams;
   eigen.Reshape({cell.dl_ports, sounding.max_layers, subbands});
   if (!phy::ComputeEigenBeams({cell.dl_ports, antennas, h, 1, subbands_.nearest}, columns,
@@ -227,7 +234,7 @@ void DownlinkPrecoder::Run(const DownlinkSounding& sounding,
                              ? spatial.reported.sinr_db + CountDb(spatial.reported.layers)
                              : cell.coverage_sinr_db;
   if (shows_nothing || (by_codebook && !UseCodebook(sounding, h, level))) {
-    // Such beams are single ports, with no gain.
+    // The beams are then not trusted with any gain.
     link.best = link.single_layer = {
         .sinr_db = plain_db - (spatial.has_report ? CountDb(sounding.csi_rs_ports) : 0)};
     spatial.selective = false;

@@ -30,7 +30,7 @@ class DownlinkPrecoder {
   // An estimate of what Run takes, which depends on no clock.
   static int CostNs(const DownlinkSounding& sounding);
 
-  // A channel that shows nothing gives one layer on one port.
+  // A channel that shows nothing gives one layer.
   void Run(const DownlinkSounding& sounding,
            std::span<std::complex<float>, SoundedChannel::kMaxEntries> room);
 
