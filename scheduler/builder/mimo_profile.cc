@@ -201,10 +201,7 @@ void CheckUnimplementedMimo(const Check& check, const MimoSettings& s) {
               s.grants,
               {"pusch_repetition_type_b", ue.pusch_repetition_type_b()},
               {"pusch_schemes.tboms_slots", std::ranges::any_of(ue.pusch_schemes(), tboms)}});
-  RefuseWith(check,
-             {"configured_grants.type1",
-              std::ranges::any_of(ue.configured_grants(), &v1::ConfiguredGrantProfile::has_type1)},
-             {s.ul_long, s.ul_enhanced});
+  RefuseWith(check, s.grants, {s.ul_type2, s.ul_long, s.ul_enhanced});
   RefuseWith(check, s.orphans,
              {s.sps, {"vrb_to_prb_interleaver", ue.vrb_to_prb_interleaver() != 0}});
   for (const Setting cause :

@@ -89,7 +89,10 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
   if (!ue.plain && ue.connection.applied != nullptr) {
     if (!process.configured) NoteAnswer(cell, ue, process, answered);
     // A grant from before the configuration has started none of its timers.
-    process.keeps_awake = answered && process.dci >= ue.connection.tables_since;
+    // Nor does a PDSCH that was decoded whole, though the process has a second block to send.
+    const bool decoded = passed && direction == Direction::kDownlink &&
+                         process.precoding.layers <= phy::kMaxCodewordLayers;
+    process.keeps_awake = answered && !decoded && process.dci >= ue.connection.tables_since;
   }
   const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
   const bool excused = outcome == Outcome::kUnknown && ue.stage == Stage::kContention &&

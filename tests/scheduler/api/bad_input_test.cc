@@ -122,7 +122,8 @@ std::vector<Fault> Faults() {
        Spoiler([](UciIndication& i) { return !std::exchange(i.harq_ack, kTooMany).empty(); })},
       {"short CSI", &InputFaults::malformed, Spoiler([](UciIndication& i) {
          if (i.csi_part1.empty()) return false;
-         i.csi_part1 = i.csi_part1.subspan(1);
+         // The rest of the indication would count.
+         i = {.slot = i.slot, .rnti = i.rnti, .csi_part1 = i.csi_part1.subspan(1)};
          return true;
        })},
   };
