@@ -53,6 +53,14 @@ bool SuitsOwnUplink(const CellTables& cell, const UeTables& ue, Periodic slots,
   return std::ranges::all_of(ue.csi.on_pucch, suits) && std::ranges::all_of(ue.srs, follows);
 }
 
+// With a short inactivity timer, a report is certain only in an on duration (TS 38.321 5.7).
+bool SuitsDrx(const CellTables& cell, const DrxTables& drx, Periodic slots) {
+  constexpr int kShortInactivityMs = 5;
+  const Windows& on = drx.on_durations;
+  return !on.configured() || drx.inactivity > cell.SlotsIn(kShortInactivityMs) ||
+         Coincide(slots, on.starts, on.length - 1);
+}
+
 void EnterReport(const CellTables& cell, const Ue& ue, SlotState& slot) {
   const PuschActivation& state = ue.csi.on_pusch;
   slot.grid.uplink.Take(state.pdu.symbols.mask(), state.pdu.prbs);
@@ -99,6 +107,7 @@ PrbSet FreeToRecur(const Target& target, const Ue& ue, const Timing& timing) {
   // Other grants keep half of each slot.
   if (others >= std::clamp(cell.tables.options.uplink.max_grants / 2, 1, kMaxStandingPerSlot) ||
       std::max(ue.last_ack, ue.sounding.last_triggered) >= target.slot.time + period ||
+      !SuitsDrx(cell.tables, ue.setup->drx, slots) ||
       !SuitsOwnUplink(cell.tables, *ue.tables, slots, symbols)) {
     return {};
   }
