@@ -13,7 +13,10 @@ namespace {
 
 constexpr char kSubbandType2[] =
     "codebook { type_ii { number_of_beams: 4 } } subband_cqi: true subband_pmi: true ";
-constexpr char kTwoBearers[] = "logical_channels { logical_channel_identity: 4 mac_logical_channel_config { priority: 9 logical_channel_group: 1 } } logical_channels { logical_channel_identity: 5 mac_logical_channel_config { priority: 9 logical_channel_group: 1 } }";
+constexpr char kTwoBearers[] =
+    "logical_channels { logical_channel_identity: 4 mac_logical_channel_config { priority: 9 "
+    "logical_channel_group: 1 } } logical_channels { logical_channel_identity: 5 "
+    "mac_logical_channel_config { priority: 9 logical_channel_group: 1 } }";
 constexpr char kDownlinkFull[] = "downlink { full_buffer {} } ";
 
 v1::Scenario ReportingUes(int slots, const std::string& cell, int ues, const std::string& profile,
@@ -118,7 +121,8 @@ TEST(SemiPersistentCsi, FollowsTheDataInSpiteOfLosses) {
     const Summary summary = RunAndNoteReports(
         ReportingUes(
             1000, "pattern: 'DDDSU' csi_report_period_slots: 20", 3,
-            CsiOf(std::string("reporting: CSI_REPORTING_SEMI_PERSISTENT_ON_") + channel) + kTwoBearers,
+            CsiOf(std::string("reporting: CSI_REPORTING_SEMI_PERSISTENT_ON_") + channel) +
+                kTwoBearers,
             "snr { dl_db: 15 } faults { pdcch_loss: 0.15 pucch_loss: 0.15 } "
             "downlink { periodic { bytes: 300 period_ms: 2 } start_slot: 40 stop_slot: 300 }"
             "downlink { logical_channel: 5 periodic { bytes: 300 period_ms: 2 } start_slot: 700 }"),
