@@ -8,8 +8,12 @@
 namespace nrsched::mac {
 namespace {
 
-// Own choice: what a slot spends on stored channels, or else what one of them takes.
-constexpr int kSoundingBudgetNs = 50000;
+// Own choice: what a slot spends on stored channels, or else what one of them takes. Slots without
+// a downlink have little else to do, so they take on most of it.
+int SoundingBudgetNs(const CellState& cell) {
+  if (cell.ring[cell.now].format.downlink == 0) return 150000;
+  return std::ranges::count(cell.tables.formats, 0, &phy::SlotFormat::downlink) > 0 ? 15000 : 50000;
+}
 
 // Only the loop of a cell with a target makes up for a precoder's scaling, and only modes 1 and 2
 // leave a choice in that. The headroom is that of the widest grant.
@@ -119,7 +123,7 @@ bool Soundings::WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_
   if (!ue.sounding.awaits_work[direction]) return true;
   const auto run = [&](auto& precoder, const auto& sounding) {
     const int cost_ns = precoder.CostNs(sounding);
-    if (spent_ns > 0 && spent_ns + cost_ns > kSoundingBudgetNs) return false;
+    if (spent_ns > 0 && spent_ns + cost_ns > SoundingBudgetNs(cell)) return false;
     spent_ns += cost_ns;
     precoder.Run(sounding, matrices_);
     ue.sounding.awaits_work[direction] = false;
