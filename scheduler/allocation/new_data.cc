@@ -20,7 +20,11 @@ constexpr uint32_t kLeastPayloadBytes = 12;
 constexpr int kSafeRes = 192;
 
 bool Carries(const phy::TbsParams& params, int prbs, uint32_t bytes) {
-  return phy::TransportBlockSize(params, prbs) >= 8 * bytes;
+  // Quantisation takes less than half of N_info.
+  const int64_t info_x2048 = int64_t{params.mcs.rate_x2048} * params.mcs.qm * params.layers *
+                             std::min<int>(params.re_per_prb, phy::kMaxTbsRePerPrb) * prbs;
+  return info_x2048 >= int64_t{2048} * (16 * bytes + 64) ||
+         phy::TransportBlockSize(params, prbs) >= 8 * bytes;
 }
 
 // What the UCI takes is nearly independent of the allocation (TS 38.212 6.3.2.4.1).
@@ -70,12 +74,10 @@ int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
 
 // The MCS to fit, and its REs. The size counts REs that CSI-RS or UCI take, so where they do, the
 // code rate is higher than the MCS says and needs more SINR.
-[[gnu::noinline]] void Aim(const Target& target, Grant& grant) {
+[[gnu::noinline]] void Correct(const Target& target, Grant& grant) {
   const LinkChoice& link = grant.link;
   float sinr_db = link.sinr_db + grant.timing->gain_db;
   const int all = grant.timing->data_res * grant.placement.count;
-  grant.mcs = grant.link_mcs;
-  grant.data_res = all;
   if (link.headroom_db < kAmpleHeadroomDb / 2) {
     // The UE's power goes to as many resource blocks as it has got.
     sinr_db = CombinedDb(link, *grant.timing, grant.placement.count);
@@ -97,6 +99,15 @@ int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
   grant.mcs =
       std::min<int>(grant.mcs, ShiftedMcs(link.table, sinr_db - penalty_db, grant.mcs_offset));
   grant.data_res = DataResAt(target, grant, grant.mcs);
+}
+
+void Aim(const Target& target, Grant& grant) {
+  grant.mcs = grant.link_mcs;
+  grant.data_res = grant.timing->data_res * grant.placement.count;
+  if (LosesRes(target, grant) || grant.link.headroom_db < kAmpleHeadroomDb / 2 ||
+      grant.ue->links[target.direction].spatial != nullptr) {
+    Correct(target, grant);
+  }
 }
 
 // Whether every block is within the UE's data rate, and each but the first within the code rate.

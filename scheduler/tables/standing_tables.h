@@ -43,7 +43,7 @@ struct StandingGrant {
   uint32_t tbs_bits = 0;
   uint8_t layers = 1;
   uint8_t sri = 0;
-  uint8_t tpmi = 0;
+  uint16_t tpmi = 0;
   uint16_t dmrs_ports = 1;
   AckTiming ack;  // Of SPS.
 

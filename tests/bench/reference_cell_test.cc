@@ -7,6 +7,7 @@
 #include "gtest/gtest.h"
 #include "nrsched/v1/decision.pb.h"
 #include "scheduler/codec.h"
+#include "tests/scheduler/api/heap_watch.h"
 #include "tools/ue_model/judge.h"
 
 namespace nrsched::bench {
@@ -63,6 +64,30 @@ TEST(ReferenceCell, PassesTheUeModel) {
       }
     }
   }
+}
+
+TEST(ReferenceCell, TheMassiveOnePassesTheUeModelWithSixteenLayers) {
+  ue_model::Judge judge;
+  absl::StatusOr<ReferenceCell> cell = ReferenceCell::CreateMassive(
+      256, {.cell = [&](const v1::SchedulerConfig& config) { judge.Start(config); },
+            .ue = [&](const v1::UeConfig& ue) { judge.AddUe(ue); }});
+  ASSERT_TRUE(cell.ok()) << cell.status();
+  v1::SlotDecision message;
+  int64_t heap_calls = 0;
+  for (int slot = 0; slot < 800; ++slot) {
+    const SlotDecision* decision = nullptr;
+    heap_calls += test::HeapCallsIn([&] {
+      cell->PushInputs();
+      decision = &cell->Schedule();
+    });
+    cell->Account(*decision);
+    ToProto(*decision, message);
+    judge.Observe(message);
+  }
+  ASSERT_EQ(judge.violation_count(), 0) << ToString(judge.violations().front());
+  EXPECT_EQ(cell->Verify(), absl::OkStatus());
+  EXPECT_GT(cell->downlink_layers(), 13);
+  EXPECT_EQ(heap_calls, 0);
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ HOT = [
     "-fno-semantic-interposition",
     "-fomit-frame-pointer",
     "-finline-limit=400",
+    "-fpeel-loops",
 ]
 
 def _joined(name, srcs):
