@@ -34,27 +34,13 @@ constexpr int PucchCapacity(const PucchResource& resource, int rate_x100) {
   return std::max({std::min(bits, 11), std::min(bits - 6, 19), std::min(bits - 11, kMaxUciBits)});
 }
 
-// The most bits, with their CRCs, of format 4 with CSI (TS 38.214 5.2.4).
-inline constexpr int kMaxFormat4CsiBits = 115;
-
-// M_RB,min: what the UE uses of the resource, which is all of it if nothing fits. CSI part 2 has a
-// CRC of its own; `payload_bits` is all else.
-constexpr int PucchPrbsFor(int payload_bits, const PucchResource& resource, int rate_x100,
-                           int csi_part2_bits = 0) {
-  const int needed = 100 * (UciBitsWithCrc(payload_bits) + UciBitsWithCrc(csi_part2_bits));
+// M_RB,min: what the UE uses of the resource, which is all of it if nothing fits.
+constexpr int PucchPrbsFor(int payload_bits, const PucchResource& resource, int rate_x100) {
+  const int needed = 100 * UciBitsWithCrc(payload_bits);
   const int per_prb = PucchCodedBitsPerPrb(resource) * rate_x100;
   int prbs = 1;
   while (prbs < resource.prbs.length && prbs * per_prb < needed) ++prbs;
   return resource.format == PucchFormat::kFormat3 ? TransformPrecodingSizeAtLeast(prbs) : prbs;
-}
-
-// E_UCI of CSI part 2 on format 3 or 4 (TS 38.212 Table 6.3.1.4.1-1): the coded bits that are left
-// when HARQ-ACK, SR and part 1, which are `payload_bits`, have taken theirs at the highest rate.
-constexpr int PucchCodedBitsOfPart2(int payload_bits, const PucchResource& resource, int prbs,
-                                    int rate_x100) {
-  const int qm = resource.pi2_bpsk ? 1 : 2;
-  const int symbols = (100 * UciBitsWithCrc(payload_bits) + qm * rate_x100 - 1) / (qm * rate_x100);
-  return std::max(PucchCodedBitsPerPrb(resource) * prbs - symbols * qm, 0);
 }
 
 }  // namespace nrsched::phy

@@ -157,7 +157,6 @@ bool CompileType1Route(const RouteInputs& inputs, StandingConfig& config) {
   route.pdcch = model.pdcch;
   route.pusch = model.pusch;
   route.srs_ports = model.srs_ports;
-  route.srs_ports = model.srs_ports;
   route.table = McsTableOf(
       view, waveform ? grant.mcs_table_transform_precoder() : grant.mcs_table(), waveform);
   return true;
