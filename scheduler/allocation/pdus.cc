@@ -12,7 +12,8 @@ namespace {
 void ChooseBundle(const Grant& grant, DciFields& fields, PdschPdu& pdu) {
   const PrbSet& prbs = grant.placement.prbs;
   const bool contiguous = prbs.NextRun(0).length == grant.placement.count;
-  const int wideband = grant.link.precoding.matrix != nullptr ? kMaxPrbs : 1;
+  // An SPS occasion must come to the choice of its activation, whatever its precoder is by then.
+  const int wideband = grant.link.precoding.matrix != nullptr || grant.standing != 0 ? kMaxPrbs : 1;
   int widest = 0;
   for (size_t i = 0; i < grant.route->bundles.size(); ++i) {
     const int size =

@@ -246,7 +246,7 @@ std::optional<SrsShare> SrsPool::Find(uint32_t rnti, v1::SrsConfig shapes, const
                                       Seat seat) const {
   const std::string request = absl::StrCat(seat.beam, " ", shapes.SerializeAsString());
   if (const auto holding = holdings_.find(rnti); holding != holdings_.end()) {
-    const std::vector<SrsShare>& shares = holding->second.shares;
+    const std::vector<SrsShare>& shares = holding->second;
     const auto same = std::ranges::find(shares, request, &SrsShare::request);
     if (same != shares.end()) return *same;
   }
@@ -260,22 +260,18 @@ std::optional<SrsShare> SrsPool::Find(uint32_t rnti, v1::SrsConfig shapes, const
 }
 
 void SrsPool::Hold(uint32_t rnti, std::vector<SrsShare> shares, const SrsPlan& plan) {
-  Holding holding{.shares = std::move(shares)};
-  holding.latest = holding.shares.size();
-  const Holding& old = holdings_[rnti];
-  holding.shares.insert(holding.shares.end(), old.shares.begin(),
-                        old.shares.begin() + static_cast<int>(old.latest));
-  Release(rnti, plan);
-  for (const SrsShare& share : holding.shares) {
+  std::vector<SrsShare>& held = holdings_[rnti];
+  for (SrsShare& share : shares) {
+    if (std::ranges::count(held, share.request, &SrsShare::request) > 0) continue;
     for (const SrsClaim& claim : share.claims) {
       claims_[claim.time.offset % plan.period].emplace(rnti, claim);
     }
+    held.push_back(std::move(share));
   }
-  holdings_[rnti] = std::move(holding);
 }
 
 void SrsPool::Release(uint32_t rnti, const SrsPlan& plan) {
-  for (const SrsShare& share : holdings_[rnti].shares) {
+  for (const SrsShare& share : holdings_[rnti]) {
     for (const SrsClaim& claim : share.claims) claims_[claim.time.offset % plan.period].erase(rnti);
   }
   holdings_.erase(rnti);

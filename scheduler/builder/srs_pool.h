@@ -45,18 +45,14 @@ class SrsPool {
   std::optional<SrsShare> Find(uint32_t rnti, v1::SrsConfig shapes, const CellPlan& plan,
                                Seat seat) const;
 
-  // The UE keeps those of its last call too, and gives up any older ones.
+  // The UE keeps those of its earlier calls too, as it may still work by any of them.
   void Hold(uint32_t rnti, std::vector<SrsShare> shares, const SrsPlan& plan);
   void Release(uint32_t rnti, const SrsPlan& plan);
 
  private:
   class Search;
-  struct Holding {
-    std::vector<SrsShare> shares;
-    size_t latest = 0;
-  };
 
-  std::map<uint32_t, Holding> holdings_;
+  std::map<uint32_t, std::vector<SrsShare>> holdings_;
   // By their slot within the plan's period, and then by RNTI.
   std::map<int, std::multimap<uint32_t, SrsClaim>> claims_;
 };

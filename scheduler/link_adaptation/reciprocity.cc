@@ -55,10 +55,10 @@ float MarginOf(int rank, int over) {
 
 int DownlinkPrecoder::CostNs(const DownlinkSounding& sounding) {
   const int antennas = AntennasOf(sounding);
-  const int entries = sounding.cell.subbands.downlink.count * sounding.cell.dl_ports * antennas;
+  const int subband_ns = 60 + 23 * antennas * antennas + 5 * sounding.cell.dl_ports * antennas / 2;
   const int search =
       sounding.cell.precoding_codebook ? Type1Subbands(sounding) * Type1SubbandNs(sounding) : 0;
-  return 1000 + entries * (3 + antennas) / 3 + 15 * antennas * antennas * antennas + search;
+  return sounding.cell.subbands.downlink.count * subband_ns + search;
 }
 
 // The factor by which the gains give the reported rank the reported SINR, and `gain_db` more.

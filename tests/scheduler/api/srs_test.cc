@@ -14,7 +14,8 @@
 namespace nrsched::test {
 namespace {
 
-constexpr char kSoundingCell[] = "bandwidth_mhz: 20 dl_ports: 4 srs_pool { ports_per_ue: 8 }";
+constexpr char kSoundingCell[] =
+    "bandwidth_mhz: 20 dl_ports: 4 expected_ues: 4 srs_pool { ports_per_ue: 8 }";
 constexpr int kSoundedPorts = 4;
 
 // Gives each SRS of a usage the channel `gain(indication, receive port, SRS port)`.
@@ -151,12 +152,13 @@ TEST(BadSrs, IsRefusedByItsFieldOrCountedAndChangesNothing) {
 }
 
 TEST(SoundedChannel, NeverUsesTheHeap) {
-  TestCell cell(
-      {.profile = "bandwidth_mhz: 20 dl_ports: 4 srs_pool { aperiodic: true ports_per_ue: 8 }"
-                  " scheduling_options { frequency_selective_uplink: true }",
-       .ue_profile = "srs_ports: 8 non_codebook: true srs { type: SRS_TYPE_SEMI_PERSISTENT }"
+  TestCell cell({.profile = "bandwidth_mhz: 20 dl_ports: 4 expected_ues: 4 srs_pool { aperiodic: "
+                            "true ports_per_ue: 8 }"
+                            " scheduling_options { frequency_selective_uplink: true }",
+                 .ue_profile =
+                     "srs_ports: 8 non_codebook: true srs { type: SRS_TYPE_SEMI_PERSISTENT }"
                      " antenna_switching { tx: 1 rx: 4 srs { type: SRS_TYPE_APERIODIC } }",
-       .ues = 4});
+                 .ues = 4});
   int64_t heap_calls = 0;
   cell.push = [&](const bench::AnyIndication& indication) {
     heap_calls += HeapCallsIn([&] { (void)bench::Push(cell.scheduler(), indication); });

@@ -119,7 +119,7 @@ TEST(MimoTest, AperiodicSwitchingIsSharedAndTakesASlotForEachSet) {
   EXPECT_EQ(places.size(), 96);
 }
 
-TEST(MimoTest, AReconfiguredUeKeepsItsSrsAndHoldsTheOldOneOnce) {
+TEST(MimoTest, AReconfiguredUeKeepsItsSrsAndHoldsTheOldOnesUntilItLeaves) {
   auto builder = *ConfigBuilder::Create(
       ParseText<v1::CellProfile>("scs_khz: 15 pattern: 'DDDDDDDSUU' expected_ues: 6 "
                                  "srs_period_slots: 10 srs_pool { symbols: 1 }"));
@@ -133,7 +133,13 @@ TEST(MimoTest, AReconfiguredUeKeepsItsSrsAndHoldsTheOldOneOnce) {
   // The new resource is on the place of UE 1, and the old one is not handed out yet.
   ASSERT_TRUE(builder.ReconfigureUe(profile(2, "srs_ports: 4")).ok());
   EXPECT_NE(SrsTextOf(*builder.AddUe(profile(3, "srs_ports: 8"))), before);
+  // It may have confirmed neither change.
   ASSERT_TRUE(builder.ReconfigureUe(profile(2, "srs_ports: 4")).ok());
+  ASSERT_TRUE(builder.RemoveUe(Rnti{3}).ok());
+  EXPECT_NE(SrsTextOf(*builder.AddUe(profile(3, "srs_ports: 8"))), before);
+  EXPECT_EQ(SrsTextOf(*builder.ReconfigureUe(profile(2, "srs_ports: 8"))), before);
+  ASSERT_TRUE(builder.RemoveUe(Rnti{2}).ok());
+  ASSERT_TRUE(builder.AddUe(profile(1, "srs_ports: 8")).ok());
   EXPECT_EQ(SrsTextOf(*builder.AddUe(profile(4, "srs_ports: 8"))), before);
 }
 
