@@ -160,11 +160,11 @@ Refusal ReserveDownlink(const Target& target, Grant& grant) {
     grant.dai = 0;
     NameAck(ack, grant);
   }
-  for (const Occasion& occasion : BlockStarts(*grant.timing)) {
+  for (const Occasion& occasion : grant.timing->occasions) {
+    ++target.SlotOf(occasion).grants.downlink;
+    if (&occasion != &grant.timing->first() && occasion.block == 0) continue;
     TakeProcess(target, grant, occasion).feedback_lead = target.lead + ack.timing.slots;
   }
-  for (const Occasion& occasion : grant.timing->occasions)
-    ++target.SlotOf(occasion).grants.downlink;
   return Refusal::kNone;
 }
 

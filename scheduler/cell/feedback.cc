@@ -23,7 +23,8 @@ bool NoteCbgs(uint64_t passed, int max_groups, HarqProcess& process) {
   return received == groups.all();
 }
 
-void ApplyAcks(CellState& cell, Ue& ue, SlotState& slot, UplinkPlan& plan, const UciRecord& uci) {
+[[gnu::flatten]] void ApplyAcks(CellState& cell, Ue& ue, SlotState& slot, UplinkPlan& plan,
+                                const UciRecord& uci) {
   plan.ack_awaited = false;
   --slot.awaited;
   const auto conclude = [&](int harq_id, int position, bool passed) {

@@ -7,7 +7,8 @@
 
 namespace nrsched::mac {
 
-void PartBlocks(CellState& cell, Ue& ue, Direction direction, bool answered, HarqProcess& process) {
+[[gnu::noinline]] void PartBlocks(CellState& cell, Ue& ue, Direction direction, bool answered,
+                                  HarqProcess& process) {
   SecondBlock& second = process.second;
   const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
   if (answered) account.Add(Tally::kFirstResults);
@@ -18,8 +19,8 @@ void PartBlocks(CellState& cell, Ue& ue, Direction direction, bool answered, Har
                                       process.precoding.layers - second.layers);
 }
 
-void TurnToSecondBlock(CellState& cell, Ue& ue, Direction direction, int harq_id,
-                       bool first_passed) {
+[[gnu::noinline]] void TurnToSecondBlock(CellState& cell, Ue& ue, Direction direction, int harq_id,
+                                         bool first_passed) {
   UeLink& link = ue.links[direction];
   HarqProcess& process = link.harq.processes[harq_id];
   const SecondBlock second = std::exchange(process.second, {});
