@@ -278,7 +278,10 @@ Refusal ReserveWithoutBlock(const Target& target, Grant& grant) {
   if (!HasRoomForPdus(target, *grant.timing)) return Refusal::kPrbs;
   if (!slot.plans.HasRoomFor(grant.ue->index)) return Refusal::kUci;
   grant.pdcch = FindPdcchFor(target, grant);
-  if (grant.pdcch.prbs == nullptr) return Refusal::kPdcch;
+  if (grant.pdcch.prbs == nullptr) {
+    CountBlocked(target, grant, grant.ue->links.uplink);
+    return Refusal::kPdcch;
+  }
   ++slot.grants.uplink;
   UplinkPlan& plan = slot.plans.FindOrAdd(grant.ue->index);
   plan.pusch_symbols |= grant.timing->first().mask;

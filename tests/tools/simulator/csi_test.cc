@@ -72,6 +72,17 @@ TEST(AperiodicCsi, GoesWithUplinkDataAndIsNotAskedOfAnIdleUe) {
   EXPECT_EQ(summary.csi.without_data + summary.csi.lost_part_2, 0);
 }
 
+// Until its first report a UE is given high aggregation levels. In this narrow CORESET they are all
+// those of the common search space, whose DCI has the size of this format 0_1 (TS 38.213 10.1).
+TEST(AperiodicCsi, ABlockedRequestTriesLowerAggregationLevels) {
+  const Summary summary = RunCleanly(ScenarioOf(
+      "slots: 100 cells { profile { bandwidth_mhz: 10 scs_khz: 30 pattern: 'fdd' dl_ports: 2 } } "
+      "ue_groups { profile { csi { reporting: CSI_REPORTING_APERIODIC } semi_static_harq_ack: true "
+      "} "
+      "snr { dl_db: 15 } downlink { full_buffer {} } }"));
+  EXPECT_GE(summary.csi.payloads, 3);
+}
+
 TEST(AperiodicCsi, AWeakUeOmitsSubbandsAndThePhyKnowsIt) {
   int omitting = 0;
   const Summary summary = RunCleanly(
