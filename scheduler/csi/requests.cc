@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
@@ -72,6 +73,18 @@ bool Shape(const Target& target, TriggerKind kind, const CsiTrigger& trigger, Gr
   return shaped;
 }
 
+// The UE's other DCIs may get through in a common search space, which a request cannot use. So
+// requests keep their own count of attempts, by which they try lower aggregation levels.
+Refusal ReserveRequest(const Target& target, Grant& grant) {
+  uint8_t& streak = grant.ue->links.uplink.blocked_streak;
+  uint8_t& own = grant.ue->csi.blocked_streak;
+  const uint8_t of_data = std::exchange(streak, own);
+  const Refusal refusal =
+      grant.tbs_bits != 0 ? Reserve(target, grant) : ReserveWithoutBlock(target, grant);
+  own = std::exchange(streak, of_data);
+  return refusal;
+}
+
 CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, TriggerKind kind) {
   const std::optional<CsiTrigger>& trigger = ue.tables->csi[kind];
   if (!HasPlaceForReport(target)) return CsiAttempt::kSlotFull;
@@ -83,9 +96,7 @@ CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, TriggerKi
     if (!uci || !SuitsPlan(target, ue, *uci)) continue;
     Grant grant = {.ue = &ue, .route = &route, .timing = &timing, .uci = *uci};
     if (!Shape(target, kind, *trigger, grant)) continue;
-    const Refusal refusal =
-        grant.tbs_bits != 0 ? Reserve(target, grant) : ReserveWithoutBlock(target, grant);
-    if (refusal != Refusal::kNone) break;
+    if (ReserveRequest(target, grant) != Refusal::kNone) break;
     const PuschPdu& pdu = IssueReports(target, kind, *trigger, grant);
     if (kind == TriggerKind::kSemiPersistent) StartRecurring(target, grant, pdu);
     NoteTriggered(target.cell, ue, target.slot.time);

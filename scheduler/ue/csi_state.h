@@ -59,7 +59,8 @@ struct CsiState {
 
   bool in_queue = false;
   uint8_t refusals = 0;
-  Time retry = kLongAgo;  // No PUSCH is asked for before it.
+  uint8_t blocked_streak = 0;  // As in UeLink, of its requests.
+  Time retry = kLongAgo;       // No PUSCH is asked for before it.
   // Of the next DCI for each aperiodic report.
   Time channel_due = kLongAgo;
   Time beams_due = kLongAgo;

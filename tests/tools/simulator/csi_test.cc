@@ -79,7 +79,7 @@ TEST(AperiodicCsi, ABlockedRequestTriesLowerAggregationLevels) {
       "slots: 100 cells { profile { bandwidth_mhz: 10 scs_khz: 30 pattern: 'fdd' dl_ports: 2 } } "
       "ue_groups { profile { csi { reporting: CSI_REPORTING_APERIODIC } semi_static_harq_ack: true "
       "} "
-      "snr { dl_db: 15 } downlink { full_buffer {} } }"));
+      "snr { dl_db: 15 } downlink { full_buffer {} } uplink { full_buffer {} } }"));
   EXPECT_GE(summary.csi.payloads, 3);
 }
 
