@@ -70,6 +70,7 @@ void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
     link.tables = &(hurried ? ue.shared->hurried_links : ue.shared->links)[direction];
+    link.resting.achievable_rate = 0;
     link.spatial = tables.spatial[direction].get();
     link.harq.usable = static_cast<uint32_t>((uint64_t{1} << link.tables->harq_processes) - 1) &
                        ~link.tables->standing_processes;

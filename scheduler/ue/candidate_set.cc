@@ -96,10 +96,11 @@ void CandidateSet::CountWait(Ue& ue, Tally reason) {
   ue.links[direction_].counted_turn = turn_;
 }
 
-void CandidateSet::RefreshRate(const Ue& ue) {
+void CandidateSet::RefreshRate(Ue& ue) {
   const int place = ue.candidate_place[direction_];
+  UeLink& link = ue.links[direction_];
+  link.resting.achievable_rate = 0;
   if (place == Ue::kNoPlace) return;
-  const UeLink& link = ue.links[direction_];
   const Route& route = link.tables->routes.front();
   achievable_rate_[place] =
       BitsPerRe(ChooseLink(link.state, route, route.max_layers, ue.shared->has_mcs_c_rnti)) *
@@ -159,14 +160,16 @@ void CandidateSet::Add(Ue& ue) {
   guarantee_lag_ms_[place] = 0;
   slice_[place] = ue.slice;
   ue.links[direction_].counted_turn = turn_;
-  RefreshRate(ue);
+  achievable_rate_[place] = history.achievable_rate;
+  if (history.achievable_rate == 0) RefreshRate(ue);
 }
 
 void CandidateSet::Remove(Ue& ue) {
   const int place = ue.candidate_place[direction_];
   if (place == Ue::kNoPlace) return;
   if (ue.links[direction_].counted_turn != turn_) CountWait(ue, Tally::kWaitsForPrbs);
-  ue.links[direction_].resting = {average_rate_[place], slots_since_grant_[place], now_};
+  ue.links[direction_].resting = {average_rate_[place], slots_since_grant_[place], now_,
+                                  achievable_rate_[place]};
   const int last = --size_;
   index_[place] = index_[last];
   rnti_[place] = rnti_[last];

@@ -52,7 +52,7 @@ class CandidateSet {
   void SetDemand(Ue& ue, const Demand& demand);
 
   // To be called after a change of the UE's LinkState.
-  void RefreshRate(const Ue& ue);
+  void RefreshRate(Ue& ue);
 
   // Counts a grant of new data.
   void CountGrant(Ue& ue, uint32_t bits);

@@ -28,6 +28,7 @@ struct RestingHistory {
   float average_rate = 0;
   float slots_since_grant = 0;
   Time since = 0;
+  float achievable_rate = 0;  // 0 once the link has changed.
 };
 
 struct UeLink {
