@@ -9,9 +9,9 @@ namespace nrsched::mac {
 namespace {
 
 // Own choice: what a slot spends on stored channels, or else what one of them takes. Slots without
-// a downlink have little else to do, so they take on most of it.
+// a downlink have little else to do, so they take on most of it. The slot is still to begin.
 int SoundingBudgetNs(const CellState& cell) {
-  if (cell.ring[cell.now].format.downlink == 0) return 150000;
+  if (cell.ring[cell.now + 1].format.downlink == 0) return 120000;
   return std::ranges::count(cell.tables.formats, 0, &phy::SlotFormat::downlink) > 0 ? 15000 : 50000;
 }
 
