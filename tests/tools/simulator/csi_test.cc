@@ -46,10 +46,12 @@ Summary RunAndNoteReports(const v1::Scenario& scenario, ReportSlots& slots) {
 // The default age is 10 ms, which is 20 slots.
 TEST(AperiodicCsi, KeepsEachOf32UesFreshBesideTheirUplinkData) {
   ReportSlots slots;
-  const Summary summary = RunAndNoteReports(
+  v1::Scenario scenario =
       ReportingUes(240, "pattern: 'DDDSU'", 32, CsiOf("reporting: CSI_REPORTING_APERIODIC"),
-                   std::string("snr { dl_db: 15 ul_db: 20 } ") + kBothWaysFull),
-      slots);
+                   std::string("snr { dl_db: 15 ul_db: 20 } ") + kBothWaysFull);
+  // Half of the CORESET must hold 8 requests.
+  scenario.mutable_cells(0)->mutable_profile()->set_bandwidth_mhz(40);
+  const Summary summary = RunAndNoteReports(scenario, slots);
   ASSERT_EQ(slots.size(), 32U);
   for (const auto& [rnti, own] : slots) {
     EXPECT_GE(own.size(), 8U) << rnti;
@@ -77,8 +79,8 @@ TEST(AperiodicCsi, GoesWithUplinkDataAndIsNotAskedOfAnIdleUe) {
 TEST(AperiodicCsi, ABlockedRequestTriesLowerAggregationLevels) {
   const Summary summary = RunCleanly(ScenarioOf(
       "slots: 100 cells { profile { bandwidth_mhz: 10 scs_khz: 30 pattern: 'fdd' dl_ports: 2 } } "
-      "ue_groups { profile { csi { reporting: CSI_REPORTING_APERIODIC } semi_static_harq_ack: true "
-      "} "
+      "ue_groups { profile { csi { reporting: CSI_REPORTING_APERIODIC } "
+      "semi_static_harq_ack: true } "
       "snr { dl_db: 15 } downlink { full_buffer {} } uplink { full_buffer {} } }"));
   EXPECT_GE(summary.csi.payloads, 3);
 }
