@@ -22,6 +22,8 @@ constexpr float kLeastGroupGain = 1.1F;
 constexpr float kWeightSpread = 0.4F;
 // Beyond a TDD period: how long a block waits for a group.
 constexpr int kGroupPatienceSlots = 4;
+// Pairing chooses among this many more UEs than there are layers.
+constexpr int kSpareCandidates = 10;
 constexpr int kMostOffersSeen = 2 * phy::kMaxMuCandidates;
 // With more channel error than this a UE has one layer, which leaves its other antennas to reject
 // the interference, if the cell has UEs for all layers.
@@ -177,7 +179,7 @@ void Group::EnlistRetransmissions(const Target& target, Grant& scratch) {
 void Group::EnlistOffers(const Target& target, RankedOffers& offers, int position) {
   const int retransmissions = size_;
   Seat seat;
-  for (int i = 0; i < kMostOffersSeen && size_ < phy::kMaxMuCandidates; ++i) {
+  for (int i = 0; i < kMostOffersSeen && size_ < setup_.max_layers + kSpareCandidates; ++i) {
     const Offer* offer = offers.At(target, position + i);
     if (offer == nullptr) return;
     const Member member = {offer->ue, offer->route, offer};

@@ -1,6 +1,7 @@
 #include "scheduler/allocation/issue.h"
 
 #include <algorithm>
+#include <array>
 #include <span>
 
 #include "phy_procs/dci/field_values.h"
@@ -137,11 +138,20 @@ void FillUnicast(const Grant& grant, const Block& block, const Occasion& occasio
   return room;
 }
 
+// Own choice: a command that applies from its HARQ-ACK does not go by SPS, whose next occasions may
+// reuse the process before that has come.
+bool MaySignal(const Ue& ue, const Block& block) {
+  const auto waits = [&](Ce ce) { return ue.signalling.Has(ce); };
+  return HasFeedback(ue.links.downlink, block.harq_id) &&
+         (block.process.standing == 0 ||
+          std::ranges::none_of(std::array{Ce::kSpZpCsiRs, Ce::kSpCsiOnPucch, Ce::kSpSrs}, waits));
+}
+
 void FillTransportBlock(CellState& cell, SlotState& slot, Ue& ue, const Block& block,
                         PdschPdu& pdu) {
   const size_t first = slot.logical_channels.size();
   uint32_t room = block.process.tbs_bits / 8;
-  if (!ue.signalling.empty() && HasFeedback(ue.links.downlink, block.harq_id)) {
+  if (!ue.signalling.empty() && MaySignal(ue, block)) {
     room = ServeSignallingFirst(cell, slot, ue, block.process, pdu);
   }
   if (ue.stage == Stage::kConnected) {

@@ -12,16 +12,6 @@ constexpr int kMaxPendingDcis = 16;
 // T_proc,1 in FR1, from the last slot of a PDSCH without HARQ-ACK to the next DCI of its process.
 constexpr int kBlindPauseSlots = 3;
 
-bool HasTooManyPending(const Target& target, const UeLink& link) {
-  const CellTables& cell = target.cell.tables;
-  const auto advance = static_cast<int>(
-      target.downlink() ? 0 : (cell.timing_advance_tc << cell.numerology) / phy::kTcPerMillisecond);
-  return target.lead - advance >= kMaxPendingDcis / 2 &&
-         std::ranges::count_if(link.harq.processes, [&](const HarqProcess& process) {
-           return !process.follows && process.dci + process.lead - advance >= target.cell.now;
-         }) >= kMaxPendingDcis - 1;
-}
-
 int FreeBlindProcess(const Target& target, const UeLink& link, uint32_t blind) {
   for (; blind != 0; blind &= blind - 1) {
     const HarqProcess& process = link.harq.processes[std::countr_zero(blind)];
@@ -34,10 +24,21 @@ int FreeBlindProcess(const Target& target, const UeLink& link, uint32_t blind) {
 
 }  // namespace
 
+[[gnu::noinline]] bool HasTooManyPending(const Target& target, const UeLink& link) {
+  const CellTables& cell = target.cell.tables;
+  const auto advance = static_cast<int>(
+      target.downlink() ? 0 : (cell.timing_advance_tc << cell.numerology) / phy::kTcPerMillisecond);
+  return link.tables->harq_processes > kMaxPendingDcis &&
+         target.lead - advance >= kMaxPendingDcis / 2 &&
+         std::ranges::count_if(link.harq.processes, [&](const HarqProcess& process) {
+           return !process.follows && process.dci + process.lead - advance >= target.cell.now;
+         }) >= kMaxPendingDcis - 1;
+}
+
 [[gnu::noinline]] int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route,
                                            int blocks) {
   const UeLink& link = ue.links[target.direction];
-  if (link.tables->harq_processes > kMaxPendingDcis && HasTooManyPending(target, link)) {
+  if (HasTooManyPending(target, link)) {
     return kNoFreeProcess;
   }
   const uint32_t idle = link.harq.idle & link.harq.usable;

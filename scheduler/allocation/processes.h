@@ -11,6 +11,9 @@ inline constexpr int kNoFreeProcess = -1;
 
 int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route, int blocks);
 
+// Whether one more DCI would be more than the UE keeps.
+bool HasTooManyPending(const Target& target, const UeLink& link);
+
 // The first of so many in a row. Own choice: one without HARQ-ACK only once all others but one,
 // which is kept for signalling, are busy.
 inline int FreeProcess(const Target& target, const Ue& ue, const Route& route, int blocks) {

@@ -253,6 +253,8 @@ Refusal Reserve(const Target& target, Grant& grant) {
                        ? FreeProcess(target, *grant.ue, *grant.route, grant.timing->blocks)
                        : grant.harq_id;
     if (id == kNoFreeProcess) return Refusal::kHarq;
+    if ((!grant.new_data || grant.standing != 0) && has_dci && HasTooManyPending(target, link))
+      return Refusal::kHarq;
     grant.harq_id = id;
   }
   if (has_dci) {
