@@ -8,6 +8,8 @@
 namespace nrsched::mac {
 namespace {
 
+constexpr int kBurstNs = 30000;
+
 // Own choice: what a slot spends on stored channels, or else what one of them takes. Slots without
 // a downlink have little else to do, so they take on most of it. The slot is still to begin.
 int SoundingBudgetNs(const CellState& cell) {
@@ -91,6 +93,7 @@ Fault Soundings::Add(CellState& cell, Ue& ue, Time slot, const SrsRecord& srs,
     return Fault::kNone;
   }
 
+  stored_ns_ += srs.parts * srs.rx_ports * srs.ports;
   const bool complete = channel.Store({.place = resource->place,
                                        .slot = slot,
                                        .prbs = srs.prbs.length > 0 ? srs.prbs : resource->run.prbs,
@@ -135,6 +138,8 @@ bool Soundings::WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_
 }
 
 void Soundings::WorkOnQueues(CellState& cell) {
+  // A burst of SRS is work enough for a slot with a downlink, unless every slot has one.
+  if (stored_ns_ > kBurstNs && SoundingBudgetNs(cell) < kBurstNs) return;
   int spent_ns = 0;
   for (size_t queue = 0; queue < cell.sounded.size(); ++queue) {
     cell.sounded[queue].Walk([&](UeIndex index) {

@@ -27,6 +27,7 @@ class Soundings {
   // Once a slot.
   void Work(CellState& cell) {
     if (!cell.sounded[0].empty() || !cell.sounded[1].empty()) WorkOnQueues(cell);
+    stored_ns_ = 0;
   }
 
  private:
@@ -44,6 +45,7 @@ class Soundings {
   // Returns false if the slot has too little time left.
   bool WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_ns);
 
+  int stored_ns_ = 0;  // What storing channels has taken of the slot, at 1 ns an entry.
   size_t count_ = 0;
   size_t grams_used_ = 0;
   std::array<Owner, kMaxRequests> owners_;

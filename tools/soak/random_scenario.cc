@@ -197,10 +197,6 @@ void DrawReconfigurations(Random& random, bool mimo, v1::UeGroup& group,
         !DrawProfile(random, mimo, group.profile(), *step.mutable_profile(), scenario)) {
       step.clear_profile();
     }
-    // The builder's next step would hand out SRS resources that a UE which is slow to confirm still
-    // has.
-    const v1::CellProfile& cell = scenario.cells(0).profile();
-    if (cell.has_srs_pool() || cell.massive_mimo()) return;
   }
 }
 
