@@ -123,10 +123,9 @@ void ServeRetransmissions(const Target& target, GrantList& grants) {
       if (cell.now - process.failed_at > PatienceFor(cell.tables, ue) ||
           cell.now + cell.tables.LeastLead(target.direction) >= process.deadline) {
         Abandon(cell, ue, target.direction, id);
-      } else if (process.paired && WaitsForGroup(target, process)) {
-        return Step::kKeep;
-      } else if (lead != Reach::kNever && process.deadline == kFarAhead && !ue.stand_in() &&
-                 IsTooShort(target, ue, *process.route)) {
+      } else if ((process.paired && WaitsForGroup(target, process)) ||
+                 (lead != Reach::kNever && process.deadline == kFarAhead && !ue.stand_in() &&
+                  IsTooShort(target, ue, *process.route))) {
         return Step::kKeep;
       } else if (lead == target.lead && MayGrant(target, ue, &process)) {
         refusals += grants.AddRetransmission(target, ue, id) == Refusal::kNone ? 0 : 1;

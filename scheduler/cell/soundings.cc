@@ -10,11 +10,14 @@ namespace {
 
 constexpr int kBurstNs = 30000;
 
-// Own choice: what a slot spends on stored channels, or else what one of them takes. Slots without
-// a downlink have little else to do, so they take on most of it. The slot is still to begin.
-int SoundingBudgetNs(const CellState& cell) {
-  if (cell.ring[cell.now + 1].format.downlink == 0) return 120000;
-  return std::ranges::count(cell.tables.formats, 0, &phy::SlotFormat::downlink) > 0 ? 15000 : 50000;
+// Own choice: what the coming slot spends on stored channels, or else what one of them takes. In
+// TDD, slots without a downlink take on most of it, and those that also grant the uplink or have
+// stored a burst of SRS none.
+int SoundingBudgetNs(const CellState& cell, int stored_ns) {
+  const SlotState& slot = cell.ring[cell.now + 1];
+  if (slot.format.downlink == 0) return 100000;
+  if (std::ranges::count(cell.tables.formats, 0, &phy::SlotFormat::downlink) == 0) return 50000;
+  return stored_ns > kBurstNs || cell.summary.phases[slot.phase].leads.uplink != 0 ? 0 : 40000;
 }
 
 // Only the loop of a cell with a target makes up for a precoder's scaling, and only modes 1 and 2
@@ -126,7 +129,7 @@ bool Soundings::WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_
   if (!ue.sounding.awaits_work[direction]) return true;
   const auto run = [&](auto& precoder, const auto& sounding) {
     const int cost_ns = precoder.CostNs(sounding);
-    if (spent_ns > 0 && spent_ns + cost_ns > SoundingBudgetNs(cell)) return false;
+    if (spent_ns > 0 && spent_ns + cost_ns > budget_ns_) return false;
     spent_ns += cost_ns;
     precoder.Run(sounding, matrices_);
     ue.sounding.awaits_work[direction] = false;
@@ -138,8 +141,8 @@ bool Soundings::WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_
 }
 
 void Soundings::WorkOnQueues(CellState& cell) {
-  // A burst of SRS is work enough for a slot with a downlink, unless every slot has one.
-  if (stored_ns_ > kBurstNs && SoundingBudgetNs(cell) < kBurstNs) return;
+  budget_ns_ = SoundingBudgetNs(cell, stored_ns_);
+  if (budget_ns_ == 0) return;
   int spent_ns = 0;
   for (size_t queue = 0; queue < cell.sounded.size(); ++queue) {
     cell.sounded[queue].Walk([&](UeIndex index) {

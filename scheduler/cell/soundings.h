@@ -46,6 +46,7 @@ class Soundings {
   bool WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_ns);
 
   int stored_ns_ = 0;  // What storing channels has taken of the slot, at 1 ns an entry.
+  int budget_ns_ = 0;
   size_t count_ = 0;
   size_t grams_used_ = 0;
   std::array<Owner, kMaxRequests> owners_;

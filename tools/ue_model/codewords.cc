@@ -117,8 +117,9 @@ bool DeriveCodewords(const DetectedDci& dci, const Allocation& allocation, const
     own.layers = CodewordLayers(query.layers, codewords.size());
     std::optional<v1::Codeword> codeword =
         DeriveCodeword(dci, block, dmrs, own, process[block.transport_block], findings);
-    if (codeword) codewords.Add(*std::move(codeword));
-    return codeword.has_value();
+    if (!codeword) return false;
+    codewords.Add(*std::move(codeword));
+    return true;
   };
   if (!add(allocation)) return false;
   if (allocation.codewords == 1) return true;

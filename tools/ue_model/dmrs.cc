@@ -21,7 +21,7 @@ Symbols FromTable(const phy::DmrsPositionsTable& table, const DmrsQuery& query) 
 
 Symbols FromTable(const phy::DoubleDmrsPositionsTable& table, const DmrsQuery& query) {
   const int origin = query.type_b ? query.start : 0;
-  const int second = table[query.start + query.length - origin];
+  const auto second = table[query.start + query.length - origin];
   if (second < 0 || query.additional_position > 1) return 0;
   Symbols symbols = SymbolRange(query.type_b ? origin : query.type_a_position, 2);
   if (second > 0 && query.additional_position == 1) symbols |= SymbolRange(origin + second, 2);

@@ -180,6 +180,7 @@ TEST(MimoRadio, EachCodewordHasItsOwnLayersAndDmrsOfType2LeavesThirds) {
                 "cdm_groups_without_data: 2 type2: true }"
                 " codewords { modulation_order: 2 } codewords { modulation_order: 4 }");
   std::vector<SinrSample> sinrs;
+  sinrs.reserve(5);
   for (int layer = 0; layer < 5; ++layer) sinrs.push_back({layer < 2 ? 1.0 : 9.0, 1, 0, layer});
   const Reception first = Demodulator(plan, 1, 0).Demodulate(0, pdsch, 128, sinrs, 0);
   const Reception second = Demodulator(plan, 1, 0).Demodulate(0, pdsch, 128, sinrs, 1);
