@@ -33,7 +33,12 @@ class ConfigBuilder {
   ConfigBuilder& operator=(ConfigBuilder&&) noexcept;
   ~ConfigBuilder();
 
+  // That of the first cell.
   const v1::CellConfig& cell_config() const;
+
+  // Adds a cell, which UEs can have as their own or as an SCell. Errors are those of Create, and
+  // AlreadyExists for its cell_id or one of its G-RNTIs.
+  absl::StatusOr<v1::CellConfig> AddCell(const v1::CellProfile& profile);
 
   // InvalidArgument names a field of the profile. AlreadyExists: another UE has one of its RNTIs.
   // ResourceExhausted names the resource that has run out: SR, CSI, SRS, or the room for a

@@ -21,8 +21,20 @@
 
 namespace nrsched {
 
-// TS 38.321 7.1. kC also stands for the MCS-C-RNTI, CS-RNTI and SP-CSI-RNTI.
-enum class RntiType : uint8_t { kC, kTc, kSi, kP, kRa, kMsgB };
+// TS 38.321 7.1. kC also stands for the MCS-C-RNTI, CS-RNTI and SP-CSI-RNTI. kBroadcast and
+// kMulticast are G-RNTIs, and the latter also stands for the G-CS-RNTI.
+enum class RntiType : uint8_t {
+  kC,
+  kTc,
+  kSi,
+  kP,
+  kRa,
+  kMsgB,
+  kMcch,
+  kBroadcast,
+  kMulticast,
+  kTpcSrs
+};
 
 // In each PDU, `ssb_index` names the SS/PBCH block on whose beam it is sent or received.
 struct PdcchPdu {
@@ -37,9 +49,16 @@ struct PdcchPdu {
   SymbolInterval symbols;
   uint8_t aggregation_level = 0;  // 1, 2, 4, 8 or 16.
   uint8_t cce_index = 0;          // The first CCE.
+  // With SFN, the other beam that sends the same.
+  std::optional<uint8_t> second_ssb_index;
+  // One of two PDUs on linked candidates, which have the same DCI.
+  bool linked = false;
   DciFormat format = DciFormat::kFormat1_0;
   DciFields fields;
   DciPayload payload;
+  // Formats 0_3 and 1_3 have one for each cell of their list, with the fields that are a cell's
+  // own; `fields` has the others. Format 2_3 has one for each block.
+  std::span<const DciFields> blocks;
   PrbSet prbs;  // Those of the CCEs, on each of the symbols.
 };
 
@@ -122,18 +141,38 @@ struct LogicalChannelGrant {
 // for its subheader.
 struct MacCe {
   // Those that the scheduler sends by itself.
+  static constexpr uint8_t kExtended = 34;  // With a one-octet eLCID.
   static constexpr uint8_t kSpZpCsiRs = 48;
   static constexpr uint8_t kSpSrs = 50;
   static constexpr uint8_t kSpCsiOnPucch = 51;
+  static constexpr uint8_t kTciStatesForPdsch = 53;
   static constexpr uint8_t kTimingAdvance = 61;
   static constexpr uint8_t kContentionResolution = 62;
 
   uint8_t lcid = 0;
+  uint8_t elcid = 0;  // With kExtended: the codepoint of TS 38.321 Table 6.2.1-1b.
   uint8_t bytes = 0;
-  // Its first one or two octets, the first the most significant. The DU fills in the rest, which
-  // for kSpSrs name the UE's SS/PBCH block for each resource, and all of its own MAC CEs and of
-  // kContentionResolution.
-  uint16_t value = 0;
+  // Its contents; any octets past these are 0. The DU fills in those of its own MAC CEs and of
+  // kContentionResolution, and in kSpSrs, from the third on, the UE's SS/PBCH block for each
+  // resource.
+  std::array<uint8_t, 13> octets{};
+};
+
+// What a second TRP adds to an occasion, beside that of its `ssb_index`. Where the two take turns,
+// as in FDM scheme B and in all repetition in time, each occasion is a PDU on its own beam instead.
+struct SecondBeam {
+  enum class Use : uint8_t {
+    kNone,
+    kLayers,  // The last `nrof_layers` layers.
+    // FDM scheme A: the odd PRGs, or with wideband bundles the upper half of `prbs`, rounded down
+    // (TS 38.214 5.1.2.3).
+    kBundles,
+    kSameSignal,  // SFN.
+  };
+
+  Use use = Use::kNone;
+  uint8_t ssb_index = 0;
+  uint8_t nrof_layers = 0;
 };
 
 // What a PDSCH and a PUSCH have in common. Each is one occasion of a transport block's grant,
@@ -143,6 +182,8 @@ struct SharedChannelPdu {
   Rnti scrambling_rnti{};  // That of the DCI, or of the one that activated it.
   RntiType rnti_type = RntiType::kC;
   uint8_t ssb_index = 0;
+  SecondBeam second_beam;
+  uint8_t coreset_pool_index = 0;
   uint8_t harq_id = 0;
   MappingType mapping_type = MappingType::kTypeA;
   SymbolInterval symbols;
@@ -186,7 +227,8 @@ struct PdschPdu : SharedChannelPdu {
   // this size, and s holds the lowest of `prbs`. With 0 there is one matrix for all.
   uint8_t precoder_subband_size = 0;
   // By matrix, then port, then layer. On each resource block, the matrices of all PDSCHs together
-  // have a power of at most 1.
+  // have a power of at most 1 at each TRP. With a second beam, each layer's weights are for its own
+  // TRP; or, where both send a layer, the first TRP's matrices are followed by the second's.
   std::span<const std::complex<float>> precoder;
   // In order of priority. Empty in a retransmission, and in all occasions but the first.
   std::span<const LogicalChannelGrant> logical_channels;
@@ -212,7 +254,8 @@ struct PagingRecord {
   bool full_i_rnti = false;
 };
 
-// A PDSCH without HARQ. Its `rnti_type` says which members apply.
+// A PDSCH of system information, paging, random access or the MCCH. Its `rnti_type` says which
+// members apply. Those of G-RNTIs are plain PDSCHs.
 struct BroadcastPdu : PdschPdu {
   uint8_t tb_scaling = 0;  // As in the DCI: the size is scaled by 2 to the power of minus this.
 
@@ -265,6 +308,11 @@ struct PuschPdu : SharedChannelPdu {
   // Of non-codebook transmission, which has a port for each layer and leaves SRI and TPMI 0: bit n
   // is the SRS resource at place n of its set.
   uint8_t srs_resource_mask = 0;
+  // Of two sets for codebook transmission, the one that SRI and TPMI are of: 0 or 1. With a second
+  // beam it is 0, and the next two are of set 1.
+  uint8_t srs_resource_set = 0;
+  uint8_t second_srs_resource_indicator = 0;
+  uint8_t second_tpmi = 0;
   // With intra-slot hopping, where `prbs` start after the first half of the symbols, rounded down.
   std::optional<uint16_t> second_hop_prb;
   // N of a block over several slots, and this slot's place among the N; else 0.
@@ -361,6 +409,14 @@ struct UeEvent {
   uint8_t ssb_index = 0;
 };
 
+// The group is better served by unicast. Before it fills this slot's blocks, the DU moves so many
+// bytes from the head of the group's PTM buffer to the PTP bearer of each member. The scheduler has
+// added them to those buffers.
+struct UnicastCopy {
+  Rnti g_rnti{};
+  uint32_t bytes = 0;
+};
+
 // The spans, and those within their elements, are valid until the cell's next Schedule().
 struct SlotDecision {
   CellId cell_id{};
@@ -383,6 +439,7 @@ struct SlotDecision {
   // The PUSCH occasions of two-step access, in order of frequency. RNTIs are 0, and the DM-RS has
   // every port that a preamble can stand for (TS 38.213 8.1A).
   std::span<const PuschPdu> msg_a_puschs;
+  std::span<const UnicastCopy> unicast_copies;
 };
 
 }  // namespace nrsched

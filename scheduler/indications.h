@@ -29,7 +29,7 @@ namespace nrsched {
 // while Schedule runs cannot know of that slot's grants, which may then be granted again as
 // padding.
 struct DlBufferIndication {
-  Rnti rnti{};
+  Rnti rnti{};  // A C-RNTI, or the G-RNTI of a broadcast session or of a group that has members.
   // One of the UE's bearers, or 0 or 1 for those SRBs. SRB0 has one message of up to 1,000 bytes,
   // which is granted whole.
   uint8_t lcid = 0;

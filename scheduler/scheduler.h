@@ -36,9 +36,10 @@ class Scheduler {
   Scheduler& operator=(const Scheduler&) = delete;
   ~Scheduler();
 
-  // The cells of Create and AddCell are active. Deactivating one removes its UEs and drops its
-  // pages and random access; its decisions are then empty but for those removals, and Schedule need
-  // not be called for it. Once it is activated again, its next slot may be any.
+  // The cells of Create and AddCell are active. Deactivating one removes the UEs whose SpCell it
+  // is, is the end of it as an SCell of any other, and drops its pages and random access; its
+  // decisions are then empty but for those removals, and Schedule need not be called for it. Once
+  // it is activated again, its next slot may be any.
   absl::Status AddCell(const v1::CellConfig& config);
   absl::Status DeactivateCell(CellId cell_id);
   absl::Status ActivateCell(CellId cell_id);
@@ -88,6 +89,9 @@ class Scheduler {
   // Applies the queued indications and decides one slot. Call it for every slot of each cell, in
   // order and with uplink slots; the first may be any. What was due in skipped slots counts as
   // lost. A call that InputFaults.refused_slots counts gets an empty decision.
+  //
+  // The cells of a carrier group are called in the order in which their slots start on the group's
+  // clock. Of those that start together, the first call decides all, in whichever order they come.
   const SlotDecision& Schedule(CellId cell_id, Slot slot);
 
   // Reading counters never holds up Schedule. Each number is exact, but a slot may be under way, so

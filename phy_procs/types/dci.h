@@ -12,7 +12,13 @@ enum class DciFormat : uint8_t {
   kFormat1_0,
   kFormat1_1,
   kFormat0_2,
-  kFormat1_2
+  kFormat1_2,
+  kFormat0_3,
+  kFormat1_3,
+  kFormat2_3,
+  kFormat4_0,
+  kFormat4_1,
+  kFormat4_2
 };
 
 // The raw contents of each field. One that the format lacks, or that has no bits, is 0.
@@ -27,7 +33,8 @@ struct DciFields {
   uint8_t new_data_indicator = 0;
   uint8_t redundancy_version = 0;
   uint8_t harq_process_number = 0;
-  // In format 0_1, the 1st downlink assignment index.
+  // In formats 0_1 and 0_3, the 1st downlink assignment index. With a total DAI, that is its low
+  // bits.
   uint8_t downlink_assignment_index = 0;
   // For the scheduled PUCCH or PUSCH.
   uint8_t tpc_command = 0;
@@ -40,6 +47,7 @@ struct DciFields {
   uint8_t tb2_new_data_indicator = 0;
   uint8_t tb2_redundancy_version = 0;
   uint8_t srs_offset_indicator = 0;
+  uint8_t carrier_indicator = 0;
 
   // Downlink formats.
   uint8_t vrb_to_prb_mapping = 0;
@@ -50,6 +58,7 @@ struct DciFields {
   uint8_t zp_csi_rs_trigger = 0;
   uint8_t transmission_configuration_indication = 0;
   uint8_t cbg_flushing_out_information = 0;
+  uint8_t tci_selection = 0;
 
   // Uplink formats.
   uint8_t frequency_hopping_flag = 0;
@@ -61,6 +70,11 @@ struct DciFields {
   uint8_t priority_indicator = 0;
   uint8_t csi_request = 0;
   uint8_t ptrs_dmrs_association = 0;
+  uint8_t third_downlink_assignment_index = 0;
+  uint8_t srs_resource_set_indicator = 0;
+  uint8_t second_srs_resource_indicator = 0;
+  uint8_t second_precoding_information = 0;
+  uint8_t second_ptrs_dmrs_association = 0;
 
   // Format 1_0 with the SI-RNTI, P-RNTI, RA-RNTI or MsgB-RNTI.
   uint8_t system_information_indicator = 0;

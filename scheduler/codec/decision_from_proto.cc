@@ -76,7 +76,7 @@ class DecisionReader : public codec::PduReader {
   void ReadPdu(const v1::MacCe& in, MacCe& out) {
     Read("mac_ces.lcid", in.lcid(), out.lcid);
     Read("mac_ces.bytes", in.bytes(), out.bytes);
-    Read("mac_ces.value", in.value(), out.value);
+    std::copy_n(in.octets().begin(), std::min(in.octets().size(), out.octets.size()), out.octets.begin());
   }
 
   void ReadPdu(const v1::PdschPdu& in, PdschPdu& out) {

@@ -84,7 +84,9 @@ void Write(const LogicalChannelGrant& in, v1::LogicalChannelGrant& out) {
 void Write(const MacCe& in, v1::MacCe& out) {
   out.set_lcid(in.lcid);
   out.set_bytes(in.bytes);
-  out.set_value(in.value);
+  size_t size = in.octets.size();
+  while (size > 0 && in.octets[size - 1] == 0) --size;
+  out.set_octets(in.octets.data(), size);
 }
 
 template <class Message>

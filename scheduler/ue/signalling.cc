@@ -15,8 +15,11 @@ uint32_t CeBytes(const MacCe& ce) { return ce.bytes + (ce.lcid == MacCe::kSpSrs 
 }  // namespace
 
 MacCe Signalling::CeAt(size_t ce) const {
-  const MacCe& kind = kMacCes[ce];
-  return {kind.lcid, kind.lcid == MacCe::kSpSrs ? sp_srs_bytes_ : kind.bytes, values_[ce]};
+  MacCe whole = kMacCes[ce];
+  if (whole.lcid == MacCe::kSpSrs) whole.bytes = sp_srs_bytes_;
+  const uint16_t first_two = whole.bytes == 1 ? values_[ce] << 8 : values_[ce];
+  whole.octets = {static_cast<uint8_t>(first_two >> 8), static_cast<uint8_t>(first_two)};
+  return whole;
 }
 
 uint32_t Signalling::WholeBytes() const {

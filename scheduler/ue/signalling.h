@@ -26,13 +26,13 @@ using CeMask = uint8_t;
 constexpr CeMask MaskOf(Ce ce) { return 1 << static_cast<int>(ce); }
 
 // By Ce: TS 38.321 Table 6.2.1-1 and 6.1.3.
-inline constexpr std::array<MacCe, 7> kMacCes = {{{MacCe::kContentionResolution, 6},
-                                                  {MacCe::kTimingAdvance, 1},
-                                                  {MacCe::kSpZpCsiRs, 2},
-                                                  {MacCe::kSpCsiOnPucch, 2},
-                                                  {MacCe::kSpSrs, 2},
-                                                  {47, 2},
-                                                  {56, 1}}};
+inline constexpr std::array<MacCe, 7> kMacCes = {{{.lcid = MacCe::kContentionResolution, .bytes = 6},
+                                                  {.lcid = MacCe::kTimingAdvance, .bytes = 1},
+                                                  {.lcid = MacCe::kSpZpCsiRs, .bytes = 2},
+                                                  {.lcid = MacCe::kSpCsiOnPucch, .bytes = 2},
+                                                  {.lcid = MacCe::kSpSrs, .bytes = 2},
+                                                  {.lcid = 47, .bytes = 2},
+                                                  {.lcid = 56, .bytes = 1}}};
 
 class Signalling {
  public:

@@ -45,9 +45,9 @@ void JudgedUe::TakeMacCes(const Reception& reception, const UePdus& told) {
       for (const v1::MacCe& ce : pdu->mac_ces()) {
         block.timing_advance |= ce.lcid() == kTimingAdvanceLcid;
         features_->Count("timing_advance", ce.lcid() == kTimingAdvanceLcid);
-        if (ce.lcid() == kSpZpCsiRsLcid) block.zp_commands.emplace_back(ce.value());
+        if (ce.lcid() == kSpZpCsiRsLcid) block.zp_commands.emplace_back(LeadingOctets(ce));
         if (ce.lcid() == kSpSrsLcid || ce.lcid() == kSpCsiLcid)
-          block.activations.emplace_back(ce.lcid() == kSpSrsLcid, ce.value());
+          block.activations.emplace_back(ce.lcid() == kSpSrsLcid, LeadingOctets(ce));
       }
     }
     // Any transmission of the command may be the one that the UE decodes.

@@ -24,8 +24,8 @@ uint32_t MacCeBytes(uint32_t lcid) {
 
 // For the two CEs that name an uplink BWP. That of SRS has no octets for other cells.
 const char* ActivationComplaint(const Terminal& terminal, const v1::MacCe& ce) {
-  const ActivationCommand command(ce.lcid() == kSpSrsLcid, ce.value());
-  if ((ce.value() & ~(command.srs ? 0xff0fu : 0x7f0fu)) != 0) return "has a reserved bit of 1";
+  const ActivationCommand command(ce.lcid() == kSpSrsLcid, LeadingOctets(ce));
+  if ((LeadingOctets(ce) & ~(command.srs ? 0xff0fu : 0x7f0fu)) != 0) return "has a reserved bit of 1";
   for (const std::unique_ptr<const UeSetup>& bwp : terminal.profile().bwps) {
     if (terminal.setup->fallback || command.cell != 0 ||
         bwp->ul.bwp_indicator != command.bwp_indicator)
@@ -48,11 +48,11 @@ const char* MacCeComplaint(const Terminal& terminal, const v1::MacCe& ce) {
   if (ce.lcid() == kSpSrsLcid) return ActivationComplaint(terminal, ce);
   if (MacCeBytes(ce.lcid()) == 0) return "is unknown";
   if (MacCeBytes(ce.lcid()) != ce.bytes()) return "has the wrong size";
-  if (ce.lcid() == kTimingAdvanceLcid && ce.value() > 63) return "names a TAG other than 0";
+  if (ce.lcid() == kTimingAdvanceLcid && LeadingOctets(ce) > 63) return "names a TAG other than 0";
   if (ce.lcid() == kSpCsiLcid) return ActivationComplaint(terminal, ce);
   if (ce.lcid() != kSpZpCsiRsLcid) return nullptr;
-  if ((ce.value() & ~0xff0fu) != 0) return "has a reserved bit of 1";
-  const SemiPersistentZp::Command command(ce.value());
+  if ((LeadingOctets(ce) & ~0xff0fu) != 0) return "has a reserved bit of 1";
+  const SemiPersistentZp::Command command(LeadingOctets(ce));
   const UeSetup* bwp = terminal.profile().FindBwp(command.bwp_indicator);
   if (terminal.setup->fallback || command.cell != 0 || bwp == nullptr ||
       !bwp->rate_matching.semi_persistent.contains(command.set_id)) {

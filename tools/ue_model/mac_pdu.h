@@ -14,6 +14,16 @@ inline constexpr uint32_t kSpSrsLcid = 50;
 inline constexpr uint32_t kSpCsiLcid = 51;
 inline constexpr uint32_t kTimingAdvanceLcid = 61;
 
+// Counted from 0. The message leaves out zeros at the end.
+inline uint32_t OctetOf(const v1::MacCe& ce, size_t place) {
+  return place < ce.octets().size() ? static_cast<uint8_t>(ce.octets()[place]) : 0;
+}
+
+// The first two octets as a number, or the only one.
+inline uint32_t LeadingOctets(const v1::MacCe& ce) {
+  return ce.bytes() == 1 ? OctetOf(ce, 0) : OctetOf(ce, 0) << 8 | OctetOf(ce, 1);
+}
+
 // The place of the codeword that has the MAC CEs: the first with new data.
 inline int CodewordOfMacCes(const v1::PdschPdu& pdu) {
   return pdu.codewords_size() == 2 && !pdu.codewords(0).new_data() ? 1 : 0;

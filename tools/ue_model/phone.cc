@@ -192,14 +192,14 @@ void Phone::SetDecodedCbgs(int harq_id, uint8_t cbgs) {
 
 void Phone::ApplyMacCe(const v1::MacCe& ce) {
   Terminal& terminal = *state_->terminal;
-  if (ce.lcid() == kTimingAdvanceLcid && ce.value() <= 63) {
+  if (ce.lcid() == kTimingAdvanceLcid && LeadingOctets(ce) <= 63) {
     terminal.Align(terminal.slot());
-    state_->timing.Apply(state_->cell, static_cast<int>(ce.value()), terminal.slot());
+    state_->timing.Apply(state_->cell, static_cast<int>(LeadingOctets(ce)), terminal.slot());
   } else if (ce.lcid() == kSpZpCsiRsLcid) {
-    terminal.activated_zp.Apply(state_->cell, SemiPersistentZp::Command(ce.value()),
+    terminal.activated_zp.Apply(state_->cell, SemiPersistentZp::Command(LeadingOctets(ce)),
                                 state_->ack_slot);
   } else if (ce.lcid() == kSpSrsLcid || ce.lcid() == kSpCsiLcid) {
-    terminal.activations.Apply(state_->cell, {ce.lcid() == kSpSrsLcid, ce.value()},
+    terminal.activations.Apply(state_->cell, {ce.lcid() == kSpSrsLcid, LeadingOctets(ce)},
                                state_->ack_slot);
   }
 }

@@ -206,7 +206,7 @@ TEST(Life, ALateUeIsAdvancedByItsOffset) {
         10);
     ASSERT_NE(decision, nullptr);
     EXPECT_EQ(decision->pdschs[0].mac_ces[0].lcid, 61);
-    EXPECT_EQ(decision->pdschs[0].mac_ces[0].value, command);
+    EXPECT_EQ(decision->pdschs[0].mac_ces[0].octets[0], command);
   }
 }
 
