@@ -36,6 +36,11 @@ class AccessPhone {
   std::optional<CommonReception> FindSystemInformation(int ssb, int64_t slot,
                                                        const v1::PdcchPdu& pdcch) const;
 
+  // DCI format 4_0 in a monitoring occasion of the beam: the MCCH, or the MTCH of a session.
+  std::optional<CommonReception> FindMcch(int ssb, int64_t slot, const v1::PdcchPdu& pdcch) const;
+  std::optional<CommonReception> FindMtch(uint32_t g_rnti, int ssb, int64_t slot,
+                                          const v1::PdcchPdu& pdcch) const;
+
   // The first slot from `slot` on in which the phone monitors for paging; none without paging.
   std::optional<int64_t> NextPagingSlot(const PagingIdentity& identity, int ssb,
                                         int64_t slot) const;

@@ -9,7 +9,7 @@
 
 namespace nrsched::ue_model {
 
-// What DCI format 1_0 with an SI-, P-, RA- or MsgB-RNTI tells.
+// What DCI format 1_0 with an SI-, P-, RA- or MsgB-RNTI tells, or format 4_0.
 struct CommonReception {
   // False for a short message alone.
   bool has_pdsch = false;

@@ -29,6 +29,8 @@ struct CsiFormat {
   bool type_2() const { return kind == Kind::kType2 || kind == Kind::kPortSelection; }
 
   int report_id = 0;
+  // The cell that is measured, whose resources and slots the report's are.
+  uint32_t cell_id = 0;
   Kind kind = Kind::kSinglePanel;
   // By CRI, the IDs of the NZP CSI-RS resources; by SSBRI, the indices of the SSBs.
   std::vector<int> resources = {0};

@@ -13,6 +13,15 @@
 // scheduler's if a DCI was wrong or lost. Fields that a UE cannot know (the PDSCH's precoder,
 // logical channels, MAC CEs and rate_matched_csi_rs) are empty, as is a PUSCH's table of the sizes
 // of CSI part 2.
+//
+// Each SCell is a Phone of its own, which secondary() gives. It counts that cell's slots and takes
+// that cell's PDCCHs. Of the slots that start together, call Receive for the SpCell, then for the
+// SCells, and then Transmit in any order. A PDSCH or PUSCH is on its own cell's Phone, wherever its
+// DCI was, and all PUCCHs are on the SpCell's.
+//
+// With two TRPs, a PDU's beams are those that the UE believes in. A process may have two occasions
+// in a slot. One of two linked PDCCHs is enough, and both count as one DCI. A group's PDSCH has its
+// G-RNTI and RNTI_TYPE_MULTICAST, and is in one of the UE's own HARQ processes.
 #pragma once
 
 #include <array>
@@ -124,10 +133,23 @@ class Phone {
  public:
   // Fails if the configuration is one that the model cannot make sense of. It keeps no reference.
   // With starts_in_fallback the phone has only the cell's common configuration until Configure.
-  static absl::StatusOr<std::unique_ptr<Phone>> Create(const v1::CellConfig& cell,
-                                                       const v1::UeConfig& ue,
-                                                       const Arrival& arrival = {});
+  // `other_cells` are those that this or a later configuration may have as SCells; any that is
+  // `cell` or of another carrier group is passed over.
+  static absl::StatusOr<std::unique_ptr<Phone>> Create(
+      const v1::CellConfig& cell, const v1::UeConfig& ue, const Arrival& arrival = {},
+      absl::Span<const v1::CellConfig* const> other_cells = {});
   ~Phone();
+
+  // Null if the cell is none of the SCells in force. It is valid until Configure. Configure,
+  // LoseSync, CompleteAccess and SetSchedulingRequest are for the SpCell's Phone alone.
+  Phone* secondary(uint32_t cell_id);
+  // The cell has been deactivated: until Configure, nothing more is received or sent on it.
+  void LoseSecondary(uint32_t cell_id);
+
+  // Its G-RNTIs, G-CS-RNTIs and TPC-SRS-RNTI: Receive also takes the PDCCHs of these.
+  std::vector<uint32_t> shared_rntis() const;
+  // ReconfigureUe has been called: the phone leaves its groups until Configure.
+  void LeaveGroups();
 
   // These three come before the Receive of their slot. Configure fails as Create does, and then
   // changes nothing.
@@ -150,7 +172,7 @@ class Phone {
   void SetDecodedCbgs(int harq_id, uint8_t cbgs);
 
   // For each MAC CE of a block that SetDecoded has just been told of. It acts on a timing advance
-  // command and on the activation of ZP CSI-RS, SRS and CSI reports on the PUCCH.
+  // command and on the activation of TCI states, ZP CSI-RS, SRS and CSI reports on the PUCCH.
   void ApplyMacCe(const v1::MacCe& ce);
 
   // Whether the last Receive found a PDCCH order.
