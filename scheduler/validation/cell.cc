@@ -202,6 +202,8 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
              common.tdd_ul_dl_configuration_common(), Numerology(cell));
   }
   if (check.ok()) CheckSsb(in_common, cell);
+  if (check.ok()) CheckSecondTrp(check, cell);
+  if (check.ok()) CheckCarrierGroup(check, cell);
   if (check.ok()) CheckCellCsiRs(check, cell);
   if (check.ok()) CheckCellReserved(check, cell);
   if (check.ok()) CheckSignalsApart(check, cell);

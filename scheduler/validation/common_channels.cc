@@ -10,7 +10,7 @@ namespace nrsched::config {
 
 std::optional<SearchSpace> CommonSearchSpace(const v1::CellConfig& cell, uint32_t id) {
   for (const SearchSpace& space :
-       SearchSpacesOf(cell, InitialDownlinkBwp(cell), v1::PdcchConfig::default_instance())) {
+       AllSearchSpacesOf(cell, InitialDownlinkBwp(cell), v1::PdcchConfig::default_instance())) {
     if (static_cast<uint32_t>(space.id) == id) return space;
   }
   return std::nullopt;

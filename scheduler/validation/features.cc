@@ -52,7 +52,8 @@ const char* LackOfFormat01(const UeView& view) {
 }
 
 const char* FormatName(DciFormat format) {
-  constexpr std::array kNames = {"0_0", "0_1", "1_0", "1_1", "0_2", "1_2"};
+  constexpr std::array kNames = {"0_0", "0_1", "1_0", "1_1", "0_2", "1_2",
+                                 "0_3", "1_3", "2_3", "4_0", "4_1", "4_2"};
   return kNames[static_cast<size_t>(format)];
 }
 

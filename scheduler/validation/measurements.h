@@ -40,7 +40,7 @@ struct ReportSetting {
   bool is_rsrp() const { return config.quantity == phy::CsiQuantity::kRsrp; }
   // Pri_iCSI: the lower value goes first.
   int priority() const {
-    return phy::CsiPriority(type, config.quantity, 0,
+    return phy::CsiPriority(type, config.quantity, static_cast<int>(message->carrier()),
                             static_cast<int>(message->report_config_id()));
   }
 };

@@ -9,12 +9,56 @@
 
 namespace nrsched::config {
 
-std::vector<DciFormat> SearchSpace::formats() const {
+namespace {
+
+std::vector<DciFormat> FormatsOfType(v1::SearchSpaceType type) {
   using enum DciFormat;
-  if (fallback()) return {kFormat1_0, kFormat0_0};
-  if (type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC) return {kFormat1_1, kFormat0_1};
-  if (type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_COMPACT) return {kFormat1_2, kFormat0_2};
-  return {kFormat1_1, kFormat0_1, kFormat1_2, kFormat0_2};
+  switch (type) {
+    case v1::SEARCH_SPACE_TYPE_UE_SPECIFIC:
+      return {kFormat1_1, kFormat0_1};
+    case v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_COMPACT:
+      return {kFormat1_2, kFormat0_2};
+    case v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_AND_COMPACT:
+      return {kFormat1_1, kFormat0_1, kFormat1_2, kFormat0_2};
+    case v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_MULTI_CELL:
+      return {kFormat1_3, kFormat0_3};
+    case v1::SEARCH_SPACE_TYPE_SRS_SWITCHING:
+      return {kFormat2_3};
+    case v1::SEARCH_SPACE_TYPE_BROADCAST:
+      return {kFormat4_0};
+    case v1::SEARCH_SPACE_TYPE_MULTICAST_FALLBACK:
+      return {kFormat4_1};
+    case v1::SEARCH_SPACE_TYPE_MULTICAST:
+      return {kFormat4_2};
+    default:
+      return {kFormat1_0, kFormat0_0};
+  }
+}
+
+}  // namespace
+
+const v1::CellConfig* FindCell(CellList cells, uint32_t cell_id) {
+  const auto cell = std::ranges::find(cells, cell_id, &v1::CellConfig::cell_id);
+  return cell != cells.end() ? *cell : nullptr;
+}
+
+int PlaceOfServingCell(const v1::UeConfig& ue, uint32_t serv_cell_index) {
+  for (int place = 0; place < ue.serving_cells_size(); ++place) {
+    if (ue.serving_cells(place).serv_cell_index() == serv_cell_index) return place;
+  }
+  return -1;
+}
+
+int TrpOf(const v1::CellConfig& cell, int ssb_index) {
+  return std::ranges::count(cell.second_trp_ssb_indices(), static_cast<uint32_t>(ssb_index)) > 0
+             ? 1
+             : 0;
+}
+
+std::vector<DciFormat> SearchSpace::formats() const {
+  std::vector<DciFormat> all = FormatsOfType(type);
+  if (downlink_only) std::erase_if(all, IsUplinkFormat);
+  return all;
 }
 
 bool SearchSpace::Has(DciFormat format) const { return std::ranges::count(formats(), format) > 0; }
@@ -32,9 +76,9 @@ std::optional<phy::Coreset> FindCoreset(const v1::CellConfig& cell,
                    cell.serving_cell_config_common().phys_cell_id());
 }
 
-std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
-                                        const v1::BwpDownlinkCommon& common,
-                                        const v1::PdcchConfig& dedicated) {
+std::vector<SearchSpace> AllSearchSpacesOf(const v1::CellConfig& cell,
+                                           const v1::BwpDownlinkCommon& common,
+                                           const v1::PdcchConfig& dedicated) {
   std::vector<SearchSpace> spaces;
   for (const auto* list : {&common.pdcch_config_common().common_search_space_list(),
                            &dedicated.search_spaces_to_add_mod_list()}) {
@@ -59,7 +103,12 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
           .candidates = ToCandidates(space.nrof_candidates()),
           .tci_present = own != nullptr && own->tci_present_in_dci(),
           .slot_group = phy::MonitoringLimits(Numerology(cell)).slots,
+          .own_coreset = own,
+          .coreset_pool = own != nullptr ? static_cast<int>(own->coreset_pool_index()) : 0,
       });
+      if (space.has_search_space_linking_id()) {
+        spaces.back().linking_id = static_cast<int>(space.search_space_linking_id());
+      }
     }
   }
   const v1::PdcchConfigCommon& shared = common.pdcch_config_common();
@@ -84,21 +133,29 @@ std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
   return spaces;
 }
 
+std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
+                                        const v1::BwpDownlinkCommon& common,
+                                        const v1::PdcchConfig& dedicated) {
+  std::vector<SearchSpace> spaces = AllSearchSpacesOf(cell, common, dedicated);
+  std::erase_if(spaces, [](const SearchSpace& space) { return space.of_group(); });
+  return spaces;
+}
+
 bool UsesTransformPrecoding(const v1::PuschConfig& pusch, const v1::CellConfig& cell) {
   if (pusch.has_transform_precoder()) return pusch.transform_precoder();
   const v1::UplinkConfigCommon& common = cell.serving_cell_config_common().uplink_config_common();
   return common.initial_uplink_bwp().rach_config_common().msg3_transform_precoder();
 }
 
-BwpPair FirstActiveBwps(const v1::UeConfig& ue) {
-  const v1::ServingCellConfig& serving = ue.serving_cells(0);
+BwpPair FirstActiveBwps(const v1::UeConfig& ue, int place) {
+  const v1::ServingCellConfig& serving = ue.serving_cells(place);
   return {static_cast<int>(serving.first_active_downlink_bwp_id()),
           static_cast<int>(serving.uplink_config().first_active_uplink_bwp_id())};
 }
 
-std::vector<BwpPair> ActiveBwps(const v1::UeConfig& ue, const v1::CellConfig& cell) {
-  const v1::ServingCellConfig& serving = ue.serving_cells(0);
-  const BwpPair first = FirstActiveBwps(ue);
+std::vector<BwpPair> ActiveBwps(const v1::UeConfig& ue, const v1::CellConfig& cell, int place) {
+  const v1::ServingCellConfig& serving = ue.serving_cells(place);
+  const BwpPair first = FirstActiveBwps(ue, place);
   if (serving.bwp_inactivity_timer() == 0) return {first};
   const auto rank = [first](int id, const v1::BwpDownlinkCommon& bwp) {
     return std::tuple(bwp.generic_parameters().nrof_rbs(), id == first.downlink, -id);

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "phy_procs/dci/formats.h"
@@ -26,6 +27,17 @@ const typename List::value_type* FindById(const List& list, Id id, uint32_t valu
   }
   return nullptr;
 }
+
+inline constexpr int kMaxUeCells = 4;
+
+using CellList = std::span<const v1::CellConfig* const>;
+
+// Null if there is none with this ID.
+const v1::CellConfig* FindCell(CellList cells, uint32_t cell_id);
+// The place in serving_cells of the one with this serv_cell_index; -1 if there is none.
+int PlaceOfServingCell(const v1::UeConfig& ue, uint32_t serv_cell_index);
+// 0 or 1.
+int TrpOf(const v1::CellConfig& cell, int ssb_index);
 
 template <class Common, class Dedicated>
 struct BwpView {
@@ -63,17 +75,32 @@ struct SearchSpace {
   bool tci_present = false;
   // X_s at 480 and 960 kHz. All of a UE's search spaces lie in the same slot of such a group.
   int slot_group = 1;
+  // Null unless the CORESET is a dedicated one.
+  const v1::ControlResourceSet* own_coreset = nullptr;
+  int coreset_pool = 0;
+  std::optional<int> linking_id{};
+  // It schedules an SCell from the SpCell, whose CORESET, symbols and slots these are.
+  bool cross_carrier = false;
+  // The carrier indicator, or nCI-Value.
+  int n_ci = 0;
+  // The cell has no PUSCH, or the set of cells has no list for format 0_3.
+  bool downlink_only = false;
 
-  bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
-  bool fallback() const { return common() || type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK; }
-  // Those of the C-RNTI, the downlink before the uplink and x_1 before x_2.
+  // Of format 2_3, 4_0, 4_1 or 4_2.
+  bool of_group() const { return type >= v1::SEARCH_SPACE_TYPE_SRS_SWITCHING; }
+  bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON || of_group(); }
+  bool fallback() const {
+    return type == v1::SEARCH_SPACE_TYPE_COMMON ||
+           type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK;
+  }
+  // The downlink before the uplink and x_1 before x_2.
   std::vector<DciFormat> formats() const;
   bool Has(DciFormat format) const;
 };
 
 constexpr bool IsUplinkFormat(DciFormat format) {
   return format == DciFormat::kFormat0_0 || format == DciFormat::kFormat0_1 ||
-         format == DciFormat::kFormat0_2;
+         format == DciFormat::kFormat0_2 || format == DciFormat::kFormat0_3;
 }
 
 // What PDSCH-Config, PUSCH-Config and PUCCH-Config say for one DCI format with the C-RNTI.
@@ -143,6 +170,10 @@ std::optional<phy::Coreset> FindCoreset(const v1::CellConfig& cell,
 // The common and dedicated search spaces of a BWP, in the order in which TS 38.213 10.1 gives them
 // the blind decodes of a slot: common ones first, then by ID. A dedicated one stands for one of the
 // common list that has the same candidates, as those count once.
+std::vector<SearchSpace> AllSearchSpacesOf(const v1::CellConfig& cell,
+                                           const v1::BwpDownlinkCommon& common,
+                                           const v1::PdcchConfig& dedicated);
+// Those of them that are not of a group.
 std::vector<SearchSpace> SearchSpacesOf(const v1::CellConfig& cell,
                                         const v1::BwpDownlinkCommon& common,
                                         const v1::PdcchConfig& dedicated);
@@ -158,11 +189,12 @@ struct BwpPair {
   friend bool operator==(BwpPair, BwpPair) = default;
 };
 
-BwpPair FirstActiveBwps(const v1::UeConfig& ue);
+// Here and below, `place` is that in serving_cells.
+BwpPair FirstActiveBwps(const v1::UeConfig& ue, int place = 0);
 
 // Those that the UE can be on: its first active BWPs or, with bwp_inactivity_timer, the default and
 // then the widest. Among equally wide ones that is the first active, or else the lowest ID.
-std::vector<BwpPair> ActiveBwps(const v1::UeConfig& ue, const v1::CellConfig& cell);
+std::vector<BwpPair> ActiveBwps(const v1::UeConfig& ue, const v1::CellConfig& cell, int place = 0);
 
 // The timeAlignmentTimer that applies; 0 for infinity.
 int TimeAlignmentMs(const v1::UeConfig& ue, const v1::CellConfig& cell);
@@ -172,27 +204,57 @@ struct SchedulingRequest {
   phy::PucchResource resource;
 };
 
+// An entry of tci_states_to_add_mod_list or dl_or_joint_tci_state_list.
+struct TciBeam {
+  int id = 0;
+  int ssb_index = 0;
+};
+
 class UeView {
  public:
-  // The UE's first serving cell, which must be `cell`, on its first active BWPs or on `bwps`.
+  // The UE's first serving cell, which must be `cell`, on its first active BWPs or on `bwps`. Such
+  // a view does not know the UE's other cells.
   UeView(const v1::UeConfig& ue, const v1::CellConfig& cell);
   UeView(const v1::UeConfig& ue, const v1::CellConfig& cell, BwpPair bwps);
+  // Any serving cell. `cells` has all of the UE's, and need not outlive the view.
+  UeView(const v1::UeConfig& ue, CellList cells, int place);
+  UeView(const v1::UeConfig& ue, CellList cells, int place, BwpPair bwps);
+
+  int place() const { return place_; }
+  bool secondary() const { return place_ > 0; }
+  // The view of one of the UE's serving cells, which this view must know.
+  UeView Serving(int place) const;
 
   const v1::UeConfig& ue() const { return *ue_; }
   const v1::CellConfig& cell() const { return *cell_; }
-  const v1::ServingCellConfig& serving_cell() const { return ue_->serving_cells(0); }
+  const v1::ServingCellConfig& serving_cell() const { return ue_->serving_cells(place_); }
   const DownlinkBwp& downlink() const { return downlink_; }
   const UplinkBwp& uplink() const { return uplink_; }
   const v1::PdschConfig& pdsch() const { return downlink_.dedicated->pdsch_config(); }
   const v1::PuschConfig& pusch() const { return uplink_.dedicated->pusch_config(); }
-  const v1::PucchConfig& pucch() const { return uplink_.dedicated->pucch_config(); }
+  // That of the SpCell, like everything about the PUCCH.
+  const v1::PucchConfig& pucch() const { return pucch_bwp_.dedicated->pucch_config(); }
+  const v1::CfrConfigMulticast& cfr() const { return downlink_.dedicated->cfr_config_multicast(); }
+  // The UE's set for formats 0_3 and 1_3; its lists are empty without one.
+  const v1::McDciSetOfCells& set_of_cells() const {
+    return ue_->serving_cells(0).mc_dci_set_of_cells();
+  }
+  // An SCell without one has empty uplink messages, on the cell's initial BWP.
+  bool HasPusch() const { return !secondary() || uplink_.dedicated->has_pusch_config(); }
 
+  // Those whose DCIs with the C-RNTI schedule this cell. An SCell has no common ones. It has those
+  // of the SpCell that it gives candidates for, and that of a set of cells that it is in.
   std::vector<SearchSpace> SearchSpaces() const;
+  // Those of formats 2_3, 4_1 and 4_2 that the UE monitors; none on an SCell.
+  std::vector<SearchSpace> GroupSearchSpaces() const;
+  // The common frequency resource for multicast, in common resource blocks.
+  PrbInterval MulticastPrbs() const;
 
   // The rows that a DCI with the C-RNTI selects from, by the value of its field (TS 38.214 Tables
-  // 5.1.2.1.1-1, -1A and 6.1.2.1.1-1 to -1B). Repetitions include the aggregation factors.
+  // 5.1.2.1.1-1, -1A and 6.1.2.1.1-1 to -1B). Repetitions include the aggregation factors. Formats
+  // x_3 have the rows and parameters of x_1, and 4_1 and 4_2 those of pdsch_config_multicast.
   std::vector<TimeRow> Rows(const SearchSpace& space, DciFormat format) const;
-  // Those of the first of the space's formats in that direction.
+  // Those of the first of the space's formats in that direction; none without one.
   std::vector<TimeRow> PdschRows(const SearchSpace& space) const;
   std::vector<TimeRow> PuschRows(const SearchSpace& space) const;
   FormatParameters Parameters(DciFormat format) const;
@@ -219,6 +281,10 @@ class UeView {
   int MaxPrbs() const;
   // ssb_index, or else the first block that is transmitted.
   int Beam() const;
+  // In the order of their list, so the first is on Beam(); none without TCI states.
+  std::vector<TciBeam> TciStates() const;
+  // The beam of the other TRP, if a TCI state of either direction is on one.
+  std::optional<int> OtherBeam() const;
 
   // These two are for phy::DmrsConfig.
   bool AvoidsLteCrs() const;
@@ -243,17 +309,24 @@ class UeView {
   phy::PucchResource PucchResource(uint32_t id) const;
   std::optional<SchedulingRequest> Sr() const;
 
-  // In the order of csi_report_config_to_add_mod_list.
+  // Those of the SpCell's csi_report_config_to_add_mod_list that are on this cell, in its order.
+  // Their slots and PUCCH resources are the SpCell's.
   std::vector<ReportSetting> CsiReports() const;
-  // The one on the PUCCH that is not of L1-RSRP.
+  // Those on all cells that the view knows.
+  std::vector<ReportSetting> AllCsiReports() const;
+  // The one on the PUCCH that is not of L1-RSRP; of two, that on Beam().
   std::optional<ReportSetting> CsiReport() const;
   // Entry i is for an aperiodic CSI request of i + 1: positions in CsiReports(), by priority.
   std::vector<std::vector<int>> CsiTriggerStates() const;
   std::vector<TrsBurst> Trs() const;
 
   std::vector<SrsSet> SrsSets() const;
-  // Those of the set for codebook or non-codebook transmission, by SRI.
-  std::vector<const v1::SrsResource*> SrsResources() const;
+  // Those for codebook or non-codebook transmission, by rising ID (TS 38.212 7.3.1.1.2).
+  std::vector<SrsSet> PuschSrsSets() const;
+  // Those of the first or second of them, by SRI.
+  std::vector<const v1::SrsResource*> SrsResources(int set = 0) const;
+  // With unified states, the second set is given OtherBeam().
+  int SrsBeam(const SrsSet& set) const;
   // For an aperiodic set.
   phy::AperiodicSrsSet AperiodicSrs(const SrsSet& set) const;
   // The longest availableSlotOffsetList in any BWP: the values of the SRS offset indicator.
@@ -264,10 +337,18 @@ class UeView {
   phy::SrsResource Srs(const v1::SrsResource& resource) const;
 
  private:
+  using Cells = std::array<const v1::CellConfig*, kMaxUeCells>;
+
+  UeView(const v1::UeConfig& ue, int place, BwpPair bwps, const Cells& cells);
+
   const v1::UeConfig* ue_;
+  // By place; null if unknown.
+  Cells cells_;
+  int place_;
   const v1::CellConfig* cell_;
   DownlinkBwp downlink_;
   UplinkBwp uplink_;
+  UplinkBwp pucch_bwp_;
 };
 
 }  // namespace nrsched::config

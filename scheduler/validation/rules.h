@@ -47,6 +47,12 @@ void CheckBwp(const Check& check, const v1::BwpUplinkCommon& bwp, const v1::Cell
 void CheckPairedBwps(const Check& uplink_check, const v1::Bwp& uplink, const v1::Bwp& downlink,
                      const v1::CellConfig& cell);
 
+// carrier_groups.cc. They take the check of the cell, and expect its carriers and SSBs to have
+// passed.
+void CheckCarrierGroup(const Check& check, const v1::CellConfig& cell);
+void CheckCellAmong(const Check& check, const v1::CellConfig& cell, CellList others);
+void CheckSecondTrp(const Check& check, const v1::CellConfig& cell);
+
 // frame.cc
 void CheckTdd(const Check& check, const v1::TddUlDlConfigCommon& tdd, int numerology);
 // Takes the check of ServingCellConfigCommon.

@@ -25,6 +25,15 @@ View ActiveBwp(const Common& initial, const Dedicated& dedicated, const List& ot
   return view;
 }
 
+std::array<const v1::CellConfig*, kMaxUeCells> CellsByPlace(const v1::UeConfig& ue,
+                                                            CellList cells) {
+  std::array<const v1::CellConfig*, kMaxUeCells> by_place{};
+  for (int place = 0; place < ue.serving_cells_size(); ++place) {
+    by_place[place] = FindCell(cells, ue.serving_cells(place).cell_id());
+  }
+  return by_place;
+}
+
 template <class View, class Channel>
 phy::DciLinkConfig DciLinkOf(const UeView& view, DciFormat format, const View& bwp,
                              const Channel& channel, bool multi_list) {
@@ -141,20 +150,30 @@ UeView::UeView(const v1::UeConfig& ue, const v1::CellConfig& cell)
     : UeView(ue, cell, FirstActiveBwps(ue)) {}
 
 UeView::UeView(const v1::UeConfig& ue, const v1::CellConfig& cell, BwpPair bwps)
-    : ue_(&ue), cell_(&cell) {
-  const v1::ServingCellConfigCommon& common = cell.serving_cell_config_common();
+    : UeView(ue, 0, bwps, {&cell}) {}
+
+UeView::UeView(const v1::UeConfig& ue, CellList cells, int place)
+    : UeView(ue, cells, place, FirstActiveBwps(ue, place)) {}
+
+UeView::UeView(const v1::UeConfig& ue, CellList cells, int place, BwpPair bwps)
+    : UeView(ue, place, bwps, CellsByPlace(ue, cells)) {}
+
+UeView::UeView(const v1::UeConfig& ue, int place, BwpPair bwps, const Cells& cells)
+    : ue_(&ue), cells_(cells), place_(place), cell_(cells[place]) {
   const v1::ServingCellConfig& serving = serving_cell();
-  const v1::UplinkConfig& uplink = serving.uplink_config();
-  downlink_ = ActiveBwp<DownlinkBwp>(common.downlink_config_common().initial_downlink_bwp(),
-                                     serving.initial_downlink_bwp(),
+  downlink_ = ActiveBwp<DownlinkBwp>(InitialDownlinkBwp(*cell_), serving.initial_downlink_bwp(),
                                      serving.downlink_bwp_to_add_mod_list(), bwps.downlink);
-  uplink_ = ActiveBwp<UplinkBwp>(common.uplink_config_common().initial_uplink_bwp(),
-                                 uplink.initial_uplink_bwp(), uplink.uplink_bwp_to_add_mod_list(),
-                                 bwps.uplink);
+  const auto uplink_of = [&](int of, int id) {
+    const v1::UplinkConfig& uplink = ue.serving_cells(of).uplink_config();
+    return ActiveBwp<UplinkBwp>(InitialUplinkBwp(*cells[of]), uplink.initial_uplink_bwp(),
+                                uplink.uplink_bwp_to_add_mod_list(), id);
+  };
+  uplink_ = uplink_of(place, bwps.uplink);
+  pucch_bwp_ = secondary() ? uplink_of(0, FirstActiveBwps(ue).uplink) : uplink_;
 }
 
-std::vector<SearchSpace> UeView::SearchSpaces() const {
-  return SearchSpacesOf(*cell_, *downlink_.common, downlink_.dedicated->pdcch_config());
+UeView UeView::Serving(int place) const {
+  return place == place_ ? *this : UeView(*ue_, place, FirstActiveBwps(*ue_, place), cells_);
 }
 
 bool UeView::Monitors(DciFormat format) const {
@@ -253,6 +272,9 @@ phy::DciConfig UeView::DciConfig() const {
       common.uplink_config_common().initial_uplink_bwp().generic_parameters().nrof_rbs();
   config.dynamic_harq_ack_codebook = ue_->physical_cell_group_config().pdsch_harq_ack_codebook() !=
                                      v1::PDSCH_HARQ_ACK_CODEBOOK_SEMI_STATIC;
+  const v1::CrossCarrierSchedulingConfig& cross = serving_cell().cross_carrier_scheduling_config();
+  config.cif_presence = cross.has_other() || cross.own().cif_presence();
+  config.dl_serving_cells = ue_->serving_cells_size();
   config.srs_available_slot_offsets = AvailableSlotOffsets();
   config.downlink = DownlinkDciOf(*this);
   config.uplink = UplinkDciOf(*this);

@@ -95,7 +95,9 @@ TrsBurst ToTrsBurst(const v1::CsiMeasConfig& csi, const v1::NzpCsiRsResourceSet&
 std::vector<ReportSetting> UeView::CsiReports() const {
   const v1::CsiMeasConfig& csi = serving_cell().csi_meas_config();
   std::vector<ReportSetting> reports;
-  for (const v1::CsiReportConfig& message : csi.csi_report_config_to_add_mod_list()) {
+  for (const v1::CsiReportConfig& message :
+       ue_->serving_cells(0).csi_meas_config().csi_report_config_to_add_mod_list()) {
+    if (message.carrier() != serving_cell().serv_cell_index()) continue;
     ReportSetting report{.message = &message, .type = ReportTypeOf(message)};
     if (const v1::CsiReportConfig::Periodic* part = PucchPartOf(message)) {
       report.timing = &part->report_slot_config();
@@ -114,11 +116,26 @@ std::vector<ReportSetting> UeView::CsiReports() const {
   return reports;
 }
 
-std::optional<ReportSetting> UeView::CsiReport() const {
-  for (ReportSetting& report : CsiReports()) {
-    if (report.on_pucch() && !report.is_rsrp()) return std::move(report);
+std::vector<ReportSetting> UeView::AllCsiReports() const {
+  std::vector<ReportSetting> reports;
+  for (const v1::CsiReportConfig& message :
+       ue_->serving_cells(0).csi_meas_config().csi_report_config_to_add_mod_list()) {
+    const int place = PlaceOfServingCell(*ue_, message.carrier());
+    if (cells_[place] == nullptr) continue;
+    for (ReportSetting& report : Serving(place).CsiReports()) {
+      if (report.message == &message) reports.push_back(std::move(report));
+    }
   }
-  return std::nullopt;
+  return reports;
+}
+
+std::optional<ReportSetting> UeView::CsiReport() const {
+  std::optional<ReportSetting> found;
+  for (ReportSetting& report : CsiReports()) {
+    if (!report.on_pucch() || report.is_rsrp()) continue;
+    if (!found || report.beams[0] == Beam()) found = std::move(report);
+  }
+  return found;
 }
 
 std::vector<std::vector<int>> UeView::CsiTriggerStates() const {

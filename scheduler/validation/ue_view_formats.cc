@@ -22,9 +22,20 @@ void Aggregate(uint32_t factor, std::vector<TimeRow>& rows) {
   for (TimeRow& row : rows) row.repetitions = static_cast<int>(factor);
 }
 
+bool IsMulticastFormat(DciFormat format) {
+  return format == DciFormat::kFormat4_1 || format == DciFormat::kFormat4_2;
+}
+
+// Formats x_3 take their settings from x_1.
+DciFormat SingleCellFormat(DciFormat format) {
+  if (format == DciFormat::kFormat0_3) return DciFormat::kFormat0_1;
+  return format == DciFormat::kFormat1_3 ? DciFormat::kFormat1_1 : format;
+}
+
 std::vector<TimeRow> DownlinkRowsOf(const UeView& view, const SearchSpace& space,
                                     DciFormat format) {
-  const v1::PdschConfig& pdsch = view.pdsch();
+  const v1::PdschConfig& pdsch =
+      IsMulticastFormat(format) ? view.cfr().pdsch_config_multicast() : view.pdsch();
   std::vector<TimeRow> rows;
   if (format == DciFormat::kFormat1_1) {
     for (const auto& row : pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch()) {
@@ -36,7 +47,7 @@ std::vector<TimeRow> DownlinkRowsOf(const UeView& view, const SearchSpace& space
     if (list->empty() || format != DciFormat::kFormat1_2) {
       list = &pdsch.pdsch_time_domain_allocation_list();
     }
-    if (list->empty() || (space.common() && space.coreset_id == 0)) {
+    if (list->empty() || (space.fallback() && space.common() && space.coreset_id == 0)) {
       list = &view.downlink().common->pdsch_config_common().pdsch_time_domain_allocation_list();
     }
     for (const auto& row : *list) {
@@ -193,6 +204,7 @@ FormatParameters Parameters02(const v1::PuschConfig& pusch) {
 }  // namespace
 
 std::vector<TimeRow> UeView::Rows(const SearchSpace& space, DciFormat format) const {
+  format = SingleCellFormat(format);
   return IsUplinkFormat(format) ? UplinkRowsOf(*this, space, format)
                                 : DownlinkRowsOf(*this, space, format);
 }
@@ -202,7 +214,9 @@ std::vector<TimeRow> UeView::PdschRows(const SearchSpace& space) const {
 }
 
 std::vector<TimeRow> UeView::PuschRows(const SearchSpace& space) const {
-  return Rows(space, space.formats()[1]);
+  const std::vector<DciFormat> formats = space.formats();
+  if (formats.size() < 2) return {};
+  return Rows(space, formats[1]);
 }
 
 const v1::DmrsConfig& UeView::Dmrs(DciFormat format) const {
@@ -214,7 +228,7 @@ const v1::DmrsConfig& UeView::Dmrs(DciFormat format) const {
 }
 
 FormatParameters UeView::Parameters(DciFormat format) const {
-  switch (format) {
+  switch (SingleCellFormat(format)) {
     case DciFormat::kFormat0_0:
       return Parameters00(pusch());
     case DciFormat::kFormat0_1:
@@ -225,9 +239,16 @@ FormatParameters UeView::Parameters(DciFormat format) const {
       return Parameters11(pdsch(), pucch());
     case DciFormat::kFormat1_2:
       return Parameters12(pdsch(), pucch());
+    case DciFormat::kFormat4_2:
+      return Parameters11(cfr().pdsch_config_multicast(),
+                          pucch_bwp_.dedicated->has_pucch_config_multicast1()
+                              ? pucch_bwp_.dedicated->pucch_config_multicast1()
+                              : pucch());
     default:
       const auto k1 = phy::FallbackK1(Numerology(*cell_));
-      return {.mcs_table = pdsch().mcs_table(), .k1 = {k1.begin(), k1.end()}};
+      const v1::PdschConfig& config =
+          IsMulticastFormat(format) ? cfr().pdsch_config_multicast() : pdsch();
+      return {.mcs_table = config.mcs_table(), .k1 = {k1.begin(), k1.end()}};
   }
 }
 

@@ -23,7 +23,7 @@ std::vector<const v1::ZpCsiRsResource*> UeView::ZpCsiRs(
 phy::PucchResource UeView::PucchResource(uint32_t id) const {
   phy::PucchResource resource = ToPucchResource(
       *FindById(pucch().resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id, id),
-      uplink_.prbs.start);
+      pucch_bwp_.prbs.start);
   const v1::PucchFormatConfig& format = FormatConfigOf(pucch(), resource.format);
   resource.additional_dmrs = format.additional_dmrs();
   resource.pi2_bpsk = format.pi2_bpsk();
@@ -31,18 +31,26 @@ phy::PucchResource UeView::PucchResource(uint32_t id) const {
 }
 
 std::optional<SchedulingRequest> UeView::Sr() const {
-  if (pucch().scheduling_request_resource_to_add_mod_list().empty()) return std::nullopt;
+  if (secondary() || pucch().scheduling_request_resource_to_add_mod_list().empty())
+    return std::nullopt;
   const auto& sr = pucch().scheduling_request_resource_to_add_mod_list(0);
   return SchedulingRequest{&sr.periodicity_and_offset(), PucchResource(sr.resource())};
 }
 
 std::vector<SrsSet> UeView::SrsSets() const { return SrsSetsOf(uplink_.dedicated->srs_config()); }
 
-std::vector<const v1::SrsResource*> UeView::SrsResources() const {
-  for (const SrsSet& set : SrsSets()) {
-    if (set.usage != v1::SRS_USAGE_ANTENNA_SWITCHING) return set.resources;
-  }
-  return {};
+std::vector<SrsSet> UeView::PuschSrsSets() const {
+  std::vector<SrsSet> sets = SrsSets();
+  std::erase_if(sets,
+                [](const SrsSet& set) { return set.usage == v1::SRS_USAGE_ANTENNA_SWITCHING; });
+  std::ranges::sort(sets, {}, [](const SrsSet& set) { return set.message->srs_resource_set_id(); });
+  return sets;
+}
+
+std::vector<const v1::SrsResource*> UeView::SrsResources(int set) const {
+  const std::vector<SrsSet> sets = PuschSrsSets();
+  if (set >= std::ssize(sets)) return {};
+  return sets[set].resources;
 }
 
 phy::AperiodicSrsSet UeView::AperiodicSrs(const SrsSet& set) const {

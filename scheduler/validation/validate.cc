@@ -17,10 +17,13 @@ absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler) {
   }
   check.Size("cells", scheduler.cells_size(), 0, kMaxCellId + 1);
   std::set<uint32_t> ids;
+  std::vector<const v1::CellConfig*> earlier;
   for (int i = 0; i < scheduler.cells_size() && check.ok(); ++i) {
     const Check cell = check.At("cells", i);
     cell.NewId("cell_id", scheduler.cells(i).cell_id(), 0, kMaxCellId, ids);
     CheckCell(cell, scheduler.cells(i));
+    if (check.ok()) CheckCellAmong(cell, scheduler.cells(i), earlier);
+    earlier.push_back(&scheduler.cells(i));
   }
   return status;
 }
@@ -30,6 +33,13 @@ absl::Status ValidateCell(const v1::CellConfig& cell) {
   const Check check(&status);
   check.Range("cell_id", cell.cell_id(), 0, kMaxCellId);
   CheckCell(check, cell);
+  return status;
+}
+
+absl::Status ValidateCellAmong(const v1::CellConfig& cell,
+                               std::span<const v1::CellConfig* const> others) {
+  absl::Status status;
+  CheckCellAmong(Check(&status), cell, others);
   return status;
 }
 

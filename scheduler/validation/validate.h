@@ -18,7 +18,12 @@ absl::Status ValidateScheduler(const v1::SchedulerConfig& scheduler);
 // Paths start within the cell. Other cells are not looked at.
 absl::Status ValidateCell(const v1::CellConfig& cell);
 
-// The cells must have passed. Other UEs are not looked at.
+// That a cell can join its carrier group. It must have passed, and so must `others`, which may be
+// of any group.
+absl::Status ValidateCellAmong(const v1::CellConfig& cell,
+                               std::span<const v1::CellConfig* const> others);
+
+// The cells, among which are all of the UE's, must have passed. Other UEs are not looked at.
 absl::Status ValidateUe(const v1::UeConfig& ue, std::span<const v1::CellConfig* const> cells);
 absl::Status ValidateUe(const v1::UeConfig& ue, const v1::SchedulerConfig& scheduler);
 
