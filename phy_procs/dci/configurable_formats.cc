@@ -1,11 +1,9 @@
 // Formats 0_1, 0_2, 1_1 and 1_2 of formats.h, whose fields depend on the UE's configuration.
-#include <algorithm>
-
 #include "phy_procs/allocation/field_width.h"
 #include "phy_procs/dci/codewords.h"
 #include "phy_procs/dci/formats.h"
-#include "phy_procs/dci/sri.h"
-#include "phy_procs/dmrs/ports.h"
+#include "phy_procs/dci/shared_widths.h"
+#include "phy_procs/dci/two_srs_sets.h"
 
 namespace nrsched::phy {
 namespace {
@@ -19,7 +17,7 @@ DciLayout ConfigurableHead(int carrier_bits, const DciLinkConfig& link, int freq
   DciLayout layout;
   layout.Append({{kIdentifierForDciFormats, 1},
                  {kCarrierIndicator, carrier_bits},
-                 {kBandwidthPartIndicator, BitsFor(std::min(link.dedicated_bwps + 1, 4))},
+                 {kBandwidthPartIndicator, BwpIndicatorBits(link.dedicated_bwps)},
                  {kFrequencyDomainResourceAssignment, frequency_bits},
                  {kTimeDomainResourceAssignment, BitsFor(time_allocations)}});
   return layout;
@@ -27,10 +25,8 @@ DciLayout ConfigurableHead(int carrier_bits, const DciLinkConfig& link, int freq
 
 // How formats 0_1 and 1_1 begin.
 DciLayout NonFallbackHead(const DciConfig& config, const DciLinkConfig& link) {
-  return ConfigurableHead(
-      config.cif_presence ? 3 : 0, link,
-      FrequencyAssignmentBits(link.resource_allocation, link.active_bwp, link.rbg_configuration),
-      link.time_allocations);
+  return ConfigurableHead(config.cif_presence ? 3 : 0, link, FrequencyBits(link),
+                          link.time_allocations);
 }
 
 // How formats 0_2 and 1_2 do.
@@ -46,37 +42,6 @@ bool AllowsType1(const DciLinkConfig& link) {
   return link.resource_allocation != ResourceAllocation::kType0;
 }
 
-int SriBits(const UplinkDciConfig& uplink, int max_rank) {
-  return SriField{uplink.srs_resources, uplink.non_codebook, max_rank}.bits();
-}
-
-int PrecodingBits(const UplinkDciConfig& uplink, int max_rank, bool transform_precoding) {
-  if (uplink.non_codebook) return 0;
-  UlPrecodingConfig precoding = uplink.precoding;
-  precoding.max_rank = max_rank;
-  precoding.transform_precoding = transform_precoding;
-  return PrecodingField(precoding).bits();
-}
-
-int PtrsAssociationBits(const UplinkDciConfig& uplink, bool transform_precoding) {
-  const int max_rank = uplink.precoding.max_rank;
-  if (uplink.ptrs_ports == 0 || transform_precoding || max_rank == 1) return 0;
-  return uplink.ptrs_ports == 2 && max_rank > kMaxCodewordLayers ? 4 : 2;
-}
-
-// The field is as wide as the wider of the two mapping types needs.
-template <typename Link>
-int DownlinkPortsBits(const Link& link) {
-  return std::max(PdschAntennaPortsBits(link.dmrs_mapping_type_a),
-                  PdschAntennaPortsBits(link.dmrs_mapping_type_b));
-}
-
-template <typename Link>
-int UplinkPortsBits(const Link& link, bool transform_precoding) {
-  return std::max(PuschAntennaPortsBits(link.dmrs_mapping_type_a, transform_precoding),
-                  PuschAntennaPortsBits(link.dmrs_mapping_type_b, transform_precoding));
-}
-
 // The widths of the NDI and RV fields.
 struct BlockBits {
   int ndi = 1;
@@ -90,7 +55,7 @@ BlockBits BlockBitsOf(const DciLinkConfig& link, Scheduled scheduled) {
 
 int DownlinkDaiBits(const DciConfig& config) {
   if (!config.dynamic_harq_ack_codebook) return 0;
-  return config.dl_serving_cells > 1 ? 4 : 2;
+  return config.dl_serving_cells > 1 || config.joint_ack_nack_feedback ? 4 : 2;
 }
 
 DciLayout Unpadded0_1(const DciConfig& config, Scheduled scheduled) {
@@ -101,6 +66,9 @@ DciLayout Unpadded0_1(const DciConfig& config, Scheduled scheduled) {
   const BlockBits block = BlockBitsOf(uplink.link, scheduled);
   const bool single = block.ndi == 1;
   const int max_rank = uplink.precoding.max_rank;
+  const bool two_sets = uplink.two_srs_resource_sets;
+  const int ptrs_bits = PtrsAssociationBits(uplink, transform_precoding);
+  const bool two_panels = uplink.max_rank_sdm > 0 || uplink.max_rank_sfn > 0;
   DciLayout layout = NonFallbackHead(config, uplink.link);
   layout.Append({{kFrequencyHoppingFlag, uplink.frequency_hopping && AllowsType1(uplink.link)},
                  {kModulationAndCodingScheme, 5},
@@ -116,16 +84,22 @@ DciLayout Unpadded0_1(const DciConfig& config, Scheduled scheduled) {
        {kHarqProcessNumber, uplink.link.harq_process_number_bits},
        {kDownlinkAssignmentIndex, config.dynamic_harq_ack_codebook ? 2 : 1},
        {kSecondDownlinkAssignmentIndex, HasTwoSubCodebooks(config) ? 2 : 0},
+       {kThirdDownlinkAssignmentIndex, config.multicast_harq_ack ? 2 : 0},
        {kTpcCommand, 2},
+       {kSrsResourceSetIndicator, two_sets ? 2 : 0},
        {kSrsResourceIndicator, SriBits(uplink, max_rank)},
+       {kSecondSrsResourceIndicator, two_sets ? SriBits(uplink, max_rank) : 0},
        {kPrecodingInformationAndNumberOfLayers,
-        PrecodingBits(uplink, max_rank, transform_precoding)},
+        PrecodingBits(uplink, FirstFieldRank(uplink), transform_precoding)},
+       {kSecondPrecodingInformation, two_sets ? TwoSetFields(uplink).second_precoding_bits() : 0},
        {kAntennaPorts, UplinkPortsBits(uplink.link, transform_precoding)},
        {kSrsRequest, 2},
        {kSrsOffsetIndicator, BitsFor(config.srs_available_slot_offsets)},
        {kCsiRequest, uplink.report_trigger_size},
        {kCbgTransmissionInformation, single ? uplink.link.max_code_block_groups : 0},
-       {kPtrsDmrsAssociation, PtrsAssociationBits(uplink, transform_precoding)},
+       {kPtrsDmrsAssociation, ptrs_bits},
+       {kSecondPtrsDmrsAssociation,
+        ptrs_bits > 0 && two_sets && !two_panels && max_rank > 2 ? 2 : 0},
        {kBetaOffsetIndicator, uplink.dynamic_beta_offsets ? 2 : 0},
        {kDmrsSequenceInitialization, !transform_precoding},
        {kUlSchIndicator, single},
@@ -159,6 +133,7 @@ DciLayout Unpadded1_1(const DciConfig& config, Scheduled scheduled, bool coreset
        {kAntennaPorts, DownlinkPortsBits(downlink.link)},
        {kTransmissionConfigurationIndication,
         downlink.tci_present_in_dci && coreset_has_tci ? 3 : 0},
+       {kTciSelection, downlink.tci_selection_present_in_dci ? 2 : 0},
        {kSrsRequest, 2},
        {kSrsOffsetIndicator, BitsFor(config.srs_available_slot_offsets)},
        {kCbgTransmissionInformation, downlink.link.max_code_block_groups * downlink.max_codewords},

@@ -36,6 +36,14 @@ inline void SetUplinkDais(const DciLayout& layout, int first, int second, DciFie
       layout.bits(DciField::kSecondDownlinkAssignmentIndex) > 0 ? second : 0;
 }
 
+// The DAI of format 1_1 or 1_3, from the two bits of each count.
+inline uint8_t DownlinkDai(const DciLayout& layout, int counter, int total) {
+  return layout.bits(DciField::kDownlinkAssignmentIndex) == 4 ? counter << 2 | total : counter;
+}
+
+// Which of two indicated TCI states a PDSCH has (TS 38.212 Table 7.3.1.2.2-11).
+enum class TciSelection : uint8_t { kFirst, kSecond, kBoth };
+
 // In the activation of a configured grant the bit is reserved.
 constexpr uint8_t TransformPrecoderIndicator(bool transform_precoding) {
   return transform_precoding ? 0 : 1;

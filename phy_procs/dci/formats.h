@@ -67,6 +67,7 @@ struct DownlinkDciConfig {
   int aperiodic_zp_csi_rs_resource_sets = 0;
   int max_codewords = 1;
   bool tci_present_in_dci = false;  // In any CORESET in which format 1_1 is monitored.
+  bool tci_selection_present_in_dci = false;
   bool code_block_group_flush_indicator = false;
   CompactDownlinkDciConfig compact;
 };
@@ -78,6 +79,12 @@ struct UplinkDciConfig {
   UlPrecodingConfig precoding;
   bool non_codebook = false;
   int srs_resources = 1;  // In the set whose usage matches txConfig.
+  // Two such sets, which are alike and for codebook transmission without full-power modes, and one
+  // CORESET pool. With two pools each has a set, and format 0_1 is that of one set.
+  bool two_srs_resource_sets = false;
+  // With two sets: maxRankSDM or maxRankSFN, or 0 without that scheme.
+  int max_rank_sdm = 0;
+  int max_rank_sfn = 0;
   bool frequency_hopping = false;
   int report_trigger_size = 0;
   bool dynamic_beta_offsets = false;
@@ -98,9 +105,19 @@ struct DciConfig {
   bool ue_specific_non_fallback = true;  // Formats 0_1 and 1_1.
   bool ue_specific_compact = false;      // Formats 0_2 and 1_2.
 
-  bool cif_presence = false;
+  // The sizes, before alignment, of other formats that count for this cell; 0 if not monitored.
+  int format_0_3_size = 0;
+  int format_1_3_size = 0;
+  int format_4_2_size = 0;
+  bool group_common_formats = false;  // Format 2_3, 4_0 or 4_1.
+
+  bool has_pusch = true;      // Without it there is no format 0_1, and `uplink` is not read for it.
+  bool cif_presence = false;  // Also in a cell that another schedules.
   int dl_serving_cells = 1;
   bool dynamic_harq_ack_codebook = true;
+  bool joint_ack_nack_feedback = false;  // Of two CORESET pools.
+  bool multi_cell_pdsch = false;         // The UE monitors format 1_3, on whichever cell.
+  bool multicast_harq_ack = false;       // It has a dynamic codebook for multicast.
   // The most entries in the availableSlotOffsetList of any aperiodic SRS resource set of the cell.
   int srs_available_slot_offsets = 0;
 
@@ -135,11 +152,13 @@ DciLayout Layout1_1(const DciConfig& config, Scheduled scheduled = Scheduled::kO
 DciLayout Layout0_2(const DciConfig& config);
 DciLayout Layout1_2(const DciConfig& config);
 
-// Code block groups or a multi-PDSCH list make a second sub-codebook (TS 38.213 9.1.3.1).
+// Code block groups, a multi-PDSCH list or format 1_3 make a second sub-codebook
+// (TS 38.213 9.1.3.1).
 constexpr bool HasTwoSubCodebooks(const DciConfig& config) {
   const DciLinkConfig& link = config.downlink.link;
   return config.dynamic_harq_ack_codebook &&
-         (link.max_code_block_groups > 0 || link.max_scheduled_blocks > 0);
+         (link.max_code_block_groups > 0 || link.max_scheduled_blocks > 0 ||
+          config.multi_cell_pdsch);
 }
 
 // The bandwidth part indicator that names a BWP: Table 7.3.1.1.2-1 if the UE has four dedicated

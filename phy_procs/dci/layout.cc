@@ -47,6 +47,13 @@ constexpr std::array kOtherMembers = {
     &DciFields::srs_offset_indicator,
     &DciFields::csi_request,
     &DciFields::ptrs_dmrs_association,
+    &DciFields::carrier_indicator,
+    &DciFields::tci_selection,
+    &DciFields::third_downlink_assignment_index,
+    &DciFields::srs_resource_set_indicator,
+    &DciFields::second_srs_resource_indicator,
+    &DciFields::second_precoding_information,
+    &DciFields::second_ptrs_dmrs_association,
 };
 
 // For a field that has bits.

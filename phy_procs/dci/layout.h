@@ -62,15 +62,24 @@ enum class DciField : uint8_t {
   kSrsOffsetIndicator,
   kCsiRequest,
   kPtrsDmrsAssociation,
+  kCarrierIndicator,
+  kTciSelection,
+  kThirdDownlinkAssignmentIndex,
+  kSrsResourceSetIndicator,
+  kSecondSrsResourceIndicator,
+  kSecondPrecodingInformation,
+  kSecondPtrsDmrsAssociation,
 
   // Those that only PackValues() can set.
-  kCarrierIndicator,
   kBetaOffsetIndicator,
   kUlSulIndicator,
   kReservedBits,
 };
 
 inline constexpr size_t kNumDciFields = static_cast<size_t>(DciField::kReservedBits) + 1;
+
+// No PDCCH carries more (TS 38.212 5.3.1.1: 164 bits with the CRC).
+inline constexpr int kMaxDciBits = 140;
 
 // By DciField.
 using DciValues = std::array<uint32_t, kNumDciFields>;
@@ -97,7 +106,8 @@ class DciLayout {
 
  private:
   static constexpr size_t kNumUsual = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
-  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kPtrsDmrsAssociation) + 1;
+  static constexpr size_t kNumMembers = static_cast<size_t>(DciField::kBetaOffsetIndicator);
+  static_assert(kNumMembers - kNumUsual <= 32);
 
   uint64_t PackUsual(const DciFields& fields) const;
   DciPayload PackUnusual(const DciFields& fields) const;

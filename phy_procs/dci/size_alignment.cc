@@ -11,6 +11,7 @@ namespace nrsched::phy {
 namespace {
 
 void PadToLonger(DciLayout& a, DciLayout& b) {
+  if (a.size() == 0 || b.size() == 0) return;
   a.PadTo(b.size());
   b.PadTo(a.size());
 }
@@ -40,7 +41,7 @@ FallbackLayout ScaledTo(FallbackLayout common, const DciLinkConfig& link) {
   return common;
 }
 
-int CountSizes(const DciConfig& config, const DciLayouts& layouts) {
+void CountSizes(const DciConfig& config, DciLayouts& layouts) {
   std::bitset<256> sizes;
   if (config.common_search_space) sizes.set(layouts.common_1_0.layout.size());
   sizes.set(layouts.ue_specific_1_0.layout.size());
@@ -48,18 +49,30 @@ int CountSizes(const DciConfig& config, const DciLayouts& layouts) {
        {&layouts.format_0_1, &layouts.format_1_1, &layouts.format_0_2, &layouts.format_1_2}) {
     sizes.set(layout->size());
   }
-  return static_cast<int>(sizes.reset(0).count());
+  // A size past the set is far above kMaxDciBits, and is refused for that.
+  const auto add = [&sizes](int size) { sizes.set(std::min<size_t>(size, sizes.size() - 1)); };
+  add(layouts.format_0_3_size);
+  add(layouts.format_1_3_size);
+  layouts.c_rnti_sizes = static_cast<int>(sizes.reset(0).count());
+  if (config.group_common_formats) add(layouts.common_1_0.layout.size());
+  add(config.format_4_2_size);
+  layouts.sizes = static_cast<int>(sizes.reset(0).count());
 }
 
-// Step 4. The only size besides those of the C-RNTI is the common one, so their limit decides.
+void SetNonFallback(const DciConfig& config, DciLayouts& layouts) {
+  if (config.has_pusch) layouts.format_0_1 = Layout0_1(config);
+  layouts.format_1_1 = Layout1_1(config);
+}
+
+// Steps 3 and 4.
 void ReduceSizes(const DciConfig& config, DciLayouts& layouts) {
-  const auto over_budget = [&] { return CountSizes(config, layouts) > 3; };
+  const auto over_budget = [&] {
+    CountSizes(config, layouts);
+    return !layouts.within_budget();
+  };
   layouts.step_4a_applied = over_budget();
   if (layouts.step_4a_applied && config.ue_specific_fallback) {
-    if (config.ue_specific_non_fallback) {
-      layouts.format_0_1 = Layout0_1(config);
-      layouts.format_1_1 = Layout1_1(config);
-    }
+    if (config.ue_specific_non_fallback) SetNonFallback(config, layouts);
     layouts.ue_specific_0_0 = ScaledTo(layouts.common_0_0, config.uplink.link);
     layouts.ue_specific_1_0 = ScaledTo(layouts.common_1_0, config.downlink.link);
   }
@@ -67,10 +80,16 @@ void ReduceSizes(const DciConfig& config, DciLayouts& layouts) {
   if (layouts.step_4b_applied) PadToLonger(layouts.format_0_2, layouts.format_1_2);
   layouts.step_4c_applied = over_budget();
   if (layouts.step_4c_applied) PadToLonger(layouts.format_0_1, layouts.format_1_1);
+  layouts.step_4d_applied =
+      over_budget() && layouts.format_0_3_size > 0 && layouts.format_1_3_size > 0;
+  if (layouts.step_4d_applied) {
+    layouts.format_0_3_size = layouts.format_1_3_size =
+        std::max(layouts.format_0_3_size, layouts.format_1_3_size);
+  }
 }
 
 void AddOtherForms(const DciConfig& config, DciLayouts& layouts) {
-  layouts.format_0_1_multi = Layout0_1(config, Scheduled::kSeveralBlocks);
+  if (config.has_pusch) layouts.format_0_1_multi = Layout0_1(config, Scheduled::kSeveralBlocks);
   layouts.format_0_1_multi.PadTo(layouts.format_0_1.size());
   const auto form_1_1 = [&](Scheduled scheduled, bool coreset_has_tci) {
     DciLayout layout = Layout1_1(config, scheduled, coreset_has_tci);
@@ -89,14 +108,22 @@ std::optional<DciSizeClash> FindClash(const DciLayouts& layouts) {
     if (format == kFormat1_1) return layouts.format_1_1.size();
     if (format == kFormat0_2) return layouts.format_0_2.size();
     if (format == kFormat1_2) return layouts.format_1_2.size();
+    if (format == kFormat0_3) return layouts.format_0_3_size;
+    if (format == kFormat1_3) return layouts.format_1_3_size;
     return layouts.ue_specific_1_0.layout.size();
   };
-  constexpr std::array<std::array<DciFormat, 2>, 6> kPairs = {{{kFormat0_0, kFormat0_1},
-                                                               {kFormat1_0, kFormat1_1},
-                                                               {kFormat0_0, kFormat0_2},
-                                                               {kFormat1_0, kFormat1_2},
-                                                               {kFormat0_1, kFormat0_2},
-                                                               {kFormat1_1, kFormat1_2}}};
+  constexpr std::array<std::array<DciFormat, 2>, 12> kPairs = {{{kFormat0_0, kFormat0_1},
+                                                                {kFormat1_0, kFormat1_1},
+                                                                {kFormat0_0, kFormat0_2},
+                                                                {kFormat1_0, kFormat1_2},
+                                                                {kFormat0_1, kFormat0_2},
+                                                                {kFormat1_1, kFormat1_2},
+                                                                {kFormat0_0, kFormat0_3},
+                                                                {kFormat1_0, kFormat1_3},
+                                                                {kFormat0_1, kFormat0_3},
+                                                                {kFormat1_1, kFormat1_3},
+                                                                {kFormat0_2, kFormat0_3},
+                                                                {kFormat1_2, kFormat1_3}}};
   for (const auto& [first, second] : kPairs) {
     const int size = size_of(first);
     if (size > 0 && size == size_of(second)) return DciSizeClash{first, second, size};
@@ -112,10 +139,9 @@ DciLayouts AlignDciSizes(const DciConfig& config) {
   if (config.ue_specific_fallback) AlignUeSpecificFallback(config, layouts);
   if (config.ue_specific_non_fallback) {
     // Step 2.
-    layouts.format_0_1 = Layout0_1(config);
-    layouts.format_1_1 = Layout1_1(config);
+    SetNonFallback(config, layouts);
     for (DciLayout* layout : {&layouts.format_0_1, &layouts.format_1_1}) {
-      if (layout->size() == layouts.ue_specific_1_0.layout.size()) {
+      if (config.ue_specific_fallback && layout->size() == layouts.ue_specific_1_0.layout.size()) {
         layout->PadTo(layout->size() + 1);
       }
     }
@@ -125,9 +151,12 @@ DciLayouts AlignDciSizes(const DciConfig& config) {
     layouts.format_0_2 = Layout0_2(config);
     layouts.format_1_2 = Layout1_2(config);
   }
+  // Step 2B.
+  layouts.format_0_3_size = config.format_0_3_size;
+  layouts.format_1_3_size = config.format_1_3_size;
   ReduceSizes(config, layouts);
   if (config.ue_specific_non_fallback) AddOtherForms(config, layouts);
-  layouts.c_rnti_sizes = CountSizes(config, layouts);
+  CountSizes(config, layouts);
   layouts.clash = FindClash(layouts);
   return layouts;
 }

@@ -1,4 +1,4 @@
-// DCI size alignment (TS 38.212 7.3.1.0) for formats 0_0 to 0_2 and 1_0 to 1_2.
+// DCI size alignment (TS 38.212 7.3.1.0) for one scheduled cell.
 #pragma once
 
 #include <optional>
@@ -42,17 +42,27 @@ struct DciLayouts {
   DciLayout format_1_1_without_tci;
   DciLayout format_1_1_multi_without_tci;
 
+  // Pad the layouts of multi_cell.h to these.
+  int format_0_3_size = 0;
+  int format_1_3_size = 0;
+
   bool step_4a_applied = false;
   bool step_4b_applied = false;
   bool step_4c_applied = false;
+  bool step_4d_applied = false;
   // The configuration is not allowed: always if `second` is format 0_1 or 1_1, and else if
-  // candidates of the two formats can share their CCEs. Only formats 0_2 and 1_2 bring this about.
+  // candidates of the two formats can share their CCEs. Only formats 0_2, 0_3, 1_2 and 1_3 bring
+  // this about.
   std::optional<DciSizeClash> clash;
-  // The different sizes that the UE monitors with its C-RNTI: at most 3.
+  // The different sizes that the UE monitors with its C-RNTI, and with any RNTI.
   int c_rnti_sizes = 0;
+  int sizes = 0;
+
+  constexpr bool within_budget() const { return c_rnti_sizes <= 3 && sizes <= 4; }
 };
 
-// The result always keeps the budget: after step 4C each pair of formats has one size.
+// After step 4D each pair of formats has one size. So the result is within the budget unless the
+// cell has all four pairs, or three and format 4_2 beside another group-common one.
 DciLayouts AlignDciSizes(const DciConfig& config);
 
 }  // namespace nrsched::phy

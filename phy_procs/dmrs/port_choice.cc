@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "phy_procs/dmrs/port_options.h"
+#include "phy_procs/tables/two_trp_ports.h"
 
 namespace nrsched::phy {
 namespace {
@@ -35,6 +36,21 @@ uint64_t ClaimOf(const Option& option, DmrsLink link, int shape, bool ptrs) {
 
 constexpr uint64_t Swapped(uint64_t claim) { return std::rotl(claim, 32); }
 
+std::optional<AntennaPortsRow> FirstRowWithin(DmrsLink link, const DmrsUser& user,
+                                              DmrsOverhead overhead, uint32_t ports) {
+  const int shape = IndexOf(user.shape);
+  const Range range = RangeOf(link, shape, overhead, user.rank);
+  std::optional<AntennaPortsRow> row;
+  for (int i = range.begin; i < range.end; ++i) {
+    const Option& option = kOptions.options[i];
+    if ((!row || option.value < row->value) && (option.ports & ~ports) == 0 &&
+        ClaimOf(option, link, shape, user.ptrs) != kNoClaim) {
+      row = {option.ports, option.value, overhead};
+    }
+  }
+  return row;
+}
+
 }  // namespace
 
 std::optional<uint8_t> AntennaPortsValue(DmrsLink link, DmrsShape shape, uint32_t ports,
@@ -48,17 +64,37 @@ std::optional<uint8_t> AntennaPortsValue(DmrsLink link, DmrsShape shape, uint32_
 
 std::optional<AntennaPortsRow> SingleUserRow(DmrsLink link, const DmrsUser& user,
                                              DmrsOverhead overhead) {
-  const int shape = IndexOf(user.shape);
-  const Range range = RangeOf(link, shape, overhead, user.rank);
-  std::optional<AntennaPortsRow> row;
-  for (int i = range.begin; i < range.end; ++i) {
-    const Option& option = kOptions.options[i];
-    if ((!row || option.value < row->value) &&
-        ClaimOf(option, link, shape, user.ptrs) != kNoClaim) {
-      row = {option.ports, option.value, overhead};
+  return FirstRowWithin(link, user, overhead, ~0U);
+}
+
+std::optional<AntennaPortsRow> RowInCdmGroup(DmrsLink link, const DmrsUser& user,
+                                             DmrsOverhead overhead, int cdm_group) {
+  return FirstRowWithin(link, user, overhead,
+                        PortsOfShape(IndexOf(user.shape)).cdm_groups[cdm_group]);
+}
+
+std::optional<AntennaPortsRow> SdmRow(DmrsLink link, DmrsShape shape, int first_layers,
+                                      int second_layers) {
+  if (first_layers < 1 || first_layers > 2 || second_layers < 1 || second_layers > 2 ||
+      link == DmrsLink::kUplinkTransformPrecoding) {
+    return std::nullopt;
+  }
+  constexpr DmrsOverhead kOverhead = {.cdm_groups = 2, .front_load_symbols = 1};
+  const uint32_t ports = ((1U << first_layers) - 1) | ((1U << second_layers) - 1) << 2;
+  if (const std::optional<uint8_t> value = AntennaPortsValue(link, shape, ports, kOverhead)) {
+    return AntennaPortsRow{ports, *value, kOverhead};
+  }
+  // The rows that only these tables have are their last.
+  const AntennaPortsTable table =
+      link == DmrsLink::kDownlink ? PdschTwoStatesAntennaPortsTable(shape, 1)
+                                  : PuschSdmAntennaPortsTable(shape, first_layers + second_layers);
+  for (size_t value = table.size(); value-- > 0;) {
+    if (table[value].ports == ports &&
+        table[value].cdm_groups_without_data == kOverhead.cdm_groups) {
+      return AntennaPortsRow{ports, static_cast<uint8_t>(value), kOverhead};
     }
   }
-  return row;
+  return std::nullopt;
 }
 
 std::optional<AntennaPortsRow> LeastOverheadRow(DmrsLink link, const DmrsUser& user,

@@ -60,6 +60,17 @@ std::optional<AntennaPortsRow> LeastOverheadRow(DmrsLink link, const DmrsUser& u
                                                 int least_cdm_groups = 1,
                                                 int most_front_load_symbols = 2);
 
+// The first row whose ports are all in this CDM group. The FDM and TDM schemes of two TRPs need one
+// group, and PDSCHs of two CORESET pools that overlap need one each (TS 38.214 5.1 and 5.1.6.2).
+std::optional<AntennaPortsRow> RowInCdmGroup(DmrsLink link, const DmrsUser& user,
+                                             DmrsOverhead overhead, int cdm_group);
+
+// For SDM of two TCI states or two panels, with the tables of two_trp_ports.h. The first has CDM
+// group 0 and the second group 1, on single symbols. Nothing unless each has 1 or 2 layers.
+// Every other row has the same value in those tables as in the plain ones.
+std::optional<AntennaPortsRow> SdmRow(DmrsLink link, DmrsShape shape, int first_layers,
+                                      int second_layers);
+
 // The highest rank that a UE has a row for, as it has for each lower one; 0 if it has none.
 int MaxDmrsRank(DmrsLink link, DmrsShape shape, bool ptrs, int most_front_load_symbols = 2);
 

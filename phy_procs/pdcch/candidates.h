@@ -1,4 +1,4 @@
-// The PDCCH candidates of a search space set (TS 38.213 10.1), without cross-carrier scheduling.
+// The PDCCH candidates of a search space set (TS 38.213 10.1).
 //
 //   const CandidateSet set(/*cces=*/45, /*level=*/2, /*candidates=*/4);  // Once.
 //   const int base = set.Base(SearchSpaceHash(coreset_id, rnti, slot.index()));
@@ -53,9 +53,16 @@ class CandidateSet {
 
   // `candidates` is at most kMaxCandidatesPerLevel. The set is empty if the level exceeds `cces`.
   constexpr CandidateSet(int cces, int level, int candidates)
+      : CandidateSet(cces, level, candidates, candidates, 0) {}
+
+  // For the cell, or set of cells, with this n_CI. `most_candidates` is M_s,max: the most that any
+  // n_CI has at this level of the search space. The scheduling cell's own n_CI is 0.
+  constexpr CandidateSet(int cces, int level, int candidates, int most_candidates, int n_ci)
       : positions_(cces / level), level_(level), count_(positions_ > 0 ? candidates : 0) {
     if (count_ > 0) reciprocal_ = ((1U << 31) + positions_ - 1) / positions_;
-    for (int m = 0; m < count_; ++m) offsets_[m] = m * cces / (level * count_) % positions_;
+    for (int m = 0; m < count_; ++m) {
+      offsets_[m] = (m * cces / (level * most_candidates) + n_ci) % positions_;
+    }
   }
 
   constexpr int level() const { return level_; }

@@ -110,6 +110,30 @@ PtrsPattern PdschPtrs(const PtrsConfig& config, const PtrsGrant& grant) {
   return ptrs;
 }
 
+PtrsPattern PdschSdmPtrs(const PtrsConfig& config, const PtrsGrant& grant, int first_layers) {
+  PtrsPattern ptrs = PdschPtrs(config, grant);
+  if (!ptrs.present()) return ptrs;
+  const auto boost = [&config](int layers) -> uint16_t {
+    return config.epre_ratio == 0 ? kPtrsBoostCentiDb[layers - 1] : 0;
+  };
+  ptrs.boost_centi_db = boost(first_layers);
+  if (config.max_ports == 2) {
+    ptrs.dmrs_port_mask |= NthBit(grant.dmrs_ports, first_layers);
+    ptrs.second_boost_centi_db = boost(std::popcount(grant.dmrs_ports) - first_layers);
+  }
+  return ptrs;
+}
+
+std::optional<PtrsPattern> PdschFdmPtrs(const PtrsConfig& config, const PtrsGrant& grant,
+                                        int first_prbs) {
+  PtrsGrant share = grant;
+  share.prbs = first_prbs;
+  const PtrsPattern first = PdschPtrs(config, share);
+  share.prbs = grant.prbs - first_prbs;
+  if (first != PdschPtrs(config, share)) return std::nullopt;
+  return first;
+}
+
 PtrsPattern PuschPtrs(const PtrsConfig& config, const PtrsGrant& grant,
                       const PtrsPrecoding& precoding) {
   if (!config.configured || !grant.dedicated_rnti) return {};
@@ -146,6 +170,29 @@ PtrsPattern PuschPtrs(const PtrsConfig& config, const PtrsGrant& grant,
         PuschBoost(config, codebook, ports, layers, layer, std::popcount(chosen));
   }
   return ptrs;
+}
+
+// Table 6.2.3.1-3B with one port is Table 6.2.3.1-3 for the layers of one panel.
+PtrsPattern PuschSdmPtrs(const PtrsConfig& config, const PtrsGrant& grant, int first_layers,
+                         int set, const PtrsPrecoding& precoding) {
+  PtrsConfig one_port = config;
+  one_port.max_ports = 1;
+  const uint32_t first_ports = grant.dmrs_ports & (NthBit(grant.dmrs_ports, first_layers) - 1);
+  PtrsGrant panel = grant;
+  panel.dmrs_ports = set == 0 ? first_ports : grant.dmrs_ports & ~first_ports;
+  PtrsPattern ptrs = PuschPtrs(one_port, panel, precoding);
+  if (ptrs.present() && set == 1) ptrs.association += first_layers;
+  return ptrs;
+}
+
+PtrsAssociations TwoSetPtrsAssociations(int max_rank, uint32_t dmrs_ports, const PtrsPattern& first,
+                                        const PtrsPattern& second) {
+  if (max_rank > 2) return {first.association, second.association};
+  // With two ports on two layers there is nothing to choose.
+  const auto bit = [dmrs_ports](const PtrsPattern& ptrs) {
+    return ptrs.present() && ptrs.dmrs_port_mask == NthBit(dmrs_ports, 1) ? 1 : 0;
+  };
+  return {.first = static_cast<uint8_t>(bit(first) << 1 | bit(second))};
 }
 
 // The count starts again at each DM-RS symbol.

@@ -24,9 +24,9 @@ struct PtrsConfig {
   std::optional<std::array<uint8_t, 3>> time_density;
   uint8_t resource_element_offset = 0;
   uint8_t epre_ratio = 0;  // Downlink: 0 or 1.
+  uint8_t max_ports = 1;
 
   // Uplink.
-  uint8_t max_ports = 1;
   uint8_t ptrs_power = 0;  // 0 or 1.
   // For non-codebook transmission: bit n is the ptrs-PortIndex of the SRS resource at place n.
   uint8_t port_indices = 0;
@@ -91,10 +91,38 @@ struct PtrsPattern {
 // result is present.
 PtrsPattern PdschPtrs(const PtrsConfig& config, const PtrsGrant& grant);
 
+// For SDM, where the first TCI state has the lowest `first_layers` of the ports. With two ports
+// configured each state has one. Own reading: a port is boosted by the layers of its own state,
+// also where there is only one. All other schemes have the PT-RS of PdschPtrs for each occasion,
+// with its own resource blocks and symbols.
+PtrsPattern PdschSdmPtrs(const PtrsConfig& config, const PtrsGrant& grant, int first_layers);
+
+// For FDM scheme A, where the first state has `first_prbs` of the resource blocks. Each state's
+// share sets its density. Nothing if the two differ, since a PDU has one pattern.
+std::optional<PtrsPattern> PdschFdmPtrs(const PtrsConfig& config, const PtrsGrant& grant,
+                                        int first_prbs);
+
 // Own readings: a layer on the antenna ports of both PT-RS ports, as full-power mode 1 has, belongs
 // to port 0. Non-codebook transmission has the powers of 8 ports if it has more than 4 resources.
 PtrsPattern PuschPtrs(const PtrsConfig& config, const PtrsGrant& grant,
                       const PtrsPrecoding& precoding = {});
+
+// For SDM of two panels, where the first has `first_layers`; maxNrofPorts-SDM is one. The port is
+// on SRS resource set `set`, 0 or 1, whose precoding is given. SFN has the PT-RS of PuschPtrs with
+// the precoding of the first set.
+PtrsPattern PuschSdmPtrs(const PtrsConfig& config, const PtrsGrant& grant, int first_layers,
+                         int set, const PtrsPrecoding& precoding);
+
+// The two fields of format 0_1 for repetitions on both SRS resource sets, from what PuschPtrs gives
+// for each (TS 38.212 7.3.1.1.2 and Table 7.3.1.1.2-25A). `max_rank` is the configured one.
+struct PtrsAssociations {
+  uint8_t first = 0;
+  uint8_t second = 0;
+
+  friend constexpr bool operator==(PtrsAssociations, PtrsAssociations) = default;
+};
+PtrsAssociations TwoSetPtrsAssociations(int max_rank, uint32_t dmrs_ports, const PtrsPattern& first,
+                                        const PtrsPattern& second);
 
 // Those that hold PT-RS. `dmrs_symbols` are those of both hops, and of both halves of each pair.
 SymbolMask PtrsSymbols(const PtrsPattern& ptrs, SymbolInterval symbols, SymbolMask dmrs_symbols);

@@ -1,6 +1,6 @@
-// The antenna ports field of DCI formats 0_1 and 1_1 (TS 38.212), for one TCI state and one panel.
-// Each table is indexed by the value of the field; values past its end are reserved. Finding a
-// table takes a search, so do it outside the slot path.
+// The antenna ports field of DCI formats 0_1 and 1_1 (TS 38.212), for one TCI state and one panel;
+// two_trp_ports.h has the others. Each table is indexed by the value of the field; values past its
+// end are reserved. Finding a table takes a search, so do it outside the slot path.
 #pragma once
 
 #include <algorithm>

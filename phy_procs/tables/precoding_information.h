@@ -57,4 +57,27 @@ inline constexpr std::array<PrecodingInformationEntry, 6> kPrecoding2PortsRank1 
 inline constexpr PrecodingInformationColumns kPrecoding2PortsRank1Columns = {
     .fully_coherent = {6, 3}, .partial_coherent = {0, 0}, .non_coherent = {2, 1}};
 
+// The field "second precoding information", where it has the layers of the first field. Its value
+// is the TPMI. With a single layer at most, or transform precoding, Tables -3 and -5 hold instead.
+struct SecondPrecodingColumn {
+  std::array<uint8_t, 4> tpmis;  // How many there are, by layers less 1.
+  uint8_t bits;                  // 0 if the table has no such column.
+};
+
+struct SecondPrecodingColumns {
+  SecondPrecodingColumn fully_coherent;
+  SecondPrecodingColumn partial_coherent;
+  SecondPrecodingColumn non_coherent;
+};
+
+// Table 7.3.1.1.2-2C.
+inline constexpr SecondPrecodingColumns kSecondPrecoding4Ports = {
+    .fully_coherent = {{28, 22, 7, 5}, 5},
+    .partial_coherent = {{12, 14, 3, 3}, 4},
+    .non_coherent = {{4, 6, 1, 1}, 3}};
+
+// Table 7.3.1.1.2-4B.
+inline constexpr SecondPrecodingColumns kSecondPrecoding2Ports = {
+    .fully_coherent = {{6, 3, 0, 0}, 3}, .partial_coherent = {}, .non_coherent = {{2, 1, 0, 0}, 1}};
+
 }  // namespace nrsched::phy

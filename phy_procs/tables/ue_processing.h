@@ -17,6 +17,9 @@ inline constexpr std::array<uint8_t, 7> kN1AdditionalDmrs = {13, 13, 20, 24, 0, 
 // TS 38.214 Table 6.4-1: N2 in symbols.
 inline constexpr std::array<uint16_t, 7> kN2 = {10, 12, 23, 36, 0, 144, 288};
 
+// TS 38.214 Table 5.5-1: N_pdsch in symbols, by the numerology of a PDCCH on another carrier.
+inline constexpr std::array<uint8_t, 7> kNPdsch = {4, 5, 10, 14, 0, 56, 112};
+
 // TS 38.214 Tables 5.3-2 and 6.4-2: N1 and N2 of capability 2 in halves of a symbol, in FR1.
 inline constexpr std::array<uint8_t, 3> kN1Capability2Halves = {6, 9, 18};
 inline constexpr std::array<uint8_t, 3> kN2Capability2Halves = {10, 11, 22};
