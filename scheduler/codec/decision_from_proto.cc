@@ -1,10 +1,12 @@
 // A message to its SlotDecision.
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "nrsched/v1/decision.pb.h"
 #include "scheduler/codec.h"
 #include "scheduler/codec/dci_codec.h"
@@ -64,6 +66,10 @@ class DecisionReader : public codec::PduReader {
     Read("aggregation_level", in.aggregation_level(), out.aggregation_level);
     Read("cce_index", in.cce_index(), out.cce_index);
     ReadPrbs(in.prbs(), out.prbs);
+    if (in.has_second_ssb_index()) {
+      Read("second_ssb_index", in.second_ssb_index(), out.second_ssb_index.emplace());
+    }
+    out.linked = in.linked();
     codec::ReadDci(in.dci(), *this, out);
   }
 
@@ -76,7 +82,13 @@ class DecisionReader : public codec::PduReader {
   void ReadPdu(const v1::MacCe& in, MacCe& out) {
     Read("mac_ces.lcid", in.lcid(), out.lcid);
     Read("mac_ces.bytes", in.bytes(), out.bytes);
-    std::copy_n(in.octets().begin(), std::min(in.octets().size(), out.octets.size()), out.octets.begin());
+    Read("mac_ces.elcid", in.elcid(), out.elcid);
+    if (in.octets().size() > out.octets.size()) {
+      Refuse("mac_ces.octets", absl::StrCat(in.octets().size(), " bytes"),
+             absl::StrCat("up to ", out.octets.size(), " bytes"));
+      return;
+    }
+    std::copy(in.octets().begin(), in.octets().end(), out.octets.begin());
   }
 
   void ReadPdu(const v1::PdschPdu& in, PdschPdu& out) {
@@ -136,6 +148,10 @@ class DecisionReader : public codec::PduReader {
     Read("nrof_ports", in.nrof_ports(), out.nrof_ports);
     Read("srs_resource_indicator", in.srs_resource_indicator(), out.srs_resource_indicator);
     Read("tpmi", in.tpmi(), out.tpmi);
+    Read("srs_resource_set", in.srs_resource_set(), out.srs_resource_set);
+    Read("second_srs_resource_indicator", in.second_srs_resource_indicator(),
+         out.second_srs_resource_indicator);
+    Read("second_tpmi", in.second_tpmi(), out.second_tpmi);
     Read("srs_resource_mask", in.srs_resource_mask(), out.srs_resource_mask);
     if (in.has_second_hop_prb()) {
       Read("second_hop_prb", in.second_hop_prb(), out.second_hop_prb.emplace());
@@ -182,6 +198,11 @@ class DecisionReader : public codec::PduReader {
     out.ports8_tdm = in.ports8_tdm();
   }
 
+  void ReadPdu(const v1::UnicastCopy& in, UnicastCopy& out) {
+    Read("g_rnti", in.g_rnti(), out.g_rnti);
+    out.bytes = in.bytes();
+  }
+
   void ReadPdu(const v1::PrachPdu& in, PrachPdu& out) {
     ReadEnum("format", in.format(), v1::PrachFormat_MAX, out.format);
     Read("prach_slot", in.prach_slot(), out.prach_slot);
@@ -217,6 +238,7 @@ absl::StatusOr<OwnedSlotDecision> OwnedSlotDecision::FromProto(const v1::SlotDec
   reader.ReadAll("srs", message.srs(), out.srs);
   reader.ReadAll("prachs", message.prachs(), out.prachs);
   reader.ReadAll("msg_a_puschs", message.msg_a_puschs(), out.msg_a_puschs);
+  reader.ReadAll("unicast_copies", message.unicast_copies(), out.unicast_copies);
   if (!reader.status().ok()) return reader.status();
   return OwnedSlotDecision(std::move(storage));
 }

@@ -59,6 +59,9 @@ void Write(const PdcchPdu& in, v1::PdcchPdu& out) {
   out.set_aggregation_level(in.aggregation_level);
   out.set_cce_index(in.cce_index);
   WritePrbs(in.prbs, *out.mutable_prbs());
+  out.clear_second_ssb_index();
+  if (in.second_ssb_index) out.set_second_ssb_index(*in.second_ssb_index);
+  out.set_linked(in.linked);
   codec::WriteDci(in, *out.mutable_dci());
 }
 
@@ -84,6 +87,7 @@ void Write(const LogicalChannelGrant& in, v1::LogicalChannelGrant& out) {
 void Write(const MacCe& in, v1::MacCe& out) {
   out.set_lcid(in.lcid);
   out.set_bytes(in.bytes);
+  out.set_elcid(in.elcid);
   size_t size = in.octets.size();
   while (size > 0 && in.octets[size - 1] == 0) --size;
   out.set_octets(in.octets.data(), size);
@@ -108,8 +112,22 @@ void WritePtrs(const Ptrs& in, Message& pdu) {
 }
 
 template <class Message>
+void WriteSecondBeam(SecondBeam in, Message& pdu) {
+  if (in.use == SecondBeam::Use::kNone && (in.ssb_index | in.nrof_layers) == 0) {
+    pdu.clear_second_beam();
+    return;
+  }
+  v1::SecondBeam& out = *pdu.mutable_second_beam();
+  out.set_use(static_cast<v1::SecondBeam::Use>(in.use));  // UNSPECIFIED is none.
+  out.set_ssb_index(in.ssb_index);
+  out.set_nrof_layers(in.nrof_layers);
+}
+
+template <class Message>
 void WriteSharedChannel(const SharedChannelPdu& in, Message& out) {
   WriteAddress(in, out);
+  WriteSecondBeam(in.second_beam, out);
+  out.set_coreset_pool_index(in.coreset_pool_index);
   out.set_harq_id(in.harq_id);
   out.set_mapping_type(ToProtoEnum<v1::MappingType>(in.mapping_type));
   WriteInterval(in.symbols, *out.mutable_symbols());
@@ -221,6 +239,9 @@ void Write(const PuschPdu& in, v1::PuschPdu& out) {
   out.set_nrof_ports(in.nrof_ports);
   out.set_srs_resource_indicator(in.srs_resource_indicator);
   out.set_tpmi(in.tpmi);
+  out.set_srs_resource_set(in.srs_resource_set);
+  out.set_second_srs_resource_indicator(in.second_srs_resource_indicator);
+  out.set_second_tpmi(in.second_tpmi);
   out.set_srs_resource_mask(in.srs_resource_mask);
   out.clear_second_hop_prb();
   if (in.second_hop_prb) out.set_second_hop_prb(*in.second_hop_prb);
@@ -269,6 +290,11 @@ void Write(const SrsPdu& in, v1::SrsPdu& out) {
   out.set_ports8_tdm(in.ports8_tdm);
 }
 
+void Write(const UnicastCopy& in, v1::UnicastCopy& out) {
+  out.set_g_rnti(static_cast<uint32_t>(in.g_rnti));
+  out.set_bytes(in.bytes);
+}
+
 void Write(const PrachPdu& in, v1::PrachPdu& out) {
   out.set_format(ToProtoEnum<v1::PrachFormat>(in.format));
   out.set_prach_slot(in.prach_slot);
@@ -301,6 +327,7 @@ void ToProto(const SlotDecision& decision, v1::SlotDecision& message) {
   WriteAll(decision.srs, *message.mutable_srs());
   WriteAll(decision.prachs, *message.mutable_prachs());
   WriteAll(decision.msg_a_puschs, *message.mutable_msg_a_puschs());
+  WriteAll(decision.unicast_copies, *message.mutable_unicast_copies());
 }
 
 }  // namespace nrsched

@@ -83,6 +83,14 @@ class PduReader : public FieldReader {
     Read("ptrs.second_boost_centi_db", in.second_boost_centi_db(), out.second_boost_centi_db);
   }
 
+  // Here UNSPECIFIED is no second beam.
+  void ReadSecondBeam(const v1::SecondBeam& in, SecondBeam& out) {
+    out.use = static_cast<SecondBeam::Use>(
+        InRange("second_beam.use", in.use(), 0, v1::SecondBeam::Use_MAX));
+    Read("second_beam.ssb_index", in.ssb_index(), out.ssb_index);
+    Read("second_beam.nrof_layers", in.nrof_layers(), out.nrof_layers);
+  }
+
   void ReadPart2Sizes(const v1::CsiPart2Sizes& in, CsiPart2Sizes& out) {
     const int fields =
         InRange("uci.csi_part2.fields.size", in.fields_size(), 0, std::ssize(out.fields));
@@ -128,6 +136,8 @@ class PduReader : public FieldReader {
   template <class Message>
   void ReadSharedChannel(const Message& in, SharedChannelPdu& out) {
     ReadAddress(in, out);
+    ReadSecondBeam(in.second_beam(), out.second_beam);
+    Read("coreset_pool_index", in.coreset_pool_index(), out.coreset_pool_index);
     Read("harq_id", in.harq_id(), out.harq_id);
     ReadEnum("mapping_type", in.mapping_type(), v1::MappingType_MAX, out.mapping_type);
     ReadSymbols(in.symbols(), out.symbols);

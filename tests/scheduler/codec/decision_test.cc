@@ -44,7 +44,14 @@ v1::SlotDecision RandomDecision(std::mt19937& random) {
   const auto separate_runs = [](auto& pdu) {
     if (pdu.prbs_size() == 2) pdu.mutable_prbs(1)->set_start(pdu.prbs(1).start() + 250);
   };
-  for (auto& pdsch : *message.mutable_pdschs()) separate_runs(pdsch);
+  for (v1::PdschPdu& pdsch : *message.mutable_pdschs()) {
+    separate_runs(pdsch);
+    if (random() % 2 == 0) pdsch.clear_second_beam();
+    for (v1::MacCe& mac_ce : *pdsch.mutable_mac_ces()) {
+      for (int n = random() % 14; n > 0; --n)
+        mac_ce.mutable_octets()->push_back(static_cast<char>(1 + random() % 255));
+    }
+  }
   for (auto& broadcast : *message.mutable_broadcasts()) separate_runs(*broadcast.mutable_pdsch());
   for (auto* puschs : {message.mutable_puschs(), message.mutable_msg_a_puschs()}) {
     for (v1::PuschPdu& pusch : *puschs) {
@@ -197,6 +204,70 @@ TEST(DecisionCodec, CommonChannelsKeepTheirMeaning) {
   EXPECT_EQ(decision.broadcasts[0].backoff_indicator, 0);
 }
 
+TEST(DecisionCodec, TwoTrpsKeepTheirMeaning) {
+  const auto decoded = Decode(ParseText<v1::SlotDecision>(R"(
+      cell_id: 3
+      dl_pdcchs { second_ssb_index: 0 linked: true dci { format_1_1 { tci_selection: 2 } } }
+      ul_pdcchs { dci { format_0_1 { srs_resource_set_indicator: 3
+                                     second_precoding_information: 27 } } }
+      pdschs { mapping_type: 1 second_beam { use: USE_BUNDLES ssb_index: 5 } coreset_pool_index: 1
+               mac_ces { lcid: 34 elcid: 250 bytes: 4 octets: "\x80\x00\x01" } }
+      puschs { mapping_type: 1 second_beam { use: USE_LAYERS nrof_layers: 2 } second_tpmi: 9 }
+      puschs { mapping_type: 1 srs_resource_set: 1 })"));
+  ASSERT_TRUE(decoded.ok()) << decoded.status();
+  const SlotDecision& decision = decoded->decision();
+  EXPECT_TRUE(decision.dl_pdcchs[0].linked && decision.dl_pdcchs[0].second_ssb_index == 0);
+  EXPECT_EQ(decision.dl_pdcchs[0].fields, DciFields{.tci_selection = 2});
+  EXPECT_FALSE(decision.ul_pdcchs[0].second_ssb_index);
+  EXPECT_EQ(decision.ul_pdcchs[0].fields,
+            (DciFields{.srs_resource_set_indicator = 3, .second_precoding_information = 27}));
+  const PdschPdu& pdsch = decision.pdschs[0];
+  EXPECT_EQ(pdsch.second_beam.use, SecondBeam::Use::kBundles);
+  EXPECT_TRUE(pdsch.second_beam.ssb_index == 5 && pdsch.coreset_pool_index == 1);
+  EXPECT_EQ(pdsch.mac_ces[0].elcid, 250);
+  EXPECT_EQ(pdsch.mac_ces[0].octets, (decltype(MacCe::octets){0x80, 0, 1}));
+  EXPECT_EQ(decision.puschs[0].second_beam.use, SecondBeam::Use::kLayers);
+  EXPECT_TRUE(decision.puschs[0].second_beam.nrof_layers == 2 &&
+              decision.puschs[0].second_tpmi == 9);
+  EXPECT_EQ(decision.puschs[1].second_beam.use, SecondBeam::Use::kNone);
+  EXPECT_EQ(decision.puschs[1].srs_resource_set, 1);
+}
+
+TEST(DecisionCodec, BlocksAndGroupsKeepTheirMeaning) {
+  const auto decoded = Decode(ParseText<v1::SlotDecision>(R"(
+      cell_id: 3 unicast_copies { g_rnti: 900 bytes: 70000 }
+      dl_pdcchs { dci { format_1_3 {
+          downlink_assignment_index: 6 blocks { frequency_domain_resource_assignment: 511 }
+          blocks { tb1_modulation_and_coding_scheme: 9 } } } }
+      dl_pdcchs { rnti_type: RNTI_TYPE_MCCH dci { format_4_0 {} } }
+      dl_pdcchs { rnti_type: RNTI_TYPE_BROADCAST dci { format_4_0 {} } }
+      dl_pdcchs { rnti_type: RNTI_TYPE_MULTICAST dci { format_4_1 {} } }
+      dl_pdcchs { dci { format_4_2 { tb1_new_data_indicator: 1 } } }
+      ul_pdcchs { dci { format_0_3 { blocks { precoding_information_and_number_of_layers: 61 } } } }
+      ul_pdcchs { rnti_type: RNTI_TYPE_TPC_SRS
+                  dci { format_2_3 { blocks {} blocks { srs_request: 1 tpc_command: 2 } } } })"));
+  ASSERT_TRUE(decoded.ok()) << decoded.status();
+  const SlotDecision& decision = decoded->decision();
+  EXPECT_TRUE(decision.unicast_copies[0].g_rnti == Rnti{900} &&
+              decision.unicast_copies[0].bytes == 70000);
+  const auto down = decision.dl_pdcchs;
+  EXPECT_EQ(down[0].format, DciFormat::kFormat1_3);
+  EXPECT_EQ(down[0].fields, DciFields{.downlink_assignment_index = 6});
+  ASSERT_EQ(down[0].blocks.size(), 2U);
+  EXPECT_EQ(down[0].blocks[0], DciFields{.frequency_domain_resource_assignment = 511});
+  EXPECT_EQ(down[0].blocks[1], DciFields{.modulation_and_coding_scheme = 9});
+  EXPECT_TRUE(down[1].format == DciFormat::kFormat4_0 && down[1].rnti_type == RntiType::kMcch);
+  EXPECT_EQ(down[2].rnti_type, RntiType::kBroadcast);
+  EXPECT_TRUE(down[3].format == DciFormat::kFormat4_1 && down[3].rnti_type == RntiType::kMulticast);
+  EXPECT_EQ(down[4].format, DciFormat::kFormat4_2);
+  EXPECT_EQ(down[4].fields, DciFields{.new_data_indicator = 1});
+  const auto up = decision.ul_pdcchs;
+  EXPECT_EQ(up[0].format, DciFormat::kFormat0_3);
+  EXPECT_EQ(up[0].blocks[0], DciFields{.precoding_information_and_number_of_layers = 61});
+  EXPECT_TRUE(up[1].format == DciFormat::kFormat2_3 && up[1].rnti_type == RntiType::kTpcSrs);
+  EXPECT_EQ(up[1].blocks[1], (DciFields{.tpc_command = 2, .srs_request = 1}));
+}
+
 TEST(DecisionCodec, RefusesWhatAStructCannotHold) {
   const std::pair<std::string, const char*> cases[] = {
       {"slot { index: 20 }", "slot.index is 20; allowed: 0 to 19"},
@@ -219,12 +290,17 @@ TEST(DecisionCodec, RefusesWhatAStructCannotHold) {
       {"puschs { mapping_type: 1 prbs { start: 300 length: 21 } }",
        "puschs[0].prbs.length is 21; allowed: 0 to 20"},
       {"dl_pdcchs {}",
-       "dl_pdcchs[0].dci.format is absent; allowed: format_0_0, format_0_1, format_0_2, "
-       "format_1_0, format_1_1, format_1_2, format_1_0_order, format_1_0_si, format_1_0_paging, "
-       "format_1_0_response"},
+       "dl_pdcchs[0].dci.format is absent; allowed: format_0_0 to format_0_3, "
+       "format_1_0 to format_1_3, format_2_3, format_4_0 to format_4_2, format_1_0_order, "
+       "format_1_0_si, format_1_0_paging, format_1_0_response"},
+      {"dl_pdcchs { dci { format_1_3 { blocks { antenna_ports: 256 } } } }",
+       "dl_pdcchs[0].dci.blocks.antenna_ports is 256; allowed: 0 to 255"},
+      {"pdschs { mapping_type: 1 mac_ces { octets: '12345678901234' } }",
+       "pdschs[0].mac_ces.octets is 14 bytes; allowed: up to 13 bytes"},
+      {"pdschs { second_beam { use: 4 } }", "pdschs[0].second_beam.use is 4; allowed: 0 to 3"},
       {"dl_pdcchs { rnti_type: RNTI_TYPE_P dci { format_1_0 {} } }",
        "dl_pdcchs[0].dci.format is format_1_0; allowed: format_1_0_paging, with this rnti_type"},
-      {"dl_pdcchs { rnti_type: 6 }", "dl_pdcchs[0].rnti_type is 6; allowed: 0 to 5"},
+      {"dl_pdcchs { rnti_type: 10 }", "dl_pdcchs[0].rnti_type is 10; allowed: 0 to 9"},
       {"broadcasts { pdsch { mapping_type: 1 power_offset_db: -129 } }",
        "broadcasts[0].pdsch.power_offset_db is -129; allowed: -128 to 127"},
       {"prachs {}", "prachs[0].format is 0; allowed: 1 to 13"},

@@ -1,6 +1,7 @@
 // The round trips notice a forgotten field of a message. This notices a member that has no field.
 #include <set>
 #include <string>
+#include <vector>
 
 #include "gtest/gtest.h"
 #include "nrsched/v1/decision.pb.h"
@@ -46,9 +47,11 @@ TEST(Members, OfADecisionHaveFields) {
   NRSCHED_EXPECT_FIELDS(SrsPdu, 0);
   NRSCHED_EXPECT_FIELDS(PrachPdu, 0);
   NRSCHED_EXPECT_FIELDS(UeEvent, 0);
+  NRSCHED_EXPECT_FIELDS(SecondBeam, 0);
+  NRSCHED_EXPECT_FIELDS(UnicastCopy, 0);
   NRSCHED_EXPECT_FIELDS(SlotDecision, 0);
-  // The field dci holds pdcch_order, format, fields and payload.
-  NRSCHED_EXPECT_FIELDS(PdcchPdu, 1 - 4);
+  // The field dci holds pdcch_order, format, fields, payload and blocks.
+  NRSCHED_EXPECT_FIELDS(PdcchPdu, 1 - 5);
   // The base is spelt out, and nrof_codewords is the length of a list.
   NRSCHED_EXPECT_FIELDS(PdschPdu, CountMembers<SharedChannelPdu>() - 2);
   NRSCHED_EXPECT_FIELDS(PuschPdu, CountMembers<SharedChannelPdu>() - 2);
@@ -75,9 +78,15 @@ TEST(Members, OfAnIndicationHaveFields) {
 TEST(Members, OfADciHaveAFieldInSomeFormat) {
   std::set<std::string> names;
   const auto* formats = v1::Dci::descriptor()->FindOneofByName("format");
+  std::vector<const google::protobuf::Descriptor*> messages;
   for (int i = 0; i < formats->field_count(); ++i) {
-    const auto* format = formats->field(i)->message_type();
+    messages.push_back(formats->field(i)->message_type());
+    if (const auto* block = messages.back()->FindNestedTypeByName("Block"))
+      messages.push_back(block);
+  }
+  for (const auto* format : messages) {
     for (int j = 0; j < format->field_count(); ++j) {
+      if (format->field(j)->is_repeated()) continue;
       std::string name = format->field(j)->name();
       if (name.starts_with("tb1_") || name.starts_with("first_")) name.erase(0, name.find('_') + 1);
       names.insert(name.substr(0, name.find("_for_scheduled")));

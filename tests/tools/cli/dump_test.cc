@@ -85,13 +85,14 @@ TEST(Dump, GrantsHaveARowForEachOccasionAndCodeword) {
       "n_symbols,prbs,dmrs_ports,transform_precoding,mcs_table,mcs,n_prb,n_dmrs_re_per_prb,"
       "n_oh_per_prb,qm,r_x1024,layers,scaling,tbs_bits,rnti_type,configured,n_occasions,"
       "omitted_cbgs,tboms_slots,tboms_slot,nominal_symbols,second_hop_prb,continues_phase,"
-      "high_priority,transport_block,dmrs_type,dmrs_enhanced,ptrs_ports,csi_only\n"
+      "high_priority,transport_block,dmrs_type,dmrs_enhanced,ptrs_ports,csi_only,ssb_index,"
+      "second_ssb_index,second_beam,second_beam_layers,coreset_pool,srs_resource_set\n"
       "0,20479,2,PDSCH,9,3,0,0,1,0,2,12,0-15 32-47,0 1 2 3 "
-      "4,0,5.1.3.1-2,20,32,24,6,8,682.5,2,1,80,C,0,1,,1,0,12,,0,0,0,2,0,2,0\n"
+      "4,0,5.1.3.1-2,20,32,24,6,8,682.5,2,1,80,C,0,1,,1,0,12,,0,0,0,2,0,2,0,0,,,0,0,\n"
       "0,20479,2,PDSCH,9,3,0,1,0,2,2,12,0-15 32-47,0 1 2 3 4,0,5.1.3.1-2,0,32,24,6,0,0,3,1,88,C,"
-      "0,1,0 2,1,0,12,,0,0,1,2,0,2,0\n"
+      "0,1,0 2,1,0,12,,0,0,1,2,0,2,0,0,,,0,0,\n"
       "2,20481,2,PUSCH,8,0,1,0,0,0,0,0,7-7,2,1,6.1.4.1-1,0,1,0,0,0,0,1,1,0,C,1,8,,4,1,7,30,1,1,"
-      "0,1,1,,1\n");
+      "0,1,1,,1,0,,,0,0,0\n");
   EXPECT_EQ(outcome.status, 2);
   EXPECT_TRUE(StrContains(outcome.err, "t: record 4 at") &&
               StrContains(outcome.err, "pdschs[0].rnti is 70000"));
@@ -128,6 +129,68 @@ TEST(Dump, GrantsIncludeBroadcastsAndMsg3) {
       Columns(Succeed("nrsched dump --grants t >g.csv && nrsched tbs g.csv"),
               {"channel", "rnti", "rnti_type", "harq_id", "scaling", "tbs_bits"}),
       "PDSCH,65535,SI,,1,256 PDSCH,65534,P,,0.5,120 PDSCH,15,RA,,0.25,56 PUSCH,9,TC,0,1,256 ");
+}
+
+// Ten resource blocks of it make a block of 256 bits, and twenty one of 504.
+std::string Pdsch(const std::string& more) {
+  return " pdschs { " + more + R"( mapping_type: 1 nrof_layers: 1
+      dmrs { symbol_mask: 0x884 port_mask: 1 cdm_groups_without_data: 2 }
+      codewords { mcs_table: 1 modulation_order: 2 target_code_rate_x2048: 240 } })";
+}
+
+TEST(Dump, GrantsIncludeGroupsAndTheMcch) {
+  const std::string place = " symbols { start: 2 length: 12 } prbs { length: 10 }";
+  WriteRecords(
+      {AddCellRecord(15),
+       absl::StrCat("decision { cell_id: 2 broadcasts { pdsch { rnti: 65533 mapping_type: 1"
+                    " rnti_type: RNTI_TYPE_MCCH codewords { mcs_table: 1 } } }",
+                    Pdsch("rnti: 7 rnti_type: RNTI_TYPE_BROADCAST ssb_index: 3" + place),
+                    Pdsch("rnti: 8 rnti_type: RNTI_TYPE_MULTICAST harq_id: 5" + place), "}")});
+  EXPECT_EQ(
+      Columns(Succeed("nrsched dump --grants t"), {"rnti", "rnti_type", "harq_id", "ssb_index"}),
+      "65533,MCCH,,0 7,broadcast,,3 8,multicast,5,0 ");
+}
+
+TEST(Dump, GrantsOfTwoTrpsNameTheirBeams) {
+  const std::string all = "symbols { start: 2 length: 12 } ";
+  const std::string pair = "nrof_occasions: 2 ";
+  const std::string second = pair + "occasion: 1 ssb_index: 4 ";
+  WriteRecords(
+      {AddCellRecord(15),
+       absl::StrCat("decision { cell_id: 2", Pdsch(pair + all + "rnti: 1 prbs { length: 10 }"),
+                    Pdsch(second + all + "rnti: 1 prbs { start: 10 length: 9 }"),
+                    Pdsch(all + "rnti: 2 prbs { start: 20 length: 20 } coreset_pool_index: 1"
+                                " second_beam { use: USE_BUNDLES ssb_index: 4 }"),
+                    "}"),
+       absl::StrCat("decision { cell_id: 2 slot { index: 1 }",
+                    Pdsch(pair + "symbols { start: 2 length: 4 } prbs { length: 5 }"),
+                    Pdsch(second + "symbols { start: 7 length: 4 } prbs { length: 5 }"),
+                    " puschs { mapping_type: 1 srs_resource_set: 1 codewords { mcs_table: 1 }"
+                    " second_beam { use: USE_LAYERS ssb_index: 6 nrof_layers: 2 } } }")});
+  EXPECT_EQ(Columns(Succeed("nrsched dump --grants t"),
+                    {"occasion", "start_symbol", "prbs", "ssb_index", "second_ssb_index",
+                     "second_beam", "second_beam_layers", "coreset_pool", "srs_resource_set"}),
+            "0,2,0-9,0,,,0,0, 1,2,10-18,4,,,0,0, 0,2,20-39,0,4,bundles,0,1, "
+            "0,2,0-4,0,,,0,0, 1,7,0-4,4,,,0,0, 0,0,,0,6,layers,2,0,1 ");
+  EXPECT_EQ(
+      Columns(
+          Succeed(
+              "nrsched dump --grants t >all.csv && head -4 all.csv >g.csv && nrsched tbs g.csv"),
+          {"n_prb", "tbs_bits"}),
+      "10,256 10,256 20,504 ");
+}
+
+TEST(Dump, GrantsOfEachCellCountItsOwnSlots) {
+  std::string other = AddCellRecord(30);
+  other.replace(other.find("cell_id: 2"), 10, "cell_id: 5");
+  const auto grant = [](int cell, int index) {
+    return absl::StrCat("decision { cell_id: ", cell, " slot { sfn: 1 index: ", index, " }",
+                        Pdsch("rnti: 9"), "}");
+  };
+  WriteRecords(
+      {AddCellRecord(15), other, grant(2, 0), grant(5, 0), grant(5, 1), grant(5, 2), grant(2, 1)});
+  EXPECT_EQ(Columns(Succeed("nrsched dump --grants t"), {"cell", "slot", "air_slot"}),
+            "2,0,10 5,0,20 5,1,21 5,2,22 2,1,11 ");
 }
 
 TEST(Dump, GrantsFollowCellsThatComeAndGo) {
