@@ -6,18 +6,10 @@
 #include "gtest/gtest.h"
 #include "phy_procs/dci/field_values.h"
 #include "phy_procs/dci/formats.h"
+#include "tests/phy_procs/dci/expect_packed.h"
 
 namespace nrsched::phy {
 namespace {
-
-// `bits` has a space between fields.
-void ExpectPacked(const DciLayout& layout, const DciFields& fields, std::string bits) {
-  std::erase(bits, ' ');
-  const DciPayload payload = Pack(layout, fields);
-  std::string packed;
-  for (int i = 0; i < payload.size; ++i) packed += payload.bit(i) ? '1' : '0';
-  EXPECT_EQ(packed, bits);
-}
 
 TEST(Format1_0, PacksTheFieldsOfEachRntiAndOfAnOrder) {
   using enum BroadcastRnti;

@@ -51,6 +51,14 @@ TEST(Candidates, MatchThePlainFormula) {
   }
 }
 
+// Y mod 12 is 4, and four candidates would start at 0, 3, 6 and 9 of the 12 places.
+TEST(Candidates, OfAnotherCarrierAreShiftedAndSpacedByTheMost) {
+  EXPECT_EQ(FirstCces(CandidateSet(24, 2, 2, /*most_candidates=*/4, /*n_ci=*/0), 100),
+            (std::vector{8, 14}));
+  EXPECT_EQ(FirstCces(CandidateSet(24, 2, 4, 4, 7), 100), (std::vector{22, 4, 10, 16}));
+  EXPECT_EQ(FirstCces(CandidateSet(24, 8, 1, 2, 7), 100), (std::vector{16}));
+}
+
 TEST(Candidates, TheReciprocalIsExactWhereItsErrorIsLargest) {
   for (int cces = 1; cces <= 135; ++cces) {
     const CandidateSet set(cces, 1, 1);

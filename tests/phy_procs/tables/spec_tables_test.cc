@@ -1,5 +1,6 @@
 // Compares tables with those in the Markdown text of the specifications.
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
@@ -23,6 +24,7 @@
 #include "phy_procs/tables/resource_allocation.h"
 #include "phy_procs/tables/srs_bandwidths.h"
 #include "phy_procs/tables/transmission_bandwidths.h"
+#include "phy_procs/tables/two_trp_ports.h"
 #include "phy_procs/tables/uci_rates.h"
 #include "phy_procs/tables/ue_processing.h"
 #include "tests/support/reference.h"
@@ -111,6 +113,7 @@ TEST_F(SpecTables, IndexedValues) {
   ExpectColumn("38213", "10.1-3", 1, kMaxNonOverlappedCcesPerSlot);
   ExpectColumn("38214", "5.3-1", 1, kN1FrontLoadedDmrs);
   ExpectColumn("38214", "5.3-1", 2, kN1AdditionalDmrs);
+  ExpectColumn("38214", "5.5-1", 1, kNPdsch);
   ExpectColumn("38214", "6.4-1", 1, kN2);
   ExpectColumn("38214", "5.3-2", 1, kN1Capability2Halves, 2);
   ExpectColumn("38214", "6.4-2", 1, kN2Capability2Halves, 2);
@@ -208,6 +211,12 @@ TEST_F(SpecTables, AntennaPorts) {
     const std::vector<Cells> rows = ReadSpecEntries("38212", "7.3.1.2.2-" + downlink);
     ExpectAntennaPorts(rows, 0, shape, PdschAntennaPortsTable(shape, 1));
     ExpectAntennaPorts(rows, 2 + shape.max_length, shape, PdschAntennaPortsTable(shape, 2));
+    const std::vector<Cells> two_states = ReadSpecEntries("38212", "7.3.1.2.2-" + downlink + "A");
+    ExpectAntennaPorts(two_states, 0, shape, PdschTwoStatesAntennaPortsTable(shape, 1));
+    ExpectAntennaPorts(two_states, 2 + shape.max_length, shape,
+                       PdschTwoStatesAntennaPortsTable(shape, 2));
+    ExpectAntennaPorts(ReadSpecEntries("38212", "7.3.1.1.2-" + uplink[2] + "A"), 0, shape,
+                       PuschSdmAntennaPortsTable(shape, 3));
     for (size_t rank = 1; rank <= 8; ++rank) {
       ExpectAntennaPorts(rank > uplink.size()
                              ? std::vector<Cells>()
@@ -301,6 +310,30 @@ TEST_F(SpecTables, PrecodingInformation) {
   ExpectPrecoding("7.3.1.1.2-3", kPrecoding4PortsRank1, three(kPrecoding4PortsRank1Columns));
   ExpectPrecoding("7.3.1.1.2-4", kPrecoding2Ports, two(kPrecoding2PortsColumns));
   ExpectPrecoding("7.3.1.1.2-5", kPrecoding2PortsRank1, two(kPrecoding2PortsRank1Columns));
+}
+
+void ExpectSecondPrecoding(const std::string& number, int column, SecondPrecodingColumn actual) {
+  SecondPrecodingColumn expected{};
+  int values = 0;
+  for (const Cells& row : ReadSpecTable("38212", number)) {
+    if (std::ssize(row) <= 2 * column + 1 || NumbersIn(row[2 * column]).empty()) continue;
+    const int value = NumbersIn(row[2 * column]).back();
+    values = std::max(values, value + 1);
+    const Numbers layers_and_tpmi = NumbersIn(row[2 * column + 1]);
+    if (layers_and_tpmi.size() < 2) continue;
+    EXPECT_EQ(layers_and_tpmi[1], value);
+    expected.tpmis.at(layers_and_tpmi[0] - 1) = value + 1;
+  }
+  EXPECT_EQ(actual.tpmis, expected.tpmis) << number << " column " << column;
+  EXPECT_EQ(1 << actual.bits, values) << number << " column " << column;
+}
+
+TEST_F(SpecTables, SecondPrecodingInformation) {
+  ExpectSecondPrecoding("7.3.1.1.2-2C", 0, kSecondPrecoding4Ports.fully_coherent);
+  ExpectSecondPrecoding("7.3.1.1.2-2C", 1, kSecondPrecoding4Ports.partial_coherent);
+  ExpectSecondPrecoding("7.3.1.1.2-2C", 2, kSecondPrecoding4Ports.non_coherent);
+  ExpectSecondPrecoding("7.3.1.1.2-4B", 0, kSecondPrecoding2Ports.fully_coherent);
+  ExpectSecondPrecoding("7.3.1.1.2-4B", 1, kSecondPrecoding2Ports.non_coherent);
 }
 
 TEST_F(SpecTables, BufferSizeLevels) {
