@@ -90,7 +90,7 @@ struct UplinkDciConfig {
   bool dynamic_beta_offsets = false;
   bool dynamic_transform_precoder = false;
   bool priority_indicator = false;
-  int ptrs_ports = 0;  // maxNrofPorts; 0 if neither mapping type has PT-RS.
+  int ptrs_ports = 0;  // maxNrofPorts, also that of SDM; 0 if neither mapping type has PT-RS.
   CompactUplinkDciConfig compact;
 };
 

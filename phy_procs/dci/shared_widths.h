@@ -38,8 +38,9 @@ inline int PrecodingBits(const UplinkDciConfig& uplink, int max_rank, bool trans
 
 inline int PtrsAssociationBits(const UplinkDciConfig& uplink, bool transform_precoding) {
   const int max_rank = uplink.precoding.max_rank;
-  // SDM has two layers at least. Its one PT-RS port can be on either.
-  const bool one_layer = FirstFieldRank(uplink) == 1 && uplink.max_rank_sdm == 0;
+  // SDM has two layers at least. If it has one PT-RS port, that can be on either.
+  const bool one_layer =
+      FirstFieldRank(uplink) == 1 && (uplink.max_rank_sdm == 0 || uplink.ptrs_ports == 2);
   if (uplink.ptrs_ports == 0 || transform_precoding || one_layer) return 0;
   return uplink.ptrs_ports == 2 && max_rank > kMaxCodewordLayers ? 4 : 2;
 }

@@ -172,16 +172,31 @@ PtrsPattern PuschPtrs(const PtrsConfig& config, const PtrsGrant& grant,
   return ptrs;
 }
 
-// Table 6.2.3.1-3B with one port is Table 6.2.3.1-3 for the layers of one panel.
+// Table 6.2.3.1-3B is Table 6.2.3.1-3 for one port on the layers of one panel, with 3 dB more if
+// the other panel has a port too.
 PtrsPattern PuschSdmPtrs(const PtrsConfig& config, const PtrsGrant& grant, int first_layers,
-                         int set, const PtrsPrecoding& precoding) {
+                         const PtrsPrecoding& first, const PtrsPrecoding& second,
+                         int stronger_set) {
   PtrsConfig one_port = config;
   one_port.max_ports = 1;
   const uint32_t first_ports = grant.dmrs_ports & (NthBit(grant.dmrs_ports, first_layers) - 1);
-  PtrsGrant panel = grant;
-  panel.dmrs_ports = set == 0 ? first_ports : grant.dmrs_ports & ~first_ports;
-  PtrsPattern ptrs = PuschPtrs(one_port, panel, precoding);
-  if (ptrs.present() && set == 1) ptrs.association += first_layers;
+  const auto of_set = [&](int set) {
+    PtrsGrant panel = grant;
+    panel.dmrs_ports = set == 0 ? first_ports : grant.dmrs_ports & ~first_ports;
+    return PuschPtrs(one_port, panel, set == 0 ? first : second);
+  };
+  PtrsPattern ptrs = of_set(config.max_ports == 2 ? 0 : stronger_set);
+  if (!ptrs.present()) return ptrs;
+  if (config.max_ports != 2) {
+    ptrs.association += stronger_set * first_layers;
+    return ptrs;
+  }
+  // TS 38.212 Table 7.3.1.1.2-25A.
+  const PtrsPattern other = of_set(1);
+  ptrs.association = ptrs.association << 1 | other.association;
+  ptrs.dmrs_port_mask |= other.dmrs_port_mask;
+  ptrs.boost_centi_db += kPtrsBoostCentiDb[1];
+  ptrs.second_boost_centi_db = other.boost_centi_db + kPtrsBoostCentiDb[1];
   return ptrs;
 }
 

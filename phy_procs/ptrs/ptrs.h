@@ -107,11 +107,12 @@ std::optional<PtrsPattern> PdschFdmPtrs(const PtrsConfig& config, const PtrsGran
 PtrsPattern PuschPtrs(const PtrsConfig& config, const PtrsGrant& grant,
                       const PtrsPrecoding& precoding = {});
 
-// For SDM of two panels, where the first has `first_layers`; maxNrofPorts-SDM is one. The port is
-// on SRS resource set `set`, 0 or 1, whose precoding is given. SFN has the PT-RS of PuschPtrs with
-// the precoding of the first set.
+// For SDM of two panels, where the first has `first_layers`, and each `strongest_layer` counts
+// within its panel. `max_ports` stands for maxNrofPorts-SDM: with 2 each panel has a port, and with
+// 1 that of `stronger_set` has it. SFN has the PT-RS of PuschPtrs with the first precoding.
 PtrsPattern PuschSdmPtrs(const PtrsConfig& config, const PtrsGrant& grant, int first_layers,
-                         int set, const PtrsPrecoding& precoding);
+                         const PtrsPrecoding& first, const PtrsPrecoding& second,
+                         int stronger_set = 0);
 
 // The two fields of format 0_1 for repetitions on both SRS resource sets, from what PuschPtrs gives
 // for each (TS 38.212 7.3.1.1.2 and Table 7.3.1.1.2-25A). `max_rank` is the configured one.

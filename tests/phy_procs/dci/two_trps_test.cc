@@ -104,6 +104,13 @@ TEST(TwoTrps, WidthsFollowTheRanksOfEachScheme) {
   }
 }
 
+TEST(TwoTrps, SdmWithALayerAndAPortForEachPanelHasNoAssociation) {
+  DciConfig config = TwoSetCell(2, 1);
+  config.uplink.max_rank_sdm = 1;
+  config.uplink.ptrs_ports = 2;
+  EXPECT_EQ(Layout0_1(config).bits(DciField::kPtrsDmrsAssociation), 0);
+}
+
 // In Table 7.3.1.1.2-4, one layer with TPMI 2 is value 3 and two with TPMI 1 are value 7.
 TEST(TwoTrps, SdmTakesBothValuesFromTheTableOfItsRank) {
   DciConfig config = TwoSetCell(2, 1);

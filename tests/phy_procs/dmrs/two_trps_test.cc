@@ -87,20 +87,26 @@ TEST(TwoTrpPtrs, FdmTakesItsDensityFromEachShare) {
   EXPECT_EQ(PdschFdmPtrs(config, grant, 3), PtrsPattern{});
 }
 
-// Tables 7.3.1.1.2-25 and 6.2.3.1-3B. Of two layers on two ports, TPMI 0 is not coherent and 1 is.
-TEST(TwoTrpPtrs, TwoPanelsHaveOnePortAmongAllLayers) {
-  const auto sdm = [](int power, int set, int tpmi, int layer) {
-    const PtrsPattern ptrs = PuschSdmPtrs(
-        {.configured = true, .max_ports = 2, .ptrs_power = static_cast<uint8_t>(power)},
-        ThreeLayers(), 1, set,
-        {.codebook = {.ports = 2, .max_rank = 2}, .tpmi = tpmi, .strongest_layer = layer});
-    return std::array<uint32_t, 3>{ptrs.dmrs_port_mask, ptrs.association, ptrs.boost_centi_db};
+// Tables 7.3.1.1.2-25, -25A and 6.2.3.1-3B. Of two layers on two ports, TPMI 0 is not coherent and
+// 1 is.
+TEST(TwoTrpPtrs, TwoPanelsHaveOnePortAmongAllLayersOrOneEach) {
+  using Result = std::array<uint32_t, 4>;
+  // The first panel has one layer, and the second two with this TPMI.
+  const auto sdm = [](uint8_t ports, uint8_t power, int set, int tpmi, int layer) {
+    constexpr UlCodebook kCodebook = {.ports = 2, .max_rank = 2};
+    const PtrsPattern ptrs =
+        PuschSdmPtrs({.configured = true, .max_ports = ports, .ptrs_power = power}, ThreeLayers(),
+                     1, {kCodebook, 2}, {kCodebook, tpmi, layer}, set);
+    return Result{ptrs.dmrs_port_mask, ptrs.association, ptrs.boost_centi_db,
+                  ptrs.second_boost_centi_db};
   };
-  using Result = std::array<uint32_t, 3>;
-  EXPECT_EQ(sdm(1, 0, 2, 0), (Result{0x1, 0, 0}));
-  EXPECT_EQ(sdm(0, 1, 0, 0), (Result{0x4, 1, 0}));
-  EXPECT_EQ(sdm(0, 1, 1, 1), (Result{0x8, 2, 300}));
-  EXPECT_EQ(sdm(1, 1, 0, 1), (Result{0x8, 2, 300}));
+  EXPECT_EQ(sdm(1, 1, 0, 1, 1), (Result{0x1, 0, 0, 0}));
+  EXPECT_EQ(sdm(1, 0, 1, 0, 0), (Result{0x4, 1, 0, 0}));
+  EXPECT_EQ(sdm(1, 0, 1, 1, 1), (Result{0x8, 2, 300, 0}));
+  EXPECT_EQ(sdm(1, 1, 1, 0, 1), (Result{0x8, 2, 300, 0}));
+  EXPECT_EQ(sdm(2, 0, 1, 0, 0), (Result{0x5, 0b00, 300, 300}));
+  EXPECT_EQ(sdm(2, 0, 0, 1, 1), (Result{0x9, 0b01, 300, 600}));
+  EXPECT_EQ(sdm(2, 1, 0, 0, 1), (Result{0x9, 0b01, 300, 600}));
 }
 
 TEST(TwoTrpPtrs, UpToRank2BothSetsShareTheFirstField) {
