@@ -199,6 +199,9 @@ void PlaceBeams(const Check& check, const v1::CellProfile& profile, CellPlan& pl
   for (const int beam : plan.beams) positions[beam] = '1';
   plan.mutable_common().set_ssb_positions_in_burst(positions);
   plan.mutable_common().set_ssb_periodicity_serving_cell(kSsbPeriodMs);
+  if (!plan.two_trps) return;
+  plan.cell.mutable_second_trp_ssb_indices()->Add(plan.beams.begin() + std::ssize(plan.beams) / 2,
+                                                  plan.beams.end());
 }
 
 }  // namespace nrsched::config

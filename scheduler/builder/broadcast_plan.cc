@@ -80,14 +80,7 @@ std::optional<int> TakePagingOccasion(const std::vector<std::vector<int>>& slots
 // Whether each beam has a monitoring occasion with room in the window of each message.
 bool WindowsServeEveryBeam(const CellPlan& plan, int messages, int length, int bytes) {
   for (int message = 0; message < messages; ++message) {
-    const std::vector<int> slots =
-        MonitoredSlots(plan, message * length, (message + 1) * length, length);
-    std::vector<bool> served(plan.beams.size());
-    for (size_t i = 0; i < slots.size(); ++i) {
-      if (BroadcastRoom(plan, plan.times.pdsch, slots[i]) >= bytes)
-        served[i % served.size()] = true;
-    }
-    if (std::count(served.begin(), served.end(), false) > 0) return false;
+    if (ChancesOfEachBeam(plan, message * length, length, bytes) == 0) return false;
   }
   return true;
 }
@@ -118,6 +111,15 @@ int BroadcastRoom(const CellPlan& plan, const std::vector<TimeRow>& rows, int sl
     return 0;
   }
   return BytesOfBestRow(plan, rows, plan.frame.ReceivableSymbols(slot), rbs);
+}
+
+int ChancesOfEachBeam(const CellPlan& plan, int first, int length, int bytes) {
+  const std::vector<int> slots = MonitoredSlots(plan, first, first + length, length);
+  std::vector<int> chances(plan.beams.size());
+  for (size_t i = 0; i < slots.size(); ++i) {
+    if (BroadcastRoom(plan, plan.times.pdsch, slots[i]) >= bytes) ++chances[i % chances.size()];
+  }
+  return std::ranges::min(chances);
 }
 
 std::array<int, 2> AmpleThenNeeded(const CellPlan& plan, const std::vector<TimeRow>& rows,

@@ -13,6 +13,9 @@ namespace nrsched::config {
 // 0. 0 if the slot is set aside for something else.
 int BroadcastRoom(const CellPlan& plan, const std::vector<TimeRow>& rows, int slot);
 
+// The fewest monitoring occasions with that room that a beam has in a window of `length` slots.
+int ChancesOfEachBeam(const CellPlan& plan, int first, int length, int bytes);
+
 // The room to look for: first most of what the cell's best slot has, then only what is needed.
 std::array<int, 2> AmpleThenNeeded(const CellPlan& plan, const std::vector<TimeRow>& rows,
                                    int bytes);

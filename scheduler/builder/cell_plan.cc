@@ -7,6 +7,7 @@
 #include "scheduler/builder/broadcast_plan.h"
 #include "scheduler/builder/cell_profile.h"
 #include "scheduler/builder/downlink_signals.h"
+#include "scheduler/builder/mbs_plan.h"
 #include "scheduler/builder/reserved_plan.h"
 #include "scheduler/builder/uplink_plan.h"
 #include "scheduler/validation/allowed_values.h"
@@ -83,14 +84,16 @@ v1::Bwp MakeBwp(PrbInterval prbs, CyclicPrefix cp) {
 }
 
 absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& given) {
-  const v1::CellProfile profile = WithMassiveMimo(given);
+  v1::CellProfile profile = WithMassiveMimo(given);
+  if (profile.two_trps() && profile.ssb_beams() == 0) profile.set_ssb_beams(2);
   absl::Status status;
   const Check check(&status);
   CellPlan plan;
   // Each step keeps clear of what those before it have placed.
-  for (const auto step : {StartPlan, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams, PlaceCsiRs,
-                          PlaceFurtherCsiRs, PlaceRateMatchPatterns, PlanAccess, PlanPaging,
-                          PlanSiMessages, PlanUplink, SetInitialBwps, CheckMsg3Span}) {
+  for (const auto step :
+       {StartPlan, PlanMulticast, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams, PlaceCsiRs,
+        PlaceFurtherCsiRs, PlaceRateMatchPatterns, PlanAccess, PlanPaging, PlanSiMessages,
+        PlanUplink, SetInitialBwps, CheckMsg3Span, PlanMbsBroadcast, CheckGroupRntis}) {
     step(check, profile, plan);
     if (!check.ok()) return status;
   }

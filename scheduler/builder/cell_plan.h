@@ -1,6 +1,7 @@
 // A built cell, with all that its UEs' configurations follow from.
 #pragma once
 
+#include <algorithm>
 #include <set>
 #include <vector>
 
@@ -45,6 +46,9 @@ struct CellPlan {
   int dmrs_position = 1;
   // The indexes of the transmitted SSBs.
   std::vector<int> beams;
+  // The upper half of them is of a second TRP.
+  bool two_trps = false;
+  v1::MulticastProfile multicast;
   // For the slots of one SSB period.
   std::vector<SlotUse> slot_uses;
   Panel panel;
@@ -73,6 +77,12 @@ struct CellPlan {
   }
   // How many beams cannot share a symbol; 1 in FR1.
   int AnalogueBeams() const { return frame.fr2() ? static_cast<int>(beams.size()) : 1; }
+  // How many CSI-RS for CQI there are. They are the cell's first, in the order of the beams.
+  int MeasuredBeams() const { return two_trps ? static_cast<int>(beams.size()) : AnalogueBeams(); }
+  // Among `beams`, of one of them.
+  int PlaceOfBeam(uint32_t ssb_index) const {
+    return static_cast<int>(std::ranges::find(beams, static_cast<int>(ssb_index)) - beams.begin());
+  }
 };
 
 absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& profile);

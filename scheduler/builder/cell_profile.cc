@@ -99,6 +99,25 @@ void CheckCellFeatures(const Check& check, const v1::CellProfile& profile, uint3
   check.OneOf("power_control_offset_ss", profile.power_control_offset_ss(), {-3, 0, 3, 6}, clause);
 }
 
+void CheckTrpsAndGroup(const Check& check, const v1::CellProfile& profile, uint32_t scs_khz) {
+  if (profile.two_trps()) {
+    check.Absent("two_trps", scs_khz == 60, "at 60 kHz, which has no SSB");
+    check.Absent("two_trps", scs_khz > 120, "at 480 and 960 kHz");
+    if (profile.ssb_beams() % 2 != 0)
+      check.Fail("ssb_beams", profile.ssb_beams(), "even with two_trps");
+  }
+  if (!profile.has_carrier_group() || !check.ok()) return;
+  const Check inner = check.In("carrier_group");
+  inner.Absent("", scs_khz > 120, "at 480 and 960 kHz");
+  inner.Range("carrier_group_id", profile.carrier_group().carrier_group_id(), 1, 16);
+  const int64_t offset = profile.carrier_group().frame_offset_slots();
+  const int64_t slots_in_ms = scs_khz / 15;
+  if (2 * offset % slots_in_ms != 0 || std::abs(2 * offset) > 5 * slots_in_ms) {
+    inner.Fail("frame_offset_slots", offset, "whole half milliseconds, up to 2.5 ms either way",
+               "TS 38.211 4.5");
+  }
+}
+
 void PlanBwps(const Check& check, const v1::CellProfile& profile, int carrier_rbs, CellPlan& plan) {
   plan.active_bwp = PrbInterval::Of(0, carrier_rbs);
   if (profile.has_active_bwp()) {
@@ -156,6 +175,7 @@ void SetCellBasics(const Check& check, const v1::CellProfile& profile,
   if (profile.has_scheduling_options()) {
     *cell.mutable_scheduling_options() = profile.scheduling_options();
   }
+  if (profile.has_carrier_group()) *cell.mutable_carrier_group() = profile.carrier_group();
   if (profile.has_slice_config()) *cell.mutable_slice_config() = profile.slice_config();
   v1::ServingCellConfigCommon& common = *cell.mutable_serving_cell_config_common();
   common.set_phys_cell_id(profile.phys_cell_id());
@@ -185,6 +205,7 @@ void StartPlan(const Check& check, const v1::CellProfile& profile, CellPlan& pla
   const v1::ScsSpecificCarrier carrier = CheckCellProfile(check, profile);
   plan.panel = PlanPanel(check, profile);
   CheckCellFeatures(check, profile, carrier.subcarrier_spacing());
+  CheckTrpsAndGroup(check, profile, carrier.subcarrier_spacing());
   if (!check.ok()) return;
   SetCellBasics(check, profile, carrier, plan.cell);
   if (check.ok()) CheckCellPrecoding(check.In("scheduling_options"), plan.cell);
@@ -205,6 +226,7 @@ void StartPlan(const Check& check, const v1::CellProfile& profile, CellPlan& pla
   plan.frame = {Numerology(plan.cell), SlotFormats(plan.cell), ReceivableSymbols(plan.cell), cp,
                 !common.has_tdd_ul_dl_configuration_common()};
   plan.slot_uses.resize(plan.frame.SlotsIn(kSsbPeriodMs));
+  plan.two_trps = profile.two_trps();
   plan.half_duplex_ues = profile.half_duplex_ues();
   if (profile.has_dmrs_additional_position()) {
     plan.dmrs_position = static_cast<int>(profile.dmrs_additional_position());

@@ -119,6 +119,7 @@ void FillCsiDefaults(const CellPlan& plan, v1::UeProfile& ue) {
     csi.set_reporting(HasType2(csi) || HasSubbands(csi) ? v1::CSI_REPORTING_APERIODIC
                                                         : v1::CSI_REPORTING_PERIODIC);
   }
+  if (ue.has_multi_trp() && IsOnPusch(csi.reporting())) csi.set_with_periodic_report(true);
   if (plan.panel.ports > 1) {
     FillCodebookOfUe(plan.panel, DownlinkLayers(ue, plan), *csi.mutable_codebook());
   }

@@ -42,7 +42,7 @@ void RefuseCsiRs(const Check& check, const v1::CellProfile& profile, int period,
   if (beam > 0) {
     check.Fail("csi_rs_period_slots", period,
                absl::StrCat("long enough for ", symbols > 1 ? "the symbols" : "a symbol",
-                            " on each of ", plan.AnalogueBeams(), " beams"));
+                            " on each of ", plan.MeasuredBeams(), " beams"));
   } else if (symbols > 1) {
     check.Fail(profile.has_panel() ? "panel" : "dl_ports",
                absl::StrCat("a CSI-RS of ", plan.panel.ports, " ports, on ", symbols, " symbols"),
@@ -148,14 +148,14 @@ void PlaceCsiRs(const Check& check, const v1::CellProfile& profile, CellPlan& pl
   CsiRsDemand demand{
       .period = period, .choices = CsiRsSymbolChoices(CsiRsSymbolsFor(ports)), .insists = wide};
   CsiRsPlace first;
-  for (int beam = 0; beam < plan.AnalogueBeams(); ++beam) {
+  for (int beam = 0; beam < plan.MeasuredBeams(); ++beam) {
     demand.barred = CsiRsOccasions(plan.cell);
     const std::optional<CsiRsPlace> place = TakeCsiRsPlace(demand, plan);
     if (!place) return RefuseCsiRs(check, profile, period, beam, plan);
     v1::NzpCsiRsResource& resource =
         AddNzpCsiRs(profile, MakeCsiRsMapping(ports, 0, place->symbols, plan.active_bwp), period,
                     place->offset, plan.cell);
-    if (plan.AnalogueBeams() > 1) resource.set_ssb_index(plan.beams[beam]);
+    if (plan.MeasuredBeams() > 1) resource.set_ssb_index(plan.beams[beam]);
     AddRowBefore(*place, plan);
     if (beam > 0) continue;
     first = *place;

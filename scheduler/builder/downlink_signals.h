@@ -5,7 +5,7 @@
 
 namespace nrsched::config {
 
-// There is an NZP CSI-RS for each analogue beam, in their order. ZP CSI-RS 0 lies over the CSI-IM,
+// There is an NZP CSI-RS for each of MeasuredBeams(). ZP CSI-RS 0 lies over the CSI-IM,
 // and 1 is the neighbour's.
 void PlaceCsiRs(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
 

@@ -158,6 +158,15 @@ PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, const Fr
       PlanCoresetZero(check, profile, plan, initial_bwp, active_bwp);
   if (!check.ok()) return plan;
 
+  // The CORESET of the common search space serves multicast too.
+  if (const int cfr = static_cast<int>(profile.multicast().cfr_rbs()); cfr != 0) {
+    const int inside = GroupsIn(PrbInterval::Of(active_bwp.start, cfr));
+    if (profile.coreset_rbs() == 0 && zero.nrof_rbs() == 0) groups = inside;
+    if (zero.nrof_rbs() != 0 ? static_cast<int>(zero.nrof_rbs()) > cfr : groups > inside) {
+      check.Fail("multicast.cfr_rbs", cfr,
+                 "enough to hold coreset_rbs, or CORESET 0 if there is one", "TS 38.213 18");
+    }
+  }
   const int zero_cces = static_cast<int>(zero.nrof_rbs() * zero.duration()) / kCoresetGroupRbs;
   plan.initial_bwp = MakeBwpPdcch(kCommonSearchSpaceId, std::min(groups, GroupsIn(initial_bwp)),
                                   plan, profile.coreset_interleaved(), zero_cces,
@@ -167,6 +176,22 @@ PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, const Fr
   if (zero_cces != 0) *plan.initial_bwp.common.mutable_control_resource_set_zero() = zero;
   if (profile.narrow_bwp()) plan.initial_bwp.first_ue_id = kNarrowUeId;
   return plan;
+}
+
+v1::ControlResourceSet HalfOfCoreset(const BwpPdcch& bwp, bool upper) {
+  const size_t half = bwp.coreset.frequency_domain_resources().size() / 2;
+  v1::ControlResourceSet coreset =
+      MakeCoreset(static_cast<int>(half), static_cast<int>(bwp.coreset.duration()),
+                  bwp.coreset.has_interleaved());
+  if (upper) coreset.mutable_frequency_domain_resources()->insert(0, half, '0');
+  return coreset;
+}
+
+v1::SearchSpace TwinOfCommonSpace(const BwpPdcch& bwp, int id, v1::SearchSpaceType type) {
+  v1::SearchSpace twin = bwp.common.common_search_space_list(0);
+  twin.set_search_space_id(id);
+  twin.set_search_space_type(type);
+  return twin;
 }
 
 v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, int first_symbol,

@@ -49,6 +49,12 @@ struct PdcchPlan {
 PdcchPlan PlanPdcch(const Check& check, const v1::CellProfile& profile, const Frame& frame,
                     PrbInterval initial_bwp, PrbInterval active_bwp);
 
+// The lower or the upper half of the BWP's CORESET, which has two groups or more.
+v1::ControlResourceSet HalfOfCoreset(const BwpPdcch& bwp, bool upper);
+
+// A search space on the candidates of the BWP's common one, so that it takes no further CCEs.
+v1::SearchSpace TwinOfCommonSpace(const BwpPdcch& bwp, int id, v1::SearchSpaceType type);
+
 // Monitored in every slot, or in the first of each group.
 v1::SearchSpace MakeSearchSpace(int id, uint32_t coreset_id, int first_symbol,
                                 v1::SearchSpaceType type, const Candidates& candidates,

@@ -113,7 +113,19 @@ void PlanAcks(const PucchDemand& demand, PucchFormat short_format, const Frame& 
   };
   size(plan.ack_set0, acks, 10);
   // Set 1 is for three bits and more.
-  size(plan.ack_set1, DivideUp(acks, demand.mu_mimo ? 2 : 3), demand.mu_mimo ? 5 : 10);
+  if (demand.reports > 1 || demand.members > 0) {
+    // Each UE may then have so many, in a resource of twice the width.
+    const int widths = demand.reports > 1 ? 2 : 1;
+    const int wanted = widths * DivideUp(std::min(acks / 2 + demand.members, demand.ues),
+                                         plan.ack_set1.PerColumn());
+    plan.ack_set1.columns =
+        std::clamp(demand.ack_band / 5 / plan.ack_set1.width, 1, std::max(wanted, 2 * widths));
+  } else {
+    size(plan.ack_set1, DivideUp(acks, demand.mu_mimo ? 2 : 3), demand.mu_mimo ? 5 : 10);
+  }
+  plan.members = demand.members;
+  plan.member_acks = plan.ack_set0;
+  plan.member_acks.columns = DivideUp(demand.members, plan.member_acks.PerColumn());
 }
 
 }  // namespace
@@ -176,6 +188,12 @@ PucchPlan PlanPucch(const Check& check, const v1::CellProfile& profile, const Pu
   if (!check.ok()) return {};
   const PucchSlots slots = FindPucchSlots(check, demand, frame, sr_periods, csi_periods);
   if (!check.ok()) return {};
+  // Each report of a UE has a slot of its own, and half of them may be those of its SR. A few spare
+  // resources leave the last UE a choice.
+  const int spare = demand.reports > 1 ? 2 * demand.reports : 0;
+  while (csi_periods.size() > 1 && std::ssize(slots.Within(csi_periods.front()).front()) < spare) {
+    csi_periods.erase(csi_periods.begin());
+  }
 
   const bool format0 = profile.pucch_format0() || only_short;
   const PucchFormat short_format = format0 ? PucchFormat::kFormat0 : PucchFormat::kFormat1;
@@ -196,7 +214,8 @@ PucchPlan PlanPucch(const Check& check, const v1::CellProfile& profile, const Pu
                               sr_periods, demand.ues_per_beam, demand.periodic_band / 100, slots);
     const SymbolInterval of_csi = phy::IsLongPucch(csi_format) ? demand.periodic_symbols : symbols;
     plan.csi = SpreadOverSlots(CodedPool(csi_format, csi_bits, of_csi), csi_periods,
-                               demand.ues_per_beam, demand.periodic_band / 32, slots);
+                               demand.reports * demand.ues_per_beam + spare,
+                               demand.periodic_band / 32, slots);
   };
   spread(demand.periodic_symbols, demand.csi_bits);
   // A UE reports one PUCCH slot after its turn for SR, so the two never meet unless their periods

@@ -56,6 +56,9 @@ struct PucchPlan {
   PucchPool ack_set1;
   // For n1PUCCH-AN; without columns if SPS shares the resource blocks of the sets.
   PucchPool sps_acks;
+  // Set 0 of multicast, with a resource for each of so many members.
+  PucchPool member_acks;
+  int members = 0;
   // What set 1 is sized for: HARQ-ACK, and the SR and CSI that may join it.
   int ack_bits = 0;
   int joining_bits = 0;
@@ -75,6 +78,10 @@ struct PucchDemand {
   // More UEs then have several PDSCHs to acknowledge.
   bool mu_mimo = false;
   int csi_bits = 0;
+  // The most that a UE has, for its TRPs or its carriers.
+  int reports = 1;
+  // Of multicast groups with feedback.
+  int members = 0;
   // The resource blocks of which HARQ-ACK, and SR and CSI, get their parts.
   int ack_band = 0;
   int periodic_band = 0;

@@ -9,16 +9,6 @@
 namespace nrsched::config {
 namespace {
 
-void CheckPeriodOfProfile(const Check& check, uint32_t period, const Frame& frame) {
-  if (2560 % period == 0 && period % frame.period() == 0 &&
-      static_cast<int>(period) <= frame.SlotsIn(640)) {
-    return;
-  }
-  check.Fail("period_slots", period,
-             absl::StrCat("a divisor of 2560 up to 640 ms, and a multiple of the pattern's ",
-                          frame.period(), " slots"));
-}
-
 void CheckSchemeFields(const Check& check, const v1::UeProfile& ue) {
   const char* clause = "TS 38.331 PUSCH-TimeDomainResourceAllocationList";
   const bool type_b = ue.pusch_repetition_type_b();
@@ -49,7 +39,7 @@ void CheckPeriodicFields(const Check& check, const v1::UeProfile& ue, const Cell
              "4, and half of dl_harq_processes");
   for (int i = 0; i < ue.sps_size() && check.ok(); ++i) {
     const Check inner = check.At("sps", i);
-    CheckPeriodOfProfile(inner, ue.sps(i).period_slots(), plan.frame);
+    CheckGrantPeriod(inner, "period_slots", ue.sps(i).period_slots(), plan.frame);
     OneOfIfGiven(inner, "repetitions", ue.sps(i).repetitions(), {1, 2, 4, 8},
                  "TS 38.331 SPS-Config");
   }
@@ -57,7 +47,7 @@ void CheckPeriodicFields(const Check& check, const v1::UeProfile& ue, const Cell
   for (int i = 0; i < ue.configured_grants_size() && check.ok(); ++i) {
     const v1::ConfiguredGrantProfile& grant = ue.configured_grants(i);
     const Check inner = check.At("configured_grants", i);
-    CheckPeriodOfProfile(inner, grant.period_slots(), plan.frame);
+    CheckGrantPeriod(inner, "period_slots", grant.period_slots(), plan.frame);
     OneOfIfGiven(inner, "repetitions", grant.repetitions(), kRepKs,
                  "TS 38.331 ConfiguredGrantConfig");
     if (!grant.has_type1()) continue;
@@ -203,6 +193,16 @@ void CheckUnimplementedSettings(const Check& check, const Settings& s) {
 }
 
 }  // namespace
+
+void CheckGrantPeriod(const Check& check, const char* field, uint32_t period, const Frame& frame) {
+  if (2560 % period == 0 && period % frame.period() == 0 &&
+      static_cast<int>(period) <= frame.SlotsIn(640)) {
+    return;
+  }
+  check.Fail(field, period,
+             absl::StrCat("a divisor of 2560 up to 640 ms, and a multiple of the pattern's ",
+                          frame.period(), " slots"));
+}
 
 void CheckRepetitionFields(const Check& check, const v1::UeProfile& ue, const CellPlan& plan) {
   for (int i = 0; i < ue.presets_size() && check.ok(); ++i) {

@@ -5,7 +5,10 @@
 
 namespace nrsched::config {
 
-// Each takes a profile with its defaults, and expects those before it to have passed.
+// Of SPS or a configured grant, and not 0.
+void CheckGrantPeriod(const Check& check, const char* field, uint32_t period, const Frame& frame);
+
+// Each of the others takes a profile with its defaults, and expects those before it to have passed.
 
 // Each field by itself.
 void CheckRepetitionFields(const Check& check, const v1::UeProfile& ue, const CellPlan& plan);

@@ -201,15 +201,20 @@ std::vector<TimeRow> RowsOfScheme(const v1::PuschScheme& scheme, bool type_b,
   return rows;
 }
 
-std::vector<TimeRow> WithPdschRepetitions(std::vector<TimeRow> rows, int most) {
+std::vector<TimeRow> WithPdschRepetitions(std::vector<TimeRow> rows, int most, int least_k0) {
   const std::vector<int> counts = CountsUpTo(most);
   TimeRow repeated =
       std::ranges::max(rows, {}, [](const TimeRow& row) { return row.allocation.symbols.length; });
-  rows.resize(std::min(rows.size(), kMaxTimeRows - counts.size()));
-  for (const int count : counts) {
-    repeated.repetitions = count;
-    rows.push_back(repeated);
-  }
+  rows.resize(std::min(rows.size(), kMaxTimeRows - counts.size() * (least_k0 == 0 ? 1 : 2)));
+  const auto add = [&] {
+    for (const int count : counts) {
+      repeated.repetitions = count;
+      rows.push_back(repeated);
+    }
+  };
+  add();
+  repeated.allocation.slot_offset = static_cast<uint8_t>(least_k0);
+  if (least_k0 != 0) add();
   return rows;
 }
 

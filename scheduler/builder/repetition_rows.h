@@ -32,7 +32,8 @@ std::vector<TimeRow> RowsOfScheme(const v1::PuschScheme& scheme, bool type_b,
                                   const std::vector<TimeRow>& single);
 
 // `rows`, with the longest at 2, 4, 8 ... and `most` repetitions, if need be in place of the last.
-std::vector<TimeRow> WithPdschRepetitions(std::vector<TimeRow> rows, int most);
+// With a `least_k0`, those come again with that K0.
+std::vector<TimeRow> WithPdschRepetitions(std::vector<TimeRow> rows, int most, int least_k0);
 
 // `rows`, followed by runs of 2, 4 and `most` PDSCHs.
 std::vector<TimeRow> WithMultiPdschs(std::vector<TimeRow> rows, int most, const CellPlan& plan);

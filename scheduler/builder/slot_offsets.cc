@@ -129,8 +129,6 @@ bool OffsetPlanner::CanAcknowledgeMsg4(int first_symbol) const {
   return false;
 }
 
-// The smallest offset of each slot. If those are more than `most`, a few that each serve many
-// slots.
 std::set<int> OffsetPlanner::CoverSlots(Choices choices, size_t most) {
   std::erase_if(choices, [](const std::vector<int>& offsets) { return offsets.empty(); });
   std::set<int> chosen;

@@ -73,11 +73,13 @@ class OffsetPlanner {
   // later (TS 38.213 8.4).
   bool CanAcknowledgeMsg4(int first_symbol) const;
 
- private:
   // For each slot that needs a slot offset, those that would do, ascending.
   using Choices = std::vector<std::vector<int>>;
-
+  // The smallest offset of each slot. If those are more than `most`, a few that each serve many
+  // slots.
   static std::set<int> CoverSlots(Choices choices, size_t most);
+
+ private:
   bool InTime(int slot, int end, phy::ProcessingTime time, int offset, int start) const;
   std::vector<int> K1sOf(int slot, const phy::TimeAllocation& pdsch, int uplink_symbols,
                          bool multiplexed) const;

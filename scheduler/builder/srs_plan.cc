@@ -65,7 +65,7 @@ SrsPlan PlanSrsPool(const Check& check, const v1::CellProfile& profile, int expe
   if (plan.symbols == 0) plan.symbols = spare >= 2 ? std::min(spare, 4) : std::min(most, 2);
   plan.in_full_slots = plan.symbols > spare;
   const int ports = (pool.ports_per_ue() == 0 ? 6 : static_cast<int>(pool.ports_per_ue())) *
-                    (demand.two_bwps ? 2 : 1);
+                    (demand.two_bwps ? 2 : 1) * (demand.two_trps ? 2 : 1);
   const int slot_ports = plan.symbols * kPoolPortsPerSymbol;
   plan.pool = {std::max(slot_ports / ports, 1), pool.aperiodic()};
   int most_ues = 0;
@@ -92,6 +92,10 @@ std::vector<int> SrsPlan::PoolOffsets(int beam) const {
   return own;
 }
 
+int SrsPlan::SymbolOf(Seat seat) const {
+  return seat.index / SeatsPerSymbol(demand) * demand.beams + seat.beam;
+}
+
 int SrsPlan::Seats() const {
   return static_cast<int>(offsets.size()) * symbols / demand.beams * SeatsPerSymbol(demand);
 }
@@ -112,7 +116,8 @@ SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected
   // A special slot that must hold the PUCCH too keeps two symbols for it.
   const int special = frame.SpecialUplinkSymbols();
   const int spare = frame.HasFullUplinkSlot() ? std::min(special, 4) : std::min(special - 2, 2);
-  const int needed = demand.beams * DivideUp(demand.ues, SeatsPerSymbol(demand));
+  const int sets = demand.two_trps ? 2 : 1;
+  const int needed = sets * demand.beams * DivideUp(demand.ues, SeatsPerSymbol(demand));
   int most_seats = 0;
   for (const SrsPlace place : {SrsPlace{false, spare, 1}, {true, 1, 2}, {true, 2, 1}}) {
     for (const int period : periods) {
@@ -121,8 +126,8 @@ SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected
                    .offsets = SrsOffsets(demand, place, period, frame),
                    .in_full_slots = place.in_full_slots};
       const int slots = DivideUp(static_cast<int>(plan.offsets.size()), place.spacing);
-      most_seats =
-          std::max(most_seats, slots * place.max_symbols / demand.beams * SeatsPerSymbol(demand));
+      most_seats = std::max(
+          most_seats, slots * place.max_symbols / demand.beams / sets * SeatsPerSymbol(demand));
       if (needed > slots * place.max_symbols) continue;
       plan.symbols = DivideUp(needed, slots);
       return plan;
@@ -141,7 +146,7 @@ v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool na
   const int resources = static_cast<int>(ports.size());
   const int combs = CombsOfBwp(plan.demand);
   const int code = seat.index % SeatsPerSymbol(plan.demand);
-  const int symbol = seat.index / SeatsPerSymbol(plan.demand) * plan.demand.beams + seat.beam;
+  const int symbol = plan.SymbolOf(seat);
   const int c_srs = phy::WidestSrsBandwidth(bwp.length - 2 * plan.margin);
   const int margin = (bwp.length - phy::kSrsBandwidths[c_srs].m_srs[0]) / 2;
 
@@ -166,6 +171,18 @@ v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool na
     resource.mutable_periodic()->set_offset(plan.offsets[symbol / plan.symbols] + id * plan.period);
   }
   return config;
+}
+
+void AppendSrsSet(const v1::SrsConfig& other, v1::SrsConfig& config) {
+  v1::SrsResourceSet& set = *config.add_srs_resource_set_to_add_mod_list() =
+      other.srs_resource_set_to_add_mod_list(0);
+  set.set_srs_resource_set_id(config.srs_resource_set_to_add_mod_list_size() - 1);
+  set.clear_srs_resource_id_list();
+  for (v1::SrsResource resource : other.srs_resource_to_add_mod_list()) {
+    resource.set_srs_resource_id(config.srs_resource_to_add_mod_list_size());
+    set.add_srs_resource_id_list(resource.srs_resource_id());
+    *config.add_srs_resource_to_add_mod_list() = std::move(resource);
+  }
 }
 
 }  // namespace nrsched::config

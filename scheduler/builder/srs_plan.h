@@ -16,6 +16,8 @@ struct SrsDemand {
   // Of each beam. The beams take the symbols in turn.
   int ues = 0;
   int beams = 1;
+  // Each of `ues` has an SRS for each of two TRPs, on two symbols.
+  bool two_trps = false;
   // Each seat has a second comb, for the narrow BWP.
   bool two_bwps = false;
   // So many symbols at the end of the slot stay empty.
@@ -46,6 +48,8 @@ struct SrsPlan {
 
   // Of each beam.
   int Seats() const;
+  // Among all symbols of a period.
+  int SymbolOf(Seat seat) const;
   // Those of `offsets` that a beam has for periodic and semi-persistent resources of the pool.
   std::vector<int> PoolOffsets(int beam) const;
 };
@@ -57,5 +61,8 @@ SrsPlan PlanSrs(const Check& check, const v1::CellProfile& profile, int expected
 // `ports` are by resource. Two take turns in the seat, each with twice the plan's period.
 v1::SrsConfig SrsOfSeat(const SrsPlan& plan, Seat seat, PrbInterval bwp, bool narrow_bwp,
                         const std::vector<int>& ports);
+
+// Appends the one set of `other`, with the next IDs.
+void AppendSrsSet(const v1::SrsConfig& other, v1::SrsConfig& config);
 
 }  // namespace nrsched::config

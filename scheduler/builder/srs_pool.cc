@@ -125,11 +125,8 @@ void PlaceAperiodicSets(const CellPlan& plan, Seat seat, v1::SrsConfig& config) 
     const int starts = plan.srs.symbols - (ids.size() - 1) * stride - length + 1;
     if (later == 0) first_symbol = plan.frame.symbols() - plan.srs.symbols + seat.index % starts;
     for (int i = 0; i < ids.size(); ++i) {
-      // From the end, as periodic resources fill the lanes from the start.
-      const std::vector<SrsLane> lanes = LanesOf(member(i));
       const size_t turn = at_once ? seat.index / starts * ids.size() + i : seat.index / starts;
-      SetSrsPlace(lanes[lanes.size() - 1 - turn % lanes.size()], first_symbol + i * stride,
-                  plan.frame, member(i));
+      SetAperiodicPlace(turn, first_symbol + i * stride, plan.frame, member(i));
     }
     const int offset = LeastSrsSlotOffset(set.usage(), plan);
     set.set_aperiodic_srs_resource_trigger(switches ? 2 : 1);
@@ -141,6 +138,12 @@ void PlaceAperiodicSets(const CellPlan& plan, Seat seat, v1::SrsConfig& config) 
 }
 
 }  // namespace
+
+void SetAperiodicPlace(size_t turn, int symbol, const Frame& frame, v1::SrsResource& resource) {
+  // From the end, as periodic resources fill the lanes from the start.
+  const std::vector<SrsLane> lanes = LanesOf(resource);
+  SetSrsPlace(lanes[lanes.size() - 1 - turn % lanes.size()], symbol, frame, resource);
+}
 
 // Places the periodic and semi-persistent sets of one share, with one period.
 class SrsPool::Search {

@@ -38,6 +38,9 @@ struct SrsShare {
   std::vector<SrsClaim> claims;
 };
 
+// Puts an aperiodic resource on that symbol, in the lane that UEs take at this turn.
+void SetAperiodicPlace(size_t turn, int symbol, const Frame& frame, v1::SrsResource& resource);
+
 class SrsPool {
  public:
   // `shapes` are those of SrsShapesOf(). The UE keeps a share that it has for the same request, and

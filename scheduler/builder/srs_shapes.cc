@@ -6,6 +6,8 @@
 #include "phy_procs/srs/timing.h"
 #include "phy_procs/tables/srs_bandwidths.h"
 #include "scheduler/builder/mimo_profile.h"
+#include "scheduler/builder/multipoint_profile.h"
+#include "scheduler/builder/ue_csi.h"
 
 namespace nrsched::config {
 namespace {
@@ -67,26 +69,8 @@ void AddToSet(v1::SrsResource resource, v1::SrsResourceSet& set, v1::SrsConfig& 
   *config.add_srs_resource_to_add_mod_list() = std::move(resource);
 }
 
-}  // namespace
-
-v1::SrsConfig SrsShapesOf(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                          bool dedicated_bwp) {
-  const PrbInterval bwp = plan.Bwp(dedicated_bwp);
-  v1::SrsConfig config;
-  v1::SrsResourceSet& uplink =
-      AddSrsSet(ue.non_codebook() ? v1::SRS_USAGE_NON_CODEBOOK : v1::SRS_USAGE_CODEBOOK, config);
-  if (ue.non_codebook()) uplink.set_associated_csi_rs(seat.beam);
-  const std::vector<int> ports = PortsOfSrsResources(ue);
-  for (size_t i = 0; i < ports.size(); ++i) {
-    v1::SrsResource resource = ShapeOf(ue.srs(), ports[i], plan, bwp);
-    if (ue.non_codebook() && ue.ul_dmrs().phase_tracking_rs().max_nrof_ports() == 2) {
-      resource.set_ptrs_port_index(i % 2);
-    }
-    AddToSet(std::move(resource), uplink, config);
-  }
-  if (!ue.has_antenna_switching()) return config;
-
-  const v1::AntennaSwitchingProfile& switching = ue.antenna_switching();
+void AddSwitchingSets(const v1::AntennaSwitchingProfile& switching, const CellPlan& plan,
+                      PrbInterval bwp, v1::SrsConfig& config) {
   const v1::SrsResource shape =
       ShapeOf(switching.srs(), static_cast<int>(switching.tx()), plan, bwp);
   int left = static_cast<int>(switching.rx() / switching.tx());
@@ -95,6 +79,32 @@ v1::SrsConfig SrsShapesOf(const v1::UeProfile& ue, const CellPlan& plan, Seat se
     v1::SrsResourceSet& set = AddSrsSet(v1::SRS_USAGE_ANTENNA_SWITCHING, config);
     for (int i = DivideUp(left, sets); i > 0; --i, --left) AddToSet(shape, set, config);
   }
+}
+
+}  // namespace
+
+v1::SrsConfig SrsShapesOf(const v1::UeProfile& ue, const CellPlan& plan, bool dedicated_bwp) {
+  const PrbInterval bwp = plan.Bwp(dedicated_bwp);
+  v1::SrsConfig config;
+  v1::SrsResourceSet& uplink =
+      AddSrsSet(ue.non_codebook() ? v1::SRS_USAGE_NON_CODEBOOK : v1::SRS_USAGE_CODEBOOK, config);
+  if (ue.non_codebook()) uplink.set_associated_csi_rs(CsiRsOfUe(ue, plan));
+  const std::vector<int> ports = PortsOfSrsResources(ue);
+  for (size_t i = 0; i < ports.size(); ++i) {
+    v1::SrsResource resource = ShapeOf(ue.srs(), ports[i], plan, bwp);
+    if (ue.non_codebook() && ue.ul_dmrs().phase_tracking_rs().max_nrof_ports() == 2) {
+      resource.set_ptrs_port_index(i % 2);
+    }
+    AddToSet(std::move(resource), uplink, config);
+  }
+  if (HasTwoSrsSets(ue)) AppendSrsSet(v1::SrsConfig(config), config);
+  if (ue.has_antenna_switching()) AddSwitchingSets(ue.antenna_switching(), plan, bwp, config);
+  return config;
+}
+
+v1::SrsConfig SwitchingShapesOf(const v1::UeProfile& ue, const CellPlan& plan) {
+  v1::SrsConfig config;
+  AddSwitchingSets(ue.antenna_switching(), plan, plan.Bwp(ue.dedicated_bwp()), config);
   return config;
 }
 

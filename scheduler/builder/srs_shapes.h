@@ -10,8 +10,9 @@ namespace nrsched::config {
 
 // For a profile that has passed: the sets and their resources in one BWP, without comb offsets,
 // cyclic shifts, symbols and slots.
-v1::SrsConfig SrsShapesOf(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                          bool dedicated_bwp);
+v1::SrsConfig SrsShapesOf(const v1::UeProfile& ue, const CellPlan& plan, bool dedicated_bwp);
+// Only those for antenna switching, in the BWP that the UE works in.
+v1::SrsConfig SwitchingShapesOf(const v1::UeProfile& ue, const CellPlan& plan);
 
 // Those of one resource.
 int SrsSymbolsOf(const v1::SrsProfile& srs);

@@ -7,14 +7,16 @@
 #include "scheduler/builder/mimo_profile.h"
 #include "scheduler/builder/repetition_rows.h"
 #include "scheduler/builder/ue_pucch.h"
+#include "scheduler/builder/ue_trps.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/measurements.h"
 
 namespace nrsched::config {
 namespace {
 
-// Of resource settings, and of their sets but for the CSI-IM's.
-enum SettingId : uint8_t { kChannelId, kInterferenceId, kBeamsId, kTrsId };
+// Of resource settings, and of their sets but for the CSI-IM's. That of another beam's CSI-RS for
+// CQI is the last plus the beam's place.
+enum SettingId : uint8_t { kChannelId, kInterferenceId, kBeamsId, kTrsId, kOtherBeamsId };
 
 // TS 38.214 5.2.2.1.
 int CqiTableFor(v1::McsTable table) {
@@ -92,14 +94,14 @@ phy::CsiLayout LayoutOf(const PlannedReport& report, const CellPlan& plan) {
        .codebook = ToDlCodebook(message.codebook_config(), plan.panel.ports)});
 }
 
-v1::CsiResourceConfig& AddSetting(SettingId id, v1::CsiMeasConfig& csi) {
+v1::CsiResourceConfig& AddSetting(int id, v1::CsiMeasConfig& csi) {
   v1::CsiResourceConfig& setting = *csi.add_csi_resource_config_to_add_mod_list();
   setting.set_csi_resource_config_id(id);
   return setting;
 }
 
 // `resources` are the cell's, whose IDs are their places.
-void AddNzpSetting(SettingId id, const std::vector<int>& resources, const v1::CellConfig& cell,
+void AddNzpSetting(int id, const std::vector<int>& resources, const v1::CellConfig& cell,
                    v1::CsiMeasConfig& csi) {
   v1::NzpCsiRsResourceSet& set = *csi.add_nzp_csi_rs_resource_set_to_add_mod_list();
   set.set_nzp_csi_resource_set_id(id);
@@ -113,7 +115,8 @@ void AddNzpSetting(SettingId id, const std::vector<int>& resources, const v1::Ce
 
 void AddCsiResources(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
                      v1::CsiMeasConfig& csi) {
-  AddNzpSetting(kChannelId, {seat.beam}, plan.cell, csi);
+  const int own = CsiRsOfUe(ue, plan);
+  AddNzpSetting(kChannelId, {own}, plan.cell, csi);
   *csi.add_csi_im_resource_to_add_mod_list() = CsiImOf(plan.cell);
   csi.add_csi_im_resource_set_to_add_mod_list()->add_csi_im_resources(0);
   AddSetting(kInterferenceId, csi).add_csi_im_resource_set_list(0);
@@ -126,6 +129,20 @@ void AddCsiResources(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
     AddSetting(kBeamsId, csi).add_csi_ssb_resource_set_list(0);
   }
   if (!plan.trs.empty()) AddNzpSetting(kTrsId, plan.trs[seat.beam], plan.cell, csi);
+  // In FR1 every UE has those of all beams, so that its PDSCHs need not keep clear of them.
+  for (int beam = 0; plan.two_trps && beam < plan.MeasuredBeams(); ++beam) {
+    const bool reported = ue.has_multi_trp() && beam == OtherBeamOf(ue, plan);
+    if (beam == own || (plan.frame.fr2() && !reported)) continue;
+    AddNzpSetting(kOtherBeamsId + beam, {beam}, plan.cell, csi);
+  }
+}
+
+v1::CsiReportConfig& AddPeriodicReport(v1::CsiReportConfig report,
+                                       const v1::CsiReportConfig::Periodic& occasions,
+                                       v1::CsiMeasConfig& csi) {
+  report.set_report_config_id(csi.csi_report_config_to_add_mod_list_size());
+  *report.mutable_periodic() = occasions;
+  return *csi.add_csi_report_config_to_add_mod_list() = std::move(report);
 }
 
 // Two reports take turns in the seat, each at twice its period.
@@ -192,12 +209,31 @@ v1::CsiMeasConfig CsiOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat se
   return csi;
 }
 
+int CsiRsOfUe(const v1::UeProfile& ue, const CellPlan& plan) {
+  return plan.MeasuredBeams() > 1 && ue.has_ssb_index() ? plan.PlaceOfBeam(ue.ssb_index()) : 0;
+}
+
+void AddReportOfOtherTrp(const v1::UeProfile& ue, const CellPlan& plan,
+                         const v1::CsiReportConfig::Periodic& occasions, v1::CsiMeasConfig& csi) {
+  AddPeriodicReport(*std::ranges::find_if(csi.csi_report_config_to_add_mod_list(),
+                                          &v1::CsiReportConfig::has_periodic),
+                    occasions, csi)
+      .set_resources_for_channel_measurement(kOtherBeamsId + OtherBeamOf(ue, plan));
+}
+
+void MoveReport(const v1::CsiReportConfig::Periodic& occasions, v1::ServingCellConfig& serving,
+                v1::CsiMeasConfig& csi) {
+  AddPeriodicReport(serving.csi_meas_config().csi_report_config_to_add_mod_list(0), occasions, csi)
+      .set_carrier(serving.serv_cell_index());
+  serving.mutable_csi_meas_config()->clear_csi_report_config_to_add_mod_list();
+}
+
 void AddCsiCapability(const v1::UeProfile& ue, const CellPlan& plan, v1::UeCapability& capability) {
   const v1::CodebookConfig& codebook = ue.csi().codebook();
   capability.set_type1_multi_panel(codebook.has_type_i_multi_panel());
   capability.set_type2(codebook.has_type_ii());
   capability.set_type2_port_selection(codebook.has_type_ii_port_selection());
-  if (ue.csi().with_periodic_report() && ue.beam_report() != 0) {
+  if (ue.csi().with_periodic_report() && (ue.beam_report() != 0 || ue.has_multi_trp())) {
     capability.set_simultaneous_csi_reports_per_cc(3);
   }
   if (IsOnPusch(ue.beam_report())) {

@@ -10,6 +10,16 @@ namespace nrsched::config {
 
 v1::CsiMeasConfig CsiOfUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat);
 
+// The ID of the CSI-RS that the UE reports CQI on.
+int CsiRsOfUe(const v1::UeProfile& ue, const CellPlan& plan);
+
+// The periodic report on the UE's own beam again, for its other beam.
+void AddReportOfOtherTrp(const v1::UeProfile& ue, const CellPlan& plan,
+                         const v1::CsiReportConfig::Periodic& occasions, v1::CsiMeasConfig& csi);
+// Moves the one report of an SCell to the SpCell's `csi`.
+void MoveReport(const v1::CsiReportConfig::Periodic& occasions, v1::ServingCellConfig& serving,
+                v1::CsiMeasConfig& csi);
+
 void AddCsiCapability(const v1::UeProfile& ue, const CellPlan& plan, v1::UeCapability& capability);
 
 // That of one panel over all ports of the CSI-RS, for ranks up to `layers`.

@@ -9,6 +9,7 @@
 #include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/ue_pdcch.h"
 #include "scheduler/builder/ue_profile.h"
+#include "scheduler/builder/ue_trps.h"
 #include "scheduler/builder/ue_uplink.h"
 
 namespace nrsched::config {
@@ -86,6 +87,23 @@ void AddRowsOfOccasions(const v1::UeProfile& ue, const CellPlan& plan, std::vect
   }
 }
 
+// The first half of each row that fills a slot, for TDM scheme A (TS 38.214 5.1.2.1).
+void AddHalfRows(std::vector<TimeRow>& rows) {
+  std::vector<TimeRow> halves;
+  for (const TimeRow& row : rows) {
+    const phy::TimeAllocation& whole = row.allocation;
+    if (whole.mapping_type != MappingType::kTypeA || whole.symbols.start == 0 ||
+        whole.symbols.length < 4) {
+      continue;
+    }
+    AddOnce(MakeRow(whole.slot_offset, MappingType::kTypeB, whole.symbols.start,
+                    whole.symbols.length / 2),
+            kMaxTimeRows / 2, halves);
+  }
+  rows.resize(std::min(rows.size(), kMaxTimeRows - halves.size()));
+  for (const TimeRow& half : halves) AddOnce(half, kMaxTimeRows, rows);
+}
+
 // Those of one PDSCH in one slot.
 std::vector<TimeRow> SinglePdschRows(const v1::UeProfile& ue, const CellPlan& plan) {
   PdschRowDemand demand{.mini_slots = ue.mapping_type_b() || ue.pdcch_occasions_per_slot() > 1,
@@ -99,7 +117,9 @@ std::vector<TimeRow> SinglePdschRows(const v1::UeProfile& ue, const CellPlan& pl
     demand.least_k0s.push_back(
         std::max(offset, phy::BwpSwitchDelaySlots(plan.frame.numerology, type)));
   }
+  if (LeastK0OfBeams(ue) != 0) demand.least_k0s.push_back(LeastK0OfBeams(ue));
   std::vector<TimeRow> rows = PdschRowsOfUe(plan.times, plan.frame, demand);
+  if (ue.multi_trp().downlink() == v1::DOWNLINK_TRP_SCHEME_TDM_A) AddHalfRows(rows);
   if (ue.pdcch_occasions_per_slot() > 1) AddRowsOfOccasions(ue, plan, rows);
   return rows;
 }
@@ -128,7 +148,8 @@ std::vector<TimeRow> OwnPdschRows(const v1::UeProfile& ue, const CellPlan& plan)
   if (ue.default_tdra_tables()) return {};
   std::vector<TimeRow> rows = SinglePdschRows(ue, plan);
   if (ue.max_pdsch_repetitions() != 0) {
-    return WithPdschRepetitions(rows, static_cast<int>(ue.max_pdsch_repetitions()));
+    return WithPdschRepetitions(rows, static_cast<int>(ue.max_pdsch_repetitions()),
+                                LeastK0OfBeams(ue));
   }
   if (rows == plan.times.pdsch) rows.clear();
   return rows;

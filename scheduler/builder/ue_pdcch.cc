@@ -9,13 +9,15 @@
 #include "phy_procs/pdcch/coreset.h"
 #include "phy_procs/pdcch/monitoring.h"
 #include "scheduler/builder/csi_rs_places.h"
+#include "scheduler/builder/mbs_plan.h"
+#include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/validation/signals.h"
 
 namespace nrsched::config {
 namespace {
 
 // From the first of a UE's search spaces in a BWP to its twin of the common one, and to those of
-// its later occasions.
+// its later occasions or its second TRP.
 constexpr int kTwinIdOffset = 10;
 constexpr std::array kLaterIdOffsets = {20, 24, 28};
 
@@ -90,6 +92,34 @@ bool NeedsSlotLongPdschs(const v1::UeProfile& ue) {
          ue.max_pdsch_repetitions() != 0 || ue.max_pdschs_per_dci() != 0;
 }
 
+// For repetitionNumber (TS 38.214 5.1.2.1), for TCI states of one pool, and for cross-carrier
+// scheduling (TS 38.331 ControlResourceSet).
+bool NeedsTciField(const v1::UeProfile& ue) {
+  return ue.max_pdsch_repetitions() != 0 || (ue.has_multi_trp() && !HasTwoPools(ue)) ||
+         HasCarrierIndicator(ue);
+}
+
+struct Budget {
+  int decodes = 0;
+  int cces = 0;
+};
+
+// The occasions of a slot, or the two TRPs, have equal shares of what the common search spaces
+// leave.
+Budget BudgetOf(const v1::UeProfile& ue, const PdcchPlan& plan, const BwpPdcch& bwp) {
+  const Candidates shared = ToCandidates(bwp.common.common_search_space_list(0).nrof_candidates());
+  // At least those of one candidate of level 8 and one of level 4 beside it.
+  const int shared_cces =
+      std::max(std::min(bwp.common_cces, 12), CcesOfCommonSpace(shared, bwp.common_cces));
+  // Format 4_2 has a size of its own.
+  const int shared_decodes =
+      std::accumulate(shared.begin(), shared.end(), 0) * (ue.g_rntis().empty() ? 1 : 2);
+  const int shares =
+      HasCoresetPerTrp(ue) ? 2 : std::max(static_cast<int>(ue.pdcch_occasions_per_slot()), 1);
+  return {(phy::MaxBlindDecodes(plan.numerology) - shared_decodes) / shares,
+          (phy::MaxMonitoredCces(plan.numerology) - shared_cces) / shares};
+}
+
 // Each may take so many blind decodes and CCEs.
 void AddLaterOccasions(const v1::UeProfile& ue, const CellPlan& plan, bool dedicated_bwp,
                        int decodes, int cces, v1::PdcchConfig& config) {
@@ -160,47 +190,57 @@ v1::PdcchConfig PdcchOfUe(const v1::UeProfile& ue, const CellPlan& cell, bool de
   const v1::DciFormats formats = ue.dci_formats();
   v1::PdcchConfig config;
   uint32_t coreset_id = bwp.common.common_control_resource_set().control_resource_set_id();
-  // repetitionNumber applies only with a TCI field (TS 38.214 5.1.2.1).
-  const bool tci = ue.max_pdsch_repetitions() != 0;
-  const bool own_coreset = tci || (coreset_id == 0 && formats != v1::DCI_FORMATS_FALLBACK_COMMON);
-  if (own_coreset) {
-    coreset_id = bwp.first_ue_id;
+  const bool tci = NeedsTciField(ue);
+  const int coresets = HasCoresetPerTrp(ue) ? 2 : 1;
+  const bool own_coreset =
+      tci || coresets > 1 || (coreset_id == 0 && formats != v1::DCI_FORMATS_FALLBACK_COMMON);
+  if (own_coreset) coreset_id = bwp.first_ue_id;
+  for (int i = 0; own_coreset && i < coresets; ++i) {
+    // Those of two TRPs share no CCE, so that each can send a DCI whatever the other does.
     v1::ControlResourceSet& coreset = *config.add_control_resource_set_to_add_mod_list() =
-        bwp.coreset;
-    coreset.set_control_resource_set_id(coreset_id);
+        coresets > 1 ? HalfOfCoreset(bwp, i == 1) : bwp.coreset;
+    coreset.set_control_resource_set_id(coreset_id + i);
     coreset.set_tci_present_in_dci(tci);
   }
-
-  const Candidates shared = ToCandidates(bwp.common.common_search_space_list(0).nrof_candidates());
-  // At least those of one candidate of level 8 and one of level 4 beside it.
-  const int shared_cces =
-      std::max(std::min(bwp.common_cces, 12), CcesOfCommonSpace(shared, bwp.common_cces));
-  const int cces = own_coreset ? bwp.cces : bwp.common_cces;
+  const Budget budget = BudgetOf(ue, plan, bwp);
+  int cces = own_coreset ? bwp.cces : bwp.common_cces;
+  if (coresets > 1) cces = cces / plan.symbols.length / 2 * plan.symbols.length;
   const int limit = phy::MaxMonitoredCces(plan.numerology);
-  // The occasions of a slot have equal shares of what the common search space leaves.
-  const int occasions = std::max(static_cast<int>(ue.pdcch_occasions_per_slot()), 1);
-  const int decodes =
-      (phy::MaxBlindDecodes(plan.numerology) - std::accumulate(shared.begin(), shared.end(), 0)) /
-      occasions;
-  const int share = (limit - shared_cces) / occasions;
-  const Candidates candidates =
-      UeCandidates(cell, cces, DecodesOfCandidate(formats), decodes,
-                   !own_coreset && occasions == 1 && cces <= limit ? limit : share);
+  // Format 0_1 beside format 1_3 makes two sizes of three.
+  const bool keeps_0_1 =
+      ue.multi_cell_dci() && !HasCarrierWith(ue, &v1::SecondaryCellProfile::uplink);
+  const Candidates candidates = UeCandidates(
+      cell, cces, keeps_0_1 ? 3 : DecodesOfCandidate(formats), budget.decodes,
+      !own_coreset && ue.pdcch_occasions_per_slot() < 2 && cces <= limit ? limit : budget.cces);
 
   // Two search spaces with equal candidates share their CCEs.
-  const auto add = [&](int id, v1::SearchSpaceType type) {
-    *config.add_search_spaces_to_add_mod_list() =
-        MakeSearchSpace(id, coreset_id, plan.symbols.start, type, candidates, plan.slot_group);
+  const auto add = [&](int id, v1::SearchSpaceType type, int trp = 0) -> v1::SearchSpace& {
+    return *config.add_search_spaces_to_add_mod_list() = MakeSearchSpace(
+               id, coreset_id + trp, plan.symbols.start, type, candidates, plan.slot_group);
   };
-  add(bwp.first_ue_id + (DecodesOfCandidate(formats) > 1 ? 0 : 1), TypeOfFirstSpace(formats));
+  v1::SearchSpace& first = add(bwp.first_ue_id + (DecodesOfCandidate(formats) > 1 ? 0 : 1),
+                               ue.multi_cell_dci() ? v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_MULTI_CELL
+                                                   : TypeOfFirstSpace(formats));
+  if (keeps_0_1) add(bwp.first_ue_id + 1, v1::SEARCH_SPACE_TYPE_UE_SPECIFIC);
   if (formats == v1::DCI_FORMATS_ALL) {
     add(bwp.first_ue_id + 1, v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK);
   }
-  AddLaterOccasions(ue, cell, dedicated_bwp, decodes, share, config);
+  if (coresets > 1) {
+    v1::SearchSpace& second =
+        add(bwp.first_ue_id + kLaterIdOffsets[0], v1::SEARCH_SPACE_TYPE_UE_SPECIFIC, 1);
+    if (ue.multi_trp().pdcch_repetition()) {
+      first.set_search_space_linking_id(0);
+      second.set_search_space_linking_id(0);
+    }
+  }
+  AddLaterOccasions(ue, cell, dedicated_bwp, budget.decodes, budget.cces, config);
+  if (HasCarrierWith(ue, &v1::SecondaryCellProfile::srs_carrier_switching)) {
+    *config.add_search_spaces_to_add_mod_list() =
+        TwinOfCommonSpace(bwp, kSwitchingSearchSpaceId, v1::SEARCH_SPACE_TYPE_SRS_SWITCHING);
+  }
   // Without it the UE would not monitor its C-RNTI on the common candidates (TS 38.213 10.1).
-  v1::SearchSpace& twin = *config.add_search_spaces_to_add_mod_list();
-  twin = bwp.common.common_search_space_list(0);
-  twin.set_search_space_id(bwp.first_ue_id + kTwinIdOffset);
+  *config.add_search_spaces_to_add_mod_list() =
+      TwinOfCommonSpace(bwp, bwp.first_ue_id + kTwinIdOffset, v1::SEARCH_SPACE_TYPE_COMMON);
   return config;
 }
 

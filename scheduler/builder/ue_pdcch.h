@@ -16,7 +16,8 @@ std::vector<SymbolInterval> LaterOccasions(const v1::UeProfile& ue, const CellPl
 // frequencyDomainResources of their CORESET, clear of the SSB and all that the cell keeps empty.
 std::string LaterCoresetGroups(const v1::UeProfile& ue, const CellPlan& plan, bool dedicated_bwp);
 
-// For a profile that has passed.
+// For a profile that has passed. Its first search space is UE-specific if any is, and its last is
+// the twin of the common one.
 v1::PdcchConfig PdcchOfUe(const v1::UeProfile& ue, const CellPlan& plan, bool dedicated_bwp);
 
 }  // namespace nrsched::config

@@ -4,13 +4,17 @@
 
 #include "phy_procs/dci/size_alignment.h"
 #include "scheduler/builder/mimo_profile.h"
+#include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/builder/semi_persistent.h"
 #include "scheduler/builder/sleep_plan.h"
 #include "scheduler/builder/srs_shapes.h"
+#include "scheduler/builder/ue_carriers.h"
 #include "scheduler/builder/ue_csi.h"
 #include "scheduler/builder/ue_downlink.h"
+#include "scheduler/builder/ue_multicast.h"
 #include "scheduler/builder/ue_profile.h"
 #include "scheduler/builder/ue_pucch.h"
+#include "scheduler/builder/ue_trps.h"
 #include "scheduler/builder/ue_uplink.h"
 
 namespace nrsched::config {
@@ -23,7 +27,10 @@ struct UplinkOfUe {
   const CellPlan& plan;
   Seat seat;
   const Holdings& taken;
-  v1::PucchConfig pucch = PucchOfUe(check, ue, plan, seat);
+  // An SCell has none.
+  std::optional<v1::PucchConfig> pucch{};
+  Seat second_sounding{};
+  bool sounds = plan.srs.period != 0;
   UplinkRows rows = UplinkRowsOf(ue, plan);
   // A UE with configured grants has one BWP.
   std::vector<Type1Place> type1_places{};
@@ -31,13 +38,18 @@ struct UplinkOfUe {
 
   v1::SrsConfig SrsInBwp(bool dedicated_bwp) {
     if (!plan.srs.pool) {
-      return SrsOfSeat(plan.srs, seat, plan.Bwp(dedicated_bwp), plan.narrow_bwp && !dedicated_bwp,
-                       PortsOfSrsResources(ue));
+      const auto of_seat = [&](Seat own) {
+        return SrsOfSeat(plan.srs, own, plan.Bwp(dedicated_bwp), plan.narrow_bwp && !dedicated_bwp,
+                         PortsOfSrsResources(ue));
+      };
+      v1::SrsConfig config = of_seat(seat);
+      if (HasTwoSrsSets(ue)) AppendSrsSet(of_seat(second_sounding), config);
+      return config;
     }
     std::optional<SrsShare> share =
-        taken.srs.Find(ue.rnti(), SrsShapesOf(ue, plan, seat, dedicated_bwp), plan, seat);
+        taken.srs.Find(ue.rnti(), SrsShapesOf(ue, plan, dedicated_bwp), plan, seat);
     if (share) return srs_shares.emplace_back(*std::move(share)).config;
-    check.Exhausted("rnti", ue.rnti(),
+    check.Exhausted(pucch ? "rnti" : "cell_id", pucch ? ue.rnti() : plan.cell.cell_id(),
                     "the cell's srs_pool has no room for its SRS; raise expected_ues or "
                     "srs_pool.ports_per_ue");
     return {};
@@ -45,10 +57,10 @@ struct UplinkOfUe {
 
   v1::BwpUplinkDedicated InBwp(bool dedicated_bwp) {
     v1::BwpUplinkDedicated bwp;
-    *bwp.mutable_pucch_config() = pucch;
+    if (pucch) *bwp.mutable_pucch_config() = *pucch;
     *bwp.mutable_pusch_config() = PuschOfUe(ue, plan, rows, dedicated_bwp);
     type1_places = AddConfiguredGrants(check, ue, plan, seat, rows, taken.type1_places, bwp);
-    if (plan.srs.period != 0) *bwp.mutable_srs_config() = SrsInBwp(dedicated_bwp);
+    if (sounds) *bwp.mutable_srs_config() = SrsInBwp(dedicated_bwp);
     return bwp;
   }
 };
@@ -88,14 +100,8 @@ void SetBwpsOfUe(const v1::UeProfile& ue, const CellPlan& plan, UplinkOfUe& chan
 void SeparateDciSizes(const v1::UeProfile& ue, const CellPlan& plan, v1::UeConfig& config) {
   if (!HasFormat11(ue) || !HasFormat12(ue)) return;
   v1::ServingCellConfig& serving = *config.mutable_serving_cells(0);
-  v1::BwpDownlinkDedicated& downlink =
-      ue.dedicated_bwp() ? *serving.mutable_downlink_bwp_to_add_mod_list(0)->mutable_bwp_dedicated()
-                         : *serving.mutable_initial_downlink_bwp();
-  v1::UplinkConfig& uplink_config = *serving.mutable_uplink_config();
-  v1::BwpUplinkDedicated& uplink =
-      ue.dedicated_bwp()
-          ? *uplink_config.mutable_uplink_bwp_to_add_mod_list(0)->mutable_bwp_dedicated()
-          : *uplink_config.mutable_initial_uplink_bwp();
+  v1::BwpDownlinkDedicated& downlink = WorkingDownlink(serving);
+  v1::BwpUplinkDedicated& uplink = WorkingUplink(serving);
   for (const int bits : {2, 0}) {
     if (!phy::AlignDciSizes(UeView(config, plan.cell).DciConfig()).clash) return;
     downlink.mutable_pdsch_config()->set_number_of_bits_for_rv_dci_1_2(bits);
@@ -130,6 +136,7 @@ v1::UeCapability CapabilityOf(const v1::UeProfile& ue, const CellPlan& plan) {
   capability.set_pusch_processing_type2(ue.processing_capability_2());
   capability.set_pdsch_reception_without_scheduling_restriction(
       ue.pdsch_reception_without_scheduling_restriction());
+  capability.set_scaling_factor(ue.scaling_factor());
   AddUplinkCapability(ue, capability);
   AddCsiCapability(ue, plan, capability);
   return capability;
@@ -177,11 +184,14 @@ void SetServingCell(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
 
 }  // namespace
 
-absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                                const Holdings& taken, DrxProbe& probe) {
+absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan,
+                                const Placement& placement, const Holdings& taken,
+                                DrxProbe& probe) {
+  const Seat seat = placement.seat;
   absl::Status status;
   const Check check(&status);
-  v1::UeConfig config;
+  BuiltUe built;
+  v1::UeConfig& config = built.config;
   config.set_rnti(ue.rnti());
   *config.mutable_capability() = CapabilityOf(ue, plan);
   v1::PhysicalCellGroupConfig& group = *config.mutable_physical_cell_group_config();
@@ -197,20 +207,63 @@ absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, S
     config.mutable_mac_cell_group_config()->set_time_alignment_timer(ue.time_alignment_timer());
   }
 
-  UplinkOfUe channels{check, ue, plan, seat, taken};
+  UplinkOfUe channels{check,
+                      ue,
+                      plan,
+                      seat,
+                      taken,
+                      PucchOfUe(check, ue, plan, placement),
+                      placement.second_sounding};
   v1::ServingCellConfig& serving = *config.add_serving_cells();
   SetBwpsOfUe(ue, plan, channels, serving);
   SetServingCell(ue, plan, seat, serving);
   if (!check.ok()) return status;
-  SeparateDciSizes(ue, plan, config);
-  const v1::UplinkConfig& uplink = serving.uplink_config();
-  PlanSleep(check, ue, plan, seat,
-            ue.dedicated_bwp() ? uplink.uplink_bwp_to_add_mod_list(0).bwp_dedicated()
-                               : uplink.initial_uplink_bwp(),
-            probe, config);
+  if (ue.has_multi_trp()) {
+    AddReportOfOtherTrp(ue, plan, CsiReportOfSeat(plan.pucch, placement.reports.front(), 1),
+                        *serving.mutable_csi_meas_config());
+    AddTrps(ue, plan, config);
+  }
+  AddMulticast(ue, plan, placement.member, config);
+  AddCarriers(check, ue, plan, placement, built);
   if (!check.ok()) return status;
-  return BuiltUe{std::move(config), std::move(channels.type1_places),
-                 std::move(channels.srs_shares)};
+  SeparateDciSizes(ue, plan, config);
+  PlanSleep(check, ue, plan, seat, WorkingUplink(serving), probe, config);
+  if (!check.ok()) return status;
+  built.type1_places = std::move(channels.type1_places);
+  built.srs_shares = std::move(channels.srs_shares);
+  return built;
+}
+
+v1::ServingCellConfig SecondaryCell(const Check& check, const Carrier& carrier,
+                                    std::vector<SrsShare>& srs_shares) {
+  const CellPlan& plan = *carrier.plan;
+  UplinkOfUe channels{check, carrier.ue, plan, carrier.seat, *carrier.taken};
+  channels.sounds = carrier.profile.uplink();
+  v1::ServingCellConfig serving;
+  SetBwpsOfUe(carrier.ue, plan, channels, serving);
+  SetServingCell(carrier.ue, plan, carrier.seat, serving);
+  if (!carrier.profile.uplink()) serving.clear_uplink_config();
+  serving.clear_csi_rs_resource_list_mobility();
+  // The twin of the common search space.
+  WorkingDownlink(serving)
+      .mutable_pdcch_config()
+      ->mutable_search_spaces_to_add_mod_list()
+      ->RemoveLast();
+  srs_shares = std::move(channels.srs_shares);
+  return serving;
+}
+
+v1::BwpDownlinkDedicated& WorkingDownlink(v1::ServingCellConfig& serving) {
+  return serving.downlink_bwp_to_add_mod_list().empty()
+             ? *serving.mutable_initial_downlink_bwp()
+             : *serving.mutable_downlink_bwp_to_add_mod_list(0)->mutable_bwp_dedicated();
+}
+
+v1::BwpUplinkDedicated& WorkingUplink(v1::ServingCellConfig& serving) {
+  v1::UplinkConfig& uplink = *serving.mutable_uplink_config();
+  return uplink.uplink_bwp_to_add_mod_list().empty()
+             ? *uplink.mutable_initial_uplink_bwp()
+             : *uplink.mutable_uplink_bwp_to_add_mod_list(0)->mutable_bwp_dedicated();
 }
 
 }  // namespace nrsched::config

@@ -1,11 +1,10 @@
-// A UE's configuration, from its profile and its seat in a built cell.
+// A UE's configuration, from its profile and its places in built cells.
 #pragma once
 
 #include "absl/status/statusor.h"
 #include "scheduler/builder/cell_plan.h"
 #include "scheduler/builder/drx_probe.h"
-#include "scheduler/builder/srs_pool.h"
-#include "scheduler/builder/type1_grants.h"
+#include "scheduler/builder/placement.h"
 
 namespace nrsched::config {
 
@@ -13,18 +12,21 @@ struct BuiltUe {
   v1::UeConfig config;
   std::vector<Type1Place> type1_places;
   std::vector<SrsShare> srs_shares;
+  // By SCell.
+  std::vector<std::vector<SrsShare>> carrier_srs_shares;
 };
 
-// What the UEs of a cell hold beside their seats.
-struct Holdings {
-  // Of all configurations that each UE has had, as it may have confirmed none since any of them.
-  Type1Places type1_places;
-  SrsPool srs;
-};
+// For a profile with its defaults that has passed CheckUeProfile(), and a placement that Place()
+// has made. It refuses what only the finished configuration shows.
+absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan,
+                                const Placement& placement, const Holdings& taken, DrxProbe& probe);
 
-// For a profile with its defaults that has passed CheckUeProfile(), and a seat that the plans of
-// SR, CSI and SRS all have. It refuses what only the finished configuration shows.
-absl::StatusOr<BuiltUe> BuildUe(const v1::UeProfile& ue, const CellPlan& plan, Seat seat,
-                                const Holdings& taken, DrxProbe& probe);
+// An SCell that schedules itself, and that still has its CSI report.
+v1::ServingCellConfig SecondaryCell(const Check& check, const Carrier& carrier,
+                                    std::vector<SrsShare>& srs_shares);
+
+// BWP 1 if the cell has it, and else the initial one.
+v1::BwpDownlinkDedicated& WorkingDownlink(v1::ServingCellConfig& serving);
+v1::BwpUplinkDedicated& WorkingUplink(v1::ServingCellConfig& serving);
 
 }  // namespace nrsched::config

@@ -5,6 +5,7 @@
 #include "phy_procs/allocation/rbg.h"
 #include "scheduler/builder/cell_profile.h"
 #include "scheduler/builder/mimo_profile.h"
+#include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/builder/repetition_profile.h"
 #include "scheduler/validation/allowed_values.h"
 #include "scheduler/validation/rules.h"
@@ -195,6 +196,7 @@ void CheckDciOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& p
 }  // namespace
 
 v1::UeProfile WithDefaults(v1::UeProfile ue, const CellPlan& plan) {
+  FillMultipointDefaults(plan, ue);
   const bool red_cap = ue.red_cap() != 0;
   const v1::McsTable table = red_cap ? v1::MCS_TABLE_QAM64 : v1::MCS_TABLE_QAM256;
   const uint32_t antennas = ue.antenna_switching().rx();
@@ -276,10 +278,11 @@ bool AllowsBundlesOfFour(const v1::UeProfile& ue, PrbInterval bwp) {
 absl::Status CheckUeProfile(const v1::UeProfile& ue, const CellPlan& plan) {
   absl::Status status;
   const Check check(&status);
-  for (const auto part : {CheckLinksOfUe, CheckAccessOfUe, CheckRedCapOfUe, CheckPowerSavingOfUe,
-                          CheckPdschMappingOfUe, CheckDciOfUe, CheckRepetitionFields,
-                          CheckRepetitionCombinations, CheckDmrsOfUe, CheckCsiOfUe, CheckSrsOfUe,
-                          CheckMimoSettings, CheckReportRows, CheckRepetitionRoom}) {
+  for (const auto part :
+       {CheckTrpsOfUe, CheckAggregationOfUe, CheckGroupsOfUe, CheckLinksOfUe, CheckAccessOfUe,
+        CheckRedCapOfUe, CheckPowerSavingOfUe, CheckPdschMappingOfUe, CheckDciOfUe,
+        CheckRepetitionFields, CheckRepetitionCombinations, CheckDmrsOfUe, CheckCsiOfUe,
+        CheckSrsOfUe, CheckMimoSettings, CheckReportRows, CheckRepetitionRoom}) {
     if (check.ok()) part(check, ue, plan);
   }
   return status;

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "phy_procs/uci/payload.h"
+#include "scheduler/builder/carrier_times.h"
 #include "scheduler/builder/mimo_profile.h"
+#include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/builder/repetition_rows.h"
 #include "scheduler/builder/ue_csi.h"
 #include "scheduler/builder/ue_profile.h"
@@ -13,9 +15,12 @@ namespace {
 
 constexpr int kSrResourceId = 2 * kResourcesPerSet;
 constexpr int kCsiResourceId = kSrResourceId + 1;
+constexpr int kFirstMulticastResourceId = 4 * kResourcesPerSet;
 // Own limit of the scheduler.
 constexpr int kMostAckBits = 64;
 constexpr int kWidestShortPucch = 16;
+
+int CsiResourceId(int report) { return report == 0 ? kCsiResourceId : kSpsResourceId + report; }
 
 void AddPucchResource(const phy::PucchResource& resource, int id, v1::PucchConfig& config) {
   v1::PucchResource& message = *config.add_resource_to_add_mod_list();
@@ -117,12 +122,70 @@ struct ReportLoad {
   int joining_bits = 0;
 };
 
-ReportLoad ReportLoadOf(const v1::UeProfile& ue, const CellPlan& cell) {
+ReportLoad ReportLoadOf(const v1::UeProfile& ue, const CellPlan& cell,
+                        const std::vector<Carrier>& carriers) {
   const PucchPlan& plan = cell.pucch;
-  const int bits = ReportBitsOnPucch(ue, cell);
+  int bits = ReportBitsOnPucch(ue, cell);
+  for (const Carrier& carrier : carriers) {
+    bits = std::max(bits, ReportBitsOnPucch(carrier.ue, *carrier.plan));
+  }
   if (bits == 0) return {0, std::min(plan.joining_bits, 1)};
   const int extra = std::max(bits - plan.report_bits, 0);
   return {extra, plan.joining_bits == 0 ? 0 : plan.joining_bits + extra};
+}
+
+// A third set for the HARQ-ACKs of all carriers, of both pools, or of unicast and multicast. Of
+// formats 2 and 3 it has the one with more resources on the resource blocks of set 1.
+void AddJointAckSet(const Check& check, const char* field, const CellPlan& cell,
+                    const PucchPool& small, int bits, int turn, v1::PucchConfig& config) {
+  const PucchPool& shared = cell.pucch.ack_set1;
+  const int room = phy::PucchCapacity(small.Resource(0), PucchRateX100(config, small.format));
+  if (bits <= room) return;
+  const auto holds = [bits](const PucchPool& pool) {
+    return phy::PucchCapacity(pool.Resource(0), kPucchRateX100) >= bits;
+  };
+  PucchPool pool = shared;
+  while (pool.width < std::min(shared.prbs(), kWidestShortPucch) && !holds(pool)) ++pool.width;
+  pool.columns = shared.prbs() / pool.width;
+  if (shared.symbols.length >= 4) {
+    const PucchPool longer = LargeAckPool(shared, 3, bits);
+    // It would take all the symbols that several beams share.
+    const bool more = longer.size() > pool.size() && cell.AnalogueBeams() == 1;
+    if (more || !holds(pool)) pool = longer;
+  }
+  if (!ConfigureFormat(pool, bits, config)) {
+    check.Fail(field, absl::StrCat("present, with up to ", bits, " bits of UCI in a slot"),
+               "within what the cell's PUCCH holds, as with a wider cell or more uplink symbols",
+               "TS 38.213 9.2.5.2");
+  }
+  if (pool.format == small.format && pool.width <= small.width) return;
+  config.mutable_resource_set_to_add_mod_list(1)->set_max_payload_size(std::max(room / 4 * 4, 4));
+  AddAckSet(pool, turn, 2, config);
+}
+
+// The field by which a slot can have several PDSCHs to acknowledge, or null.
+const char* CauseOfJointAcks(const v1::UeProfile& ue, const CellPlan& cell) {
+  if (!ue.secondary_cells().empty()) return "secondary_cells";
+  if (HasTwoPools(ue)) return "multi_trp.downlink";
+  return ue.fdm_multicast_unicast() && HasMulticastFeedback(ue, cell) ? "fdm_multicast_unicast"
+                                                                      : nullptr;
+}
+
+int JointAckBits(const v1::UeProfile& ue, const CellPlan& cell,
+                 const std::vector<Carrier>& carriers, const std::vector<int>& k1s) {
+  const int parts = carriers.empty() ? 2 : 1 + static_cast<int>(carriers.size());
+  // A DCI of format 1_3 has a bit for every cell, scheduled or not (TS 38.213 9.1.3.1).
+  const int full = carriers.empty() || ue.multi_cell_dci()
+                       ? parts * AckBitsAtFullLoad(cell, {}, k1s)
+                       : AckBitsAtFullLoad(cell, carriers, k1s);
+  return std::min(std::max(full, parts * cell.pucch.ack_bits), kMostAckBits);
+}
+
+// The members of a group have the cell's.
+K1Values K1OfUe(const v1::UeProfile& ue, const CellPlan& cell,
+                const std::vector<Carrier>& carriers) {
+  if (!ue.g_rntis().empty()) return {cell.times.k1.values, cell.times.k1.values.size()};
+  return carriers.empty() ? TimesOfUe(ue, cell).k1 : K1OfCarriers(cell, carriers);
 }
 
 // A third set, over the resource blocks of set 1, for the codebooks that `small` cannot hold. It is
@@ -175,18 +238,22 @@ void AddSpsResource(const PucchPlan& plan, Seat seat, v1::PucchConfig& config) {
 }
 
 // Seats run through the slots first, so that every slot has about as many.
-void SetPucchTiming(const PeriodicPucch& spread, int beam, int turn,
-                    v1::PeriodicityAndOffset& timing) {
-  timing.set_periodicity(spread.period);
-  timing.set_offset(spread.offsets[beam][turn % spread.turns()]);
+Recurring SlotsOfTurn(const PeriodicPucch& spread, int beam, int turn) {
+  return {spread.period, spread.offsets[beam][turn % spread.turns()]};
+}
+
+void SetPucchTiming(const Recurring& slots, v1::PeriodicityAndOffset& timing) {
+  timing.set_periodicity(slots.period);
+  timing.set_offset(slots.offset);
 }
 
 }  // namespace
 
 v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
-                          Seat seat) {
+                          const Placement& placement) {
   const PucchPlan& plan = cell.pucch;
-  const K1Values choice = TimesOfUe(ue, cell).k1;
+  const Seat seat = placement.seat;
+  const K1Values choice = K1OfUe(ue, cell, placement.carriers);
   std::vector<int> k1s = choice.values;
   int ack_bits = plan.ack_bits;
   if (ue.semi_static_harq_ack()) {
@@ -203,7 +270,7 @@ v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const Cel
     config.set_number_of_bits_for_pucch_resource_indicator_dci_1_2(2);
   }
 
-  const ReportLoad load = ReportLoadOf(ue, cell);
+  const ReportLoad load = ReportLoadOf(ue, cell, placement.carriers);
   const int bits = ack_bits + load.joining_bits;
   const PucchPool shared =
       ReportsOnPucch(ue) > 0
@@ -221,24 +288,69 @@ v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const Cel
                "one that the cell's PUCCH holds, as without codebook_mode 2 and layer_indicator",
                "TS 38.213 9.2.5.2");
   }
+  check.Absent("g_rntis",
+               HasMulticastFeedback(ue, cell) && !ConfigureFormat(plan.ack_set1, bits, config),
+               absl::StrCat("unless PUCCH format 2 holds ", bits, " bits in this cell"),
+               "TS 38.213 9.2.5.2");
   AddAckSet(plan.ack_set0, seat.beam + seat.index, 0, config);
   AddAckSet(large, seat.beam + seat.index, 1, config);
-  AddLargeAckSet(check, ue, cell, large, load.joining_bits, seat.beam + seat.index, config);
+  if (const char* field = CauseOfJointAcks(ue, cell)) {
+    AddJointAckSet(check, field, cell, large,
+                   JointAckBits(ue, cell, placement.carriers, k1s) + load.joining_bits,
+                   seat.beam + seat.index, config);
+  } else {
+    AddLargeAckSet(check, ue, cell, large, load.joining_bits, seat.beam + seat.index, config);
+  }
   if (!ue.sps().empty()) AddSpsResource(plan, seat, config);
   AddPucchResource(plan.sr.pool.Resource(seat.index / plan.sr.turns()), kSrResourceId, config);
   AddPucchResource(plan.csi.pool.Resource(seat.index / plan.csi.turns()), kCsiResourceId, config);
+  for (int i = 0; i < std::ssize(placement.reports); ++i) {
+    AddPucchResource(plan.csi.pool.Resource(placement.reports[i].index / plan.csi.turns()),
+                     CsiResourceId(i + 1), config);
+  }
   v1::SchedulingRequestResourceConfig& sr =
       *config.add_scheduling_request_resource_to_add_mod_list();
   sr.set_resource(kSrResourceId);
-  SetPucchTiming(plan.sr, seat.beam, seat.index, *sr.mutable_periodicity_and_offset());
+  SetPucchTiming(SrSlotsOfSeat(plan, seat), *sr.mutable_periodicity_and_offset());
   return config;
 }
 
-v1::CsiReportConfig::Periodic CsiReportOfSeat(const PucchPlan& plan, Seat seat) {
-  v1::CsiReportConfig::Periodic report;
-  report.set_pucch_resource(kCsiResourceId);
-  SetPucchTiming(plan.csi, seat.beam, seat.index + 1, *report.mutable_report_slot_config());
-  return report;
+v1::PucchConfig MulticastPucch(const PucchPlan& plan, int member, const v1::PucchConfig& unicast) {
+  v1::PucchConfig config = unicast;
+  config.clear_resource_set_to_add_mod_list();
+  config.clear_resource_to_add_mod_list();
+  config.clear_scheduling_request_resource_to_add_mod_list();
+  // One indicator picks in all members. In set 0 each has its own resource under every value, and
+  // in set 1 every value turns the pool by the same step.
+  const int shared = plan.ack_set1.size();
+  const int step = std::max(shared / kResourcesPerSet, 1);
+  for (const int set_id : {0, 1}) {
+    v1::PucchResourceSet& set = *config.add_resource_set_to_add_mod_list();
+    set.set_pucch_resource_set_id(set_id);
+    for (int i = 0; i < kResourcesPerSet; ++i) {
+      const int id = kFirstMulticastResourceId + set_id * kResourcesPerSet + i;
+      AddPucchResource(set_id == 0 ? plan.member_acks.Resource(member)
+                                   : plan.ack_set1.Resource((member + i * step) % shared),
+                       id, config);
+      set.add_resource_list(id);
+    }
+  }
+  return config;
+}
+
+v1::CsiReportConfig::Periodic CsiReportOfSeat(const PucchPlan& plan, Seat seat, int report) {
+  v1::CsiReportConfig::Periodic occasions;
+  occasions.set_pucch_resource(CsiResourceId(report));
+  SetPucchTiming(ReportSlotsOfSeat(plan, seat), *occasions.mutable_report_slot_config());
+  return occasions;
+}
+
+Recurring SrSlotsOfSeat(const PucchPlan& plan, Seat seat) {
+  return SlotsOfTurn(plan.sr, seat.beam, seat.index);
+}
+
+Recurring ReportSlotsOfSeat(const PucchPlan& plan, Seat seat) {
+  return SlotsOfTurn(plan.csi, seat.beam, seat.index + 1);
 }
 
 }  // namespace nrsched::config

@@ -5,6 +5,7 @@
 #include "phy_procs/tables/ue_processing.h"
 #include "phy_procs/timing/symbol_time.h"
 #include "scheduler/builder/csi_rs_places.h"
+#include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/builder/ue_csi.h"
 
 namespace nrsched::config {
@@ -41,6 +42,7 @@ void PlanSrsOfCell(const Check& check, const v1::CellProfile& profile, int ues, 
   SrsDemand demand{
       .ues = UesPerBeam(ues, plan.AnalogueBeams()),
       .beams = plan.AnalogueBeams(),
+      .two_trps = plan.two_trps,
       .two_bwps = plan.narrow_bwp,
       .guard = plan.half_duplex_ues ? 1 : 0,
       .spares_pucch_slots = profile.has_random_access() && (!at_edges || plan.AnalogueBeams() > 1),
@@ -77,6 +79,10 @@ PucchDemand PucchDemandOf(const Check& check, const v1::CellProfile& profile, in
                      .periodic_band = std::min<int>(2 * band, plan.active_bwp.length),
                      .uplink_symbols = full_slots ? frame.symbols() : frame.SpecialUplinkSymbols(),
                      .barred = HalfDuplexReception(plan)};
+  demand.reports = profile.has_carrier_group() ? kMostCarriers : plan.two_trps ? 2 : 1;
+  for (const v1::MulticastGroupProfile& group : plan.multicast.groups()) {
+    demand.members += static_cast<int>(group.members_with_feedback());
+  }
   int start = frame.symbols() - demand.uplink_symbols;
   int end = EndBeforeSrs(plan, full_slots);
   if (plan.half_duplex_ues) {
@@ -101,6 +107,12 @@ PucchDemand PucchDemandOf(const Check& check, const v1::CellProfile& profile, in
 }
 
 void RefuseWidePucch(const Check& check, int ues, int band, const PucchPlan& pucch) {
+  if (pucch.member_acks.prbs() > std::max(pucch.sr.pool.prbs(), pucch.csi.pool.prbs())) {
+    check.Exhausted(
+        "multicast.groups.members_with_feedback", pucch.members,
+        absl::StrCat("their HARQ-ACKs would take ", pucch.member_acks.prbs(),
+                     " RBs, which leaves PUSCH less than a quarter of the ", band, " RBs"));
+  }
   const bool sr = pucch.sr.pool.prbs() > pucch.csi.pool.prbs();
   const PeriodicPucch& widest = sr ? pucch.sr : pucch.csi;
   check.Exhausted(
@@ -134,6 +146,7 @@ int PlaceUplinkBands(const Check& check, int ues, CellPlan& plan) {
     pucch.ack_set1.first_prb = high;
   }
   if (pucch.sps_acks.columns > 0) pucch.sps_acks.first_prb = take(pucch.sps_acks.prbs());
+  if (pucch.members > 0) pucch.member_acks.first_prb = take(pucch.member_acks.prbs());
   pucch.sr.pool.first_prb = take(pucch.sr.pool.prbs());
   pucch.csi.pool.first_prb = take(pucch.csi.pool.prbs());
   if (4 * (high - low) < band) RefuseWidePucch(check, ues, band, pucch);

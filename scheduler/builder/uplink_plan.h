@@ -1,6 +1,7 @@
 // Lays out the uplink of a cell. The layout is our own choice. In frequency:
 //
-//   | common PUCCH | HARQ-ACK set 0 | SPS | SR | CSI | PRACH | PUSCH | set 1 | common PUCCH |
+//   | common PUCCH | HARQ-ACK set 0 | SPS | multicast | SR | CSI | PRACH | PUSCH | set 1 | common
+//   PUCCH |
 //
 // With a narrow BWP, set 1 follows set 0, so that a UE has the same PUCCH in both BWPs.
 #pragma once
