@@ -10,6 +10,7 @@
 
 #include "scheduler/builder/cell_plan.h"
 #include "scheduler/builder/mbs_plan.h"
+#include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/builder/presets.h"
 #include "scheduler/builder/rnti_book.h"
 #include "scheduler/builder/ue_carriers.h"
@@ -36,6 +37,7 @@ struct ConfigBuilder::State {
     Cell* cell = nullptr;
     std::optional<uint32_t> ssb_index;
     std::vector<uint32_t> g_rntis;
+    bool has_multicast_feedback = false;
   };
 
   std::deque<Cell> cells;
@@ -92,16 +94,25 @@ struct ConfigBuilder::State {
     return plan.beams[cell.turn % plan.beams.size()];
   }
 
-  // The members of a group are on one beam.
+  // The members of a group are on one beam. Format 4_2 has a DAI for all of them or for none.
   void FollowGroups(const config::Check& check, v1::UeProfile& ue, const Cell& cell) const {
-    if (cell.plan.beams.size() < 2) return;
     for (const uint32_t g_rnti : ue.g_rntis()) {
       const auto group = members.find(g_rnti);
       if (group == members.end()) continue;
       const auto other =
           std::ranges::find_if(group->second, [&](uint32_t rnti) { return rnti != ue.rnti(); });
       if (other == group->second.end()) continue;
-      const uint32_t beam = ues.at(*other).ssb_index.value_or(0);
+      const Ue& member = ues.at(*other);
+      if (!cell.plan.multicast.fallback_format() &&
+          member.has_multicast_feedback != config::HasMulticastFeedback(ue, cell.plan)) {
+        check.Fail("g_rntis", absl::StrCat("with ", g_rnti),
+                   member.has_multicast_feedback
+                       ? "with a group that has feedback too, as its other members are"
+                       : "without a group that has feedback, as its other members are",
+                   "TS 38.212 7.3.1.5.3");
+      }
+      if (cell.plan.beams.size() < 2) continue;
+      const uint32_t beam = member.ssb_index.value_or(0);
       if (!ue.has_ssb_index()) ue.set_ssb_index(beam);
       if (ue.ssb_index() == beam) continue;
       check.Fail("g_rntis", absl::StrCat("with ", g_rnti, ", whose members are on SSB ", beam),
@@ -181,7 +192,9 @@ struct ConfigBuilder::State {
     rntis.Record(profile);
     Ue& ue = ues[rnti];
     for (const uint32_t g_rnti : ue.g_rntis) members[g_rnti].erase(rnti);
-    ue = {.cell = &cell, .g_rntis = {profile.g_rntis().begin(), profile.g_rntis().end()}};
+    ue = {.cell = &cell,
+          .g_rntis = {profile.g_rntis().begin(), profile.g_rntis().end()},
+          .has_multicast_feedback = config::HasMulticastFeedback(profile, cell.plan)};
     for (const uint32_t g_rnti : ue.g_rntis) members[g_rnti].insert(rnti);
     if (profile.has_ssb_index()) ue.ssb_index = profile.ssb_index();
   }
