@@ -70,10 +70,11 @@ void CheckCellOfCarrier(const Check& check, const v1::UeProfile& ue, const CellP
   }
   const bool aligned =
       plan.frame.numerology == primary.frame.numerology && CaOffsetTc(primary, plan) == 0;
-  if (ue.multi_cell_dci() && !aligned) {
-    check.Fail("cell_id", id,
-               "that of a cell with the scs_khz and frame offset of the UE's own, with "
-               "multi_cell_dci");
+  if (ue.multi_cell_dci() && (!aligned || plan.frame.paired != primary.frame.paired)) {
+    check.Fail(
+        "cell_id", id,
+        "that of a cell with the scs_khz, duplex mode and frame offset of the UE's own, with "
+        "multi_cell_dci");
   }
   check.Absent("uplink", carrier.profile.uplink() && plan.srs.period == 0, "in a cell with no_srs",
                "TS 38.214 6.1.1");

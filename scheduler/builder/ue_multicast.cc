@@ -38,13 +38,13 @@ v1::CfrConfigMulticast CfrOf(const CellPlan& plan) {
                         multicast.fallback_format() ? v1::SEARCH_SPACE_TYPE_MULTICAST_FALLBACK
                                                     : v1::SEARCH_SPACE_TYPE_MULTICAST);
   v1::PdschConfig& pdsch = *cfr.mutable_pdsch_config_multicast();
-  pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a()->set_dmrs_additional_position(
-      plan.dmrs_position);
-  *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b() =
-      pdsch.dmrs_downlink_for_pdsch_mapping_type_a();
   pdsch.set_resource_allocation(v1::RESOURCE_ALLOCATION_TYPE1);
   AddRows(plan.times.pdsch, *pdsch.mutable_pdsch_time_domain_allocation_list());
   if (!multicast.fallback_format()) {
+    pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a()->set_dmrs_additional_position(
+        plan.dmrs_position);
+    *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b() =
+        pdsch.dmrs_downlink_for_pdsch_mapping_type_a();
     pdsch.set_mcs_table(v1::MCS_TABLE_QAM256);
     pdsch.set_size_dci_4_2(SizeOfFormat42(rbs, plan));
   }
@@ -94,6 +94,8 @@ void AddMulticast(const v1::UeProfile& ue, const CellPlan& plan, int member, v1:
     v1::BwpUplinkDedicated& uplink = WorkingUplink(serving);
     *uplink.mutable_pucch_config_multicast1() =
         MulticastPucch(plan.pucch, member, uplink.pucch_config());
+    if (plan.multicast.fallback_format())
+      uplink.mutable_pucch_config_multicast1()->clear_dl_data_to_ul_ack();
   }
   v1::MulticastCapability& capability = *config.mutable_capability()->mutable_multicast();
   capability.set_dynamic_multicast(true);

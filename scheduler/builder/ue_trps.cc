@@ -129,8 +129,6 @@ struct TrpsOfUe {
           plan.beams[places[id]]);
     }
     v1::PuschConfig& pusch = *uplink.mutable_pusch_config();
-    // Needed with any two sets (TS 38.331 PUSCH-Config).
-    pusch.set_mapping_pattern(MappingOf(trps));
     const int layers = UplinkLayers(ue);
     if (trps.uplink() == v1::UPLINK_TRP_SCHEME_STXMP_SDM) {
       pusch.set_max_rank_sdm(DivideUp(layers, 2));
@@ -142,6 +140,7 @@ struct TrpsOfUe {
       pusch.set_stx_2_panel(true);
       capability.set_stx2p_multi_dci(true);
     } else {
+      pusch.set_mapping_pattern(MappingOf(trps));
       pusch.set_sequence_offset_for_rv(trps.sequence_offset_for_rv());
       capability.set_mtrp_pusch_repetition(true);
       for (auto& state :
