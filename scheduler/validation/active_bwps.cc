@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "scheduler/validation/mimo_rules.h"
+#include "scheduler/validation/point_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -21,22 +21,22 @@ std::vector<PeriodicUplink> PeriodicUplinksOf(const Check& in_uplink, const Chec
                                               const UeView& view) {
   std::vector<PeriodicUplink> uplinks;
   const auto add = [&](const Check& check, PrbInterval prbs, SymbolInterval symbols,
-                       const v1::PeriodicityAndOffset& timing) {
+                       const v1::PeriodicityAndOffset& timing, int beam) {
     Signal signal = PeriodicSignal(WholePrbs(PrbSet(prbs), symbols.mask()), timing);
-    if (IsFr2(view.cell())) signal.beam = view.Beam();
+    SetBeam(signal, beam, view.cell());
     if (symbols.length > 0) uplinks.push_back({check, signal});
   };
   const auto add_pucch = [&](const Check& check, const auto& use) {
     for (const phy::PucchHop& hop : phy::PucchHops(use.resource)) {
-      add(check, hop.prbs, hop.symbols, *use.timing);
+      add(check, hop.prbs, hop.symbols, *use.timing, view.Beam());
     }
   };
   if (const std::optional<SchedulingRequest> sr = view.Sr()) {
     add_pucch(in_uplink.At("pucch_config.scheduling_request_resource_to_add_mod_list", 0), *sr);
   }
-  const std::vector<ReportSetting> reports = view.CsiReports();
+  const std::vector<ReportSetting> reports = view.AllCsiReports();
   for (int i = 0; i < std::ssize(reports); ++i) {
-    if (!reports[i].on_pucch()) continue;
+    if (!reports[i].on_pucch() || view.secondary()) continue;
     add_pucch(in_csi.At(kCsiReports, i).In(ReportTypeField(*reports[i].message)), reports[i]);
   }
   const auto& resources = view.uplink().dedicated->srs_config().srs_resource_to_add_mod_list();
@@ -45,10 +45,11 @@ std::vector<PeriodicUplink> PeriodicUplinksOf(const Check& in_uplink, const Chec
     const auto holds = [&](const SrsSet& set) {
       return std::ranges::count(set.resources, &resources[i]) > 0;
     };
-    if (resources[i].has_aperiodic() || std::ranges::none_of(sets, holds)) continue;
+    const auto set = std::ranges::find_if(sets, holds);
+    if (resources[i].has_aperiodic() || set == sets.end()) continue;
     const phy::SrsResource srs = view.Srs(resources[i]);
     add(in_uplink.In("srs_config").At(kSrsResources, i), phy::SrsPrbs(srs), phy::SrsSymbols(srs),
-        *TimingOf(resources[i]));
+        *TimingOf(resources[i]), view.SrsBeam(*set));
     uplinks.back().srs = true;
   }
   return uplinks;
@@ -94,23 +95,34 @@ void CheckAccessWithinBwps(const Check& in_downlink, const Check& in_uplink, con
 
 }  // namespace
 
-void CheckActiveBwps(const Check& in_ue, const Check& check, const UeView& view,
-                     const std::vector<Signal>& access) {
+ActiveChecks ActiveChecksOf(const Check& in_ue, const UeView& view) {
   const v1::ServingCellConfig& serving = view.serving_cell();
+  const Check check = in_ue.At("serving_cells", view.place(), "TS 38.331 ServingCellConfig");
+  return {in_ue, check,
+          InDedicatedBwp(check, "initial_downlink_bwp", kDownlinkBwps,
+                         serving.downlink_bwp_to_add_mod_list(), view.downlink().id),
+          InDedicatedBwp(check.In("uplink_config"), "initial_uplink_bwp", kUplinkBwps,
+                         serving.uplink_config().uplink_bwp_to_add_mod_list(), view.uplink().id)};
+}
+
+void CheckActiveBwps(const Check& in_ue, const UeView& view, const std::vector<Signal>& access) {
+  const ActiveChecks checks = ActiveChecksOf(in_ue, view);
+  const Check& check = checks.serving;
+  const Check& in_downlink = checks.downlink;
+  const Check& in_uplink = checks.uplink;
   const Check in_csi = check.In("csi_meas_config", "TS 38.331 CSI-MeasConfig");
-  CheckCsiMeas(in_csi, view);
+  if (!view.secondary()) CheckCsiSettings(in_csi, view);
+  if (check.ok()) CheckTciStates(checks, view);
+  if (check.ok() && !view.secondary()) CheckCsiReports(in_csi, view);
   if (!check.ok()) return;
-  const Check in_downlink =
-      InDedicatedBwp(check, "initial_downlink_bwp", kDownlinkBwps,
-                     serving.downlink_bwp_to_add_mod_list(), view.downlink().id);
-  const Check in_uplink =
-      InDedicatedBwp(check.In("uplink_config"), "initial_uplink_bwp", kUplinkBwps,
-                     serving.uplink_config().uplink_bwp_to_add_mod_list(), view.uplink().id);
+  CheckTrpPdsch(checks, view);
+  CheckTrpPdcch(checks, view);
+  CheckTrpPusch(checks, view);
+  CheckBeamMeasurements(checks, view);
   CheckOffsetsReached(in_downlink, "pdsch_config.minimum_scheduling_offset_k0",
                       view.pdsch().minimum_scheduling_offset_k0(), view, &UeView::PdschRows);
   CheckOffsetsReached(in_uplink, "pusch_config.minimum_scheduling_offset_k2",
                       view.pusch().minimum_scheduling_offset_k2(), view, &UeView::PuschRows);
-  const ActiveChecks checks{in_ue, check, in_downlink, in_uplink};
   CheckCombinations(checks, view);
   CheckDciFormats(checks, view);
   CheckRepetition(checks, view);
@@ -125,7 +137,7 @@ void CheckActiveBwps(const Check& in_ue, const Check& check, const UeView& view,
   const std::vector<PeriodicUplink> uplinks = PeriodicUplinksOf(in_uplink, in_csi, view);
   if (view.ue().capability().half_duplex_fdd_type_a_red_cap()) CheckHalfDuplex(uplinks, view);
   if (!access.empty()) {
-    CheckAccessWithinBwps(in_downlink, in_uplink, view, access);
+    if (!view.secondary()) CheckAccessWithinBwps(in_downlink, in_uplink, view, access);
     CheckClearOfAccess(uplinks, access);
   }
   CheckSps(in_downlink, uplinks, view);

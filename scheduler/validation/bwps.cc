@@ -4,7 +4,7 @@
 #include <map>
 
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/mimo_rules.h"
+#include "scheduler/validation/point_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -18,19 +18,25 @@ struct ActiveNeeds {
 
 // Returns what the BWP needs of its uplink.
 ActiveNeeds CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& bwp,
-                           const v1::BwpDownlinkCommon& common, const v1::UeConfig& ue,
-                           const v1::CellConfig& cell, bool active) {
+                           const v1::BwpDownlinkCommon& common, const UeView& view, bool active) {
   if (!check.ok()) return {};
-  CheckPdcch(check.In("pdcch_config", "TS 38.331 PDCCH-Config"), bwp.pdcch_config(), common, cell);
+  const v1::CellConfig& cell = view.cell();
+  const v1::ServingCellConfig& serving = view.serving_cell();
+  const Check in_pdcch = check.In("pdcch_config", "TS 38.331 PDCCH-Config");
+  if (serving.cross_carrier_scheduling_config().has_other()) {
+    CheckCrossCarrierSpace(in_pdcch, bwp.pdcch_config(), view);
+  } else {
+    CheckPdcch(in_pdcch, bwp.pdcch_config(), common, cell);
+  }
+  if (&bwp != view.downlink().dedicated) CheckIdleBwp(check, bwp);
   if (check.ok() && bwp.has_pdsch_config()) {
     const Check inner = check.In("pdsch_config", "TS 38.331 PDSCH-Config");
     CheckPdsch(inner, bwp.pdsch_config(), ToPrbs(common.generic_parameters()), cell);
-    CheckRateMatching(inner, bwp, common, ue.serving_cells(0), cell);
+    CheckRateMatching(inner, bwp, common, serving, cell);
   }
-  CheckSpsFields(check, bwp.sps_config_to_add_mod_list(),
-                 ue.serving_cells(0).pdsch_serving_cell_config().nrof_harq_processes_for_pdsch(),
-                 cell);
-  if (!check.ok() || !active) return {};
+  CheckSpsFields(check, kSpsList, bwp.sps_config_to_add_mod_list(),
+                 serving.pdsch_serving_cell_config().nrof_harq_processes_for_pdsch(), cell);
+  if (!check.ok() || !active || view.secondary()) return {};
   const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, common, bwp.pdcch_config());
   if (spaces.empty() || !spaces.front().common()) {
     check.Fail("pdcch_config.search_spaces_to_add_mod_list",
@@ -38,7 +44,8 @@ ActiveNeeds CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& b
                             " UE-specific search spaces"),
                "a list with a common one, as the active BWP has no other", "TS 38.213 12");
   }
-  ActiveNeeds needs{.active = true};
+  // The DCIs of SCells need what format 1_1 needs.
+  ActiveNeeds needs{.active = true, .format_1_1 = view.ue().serving_cells_size() > 1};
   for (const SearchSpace& space : spaces) {
     needs.format_1_1 |= space.Has(DciFormat::kFormat1_1);
     needs.format_1_2 |= space.Has(DciFormat::kFormat1_2);
@@ -51,9 +58,15 @@ ActiveNeeds CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& b
 }
 
 void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
-                    const v1::BwpUplinkCommon& common, const v1::UeConfig& ue,
-                    const v1::CellConfig& cell, ActiveNeeds needs) {
+                    const v1::BwpUplinkCommon& common, const UeView& view, ActiveNeeds needs) {
   if (!check.ok()) return;
+  const v1::UeConfig& ue = view.ue();
+  const v1::CellConfig& cell = view.cell();
+  if (const std::string field = FirstSetAmong(bwp, {"pucch_config", "pucch_config_multicast1"});
+      view.secondary() && !field.empty()) {
+    check.Unimplemented(field, "present", "that of the SpCell");
+  }
+  if (&bwp != view.uplink().dedicated) CheckIdleBwp(check, bwp);
   const PrbInterval prbs = ToPrbs(common.generic_parameters());
   const Check in_pucch = check.In("pucch_config", "TS 38.331 PUCCH-Config");
   if (bwp.has_pucch_config()) CheckPucch(in_pucch, bwp.pucch_config(), prbs, cell);
@@ -104,8 +117,10 @@ void CheckBwpList(const Check& check, const char* field, const List<Bwp>& bwps,
 
 }  // namespace
 
-void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
-  const v1::ServingCellConfig& serving = ue.serving_cells(0);
+void CheckBwpsOfUe(const Check& check, const UeView& view) {
+  const v1::UeConfig& ue = view.ue();
+  const v1::CellConfig& cell = view.cell();
+  const v1::ServingCellConfig& serving = view.serving_cell();
   const v1::UplinkConfig& uplink = serving.uplink_config();
   const Check in_uplink = check.In("uplink_config");
   const List<v1::BwpDownlink>& downlinks = serving.downlink_bwp_to_add_mod_list();
@@ -116,20 +131,20 @@ void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellCon
                ue.capability(), cell);
   CheckBwpList(in_uplink, kUplinkBwps, uplinks, "first_active_uplink_bwp_id", ul_id,
                ue.capability(), cell);
-  if (IsUnpaired(cell) && ul_id != dl_id) {
+  if (IsUnpaired(cell) && ul_id != dl_id && (!view.secondary() || serving.has_uplink_config())) {
     in_uplink.Fail("first_active_uplink_bwp_id", ul_id,
                    absl::StrCat("the downlink's ", dl_id, " in unpaired spectrum"), "TS 38.213 12");
   }
-  if (check.ok()) CheckBwpTimer(check, ue, cell);
+  if (check.ok() && !view.secondary()) CheckBwpTimer(check, ue, cell);
   if (!check.ok()) return;
 
-  const std::vector<BwpPair> active = ActiveBwps(ue, cell);
+  const std::vector<BwpPair> active = ActiveBwps(ue, cell, view.place());
   std::map<uint32_t, ActiveNeeds> needs;  // By uplink BWP.
   const auto check_downlink = [&](const Check& inner, const v1::BwpDownlinkDedicated& bwp,
                                   const v1::BwpDownlinkCommon& common, int id) {
     const auto pair = std::ranges::find(active, id, &BwpPair::downlink);
-    const ActiveNeeds own = CheckDedicated(inner, bwp, common, ue, cell, pair != active.end());
-    if (pair == active.end()) return;
+    const ActiveNeeds own = CheckDedicated(inner, bwp, common, view, pair != active.end());
+    if (!own.active) return;
     ActiveNeeds& all = needs[pair->uplink];
     all = {true, all.format_1_1 || own.format_1_1, all.format_1_2 || own.format_1_2};
   };
@@ -141,7 +156,7 @@ void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellCon
                    bwp.bwp_common(), static_cast<int>(bwp.bwp_id()));
   }
   CheckDedicated(in_uplink.In("initial_uplink_bwp"), uplink.initial_uplink_bwp(),
-                 InitialUplinkBwp(cell), ue, cell, needs[0]);
+                 InitialUplinkBwp(cell), view, needs[0]);
   for (int i = 0; i < uplinks.size() && check.ok(); ++i) {
     const v1::BwpUplink& bwp = uplinks[i];
     const Check inner = in_uplink.At(kUplinkBwps, i);
@@ -149,7 +164,7 @@ void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellCon
       CheckPairedBwps(inner.In("bwp_common"), bwp.bwp_common().generic_parameters(),
                       pair->bwp_common().generic_parameters(), cell);
     }
-    CheckDedicated(inner.In("bwp_dedicated"), bwp.bwp_dedicated(), bwp.bwp_common(), ue, cell,
+    CheckDedicated(inner.In("bwp_dedicated"), bwp.bwp_dedicated(), bwp.bwp_common(), view,
                    needs[bwp.bwp_id()]);
   }
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/mimo_rules.h"
+#include "scheduler/validation/point_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -50,7 +50,58 @@ void CheckPortSwitch(const Check& check, const v1::UeCapability& capability) {
              "TS 38.214 6.2.1.2");
 }
 
+void CheckPrerequisite(const Check& check, const google::protobuf::Message& message,
+                       FieldNames dependents, bool present, const char* name) {
+  const std::string field = FirstSetAmong(message, dependents);
+  check.Absent(field, !field.empty() && !present, absl::StrCat("without ", name));
+}
+
+void CheckMultiTrp(const Check& check, const v1::MultiTrpCapability& trp) {
+  if (trp.time_duration_for_qcl() != 0) {
+    check.OneOf("time_duration_for_qcl", trp.time_duration_for_qcl(), {14, 28},
+                "at 120 kHz; TS 38.331 FeatureSetDownlink");
+  }
+  CheckEnumList(check, "unified_tci_state_types", trp.unified_tci_state_types(),
+                v1::UnifiedTciStateType_MAX);
+  CheckEnumList(check, "repetition_schemes", trp.repetition_schemes(), v1::RepetitionScheme_MAX);
+  CheckEnumList(check, "sfn_schemes", trp.sfn_schemes(), v1::SfnScheme_MAX);
+  CheckPrerequisite(
+      check, trp, {"two_indicated_tci_states"},
+      std::ranges::count(trp.unified_tci_state_types(), v1::UNIFIED_TCI_STATE_TYPE_JOINT) > 0,
+      "joint states in unified_tci_state_types");
+  CheckPrerequisite(check, trp, {"sfn_dynamic_switching"}, !trp.sfn_schemes().empty(),
+                    "sfn_schemes");
+  CheckPrerequisite(check, trp, {"support_two_port_dl_ptrs"}, trp.single_dci_sdm_scheme(),
+                    "single_dci_sdm_scheme");
+  CheckPrerequisite(
+      check, trp,
+      {"overlap_pdschs_fully_freq_time", "out_of_order_operation_dl", "out_of_order_operation_ul"},
+      trp.multi_dci_multi_trp(), "multi_dci_multi_trp");
+}
+
+void CheckAggregation(const Check& check, const v1::CarrierAggregationCapability& carriers) {
+  check.Range("carriers_dl", carriers.carriers_dl(), 0, kMaxUeCells);
+  check.Range("carriers_ul", carriers.carriers_ul(), 0, std::max(carriers.carriers_dl(), 1U),
+              "no more than carriers_dl; TS 38.306 4.2.7");
+  check.OneOf("srs_switching_time_us", carriers.srs_switching_time_us(),
+              {0, 30, 100, 140, 200, 300, 500, 900}, "TS 38.331 SRS-SwitchingTimeNR");
+}
+
+void CheckMulticastAbility(const Check& check, const v1::MulticastCapability& multicast) {
+  CheckPrerequisite(check, multicast,
+                    {"dynamic_multicast_dci_format4_2", "ack_nack_feedback_for_multicast",
+                     "sps_multicast", "fdm_multicast_unicast"},
+                    multicast.dynamic_multicast(), "dynamic_multicast");
+  CheckPrerequisite(check, multicast, {"ptp_retx_multicast"},
+                    multicast.ack_nack_feedback_for_multicast(), "ack_nack_feedback_for_multicast");
+}
+
 }  // namespace
+
+bool CheckCapable(const Check& check, std::string_view field, bool capable, std::string_view name) {
+  return check.Absent(field, !capable, absl::StrCat("without capability.", std::string(name)),
+                      "TS 38.306 4.2.7");
+}
 
 void CheckCapability(const Check& check, const v1::UeCapability& capability) {
   check.Range("max_number_mimo_layers_pdsch", capability.max_number_mimo_layers_pdsch(), 1, 8);
@@ -69,6 +120,12 @@ void CheckCapability(const Check& check, const v1::UeCapability& capability) {
   check.Range("simultaneous_csi_reports_per_cc", capability.simultaneous_csi_reports_per_cc(), 0,
               8);
   CheckPortSwitch(check, capability);
+  if (capability.scaling_factor() != 0) {
+    check.OneOfReals("scaling_factor", capability.scaling_factor(), {0.4F, 0.75F, 0.8F, 1});
+  }
+  CheckMultiTrp(check.In("multi_trp"), capability.multi_trp());
+  CheckAggregation(check.In("carrier_aggregation"), capability.carrier_aggregation());
+  CheckMulticastAbility(check.In("multicast"), capability.multicast());
 }
 
 void CheckCapabilityInCell(const Check& check, const v1::UeCapability& capability,

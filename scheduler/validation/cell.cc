@@ -5,7 +5,7 @@
 
 #include "phy_procs/tables/transmission_bandwidths.h"
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/mimo_rules.h"
+#include "scheduler/validation/point_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -216,6 +216,7 @@ void CheckCell(const Check& check, const v1::CellConfig& cell) {
   if (check.ok()) CheckSystemInformation(check, cell);
   if (check.ok()) CheckPaging(in_common, cell);
   if (check.ok()) CheckRandomAccess(in_common, cell);
+  if (check.ok()) CheckMbsBroadcast(check, cell);
 }
 
 }  // namespace nrsched::config

@@ -22,7 +22,24 @@ std::string Bounds(int64_t min, int64_t max) {
   return min == max ? absl::StrCat(min) : absl::StrCat(min, " to ", max);
 }
 
+std::string FirstSet(const google::protobuf::Message& message, FieldNames names, bool among) {
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  message.GetReflection()->ListFields(message, &fields);
+  for (const google::protobuf::FieldDescriptor* field : fields) {
+    if ((std::ranges::count(names, field->name()) > 0) == among) return std::string(field->name());
+  }
+  return "";
+}
+
 }  // namespace
+
+std::string FirstSetAmong(const google::protobuf::Message& message, FieldNames names) {
+  return FirstSet(message, names, /*among=*/true);
+}
+
+std::string FirstSetBeyond(const google::protobuf::Message& message, FieldNames names) {
+  return FirstSet(message, names, /*among=*/false);
+}
 
 std::string Quoted(const std::string& text) {
   constexpr size_t kLongest = 100;

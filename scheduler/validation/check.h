@@ -17,6 +17,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/types/span.h"
 #include "google/protobuf/generated_enum_reflection.h"
+#include "google/protobuf/message.h"
 #include "nrsched/v1/common.pb.h"
 
 namespace nrsched::config {
@@ -79,6 +80,12 @@ class Check {
   std::string path_;
   const char* clause_ = nullptr;
 };
+
+using FieldNames = std::initializer_list<std::string_view>;
+
+// The first field of `message` that is set and is among `names`, or is not; empty if there is none.
+std::string FirstSetAmong(const google::protobuf::Message& message, FieldNames names);
+std::string FirstSetBeyond(const google::protobuf::Message& message, FieldNames names);
 
 // Text from a configuration, safe to put in a message.
 std::string Quoted(const std::string& text);

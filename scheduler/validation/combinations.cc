@@ -1,4 +1,4 @@
-// Features that are legal together, but work only apart.
+#include "scheduler/validation/combinations.h"
 
 #include <algorithm>
 
@@ -6,53 +6,6 @@
 
 namespace nrsched::config {
 namespace {
-
-// A feature by the field that turns it on; null if it is off.
-using Feature = const char*;
-
-Feature If(bool on, const char* field) { return on ? field : nullptr; }
-
-void CheckApart(const Check& check, const char* field, const char* value,
-                std::initializer_list<Feature> others) {
-  for (const Feature other : others) {
-    if (other == nullptr) continue;
-    check.Unimplemented(field, absl::StrCat(value, " with ", other), "either of them alone");
-  }
-}
-
-struct Features {
-  Feature sps, grants, multi_pdsch, multi_pusch, aggregation, repetition, compact, ntn, fr2_2;
-  Feature downlink_cbg, dynamic_waveform, tboms, type_b, beams, bwp_timer;
-};
-
-Features FeaturesOf(const UeView& view) {
-  const v1::PdschConfig& pdsch = view.pdsch();
-  const v1::PuschConfig& pusch = view.pusch();
-  const v1::ServingCellConfig& serving = view.serving_cell();
-  return {
-      .sps = If(!view.downlink().dedicated->sps_config_to_add_mod_list().empty(), kSpsList),
-      .grants = If(!view.uplink().dedicated->configured_grant_config_to_add_mod_list().empty(),
-                   kGrantList),
-      .multi_pdsch =
-          If(!pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch().empty(), kMultiPdschRows),
-      .multi_pusch =
-          If(!pusch.pusch_time_domain_allocation_list_for_multi_pusch().empty(), kMultiPuschRows),
-      .aggregation = If(pdsch.pdsch_aggregation_factor() != 0, "pdsch_aggregation_factor"),
-      .repetition = If(FirstRepeatedRow(pdsch) >= 0, "repetition_number"),
-      .compact = If(view.Monitors(DciFormat::kFormat1_2),
-                    "a search_space_type for DCI formats 0_2 and 1_2"),
-      .ntn = If(IsNtn(view.cell()), "ntn_config"),
-      .fr2_2 = If(IsFr2Part2(view.cell()), "a subcarrier_spacing of 480 or 960"),
-      .downlink_cbg = If(serving.pdsch_serving_cell_config().has_code_block_group_transmission(),
-                         "code_block_group_transmission"),
-      .dynamic_waveform = If(pusch.dynamic_transform_precoder_field_presence_dci_0_1(),
-                             "dynamic_transform_precoder_field_presence_dci_0_1"),
-      .tboms = If(TbomsListOf(pusch) != nullptr, "number_of_slots_tboms"),
-      .type_b = TypeBIndicatorOf(pusch),
-      .beams = If(IsFr2(view.cell()) && SsbIndices(view.cell()).size() > 1,
-                  "several blocks of ssb_positions_in_burst in FR2"),
-      .bwp_timer = If(serving.bwp_inactivity_timer() != 0, "bwp_inactivity_timer")};
-}
 
 // Takes the check of PdschConfig.
 void CheckDownlinkMimo(const Check& check, const Features& on, const UeView& view) {
@@ -146,6 +99,43 @@ void CheckTriggeredSignals(const ActiveChecks& checks, const Features& on, const
 }
 
 }  // namespace
+
+void CheckApart(const Check& check, const char* field, const char* value,
+                std::initializer_list<Feature> others) {
+  for (const Feature other : others) {
+    if (other == nullptr) continue;
+    check.Unimplemented(field, absl::StrCat(value, " with ", other), "either of them alone");
+  }
+}
+
+Features FeaturesOf(const UeView& view) {
+  const v1::PdschConfig& pdsch = view.pdsch();
+  const v1::PuschConfig& pusch = view.pusch();
+  const v1::ServingCellConfig& serving = view.serving_cell();
+  return {
+      .sps = If(!view.downlink().dedicated->sps_config_to_add_mod_list().empty(), kSpsList),
+      .grants = If(!view.uplink().dedicated->configured_grant_config_to_add_mod_list().empty(),
+                   kGrantList),
+      .multi_pdsch =
+          If(!pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch().empty(), kMultiPdschRows),
+      .multi_pusch =
+          If(!pusch.pusch_time_domain_allocation_list_for_multi_pusch().empty(), kMultiPuschRows),
+      .aggregation = If(pdsch.pdsch_aggregation_factor() != 0, "pdsch_aggregation_factor"),
+      .repetition = If(FirstRepeatedRow(pdsch) >= 0, "repetition_number"),
+      .compact = If(view.Monitors(DciFormat::kFormat1_2),
+                    "a search_space_type for DCI formats 0_2 and 1_2"),
+      .ntn = If(IsNtn(view.cell()), "ntn_config"),
+      .fr2_2 = If(IsFr2Part2(view.cell()), "a subcarrier_spacing of 480 or 960"),
+      .downlink_cbg = If(serving.pdsch_serving_cell_config().has_code_block_group_transmission(),
+                         "code_block_group_transmission"),
+      .dynamic_waveform = If(pusch.dynamic_transform_precoder_field_presence_dci_0_1(),
+                             "dynamic_transform_precoder_field_presence_dci_0_1"),
+      .tboms = If(TbomsListOf(pusch) != nullptr, "number_of_slots_tboms"),
+      .type_b = TypeBIndicatorOf(pusch),
+      .beams = If(IsFr2(view.cell()) && SsbIndices(view.cell()).size() > 1,
+                  "several blocks of ssb_positions_in_burst in FR2"),
+      .bwp_timer = If(serving.bwp_inactivity_timer() != 0, "bwp_inactivity_timer")};
+}
 
 void CheckCombinations(const ActiveChecks& checks, const UeView& view) {
   const v1::UeConfig& ue = view.ue();

@@ -99,40 +99,26 @@ void CheckSetCount(const Check& check, const v1::CsiResourceConfig& setting,
   }
 }
 
-void CheckCsiSettings(const Check& check, const v1::CsiMeasConfig& csi, const UeView& view) {
-  const std::set<uint32_t> nzp_sets = CheckChannelResources(check, csi, view);
-  const std::set<uint32_t> im_sets = CheckInterferenceResources(check, csi, view);
-  const std::set<uint32_t> ssb_sets = CheckSsbSets(check, csi, view.cell());
-  std::set<uint32_t> ids;
-  std::set<uint32_t> listed;
-  for (int i = 0; i < csi.csi_resource_config_to_add_mod_list_size() && check.ok(); ++i) {
-    const v1::CsiResourceConfig& setting = csi.csi_resource_config_to_add_mod_list(i);
-    const Check inner = check.At(kCsiSettings, i, "TS 38.331 CSI-ResourceConfig");
-    inner.NewId("csi_resource_config_id", setting.csi_resource_config_id(), 0, 111, ids);
-    const auto& nzp = setting.nzp_csi_rs_resource_set_list();
-    inner.KnownIds("nzp_csi_rs_resource_set_list", nzp, nzp_sets, kNzpSets);
-    inner.KnownIds("csi_im_resource_set_list", setting.csi_im_resource_set_list(), im_sets,
-                   kImSets);
-    inner.KnownIds("csi_ssb_resource_set_list", setting.csi_ssb_resource_set_list(), ssb_sets,
-                   kSsbSets);
-    if (check.ok()) CheckSetCount(inner, setting, csi);
-    listed.insert(nzp.begin(), nzp.end());
+bool CheckReportCarrier(const Check& check, const v1::CsiReportConfig& report,
+                        const v1::UeConfig& ue) {
+  const uint32_t carrier = report.carrier();
+  if (PlaceOfServingCell(ue, carrier) < 0) {
+    return check.Fail("carrier", carrier, "the serv_cell_index of an entry of serving_cells");
   }
-  for (int i = 0; i < csi.nzp_csi_rs_resource_set_to_add_mod_list_size(); ++i) {
-    const v1::NzpCsiRsResourceSet& set = csi.nzp_csi_rs_resource_set_to_add_mod_list(i);
-    check.At(kNzpSets, i)
-        .Absent("trs_info", set.trs_info() && !listed.contains(set.nzp_csi_resource_set_id()),
-                absl::StrCat("in a set that no entry of ", kCsiSettings, " lists"),
-                "TS 38.214 5.2.1.2");
-  }
+  if (carrier != 0 && IsRsrp(report))
+    return check.Unimplemented("carrier", carrier, "L1-RSRP of the SpCell");
+  return true;
 }
 
-// Takes the check of the later report.
-void CheckReportPair(const Check& check, const ReportSetting& report,
-                     const ReportSetting& earlier) {
+// Takes the check of the later report. With TCI states, each beam has reports of its own.
+void CheckReportPair(const Check& check, const ReportSetting& report, const ReportSetting& earlier,
+                     bool by_beam) {
   const std::string other = absl::StrCat("report ", earlier.message->report_config_id());
   const char* type = ReportTypeField(*report.message);
-  if (!report.is_rsrp() && !earlier.is_rsrp() && report.channels[0] != earlier.channels[0]) {
+  const bool same_link = report.message->carrier() == earlier.message->carrier() &&
+                         (!by_beam || report.beams[0] == earlier.beams[0]);
+  if (same_link && !report.is_rsrp() && !earlier.is_rsrp() &&
+      report.channels[0] != earlier.channels[0]) {
     check.Unimplemented("resources_for_channel_measurement",
                         report.message->resources_for_channel_measurement(),
                         absl::StrCat("a report on the CSI-RS of ", other));
@@ -141,7 +127,7 @@ void CheckReportPair(const Check& check, const ReportSetting& report,
     check.Unimplemented(type, absl::StrCat("present, as in ", other), "one such report");
   }
   if (!report.on_pucch() || !earlier.on_pucch()) return;
-  if (report.is_rsrp() == earlier.is_rsrp()) {
+  if (same_link && report.is_rsrp() == earlier.is_rsrp()) {
     check.Unimplemented(type, absl::StrCat("on the PUCCH beside ", other),
                         "one report of CSI and one of L1-RSRP there");
   }
@@ -219,27 +205,60 @@ void CheckTriggerStates(const Check& check, const v1::CsiMeasConfig& csi, const 
 
 }  // namespace
 
-void CheckCsiMeas(const Check& check, const UeView& view) {
+void CheckCsiSettings(const Check& check, const UeView& view) {
   const v1::CsiMeasConfig& csi = view.serving_cell().csi_meas_config();
-  CheckCsiSettings(check, csi, view);
+  const std::set<uint32_t> nzp_sets = CheckChannelResources(check, csi, view);
+  const std::set<uint32_t> im_sets = CheckInterferenceResources(check, csi, view);
+  const std::set<uint32_t> ssb_sets = CheckSsbSets(check, csi, view.cell());
+  std::set<uint32_t> ids;
+  std::set<uint32_t> listed;
+  for (int i = 0; i < csi.csi_resource_config_to_add_mod_list_size() && check.ok(); ++i) {
+    const v1::CsiResourceConfig& setting = csi.csi_resource_config_to_add_mod_list(i);
+    const Check inner = check.At(kCsiSettings, i, "TS 38.331 CSI-ResourceConfig");
+    inner.NewId("csi_resource_config_id", setting.csi_resource_config_id(), 0, 111, ids);
+    const auto& nzp = setting.nzp_csi_rs_resource_set_list();
+    inner.KnownIds("nzp_csi_rs_resource_set_list", nzp, nzp_sets, kNzpSets);
+    inner.KnownIds("csi_im_resource_set_list", setting.csi_im_resource_set_list(), im_sets,
+                   kImSets);
+    inner.KnownIds("csi_ssb_resource_set_list", setting.csi_ssb_resource_set_list(), ssb_sets,
+                   kSsbSets);
+    if (check.ok()) CheckSetCount(inner, setting, csi);
+    listed.insert(nzp.begin(), nzp.end());
+  }
+  for (int i = 0; i < csi.nzp_csi_rs_resource_set_to_add_mod_list_size(); ++i) {
+    const v1::NzpCsiRsResourceSet& set = csi.nzp_csi_rs_resource_set_to_add_mod_list(i);
+    check.At(kNzpSets, i)
+        .Absent("trs_info", set.trs_info() && !listed.contains(set.nzp_csi_resource_set_id()),
+                absl::StrCat("in a set that no entry of ", kCsiSettings, " lists"),
+                "TS 38.214 5.2.1.2");
+  }
+}
+
+void CheckCsiReports(const Check& check, const UeView& view) {
+  const v1::CsiMeasConfig& csi = view.serving_cell().csi_meas_config();
   const List<v1::CsiReportConfig>& messages = csi.csi_report_config_to_add_mod_list();
-  if (messages.size() > kMaxUeReports) {
+  if (const int most = kMaxUeReports + view.ue().serving_cells_size() - 1; messages.size() > most) {
     check.Unimplemented(kCsiReports, absl::StrCat("a list of ", messages.size()),
-                        absl::StrCat("a list of up to ", kMaxUeReports));
+                        absl::StrCat("a list of up to ", most));
   }
   const auto in_report = [&check](int i) {
     return check.At(kCsiReports, i, "TS 38.331 CSI-ReportConfig");
   };
+  const auto measured = [&](int i) {
+    return view.Serving(PlaceOfServingCell(view.ue(), messages[i].carrier()));
+  };
   std::set<uint32_t> ids;
   for (int i = 0; i < messages.size() && check.ok(); ++i) {
     in_report(i).NewId("report_config_id", messages[i].report_config_id(), 0, 47, ids);
-    CheckReportFields(in_report(i), messages[i], view);
+    if (!CheckReportCarrier(in_report(i), messages[i], view.ue())) return;
+    CheckReportFields(in_report(i), messages[i], measured(i));
   }
   if (!check.ok()) return;
-  const std::vector<ReportSetting> reports = view.CsiReports();
+  const std::vector<ReportSetting> reports = view.AllCsiReports();
   for (int i = 0; i < std::ssize(reports); ++i) {
-    CheckReportContent(in_report(i), reports[i], view);
-    for (int j = 0; j < i; ++j) CheckReportPair(in_report(i), reports[i], reports[j]);
+    CheckReportContent(in_report(i), reports[i], measured(i));
+    for (int j = 0; j < i; ++j)
+      CheckReportPair(in_report(i), reports[i], reports[j], HasTciStates(view.pdsch()));
   }
   CheckTriggerStates(check, csi, view);
 }

@@ -152,7 +152,7 @@ void CheckChannelReport(const Check& check, const v1::CsiReportConfig& report, c
   }
   CheckInterferenceSetting(check, report, static_cast<int>(channels.size()), csi);
   if (const int beam = BeamOf(*channels[0], view.cell());
-      IsFr2(view.cell()) && beam != view.Beam()) {
+      IsFr2(view.cell()) && beam != view.Beam() && !HasTciStates(view.pdsch())) {
     check.Unimplemented(
         kChannelField, absl::StrCat(id, ", on the beam of SSB ", beam),
         absl::StrCat("a CSI-RS on that of the UE's ssb_index, ", view.Beam(), ", in FR2"));
@@ -178,10 +178,10 @@ void CheckReportType(const Check& check, const v1::CsiReportConfig& report, cons
       FindById(view.pucch().resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id,
                part->pucch_resource());
   if (resource == nullptr || !phy::IsCodedPucch(ToPucchResource(*resource, 0).format)) {
-    inner.Fail(
-        "pucch_resource", part->pucch_resource(),
-        absl::StrCat("the ID of a resource of format 2, 3 or 4 in uplink BWP ", view.uplink().id),
-        "TS 38.214 5.2.4");
+    inner.Fail("pucch_resource", part->pucch_resource(),
+               absl::StrCat("the ID of a resource of format 2, 3 or 4 in uplink BWP ",
+                            view.Serving(0).uplink().id),
+               "TS 38.214 5.2.4");
   }
 }
 
@@ -280,8 +280,9 @@ void CheckReportContent(const Check& check, const ReportSetting& report, const U
   const Check inner = check.In(ReportTypeField(*report.message));
   CheckOnePart(inner, report);
   CheckReportFits(inner, report, view);
-  CheckUplinkOccasions(inner, *report.timing, report.resource.symbols.mask(), view.cell());
-  CheckBesideSr(inner, report, view);
+  const UeView spcell = view.Serving(0);
+  CheckUplinkOccasions(inner, *report.timing, report.resource.symbols.mask(), spcell.cell());
+  CheckBesideSr(inner, report, spcell);
 }
 
 }  // namespace nrsched::config

@@ -206,7 +206,11 @@ void CheckCsiTiming(const Check& check, const UeView& view) {
   ProcessingUnits units(reports, triggers, view);
   const int limit = ToCsiCapability(view.ue().capability()).processing_units;
   const auto in_report = [&](int i) {
-    return check.At(kCsiReports, i, "TS 38.331 CSI-ReportConfig")
+    const auto& all = view.serving_cell().csi_meas_config().csi_report_config_to_add_mod_list();
+    const auto place = std::ranges::find(all, reports[i].message->report_config_id(),
+                                         &v1::CsiReportConfig::report_config_id);
+    return check
+        .At(kCsiReports, static_cast<int>(place - all.begin()), "TS 38.331 CSI-ReportConfig")
         .In(ReportTypeField(*reports[i].message));
   };
   for (int i = 0; i < std::ssize(reports); ++i) {

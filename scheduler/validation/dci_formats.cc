@@ -108,8 +108,8 @@ bool CanShareCandidate(const SearchSpace& a, const SearchSpace& b) {
   return false;
 }
 
-// Takes the check of PdcchConfig. Size alignment keeps the budget, but can leave formats x_2 with
-// the size of another.
+}  // namespace
+
 void CheckSizesDiffer(const Check& check, const UeView& view) {
   using enum DciFormat;
   const phy::DciLayouts layouts = phy::AlignDciSizes(view.DciConfig());
@@ -137,11 +137,19 @@ void CheckSizesDiffer(const Check& check, const UeView& view) {
        {Pair{kFormat1_2, downlink, kFormat1_0, layouts.ue_specific_1_0.layout.size()},
         Pair{kFormat1_2, downlink, kFormat1_1, layouts.format_1_1.size()},
         Pair{kFormat0_2, uplink, kFormat0_0, layouts.ue_specific_0_0.layout.size()},
-        Pair{kFormat0_2, uplink, kFormat0_1, layouts.format_0_1.size()}}) {
+        Pair{kFormat0_2, uplink, kFormat0_1, layouts.format_0_1.size()},
+        Pair{kFormat1_3, layouts.format_1_3_size, kFormat1_0,
+             layouts.ue_specific_1_0.layout.size()},
+        Pair{kFormat1_3, layouts.format_1_3_size, kFormat1_1, layouts.format_1_1.size()},
+        Pair{kFormat0_3, layouts.format_0_3_size, kFormat0_0,
+             layouts.ue_specific_0_0.layout.size()},
+        Pair{kFormat0_3, layouts.format_0_3_size, kFormat0_1, layouts.format_0_1.size()}}) {
     if (pair.compact_size != pair.other_size) continue;
     for (int i = 0; i < list.size(); ++i) {
-      const SearchSpace& space =
-          *std::ranges::find(spaces, static_cast<int>(list[i].search_space_id()), &SearchSpace::id);
+      const auto own =
+          std::ranges::find(spaces, static_cast<int>(list[i].search_space_id()), &SearchSpace::id);
+      if (own == spaces.end()) continue;
+      const SearchSpace& space = *own;
       for (const SearchSpace& other : spaces) {
         if (!space.Has(pair.compact) || other.common() || !other.Has(pair.other) ||
             !CanShareCandidate(space, other)) {
@@ -158,8 +166,6 @@ void CheckSizesDiffer(const Check& check, const UeView& view) {
     }
   }
 }
-
-}  // namespace
 
 void CheckDciFields(const Check& check, const v1::PdschConfig& pdsch) {
   if (pdsch.harq_process_number_size_dci_1_1() != 0) {

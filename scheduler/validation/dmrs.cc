@@ -148,7 +148,7 @@ std::string DmrsFieldOf(const UeView& view, DciFormat format) {
 }
 
 void CheckDmrsInUse(const ActiveChecks& checks, const UeView& view) {
-  const char* lack = view.Monitors(DciFormat::kFormat1_1)
+  const char* lack = MonitorsSettingsOf(view, DciFormat::kFormat1_1)
                          ? nullptr
                          : "without a search_space_type for DCI format 1_1";
   CheckDmrsIsRead(checks.downlink.In("pdsch_config"), DciFormat::kFormat1_1, lack, view);

@@ -1,6 +1,7 @@
 #include "scheduler/validation/downlink_room.h"
 
 #include <algorithm>
+#include <set>
 
 #include "phy_procs/pdcch/monitoring.h"
 
@@ -43,6 +44,18 @@ bool DownlinkRoom::HasOccasion(const SearchSpace& space, int slot) const {
 
 bool DownlinkRoom::IsUplink(int slot, SymbolInterval symbols) const {
   return (symbols.mask() & ~formats_[slot % formats_.size()].uplink) == 0;
+}
+
+int DownlinkRoom::FirstSsbLeftOut(const SearchSpace& space, const std::vector<TimeRow>& rows,
+                                  const std::vector<int>& ssbs, int start, int length) const {
+  std::set<int> waiting(ssbs.begin(), ssbs.end());
+  size_t occasions = 0;
+  for (int slot = start; slot < start + length && !waiting.empty(); ++slot) {
+    if (!HasOccasion(space, slot)) continue;
+    const int ssb = ssbs[occasions++ % ssbs.size()];
+    if (CanGrantAny(slot, space.symbols, rows, ssb)) waiting.erase(ssb);
+  }
+  return waiting.empty() ? -1 : *waiting.begin();
 }
 
 std::vector<TimeRow> CommonPdschRows(const v1::CellConfig& cell, const SearchSpace& space) {

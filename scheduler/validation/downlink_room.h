@@ -23,6 +23,10 @@ class DownlinkRoom {
   // count.
   bool HasOccasion(const SearchSpace& space, int slot) const;
   bool IsUplink(int slot, SymbolInterval symbols) const;
+  // The first block that has no usable occasion in the window from `start`, whose occasions go to
+  // the blocks in turn; -1 if there is none.
+  int FirstSsbLeftOut(const SearchSpace& space, const std::vector<TimeRow>& rows,
+                      const std::vector<int>& ssbs, int start, int length) const;
 
   // All of this, and the PRACH, repeat after so many slots.
   int period() const { return period_; }

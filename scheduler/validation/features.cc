@@ -37,15 +37,33 @@ int FirstRepeatedRow(const v1::PdschConfig& pdsch) {
   return -1;
 }
 
+bool HasTciStates(const v1::PdschConfig& pdsch) {
+  return !pdsch.tci_states_to_add_mod_list().empty() || !pdsch.dl_or_joint_tci_state_list().empty();
+}
+
+bool HasTwoPools(const v1::PdcchConfig& pdcch) {
+  return FindById(pdcch.control_resource_set_to_add_mod_list(),
+                  &v1::ControlResourceSet::coreset_pool_index, 1) != nullptr;
+}
+
+bool MonitorsSettingsOf(const UeView& view, DciFormat format) {
+  return view.Monitors(format) ||
+         view.Monitors(IsUplinkFormat(format) ? DciFormat::kFormat0_3 : DciFormat::kFormat1_3);
+}
+
 std::vector<TimeRow> MonitoredRows(const UeView& view, DciFormat format) {
   for (const SearchSpace& space : view.SearchSpaces()) {
-    if (space.Has(format)) return view.Rows(space, format);
+    if (space.Has(format) ||
+        (format == DciFormat::kFormat0_1 && space.Has(DciFormat::kFormat0_3)) ||
+        (format == DciFormat::kFormat1_1 && space.Has(DciFormat::kFormat1_3))) {
+      return view.Rows(space, format);
+    }
   }
   return {};
 }
 
 const char* LackOfFormat01(const UeView& view) {
-  if (!view.Monitors(DciFormat::kFormat0_1))
+  if (!MonitorsSettingsOf(view, DciFormat::kFormat0_1))
     return "without a search_space_type for DCI format 0_1";
   return view.pusch().tx_config() == v1::TX_CONFIG_UNSPECIFIED ? "without pusch_config.tx_config"
                                                                : nullptr;

@@ -30,7 +30,13 @@ const char* CountedListOf(const v1::PuschConfig& pusch, DciFormat format);
 // The first row with a repetition_number; -1 if there is none.
 int FirstRepeatedRow(const v1::PdschConfig& pdsch);
 
-// Those of the first search space with the format; none if the UE does not monitor it.
+bool HasTciStates(const v1::PdschConfig& pdsch);
+bool HasTwoPools(const v1::PdcchConfig& pdcch);
+
+// Whether the UE monitors format 0_1 or 1_1, or the format x_3 that takes its settings.
+bool MonitorsSettingsOf(const UeView& view, DciFormat format);
+
+// Those of the first search space with the format or with its x_3; none without either.
 std::vector<TimeRow> MonitoredRows(const UeView& view, DciFormat format);
 
 // Why the UE is never sent format 0_1, as "without ..."; null if it can be.

@@ -114,17 +114,6 @@ int HarqAckRoom(const UeView& view) {
   return room;
 }
 
-// For the field that gives one DCI `bits` bits of HARQ-ACK.
-void CheckAckFits(const Check& check, const char* field, const std::string& value, int bits,
-                  const UeView& view) {
-  const int room = HarqAckRoom(view);
-  if (bits <= room) return;
-  check.Fail(field, value,
-             absl::StrCat("such that one DCI's HARQ-ACK fits the ", room,
-                          " bits that a resource of resource_set_to_add_mod_list holds"),
-             "TS 38.213 9.1.3 and 9.2.1");
-}
-
 void CheckSecondCodebook(const ActiveChecks& checks, const UeView& view) {
   const Check in_cell = checks.serving.In(kPdschCell, "TS 38.331 PDSCH-ServingCellConfig");
   const auto& multi = view.pdsch().pdsch_time_domain_allocation_list_for_multi_pdsch();
@@ -184,8 +173,20 @@ void CheckType1Codebook(const Check& check, const UeView& view) {
 
 }  // namespace
 
-void CheckServingLinks(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
-  const v1::ServingCellConfig& serving = ue.serving_cells(0);
+void CheckAckFits(const Check& check, const char* field, const std::string& value, int bits,
+                  const UeView& view) {
+  const int room = HarqAckRoom(view);
+  if (bits <= room) return;
+  check.Fail(field, value,
+             absl::StrCat("such that one DCI's HARQ-ACK fits the ", room,
+                          " bits that a resource of resource_set_to_add_mod_list holds"),
+             "TS 38.213 9.1.3 and 9.2.1");
+}
+
+void CheckServingLinks(const Check& check, const UeView& view) {
+  const v1::UeConfig& ue = view.ue();
+  const v1::CellConfig& cell = view.cell();
+  const v1::ServingCellConfig& serving = view.serving_cell();
   const v1::PdschServingCellConfig& pdsch = serving.pdsch_serving_cell_config();
   const Check in_pdsch = check.In(kPdschCell, "TS 38.331 PDSCH-ServingCellConfig");
   CheckServingLink(in_pdsch, pdsch, ue.capability().pdsch_processing_type2(),
@@ -197,7 +198,7 @@ void CheckServingLinks(const Check& check, const v1::UeConfig& ue, const v1::Cel
   in_pdsch.Range("max_mimo_layers", pdsch.max_mimo_layers(), 0,
                  ue.capability().max_number_mimo_layers_pdsch(),
                  "the UE's capability; TS 38.306 4.2.7");
-  if (check.ok()) CheckDisabledFeedback(in_pdsch, UeView(ue, cell));
+  if (check.ok()) CheckDisabledFeedback(in_pdsch, view);
 
   const v1::PuschServingCellConfig& pusch = serving.uplink_config().pusch_serving_cell_config();
   const Check in_pusch = check.In(kPuschCell, "TS 38.331 PUSCH-ServingCellConfig");

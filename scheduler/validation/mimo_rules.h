@@ -17,8 +17,10 @@ void CheckCapabilityInCell(const Check& check, const v1::UeCapability& capabilit
                            const v1::CellConfig& cell);
 
 // csi.cc, csi_timing.cc. They take the check of CsiMeasConfig, and expect the UE's BWPs to have
-// passed. The second expects the first, and CheckMimoCombinations(), to have passed too.
-void CheckCsiMeas(const Check& check, const UeView& view);
+// passed. The second is for the SpCell, and expects the first to have passed on every cell. The
+// third expects both, and CheckMimoCombinations(), to have passed too.
+void CheckCsiSettings(const Check& check, const UeView& view);
+void CheckCsiReports(const Check& check, const UeView& view);
 void CheckCsiTiming(const Check& check, const UeView& view);
 
 // csi_rs_sets.cc. The second takes the check of ServingCellConfig.
@@ -26,7 +28,8 @@ void CheckCsiRsSet(const Check& outer, const v1::NzpCsiRsResourceSet& set, const
 void CheckMobility(const Check& check, const v1::ServingCellConfig& serving,
                    const v1::CellConfig& cell);
 
-// csi_report.cc. UeView::CsiReports() is safe once the fields of all reports have passed.
+// csi_report.cc. UeView::CsiReports() is safe once the fields of all reports have passed. The
+// view is of the cell that the report is on.
 void CheckReportFields(const Check& check, const v1::CsiReportConfig& report, const UeView& view);
 void CheckReportContent(const Check& check, const ReportSetting& report, const UeView& view);
 // The member of report_config_type that is set.

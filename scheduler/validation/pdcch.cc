@@ -41,6 +41,7 @@ void CheckCoresetZero(const Check& check, const v1::ControlResourceSetZero& zero
 void CheckCoreset(const Check& check, const v1::ControlResourceSet& message, PrbInterval bwp,
                   const v1::CellConfig& cell, std::set<uint32_t>& ids) {
   check.NewId("control_resource_set_id", message.control_resource_set_id(), 1, 11, ids);
+  check.Range("coreset_pool_index", message.coreset_pool_index(), 0, 1);
   const std::string& groups = message.frequency_domain_resources();
   check.Bits("frequency_domain_resources", groups, 1, 45);
   CheckCoresetDuration(check, message.duration(), 1, cell);
@@ -67,21 +68,6 @@ void CheckCoreset(const Check& check, const v1::ControlResourceSet& message, Prb
   }
 }
 
-void CheckCandidateCounts(const Check& check, const v1::SearchSpace::NrofCandidates& counts,
-                          int cces) {
-  const std::array<int, 5> candidates = ToCandidates(counts);
-  for (size_t i = 0; i < candidates.size(); ++i) {
-    const int level = phy::kAggregationLevels[i];
-    const std::string field = absl::StrCat("aggregation_level", level);
-    check.OneOf(field, static_cast<uint32_t>(candidates[i]), {0, 1, 2, 3, 4, 5, 6, 8});
-    if (candidates[i] != 0 && level > cces) {
-      check.Fail(field, candidates[i], absl::StrCat("0 in a CORESET of ", cces, " CCEs"),
-                 kPdcchClause);
-    }
-  }
-  if (candidates == std::array<int, 5>{}) check.Fail("", "all 0", "at least one candidate");
-}
-
 void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
                       const std::optional<phy::Coreset>& coreset, PrbInterval bwp,
                       const v1::CellConfig& cell) {
@@ -105,7 +91,7 @@ void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
   } else if (std::popcount(starts) > 1) {
     check.Unimplemented(field, Quoted(symbols), "one monitoring occasion in a search space");
   } else if (end > 3 &&
-             (space.search_space_type() == v1::SEARCH_SPACE_TYPE_COMMON || IsFr2Part2(cell))) {
+             (SearchSpace{.type = space.search_space_type()}.common() || IsFr2Part2(cell))) {
     check.Unimplemented(field, Quoted(symbols),
                         "an occasion within symbols 0 to 2 in a common search space, and with a "
                         "subcarrier_spacing of 480 or 960,");
@@ -115,7 +101,9 @@ void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
 // A UE drops UE-specific search spaces that pass its limits, but never common ones.
 void CheckCommonLoad(const Check& check, const char* field, std::vector<SearchSpace> spaces,
                      int numerology) {
-  std::erase_if(spaces, [](const SearchSpace& space) { return !space.common(); });
+  std::erase_if(spaces, [](const SearchSpace& space) {
+    return !space.common() || space.type == v1::SEARCH_SPACE_TYPE_BROADCAST;
+  });
   int period = 1;
   for (const SearchSpace& space : spaces) period = std::lcm(period, space.period);
   for (int slot = 0; slot < period && check.ok(); ++slot) {
@@ -147,6 +135,22 @@ void CheckCommonLoad(const Check& check, const char* field, std::vector<SearchSp
   }
 }
 
+void CheckSpaceType(const Check& check, const v1::SearchSpace& space, bool is_common) {
+  const char* field = "search_space_type";
+  const v1::SearchSpaceType type = space.search_space_type();
+  if (type != v1::SEARCH_SPACE_TYPE_BROADCAST) {
+    check.Enum(field, type, v1::SEARCH_SPACE_TYPE_COMMON,
+               is_common ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SEARCH_SPACE_TYPE_SRS_SWITCHING);
+  } else if (!is_common) {
+    check.Unimplemented(field, "SEARCH_SPACE_TYPE_BROADCAST",
+                        absl::StrCat("such a search space in ", kCommonSpaces));
+  }
+  if (is_common && space.has_search_space_linking_id()) {
+    check.Unimplemented("search_space_linking_id", space.search_space_linking_id(),
+                        "a link between UE-specific search spaces");
+  }
+}
+
 // Checks the list `field`, which is the dedicated one or else the common one.
 void CheckSearchSpaces(const Check& check, const char* field, const v1::PdcchConfig& dedicated,
                        const v1::BwpDownlinkCommon& bwp, const v1::CellConfig& cell) {
@@ -162,15 +166,14 @@ void CheckSearchSpaces(const Check& check, const char* field, const v1::PdcchCon
   for (int i = 0; i < list.size() && check.ok(); ++i) {
     const Check inner = check.At(field, i, "TS 38.331 SearchSpace");
     inner.NewId("search_space_id", list[i].search_space_id(), 1, 39, ids);
-    inner.Enum("search_space_type", list[i].search_space_type(), v1::SEARCH_SPACE_TYPE_COMMON,
-               is_common ? v1::SEARCH_SPACE_TYPE_COMMON : v1::SearchSpaceType_MAX);
+    CheckSpaceType(inner, list[i], is_common);
     CheckSearchSpace(inner, list[i],
                      FindCoreset(cell, bwp, dedicated, list[i].control_resource_set_id()),
                      ToPrbs(bwp.generic_parameters()), cell);
   }
   if (!check.ok()) return;
 
-  const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, bwp, dedicated);
+  const std::vector<SearchSpace> spaces = AllSearchSpacesOf(cell, bwp, dedicated);
   const std::vector<Signal> signals = DownlinkSignals(cell);
   for (int i = 0; i < list.size(); ++i) {
     for (const SearchSpace& space : spaces) {
@@ -187,17 +190,53 @@ void CheckCommonSpaceIds(const Check& check, const v1::PdcchConfigCommon& pdcch,
   for (const auto& [field, id] : {std::pair("search_space_other_system_information",
                                             pdcch.search_space_other_system_information()),
                                   std::pair("paging_search_space", pdcch.paging_search_space()),
-                                  std::pair("ra_search_space", pdcch.ra_search_space())}) {
+                                  std::pair("ra_search_space", pdcch.ra_search_space()),
+                                  std::pair("search_space_mcch", pdcch.search_space_mcch()),
+                                  std::pair("search_space_mtch", pdcch.search_space_mtch())}) {
     if (id == 0) continue;
-    if (FindById(pdcch.common_search_space_list(), &v1::SearchSpace::search_space_id, id) ==
-        nullptr) {
+    const v1::SearchSpace* space =
+        FindById(pdcch.common_search_space_list(), &v1::SearchSpace::search_space_id, id);
+    const v1::SearchSpaceType type = std::string_view(field).ends_with("ch")
+                                         ? v1::SEARCH_SPACE_TYPE_BROADCAST
+                                         : v1::SEARCH_SPACE_TYPE_COMMON;
+    if (space == nullptr) {
       check.Fail(field, id, absl::StrCat("the ID of an entry of ", kCommonSpaces));
+    } else if (space->search_space_type() != type) {
+      check.Fail(field, id,
+                 absl::StrCat("the ID of a search space of ", v1::SearchSpaceType_Name(type)),
+                 kPdcchClause);
     }
     if (!initial) check.Unimplemented(field, id, "that of the initial BWP");
+  }
+  for (int i = 0; i < pdcch.common_search_space_list_size(); ++i) {
+    const v1::SearchSpace& space = pdcch.common_search_space_list(i);
+    if (space.search_space_type() != v1::SEARCH_SPACE_TYPE_BROADCAST ||
+        space.search_space_id() == pdcch.search_space_mcch() ||
+        space.search_space_id() == pdcch.search_space_mtch()) {
+      continue;
+    }
+    check.At(kCommonSpaces, i, kPdcchClause)
+        .Fail("search_space_type", "SEARCH_SPACE_TYPE_BROADCAST",
+              "another unless search_space_mcch or search_space_mtch names the search space");
   }
 }
 
 }  // namespace
+
+void CheckCandidateCounts(const Check& check, const v1::SearchSpace::NrofCandidates& counts,
+                          int cces) {
+  const std::array<int, 5> candidates = ToCandidates(counts);
+  for (size_t i = 0; i < candidates.size(); ++i) {
+    const int level = phy::kAggregationLevels[i];
+    const std::string field = absl::StrCat("aggregation_level", level);
+    check.OneOf(field, static_cast<uint32_t>(candidates[i]), {0, 1, 2, 3, 4, 5, 6, 8});
+    if (candidates[i] != 0 && level > cces) {
+      check.Fail(field, candidates[i], absl::StrCat("0 in a CORESET of ", cces, " CCEs"),
+                 kPdcchClause);
+    }
+  }
+  if (candidates == std::array<int, 5>{}) check.Fail("", "all 0", "at least one candidate");
+}
 
 bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp) {
   const int end = coreset.first_crb + 6 * static_cast<int>(std::bit_width(coreset.groups));
@@ -218,9 +257,13 @@ void CheckPdcch(const Check& outer, const v1::BwpDownlinkCommon& bwp, const v1::
     std::set<uint32_t> ids;
     CheckCoreset(check.In("common_control_resource_set", kCoresetClause),
                  pdcch.common_control_resource_set(), prbs, cell, ids);
-    if (pdcch.common_control_resource_set().tci_present_in_dci()) {
-      check.Unimplemented("common_control_resource_set.tci_present_in_dci", "true",
-                          "that of a dedicated CORESET");
+    const std::string field = FirstSetAmong(pdcch.common_control_resource_set(),
+                                            {"tci_present_in_dci", "tci_states_pdcch_to_add_list",
+                                             "coreset_pool_index", "apply_indicated_tci_state"});
+    if (!field.empty()) {
+      check.In("common_control_resource_set")
+          .Unimplemented(field, field == "tci_present_in_dci" ? "true" : "present",
+                         "that of a dedicated CORESET");
     }
   }
   CheckSearchSpaces(check, kCommonSpaces, v1::PdcchConfig::default_instance(), bwp, cell);
@@ -237,8 +280,11 @@ void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpD
   };
   const bool zero = uses_zero(common.common_search_space_list()) ||
                     uses_zero(pdcch.search_spaces_to_add_mod_list());
-  check.Size(field, coresets.size(), 0, 3 - zero - common.has_common_control_resource_set(),
-             "three CORESETs in a BWP; TS 38.213 10.1");
+  const bool pools = HasTwoPools(pdcch);
+  check.Size(field, coresets.size(), 0,
+             (pools ? 5 : 3) - zero - common.has_common_control_resource_set(),
+             pools ? "five CORESETs in a BWP with two pools; TS 38.213 10.1"
+                   : "three CORESETs in a BWP; TS 38.213 10.1");
   std::set<uint32_t> ids;
   for (int i = 0; i < coresets.size() && check.ok(); ++i) {
     const Check inner = check.At(field, i, kCoresetClause);
@@ -249,6 +295,36 @@ void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpD
     }
   }
   CheckSearchSpaces(check, kDedicatedSpaces, pdcch, bwp, cell);
+}
+
+void CheckMulticastSpace(const Check& outer, const UeView& view) {
+  const v1::PdcchConfig& unicast = view.downlink().dedicated->pdcch_config();
+  const v1::BwpDownlinkCommon& bwp = *view.downlink().common;
+  const v1::SearchSpace& message =
+      view.cfr().pdcch_config_multicast().search_spaces_to_add_mod_list(0);
+  std::set<uint32_t> ids;
+  for (const auto* list : {&bwp.pdcch_config_common().common_search_space_list(),
+                           &unicast.search_spaces_to_add_mod_list()}) {
+    for (const v1::SearchSpace& space : *list) ids.insert(space.search_space_id());
+  }
+  outer.Size(kDedicatedSpaces, 1, 0, 10 - static_cast<int>(ids.size()),
+             "ten search spaces in a BWP; TS 38.213 10.1");
+  const Check check = outer.At(kDedicatedSpaces, 0, "TS 38.331 SearchSpace");
+  check.NewId("search_space_id", message.search_space_id(), 1, 39, ids);
+  check.Enum("search_space_type", message.search_space_type(),
+             v1::SEARCH_SPACE_TYPE_MULTICAST_FALLBACK, v1::SEARCH_SPACE_TYPE_MULTICAST);
+  if (message.has_search_space_linking_id()) {
+    check.Unimplemented("search_space_linking_id", message.search_space_linking_id(),
+                        "a link between UE-specific search spaces");
+  }
+  CheckSearchSpace(check, message,
+                   FindCoreset(view.cell(), bwp, unicast, message.control_resource_set_id()),
+                   view.downlink().prbs, view.cell());
+  if (!check.ok()) return;
+  for (const SearchSpace& space : view.GroupSearchSpaces()) {
+    if (space.id != static_cast<int>(message.search_space_id())) continue;
+    CheckClearOfSignals(check, SignalOf(space), space.coreset_id, DownlinkSignals(view.cell()));
+  }
 }
 
 }  // namespace nrsched::config

@@ -41,7 +41,7 @@ void CheckPtrsFields(const Check& check, const v1::PtrsConfig& ptrs, bool uplink
   if (!uplink) {
     check.Range("epre_ratio", ptrs.epre_ratio(), 0, 1, "TS 38.214 Table 4.1-2");
     const char* when = "in the downlink";
-    check.Absent("max_nrof_ports", ptrs.max_nrof_ports() != 0, when);
+    check.Range("max_nrof_ports", ptrs.max_nrof_ports(), 0, 2);
     check.Absent("ptrs_power", ptrs.ptrs_power() != 0, when);
     check.Absent("sample_density", !ptrs.sample_density().empty(), when);
     check.Absent(slow, ptrs.time_density_transform_precoding(), when);

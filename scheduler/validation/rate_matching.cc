@@ -34,27 +34,6 @@ void CheckLteCrsFields(const Check& outer, const v1::RateMatchPatternLteCrs& crs
   check.Range("v_shift", crs.v_shift(), 0, 5);
 }
 
-// Returns the IDs. `first_crb` is empty at the level of the serving cell.
-std::set<uint32_t> CheckUePatterns(const Check& check, const List<v1::RateMatchPattern>& patterns,
-                                   std::optional<int> first_crb, const v1::CellConfig& cell) {
-  std::set<uint32_t> ids;
-  check.Size(kUePatterns, patterns.size(), 0, 4, "TS 38.214 5.1.4.1");
-  for (int i = 0; i < patterns.size() && check.ok(); ++i) {
-    const v1::RateMatchPattern& pattern = patterns[i];
-    const Check inner = check.At(kUePatterns, i, kPatternClause);
-    inner.NewId("rate_match_pattern_id", pattern.rate_match_pattern_id(), 0, 3, ids);
-    if (pattern.has_control_resource_set()) {
-      inner.Absent("control_resource_set", !first_crb, "outside a pdsch_config");
-    } else if (inner.Present("bitmaps", pattern.has_bitmaps())) {
-      CheckBitmaps(inner.In("bitmaps"), pattern.bitmaps(), first_crb.value_or(0), cell);
-      if (!check.ok() || FindCellPattern(pattern.bitmaps(), first_crb.value_or(0), cell)) continue;
-      inner.Fail("bitmaps", "unknown to the cell",
-                 "the resources of an entry of the cell's rate_match_patterns", "");
-    }
-  }
-  return ids;
-}
-
 void CheckCoresetPattern(const Check& check, uint32_t id, const v1::BwpDownlinkDedicated& bwp,
                          const v1::BwpDownlinkCommon& common, const v1::CellConfig& cell) {
   const std::optional<phy::Coreset> coreset = FindCoreset(cell, common, bwp.pdcch_config(), id);
@@ -80,6 +59,26 @@ void CheckPatternGroup(const Check& check, const v1::RateMatchPatternGroup& grou
 }
 
 }  // namespace
+
+std::set<uint32_t> CheckUePatterns(const Check& check, const List<v1::RateMatchPattern>& patterns,
+                                   std::optional<int> first_crb, const v1::CellConfig& cell) {
+  std::set<uint32_t> ids;
+  check.Size(kUePatterns, patterns.size(), 0, 4, "TS 38.214 5.1.4.1");
+  for (int i = 0; i < patterns.size() && check.ok(); ++i) {
+    const v1::RateMatchPattern& pattern = patterns[i];
+    const Check inner = check.At(kUePatterns, i, kPatternClause);
+    inner.NewId("rate_match_pattern_id", pattern.rate_match_pattern_id(), 0, 3, ids);
+    if (pattern.has_control_resource_set()) {
+      inner.Absent("control_resource_set", !first_crb, "outside a pdsch_config");
+    } else if (inner.Present("bitmaps", pattern.has_bitmaps())) {
+      CheckBitmaps(inner.In("bitmaps"), pattern.bitmaps(), first_crb.value_or(0), cell);
+      if (!check.ok() || FindCellPattern(pattern.bitmaps(), first_crb.value_or(0), cell)) continue;
+      inner.Fail("bitmaps", "unknown to the cell",
+                 "the resources of an entry of the cell's rate_match_patterns", "");
+    }
+  }
+  return ids;
+}
 
 void CheckPatternUnits(const Check& check, const std::string& units, const char* symbols_field,
                        const std::string& symbols, const char* clause, const v1::CellConfig& cell) {

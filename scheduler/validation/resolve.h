@@ -12,6 +12,8 @@
 #include <vector>
 
 #include "phy_procs/dci/formats.h"
+#include "phy_procs/dci/group_formats.h"
+#include "phy_procs/dci/multi_cell.h"
 #include "phy_procs/srs/timing.h"
 #include "phy_procs/types/dci.h"
 #include "scheduler/validation/convert.h"
@@ -300,6 +302,11 @@ class UeView {
   std::vector<phy::UlCodebook> UplinkCodebooks() const;
   // Without txConfig, format 0_1 is sized as for one port, though it is never sent.
   phy::DciConfig DciConfig() const;
+  // Of format 0_3 or 1_3, before size alignment. Of size 0 if the UE has no list for the format, or
+  // the view does not know its cells.
+  phy::MultiCellLayout MultiCellDci(DciFormat format) const;
+  // Of format 4_2.
+  phy::MulticastDciConfig MulticastDci() const;
 
   // The ZP CSI-RS of the periodic set, or of another.
   std::vector<const v1::ZpCsiRsResource*> ZpCsiRs() const;
@@ -340,6 +347,9 @@ class UeView {
   using Cells = std::array<const v1::CellConfig*, kMaxUeCells>;
 
   UeView(const v1::UeConfig& ue, int place, BwpPair bwps, const Cells& cells);
+
+  // All but the sizes of formats x_3.
+  phy::DciConfig SingleCellDciConfig() const;
 
   const v1::UeConfig* ue_;
   // By place; null if unknown.

@@ -70,6 +70,10 @@ void CheckPdcch(const Check& check, const v1::BwpDownlinkCommon& bwp, const v1::
                 bool initial);
 void CheckPdcch(const Check& check, const v1::PdcchConfig& pdcch, const v1::BwpDownlinkCommon& bwp,
                 const v1::CellConfig& cell);
+// Takes the check of pdcch_config_multicast, which has one search space and no CORESET.
+void CheckMulticastSpace(const Check& outer, const UeView& view);
+void CheckCandidateCounts(const Check& check, const v1::SearchSpace::NrofCandidates& counts,
+                          int cces);
 bool CoresetFits(const phy::Coreset& coreset, PrbInterval bwp);
 
 // monitoring.cc. They take the check of the search space. `spaces` are all those of its BWP.
@@ -99,6 +103,9 @@ void CheckClearOfAccess(const std::vector<PeriodicUplink>& uplinks,
 // The field periodicity_and_pattern, whose unit is a bitmap of 14 or 28 symbols.
 void CheckPatternUnits(const Check& check, const std::string& units, const char* symbols_field,
                        const std::string& symbols, const char* clause, const v1::CellConfig& cell);
+// Returns the IDs. `first_crb` is empty at the level of the serving cell.
+std::set<uint32_t> CheckUePatterns(const Check& check, const List<v1::RateMatchPattern>& patterns,
+                                   std::optional<int> first_crb, const v1::CellConfig& cell);
 void CheckCellReserved(const Check& check, const v1::CellConfig& cell);
 void CheckClearOfReserved(const Check& check, const std::vector<Signal>& uplink,
                           const v1::CellConfig& cell);
@@ -160,21 +167,29 @@ void CheckHopping(const Check& check, const v1::BwpUplinkDedicated& bwp, PrbInte
 // dci_formats.cc
 void CheckDciFields(const Check& check, const v1::PdschConfig& pdsch);
 void CheckDciFields(const Check& check, const v1::PuschConfig& pusch);
+// Takes the check of PdcchConfig. Size alignment can leave formats x_2 and x_3 with the size of
+// another.
+void CheckSizesDiffer(const Check& check, const UeView& view);
 void CheckDciFormats(const ActiveChecks& checks, const UeView& view);
 
 // harq.cc, combinations.cc. The first takes the check of ServingCellConfig.
-void CheckServingLinks(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
+void CheckServingLinks(const Check& check, const UeView& view);
+// For the field that gives one DCI `bits` bits of HARQ-ACK.
+void CheckAckFits(const Check& check, const char* field, const std::string& value, int bits,
+                  const UeView& view);
 void CheckHarq(const ActiveChecks& checks, const UeView& view);
 void CheckCombinations(const ActiveChecks& checks, const UeView& view);
 
 // semi_persistent.cc. These four take the check of a BWP's dedicated part.
-void CheckSpsFields(const Check& check, const List<v1::SpsConfig>& list, uint32_t processes,
-                    const v1::CellConfig& cell);
+void CheckSpsFields(const Check& check, const char* field, const List<v1::SpsConfig>& list,
+                    uint32_t processes, const v1::CellConfig& cell);
 void CheckGrantFields(const Check& check, const v1::BwpUplinkDedicated& bwp,
                       const v1::CellConfig& cell);
 void CheckSps(const Check& check, const std::vector<PeriodicUplink>& uplinks, const UeView& view);
 void CheckGrants(const Check& check, const std::vector<PeriodicUplink>& uplinks,
                  const std::vector<Signal>& access, const UeView& view);
+// Takes the check of CfrConfigMulticast.
+void CheckGroupSpsList(const Check& check, const char* field, const UeView& view);
 // That a period holds the `slots` that the field `cause` makes a block take.
 void CheckBundleLength(const Check& check, const v1::ConfiguredGrantConfig& grant, int slots,
                        const char* cause);
@@ -218,17 +233,22 @@ void CheckRedCapSrs(const Check& check, const v1::SrsConfig& srs,
 void CheckHalfDuplex(const std::vector<PeriodicUplink>& uplinks, const UeView& view);
 
 // bwps.cc, bwp_switch.cc, active_bwps.cc. They take the check of ServingCellConfig.
-void CheckBwpsOfUe(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
+void CheckBwpsOfUe(const Check& check, const UeView& view);
 // Expects the BWPs' common parts to have passed; ActiveBwps() is safe after it.
 void CheckBwpTimer(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell);
 void CheckBwpSwitch(const Check& check, const UeView& narrow, const UeView& wide);
-void CheckActiveBwps(const Check& in_ue, const Check& check, const UeView& view,
-                     const std::vector<Signal>& access);
+// These two take the check of the UE. The second expects the CSI resources of every serving cell to
+// have passed.
+ActiveChecks ActiveChecksOf(const Check& in_ue, const UeView& view);
+void CheckActiveBwps(const Check& in_ue, const UeView& view, const std::vector<Signal>& access);
 
 // ue.cc
 void CheckUe(const Check& check, const v1::UeConfig& ue,
              std::span<const v1::CellConfig* const> cells);
-// These take the check of the message that holds the fields.
+// These take the check of the message that holds the fields. The first is for an RNTI that UEs
+// share, which is none of `taken` and none of those of the cell's random access.
+void CheckFreeRnti(const Check& check, const char* field, uint32_t rnti,
+                   const std::vector<uint32_t>& taken, const v1::CellConfig& cell);
 void CheckRntis(const Check& check, uint32_t rnti, const char* mcs_field, uint32_t mcs_c_rnti);
 void CheckBearers(const Check& check, const char* field, const List<v1::RlcBearerConfig>& bearers);
 

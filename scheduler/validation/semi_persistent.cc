@@ -154,14 +154,14 @@ void CheckSpsRows(const Check& check, const v1::SpsConfig& sps,
 
 }  // namespace
 
-void CheckSpsFields(const Check& check, const List<v1::SpsConfig>& list, uint32_t processes,
-                    const v1::CellConfig& cell) {
-  CheckConfigurationCount(check.In("", kSpsClause), kSpsList, list.size(), 8);
+void CheckSpsFields(const Check& check, const char* field, const List<v1::SpsConfig>& list,
+                    uint32_t processes, const v1::CellConfig& cell) {
+  CheckConfigurationCount(check.In("", kSpsClause), field, list.size(), 8);
   std::set<uint32_t> ids;
   uint64_t taken = 0;
   for (int i = 0; i < list.size() && check.ok(); ++i) {
     const v1::SpsConfig& sps = list[i];
-    const Check inner = check.At(kSpsList, i, kSpsClause);
+    const Check inner = check.At(field, i, kSpsClause);
     inner.NewId("sps_config_index", sps.sps_config_index(), 0, 7, ids);
     CheckRecurrence(inner, sps.periodicity(), cell);
     CheckOwnProcesses(inner, sps.nrof_harq_processes(), 8, "harq_proc_id_offset",
@@ -175,7 +175,35 @@ void CheckSpsFields(const Check& check, const List<v1::SpsConfig>& list, uint32_
       inner.OneOf("pdsch_aggregation_factor", sps.pdsch_aggregation_factor(), {1, 2, 4, 8});
     }
   }
-  CheckProcessLeft(check, kSpsList, taken, processes == 0 ? 8 : std::min<int>(processes, 8));
+  CheckProcessLeft(check, field, taken, processes == 0 ? 8 : std::min<int>(processes, 8));
+}
+
+void CheckGroupSpsList(const Check& check, const char* field, const UeView& view) {
+  const List<v1::SpsConfig>& list = view.cfr().sps_config_multicast_to_add_mod_list();
+  // Formats 4_1 and 4_2 name no more.
+  const int processes = std::min(view.DownlinkHarqProcesses(), 16);
+  CheckSpsFields(check, field, list, processes, view.cell());
+  for (int i = 0; i < list.size() && check.ok(); ++i) {
+    const v1::SpsConfig& sps = list[i];
+    const Check inner = check.At(field, i, kSpsClause);
+    if (sps.n1_pucch_an() != 0)
+      inner.Unimplemented("n1_pucch_an", sps.n1_pucch_an(), "SPS of a group without feedback");
+    inner.Range("periodicity", sps.periodicity(), sps.pdsch_aggregation_factor(), 2560,
+                "the slots of pdsch_aggregation_factor; TS 38.214 5.1.2.1");
+    // Only a UE that is in its group needs its processes.
+    const auto activates = [&sps](const v1::MbsRntiSpecificConfig& group) {
+      return group.g_cs_rnti() != 0 && group.sps_config_index() == sps.sps_config_index();
+    };
+    const bool used = std::ranges::any_of(
+        view.ue().mac_cell_group_config().g_rnti_config_to_add_mod_list(), activates);
+    if (used &&
+        static_cast<int>(sps.harq_proc_id_offset() + sps.nrof_harq_processes()) > processes) {
+      inner.Fail("harq_proc_id_offset",
+                 absl::StrCat(sps.harq_proc_id_offset(), " with nrof_harq_processes ",
+                              sps.nrof_harq_processes()),
+                 absl::StrCat("within the first ", processes, " processes"), "TS 38.321 5.3.1");
+    }
+  }
 }
 
 void CheckGrantFields(const Check& check, const v1::BwpUplinkDedicated& bwp,

@@ -74,6 +74,7 @@ void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bw
   check.Enum("mcs_table", pdsch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM1024);
   CheckBundling(check, pdsch, bwp);
   CheckMinimumOffsets(check, "minimum_scheduling_offset_k0", pdsch.minimum_scheduling_offset_k0());
+  check.Absent("size_dci_4_2", pdsch.size_dci_4_2() != 0, "outside pdsch_config_multicast");
   CheckZpCsiRs(check, pdsch, bwp, cell);
 }
 

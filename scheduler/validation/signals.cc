@@ -14,10 +14,6 @@ namespace {
 
 constexpr const char* kSsbName = "SSB";
 
-int BeamInFr2(const v1::CellConfig& cell, int ssb_index) {
-  return IsFr2(cell) ? ssb_index : kAnyBeam;
-}
-
 // Gathers the slots of occasions that have the same symbols and beam into one signal.
 class OccasionGroups {
  public:
@@ -31,11 +27,12 @@ class OccasionGroups {
     slots_[{symbols, beam}].push_back(slot % period());
   }
 
-  std::vector<Signal> signals() const {
+  std::vector<Signal> signals(const v1::CellConfig& cell) const {
     std::vector<Signal> signals;
     signals.reserve(slots_.size());
     for (const auto& [kind, slots] : slots_) {
-      signals.push_back({name_, -1, WholePrbs(prbs_, kind.first), period(), slots, kind.second});
+      signals.push_back({name_, -1, WholePrbs(prbs_, kind.first), period(), slots});
+      SetBeam(signals.back(), kind.second, cell);
     }
     return signals;
   }
@@ -62,6 +59,12 @@ std::string Signal::Name() const {
 }
 
 bool Signal::OccursIn(int slot) const { return std::ranges::count(offsets, slot % period) > 0; }
+
+void SetBeam(Signal& signal, int ssb_index, const v1::CellConfig& cell) {
+  if (!IsFr2(cell) || ssb_index == kAnyBeam) return;
+  signal.beam = ssb_index;
+  signal.trp = TrpOf(cell, ssb_index);
+}
 
 phy::RePattern WholePrbs(const PrbSet& prbs, SymbolMask symbols) {
   return {prbs, symbols, (1 << kSubcarriersPerPrb) - 1};
@@ -105,8 +108,8 @@ std::vector<Signal> SsbSignals(const v1::CellConfig& cell) {
                        index,
                        WholePrbs(prbs, block.symbols.mask()),
                        burst.period_ms << Numerology(cell),
-                       {block.slot},
-                       BeamInFr2(cell, index)});
+                       {block.slot}});
+    SetBeam(signals.back(), index, cell);
   }
   return signals;
 }
@@ -138,11 +141,11 @@ std::vector<Signal> DownlinkSignals(const v1::CellConfig& cell) {
                        resource.periodicity_and_offset()));
     signal.field = field;
     signal.index = index;
-    signal.beam = beam;
+    SetBeam(signal, beam, cell);
   };
   for (int i = 0; i < cell.nzp_csi_rs_resources_size(); ++i) {
     const v1::NzpCsiRsResource& resource = cell.nzp_csi_rs_resources(i);
-    add("nzp_csi_rs_resources", i, resource, BeamInFr2(cell, BeamOf(resource, cell)));
+    add("nzp_csi_rs_resources", i, resource, BeamOf(resource, cell));
   }
   for (int i = 0; i < cell.zp_csi_rs_resources_size(); ++i) {
     add("zp_csi_rs_resources", i, cell.zp_csi_rs_resources(i), kAnyBeam);
@@ -163,7 +166,7 @@ std::vector<Signal> PrachSignals(const phy::PrachPlan& plan, const v1::CellConfi
       symbol += length;
     }
   }
-  return prach.signals();
+  return prach.signals(cell);
 }
 
 std::vector<Signal> MsgASignals(const phy::PrachPlan& plan, const v1::CellConfig& cell) {
@@ -175,7 +178,7 @@ std::vector<Signal> MsgASignals(const phy::PrachPlan& plan, const v1::CellConfig
   for (const phy::MappedOccasion& occasion : plan.occasions) {
     pusch.Add(phy::MsgASlotOf(plan.config, *msg_a, occasion.time), msg_a->symbols.mask(), occasion);
   }
-  return pusch.signals();
+  return pusch.signals(cell);
 }
 
 std::vector<Signal> AccessSignalsOf(const phy::PrachPlan& plan, const v1::CellConfig& cell) {
@@ -199,7 +202,7 @@ bool SignalsMeet(const Signal& a, const Signal& b) {
 }
 
 bool BeamsClash(const Signal& a, const Signal& b) {
-  return a.beam != kAnyBeam && b.beam != kAnyBeam && a.beam != b.beam &&
+  return a.beam != kAnyBeam && b.beam != kAnyBeam && a.beam != b.beam && a.trp == b.trp &&
          (a.res.symbols & b.res.symbols) != 0 && EverFollows(a, b, 0);
 }
 

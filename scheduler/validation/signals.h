@@ -23,10 +23,14 @@ struct Signal {
   std::vector<int> offsets = {0};
   // Only what is sent or received in FR2 has a beam.
   int beam = kAnyBeam;
+  int trp = 0;
 
   std::string Name() const;
   bool OccursIn(int slot) const;
 };
+
+// It has no effect in FR1.
+void SetBeam(Signal& signal, int ssb_index, const v1::CellConfig& cell);
 
 phy::RePattern WholePrbs(const PrbSet& prbs, SymbolMask symbols);
 
@@ -49,7 +53,7 @@ std::vector<Signal> AccessSignalsOf(const phy::PrachPlan& plan, const v1::CellCo
 bool EverFollows(const Signal& a, const Signal& b, int slots);
 // Whether they ever share a resource element.
 bool SignalsMeet(const Signal& a, const Signal& b);
-// Whether they ever need different beams in one symbol.
+// Whether they ever need different beams of one TRP in one symbol.
 bool BeamsClash(const Signal& a, const Signal& b);
 
 }  // namespace nrsched::config

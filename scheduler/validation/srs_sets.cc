@@ -169,7 +169,7 @@ std::map<uint32_t, v1::SrsUsage> CheckSetLists(const Check& check, const v1::Srs
   const List<v1::SrsResourceSet>& sets = srs.srs_resource_set_to_add_mod_list();
   std::map<uint32_t, v1::SrsUsage> usages;
   std::set<uint32_t> ids;
-  int for_pusch = 0;
+  std::vector<v1::SrsUsage> for_pusch;
   for (int i = 0; i < sets.size() && check.ok(); ++i) {
     const Check inner = check.At(kSrsSets, i);
     const v1::SrsUsage usage = sets[i].usage();
@@ -177,9 +177,11 @@ std::map<uint32_t, v1::SrsUsage> CheckSetLists(const Check& check, const v1::Srs
     inner.Enum("usage", usage, v1::SRS_USAGE_CODEBOOK, v1::SrsUsage_MAX);
     inner.Size(kSrsMembers, sets[i].srs_resource_id_list_size(), 1, 16);
     inner.KnownIds(kSrsMembers, sets[i].srs_resource_id_list(), resource_ids, kSrsResources);
-    if (usage != v1::SRS_USAGE_ANTENNA_SWITCHING && ++for_pusch > 1) {
+    if (usage != v1::SRS_USAGE_ANTENNA_SWITCHING) for_pusch.push_back(usage);
+    if (for_pusch.size() > 1 && for_pusch != std::vector(2, v1::SRS_USAGE_CODEBOOK)) {
       inner.Unimplemented("usage", v1::SrsUsage_Name(usage),
-                          "one SRS resource set for codebook or non-codebook transmission");
+                          "one SRS resource set for non-codebook transmission, or up to two for "
+                          "codebook transmission,");
     }
     for (const uint32_t id : sets[i].srs_resource_id_list()) {
       if (usages.emplace(id, usage).second) continue;

@@ -58,7 +58,9 @@ bool CanTrigger(const std::vector<SrsSet>& sets, const UeView& view) {
 void CheckAperiodicSet(const Check& check, const SrsSet& set, const UeView& view) {
   const char* field = "aperiodic_srs_resource_trigger";
   const uint32_t trigger = set.message->aperiodic_srs_resource_trigger();
-  check.Absent(field, !view.Monitors(DciFormat::kFormat1_1),
+  check.Absent(field,
+               !view.Monitors(DciFormat::kFormat1_1) &&
+                   !view.serving_cell().uplink_config().has_carrier_switching(),
                "without a search_space_type for DCI formats 0_1 and 1_1", "TS 38.214 6.2.1");
   if (const int size = set.message->available_slot_offset_list_size(); size > 0) {
     check.Size("available_slot_offset_list", size, view.AvailableSlotOffsets(),

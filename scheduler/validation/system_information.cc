@@ -90,20 +90,6 @@ void CheckSib1Occasions(const Check& check, const v1::CellConfig& cell) {
   }
 }
 
-// The first block that has no usable occasion in the window from `start`; -1 if there is none.
-int FirstSsbLeftOut(const DownlinkRoom& room, const SearchSpace& space,
-                    const std::vector<TimeRow>& rows, const std::vector<int>& ssbs, int start,
-                    int length) {
-  std::set<int> waiting(ssbs.begin(), ssbs.end());
-  size_t occasions = 0;
-  for (int slot = start; slot < start + length && !waiting.empty(); ++slot) {
-    if (!room.HasOccasion(space, slot)) continue;
-    const int ssb = ssbs[occasions++ % ssbs.size()];
-    if (room.CanGrantAny(slot, space.symbols, rows, ssb)) waiting.erase(ssb);
-  }
-  return waiting.empty() ? -1 : *waiting.begin();
-}
-
 // These two take the check of SiSchedulingInfo.
 void CheckSiOccasions(const Check& check, const phy::SiWindow& window, const SearchSpace& space,
                       const v1::CellConfig& cell) {
@@ -113,7 +99,7 @@ void CheckSiOccasions(const Check& check, const phy::SiWindow& window, const Sea
   const int period = window.period_frames * SlotsPerFrame(Numerology(cell));
   const int end = std::lcm(period, std::lcm(space.period, room.period()));
   for (int start = phy::SiWindowStart(window); start < end; start += period) {
-    const int ssb = FirstSsbLeftOut(room, space, rows, ssbs, start, window.length);
+    const int ssb = room.FirstSsbLeftOut(space, rows, ssbs, start, window.length);
     if (ssb < 0) continue;
     check.Fail("si_window_length",
                absl::StrCat(window.length, ", which gives SSB ", ssb, " no usable occasion in ",

@@ -6,20 +6,23 @@
 
 namespace nrsched::config {
 
-Triggers::Triggers(const UeView& view)
-    : cell_(&view.cell()), formats_(SlotFormats(view.cell())), spaces_(view.SearchSpaces()) {
-  std::erase_if(spaces_,
-                [](const SearchSpace& space) { return !space.Has(DciFormat::kFormat1_1); });
+Triggers::Triggers(const UeView& view) : cell_(&view.cell()), formats_(SlotFormats(view.cell())) {
+  const bool switching = view.serving_cell().uplink_config().has_carrier_switching();
+  const DciFormat format = switching ? DciFormat::kFormat2_3 : DciFormat::kFormat1_1;
+  pdcch_formats_ = switching ? SlotFormats(view.Serving(0).cell()) : formats_;
+  spaces_ = switching ? view.Serving(0).GroupSearchSpaces() : view.SearchSpaces();
+  std::erase_if(spaces_, [format](const SearchSpace& space) { return !space.Has(format); });
 }
 
 std::vector<Triggers::Occasion> Triggers::Occasions(int period) const {
   std::vector<Occasion> occasions;
   for (const SearchSpace& space : spaces_) {
     const Signal monitored = SignalOf(space);
-    const int slots = std::lcm(std::lcm(period, tdd_period()), space.period);
+    const int pattern = static_cast<int>(pdcch_formats_.size());
+    const int slots = std::lcm(std::lcm(period, tdd_period()), std::lcm(pattern, space.period));
     for (int slot = 0; slot < slots; ++slot) {
       if (monitored.OccursIn(slot) &&
-          (space.symbols.mask() & ~formats_[slot % tdd_period()].downlink) == 0) {
+          (space.symbols.mask() & ~pdcch_formats_[slot % pattern].downlink) == 0) {
         occasions.push_back({slot, space.symbols.end() - 1});
       }
     }

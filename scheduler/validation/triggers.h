@@ -1,4 +1,5 @@
-// When a DCI of format 0_1 or 1_1 can be sent, and what the UE can answer to it in time.
+// When a DCI of format 0_1 or 1_1, or with carrier switching of format 2_3, can be sent, and what
+// the UE can answer to it in time.
 #pragma once
 
 #include <vector>
@@ -36,6 +37,8 @@ class Triggers {
  private:
   const v1::CellConfig* cell_;
   std::vector<phy::SlotFormat> formats_;
+  // Those of the cell that sends the DCI.
+  std::vector<phy::SlotFormat> pdcch_formats_;
   std::vector<SearchSpace> spaces_;
 };
 

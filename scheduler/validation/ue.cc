@@ -1,10 +1,10 @@
-// A UE's identities, bearers and serving cell.
+// A UE's identities, bearers and serving cells.
 
 #include <algorithm>
 #include <utility>
 
 #include "scheduler/validation/allowed_values.h"
-#include "scheduler/validation/mimo_rules.h"
+#include "scheduler/validation/point_rules.h"
 
 namespace nrsched::config {
 namespace {
@@ -13,9 +13,30 @@ constexpr const char* kMcsRntiField = "physical_cell_group_config.mcs_c_rnti";
 constexpr const char* kCsRntiField = "physical_cell_group_config.cs_rnti";
 constexpr const char* kSpCsiRntiField = "physical_cell_group_config.sp_csi_rnti";
 
-void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::CellConfig& cell) {
-  const v1::ServingCellConfig& serving = ue.serving_cells(0);
-  CheckServingLinks(check, ue, cell);
+// Takes the check of the UE.
+void CheckFallback(const Check& check, const v1::CellConfig& cell) {
+  const char* field = "starts_in_fallback";
+  if (InitialDownlinkBwp(cell).pdcch_config_common().common_search_space_list().empty()) {
+    check.Fail(field, "true", "false in a cell whose initial BWP has no common_search_space_list",
+               "TS 38.213 10.1");
+  }
+  if (!InitialUplinkBwp(cell).has_pucch_config_common()) {
+    check.Fail(field, "true", "false in a cell without pucch_config_common", "TS 38.213 9.2.1");
+  }
+}
+
+void CheckServingCell(const ActiveChecks& checks, const UeView& view) {
+  const v1::UeConfig& ue = view.ue();
+  const v1::CellConfig& cell = view.cell();
+  const v1::ServingCellConfig& serving = view.serving_cell();
+  const Check& check = checks.serving;
+  if (view.secondary()) {
+    CheckSecondaryFields(check, view);
+  } else {
+    CheckCapabilityInCell(checks.ue.In("capability"), ue.capability(), cell);
+    if (ue.starts_in_fallback()) CheckFallback(checks.ue, cell);
+  }
+  CheckServingLinks(check, view);
   if (serving.has_ssb_index()) {
     CheckSsbIndex(check, serving.ssb_index(), cell);
   } else if (IsFr2(cell) && SsbIndices(cell).size() > 1) {
@@ -24,7 +45,10 @@ void CheckServingCell(const Check& check, const v1::UeConfig& ue, const v1::Cell
   }
   CheckRateMatching(check, serving, cell);
   CheckMobility(check, serving, cell);
-  CheckBwpsOfUe(check, ue, cell);
+  CheckBwpsOfUe(check, view);
+  if (!check.ok()) return;
+  CheckNtnAlignment(checks.ue, "mac_cell_group_config.time_alignment_timer",
+                    ue.mac_cell_group_config().time_alignment_timer(), cell);
 }
 
 // The rest take the check of the UE.
@@ -44,17 +68,6 @@ void CheckSpCsiRnti(const Check& check, const v1::UeConfig& ue) {
                "without a report that is semi_persistent_on_pusch");
 }
 
-void CheckFallback(const Check& check, const v1::CellConfig& cell) {
-  const char* field = "starts_in_fallback";
-  if (InitialDownlinkBwp(cell).pdcch_config_common().common_search_space_list().empty()) {
-    check.Fail(field, "true", "false in a cell whose initial BWP has no common_search_space_list",
-               "TS 38.213 10.1");
-  }
-  if (!InitialUplinkBwp(cell).has_pucch_config_common()) {
-    check.Fail(field, "true", "false in a cell without pucch_config_common", "TS 38.213 9.2.1");
-  }
-}
-
 void CheckNoResponseRnti(const Check& check, const v1::UeConfig& ue, const phy::PrachPlan& plan) {
   const std::vector<Rnti> taken = ResponseRntis(plan);
   for (const auto& [field, rnti] :
@@ -68,32 +81,66 @@ void CheckNoResponseRnti(const Check& check, const v1::UeConfig& ue, const phy::
   }
 }
 
-void CheckUeInCell(const Check& check, const Check& in_serving, const v1::UeConfig& ue,
-                   const v1::CellConfig& cell) {
-  CheckCapabilityInCell(check.In("capability"), ue.capability(), cell);
-  if (ue.starts_in_fallback()) CheckFallback(check, cell);
-  CheckServingCell(in_serving, ue, cell);
-  if (check.ok())
-    CheckNtnAlignment(check, "mac_cell_group_config.time_alignment_timer",
-                      ue.mac_cell_group_config().time_alignment_timer(), cell);
-  if (!check.ok()) return;
+// Returns the occasions of the cell's random access.
+std::vector<Signal> CheckAccessOf(const Check& check, const UeView& view) {
+  const std::optional<phy::PrachPlan> plan = PrachPlanOf(view.cell());
+  if (!plan) return {};
+  CheckNoResponseRnti(check, view.ue(), *plan);
+  return AccessSignalsOf(*plan, view.cell());
+}
 
-  std::vector<Signal> access;
-  if (const std::optional<phy::PrachPlan> plan = PrachPlanOf(cell)) {
-    CheckNoResponseRnti(check, ue, *plan);
-    access = AccessSignalsOf(*plan, cell);
-  }
+void CheckOnActiveBwps(const Check& check, CellList cells, const UeView& first) {
+  const std::vector<Signal> access = CheckAccessOf(check, first);
   std::vector<UeView> views;
-  for (const BwpPair bwps : ActiveBwps(ue, cell)) {
-    views.emplace_back(ue, cell, bwps);
-    CheckActiveBwps(check, in_serving, views.back(), access);
+  for (const BwpPair bwps : ActiveBwps(first.ue(), first.cell(), first.place())) {
+    views.emplace_back(first.ue(), cells, first.place(), bwps);
+    CheckActiveBwps(check, views.back(), access);
     CheckReachable(check, views.back());
   }
-  CheckSpCsiRnti(check, ue);
-  if (check.ok() && views.size() == 2) CheckBwpSwitch(in_serving, views[0], views[1]);
+  if (first.secondary()) return;
+  CheckSpCsiRnti(check, first.ue());
+  if (check.ok() && views.size() == 2)
+    CheckBwpSwitch(ActiveChecksOf(check, first).serving, views[0], views[1]);
+}
+
+// Each step expects the steps before it to have passed on every cell.
+void CheckUeInCells(const Check& check, const v1::UeConfig& ue, CellList cells) {
+  const auto for_each_cell = [&](const auto& step) {
+    for (int place = 0; place < ue.serving_cells_size() && check.ok(); ++place) {
+      const UeView view(ue, cells, place);
+      step(ActiveChecksOf(check, view), view);
+    }
+  };
+  for_each_cell(CheckServingCell);
+  for_each_cell(CheckPointCombinations);
+  for_each_cell([](const ActiveChecks& checks, const UeView& view) {
+    if (view.secondary()) {
+      CheckSecondaryCell(checks, view);
+      CheckCsiSettings(checks.serving.In("csi_meas_config", "TS 38.331 CSI-MeasConfig"), view);
+      return;
+    }
+    CheckMulticast(checks, view);
+    CheckCarrierSwitching(checks, view);
+    CheckSetOfCells(checks, view);
+  });
+  for_each_cell(
+      [&](const ActiveChecks&, const UeView& view) { CheckOnActiveBwps(check, cells, view); });
+  for_each_cell(CheckPdcchBudget);
 }
 
 }  // namespace
+
+void CheckFreeRnti(const Check& check, const char* field, uint32_t rnti,
+                   const std::vector<uint32_t>& taken, const v1::CellConfig& cell) {
+  if (!check.Range(field, rnti, 1, kMaxRnti, "TS 38.321 Table 7.1-1")) return;
+  if (std::ranges::count(taken, rnti) > 0) {
+    check.Fail(field, rnti, "other than every other RNTI of the configuration", "TS 38.321 7.1");
+  }
+  if (std::ranges::binary_search(ResponseRntis(cell), static_cast<Rnti>(rnti))) {
+    check.Fail(field, rnti, "other than the RA-RNTIs and MsgB-RNTIs of rach_config_generic",
+               "TS 38.321 5.1.3 and 7.1");
+  }
+}
 
 void CheckRntis(const Check& check, uint32_t rnti, const char* mcs_field, uint32_t mcs_c_rnti) {
   const char* clause = "TS 38.321 Table 7.1-1";
@@ -133,20 +180,8 @@ void CheckUe(const Check& check, const v1::UeConfig& ue,
   CheckTimers(check, ue);
   CheckBearers(check, "rlc_bearer_to_add_mod_list", ue.rlc_bearer_to_add_mod_list());
 
-  if (ue.serving_cells_size() > 1) {
-    check.Unimplemented("serving_cells", absl::StrCat("a list of ", ue.serving_cells_size()),
-                        "one serving cell");
-  }
-  check.Size("serving_cells", ue.serving_cells_size(), 1, 1);
-  if (!check.ok()) return;
-  const Check in_serving = check.At("serving_cells", 0, "TS 38.331 ServingCellConfig");
-  const uint32_t cell_id = ue.serving_cells(0).cell_id();
-  if (const auto cell = std::ranges::find(cells, cell_id, &v1::CellConfig::cell_id);
-      cell != cells.end()) {
-    CheckUeInCell(check, in_serving, ue, **cell);
-  } else {
-    in_serving.Fail("cell_id", cell_id, "the ID of one of the scheduler's cells", "");
-  }
+  CheckServingCellList(check, ue, cells);
+  if (check.ok()) CheckUeInCells(check, ue, cells);
 }
 
 }  // namespace nrsched::config

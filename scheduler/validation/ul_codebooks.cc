@@ -145,7 +145,7 @@ void CheckUplinkLayers(const ActiveChecks& checks, const UeView& view) {
                           "one that is present, with a "
                           "capability.max_number_mimo_layers_non_cb_pusch above 4,");
   }
-  if (!view.Monitors(DciFormat::kFormat0_1)) {
+  if (!MonitorsSettingsOf(view, DciFormat::kFormat0_1)) {
     const char* when = "without a search_space_type for DCI format 0_1";
     if (non_codebook) {
       in_pusch.Fail("tx_config", "TX_CONFIG_NON_CODEBOOK", absl::StrCat("another ", when));
