@@ -25,6 +25,16 @@ constexpr PrbSet PrbPairsWithin(const PrbSet& prbs) {
   return pairs;
 }
 
+// The same for aligned blocks of any power of two.
+constexpr PrbSet PrbBlocksWithin(const PrbSet& prbs, int size) {
+  PrbSet blocks;
+  for (PrbInterval run = prbs.NextRun(0); run.length > 0; run = prbs.NextRun(run.end())) {
+    const int start = (run.start + size - 1) & -size;
+    blocks |= PrbSet(PrbInterval::Of(start, std::max((run.end() & -size) - start, 0)));
+  }
+  return blocks;
+}
+
 constexpr bool KeepsToPrbPairs(const PrbSet& prbs) { return PrbPairsWithin(prbs) == prbs; }
 
 }  // namespace nrsched::phy

@@ -40,13 +40,16 @@ constexpr SymbolMask InvalidSymbols(const InvalidSymbolPattern& pattern, int slo
 // The actual repetitions that are transmitted. `first` is the first nominal repetition, which may
 // pass the end of its slot. `invalid(slot_offset)` gives the invalid symbols of a slot: those of
 // the pattern, and in unpaired spectrum the downlink, switching, SSB and Type0-PDCCH CORESET
-// symbols. Nothing if there are more than OccasionList::kCapacity.
+// symbols. Nothing if there are more than OccasionList::kCapacity. Bit n of `second_set` is set if
+// nominal repetition n is on the second SRS resource set, which counts its versions apart.
 template <typename Invalid>
 constexpr std::optional<OccasionList> ExpandRepetitionTypeB(SymbolInterval first, int repetitions,
-                                                            int rv, const Invalid& invalid) {
+                                                            int rv, const Invalid& invalid,
+                                                            uint32_t second_set = 0) {
   OccasionList occasions;
-  int actual = 0;
+  std::array<int, 2> counts{};
   for (int nominal = 0; nominal < repetitions; ++nominal) {
+    int& actual = counts[second_set >> nominal & 1];
     const int begin = first.start + nominal * first.length;
     uint32_t rest = ((1U << first.length) - 1) << begin % kSymbolsPerSlot;
     for (int slot = begin / kSymbolsPerSlot; rest != 0; ++slot, rest >>= kSymbolsPerSlot) {

@@ -9,7 +9,7 @@ namespace nrsched::mac {
 CellBooks::CellBooks(v1::CellConfig config, std::shared_ptr<Cell> cell)
     : config_(std::move(config)),
       cell_(std::move(cell)),
-      ledger_(cell_->tables().analogue_beams),
+      ledger_(cell_->tables()),
       census_(cell_->tables()) {}
 
 absl::StatusOr<std::shared_ptr<const UeSetup>> CellBooks::Compile(const v1::UeConfig& ue) {

@@ -140,7 +140,7 @@ absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink
         ues += std::exchange(last, other.ue) != other.ue ? 1 : 0;
         if (other.grant != nullptr && std::exchange(last_grant, other.grant) != other.grant)
           ++grants;
-        if (analogue_beams_ && ue.beam != other.ue->beam &&
+        if (analogue_beams_ && beam_places_[ue.beam] != beam_places_[other.ue->beam] &&
             (SymbolsOf(use) & SymbolsOf(other)) != 0) {
           status = absl::InvalidArgumentError(
               absl::StrFormat("%s, so that in slot %d its %s resource on the beam of SSB %d shares "

@@ -7,14 +7,17 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/ue_tables.h"
 
 namespace nrsched::mac {
 
 class PeriodicLedger {
  public:
-  explicit PeriodicLedger(bool analogue_beams)
-      : analogue_beams_(analogue_beams), slots_(kLongestPeriod) {}
+  explicit PeriodicLedger(const CellTables& cell)
+      : analogue_beams_(cell.analogue_beams),
+        beam_places_(cell.beam_places),
+        slots_(kLongestPeriod) {}
 
   // `uplink_path` is that of the UE's dedicated uplink BWP, for the message. The resources of
   // its other BWPs and configurations may coincide with these.
@@ -45,6 +48,7 @@ class PeriodicLedger {
 
  private:
   bool analogue_beams_;
+  std::array<uint8_t, 64> beam_places_;
   std::vector<std::vector<Use>> slots_;
 };
 

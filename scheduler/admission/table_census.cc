@@ -55,6 +55,10 @@ void AddShared(const CellTables& cell, const SharedTables& shared, CellSummary& 
     for (const LinkTables* link : {&shared.links[direction], &shared.hurried_links[direction]}) {
       for (const Route& route : link->routes) AddRoute(cell, route, direction, true, summary);
     }
+    for (const LinkTables& link : shared.trp_links[direction]) {
+      for (const Route& route : link.routes) AddRoute(cell, route, direction, true, summary);
+      ++summary.kinds_of_ue;
+    }
     for (const StandingConfig& config : shared.standing[direction]) {
       AddRoute(cell, config.route, direction, false, summary);
     }

@@ -21,6 +21,14 @@
 
 namespace nrsched::mac {
 
+// The second PDCCH of a DCI, until the first is complete.
+struct LinkedPdcch {
+  const SearchSpaceTables* space = nullptr;
+  uint8_t first = 0;  // In CellLink::pdcchs.
+  uint8_t cce = 0;
+  uint8_t beam = 0;
+};
+
 struct CellLink {
   // More DCIs of one direction than a slot has CCEs for in practice.
   static constexpr size_t kMaxDcis = 128;
@@ -33,7 +41,8 @@ struct CellLink {
         standing(ues.size()),
         slices(cell.slices, cell.carrier_prbs[direction]),
         budget(cell.options[direction].backlogged_ues),
-        pdcchs(WithCapacity<PdcchPdu>(kMaxDcis)) {}
+        pdcchs(WithCapacity<PdcchPdu>(cell.two_trps ? 2 * kMaxDcis : kMaxDcis)),
+        linked_pdcchs(WithCapacity<LinkedPdcch>(cell.two_trps ? kMaxDcis : 0)) {}
 
   Tallies tallies;
   CandidateSet candidates;
@@ -57,6 +66,7 @@ struct CellLink {
   bool starved = false;
   // One of its UEs has found no PDCCH for long.
   bool overdue = false;
+  std::vector<LinkedPdcch> linked_pdcchs;
 };
 
 // A semi-persistent report on the PUSCH, and the next slot to be opened that has it.

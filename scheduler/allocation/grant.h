@@ -74,8 +74,9 @@ struct Grant {
   uint32_t data_res = 0;  // Of one layer and occasion.
 
   int prbs_in_all_slots() const {
-    return placement.count *
-           (timing->type_b ? timing->span + 1 : static_cast<int>(timing->occasions.size()));
+    return placement.count * (timing->type_b || timing->span == 0
+                                  ? timing->span + 1
+                                  : static_cast<int>(timing->occasions.size()));
   }
   bool two_codewords() const { return link.precoding.layers > phy::kMaxCodewordLayers; }
   // What the TBS of the first codeword counts as layers: a block over several slots has one layer,
@@ -108,7 +109,8 @@ struct Seat {
 // for a block over several slots, one code block (TS 38.212 6.2.3).
 inline uint32_t MaxTbsBits(const LinkTables& link, const Timing& timing) {
   const uint32_t peak = timing.rate_symbols * link.peak_bits_per_symbol;
-  return timing.tboms_slots > 1 ? std::min(peak, phy::MaxTbomsBits(0)) : peak;
+  return timing.tboms_slots > 1 ? std::min(peak, phy::MaxTbomsBits(0))
+                                : std::min(peak, timing.most_bits);
 }
 
 }  // namespace nrsched::mac

@@ -15,6 +15,7 @@
 #include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/processes.h"
 #include "scheduler/allocation/srs_requests.h"
+#include "scheduler/allocation/two_trps.h"
 
 namespace nrsched::mac {
 namespace {
@@ -338,6 +339,7 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
       CommandPower(target, ue, target.cell.now + process.feedback_lead, fields);
     }
     if (ue.srs_on_request) RequestSrs(target, grant, fields);
+    if (ue.has_trps) PutGrantOnTrps(target, grant, fields);
     if (!ue.plain && ue.connection.applied != nullptr) SavePower(target, grant, fields);
     pdcch->payload =
         phy::Pack(timing.blocks > 1 ? grant.route->multi_layout : grant.route->layout, fields);

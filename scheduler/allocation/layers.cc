@@ -22,14 +22,19 @@ phy::AntennaPortsRow RowOf(const Grant& grant) {
 phy::PtrsPattern PtrsOf(const Grant& grant, const Occasion& occasion, uint8_t initial_mcs) {
   const Layering& layering = grant.route->layering;
   const uint8_t second_mcs = grant.two_codewords() ? grant.second_mcs : 0;
-  const phy::PtrsGrant ptrs = {.symbols = occasion.symbols.length,
-                               .prbs = grant.placement.count,
-                               .dmrs_ports = RowOf(grant).ports,
-                               .mcs_table = grant.link.table,
-                               .mcs = {grant.mcs, second_mcs},
-                               .initial_mcs = {initial_mcs, second_mcs},
-                               .dedicated_rnti = grant.ue->rnti_type() == RntiType::kC};
+  phy::PtrsGrant ptrs = {.symbols = occasion.symbols.length,
+                         .prbs = grant.placement.count,
+                         .dmrs_ports = RowOf(grant).ports,
+                         .mcs_table = grant.link.table,
+                         .mcs = {grant.mcs, second_mcs},
+                         .initial_mcs = {initial_mcs, second_mcs},
+                         .dedicated_rnti = grant.ue->rnti_type() == RntiType::kC};
   if (layering.link == phy::DmrsLink::kDownlink) return phy::PdschPtrs(layering.ptrs, ptrs);
+  // Of two panels, this is one port. two_trps.cc has their own precoders.
+  if (grant.route->scheme == TrpScheme::kSdm) {
+    ptrs.dmrs_ports = 1;
+    return phy::PuschPtrs(layering.ptrs, ptrs);
+  }
   const Precoding& precoding = grant.link.precoding;
   const size_t resource = std::min<size_t>(precoding.sri, layering.codebooks.size() - 1);
   return phy::PuschPtrs(layering.ptrs, ptrs,
@@ -111,8 +116,11 @@ void SettleSecondCodeword(const Target& target, Grant& grant) {
   // The MCS may not be final, so the symbols are taken to be as dense as they can be.
   Grant densest = grant;
   densest.mcs = densest.second_mcs = phy::MaxMcs(grant.link.table);
-  return phy::PtrsRes(PtrsOf(densest, occasion, densest.mcs), occasion.symbols,
-                      occasion.dmrs_symbols, grant.placement.count);
+  // Two TRPs may have a port each, or each the density of half as many resource blocks.
+  const TrpScheme scheme = grant.route->scheme;
+  const int times = scheme == TrpScheme::kSdm || scheme == TrpScheme::kFdmA ? 2 : 1;
+  return times * phy::PtrsRes(PtrsOf(densest, occasion, densest.mcs), occasion.symbols,
+                              occasion.dmrs_symbols, grant.placement.count);
 }
 
 void StartLayers(const UeLink& link, const Grant& grant, HarqProcess& process) {

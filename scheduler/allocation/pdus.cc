@@ -4,6 +4,7 @@
 #include "phy_procs/dmrs/positions.h"
 #include "scheduler/allocation/rate_matching.h"
 #include "scheduler/allocation/room.h"
+#include "scheduler/allocation/two_trps.h"
 
 namespace nrsched::mac {
 namespace {
@@ -67,6 +68,7 @@ PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scr
   pdu.aggregation_level = grant.pdcch.aggregation_level;
   pdu.cce_index = grant.pdcch.first_cce;
   pdu.prbs = *grant.pdcch.prbs;
+  if (grant.ue->has_trps) PutPdcchOnTrps(target, grant, pdu);
   if (grant.timing == nullptr) return pdu;
   pdu.fields.frequency_domain_resource_assignment = grant.placement.field;
   pdu.fields.time_domain_resource_assignment = grant.timing->row;

@@ -120,14 +120,15 @@ Placement PlaceAny(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) 
 
 Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   if (!rule.pairs) return PlaceAny(rule, free, wish);
-  return PlaceAny(rule, phy::PrbPairsWithin(free),
-                  {(wish.wanted + 1) & ~1, (wish.useful + 1) & ~1,
-                   std::min(wish.limit, rule.longest_run) & ~1});
+  const int grain = rule.grain;
+  return PlaceAny(rule, phy::PrbBlocksWithin(free, grain),
+                  {(wish.wanted + grain - 1) & -grain, (wish.useful + grain - 1) & -grain,
+                   std::min(wish.limit, rule.longest_run) & -grain});
 }
 
 Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& all_free, int count) {
-  if (rule.pairs && count % 2 != 0) return {};
-  const PrbSet free = rule.pairs ? phy::PrbPairsWithin(all_free) : all_free;
+  if (rule.pairs && count % rule.grain != 0) return {};
+  const PrbSet free = rule.pairs ? phy::PrbBlocksWithin(all_free, rule.grain) : all_free;
   const PrbWish wish = {count, count, count};
   if (rule.type1 && !rule.group_riv) {
     if (const Placement run = PlaceMapped(rule, free, wish); run.count == count) return run;

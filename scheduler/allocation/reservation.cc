@@ -35,8 +35,8 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
 
   const SearchSpaceTables& space = *grant.route->space;
   const SlotState& now = cell.ring[cell.now];
-  if (!ComesInOrder(target, *grant.ue, space.symbols) ||
-      !now.beams.Admits(space.symbols.mask(), grant.ue->beam)) {
+  if (!ComesInOrder(target, *grant.ue, space.occasion) ||
+      !now.beams.Admits(space.occasion.mask(), grant.ue->beam)) {
     return {};
   }
   const int streak = grant.ue->links[target.direction].blocked_streak;
@@ -56,6 +56,16 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
                    now.grid.downlink);
 }
 
+[[gnu::noinline]] void TakeLinkedPdcch(CellState& cell, const Grant& grant) {
+  const SearchSpaceTables& space = *grant.route->space->linked;
+  const PdcchChoice& pdcch = grant.pdcch;
+  SlotState& now = cell.ring[cell.now];
+  now.grid.downlink.Take(space.symbols.mask(),
+                         space.PrbsOf(pdcch.aggregation_level, pdcch.linked_cce));
+  now.beams.Take(space.symbols.mask(), grant.ue->beam);
+  cell.cces_taken[space.coreset_id] += pdcch.aggregation_level;
+}
+
 void TakePdcch(const Target& target, const Grant& grant) {
   CellState& cell = target.cell;
   const SymbolInterval symbols = grant.route->space->symbols;
@@ -64,11 +74,12 @@ void TakePdcch(const Target& target, const Grant& grant) {
   target.link().cces += grant.pdcch.aggregation_level;
   cell.cces_taken[grant.route->space->coreset_id] += grant.pdcch.aggregation_level;
   if (grant.ue->stage == Stage::kBroadcast) return;
+  if (grant.route->space->linked != nullptr) TakeLinkedPdcch(cell, grant);
   target.link().aggregation_level = grant.pdcch.aggregation_level;
   UeLink& link = grant.ue->links[target.direction];
   link.dcis_in_slot = link.last_dci == cell.now ? link.dcis_in_slot + 1 : 1;
   link.last_dci = cell.now;
-  link.last_dci_end = symbols.end();
+  link.last_dci_end = grant.route->space->occasion.end();
   link.blocked_streak = 0;
   grant.ue->last_dci_start = symbols.start;
 }
@@ -276,19 +287,23 @@ Refusal Reserve(const Target& target, Grant& grant) {
 }
 
 Refusal ReserveWithoutBlock(const Target& target, Grant& grant) {
-  SlotState& slot = target.slot;
   if (!HasRoomForPdus(target, *grant.timing)) return Refusal::kPrbs;
-  if (!slot.plans.HasRoomFor(grant.ue->index)) return Refusal::kUci;
+  for (const Occasion& occasion : grant.timing->occasions) {
+    if (!target.SlotOf(occasion).plans.HasRoomFor(grant.ue->index)) return Refusal::kUci;
+  }
   grant.pdcch = FindPdcchFor(target, grant);
   if (grant.pdcch.prbs == nullptr) {
     CountBlocked(target, grant, grant.ue->links.uplink);
     return Refusal::kPdcch;
   }
-  ++slot.grants.uplink;
-  UplinkPlan& plan = slot.plans.FindOrAdd(grant.ue->index);
-  plan.pusch_symbols |= grant.timing->first().mask;
-  plan.pusch_lead = target.lead;
-  target.cell.uplink_frontier = std::max(target.cell.uplink_frontier, slot.time);
+  for (const Occasion& occasion : grant.timing->occasions) {
+    SlotState& slot = target.SlotOf(occasion);
+    ++slot.grants.uplink;
+    UplinkPlan& plan = slot.plans.FindOrAdd(grant.ue->index);
+    plan.pusch_symbols |= occasion.mask;
+    plan.pusch_lead = target.lead + occasion.slot_offset;
+    target.cell.uplink_frontier = std::max(target.cell.uplink_frontier, slot.time);
+  }
   NoteLastOccasion(target, grant);
   TakePdcch(target, grant);
   TakePrbs(target, grant);
@@ -323,7 +338,7 @@ void PauseOtherIfStarved(const Target& target, Ue& ue) {
   const UeLink& own = ue.links[target.direction];
   if (now - own.last_dci <= kPatienceSlots + 2 * period) return;
   UeLink& other = target.downlink() ? ue.links.uplink : ue.links.downlink;
-  other.paused_until = now + period + 1;
+  other.paused_until = std::max(other.paused_until, now + period + 1);
 }
 
 void TakePrbs(const Target& target, const Grant& grant) {

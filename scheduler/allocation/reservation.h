@@ -32,7 +32,7 @@ float PdcchSinrDb(const Ue& ue);
 // A broadcast, or a DCI alone, takes no process and no UCI.
 Refusal Reserve(const Target& target, Grant& grant);
 
-// The same for a PUSCH of one occasion that carries CSI alone, and so takes no process.
+// The same for a PUSCH that carries CSI alone, and so takes no process.
 Refusal ReserveWithoutBlock(const Target& target, Grant& grant);
 
 // The PDCCH and the HARQ-ACK of a DCI in the target's slot. The timing is of Route::releases.

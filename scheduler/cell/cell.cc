@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "scheduler/allocation/backlog.h"
+#include "scheduler/allocation/two_trps.h"
 #include "scheduler/cell/lost_feedback.h"
 #include "scheduler/common_channels/fixed_channels.h"
 #include "scheduler/connection/life.h"
@@ -103,6 +104,9 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   if (!state_.ring[state_.now].standing.empty()) ServeSps(state_);
   if (!state_.csi_requests.empty()) ServeCsiRequests(state_);
   Allocate();
+  if (tables_.two_trps) {
+    for (const Direction direction : kDirections) AddLinkedPdcchs(state_.links[direction]);
+  }
   if (!state_.recurring_reports.empty()) ListRecurringReports(state_);
 
   const SlotState& now = state_.ring[state_.now];

@@ -9,6 +9,7 @@
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/cell/second_block.h"
 #include "scheduler/standing/watch.h"
+#include "scheduler/trp/tci_states.h"
 
 namespace nrsched::mac {
 namespace {
@@ -78,6 +79,8 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
   HarqProcess& process = link.harq.processes[harq_id];
   const bool passed = outcome == Outcome::kPassed;
   const bool answered = passed || outcome == Outcome::kFailed;
+  if (ue.has_trps && direction == Direction::kDownlink)
+    NotePdschOutcome(cell, ue, harq_id, answered, passed);
   const bool starts_standing = process.standing != 0 && process.new_data;
   if (starts_standing) NoteResult(cell, ue, direction, process, answered, passed);
   // Without its activation, the UE has nothing to send again.

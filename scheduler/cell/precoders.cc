@@ -7,6 +7,7 @@
 #include "phy_procs/mu_mimo/weights.h"
 #include "scheduler/allocation/subbands.h"
 #include "scheduler/link_adaptation/paired_channel.h"
+#include "scheduler/link_adaptation/trp_state.h"
 
 namespace nrsched::mac {
 namespace {
@@ -62,12 +63,35 @@ bool Precoders::FillFromBeams(CellState& cell, std::span<PdschPdu> rest) {
                     : phy::ComputeMuWeights(std::span(members).first(count));
 }
 
+bool Precoders::FillFromTrps(CellState& cell, PdschPdu& pdu) {
+  const TrpState* state = cell.FindUe(pdu.rnti)->tables->trps.get();
+  if (state == nullptr || state->tables.states == TrpTables::States::kNone) return false;
+  const auto& [first, second] = state->precoders;
+  const int layers = pdu.nrof_layers;
+  const SecondBeam& other = pdu.second_beam;
+  if (other.use == SecondBeam::Use::kNone) {
+    const TrpPrecoder& own = pdu.ssb_index == state->tables.beams.downlink[0] ? first : second;
+    own.Write(layers, 0, layers, Claim(own.ports(), 0, 1, pdu));
+    return true;
+  }
+  const bool apart = other.use == SecondBeam::Use::kLayers;
+  const int ports = std::max(first.ports(), second.ports());
+  const std::span<std::complex<float>> all = Claim(ports, 0, apart ? 1 : 2, pdu);
+  const size_t size = static_cast<size_t>(ports) * layers;
+  const int own = layers - other.nrof_layers;
+  first.Write(own, 0, layers, all.first(size));
+  second.Write(apart ? other.nrof_layers : layers, apart ? own : 0, layers, all.last(size));
+  return true;
+}
+
 void Precoders::Fill(CellState& cell) {
   used_ = 0;
   const std::span<PdschPdu> pdschs = cell.ring[cell.now].pdschs;
   for (size_t i = 0; i < pdschs.size(); ++i) {
     const size_t before = used_;
-    if (pdschs[i].precoder.data() != nullptr || FillFromBeams(cell, pdschs.subspan(i))) continue;
+    if (pdschs[i].precoder.data() != nullptr || FillFromTrps(cell, pdschs[i]) ||
+        FillFromBeams(cell, pdschs.subspan(i)))
+      continue;
     // A UE's configuration has changed since the DCI. Each layer gets a port of its own.
     used_ = before;
     const auto shares = [&](const PdschPdu& pdu) { return SharesResources(pdu, pdschs[i]); };

@@ -23,6 +23,9 @@ class Precoders {
   // `rest` starts with the PDU, and holds any that share its resources. False if a UE lacks beams.
   bool FillFromBeams(CellState& cell, std::span<PdschPdu> rest);
 
+  // For a UE with TCI states; false for any other.
+  bool FillFromTrps(CellState& cell, PdschPdu& pdu);
+
   std::vector<std::complex<float>> storage_;
   size_t used_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "scheduler/connection/time_alignment.h"
+#include "scheduler/link_adaptation/trp_state.h"
 
 namespace nrsched::mac {
 namespace {
@@ -31,12 +32,15 @@ float SparePowerDb(const CellTables& cell, const Ue& ue) {
   return std::max(0.0F, *ue.headroom_db - CountDb(prbs));
 }
 
+// With two SRS resource sets, the UE's review makes its link from the results.
+bool HasTwoSets(const Ue& ue) { return ue.has_trps && ue.tables->trps->tables.two_srs_sets; }
+
 UplinkSounding UplinkSoundingOf(const CellState& cell, Ue& ue) {
   return {.cell = cell.tables,
           .codebooks = ue.tables->sounding.uplink.codebooks,
           .channel = *ue.tables->sounded.uplink,
           .spare_db = SparePowerDb(cell.tables, ue),
-          .link = ue.links.uplink.state,
+          .link = HasTwoSets(ue) ? ue.tables->trps->sounded : ue.links.uplink.state,
           .spatial = ue.links.uplink.spatial};
 }
 
@@ -120,6 +124,7 @@ void Soundings::Search() {
     sounding.channel.results[owners_[i].sri] = results_[i];
     ApplySounding(sounding);
     owners_[i].cell->links.uplink.candidates.RefreshRate(ue);
+    if (HasTwoSets(ue)) owners_[i].cell->Wake(ue);
   }
   count_ = 0;
   grams_used_ = 0;
@@ -134,6 +139,7 @@ bool Soundings::WorkOn(CellState& cell, Ue& ue, Direction direction, int& spent_
     precoder.Run(sounding, matrices_);
     ue.sounding.awaits_work[direction] = false;
     cell.links[direction].candidates.RefreshRate(ue);
+    if (HasTwoSets(ue)) cell.Wake(ue);
     return true;
   };
   return direction == Direction::kUplink ? run(uplink_, UplinkSoundingOf(cell, ue))

@@ -10,7 +10,7 @@ void AddDownlinkSignals(const CellTables& cell, SlotState& slot) {
     if (!ssb.occasions.OccursIn(slot.time)) continue;
     slot.ssbs.push_back(ssb.pdu);
     slot.grid.downlink.Take(ssb.pdu.symbols.mask(), PrbSet(ssb.pdu.prbs));
-    slot.beams.Take(ssb.pdu.symbols.mask(), ssb.pdu.ssb_index);
+    slot.beams.Fix(ssb.pdu.symbols.mask(), ssb.pdu.ssb_index);
   }
   for (size_t i = 0; i < cell.reserved.size(); ++i) {
     const ReservedRes& reserved = cell.reserved[i];
@@ -18,7 +18,7 @@ void AddDownlinkSignals(const CellTables& cell, SlotState& slot) {
     slot.reserved |= ReservedMask{1} << i;
     if (reserved.kind != ReservedRes::Kind::kCsiRs) continue;
     slot.csi_rs.push_back(reserved.pdu);
-    if (!reserved.pdu.zero_power) slot.beams.Take(reserved.pattern.symbols, reserved.beam);
+    if (!reserved.pdu.zero_power) slot.beams.Fix(reserved.pattern.symbols, reserved.beam);
   }
 }
 
@@ -29,7 +29,7 @@ void AddFixedChannels(const CellTables& cell, SlotState& slot) {
   if (!cell.common->random_access) return;
   for (const RandomAccessTables::Block& block : cell.common->random_access->blocks[slot.time]) {
     slot.grid.uplink.Take(block.symbols, block.prbs);
-    slot.beams.Take(block.symbols, block.beam);
+    slot.beams.Fix(block.symbols, block.beam);
     if ((block.no_downlink & slot.format.downlink) == 0) continue;
     slot.grid.downlink.Take(block.no_downlink, PrbSet(PrbInterval::Of(0, kMaxPrbs)));
   }

@@ -51,7 +51,8 @@ bool IsMonitoredIn(const SearchSpaceTables& space, int slot) {
 // The longest run of resource blocks that the cell's own signals leave to a broadcast on a beam.
 int LongestRun(const CellTables& cell, const Timing& timing, size_t beam, int slot) {
   const auto is_other = [&](int ssb_index) {
-    return cell.analogue_beams && ssb_index != cell.ssbs[beam].pdu.ssb_index;
+    return cell.analogue_beams &&
+           cell.beam_places[ssb_index] != cell.beam_places[cell.ssbs[beam].pdu.ssb_index];
   };
   PrbSet free = timing.usable;
   for (const SsbTables& ssb : cell.ssbs) {

@@ -101,6 +101,11 @@ absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell) {
   SetIfPresent(tables.feedback_timeout, options.feedback_timeout_slots());
   SetIfPresent(tables.rate_averaging_slots, options.rate_averaging_slots());
   tables.coverage_sinr_db = options.coverage_sinr_db();
+  tables.two_trps = !cell.second_trp_ssb_indices().empty();
+  std::array<uint8_t, 2> places{};
+  for (const int index : config::SsbIndices(cell)) {
+    tables.beam_places[index] = places[config::TrpOf(cell, index)]++;
+  }
   tables.subbands = {SubbandGrid::Of(tables.carrier_prbs.downlink),
                      SubbandGrid::Of(tables.carrier_prbs.uplink)};
   tables.selective_uplink = options.frequency_selective_uplink();

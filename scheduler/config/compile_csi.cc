@@ -12,6 +12,7 @@
 #include "scheduler/config/compile_pucch.h"
 #include "scheduler/config/compile_reaches.h"
 #include "scheduler/config/compile_routes.h"
+#include "scheduler/config/compile_schemes.h"
 
 namespace nrsched::mac {
 namespace {
@@ -126,6 +127,9 @@ std::vector<CsiRoute> CsiRoutesFor(const RouteInputs& inputs, CsiNeeds needs) {
     CsiRoute csi;
     std::optional<TimingContext> context = BeginRoute(inputs, space, kind, 0, csi.route);
     if (!context) continue;
+    // TS 38.214 6.1.2.1: reports alone on two SRS resource sets have two repetitions.
+    for (config::TimeRow& row : context->rows)
+      row.repetitions = inputs.scheme ? 2 : row.repetitions;
     context->csi_symbols = needs.z;
     context->csi_period = needs.period;
     if (!CompileReaches(*context, csi.route)) continue;
@@ -214,6 +218,12 @@ absl::Status CompileCsiRoutes(const RouteInputs& inputs, SharedTables& shared) {
     const CsiNeeds needs = CsiNeedsOf(inputs.view, type);
     if (needs.z == 0) continue;
     *routes = CsiRoutesFor(inputs, needs);
+    if (!routes->empty() && needs.period == 0 && RepeatsOnTwoSets(inputs.view)) {
+      RouteInputs on_both = inputs;
+      on_both.scheme = TrpScheme::kRepetition;
+      const std::vector<CsiRoute> repeated = CsiRoutesFor(on_both, needs);
+      routes->insert(routes->begin(), repeated.begin(), repeated.end());
+    }
     for (const CsiRoute& csi : *routes) {
       shared.lookahead = std::max(shared.lookahead, LookaheadOf(csi.route));
     }

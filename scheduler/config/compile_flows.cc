@@ -43,6 +43,10 @@ void Merge(const FlowTables& bearer, FlowTables& group) {
 // Own choices: the transmissions that fit a budget fail independently, and each tenth of BLER costs
 // this much SINR.
 constexpr float kMarginDbPerDecade = 1.5F;
+// A TRP may be blocked for more than this part of the time, and it takes about this long to learn
+// that and turn to the other.
+constexpr float kDiversityErrorRate = 0.01F;
+constexpr float kDiversityBudgetUs = 50000;
 
 FlowNeeds NeedsOf(const CellTables& cell, const UeSetup& setup, Direction direction) {
   const LinkOptions& options = cell.options[direction];
@@ -53,6 +57,8 @@ FlowNeeds NeedsOf(const CellTables& cell, const UeSetup& setup, Direction direct
     const float slots = flow.budget_us / 1000 / cell.slot_ms();
     if (needs.budget_slots == 0 || slots < needs.budget_slots) needs.budget_slots = slots;
     if (flow.error_rate == 0) continue;
+    needs.diversity |=
+        flow.error_rate <= kDiversityErrorRate && flow.budget_us <= kDiversityBudgetUs;
     const int transmissions =
         std::clamp(static_cast<int>(slots) / round_trip, 1, options.max_transmissions);
     needs.one_chance |= transmissions == 1 && flow.error_rate < options.bler_target;

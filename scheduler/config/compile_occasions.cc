@@ -12,6 +12,7 @@
 #include "phy_procs/repetition/type_b.h"
 #include "phy_procs/tbs/tbs.h"
 #include "scheduler/config/compile_broadcast.h"
+#include "scheduler/config/compile_schemes.h"
 
 namespace nrsched::mac {
 namespace {
@@ -60,21 +61,24 @@ std::optional<phy::OccasionList> ExpandTypeB(const TimingContext& context,
   const v1::PuschConfig& pusch = context.view.pusch();
   const phy::InvalidSymbolPattern pattern = InvalidPatternOf(pusch);
   const std::vector<config::SearchSpace> type0 = IntrudingType0Spaces(context);
-  return phy::ExpandRepetitionTypeB(row.allocation.symbols, row.repetitions, 0, [&](int offset) {
-    const int n = static_cast<int>(slot) + offset;
-    const SymbolMask downlink = BlockedSymbols(context, n);
-    SymbolMask invalid =
-        downlink | phy::InvalidSymbols(pattern, n) |
-        phy::SwitchingSymbols(
-            BlockedSymbols(context, n + context.cell.period() - 1), downlink,
-            static_cast<int>(pusch.number_of_invalid_symbols_for_dl_ul_switching()));
-    for (const config::SearchSpace& space : type0) {
-      if (phy::IsMonitoringSlot(space.period, space.offset, space.duration, n)) {
-        invalid |= space.symbols.mask();
-      }
-    }
-    return invalid;
-  });
+  return phy::ExpandRepetitionTypeB(
+      row.allocation.symbols, row.repetitions, 0,
+      [&](int offset) {
+        const int n = static_cast<int>(slot) + offset;
+        const SymbolMask downlink = BlockedSymbols(context, n);
+        SymbolMask invalid =
+            downlink | phy::InvalidSymbols(pattern, n) |
+            phy::SwitchingSymbols(
+                BlockedSymbols(context, n + context.cell.period() - 1), downlink,
+                static_cast<int>(pusch.number_of_invalid_symbols_for_dl_ul_switching()));
+        for (const config::SearchSpace& space : type0) {
+          if (phy::IsMonitoringSlot(space.period, space.offset, space.duration, n)) {
+            invalid |= space.symbols.mask();
+          }
+        }
+        return invalid;
+      },
+      SecondTrpRepetitions(context, row));
 }
 
 bool CountsSlots(const TimingContext& context, const config::TimeRow& row) {
@@ -106,7 +110,8 @@ int HoppingInterval(const v1::PuschConfig& pusch) {
 // The occasions of one block.
 void ListRepetitions(const TimingContext& context, const config::TimeRow& row, Time slot,
                      Timing& timing) {
-  const std::optional<phy::OccasionList> list = ExpandBlock(context, row, slot);
+  std::optional<phy::OccasionList> list = ExpandBlock(context, row, slot);
+  if (list && context.route.scheme != TrpScheme::kOne) list = ExpandForTwoTrps(context, row, *list);
   if (!list) return;
   const v1::PuschConfig& pusch = context.view.pusch();
   const Slot start = Slot::FromCount(context.cell.numerology, slot);
@@ -121,11 +126,14 @@ void ListRepetitions(const TimingContext& context, const config::TimeRow& row, T
   }
   for (int i = 0; i < list->size(); ++i) {
     const phy::Occasion& occasion = (*list)[i];
+    const bool second_trp = (SecondTrpRepetitions(context, row) >> occasion.repetition & 1) != 0;
     timing.occasions.push_back(
         {.slot_offset = occasion.slot_offset,
          .rv_step = occasion.rv_index,
          .tboms_slot = occasion.tboms_slot,
          .continues_phase = (continuing >> i & 1) != 0,
+         .trp = static_cast<uint8_t>(second_trp ? 1 : 0),
+         .rv_offset = second_trp ? SecondTrpRvOffset(context) : uint8_t{0},
          .mapping_type = row.allocation.mapping_type,
          .symbols = occasion.symbols,
          .hopped = (second_hop >> i & 1) != 0 ? occasion.symbols.mask() : SymbolMask{0}});
@@ -335,6 +343,7 @@ std::optional<Timing> CompileOccasions(const TimingContext& context, int index, 
         timing.usable.Without(PrbSet(PrbInterval::Of(rule.bwp.end() - rule.hop_offset - 1, 1)));
   }
   if (!HopsAsItShould(context, timing) || !SumUp(context, nominal, timing)) return std::nullopt;
+  if (!SumUpForTwoTrps(context, timing)) return std::nullopt;
   return timing;
 }
 

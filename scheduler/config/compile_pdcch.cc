@@ -56,6 +56,7 @@ SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_s
                               .coreset_id = static_cast<uint8_t>(space.coreset_id),
                               .common = space.common(),
                               .symbols = space.symbols,
+                              .occasion = space.symbols,
                               .slots = {space.period, space.offset},
                               .duration = space.duration,
                               .cces = phy::NumCces(space.coreset),

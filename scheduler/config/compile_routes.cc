@@ -16,6 +16,7 @@
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_reaches.h"
+#include "scheduler/config/compile_schemes.h"
 #include "scheduler/config/compile_srs.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/data_rate.h"
@@ -64,46 +65,6 @@ int HarqRoundTrip(const CellTables& cell, const Route& route) {
     }
   }
   return slots + kFeedbackSlots + cell.period() / 2;
-}
-
-LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indicator) {
-  const config::UeView& view = inputs.view;
-  const SharedTables& shared = inputs.shared;
-  const bool downlink = direction == Direction::kDownlink;
-  LinkTables link = {
-      .harq_processes = downlink ? view.DownlinkHarqProcesses() : view.UplinkHarqProcesses(),
-      .blind_processes = downlink ? view.DisabledFeedback() : 0};
-  for (size_t space = 0; space < inputs.spaces.size(); ++space) {
-    for (const RouteKind kind : KindsOf(view, inputs.spaces[space], direction)) {
-      std::optional<Route> route = CompileRoute(inputs, space, kind, indicator);
-      if (route) link.routes.push_back(*std::move(route));
-    }
-  }
-  std::ranges::stable_sort(link.routes, {}, [](const Route& route) {
-    return std::pair(route.fallback ? UINT8_MAX : route.kind, route.space->common);
-  });
-  if (link.routes.empty()) return link;
-  const Route& first = link.routes.front();
-  link.peak_bits_per_symbol =
-      PeakBitsPerSymbol(inputs.cell, inputs.view.ue().capability(), direction, first);
-  const phy::Mcs top = {phy::LookUpMcs(first.table, phy::MaxMcs(first.table)).qm, 2 * 948};
-  link.soft_bits =
-      phy::TransportBlockSize(
-          {top, std::min<int>(first.max_layers, phy::kMaxCodewordLayers), phy::kMaxTbsRePerPrb},
-          inputs.view.downlink().prbs.length) /
-      2 * 3;
-  link.highest_sinr_db = phy::RequiredSinrDb(first.table, phy::MaxMcs(first.table));
-  link.lowest_sinr_db =
-      phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
-      first.best_gain_db;
-  link.harq_round_trip = HarqRoundTrip(inputs.cell, first);
-  link.has_schemes = std::ranges::any_of(link.routes, [&](const Route& route) {
-    return !route.fallback &&
-           (route.kind != first.kind || HasTiming(route, [](const Timing& timing) {
-              return timing.single_layer || timing.type_b || timing.blocks > 1;
-            }));
-  });
-  return link;
 }
 
 void CompilePusch(const config::UeView& view, SharedTables& shared) {
@@ -176,6 +137,46 @@ absl::Status NoRoute(const config::UeView& view, Direction direction) {
 
 }  // namespace
 
+LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indicator) {
+  const config::UeView& view = inputs.view;
+  const SharedTables& shared = inputs.shared;
+  const bool downlink = direction == Direction::kDownlink;
+  LinkTables link = {
+      .harq_processes = downlink ? view.DownlinkHarqProcesses() : view.UplinkHarqProcesses(),
+      .blind_processes = downlink ? view.DisabledFeedback() : 0};
+  for (size_t space = 0; space < inputs.spaces.size(); ++space) {
+    for (const RouteKind kind : KindsOf(view, inputs.spaces[space], direction)) {
+      std::optional<Route> route = CompileRoute(inputs, space, kind, indicator);
+      if (route) link.routes.push_back(*std::move(route));
+    }
+  }
+  std::ranges::stable_sort(link.routes, {}, [](const Route& route) {
+    return std::pair(route.fallback ? UINT8_MAX : route.kind, route.space->common);
+  });
+  if (link.routes.empty()) return link;
+  const Route& first = link.routes.front();
+  link.peak_bits_per_symbol =
+      PeakBitsPerSymbol(inputs.cell, inputs.view.ue().capability(), direction, first);
+  const phy::Mcs top = {phy::LookUpMcs(first.table, phy::MaxMcs(first.table)).qm, 2 * 948};
+  link.soft_bits =
+      phy::TransportBlockSize(
+          {top, std::min<int>(first.max_layers, phy::kMaxCodewordLayers), phy::kMaxTbsRePerPrb},
+          inputs.view.downlink().prbs.length) /
+      2 * 3;
+  link.highest_sinr_db = phy::RequiredSinrDb(first.table, phy::MaxMcs(first.table));
+  link.lowest_sinr_db =
+      phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
+      first.best_gain_db;
+  link.harq_round_trip = HarqRoundTrip(inputs.cell, first);
+  link.has_schemes = std::ranges::any_of(link.routes, [&](const Route& route) {
+    return !route.fallback &&
+           (route.kind != first.kind || HasTiming(route, [](const Timing& timing) {
+              return timing.single_layer || timing.type_b || timing.blocks > 1;
+            }));
+  });
+  return link;
+}
+
 std::string DedicatedPath(const config::UeView& view, Direction direction) {
   const auto path = [](const auto& list, int id, const char* initial, const char* name) {
     for (int i = 0; i < list.size(); ++i) {
@@ -212,6 +213,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
     shared->pdcch_end = std::max(shared->pdcch_end, space.symbols.end());
   }
   MarkOverbooked(shared->spaces, cell.numerology);
+  LinkSearchSpaces(inputs, *shared);
   CompilePusch(view, *shared);
   shared->downlink_bwp_prbs = view.downlink().prbs.length;
   shared->hole = CompileHole(view, shared->spaces);
@@ -231,6 +233,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
       }
     }
   }
+  CompileSchemes(inputs, *shared);
   if (absl::Status status = CompileCsiRoutes(inputs, *shared); !status.ok()) return status;
   if (const int srs = SrsLookahead(cell, view); srs > 0) {
     // A period more leaves room that no grant has reached yet.

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "scheduler/config/route_inputs.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/ue_tables.h"
 #include "scheduler/validation/resolve.h"
@@ -19,6 +20,9 @@ std::string DedicatedPath(const config::UeView& view, Direction direction);
 absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(
     const CellTables& cell, const config::UeView& view, const AckTables& acks,
     bool before_configuration = false);
+
+// One direction of those, with the minimum scheduling offsets of that index. It may have no routes.
+LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indicator);
 
 // The route of the DCI that takes a UE from its default BWP to its wide one; null if there is none.
 std::shared_ptr<const Route> CompileSwitchRoute(const CellTables& cell, const config::UeView& from,

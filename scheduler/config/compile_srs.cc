@@ -151,7 +151,8 @@ int SrsLookahead(const CellTables& cell, const config::UeView& view) {
 }
 
 std::string SharedSrsKey(const CellTables& cell, const config::UeView& view) {
-  std::string key = absl::StrCat(view.AvailableSlotOffsets(), ",", SrsLookahead(cell, view));
+  std::string key = absl::StrCat(view.PuschSrsSets().size(), ",", view.AvailableSlotOffsets(), ",",
+                                 SrsLookahead(cell, view));
   for (const v1::SrsResource* resource : view.SrsResources()) {
     absl::StrAppend(&key, ",", resource->nrof_srs_ports(), ":", resource->ptrs_port_index());
   }

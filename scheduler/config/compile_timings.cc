@@ -58,7 +58,7 @@ bool HasDciIn(const TimingContext& context, Time slot) {
   const SearchSpaceTables& space = *context.route.space;
   return phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration,
                                static_cast<int>(slot)) &&
-         context.cell.CanReceive(slot, space.symbols);
+         context.cell.CanReceive(slot, space.occasion);
 }
 
 bool HasAdditionalDmrs(const TimingContext& context, MappingType type) {
@@ -81,13 +81,16 @@ bool IsUsableK1(const TimingContext& context, int k1, size_t field) {
 
 Wait WaitAfterPdsch(const TimingContext& context, const Timing& timing, Time slot, int k0) {
   const Occasion& last = timing.occasions.back();
-  const SymbolInterval pdcch = context.route.space->symbols;
+  const SymbolInterval pdcch = context.route.space->occasion;
   const bool with_pdcch = k0 + last.slot_offset == 0;
+  // TS 38.214 5.3: of two occasions in a slot, the first gives d_1,1.
+  const SymbolMask symbols =
+      context.route.scheme == TrpScheme::kTdmA ? timing.first().mask : last.mask;
   const phy::PdschTiming pdsch = {
       .mapping_type = last.mapping_type,
       .symbols = last.symbols,
       .additional_dmrs = HasAdditionalDmrs(context, last.mapping_type),
-      .pdcch_overlap = with_pdcch ? std::popcount<SymbolMask>(pdcch.mask() & last.mask) : 0,
+      .pdcch_overlap = with_pdcch ? std::popcount<SymbolMask>(pdcch.mask() & symbols) : 0,
       .dmrs_on_symbol_12 =
           last.mapping_type == MappingType::kTypeA && (last.dmrs_symbols >> 12 & 1) != 0,
       .starts_with_long_coreset =
@@ -111,7 +114,7 @@ void FillAcks(const TimingContext& context, const Wait& wait, Time dci, Time slo
                                .pusch_serving_cell_config()
                                .processing_type2_enabled();
   const Wait after_pdcch = Multiplexing(
-      {dci, context.route.space->symbols,
+      {dci, context.route.space->occasion,
        phy::PuschPreparationTime(
            cell.numerology, fast_uplink ? CapabilityOf(context) : phy::Capability::k1, false)});
   const std::vector<int>& values = context.parameters.k1;
@@ -153,10 +156,16 @@ void FillAcks(const TimingContext& context, const Wait& wait, Time dci, Time slo
 
 bool FillDownlink(const TimingContext& context, Time slot, int k0, Timing& timing) {
   // TS 38.214 5.1.2.1.
-  const SymbolInterval pdcch = context.route.space->symbols;
+  const SymbolInterval pdcch = context.route.space->occasion;
   const Occasion& first = timing.first();
-  if (k0 == 0 && (first.mapping_type == MappingType::kTypeB ? pdcch.start > first.symbols.start
-                                                            : pdcch.end() > 3)) {
+  const SearchSpaceTables& space = *context.route.space;
+  const int start = std::max(space.symbols.start,
+                             (space.linked != nullptr ? *space.linked : space).symbols.start);
+  if (context.least_gap > 0 &&
+      k0 * kSymbolsPerSlot + first.symbols.start - pdcch.end() < context.least_gap)
+    return false;
+  if (k0 == 0 &&
+      (first.mapping_type == MappingType::kTypeB ? start > first.symbols.start : pdcch.end() > 3)) {
     return false;
   }
   if (context.acks == nullptr) return true;
@@ -173,7 +182,7 @@ bool FillUplink(const TimingContext& context, Time slot, int lead, Timing& timin
   const int start = context.rows[timing.row].allocation.symbols.start;
   const bool dmrs_first = (first.dmrs_symbols >> start & 1) != 0 &&
                           timing.cdm_groups > context.route.layering.shape.type;
-  const Wait wait = {slot - lead, context.route.space->symbols,
+  const Wait wait = {slot - lead, context.route.space->occasion,
                      phy::PuschPreparationTime(cell.numerology, CapabilityOf(context), dmrs_first)};
   timing.ready = {ReadySymbol(cell, wait, slot), ReadySymbol(cell, Multiplexing(wait), slot)};
   return std::min(start, int{first.symbols.start}) >= timing.ready.alone &&
@@ -186,8 +195,11 @@ bool LeavesTimeForCsi(const TimingContext& context, Time slot, int lead, Timing&
   const CellTables& cell = context.cell;
   const config::TimeRow& row = context.rows[timing.row];
   const Occasion& first = timing.first();
-  if (timing.row >= kRowsWithoutUlSch || row.repetitions > 1 || row.tboms_slots > 1 ||
-      timing.occasions.size() > 1 || timing.allocations > 1 ||
+  // On two SRS resource sets there are two whole occasions.
+  const int count = context.route.scheme == TrpScheme::kRepetition ? 2 : 1;
+  if (timing.row >= kRowsWithoutUlSch || row.repetitions > count || row.tboms_slots > 1 ||
+      std::ssize(timing.occasions) != count || timing.span >= count ||
+      timing.occasions.back().symbols.length != first.symbols.length || timing.allocations > 1 ||
       first.symbols != row.allocation.symbols) {
     return false;
   }
@@ -196,7 +208,7 @@ bool LeavesTimeForCsi(const TimingContext& context, Time slot, int lead, Timing&
     if ((first.mask & ~cell.FormatOf(later).uplink) != 0) return false;
   }
   const auto ready = [&](int symbols) {
-    return ReadySymbol(cell, {slot - lead, context.route.space->symbols, {2 * symbols}}, slot);
+    return ReadySymbol(cell, {slot - lead, context.route.space->occasion, {2 * symbols}}, slot);
   };
   const int d = context.csi_period == 0 ? std::clamp(cell.numerology + 1, 2, 4) : 0;
   timing.ready.alone = std::max(timing.ready.alone, ready(context.csi_symbols));
@@ -242,7 +254,7 @@ std::optional<Timing> CompileRelease(const TimingContext& context, Time slot) {
   }
   if (timing.row == context.rows.size() || !HasDciIn(context, slot)) return std::nullopt;
   if (!context.downlink()) return timing;
-  const Wait wait = {slot, context.route.space->symbols,
+  const Wait wait = {slot, context.route.space->occasion,
                      phy::SpsReleaseTime(context.cell.numerology, CapabilityOf(context))};
   FillAcks(context, wait, slot, slot, 0, timing);
   return timing.ack_count > 0 ? std::optional(timing) : std::nullopt;

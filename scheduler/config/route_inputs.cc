@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "scheduler/config/compile_pdcch.h"
+#include "scheduler/config/compile_schemes.h"
 
 namespace nrsched::mac {
 namespace {
@@ -32,6 +33,7 @@ std::optional<TimingContext> BeginRoute(const RouteInputs& inputs, size_t space,
   if (prbs.length == 0 || route.space->levels.empty() || route.space->always_dropped) {
     return std::nullopt;
   }
+  if (route.space->repeats || (inputs.scheme && !AdaptToScheme(inputs, route))) return std::nullopt;
   CompileRoutePdcch(shared.spaces, inputs.layouts.common_1_0.layout.size(), route);
   if (std::isinf(route.pdcch_reach_db())) return std::nullopt;
 
@@ -47,6 +49,7 @@ std::optional<TimingContext> BeginRoute(const RouteInputs& inputs, size_t space,
                        .addressable = prbs,
                        .rows = inputs.view.Rows(search_space, kind.format),
                        .least_lead = exempt ? 0 : MinimumOffset(inputs.view, direction, indicator),
+                       .least_gap = inputs.least_gap,
                        .hole = &shared.hole,
                        .before_configuration = inputs.before_configuration,
                        .hopping = kind.hops ? ToHopping(inputs.view.Parameters(kind.format).hopping)

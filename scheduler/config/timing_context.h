@@ -25,6 +25,8 @@ struct TimingContext {
   // The K0 or K2 of the rows that may be used.
   int least_lead = 0;
   int most_lead = kMaxLead;
+  // If above 0, the fewest symbols between the PDCCH and a PDSCH.
+  int least_gap = 0;
   const CoresetHole* hole = nullptr;
   // The HARQ-ACK may be that of Msg4, which takes longer (TS 38.213 8.4).
   bool before_configuration = false;

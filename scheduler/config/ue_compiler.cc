@@ -16,6 +16,7 @@
 #include "scheduler/config/compile_srs.h"
 #include "scheduler/config/compile_standing.h"
 #include "scheduler/config/compile_timers.h"
+#include "scheduler/config/compile_trps.h"
 
 namespace nrsched::mac {
 namespace {
@@ -156,6 +157,7 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
   CompilePeriodicUplink(view, tables);
   tables.spatial = MakeSpatialLinks(cell, view);
   CompileSrs(cell, view, tables);
+  CompileTrps(cell, view, tables);
   absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
   if (!grants.ok()) return grants.status();
   tables.type1_grants = *std::move(grants);

@@ -12,6 +12,7 @@
 #include "scheduler/control/availability.h"
 #include "scheduler/csi/demand.h"
 #include "scheduler/standing/watch.h"
+#include "scheduler/trp/review.h"
 
 namespace nrsched::mac {
 namespace {
@@ -153,6 +154,7 @@ uint64_t Review(CellState& cell, Ue& ue) {
   next = std::min(next, ReviewBwp(cell, ue));
   next = std::min({next, ReviewPolls(cell, ue), ReviewOffsets(cell, ue), ConfirmationDue(ue)});
   if (ue.srs_on_request) next = std::min(next, ReviewSrsActivation(cell, ue));
+  if (ue.has_trps) next = std::min(next, ReviewTrps(cell, ue));
   ChooseRoutes(ue);
 
   // A UE that cannot be reached leaves the candidates, which would otherwise fill up with sleepers.

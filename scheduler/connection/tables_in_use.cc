@@ -8,6 +8,7 @@
 #include "scheduler/allocation/processes.h"
 #include "scheduler/csi/demand.h"
 #include "scheduler/link_adaptation/sounded_channel.h"
+#include "scheduler/trp/tci_states.h"
 
 namespace nrsched::mac {
 namespace {
@@ -66,6 +67,7 @@ void PointAt(Ue& ue, const UeTables& tables, bool hurried) {
   ue.shared = tables.shared.get();
   ue.acks = tables.acks.get();
   ue.csi_on_demand = tables.csi.on_demand;
+  ue.has_trps = tables.trps != nullptr;
   ue.srs_on_request = tables.sounding.downlink.on_request() || tables.sounding.uplink.on_request();
   for (const Direction direction : kDirections) {
     UeLink& link = ue.links[direction];
@@ -126,6 +128,7 @@ void StartOnTables(CellState& cell, Ue& ue, const UeTables& before) {
         UnmeasuredDownlink(cell.tables.dl_ports, std::min(state.best.sinr_db, kMostUnbeamedDb))
             .best;
   }
+  StartTrps(cell, ue, before);
   MoveProcesses(ue, false);
   for (const Direction direction : kDirections) {
     const HarqEntity& harq = ue.links[direction].harq;

@@ -41,6 +41,38 @@ bool SurvivesOverbooking(std::span<const SearchSpaceTables> monitored_spaces,
   return candidates >= 0 && cces >= 0;
 }
 
+// TS 38.213 9.2.3: a candidate of 8 CCEs may be taken for one of 16 that starts with it, which
+// would select another PUCCH resource.
+bool LooksLikeLonger(const SearchSpaceTables& space, int cce, int linked_cce,
+                     const PdcchRequest& request) {
+  const SearchSpaceTables& linked = *space.linked;
+  const phy::CandidateSet& own = space.levels.back().candidates;
+  if (linked.symbols.length > 1 || own.level() != 16) return false;
+  const phy::CandidateSet& other = linked.At(16).candidates;
+  for (int m = 0; m < own.count(); ++m) {
+    if (other.FirstCce(other.Base(HashOf(linked, request)), m) == linked_cce &&
+        own.FirstCce(own.Base(HashOf(space, request)), m) != cce) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Completes the choice of candidate `m` with the same of the linked search space, if that is free.
+[[gnu::noinline]] bool FindLinked(const Route& route, const PdcchRequest& request,
+                                  const SlotGrid& grid, int m, PdcchChoice& choice) {
+  const SearchSpaceTables& space = *route.space;
+  const SearchSpaceTables& linked = *space.linked;
+  const phy::CandidateSet& set = linked.At(choice.aggregation_level).candidates;
+  const int cce = set.FirstCce(set.Base(HashOf(linked, request)), m);
+  PrbSet taken = grid.Taken(linked.symbols.mask());
+  if ((linked.symbols.mask() & space.symbols.mask()) != 0) taken |= *choice.prbs;
+  choice.linked_cce = cce;
+  return !linked.PrbsOf(set.level(), cce).Intersects(taken) &&
+         (set.level() != 8 || !LooksLikeLonger(space, choice.first_cce, cce, request)) &&
+         (!linked.overbooked || SurvivesOverbooking(route.monitored, linked, request));
+}
+
 }  // namespace
 
 PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const SlotGrid& grid) {
@@ -62,7 +94,8 @@ PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const Slo
       const int cce = set.FirstCce(base, m);
       const PrbSet& prbs = level.prbs[cce >> shift];
       if (prbs.Intersects(taken) || (route.any_shadowed && route.shadowed[index][cce])) continue;
-      return {&prbs, static_cast<uint8_t>(set.level()), static_cast<uint8_t>(cce)};
+      PdcchChoice choice = {&prbs, static_cast<uint8_t>(set.level()), static_cast<uint8_t>(cce)};
+      if (space.linked == nullptr || FindLinked(route, request, grid, m, choice)) return choice;
     }
   }
   return {};

@@ -12,6 +12,7 @@ struct PdcchChoice {
   const PrbSet* prbs = nullptr;  // Null if there is none.
   uint8_t aggregation_level = 0;
   uint8_t first_cce = 0;
+  uint8_t linked_cce = 0;  // The same in a linked search space.
 };
 
 struct PdcchRequest {

@@ -6,6 +6,7 @@
 #include "phy_procs/uci/payload.h"
 #include "scheduler/control/availability.h"
 #include "scheduler/control/pucch_multiplexing.h"
+#include "scheduler/link_adaptation/trp_state.h"
 
 namespace nrsched::mac {
 namespace {
@@ -43,6 +44,18 @@ bool MeetsSr(const Pucchs& pucchs, SymbolMask symbols) {
 // Non-codebook resources can be side by side, and those for antenna switching follow each other.
 constexpr size_t kMaxSrsPdusOfUe = 8 * phy::kMaxSrsSymbols + kSymbolsPerSlot;
 
+// TS 38.214 6.2.1: a set that follows a unified state is on Ue::beam, unless that is the second.
+uint8_t BeamOfSrs(const Ue& ue, const SrsTables& srs, Time slot) {
+  using States = TrpTables::States;
+  const TrpState& state = *ue.tables->trps;
+  const States states = state.tables.states;
+  if (srs.serves() == Direction::kDownlink || states == States::kOneIndicated ||
+      (states == States::kTwoIndicated && !state.IsActiveIn(slot))) {
+    return ue.beam;
+  }
+  return state.tables.beams.uplink[state.tables.SetOfResource(srs.place)];
+}
+
 void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot,
              std::vector<SrsPdu>& pdus) {
   const bool asleep = !ue.plain && !IsSurelyActive(cell, ue, slot);
@@ -68,7 +81,7 @@ void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot
           pdu.prbs = run.prbs;
           pdu.comb_offset = run.comb_offset;
           pdu.cyclic_shift = run.cyclic_shift;
-          pdu.ssb_index = ue.beam;
+          pdu.ssb_index = ue.has_trps ? BeamOfSrs(ue, srs, slot) : ue.beam;
         },
         srs.occasions.configured() ? triggered : 0);
   }

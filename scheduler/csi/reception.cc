@@ -5,6 +5,7 @@
 
 #include "scheduler/csi/demand.h"
 #include "scheduler/link_adaptation/reported_channel.h"
+#include "scheduler/link_adaptation/trp_state.h"
 
 namespace nrsched::mac {
 namespace {
@@ -48,8 +49,14 @@ void ApplyRsrp(CellState& cell, Ue& ue, const ReportTables& report, const phy::C
 bool ApplyChannel(CellState& cell, Ue& ue, const ReportTables& tables, const phy::CsiValues& values,
                   Time slot) {
   UeLink& link = ue.links.downlink;
-  const ChannelReport report = {tables, values, slot, link.tables->routes.front().max_layers};
+  const ChannelReport report = {tables, values, slot,
+                                ue.shared->links.downlink.routes.front().max_layers};
   if (!report.usable()) return false;
+  if (ue.has_trps && ue.tables->trps->tables.states != TrpTables::States::kNone) {
+    ue.tables->trps->ApplyReport(report, cell.report_scratch);
+    cell.Wake(ue);
+    return true;
+  }
   if (link.spatial == nullptr) {
     ApplyCsi(report, link.state);
   } else {

@@ -10,6 +10,7 @@
 #include "scheduler/allocation/layers.h"
 #include "scheduler/allocation/new_data.h"
 #include "scheduler/allocation/pdus.h"
+#include "scheduler/allocation/two_trps.h"
 #include "scheduler/link_adaptation/decibels.h"
 
 namespace nrsched::mac {
@@ -60,26 +61,29 @@ void IssueAlone(const Target& target, Rnti scrambling_rnti, const Grant& grant) 
   FillPrecodingFields(target, grant, fields);
   phy::SetUplinkDais(grant.route->layout, grant.uci.dai, grant.uci.second_dai, fields);
 
-  const Occasion& occasion = grant.timing->first();
-  PuschPdu& pdu = target.slot.puschs.emplace_back(grant.route->pusch);
-  FillSharedChannel(grant, occasion, 0, pdu);
-  FillPusch(grant, occasion, {}, pdu);
-  if (grant.route->layered) FillLayers(grant, {.mcs = grant.mcs}, occasion, fields, pdu);
-  pdu.rnti = ue.rnti;
-  pdu.scrambling_rnti = scrambling_rnti;
-  pdu.codewords[0].new_data = false;
-  pdu.codewords[0].ldpc_base_graph = 0;
-  pdu.uci.harq_ack_bits = grant.uci.most.harq_ack;
+  for (const Occasion& occasion : grant.timing->occasions) {
+    SlotState& slot = target.SlotOf(occasion);
+    PuschPdu& pdu = slot.puschs.emplace_back(grant.route->pusch);
+    FillSharedChannel(grant, occasion, 0, pdu);
+    FillPusch(grant, occasion, {}, pdu);
+    if (grant.route->layered) FillLayers(grant, {.mcs = grant.mcs}, occasion, fields, pdu);
+    pdu.rnti = ue.rnti;
+    pdu.scrambling_rnti = scrambling_rnti;
+    pdu.codewords[0].new_data = false;
+    pdu.codewords[0].ldpc_base_graph = 0;
+    pdu.uci.harq_ack_bits = grant.uci.most.harq_ack;
 
-  UplinkPlan& plan = *target.slot.plans.Find(ue.index);
-  plan.csi_alone = true;
-  plan.buffer_mark = ue.ul_buffers.mark();
-  if (grant.uci.most.harq_ack > 0) {
-    const PuschUci::Padding padding = grant.uci.PaddingOf(plan);
-    plan.ack_padding = padding.first;
-    plan.second_ack_padding = padding.second;
+    UplinkPlan& plan = *slot.plans.Find(ue.index);
+    plan.csi_alone = true;
+    plan.buffer_mark = ue.ul_buffers.mark();
+    if (grant.uci.most.harq_ack > 0) {
+      const PuschUci::Padding padding = grant.uci.PaddingOf(plan);
+      plan.ack_padding = padding.first;
+      plan.second_ack_padding = padding.second;
+    }
   }
-  target.link().tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, grant.placement.count);
+  if (ue.has_trps) PutGrantOnTrps(target, grant, fields);
+  target.link().tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
 }
 
 }  // namespace
@@ -181,10 +185,15 @@ const PuschPdu& IssueReports(const Target& target, TriggerKind kind, const CsiTr
   if (activates) phy::SetSpCsiActivationFields(grant.route->layout, trigger.request, pdcch.fields);
   pdcch.payload = phy::Pack(grant.route->layout, pdcch.fields);
 
-  target.slot.plans.Find(ue.index)->trigger = kind;
-  PuschPdu& pdu = target.slot.puschs.back();
-  FillReportUci(*ue.shared, trigger, pdu.uci.harq_ack_bits, pdu);
-  return pdu;
+  // On two SRS resource sets, each of the two occasions has the reports.
+  size_t left = grant.timing->span == 0 ? grant.timing->occasions.size() : 1;
+  for (const Occasion& occasion : grant.timing->occasions) {
+    SlotState& slot = target.SlotOf(occasion);
+    slot.plans.Find(ue.index)->trigger = kind;
+    PuschPdu& pdu = slot.puschs[slot.puschs.size() - std::exchange(left, 1)];
+    FillReportUci(*ue.shared, trigger, pdu.uci.harq_ack_bits, pdu);
+  }
+  return target.slot.puschs.back();
 }
 
 void FillReportUci(const SharedTables& shared, const CsiTrigger& trigger, int harq_ack_bits,

@@ -10,6 +10,7 @@
 #include "scheduler/csi/recurring.h"
 #include "scheduler/csi/report_pusch.h"
 #include "scheduler/csi/units.h"
+#include "scheduler/link_adaptation/trp_state.h"
 
 namespace nrsched::mac {
 namespace {
@@ -47,6 +48,18 @@ bool SuitsPlan(const Target& target, const Ue& ue, const PuschUci& uci) {
                                        2 * target.cell.tables.period();
 }
 
+// TS 38.214 6.1.2.1: both SRS resource sets carry the reports only where there is no other UCI.
+bool SuitsTwoSets(const Target& target, const Ue& ue, const Timing& timing) {
+  const TrpState& state = *ue.tables->trps;
+  return state.tables.csi_on_both_sets &&
+         state.links.uplink.choice.scheme == TrpScheme::kRepetition &&
+         std::ranges::all_of(timing.occasions, [&](const Occasion& occasion) {
+           const UplinkPlan* plan = target.SlotOf(occasion).plans.Find(ue.index);
+           return plan == nullptr ||
+                  (plan->uci.ack_bits == 0 && plan->uci.csi == 0 && !plan->uci.sr);
+         });
+}
+
 bool Shape(const Target& target, TriggerKind kind, const CsiTrigger& trigger, Grant& grant) {
   const Ue& ue = *grant.ue;
   const Timing& timing = *grant.timing;
@@ -61,7 +74,8 @@ bool Shape(const Target& target, TriggerKind kind, const CsiTrigger& trigger, Gr
     const int data_prbs = others ? band / kDataPartsOfBand : band;
     ReportRoom with_data = room;
     if (others) with_data.limit = std::min(room.limit, 2 * data_prbs);
-    return (has_data && ShapeReportsWithData(target, trigger, with_data, data_prbs, grant)) ||
+    return (has_data && grant.route->scheme == TrpScheme::kOne &&
+            ShapeReportsWithData(target, trigger, with_data, data_prbs, grant)) ||
            ShapeReports(trigger, room, grant);
   }
   room.free &= FreeToRecur(target, ue, timing);
@@ -94,12 +108,13 @@ CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, TriggerKi
   for (const Timing& timing : target.ReachOf(route).timings) {
     const std::optional<PuschUci> uci = UciOf(target, ue, route, timing);
     if (!uci || !SuitsPlan(target, ue, *uci)) continue;
+    if (route.scheme != TrpScheme::kOne && !SuitsTwoSets(target, ue, timing)) continue;
     Grant grant = {.ue = &ue, .route = &route, .timing = &timing, .uci = *uci};
     if (!Shape(target, kind, *trigger, grant)) continue;
     if (ReserveRequest(target, grant) != Refusal::kNone) break;
     const PuschPdu& pdu = IssueReports(target, kind, *trigger, grant);
     if (kind == TriggerKind::kSemiPersistent) StartRecurring(target, grant, pdu);
-    NoteTriggered(target.cell, ue, target.slot.time);
+    NoteTriggered(target.cell, ue, target.slot.time + timing.span);
     target.cell.last_csi_pusch = target.slot.time;
     return CsiAttempt::kSent;
   }

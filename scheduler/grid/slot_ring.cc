@@ -7,7 +7,7 @@
 namespace nrsched::mac {
 
 SlotState::SlotState(const CellTables& cell, int max_ues)
-    : beams(cell.analogue_beams),
+    : beams(cell.analogue_beams, cell.two_trps ? cell.beam_places.data() : nullptr),
       ssbs(WithCapacity<SsbPdu>(cell.ssbs.size())),
       csi_rs(WithCapacity<CsiRsPdu>(cell.reserved.size())),
       pdschs(WithCapacity<PdschPdu>(cell.options.downlink.max_grants)),

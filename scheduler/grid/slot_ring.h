@@ -13,11 +13,12 @@
 #include "scheduler/grid/uplink_plans.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/standing_tables.h"
+#include "scheduler/tables/trp_tables.h"
 
 namespace nrsched::mac {
 
 inline constexpr int kMaxLogicalChannelsPerPdsch = 8;
-inline constexpr int kMaxMacCesPerPdsch = 7;
+inline constexpr int kMaxMacCesPerPdsch = 7 + kMaxTciCes;
 // In a slot.
 inline constexpr size_t kMaxBroadcasts = 8;
 inline constexpr size_t kMaxPagingRecords = 64;

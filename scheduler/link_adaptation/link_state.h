@@ -29,6 +29,9 @@ struct Precoding {
   // halfway.
   int8_t codeword_gap_db = 0;
   uint16_t tpmi = 0;
+  // With two TRPs: the one to use, if only one is; and with SDM the layers of TRP 1.
+  uint8_t trp = 0;
+  uint8_t second_layers = 0;
 
   // Those of the first codeword (TS 38.211 Table 7.3.1.3-1).
   int first_layers() const { return layers > 4 ? layers / 2 : layers; }

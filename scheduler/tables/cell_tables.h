@@ -84,6 +84,9 @@ struct CellTables {
   bool tdd = false;
   // In FR2: the channels of a symbol share one beam.
   bool analogue_beams = false;
+  bool two_trps = false;
+  // By SS/PBCH block: its place among those of its TRP. Beams of one place can share a symbol.
+  std::array<uint8_t, 64> beam_places{};
   // By phase, which is a slot's place in the TDD period. Paired spectrum has one phase.
   std::vector<phy::SlotFormat> formats;
   // By phase, the symbols that are far enough from the uplink for a PDCCH or PDSCH.

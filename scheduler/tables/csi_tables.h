@@ -21,6 +21,7 @@ inline constexpr int kMaxReportsOnPusch = 3;
 struct ReportTables {
   phy::CsiLayout layout;
   phy::CqiTable cqi_table = phy::CqiTable::kTable1;
+  uint8_t trp = 0;  // For a UE with TCI states.
   // By subband of the cell: the nearest that is reported, and whether that has its middle.
   std::array<uint8_t, phy::kMaxCsiSubbands> nearest_subband{};
   uint32_t covered_subbands = 0;

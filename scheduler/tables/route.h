@@ -22,6 +22,7 @@
 #include "scheduler/decision.h"
 #include "scheduler/tables/basics.h"
 #include "scheduler/tables/timing.h"
+#include "scheduler/tables/trp_tables.h"
 
 namespace nrsched::mac {
 
@@ -47,6 +48,12 @@ struct SearchSpaceTables {
   uint8_t coreset_id = 0;
   bool common = false;
   SymbolInterval symbols;
+  // With those of a linked search space (TS 38.213 10).
+  SymbolInterval occasion;
+  CoresetStates states = CoresetStates::kNone;
+  // Of two that are linked, the one with the lower ID has the routes, and the other `repeats`.
+  bool repeats = false;
+  const SearchSpaceTables* linked = nullptr;
   Periodic slots;
   int duration = 1;
   int cces = 0;
@@ -57,6 +64,13 @@ struct SearchSpaceTables {
   bool always_dropped = false;
   PrbSet coreset_prbs;
   std::vector<Level> levels;  // Those with candidates, in ascending order.
+
+  // For an aggregation level that has candidates.
+  const Level& At(int level) const {
+    return *std::ranges::find(levels, level,
+                              [](const Level& one) { return one.candidates.level(); });
+  }
+  const PrbSet& PrbsOf(int level, int first_cce) const { return At(level).prbs[first_cce / level]; }
 };
 
 // Which resource blocks the frequency domain resource assignment can name, and how.
@@ -69,6 +83,7 @@ struct FrequencyRule {
   // The uplink has no gaps (TS 38.214 6.1.2.2), nor has a PDSCH with wideband bundling (5.1.2.3).
   bool contiguous = false;
   bool pairs = false;  // Only whole pairs of common resource blocks (TS 38.214 5.1.6.2).
+  uint8_t grain = 2;   // Or whole blocks of so many, with `pairs`.
   phy::RbgGrid groups;
   bool group_riv = false;  // Type 1 counts in those groups.
   int riv_origin = 0;      // The common resource block that a RIV counts from.
@@ -112,6 +127,7 @@ struct Route {
   bool transform_precoding = false;
   // Routes of one kind differ only in their search space.
   uint8_t kind = 0;
+  TrpScheme scheme = TrpScheme::kOne;
   bool has_antenna_ports = false;
   // Whether `layering` holds more than DM-RS type 1, one codeword and no PT-RS.
   bool layered = false;

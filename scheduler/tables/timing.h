@@ -68,6 +68,9 @@ struct Occasion {
   uint8_t allocation = 0;
   uint8_t tboms_slot = 0;
   bool continues_phase = false;
+  // Where two TRPs take turns: its own, and what that adds to the redundancy version.
+  uint8_t trp = 0;
+  uint8_t rv_offset = 0;
   MappingType mapping_type = MappingType::kTypeA;
   SymbolInterval symbols;
   SymbolMask mask = 0;
@@ -100,7 +103,8 @@ struct Timing {
   uint8_t msg3_codepoint = 0;  // Of its K, in the MCS field.
   // Whether the DCI can switch on groups of patterns and aperiodic ZP CSI-RS.
   bool dynamic_rate_matching = false;
-  bool standing = false;  // It is for SPS or a configured grant.
+  bool standing = false;            // It is for SPS or a configured grant.
+  uint32_t most_bits = UINT32_MAX;  // A bound of a block by its code blocks.
   const CoresetHole* hole = nullptr;
   float gain_db = 0;  // Of combining the repetitions.
   // Uplink: the energy of the DM-RS behind one channel estimate, in REs of one resource block.

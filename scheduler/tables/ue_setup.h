@@ -29,6 +29,7 @@ struct FlowNeeds {
   float bler_target = 0;
   float margin_db = 0;      // What that target needs beyond the cell's.
   bool one_chance = false;  // A retransmission would be late, and a loss counts.
+  bool diversity = false;   // So would a change of TRP.
 };
 
 // The first `length` slots from each occurrence on.

@@ -46,6 +46,8 @@ struct SharedTables {
   ByDirection<LinkTables> links;
   // With the minimum scheduling offsets of index 1, if those are shorter; else without routes.
   ByDirection<LinkTables> hurried_links;
+  // For each scheme of two TRPs that the UE has; that of kOne is for its second TRP.
+  ByDirection<std::vector<LinkTables>> trp_links;
   // From a DCI that changes the offsets until they apply (TS 38.214 5.3.1).
   int offset_delay = 0;
   CoresetHole hole;
@@ -98,6 +100,7 @@ struct RateMatchTables {
 
 struct SpatialLink;
 class SoundedChannel;
+struct TrpState;
 
 struct UeTables {
   Rnti rnti{};
@@ -116,6 +119,7 @@ struct UeTables {
   // Null for a UE that needs none. The slot path writes to them.
   ByDirection<std::shared_ptr<SpatialLink>> spatial;
   ByDirection<std::shared_ptr<SoundedChannel>> sounded;
+  std::shared_ptr<TrpState> trps;
 };
 
 }  // namespace nrsched::mac

@@ -1,6 +1,7 @@
 #include "scheduler/ue/signalling.h"
 
 #include <algorithm>
+#include "scheduler/tables/trp_tables.h"
 
 namespace nrsched::mac {
 namespace {
@@ -22,8 +23,19 @@ MacCe Signalling::CeAt(size_t ce) const {
   return whole;
 }
 
+uint32_t Signalling::TciStatesBytes() const {
+  uint32_t bytes = 0;
+  for (const MacCe& ce : *tci_states_) {
+    const bool has_elcid_and_length =
+        ce.lcid == MacCe::kExtended && ce.elcid != kTwoStatesForPdcchElcid;
+    bytes += ce.bytes + (has_elcid_and_length ? 3 : 2);
+  }
+  return bytes;
+}
+
 uint32_t Signalling::WholeBytes() const {
   auto bytes = static_cast<uint32_t>(WithSubheader(srb_bytes_[0]));
+  if (Has(Ce::kTciStates)) bytes += TciStatesBytes();
   for (size_t ce = 0; ce < kMacCes.size(); ++ce) {
     bytes += (ces_ >> ce & 1) != 0 ? CeBytes(CeAt(ce)) : 0;
   }
@@ -39,6 +51,11 @@ CeMask Signalling::Serve(uint32_t& room, std::vector<MacCe>& ces,
     if ((ces_ >> ce & 1) == 0 || CeBytes(CeAt(ce)) > room) continue;
     room -= CeBytes(ces.emplace_back(CeAt(ce)));
     served |= 1 << ce;
+  }
+  if (Has(Ce::kTciStates) && TciStatesBytes() <= room) {
+    room -= TciStatesBytes();
+    ces.insert(ces.end(), tci_states_->begin(), tci_states_->end());
+    served |= MaskOf(Ce::kTciStates);
   }
   ces_ &= ~served;
   for (uint8_t lcid = 0; lcid < kNumSrbs; ++lcid) {

@@ -19,6 +19,7 @@ enum class Ce : uint8_t {
   kSpSrs,
   kRecommendedBitRate,
   kDuplication,
+  kTciStates,  // One or several, of TrpTables::activation.
 };
 
 using CeMask = uint8_t;
@@ -26,13 +27,14 @@ using CeMask = uint8_t;
 constexpr CeMask MaskOf(Ce ce) { return 1 << static_cast<int>(ce); }
 
 // By Ce: TS 38.321 Table 6.2.1-1 and 6.1.3.
-inline constexpr std::array<MacCe, 7> kMacCes = {{{.lcid = MacCe::kContentionResolution, .bytes = 6},
-                                                  {.lcid = MacCe::kTimingAdvance, .bytes = 1},
-                                                  {.lcid = MacCe::kSpZpCsiRs, .bytes = 2},
-                                                  {.lcid = MacCe::kSpCsiOnPucch, .bytes = 2},
-                                                  {.lcid = MacCe::kSpSrs, .bytes = 2},
-                                                  {.lcid = 47, .bytes = 2},
-                                                  {.lcid = 56, .bytes = 1}}};
+inline constexpr std::array<MacCe, 7> kMacCes = {
+    {{.lcid = MacCe::kContentionResolution, .bytes = 6},
+     {.lcid = MacCe::kTimingAdvance, .bytes = 1},
+     {.lcid = MacCe::kSpZpCsiRs, .bytes = 2},
+     {.lcid = MacCe::kSpCsiOnPucch, .bytes = 2},
+     {.lcid = MacCe::kSpSrs, .bytes = 2},
+     {.lcid = 47, .bytes = 2},
+     {.lcid = 56, .bytes = 1}}};
 
 class Signalling {
  public:
@@ -52,6 +54,11 @@ class Signalling {
     Add(Ce::kSpSrs, value);
     sp_srs_bytes_ = bytes;
   }
+  // They must stay in place until they are served or dropped.
+  void AddTciStates(const std::vector<MacCe>& ces) {
+    ces_ |= MaskOf(Ce::kTciStates);
+    tci_states_ = &ces;
+  }
   void Drop(Ce ce) { ces_ &= ~MaskOf(ce); }
 
   // With subheaders: what cannot be cut, and all of it.
@@ -63,11 +70,13 @@ class Signalling {
 
  private:
   MacCe CeAt(size_t ce) const;
+  uint32_t TciStatesBytes() const;
 
   std::array<uint32_t, kNumSrbs> srb_bytes_{};
   CeMask ces_ = 0;
   uint8_t sp_srs_bytes_ = 0;
   std::array<uint16_t, kMacCes.size()> values_{};
+  const std::vector<MacCe>* tci_states_ = nullptr;
 };
 
 }  // namespace nrsched::mac

@@ -89,6 +89,7 @@ struct alignas(64) Ue {
   ByDirection<bool> has_standing{};
   bool csi_on_demand = false;   // As in its tables.
   bool srs_on_request = false;  // It has aperiodic or semi-persistent SRS.
+  bool has_trps = false;        // Its tables have a TrpState.
   uint8_t slice = 0;
   DownlinkBuffers dl_buffers;
 
