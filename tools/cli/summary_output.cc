@@ -11,6 +11,7 @@
 #include "tools/cli/csi_output.h"
 #include "tools/cli/findings.h"
 #include "tools/cli/json.h"
+#include "tools/cli/multi_point_output.h"
 #include "tools/cli/qos_output.h"
 
 namespace nrsched::cli {
@@ -47,7 +48,8 @@ std::string UeTable(const std::vector<sim::UeSummary>& ues) {
 std::string CellTable(const sim::Summary& summary) {
   const sim::LinkSummary& dl = summary.dl;
   const sim::LinkSummary& ul = summary.ul;
-  std::string text = absl::StrFormat("%-32s %10s %10s\n", "Cell", "downlink", "uplink");
+  std::string text = absl::StrFormat(
+      "%-32s %10s %10s\n", summary.cells.size() > 1 ? "All cells" : "Cell", "downlink", "uplink");
   const auto row = [&](const char* label, int decimals, double downlink, double uplink) {
     absl::StrAppendFormat(&text, "  %-30s %10.*f %10.*f\n", label, decimals, downlink, decimals,
                           uplink);
@@ -65,6 +67,7 @@ std::string CellTable(const sim::Summary& summary) {
     row("Layers on a resource, most", 0, dl_sharing.most_layers, ul_sharing.most_layers);
   }
   row("PRBs used, %", 1, 100 * dl.prb_share, 100 * ul.prb_share);
+  row("PRBs used, over all slots", 0, dl.prbs, ul.prbs);
   row("Fairness (Jain)", 3, summary.dl_fairness, summary.ul_fairness);
   row("First transmissions", 0, dl.first_transmissions, ul.first_transmissions);
   row("Retransmissions", 0, dl.retransmissions, ul.retransmissions);
@@ -120,6 +123,7 @@ void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject
       .Add(prefix + "mean_mcs", link.mean_mcs)
       .Add(prefix + "mean_layers", link.mean_layers)
       .Add(prefix + "prb_share", link.prb_share)
+      .Add(prefix + "prbs", link.prbs)
       .Add(prefix + "packets", link.packets)
       .Add(prefix + "mean_delay_ms", link.mean_delay_ms)
       .Add(prefix + "p95_delay_ms", link.p95_delay_ms)
@@ -128,6 +132,7 @@ void AddLink(const std::string& prefix, const sim::LinkSummary& link, JsonObject
       .Add(prefix + "max_delay_ms", link.max_delay_ms)
       .Add(prefix + "packets_due", link.packets_due)
       .Add(prefix + "packets_in_time", link.packets_in_time)
+      .Add(prefix + "packets_lost_or_late", link.packets_lost_or_late())
       .Add(prefix + "packet_loss", link.packet_loss().value_or(NAN))
       .Add(prefix + "longest_wait_slots", link.longest_wait_slots)
       .Add(prefix + "waits", WaitsJson(link.counters.waits));
@@ -198,8 +203,8 @@ std::string SummaryText(const sim::Summary& summary) {
   if (summary.dropped_slots > 0)
     absl::StrAppend(&text, "; slots that the PHY dropped: ", summary.dropped_slots);
   absl::StrAppend(&text, "\n\n", UeTable(summary.ues), "\n", FlowTable(summary),
-                  SliceTable(summary), AccessTable(summary), CsiTable(summary), CellTable(summary),
-                  "\n");
+                  SliceTable(summary), CarrierTable(summary), SessionTable(summary),
+                  AccessTable(summary), CsiTable(summary), CellTable(summary), "\n");
   if (summary.input_faults != InputFaults{}) {
     absl::StrAppend(&text, "Inputs that the scheduler ignored: ",
                     FaultsJson(summary.input_faults).ToString(), "\n\n");
@@ -223,6 +228,10 @@ std::string SummaryJson(const sim::Summary& summary) {
   AddSharing("ul_", summary.ul_sharing, json);
   std::vector<JsonObject> slices(summary.slices.size());
   std::ranges::transform(summary.slices, slices.begin(), SliceJson);
+  std::vector<JsonObject> cells(summary.cells.size());
+  std::ranges::transform(summary.cells, cells.begin(), CarrierJson);
+  std::vector<JsonObject> sessions(summary.sessions.size());
+  std::ranges::transform(summary.sessions, sessions.begin(), SessionJson);
   std::vector<JsonObject> ues(summary.ues.size());
   std::ranges::transform(summary.ues, ues.begin(), UeJson);
   json.Add("dl_fairness", summary.dl_fairness)
@@ -236,6 +245,8 @@ std::string SummaryJson(const sim::Summary& summary) {
       .Add("csi", CsiJson(summary.csi))
       .Add("common_counters", CommonCountersJson(summary.common_counters))
       .Add("input_faults", FaultsJson(summary.input_faults))
+      .Add("cells", cells)
+      .Add("sessions", sessions)
       .Add("slices", slices)
       .Add("ues", ues);
   return json.ToString() + "\n";

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <deque>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "nrsched/v1/scenario.pb.h"
 #include "scheduler/scheduler.h"
+#include "tools/simulator/connection/cell_steps.h"
 #include "tools/simulator/connection/du.h"
 #include "tools/simulator/connection/recorded_scheduler.h"
 #include "tools/simulator/loop/results.h"
@@ -18,126 +21,169 @@ namespace {
 
 constexpr size_t kListedViolations = 100;
 
-// No group of UEs has this index, so the stream is the PHY's alone.
-constexpr uint64_t kDropStream = ~uint64_t{0};
+using AccessPhones = std::vector<std::unique_ptr<ue_model::AccessPhone>>;
 
-// One run: it takes the cell through the scenario's steps.
+// One run: it takes the cells through the scenario's steps, in the order in which their slots
+// start.
 class Simulation {
  public:
-  Simulation(const Plan& plan, const v1::SimulatedCell& cell, Scheduler& scheduler,
-             const ue_model::AccessPhone& phone, const SimulationOptions& options)
+  Simulation(const v1::Scenario& scenario, const Plan& plan, Scheduler& scheduler,
+             const AccessPhones& phones, const SimulationOptions& options)
       : plan_(plan),
-        cell_(cell),
         options_(options),
         scheduler_(plan, scheduler, options.trace),
         statistics_(plan.ues.size()),
-        du_(plan, cell, scheduler_, phone, statistics_),
-        drop_random_(Random(plan.seed).Fork(kDropStream)) {}
+        site_{plan, scheduler_, statistics_, RntiPool(plan)} {
+    for (const CellPlan& cell : plan.cells) {
+      cells_.emplace_back(site_, cell, scenario.cells(cell.index), *phones[cell.index]);
+    }
+  }
 
   absl::StatusOr<Summary> Run() {
-    auto change = plan_.changes.begin();
+    const CellPlan& first = plan_.cells[0];
     for (int64_t slot = 0; slot < plan_.slots && scheduler_.status().ok(); ++slot) {
       if (slot == plan_.warm_up_slots) EndWarmUp();
-      for (; change != plan_.changes.end() && change->slot == slot; ++change) {
-        if (change->kind == UeChange::Kind::kLeaves) du_.Leave(change->ue);
-        if (change->kind == UeChange::Kind::kJoins) du_.Join(change->ue, slot);
-      }
-      ChangeSlices(slot);
-      ChangeSystemInformation(slot);
-      du_.RunSlot(slot, RunDrops(slot));
+      Change(slot);
+      while (scheduler_.status().ok() && FindNextCells(first.TickOf(slot + 1))) RunSlots();
       if (options_.progress) options_.progress(slot + 1, plan_.slots);
     }
-    const CounterReadings counters = du_.ReadCounters();
-    const auto common = scheduler_.scheduler().CommonCounters(scheduler_.cell_id());
-    scheduler_.Check(common.status());
+    const CounterReadings counters = ReadCounters();
+    const CommonChannelCounters common = ReadCommonCounters();
     if (!scheduler_.status().ok()) return scheduler_.status();
-    return Summarize(counters, *common);
+    return Summarize(counters, common);
   }
 
  private:
+  struct Cell {
+    Cell(Site& site, const CellPlan& plan, const v1::SimulatedCell& cell,
+         const ue_model::AccessPhone& phone)
+        : du(site, plan, cell, phone), steps(plan, cell, site.scheduler) {}
+
+    Du du;
+    CellSteps steps;
+    bool dropped = false;
+  };
+
   void EndWarmUp() {
     for (UeStatistics& statistics : statistics_) statistics.Restart();
     dropped_slots_ = 0;
-    warm_counters_ = du_.ReadCounters();
+    warm_counters_ = ReadCounters();
   }
 
-  void ChangeSlices(int64_t slot) {
-    const auto& steps = cell_.slice_steps();
-    if (slice_steps_ == steps.size() || steps[slice_steps_].slot() != slot) return;
-    const absl::Status status = scheduler_.SetSlices(steps[slice_steps_].slice_config());
-    scheduler_.Check(BlameSliceStep(slice_steps_++, status));
-  }
-
-  void ChangeSystemInformation(int64_t slot) {
-    const auto& steps = cell_.system_information_steps();
-    if (si_steps_ == steps.size() || steps[si_steps_].slot() != slot) return;
-    const v1::SystemInformationStep& step = steps[si_steps_++];
-    const v1::SystemInformation& first = plan_.cell().system_information();
-    v1::Indication indication;
-    v1::SystemInformationIndication& update = *indication.mutable_system_information();
-    update.set_cell_id(plan_.cell().cell_id());
-    update.set_version(si_steps_);
-    update.set_sib1_bytes(step.sib1_bytes() != 0 ? step.sib1_bytes() : first.sib1_bytes());
-    *update.mutable_si_message_bytes() =
-        step.si_message_bytes().empty() ? first.si_message_bytes() : step.si_message_bytes();
-    update.set_warning(step.warning());
-    scheduler_.Push(indication);
-  }
-
-  // Draws whether the PHY drops this slot, and reports an earlier one that it has dropped.
-  bool RunDrops(int64_t slot) {
-    if (!unreported_drops_.empty() &&
-        unreported_drops_.front() + plan_.feedback_delay_slots == slot) {
-      v1::Indication indication;
-      scheduler_.Stamp(*indication.mutable_dropped_slot(), unreported_drops_.front());
-      scheduler_.Push(indication);
-      unreported_drops_.pop_front();
+  void Change(int64_t slot) {
+    for (; changes_ < plan_.changes.size() && plan_.changes[changes_].slot == slot; ++changes_) {
+      const UeChange& change = plan_.changes[changes_];
+      Du& du = cells_[plan_.ues[change.ue].cell].du;
+      if (change.kind == UeChange::Kind::kLeaves) du.Leave(change.ue);
+      if (change.kind == UeChange::Kind::kJoins) du.Join(change.ue);
     }
-    if (!drop_random_.Chance(cell_.slot_drop_probability()) &&
-        !std::binary_search(cell_.dropped_slots().begin(), cell_.dropped_slots().end(), slot)) {
-      return false;
+    for (const CellPlan& lost : plan_.cells) {
+      if (lost.deactivation_tick != plan_.cells[0].TickOf(slot)) continue;
+      scheduler_.Check(scheduler_.DeactivateCell(lost));
+      for (Cell& cell : cells_) cell.du.Lose(lost);
     }
-    unreported_drops_.push_back(slot);
-    ++dropped_slots_;
-    return true;
   }
 
-  Summary Summarize(const CounterReadings& counters, const CommonChannelCounters& common) const {
+  // Those whose next slots start first, if that is before the tick.
+  bool FindNextCells(int64_t end_tick) {
+    starting_.clear();
+    int64_t earliest = end_tick - 1;
+    for (Cell& cell : cells_) {
+      const CellPlan& plan = cell.du.plan();
+      const int64_t tick = plan.TickOf(cell.du.slot());
+      if (tick > earliest || !plan.ActiveAt(tick)) continue;
+      if (std::exchange(earliest, tick) != tick) starting_.clear();
+      starting_.push_back(&cell);
+    }
+    return !starting_.empty();
+  }
+
+  std::vector<RadioLink*> GuestsOf(const Cell& host) {
+    std::vector<RadioLink*> links;
+    for (Cell& cell : cells_) {
+      if (&cell != &host) cell.du.ListLinksIn(host.du.plan().index, links);
+    }
+    return links;
+  }
+
+  void RunSlots() {
+    const auto push = [this](const v1::Indication& indication) { scheduler_.Push(indication); };
+    for (Cell* cell : starting_) {
+      cell->dropped = cell->steps.Take(cell->du.slot());
+      if (cell->dropped) ++dropped_slots_;
+      for (RadioLink* link : GuestsOf(*cell)) link->Indicate(cell->du.slot(), push);
+    }
+    for (Cell* cell : starting_) cell->du.Indicate();
+    if (!scheduler_.status().ok()) return;
+    for (Cell* cell : starting_) cell->du.Decide(cell->dropped);
+    for (Cell* cell : starting_) cell->du.Listen(GuestsOf(*cell));
+    if (!scheduler_.status().ok()) return;
+    for (void (Du::*step)() :
+         {&Du::ListenAsSecondary, &Du::Send, &Du::FinishAsSecondary, &Du::FinishSlot}) {
+      for (Cell* cell : starting_) (cell->du.*step)();
+    }
+  }
+
+  CounterReadings ReadCounters() {
+    CounterReadings readings;
+    for (Cell& cell : cells_) cell.du.AddCounters(readings);
+    return readings;
+  }
+
+  CommonChannelCounters ReadCommonCounters() {
+    using C = CommonChannelCounters;
+    C sum;
+    for (const CellPlan& cell : plan_.cells) {
+      const absl::StatusOr<C> counters = scheduler_.scheduler().CommonCounters(IdOf(cell));
+      scheduler_.Check(counters.status());
+      for (uint64_t C::* count :
+           {&C::preambles, &C::unanswered_preambles, &C::accesses, &C::missing_msg3s,
+            &C::pdcch_orders, &C::pages, &C::dropped_pages, &C::missed_system_information}) {
+        sum.*count += counters.value_or(C()).*count;
+      }
+    }
+    return sum;
+  }
+
+  Summary Summarize(const CounterReadings& counters, const CommonChannelCounters& common) {
     const ue_model::Judge& judge = scheduler_.judge();
+    const CellPlan& first = plan_.cells[0];
     const int64_t slots = plan_.slots - plan_.warm_up_slots;
     const std::vector<ue_model::Violation>& violations = judge.violations();
     Summary summary{.slots = plan_.slots,
                     .warm_up_slots = plan_.warm_up_slots,
-                    .measured_seconds = static_cast<double>(slots) * plan_.slot_ms() / 1000,
+                    .measured_seconds = static_cast<double>(slots) * first.slot_ms() / 1000,
                     .seed = plan_.seed,
                     .policy = plan_.policy,
-                    .scs_khz = 15 << plan_.numerology,
-                    .carrier_prbs = plan_.dl_prbs,
+                    .scs_khz = 15 << first.numerology,
+                    .carrier_prbs = first.dl_prbs,
                     .violations = judge.violation_count(),
                     .features = judge.features(),
                     .input_faults = scheduler_.scheduler().input_faults(),
-                    .dl_sharing = du_.dl_sharing().summary(),
-                    .ul_sharing = du_.ul_sharing().summary(),
+                    .dl_sharing = site_.dl_sharing.summary(),
+                    .ul_sharing = site_.ul_sharing.summary(),
                     .dropped_slots = dropped_slots_,
                     .common_counters = common};
     summary.first_violations.assign(
         violations.begin(), violations.begin() + std::min(violations.size(), kListedViolations));
-    SummarizeTraffic(plan_, statistics_, warm_counters_, counters, summary);
+    for (size_t i = 0; i < statistics_.size(); ++i) {
+      statistics_[i].Rescale(plan_.cells[plan_.ues[i].cell].slot_ms() / first.slot_ms());
+    }
+    std::vector<SessionStatistics> sessions;
+    for (const Cell& cell : cells_) cell.du.AddSessions(sessions);
+    SummarizeTraffic(plan_, statistics_, sessions, warm_counters_, counters, summary);
     return summary;
   }
 
   const Plan& plan_;
-  const v1::SimulatedCell& cell_;
   const SimulationOptions& options_;
   RecordedScheduler scheduler_;
   std::vector<UeStatistics> statistics_;  // As Plan::ues.
-  Du du_;
+  Site site_;
+  std::deque<Cell> cells_;  // As Plan::cells.
+  std::vector<Cell*> starting_;
+  size_t changes_ = 0;  // Those that have been made.
   CounterReadings warm_counters_;
-  // Those that have been taken.
-  int slice_steps_ = 0;
-  int si_steps_ = 0;
-  Random drop_random_;
-  std::deque<int64_t> unreported_drops_;
   int64_t dropped_slots_ = 0;
 };
 
@@ -146,11 +192,15 @@ class Simulation {
 absl::StatusOr<Summary> Simulate(const v1::Scenario& scenario, const SimulationOptions& options) {
   const absl::StatusOr<Plan> plan = MakePlan(scenario);
   if (!plan.ok()) return plan.status();
-  const auto scheduler = Scheduler::Create(plan->config, *MakePolicy(plan->policy));
-  if (!scheduler.ok()) return BlameCell(scenario, scheduler.status());
-  const auto phone = ue_model::AccessPhone::Create(plan->cell());
-  if (!phone.ok()) return BlameCell(scenario, phone.status());
-  return Simulation(*plan, scenario.cells(0), **scheduler, **phone, options).Run();
+  const auto scheduler = MakeScheduler(scenario, *plan);
+  if (!scheduler.ok()) return scheduler.status();
+  AccessPhones phones;
+  for (const CellPlan& cell : plan->cells) {
+    auto phone = ue_model::AccessPhone::Create(cell.config);
+    if (!phone.ok()) return BlameCell(scenario, cell.index, phone.status());
+    phones.push_back(*std::move(phone));
+  }
+  return Simulation(scenario, *plan, **scheduler, phones, options).Run();
 }
 
 v1::Scenario FullBufferScenario(const v1::CellProfile& cell, uint32_t ues, float snr_db) {

@@ -39,7 +39,7 @@ struct FlowSummary {
   }
 };
 
-// One direction of a UE, of a slice or of the cell. A mean or a fraction of nothing is 0.
+// One direction of a UE, of a slice or of all cells. A mean or a fraction of nothing is 0.
 struct LinkSummary {
   // Of MAC SDUs that were decoded, over the measured time of the whole run.
   double mbps = 0;
@@ -65,9 +65,10 @@ struct LinkSummary {
   // Of first transmissions. The layers are those of both codewords.
   double mean_mcs = 0;
   double mean_layers = 0;
-  // Of the carrier's resource blocks in all symbols, those of the other direction included.
+  // Of all carriers' resource blocks in all symbols, those of the other direction included.
   double prb_share = 0;
-  int64_t prbs = 0;  // Summed over slots, whatever the number of symbols.
+  // Summed over slots, whatever the number of symbols. The run's two include its sessions.
+  int64_t prbs = 0;
 
   // Files and periodic packets whose last byte was decoded, and the time from their arrival until
   // then.
@@ -90,10 +91,11 @@ struct LinkSummary {
   // Only of a UE, in the order of their logical channels.
   std::vector<FlowSummary> flows;
 
+  int64_t packets_lost_or_late() const { return packets_due - packets_in_time; }
   // The share of due packets that were lost or late; absent if none was due.
   std::optional<double> packet_loss() const {
     if (packets_due == 0) return std::nullopt;
-    return static_cast<double>(packets_due - packets_in_time) / static_cast<double>(packets_due);
+    return static_cast<double>(packets_lost_or_late()) / static_cast<double>(packets_due);
   }
 };
 
@@ -194,14 +196,61 @@ struct SliceSummary {
   LinkSummary ul;
 };
 
+// What one cell has carried, as SpCell or SCell.
+struct CellSummary {
+  int cell_id = 0;
+  int scs_khz = 0;
+  int carrier_prbs = 0;  // Of the downlink.
+  // As in LinkSummary.
+  double dl_mbps = 0;
+  double ul_mbps = 0;
+  int64_t dl_prbs = 0;
+  int64_t ul_prbs = 0;
+};
+
+// A broadcast session or a multicast group. Its bytes and packets are in no LinkSummary.
+struct SessionSummary {
+  int g_rnti = 0;
+  int cell_id = 0;
+  bool broadcast = false;
+  double delay_budget_ms = 0;  // 0 for none.
+
+  // The bytes that left its queue while it had receivers: in PDSCHs of the G-RNTI, as copies for
+  // unicast, or discarded. Then those that wait at the end.
+  int64_t sent_bytes = 0;
+  int64_t copied_bytes = 0;
+  int64_t discarded_bytes = 0;
+  int64_t waiting_bytes = 0;
+  // The longest time for which it had receivers and data, and nothing was sent or copied.
+  int64_t longest_wait_slots = 0;
+  // Of the PDSCHs of the G-RNTI. What goes to one member counts for that UE.
+  int64_t first_transmissions = 0;
+  int64_t retransmissions = 0;
+  int64_t configured_transmissions = 0;
+  int64_t prbs = 0;
+
+  // The UEs that were receivers when bytes left the queue, and the share of those bytes that the
+  // worst and the mean one decoded.
+  int receivers = 0;
+  double worst_delivered_share = 0;
+  double mean_delivered_share = 0;
+  // Over all receivers, of the packets that arrived while each was one.
+  int64_t packets_due = 0;
+  int64_t packets_in_time = 0;
+  double mean_delay_ms = 0;
+
+  int64_t packets_lost_or_late() const { return packets_due - packets_in_time; }
+};
+
 struct Summary {
   int64_t slots = 0;
   int64_t warm_up_slots = 0;
   double measured_seconds = 0;  // Time on air.
   uint64_t seed = 0;
   std::string policy;
+  // Of the first cell's downlink.
   int scs_khz = 0;
-  int carrier_prbs = 0;  // Of the downlink.
+  int carrier_prbs = 0;
 
   int64_t violations = 0;
   std::vector<ue_model::Violation> first_violations;  // Up to 100.
@@ -226,6 +275,10 @@ struct Summary {
   AccessSummary access;
   CommonChannelCounters common_counters;  // The scheduler's own.
   double awake_share = 0;                 // Of the slots that UEs were in the cell.
+
+  std::vector<CellSummary> cells;
+  // Those that have a flow, by cell.
+  std::vector<SessionSummary> sessions;
 
   // Those that have UEs, in order; empty if no UE has a slice.
   std::vector<SliceSummary> slices;

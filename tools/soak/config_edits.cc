@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tools/simulator/scenario/plan.h"
+#include "tools/simulator/scenario/validation.h"
 #include "tools/soak/cell_edits.h"
 #include "tools/soak/mimo_edits.h"
 #include "tools/soak/repetition_edits.h"
@@ -239,10 +240,12 @@ absl::Status MakeExplicit(v1::Scenario& scenario) {
   for (const sim::PlannedUe& ue : plan->ues) {
     v1::UeGroup& group = *groups.Add() = *ue.group;
     group.clear_count();
-    *group.mutable_config() = ue.config;
+    if (!group.listens_only()) *group.mutable_config() = ue.config;
     group.clear_ssb_indices();
+    if (group.listens_only() && !ue.group->ssb_indices().empty())
+      group.add_ssb_indices(ue.ssb_index);
     group.clear_join_spread_slots();
-    group.set_join_slot(ue.join_slot);
+    group.set_join_slot(sim::JoinSlot(*ue.group, ue.place));
     for (int step = 0; step < group.reconfiguration_steps_size(); ++step) {
       *group.mutable_reconfiguration_steps(step)->mutable_config() =
           ue.reconfigurations[step].config;
@@ -258,7 +261,8 @@ absl::Status MakeExplicit(v1::Scenario& scenario) {
       place(*group.mutable_snr()->mutable_ul_db());
     }
   }
-  *scenario.mutable_cells(0)->mutable_config() = plan->cell();
+  for (const sim::CellPlan& cell : plan->cells)
+    *scenario.mutable_cells(cell.index)->mutable_config() = cell.config;
   scenario.mutable_ue_groups()->Swap(&groups);
   return absl::OkStatus();
 }

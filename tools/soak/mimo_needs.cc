@@ -53,7 +53,8 @@ void DrawBeamSteps(Random& random, v1::UeGroup& group, const v1::Scenario& scena
     v1::BeamStep& step = *group.add_beam_steps();
     slot += random.Int(1, slots / 3);
     step.set_slot(slot);
-    step.set_ssb_index(plan->beams[random.Int(0, static_cast<int>(plan->beams.size()) - 1)]);
+    const std::vector<int>& beams = plan->cells[0].beams;
+    step.set_ssb_index(beams[random.Int(0, static_cast<int>(beams.size()) - 1)]);
   }
   if (!sim::MakePlan(scenario).ok()) group.clear_beam_steps();
 }

@@ -130,7 +130,7 @@ TEST(TimingAdvance, AnOffsetBeyondThePrefixCostsSinr) {
   const v1::Scenario scenario = PlainLink(1, "", "");
   const absl::StatusOr<Plan> plan = MakePlan(scenario);
   ASSERT_TRUE(plan.ok());
-  UeRadio radio(*plan, plan->ues[0]);
+  UeRadio radio(plan->cells[0], plan->ues[0]);
   const auto pusch =
       test::ParseText<v1::PuschPdu>("prbs { length: 4 } nrof_layers: 1 nrof_ports: 1");
   for (const auto& [ns, sinr] : {std::pair(2300, 100.0), {9000, 81 / 20.0}, {-9000, 81 / 20.0}}) {
@@ -268,7 +268,7 @@ TEST(Beams, InFr2AUeHearsOnlyItsOwn) {
     }
 
     const absl::StatusOr<Plan> plan = MakePlan(scenario);
-    UeRadio radio(*plan, plan->ues[0]);
+    UeRadio radio(plan->cells[0], plan->ues[0]);
     auto pdcch = test::ParseText<v1::PdcchPdu>(
         "aggregation_level: 2 prbs { length: 6 } dci { payload_bits: 40 }");
     EXPECT_EQ(radio.ReceivesPdcch(0, pdcch), scs_khz == 30);

@@ -28,10 +28,10 @@ double QpskInformation(double sinr) {
 }
 
 TEST(Demodulator, InterferenceHitsItsSymbolsInItsDirection) {
-  const Plan plan{.seed = 1,
-                  .rx_antennas = 1,
-                  .interference = test::ParseText<v1::Interference>(
-                      "probability: 0.3 symbols: 3 ul_noise_rise_db: 20")};
+  const CellPlan plan{.seed = 1,
+                      .rx_antennas = 1,
+                      .interference = test::ParseText<v1::Interference>(
+                          "probability: 0.3 symbols: 3 ul_noise_rise_db: 20")};
   const SinrSample sinrs[] = {{10, 2}};
   int bursts = 0;
   for (int slot = 0; slot < 1000; ++slot) {
@@ -52,7 +52,7 @@ TEST(Demodulator, InterferenceHitsItsSymbolsInItsDirection) {
 }
 
 TEST(Demodulator, HopsAndSlotsHaveTheirOwnBits) {
-  const Plan plan{.rx_antennas = 1};
+  const CellPlan plan{.rx_antennas = 1};
   const SinrSample sinrs[] = {{4, 2, 0}, {0.5, 2, 1}};
   const Reception r =
       Demodulator(plan, 1, 0)
@@ -66,7 +66,7 @@ TEST(Demodulator, HopsAndSlotsHaveTheirOwnBits) {
 
 // An occasion has 2 x 2 x 12 pilots, and each of two antennas -17 dB.
 TEST(Demodulator, BundlingWinsBackTheLossFromEstimationWhileTheChannelHolds) {
-  const Plan plan{.rx_antennas = 2, .channel_estimation_loss = true};
+  const CellPlan plan{.rx_antennas = 2, .channel_estimation_loss = true};
   const SinrSample sinrs[] = {{0.04, 2}};
   const auto information = [&](int bundled, double doppler_hz) {
     return Demodulator(plan, 1, doppler_hz)
@@ -87,7 +87,7 @@ TEST(UeRadio, EachHopFadesOnItsOwnAndCpOfdmBacksOff) {
       " fading { model: FADING_MODEL_TDL_C delay_spread_ns: 300 } }");
   const absl::StatusOr<Plan> plan = MakePlan(scenario);
   ASSERT_TRUE(plan.ok()) << plan.status();
-  UeRadio radio(*plan, plan->ues[0]);
+  UeRadio radio(plan->cells[0], plan->ues[0]);
   v1::PuschPdu far = TwoPrbPusch();
   far.mutable_prbs(0)->set_start(40);
   const std::vector<SinrSample> hops = radio.PuschSinrs(0, TwoPrbPusch("second_hop_prb: 40"), 0);

@@ -43,6 +43,12 @@ TEST(Examples, RunCleanlyAndUseEveryFeature) {
        {"two_codewords", "ul_8tx", "ul_non_codebook", "ul_full_power",
         "csi_type_2_port_selection"}},
       {"beams", {"beam_report", "trs", "ptrs", "csi_multi_panel"}},
+      {"two_trps_reliability",
+       {"mtrp_fdm", "mtrp_tdm", "mtrp_sfn", "pdcch_repetition", "mtrp_pusch"}},
+      {"two_trps_capacity", {"tci", "unified_tci", "mtrp_sdm", "mtrp_multi_dci"}},
+      {"two_panels", {"stxmp"}},
+      {"carriers", {"carrier_aggregation", "dci_x_3", "srs_carrier_switching"}},
+      {"multicast", {"mbs_broadcast", "mbs_multicast"}},
       {"extended_cp", {"extended_cp"}}};
   std::map<std::string, int64_t> features;
   for (const auto& file : std::filesystem::directory_iterator("examples")) {
@@ -89,11 +95,42 @@ TEST(Examples, ThoseOfTheFiguresStartCleanly) {
     scenario.set_slots(400);
     scenario.clear_warm_up_slots();
     const Summary summary = RunCleanly(scenario);
-    EXPECT_GT((scenario.ue_groups(0).uplink().empty() ? summary.dl : summary.ul).delivered_bytes,
-              0);
+    const LinkSummary& link = scenario.ue_groups(0).uplink().empty() ? summary.dl : summary.ul;
+    EXPECT_GT(summary.sessions.empty() ? link.delivered_bytes : summary.sessions[0].sent_bytes, 0);
     ++scenarios;
   }
-  EXPECT_EQ(scenarios, 7);
+  EXPECT_EQ(scenarios, 13);
+}
+
+// One link is blocked a tenth of the time, and both a hundredth.
+TEST(Examples, TwoTrpsLoseAFifthAsManyPacketsUnderBlockage) {
+  const LinkSummary one = RunCleanly(Example("figures/blockage_one_trp")).dl;
+  const LinkSummary two = RunCleanly(Example("figures/blockage_two_trps")).dl;
+  EXPECT_EQ(one.packets_due, two.packets_due);
+  EXPECT_NEAR(one.packet_loss().value_or(0), 0.1, 0.03);
+  EXPECT_GT(two.packet_loss().value_or(0), 0.004);
+  EXPECT_LE(5 * two.packets_lost_or_late(), one.packets_lost_or_late());
+}
+
+TEST(Examples, MulticastToFiftyUesTakesATenthOfThePrbsOfUnicast) {
+  const Summary unicast = RunCleanly(Example("figures/fifty_by_unicast"));
+  const Summary multicast = RunCleanly(Example("figures/fifty_by_multicast"));
+  EXPECT_NEAR(unicast.dl.mbps, 50, 1);
+  ASSERT_EQ(multicast.sessions.size(), 1);
+  const SessionSummary& session = multicast.sessions[0];
+  EXPECT_EQ(session.receivers, 50);
+  EXPECT_GT(session.worst_delivered_share, 0.95);
+  EXPECT_NEAR(session.packets_due, unicast.dl.packets_due, 50);
+  EXPECT_LT(session.packets_lost_or_late(), session.packets_due / 50);
+  EXPECT_LT(10 * multicast.dl.prbs, unicast.dl.prbs);
+}
+
+TEST(Examples, TwoCarriersNearlyDoubleTheThroughputOfOneUe) {
+  const Summary one = RunCleanly(Example("figures/one_carrier"));
+  const Summary two = RunCleanly(Example("figures/two_carriers"));
+  EXPECT_GT(one.dl.mbps, 100);
+  EXPECT_GE(two.dl.mbps, 1.9 * one.dl.mbps);
+  EXPECT_LT(two.dl.mbps, 2.1 * one.dl.mbps);
 }
 
 // A slot is 1 ms, and each of the four streams has 500,000 bytes a second.

@@ -60,7 +60,7 @@ double Dot(const std::vector<Gain>& a, const std::vector<Gain>& b) {
 
 std::vector<double> SinrsOfPusch(UeRadio& radio, const ue_model::PuschTransmission& pusch) {
   std::vector<PuschSignal> air;
-  radio.Emit(0, pusch, air);
+  radio.Emit(0, pusch, pusch.pdu, air);
   std::vector<double> sinrs;
   for (const SinrSample& sample : PuschSinrsAmong(0, pusch.pdu, air)) sinrs.push_back(sample.sinr);
   return sinrs;
@@ -74,8 +74,8 @@ TEST(MimoRadio, TheSrsOfAntennaSwitchingShowsWhatTheDownlinkMeets) {
                       "count: 2 rx_antennas: 1 snr { dl_db: 20 ul_db: 60 }"
                       " fading { model: FADING_MODEL_" +
                           model + " delay_spread_ns: 100 }");
-    UeRadio first(bench.plan, bench.plan.ues[0]);
-    UeRadio second(bench.plan, bench.plan.ues[1]);
+    UeRadio first(bench.plan.cells[0], bench.plan.ues[0]);
+    UeRadio second(bench.plan.cells[0], bench.plan.ues[1]);
     const std::string srs =
         "usage: SRS_USAGE_ANTENNA_SWITCHING nrof_ports: 1 prbs { start: 12 length: 4 }";
     const std::vector<Gain> h[] = {Sounded(first, srs), Sounded(second, srs)};
@@ -109,7 +109,7 @@ TEST(MimoRadio, OnlyUnpairedSpectrumIsReciprocal) {
     const Bench bench(
         "dl_ports: 16 pattern: '" + pattern + "'",
         "profile { srs_ports: 1 } snr { dl_db: 60 } fading { model: FADING_MODEL_CDL_B }");
-    UeRadio radio(bench.plan, bench.plan.ues[0]);
+    UeRadio radio(bench.plan.cells[0], bench.plan.ues[0]);
     const std::string srs = "nrof_ports: 1 prbs { length: 4 } ";
     const std::vector<Gain> up = Sounded(radio, srs);
     const std::vector<Gain> down = Sounded(radio, srs + "usage: SRS_USAGE_ANTENNA_SWITCHING");
@@ -121,7 +121,7 @@ TEST(MimoRadio, OnlyUnpairedSpectrumIsReciprocal) {
 
 TEST(MimoRadio, AnSrsHasItsBandItsAntennasAndTheNoiseOfItsPower) {
   const Bench bench("dl_ports: 8", "rx_antennas: 8 snr { ul_db: 10 ul_power_limit_prbs: 12 }");
-  UeRadio radio(bench.plan, bench.plan.ues[0]);
+  UeRadio radio(bench.plan.cells[0], bench.plan.ues[0]);
   // Without fading, antenna a has the phase a p / 8 turns on port p. The UE has a quarter of the
   // power for 48 resource blocks, and an estimate averages 16 of them.
   double noise = 0;
@@ -138,7 +138,7 @@ TEST(MimoRadio, AnSrsHasItsBandItsAntennasAndTheNoiseOfItsPower) {
 
 TEST(MimoRadio, APuschHasThePowerThatItsScalingLeaves) {
   const Bench bench("dl_ports: 8 srs_pool {}", "profile { srs_ports: 8 } snr { ul_db: 10 }");
-  UeRadio radio(bench.plan, bench.plan.ues[0]);
+  UeRadio radio(bench.plan.cells[0], bench.plan.ues[0]);
   ue_model::PuschTransmission pusch{
       .pdu = ParseText<v1::PuschPdu>("symbols { length: 14 } prbs { length: 4 } nrof_layers: 2"),
       .precoder = std::vector<Gain>(16)};
@@ -155,7 +155,7 @@ TEST(MimoRadio, NonCodebookResourcesAreTheEigenbeamsOfTheDownlink) {
   const Bench bench("dl_ports: 16 srs_pool {}",
                     "profile { srs_ports: 4 non_codebook: true } snr { ul_db: 60 }"
                     " fading { model: FADING_MODEL_CDL_C delay_spread_ns: 1 max_doppler_hz: 0 }");
-  UeRadio radio(bench.plan, bench.plan.ues[0]);
+  UeRadio radio(bench.plan.cells[0], bench.plan.ues[0]);
   std::vector<std::vector<Gain>> h;
   for (int n = 0; n < 4; ++n) {
     h.push_back(Sounded(
@@ -173,7 +173,7 @@ TEST(MimoRadio, NonCodebookResourcesAreTheEigenbeamsOfTheDownlink) {
 }
 
 TEST(MimoRadio, EachCodewordHasItsOwnLayersAndDmrsOfType2LeavesThirds) {
-  const Plan plan{.rx_antennas = 1};
+  const CellPlan plan{.rx_antennas = 1};
   const v1::PdschPdu pdsch =
       PdschWith({},
                 "nrof_layers: 5 prbs { length: 1 } dmrs { symbol_mask: 0xc "
@@ -190,8 +190,8 @@ TEST(MimoRadio, EachCodewordHasItsOwnLayersAndDmrsOfType2LeavesThirds) {
   EXPECT_NEAR(second.Information().mean, MeanInformation(4, {&sinrs[4], 1}).mean, 1e-9);
 
   // Interference on the 12 symbols from 0 or 1 spares the last one or two: 12 REs each.
-  const Plan hit{.interference = ParseText<v1::Interference>(
-                     "probability: 1 symbols: 12 dl_noise_rise_db: 20")};
+  const CellPlan hit{.interference = ParseText<v1::Interference>(
+                         "probability: 1 symbols: 12 dl_noise_rise_db: 20")};
   for (int slot = 0; slot < 10; ++slot) {
     const int spared = 2 - BurstIn(hit, slot, true).start;
     EXPECT_NEAR(Demodulator(hit, 1, 0).Demodulate(slot, pdsch, 128, sinrs).spans[0].share,
@@ -201,7 +201,7 @@ TEST(MimoRadio, EachCodewordHasItsOwnLayersAndDmrsOfType2LeavesThirds) {
 
 TEST(MimoRadio, AUeThatMovesFindsItsOldBeamWeaker) {
   const Bench bench("ssb_beams: 4", "ssb_indices: 1 beam_steps { slot: 50 ssb_index: 3 }");
-  UeRadio radio(bench.plan, bench.plan.ues[0]);
+  UeRadio radio(bench.plan.cells[0], bench.plan.ues[0]);
   const ue_model::CsiFormat format{.kind = ue_model::CsiFormat::Kind::kSsbRsrp,
                                    .resources = {0, 1, 3}};
   const double best = -174 + ToDb(30e3) + 9 + 20;
@@ -219,7 +219,7 @@ TEST(MimoRadio, AUeThatMovesFindsItsOldBeamWeaker) {
 
 TEST(MimoRadio, TheArrayFollowsTheCodebook) {
   const auto shape = [](const std::string& cell, const std::string& profile) {
-    const AntennaArray array = Bench(cell, "profile { " + profile + " }").plan.array;
+    const AntennaArray array = Bench(cell, "profile { " + profile + " }").plan.cells[0].array;
     return std::vector{array.panels, array.columns, array.rows};
   };
   EXPECT_EQ(shape("dl_ports: 2", ""), (std::vector{1, 2, 1}));
@@ -249,7 +249,7 @@ TEST(UciOnPusch, Part2HasTheSizeThatPart1AndTheCapacityGive) {
 
 TEST(UciOnPusch, EachPartHasItsOwnErrors) {
   const Bench bench("", "");
-  UeRadio radio(bench.plan, bench.plan.ues[0]);
+  UeRadio radio(bench.plan.cells[0], bench.plan.ues[0]);
   const auto pusch = ParseText<v1::PuschPdu>(
       std::string("nrof_layers: 1 codewords { modulation_order: 2 } uci { ") + kTwoReports +
       "csi_part1_bits: 4 beta_offsets_csi_part2: [1, 1] csi_part2_capacity: 81 }");

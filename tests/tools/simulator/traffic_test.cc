@@ -261,7 +261,7 @@ TEST(HarqLink, SoftBitsOfAnotherBlockSpoilDecoding) {
 TEST(LinkStatistics, GivesRatesAndDelays) {
   LinkStatistics statistics;
   for (int slot = 0; slot < 100; ++slot) statistics.CountDelivery({slot, slot + 1.0}, {625, {0}});
-  const LinkSummary summary = statistics.Summarize(1000, 0.5, 10);
+  const LinkSummary summary = statistics.Summarize(1000, 0.5, 10000);
   EXPECT_DOUBLE_EQ(summary.mbps, 1);
   EXPECT_DOUBLE_EQ(summary.mean_delay_ms, 25.25);
   EXPECT_DOUBLE_EQ(summary.p95_delay_ms, 47.5);

@@ -51,7 +51,7 @@ std::vector<Report> TakeDue(std::vector<Report>& reports, IsDue is_due) {
 
 }  // namespace
 
-AccessReceiver::AccessReceiver(const Plan& plan, const v1::SimulatedCell& cell,
+AccessReceiver::AccessReceiver(const CellPlan& plan, const v1::SimulatedCell& cell,
                                const ue_model::AccessPhone& phone)
     : plan_(plan), cell_(cell), phone_(phone), random_(Random(plan.seed).Fork(kFloodStream)) {}
 
@@ -93,7 +93,8 @@ void AccessReceiver::DetectPreambles(const AirSlot& air) {
   }
   if (air.decision.prachs().empty()) return;
   for (const v1::PreambleFlood& flood : cell_.preamble_floods()) {
-    if (air.slot >= flood.start_slot() && air.slot < flood.stop_slot()) {
+    const int64_t slot = plan_.ScenarioSlot(air.slot);
+    if (slot >= flood.start_slot() && slot < flood.stop_slot()) {
       DetectFalsePreambles(air, static_cast<int>(flood.preambles_per_occasion()));
     }
   }

@@ -34,7 +34,7 @@ struct Msg3Report {
 
 class AccessReceiver {
  public:
-  AccessReceiver(const Plan& plan, const v1::SimulatedCell& cell,
+  AccessReceiver(const CellPlan& plan, const v1::SimulatedCell& cell,
                  const ue_model::AccessPhone& phone);
 
   // What UEs transmit in the slot, before Receive. `boost_db` is the UE's power ramping.
@@ -88,7 +88,7 @@ class AccessReceiver {
   static std::vector<std::vector<SinrSample>> SinrsOf(int64_t slot,
                                                       std::span<const Pusch* const> all);
 
-  const Plan& plan_;
+  const CellPlan& plan_;
   const v1::SimulatedCell& cell_;
   const ue_model::AccessPhone& phone_;
   Random random_;

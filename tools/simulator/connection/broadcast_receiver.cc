@@ -6,7 +6,6 @@
 #include "tools/simulator/loop/harq_link.h"
 
 namespace nrsched::sim {
-namespace {
 
 bool DecodesAlone(int64_t slot, const v1::PdschPdu& sent, const ue_model::CommonReception& expected,
                   UeRadio& radio) {
@@ -20,8 +19,6 @@ bool DecodesAlone(int64_t slot, const v1::PdschPdu& sent, const ue_model::Common
                                               radio.PdschSinrs(slot, PdschSignal(sent))));
   return link.Decodes();
 }
-
-}  // namespace
 
 void BroadcastReceiver::Monitor(const AirSlot& air, v1::RntiType type, UeRadio& radio,
                                 Finder find) {

@@ -1,4 +1,5 @@
-// A UE's reception of PDSCHs without HARQ: system information, pages and random access responses.
+// A UE's reception of PDSCHs without HARQ: system information, pages, random access responses and
+// the MCCH.
 #pragma once
 
 #include <optional>
@@ -15,6 +16,10 @@ struct DecodedBroadcast {
   ue_model::CommonReception reception;
   const v1::BroadcastPdu* pdu;  // In the slot's decision.
 };
+
+// For a block that is sent once.
+bool DecodesAlone(int64_t slot, const v1::PdschPdu& sent, const ue_model::CommonReception& expected,
+                  UeRadio& radio);
 
 class BroadcastReceiver {
  public:

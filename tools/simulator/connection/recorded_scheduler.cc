@@ -8,7 +8,10 @@
 namespace nrsched::sim {
 
 RecordedScheduler::RecordedScheduler(const Plan& plan, Scheduler& scheduler, Trace trace)
-    : plan_(plan), scheduler_(scheduler), trace_(std::move(trace)) {
+    : plan_(plan),
+      scheduler_(scheduler),
+      trace_(std::move(trace)),
+      decision_records_(plan.cells.size()) {
   v1::TraceRecord record;
   record.mutable_header()->set_format_version(tools::kTraceFormatVersion);
   *record.mutable_header()->mutable_config() = plan.config;
@@ -50,11 +53,18 @@ absl::Status RecordedScheduler::RemoveUe(uint32_t rnti) {
   return RecordIfOk(scheduler_.RemoveUe(static_cast<Rnti>(rnti)), record);
 }
 
-absl::Status RecordedScheduler::SetSlices(const v1::SliceConfig& slices) {
+absl::Status RecordedScheduler::SetSlices(const CellPlan& cell, const v1::SliceConfig& slices) {
   v1::TraceRecord record;
-  record.mutable_set_slices()->set_cell_id(plan_.cell().cell_id());
+  record.mutable_set_slices()->set_cell_id(cell.cell_id());
   *record.mutable_set_slices()->mutable_slice_config() = slices;
-  return RecordIfOk(scheduler_.SetSlices(cell_id(), slices), record);
+  return RecordIfOk(scheduler_.SetSlices(IdOf(cell), slices), record);
+}
+
+absl::Status RecordedScheduler::DeactivateCell(const CellPlan& cell) {
+  v1::TraceRecord record;
+  record.mutable_change_cell()->set_cell_id(cell.cell_id());
+  record.mutable_change_cell()->set_kind(v1::CellChange::KIND_DEACTIVATE);
+  return RecordIfOk(scheduler_.DeactivateCell(IdOf(cell)), record);
 }
 
 void RecordedScheduler::Push(const v1::Indication& indication) {
@@ -66,10 +76,12 @@ void RecordedScheduler::Push(const v1::Indication& indication) {
   Record(indication_record_);
 }
 
-const v1::SlotDecision& RecordedScheduler::Schedule(int64_t slot) {
-  ToProto(scheduler_.Schedule(cell_id(), OnAir(slot)), *decision_record_.mutable_decision());
-  Record(decision_record_);
-  return decision_record_.decision();
+const v1::SlotDecision& RecordedScheduler::Schedule(const CellPlan& cell, int64_t slot) {
+  v1::TraceRecord& record = decision_records_[cell.index];
+  ToProto(scheduler_.Schedule(IdOf(cell), Slot::FromCount(cell.numerology, cell.first_slot + slot)),
+          *record.mutable_decision());
+  Record(record);
+  return record.decision();
 }
 
 }  // namespace nrsched::sim

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "nrsched/v1/trace.pb.h"
@@ -12,7 +13,9 @@
 
 namespace nrsched::sim {
 
-// Slots are those of the run. A call that the scheduler refuses is not recorded.
+inline CellId IdOf(const CellPlan& cell) { return static_cast<CellId>(cell.cell_id()); }
+
+// Slots are each cell's own. A call that the scheduler refuses is not recorded.
 class RecordedScheduler {
  public:
   using Trace = std::function<absl::Status(const v1::TraceRecord&)>;
@@ -24,33 +27,21 @@ class RecordedScheduler {
   absl::Status ReconfigureUe(const v1::UeConfig& config);
   absl::Status ConfirmUeConfig(uint32_t rnti);
   absl::Status RemoveUe(uint32_t rnti);
-  absl::Status SetSlices(const v1::SliceConfig& slices);
+  absl::Status SetSlices(const CellPlan& cell, const v1::SliceConfig& slices);
+  absl::Status DeactivateCell(const CellPlan& cell);
   // The scheduler counts a refusal, which so shows in the summary.
   void Push(const v1::Indication& indication);
-  // Valid until the next call of it.
-  const v1::SlotDecision& Schedule(int64_t slot);
-
-  // Sets the cell and the slot of an indication.
-  template <typename Message>
-  Message& Stamp(Message& message, int64_t slot) const {
-    message.set_cell_id(plan_.cell().cell_id());
-    message.mutable_slot()->set_sfn(OnAir(slot).sfn());
-    message.mutable_slot()->set_index(OnAir(slot).index());
-    return message;
-  }
+  // Valid until the next call for that cell.
+  const v1::SlotDecision& Schedule(const CellPlan& cell, int64_t slot);
 
   // Keeps the first failure of the run, after which the trace gets nothing.
   void Check(const absl::Status& status) { status_.Update(status); }
   const absl::Status& status() const { return status_; }
 
-  CellId cell_id() const { return static_cast<CellId>(plan_.cell().cell_id()); }
   const Scheduler& scheduler() const { return scheduler_; }
   const ue_model::Judge& judge() const { return judge_; }
 
  private:
-  Slot OnAir(int64_t slot) const {
-    return Slot::FromCount(plan_.numerology, plan_.first_slot + slot);
-  }
   void Record(const v1::TraceRecord& record);
   absl::Status RecordIfOk(absl::Status status, const v1::TraceRecord& record);
 
@@ -59,7 +50,7 @@ class RecordedScheduler {
   Trace trace_;
   ue_model::Judge judge_;
   absl::Status status_;
-  v1::TraceRecord decision_record_;
+  std::vector<v1::TraceRecord> decision_records_;  // As Plan::cells.
   v1::TraceRecord indication_record_;
 };
 

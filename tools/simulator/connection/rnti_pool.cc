@@ -3,11 +3,18 @@
 namespace nrsched::sim {
 
 RntiPool::RntiPool(const Plan& plan) {
+  for (const CellPlan& cell : plan.cells) {
+    for (const PlannedSession& session : cell.sessions) planned_.insert(session.g_rnti);
+  }
   for (const PlannedUe& ue : plan.ues) {
     if (!ue.group->connection().starts_idle()) planned_.insert(ue.config.rnti());
     for (int steps = 0; steps <= std::ssize(ue.reconfigurations); ++steps) {
-      planned_.insert(ue.ConfigAfter(steps).physical_cell_group_config().mcs_c_rnti());
-      planned_.insert(ue.ConfigAfter(steps).physical_cell_group_config().cs_rnti());
+      const v1::UeConfig& config = ue.ConfigAfter(steps);
+      const v1::PhysicalCellGroupConfig& rntis = config.physical_cell_group_config();
+      planned_.insert({rntis.mcs_c_rnti(), rntis.cs_rnti(), rntis.tpc_srs_rnti()});
+      for (const auto& group : config.mac_cell_group_config().g_rnti_config_to_add_mod_list()) {
+        planned_.insert(group.g_cs_rnti());
+      }
     }
   }
 }

@@ -10,6 +10,7 @@
 
 namespace nrsched::sim {
 
+// It serves all cells, so its slots are those of the scenario.
 class RntiPool {
  public:
   // It never gives an RNTI that a configuration of the plan keeps.

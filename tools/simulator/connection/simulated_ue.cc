@@ -27,7 +27,7 @@ SimulatedUe::SimulatedUe(const Plan& plan, int index, UeStatistics& statistics,
       identity_(static_cast<uint64_t>(index) << 24 | device_.random.Next() >> 40),
       in_cell_(device_.planned.group->connection().starts_idle()),
       wants_connection_(in_cell_),
-      has_sib1_(!in_cell_ || !plan.has_sib1) {
+      has_sib1_(!in_cell_ || !device_.plan.has_sib1) {
   device_.traffic.SuspendBearers();
   if (in_cell_) statistics.access.powered_on = 1;
 }
@@ -37,14 +37,14 @@ void SimulatedUe::Disconnect(bool released) {
     GoIdle();
     wants_connection_ = !released;
   }
-  if (phone() != nullptr) connection_->link.Detach();
+  if (phone() != nullptr) connection_->Detach();
   // One that was to be connected at once has now to ask.
   if (!std::exchange(in_cell_, true)) wants_connection_ = true;
   connection_ = nullptr;
 }
 
 void SimulatedUe::GoIdle() {
-  if (phone() != nullptr) connection_->link.Detach();
+  if (phone() != nullptr) connection_->Detach();
   device_.traffic.SuspendBearers();
   connected_ = false;
   wants_connection_ = true;
@@ -60,9 +60,7 @@ absl::Status SimulatedUe::Configure(int64_t slot) {
     device_.statistics.ssb_index = device_.radio.beam();
     ++device_.statistics.access.beam_changes;
   }
-  connection_->link.Configure(slot, connection_->config);
-  if (phone() == nullptr) return absl::OkStatus();
-  return phone()->Configure(device_.plan.first_slot + slot, connection_->config);
+  return connection_->Configure(slot);
 }
 
 void SimulatedUe::Identify(int64_t slot, uint32_t tc_rnti) {
@@ -77,7 +75,7 @@ void SimulatedUe::Identify(int64_t slot, uint32_t tc_rnti) {
 absl::Status SimulatedUe::Attach(int64_t slot) {
   if (connection_ == nullptr || phone() != nullptr || !connection_->added_slot)
     return absl::OkStatus();
-  const Plan& plan = device_.plan;
+  const CellPlan& plan = device_.plan;
   RadioLink& link = connection_->link;
   ue_model::Arrival arrival{.slot = plan.first_slot + *connection_->added_slot};
   if (connection_->by_access) {
@@ -90,20 +88,19 @@ absl::Status SimulatedUe::Attach(int64_t slot) {
     if (std::exchange(in_cell_, true)) return absl::OkStatus();
     link.AlignTime(slot, device_.planned.group->timing().initial_offset_ns());
   }
-  auto made = ue_model::Phone::Create(plan.cell(), connection_->config, arrival);
-  if (!made.ok()) return BlameUe(device_.planned, made.status());
-  link.Attach(*std::move(made));
+  const absl::Status status = connection_->Attach(slot, arrival);
+  if (!status.ok()) return BlameUe(device_.planned, status);
   connected_ = !arrival.access || !arrival.access->awaits_msg4;
   if (connected_) access_.reset();
   return absl::OkStatus();
 }
 
-absl::Status SimulatedUe::StartSlot(const AirSlot& air, SharedAir& shared) {
+absl::Status SimulatedUe::StartSlot(const AirSlot& air, const SharedAir& shared) {
   if (absl::Status status = Attach(air.slot); !status.ok()) return status;
   device_.traffic.AdvanceUplink(air.slot);
   if (connection_ != nullptr) {
     connection_->link.set_sr_allowed(!access_);
-    connection_->link.StartSlot(air.slot, air.dropped, shared);
+    connection_->link.Listen(air.slot, air.dropped, shared);
   }
   return absl::OkStatus();
 }
@@ -174,7 +171,7 @@ void SimulatedUe::RunAccess(const AirSlot& air, const LinkNews& news, AccessRece
   }
   const uint32_t own_rnti = connection_ != nullptr && !connected_ ? connection_->link.rnti() : 0;
   access_->RunSlot(air, own_rnti, receiver);
-  if (!connected_ && phone() != nullptr && access_->rnti() != own_rnti) connection_->link.Detach();
+  if (!connected_ && phone() != nullptr && access_->rnti() != own_rnti) connection_->Detach();
   if (access_->failed()) {
     ++counts.failures;
     GoIdle();

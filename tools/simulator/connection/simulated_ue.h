@@ -8,27 +8,14 @@
 #include "tools/simulator/connection/access_receiver.h"
 #include "tools/simulator/connection/air.h"
 #include "tools/simulator/connection/broadcast_receiver.h"
+#include "tools/simulator/connection/connection.h"
 #include "tools/simulator/connection/random_access.h"
 #include "tools/simulator/loop/device.h"
-#include "tools/simulator/loop/radio_link.h"
 #include "tools/ue_model/access_phone.h"
 
 namespace nrsched::sim {
 
-// What the DU has set up for a UE, which may or may not be using it.
-struct Connection {
-  Connection(Device& device, int64_t slot, const v1::UeConfig& first)
-      : link(device, first.rnti()), config(first) {
-    link.Configure(slot, first);
-  }
-
-  RadioLink link;
-  v1::UeConfig config;  // The one in effect; it starts in fallback until the first is confirmed.
-  std::optional<int64_t> added_slot;
-  bool by_access = false;
-};
-
-// Slots are those of the run. What the constructor is given must outlive it.
+// Slots are those of its SpCell. What the constructor is given must outlive it.
 class SimulatedUe {
  public:
   SimulatedUe(const Plan& plan, int index, UeStatistics& statistics,
@@ -48,9 +35,12 @@ class SimulatedUe {
   // The Msg3 with its C-RNTI has come through.
   void Identify(int64_t slot, uint32_t tc_rnti);
 
-  // All UEs start a slot before any finishes it. The first fails if the UE model cannot make sense
-  // of the configuration.
-  absl::Status StartSlot(const AirSlot& air, SharedAir& shared);
+  // All UEs start a slot, and then send in it, before any finishes it. The first fails if the UE
+  // model cannot make sense of the configuration.
+  absl::Status StartSlot(const AirSlot& air, const SharedAir& shared);
+  void Send(SharedAir& shared) {
+    if (connection_ != nullptr) connection_->link.Send(shared);
+  }
   void FinishSlot(const AirSlot& air, const SharedAir& shared, AccessReceiver& receiver);
 
   // It is using the connection, and has got past contention resolution.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "tools/simulator/scenario/flows.h"
+
 namespace nrsched::sim {
 namespace {
 
@@ -28,9 +30,10 @@ v1::UeConfig FirstConfig(const Device& device, int steps, std::optional<uint32_t
 
 }  // namespace
 
-UeContext::UeContext(RecordedScheduler& scheduler, SimulatedUe& ue, int64_t slot,
-                     std::optional<uint32_t> tc_rnti)
+UeContext::UeContext(RecordedScheduler& scheduler, std::span<SessionSender> sessions,
+                     SimulatedUe& ue, int64_t slot, std::optional<uint32_t> tc_rnti)
     : scheduler_(scheduler),
+      sessions_(sessions),
       ue_(ue),
       device_(ue.device()),
       steps_(tc_rnti ? StepsDueBy(device_.planned, slot) : 0),
@@ -57,6 +60,24 @@ void UeContext::Send(int64_t slot, RrcMessage message) {
   deadline_ =
       slot + kProcedureRoundTrips * device_.plan.koffset +
       device_.plan.SlotsIn(kProcedureMs + (message == RrcMessage::kSetup ? 0 : 2 * cycle_ms));
+}
+
+void UeContext::JoinGroups(int64_t slot) {
+  const v1::UeConfig& config = connection_.config;
+  if (config.starts_in_fallback()) return;
+  for (const auto& group : config.mac_cell_group_config().g_rnti_config_to_add_mod_list()) {
+    SessionSender* session = FindSession(sessions_, group.g_rnti());
+    const v1::RlcBearerConfig* ptp = FindMulticastBearer(config, group.g_rnti(), false);
+    if (session == nullptr) continue;
+    session->Join(slot, device_, &link(),
+                  ptp == nullptr ? 0 : static_cast<int>(ptp->logical_channel_identity()));
+  }
+}
+
+void UeContext::LeaveGroups(int64_t slot) {
+  for (SessionSender& session : sessions_) {
+    if (!session.planned().broadcast) session.Leave(slot, device_.index);
+  }
 }
 
 void UeContext::Confirm() {
@@ -110,6 +131,9 @@ void UeContext::StartProcedure(int64_t slot) {
     lacks_resources_ = false;
     const absl::Status status = scheduler_.ReconfigureUe(latest_);
     scheduler_.Check(step_due ? BlameReconfiguration(ue, steps_ - 1, status) : BlameUe(ue, status));
+    LeaveGroups(slot);
+    if (link().phone() != nullptr) link().phone()->LeaveGroups();
+    device_.traffic.KeepCopiesOf(latest_);
     Send(slot, RrcMessage::kReconfiguration);
     return;
   }
@@ -126,12 +150,15 @@ void UeContext::Apply(int64_t slot, const v1::UeEvent& event) {
   if (kind == v1::UE_EVENT_KIND_ADDED) {
     connection_.added_slot = slot;
     if (!procedure_) device_.traffic.ResumeBearers(slot);
+    JoinGroups(slot);
   } else if (kind == v1::UE_EVENT_KIND_CONFIGURED) {
     configured_ = true;
     connection_.config = latest_;
     scheduler_.Check(BlameUe(device_.planned, ue_.Configure(slot)));
-  } else if (kind == v1::UE_EVENT_KIND_OUT_OF_SYNC && link().phone() != nullptr) {
-    link().phone()->LoseSync(device_.plan.first_slot + slot);
+    JoinGroups(slot);
+  } else if (kind == v1::UE_EVENT_KIND_OUT_OF_SYNC) {
+    LeaveGroups(slot);
+    if (link().phone() != nullptr) link().phone()->LoseSync(device_.plan.first_slot + slot);
   } else if (kind == v1::UE_EVENT_KIND_IN_SYNC) {
     lacks_resources_ = true;
   } else if (kind == v1::UE_EVENT_KIND_BETTER_BEAM) {

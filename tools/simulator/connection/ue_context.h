@@ -4,37 +4,44 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "tools/simulator/connection/recorded_scheduler.h"
+#include "tools/simulator/connection/session_sender.h"
 #include "tools/simulator/connection/simulated_ue.h"
 
 namespace nrsched::sim {
 
-// Slots are those of the run.
+// Slots are those of the UE's SpCell.
 class UeContext {
  public:
   enum class End { kNone, kReleased, kTimedOut };
 
   // Adds the UE to the scheduler: with the TC-RNTI of its random access, or else at once.
-  UeContext(RecordedScheduler& scheduler, SimulatedUe& ue, int64_t slot,
-            std::optional<uint32_t> tc_rnti);
+  UeContext(RecordedScheduler& scheduler, std::span<SessionSender> sessions, SimulatedUe& ue,
+            int64_t slot, std::optional<uint32_t> tc_rnti);
   UeContext(const UeContext&) = delete;
   UeContext& operator=(const UeContext&) = delete;
 
   // Before each slot is scheduled. If the connection ends, the DU is to remove the UE.
   End Advance(int64_t slot);
   void Apply(int64_t slot, const v1::UeEvent& event);
+  // It is a member again when its next configuration takes effect.
+  void LeaveGroups(int64_t slot);
 
   SimulatedUe& ue() const { return ue_; }
+  Connection& connection() { return connection_; }
   RadioLink& link() { return connection_.link; }
 
  private:
   void Send(int64_t slot, RrcMessage message);
+  void JoinGroups(int64_t slot);
   void Confirm();
   void FinishProcedure(int64_t slot);
   void StartProcedure(int64_t slot);
 
   RecordedScheduler& scheduler_;
+  std::span<SessionSender> sessions_;
   SimulatedUe& ue_;
   Device& device_;
   int steps_;  // The reconfigurations that the latest configuration includes.

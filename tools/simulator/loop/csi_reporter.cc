@@ -61,7 +61,7 @@ ue_model::CsiValues ValuesOf(const CsiChoice& choice) {
 }  // namespace
 
 void CsiReporter::Configure(const v1::UeConfig& config) {
-  setup_ = FindCsiSetup(config);
+  setup_ = FindCsiSetup(config, ServingCellOf(config, plan_.cell_id()));
   searches_.clear();
 }
 
@@ -78,11 +78,18 @@ CsiSearch& CsiReporter::SearchOf(const CsiFormat& format) {
   return searches_.try_emplace(format.report_id, question).first->second;
 }
 
+int CsiReporter::BeamOf(const v1::NzpCsiRsResource& csi_rs) const {
+  return csi_rs.has_ssb_index() || plan_.beams.empty() ? static_cast<int>(csi_rs.ssb_index())
+                                                       : plan_.beams.front();
+}
+
 MeasuredBand CsiReporter::MeasureBand(const CsiFormat& format, int64_t slot) {
-  Channel& channel = channels_.Downlink(format.ports);
+  const CsiSetup::Report& report = setup_.reports[format.report_id];
+  TrpLink& trp = trps_[plan_.TrpOf(BeamOf(setup_.csi_rs[report.csi_rs]))];
+  Channel& channel = trp.channels.Downlink(format.ports);
   MeasuredBand band{.ports = format.ports,
-                    .snr = budget_.DlSnr(slot) * FromDb(format.power_offset_db)};
-  const v1::CsiFrequencyOccupation& whole = setup_.reports[format.report_id].whole_band;
+                    .snr = trp.budget.DlSnr(slot) * FromDb(format.power_offset_db)};
+  const v1::CsiFrequencyOccupation& whole = report.whole_band;
   if (whole.nrof_rbs() > 0) {
     band.Add(channel, slot, static_cast<int>(whole.starting_rb()),
              static_cast<int>(whole.nrof_rbs()), 0);
@@ -94,12 +101,15 @@ MeasuredBand CsiReporter::MeasureBand(const CsiFormat& format, int64_t slot) {
   return band;
 }
 
-// The beams fade alike.
+// A TRP's beams fade alike.
 ue_model::CsiValues CsiReporter::MeasureBeams(const CsiFormat& format, int64_t slot) {
-  Channel& channel = channels_.Broadcast();
-  double gain = 0;
-  for (int subband = 0; subband < channel.subbands(); ++subband) {
-    gain += channel.MeanPortGain(slot, subband) / (channel.subbands() * channel.rx_antennas());
+  std::vector<double> gains;
+  for (TrpLink& trp : trps_) {
+    Channel& channel = trp.channels.Broadcast();
+    double& gain = gains.emplace_back(0);
+    for (int subband = 0; subband < channel.subbands(); ++subband) {
+      gain += channel.MeanPortGain(slot, subband) / (channel.subbands() * channel.rx_antennas());
+    }
   }
   ue_model::CsiValues values;
   for (int n = 0; n < std::ssize(format.resources); ++n) {
@@ -107,11 +117,12 @@ ue_model::CsiValues CsiReporter::MeasureBeams(const CsiFormat& format, int64_t s
     double offset_db = 0;
     if (format.kind == CsiFormat::Kind::kCriRsrp) {
       const v1::NzpCsiRsResource& csi_rs = setup_.csi_rs[format.resources[n]];
-      beam = csi_rs.has_ssb_index() || plan_.beams.empty() ? static_cast<int>(csi_rs.ssb_index())
-                                                           : plan_.beams.front();
+      beam = BeamOf(csi_rs);
       offset_db = csi_rs.power_control_offset_ss();
     }
-    values.beams.push_back({n, budget_.RsrpDbm(slot, beam) + offset_db + ToDb(gain)});
+    const int trp = plan_.TrpOf(beam);
+    values.beams.push_back(
+        {n, trps_[trp].budget.RsrpDbm(slot, beam) + offset_db + ToDb(gains[trp])});
   }
   return values;
 }

@@ -1,10 +1,10 @@
-// Answers the phone's questions for CSI reports, from the UE's channel.
+// Answers the phone's questions for CSI reports, from the UE's channel to the TRP of each.
 #pragma once
 
 #include <map>
+#include <span>
 
-#include "tools/simulator/loop/link_budget.h"
-#include "tools/simulator/loop/ue_channels.h"
+#include "tools/simulator/loop/trp_link.h"
 #include "tools/simulator/radio/csi_search.h"
 #include "tools/simulator/scenario/csi_setup.h"
 #include "tools/ue_model/csi_values.h"
@@ -14,9 +14,8 @@ namespace nrsched::sim {
 // What the constructor is given must outlive it.
 class CsiReporter {
  public:
-  CsiReporter(const Plan& plan, const v1::UeFaults& faults, const LinkBudget& budget,
-              UeChannels& channels)
-      : plan_(plan), faults_(faults), budget_(budget), channels_(channels) {}
+  CsiReporter(const CellPlan& plan, const v1::UeFaults& faults, std::span<TrpLink> trps)
+      : plan_(plan), faults_(faults), trps_(trps) {}
 
   void Configure(const v1::UeConfig& config);
 
@@ -26,12 +25,12 @@ class CsiReporter {
   // Slots are those of the run.
   ue_model::CsiValues MeasureBeams(const ue_model::CsiFormat& format, int64_t slot);
   MeasuredBand MeasureBand(const ue_model::CsiFormat& format, int64_t slot);
+  int BeamOf(const v1::NzpCsiRsResource& csi_rs) const;
   CsiSearch& SearchOf(const ue_model::CsiFormat& format);
 
-  const Plan& plan_;
+  const CellPlan& plan_;
   const v1::UeFaults& faults_;
-  const LinkBudget& budget_;
-  UeChannels& channels_;
+  std::span<TrpLink> trps_;
   CsiSetup setup_;
   std::map<int, CsiSearch> searches_;  // By the report's ID.
 };

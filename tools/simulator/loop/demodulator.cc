@@ -93,7 +93,7 @@ Reception ReceptionUnder(const Conditions& c, const auto& pdu, int data_res,
 
 }  // namespace
 
-Burst BurstIn(const Plan& plan, int64_t slot, bool downlink) {
+Burst BurstIn(const CellPlan& plan, int64_t slot, bool downlink) {
   const v1::Interference& interference = plan.interference;
   if ((downlink ? interference.dl_noise_rise_db() : interference.ul_noise_rise_db()) == 0)
     return {};

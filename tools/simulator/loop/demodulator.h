@@ -17,12 +17,12 @@ struct Burst {
   int length = 0;
 };
 
-Burst BurstIn(const Plan& plan, int64_t slot, bool downlink);
+Burst BurstIn(const CellPlan& plan, int64_t slot, bool downlink);
 
 // `data_res` are those of one layer, and `sinrs` those of all codewords. The plan must outlive it.
 class Demodulator {
  public:
-  Demodulator(const Plan& plan, int ue_antennas, double doppler_hz)
+  Demodulator(const CellPlan& plan, int ue_antennas, double doppler_hz)
       : plan_(plan), ue_antennas_(ue_antennas), doppler_hz_(doppler_hz) {}
 
   Reception Demodulate(int64_t slot, const v1::PdschPdu& pdsch, int data_res,
@@ -32,7 +32,7 @@ class Demodulator {
                        std::span<const SinrSample> sinrs, int bundled = 1, int codeword = 0) const;
 
  private:
-  const Plan& plan_;
+  const CellPlan& plan_;
   int ue_antennas_;
   double doppler_hz_;
 };

@@ -15,6 +15,7 @@ struct Delivery {
   // In slots. A packet's delay is from its arrival until this time, which includes the processing
   // at both ends.
   double time = 0;
+  int cell = 0;  // That carried it, in Plan::cells.
 };
 
 class FlowMeter {

@@ -55,8 +55,8 @@ class HarqLink {
   }
 
   const Payload& payload() const { return payload_; }
-  // Whether the block has bytes of a flow.
-  bool has_data() const { return payload_.bytes > 0; }
+  // Whether the block has bytes of a flow or a session.
+  bool has_data() const { return payload_.bytes > 0 || !payload_.session_parts.empty(); }
 
  private:
   Payload payload_;

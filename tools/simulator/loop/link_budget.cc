@@ -17,6 +17,8 @@ constexpr double kUeNoiseFigureDb = 9;
 // Own choices: how much weaker a beam is that the UE has left, and one that it has not been in.
 constexpr double kLeftBeamLossDb = 6;
 constexpr double kOtherBeamLossDb = 20;
+// That of a cell that has been deactivated.
+constexpr double kSilentCellLossDb = 200;
 
 }  // namespace
 
@@ -25,22 +27,44 @@ double ValueOfUe(const google::protobuf::RepeatedField<float>& ends, const Plann
   return ends.empty() ? if_absent : std::lerp<double>(ends[0], ends[ends.size() - 1], ue.fraction);
 }
 
-Random RandomOf(const Plan& plan, const PlannedUe& ue, Stream stream) {
-  return Random(plan.seed).Fork(ue.group_index).Fork(ue.place).Fork(static_cast<uint64_t>(stream));
+Random RandomOf(const CellPlan& plan, const PlannedUe& ue, Stream stream, int trp) {
+  constexpr uint64_t kStreamsOfTrp = 64;
+  const bool common =
+      stream == Stream::kShadowing || stream == Stream::kGeometry || stream == Stream::kBlockage;
+  return Random(common ? plan.run_seed : plan.seed)
+      .Fork(ue.group_index)
+      .Fork(ue.place)
+      .Fork(static_cast<uint64_t>(stream) + trp * kStreamsOfTrp);
 }
 
-LinkBudget::LinkBudget(const Plan& plan, const PlannedUe& ue)
-    : plan_(plan), group_(*ue.group), first_beam_(ue.ssb_index), beam_(ue.ssb_index) {
+LinkBudget::LinkBudget(const CellPlan& plan, const PlannedUe& ue, int trp)
+    : plan_(plan),
+      group_(*ue.group),
+      secondary_(plan.index != ue.cell),
+      first_beam_(ue.ssb_index),
+      beam_(ue.ssb_index) {
   if (group_.has_distance()) {
     PlaceByDistance(plan, ue);
-    return;
+  } else {
+    dl_snr_db_ = ValueOfUe(group_.snr().dl_db(), ue, 20);
+    ul_snr_db_ = ValueOfUe(group_.snr().ul_db(), ue, dl_snr_db_);
+    ul_power_limit_prbs_ = group_.snr().ul_power_limit_prbs();
   }
-  dl_snr_db_ = ValueOfUe(group_.snr().dl_db(), ue, 20);
-  ul_snr_db_ = ValueOfUe(group_.snr().ul_db(), ue, dl_snr_db_);
-  ul_power_limit_prbs_ = group_.snr().ul_power_limit_prbs();
+  const auto offset = [this](const auto& link) {
+    dl_snr_db_ += link.dl_offset_db();
+    ul_snr_db_ += link.ul_offset_db();
+  };
+  if (trp == 1) offset(group_.second_trp());
+  for (const v1::SecondaryCellLink& link : group_.secondary_cell_links()) {
+    if (link.cell_id() == plan.cell_id()) offset(link);
+  }
+  if (group_.has_blockage()) {
+    blockage_.emplace(group_.blockage().share(), group_.blockage().mean_spell_ms(),
+                      RandomOf(plan, ue, Stream::kBlockage, trp));
+  }
 }
 
-void LinkBudget::PlaceByDistance(const Plan& plan, const PlannedUe& ue) {
+void LinkBudget::PlaceByDistance(const CellPlan& plan, const PlannedUe& ue) {
   constexpr double kCellNoiseFigureDb = 5;
   constexpr double kMetersPerNs = 0.2998;
   const v1::DistancePlacement& d = group_.distance();
@@ -66,6 +90,8 @@ void LinkBudget::PlaceByDistance(const Plan& plan, const PlannedUe& ue) {
 
 const v1::SnrStep& LinkBudget::StepAt(int64_t slot) const {
   const auto& steps = group_.snr_steps();
+  if (steps.empty()) return v1::SnrStep::default_instance();
+  slot = plan_.ScenarioSlot(slot);
   const auto next = std::partition_point(
       steps.begin(), steps.end(), [slot](const v1::SnrStep& step) { return step.slot() <= slot; });
   return next == steps.begin() ? v1::SnrStep::default_instance() : *(next - 1);
@@ -74,7 +100,7 @@ const v1::SnrStep& LinkBudget::StepAt(int64_t slot) const {
 double LinkBudget::BeamLossDb(int64_t slot, int ssb_index) const {
   double loss_db = ssb_index == first_beam_ ? 0 : kOtherBeamLossDb;
   for (const v1::BeamStep& step : group_.beam_steps()) {
-    if (step.slot() > slot) break;
+    if (step.slot() > plan_.ScenarioSlot(slot)) break;
     if (std::cmp_equal(step.ssb_index(), ssb_index)) {
       loss_db = 0;
     } else if (loss_db == 0) {
@@ -84,9 +110,21 @@ double LinkBudget::BeamLossDb(int64_t slot, int ssb_index) const {
   return loss_db;
 }
 
+double LinkBudget::BlockageDb(int64_t slot) const {
+  if (!blockage_) return 0;
+  const double ms = static_cast<double>(plan_.TickOf(slot)) / kTicksPerMs;
+  return blockage_->BlockedAt(ms) ? group_.blockage().loss_db() : 0;
+}
+
+double LinkBudget::ServingLossDb(int64_t slot) const {
+  if (!plan_.ActiveAt(plan_.TickOf(slot))) return kSilentCellLossDb;
+  return (plan_.fr2() && !secondary_ ? BeamLossDb(slot, beam_) : 0) + BlockageDb(slot);
+}
+
 double LinkBudget::RsrpDbm(int64_t slot, int ssb_index) const {
   const double noise_dbm = kNoiseDbmPerHz + ToDb(15e3 * (1 << plan_.numerology)) + kUeNoiseFigureDb;
-  return noise_dbm + dl_snr_db_ + StepAt(slot).dl_offset_db() - BeamLossDb(slot, ssb_index);
+  return noise_dbm + dl_snr_db_ + StepAt(slot).dl_offset_db() - BeamLossDb(slot, ssb_index) -
+         BlockageDb(slot);
 }
 
 // Own choice: no receiver does better than 70 dB.

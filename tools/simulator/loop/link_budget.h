@@ -1,9 +1,11 @@
-// A UE's SNRs before fading, from its place in the scenario.
+// A UE's SNRs towards one TRP of one cell before fading, from its place in the scenario.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "nrsched/v1/decision.pb.h"
+#include "tools/simulator/radio/blockage.h"
 #include "tools/simulator/radio/random.h"
 #include "tools/simulator/scenario/plan.h"
 
@@ -23,7 +25,7 @@ double ValueOfUe(const google::protobuf::RepeatedField<float>& ends, const Plann
 // What the constructor is given must outlive it.
 class LinkBudget {
  public:
-  LinkBudget(const Plan& plan, const PlannedUe& ue);
+  LinkBudget(const CellPlan& plan, const PlannedUe& ue, int trp = 0);
 
   // As placed.
   double dl_snr_db() const { return dl_snr_db_; }
@@ -35,8 +37,8 @@ class LinkBudget {
   // Of the SSS of a beam, before fading.
   double RsrpDbm(int64_t slot, int ssb_index) const;
 
-  // Ratios of powers, with the SNR steps. The UE raises its power by `boost_db` as far as it can,
-  // which is up to `back_off_db` below its highest.
+  // Ratios of powers, with the SNR steps and blockage. The UE raises its power by `boost_db` as far
+  // as it can, which is up to `back_off_db` below its highest.
   double DlSnr(int64_t slot) const;
   double UlSnr(int64_t slot, int prbs, double boost_db = 0, double back_off_db = 0) const;
   // On one resource block at the highest power, or without a limit at that of the open loop.
@@ -49,13 +51,16 @@ class LinkBudget {
   double round_trip_ns() const { return round_trip_ns_; }
 
  private:
-  void PlaceByDistance(const Plan& plan, const PlannedUe& ue);
+  void PlaceByDistance(const CellPlan& plan, const PlannedUe& ue);
   double BeamLossDb(int64_t slot, int ssb_index) const;
-  double ServingLossDb(int64_t slot) const { return plan_.fr2() ? BeamLossDb(slot, beam_) : 0; }
+  double BlockageDb(int64_t slot) const;
+  double ServingLossDb(int64_t slot) const;
   const v1::SnrStep& StepAt(int64_t slot) const;
 
-  const Plan& plan_;
+  const CellPlan& plan_;
   const v1::UeGroup& group_;
+  bool secondary_;
+  mutable std::optional<Blockage> blockage_;
   int first_beam_;
   int beam_;
   double dl_snr_db_ = 0;
@@ -75,9 +80,11 @@ enum class Stream {
   kReception,
   kAccess,
   kFaults,
-  kGeometry
+  kGeometry,
+  kBlockage
 };
 
-Random RandomOf(const Plan& plan, const PlannedUe& ue, Stream stream);
+// Shadowing, geometry and blockage are the same on all carriers.
+Random RandomOf(const CellPlan& plan, const PlannedUe& ue, Stream stream, int trp = 0);
 
 }  // namespace nrsched::sim

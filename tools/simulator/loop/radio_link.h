@@ -1,13 +1,12 @@
-// One C-RNTI: the base station's PHY and HARQ buffers for it, and the phone of the UE that uses it.
-// What the UE receives and sends is what the UE model's phone derives from the PDCCHs that reached
-// it. Without a phone, nothing is received at either end.
+// One C-RNTI in one cell: the base station's PHY and HARQ buffers for it, and the phone of the UE
+// that uses it. What the UE receives and sends is what the UE model's phone derives from the PDCCHs
+// that reached it. Without a phone, nothing is received at either end.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <deque>
 #include <map>
-#include <memory>
 #include <optional>
 #include <span>
 #include <utility>
@@ -31,6 +30,7 @@ struct UeSchedule {
   std::vector<const v1::PuschPdu*> puschs;
   std::vector<const v1::PucchPdu*> pucchs;
   std::vector<const v1::SrsPdu*> srs;
+  std::vector<SessionPdsch> group_pdschs;  // Of the groups that it is a member of.
 };
 
 // Not a PUSCH of CSI alone.
@@ -46,20 +46,30 @@ struct LinkNews {
   bool sr_failed = false;  // It has an SR occasion, and has sent sr-TransMax of them.
 };
 
-// Slots are those of the run. The device must outlive it.
+// Slots are the cell's. What the constructor is given must outlive it.
 class RadioLink {
  public:
-  RadioLink(Device& device, uint32_t rnti) : device_(device), plan_(device.plan), rnti_(rnti) {}
+  // In the SpCell, and in an SCell.
+  RadioLink(Device& device, uint32_t rnti)
+      : device_(device), plan_(device.plan), radio_(device.radio), rnti_(rnti), primary_(*this) {}
+  RadioLink(RadioLink& primary, const CellPlan& cell)
+      : device_(primary.device_),
+        plan_(cell),
+        radio_(device_.RadioOn(cell)),
+        rnti_(primary.rnti_),
+        primary_(primary) {}
+  RadioLink(const RadioLink&) = delete;
+  RadioLink& operator=(const RadioLink&) = delete;
 
   uint32_t rnti() const { return rnti_; }
 
   // Both ends have this configuration from the slot on.
   void Configure(int64_t slot, const v1::UeConfig& config);
 
-  // Null while no UE uses the RNTI.
-  ue_model::Phone* phone() const { return phone_.get(); }
-  void Attach(std::unique_ptr<ue_model::Phone> phone) { phone_ = std::move(phone); }
-  // The UE gives the RNTI up. The blocks that are under way are lost.
+  // Null while no UE uses the RNTI in the cell.
+  ue_model::Phone* phone() const { return phone_; }
+  void Attach(ue_model::Phone* phone) { phone_ = phone; }
+  // The UE gives the RNTI or the cell up. The blocks that are under way are lost.
   void Detach();
 
   // From this slot on, the UE's timing drifts from this offset.
@@ -74,9 +84,10 @@ class RadioLink {
   // To be filled in before each slot, whose end empties it.
   UeSchedule& schedule() { return schedule_; }
 
-  // The UE receives, and puts its PUSCHs on air. In a `dropped` slot the base station sends,
-  // receives and reports nothing.
-  void StartSlot(int64_t slot, bool dropped, SharedAir& air);
+  // The UE receives; and once it has in all its cells that start a slot, it puts its PUSCHs on air.
+  // In a `dropped` slot the base station sends, receives and reports nothing.
+  void Listen(int64_t slot, bool dropped, const SharedAir& air);
+  void Send(SharedAir& air);
   // Once all UEs have: the base station receives.
   LinkNews FinishSlot(const SharedAir& air);
 
@@ -88,6 +99,8 @@ class RadioLink {
     HarqLink link;
     std::vector<v1::MacCe> mac_ces;  // In the base station's block.
     bool decoded = false;            // In an occasion of the current grant.
+    // The G-RNTI and SessionPdsch::block, if the block is a group's.
+    std::pair<uint32_t, int64_t> of_group;
   };
 
   // An occasion that waits for the DM-RS of those that continue its phase.
@@ -128,19 +141,29 @@ class RadioLink {
     v1::Indication indication;
   };
 
-  void RunDownlink(const SharedAir& air);
+  // In radio_link_downlink.cc.
+  std::vector<const v1::PdcchPdu*> DecodePdcchs(const SharedAir& air);
   bool SwitchesBwp(const v1::PdcchPdu& pdcch) const;
-  bool Decodes(const v1::PdcchPdu& pdcch);
+  bool Decodes(const v1::PdcchPdu& pdcch, const v1::PdcchPdu* linked = nullptr);
+  void RunDownlink(const SharedAir& air);
   DownlinkBlock& BlockOf(const v1::PdschPdu& pdsch, int codeword);
   void LoadBlocks(const v1::PdschPdu& pdsch);
+  void LoadBlock(const SessionPdsch& pdsch);
   void SendPdsch(const PdschSignal& sent, const SharedAir& air,
                  const std::vector<ue_model::PdschReception>& expected);
   void ReceiveCodeword(const v1::PdschPdu& pdsch, const ue_model::PdschReception& expected,
                        int codeword, std::span<const SinrSample> sinrs);
+
+  bool is_primary() const { return &primary_ == this; }
+  // At the start of a symbol of this slot, in slots of the SpCell.
+  double PrimaryTime(uint32_t symbol) const {
+    return plan_.TimeIn(device_.plan, plan_.TimeOf(slot_, symbol));
+  }
   // For a block that is decoded after these symbols of this slot.
   Delivery DeliveryAfter(const v1::SymbolInterval& symbols,
                          const LinkSettings::Direction& direction) const;
   void CountWaits();
+  void NoteData() { primary_.last_data_slot_ = primary_.slot_; }
 
   // In radio_link_uplink.cc.
   void Transmit();
@@ -172,11 +195,13 @@ class RadioLink {
   void AddTimingOffset(Message& message) const;
 
   Device& device_;
-  const Plan& plan_;
+  const CellPlan& plan_;
+  UeRadio& radio_;
   uint32_t rnti_;
+  RadioLink& primary_;
   LinkSettings settings_;
   int64_t configured_slot_ = 0;
-  std::unique_ptr<ue_model::Phone> phone_;
+  ue_model::Phone* phone_ = nullptr;
   std::map<std::pair<uint32_t, uint32_t>, DownlinkBlock> dl_blocks_;  // By process and block.
   std::map<uint32_t, UplinkProcess> ul_processes_;
   std::deque<Feedback> feedback_;
@@ -186,7 +211,10 @@ class RadioLink {
   bool pucch_at_maximum_ = false;
   int64_t aligned_slot_ = 0;
   double aligned_offset_ns_ = 0;
+  // In the SpCell's link, these are for all cells. The last two are since it has counted a wait.
   int64_t last_data_slot_ = 0;
+  bool assigned_ = false;
+  bool granted_ = false;
 
   // Of the slot that is running.
   int64_t slot_ = 0;

@@ -4,7 +4,6 @@
 #include <map>
 #include <utility>
 
-#include "phy_procs/types/slot.h"
 #include "tools/simulator/loop/agreement.h"
 #include "tools/simulator/loop/radio_link.h"
 #include "tools/simulator/loop/uci_on_pusch.h"
@@ -14,11 +13,7 @@ namespace nrsched::sim {
 template <typename Message>
 Message& RadioLink::Report(Message* (v1::Indication::*kind)()) {
   feedback_.push_back({.due_slot = slot_ + plan_.feedback_delay_slots});
-  Message& message = *(feedback_.back().indication.*kind)();
-  const Slot slot = Slot::FromCount(plan_.numerology, plan_.first_slot + slot_);
-  message.set_cell_id(plan_.cell().cell_id());
-  message.mutable_slot()->set_sfn(slot.sfn());
-  message.mutable_slot()->set_index(slot.index());
+  Message& message = plan_.Stamp(*(feedback_.back().indication.*kind)(), slot_);
   message.set_rnti(rnti_);
   return message;
 }
@@ -26,11 +21,11 @@ Message& RadioLink::Report(Message* (v1::Indication::*kind)()) {
 template <typename Message>
 void RadioLink::AddTimingOffset(Message& message) const {
   if (!device_.planned.group->has_timing()) return;
-  message.set_timing_offset_ns(static_cast<float>(device_.radio.timing_offset_ns()));
+  message.set_timing_offset_ns(static_cast<float>(radio_.timing_offset_ns()));
 }
 
 bool RadioLink::Matches(const v1::PuschPdu& listed, const ue_model::PuschTransmission& sent) const {
-  return SameSignal(listed, sent.pdu) && device_.radio.Hears(listed.ssb_index());
+  return SameSignal(listed, sent.pdu) && radio_.Meets(listed, sent.pdu);
 }
 
 void RadioLink::ReceiveUplink(const SharedAir& air) {
@@ -42,7 +37,8 @@ void RadioLink::ReceiveUplink(const SharedAir& air) {
     } else {
       ReceiveCsiAlone(*pusch, air);
     }
-    device_.statistics.ul.CountOccasion(CountPrbs(pusch->prbs()), pusch->symbols().length());
+    device_.statistics.ul.CountOccasion(CountPrbs(pusch->prbs()), pusch->symbols().length(),
+                                        plan_.index);
     harq_ack_bits = std::max(harq_ack_bits, pusch->uci().harq_ack_bits());
   }
   for (const v1::PucchPdu* pucch : schedule_.pucchs) {
@@ -60,9 +56,9 @@ void RadioLink::ReceiveUplink(const SharedAir& air) {
 void RadioLink::ReceiveSrs(const v1::SrsPdu& srs) {
   const auto sent =
       std::ranges::find_if(sent_.srs, [&](const auto& tx) { return SameSignal(srs, tx.pdu); });
-  if (sent == sent_.srs.end() || !device_.radio.Hears(srs.ssb_index())) return;
+  if (sent == sent_.srs.end() || !radio_.Meets(srs, sent->pdu)) return;
   v1::SrsIndication& indication = Report(&v1::Indication::mutable_srs);
-  device_.radio.Sound(slot_, {srs, sent->first_antenna}, sent_.srs_closed_loop_db, indication);
+  radio_.Sound(slot_, {srs, sent->first_antenna}, sent_.srs_closed_loop_db, indication);
   AddTimingOffset(indication);
   ++device_.statistics.csi.soundings;
 }
@@ -77,7 +73,7 @@ void RadioLink::ReceiveCsiAlone(const v1::PuschPdu& pusch, const SharedAir& air)
 bool RadioLink::ReceiveUci(const v1::PuschPdu& pusch, const ue_model::PuschTransmission& sent,
                            std::span<const SinrSample> sinrs) {
   if (!SameDataPlacement(pusch.uci(), sent.pdu.uci())) return false;
-  ReceivedUci received = ReceiveUciOnPusch(pusch, sent, sinrs, device_.radio);
+  ReceivedUci received = ReceiveUciOnPusch(pusch, sent, sinrs, radio_);
   if (!received.uci.csi_part1.empty() && received.uci.csi_part2 != sent.uci.csi_part2) {
     ++device_.statistics.csi.lost_part_2;
   }
@@ -88,7 +84,7 @@ bool RadioLink::ReceiveUci(const v1::PuschPdu& pusch, const ue_model::PuschTrans
 void RadioLink::StartGrant(const v1::PuschPdu& pusch, UplinkProcess& process) {
   for (const v1::Codeword& codeword : pusch.codewords()) {
     if (!codeword.new_data()) continue;
-    process.BlockOf(codeword).link.Flush(device_.radio.DrawLuck());
+    process.BlockOf(codeword).link.Flush(radio_.DrawLuck());
     process.BlockOf(codeword).groups = 0;
   }
   process.window.clear();
@@ -104,7 +100,7 @@ void RadioLink::ReceivePusch(const v1::PuschPdu& pusch, const SharedAir& air) {
   for (const ue_model::PuschTransmission& tx : sent_.puschs) {
     if (!Matches(pusch, tx)) continue;
     for (const v1::Codeword& codeword : pusch.codewords()) {
-      if (process.BlockOf(codeword).link.has_data()) last_data_slot_ = slot_;
+      if (process.BlockOf(codeword).link.has_data()) NoteData();
     }
     // The precoder is the UE's own reading of the DCI, and so is whether it keeps its phase.
     const std::vector<SinrSample> sinrs = PuschSinrsAmong(slot_, tx.pdu, air.puschs);
@@ -125,7 +121,7 @@ void RadioLink::CloseWindow(UplinkProcess& process) {
   for (const BundledOccasion& occasion : process.window) {
     const auto bundled =
         std::ranges::count(process.window, occasion.codeword, &BundledOccasion::codeword);
-    Reception reception = device_.radio.demodulator().Demodulate(
+    Reception reception = radio_.demodulator().Demodulate(
         occasion.slot, occasion.pdu, occasion.data_res, occasion.sinrs, static_cast<int>(bundled),
         occasion.codeword);
     UplinkBlock& block = process.BlockOf(occasion.pdu.codewords(occasion.codeword));
@@ -193,9 +189,8 @@ void RadioLink::ReportContents(std::span<const UplinkBlock* const> blocks, v1::C
 void RadioLink::ReceivePucch(const v1::PucchPdu& pucch) {
   for (const ue_model::PucchTransmission& tx : sent_.pucchs) {
     if (!SameSignal(pucch, tx.pdu)) continue;
-    const std::optional<float> sinr_db =
-        device_.radio.ReceivePucch(slot_, pucch, tx.closed_loop_db);
-    if (!sinr_db) continue;
+    const std::optional<float> sinr_db = radio_.ReceivePucch(slot_, pucch, tx.closed_loop_db);
+    if (!sinr_db || !radio_.Meets(pucch, tx.pdu)) continue;
     ++device_.statistics.received_pucchs;
     ReportUci(tx.uci, sinr_db);
   }
@@ -217,7 +212,7 @@ void RadioLink::ReportUci(ue_model::Uci uci, std::optional<float> pucch_sinr_db)
   }
   if (!pucch_sinr_db) return;
   AddTimingOffset(indication);
-  if (plan_.cell().scheduling_options().has_pucch_target_sinr_db())
+  if (plan_.config.scheduling_options().has_pucch_target_sinr_db())
     indication.set_sinr_db(*pucch_sinr_db);
 }
 

@@ -45,7 +45,7 @@ void RadioLink::OfferUplinkData() {
   const auto listed = std::ranges::find_if(schedule_.puschs, &v1::PuschPdu::configured);
   const bool is_listed = listed != schedule_.puschs.end();
   if (is_listed && listed == schedule_.puschs.begin()) {
-    device_.traffic.AdvanceUplinkTo(slot_, (*listed)->symbols().start());
+    device_.traffic.AdvanceUplinkTo(PrimaryTime((*listed)->symbols().start()));
   }
   phone_->SetUplinkData(device_.traffic.mac().has_sdu());
   phone_->WithholdConfiguredGrants(!is_listed &&
@@ -71,11 +71,15 @@ void RadioLink::Transmit() {
   UplinkMac& mac = device_.traffic.mac();
   UeStatistics& statistics = device_.statistics;
   const v1::UeGroup& group = *device_.planned.group;
-  OfferSchedulingRequest();
-  OfferUplinkData();
+  if (is_primary()) {
+    OfferSchedulingRequest();
+    OfferUplinkData();
+  }
   sent_ = phone_->Transmit(plan_.first_slot + slot_, [&](const ue_model::CsiRequest& request) {
     CountReport(request.format, statistics.csi);
-    return device_.radio.MeasureCsi(request);
+    const CellPlan* cell = device_.run.FindCell(request.format.cell_id);
+    const bool secondary = cell != nullptr && device_.secondary_radios.contains(cell->index);
+    return (secondary ? device_.RadioOn(*cell) : device_.radio).MeasureCsi(request);
   });
   CountCsiPayloads();
   if (std::ranges::any_of(sent_.pucchs, [](const auto& tx) { return tx.uci.scheduling_request; })) {
@@ -83,7 +87,7 @@ void RadioLink::Transmit() {
         std::max(statistics.most_sr_transmissions, mac.CountSchedulingRequest(slot_));
   }
 
-  const LinkBudget& budget = device_.radio.budget();
+  const LinkBudget& budget = radio_.budget();
   for (const ue_model::PuschTransmission& tx : sent_.puschs) {
     if (HasBlock(tx.pdu)) {
       if (tx.pdu.occasion() == 0) LoadBlocks(tx);
@@ -98,30 +102,32 @@ void RadioLink::Transmit() {
   }
   phone_->SetAtMaximumPower(pusch_at_maximum_, pucch_at_maximum_);
 
-  if (group.has_timing()) {
+  if (!is_primary()) {
+    radio_.set_timing_offset_ns(device_.radio.timing_offset_ns());
+  } else if (group.has_timing()) {
     const double seconds = static_cast<double>(slot_ - aligned_slot_) * plan_.slot_ms() / 1000;
-    device_.radio.set_timing_offset_ns(
-        aligned_offset_ns_ + seconds * group.timing().ns_per_second() - sent_.timing_adjustment_ns);
+    radio_.set_timing_offset_ns(aligned_offset_ns_ + seconds * group.timing().ns_per_second() -
+                                sent_.timing_adjustment_ns);
   }
 }
 
 void RadioLink::LoadBlocks(const ue_model::PuschTransmission& pusch) {
   UplinkMac& mac = device_.traffic.mac();
   auto left = std::ranges::count_if(pusch.pdu.codewords(), &v1::Codeword::new_data);
-  if (left > 0) device_.traffic.AdvanceUplinkTo(slot_, pusch.pdu.symbols().start());
+  if (left > 0) device_.traffic.AdvanceUplinkTo(PrimaryTime(pusch.pdu.symbols().start()));
   for (const v1::Codeword& codeword : pusch.pdu.codewords()) {
     if (!codeword.new_data()) continue;
     const bool last = --left == 0;
     const int bytes = static_cast<int>(codeword.tbs_bits() / 8);
     UplinkBlock& block = ul_processes_[pusch.pdu.harq_id()].BlockOf(codeword);
     block.confirms_configured_grant = last && pusch.confirms_configured_grant;
-    UplinkPdu pdu = last ? mac.BuildPdu(slot_, bytes, block.confirms_configured_grant)
+    UplinkPdu pdu = last ? mac.BuildPdu(primary_.slot_, bytes, block.confirms_configured_grant)
                          : mac.BuildFirstOfTwo(bytes);
     block.link.Load(std::move(pdu.payload), device_.statistics.ul);
     block.bsr = pdu.bsr;
     block.headroom_db.reset();
     if (!pdu.has_phr) continue;
-    const double headroom_db = device_.radio.budget().HeadroomDb(
+    const double headroom_db = radio_.budget().HeadroomDb(
         CountPrbs(pusch.pdu.prbs()), pusch.closed_loop_db, BackOffDb(pusch.pdu));
     block.headroom_db = static_cast<float>(std::clamp(std::floor(headroom_db), -32.0, 38.0));
   }

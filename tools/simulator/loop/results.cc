@@ -1,10 +1,12 @@
 #include "tools/simulator/loop/results.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <map>
 
 #include "tools/simulator/loop/link_budget.h"
+#include "tools/simulator/scenario/validation.h"
 
 namespace nrsched::sim {
 namespace {
@@ -50,10 +52,57 @@ template <typename Result>
 void SummarizeLinks(const Plan& plan, const UeStatistics& statistics, const TrafficCounters& first,
                     const TrafficCounters& last, Result& result) {
   const int64_t slots = plan.slots - plan.warm_up_slots;
-  result.dl = statistics.dl.Summarize(slots, plan.slot_ms(), plan.dl_prbs * plan.symbols_per_slot);
-  result.ul = statistics.ul.Summarize(slots, plan.slot_ms(), plan.ul_prbs * plan.symbols_per_slot);
+  int64_t dl_prb_symbols = 0;
+  int64_t ul_prb_symbols = 0;
+  for (const CellPlan& cell : plan.cells) {
+    const int64_t symbols = (cell.slots - cell.warm_up_slots) * cell.symbols_per_slot;
+    dl_prb_symbols += cell.dl_prbs * symbols;
+    ul_prb_symbols += cell.ul_prbs * symbols;
+  }
+  result.dl = statistics.dl.Summarize(slots, plan.cells[0].slot_ms(), dl_prb_symbols);
+  result.ul = statistics.ul.Summarize(slots, plan.cells[0].slot_ms(), ul_prb_symbols);
   result.dl.counters = Combine(last.downlink, first.downlink, std::minus());
   result.ul.counters = Combine(last.uplink, first.uplink, std::minus());
+}
+
+CellSummary SummarizeCell(const CellPlan& cell, const UeStatistics& all, double seconds) {
+  const LinkStatistics::Carrier& dl = all.dl.carriers[cell.index];
+  const LinkStatistics::Carrier& ul = all.ul.carriers[cell.index];
+  return {.cell_id = static_cast<int>(cell.cell_id()),
+          .scs_khz = 15 << cell.numerology,
+          .carrier_prbs = cell.dl_prbs,
+          .dl_mbps = 8e-6 * static_cast<double>(dl.delivered_bytes) / seconds,
+          .ul_mbps = 8e-6 * static_cast<double>(ul.delivered_bytes) / seconds,
+          .dl_prbs = dl.prbs,
+          .ul_prbs = ul.prbs};
+}
+
+SessionSummary SummarizeSession(const Plan& plan, const SessionStatistics& session,
+                                std::span<const UeStatistics> ues) {
+  const double slot_ms = plan.cells[session.cell].slot_ms();
+  SessionSummary summary = session.summary;
+  summary.prbs = session.link.prbs;
+  summary.longest_wait_slots =
+      plan.cells[0].SlotsIn(static_cast<double>(session.link.longest_wait_slots) * slot_ms);
+  int64_t packets = 0;
+  for (size_t i = 0; i < ues.size(); ++i) {
+    const auto meter = ues[i].dl.sessions.find(summary.g_rnti);
+    if (plan.ues[i].cell != session.cell || meter == ues[i].dl.sessions.end()) continue;
+    const ReceiverMeter::Counts& counts = meter->second.counts();
+    summary.packets_due += counts.packets_due;
+    summary.packets_in_time += counts.packets_in_time;
+    summary.mean_delay_ms += counts.delay_sum_slots * slot_ms;
+    packets += counts.packets;
+    if (counts.due_bytes == 0) continue;
+    const double share =
+        static_cast<double>(counts.delivered_bytes) / static_cast<double>(counts.due_bytes);
+    summary.worst_delivered_share =
+        summary.receivers++ == 0 ? share : std::min(share, summary.worst_delivered_share);
+    summary.mean_delivered_share += share;
+  }
+  if (packets > 0) summary.mean_delay_ms /= static_cast<double>(packets);
+  if (summary.receivers > 0) summary.mean_delivered_share /= summary.receivers;
+  return summary;
 }
 
 }  // namespace
@@ -63,7 +112,8 @@ TrafficCounters Sum(const TrafficCounters& a, const TrafficCounters& b) {
 }
 
 void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics,
-                      const CounterReadings& first, const CounterReadings& last, Summary& summary) {
+                      std::span<const SessionStatistics> sessions, const CounterReadings& first,
+                      const CounterReadings& last, Summary& summary) {
   struct Slice {
     int ues = 0;
     UeStatistics statistics;
@@ -74,8 +124,9 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
   JainIndex ul_fairness;
   for (size_t i = 0; i < plan.ues.size(); ++i) {
     const PlannedUe& ue = plan.ues[i];
-    if (ue.join_slot >= plan.slots) continue;
-    const LinkBudget budget(plan, ue);
+    if (JoinSlot(*ue.group, ue.place) >= plan.slots) continue;
+    const CellPlan& own = plan.cells[ue.cell];
+    const LinkBudget budget(own, ue, own.TrpOf(ue.ssb_index));
     summary.ues.push_back({.rnti = static_cast<int>(statistics[i].rnti),
                            .group_index = ue.group_index,
                            .group = ue.group->name(),
@@ -84,7 +135,7 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
                            .slots_in_cell = statistics[i].slots_in_cell,
                            .slots_connected = statistics[i].slots_connected,
                            .slots_awake = statistics[i].slots_awake,
-                           .access = statistics[i].SummarizeAccess(plan.slot_ms()),
+                           .access = statistics[i].SummarizeAccess(plan.cells[0].slot_ms()),
                            .csi = statistics[i].csi,
                            .most_sr_transmissions = statistics[i].most_sr_transmissions,
                            .dl_snr_db = budget.dl_snr_db(),
@@ -96,6 +147,15 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
     ++slices[ue.slice_id].ues;
     slices[ue.slice_id].statistics.Add(statistics[i]);
   }
+  for (const SessionStatistics& session : sessions) {
+    cell.dl.prbs += session.link.prbs;
+    cell.dl.prb_symbols += session.link.prb_symbols;
+    cell.dl.carriers[session.cell].prbs += session.link.prbs;
+    summary.sessions.push_back(SummarizeSession(plan, session, statistics));
+  }
+  for (const CellPlan& carrier : plan.cells) {
+    summary.cells.push_back(SummarizeCell(carrier, cell, summary.measured_seconds));
+  }
   SummarizeLinks(plan, cell, first.cell, last.cell, summary);
   summary.dl_fairness = dl_fairness.value();
   summary.ul_fairness = ul_fairness.value();
@@ -103,7 +163,7 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
   summary.pucchs = cell.pucchs;
   summary.lost_pucchs = cell.pucchs - cell.received_pucchs;
   summary.most_sr_transmissions = cell.most_sr_transmissions;
-  summary.access = cell.SummarizeAccess(plan.slot_ms());
+  summary.access = cell.SummarizeAccess(plan.cells[0].slot_ms());
   if (cell.slots_in_cell > 0) {
     summary.awake_share =
         static_cast<double>(cell.slots_awake) / static_cast<double>(cell.slots_in_cell);

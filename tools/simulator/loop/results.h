@@ -1,4 +1,4 @@
-// Sums up the traffic of a run by UE, slice and cell.
+// Sums up the traffic of a run by UE, slice, cell and session.
 #pragma once
 
 #include <array>
@@ -12,7 +12,7 @@
 
 namespace nrsched::sim {
 
-// The scheduler's counters at one time.
+// The scheduler's counters at one time, summed over the cells.
 struct CounterReadings {
   TrafficCounters cell;
   std::array<TrafficCounters, 16> slices;
@@ -21,8 +21,17 @@ struct CounterReadings {
 
 TrafficCounters Sum(const TrafficCounters& a, const TrafficCounters& b);
 
-// `statistics` is as Plan::ues. The readings are from the end of the warm-up and of the run.
+// What the DU has counted of a session, since the warm-up.
+struct SessionStatistics {
+  int cell = 0;
+  SessionSummary summary;  // Without what its receivers have counted.
+  LinkStatistics link;     // Only its occasions.
+};
+
+// `statistics` is as Plan::ues, in slots of the first cell. The readings are from the end of the
+// warm-up and of the run.
 void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics,
-                      const CounterReadings& first, const CounterReadings& last, Summary& summary);
+                      std::span<const SessionStatistics> sessions, const CounterReadings& first,
+                      const CounterReadings& last, Summary& summary);
 
 }  // namespace nrsched::sim

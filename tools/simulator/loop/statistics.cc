@@ -1,6 +1,7 @@
 #include "tools/simulator/loop/statistics.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -63,19 +64,24 @@ void LinkStatistics::CountGrant(const v1::Codeword& codeword, uint32_t layers, b
   layers_sum += layers;
 }
 
-void LinkStatistics::CountOccasion(int width, int64_t symbols) {
+void LinkStatistics::CountOccasion(int width, int64_t symbols, int cell) {
+  carriers[cell].prbs += width;
   prbs += width;
   prb_symbols += width * symbols;
 }
 
 void LinkStatistics::CountDelivery(const Delivery& delivery, const Payload& payload) {
   delivered_bytes += payload.bytes;
+  carriers[delivery.cell].delivered_bytes += payload.bytes;
   for (const double arrival : payload.arrivals) {
     delay_slots.push_back(static_cast<float>(delivery.time - arrival));
   }
   for (const Segment& segment : payload.segments)
     flows.at(segment.lcid).CountDelivery(delivery, segment);
   for (const Segment& segment : payload.signalling) *segment.missing_bytes -= segment.bytes;
+  for (const SessionPart& part : payload.session_parts) {
+    sessions.at(part.g_rnti).CountDelivery(delivery, part);
+  }
 }
 
 void LinkStatistics::CountWait(bool waiting) {
@@ -92,13 +98,17 @@ void LinkStatistics::Add(const LinkStatistics& other) {
         &S::prb_symbols}) {
     this->*count += other.*count;
   }
+  for (int cell = 0; cell < kMaxCells; ++cell) {
+    carriers[cell].delivered_bytes += other.carriers[cell].delivered_bytes;
+    carriers[cell].prbs += other.carriers[cell].prbs;
+  }
   longest_wait_slots = std::max(longest_wait_slots, other.longest_wait_slots);
   delay_slots.insert(delay_slots.end(), other.delay_slots.begin(), other.delay_slots.end());
   AddDuePackets(other, *this);
 }
 
 LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms,
-                                      int carrier_prb_symbols) const {
+                                      int64_t carrier_prb_symbols) const {
   LinkSummary summary{.mbps = Ratio(8 * delivered_bytes, slots) / (1000 * slot_ms),
                       .bler = Ratio(failed_first_transmissions, first_transmissions),
                       .first_transmissions = first_transmissions,
@@ -112,7 +122,7 @@ LinkSummary LinkStatistics::Summarize(int64_t slots, double slot_ms,
                       .lost_bytes = lost_bytes,
                       .mean_mcs = Ratio(mcs_sum, first_transmissions),
                       .mean_layers = Ratio(layers_sum, first_transmissions),
-                      .prb_share = Ratio(prb_symbols, slots * carrier_prb_symbols),
+                      .prb_share = Ratio(prb_symbols, carrier_prb_symbols),
                       .prbs = prbs,
                       .longest_wait_slots = longest_wait_slots};
   SummarizeDelays(delay_slots, slot_ms, summary);
@@ -137,13 +147,28 @@ AccessSummary UeStatistics::SummarizeAccess(double slot_ms) const {
 }
 
 void UeStatistics::Restart() {
-  *this = {.dl = {.flows = std::move(dl.flows)},
+  *this = {.dl = {.flows = std::move(dl.flows), .sessions = std::move(dl.sessions)},
            .ul = {.flows = std::move(ul.flows)},
            .rnti = rnti,
            .ssb_index = ssb_index,
            .csi = csi,
            .access = access,
            .attach_slots = std::move(attach_slots)};
+}
+
+void UeStatistics::Rescale(double slots) {
+  for (LinkStatistics* link : {&dl, &ul}) {
+    for (float& delay : link->delay_slots) delay *= static_cast<float>(slots);
+  }
+  const auto rescale = [slots](int64_t& count) {
+    count = static_cast<int64_t>(std::ceil(static_cast<double>(count) * slots));
+  };
+  for (int64_t* count :
+       {&dl.longest_wait_slots, &ul.longest_wait_slots, &slots_in_cell, &slots_connected,
+        &slots_awake, &access.longest_access_slots, &access.longest_page_slots}) {
+    rescale(*count);
+  }
+  std::ranges::for_each(attach_slots, rescale);
 }
 
 void UeStatistics::Add(const UeStatistics& other) {

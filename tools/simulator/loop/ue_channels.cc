@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "tools/simulator/loop/link_budget.h"
 #include "tools/simulator/radio/cdl_channel.h"
 #include "tools/simulator/radio/fading_channel.h"
 
@@ -37,23 +36,24 @@ std::vector<Gain> CodebookAntennas(int antennas, int ports, int sri) {
 
 }  // namespace
 
-UeChannels::UeChannels(const Plan& plan, const PlannedUe& ue)
-    : plan_(plan), ue_(ue), fading_(ue.group->fading()) {}
+UeChannels::UeChannels(const CellPlan& plan, const PlannedUe& ue, int trp)
+    : plan_(plan), ue_(ue), trp_(trp), fading_(ue.group->fading()) {}
 
 double UeChannels::max_doppler_hz() const {
   if (fading_.model() <= v1::FADING_MODEL_AWGN) return 0;
   return fading_.has_max_doppler_hz() ? fading_.max_doppler_hz() : 10;
 }
 
-void UeChannels::Configure(const v1::UeConfig& config) {
-  sounding_ = FindSoundingSetup(config);
+void UeChannels::Configure(const v1::ServingCellConfig& cell) {
+  sounding_ = FindSoundingSetup(cell);
   if (sounding_.resources.empty()) sounding_.resources.push_back({0, 1});
   aimed_ = nullptr;
   uplinks_.clear();
   uplinks_.resize(sounding_.non_codebook ? 1 : sounding_.resources.size());
 }
 
-std::unique_ptr<Channel> UeChannels::MakeTdl(bool downlink, int ports, Random random) const {
+std::unique_ptr<Channel> UeChannels::MakeTdl(bool downlink, int ports, bool turned,
+                                             Random random) const {
   constexpr DelayProfile kProfiles[] = {
       DelayProfile::kAwgn, DelayProfile::kAwgn, DelayProfile::kFlatRayleigh, DelayProfile::kTdlA,
       DelayProfile::kTdlB, DelayProfile::kTdlC, DelayProfile::kTdlD,         DelayProfile::kTdlE};
@@ -69,7 +69,8 @@ std::unique_ptr<Channel> UeChannels::MakeTdl(bool downlink, int ports, Random ra
                        .rx_correlation = (downlink ? kBeta : kAlpha)[fading_.correlation()],
                        .tx_correlation = (downlink ? kAlpha : kBeta)[fading_.correlation()],
                        .numerology = plan_.numerology,
-                       .prbs = downlink ? plan_.dl_prbs : plan_.ul_prbs},
+                       .prbs = downlink ? plan_.dl_prbs : plan_.ul_prbs,
+                       .turned = turned},
       random);
 }
 
@@ -87,10 +88,9 @@ Channel& UeChannels::Cdl(bool downlink, int ports, int antennas) {
   if (channel) return *channel;
   const auto model = static_cast<CdlModel>(fading_.model() - v1::FADING_MODEL_CDL_A);
   if (rays_[carrier].empty()) {
-    const Random place = RandomOf(plan_, ue_, Stream::kGeometry);
-    rays_[carrier] =
-        DrawRays(model, DrawBearing(place.Fork(0)), place.Fork(1),
-                 RandomOf(plan_, ue_, carrier == 0 ? Stream::kDlFading : Stream::kUlFading));
+    const Random place = RandomFor(Stream::kGeometry);
+    rays_[carrier] = DrawRays(model, DrawBearing(place.Fork(0)), place.Fork(1),
+                              RandomFor(carrier == 0 ? Stream::kDlFading : Stream::kUlFading));
   }
   channel = std::make_unique<CdlChannel>(
       CdlParameters{.model = model,
@@ -108,7 +108,7 @@ Channel& UeChannels::Cdl(bool downlink, int ports, int antennas) {
 Channel& UeChannels::Downlink(int ports) {
   if (spatial()) return Cdl(true, std::clamp(ports, 1, plan_.dl_ports), ue_.rx_antennas);
   if (!tdl_downlink_) {
-    tdl_downlink_ = MakeTdl(true, plan_.dl_ports, RandomOf(plan_, ue_, Stream::kDlFading));
+    tdl_downlink_ = MakeTdl(true, plan_.dl_ports, trp_ == 1, RandomFor(Stream::kDlFading));
   }
   return *tdl_downlink_;
 }
@@ -118,7 +118,8 @@ std::unique_ptr<Channel> UeChannels::MakeUplink(size_t sri) {
   const int ports =
       sounding_.non_codebook ? static_cast<int>(sounding_.resources.size()) : resource.ports;
   if (!spatial()) {
-    return MakeTdl(false, ports, RandomOf(plan_, ue_, Stream::kUlFading).Fork(resource.id));
+    return MakeTdl(false, ports, has_two_sets() && sri >= sounding_.second_set,
+                   RandomFor(Stream::kUlFading).Fork(resource.id));
   }
   const int antennas = std::max(ue_.rx_antennas, ports);
   auto channel = std::make_unique<ReverseChannel>(

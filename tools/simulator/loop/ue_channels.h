@@ -1,4 +1,4 @@
-// The fading between the cell and one UE, as each kind of transmission meets it. A channel is made
+// The fading between one TRP and one UE, as each kind of transmission meets it. A channel is made
 // when it is first asked for.
 #pragma once
 
@@ -9,6 +9,7 @@
 #include <tuple>
 #include <vector>
 
+#include "tools/simulator/loop/link_budget.h"
 #include "tools/simulator/radio/cdl_rays.h"
 #include "tools/simulator/radio/channel.h"
 #include "tools/simulator/scenario/antennas.h"
@@ -19,10 +20,10 @@ namespace nrsched::sim {
 // What the constructor is given must outlive it. Slots are those of the run.
 class UeChannels {
  public:
-  UeChannels(const Plan& plan, const PlannedUe& ue);
+  UeChannels(const CellPlan& plan, const PlannedUe& ue, int trp = 0);
 
   // Ends the life of the uplink channels.
-  void Configure(const v1::UeConfig& config);
+  void Configure(const v1::ServingCellConfig& cell);
 
   // Its first ports are those of a CSI-RS or PDSCH that has so many.
   Channel& Downlink(int ports);
@@ -32,6 +33,9 @@ class UeChannels {
   // From the ports of an SRS resource, by its SRI; or from those of all resources for non-codebook
   // transmission. What has no precoder uses the first port of the first. Null for an unknown SRI.
   Channel* Uplink(size_t sri = 0);
+  // What the SRIs of an SRS resource set are counted from.
+  size_t FirstOfSet(uint32_t set) const { return set == 0 ? 0 : sounding_.second_set; }
+  bool has_two_sets() const { return sounding_.second_set > 0; }
   // That of the resource, or else the first.
   Channel& UplinkOfResource(uint32_t srs_resource_id);
   // From the UE's receive antennas to the cell's downlink ports.
@@ -45,14 +49,16 @@ class UeChannels {
 
  private:
   bool spatial() const { return fading_.model() >= v1::FADING_MODEL_CDL_A; }
-  std::unique_ptr<Channel> MakeTdl(bool downlink, int ports, Random random) const;
+  std::unique_ptr<Channel> MakeTdl(bool downlink, int ports, bool turned, Random random) const;
   // From the cell to the UE, on the carrier of that direction.
   Channel& Cdl(bool downlink, int ports, int antennas);
   std::unique_ptr<Channel> MakeUplink(size_t sri);
+  Random RandomFor(Stream stream) const { return RandomOf(plan_, ue_, stream, trp_); }
   Bearing DrawBearing(Random random) const;
 
-  const Plan& plan_;
+  const CellPlan& plan_;
   const PlannedUe& ue_;
+  int trp_;
   const v1::Fading& fading_;
   SoundingSetup sounding_;
 

@@ -1,4 +1,4 @@
-// The losses that a scenario adds to those of a UE's channel. Slots are those of the run.
+// The losses that a scenario adds to those of a UE's channel. Slots are those of the scenario.
 #pragma once
 
 #include <algorithm>

@@ -74,9 +74,8 @@ std::vector<Gain> NonCodebookPrecoder(const ue_model::PuschTransmission& pusch, 
   return precoder;
 }
 
-void AddHops(const v1::PuschPdu& pusch, const std::vector<Gain>& precoder, Channel& channel,
-             double snr, std::vector<PuschSignal>& air) {
-  const int layers = static_cast<int>(pusch.nrof_layers());
+void AddHops(const v1::PuschPdu& pusch, const std::vector<Gain>& precoder, int layers,
+             Channel& channel, double snr, std::vector<PuschSignal>& air) {
   int hop = 0;
   for (Footprint& footprint : FootprintsOf(pusch)) {
     air.push_back({&pusch, hop++,
@@ -88,9 +87,9 @@ void AddHops(const v1::PuschPdu& pusch, const std::vector<Gain>& precoder, Chann
 
 }  // namespace
 
-void UeRadio::AddControlSinrs(int64_t slot, uint32_t start, uint32_t length, double snr,
-                              std::vector<SinrSample>& samples) {
-  Channel& channel = *channels_.Uplink();
+void UeRadio::AddControlSinrs(TrpLink& trp, int64_t slot, uint32_t start, uint32_t length,
+                              double snr, std::vector<SinrSample>& samples) {
+  Channel& channel = *trp.channels.Uplink();
   channel.ForEachSubband(start, length, [&](int subband, int width) {
     samples.push_back({MmseSinrs(channel.GramAt(slot, subband), Precoder(), snr)[0], width});
   });
@@ -98,8 +97,9 @@ void UeRadio::AddControlSinrs(int64_t slot, uint32_t start, uint32_t length, dou
 
 // Own choice: the receiver's window starts in the middle of the cyclic prefix. What lies outside it
 // is lost to the signal and adds to the noise.
-double UeRadio::UlSnr(int64_t slot, int prbs, double boost_db, double back_off_db) const {
-  const double snr = budget_.UlSnr(slot, prbs, boost_db, back_off_db);
+double UeRadio::UlSnr(const TrpLink& trp, int64_t slot, int prbs, double boost_db,
+                      double back_off_db) const {
+  const double snr = trp.budget.UlSnr(slot, prbs, boost_db, back_off_db);
   const double useful_ns = 1e6 * plan_.slot_ms() / 15;
   const double prefix_ns = useful_ns * (plan_.symbols_per_slot == 12 ? 512 : 144) / 2048;
   const double outside = (std::abs(timing_offset_ns_) - prefix_ns / 2) / useful_ns;
@@ -111,25 +111,39 @@ double UeRadio::UlSnr(int64_t slot, int prbs, double boost_db, double back_off_d
 std::optional<float> UeRadio::ReceivePreamble(int64_t slot, const v1::PrachPdu& prach, int occasion,
                                               double boost_db) {
   if (!Hears(prach.ssb_index())) return std::nullopt;
+  TrpLink& trp = LinkOf(prach.ssb_index());
   const uint32_t width = prach.prbs().length() / prach.nrof_occasions();
-  const double snr = budget_.UlSnr(slot, static_cast<int>(width), boost_db);
+  const double snr = trp.budget.UlSnr(slot, static_cast<int>(width), boost_db);
   std::vector<SinrSample> samples;
-  AddControlSinrs(slot, prach.prbs().start() + occasion * width, width, snr, samples);
+  AddControlSinrs(trp, slot, prach.prbs().start() + occasion * width, width, snr, samples);
   double sinr = 0;
   for (const SinrSample& sample : samples) sinr += sample.sinr * sample.prbs / width;
   const double missed = MissedDetectionProbability(sinr * kPreambleRes[prach.format()]);
   if (!random_.Chance((1 - missed) * (1 - faults_.preamble_loss()))) return std::nullopt;
-  return FlatSinrDb(std::log2(1 + sinr / snr * budget_.FullPowerUlSnr(slot)));
+  return FlatSinrDb(std::log2(1 + sinr / snr * trp.budget.FullPowerUlSnr(slot)));
+}
+
+std::vector<SinrSample> UeRadio::PucchSinrs(TrpLink& trp, int64_t slot, const v1::PucchPdu& pucch,
+                                            double boost_db) const {
+  const int prbs = static_cast<int>(pucch.prbs().length());
+  const double snr = UlSnr(trp, slot, prbs, boost_db);
+  std::vector<SinrSample> samples;
+  AddControlSinrs(trp, slot, pucch.prbs().start(), prbs, snr, samples);
+  if (pucch.has_second_hop_prb())
+    AddControlSinrs(trp, slot, pucch.second_hop_prb(), prbs, snr, samples);
+  return samples;
 }
 
 std::optional<float> UeRadio::ReceivePucch(int64_t slot, const v1::PucchPdu& pucch,
                                            double boost_db) {
-  const int prbs = static_cast<int>(pucch.prbs().length());
   const int hops = pucch.has_second_hop_prb() ? 2 : 1;
-  const double snr = UlSnr(slot, prbs, boost_db);
-  std::vector<SinrSample> samples;
-  AddControlSinrs(slot, pucch.prbs().start(), prbs, snr, samples);
-  if (hops == 2) AddControlSinrs(slot, pucch.second_hop_prb(), prbs, snr, samples);
+  const int trp = plan_.TrpOf(pucch.ssb_index());
+  std::vector<SinrSample> samples = PucchSinrs(trps_[trp], slot, pucch, boost_db);
+  // In FR1 both TRPs listen.
+  if (trps_.size() == 2 && !plan_.fr2()) {
+    const std::vector<SinrSample> other = PucchSinrs(trps_[1 - trp], slot, pucch, boost_db);
+    for (size_t i = 0; i < samples.size(); ++i) samples[i].sinr += other[i].sinr;
+  }
   if (random_.Chance(faults_.pucch_loss()) || !Hears(pucch.ssb_index())) return std::nullopt;
 
   double energy = 0;
@@ -153,48 +167,90 @@ std::optional<float> UeRadio::ReceivePucch(int64_t slot, const v1::PucchPdu& puc
 }
 
 // TS 38.213 7.1: the UE scales the power that it has, so only the closed loop can make up for it.
-void UeRadio::Emit(int64_t slot, const ue_model::PuschTransmission& pusch,
-                   std::vector<PuschSignal>& air) {
-  const v1::PuschPdu& pdu = pusch.pdu;
-  Channel* channel = channels_.Uplink(pdu.srs_resource_indicator());
-  if (channel == nullptr) return;
-  const std::vector<Gain> precoder = pdu.srs_resource_mask() != 0
-                                         ? NonCodebookPrecoder(pusch, channel->tx_ports())
-                                         : pusch.precoder;
+void UeRadio::EmitPanel(int64_t slot, const ue_model::PuschTransmission& pusch, const Panel& panel,
+                        int all_prbs, std::vector<PuschSignal>& air) {
+  const int own = plan_.TrpOf(panel.ssb_index);
+  Channel* channel = trps_[own].channels.Uplink(panel.resource);
   double power = 0;
-  for (const Gain weight : precoder) power += std::norm(weight);
-  if (power == 0) return;
-  const double snr = UlSnr(slot, CountPrbs(pdu.prbs()), pusch.closed_loop_db, BackOffDb(pdu));
-  AddHops(pdu, precoder, *channel, snr * pusch.power_scaling / power, air);
+  for (const Gain weight : panel.precoder) power += std::norm(weight);
+  if (channel == nullptr || power == 0) return;
+  const auto snr_at = [&](int trp) {
+    return UlSnr(trps_[trp], slot, all_prbs, pusch.closed_loop_db, BackOffDb(pusch.pdu)) *
+           pusch.power_scaling / power;
+  };
+  const size_t first = air.size();
+  AddHops(pusch.pdu, panel.precoder, panel.layers, *channel, snr_at(own), air);
+  for (PuschSignal& hop : std::span(air).subspan(first)) {
+    hop.trp = own;
+    hop.first_layer = panel.first_layer;
+    if (trps_.size() == 1 || all_prbs == CountPrbs(pusch.pdu.prbs())) continue;
+    hop.leak_channel = trps_[1 - own].channels.Uplink(panel.resource);
+    hop.leak_snr = snr_at(1 - own) * Leakage();
+  }
+}
+
+void UeRadio::Emit(int64_t slot, const ue_model::PuschTransmission& pusch,
+                   const v1::PuschPdu& listed, std::vector<PuschSignal>& air, int other_prbs) {
+  const v1::PuschPdu& pdu = pusch.pdu;
+  UeChannels& channels = LinkOf(listed.ssb_index()).channels;
+  const int prbs = CountPrbs(pdu.prbs());
+  const int layers = static_cast<int>(pdu.nrof_layers());
+  Panel first{
+      .ssb_index = listed.ssb_index(),
+      .resource = channels.FirstOfSet(pdu.srs_resource_set()) + pdu.srs_resource_indicator(),
+      .precoder = pdu.srs_resource_mask() != 0
+                      ? NonCodebookPrecoder(pusch, channels.Uplink()->tx_ports())
+                      : pusch.precoder,
+      .first_layer = 0,
+      .layers = layers};
+  if (pdu.second_beam().use() == v1::SecondBeam::USE_UNSPECIFIED) {
+    return EmitPanel(slot, pusch, first, prbs + other_prbs, air);
+  }
+  // The upper half of the precoder's rows is of the first panel.
+  const std::span<const Gain> rows(pusch.precoder);
+  Panel second{.ssb_index = listed.second_beam().ssb_index(),
+               .resource = channels.FirstOfSet(1) + pdu.second_srs_resource_indicator(),
+               .first_layer = 0,
+               .layers = layers};
+  if (pdu.second_beam().use() == v1::SecondBeam::USE_LAYERS) {
+    second.layers = std::min(static_cast<int>(pdu.second_beam().nrof_layers()), layers);
+    second.first_layer = first.layers = layers - second.layers;
+  }
+  first.precoder = LayersOf(rows.first(rows.size() / 2), layers, 0, first.layers);
+  second.precoder = LayersOf(rows.last(rows.size() / 2), layers, second.first_layer, second.layers);
+  EmitPanel(slot, pusch, first, 2 * prbs, air);
+  EmitPanel(slot, pusch, second, 2 * prbs, air);
 }
 
 std::vector<SinrSample> UeRadio::PuschSinrs(int64_t slot, const v1::PuschPdu& pusch,
                                             double boost_db) {
+  TrpLink& trp = LinkOf(beam_);
   std::vector<PuschSignal> hops;
-  AddHops(pusch, {1}, *channels_.Uplink(),
-          UlSnr(slot, CountPrbs(pusch.prbs()), boost_db, BackOffDb(pusch)), hops);
+  AddHops(pusch, {1}, 1, *trp.channels.Uplink(),
+          UlSnr(trp, slot, CountPrbs(pusch.prbs()), boost_db, BackOffDb(pusch)), hops);
   return PuschSinrsAmong(slot, pusch, hops);
 }
 
 void UeRadio::Sound(int64_t slot, const ue_model::SrsTransmission& sent, double boost_db,
                     v1::SrsIndication& indication) {
   const v1::SrsPdu& srs = sent.pdu;
+  TrpLink& trp = LinkOf(srs.ssb_index());
   if (srs.usage() == v1::SRS_USAGE_NON_CODEBOOK && sent.first_antenna == 0)
-    channels_.AimResources(slot);
+    trp.channels.AimResources(slot);
   Channel& channel = srs.usage() == v1::SRS_USAGE_ANTENNA_SWITCHING
-                         ? channels_.ReversedDownlink()
-                         : channels_.UplinkOfResource(srs.srs_resource_id());
+                         ? trp.channels.ReversedDownlink()
+                         : trp.channels.UplinkOfResource(srs.srs_resource_id());
   const int start = static_cast<int>(srs.prbs().start());
   const int prbs = static_cast<int>(srs.prbs().length());
   const int ports = static_cast<int>(srs.nrof_ports());
-  const SrsEstimates estimates = NeedsFineEstimates(plan_.cell().scheduling_options(), srs.usage())
+  const SrsEstimates estimates = NeedsFineEstimates(plan_.config.scheduling_options(), srs.usage())
                                      ? FineEstimates(channel, start, prbs)
                                      : CoarseEstimates(channel, start, prbs);
 
   // The ports share the UE's power. Neither the comb nor taking turns in time changes its sum.
   const auto error = static_cast<float>(std::sqrt(
       ports / (1.0 * kSubcarriersPerPrb * estimates.averaged_prbs * srs.symbols().length())));
-  const auto amplitude = static_cast<float>(std::sqrt(UlSnr(slot, prbs, boost_db)));
+  const auto amplitude = static_cast<float>(std::sqrt(UlSnr(trp, slot, prbs, boost_db)));
   indication.set_srs_resource_id(srs.srs_resource_id());
   indication.set_usage(srs.usage());
   *indication.mutable_prbs() = srs.prbs();

@@ -4,15 +4,17 @@
 #include <limits>
 
 #include "tools/simulator/loop/link_budget.h"
+#include "tools/simulator/scenario/flows.h"
 
 namespace nrsched::sim {
 namespace {
 
-std::vector<FlowQueue> StartFlows(const Plan& plan, const PlannedUe& ue, Stream stream,
+std::vector<FlowQueue> StartFlows(const CellPlan& plan, const PlannedUe& ue, Stream stream,
                                   int64_t slot, LinkStatistics& statistics) {
   const Random random = RandomOf(plan, ue, stream);
   int64_t end_slot = plan.slots;
-  if (ue.group->has_leave_slot()) end_slot = std::min<int64_t>(end_slot, ue.group->leave_slot());
+  if (ue.group->has_leave_slot())
+    end_slot = std::min(end_slot, plan.SlotOfStep(ue.group->leave_slot()));
   std::vector<FlowQueue> queues;
   for (FlowParameters flow : stream == Stream::kDlTraffic ? ue.downlink : ue.uplink) {
     flow.start_slot = std::max(flow.start_slot, slot + 1);
@@ -30,7 +32,17 @@ constexpr uint64_t ChannelBit(int lcid) { return uint64_t{1} << lcid; }
 
 }  // namespace
 
-UeTraffic::UeTraffic(const Plan& plan, const PlannedUe& ue, UeStatistics& statistics)
+v1::Indication BufferIndication(uint32_t rnti, int lcid, int64_t bytes, double age_ms) {
+  v1::Indication indication;
+  v1::DlBufferIndication& buffer = *indication.mutable_dl_buffer();
+  buffer.set_rnti(rnti);
+  buffer.set_lcid(lcid);
+  buffer.set_bytes(Saturated(static_cast<double>(bytes)));
+  buffer.set_head_of_line_delay_us(Saturated(age_ms * 1000));
+  return indication;
+}
+
+UeTraffic::UeTraffic(const CellPlan& plan, const PlannedUe& ue, UeStatistics& statistics)
     : plan_(plan),
       ue_(ue),
       statistics_(statistics),
@@ -53,6 +65,7 @@ void UeTraffic::SuspendBearers() {
   active_ = false;
   changed_ = 0;
   for (MessageQueue& srb : srbs_) srb.Clear();
+  copies_.clear();
   mac_.Reset();
   statistics_.dl.CountWait(false);
   statistics_.ul.CountWait(false);
@@ -86,8 +99,8 @@ void UeTraffic::AdvanceUplink(int64_t slot) {
   });
 }
 
-void UeTraffic::AdvanceUplinkTo(int64_t slot, uint32_t symbol) {
-  mac_.TakeIn(plan_.TimeOf(slot, symbol), [&](const FlowQueue& flow, const auto& arrivals) {
+void UeTraffic::AdvanceUplinkTo(double time) {
+  mac_.TakeIn(time, [&](const FlowQueue& flow, const auto& arrivals) {
     statistics_.ul.CountArrivals(flow, arrivals);
   });
 }
@@ -115,13 +128,32 @@ void UeTraffic::ReportBuffer(int64_t slot, uint32_t rnti, int lcid, IndicationSi
     bytes += flow.bytes();
     age = flow.HeadOfLineSlots(static_cast<double>(slot));
   }
-  v1::Indication indication;
-  v1::DlBufferIndication& buffer = *indication.mutable_dl_buffer();
-  buffer.set_rnti(rnti);
-  buffer.set_lcid(lcid);
-  buffer.set_bytes(Saturated(static_cast<double>(bytes)));
-  buffer.set_head_of_line_delay_us(Saturated(age * plan_.slot_ms() * 1000));
-  push(indication);
+  push(BufferIndication(rnti, lcid, bytes, age * plan_.slot_ms()));
+}
+
+void UeTraffic::AddCopies(int lcid, std::span<const SessionPart> parts) {
+  for (const SessionPart& part : parts) copies_[lcid].push_back(part);
+}
+
+void UeTraffic::KeepCopiesOf(const v1::UeConfig& config) {
+  std::erase_if(copies_, [&](const auto& queue) {
+    const auto* bearer = FindMulticastBearer(config, queue.second.front().g_rnti, false);
+    return bearer == nullptr || std::cmp_not_equal(bearer->logical_channel_identity(), queue.first);
+  });
+}
+
+void UeTraffic::TakeCopies(int lcid, int64_t room, Payload& payload) {
+  const auto found = copies_.find(lcid);
+  if (found == copies_.end()) return;
+  std::deque<SessionPart>& queue = found->second;
+  while (room > 0 && !queue.empty()) {
+    SessionPart& part = payload.session_parts.emplace_back(queue.front());
+    part.bytes = std::min(part.bytes, room);
+    room -= part.bytes;
+    queue.front().bytes -= part.bytes;
+    if (queue.front().bytes == 0) queue.pop_front();
+  }
+  if (queue.empty()) copies_.erase(found);
 }
 
 Payload UeTraffic::TakeDownlink(const v1::PdschPdu& pdsch, int codeword) {
@@ -133,12 +165,14 @@ Payload UeTraffic::TakeDownlink(const v1::PdschPdu& pdsch, int codeword) {
     for (FlowQueue& flow : dl_flows_) {
       if (active_ && std::cmp_equal(flow.parameters().lcid, grant.lcid())) flow.Take(room, payload);
     }
+    TakeCopies(static_cast<int>(grant.lcid()), room, payload);
   }
   return payload;
 }
 
 bool UeTraffic::has_downlink_data() const {
-  return std::ranges::any_of(dl_flows_, [](const FlowQueue& flow) { return flow.bytes() > 0; });
+  return !copies_.empty() ||
+         std::ranges::any_of(dl_flows_, [](const FlowQueue& flow) { return flow.bytes() > 0; });
 }
 
 }  // namespace nrsched::sim

@@ -68,8 +68,10 @@ std::vector<Gain> SpecularMatrix(const FadingParameters& p, Random& random) {
   std::vector<Gain> matrix;
   for (int r = 0; r < p.rx_antennas; ++r) {
     for (int t = 0; t < p.tx_ports; ++t) {
-      matrix.push_back(
-          Phasor(p.profile == DelayProfile::kAwgn ? r * t / order : r * arrival + t * departure));
+      // A chirp spreads each column evenly over all those of the plain matrix.
+      const double turn = p.turned ? r * r / (2.0 * p.rx_antennas) : 0;
+      matrix.push_back(Phasor(p.profile == DelayProfile::kAwgn ? r * t / order + turn
+                                                               : r * arrival + t * departure));
     }
   }
   return matrix;

@@ -27,6 +27,8 @@ struct FadingParameters {
   double tx_correlation = 0;
   int numerology = 0;
   int prbs = 1;
+  // Without fading, it comes from other directions than a channel that lacks this.
+  bool turned = false;
 };
 
 // The mean power gain from a port to an antenna is 1. Without delay spread there is one subband.

@@ -15,6 +15,13 @@ void AddLayers(int64_t slot, int prb, const Arrival& arrival, std::vector<Gain>&
   Channel& channel = *arrival.channel;
   AddReceivedLayers(channel.MatrixAt(slot, channel.SubbandOf(prb)), channel.tx_ports(),
                     arrival.signal->WeightsAt(prb), arrival.snr, layers);
+  if (arrival.echo == nullptr) return;
+  const size_t end = layers.size();
+  AddLayers(slot, prb, *arrival.echo, layers);
+  const size_t size = layers.size() - end;
+  const Gain turn = Phasor(prb / 4.0);
+  for (size_t i = 0; i < size; ++i) layers[end - size + i] += Times(turn, layers[end + i]);
+  layers.resize(end);
 }
 
 }  // namespace
@@ -76,12 +83,14 @@ void AddSinrs(int64_t slot, const Arrival& wanted, std::span<const Arrival> othe
               std::vector<SinrSample>& samples) {
   const Signal& signal = *wanted.signal;
   Channel& channel = *wanted.channel;
-  const bool small = others.empty() && std::max(signal.ports(), signal.layers()) <= kMaxGramPorts;
+  const bool small = others.empty() && wanted.echo == nullptr &&
+                     std::max(signal.ports(), signal.layers()) <= kMaxGramPorts;
   std::vector<Gain> layers;
   for (const PrbRun run : signal.runs()) {
     const int end = std::min(run.end, channel.shape().prbs);
     for (int prb = run.start, next = 0; prb < end; prb = next) {
       next = std::min({end, signal.NextChange(prb), NextMultiple(prb, channel.subband_prbs())});
+      if (wanted.echo != nullptr) next = prb + 1;
       LayerSinrs sinrs;
       if (small) {
         sinrs = MmseSinrs(channel.GramAt(slot, channel.SubbandOf(prb)),

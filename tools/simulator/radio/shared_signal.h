@@ -57,6 +57,9 @@ struct Arrival {
   const Signal* signal;
   Channel* channel;
   double snr;
+  // The same layers on the same resource blocks from another TRP, which add up on air. Own choice:
+  // they come so much later that their phase turns by a quarter from block to block.
+  const Arrival* echo = nullptr;
 };
 
 // Appends a sample for each layer of `wanted` and each stretch over which nothing changes. The

@@ -1,4 +1,4 @@
-// The antennas of a scenario's cell and UEs, and those that a UE's SRS sounds.
+// The antennas of a scenario's cells and UEs, and those that a UE's SRS sounds.
 #pragma once
 
 #include <cstdint>
@@ -17,17 +17,18 @@ struct SoundingSetup {
     int ports;
   };
 
-  // Those for the PUSCH, in the order of the SRI.
+  // Those for the PUSCH, in the order of their sets and then of the SRI.
   std::vector<Resource> resources;
+  size_t second_set = 0;  // Where that starts; 0 without one.
   bool non_codebook = false;
   // From which the UE takes the precoders of those resources.
   std::optional<v1::NzpCsiRsResource> associated_csi_rs;
 };
 
-SoundingSetup FindSoundingSetup(const v1::UeConfig& ue);
+SoundingSetup FindSoundingSetup(const v1::ServingCellConfig& cell);
 
 // Fills in the antennas of a plan that has its configurations. An error starts with the path of the
 // field at fault.
-absl::Status PlanAntennas(const v1::SimulatedCell& cell, Plan& plan);
+absl::Status PlanAntennas(const v1::Scenario& scenario, Plan& plan);
 
 }  // namespace nrsched::sim

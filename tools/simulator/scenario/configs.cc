@@ -9,14 +9,20 @@
 #include "absl/strings/str_join.h"
 #include "scheduler/config_builder.h"
 #include "tools/simulator/scenario/fields.h"
+#include "tools/simulator/scenario/validation.h"
 
 namespace nrsched::sim {
 namespace {
 
 constexpr uint32_t kFirstRnti = 0x4601;
 
-void AdoptCell(const v1::CellConfig& cell, Plan& plan) {
-  *plan.config.add_cells() = cell;
+void AdoptCell(const v1::CellConfig& cell, Plan& run) {
+  CellPlan& plan = run.cells[run.config.cells_size()];
+  plan.config = cell;
+  *run.config.add_cells() = cell;
+  for (const uint32_t beam : cell.second_trp_ssb_indices()) {
+    plan.second_trp_beams |= uint64_t{1} << beam % 64;
+  }
   const v1::ServingCellConfigCommon& common = cell.serving_cell_config_common();
   for (int i = 0; i < std::ssize(common.ssb_positions_in_burst()); ++i) {
     if (common.ssb_positions_in_burst()[i] == '1') plan.beams.push_back(i);
@@ -31,10 +37,11 @@ void AdoptCell(const v1::CellConfig& cell, Plan& plan) {
       static_cast<int>(common.downlink_config_common().pcch_config().default_paging_cycle());
 }
 
-absl::Status CheckBeams(const v1::Scenario& scenario, const Plan& plan) {
+absl::Status CheckBeams(const v1::Scenario& scenario, const Plan& run) {
   absl::Status status;
   for (int g = 0; g < scenario.ue_groups_size(); ++g) {
     const v1::UeGroup& group = scenario.ue_groups(g);
+    const CellPlan& plan = run.cells[SpCellOf(scenario, group)];
     const Fields f = Fields("", status).In("ue_groups", g);
     const auto& cells = group.config().serving_cells();
     f.Require(group.ssb_indices().empty() || !(group.profile().has_ssb_index() ||
@@ -61,7 +68,9 @@ uint32_t BeamInTurn(const PlannedUe& ue) {
 
 void SetFirstConfig(const Plan& plan, v1::UeConfig config, PlannedUe& ue) {
   ue.config = std::move(config);
-  if (!plan.beams.empty()) ue.ssb_index = plan.beams.front();
+  const std::vector<int>& beams = plan.cells[ue.cell].beams;
+  if (!beams.empty()) ue.ssb_index = beams.front();
+  if (!ue.group->ssb_indices().empty()) ue.ssb_index = static_cast<int>(BeamInTurn(ue));
   if (ue.config.serving_cells().empty()) return;
   v1::ServingCellConfig& cell = *ue.config.mutable_serving_cells(0);
   if (!ue.group->ssb_indices().empty()) cell.set_ssb_index(BeamInTurn(ue));
@@ -122,6 +131,9 @@ absl::Status BuildReconfiguration(int index, ConfigBuilder& builder, PlannedUe& 
   if (step.has_profile()) {
     v1::UeProfile profile = ProfileOf(ue, step.profile(), ue.config.rnti());
     profile.clear_starts_in_fallback();
+    if (!profile.has_cell_id() && ue.group->profile().has_cell_id()) {
+      profile.set_cell_id(ue.group->profile().cell_id());
+    }
     profile.clear_ssb_index();
     if (ue.config.serving_cells(0).has_ssb_index()) profile.set_ssb_index(ue.ssb_index);
     config = builder.ReconfigureUe(profile);
@@ -131,8 +143,19 @@ absl::Status BuildReconfiguration(int index, ConfigBuilder& builder, PlannedUe& 
   return absl::OkStatus();
 }
 
-std::set<uint32_t> NamedRntis(const Plan& plan) {
+std::set<uint32_t> GroupRntisOf(const v1::Scenario& scenario) {
   std::set<uint32_t> rntis;
+  for (const v1::SimulatedCell& cell : scenario.cells()) {
+    for (const uint32_t rnti : cell.profile().mbs_broadcast().g_rntis()) rntis.insert(rnti);
+    for (const v1::MulticastGroupProfile& group : cell.profile().multicast().groups()) {
+      rntis.insert({group.g_rnti(), group.g_cs_rnti()});
+    }
+  }
+  return rntis;
+}
+
+std::set<uint32_t> NamedRntis(const v1::Scenario& scenario, const Plan& plan) {
+  std::set<uint32_t> rntis = GroupRntisOf(scenario);
   for (const PlannedUe& ue : plan.ues) {
     const auto add = [&](uint32_t first) {
       if (first != 0) rntis.insert(first + ue.place);
@@ -153,11 +176,12 @@ std::set<uint32_t> NamedRntis(const Plan& plan) {
 // Asks the builder in the order in which UEs come and go, so that later ones reuse resources.
 class ConfigRun {
  public:
-  ConfigRun(ConfigBuilder& builder, Plan& plan)
+  ConfigRun(const v1::Scenario& scenario, ConfigBuilder& builder, Plan& plan)
       : builder_(builder),
         plan_(plan),
-        taken_(NamedRntis(plan)),
-        next_(plan.has_two_step_access ? kFirstRntiAboveMsgB : kFirstRnti) {}
+        taken_(NamedRntis(scenario, plan)),
+        next_(std::ranges::any_of(plan.cells, &CellPlan::has_two_step_access) ? kFirstRntiAboveMsgB
+                                                                              : kFirstRnti) {}
 
   absl::Status Run() {
     for (const UeChange& change : plan_.changes) {
@@ -170,6 +194,8 @@ class ConfigRun {
         }
       } else if (change.kind == UeChange::Kind::kIsReconfigured) {
         status = BuildReconfiguration(change.step, builder_, ue);
+      } else if (ue.group->listens_only()) {
+        SetFirstConfig(plan_, {}, ue);
       } else {
         status = BlameUe(ue, Join(ue, held));
       }
@@ -228,19 +254,27 @@ std::set<int> StepBeamsOf(const v1::UeGroup& group) {
   return beams;
 }
 
-absl::Status MakeConfigs(const v1::Scenario& scenario, int most_ues, Plan& plan) {
+absl::Status MakeConfigs(const v1::Scenario& scenario, std::span<const int> most_ues, Plan& plan) {
   if (scenario.cells(0).has_config()) {
-    AdoptCell(scenario.cells(0).config(), plan);
+    for (const v1::SimulatedCell& cell : scenario.cells()) AdoptCell(cell.config(), plan);
     CopyConfigs(plan);
     return CheckBeams(scenario, plan);
   }
-  v1::CellProfile cell = scenario.cells(0).profile();
-  if (cell.expected_ues() == 0) cell.set_expected_ues(most_ues);
-  absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(cell);
-  if (!builder.ok()) return BlameCell(scenario, builder.status());
+  const auto profile_of = [&](int index) {
+    v1::CellProfile cell = scenario.cells(index).profile();
+    if (cell.expected_ues() == 0) cell.set_expected_ues(most_ues[index]);
+    return cell;
+  };
+  absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(profile_of(0));
+  if (!builder.ok()) return BlameCell(scenario, 0, builder.status());
   AdoptCell(builder->cell_config(), plan);
+  for (int i = 1; i < scenario.cells_size(); ++i) {
+    const absl::StatusOr<v1::CellConfig> cell = builder->AddCell(profile_of(i));
+    if (!cell.ok()) return BlameCell(scenario, i, cell.status());
+    AdoptCell(*cell, plan);
+  }
   const absl::Status status = CheckBeams(scenario, plan);
-  return status.ok() ? ConfigRun(*builder, plan).Run() : status;
+  return status.ok() ? ConfigRun(scenario, *builder, plan).Run() : status;
 }
 
 }  // namespace nrsched::sim

@@ -49,18 +49,20 @@ unsigned RanksOf(const v1::CodebookConfig& codebook) {
 
 }  // namespace
 
-CsiSetup FindCsiSetup(const v1::UeConfig& ue) {
+CsiSetup FindCsiSetup(const v1::UeConfig& ue, const v1::ServingCellConfig& cell) {
   CsiSetup setup;
   if (ue.serving_cells().empty()) return setup;
-  const v1::ServingCellConfig& cell = ue.serving_cells(0);
   const v1::CsiMeasConfig& csi = cell.csi_meas_config();
   for (const v1::NzpCsiRsResource& resource : csi.nzp_csi_rs_resource_to_add_mod_list()) {
     setup.csi_rs[static_cast<int>(resource.nzp_csi_rs_resource_id())] = resource;
   }
-  for (const v1::CsiReportConfig& config : csi.csi_report_config_to_add_mod_list()) {
+  for (const v1::CsiReportConfig& config :
+       ue.serving_cells(0).csi_meas_config().csi_report_config_to_add_mod_list()) {
+    if (config.carrier() != cell.serv_cell_index()) continue;
     const v1::NzpCsiRsResource* resource = ResourceOf(csi, config);
     if (resource == nullptr || config.report_quantity() == v1::REPORT_QUANTITY_CRI_RSRP) continue;
     CsiSetup::Report& report = setup.reports[static_cast<int>(config.report_config_id())];
+    report.csi_rs = static_cast<int>(resource->nzp_csi_rs_resource_id());
     report.allowed_ranks = RanksUpTo(std::max(resource->resource_mapping().nrof_ports(), 1U));
     // Each limit holds as far as it leaves a rank.
     for (const unsigned ranks : {RanksOf(config.codebook_config()),

@@ -19,7 +19,7 @@ double ProcessingSlots(int numerology, bool capability_2) {
 
 }  // namespace
 
-LinkSettings LinkSettingsOf(const Plan& plan, const PlannedUe& ue, const v1::UeConfig& config) {
+LinkSettings LinkSettingsOf(const CellPlan& plan, const PlannedUe& ue, const v1::UeConfig& config) {
   const auto direction = [&](const auto& channel) {
     return LinkSettings::Direction{
         .transit_slots = ProcessingSlots(plan.numerology, channel.processing_type2_enabled()) +
@@ -28,8 +28,7 @@ LinkSettings LinkSettingsOf(const Plan& plan, const PlannedUe& ue, const v1::UeC
             channel.code_block_group_transmission().max_code_block_groups_per_transport_block())};
   };
   // A configuration that the scheduler refuses may have no cell, and any logical channel.
-  if (config.serving_cells().empty()) return {};
-  const v1::ServingCellConfig& cell = config.serving_cells(0);
+  const v1::ServingCellConfig& cell = ServingCellOf(config, plan.cell_id());
   LinkSettings settings{.dl = direction(cell.pdsch_serving_cell_config()),
                         .ul = direction(cell.uplink_config().pusch_serving_cell_config()),
                         .cs_rnti = config.physical_cell_group_config().cs_rnti(),

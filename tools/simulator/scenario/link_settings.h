@@ -23,6 +23,6 @@ struct LinkSettings {
   uint64_t sr_masked_channels = 0;  // Bit n for logical channel n.
 };
 
-LinkSettings LinkSettingsOf(const Plan& plan, const PlannedUe& ue, const v1::UeConfig& config);
+LinkSettings LinkSettingsOf(const CellPlan& plan, const PlannedUe& ue, const v1::UeConfig& config);
 
 }  // namespace nrsched::sim

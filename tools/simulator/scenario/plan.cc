@@ -1,21 +1,27 @@
 #include "tools/simulator/scenario/plan.h"
 
 #include <algorithm>
+#include <ranges>
+#include <set>
 #include <tuple>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "scheduler/scheduler.h"
 #include "tools/simulator/scenario/antennas.h"
 #include "tools/simulator/scenario/configs.h"
 #include "tools/simulator/scenario/demands.h"
+#include "tools/simulator/scenario/flows.h"
+#include "tools/simulator/scenario/timing.h"
 #include "tools/simulator/scenario/validation.h"
 
 namespace nrsched::sim {
 namespace {
 
 constexpr int kMaxUesInCell = 4096;
+
+// No group of UEs has this index, so the stream is for the cells' seeds alone.
+constexpr uint64_t kCellSeedStream = ~uint64_t{3};
 
 template <typename... Parts>
 absl::Status Refuse(const Parts&... parts) {
@@ -31,14 +37,27 @@ std::string PlaceInGroup(const PlannedUe& ue) {
   return ue.place > 0 ? absl::StrCat(" (UE ", ue.place + 1, " of the group)") : "";
 }
 
+void ListCells(const v1::Scenario& scenario, Plan& plan) {
+  for (int i = 0; i < scenario.cells_size(); ++i) {
+    const v1::SimulatedCell& cell = scenario.cells(i);
+    plan.cells.push_back(
+        {.index = i,
+         .seed = i == 0 ? plan.seed : Random(plan.seed).Fork(kCellSeedStream).Fork(i).Next(),
+         .run_seed = plan.seed,
+         .interference = cell.interference(),
+         .channel_estimation_loss = cell.channel_estimation_loss()});
+  }
+}
+
 void ListUes(const v1::Scenario& scenario, Plan& plan) {
   for (int g = 0; g < scenario.ue_groups_size(); ++g) {
     const v1::UeGroup& group = scenario.ue_groups(g);
     const int count = CountOf(group);
+    const int cell = SpCellOf(scenario, group);
     for (int place = 0; place < count; ++place) {
       using enum UeChange::Kind;
       const int ue = static_cast<int>(plan.ues.size());
-      plan.ues.push_back({&group, g, place, count == 1 ? 0 : place / (count - 1.0)});
+      plan.ues.push_back({&group, g, place, count == 1 ? 0 : place / (count - 1.0), cell});
       plan.ues.back().join_slot = JoinSlot(group, place);
       plan.changes.push_back({plan.ues.back().join_slot, kJoins, ue});
       for (int step = 0; step < group.reconfiguration_steps_size(); ++step) {
@@ -52,12 +71,27 @@ void ListUes(const v1::Scenario& scenario, Plan& plan) {
                     [](const UeChange& c) { return std::tuple(c.slot, c.kind, c.ue); });
 }
 
-// One that moves counts for each of its beams.
-absl::StatusOr<int> MostUesAtOnce(const Plan& plan) {
+// The places that a UE takes in a cell, or with -1 in the scheduler. One that moves counts for each
+// of its beams. Each SCell counts in that cell, and for its report in the SpCell.
+int PlacesOf(const v1::Scenario& scenario, const PlannedUe& ue, int cell) {
+  if (ue.group->listens_only()) return 0;
+  const int beams = 1 + static_cast<int>(StepBeamsOf(*ue.group).size());
+  if (cell < 0) return beams;
+  std::set<uint32_t> secondaries;
+  const auto add = [&](const v1::UeProfile& profile) {
+    for (const auto& other : profile.secondary_cells()) secondaries.insert(other.cell_id());
+  };
+  add(ue.group->profile());
+  for (const auto& step : ue.group->reconfiguration_steps()) add(step.profile());
+  if (cell == ue.cell) return beams * (1 + static_cast<int>(secondaries.size()));
+  return secondaries.contains(CellIdOf(scenario.cells(cell))) ? beams : 0;
+}
+
+absl::StatusOr<int> MostUesAtOnce(const v1::Scenario& scenario, const Plan& plan, int cell) {
   int present = 0;
   int most = 1;
   for (const UeChange& change : plan.changes) {
-    const int places = 1 + static_cast<int>(StepBeamsOf(*plan.ues[change.ue].group).size());
+    const int places = PlacesOf(scenario, plan.ues[change.ue], cell);
     if (change.kind == UeChange::Kind::kJoins) present += places;
     if (change.kind == UeChange::Kind::kLeaves) present -= places;
     most = std::max(most, present);
@@ -69,102 +103,45 @@ absl::StatusOr<int> MostUesAtOnce(const Plan& plan) {
   return most;
 }
 
-absl::Status PlanTiming(const v1::Scenario& scenario, Plan& plan) {
-  const v1::ServingCellConfigCommon& common = plan.cell().serving_cell_config_common();
-  const v1::ScsSpecificCarrier& carrier =
-      common.downlink_config_common().frequency_info_dl().scs_specific_carrier();
-  while (plan.numerology < 6 && (15U << plan.numerology) < carrier.subcarrier_spacing()) {
-    ++plan.numerology;
+// In the scheduler, each SCell and a second CORESET pool take the place of a UE.
+int FurtherPlacesOf(const PlannedUe& ue) {
+  int most = 0;
+  for (int steps = 0; steps <= std::ssize(ue.reconfigurations); ++steps) {
+    const v1::UeConfig& config = ue.ConfigAfter(steps);
+    const bool two_pools = config.physical_cell_group_config().ack_nack_feedback_mode() ==
+                           v1::ACK_NACK_FEEDBACK_MODE_JOINT;
+    most = std::max(most, config.serving_cells_size() - (two_pools ? 0 : 1));
   }
-  plan.dl_prbs = static_cast<int>(carrier.carrier_bandwidth());
-  plan.ul_prbs = static_cast<int>(
-      common.uplink_config_common().frequency_info_ul().scs_specific_carrier().carrier_bandwidth());
-  plan.koffset = static_cast<int>(common.ntn_config().cell_specific_koffset()) << plan.numerology;
-  for (PlannedUe& ue : plan.ues) {
-    const uint32_t us = ue.group->has_round_trip_us() ? ue.group->round_trip_us()
-                                                      : plan.cell().max_timing_advance_us();
-    if (plan.koffset > 0) ue.round_trip_slots = us / (1000 * plan.slot_ms());
-  }
-
-  const uint32_t per_frame = SlotsPerFrame(plan.numerology);
-  const v1::Slot& first = scenario.first_slot();
-  if (first.index() >= per_frame) {
-    return Refuse("first_slot.index is ", first.index(), "; allowed at ", 15 << plan.numerology,
-                  " kHz: 0 to ", per_frame - 1);
-  }
-  plan.first_slot = int64_t{first.sfn()} * per_frame + first.index();
-
-  uint32_t timeout = plan.cell().scheduling_options().feedback_timeout_slots();
-  if (timeout == 0) timeout = 16;
-  const uint32_t delay =
-      scenario.has_feedback_delay_slots() ? scenario.feedback_delay_slots() : std::min(2U, timeout);
-  if (delay < 1 || delay > timeout) {
-    return Refuse("feedback_delay_slots is ", delay, "; allowed: 1 to ", timeout,
-                  ", the cell's feedback_timeout_slots");
-  }
-  plan.feedback_delay_slots = static_cast<int>(delay);
-  return absl::OkStatus();
+  return most;
 }
 
-FlowParameters ParametersOf(const v1::Flow& flow, const v1::RlcBearerConfig& bearer,
-                            const v1::FlowBitRates& rates, double slot_ms) {
-  const v1::LogicalChannelConfig& channel = bearer.mac_logical_channel_config();
-  FlowParameters parameters{
-      .lcid = static_cast<int>(bearer.logical_channel_identity()),
-      .priority = static_cast<int>(channel.priority()),
-      .logical_channel_group = static_cast<int>(channel.logical_channel_group()),
-      .start_slot = flow.start_slot(),
-      .delay_budget_ms = bearer.qos().packet_delay_budget_ms(),
-      .guaranteed_mbps = static_cast<double>(rates.guaranteed()) / 1e6,
-      .maximum_mbps = static_cast<double>(rates.maximum()) / 1e6};
-  if (flow.has_stop_slot()) parameters.stop_slot = flow.stop_slot();
-  if (flow.has_files()) {
-    parameters.kind = FlowParameters::Kind::kPoisson;
-    parameters.packet_bytes = flow.files().bytes();
-    parameters.mean_interval_slots = 1000 / (flow.files().per_second() * slot_ms);
-  } else if (flow.has_periodic()) {
-    parameters.kind = FlowParameters::Kind::kPeriodic;
-    parameters.packet_bytes = flow.periodic().bytes();
-    parameters.mean_interval_slots = flow.periodic().period_ms() / slot_ms;
-    parameters.mean_talk_slots = flow.periodic().mean_talk_ms() / slot_ms;
-    parameters.mean_silence_slots = flow.periodic().mean_silence_ms() / slot_ms;
-  }
-  if (flow.discard_late()) parameters.discard_slots = parameters.delay_budget_ms / slot_ms;
-  return parameters;
-}
+// Calls Schedule for all cells, up to the next slot of the one with the longest.
+class IdleRun {
+ public:
+  IdleRun(const Plan& plan, Scheduler& scheduler)
+      : plan_(plan), scheduler_(scheduler), slots_(plan.cells.size()) {}
 
-absl::Status PlanFlows(PlannedUe& ue, bool downlink, double slot_ms) {
-  const char* direction = downlink ? "downlink" : "uplink";
-  const auto& flows = downlink ? ue.group->downlink() : ue.group->uplink();
-  std::vector<FlowParameters>& planned = downlink ? ue.downlink : ue.uplink;
-  const auto& bearers = ue.config.rlc_bearer_to_add_mod_list();
-  std::vector<uint32_t> free;
-  for (const v1::RlcBearerConfig& bearer : bearers) {
-    free.push_back(bearer.logical_channel_identity());
-  }
-  for (int i = 0; i < flows.size(); ++i) {
-    uint32_t lcid = flows[i].logical_channel();
-    if (lcid == 0 && !bearers.empty()) lcid = bearers[0].logical_channel_identity();
-    if (std::erase(free, lcid) == 0) {
-      return Refuse("ue_groups[", ue.group_index, "].", direction, "[", i, "].logical_channel is ",
-                    lcid, "; allowed are the UE's bearers that have no ", direction,
-                    " flow yet: ", free.empty() ? "none" : absl::StrJoin(free, ", "));
+  void Step() {
+    end_tick_ += std::ranges::max(plan_.cells | std::views::transform(&CellPlan::slot_ticks));
+    while (true) {
+      const CellPlan& cell = *std::ranges::min_element(
+          plan_.cells, {}, [&](const CellPlan& c) { return c.TickOf(slots_[c.index]); });
+      if (cell.TickOf(slots_[cell.index]) >= end_tick_) return;
+      scheduler_.Schedule(static_cast<CellId>(cell.cell_id()),
+                          Slot::FromCount(cell.numerology, cell.first_slot + slots_[cell.index]++));
     }
-    const auto bearer = std::find_if(bearers.begin(), bearers.end(), [&](const auto& b) {
-      return b.logical_channel_identity() == lcid;
-    });
-    if (flows[i].discard_late() && bearer->qos().packet_delay_budget_ms() == 0) {
-      return Refuse("ue_groups[", ue.group_index, "].", direction, "[", i,
-                    "].discard_late is true; allowed only on a bearer with packet_delay_budget_ms");
-    }
-    const v1::FlowBitRates& rates = downlink ? bearer->qos().downlink() : bearer->qos().uplink();
-    planned.push_back(ParametersOf(flows[i], *bearer, rates, slot_ms));
   }
-  return absl::OkStatus();
-}
+
+ private:
+  const Plan& plan_;
+  Scheduler& scheduler_;
+  std::vector<int64_t> slots_;
+  int64_t end_tick_ = 0;
+};
 
 absl::Status TryChange(const Plan& plan, const UeChange& change, Scheduler& scheduler) {
   const PlannedUe& ue = plan.ues[change.ue];
+  if (ue.group->listens_only()) return absl::OkStatus();
   const auto rnti = static_cast<Rnti>(ue.config.rnti());
   if (change.kind == UeChange::Kind::kLeaves) return BlameUe(ue, scheduler.RemoveUe(rnti));
   if (change.kind == UeChange::Kind::kJoins) {
@@ -183,8 +160,10 @@ absl::Status TryChange(const Plan& plan, const UeChange& change, Scheduler& sche
 
 }  // namespace
 
-absl::Status BlameCell(const v1::Scenario& scenario, const absl::Status& status) {
-  return Blame(scenario.cells(0).has_config() ? "cells[0].config" : "cells[0].profile", status);
+absl::Status BlameCell(const v1::Scenario& scenario, int cell, const absl::Status& status) {
+  return Blame(
+      absl::StrCat("cells[", cell, scenario.cells(cell).has_config() ? "].config" : "].profile"),
+      status);
 }
 
 absl::Status BlameUe(const PlannedUe& ue, const absl::Status& status) {
@@ -203,63 +182,80 @@ absl::Status BlameReconfiguration(const PlannedUe& ue, int step, const absl::Sta
                status);
 }
 
-absl::Status BlameSliceStep(int index, const absl::Status& status) {
-  return Blame(absl::StrCat("cells[0].slice_steps[", index, "].slice_config"), status);
+absl::Status BlameSliceStep(int cell, int index, const absl::Status& status) {
+  return Blame(absl::StrCat("cells[", cell, "].slice_steps[", index, "].slice_config"), status);
 }
 
 absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
   if (absl::Status status = ValidateScenario(scenario); !status.ok()) return status;
-  const v1::SimulatedCell& cell = scenario.cells(0);
   Plan plan{.slots = scenario.has_slots() ? scenario.slots() : kDefaultSlots,
             .warm_up_slots = scenario.warm_up_slots(),
             .seed = scenario.has_seed() ? scenario.seed() : 1,
-            .policy = scenario.policy().empty() ? "proportional_fair" : scenario.policy(),
-            .interference = cell.interference(),
-            .channel_estimation_loss = cell.channel_estimation_loss()};
+            .policy = scenario.policy().empty() ? "proportional_fair" : scenario.policy()};
   if (const auto policy = MakePolicy(plan.policy); !policy.ok()) return policy.status();
 
+  ListCells(scenario, plan);
   ListUes(scenario, plan);
-  const absl::StatusOr<int> most_ues = MostUesAtOnce(plan);
-  if (!most_ues.ok()) return most_ues.status();
-  // With room for UEs that join while those that left are still being cleared away.
-  plan.config.set_max_ues(std::min(2 * *most_ues, kMaxUesInCell));
-  absl::Status status = MakeConfigs(scenario, *most_ues, plan);
+  std::vector<int> most_ues;  // In the scheduler, and then in each cell.
+  for (int cell = -1; cell < scenario.cells_size(); ++cell) {
+    const absl::StatusOr<int> most = MostUesAtOnce(scenario, plan, cell);
+    if (!most.ok()) return most.status();
+    most_ues.push_back(*most);
+  }
+  absl::Status status = MakeConfigs(scenario, std::span(most_ues).subspan(1), plan);
   if (!status.ok()) return status;
 
   status = PlanTiming(scenario, plan);
-  status.Update(PlanAntennas(cell, plan));
-  for (PlannedUe& ue : plan.ues) {
-    for (const bool downlink : {true, false})
-      status.Update(PlanFlows(ue, downlink, plan.slot_ms()));
-    ue.slice_id = SliceOf(ue.config);
-  }
+  status.Update(PlanAntennas(scenario, plan));
+  status.Update(PlanFlows(scenario, plan));
+  for (PlannedUe& ue : plan.ues) ue.slice_id = SliceOf(ue.config);
   status.Update(CheckDemands(scenario, plan));
   if (!status.ok()) return status;
+
+  // With room for UEs that join while those that left are still being cleared away.
+  int places = most_ues[0];
+  for (const CellPlan& cell : plan.cells) places += static_cast<int>(cell.sessions.size());
+  for (const PlannedUe& ue : plan.ues) places += FurtherPlacesOf(ue);
+  plan.config.set_max_ues(std::min(2 * places, kMaxUesInCell));
   return plan;
+}
+
+absl::StatusOr<std::unique_ptr<Scheduler>> MakeScheduler(const v1::Scenario& scenario,
+                                                         const Plan& plan) {
+  auto scheduler = Scheduler::Create(plan.config, *MakePolicy(plan.policy));
+  if (scheduler.ok()) return scheduler;
+  // The cell at fault is the first that does not go with those before it.
+  v1::SchedulerConfig fewer = plan.config;
+  absl::Status status = scheduler.status();
+  for (fewer.mutable_cells()->RemoveLast(); !fewer.cells().empty();
+       fewer.mutable_cells()->RemoveLast()) {
+    const auto without = Scheduler::Create(fewer, *MakePolicy(plan.policy));
+    if (without.ok()) break;
+    status = without.status();
+  }
+  return BlameCell(scenario, fewer.cells_size(), status);
 }
 
 absl::Status CheckScenario(const v1::Scenario& scenario) {
   const absl::StatusOr<Plan> plan = MakePlan(scenario);
   if (!plan.ok()) return plan.status();
-  const auto scheduler = Scheduler::Create(plan->config, *MakePolicy(plan->policy));
-  if (!scheduler.ok()) return BlameCell(scenario, scheduler.status());
-  const auto cell_id = static_cast<CellId>(plan->cell().cell_id());
-  Slot slot = Slot::FromCount(plan->numerology, 0);
-  const auto next_slot = [&] {
-    slot = slot + 1;
-    (*scheduler)->Schedule(cell_id, slot);
-  };
-  const auto& steps = scenario.cells(0).slice_steps();
-  for (int i = 0; i < steps.size(); ++i) {
-    const absl::Status status = (*scheduler)->SetSlices(cell_id, steps[i].slice_config());
-    if (!status.ok()) return BlameSliceStep(i, status);
-    next_slot();
+  const auto scheduler = MakeScheduler(scenario, *plan);
+  if (!scheduler.ok()) return scheduler.status();
+  IdleRun run(*plan, **scheduler);
+  for (const CellPlan& cell : plan->cells) {
+    const auto& steps = scenario.cells(cell.index).slice_steps();
+    for (int i = 0; i < steps.size(); ++i) {
+      const absl::Status status =
+          (*scheduler)->SetSlices(static_cast<CellId>(cell.cell_id()), steps[i].slice_config());
+      if (!status.ok()) return BlameSliceStep(cell.index, i, status);
+      run.Step();
+    }
   }
   for (size_t i = 0; i < plan->changes.size(); ++i) {
     const UeChange& change = plan->changes[i];
-    if (i > 0 && change.slot != plan->changes[i - 1].slot) next_slot();
+    if (i > 0 && change.slot != plan->changes[i - 1].slot) run.Step();
     if (absl::Status status = TryChange(*plan, change, **scheduler); !status.ok()) return status;
-    if (change.kind == UeChange::Kind::kIsReconfigured) next_slot();
+    if (change.kind == UeChange::Kind::kIsReconfigured) run.Step();
   }
   return absl::OkStatus();
 }

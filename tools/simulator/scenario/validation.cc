@@ -4,7 +4,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "tools/simulator/scenario/cell_plan.h"
 #include "tools/simulator/scenario/fields.h"
+#include "tools/simulator/scenario/multi_point_checks.h"
 
 namespace nrsched::sim {
 namespace {
@@ -144,11 +146,11 @@ void CheckFlow(const v1::Flow& flow, const Fields& f) {
 
 void CheckGroup(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
   f.RangeIf(group.has_count(), "count", group.count(), 1, 4096);
-  if (explicit_cell) {
+  if (explicit_cell && !group.listens_only()) {
     f.Require(group.has_config(), "config", " is absent; a cell that is given by config needs it");
     f.Require(!group.has_count() || group.count() == 1, "count",
               absl::StrCat(" is ", group.count(), "; allowed with config: 1"));
-  } else {
+  } else if (!explicit_cell) {
     f.Require(!group.has_config(), "config",
               " is present; a cell that is given by a profile takes only UE profiles");
   }
@@ -182,6 +184,14 @@ void CheckInterference(const v1::Interference& interference, const Fields& f) {
   f.Range("ul_noise_rise_db", interference.ul_noise_rise_db(), 0, 60);
 }
 
+void CheckSession(const v1::Session& session, const Fields& f) {
+  CheckFlow(session.flow(), f.In("flow"));
+  f.Require(session.flow().logical_channel() == 0, "flow.logical_channel",
+            absl::StrCat(" is ", session.flow().logical_channel(),
+                         "; allowed: none, as the session has its own"));
+  f.RangeIf(session.has_delay_budget_ms(), "delay_budget_ms", session.delay_budget_ms(), 0.1, 1e5);
+}
+
 void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
   if (cell.has_interference()) CheckInterference(cell.interference(), f.In("interference"));
   f.RangeIf(cell.has_rx_antennas(), "rx_antennas", cell.rx_antennas(), 1, 64);
@@ -207,6 +217,8 @@ void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
       s.Range(absl::StrCat("si_message_bytes[", n, "]"), step.si_message_bytes(n), 1, 372);
     }
   }
+  for (int i = 0; i < cell.sessions_size(); ++i)
+    CheckSession(cell.sessions(i), f.In("sessions", i));
   for (int i = 0; i < cell.preamble_floods_size(); ++i) {
     const v1::PreambleFlood& flood = cell.preamble_floods(i);
     const Fields s = f.In("preamble_floods", i);
@@ -220,6 +232,31 @@ void CheckSimulatedCell(const v1::SimulatedCell& cell, const Fields& f) {
 
 }  // namespace
 
+std::vector<uint32_t> BroadcastRntisOf(const v1::SimulatedCell& cell) {
+  const auto& listed = cell.profile().mbs_broadcast().g_rntis();
+  std::vector<uint32_t> rntis(listed.begin(), listed.end());
+  for (const auto& session : cell.config().mbs_broadcast_config().mbs_session_info_list()) {
+    rntis.push_back(session.g_rnti());
+  }
+  return rntis;
+}
+
+int SpCellOf(const v1::Scenario& scenario, const v1::UeGroup& group) {
+  const auto is_its_cell = [&](const v1::SimulatedCell& cell) {
+    if (group.listens_only()) {
+      return !group.broadcast_g_rntis().empty() &&
+             std::ranges::count(BroadcastRntisOf(cell), group.broadcast_g_rntis(0)) > 0;
+    }
+    const auto& serving = group.config().serving_cells();
+    if (!serving.empty()) return serving[0].cell_id() == CellIdOf(cell);
+    return group.profile().has_cell_id() && group.profile().cell_id() == CellIdOf(cell);
+  };
+  for (int i = 0; i < scenario.cells_size(); ++i) {
+    if (is_its_cell(scenario.cells(i))) return i;
+  }
+  return 0;
+}
+
 absl::Status ValidateScenario(const v1::Scenario& scenario) {
   absl::Status status;
   const Fields f("", status);
@@ -230,18 +267,21 @@ absl::Status ValidateScenario(const v1::Scenario& scenario) {
   f.Range("slots", slots, 1, kMaxSlots);
   f.Range("warm_up_slots", scenario.warm_up_slots(), 0, slots - 1.0, ", fewer than slots");
   f.In("first_slot").Range("sfn", scenario.first_slot().sfn(), 0, 1023);
-  f.Require(!scenario.cells().empty(), "cells", " is absent; allowed: one cell");
+  f.Require(!scenario.cells().empty(), "cells",
+            absl::StrCat(" is absent; allowed: 1 to ", kMaxCells, " cells"));
+  f.Require(scenario.cells_size() <= kMaxCells, absl::StrCat("cells[", kMaxCells, "]"),
+            absl::StrCat(" is present; allowed: 1 to ", kMaxCells, " cells"));
   if (!status.ok()) return status;
-  if (scenario.cells_size() > 1) {
-    return absl::UnimplementedError("cells[1] is present; more than one cell is not implemented");
-  }
 
-  const v1::SimulatedCell& cell = scenario.cells(0);
-  CheckSimulatedCell(cell, f.In("cells", 0));
+  for (int i = 0; i < scenario.cells_size(); ++i) {
+    CheckSimulatedCell(scenario.cells(i), f.In("cells", i));
+    CheckCellAmongOthers(scenario, i, f.In("cells", i));
+  }
   int64_t ues = 0;
   for (int i = 0; i < scenario.ue_groups_size() && status.ok(); ++i) {
     const v1::UeGroup& group = scenario.ue_groups(i);
-    CheckGroup(group, cell.has_config(), f.In("ue_groups", i));
+    CheckGroup(group, scenario.cells(0).has_config(), f.In("ue_groups", i));
+    CheckLinksOfGroup(scenario, group, f.In("ue_groups", i));
     ues += CountOf(group);
     f.In("ue_groups", i)
         .Require(ues <= kMaxUesInScenario, "count",

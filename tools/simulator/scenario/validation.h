@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "nrsched/v1/scenario.pb.h"
@@ -19,6 +20,16 @@ inline int CountOf(const v1::UeGroup& group) {
 inline int64_t JoinSlot(const v1::UeGroup& group, int place) {
   return group.join_slot() + int64_t{group.join_spread_slots()} * place / CountOf(group);
 }
+
+inline uint32_t CellIdOf(const v1::SimulatedCell& cell) {
+  return cell.has_config() ? cell.config().cell_id() : cell.profile().cell_id();
+}
+
+// Those that a cell broadcasts.
+std::vector<uint32_t> BroadcastRntisOf(const v1::SimulatedCell& cell);
+
+// The place in Scenario.cells of the cell that a group is in. If it names none of them, the first.
+int SpCellOf(const v1::Scenario& scenario, const v1::UeGroup& group);
 
 // An error reads as "ue_groups[0].snr.dl_db[1] is 99; allowed: -30 to 60".
 absl::Status ValidateScenario(const v1::Scenario& scenario);

@@ -44,13 +44,22 @@ struct Segment {
   std::shared_ptr<int64_t> missing_bytes;
 };
 
+// Part of a packet or of the full buffer of a session, which has many receivers.
+struct SessionPart {
+  uint32_t g_rnti = 0;
+  int64_t bytes = 0;
+  double arrival = 0;      // Names its packet.
+  int64_t taken_slot = 0;  // From the session's queue.
+};
+
 // The SDUs of a transport block.
 struct Payload {
   int64_t bytes = 0;
   std::vector<double> arrivals;  // Of the packets that end in it.
   std::vector<Segment> segments;
-  // Parts of RRC messages, which `bytes` leaves out.
+  // Parts of RRC messages and of sessions, which `bytes` leaves out.
   std::vector<Segment> signalling;
+  std::vector<SessionPart> session_parts;
 };
 
 class FlowQueue {
