@@ -67,4 +67,11 @@ JsonObject SessionJson(const sim::SessionSummary& session) {
       .Add("mean_delay_ms", session.mean_delay_ms);
 }
 
+JsonObject ReceiverJson(const sim::ReceiverSummary& receiver) {
+  return JsonObject()
+      .Add("g_rnti", receiver.g_rnti)
+      .Add("due_bytes", receiver.due_bytes)
+      .Add("delivered_bytes", receiver.delivered_bytes);
+}
+
 }  // namespace nrsched::cli

@@ -14,5 +14,6 @@ std::string SessionTable(const sim::Summary& summary);
 
 JsonObject CarrierJson(const sim::CellSummary& cell);
 JsonObject SessionJson(const sim::SessionSummary& session);
+JsonObject ReceiverJson(const sim::ReceiverSummary& receiver);
 
 }  // namespace nrsched::cli

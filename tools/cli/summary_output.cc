@@ -166,6 +166,9 @@ JsonObject UeJson(const sim::UeSummary& ue) {
     std::ranges::transform(link->flows, flows.begin(), FlowJson);
     json.Add(prefix + "flows", flows);
   }
+  std::vector<JsonObject> sessions(ue.sessions.size());
+  std::ranges::transform(ue.sessions, sessions.begin(), ReceiverJson);
+  json.Add("sessions", sessions);
   return json;
 }
 

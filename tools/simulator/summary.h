@@ -165,6 +165,14 @@ struct AccessSummary {
   int64_t longest_page_slots = 0;
 };
 
+// What one UE got of a session: the bytes that left its queue while the UE was a receiver, and
+// those of them that the UE decoded.
+struct ReceiverSummary {
+  int g_rnti = 0;
+  int64_t due_bytes = 0;
+  int64_t delivered_bytes = 0;
+};
+
 struct UeSummary {
   int rnti = 0;  // The last that it had; 0 if none.
   int group_index = 0;
@@ -184,6 +192,7 @@ struct UeSummary {
   double ul_snr_db = 0;
   LinkSummary dl;
   LinkSummary ul;
+  std::vector<ReceiverSummary> sessions;  // Those that it has been a receiver of.
 };
 
 struct SliceSummary {

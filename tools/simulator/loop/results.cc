@@ -141,6 +141,10 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
                            .dl_snr_db = budget.dl_snr_db(),
                            .ul_snr_db = budget.ul_snr_db()});
     SummarizeLinks(plan, statistics[i], first.ues[i], last.ues[i], summary.ues.back());
+    for (const auto& [g_rnti, meter] : statistics[i].dl.sessions) {
+      summary.ues.back().sessions.push_back(
+          {static_cast<int>(g_rnti), meter.counts().due_bytes, meter.counts().delivered_bytes});
+    }
     if (!ue.downlink.empty()) dl_fairness.Add(summary.ues.back().dl.mbps);
     if (!ue.uplink.empty()) ul_fairness.Add(summary.ues.back().ul.mbps);
     cell.Add(statistics[i]);
