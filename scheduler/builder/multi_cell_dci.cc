@@ -7,6 +7,7 @@
 #include "scheduler/builder/repetition_rows.h"
 #include "scheduler/builder/ue_carriers.h"
 #include "scheduler/builder/ue_downlink.h"
+#include "scheduler/validation/resolve.h"
 
 namespace nrsched::config {
 namespace {
@@ -118,7 +119,7 @@ CellRows PdschRowsOfCell(const v1::UeProfile& ue, const CellPlan& plan) {
 
 }  // namespace
 
-void AddMultiCellDci(const Check& /*check*/, const v1::UeProfile& ue, const CellPlan& primary,
+void AddMultiCellDci(const Check& check, const v1::UeProfile& ue, const CellPlan& primary,
                      const std::vector<Carrier>& carriers, v1::UeConfig& config) {
   v1::McDciSetOfCells& set = *config.mutable_serving_cells(0)->mutable_mc_dci_set_of_cells();
   std::vector<CellRows> downlinks = {PdschRowsOfCell(ue, primary)};
@@ -138,6 +139,17 @@ void AddMultiCellDci(const Check& /*check*/, const v1::UeProfile& ue, const Cell
     set.clear_scheduled_cell_list_dci_0_3();
   } else {
     SetJointRows(JointPuschRows(uplinks), *set.mutable_tdra_field_index_list_dci_0_3());
+  }
+  std::vector<const v1::CellConfig*> cells = {&primary.cell};
+  for (const Carrier& carrier : carriers) cells.push_back(&carrier.plan->cell);
+  const UeView view(config, cells, 0);
+  for (const auto& [name, format] :
+       {std::pair("1_3", DciFormat::kFormat1_3), {"0_3", DciFormat::kFormat0_3}}) {
+    const int bits = view.MultiCellDci(format).size();
+    if (bits <= kMaxDciBits) continue;
+    check.Fail("multi_cell_dci", absl::StrCat("of ", bits, " bits in format ", name),
+               absl::StrCat("of up to ", kMaxDciBits, ", as with fewer or narrower cells"),
+               "TS 38.212 7.3.1");
   }
 }
 
