@@ -269,6 +269,10 @@ void CheckDmrsOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& 
                    DownlinkLayers(ue, plan), /*uplink=*/false, ue.dl_mcs_table());
   CheckDmrsProfile(check.In("ul_dmrs", "TS 38.331 DMRS-UplinkConfig"), ue.ul_dmrs(),
                    UplinkLayers(ue), /*uplink=*/true, ue.ul_mcs_table());
+  if (ue.dl_dmrs().phase_tracking_rs().max_nrof_ports() == 2 && !ue.multi_trp().sdm()) {
+    check.Fail("dl_dmrs.phase_tracking_rs.max_nrof_ports", 2, "1 without multi_trp.sdm",
+               "TS 38.214 5.1.6.3");
+  }
   if (ue.ul_dmrs().has_phase_tracking_rs())
     CheckUplinkPtrsOfUe(check.In("ul_dmrs.phase_tracking_rs"), ue, plan);
   check.Absent("pdsch_reception_without_scheduling_restriction",

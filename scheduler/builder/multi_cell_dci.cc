@@ -146,9 +146,9 @@ void AddMultiCellDci(const Check& check, const v1::UeProfile& ue, const CellPlan
   for (const auto& [name, format] :
        {std::pair("1_3", DciFormat::kFormat1_3), {"0_3", DciFormat::kFormat0_3}}) {
     const int bits = view.MultiCellDci(format).size();
-    if (bits <= kMaxDciBits) continue;
+    if (bits <= phy::kMaxDciBits) continue;
     check.Fail("multi_cell_dci", absl::StrCat("of ", bits, " bits in format ", name),
-               absl::StrCat("of up to ", kMaxDciBits, ", as with fewer or narrower cells"),
+               absl::StrCat("of up to ", phy::kMaxDciBits, ", as with fewer or narrower cells"),
                "TS 38.212 7.3.1");
   }
 }

@@ -195,6 +195,15 @@ void CheckMultiCellDci(const Check& check, const MultipointSettings& s) {
               s.precoded,
               s.waveform,
               s.default_rows});
+  RefuseWith(check,
+             {"multi_cell_dci for an uplink of several cells",
+              ue.multi_cell_dci() && HasCarrierWith(ue, &v1::SecondaryCellProfile::uplink)},
+             {{"priority_indicator", ue.priority_indicator()},
+              {"available_slot_counting", ue.available_slot_counting()},
+              {"dmrs_bundling_slots", ue.dmrs_bundling_slots() != 0},
+              {"srs.type that is aperiodic", ue.srs().type() == v1::SRS_TYPE_APERIODIC},
+              {"antenna_switching.srs.type that is aperiodic",
+               ue.antenna_switching().srs().type() == v1::SRS_TYPE_APERIODIC}});
 }
 
 }  // namespace

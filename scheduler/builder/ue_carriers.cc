@@ -28,6 +28,7 @@ v1::UeProfile ProfileOnCarrier(const v1::UeProfile& ue, const CellPlan& primary,
   const CellPlan& plan = *carrier.plan;
   v1::UeProfile own;
   own.set_rnti(ue.rnti());
+  own.set_mcs_c_rnti(ue.mcs_c_rnti());
   own.set_dci_formats(v1::DCI_FORMATS_NON_FALLBACK);
   own.set_dl_layers(ue.dl_layers());
   own.set_dl_mcs_table(ue.dl_mcs_table());

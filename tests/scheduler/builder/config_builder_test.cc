@@ -331,7 +331,9 @@ TEST(ConfigBuilderTest, RefusesAHugeValueInEveryNumberOfAProfile) {
     for (int i = 0; i < good.GetDescriptor()->field_count(); ++i) {
       const google::protobuf::FieldDescriptor* field = good.GetDescriptor()->field(i);
       auto bad = good;
-      if (field->cpp_type() == field->CPPTYPE_UINT32) {
+      if (field->cpp_type() == field->CPPTYPE_UINT32 && field->is_repeated()) {
+        bad.GetReflection()->AddUInt32(&bad, field, UINT32_MAX);
+      } else if (field->cpp_type() == field->CPPTYPE_UINT32) {
         bad.GetReflection()->SetUInt32(&bad, field, UINT32_MAX);
       } else if (field->cpp_type() == field->CPPTYPE_ENUM && field->is_repeated()) {
         bad.GetReflection()->AddEnumValue(&bad, field, -7);

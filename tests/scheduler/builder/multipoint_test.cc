@@ -176,15 +176,16 @@ TEST(MulticastBuilderTest, MembersAgreeWhateverElseTheyHave) {
 
 TEST(BroadcastBuilderTest, TheMcchWindowHasADownlinkSlotForEachBeam) {
   const Site site(
-      {"ssb_beams: 4 pattern: 'DDDSU' system_information {} rate_match_patterns: 2 "
+      {"ssb_beams: 4 system_information {} rate_match_patterns: 2 "
        "mbs_broadcast { g_rntis: [7, 8] rate_match_patterns: 1 }"});
   const v1::MbsBroadcastConfig& mbs = site.cell(0).mbs_broadcast_config();
   std::set<int> served;
   int occasion = 0;
   for (uint32_t i = 0; i < mbs.mcch_config().mcch_window_duration(); ++i) {
-    const uint32_t slot = (mbs.mcch_config().mcch_window_start_slot() + i) % 5;
-    if (slot < 3) served.insert(occasion % 4);
-    if (slot < 4) ++occasion;
+    const uint32_t slot = (mbs.mcch_config().mcch_window_start_slot() + i) % 10;
+    // DDDDDDDSUU: the S has a monitoring occasion too.
+    if (slot < 7) served.insert(occasion % 4);
+    if (slot < 8) ++occasion;
   }
   EXPECT_EQ(served.size(), 4);
   EXPECT_EQ(mbs.mbs_session_info_list_size(), 2);
@@ -227,9 +228,9 @@ TEST(MultipointBuilderTest, RefusalsNameTheField) {
 
 // Each UE is reconfigured with one setting after the other.
 TEST(MultipointBuilderTest, WhatItBuildsOfRandomProfilesIsValidAndKeepsApart) {
-  std::mt19937 random(getenv("SEED") ? atoi(getenv("SEED")) : 6);
+  std::mt19937 random(6);
   std::array<int, 3> accepted{};
-  for (int round = 0; round < (getenv("SEED") ? 2500 : 150); ++round) {
+  for (int round = 0; round < 400 && !HasFailure(); ++round) {
     const std::vector<v1::CellProfile> cells = RandomMultipointCells(random);
     absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(cells.front());
     if (!builder.ok()) continue;
