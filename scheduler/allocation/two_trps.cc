@@ -81,14 +81,11 @@ TrpUse UseOfPdsch(const Target& target, const Grant& grant, const TrpState& stat
   if (tables.states == States::kTwoIndicated) {
     return !active || route.fallback || (early && !tables.two_default_states) ? TrpUse() : wanted;
   }
-  if (early && active && tables.two_default_states) {
-    if (HasTciField(route)) return wanted;
-    return {tables.sfn ? TrpScheme::kSfn : TrpScheme::kOne};
-  }
-  if (early) return UseOfCoreset(state, DefaultSpace(target, route), target.cell.now);
-  if (!HasTciField(route))
-    return UseOfCoreset(state, LowerCoresetOf(*route.space), target.cell.now);
-  return active ? wanted : TrpUse();
+  TrpUse use = active ? wanted : TrpUse();
+  if (!HasTciField(route)) use = UseOfCoreset(state, LowerCoresetOf(*route.space), target.cell.now);
+  if (!early || (active && tables.two_default_states)) return use;
+  const TrpUse defaults = UseOfCoreset(state, DefaultSpace(target, route), target.cell.now);
+  return defaults.scheme == TrpScheme::kSfn ? use : defaults;
 }
 
 void NameStates(const Target& target, const Grant& grant, TrpUse use, DciFields& fields) {

@@ -59,11 +59,6 @@ std::vector<TrpScheme> PuschSchemes(const config::UeView& view) {
   return {TrpScheme::kOne, view.pusch().max_rank_sdm() > 0 ? TrpScheme::kSdm : TrpScheme::kSfn};
 }
 
-// TS 38.214 5.1.5: the symbols from the DCI to a PDSCH that is not on the default states.
-int LeastQclGap(const config::UeView& view) {
-  return HasTwoDefaultStates(view) ? 0 : QclSymbols(view);
-}
-
 int LayersOfScheme(const config::UeView& view, TrpScheme scheme, const Route& route) {
   const bool uplink = config::IsUplinkFormat(route.pdcch.format);
   const int each = std::min<int>(route.max_layers, kLayersPerTrp);
@@ -129,6 +124,13 @@ bool HasOnlySfn(const config::UeView& view) {
           !view.ue().capability().multi_trp().sfn_dynamic_switching());
 }
 
+int LeastQclGap(const RouteInputs& inputs, const Route& route) {
+  const config::UeView& view = inputs.view;
+  const bool beyond_default =
+      route.pdcch.format == DciFormat::kFormat1_1 && (inputs.scheme || HasOnlySfn(view));
+  return beyond_default && !HasTwoDefaultStates(view) ? QclSymbols(view) : 0;
+}
+
 void LinkSearchSpaces(const RouteInputs& inputs, SharedTables& shared) {
   if (TciStatesOf(inputs.view) == TrpTables::States::kNone) return;
   for (size_t i = 0; i < inputs.spaces.size(); ++i) {
@@ -159,7 +161,7 @@ void CompileSchemes(const RouteInputs& inputs, SharedTables& shared) {
     for (const TrpScheme scheme : downlink ? PdschSchemes(view) : PuschSchemes(view)) {
       RouteInputs of_scheme = inputs;
       of_scheme.scheme = scheme;
-      of_scheme.least_gap = downlink ? LeastQclGap(view) : 0;
+
       LinkTables link = CompileLink(of_scheme, direction, 0);
       if (link.routes.empty()) continue;
       // The choice of a scheme keeps a block within Timing::most_bits.

@@ -25,6 +25,10 @@ bool HasTwoDefaultStates(const config::UeView& view);
 // TS 38.214 5.1: whether a PDSCH of format 1_1 must have two states.
 bool HasOnlySfn(const config::UeView& view);
 
+// TS 38.214 5.1.5: the fewest symbols from the DCI to a PDSCH, if that cannot be on a default
+// state.
+int LeastQclGap(const RouteInputs& inputs, const Route& route);
+
 // Gives the search spaces their states and their links.
 void LinkSearchSpaces(const RouteInputs& inputs, SharedTables& shared);
 

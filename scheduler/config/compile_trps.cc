@@ -104,7 +104,7 @@ void CompileTciStates(const config::UeView& view, const SharedTables& shared, Tr
                          static_cast<uint8_t>(states.back().ssb_index)};
   trps.qcl_symbols = QclSymbols(view);
   trps.two_default_states = states.size() > 1 && HasTwoDefaultStates(view);
-  trps.sfn = view.serving_cell().mimo_param().sfn_scheme_pdsch() != v1::SFN_SCHEME_UNSPECIFIED;
+
   trps.only_sfn = HasOnlySfn(view);
   if (trps.states == TciKind::kOneIndicated) return ActivateUnified(view, shared, trps);
 

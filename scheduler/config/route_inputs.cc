@@ -49,7 +49,7 @@ std::optional<TimingContext> BeginRoute(const RouteInputs& inputs, size_t space,
                        .addressable = prbs,
                        .rows = inputs.view.Rows(search_space, kind.format),
                        .least_lead = exempt ? 0 : MinimumOffset(inputs.view, direction, indicator),
-                       .least_gap = inputs.least_gap,
+                       .least_gap = LeastQclGap(inputs, route),
                        .hole = &shared.hole,
                        .before_configuration = inputs.before_configuration,
                        .hopping = kind.hops ? ToHopping(inputs.view.Parameters(kind.format).hopping)

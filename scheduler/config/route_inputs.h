@@ -18,9 +18,7 @@ struct RouteInputs {
   phy::DciLayouts layouts;
   std::vector<config::SearchSpace> spaces;
   bool before_configuration = false;
-  // For the routes of SharedTables::trp_links; and TimingContext::least_gap.
-  std::optional<TrpScheme> scheme{};
-  int least_gap = 0;
+  std::optional<TrpScheme> scheme{};  // For the routes of SharedTables::trp_links.
 };
 
 // K0min or K2min by the value of the indicator (TS 38.212 Table 7.3.1.1.2-33).

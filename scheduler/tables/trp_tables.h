@@ -51,9 +51,7 @@ struct TrpTables {
   // With Type D: timeDurationForQCL; and whether a PDSCH that comes sooner can have two states.
   int qcl_symbols = 0;
   bool two_default_states = false;
-  // SFN is configured for the PDSCH, and whether format 1_1 can have nothing else.
-  bool sfn = false;
-  bool only_sfn = false;
+  bool only_sfn = false;  // Format 1_1 can have nothing else.
   std::array<int8_t, 2> power_offset_db{};
 
   // With one indicated state: how many there are to choose from, whether the uplink has its own,

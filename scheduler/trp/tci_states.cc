@@ -96,7 +96,7 @@ void NoteIndicationOutcome(CellState& cell, Ue& ue, int harq_id, bool answered, 
   if (indicated.process != harq_id) return;
   indicated.process.reset();
   indicated.acknowledged = passed;
-  if (!passed && indicated.sent != indicated.present) indicated.rival = indicated.sent;
+  if (!answered && indicated.sent != indicated.present) indicated.rival = indicated.sent;
   PauseUntil(ue, passed ? indicated.applies : kLongAgo);
   cell.Wake(ue);
 }
