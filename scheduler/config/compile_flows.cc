@@ -56,9 +56,9 @@ FlowNeeds NeedsOf(const CellTables& cell, const UeSetup& setup, Direction direct
     if (flow.budget_us == 0) continue;
     const float slots = flow.budget_us / 1000 / cell.slot_ms();
     if (needs.budget_slots == 0 || slots < needs.budget_slots) needs.budget_slots = slots;
-    if (flow.error_rate == 0) continue;
     needs.diversity |=
         flow.error_rate <= kDiversityErrorRate && flow.budget_us <= kDiversityBudgetUs;
+    if (flow.error_rate == 0) continue;
     const int transmissions =
         std::clamp(static_cast<int>(slots) / round_trip, 1, options.max_transmissions);
     needs.one_chance |= transmissions == 1 && flow.error_rate < options.bler_target;

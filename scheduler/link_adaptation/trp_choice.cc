@@ -13,8 +13,7 @@ namespace {
 constexpr float kSwitchingMargin = 1.08F;
 // Each TRP is measured alone, so a report does not show what the other's layers take.
 constexpr float kSdmInterferenceDb = 2;
-// Two panels share the UE's power.
-constexpr float kTwoPanelsDb = 3;
+
 // Half of a codeword can be decoded only at a code rate below one half, which the tables leave
 // here.
 constexpr float kHighestFdmASinrDb = 7;
@@ -29,10 +28,6 @@ int StrongerTrp(const TrpChannels& channels) {
   return channels[1].sinr_db() > channels[0].sinr_db() ? 1 : 0;
 }
 
-float SharingLossDb(const TrpOptions& options) {
-  return options.direction == Direction::kUplink ? kTwoPanelsDb : 0;
-}
-
 // Each TRP's precoder is looked up when the grant is issued.
 Precoding Joint(const TrpChannels& channels, int layers, float sinr_db) {
   return {.sinr_db = sinr_db,
@@ -45,7 +40,7 @@ TrpChoice Diverse(const TrpChannels& channels, const TrpOptions& options, TrpSch
   const TrpChannel& limit = channels[LimitingTrp(channels)];
   const auto with = [&](int layers) {
     float sinr_db = limit.by_rank[layers - 1].sinr_db;
-    if (scheme == TrpScheme::kSfn) sinr_db -= SharingLossDb(options);
+    if (scheme == TrpScheme::kSfn) sinr_db -= options.sharing_loss_db;
     if (scheme == TrpScheme::kFdmA) {
       // That of half the capacity.
       sinr_db = std::min(ToDb(FromDb(ToDb(1 + FromDb(sinr_db)) / 2) - 1), kHighestFdmASinrDb);
@@ -63,7 +58,7 @@ TrpChoice SameSignal(const TrpChannels& channels, const TrpOptions& options) {
     for (const TrpChannel& channel : channels) {
       if (layers <= channel.ranks) sum += FromDb(channel.by_rank[layers - 1].sinr_db);
     }
-    return Joint(channels, layers, ToDb(sum) - SharingLossDb(options));
+    return Joint(channels, layers, ToDb(sum) - options.sharing_loss_db);
   };
   const int rank = channels[StrongerTrp(channels)].rank;
   return {TrpScheme::kSfn, with(std::min(rank, options.LayersOf(TrpScheme::kSfn))), with(1)};
@@ -79,7 +74,7 @@ std::optional<TrpChoice> SeparateLayers(const TrpChannels& channels, const TrpOp
       for (int layer = 0; layer < first + second; ++layer) {
         const Precoding& own =
             layer < first ? channels[0].by_rank[first - 1] : channels[1].by_rank[second - 1];
-        mean.Add(FromDb(own.sinr_db - kSdmInterferenceDb - SharingLossDb(options)));
+        mean.Add(FromDb(own.sinr_db - kSdmInterferenceDb - options.sharing_loss_db));
       }
       Precoding both = Joint(channels, first + second, mean.SinrDb());
       both.second_layers = static_cast<uint8_t>(second);

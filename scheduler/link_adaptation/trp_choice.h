@@ -22,7 +22,6 @@ struct TrpChannel {
 using TrpChannels = std::array<TrpChannel, 2>;
 
 struct TrpOptions {
-  Direction direction = Direction::kDownlink;
   // By TrpScheme: its most layers, or 0 if it cannot be used. kOne is about TRP 1.
   std::array<uint8_t, kNumTrpSchemes> layers{};
   bool first_alone = true;
@@ -32,6 +31,7 @@ struct TrpOptions {
   // What the link adds to a measured SINR, without SDM and with it.
   float offset_db = 0;
   float sdm_offset_db = 0;
+  float sharing_loss_db = 0;  // Of each of two panels, for want of power.
   float highest_sinr_db = 0;  // That of the highest MCS.
 
   int LayersOf(TrpScheme scheme) const { return layers[static_cast<size_t>(scheme)]; }

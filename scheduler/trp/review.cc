@@ -58,6 +58,16 @@ bool IsPdcchTooWeak(const Ue& ue) {
          PdcchSinrDb(LinkState{.single_layer = {.sinr_db = sinr_db}}) < route.pdcch_reach_db();
 }
 
+// Each panel has its own power control, and the two share the UE's limit.
+float SharingLossDb(const CellState& cell, const Ue& ue) {
+  if (!ue.headroom_db) return 0;
+  const int prbs =
+      (cell.tables.carrier_prbs.uplink - 1) /
+          std::clamp(cell.links.uplink.candidates.size(), 1, cell.links.uplink.budget.sharers()) +
+      1;
+  return std::clamp(CountDb(2) + CountDb(prbs) - *ue.headroom_db, 0.0F, CountDb(2));
+}
+
 TrpOptions OptionsOf(const CellState& cell, const Ue& ue, Direction direction) {
   const TrpState& state = *ue.tables->trps;
   const TrpLink& trps = state.links[direction];
@@ -69,12 +79,13 @@ TrpOptions OptionsOf(const CellState& cell, const Ue& ue, Direction direction) {
   const float resting_db = common_db + trps.resting_loop.offset_db();
   const bool in_sdm = trps.choice.scheme == TrpScheme::kSdm;
   TrpOptions options = {
-      .direction = direction,
+
       .first_alone = !downlink || !state.tables.only_sfn,
       .sdm_layers_each = downlink ? 2 : state.tables.max_rank_sdm,
       .diversity = ue.setup->needs[direction].diversity && trps.both_clear > long_ago,
       .offset_db = in_sdm ? resting_db : present_db,
       .sdm_offset_db = !in_sdm && trps.resting_since > long_ago ? resting_db : present_db,
+      .sharing_loss_db = downlink ? 0 : SharingLossDb(cell, ue),
       .highest_sinr_db = ue.shared->links[direction].highest_sinr_db};
   for (const LinkTables& tables : ue.shared->trp_links[direction]) {
     const Route& route = tables.routes.front();
