@@ -28,7 +28,6 @@ ActiveNeeds CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& b
   } else {
     CheckPdcch(in_pdcch, bwp.pdcch_config(), common, cell);
   }
-  if (&bwp != view.downlink().dedicated) CheckIdleBwp(check, bwp);
   if (check.ok() && bwp.has_pdsch_config()) {
     const Check inner = check.In("pdsch_config", "TS 38.331 PDSCH-Config");
     CheckPdsch(inner, bwp.pdsch_config(), ToPrbs(common.generic_parameters()), cell);
@@ -36,6 +35,7 @@ ActiveNeeds CheckDedicated(const Check& check, const v1::BwpDownlinkDedicated& b
   }
   CheckSpsFields(check, kSpsList, bwp.sps_config_to_add_mod_list(),
                  serving.pdsch_serving_cell_config().nrof_harq_processes_for_pdsch(), cell);
+  if (&bwp != view.downlink().dedicated) CheckIdleBwp(check, bwp);
   if (!check.ok() || !active || view.secondary()) return {};
   const std::vector<SearchSpace> spaces = SearchSpacesOf(cell, common, bwp.pdcch_config());
   if (spaces.empty() || !spaces.front().common()) {
@@ -66,7 +66,6 @@ void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
       view.secondary() && !field.empty()) {
     check.Unimplemented(field, "present", "that of the SpCell");
   }
-  if (&bwp != view.uplink().dedicated) CheckIdleBwp(check, bwp);
   const PrbInterval prbs = ToPrbs(common.generic_parameters());
   const Check in_pucch = check.In("pucch_config", "TS 38.331 PUCCH-Config");
   if (bwp.has_pucch_config()) CheckPucch(in_pucch, bwp.pucch_config(), prbs, cell);
@@ -77,6 +76,7 @@ void CheckDedicated(const Check& check, const v1::BwpUplinkDedicated& bwp,
                cell);
   }
   CheckGrantFields(check, bwp, cell);
+  if (&bwp != view.uplink().dedicated) CheckIdleBwp(check, bwp);
   if (!needs.active) return;
   if (!bwp.has_pucch_config()) {
     check.Unimplemented("pucch_config", "absent", "an active BWP with dedicated PUCCH resources");

@@ -179,7 +179,6 @@ std::set<uint32_t> CheckAperiodicStates(const Check& check, const v1::CsiMeasCon
 }
 
 void CheckTriggerStates(const Check& check, const v1::CsiMeasConfig& csi, const UeView& view) {
-  if (!check.Range("report_trigger_size", csi.report_trigger_size(), 0, 6)) return;
   std::set<uint32_t> triggered = CheckAperiodicStates(check, csi, view.ue().capability());
   const auto& activated = csi.semi_persistent_on_pusch_trigger_state_list();
   check.KnownIds(kPuschStates, activated,

@@ -56,18 +56,20 @@ PrbSet CheckBroadcastPrbs(const Check& check, const v1::CellConfig& cell) {
   const v1::Bwp& own = config.location_and_bandwidth_broadcast();
   const v1::Bwp& initial = InitialDownlinkBwp(cell).generic_parameters();
   const PrbInterval prbs = ToPrbs(initial);
-  const std::string value =
-      absl::StrCat("start_rb ", own.start_rb(), " with nrof_rbs ", own.nrof_rbs());
-  const std::string bwp = absl::StrCat("the initial BWP, ", RunText("RB", prbs.start, prbs.length));
-  const int64_t end = int64_t{own.start_rb()} + own.nrof_rbs();
-  if (own.start_rb() > prbs.start || end < prbs.end() || end > DownlinkCarrier(cell).end() ||
-      own.extended_cyclic_prefix() != initial.extended_cyclic_prefix()) {
-    check.Fail(
-        field, value,
-        absl::StrCat("a part of the carrier that contains ", bwp, ", with its cyclic prefix"),
-        "TS 38.331 CFR-ConfigMCCH-MTCH");
+  const Check inner = check.In(
+      field, "within the carrier and around the initial BWP; TS 38.331 CFR-ConfigMCCH-MTCH");
+  inner.Range("start_rb", own.start_rb(), 0, prbs.start);
+  inner.Range("nrof_rbs", own.nrof_rbs(), int64_t{prbs.end()} - own.start_rb(),
+              int64_t{DownlinkCarrier(cell).end()} - own.start_rb());
+  if (own.extended_cyclic_prefix() != initial.extended_cyclic_prefix()) {
+    inner.Fail("extended_cyclic_prefix", own.extended_cyclic_prefix() ? "true" : "false",
+               "that of the initial BWP", "TS 38.213 18");
   }
-  if (own.nrof_rbs() != initial.nrof_rbs()) check.Unimplemented(field, value, bwp + ",");
+  if (own.nrof_rbs() != initial.nrof_rbs()) {
+    inner.Unimplemented(
+        "nrof_rbs", own.nrof_rbs(),
+        absl::StrCat("the initial BWP, ", RunText("RB", prbs.start, prbs.length), ","));
+  }
   return PrbSet(prbs);
 }
 

@@ -147,6 +147,12 @@ void CheckCfrPdsch(const Check& outer, bool fallback, const UeView& view) {
   const char* type_a = "dmrs_downlink_for_pdsch_mapping_type_a";
   const char* type_b = "dmrs_downlink_for_pdsch_mapping_type_b";
   const char* size = "size_dci_4_2";
+  // But for these two, it is legal as that of unicast is.
+  v1::PdschConfig plain = pdsch;
+  plain.clear_size_dci_4_2();
+  if (fallback && plain.resource_allocation() == 0)
+    plain.set_resource_allocation(v1::RESOURCE_ALLOCATION_TYPE1);
+  CheckPdsch(check, plain, view.MulticastPrbs(), view.cell());
   if (const std::string field = FirstSetBeyond(pdsch, {type_a, type_b, "resource_allocation",
                                                        kPdschRows, "rbg_size", "mcs_table", size});
       !field.empty()) {
@@ -157,13 +163,9 @@ void CheckCfrPdsch(const Check& outer, bool fallback, const UeView& view) {
   CheckPlainDmrs(check.In(type_b), pdsch.dmrs_downlink_for_pdsch_mapping_type_b(),
                  MappingType::kTypeB, /*uplink=*/false, view.cell());
   CheckRows(check, pdsch.pdsch_time_domain_allocation_list(), view.cell());
-  check.Enum("mcs_table", pdsch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM1024);
   if (pdsch.mcs_table() == v1::MCS_TABLE_QAM1024)
     check.Unimplemented("mcs_table", "MCS_TABLE_QAM1024", "a table of up to 256QAM");
-  check.Enum("rbg_size", pdsch.rbg_size(), v1::RBG_SIZE_UNSPECIFIED, v1::RbgSize_MAX);
   if (!fallback) {
-    check.Enum("resource_allocation", pdsch.resource_allocation(), v1::RESOURCE_ALLOCATION_TYPE0,
-               v1::ResourceAllocation_MAX);
     check.Range(size, pdsch.size_dci_4_2(), 20, 140, "TS 38.212 7.3.1.5.3");
     return;
   }
@@ -181,10 +183,6 @@ void CheckCfrPdsch(const Check& outer, bool fallback, const UeView& view) {
 void CheckGroupPucch(const Check& outer, bool fallback, const UeView& view) {
   const Check check = outer.In(kGroupPucch, "TS 38.331 PUCCH-Config");
   v1::PucchConfig pucch = view.uplink().dedicated->pucch_config_multicast1();
-  const std::string field =
-      FirstSetBeyond(pucch, {"resource_set_to_add_mod_list", "resource_to_add_mod_list", "format2",
-                             "format3", "format4", "dl_data_to_ul_ack"});
-  if (!field.empty()) check.Unimplemented(field, "present", "that of pucch_config");
   // No CSI is on these resources, so simultaneous_harq_ack_csi has no bearing.
   const auto adopt = [&check](const char* name, bool present, v1::PucchFormatConfig& own,
                               v1::PucchFormatConfig unicast) {
@@ -201,6 +199,10 @@ void CheckGroupPucch(const Check& outer, bool fallback, const UeView& view) {
   adopt("format3", given.has_format3(), *pucch.mutable_format3(), view.pucch().format3());
   adopt("format4", given.has_format4(), *pucch.mutable_format4(), view.pucch().format4());
   CheckPucch(check, pucch, view.uplink().prbs, view.cell());
+  const std::string field =
+      FirstSetBeyond(pucch, {"resource_set_to_add_mod_list", "resource_to_add_mod_list", "format2",
+                             "format3", "format4", "dl_data_to_ul_ack"});
+  if (!field.empty()) check.Unimplemented(field, "present", "that of pucch_config");
   if (fallback) {
     check.Absent("dl_data_to_ul_ack", !pucch.dl_data_to_ul_ack().empty(),
                  "without a search_space_type for DCI format 4_2", "TS 38.213 9.2.3");
@@ -219,6 +221,8 @@ void CheckMulticast(const ActiveChecks& checks, const UeView& view) {
                           "with g_rnti_config_to_add_mod_list; TS 38.213 18");
   checks.downlink.Absent(kCfrField, has_cfr && groups.empty(), absl::StrCat("without ", kGroupList),
                          kMbsClause);
+  const Check check = checks.downlink.In(kCfrField, "TS 38.331 CFR-ConfigMulticast");
+  CheckGroupSpsList(check, kGroupSpsList, view);
   CheckGroupList(checks.ue, view);
   CheckGroupBearers(checks.ue, view.ue());
   const bool feedback =
@@ -230,7 +234,6 @@ void CheckMulticast(const ActiveChecks& checks, const UeView& view) {
     checks.uplink.Unimplemented(kGroupPucch, "absent", "harq_feedback_enabled with such resources");
   if (!has_cfr) return;
 
-  const Check check = checks.downlink.In(kCfrField, "TS 38.331 CFR-ConfigMulticast");
   CheckCfrPlace(check, view);
   if (check.ok()) CheckCfrPdcch(check, view);
   if (!check.ok()) return;
@@ -238,7 +241,6 @@ void CheckMulticast(const ActiveChecks& checks, const UeView& view) {
       view.cfr().pdcch_config_multicast().search_spaces_to_add_mod_list(0).search_space_type() ==
       v1::SEARCH_SPACE_TYPE_MULTICAST_FALLBACK;
   CheckCfrPdsch(check, fallback, view);
-  CheckGroupSpsList(check, kGroupSpsList, view);
   if (has_pucch) CheckGroupPucch(checks.uplink, fallback, view);
 }
 

@@ -42,6 +42,8 @@ void CheckCoreset(const Check& check, const v1::ControlResourceSet& message, Prb
                   const v1::CellConfig& cell, std::set<uint32_t>& ids) {
   check.NewId("control_resource_set_id", message.control_resource_set_id(), 1, 11, ids);
   check.Range("coreset_pool_index", message.coreset_pool_index(), 0, 1);
+  check.Enum("apply_indicated_tci_state", message.apply_indicated_tci_state(),
+             v1::APPLY_INDICATED_TCI_STATE_UNSPECIFIED, v1::ApplyIndicatedTciState_MAX);
   const std::string& groups = message.frequency_domain_resources();
   check.Bits("frequency_domain_resources", groups, 1, 45);
   CheckCoresetDuration(check, message.duration(), 1, cell);
@@ -77,6 +79,12 @@ void CheckSearchSpace(const Check& check, const v1::SearchSpace& space,
     return;
   }
   CheckMonitoringSlots(check, space, cell);
+  check.Range("search_space_linking_id", space.search_space_linking_id(), 0, 39);
+  if (space.has_search_space_linking_id() &&
+      space.search_space_type() != v1::SEARCH_SPACE_TYPE_UE_SPECIFIC) {
+    check.Unimplemented("search_space_linking_id", space.search_space_linking_id(),
+                        "a link between search spaces of DCI formats 0_1 and 1_1");
+  }
   CheckCandidateCounts(check.In("nrof_candidates"), space.nrof_candidates(),
                        phy::NumCces(*coreset));
 
@@ -144,10 +152,6 @@ void CheckSpaceType(const Check& check, const v1::SearchSpace& space, bool is_co
   } else if (!is_common) {
     check.Unimplemented(field, "SEARCH_SPACE_TYPE_BROADCAST",
                         absl::StrCat("such a search space in ", kCommonSpaces));
-  }
-  if (is_common && space.has_search_space_linking_id()) {
-    check.Unimplemented("search_space_linking_id", space.search_space_linking_id(),
-                        "a link between UE-specific search spaces");
   }
 }
 
@@ -313,10 +317,6 @@ void CheckMulticastSpace(const Check& outer, const UeView& view) {
   check.NewId("search_space_id", message.search_space_id(), 1, 39, ids);
   check.Enum("search_space_type", message.search_space_type(),
              v1::SEARCH_SPACE_TYPE_MULTICAST_FALLBACK, v1::SEARCH_SPACE_TYPE_MULTICAST);
-  if (message.has_search_space_linking_id()) {
-    check.Unimplemented("search_space_linking_id", message.search_space_linking_id(),
-                        "a link between UE-specific search spaces");
-  }
   CheckSearchSpace(check, message,
                    FindCoreset(view.cell(), bwp, unicast, message.control_resource_set_id()),
                    view.downlink().prbs, view.cell());

@@ -55,6 +55,12 @@ int TrpOf(const v1::CellConfig& cell, int ssb_index) {
              : 0;
 }
 
+int PlaceOnTrp(const v1::CellConfig& cell, int beam) {
+  return static_cast<int>(std::ranges::count_if(SsbIndices(cell), [&](int other) {
+    return other < beam && TrpOf(cell, other) == TrpOf(cell, beam);
+  }));
+}
+
 std::vector<DciFormat> SearchSpace::formats() const {
   std::vector<DciFormat> all = FormatsOfType(type);
   if (downlink_only) std::erase_if(all, IsUplinkFormat);

@@ -40,6 +40,8 @@ const v1::CellConfig* FindCell(CellList cells, uint32_t cell_id);
 int PlaceOfServingCell(const v1::UeConfig& ue, uint32_t serv_cell_index);
 // 0 or 1.
 int TrpOf(const v1::CellConfig& cell, int ssb_index);
+// Among the beams of its TRP, from 0.
+int PlaceOnTrp(const v1::CellConfig& cell, int beam);
 
 template <class Common, class Dedicated>
 struct BwpView {

@@ -145,6 +145,8 @@ void CheckServingCellList(const Check& check, const v1::UeConfig& ue, CellList c
 
 void CheckSecondaryFields(const Check& check, const UeView& view) {
   const v1::ServingCellConfig& serving = view.serving_cell();
+  check.Range("bwp_inactivity_timer", serving.bwp_inactivity_timer(), 0, 2560);
+  check.Range("default_downlink_bwp_id", serving.default_downlink_bwp_id(), 0, 4);
   CheckOnlyInSpCell(
       check, serving,
       {"bwp_inactivity_timer", "default_downlink_bwp_id", "mc_dci_set_of_cells", "mimo_param",

@@ -74,6 +74,10 @@ void CheckPdsch(const Check& check, const v1::PdschConfig& pdsch, PrbInterval bw
   check.Enum("mcs_table", pdsch.mcs_table(), v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM1024);
   CheckBundling(check, pdsch, bwp);
   CheckMinimumOffsets(check, "minimum_scheduling_offset_k0", pdsch.minimum_scheduling_offset_k0());
+  if (pdsch.beam_app_time() != 0) {
+    check.OneOf("beam_app_time", pdsch.beam_app_time(),
+                {1, 2, 4, 7, 14, 28, 42, 56, 70, 84, 98, 112, 224, 336});
+  }
   check.Absent("size_dci_4_2", pdsch.size_dci_4_2() != 0, "outside pdsch_config_multicast");
   CheckZpCsiRs(check, pdsch, bwp, cell);
 }
@@ -97,6 +101,11 @@ void CheckPusch(const Check& check, const v1::BwpUplinkDedicated& bwp, PrbInterv
              v1::MCS_TABLE_UNSPECIFIED, v1::MCS_TABLE_QAM64_LOW_SE);
   CheckMinimumOffsets(check, "minimum_scheduling_offset_k2", pusch.minimum_scheduling_offset_k2());
   CheckUciOnPusch(check.In("uci_on_pusch"), pusch.uci_on_pusch());
+  check.Enum("mapping_pattern", pusch.mapping_pattern(), v1::BEAM_MAPPING_UNSPECIFIED,
+             v1::BeamMapping_MAX);
+  check.Range("sequence_offset_for_rv", pusch.sequence_offset_for_rv(), 0, 3);
+  check.Range("max_rank_sdm", pusch.max_rank_sdm(), 0, 2);
+  check.Range("max_rank_sfn", pusch.max_rank_sfn(), 0, 2);
   CheckTxConfig(check, bwp, capability);
 }
 

@@ -63,7 +63,7 @@ bool Signal::OccursIn(int slot) const { return std::ranges::count(offsets, slot 
 void SetBeam(Signal& signal, int ssb_index, const v1::CellConfig& cell) {
   if (!IsFr2(cell) || ssb_index == kAnyBeam) return;
   signal.beam = ssb_index;
-  signal.trp = TrpOf(cell, ssb_index);
+  signal.place = PlaceOnTrp(cell, ssb_index);
 }
 
 phy::RePattern WholePrbs(const PrbSet& prbs, SymbolMask symbols) {
@@ -202,7 +202,7 @@ bool SignalsMeet(const Signal& a, const Signal& b) {
 }
 
 bool BeamsClash(const Signal& a, const Signal& b) {
-  return a.beam != kAnyBeam && b.beam != kAnyBeam && a.beam != b.beam && a.trp == b.trp &&
+  return a.beam != kAnyBeam && b.beam != kAnyBeam && a.place != b.place &&
          (a.res.symbols & b.res.symbols) != 0 && EverFollows(a, b, 0);
 }
 

@@ -23,7 +23,8 @@ struct Signal {
   std::vector<int> offsets = {0};
   // Only what is sent or received in FR2 has a beam.
   int beam = kAnyBeam;
-  int trp = 0;
+  // The beams of two TRPs that have the same can share a symbol.
+  int place = 0;
 
   std::string Name() const;
   bool OccursIn(int slot) const;
@@ -53,7 +54,7 @@ std::vector<Signal> AccessSignalsOf(const phy::PrachPlan& plan, const v1::CellCo
 bool EverFollows(const Signal& a, const Signal& b, int slots);
 // Whether they ever share a resource element.
 bool SignalsMeet(const Signal& a, const Signal& b);
-// Whether they ever need different beams of one TRP in one symbol.
+// Whether they ever need beams of different places in one symbol.
 bool BeamsClash(const Signal& a, const Signal& b);
 
 }  // namespace nrsched::config

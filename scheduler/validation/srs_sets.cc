@@ -212,6 +212,7 @@ void CheckSrs(const Check& check, const v1::BwpUplinkDedicated& bwp, PrbInterval
   const std::vector<SrsSet> sets = SrsSetsOf(bwp.srs_config());
   for (int i = 0; i < std::ssize(sets) && check.ok(); ++i) {
     const Check inner = check.At(kSrsSets, i);
+    if (sets[i].message->has_ssb_index()) CheckSsbIndex(inner, sets[i].message->ssb_index(), cell);
     CheckAlikeInTime(inner, sets[i]);
     CheckTriggerFields(inner, *sets[i].message, sets[i].type == SrsType::kAperiodic);
     CheckSetOfUsage(inner, sets[i], bwp.pusch_config());

@@ -12,13 +12,6 @@ constexpr const char* kUlStates = "ul_tci_state_list";
 constexpr const char* kUnifiedType = "mimo_param.unified_tci_state_type";
 constexpr const char* kSelectionField = "tci_selection_present_in_dci";
 
-// Among the beams of its TRP.
-int PlaceOnTrp(const v1::CellConfig& cell, int beam) {
-  return static_cast<int>(std::ranges::count_if(SsbIndices(cell), [&](int other) {
-    return other < beam && TrpOf(cell, other) == TrpOf(cell, beam);
-  }));
-}
-
 // `field` of state `position` of a list puts it on `beam`.
 void CheckStateBeam(const Check& check, const char* field, uint32_t value, int position, int beam,
                     const UeView& view) {
@@ -115,8 +108,8 @@ void CheckUnified(const ActiveChecks& checks, const UeView& view) {
       checks.serving.Fail(kUnifiedType, v1::UnifiedTciStateType_Name(type),
                           "one of capability.multi_trp.unified_tci_state_types", "TS 38.306 4.2.7");
     }
-    in_pdsch.OneOf("beam_app_time", pdsch.beam_app_time(),
-                   {1, 2, 4, 7, 14, 28, 42, 56, 70, 84, 98, 112, 224, 336});
+    in_pdsch.Present("beam_app_time", pdsch.beam_app_time() != 0,
+                     "with unified states; TS 38.214 5.1.5");
   } else {
     in_pdsch.Absent("beam_app_time", pdsch.beam_app_time() != 0,
                     absl::StrCat("without ", kUnifiedStates));

@@ -42,8 +42,6 @@ void CheckCoresetStates(const Check& check, const v1::ControlResourceSet& corese
                         absl::StrCat("a list of one without ", kSfnPdcch));
   }
   const v1::ApplyIndicatedTciState applied = coreset.apply_indicated_tci_state();
-  check.Enum(kAppliedState, applied, v1::APPLY_INDICATED_TCI_STATE_UNSPECIFIED,
-             v1::ApplyIndicatedTciState_MAX);
   check.Absent(
       kAppliedState, applied != 0 && !view.downlink().dedicated->tci_selection_present_in_dci(),
       "without the two indicated states of tci_selection_present_in_dci", kMonitoringClause);
@@ -104,13 +102,8 @@ std::vector<SearchSpace> CheckLinks(const Check& check, const UeView& view) {
     last = i;
     const Check inner = check.At(kOwnSpaces, i, kMonitoringClause);
     const uint32_t id = list[i].search_space_linking_id();
-    inner.Range(kLinkField, id, 0, 39, "TS 38.331 SearchSpace");
     CheckCapable(inner, kLinkField, view.ue().capability().multi_trp().mtrp_pdcch_repetition(),
                  "multi_trp.mtrp_pdcch_repetition");
-    if (list[i].search_space_type() != v1::SEARCH_SPACE_TYPE_UE_SPECIFIC) {
-      inner.Unimplemented(kLinkField, id,
-                          "a link between search spaces of DCI formats 0_1 and 1_1");
-    }
     if (!pair.empty() && pair[0].linking_id != static_cast<int>(id)) {
       inner.Unimplemented(kLinkField, id,
                           absl::StrCat("one pair of search spaces, here with ",

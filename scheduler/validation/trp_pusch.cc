@@ -19,7 +19,6 @@ void CheckSrsBeams(const Check& check, const UeView& view) {
     const Check inner = check.At(kSrsSets, i);
     inner.Absent("ssb_index", set.has_ssb_index() && unified, absl::StrCat("with ", kUnifiedStates),
                  "TS 38.214 5.1.5");
-    if (set.has_ssb_index()) CheckSsbIndex(inner, set.ssb_index(), view.cell());
     const bool second = for_pusch.size() == 2 && for_pusch[1].message == &set;
     const int beam = second ? view.OtherBeam().value_or(view.Beam()) : view.Beam();
     if (view.SrsBeam(sets[i]) == beam) continue;
@@ -81,8 +80,6 @@ const char* CheckSimultaneousPanels(const Check& check, const UeView& view) {
   const char* sdm = "max_rank_sdm";
   const char* sfn = "max_rank_sfn";
   const char* pools = "stx_2_panel";
-  check.Range(sdm, pusch.max_rank_sdm(), 0, 2);
-  check.Range(sfn, pusch.max_rank_sfn(), 0, 2);
   check.Absent(sfn, pusch.max_rank_sfn() != 0 && pusch.max_rank_sdm() != 0, "with max_rank_sdm");
   if (pusch.stx_2_panel()) {
     check.Absent(pools, !HasTwoPools(view.downlink().dedicated->pdcch_config()),
@@ -120,9 +117,8 @@ void CheckTurns(const Check& check, const std::string& other, const UeView& view
     check.Unimplemented("stx_2_panel", "false",
                         "one SRS resource set with two values of coreset_pool_index without it");
   }
-  check.In("", "with two SRS resource sets; TS 38.331 PUSCH-Config")
-      .Enum(field, pusch.mapping_pattern(), v1::BEAM_MAPPING_CYCLIC, v1::BeamMapping_MAX);
-  check.Range("sequence_offset_for_rv", pusch.sequence_offset_for_rv(), 0, 3);
+  check.Present(field, pusch.mapping_pattern() != 0,
+                "with two SRS resource sets; TS 38.331 PUSCH-Config");
   CheckCapable(check, field, view.ue().capability().multi_trp().mtrp_pusch_repetition(),
                "multi_trp.mtrp_pusch_repetition");
 }

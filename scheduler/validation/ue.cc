@@ -30,6 +30,8 @@ void CheckServingCell(const ActiveChecks& checks, const UeView& view) {
   const v1::CellConfig& cell = view.cell();
   const v1::ServingCellConfig& serving = view.serving_cell();
   const Check& check = checks.serving;
+  check.Range("csi_meas_config.report_trigger_size",
+              serving.csi_meas_config().report_trigger_size(), 0, 6, "TS 38.331 CSI-MeasConfig");
   if (view.secondary()) {
     CheckSecondaryFields(check, view);
   } else {

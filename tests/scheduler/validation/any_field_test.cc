@@ -1,6 +1,7 @@
 // What holds whichever field is changed.
 
 #include <bit>
+#include <memory>
 #include <random>
 #include <set>
 
@@ -32,6 +33,16 @@ std::vector<BuiltCell> VariedCells() {
       EightPortCell(),
       NonCodebookCell(),
       SingleCarrierPtrsCell(),
+      TrpRepetitionCell(),
+      UnifiedTciCell(),
+      SeparateTciCell(),
+      TwoPoolCell(/*fr2=*/true),
+      SfnCell(),
+      CarriersCell(),
+      MultiCellDciCell(),
+      CarrierSwitchingCell(),
+      BroadcastCell(),
+      MulticastCell(),
       Build("pattern: 'DSUUU' expected_ues: 8", 1, "srs_resources: 2"),
       Build("pattern: 'DDDSUDDSUU' coreset_zero_rbs: 48 initial_bwp_rbs: 51 coreset_interleaved: "
             "true "
@@ -114,8 +125,8 @@ void Mutate(Message& message, const std::vector<FieldPath>& paths, std::mt19937&
 }
 
 void ExpectWithinBwps(const config::UeView& view) {
-  const PrbSet downlink(view.downlink().prbs);
   for (const config::SearchSpace& space : view.SearchSpaces()) {
+    const PrbSet downlink((space.cross_carrier ? view.Serving(0) : view).downlink().prbs);
     ASSERT_TRUE(phy::CoresetPrbs(space.coreset).Without(downlink).empty());
     for (const DciFormat format : space.formats()) {
       for (const config::TimeRow& row : view.Rows(space, format)) {
@@ -135,10 +146,10 @@ void ExpectWithinBwps(const config::UeView& view) {
   }
   for (const v1::PucchResourceSet& set : view.pucch().resource_set_to_add_mod_list()) {
     for (const uint32_t id : set.resource_list()) {
-      ASSERT_LE(view.PucchResource(id).prbs.end(), view.uplink().prbs.end());
+      ASSERT_LE(view.PucchResource(id).prbs.end(), view.Serving(0).uplink().prbs.end());
     }
   }
-  ASSERT_LE(phy::AlignDciSizes(view.DciConfig()).c_rnti_sizes, 3);
+  ASSERT_TRUE(phy::AlignDciSizes(view.DciConfig()).within_budget());
 }
 
 // Whatever the slot path compiles from them exists.
@@ -189,6 +200,24 @@ void ExpectClearOfPreambles(const config::UeView& view) {
   }
 }
 
+void ExpectEveryViewSound(const BuiltCell& built) {
+  const v1::UeConfig& ue = built.ues[0];
+  std::vector<const v1::CellConfig*> cells;
+  for (const v1::CellConfig& cell : built.scheduler.cells()) cells.push_back(&cell);
+  for (int place = 0; place < ue.serving_cells_size(); ++place) {
+    const v1::CellConfig& cell = *config::FindCell(cells, ue.serving_cells(place).cell_id());
+    for (const config::BwpPair bwps : config::ActiveBwps(ue, cell, place)) {
+      const config::UeView view(ue, cells, place, bwps);
+      ExpectWithinBwps(view);
+      ExpectMimoResolved(view);
+      ExpectClearOfPreambles(view);
+      if (const std::optional<int> other = view.OtherBeam()) {
+        ASSERT_NE(config::TrpOf(cell, *other), config::TrpOf(cell, view.Beam()));
+      }
+    }
+  }
+}
+
 void ExpectWhateverPassesWithinItsBwps(const BuiltCell& good) {
   std::mt19937 random(1);
   const std::vector<FieldPath> cell_paths = FieldPaths(good.scheduler);
@@ -207,12 +236,7 @@ void ExpectWhateverPassesWithinItsBwps(const BuiltCell& good) {
     if (!Validate(built).ok()) continue;
     ++passed;
     SCOPED_TRACE(trial);
-    for (const config::BwpPair bwps : config::ActiveBwps(built.ues[0], built.cell())) {
-      const config::UeView view(built.ues[0], built.cell(), bwps);
-      ExpectWithinBwps(view);
-      ExpectMimoResolved(view);
-      ExpectClearOfPreambles(view);
-    }
+    ExpectEveryViewSound(built);
   }
   EXPECT_GT(passed, kTrials / 20);
   EXPECT_LT(passed, kTrials / 2);
@@ -220,6 +244,59 @@ void ExpectWhateverPassesWithinItsBwps(const BuiltCell& good) {
 
 TEST(ValidateTest, WhateverPassesLiesWithinItsBwps) {
   for (const BuiltCell& built : VariedCells()) ExpectWhateverPassesWithinItsBwps(built);
+}
+
+// Gives `to` one field of `from`, at any depth. An entry of a list may be added, or go elsewhere.
+void Graft(const Message& from, Message& to, std::mt19937& random) {
+  const google::protobuf::Reflection& reflection = *from.GetReflection();
+  std::vector<const FieldDescriptor*> fields;
+  reflection.ListFields(from, &fields);
+  if (fields.empty()) return;
+  const FieldDescriptor* field = fields[random() % fields.size()];
+  if (field->message_type() == nullptr || random() % 4 == 0) {
+    const std::unique_ptr<Message> part(from.New());
+    part->CopyFrom(from);
+    for (const FieldDescriptor* other : fields) {
+      if (other != field) reflection.ClearField(part.get(), other);
+    }
+    if (random() % 2 == 0) reflection.ClearField(&to, field);
+    to.MergeFrom(*part);
+  } else if (!field->is_repeated()) {
+    Graft(reflection.GetMessage(from, field), *reflection.MutableMessage(&to, field), random);
+  } else if (const int size = reflection.FieldSize(to, field); size > 0) {
+    const Message& entry =
+        reflection.GetRepeatedMessage(from, field, random() % reflection.FieldSize(from, field));
+    Graft(entry, *reflection.MutableRepeatedMessage(&to, field, random() % size), random);
+  }
+}
+
+TEST(ValidateTest, WhateverPassesOfMixedSamplesIsSound) {
+  std::mt19937 random(2);
+  const std::vector<BuiltCell> samples = VariedCells();
+  int passed = 0;
+  constexpr int kTrials = 20000;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    BuiltCell built = samples[random() % samples.size()];
+    const BuiltCell& donor = samples[random() % samples.size()];
+    for (int edits = 1 + random() % 3; edits > 0; --edits) {
+      if (const int where = random() % 8; where == 0) {
+        Graft(donor.scheduler, built.scheduler, random);
+      } else if (where == 1) {
+        Graft(donor.ues[0], built.ues[0], random);
+      } else {
+        auto& cells = *built.ues[0].mutable_serving_cells();
+        const auto& given = donor.ues[0].serving_cells();
+        const v1::ServingCellConfig& from = given[random() % given.size()];
+        Graft(from, cells[random() % cells.size()], random);
+      }
+    }
+    if (!Validate(built).ok()) continue;
+    ++passed;
+    SCOPED_TRACE(trial);
+    ExpectEveryViewSound(built);
+  }
+  EXPECT_GT(passed, kTrials / 20);
+  EXPECT_LT(passed, kTrials / 2);
 }
 
 }  // namespace

@@ -97,7 +97,7 @@ constexpr BadField kDownlinkDmrsFaults[] = {
      "0 to 27"},
     {"$DOWNDMRS.phase_tracking_rs.epre_ratio=2", kIllegal, "0 to 1"},
     {"$DOWNDMRS.phase_tracking_rs.resource_element_offset=4", kIllegal, "0 to 3"},
-    {"$DOWNDMRS.phase_tracking_rs.max_nrof_ports=1", kIllegal, "absent in the downlink"},
+    {"$DOWNDMRS.phase_tracking_rs.max_nrof_ports=3", kIllegal, "must be 0 to 2"},
     {"$DOWNDMRS.phase_tracking_rs.ptrs_power=1", kIllegal, "absent in the downlink"},
     {"$DOWNDMRS.phase_tracking_rs.sample_density=1", kIllegal, "absent in the downlink"},
     {"$DOWNDMRS.phase_tracking_rs.time_density_transform_precoding=true", kIllegal,

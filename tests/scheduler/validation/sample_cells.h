@@ -61,4 +61,35 @@ BuiltCell NonCodebookCell();
 // The cell of RepetitionCell(), and a UE whose every PUSCH is transform-precoded and has PT-RS.
 BuiltCell SingleCarrierPtrsCell();
 
+// The rest are on cells of 51 RBs with SSBs 0 and 1, a CSI-RS on each in slots 5 and 6 of 20, and
+// no common channels. They are DDDSU at 30 kHz unless they say otherwise. The UEs are on beam 0,
+// and have every capability of their features.
+
+// SSB 1 is of a second TRP. Its UE has a CORESET with the TCI field, one SRS set, and a state of
+// Release 15 and a report for each beam.
+BuiltCell TwoTrpCell(bool fr2 = false);
+// That UE with a second CORESET on the other beam and linked search spaces, TDM scheme A, two
+// PT-RS ports, and PUSCH repetition with aperiodic CSI.
+BuiltCell TrpRepetitionCell();
+// In FR2, with two indicated joint states, inter-slot repetition and uplink SDM.
+BuiltCell UnifiedTciCell();
+BuiltCell SeparateTciCell();
+// Two CORESET pools; in FR2 also with two panels.
+BuiltCell TwoPoolCell(bool fr2);
+// With SFN scheme B, on dedicated BWPs.
+BuiltCell SfnCell();
+
+// Cells 0 and 1, and cell 2 in paired spectrum at 15 kHz and 1 ms later. Its UE has cell 1 as SCell
+// 1, with a search space and a PUSCH, and cell 2 as SCell 3, which the SpCell schedules.
+BuiltCell CarriersCell();
+// The UE has cells 0 and 1, which formats 1_3 and 0_3 schedule.
+BuiltCell MultiCellDciCell();
+// The UE has cells 0 and 1, and on the second only an SRS for 1T2R.
+BuiltCell CarrierSwitchingCell();
+
+// SharedSpectrumCell() with an MCCH and two sessions.
+BuiltCell BroadcastCell();
+// Its UE is in group 900 with feedback and in group 901 with SPS, and monitors format 4_2.
+BuiltCell MulticastCell();
+
 }  // namespace nrsched::test

@@ -70,7 +70,7 @@ constexpr BadField kCellFaults[] = {
 };
 
 constexpr BadField kUeFaults[] = {
-    {"serving_cells=+", kNotDone, "serving_cells is a list of 2"},
+    {"serving_cells=+", kIllegal, "serving_cells is a list of 2"},
     {"serving_cells[0].cell_id=3", kIllegal, "one of the scheduler's cells"},
     {"rlc_bearer_to_add_mod_list=+", kIllegal, "[1].logical_channel_identity is 4"},
     {"$BEARERS[0].qos.packet_delay_budget_ms=0.4", kIllegal, "is 0.4, but must be 0.5 to 10000"},
