@@ -19,6 +19,9 @@ void CheckTrpsOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& 
 void CheckAggregationOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan);
 void CheckGroupsOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& plan);
 
+inline bool HasSchemeOfTwoTrps(const v1::MultiTrpProfile& trps) {
+  return trps.downlink() != 0 || trps.sdm() || trps.uplink() != 0 || trps.pdcch_repetition();
+}
 inline bool HasTwoPools(const v1::UeProfile& ue) {
   return ue.multi_trp().downlink() == v1::DOWNLINK_TRP_SCHEME_MULTI_DCI;
 }

@@ -2,10 +2,10 @@
 
 #include <bit>
 
+#include "scheduler/builder/ack_sets.h"
 #include "scheduler/builder/mbs_plan.h"
 #include "scheduler/builder/multipoint_profile.h"
 #include "scheduler/builder/ue_plan.h"
-#include "scheduler/builder/ue_pucch.h"
 
 namespace nrsched::config {
 namespace {

@@ -12,9 +12,6 @@ inline constexpr int kSpsResourceId = 2 * kResourcesPerSet + 2;
 v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan& cell,
                           const Placement& placement);
 
-// pucch-ConfigMulticast1 of the member at that place.
-v1::PucchConfig MulticastPucch(const PucchPlan& plan, int member, const v1::PucchConfig& unicast);
-
 // `report` is 0 for the UE's own seat, and counts on through Placement::reports.
 v1::CsiReportConfig::Periodic CsiReportOfSeat(const PucchPlan& plan, Seat seat, int report = 0);
 
