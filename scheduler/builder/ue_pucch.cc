@@ -183,12 +183,19 @@ v1::PucchConfig PucchOfUe(const Check& check, const v1::UeProfile& ue, const Cel
           : NarrowAckPool(plan.ack_set1,
                           AckBitsOfDci(ue, cell).first * ack_bits + load.joining_bits);
   const PucchPool large = LargeAckPool(shared, ue.harq_ack_pucch_format(), bits);
-  if (!ConfigureFormat(large, bits, config)) {
+  const bool holds_acks = ConfigureFormat(large, bits, config);
+  const bool holds_report = ConfigureFormat(plan.csi.pool, plan.csi_bits + load.extra_bits, config);
+  if (!(holds_acks && holds_report) && load.extra_bits > ReportLoadOf(ue, cell, {}).extra_bits) {
+    check.Fail("secondary_cells",
+               absl::StrCat("with a report of ", plan.report_bits + load.extra_bits, " bits"),
+               "with reports that the PUCCH of the UE's own cell holds", "TS 38.213 9.2.5.2");
+  }
+  if (!holds_acks) {
     check.Fail("harq_ack_pucch_format", static_cast<int>(large.format),
                absl::StrCat("one that holds ", bits, " bits in the symbols of the cell's PUCCH"),
                "TS 38.213 9.2.5.2");
   }
-  if (!ConfigureFormat(plan.csi.pool, plan.csi_bits + load.extra_bits, config)) {
+  if (!holds_report) {
     check.Fail("csi", absl::StrCat("a report of ", plan.report_bits + load.extra_bits, " bits"),
                "one that the cell's PUCCH holds, as without codebook_mode 2 and layer_indicator",
                "TS 38.213 9.2.5.2");
