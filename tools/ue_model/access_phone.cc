@@ -42,6 +42,20 @@ std::optional<CommonReception> AccessPhone::FindSystemInformation(int ssb, int64
   return found->reception;
 }
 
+std::optional<CommonReception> AccessPhone::FindMcch(int ssb, int64_t slot,
+                                                     const v1::PdcchPdu& pdcch) const {
+  return FindMtch(kMcchRnti, ssb, slot, pdcch);
+}
+
+std::optional<CommonReception> AccessPhone::FindMtch(uint32_t g_rnti, int ssb, int64_t slot,
+                                                     const v1::PdcchPdu& pdcch) const {
+  if (!state_->Hears(pdcch, g_rnti, ssb)) return std::nullopt;
+  Findings ignored;
+  const auto found = ReceiveMbs(state_->setup, ssb, slot, pdcch, ignored);
+  if (!found) return std::nullopt;
+  return found->reception;
+}
+
 std::optional<int64_t> AccessPhone::NextPagingSlot(const PagingIdentity& identity, int ssb,
                                                    int64_t slot) const {
   const std::optional<int> rank = state_->setup.Rank(ssb);

@@ -6,8 +6,9 @@ namespace nrsched::ue_model {
 namespace {
 
 struct BeamPlan {
-  void Claim(const char* name, uint32_t rnti, int64_t ssb, Symbols symbols) {
+  void Claim(const char* name, uint32_t rnti, uint32_t ssb, Symbols symbols) {
     bool reported = false;
+    std::array<Owner, kSymbols>& owners = by_trp[cell.TrpOf(ssb)];
     for (int l = 0; l < kSymbols; ++l) {
       if (!Has(symbols, l)) continue;
       if (owners[l].name == nullptr) owners[l] = {name, ssb};
@@ -21,14 +22,24 @@ struct BeamPlan {
 
   template <typename Pdus>
   void ClaimAll(const char* name, const Pdus& pdus) {
-    for (const auto& pdu : pdus) Claim(name, pdu.rnti(), pdu.ssb_index(), ToSymbols(pdu.symbols()));
+    for (const auto& pdu : pdus) {
+      const Symbols symbols = ToSymbols(pdu.symbols());
+      Claim(name, pdu.rnti(), pdu.ssb_index(), symbols);
+      if constexpr (requires { pdu.second_beam(); }) {
+        if (pdu.second_beam().use() != v1::SecondBeam::USE_UNSPECIFIED)
+          Claim(name, pdu.rnti(), pdu.second_beam().ssb_index(), symbols);
+      } else if constexpr (requires { pdu.second_ssb_index(); }) {
+        if (pdu.has_second_ssb_index()) Claim(name, pdu.rnti(), pdu.second_ssb_index(), symbols);
+      }
+    }
   }
 
   struct Owner {
     const char* name = nullptr;
-    int64_t ssb = 0;
+    uint32_t ssb = 0;
   };
-  std::array<Owner, kSymbols> owners;
+  const Cell& cell;
+  std::array<std::array<Owner, kSymbols>, 2> by_trp;
   std::vector<Collision> conflicts;
 };
 
@@ -55,7 +66,7 @@ std::vector<Collision> FindBeamConflicts(const CommonSetup& setup, int64_t slot,
                                          const v1::SlotDecision& decision) {
   const Cell& cell = *setup.cell;
   if (!cell.fr2()) return {};
-  BeamPlan plan;
+  BeamPlan plan = {cell};
   for (const Ssb& ssb : cell.Ssbs(slot)) plan.Claim("block", 0, ssb.index, ssb.res().symbols());
   // Those of non-zero power come first in the cell's list.
   for (int n = 0; n < cell.config.nzp_csi_rs_resources_size(); ++n) {

@@ -1,4 +1,4 @@
-// In FR2 a cell has one analogue beam, so all channels of a symbol must be on the same.
+// In FR2 a TRP has one analogue beam, so all of its channels of a symbol must be on the same.
 #pragma once
 
 #include <cstdint>

@@ -85,4 +85,24 @@ int64_t NextPagingSymbol(const CommonSetup& setup, const PagingIdentity& identit
   return PagingSymbol(setup, occasion, rank);
 }
 
+int64_t SlotsIntoWindow(const Periodic& starts, int64_t slot) {
+  return Modulo(slot - starts.offset, starts.period);
+}
+
+int McchWindowSlots(const CommonSetup& setup) {
+  return static_cast<int>(
+      std::max(1u, setup.cell->config.mbs_broadcast_config().mcch_config().mcch_window_duration()));
+}
+
+bool IsMbsOccasion(const CommonSetup& setup, bool mcch, int rank, int64_t symbol) {
+  const CommonSpace& space = (mcch ? setup.mbs->mcch : setup.mbs->mtch).space;
+  const int64_t slot = symbol / kSymbols;
+  const int64_t into =
+      SlotsIntoWindow(mcch ? setup.mbs->mcch_windows : setup.mbs->mtch_windows, slot);
+  if (!space.StartsOn(symbol) || (mcch && into >= McchWindowSlots(setup))) return false;
+  return (space.Next(symbol) - space.Next((slot - into) * kSymbols)) %
+             std::ssize(setup.cell->beams) ==
+         rank;
+}
+
 }  // namespace nrsched::ue_model

@@ -39,4 +39,11 @@ bool IsPagedIn(const CommonSetup& setup, const PagingIdentity& identity, PagingO
 int64_t NextPagingSymbol(const CommonSetup& setup, const PagingIdentity& identity, int rank,
                          int64_t symbol);
 
+// The slots since the latest of the windows that start in these slots began.
+int64_t SlotsIntoWindow(const Periodic& starts, int64_t slot);
+int McchWindowSlots(const CommonSetup& setup);
+// Whether a monitoring occasion of the MCCH, or of the MTCHs, that starts on `symbol` is the beam's
+// (TS 38.331 5.9).
+bool IsMbsOccasion(const CommonSetup& setup, bool mcch, int rank, int64_t symbol);
+
 }  // namespace nrsched::ue_model

@@ -175,6 +175,17 @@ absl::StatusOr<Cell> Cell::Create(const v1::CellConfig& config) {
     cell.symbols_per_slot = 12;
   }
   PlaceSsbs(cell, require);
+  for (const uint32_t ssb : config.second_trp_ssb_indices()) {
+    if (require.InRange("second_trp_ssb_indices", ssb, 0, 63))
+      cell.second_trp |= uint64_t{1} << ssb;
+  }
+  if (config.has_carrier_group()) {
+    cell.slot_offset = config.carrier_group().frame_offset_slots();
+    require.That(
+        cell.mu <= 3 && cell.slot_offset * 2 % (1 << cell.mu) == 0 &&
+            std::abs(cell.slot_offset) <= 5 << cell.mu,
+        "carrier_group needs up to 120 kHz, and frame_offset_slots of a few half milliseconds");
+  }
   for (const v1::RateMatchPattern& pattern : config.rate_match_patterns()) {
     cell.patterns.push_back(
         MakeReservedPattern(pattern, 0, cell.mu, cell.symbols_per_slot, require));
@@ -225,6 +236,15 @@ int64_t Cell::Time(int64_t slot, int symbol) const {
   const int per_half_subframe = 7 << mu;
   const int64_t long_prefixes = (symbols + per_half_subframe - 1) / per_half_subframe;
   return symbols * Duration(1) + long_prefixes * 16 * 64;
+}
+
+Symbols Cell::SymbolsBetween(int64_t slot, int64_t start, int64_t end) const {
+  Symbols symbols = 0;
+  for (int l = 0; l < kSymbols; ++l) {
+    if (Clock(slot * kSymbols + l) < end && Clock(slot * kSymbols + l + 1) > start)
+      symbols |= 1u << l;
+  }
+  return symbols;
 }
 
 }  // namespace nrsched::ue_model

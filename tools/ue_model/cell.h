@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -11,6 +13,9 @@
 #include "tools/ue_model/resources.h"
 
 namespace nrsched::ue_model {
+
+// In units of T_c.
+inline constexpr int64_t kMillisecond = 1966080;
 
 struct CsiRs {
   bool zero_power = false;
@@ -64,10 +69,26 @@ struct Cell {
   // The same as Time, for a symbol that is counted from slot 0.
   int64_t Time(int64_t symbol) const { return Time(symbol / kSymbols, symbol % kSymbols); }
   // Whether an uplink symbol, with the timing advance, starts so many symbols after a downlink
-  // symbol has started, or later.
-  bool Allows(double symbols, int64_t downlink, int64_t uplink) const {
-    return Time(downlink) + Duration(symbols) + timing_advance <= Time(uplink);
+  // symbol has started and `more` units of T_c, or later.
+  bool Allows(double symbols, int64_t downlink, int64_t uplink, int64_t more = 0) const {
+    return Time(downlink) + Duration(symbols) + more + timing_advance <= Time(uplink);
   }
+
+  // The same as Time on the clock of the carrier group, for a symbol that is counted from slot 0.
+  int64_t Clock(int64_t symbol) const { return Time(symbol) + (slot_offset * kMillisecond >> mu); }
+  int64_t SlotStart(int64_t slot) const { return Clock(slot * kSymbols); }
+  // The first and the last slot of a cell of the group that overlap one of this.
+  int64_t FirstSlotOn(const Cell& other, int64_t slot) const {
+    return ((slot + slot_offset) << other.mu >> mu) - other.slot_offset;
+  }
+  int64_t LastSlotOn(const Cell& other, int64_t slot) const {
+    return ((((slot + slot_offset + 1) << other.mu) - 1) >> mu) - other.slot_offset;
+  }
+  // The symbols of the slot that have a part between two times of the clock.
+  Symbols SymbolsBetween(int64_t slot, int64_t start, int64_t end) const;
+
+  // 0 or 1.
+  int TrpOf(uint32_t ssb) const { return ssb < 64 ? static_cast<int>(second_trp >> ssb & 1) : 0; }
 
   struct SlotFormat {
     Symbols downlink = 0;
@@ -76,6 +97,10 @@ struct Cell {
 
   v1::CellConfig config;
   int mu = 0;
+  // Slot n starts n + slot_offset slots into the clock of the carrier group.
+  int64_t slot_offset = 0;
+  // Bit n is set if SSB n is of the second TRP.
+  uint64_t second_trp = 0;
   int symbols_per_slot = kSymbols;
   int dl_rbs = 0;
   int ul_rbs = 0;
@@ -93,5 +118,8 @@ struct Cell {
   std::vector<ReservedPattern> patterns;
   std::vector<Res> lte_crs;
 };
+
+// The cells that a UE may have as SCells, by ID.
+using Cells = std::map<uint32_t, std::shared_ptr<const Cell>>;
 
 }  // namespace nrsched::ue_model

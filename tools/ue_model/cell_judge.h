@@ -10,19 +10,41 @@
 #include <vector>
 
 #include "tools/ue_model/common_judge.h"
+#include "tools/ue_model/group_judge.h"
 #include "tools/ue_model/judged_ue.h"
 
 namespace nrsched::ue_model {
 
+class CellJudge;
+
+// By ID. Null for a cell whose configuration was reported, so that it is reported only once.
+using CellJudges = std::map<uint32_t, std::unique_ptr<CellJudge>>;
+
 class CellJudge {
  public:
   static absl::StatusOr<std::unique_ptr<CellJudge>> Create(const v1::CellConfig& config,
+                                                           const CellJudges& all,
                                                            Verdicts& verdicts);
 
   void AddUe(const v1::UeConfig& config);
   void ReconfigureUe(const v1::UeConfig& config);
   void Observe(const v1::Indication& indication);
-  void Observe(const v1::SlotDecision& decision);
+
+  // The steps of a decision. The cells of a carrier group whose slots start together take each step
+  // before any takes the next. The first is false if the others are not to follow.
+  bool Begin(const v1::SlotDecision& decision);
+  void ApplyEvents(const v1::SlotDecision& decision);
+  void BeginUes();
+  void ObservePdcchs(const v1::SlotDecision& decision);
+  void ObservePdus(const v1::SlotDecision& decision);
+
+  const Cell& cell() const { return *cell_; }
+  void Report(Rule rule, const char* detail) { log_.Report(0, rule, detail); }
+  // When a slot starts on the clock of the carrier group, in eighths of a millisecond and but for
+  // whole cycles of the SFN.
+  int64_t StartOf(const v1::Slot& slot) const;
+  // The slot that Begin has begun starts then.
+  void SetClock(int64_t eighths) { cell_->slot_offset = (eighths >> (3 - cell_->mu)) - log_.slot; }
 
   void Activate() { active_ = true; }
   void Deactivate();
@@ -36,13 +58,14 @@ class CellJudge {
     bool starts_in_fallback = false;
   };
   struct Present {
-    std::unique_ptr<JudgedUe> judged;
+    std::shared_ptr<JudgedUe> judged;
+    // Null if the cell is an SCell of the UE.
     Profile latest;
     // The MCS-C-RNTI, CS-RNTI and SP-CSI-RNTI of the configuration that it works by.
     std::vector<uint32_t> other_rntis;
   };
 
-  CellJudge(Cell cell, Verdicts& verdicts);
+  CellJudge(Cell cell, const CellJudges& all, Verdicts& verdicts);
 
   Profile MakeProfile(const v1::UeConfig& config);
   // The latest slot with this SFN and index, up to that of the latest decision.
@@ -54,13 +77,23 @@ class CellJudge {
   bool Admit(uint32_t rnti);
   // Without a profile it has none.
   void SetOtherRntis(uint32_t rnti, Present& ue, const UeProfile* profile);
-  void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink);
+  // Makes the UE known to the cells of its SCells, or no longer so.
+  void JoinSecondaries(uint32_t rnti, const JudgedUe& ue);
+  void LeaveSecondaries(uint32_t rnti, const JudgedUe& ue);
+  // The judge of an SCell's cell; null if that has been removed.
+  CellJudge* JudgeOf(const JudgedUe& secondary) const;
+  void ObservePdcch(const v1::PdcchPdu& pdcch, const v1::PdcchPdu* twin, bool listed_as_downlink);
+  // One of a G-RNTI, G-CS-RNTI or TPC-SRS-RNTI.
+  void ObserveSharedPdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink);
   void ObserveUes(const v1::SlotDecision& decision);
 
-  const Cell cell_;
+  // A UE that has it as an SCell keeps it past its removal.
+  const std::shared_ptr<Cell> cell_;
+  const CellJudges& all_;
   CommonSetup setup_;
   CellLog log_;
   std::unique_ptr<CommonJudge> common_;
+  GroupJudge groups_{log_};
   bool active_ = true;
   // Whether a decision has come since the cell became active.
   bool running_ = false;

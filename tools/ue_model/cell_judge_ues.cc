@@ -7,7 +7,11 @@
 namespace nrsched::ue_model {
 
 CellJudge::Profile CellJudge::MakeProfile(const v1::UeConfig& config) {
-  absl::StatusOr<Profile> profile = UeProfile::Create(cell_, config);
+  Cells others;
+  for (const auto& [id, other] : all_) {
+    if (other != nullptr && config.serving_cells_size() > 1) others[id] = other->cell_;
+  }
+  absl::StatusOr<Profile> profile = UeProfile::Create(*cell_, config, others);
   if (profile.ok()) return *std::move(profile);
   log_.Report(config.rnti(), Rule::kConfiguration, std::string(profile.status().message()));
   return nullptr;
@@ -26,8 +30,10 @@ void CellJudge::ReconfigureUe(const v1::UeConfig& config) {
   if (profile == nullptr) return;
   if (const auto waiting = waiting_.find(config.rnti()); waiting != waiting_.end()) {
     waiting->second.back().latest = profile;
-  } else if (const auto ue = ues_.find(config.rnti()); ue != ues_.end()) {
+  } else if (const auto ue = ues_.find(config.rnti());
+             ue != ues_.end() && ue->second.latest != nullptr) {
     ue->second.latest = profile;
+    groups_.Leave(ue->second.judged->terminal());
     ue->second.judged->Announce(*profile);
   } else {
     log_.Report(config.rnti(), Rule::kUnknownUe, "the reconfiguration has no UE to apply to");
@@ -35,7 +41,14 @@ void CellJudge::ReconfigureUe(const v1::UeConfig& config) {
 }
 
 void CellJudge::Deactivate() {
-  for (const auto& [rnti, ue] : ues_) dropped_.insert(rnti);
+  for (const auto& [rnti, ue] : ues_) {
+    if (ue.latest == nullptr) {
+      ue.judged->Lose();
+    } else {
+      dropped_.insert(rnti);
+      LeaveSecondaries(rnti, *ue.judged);
+    }
+  }
   for (const auto& [rnti, queue] : waiting_) {
     for (size_t n = 0; n < queue.size(); ++n) dropped_.insert(rnti);
   }
@@ -50,7 +63,8 @@ void CellJudge::Deactivate() {
 bool CellJudge::Apply(const v1::UeEvent& event) {
   const uint32_t rnti = event.rnti();
   if (event.kind() == v1::UE_EVENT_KIND_ADDED) return Admit(rnti);
-  const auto found = ues_.find(rnti);
+  auto found = ues_.find(rnti);
+  if (found != ues_.end() && found->second.latest == nullptr) found = ues_.end();
   if (event.kind() == v1::UE_EVENT_KIND_ACCESS_FAILED) {
     if (found != ues_.end()) found->second.judged->EndContention();
     return common_->access().Fail(rnti);
@@ -65,17 +79,22 @@ bool CellJudge::Apply(const v1::UeEvent& event) {
   Findings findings;
   switch (event.kind()) {
     case v1::UE_EVENT_KIND_REMOVED:
+      groups_.Leave(ue.judged->terminal());
+      LeaveSecondaries(rnti, *ue.judged);
       SetOtherRntis(rnti, ue, nullptr);
       by_scrambling_.erase(rnti);
       ues_.erase(found);
       common_->access().End(rnti);
       return true;
     case v1::UE_EVENT_KIND_CONFIGURED:
+      LeaveSecondaries(rnti, *ue.judged);
       ue.judged->Configure(ue.latest, log_.slot, findings);
+      JoinSecondaries(rnti, *ue.judged);
       log_.Report(rnti, findings);
       SetOtherRntis(rnti, ue, ue.latest.get());
       return true;
     case v1::UE_EVENT_KIND_OUT_OF_SYNC:
+      groups_.Leave(ue.judged->terminal());
       ue.judged->LoseSync(log_.slot);
       return true;
     case v1::UE_EVENT_KIND_IN_SYNC:
@@ -101,10 +120,11 @@ bool CellJudge::Admit(uint32_t rnti) {
   Arrival arrival = {.slot = log_.slot};
   if (next.starts_in_fallback) arrival.access = common_->access().Arrive(rnti);
   Present& ue = ues_[rnti];
-  ue.judged = std::make_unique<JudgedUe>(next.first, arrival, log_.verdicts.features);
+  ue.judged = std::make_shared<JudgedUe>(next.first, arrival, log_.verdicts.features);
   ue.latest = next.latest;
   if (next.latest != next.first) ue.judged->Announce(*next.latest);
   by_scrambling_[rnti] = ue.judged.get();
+  JoinSecondaries(rnti, *ue.judged);
   if (!next.starts_in_fallback) SetOtherRntis(rnti, ue, next.first.get());
   return true;
 }
@@ -120,6 +140,39 @@ void CellJudge::SetOtherRntis(uint32_t rnti, Present& ue, const UeProfile* profi
       log_.Report(rnti, Rule::kConfiguration,
                   "another UE has its mcs_c_rnti, cs_rnti or sp_csi_rnti");
     }
+  }
+}
+
+CellJudge* CellJudge::JudgeOf(const JudgedUe& secondary) const {
+  const Cell* cell = secondary.terminal().setup->cell;
+  const auto found = all_.find(cell->config.cell_id());
+  return found != all_.end() && found->second != nullptr && found->second->cell_.get() == cell
+             ? found->second.get()
+             : nullptr;
+}
+
+void CellJudge::JoinSecondaries(uint32_t rnti, const JudgedUe& ue) {
+  for (const std::shared_ptr<JudgedUe>& secondary : ue.secondaries()) {
+    CellJudge* other = JudgeOf(*secondary);
+    if (other == nullptr || !other->active_) {
+      secondary->Lose();
+    } else if (!other->by_scrambling_.try_emplace(rnti, secondary.get()).second) {
+      other->log_.Report(rnti, Rule::kConfiguration, "another UE has its rnti");
+      secondary->Lose();
+    } else {
+      Present& present = other->ues_[rnti] = {secondary};
+      other->SetOtherRntis(rnti, present, &secondary->terminal().profile());
+    }
+  }
+}
+
+void CellJudge::LeaveSecondaries(uint32_t rnti, const JudgedUe& ue) {
+  for (const std::shared_ptr<JudgedUe>& secondary : ue.secondaries()) {
+    CellJudge* other = secondary->terminal().lost() ? nullptr : JudgeOf(*secondary);
+    if (other == nullptr) continue;
+    other->SetOtherRntis(rnti, other->ues_[rnti], nullptr);
+    other->by_scrambling_.erase(rnti);
+    other->ues_.erase(rnti);
   }
 }
 

@@ -88,8 +88,12 @@ v1::McsIndexTable SelectMcsTable(const UeSetup& ue, const DetectedDci& dci,
   v1::McsTable table =
       (layout.downlink ? ue.dl : ue.ul).Of(layout).mcs_tables[transform_precoding ? 1 : 0];
   const bool low_se = table == v1::MCS_TABLE_QAM64_LOW_SE;
-  if (layout.fallback || low_se) table = v1::MCS_TABLE_QAM64;
-  if (dci.scrambling_rnti == ue.cs_rnti) {
+  if ((layout.fallback || low_se) && !layout.multicast) table = v1::MCS_TABLE_QAM64;
+  if (layout.multicast) {
+    if (dci.scrambling_rnti == ue.cs_rnti)
+      table = low_se || configured == v1::MCS_TABLE_QAM64_LOW_SE ? v1::MCS_TABLE_QAM64_LOW_SE
+                                                                 : v1::MCS_TABLE_QAM64;
+  } else if (dci.scrambling_rnti == ue.cs_rnti) {
     if (!layout.downlink || configured == v1::MCS_TABLE_QAM64_LOW_SE) table = configured;
   } else if (dci.scrambling_rnti == ue.mcs_c_rnti ||
              (low_se && ue.mcs_c_rnti == 0 && !dci.space->common())) {

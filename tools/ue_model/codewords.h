@@ -23,6 +23,10 @@ struct HarqBlock {
   uint8_t decoded_cbgs = 0;
   // Of its first transmission.
   uint8_t mcs = 0;
+  // The block is a group's; and the G-RNTI or G-CS-RNTI of its latest DCI, or 0 if that was the
+  // UE's own.
+  bool of_group = false;
+  int group_rnti = 0;
 };
 using HarqProcess = std::array<HarqBlock, 2>;
 using HarqProcesses = std::array<HarqProcess, kMaxHarqProcesses>;

@@ -57,6 +57,12 @@ std::vector<Use> DownlinkUses(const Cell& cell, int64_t slot, const v1::SlotDeci
 // `later` comes after `earlier` in DownlinkUses, so it is a PDSCH if either is.
 bool CollideInDownlink(const Use& earlier, const Use& later) {
   if (!earlier.res.Meets(later.res)) return false;
+  // The rules of their UE tell when the PDSCHs of two CORESET pools may overlap.
+  if (earlier.pdsch != nullptr && earlier.rnti == later.rnti &&
+      earlier.pdsch->unicast.pdu != nullptr && later.pdsch->unicast.pdu != nullptr &&
+      earlier.pdsch->unicast.pdu->coreset_pool_index() !=
+          later.pdsch->unicast.pdu->coreset_pool_index())
+    return false;
   if (later.pdsch == nullptr) {
     // A reserved pattern keeps out PDCCHs and SSBs too, but a zero-power CSI-RS only PDSCHs.
     if (earlier.silent && !earlier.csi_rs) return !later.csi_rs && !later.silent;
@@ -167,8 +173,16 @@ bool CollideInUplink(const Use& a, const Use& b) {
   return true;
 }
 
-// Whether they are the PDSCHs or PUSCHs of two connected UEs, on different DM-RS ports.
-bool AreCoScheduled(const Use& a, const Use& b) {
+// Whether they are the PDSCHs or PUSCHs of two connected UEs, on different DM-RS ports of one TRP.
+bool AreCoScheduled(const Cell& cell, const Use& a, const Use& b) {
+  // -1 for both.
+  const auto trp_of = [&](const auto& pdu) {
+    return pdu.second_beam().use() != v1::SecondBeam::USE_UNSPECIFIED ? -1
+                                                                      : cell.TrpOf(pdu.ssb_index());
+  };
+  const auto trp = [&](const Use& use) {
+    return use.pusch != nullptr ? trp_of(*use.pusch) : trp_of(*use.pdsch->unicast.pdu);
+  };
   const auto ports = [](const Use& use) -> uint32_t {
     if (use.pdsch != nullptr && use.pdsch->unicast.pdu != nullptr)
       return use.pdsch->unicast.pdu->dmrs().port_mask();
@@ -176,7 +190,8 @@ bool AreCoScheduled(const Use& a, const Use& b) {
                ? use.pusch->dmrs().port_mask()
                : 0;
   };
-  return a.rnti != b.rnti && ports(a) != 0 && ports(b) != 0 && (ports(a) & ports(b)) == 0;
+  return a.rnti != b.rnti && ports(a) != 0 && ports(b) != 0 && (ports(a) & ports(b)) == 0 &&
+         trp(a) >= 0 && trp(a) == trp(b);
 }
 
 // On what the first expects of the second.
@@ -193,14 +208,15 @@ void CheckCoScheduling(const Use& own, const Use& other, std::vector<Collision>&
 
 // Reports each use once, with the first that it collides with. Returns how many UEs are
 // co-scheduled.
-int CollidePairs(const std::vector<Use>& uses, bool (*collide)(const Use&, const Use&), Rule rule,
+int CollidePairs(const Cell& cell, const std::vector<Use>& uses,
+                 bool (*collide)(const Use&, const Use&), Rule rule,
                  std::vector<Collision>& collisions) {
   std::set<uint32_t> sharing;
   for (size_t later = 0; later < uses.size(); ++later) {
     for (size_t earlier = 0; earlier < later; ++earlier) {
       const Use& other = uses[earlier];
       if (!collide(other, uses[later])) continue;
-      if (AreCoScheduled(other, uses[later])) {
+      if (AreCoScheduled(cell, other, uses[later])) {
         CheckCoScheduling(other, uses[later], collisions);
         CheckCoScheduling(uses[later], other, collisions);
         sharing.insert({other.rnti, uses[later].rnti});
@@ -226,10 +242,11 @@ SharedRes FindCollisions(const CommonSetup& setup, int64_t slot, const v1::SlotD
   const std::vector<Use> uplink = UplinkUses(setup, slot, decision, configured_shift);
   SharedRes found;
   std::vector<Collision>& collisions = found.collisions;
-  found.pdschs = CollidePairs(downlink, CollideInDownlink, Rule::kDownlinkCollision, collisions);
-  found.puschs = CollidePairs(uplink, CollideInUplink, Rule::kUplinkCollision, collisions);
+  found.pdschs =
+      CollidePairs(cell, downlink, CollideInDownlink, Rule::kDownlinkCollision, collisions);
+  found.puschs = CollidePairs(cell, uplink, CollideInUplink, Rule::kUplinkCollision, collisions);
   if (found.pdschs > 0) {
-    if (std::optional<Finding> excess = ExcessPower(decision))
+    if (std::optional<Finding> excess = ExcessPower(cell, decision))
       collisions.push_back({0, *std::move(excess)});
   }
   if (!cell.tdd()) return found;

@@ -24,7 +24,7 @@ struct ReceivedPdsch {
   // PT-RS.
   const std::vector<Res>* unavailable = nullptr;
   int data_res = 0;
-  // Empty for a broadcast.
+  // Empty for a broadcast or a group.
   ScheduledPdsch unicast;
 };
 

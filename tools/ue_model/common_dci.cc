@@ -59,6 +59,11 @@ void ReadFields(const CommonSetup& setup, v1::RntiType type, int size, BitReader
     ReadAssignment(setup, bits, format);
     format.set_redundancy_version(bits.Read(2));
     format.set_system_information_indicator(bits.Read(1));
+  } else if (type == v1::RNTI_TYPE_MCCH || type == v1::RNTI_TYPE_BROADCAST) {
+    // The MCCH never changes, so its notification counts as reserved.
+    v1::DciFormat40& format = *dci.mutable_format_4_0();
+    ReadAssignment(setup, bits, format);
+    format.set_redundancy_version(bits.Read(2));
   } else if (type == v1::RNTI_TYPE_P) {
     v1::DciFormat10Paging& format = *dci.mutable_format_1_0_paging();
     format.set_short_messages_indicator(bits.Read(2));

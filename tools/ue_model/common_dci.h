@@ -1,4 +1,5 @@
-// The search for a DCI that is not for a C-RNTI, and its fields (TS 38.212 7.3.1.1.1, 7.3.1.2.1).
+// The search for a DCI that is not for a C-RNTI, and its fields
+// (TS 38.212 7.3.1.1.1, 7.3.1.2.1, 7.3.1.5.1).
 #pragma once
 
 #include <cstdint>
@@ -12,6 +13,7 @@ namespace nrsched::ue_model {
 
 inline constexpr uint32_t kSiRnti = 0xffff;
 inline constexpr uint32_t kPagingRnti = 0xfffe;
+inline constexpr uint32_t kMcchRnti = 0xfffd;
 
 struct CommonDci {
   // Both count symbols from slot 0.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <list>
 
 #include "tools/ue_model/compare.h"
 
@@ -45,7 +46,9 @@ void CompareBroadcast(const Cell& cell, const CommonReception& reception,
     visible.clear_si_version();
   } else if (reception.pdu.rnti_type() == v1::RNTI_TYPE_P) {
     visible.clear_paging_records();
-  } else {
+  } else if (reception.pdu.rnti_type() == v1::RNTI_TYPE_BROADCAST) {
+    visible.mutable_pdsch()->clear_logical_channels();
+  } else if (reception.pdu.rnti_type() != v1::RNTI_TYPE_MCCH) {
     visible.clear_backoff_indicator();
     visible.clear_responses();
   }
@@ -101,7 +104,8 @@ bool IsCommonPdcch(const v1::PdcchPdu& pdcch) {
   const std::string& payload = pdcch.dci().payload();
   if (pdcch.rnti_type() == v1::RNTI_TYPE_TC) return !payload.empty() && (payload[0] & 0x80) == 0;
   return pdcch.scrambling_rnti() == kSiRnti || pdcch.scrambling_rnti() == kPagingRnti ||
-         pdcch.rnti_type() == v1::RNTI_TYPE_RA || pdcch.rnti_type() == v1::RNTI_TYPE_MSG_B;
+         pdcch.rnti_type() == v1::RNTI_TYPE_RA || pdcch.rnti_type() == v1::RNTI_TYPE_MSG_B ||
+         pdcch.scrambling_rnti() == kMcchRnti || pdcch.rnti_type() == v1::RNTI_TYPE_BROADCAST;
 }
 
 void CommonJudge::BeginSlot(bool first) {
@@ -110,6 +114,7 @@ void CommonJudge::BeginSlot(bool first) {
   if (first) si_.Start();
   si_.BeginSlot();
   paging_.BeginSlot();
+  mbs_.BeginSlot(first);
 }
 
 void CommonJudge::Stop() {
@@ -129,6 +134,9 @@ std::optional<CommonAssignment> CommonJudge::Receive(const v1::PdcchPdu& pdcch,
     found = ReceivePaging(setup_, ssb, log_.slot, pdcch, findings);
     if (found) si_.ObserveShortMessage(*found, ssb);
     log_.verdicts.features.Count("paging", found.has_value());
+  } else if (pdcch.scrambling_rnti() == kMcchRnti || pdcch.rnti_type() == v1::RNTI_TYPE_BROADCAST) {
+    found = ReceiveMbs(setup_, ssb, log_.slot, pdcch, findings);
+    if (found) mbs_.ObserveDci(*found);
   } else {
     found = ReceiveResponse(setup_, pdcch.rnti_type(), ssb, log_.slot, pdcch, findings);
     if (found && !access_.IsAwaited(*found, findings)) found.reset();
@@ -162,6 +170,13 @@ void CommonJudge::ObservePdus(const v1::SlotDecision& decision) {
 void CommonJudge::ObserveBroadcasts(const v1::SlotDecision& decision) {
   std::vector<const v1::BroadcastPdu*> left;
   for (const v1::BroadcastPdu& pdu : decision.broadcasts()) left.push_back(&pdu);
+  // An MTCH is listed as a plain PDSCH.
+  std::list<v1::BroadcastPdu> mtchs;
+  for (const v1::PdschPdu& pdu : decision.pdschs()) {
+    if (pdu.rnti_type() != v1::RNTI_TYPE_BROADCAST) continue;
+    *mtchs.emplace_back().mutable_pdsch() = pdu;
+    left.push_back(&mtchs.back());
+  }
   for (const CommonAssignment& assignment : assignments_) {
     if (assignment.reception.slot != log_.slot) continue;
     const uint32_t rnti = assignment.dci.rnti;
@@ -187,6 +202,8 @@ void CommonJudge::ObserveBroadcasts(const v1::SlotDecision& decision) {
       si_.ObservePdu(assignment, **told);
     } else if (rnti == kPagingRnti) {
       paging_.ObservePdu(assignment, **told);
+    } else if (assignment.dci.fields.has_format_4_0()) {
+      mbs_.ObservePdu(assignment, (*told)->pdsch());
     } else {
       access_.ObservePdu(assignment, **told);
     }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "tools/ue_model/access_judge.h"
+#include "tools/ue_model/mbs_judge.h"
 #include "tools/ue_model/paging_judge.h"
 #include "tools/ue_model/si_judge.h"
 
@@ -17,7 +18,12 @@ bool IsCommonPdcch(const v1::PdcchPdu& pdcch);
 class CommonJudge {
  public:
   CommonJudge(const CommonSetup& setup, CellLog& log)
-      : setup_(setup), log_(log), si_(setup, log), paging_(setup, log), access_(setup, log) {}
+      : setup_(setup),
+        log_(log),
+        si_(setup, log),
+        paging_(setup, log),
+        access_(setup, log),
+        mbs_(setup, log) {}
 
   // `first` holds in the first slot since the cell became active.
   void BeginSlot(bool first);
@@ -42,6 +48,7 @@ class CommonJudge {
   SiJudge si_;
   PagingJudge paging_;
   AccessJudge access_;
+  MbsJudge mbs_;
   std::vector<CommonAssignment> assignments_;
 };
 

@@ -10,7 +10,7 @@
 namespace nrsched::ue_model {
 namespace {
 
-// The fields that the three formats have alike, and those that some have.
+// The fields that the formats have alike, and those that some have.
 struct CommonFields {
   template <typename Format>
   explicit CommonFields(const Format& format)
@@ -22,8 +22,9 @@ struct CommonFields {
       tb_scaling = format.tb_scaling();
     } else {
       rv = format.redundancy_version();
-      sib1 = format.system_information_indicator() == 0;
     }
+    if constexpr (requires { format.system_information_indicator(); })
+      sib1 = format.system_information_indicator() == 0;
   }
 
   int frequency;
@@ -33,12 +34,16 @@ struct CommonFields {
   int tb_scaling = 0;
   int rv = 0;
   bool sib1 = false;
+  // With format 4_0.
+  const MbsChannel* mbs = nullptr;
 };
 
 // TS 38.214 5.1.2.1.
 std::optional<TimeRow> CommonTimeRow(const CommonSetup& setup, const CommonDci& dci,
                                      const CommonFields& fields, Findings& findings) {
-  const std::vector<TimeRow>& rows = fields.sib1 ? setup.sib1_rows : setup.dl_rows;
+  const std::vector<TimeRow>& rows = fields.mbs != nullptr ? fields.mbs->rows
+                                     : fields.sib1         ? setup.sib1_rows
+                                                           : setup.dl_rows;
   if (fields.time >= std::ssize(rows)) {
     return Discard(findings, Rule::kTimeAllocation,
                    absl::StrCat("row ", fields.time, " of a table of ", rows.size()));
@@ -62,8 +67,11 @@ std::optional<TimeRow> CommonTimeRow(const CommonSetup& setup, const CommonDci& 
 // TS 38.214 5.1.2.2.2 and TS 38.211 7.3.1.6.
 std::optional<Prbs> CommonPrbs(const CommonSetup& setup, const CommonDci& dci,
                                const CommonFields& fields, Findings& findings) {
-  const Band band = {dci.space->coreset.rbs.front(), setup.riv_rbs};
-  if (const auto vrbs = DecodeRiv(fields.frequency, band.size, band.start, false, band)) {
+  const Band band =
+      fields.mbs != nullptr ? setup.mbs->cfr : Band{dci.space->coreset.rbs.front(), setup.riv_rbs};
+  if (const auto vrbs = fields.mbs != nullptr
+                            ? DecodeMbsRiv(fields.frequency, setup.riv_rbs, band)
+                            : DecodeRiv(fields.frequency, band.size, band.start, false, band)) {
     const Prbs prbs =
         fields.interleaved ? InterleaveVrbs(vrbs->prbs, band, 2, !fields.sib1) : vrbs->prbs;
     if (prbs.any() && (prbs & ~setup.dl_bwp.prbs()).none()) return prbs;
@@ -74,7 +82,7 @@ std::optional<Prbs> CommonPrbs(const CommonSetup& setup, const CommonDci& dci,
 }
 
 // Sets the DM-RS, and what the PDSCH is rate-matched around (TS 38.214 5.1.4 and 5.1.6.2).
-bool PlaceCommonDmrs(const CommonSetup& setup, const TimeRow& row, bool sib1,
+bool PlaceCommonDmrs(const CommonSetup& setup, const TimeRow& row, const CommonFields& fields,
                      CommonAssignment& assignment) {
   const CommonDci& dci = assignment.dci;
   CommonReception& reception = assignment.reception;
@@ -86,11 +94,18 @@ bool PlaceCommonDmrs(const CommonSetup& setup, const TimeRow& row, bool sib1,
     if ((dci.space->coreset.prbs() & res.prbs).any()) coresets = dci.symbols;
   }
   // A UE that looks for SIB1 knows neither the SSBs nor the other search spaces.
-  if (!sib1) {
+  if (!fields.sib1) {
     for (const Ssb& ssb : setup.cell->Ssbs(reception.slot)) around.push_back(ssb.res());
     for (const SearchSpace& space : setup.search_spaces) {
       if (!space.MonitoredIn(reception.slot) || (space.coreset.prbs() & res.prbs).none()) continue;
       for (int l = 0; l < space.coreset.duration; ++l) coresets |= space.first_symbols << l;
+    }
+  }
+  if (fields.mbs != nullptr) {
+    for (const ReservedPattern* pattern : fields.mbs->patterns) {
+      if (around.emplace_back(pattern->In(reception.slot)).Meets(res))
+        reception.pdu.set_rate_matched_patterns(reception.pdu.rate_matched_patterns() |
+                                                1u << pattern->id);
     }
   }
   v1::Dmrs& dmrs = *reception.pdu.mutable_dmrs();
@@ -114,31 +129,38 @@ std::optional<v1::Codeword> BroadcastCodeword(const CommonFields& fields,
                                               const CommonAssignment& assignment,
                                               Findings& findings) {
   const v1::PdschPdu& pdu = assignment.reception.pdu;
-  const phy::Mcs mcs = phy::LookUpMcs(phy::McsTable::kQam64, fields.mcs);
+  std::pair table = {phy::McsTable::kQam64, v1::MCS_INDEX_TABLE_QAM64};
+  if (fields.mbs != nullptr && fields.mbs->mcs_table == v1::MCS_TABLE_QAM256)
+    table = {phy::McsTable::kQam256, v1::MCS_INDEX_TABLE_QAM256};
+  if (fields.mbs != nullptr && fields.mbs->mcs_table == v1::MCS_TABLE_QAM64_LOW_SE)
+    table = {phy::McsTable::kQam64LowSe, v1::MCS_INDEX_TABLE_QAM64_LOW_SE};
+  const phy::Mcs mcs = phy::LookUpMcs(table.first, fields.mcs);
   if (fields.tb_scaling == 3)
     return Discard(findings, Rule::kDciContent, "TB scaling 3 is reserved");
   if (mcs.reserved()) {
     return Discard(findings, Rule::kReservedMcs,
                    absl::StrCat("MCS ", fields.mcs, " gives no size"));
   }
-  if (mcs.qm > 2 && pdu.rnti_type() != v1::RNTI_TYPE_MSG_B) {
+  if (mcs.qm > 2 && pdu.rnti_type() != v1::RNTI_TYPE_MSG_B && fields.mbs == nullptr) {
     return Discard(findings, Rule::kBroadcastLimits,
                    absl::StrCat("MCS ", fields.mcs, " is not QPSK"));
   }
   const int dmrs_res =
       6 * pdu.dmrs().cdm_groups_without_data() * std::popcount(pdu.dmrs().symbol_mask());
-  const int tbs = TransportBlockSize({.prbs = static_cast<int>(ToPrbs(pdu.prbs()).count()),
-                                      .symbols = static_cast<int>(pdu.symbols().length()),
-                                      .overhead_res_per_prb = dmrs_res,
-                                      .qm = mcs.qm,
-                                      .rate_x2048 = mcs.rate_x2048,
-                                      .tb_scaling = fields.tb_scaling});
+  const int tbs =
+      TransportBlockSize({.prbs = static_cast<int>(ToPrbs(pdu.prbs()).count()),
+                          .symbols = static_cast<int>(pdu.symbols().length()),
+                          .overhead_res_per_prb = dmrs_res + static_cast<int>(pdu.x_overhead()),
+                          .qm = mcs.qm,
+                          .rate_x2048 = mcs.rate_x2048,
+                          .tb_scaling = fields.tb_scaling});
+  if (tbs == 0) return Discard(findings, Rule::kTimeAllocation, "the overhead leaves no RE");
   if (tbs > 2976 && pdu.rnti_type() == v1::RNTI_TYPE_SI) {
     return Discard(findings, Rule::kBroadcastLimits,
                    absl::StrCat("system information of ", tbs, " bits; allowed: up to 2976"));
   }
   v1::Codeword codeword;
-  codeword.set_mcs_table(v1::MCS_INDEX_TABLE_QAM64);
+  codeword.set_mcs_table(table.second);
   codeword.set_mcs_index(fields.mcs);
   codeword.set_modulation_order(mcs.qm);
   codeword.set_target_code_rate_x2048(mcs.rate_x2048);
@@ -179,7 +201,8 @@ std::optional<CommonAssignment> DeriveCommonPdsch(const CommonSetup& setup, cons
   pdu.set_nrof_occasions(1);
   pdu.set_vrb_bundle_size(fields.interleaved ? 2 : 0);
   pdu.set_prb_bundle_size(2);
-  if (!PlaceCommonDmrs(setup, *row, fields.sib1, assignment)) {
+  if (fields.mbs != nullptr) pdu.set_x_overhead(fields.mbs->x_overhead);
+  if (!PlaceCommonDmrs(setup, *row, fields, assignment)) {
     return Discard(findings, Rule::kDmrsPosition,
                    "the PDSCH has no DM-RS, or one that meets an SSB or its PDCCH");
   }
@@ -256,6 +279,27 @@ std::optional<CommonAssignment> ReceiveResponse(const CommonSetup& setup, v1::Rn
   if (!dci) return std::nullopt;
   return DeriveCommonPdsch(setup, *dci, CommonFields(dci->fields.format_1_0_response()), ssb,
                            findings);
+}
+
+std::optional<CommonAssignment> ReceiveMbs(const CommonSetup& setup, int64_t ssb, int64_t slot,
+                                           const v1::PdcchPdu& pdcch, Findings& findings) {
+  const bool mcch = pdcch.scrambling_rnti() == kMcchRnti;
+  if (!setup.mbs || (!mcch && setup.SessionOf(pdcch.scrambling_rnti()) == nullptr))
+    return Discard(findings, Rule::kUnknownUe, "the cell broadcasts nothing with this RNTI");
+  const std::optional<int> rank = setup.Rank(ssb);
+  if (!rank || !IsMbsOccasion(setup, mcch, *rank, PdcchStart(slot, pdcch))) {
+    return Discard(findings, mcch ? Rule::kMcchOccasion : Rule::kMtchBeams,
+                   absl::StrCat("SSB ", ssb, " has no such monitoring occasion on symbol ",
+                                pdcch.symbols().start()));
+  }
+  const MbsChannel& channel = mcch ? setup.mbs->mcch : setup.mbs->mtch;
+  const std::optional<CommonDci> dci =
+      ReadCommonDci(setup, channel.space.space(),
+                    mcch ? v1::RNTI_TYPE_MCCH : v1::RNTI_TYPE_BROADCAST, slot, pdcch, findings);
+  if (!dci) return std::nullopt;
+  CommonFields fields(dci->fields.format_4_0());
+  fields.mbs = &channel;
+  return DeriveCommonPdsch(setup, *dci, fields, ssb, findings);
 }
 
 }  // namespace nrsched::ue_model

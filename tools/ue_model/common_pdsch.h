@@ -1,4 +1,5 @@
-// From DCI format 1_0 with an SI-, P-, RA- or MsgB-RNTI to its PDSCH (TS 38.214 5.1).
+// From DCI format 1_0 with an SI-, P-, RA- or MsgB-RNTI, or from format 4_0, to its PDSCH
+// (TS 38.214 5.1).
 #pragma once
 
 #include <cstdint>
@@ -16,7 +17,8 @@ struct CommonAssignment {
 
   CommonDci dci;
   CommonReception reception;
-  // What it is rate-matched around: its DM-RS first, then SSBs and its PDCCH.
+  // What it is rate-matched around: its DM-RS first, then SSBs, its PDCCH and any patterns of its
+  // own.
   std::vector<Res> unavailable;
   // Those that a P-RNTI's monitoring occasion belongs to.
   std::vector<PagingOccasion> paging_occasions;
@@ -37,5 +39,9 @@ std::optional<CommonAssignment> ReceivePaging(const CommonSetup& setup, int64_t 
 std::optional<CommonAssignment> ReceiveResponse(const CommonSetup& setup, v1::RntiType type,
                                                 int64_t ssb, int64_t slot,
                                                 const v1::PdcchPdu& pdcch, Findings& findings);
+
+// Likewise with the MCCH-RNTI, or else the G-RNTI of a broadcast session.
+std::optional<CommonAssignment> ReceiveMbs(const CommonSetup& setup, int64_t ssb, int64_t slot,
+                                           const v1::PdcchPdu& pdcch, Findings& findings);
 
 }  // namespace nrsched::ue_model

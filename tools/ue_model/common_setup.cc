@@ -70,6 +70,64 @@ void SetUpPaging(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup, Require
       FindCommonSpace(setup, "paging_search_space", pdcch.paging_search_space(), require);
 }
 
+MbsChannel MakeMbsChannel(const CommonSetup& setup, const CommonSpace& space,
+                          const v1::PdschConfigBroadcast& config, Requirements& require) {
+  const Cell& cell = *setup.cell;
+  require.InRange("x_overhead", config.x_overhead(), 0, 18);
+  MbsChannel channel = {
+      space,
+      ConfiguredRows(cell, config.pdsch_time_domain_allocation_list(), setup.dl_rows, require),
+      config.mcs_table(), static_cast<int>(config.x_overhead())};
+  for (const v1::RateMatchPattern& entry : config.rate_match_pattern_to_add_mod_list()) {
+    const ReservedPattern own =
+        MakeReservedPattern(entry, 0, cell.mu, cell.symbols_per_slot, require);
+    const auto same = std::ranges::find_if(cell.patterns, [&](const ReservedPattern& pattern) {
+      return pattern.prbs == own.prbs && pattern.symbols == own.symbols &&
+             pattern.units == own.units;
+    });
+    if (require.That(same != cell.patterns.end() && same->id < 32,
+                     "a rate-matching pattern of broadcast is none of the cell's"))
+      channel.patterns.push_back(&*same);
+  }
+  return channel;
+}
+
+// TS 38.213 18.
+void SetUpBroadcast(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup, Requirements& require) {
+  const Cell& cell = *setup.cell;
+  const v1::MbsBroadcastConfig& config = cell.config.mbs_broadcast_config();
+  const v1::McchConfig& mcch = config.mcch_config();
+  const std::optional<CommonSpace> mcch_space =
+      FindCommonSpace(setup, "search_space_mcch", pdcch.search_space_mcch(), require);
+  const std::optional<CommonSpace> mtch_space =
+      pdcch.search_space_mtch() == 0
+          ? mcch_space
+          : FindCommonSpace(setup, "search_space_mtch", pdcch.search_space_mtch(), require);
+  require.InRange("mcch_repetition_period", mcch.mcch_repetition_period(), 1, 256);
+  require.InRange("mcch_offset", mcch.mcch_offset(), 0, int64_t{mcch.mcch_repetition_period()} - 1);
+  require.InRange("mcch_window_start_slot", mcch.mcch_window_start_slot(), 0,
+                  cell.slots_per_frame() - 1);
+  require.InRange("mcch_window_duration", mcch.mcch_window_duration(), 0,
+                  int64_t{mcch.mcch_repetition_period()} * cell.slots_per_frame());
+  const Periodic mapping = cell.beams.size() > 1 ? require.Period("mtch_ssb_mapping_window",
+                                                                  config.mtch_ssb_mapping_window())
+                                                 : Periodic{10, 0};
+  if (!require.That(setup.type0 && !cell.beams.empty(), "mbs_broadcast_config needs SIB1")) return;
+  const Band cfr = config.has_location_and_bandwidth_broadcast()
+                       ? require.Bwp(config.location_and_bandwidth_broadcast(), cell.dl_rbs)
+                       : Band{setup.type0->space.coreset.rbs.front(), setup.riv_rbs};
+  const int frame = cell.slots_per_frame();
+  setup.mbs = {cfr,
+               MakeMbsChannel(setup, *mcch_space, config.pdsch_config_mcch(), require),
+               MakeMbsChannel(setup, *mtch_space,
+                              config.has_pdsch_config_mtch() ? config.pdsch_config_mtch()
+                                                             : config.pdsch_config_mcch(),
+                              require),
+               {static_cast<int>(mcch.mcch_repetition_period()) * frame,
+                static_cast<int>(mcch.mcch_offset() * frame + mcch.mcch_window_start_slot())},
+               {mapping.period << cell.mu, mapping.offset << cell.mu}};
+}
+
 void SetUpAccess(const v1::PdcchConfigCommon& pdcch, CommonSetup& setup, Requirements& require) {
   const v1::BwpUplinkCommon& uplink = setup.uplink();
   const v1::RachConfigCommon& rach = uplink.rach_config_common();
@@ -97,7 +155,9 @@ absl::StatusOr<CommonSetup> CommonSetup::Create(const Cell& cell) {
   const v1::DownlinkConfigCommon& downlink = cell.common().downlink_config_common();
   const bool has_sib1 = cell.common().has_pdcch_config_sib1();
   const bool has_access = setup.uplink().rach_config_common().has_rach_config_generic();
-  if (!has_sib1 && !has_access && !downlink.has_pcch_config()) return setup;
+  if (!has_sib1 && !has_access && !cell.config.has_mbs_broadcast_config() &&
+      !downlink.has_pcch_config())
+    return setup;
 
   Requirements require;
   require.That(!cell.fr2_2(),
@@ -123,6 +183,7 @@ absl::StatusOr<CommonSetup> CommonSetup::Create(const Cell& cell) {
   if (require.ok() && has_sib1) SetUpSystemInformation(pdcch, setup, require);
   if (require.ok() && downlink.has_pcch_config()) SetUpPaging(pdcch, setup, require);
   if (require.ok() && has_access) SetUpAccess(pdcch, setup, require);
+  if (require.ok() && cell.config.has_mbs_broadcast_config()) SetUpBroadcast(pdcch, setup, require);
   if (!require.ok()) return require.status();
   return setup;
 }
@@ -131,6 +192,11 @@ std::optional<int> CommonSetup::Rank(int64_t ssb) const {
   const auto found = std::find(cell->beams.begin(), cell->beams.end(), ssb);
   if (found == cell->beams.end()) return std::nullopt;
   return static_cast<int>(found - cell->beams.begin());
+}
+
+const v1::BroadcastSession* CommonSetup::SessionOf(uint32_t g_rnti) const {
+  return FindById(cell->config.mbs_broadcast_config().mbs_session_info_list(),
+                  &v1::BroadcastSession::g_rnti, g_rnti);
 }
 
 }  // namespace nrsched::ue_model

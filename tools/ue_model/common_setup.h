@@ -12,6 +12,25 @@
 
 namespace nrsched::ue_model {
 
+// The MCCH, or the MTCHs.
+struct MbsChannel {
+  CommonSpace space;
+  TimeRows rows;
+  v1::McsTable mcs_table = v1::MCS_TABLE_QAM64;
+  int x_overhead = 0;
+  // The pointers are into the cell.
+  std::vector<const ReservedPattern*> patterns;
+};
+
+struct MbsSetup {
+  Band cfr;
+  MbsChannel mcch;
+  MbsChannel mtch;
+  // The first slots of the MCCH's windows, and of those that map the MTCHs' occasions to beams.
+  Periodic mcch_windows;
+  Periodic mtch_windows;
+};
+
 struct CommonSetup {
   // The cell must outlive the result.
   static absl::StatusOr<CommonSetup> Create(const Cell& cell);
@@ -24,6 +43,8 @@ struct CommonSetup {
   }
   // The place of an SSB among those that are transmitted.
   std::optional<int> Rank(int64_t ssb) const;
+  // The broadcast session of a G-RNTI, or null.
+  const v1::BroadcastSession* SessionOf(uint32_t g_rnti) const;
 
   const Cell* cell = nullptr;
   // The initial BWPs.
@@ -46,6 +67,7 @@ struct CommonSetup {
   std::optional<CommonSpace> ra_space;
   std::optional<Prach> prach;
   std::optional<MsgA> msg_a;
+  std::optional<MbsSetup> mbs;
 };
 
 }  // namespace nrsched::ue_model

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "google/protobuf/message.h"
+#include "nrsched/v1/decision.pb.h"
 #include "tools/ue_model/rules.h"
 
 namespace nrsched::ue_model {
@@ -41,6 +42,12 @@ Pdu WithJoinedPrbs(Pdu pdu) {
     prbs.DeleteSubrange(i, 1);
   }
   if (pdu.has_ptrs() && pdu.ptrs().ByteSizeLong() == 0) pdu.clear_ptrs();
+  if constexpr (requires { pdu.second_beam(); }) {
+    // Only a beam that has layers of its own counts them.
+    if (pdu.second_beam().use() == v1::SecondBeam::USE_UNSPECIFIED) pdu.clear_second_beam();
+    if (pdu.has_second_beam() && pdu.second_beam().use() != v1::SecondBeam::USE_LAYERS)
+      pdu.mutable_second_beam()->clear_nrof_layers();
+  }
   return pdu;
 }
 

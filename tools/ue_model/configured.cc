@@ -30,7 +30,8 @@ void FindOwner(const UeSetup& ue, bool downlink, uint32_t harq_id, CsCommand& co
 // The HARQ process number is 0 for a single configuration, and else its index.
 void FindNamed(const UeSetup& ue, bool downlink, uint32_t number, CsCommand& command) {
   for (const SpsSetup& sps : ue.sps) {
-    if (downlink && number == (ue.sps.size() == 1 ? 0 : sps.config.sps_config_index()))
+    if (downlink &&
+        number == (ue.sps.size() == 1 && !ue.other_sps ? 0 : sps.config.sps_config_index()))
       command.sps = &sps;
   }
   const auto type_2 = [](const v1::ConfiguredGrantConfig& config) {

@@ -1,5 +1,6 @@
 #include "tools/ue_model/coreset.h"
 
+#include <algorithm>
 #include <cstdint>
 
 namespace nrsched::ue_model {
@@ -34,12 +35,14 @@ int SearchSpaceHash(int rnti, int coreset_id, int slot_in_frame) {
   return static_cast<int>(y);
 }
 
-std::vector<int> CandidateCces(int hash, int nrof_cces, int aggregation_level, int candidates) {
+std::vector<int> CandidateCces(int hash, int nrof_cces, int aggregation_level, int candidates,
+                               int most) {
   std::vector<int> cces;
   const int places = nrof_cces / aggregation_level;
   for (int m = 0; places > 0 && m < candidates; ++m) {
-    cces.push_back(aggregation_level *
-                   ((hash + m * nrof_cces / (aggregation_level * candidates)) % places));
+    cces.push_back(
+        aggregation_level *
+        ((hash + m * nrof_cces / (aggregation_level * std::max(candidates, most))) % places));
   }
   return cces;
 }

@@ -28,6 +28,8 @@ Prbs CcePrbs(const Coreset& coreset, int first_cce, int aggregation_level);
 int SearchSpaceHash(int rnti, int coreset_id, int slot_in_frame);
 
 // The first CCE of each candidate (TS 38.213 10.1).
-std::vector<int> CandidateCces(int hash, int nrof_cces, int aggregation_level, int candidates);
+// `hash` includes any n_CI, and `most` is M_max where it is above `candidates`.
+std::vector<int> CandidateCces(int hash, int nrof_cces, int aggregation_level, int candidates,
+                               int most = 0);
 
 }  // namespace nrsched::ue_model

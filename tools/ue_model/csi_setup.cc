@@ -88,15 +88,15 @@ void AddMeasuredCsiIm(const MeasLookup& lookup, uint32_t set_id, CsiReport& repo
   }
 }
 
-void SetUpMeasurement(const UeSetup& ue, const MeasLookup& lookup,
-                      const v1::CsiReportConfig& config, CsiReport& report) {
+void SetUpMeasurement(Band bwp, const MeasLookup& lookup, const v1::CsiReportConfig& config,
+                      CsiReport& report) {
   Requirements& require = lookup.require;
   CsiFormat& format = report.format;
   format.resources.clear();
   const v1::CsiResourceConfig& setting = lookup.Setting(config.resources_for_channel_measurement());
   const bool ssbs = config.report_quantity() == v1::REPORT_QUANTITY_SSB_INDEX_RSRP;
   if (ssbs && !setting.csi_ssb_resource_set_list().empty()) {
-    AddMeasuredSsbs(*ue.cell, lookup, setting.csi_ssb_resource_set_list(0), report);
+    AddMeasuredSsbs(*report.cell, lookup, setting.csi_ssb_resource_set_list(0), report);
   } else if (!ssbs && !setting.nzp_csi_rs_resource_set_list().empty()) {
     AddMeasuredCsiRs(lookup, setting.nzp_csi_rs_resource_set_list(0), report);
   }
@@ -110,13 +110,34 @@ void SetUpMeasurement(const UeSetup& ue, const MeasLookup& lookup,
       AddMeasuredCsiIm(lookup, id, report);
   }
   if (!ssbs && config.report_quantity() != v1::REPORT_QUANTITY_CRI_RSRP) {
-    SetUpCodebook(config, ue.dl.bwp, format, require);
+    SetUpCodebook(config, bwp, format, require);
     return;
   }
   format.kind = ssbs ? CsiFormat::Kind::kSsbRsrp : CsiFormat::Kind::kCriRsrp;
   format.reported_beams =
       std::max(1, AtMost("nrof_reported_rs", config.nrof_reported_rs(),
                          std::min(4, static_cast<int>(format.resources.size())), require));
+}
+
+// Of the SpCell's report on another cell, or on itself.
+void SetUpCarrier(const v1::UeConfig& config, const UeSetup& ue, const v1::CsiReportConfig& entry,
+                  CsiReport& report, Requirements& require) {
+  for (int place = 1; place < config.serving_cells_size(); ++place) {
+    if (config.serving_cells(place).serv_cell_index() == entry.carrier()) report.cell_place = place;
+  }
+  require.That(
+      ue.place == 0 && (entry.carrier() == 0 || (report.cell_place > 0 && entry.has_periodic())),
+      "an SCell has a CSI report, or a report's carrier is no SCell or not periodic");
+  const v1::ServingCellConfig& serving = config.serving_cells(report.cell_place);
+  report.cell = ue.cells[report.cell_place];
+  report.format.cell_id = serving.cell_id();
+  const Band bwp =
+      report.cell_place == 0
+          ? ue.dl.bwp
+          : require.Bwp(DownlinkBwp(*report.cell, serving, serving.first_active_downlink_bwp_id())
+                            .first.generic_parameters(),
+                        report.cell->dl_rbs);
+  SetUpMeasurement(bwp, {serving.csi_meas_config(), require}, entry, report);
 }
 
 void SetUpReporting(const UeSetup& ue, const v1::PucchConfig& pucch,
@@ -184,23 +205,24 @@ CsiRs MakeTransmitted(const Cell& cell, const v1::NzpCsiRsResource& resource,
 
 }  // namespace
 
-void SetUpCsi(const v1::ServingCellConfig& serving, const v1::PucchConfig& pucch, UeSetup& ue,
+void SetUpCsi(const v1::UeConfig& ue_config, const v1::PucchConfig& pucch, UeSetup& ue,
               Requirements& require) {
+  const v1::ServingCellConfig& serving = ue_config.serving_cells(ue.place);
   const v1::CsiMeasConfig& config = serving.csi_meas_config();
   const MeasLookup lookup = {config, require};
   CsiSetup& csi = ue.csi;
   require.InRange("the number of CSI reports", config.csi_report_config_to_add_mod_list_size(), 0,
-                  4);
+                  3 + ue_config.serving_cells_size());
   for (const v1::CsiReportConfig& entry : config.csi_report_config_to_add_mod_list()) {
     CsiReport& report = csi.reports.emplace_back();
     CsiFormat& format = report.format;
     format.report_id = AtMost("report_config_id", entry.report_config_id(), 47, require);
-    SetUpMeasurement(ue, lookup, entry, report);
+    SetUpCarrier(ue_config, ue, entry, report, require);
     SetUpReporting(ue, pucch, entry, report, require);
     if (!require.ok()) return;
     report.part1_bits = static_cast<int>(
         (report.on_pucch() ? PackForPucch(format, {}) : PackForPusch(format, {})).part1.size());
-    if (format.rsrp()) continue;
+    if (format.rsrp() || report.cell_place > 0) continue;
     report.has_part2 = !report.on_pucch() && format.ports > 1;
     csi.ports = format.ports;
     csi.power_offset_db = format.power_offset_db;
@@ -213,6 +235,8 @@ void SetUpCsi(const v1::ServingCellConfig& serving, const v1::PucchConfig& pucch
 
   csi.request_bits = AtMost("report_trigger_size", config.report_trigger_size(), 6, require);
   for (const v1::CsiAperiodicTriggerState& state : config.aperiodic_trigger_state_list()) {
+    if (state.ap_csi_multiplexing_mode() && csi.aperiodic_states.size() < 64)
+      csi.on_both_sets |= uint64_t{1} << csi.aperiodic_states.size();
     csi.aperiodic_states.push_back(TriggerState(csi, state.associated_report_config_info_list(),
                                                 CsiReport::Type::kAperiodic, require));
   }

@@ -22,6 +22,9 @@ struct CsiReport {
   bool subbands() const { return format.subband_cqi || format.subband_pmi; }
 
   CsiFormat format;
+  // The one that is measured, and its place among the serving cells.
+  const Cell* cell = nullptr;
+  int cell_place = 0;
   Type type = Type::kPeriodic;
   std::vector<Measured> channel;
   std::vector<Measured> interference;
@@ -46,6 +49,8 @@ struct CsiSetup {
   // SP-CSI-RNTI.
   std::vector<CsiReports> aperiodic_states = {{}};
   std::vector<CsiReports> semi_persistent_states;
+  // Bit n is set if aperiodic state n has ap-CSI-MultiplexingMode.
+  uint64_t on_both_sets = 0;
   int request_bits = 0;
   // Of the CSI-RS that the reports of CSI are on; 0 without any.
   int ports = 0;

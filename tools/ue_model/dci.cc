@@ -51,6 +51,7 @@ DciLayout Format01(const DciParameters& p, bool multi) {
   return {.downlink = false,
           .fields = {
               {"identifier_for_dci_formats", &V::identifier, 1},
+              {"carrier_indicator", &V::carrier, p.carrier_bits},
               {"bandwidth_part_indicator", &V::bwp, p.ul_bwp_bits},
               {"frequency_domain_resource_assignment", &V::frequency, p.ul_frequency_bits},
               {"time_domain_resource_assignment", &V::time, p.ul_time_bits},
@@ -65,15 +66,20 @@ DciLayout Format01(const DciParameters& p, bool multi) {
               {"harq_process_number", &V::harq_id, p.ul_harq_bits},
               {"first_downlink_assignment_index", &V::dai, p.type_1_codebook ? 1 : 2},
               {"second_downlink_assignment_index", &V::second_dai, p.two_sub_codebooks ? 2 : 0},
+              {"third_downlink_assignment_index", &V::third_dai, p.multicast_dai ? 2 : 0},
               {"tpc_command_for_scheduled_pusch", &V::tpc, 2},
+              {"srs_resource_set_indicator", &V::srs_set, p.two_srs_sets ? 2 : 0},
               {"srs_resource_indicator", &V::sri, p.sri_bits},
+              {"second_srs_resource_indicator", &V::second_sri, p.two_srs_sets ? p.sri_bits : 0},
               {"precoding_information_and_number_of_layers", &V::precoding, p.precoding_bits},
+              {"second_precoding_information", &V::second_precoding, p.second_precoding_bits},
               {"antenna_ports", &V::antenna_ports, p.ul_ports_bits},
               {"srs_request", &V::srs_request, 2},
               {"srs_offset_indicator", &V::srs_offset, p.srs_offset_bits},
               {"csi_request", &V::csi_request, p.csi_request_bits},
               {"cbg_transmission_information", &V::cbgs, multi ? 0 : p.ul_cbg_bits},
               {"ptrs_dmrs_association", &V::ptrs_association, p.ptrs_bits},
+              {"second_ptrs_dmrs_association", &V::second_ptrs_association, p.second_ptrs_bits},
               {"dmrs_sequence_initialization", &V::dmrs_initialization, only_dft ? 0 : 1},
               {"ul_sch_indicator", &V::ul_sch, multi ? 0 : 1},
               {"priority_indicator", &V::priority, p.priority_bits},
@@ -85,6 +91,7 @@ DciLayout Format01(const DciParameters& p, bool multi) {
 DciLayout Format11(const DciParameters& p, bool multi, bool tci) {
   return {.downlink = true,
           .fields = {{"identifier_for_dci_formats", &V::identifier, 1},
+                     {"carrier_indicator", &V::carrier, p.carrier_bits},
                      {"bandwidth_part_indicator", &V::bwp, p.dl_bwp_bits},
                      {"frequency_domain_resource_assignment", &V::frequency, p.dl_frequency_bits},
                      {"time_domain_resource_assignment", &V::time, p.dl_time_bits},
@@ -99,13 +106,17 @@ DciLayout Format11(const DciParameters& p, bool multi, bool tci) {
                      {"tb2_new_data_indicator", &V::ndi_2, p.dl_two_blocks ? 1 : 0},
                      {"tb2_redundancy_version", &V::rv_2, p.dl_two_blocks ? 2 : 0},
                      {"harq_process_number", &V::harq_id, p.dl_harq_bits},
-                     {"downlink_assignment_index", &V::dai, p.type_1_codebook ? 0 : 2},
+                     {"downlink_assignment_index", &V::dai,
+                      p.type_1_codebook ? 0
+                      : p.total_dai     ? 4
+                                        : 2},
                      {"tpc_command_for_scheduled_pucch", &V::tpc, 2},
                      {"pucch_resource_indicator", &V::pucch_resource, 3},
                      {"pdsch_to_harq_feedback_timing_indicator", &V::feedback_timing,
                       p.feedback_timing_bits},
                      {"antenna_ports", &V::antenna_ports, p.dl_ports_bits},
                      {"transmission_configuration_indication", &V::tci, tci ? 3 : 0},
+                     {"tci_selection", &V::tci_selection, p.tci_selection_bits},
                      {"srs_request", &V::srs_request, 2},
                      {"srs_offset_indicator", &V::srs_offset, p.srs_offset_bits},
                      {"cbg_transmission_information", &V::cbgs, p.dl_cbg_bits},
@@ -198,7 +209,7 @@ int DciLayout::size() const {
   return bits;
 }
 
-DciValues DciLayout::Unpack(const std::string& payload) const {
+DciValues DciLayout::Unpack(const std::string& payload, int block) const {
   int position = 0;
   const auto next_bit = [&] {
     const int bit = (static_cast<unsigned char>(payload[position / 8]) >> (7 - position % 8)) & 1;
@@ -207,6 +218,10 @@ DciValues DciLayout::Unpack(const std::string& payload) const {
   };
   DciValues values;
   for (const Field& field : fields) {
+    if (field.block >= 0 && field.block != block) {
+      position += field.bits;
+      continue;
+    }
     for (int i = 0; i < field.bits; ++i) values.*field.value = 2 * values.*field.value + next_bit();
   }
   for (int i = 0; i < padding; ++i) values.padding_set |= next_bit() == 1;
@@ -227,7 +242,7 @@ DciValues DciLayout::Refit(DciValues values) const {
 
 int RivBits(int rbs) { return CeilLog2(rbs * (rbs + 1) / 2); }
 
-DciLayouts AlignDcis(const DciParameters& p) {
+DciLayouts AlignDcis(const DciParameters& p, const DciPair& multi_cell) {
   // Step 0.
   DciPair common = {Format00(p.initial_ul_rbs), Format10(p.initial_dl_rbs)};
   PadTo(common.downlink.size(), common.uplink);
@@ -254,6 +269,9 @@ DciLayouts AlignDcis(const DciParameters& p) {
   PadTo(12, compact.uplink);
   PadTo(12, compact.downlink);
 
+  // Step 2B.
+  DciPair cells = multi_cell;
+
   // Step 3.
   const auto too_many = [&] {
     std::set<int> sizes;
@@ -261,9 +279,12 @@ DciLayouts AlignDcis(const DciParameters& p) {
     if (p.ue_fallback) sizes.insert(fallback.downlink.size());
     if (p.ue_non_fallback) sizes.insert({size_0_1, size_1_1});
     if (p.ue_compact) sizes.insert({compact.uplink.size(), compact.downlink.size()});
+    for (const DciLayout* layout : {&cells.uplink, &cells.downlink}) {
+      if (layout->multi_cell) sizes.insert(layout->size());
+    }
     return sizes.size() > 3;
   };
-  // Steps 4A to 4C, which leave three sizes at most.
+  // Steps 4A to 4D.
   if (too_many()) {
     size_0_1 = unpadded_0_1;
     size_1_1 = unpadded_1_1;
@@ -271,8 +292,13 @@ DciLayouts AlignDcis(const DciParameters& p) {
   }
   if (too_many()) PadToLarger(compact);
   if (too_many()) size_0_1 = size_1_1 = std::max(size_0_1, size_1_1);
-  return {common, fallback, FullFormats(p, false, size_0_1, size_1_1),
-          p.tci ? FullFormats(p, true, size_0_1, size_1_1) : DciPair(), compact};
+  if (too_many() && cells.uplink.multi_cell) PadToLarger(cells);
+  return {common,
+          fallback,
+          FullFormats(p, false, size_0_1, size_1_1),
+          p.tci ? FullFormats(p, true, size_0_1, size_1_1) : DciPair(),
+          compact,
+          cells};
 }
 
 }  // namespace nrsched::ue_model

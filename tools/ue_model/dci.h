@@ -1,4 +1,4 @@
-// The fields, sizes and size alignment of DCI formats 0_0 to 1_2 (TS 38.212 7.3.1).
+// The fields, sizes and size alignment of the DCI formats (TS 38.212 7.3.1).
 #pragma once
 
 #include <string>
@@ -45,6 +45,13 @@ struct DciValues {
   int srs_offset = 0;
   int csi_request = 0;
   int ptrs_association = 0;
+  int carrier = 0;
+  int third_dai = 0;
+  int tci_selection = 0;
+  int srs_set = 0;
+  int second_sri = 0;
+  int second_precoding = 0;
+  int second_ptrs_association = 0;
   // Of a PDCCH order.
   int preamble = 0;
   int supplementary_uplink = 0;
@@ -60,11 +67,14 @@ struct DciLayout {
     const char* name;
     int DciValues::* value;
     int bits;
+    // Its block in format 0_3, 1_3 or 2_3; -1 if it is in none.
+    int block = -1;
   };
 
   int size() const;
   // `payload` holds at least size() bits, a_0 at the top of the first byte.
-  DciValues Unpack(const std::string& payload) const;
+  // With a `block`, the values of that and of the fields that are in none.
+  DciValues Unpack(const std::string& payload, int block = 0) const;
   // The width of a field; 0 if the format has none.
   int Bits(int DciValues::* value) const;
   // The values of a DCI that indicates this layout's BWP from another (TS 38.213 12).
@@ -75,6 +85,11 @@ struct DciLayout {
   // Format 0_2 or 1_2.
   bool compact = false;
   bool order = false;
+  // Format 0_3 or 1_3; format 2_3; and format 4_1, which is also `fallback`, or 4_2.
+  bool multi_cell = false;
+  bool srs_switching = false;
+  bool multicast = false;
+  int blocks = 0;
   // The number of resource blocks that a fallback format's RIV is built on.
   int riv_rbs = 0;
   std::vector<Field> fields;
@@ -149,6 +164,14 @@ struct DciParameters {
   bool dynamic_waveform = false;
   bool type_1_codebook = false;
   bool two_sub_codebooks = false;
+  bool total_dai = false;
+  bool multicast_dai = false;
+  int carrier_bits = 0;
+  int tci_selection_bits = 0;
+  // Whether format 0_1 has the SRS resource set indicator.
+  bool two_srs_sets = false;
+  int second_precoding_bits = 0;
+  int second_ptrs_bits = 0;
 
   CompactWidths dl_compact;
   CompactWidths ul_compact;
@@ -173,12 +196,18 @@ struct DciLayouts {
   // The same in a CORESET with tci-PresentInDCI.
   DciPair ue_with_tci;
   DciPair ue_compact;
+  // Formats 0_3 and 1_3. The first has no fields if it is not monitored.
+  DciPair multi_cell;
+  // These two have one format in both places: 2_3, and in the setup of a group 4_1 or 4_2.
+  DciPair srs_switching;
+  DciPair multicast;
 };
 
 // The width of a RIV over so many resource blocks.
 int RivBits(int rbs);
 
 // TS 38.212 7.3.1.0.
-DciLayouts AlignDcis(const DciParameters& parameters);
+// `multi_cell` is formats 0_3 and 1_3, if their sizes count on this cell.
+DciLayouts AlignDcis(const DciParameters& parameters, const DciPair& multi_cell = {});
 
 }  // namespace nrsched::ue_model

@@ -22,62 +22,6 @@ void SetUpBundles(const v1::PdschConfig& pdsch, UeSetup& ue, DciParameters& dci,
   dci.bundling_bits = pdsch.has_dynamic_bundling() ? 1 : 0;
 }
 
-// TS 38.214 Tables 5.1.2.1.1-1 and -1A, and 5.1.2.1.
-void SetUpPdschFormats(const Cell& cell, const v1::PdschConfig& pdsch, LinkSetup& link,
-                       Requirements& require) {
-  FormatSetup& fallback = link.fallback;
-  fallback.frequency.bwp = link.bwp;
-  fallback.rows =
-      ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list(), link.coreset_0_rows, require);
-  fallback.mcs_tables.fill(pdsch.mcs_table());
-  // TS 38.213 9.2.3.
-  fallback.k1 = {1, 2, 3, 4, 5, 6, 7, 8};
-  if (cell.mu == 5) fallback.k1 = {7, 8, 12, 16, 20, 24, 28, 32};
-  if (cell.mu == 6) fallback.k1 = {13, 16, 24, 32, 40, 48, 56, 64};
-
-  const int aggregation =
-      std::max(1, AtMost("pdsch_aggregation_factor", pdsch.pdsch_aggregation_factor(), 8, require));
-  FormatSetup& full = link.full;
-  full.frequency = MakeFrequency(link.bwp, pdsch.resource_allocation(), pdsch.rbg_size());
-  full.rows = ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch(),
-                             fallback.rows, require);
-  SetUpDmrsAndPtrs(pdsch.dmrs_downlink_for_pdsch_mapping_type_a(),
-                   pdsch.dmrs_downlink_for_pdsch_mapping_type_b(), link, require);
-  link.two_blocks = pdsch.max_nrof_code_words_scheduled_by_dci() == 2;
-  full.mcs_tables.fill(pdsch.mcs_table());
-  full.aggregation_factor = MostChannels(full.rows) > 1 ? 1 : aggregation;
-
-  FormatSetup& compact = link.compact;
-  compact.frequency =
-      MakeFrequency(link.bwp, pdsch.resource_allocation_dci_1_2(), pdsch.rbg_size(),
-                    AtMost("resource_allocation_type1_granularity_dci_1_2",
-                           pdsch.resource_allocation_type1_granularity_dci_1_2(), 16, require));
-  compact.rows = ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list_dci_1_2(),
-                                fallback.rows, require);
-  compact.additional_position =
-      AdditionalPositions(pdsch.dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2(),
-                          pdsch.dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2(), require);
-  compact.mcs_tables.fill(pdsch.mcs_table_dci_1_2());
-  compact.aggregation_factor = aggregation;
-}
-
-// The condition of the first column of TS 38.214 Table 5.3-1.
-bool OnlyFrontLoaded(const v1::PdschConfig& pdsch, const LinkSetup& link) {
-  const std::pair<bool, int> configs[] = {
-      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_a(), link.full.additional_position[0]},
-      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_b(), link.full.additional_position[1]},
-      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2(),
-       link.compact.additional_position[0]},
-      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2(),
-       link.compact.additional_position[1]}};
-  bool any = false;
-  for (const auto& [present, position] : configs) {
-    if (present && position != 0) return false;
-    any |= present;
-  }
-  return any;
-}
-
 void SetUpDownlinkHarq(const v1::PdschServingCellConfig& per_cell, const v1::PdschConfig& pdsch,
                        UeSetup& ue, DciParameters& dci, Requirements& require) {
   LinkSetup& link = ue.dl;
@@ -125,8 +69,72 @@ CompactWidths Format12Widths(const v1::PdschConfig& pdsch, const FormatSetup& fo
 
 }  // namespace
 
-void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParameters& dci,
-                   Requirements& require) {
+// TS 38.214 Tables 5.1.2.1.1-1 and -1A, and 5.1.2.1.
+void SetUpPdschFormats(const Cell& cell, const v1::PdschConfig& pdsch, LinkSetup& link,
+                       Requirements& require) {
+  FormatSetup& fallback = link.fallback;
+  fallback.frequency.bwp = link.bwp;
+  fallback.rows =
+      ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list(), link.coreset_0_rows, require);
+  fallback.mcs_tables.fill(pdsch.mcs_table());
+  // TS 38.213 9.2.3.
+  fallback.k1 = {1, 2, 3, 4, 5, 6, 7, 8};
+  if (cell.mu == 5) fallback.k1 = {7, 8, 12, 16, 20, 24, 28, 32};
+  if (cell.mu == 6) fallback.k1 = {13, 16, 24, 32, 40, 48, 56, 64};
+
+  const int aggregation =
+      std::max(1, AtMost("pdsch_aggregation_factor", pdsch.pdsch_aggregation_factor(), 8, require));
+  FormatSetup& full = link.full;
+  full.frequency = MakeFrequency(link.bwp, pdsch.resource_allocation(), pdsch.rbg_size());
+  full.rows = ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list_for_multi_pdsch(),
+                             fallback.rows, require);
+  SetUpDmrsAndPtrs(pdsch.dmrs_downlink_for_pdsch_mapping_type_a(),
+                   pdsch.dmrs_downlink_for_pdsch_mapping_type_b(), link, require);
+  link.two_blocks = pdsch.max_nrof_code_words_scheduled_by_dci() == 2;
+  full.mcs_tables.fill(pdsch.mcs_table());
+  full.aggregation_factor = MostChannels(full.rows) > 1 ? 1 : aggregation;
+
+  FormatSetup& compact = link.compact;
+  compact.frequency =
+      MakeFrequency(link.bwp, pdsch.resource_allocation_dci_1_2(), pdsch.rbg_size(),
+                    AtMost("resource_allocation_type1_granularity_dci_1_2",
+                           pdsch.resource_allocation_type1_granularity_dci_1_2(), 16, require));
+  compact.rows = ConfiguredRows(cell, pdsch.pdsch_time_domain_allocation_list_dci_1_2(),
+                                fallback.rows, require);
+  compact.additional_position =
+      AdditionalPositions(pdsch.dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2(),
+                          pdsch.dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2(), require);
+  compact.mcs_tables.fill(pdsch.mcs_table_dci_1_2());
+  compact.aggregation_factor = aggregation;
+}
+
+bool OnlyFrontLoaded(const v1::PdschConfig& pdsch, const LinkSetup& link) {
+  const std::pair<bool, int> configs[] = {
+      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_a(), link.full.additional_position[0]},
+      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_b(), link.full.additional_position[1]},
+      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_a_dci_1_2(),
+       link.compact.additional_position[0]},
+      {pdsch.has_dmrs_downlink_for_pdsch_mapping_type_b_dci_1_2(),
+       link.compact.additional_position[1]}};
+  bool any = false;
+  for (const auto& [present, position] : configs) {
+    if (present && position != 0) return false;
+    any |= present;
+  }
+  return any;
+}
+
+std::pair<const v1::BwpDownlinkCommon&, const v1::BwpDownlinkDedicated&> DownlinkBwp(
+    const Cell& cell, const v1::ServingCellConfig& serving, uint32_t id) {
+  if (const auto* bwp =
+          FindById(serving.downlink_bwp_to_add_mod_list(), &v1::BwpDownlink::bwp_id, id))
+    return {bwp->bwp_common(), bwp->bwp_dedicated()};
+  return {cell.common().downlink_config_common().initial_downlink_bwp(),
+          serving.initial_downlink_bwp()};
+}
+
+void SetUpDownlink(const UeSetup* primary, const v1::ServingCellConfig& serving, UeSetup& ue,
+                   DciParameters& dci, Requirements& require) {
   const Cell& cell = *ue.cell;
   const v1::BwpDownlinkCommon& initial =
       cell.common().downlink_config_common().initial_downlink_bwp();
@@ -134,17 +142,23 @@ void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParamet
   const uint32_t active = ue.dl_bwp_id;
   const v1::BwpDownlink* other = FindById(bwps, &v1::BwpDownlink::bwp_id, active);
   require.That(active == 0 || other != nullptr, "first_active_downlink_bwp_id names no BWP");
-  const v1::BwpDownlinkCommon& common = other != nullptr ? other->bwp_common() : initial;
-  const v1::BwpDownlinkDedicated& dedicated =
-      other != nullptr ? other->bwp_dedicated() : serving.initial_downlink_bwp();
+  const auto [common, dedicated] = DownlinkBwp(cell, serving, active);
   const v1::PdschConfig& pdsch = dedicated.pdsch_config();
   const Band bwp = require.Bwp(common.generic_parameters(), cell.dl_rbs);
-  ue.search_spaces =
-      MakeSearchSpaces(cell, common.pdcch_config_common(), dedicated.pdcch_config(), bwp, require);
+  // An SCell that the SpCell schedules gives only numbers of candidates.
+  if (primary == nullptr ||
+      !(serving.cross_carrier_scheduling_config().has_other() ||
+        std::ranges::any_of(primary->search_spaces, &SearchSpace::multi_cell))) {
+    ue.search_spaces = MakeSearchSpaces(cell, common.pdcch_config_common(),
+                                        dedicated.pdcch_config(), bwp, require);
+  }
+  if (primary != nullptr)
+    std::erase_if(ue.search_spaces, [](const SearchSpace& space) { return !space.dedicated; });
 
   LinkSetup& link = ue.dl;
   link.bwp = bwp;
   link.bwp_indicator = BwpIndicator(bwps, active);
+  link.bwps = bwps.size() + 1;
   // TS 38.214 Table 5.1.2.1.1-1.
   const auto& common_rows = common.pdsch_config_common().pdsch_time_domain_allocation_list();
   ue.default_coreset_0_rows = common_rows.empty();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "tools/ue_model/sharing_rules.h"
 #include "tools/ue_model/timeline.h"
 
 namespace nrsched::ue_model {
@@ -83,7 +84,22 @@ FeatureCounts::FeatureCounts() {
                            "srs_antenna_switching",
                            "ul_non_codebook",
                            "ul_8tx",
-                           "ul_full_power"}) {
+                           "ul_full_power",
+                           "tci",
+                           "unified_tci",
+                           "mtrp_sdm",
+                           "mtrp_fdm",
+                           "mtrp_tdm",
+                           "mtrp_sfn",
+                           "mtrp_multi_dci",
+                           "pdcch_repetition",
+                           "mtrp_pusch",
+                           "stxmp",
+                           "mbs_broadcast",
+                           "mbs_multicast",
+                           "carrier_aggregation",
+                           "dci_x_3",
+                           "srs_carrier_switching"}) {
     counts_[name] = 0;
   }
 }
@@ -101,7 +117,17 @@ void FeatureCounts::Count(const Terminal& terminal, const Assignment& assignment
                                      [](const CsiRs* one) { return one->zero_power; }));
   Count("lte_crs", left_out.lte_crs);
   Count(assignment.allocation.row.repetitions > 1 ? "pdsch_repetition_number" : "pdsch_aggregation",
-        assignment.occasions.size() > 1);
+        assignment.occasions.size() > 1 && assignment.repetitions > 1);
+  const TrpScheme scheme = assignment.scheme;
+  Count("tci", assignment.states.source == PdschStates::Source::kActivated);
+  Count("unified_tci", assignment.states.source == PdschStates::Source::kIndicated);
+  Count("mtrp_sdm", scheme == TrpScheme::kSdm);
+  Count("mtrp_fdm", scheme == TrpScheme::kFdmA || scheme == TrpScheme::kFdmB);
+  Count("mtrp_tdm", (scheme == TrpScheme::kTdmA || scheme == TrpScheme::kInterSlot) &&
+                        std::ranges::any_of(assignment.occasions, [&](const Reception& one) {
+                          return one.state != assignment.occasions.front().state;
+                        }));
+  Count("mtrp_sfn", scheme == TrpScheme::kSfn);
 }
 
 void FeatureCounts::Count(const Terminal& terminal, const Grant& grant) {
@@ -132,12 +158,18 @@ void FeatureCounts::Count(const Terminal& terminal, const Grant& grant) {
   Count("dynamic_waveform", grant.dci.layout->Bits(&DciValues::transform_precoder) > 0 &&
                                 grant.pdu.transform_precoding() != ue.ul.full.transform_precoding);
   Count("processing_capability_2", NeedsCapability2(ue, grant));
+  Count("unified_tci", terminal.tci.HasIndicated(occasions.front().slot));
+  Count("mtrp_pusch", std::ranges::any_of(occasions, [&](const Occasion& one) {
+          return one.srs_set != occasions.front().srs_set;
+        }));
+  Count("stxmp", grant.pdu.has_second_beam());
 }
 
-void FeatureCounts::CountUplink(const UplinkSlot& uplink) {
-  const UeSetup& ue = *uplink.due.ue;
+void FeatureCounts::CountUplink(const UeSetup& ue, const UplinkSlot& uplink) {
   Count(ue.type_1_codebook ? "harq_ack_type_1" : "harq_ack_type_2",
-        !ue.fallback && uplink.HarqAckEnd() > 0);
+        !ue.fallback && ue.place == 0 && uplink.HarqAckEnd() > 0);
+  Count("stxmp", HasSimultaneousPuschs(uplink.puschs));
+  Count("srs_carrier_switching", ue.carrier_switching && !uplink.srs.empty());
   for (const Pucch& pucch : uplink.pucchs) {
     Count("pucch_format_3_4", pucch.resource->format > 2);
     if (pucch.report != nullptr) CountReport(*pucch.report);
@@ -181,7 +213,14 @@ void FeatureCounts::CountScheduled(const Terminal& terminal, const DetectedDci& 
                                    const Allocation& allocation, const v1::Dmrs& dmrs,
                                    const Codewords& codewords) {
   const Cell& cell = *terminal.setup->cell;
-  Count(dci.layout->fallback ? "dci_fallback" : dci.layout->compact ? "dci_x_2" : "dci_x_1");
+  Count(dci.layout->fallback  ? "dci_fallback"
+        : dci.layout->compact ? "dci_x_2"
+                              : "dci_x_1",
+        !dci.layout->multi_cell);
+  Count("dci_x_3", dci.position == 1);
+  Count("carrier_aggregation", terminal.setup->place > 0);
+  Count("mtrp_multi_dci", dci.space->pool == 1);
+  Count("pdcch_repetition", !dci.linked.empty());
   Count(cell.tdd() ? "tdd" : "fdd");
   Count(allocation.frequency.type_0 ? "ra_type_0" : "ra_type_1");
   Count("mapping_type_b", allocation.row.type_b);

@@ -18,7 +18,7 @@ class FeatureCounts {
   void Count(const Terminal& terminal, const Assignment& assignment);
   void Count(const Terminal& terminal, const Grant& grant);
 
-  void CountUplink(const UplinkSlot& uplink);
+  void CountUplink(const UeSetup& ue, const UplinkSlot& uplink);
 
   void Count(const char* name, bool occurred = true) {
     if (occurred) ++counts_[name];

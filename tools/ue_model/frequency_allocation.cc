@@ -67,6 +67,16 @@ std::optional<FrequencyAllocation> DecodeRiv(int riv, int riv_rbs, int origin, b
   return FrequencyAllocation{PrbRange(first, k * length), false};
 }
 
+std::optional<FrequencyAllocation> DecodeMbsRiv(int riv, int riv_rbs, Band cfr) {
+  const std::optional<FrequencyAllocation> units = DecodeRiv(riv, riv_rbs, 0, false, {0, riv_rbs});
+  if (!units) return std::nullopt;
+  const int k = std::clamp(cfr.size / riv_rbs / 2 * 2, 1, 12);
+  const int start = k * FirstPrb(units->prbs);
+  const int length = k * static_cast<int>(units->prbs.count());
+  if (start + length > cfr.size) return std::nullopt;
+  return FrequencyAllocation{PrbRange(cfr.start + start, length), false};
+}
+
 Prbs InterleaveVrbs(const Prbs& vrbs, Band band, int bundle_size, bool aligned_to_crb) {
   const int origin = band.start - (aligned_to_crb ? band.start % bundle_size : 0);
   const int end = std::min(band.start + band.size, kMaxRbs);

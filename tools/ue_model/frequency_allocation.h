@@ -40,6 +40,9 @@ std::optional<FrequencyAllocation> DecodeFrequency(const FrequencyConfig& config
 std::optional<FrequencyAllocation> DecodeRiv(int riv, int riv_rbs, int origin, bool scaled,
                                              Band bwp);
 
+// The same for formats 4_0 and 4_1 in a common frequency resource (TS 38.214 5.1.2.2.3).
+std::optional<FrequencyAllocation> DecodeMbsRiv(int riv, int riv_rbs, Band cfr);
+
 // TS 38.211 7.3.1.6. Virtual resource blocks are numbered like the common ones of `band`. Bundles
 // are counted from common resource block 0 if `aligned_to_crb`, and else from the start of the
 // band.

@@ -27,7 +27,7 @@ Codebook Type1Codebook(const HarqAckSlot& due, std::optional<int> uplink_dai) {
 }
 
 bool SameDci(const Assignment& a, const Assignment& b) {
-  return a.dynamic() && b.dynamic() && a.dci.start() == b.dci.start() &&
+  return a.dynamic() && b.dynamic() && a.dci.air_end() == b.dci.air_end() &&
          a.dci.first_cce == b.dci.first_cce && a.dci.space == b.dci.space;
 }
 
@@ -44,27 +44,34 @@ void SetBits(const Assignment& assignment, int place, Codebook& codebook) {
 
 // The pseudo-code of 9.1.3.1, and 9.1.3.2. With `other_bits`, an uplink DAI of 4 does not stand for
 // an empty sub-codebook.
-void AppendSubCodebook(const HarqAckSlot& due, bool second, std::optional<int> uplink_dai,
+void AppendSubCodebook(const HarqAckSlot& due, int which, std::optional<int> uplink_dai,
                        bool other_bits, Codebook& codebook) {
   const int origin = codebook.size();
-  const int width = second ? due.ue->second_codebook_bits : due.ue->first_codebook_bits;
-  const Acknowledged counted = due.Counted(second);
+  const int width = due.Width(which);
+  const Acknowledged counted = due.Counted(which);
   int j = 0;
   int previous = 0;
   for (const Assignment* first : counted) {
-    const int counter = first->dci.values.dai + 1;
+    const int counter = first->dci.counter_dai() + 1;
     if (counter <= previous) ++j;
     previous = counter;
     codebook.bits.resize(origin + width * (4 * j + counter), false);
     for (size_t n = 0; n < due.assignments.size(); ++n) {
       const Assignment& assignment = *due.assignments[n];
       if (!assignment.feedback || !SameDci(assignment, *first)) continue;
-      codebook.places[n] = codebook.size() - width + assignment.allocation.position;
+      codebook.places[n] =
+          codebook.size() - width + assignment.allocation.position + assignment.dci.position;
       SetBits(assignment, codebook.places[n], codebook);
     }
   }
-  if (!uplink_dai || (counted.empty() && !other_bits && *uplink_dai == 3)) return;
-  const int total = *uplink_dai + 1;
+  if (uplink_dai && counted.empty() && !other_bits && *uplink_dai == 3) return;
+  // V_temp2, from any DCI of the last monitoring occasion.
+  int total = previous;
+  for (const Assignment* one : counted) {
+    if (one->dci.has_total_dai() && one->dci.start_time() == counted.back()->dci.start_time())
+      total = one->dci.total_dai() + 1;
+  }
+  if (uplink_dai) total = *uplink_dai + 1;
   if (total < previous) ++j;
   codebook.bits.resize(origin + width * (4 * j + total), false);
 }
@@ -76,13 +83,15 @@ Codebook Type2Codebook(const HarqAckSlot& due, std::optional<UplinkDai> uplink_d
   };
   const auto has_sps_bit = [](const Assignment* one) { return !one->dynamic() && one->feedback; };
   Codebook codebook = {.places = std::vector<int>(assignments.size(), -1)};
-  AppendSubCodebook(due, false, dai(0), std::ranges::any_of(assignments, has_sps_bit), codebook);
+  AppendSubCodebook(due, 0, dai(0), std::ranges::any_of(assignments, has_sps_bit), codebook);
   for (size_t n = 0; n < assignments.size(); ++n) {
     if (!has_sps_bit(assignments[n])) continue;
     codebook.places[n] = codebook.size();
     codebook.bits.push_back(assignments[n]->ack[0]);
   }
-  if (due.ue->second_codebook_bits > 0) AppendSubCodebook(due, true, dai(1), false, codebook);
+  for (const int which : {1, kGroupCodebook}) {
+    if (due.Width(which) > 0) AppendSubCodebook(due, which, dai(which), false, codebook);
+  }
   return codebook;
 }
 
@@ -114,11 +123,25 @@ std::vector<int64_t> HarqAckSlot::Occasions() const {
   return occasions;
 }
 
-Acknowledged HarqAckSlot::Counted(bool second_codebook) const {
+int HarqAckSlot::Width(int codebook) const {
+  if (codebook == kGroupCodebook) return ue->dci.multicast_dai ? 1 : 0;
+  return codebook == 0 ? ue->first_codebook_bits : ue->second_codebook_bits;
+}
+
+const Assignment& HarqAckSlot::Last() const {
+  const auto unicast =
+      std::find_if(assignments.rbegin(), assignments.rend(),
+                   [](const Assignment* one) { return !one->dci.layout->multicast; });
+  return unicast != assignments.rend() ? **unicast : *assignments.back();
+}
+
+Acknowledged HarqAckSlot::Counted(int codebook) const {
   Acknowledged counted;
   for (const Assignment* assignment : assignments) {
     if (assignment->dynamic() && assignment->feedback &&
-        assignment->second_codebook == second_codebook &&
+        (assignment->dci.layout->multicast ? kGroupCodebook
+         : assignment->second_codebook     ? 1
+                                           : 0) == codebook &&
         (counted.empty() || !SameDci(*counted.back(), *assignment))) {
       counted.push_back(assignment);
     }

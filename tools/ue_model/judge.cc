@@ -1,5 +1,6 @@
 #include "tools/ue_model/judge.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -23,6 +24,51 @@ std::optional<uint32_t> CellOf(const v1::Indication& indication) {
 }  // namespace
 
 struct Judge::State {
+  // The decisions of a carrier group whose slots start together.
+  struct Instant {
+    // In eighths of a millisecond; absent before the group's first decision.
+    std::optional<int64_t> start;
+    std::vector<std::pair<CellJudge*, v1::SlotDecision>> decisions;
+  };
+
+  static void Settle(Instant& instant) {
+    for (auto& [cell, decision] : instant.decisions) cell->ApplyEvents(decision);
+    for (auto& [cell, decision] : instant.decisions) cell->BeginUes();
+    for (auto& [cell, decision] : instant.decisions) cell->ObservePdcchs(decision);
+    for (auto& [cell, decision] : instant.decisions) cell->ObservePdus(decision);
+    instant.decisions.clear();
+  }
+
+  // Before any record but a decision.
+  void SettleAll() {
+    for (auto& [id, instant] : groups) Settle(instant);
+  }
+
+  void ObserveInGroup(CellJudge& cell, const v1::SlotDecision& decision) {
+    constexpr int64_t kCycle = int64_t{8} * 10240;
+    const uint32_t id = cell.cell().config.carrier_group().carrier_group_id();
+    Instant& instant = groups[id];
+    int64_t start = cell.StartOf(decision.slot());
+    // Each cell counts its slots from an SFN 0 of its own.
+    const int64_t last = instant.start.value_or(start);
+    start = last + ((start - last) % kCycle + kCycle + kCycle / 2) % kCycle - kCycle / 2;
+    if (start != last) Settle(instant);
+    if (!cell.Begin(decision)) return;
+    cell.SetClock(start);
+    if (start < last)
+      cell.Report(Rule::kSlotSequence,
+                  "the slot starts before one of its carrier group that has been decided");
+    instant.start = start;
+    instant.decisions.emplace_back(&cell, decision);
+    const auto starts_now = [&](const auto& entry) {
+      const CellJudge* other = entry.second.get();
+      return other != nullptr && other->active() && other->cell().config.has_carrier_group() &&
+             other->cell().config.carrier_group().carrier_group_id() == id &&
+             start % (8 >> other->cell().mu) == 0;
+    };
+    if (std::ranges::count_if(cells, starts_now) <= std::ssize(instant.decisions)) Settle(instant);
+  }
+
   // The cell that a record concerns. Reports why if there is none.
   CellJudge* Find(uint32_t cell_id, uint32_t rnti) {
     const auto cell = cells.find(cell_id);
@@ -41,8 +87,8 @@ struct Judge::State {
 
   bool started = false;
   Verdicts verdicts;
-  // Null for a cell whose configuration was reported, so that it is reported only once.
-  std::map<uint32_t, std::unique_ptr<CellJudge>> cells;
+  CellJudges cells;
+  std::map<uint32_t, Instant> groups;
 };
 
 Judge::Judge() : state_(std::make_unique<State>()) {}
@@ -68,6 +114,7 @@ void Judge::Start(const v1::SchedulerConfig& config) {
 }
 
 void Judge::AddCell(const v1::CellConfig& config) {
+  state_->SettleAll();
   Verdicts& verdicts = state_->verdicts;
   if (!state_->started) {
     verdicts.Add(0, config.cell_id(), 0, {Rule::kTraceOrder, "no header came first"});
@@ -75,7 +122,7 @@ void Judge::AddCell(const v1::CellConfig& config) {
   }
   const auto [place, is_new] = state_->cells.try_emplace(config.cell_id());
   absl::StatusOr<std::unique_ptr<CellJudge>> cell =
-      is_new ? CellJudge::Create(config, verdicts)
+      is_new ? CellJudge::Create(config, state_->cells, verdicts)
              : absl::InvalidArgumentError("two cells have this cell_id");
   if (cell.ok()) {
     place->second = *std::move(cell);
@@ -86,6 +133,7 @@ void Judge::AddCell(const v1::CellConfig& config) {
 }
 
 void Judge::ChangeCell(const v1::CellChange& change) {
+  state_->SettleAll();
   CellJudge* cell = state_->Find(change.cell_id(), 0);
   if (change.kind() == v1::CellChange::KIND_REMOVE && (cell == nullptr || !cell->active())) {
     state_->cells.erase(change.cell_id());
@@ -102,21 +150,32 @@ void Judge::ChangeCell(const v1::CellChange& change) {
 }
 
 void Judge::AddUe(const v1::UeConfig& config) {
+  state_->SettleAll();
   if (CellJudge* cell = state_->Find(config)) cell->AddUe(config);
 }
 
 void Judge::ReconfigureUe(const v1::UeConfig& config) {
+  state_->SettleAll();
   if (CellJudge* cell = state_->Find(config)) cell->ReconfigureUe(config);
 }
 
 void Judge::Observe(const v1::Indication& indication) {
+  state_->SettleAll();
   const std::optional<uint32_t> cell_id = CellOf(indication);
   const auto cell = cell_id ? state_->cells.find(*cell_id) : state_->cells.end();
   if (cell != state_->cells.end() && cell->second != nullptr) cell->second->Observe(indication);
 }
 
 void Judge::Observe(const v1::SlotDecision& decision) {
-  if (CellJudge* cell = state_->Find(decision.cell_id(), 0)) cell->Observe(decision);
+  CellJudge* cell = state_->Find(decision.cell_id(), 0);
+  if (cell == nullptr) return;
+  if (cell->active() && cell->cell().config.has_carrier_group())
+    return state_->ObserveInGroup(*cell, decision);
+  if (!cell->Begin(decision)) return;
+  cell->ApplyEvents(decision);
+  cell->BeginUes();
+  cell->ObservePdcchs(decision);
+  cell->ObservePdus(decision);
 }
 
 const std::vector<Violation>& Judge::violations() const { return state_->verdicts.violations; }

@@ -40,7 +40,8 @@ class Judge {
 
   // The same without a record, starting with the header's configuration. Pass only the calls that
   // the scheduler has accepted. A UE's configuration holds from the decision that announces it, and
-  // each active cell needs a decision for every slot.
+  // each active cell needs a decision for every slot. Those of a carrier group whose slots start
+  // together are judged once all have come, or any other record.
   void Start(const v1::SchedulerConfig& config);
   void AddCell(const v1::CellConfig& config);
   void ChangeCell(const v1::CellChange& change);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "tools/ue_model/mac_pdu.h"
+#include "tools/ue_model/pdcch_rules.h"
 #include "tools/ue_model/timeline.h"
 #include "tools/ue_model/ue_rules.h"
 
@@ -34,20 +35,27 @@ bool ListsLoneCsi(const std::vector<const v1::PuschPdu*>& pdus) {
 }  // namespace
 
 JudgedUe::JudgedUe(std::shared_ptr<const UeProfile> profile, const Arrival& arrival,
-                   FeatureCounts& features)
-    : terminal_(std::move(profile), arrival),
+                   FeatureCounts& features, JudgedUe* primary)
+    : primary_(primary != nullptr ? primary : this),
+      terminal_(std::move(profile), arrival, primary != nullptr ? &primary->terminal_ : nullptr),
       features_(&features),
-      lcids_(terminal_.profile().lcids) {}
+      lcids_(terminal_.profile().lcids) {
+  SetUpSecondaries(arrival.slot, found_early_);
+}
 
 void JudgedUe::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
                          Findings& findings) {
   terminal_.Configure(std::move(profile), slot, findings);
+  SetUpSecondaries(slot, findings);
   lcids_ = terminal_.profile().lcids;
   part2_sizes_ = {};
   // A command that has been acknowledged, though no indication says so yet, was for the old one.
   for (auto& process : blocks_) {
     for (Block& block : process) {
-      if (block.feedback) block.activations.clear();
+      if (!block.feedback) continue;
+      block.activations.clear();
+      block.tci_commands.clear();
+      block.feedback->tci.reset();
     }
   }
 }
@@ -61,6 +69,7 @@ void JudgedUe::RegainSync(int64_t slot) {
 }
 
 void JudgedUe::Announce(const UeProfile& profile) {
+  terminal_.LeaveGroups();
   for (const uint32_t lcid : profile.lcids) {
     if (std::find(lcids_.begin(), lcids_.end(), lcid) == lcids_.end()) lcids_.push_back(lcid);
   }
@@ -88,29 +97,55 @@ void JudgedUe::BeginSlot(int64_t slot) {
   if (terminal_.AdvanceTo(slot, found_early_)) features_->Count("bwp_switch");
 }
 
-void JudgedUe::ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink,
-                            Findings& findings) {
-  const std::optional<DetectedDci> dci = terminal_.Hear(pdcch, findings);
-  if (!dci) return;
-  switching_.Receive(dci->slot, dci->symbols);
-  ComparePdcch(terminal_, *dci, pdcch, listed_as_downlink, findings);
+bool JudgedUe::ObservePdcch(const v1::PdcchPdu& pdcch, const v1::PdcchPdu* twin,
+                            bool listed_as_downlink, Findings& findings) {
+  const std::optional<DetectedDci> dci = terminal_.Hear(pdcch, findings, twin);
+  if (!dci) return false;
+  const UeSetup& ue = *terminal_.setup;
+  // A DCI of format 2_3 need not reach a UE that it asks nothing of.
+  if (!dci->layout->srs_switching || ObserveSwitching(*dci, findings)) {
+    switching_.Receive(dci->slot, dci->symbols);
+    ComparePdcchBeams(terminal_, *dci, pdcch, findings);
+  }
+  ComparePdcch(ue, *dci, pdcch, listed_as_downlink, findings);
+  CheckLinking(ue, *dci, pdcch, twin, findings);
+  if (dci->layout->srs_switching || terminal_.Repeats(*dci, pdcch)) return true;
+  if (!NeedsSplitting(*dci)) {
+    ObserveDci(*dci, findings);
+    return true;
+  }
+  const v1::CarrierAggregationCapability& capability = ue.capability.carrier_aggregation();
+  if (!(!dci->layout->multi_cell ? capability.cross_carrier_scheduling()
+        : dci->layout->downlink  ? capability.multi_cell_pdsch_dci_1_3()
+                                 : capability.multi_cell_pusch_dci_0_3()))
+    findings.push_back(
+        {Rule::kCapability, "the UE cannot be scheduled on another cell by this format"});
+  for (const CellDci& part : SplitByCell(ue, *dci, findings))
+    OnCell(part.place).ObserveDci(part.dci, findings);
+  return true;
+}
+
+void JudgedUe::ObserveDci(const DetectedDci& dci, Findings& findings) {
   const UeSetup* before = terminal_.setup;
-  const Terminal::Accepted accepted = terminal_.Accept(*dci, findings);
+  const size_t soundings = terminal_.soundings.size();
+  const Terminal::Accepted accepted = terminal_.Accept(dci, findings);
+  Interrupt(soundings, findings);
   using Kind = Terminal::Accepted::Kind;
   if (accepted.kind == Kind::kNothing || accepted.kind == Kind::kOrder) return;
-  CountDci(*dci, findings);
-  CheckPendingDcis(terminal_, *dci, findings);
+  if (!dci.layout->multicast) CountDci(dci, findings);
+  CheckPendingDcis(terminal_, dci, findings);
   if (accepted.kind == Kind::kAssignments) ObserveAssignments(accepted.blocks, findings);
   if (accepted.kind == Kind::kGrants) ObserveGrants(accepted.blocks, findings);
-  features_->Count(dci->layout->downlink ? "multi_pdsch" : "multi_pusch", accepted.blocks > 1);
+  features_->Count(dci.layout->downlink ? "multi_pdsch" : "multi_pusch", accepted.blocks > 1);
   features_->Count("bwp_switch", terminal_.setup != before);
 }
 
 // The limits are those of a UE that reports no optional capability for more.
 void JudgedUe::CountDci(const DetectedDci& dci, Findings& findings) {
-  if (std::exchange(dci_slot_, dci.slot) != dci.slot) dcis_ = {};
-  const int count = ++dcis_[dci.layout->downlink ? 1 : 0];
-  const int limit = !dci.layout->downlink && terminal_.setup->cell->tdd() ? 2 : 1;
+  if (std::exchange(dci_slot_, dci.air_slot) != dci.air_slot) dcis_ = {};
+  const int count = ++dcis_[dci.space->pool][dci.layout->downlink ? 1 : 0];
+  const int limit =
+      !dci.layout->downlink && (terminal_.setup->cell->tdd() || dci.cell->tdd()) ? 2 : 1;
   if (count <= limit) return;
   findings.push_back({Rule::kDcisPerSlot,
                       absl::StrCat(count, " DCIs of one direction; the UE processes ", limit)});
@@ -123,19 +158,20 @@ void JudgedUe::ObserveAssignments(size_t count, Findings& findings) {
     const int harq_id = assignment.allocation.harq_id;
     for (Block& block : blocks_[harq_id]) block.feedback.reset();
     CheckAssignment(terminal_, n, findings);
-    if (!assignment.feedback) {
-      const int64_t start =
-          ue.cell->Time(assignment.recurring ? assignment.start() : assignment.dci.start());
-      if (start < std::exchange(decoding_ends_[harq_id], DecodingEnd(ue, assignment))) {
-        findings.push_back(
-            {Rule::kHarqReuse,
-             absl::StrCat("downlink process ", harq_id,
-                          ", which has no feedback, is reused within T_proc,1 of its PDSCH")});
-      }
+    if (const auto last = decoding_ends_.find(harq_id);
+        last != decoding_ends_.end() &&
+        ue.cell->Time(assignment.recurring ? assignment.start() : assignment.dci.start()) <
+            last->second) {
+      findings.push_back(
+          {Rule::kHarqReuse,
+           absl::StrCat("downlink process ", harq_id,
+                        ", which has no feedback, is reused within T_proc,1 of its PDSCH")});
     }
+    if (!assignment.feedback) decoding_ends_[harq_id] = DecodingEnd(ue, assignment);
     if (assignment.recurring) continue;
     CheckDemands(ue, assignment, findings);
-    features_->Count(terminal_, assignment);
+    // The cell counts a group's once for all members.
+    if (!assignment.ue->multicast) features_->Count(terminal_, assignment);
   }
 }
 
@@ -149,7 +185,7 @@ void JudgedUe::ObserveGrants(size_t count, Findings& findings) {
 
 void JudgedUe::StartConfigured(const UePdus& told, Findings& findings) {
   const UeSetup& ue = *terminal_.setup;
-  ObserveAssignments(terminal_.Recur(findings), findings);
+  Recur(findings);
   terminal_.StartGrants(
       [&](const Grant& grant) {
         if (!grant.ul_sch)
@@ -170,20 +206,23 @@ void JudgedUe::ObserveSlot(const v1::SlotDecision& decision, const UePdus& told,
                            Findings& findings) {
   findings.insert(findings.end(), found_early_.begin(), found_early_.end());
   found_early_.clear();
+  const bool told_uplink = !told.puschs.empty() || !told.pucchs.empty() || !told.srs.empty();
   if (terminal_.recurs() || !terminal_.grants.empty()) StartConfigured(told, findings);
   for (const CsiRs& trs : terminal_.setup->csi.trs) {
     if (!terminal_.setup->cell->Occurs(trs, terminal_.slot())) continue;
     features_->Count("trs");
     break;
   }
-  const bool told_uplink = !told.puschs.empty() || !told.pucchs.empty() || !told.srs.empty();
+
   if (!terminal_.assignments.empty() || !told.pdschs.empty())
     ObserveDownlink(decision, told, findings);
   if (told_uplink && (!terminal_.time_aligned() || terminal_.alignment_expired())) {
     findings.push_back(
         {Rule::kTimeAlignment, "uplink is expected after the time alignment timer has expired"});
   }
-  if (told_uplink || !terminal_.idle() || terminal_.HasPeriodicUplink())
+  if (told_uplink && !primary_->interruptions_.empty()) CheckInterruptions(told, findings);
+  if (told_uplink || !terminal_.idle() || terminal_.HasPeriodicUplink() ||
+      terminal_.AwaitsSecondaries())
     ObserveUplink(told, findings);
 }
 
@@ -197,17 +236,26 @@ void JudgedUe::ObserveDownlink(const v1::SlotDecision& decision, const UePdus& t
     if (assignment.empty) continue;
     for (const Reception& reception : assignment.occasions) CheckDmrs(reception, findings);
     CheckDemands(*terminal_.setup, assignment, findings);
-    features_->Count("sps");
+    features_->Count("sps", !assignment.ue->multicast);
   }
   ComparePdschs(terminal_, slot, decision, told, findings);
-  for (const v1::PdschPdu* pdu : told.pdschs) CheckMacPdu(terminal_, lcids_, *pdu, findings);
+  for (const v1::PdschPdu* pdu : told.pdschs)
+    CheckMacPdu(primary_->terminal_, primary_->lcids_, *pdu, findings);
+  int64_t bits = 0;
+  Symbols symbols = 0;
   for (const Assignment& assignment : terminal_.assignments) {
-    const Reception* reception = assignment.In(slot);
-    if (reception == nullptr || assignment.empty) continue;
-    switching_.Receive(slot, assignment.allocation.symbols());
-    buffer_.Receive(*terminal_.setup, assignment, *reception, findings);
-    TakeMacCes(*reception, told);
+    for (const Reception& reception : assignment.occasions) {
+      if (reception.slot != slot || assignment.empty) continue;
+      switching_.Receive(slot, reception.symbols);
+      buffer_.Receive(*terminal_.setup, assignment, reception, findings);
+      if (&reception == assignment.In(slot)) TakeMacCes(reception, told);
+      bits += ScheduledBits(reception.pdu.codewords(), assignment.groups);
+      symbols |= reception.symbols;
+    }
   }
+  CheckLoad(true, bits, findings);
+  if (terminal_.setup->capability.multicast().fdm_multicast_unicast())
+    CheckFdmDataRate(*terminal_.setup, bits, symbols, findings);
 }
 
 void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
@@ -239,11 +287,16 @@ void JudgedUe::ObserveUplink(const UePdus& told, Findings& findings) {
   });
   CompareUplink(terminal_, sending, may_skip ? derive_cases(true) : std::vector<UplinkSlot>(), told,
                 findings);
-  features_->CountUplink(negative);
-  AwaitFeedback(negative);
+  features_->CountUplink(*terminal_.setup, negative);
+  if (primary_ == this) AwaitFeedback(negative);
+  int64_t bits = 0;
+  for (const PuschOccasion& pusch : negative.puschs)
+    bits += ScheduledBits(pusch.pdu.codewords(), pusch.grant->groups);
+  CheckLoad(false, bits, findings);
   for (const PuschOccasion& pusch : negative.puschs) {
     for (const v1::PuschPdu* pdu : told.puschs) {
-      if (ToSymbols(pdu->symbols()) == pusch.symbols)
+      if (ToSymbols(pdu->symbols()) == pusch.symbols &&
+          pdu->coreset_pool_index() == pusch.pdu.coreset_pool_index())
         part2_sizes_.Check(pusch.reports, pdu->uci(), findings);
     }
     if (pusch.grant->recurring || pusch.pdu.occasion() > 0 || !HasNewData(pusch.pdu.codewords()))

@@ -1,4 +1,5 @@
-// One added UE in the judge: its terminal, and every rule that concerns it alone.
+// One added UE in the judge, on one of its cells: its terminal, and every rule that concerns it
+// alone.
 //
 // In each slot: the UE's events, BeginSlot, its PDCCHs, ObserveSlot. Indications come between
 // slots.
@@ -12,7 +13,9 @@
 #include <vector>
 
 #include "nrsched/v1/indication.pb.h"
+#include "tools/ue_model/cross_carrier.h"
 #include "tools/ue_model/csi_rules.h"
+#include "tools/ue_model/data_rate.h"
 #include "tools/ue_model/feature_counts.h"
 #include "tools/ue_model/limited_buffer.h"
 #include "tools/ue_model/pdu_rules.h"
@@ -24,7 +27,7 @@ namespace nrsched::ue_model {
 class JudgedUe {
  public:
   JudgedUe(std::shared_ptr<const UeProfile> profile, const Arrival& arrival,
-           FeatureCounts& features);
+           FeatureCounts& features, JudgedUe* primary = nullptr);
 
   // The events CONFIGURED, OUT_OF_SYNC and IN_SYNC.
   void Configure(std::shared_ptr<const UeProfile> profile, int64_t slot, Findings& findings);
@@ -33,8 +36,11 @@ class JudgedUe {
   // The event ACCESS_FAILED: no more Msg4 comes, and the UE may have decoded one.
   void EndContention() { terminal_.ResolveContention(true); }
 
-  // A configuration that waits to be applied, whose bearers count at once.
+  // A configuration that waits to be applied, whose bearers count at once. The UE leaves its groups
+  // until then.
   void Announce(const UeProfile& profile);
+  // Its SCell is not active.
+  void Lose() { terminal_.Lose(); }
 
   // `slot` is the indication's own, unwrapped.
   void ObserveUci(int64_t slot, const v1::UciIndication& uci);
@@ -43,12 +49,18 @@ class JudgedUe {
   void ObserveCrnti(int64_t slot, const AccessResult& access);
 
   void BeginSlot(int64_t slot);
-  // One that is scrambled with the UE's RNTI, MCS-C-RNTI, CS-RNTI or SP-CSI-RNTI.
-  void ObservePdcch(const v1::PdcchPdu& pdcch, bool listed_as_downlink, Findings& findings);
+  // One that is scrambled with an RNTI of the UE or of its groups. `twin` is as for CheckLinking.
+  // False if the UE does not find it.
+  bool ObservePdcch(const v1::PdcchPdu& pdcch, const v1::PdcchPdu* twin, bool listed_as_downlink,
+                    Findings& findings);
+  // Adds the periods of SPS that start in the slot. ObserveSlot does if this has not.
+  void Recur(Findings& findings) { ObserveAssignments(terminal_.Recur(findings), findings); }
   // Quick if the UE has nothing to do and `told` is empty.
   void ObserveSlot(const v1::SlotDecision& decision, const UePdus& told, Findings& findings);
 
   const Terminal& terminal() const { return terminal_; }
+  // In the SpCell's: those of the SCells, from place 1 on.
+  const std::vector<std::shared_ptr<JudgedUe>>& secondaries() const { return secondaries_; }
 
  private:
   // A block in a downlink process.
@@ -61,12 +73,15 @@ class JudgedUe {
       int place = 0;
       int bits = 1;
       int codebook_size = 0;
+      // The TCI field of its DCI, if that has one.
+      std::optional<int> tci;
     };
 
     std::optional<Feedback> feedback;
     bool timing_advance = false;
     std::vector<SemiPersistentZp::Command> zp_commands;
     std::vector<ActivationCommand> activations;
+    std::vector<TciCommand> tci_commands;
   };
 
   // The latest block of a configured grant in an uplink process, until its CRC is reported.
@@ -77,6 +92,27 @@ class JudgedUe {
     bool type_1 = false;
   };
 
+  // While an SRS on an SCell keeps another cell from transmitting, on the clock of the carrier
+  // group.
+  struct Interruption {
+    int place = 0;
+    int64_t start = 0;
+    int64_t end = 0;
+  };
+
+  JudgedUe& OnCell(int place) {
+    return place == 0 ? *primary_ : *primary_->secondaries_[place - 1];
+  }
+  // Those of the configuration in force.
+  void SetUpSecondaries(int64_t slot, Findings& findings);
+  // A DCI, or its part, for this cell.
+  void ObserveDci(const DetectedDci& dci, Findings& findings);
+  // True if it asks one of the SCells for an SRS.
+  bool ObserveSwitching(const DetectedDci& dci, Findings& findings);
+  // For the soundings from this place in the terminal's list on.
+  void Interrupt(size_t first, Findings& findings);
+  void CheckInterruptions(const UePdus& told, Findings& findings);
+  void CheckLoad(bool downlink, int64_t bits, Findings& findings);
   void CountDci(const DetectedDci& dci, Findings& findings);
   // For so many that are the last of the terminal's.
   void ObserveAssignments(size_t count, Findings& findings);
@@ -88,7 +124,13 @@ class JudgedUe {
   void ObserveUplink(const UePdus& told, Findings& findings);
   void AwaitFeedback(const UplinkSlot& uplink);
 
+  // That of the SpCell, which may be this.
+  JudgedUe* primary_;
   Terminal terminal_;
+  std::vector<std::shared_ptr<JudgedUe>> secondaries_;
+  // These two are the SpCell's for all cells. The loads are by direction, then place.
+  std::vector<Interruption> interruptions_;
+  std::array<std::array<SlotLoad, 4>, 2> loads_;
   FeatureCounts* features_;
   SwitchingTime switching_;
   LimitedBuffer buffer_;
@@ -100,9 +142,9 @@ class JudgedUe {
   // By downlink process without feedback: when it can be used again, in units of T_c.
   std::map<int, int64_t> decoding_ends_;
   std::map<uint32_t, ConfiguredBlock> configured_blocks_;
-  // The latest slot with a DCI, and how many it has had: uplink, then downlink.
+  // The latest slot with a DCI, and how many it has had by CORESET pool: uplink, then downlink.
   int64_t dci_slot_ = -1;
-  std::array<int, 2> dcis_{};
+  std::array<std::array<int, 2>, 2> dcis_{};
   // The latest PUSCH with new data, which ends any SR before it.
   int64_t new_pusch_slot_ = -1;
   // What BeginSlot has found, for ObserveSlot to report.

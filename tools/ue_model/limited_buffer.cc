@@ -60,7 +60,7 @@ void LimitedBuffer::Receive(const UeSetup& ue, const Assignment& assignment,
     bits_per_symbol += int64_t{scheduled / length} * reach;
   }
 
-  const int64_t end = reception.slot * kSymbols + assignment.allocation.row.start + length;
+  const int64_t end = reception.slot * kSymbols + EndSymbol(reception.symbols);
   const int64_t start = end - kSymbols;
   std::erase_if(loads_, [&](const Load& past) { return past.end <= start; });
   loads_.push_back({end - length, end, bits_per_symbol});

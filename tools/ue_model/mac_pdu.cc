@@ -1,4 +1,5 @@
 #include "tools/ue_model/mac_pdu.h"
+#include "tools/ue_model/tci_command.h"
 
 #include <algorithm>
 
@@ -25,7 +26,8 @@ uint32_t MacCeBytes(uint32_t lcid) {
 // For the two CEs that name an uplink BWP. That of SRS has no octets for other cells.
 const char* ActivationComplaint(const Terminal& terminal, const v1::MacCe& ce) {
   const ActivationCommand command(ce.lcid() == kSpSrsLcid, LeadingOctets(ce));
-  if ((LeadingOctets(ce) & ~(command.srs ? 0xff0fu : 0x7f0fu)) != 0) return "has a reserved bit of 1";
+  if ((LeadingOctets(ce) & ~(command.srs ? 0xff0fu : 0x7f0fu)) != 0)
+    return "has a reserved bit of 1";
   for (const std::unique_ptr<const UeSetup>& bwp : terminal.profile().bwps) {
     if (terminal.setup->fallback || command.cell != 0 ||
         bwp->ul.bwp_indicator != command.bwp_indicator)
@@ -44,7 +46,18 @@ const char* ActivationComplaint(const Terminal& terminal, const v1::MacCe& ce) {
   return command.srs ? "names no set of the UE" : "names no report of the UE";
 }
 
+// That of a CE of fixed size has no length.
+int SubheaderBytes(const v1::MacCe& ce) {
+  if (ce.lcid() == kExtendedLcid) return ce.elcid() == kCoresetTciStatesElcid ? 2 : 3;
+  return ce.lcid() == kSpSrsLcid || ce.lcid() == kTciStatesLcid ? 2 : 1;
+}
+
 const char* MacCeComplaint(const Terminal& terminal, const v1::MacCe& ce) {
+  if (IsTciCommand(ce)) {
+    const char* complaint = nullptr;
+    ReadTciCommand(*terminal.setup, ce, complaint);
+    return complaint;
+  }
   if (ce.lcid() == kSpSrsLcid) return ActivationComplaint(terminal, ce);
   if (MacCeBytes(ce.lcid()) == 0) return "is unknown";
   if (MacCeBytes(ce.lcid()) != ce.bytes()) return "has the wrong size";
@@ -69,8 +82,7 @@ void CheckMacPdu(const Terminal& terminal, const std::vector<uint32_t>& lcids,
   // By codeword. The last is for one that there is not.
   std::array<int64_t, 3> bytes{};
   for (const v1::MacCe& ce : pdu.mac_ces()) {
-    // The subheader of a CE of fixed size has no length.
-    bytes[CodewordOfMacCes(pdu)] += int64_t{ce.bytes()} + (ce.lcid() == kSpSrsLcid ? 2 : 1);
+    bytes[CodewordOfMacCes(pdu)] += int64_t{ce.bytes()} + SubheaderBytes(ce);
     if (const char* complaint = MacCeComplaint(terminal, ce)) {
       findings.push_back(
           {Rule::kMacCe, absl::StrCat("the MAC CE of LCID ", ce.lcid(), " ", complaint)});

@@ -9,10 +9,17 @@
 namespace nrsched::ue_model {
 
 // The LCIDs of TS 38.321 Table 6.2.1-1 that a UE acts on.
+inline constexpr uint32_t kExtendedLcid = 34;
 inline constexpr uint32_t kSpZpCsiRsLcid = 48;
 inline constexpr uint32_t kSpSrsLcid = 50;
 inline constexpr uint32_t kSpCsiLcid = 51;
+inline constexpr uint32_t kTciStatesLcid = 53;
 inline constexpr uint32_t kTimingAdvanceLcid = 61;
+// Likewise, of Table 6.2.1-1b.
+inline constexpr uint32_t kTwoJointTciElcid = 222;
+inline constexpr uint32_t kUnifiedTciElcid = 233;
+inline constexpr uint32_t kCoresetTciStatesElcid = 236;
+inline constexpr uint32_t kTwoTciStatesElcid = 250;
 
 // Counted from 0. The message leaves out zeros at the end.
 inline uint32_t OctetOf(const v1::MacCe& ce, size_t place) {

@@ -14,6 +14,8 @@ struct Candidate {
   int cce;
   // Whether the limits of the slot leave room for its search space.
   bool monitored;
+  // m.
+  int index;
 };
 
 // Inserts into a small set.
@@ -62,32 +64,44 @@ void AppendCandidates(const UeSetup& ue, const SearchSpace& space, int64_t slot,
   const Cell& cell = *ue.cell;
   const Coreset& coreset = space.coreset;
   const int hash =
-      space.common() ? 0 : SearchSpaceHash(ue.rnti, coreset.id, slot % cell.slots_per_frame());
+      space.common() || space.for_groups()
+          ? 0
+          : SearchSpaceHash(ue.rnti, coreset.id, slot % cell.slots_per_frame()) + space.n_ci;
   for (int symbol = 0; symbol < kSymbols; ++symbol) {
     if (!Has(space.first_symbols, symbol) ||
         (SymbolRange(symbol, coreset.duration) & cell.NoReception(slot)) != 0) {
       continue;
     }
     for (int i = 0; i < 5; ++i) {
-      for (const int cce : CandidateCces(hash, coreset.nrof_cces(), 1 << i, space.candidates[i])) {
-        candidates.push_back({&space, symbol, 1 << i, cce, true});
+      int m = 0;
+      for (const int cce : CandidateCces(hash, coreset.nrof_cces(), 1 << i, space.candidates[i],
+                                         space.most_candidates[i])) {
+        candidates.push_back({&space, symbol, 1 << i, cce, true, m++});
       }
     }
   }
 }
 
+// An SCell without a PUSCH has no format 0_1.
+bool HasUplinkFormat(const UeSetup& ue, const SearchSpace& space) {
+  if (space.multi_cell()) return ue.dcis.multi_cell.uplink.multi_cell;
+  return (space.scheduled_place > 0 ? *ue.secondaries[space.scheduled_place - 1] : ue).has_pusch;
+}
+
 std::vector<Candidate> Candidates(const UeSetup& ue, int64_t slot) {
   const int64_t group_start = slot - slot % ue.monitoring_group;
   std::vector<Candidate> candidates;
-  MonitoringLoad load;
+  // The limits hold for each scheduled cell.
+  std::array<MonitoringLoad, 4> loads;
   for (const SearchSpace& space : ue.search_spaces) {
+    MonitoringLoad& load = loads[space.scheduled_place];
     const size_t first = candidates.size();
     for (int n = 0; n < ue.monitoring_group; ++n) {
       if (!space.MonitoredIn(group_start + n)) continue;
       load.sizes.clear();
       for (const DciPair* pair : ue.Formats(space)) {
         if (pair == nullptr) continue;
-        Note(load.sizes, pair->uplink.size());
+        if (HasUplinkFormat(ue, space)) Note(load.sizes, pair->uplink.size());
         Note(load.sizes, pair->downlink.size());
       }
       const size_t before = candidates.size();
@@ -113,15 +127,19 @@ const DciLayout& LayoutOf(const DciPair& pair, bool downlink) {
   return downlink ? pair.downlink : pair.uplink;
 }
 
-// Whether format 0_2 or 1_2 and another UE-specific format of its size share the candidate.
+// Whether format 0_2, 1_2, 0_3 or 1_3 and another UE-specific format of its size share the
+// candidate.
 bool IsAmbiguous(const UeSetup& ue, const std::vector<Candidate>& candidates,
                  const v1::PdcchPdu& pdcch, const DciLayout& found) {
   for (const Candidate& candidate : candidates) {
-    if (candidate.space->common() || !IsOn(pdcch, candidate)) continue;
+    if (candidate.space->common() || candidate.space->for_groups() || !IsOn(pdcch, candidate))
+      continue;
     for (const DciPair* pair : ue.Formats(*candidate.space)) {
       if (pair == nullptr) continue;
       const DciLayout& other = LayoutOf(*pair, found.downlink);
-      if (other.compact != found.compact && other.size() == found.size()) return true;
+      if ((other.compact != found.compact || other.multi_cell != found.multi_cell) &&
+          other.size() == found.size())
+        return true;
     }
   }
   return false;
@@ -132,6 +150,8 @@ void ReadFields(const UeSetup& ue, const DciPair& formats, const std::string& pa
                 DetectedDci& dci) {
   const DciLayout& layout = *dci.layout;
   dci.values = layout.Unpack(payload);
+  for (int n = 0; n < layout.blocks; ++n) dci.blocks.push_back(layout.Unpack(payload, n));
+  if (layout.blocks > 0 || layout.multicast || dci.space->scheduled_place > 0) return;
   const TimeRows& rows = (layout.downlink ? ue.dl : ue.ul).Of(layout).rows;
   if (layout.downlink && layout.fallback && dci.scrambling_rnti == ue.rnti &&
       dci.values.frequency == (1 << RivBits(layout.riv_rbs)) - 1) {
@@ -142,10 +162,37 @@ void ReadFields(const UeSetup& ue, const DciPair& formats, const std::string& pa
   if (dci.layout != &layout) dci.values = dci.layout->Unpack(payload);
 }
 
+LinkedCandidate Locate(const Candidate& candidate) {
+  const Coreset& coreset = candidate.space->coreset;
+  return {candidate.space, candidate.level, candidate.cce,
+          SymbolRange(candidate.symbol, coreset.duration),
+          CcePrbs(coreset, candidate.cce, candidate.level)};
+}
+
+// Both have the same index in their search spaces.
+void Link(const UeSetup& ue, const std::vector<Candidate>& candidates, const v1::PdcchPdu& pdcch,
+          const v1::PdcchPdu* twin, DetectedDci& dci) {
+  const SearchSpace* other = ue.LinkedTo(*dci.space);
+  for (const Candidate& own : candidates) {
+    if (own.space != dci.space || !IsOn(pdcch, own)) continue;
+    for (const Candidate& candidate : candidates) {
+      if (candidate.space == other && candidate.level == own.level &&
+          candidate.index == own.index &&
+          (dci.linked.empty() || (twin != nullptr && IsOn(*twin, candidate))))
+        dci.linked = {Locate(own), Locate(candidate)};
+    }
+  }
+  if (dci.linked.empty()) return;
+  dci.air_symbols = dci.symbols |= dci.linked[1].symbols;
+  if (other->id > dci.space->id) return;
+  dci.space = other;
+  dci.first_cce = dci.linked[1].cce;
+}
+
 }  // namespace
 
 std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::PdcchPdu& pdcch,
-                                  Findings& findings) {
+                                  Findings& findings, const v1::PdcchPdu* twin) {
   const std::string& payload = pdcch.dci().payload();
   const int64_t bits = pdcch.dci().payload_bits();
   if (bits == 0 || std::ssize(payload) != (bits + 7) / 8) {
@@ -172,6 +219,10 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
     const DciPair& formats =
         second != nullptr && LayoutOf(*second, downlink).size() == bits ? *second : *first;
     const DciLayout& layout = LayoutOf(formats, downlink);
+    if (!downlink && !HasUplinkFormat(ue, *candidate.space)) continue;
+    // The carrier indicator follows the identifier.
+    if (layout.Bits(&DciValues::carrier) > 0 && (payload[0] >> 4 & 7) != candidate.space->n_ci)
+      continue;
     if (layout.size() != bits) {
       if (miss.rule == Rule::kPdcchOverbooking) continue;
       miss = {Rule::kDciSize, absl::StrCat("has ", bits, " bits; search space ",
@@ -184,7 +235,8 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
                            ", which the limits on candidates and CCEs drop in this slot")};
       continue;
     }
-    if (!candidate.space->common() && IsAmbiguous(ue, candidates, pdcch, layout)) {
+    if (!candidate.space->common() && !candidate.space->for_groups() &&
+        IsAmbiguous(ue, candidates, pdcch, layout)) {
       miss = {Rule::kDciAmbiguity, absl::StrCat("can be read as two formats of ", bits, " bits")};
       break;
     }
@@ -194,11 +246,16 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
                        .first_cce = candidate.cce,
                        .scrambling_rnti = static_cast<int>(pdcch.scrambling_rnti()),
                        .space = candidate.space,
-                       .layout = &layout};
+                       .layout = &layout,
+                       .cell = ue.cell,
+                       .air_slot = slot,
+                       .lowest_place = ue.place};
+    dci.air_symbols = dci.symbols;
     ReadFields(ue, formats, payload, dci);
     const std::vector<Ssb>& ssbs = ue.cell->Ssbs(slot);
     if (std::none_of(ssbs.begin(), ssbs.end(),
                      [&](const Ssb& ssb) { return ssb.res().Meets({dci.prbs, dci.symbols}); })) {
+      if (dci.space->linking_id) Link(ue, candidates, pdcch, twin, dci);
       return dci;
     }
     miss = {Rule::kPdcchCandidate, "meets an SSB, so the UE does not monitor it"};
@@ -209,6 +266,11 @@ std::optional<DetectedDci> Detect(const UeSetup& ue, int64_t slot, const v1::Pdc
                                pdcch.symbols().start(), ", level ", pdcch.aggregation_level(),
                                ", CCE ", pdcch.cce_index(), " ", miss.detail)});
   return std::nullopt;
+}
+
+bool IsOn(const v1::PdcchPdu& pdcch, const LinkedCandidate& candidate) {
+  return IsOn(pdcch, Candidate{candidate.space, FirstSymbol(candidate.symbols), candidate.level,
+                               candidate.cce});
 }
 
 Symbols CoresetSymbols(const UeSetup& ue, int64_t slot, const Prbs& prbs) {

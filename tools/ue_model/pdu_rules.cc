@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <set>
 #include <string>
 
@@ -13,17 +12,6 @@ namespace nrsched::ue_model {
 namespace {
 
 using google::protobuf::Message;
-
-// The message of the layout's format, or null if the DCI has another.
-const Message* FieldMessage(const v1::Dci& dci, const DciLayout& layout) {
-  if (layout.order) return dci.has_format_1_0_order() ? &dci.format_1_0_order() : nullptr;
-  if (layout.downlink && layout.compact) return dci.has_format_1_2() ? &dci.format_1_2() : nullptr;
-  if (layout.compact) return dci.has_format_0_2() ? &dci.format_0_2() : nullptr;
-  if (layout.downlink && layout.fallback) return dci.has_format_1_0() ? &dci.format_1_0() : nullptr;
-  if (layout.downlink) return dci.has_format_1_1() ? &dci.format_1_1() : nullptr;
-  if (layout.fallback) return dci.has_format_0_0() ? &dci.format_0_0() : nullptr;
-  return dci.has_format_0_1() ? &dci.format_0_1() : nullptr;
-}
 
 // The bit of a resource among the decision's CSI-RS, or 0.
 uint32_t CsiRsBit(const CsiRs& resource, const v1::SlotDecision& decision) {
@@ -97,17 +85,6 @@ void CompareSrs(const Terminal& terminal, const std::vector<UplinkSlot>& sending
     findings.push_back(std::move(finding));
 }
 
-// The search by name is slow, and `name` is a literal.
-const google::protobuf::FieldDescriptor* NamedField(const google::protobuf::Descriptor* message,
-                                                    const char* name) {
-  thread_local std::map<std::pair<const void*, const void*>,
-                        const google::protobuf::FieldDescriptor*>
-      known;
-  auto& field = known[{message, name}];
-  if (field == nullptr) field = message->FindFieldByName(name);
-  return field;
-}
-
 }  // namespace
 
 void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& decision,
@@ -135,71 +112,25 @@ void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& dec
   CompareLists(Rule::kCsiRsPdus, Pointers(csi_rs), Pointers(decision.csi_rs()), findings);
 }
 
-void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::PdcchPdu& told,
-                  bool listed_as_downlink, Findings& findings) {
-  const UeSetup& ue = *terminal.setup;
-  if (std::cmp_not_equal(told.ssb_index(), terminal.ssb_index())) {
-    findings.push_back(
-        {Rule::kPdcchResources, absl::StrCat("the PDCCH is on beam ", told.ssb_index(),
-                                             ", and the UE on ", terminal.ssb_index())});
-  }
-  if (told.rnti_type() != (dci.temporary ? v1::RNTI_TYPE_TC : v1::RNTI_TYPE_UNSPECIFIED)) {
-    findings.push_back({Rule::kDciFields, absl::StrCat("rnti_type is ", told.rnti_type(),
-                                                       ", but the UE takes it for its ",
-                                                       dci.temporary ? "TC-RNTI" : "C-RNTI")});
-  }
-  if (ToPrbs(told.prbs()) != dci.prbs || ToSymbols(told.symbols()) != dci.symbols) {
-    findings.push_back({Rule::kPdcchResources,
-                        absl::StrCat("the PRBs or symbols are not those of CCE ", dci.first_cce,
-                                     " of CORESET ", dci.space->coreset.id)});
-  }
-  const bool space_fits =
-      std::any_of(ue.search_spaces.begin(), ue.search_spaces.end(), [&](const SearchSpace& space) {
-        return std::cmp_equal(space.id, told.search_space_id()) &&
-               space.coreset.id == dci.space->coreset.id && space.MonitoredIn(dci.slot) &&
-               ue.Listens(space, dci.scrambling_rnti);
-      });
-  if (!space_fits || std::cmp_not_equal(told.rnti(), ue.rnti)) {
-    findings.push_back({Rule::kPdcchCandidate,
-                        absl::StrCat("the PDU names RNTI ", told.rnti(), " and search space ",
-                                     told.search_space_id(), ", but is found in ", dci.space->id)});
-  }
-
-  const DciLayout& layout = *dci.layout;
-  const Message* message = FieldMessage(told.dci(), layout);
-  if (message == nullptr || layout.downlink != listed_as_downlink) {
-    findings.push_back(
-        {Rule::kDciFields, absl::StrCat("in search space ", dci.space->id,
-                                        " the bits read as format ", layout.downlink ? "1_" : "0_",
-                                        layout.fallback  ? "0"
-                                        : layout.compact ? "2"
-                                                         : "1",
-                                        layout.order ? ", a PDCCH order" : "")});
-    return;
-  }
-  const auto* reflection = message->GetReflection();
-  const auto* descriptor = message->GetDescriptor();
-  for (const DciLayout::Field& field : layout.fields) {
-    if (field.name == nullptr) continue;
-    const uint32_t value = reflection->GetUInt32(*message, NamedField(descriptor, field.name));
-    if (std::cmp_not_equal(value, dci.values.*field.value)) {
-      findings.push_back(
-          {Rule::kDciFields, absl::StrCat(field.name, " is ", value, ", but the bits say ",
-                                          dci.values.*field.value)});
-    }
-  }
-}
-
 void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecision& decision,
                    const UePdus& told, Findings& findings) {
   const UeSetup& ue = *terminal.setup;
   std::vector<v1::PdschPdu> derived;
   for (const Assignment& assignment : terminal.assignments) {
-    const Reception* reception = assignment.In(slot);
-    if (reception == nullptr || assignment.empty) continue;
-    derived.emplace_back(reception->pdu)
-        .set_rate_matched_csi_rs(
-            RateMatchedCsiRs(*ue.cell, reception->left_out, decision, findings));
+    for (const Reception& reception : assignment.occasions) {
+      if (reception.slot != slot || assignment.empty) continue;
+      v1::PdschPdu& own = derived.emplace_back(reception.pdu);
+      own.set_rate_matched_csi_rs(
+          RateMatchedCsiRs(*ue.cell, reception.left_out, decision, findings));
+      // A member that has missed the first transmission takes a later one for it.
+      for (const v1::PdschPdu* pdu : told.pdschs) {
+        if (!assignment.fresh || !assignment.dynamic() || pdu->rnti() != own.rnti() ||
+            pdu->codewords_size() != 1 || pdu->codewords(0).new_data())
+          continue;
+        own.mutable_codewords(0)->clear_new_data();
+        own.mutable_codewords(0)->set_ldpc_base_graph(pdu->codewords(0).ldpc_base_graph());
+      }
+    }
   }
   std::vector<v1::PdschPdu> visible;
   for (const v1::PdschPdu* pdu : told.pdschs) {
@@ -233,7 +164,9 @@ void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& send
   for (const std::vector<UplinkSlot>* cases : {&sending, &skipping}) {
     for (const UplinkSlot& uplink : *cases) {
       for (const Pucch& pucch : uplink.pucchs) {
-        v1::PucchPdu pdu = ToPdu(*terminal.setup, terminal.ssb_index(), pucch);
+        v1::PucchPdu pdu =
+            ToPdu(*terminal.setup, terminal.tci.OfUplink(*terminal.setup, nullptr, terminal.slot()),
+                  pucch);
         if (seen.insert(pdu.SerializeAsString()).second) pucchs.push_back(std::move(pdu));
       }
     }

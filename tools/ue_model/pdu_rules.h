@@ -21,10 +21,6 @@ struct UePdus {
 void CompareCellPdus(const Cell& cell, int64_t slot, const v1::SlotDecision& decision,
                      Findings& findings);
 
-// `listed_as_downlink` tells which list of the decision the PDCCH is in.
-void ComparePdcch(const Terminal& terminal, const DetectedDci& dci, const v1::PdcchPdu& told,
-                  bool listed_as_downlink, Findings& findings);
-
 void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecision& decision,
                    const UePdus& told, Findings& findings);
 

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "tools/ue_model/cross_carrier.h"
 #include "tools/ue_model/link_loops.h"
 #include "tools/ue_model/mac_pdu.h"
 #include "tools/ue_model/phone_uplink.h"
+#include "tools/ue_model/tci_command.h"
 #include "tools/ue_model/uplink_slot.h"
 
 namespace nrsched::ue_model {
@@ -16,13 +18,41 @@ using DciPlace = std::pair<int64_t, int>;
 
 // A DCI of several blocks has one TPC command.
 bool IsAnotherDci(const DetectedDci& dci, DciPlace& last) {
-  const DciPlace place = {dci.end(), dci.first_cce};
+  const DciPlace place = {dci.end_time(), dci.first_cce};
   return std::exchange(last, place) != place;
 }
 
 }  // namespace
 
 struct Phone::State {
+  State& OnCell(int place) {
+    return place == terminal->setup->place ? *this : *secondaries[place - 1]->state_;
+  }
+
+  bool ListensFor(int64_t rnti) const {
+    const UeSetup& ue = *terminal->setup;
+    return rnti != 0 && (rnti == ue.rnti || rnti == ue.mcs_c_rnti || rnti == ue.cs_rnti ||
+                         rnti == ue.sp_csi_rnti || rnti == ue.tpc_srs_rnti ||
+                         (terminal->in_groups() && ue.GroupOf(rnti) != nullptr));
+  }
+
+  void Hear(const v1::PdcchPdu& pdcch) {
+    const std::optional<DetectedDci> dci = terminal->Hear(pdcch, unheard);
+    if (!dci || terminal->Repeats(*dci, pdcch)) return;
+    if (dci->layout->srs_switching) {
+      for (const std::unique_ptr<Phone>& other : secondaries) {
+        if (const std::optional<DciValues> block =
+                other->state_->terminal->AcceptSwitching(*dci, unheard))
+          other->state_->pusch_power.Apply(block->tpc);
+      }
+    } else if (NeedsSplitting(*dci)) {
+      for (const CellDci& part : SplitByCell(*terminal->setup, *dci, unheard))
+        OnCell(part.place).terminal->Accept(part.dci, unheard);
+    } else {
+      ordered |= terminal->Accept(*dci, unheard).kind == Terminal::Accepted::Kind::kOrder;
+    }
+  }
+
   // Runs the timers.
   void AdvanceTo(int64_t slot) {
     unheard.clear();
@@ -66,9 +96,15 @@ struct Phone::State {
         pusch_power.Apply(grant.dci.values.tpc);
       }
     }
+    if (primary != this) return;
     for (const Assignment* assignment : uplink.due.assignments) {
       if (!assignment->feedback) continue;
-      if (!assignment->recurring && IsAnotherDci(assignment->dci, pucch_command)) {
+      if (assignment->ack[0] && assignment->dci.layout->Bits(&DciValues::tci) > 0 &&
+          uplink.HarqAckEnd() > 0)
+        terminal->tci.Indicate(*terminal->setup, assignment->dci.values.tci, assignment->dci.slot,
+                               slot * kSymbols + uplink.HarqAckEnd());
+      if (!assignment->recurring && !assignment->ue->multicast &&
+          IsAnotherDci(assignment->dci, pucch_command)) {
         pucch_power.Apply(assignment->dci.values.tpc);
       }
       if (assignment->ack[0] && (assignment->ack[1] || assignment->allocation.codewords == 1))
@@ -81,8 +117,12 @@ struct Phone::State {
     }
   }
 
+  // These two are of the SpCell's alone.
   Cell cell;
+  Cells other_cells;
+  State* primary = this;
   std::optional<Terminal> terminal;
+  std::vector<std::unique_ptr<Phone>> secondaries;
   // A phone complains to nobody.
   Findings unheard;
   // The HARQ-ACK slot of the block that was decoded last.
@@ -102,24 +142,87 @@ struct Phone::State {
 Phone::Phone(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Phone::~Phone() = default;
 
-absl::StatusOr<std::unique_ptr<Phone>> Phone::Create(const v1::CellConfig& cell,
-                                                     const v1::UeConfig& ue,
-                                                     const Arrival& arrival) {
+absl::StatusOr<std::unique_ptr<Phone>> Phone::Create(
+    const v1::CellConfig& cell, const v1::UeConfig& ue, const Arrival& arrival,
+    absl::Span<const v1::CellConfig* const> other_cells) {
   absl::StatusOr<Cell> made = Cell::Create(cell);
   if (!made.ok()) return made.status();
   auto state = std::make_unique<State>();
   state->cell = *std::move(made);
-  absl::StatusOr<std::shared_ptr<const UeProfile>> profile = UeProfile::Create(state->cell, ue);
+  for (const v1::CellConfig* other : other_cells) {
+    if (!cell.has_carrier_group() || other->cell_id() == cell.cell_id() ||
+        other->carrier_group().carrier_group_id() != cell.carrier_group().carrier_group_id())
+      continue;
+    made = Cell::Create(*other);
+    if (!made.ok()) return made.status();
+    state->other_cells[other->cell_id()] = std::make_shared<const Cell>(*std::move(made));
+  }
+  absl::StatusOr<std::shared_ptr<const UeProfile>> profile =
+      UeProfile::Create(state->cell, ue, state->other_cells);
   if (!profile.ok()) return profile.status();
   state->terminal.emplace(*std::move(profile), arrival);
-  return std::unique_ptr<Phone>(new Phone(std::move(state)));
+  std::unique_ptr<Phone> phone(new Phone(std::move(state)));
+  phone->SetUpSecondaries(arrival.slot);
+  return phone;
 }
 
+// An SCell that stays keeps its HARQ processes and its power control.
+void Phone::SetUpSecondaries(int64_t slot) {
+  Terminal& terminal = *state_->terminal;
+  std::vector<std::unique_ptr<Phone>> old = std::exchange(state_->secondaries, {});
+  terminal.secondaries.clear();
+  if (terminal.setup->fallback) return;
+  for (const std::shared_ptr<const UeProfile>& profile : terminal.profile().secondaries) {
+    const int64_t own_slot =
+        std::max<int64_t>(0, state_->cell.FirstSlotOn(*profile->secondary_cell, slot));
+    const auto same = std::ranges::find_if(old, [&](const std::unique_ptr<Phone>& one) {
+      return one != nullptr && !one->state_->terminal->lost() &&
+             one->state_->terminal->profile().secondary_cell == profile->secondary_cell;
+    });
+    if (same != old.end()) {
+      (*same)->state_->terminal->Configure(profile, own_slot, state_->unheard);
+      state_->secondaries.push_back(std::move(*same));
+    } else {
+      auto state = std::make_unique<State>();
+      state->primary = state_.get();
+      state->terminal.emplace(profile, Arrival{own_slot}, &terminal);
+      state_->secondaries.emplace_back(new Phone(std::move(state)));
+    }
+    terminal.secondaries.push_back(&*state_->secondaries.back()->state_->terminal);
+  }
+}
+
+Phone* Phone::secondary(uint32_t cell_id) {
+  for (const std::unique_ptr<Phone>& other : state_->secondaries) {
+    if (other->state_->terminal->setup->cell->config.cell_id() == cell_id) return other.get();
+  }
+  return nullptr;
+}
+
+void Phone::LoseSecondary(uint32_t cell_id) {
+  if (Phone* other = secondary(cell_id)) other->state_->terminal->Lose();
+}
+
+std::vector<uint32_t> Phone::shared_rntis() const {
+  const UeSetup& ue = *state_->terminal->setup;
+  std::vector<uint32_t> rntis(1, ue.tpc_srs_rnti);
+  for (const std::unique_ptr<const UeSetup>& group : ue.groups) {
+    rntis.push_back(group->rnti);
+    rntis.push_back(group->cs_rnti);
+  }
+  std::erase(rntis, 0);
+  return rntis;
+}
+
+void Phone::LeaveGroups() { state_->terminal->LeaveGroups(); }
+
 absl::Status Phone::Configure(int64_t slot, const v1::UeConfig& ue) {
-  absl::StatusOr<std::shared_ptr<const UeProfile>> profile = UeProfile::Create(state_->cell, ue);
+  absl::StatusOr<std::shared_ptr<const UeProfile>> profile =
+      UeProfile::Create(state_->cell, ue, state_->other_cells);
   if (!profile.ok()) return profile.status();
   state_->AdvanceTo(slot);
   state_->terminal->Configure(*std::move(profile), slot, state_->unheard);
+  SetUpSecondaries(slot);
   return absl::OkStatus();
 }
 
@@ -140,16 +243,9 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
   Terminal& terminal = *state_->terminal;
   state_->AdvanceTo(slot);
   state_->ordered = false;
+  if (terminal.lost()) return {};
   for (const v1::PdcchPdu* pdcch : pdcchs) {
-    const int64_t rnti = pdcch->scrambling_rnti();
-    const UeSetup& ue = *terminal.setup;
-    if (rnti == 0 ||
-        (rnti != ue.rnti && rnti != ue.mcs_c_rnti && rnti != ue.cs_rnti && rnti != ue.sp_csi_rnti))
-      continue;
-    if (const std::optional<DetectedDci> dci = terminal.Hear(*pdcch, state_->unheard)) {
-      state_->ordered |=
-          terminal.Accept(*dci, state_->unheard).kind == Terminal::Accepted::Kind::kOrder;
-    }
+    if (state_->ListensFor(pdcch->scrambling_rnti())) state_->Hear(*pdcch);
   }
   terminal.Recur(state_->unheard);
   std::vector<PdschReception> receptions;
@@ -165,8 +261,12 @@ std::vector<PdschReception> Phone::Receive(int64_t slot,
     const bool flush = assignment.groups > 0 && !HasNewData(codewords) &&
                        reception->pdu.occasion() == 0 &&
                        dci.layout->Bits(&DciValues::cbg_flush) > 0 && dci.values.cbg_flush == 0;
-    receptions.push_back({reception->pdu, reception->data_res, assignment.ack,
-                          PartsOf(codewords, assignment.groups), assignment.decoded_cbgs, flush});
+    for (const Reception& occasion : assignment.occasions) {
+      if (occasion.slot == slot)
+        receptions.push_back({occasion.pdu, occasion.data_res, assignment.ack,
+                              PartsOf(codewords, assignment.groups), assignment.decoded_cbgs,
+                              flush});
+    }
   }
   return receptions;
 }
@@ -179,7 +279,7 @@ void Phone::SetDecoded(int harq_id, bool decoded, int codeword) {
   assignment->ack[codeword] = true;
   state_->terminal->dl_harq[harq_id][assignment->pdu().codewords(codeword).transport_block()]
       .decoded = true;
-  state_->ack_slot = assignment->ack_slot;
+  state_->primary->ack_slot = assignment->ack_slot;
   if (assignment->dci.temporary) state_->terminal->ResolveContention(false);
 }
 
@@ -191,16 +291,21 @@ void Phone::SetDecodedCbgs(int harq_id, uint8_t cbgs) {
 }
 
 void Phone::ApplyMacCe(const v1::MacCe& ce) {
-  Terminal& terminal = *state_->terminal;
+  State& state = *state_->primary;
+  Terminal& terminal = *state.terminal;
   if (ce.lcid() == kTimingAdvanceLcid && LeadingOctets(ce) <= 63) {
     terminal.Align(terminal.slot());
-    state_->timing.Apply(state_->cell, static_cast<int>(LeadingOctets(ce)), terminal.slot());
+    state.timing.Apply(state.cell, static_cast<int>(LeadingOctets(ce)), terminal.slot());
   } else if (ce.lcid() == kSpZpCsiRsLcid) {
-    terminal.activated_zp.Apply(state_->cell, SemiPersistentZp::Command(LeadingOctets(ce)),
-                                state_->ack_slot);
+    terminal.activated_zp.Apply(state.cell, SemiPersistentZp::Command(LeadingOctets(ce)),
+                                state.ack_slot);
   } else if (ce.lcid() == kSpSrsLcid || ce.lcid() == kSpCsiLcid) {
-    terminal.activations.Apply(state_->cell, {ce.lcid() == kSpSrsLcid, LeadingOctets(ce)},
-                               state_->ack_slot);
+    terminal.activations.Apply(state.cell, {ce.lcid() == kSpSrsLcid, LeadingOctets(ce)},
+                               state.ack_slot);
+  } else if (IsTciCommand(ce)) {
+    const char* complaint = nullptr;
+    if (std::optional<TciCommand> command = ReadTciCommand(*terminal.setup, ce, complaint))
+      terminal.tci.Activate(*terminal.setup, *std::move(command), state.ack_slot);
   }
 }
 
@@ -225,11 +330,14 @@ Transmissions Phone::Transmit(int64_t slot,
   Terminal& terminal = *state_->terminal;
   if (slot != terminal.slot()) state_->ordered = false;
   state_->AdvanceTo(slot);
-  Transmissions sent = {.timing_adjustment_ns = state_->timing.AdjustmentNs(slot)};
+  State& primary = *state_->primary;
+  Transmissions sent = {.timing_adjustment_ns = primary.timing.AdjustmentNs(
+                            terminal.setup->cell->FirstSlotOn(primary.cell, slot))};
   if (terminal.recurs() || !terminal.grants.empty()) state_->StartGrants();
-  if (terminal.idle() && !terminal.HasPeriodicUplink()) return sent;
+  if (terminal.idle() && !terminal.HasPeriodicUplink() && !terminal.AwaitsSecondaries())
+    return sent;
   const UeSetup& ue = *terminal.setup;
-  UplinkSlot uplink = DeriveUplink(terminal, {.positive_sr = state_->sr_pending}, state_->unheard);
+  UplinkSlot uplink = DeriveUplink(terminal, {.positive_sr = primary.sr_pending}, state_->unheard);
   state_->Account(uplink);
   for (const PuschOccasion& pusch : uplink.puschs) {
     PuschTransmission& own = sent.puschs.emplace_back(SendPusch(terminal, pusch, measure));
@@ -242,17 +350,21 @@ Transmissions Phone::Transmit(int64_t slot,
     if (pucch.report != nullptr)
       uci.csi_part1 =
           MeasureAndPack(terminal, *pucch.report, pucch.resource->start, 0, measure).part1;
-    sent.pucchs.push_back(
-        {ToPdu(ue, terminal.ssb_index(), pucch), std::move(uci), state_->pucch_power.db});
+    sent.pucchs.push_back({ToPdu(ue, terminal.tci.OfUplink(ue, nullptr, slot), pucch),
+                           std::move(uci), state_->pucch_power.db});
   }
   for (SrsOccasion& srs : uplink.srs)
     sent.srs.push_back({std::move(srs.pdu), srs.resource->first_antenna});
   sent.srs_closed_loop_db = state_->pusch_power.db;
-  terminal.Forget(slot + 1);
+  // The slots of other cells may yet need what this one has.
+  if (ue.cells.size() == 1) terminal.Forget(slot + 1);
   return sent;
 }
 
-bool Phone::idle() const { return state_->terminal->idle() && !state_->terminal->recurs(); }
+bool Phone::idle() const {
+  return state_->terminal->idle() && !state_->terminal->recurs() &&
+         !state_->terminal->AwaitsSecondaries();
+}
 
 bool Phone::has_configured_grant() const { return state_->terminal->has_configured_grant(); }
 

@@ -95,6 +95,7 @@ struct PuschTransmission {
   UciPlace uci_place;
   // By port, then layer: W of TS 38.211 6.3.1.5, which for non-codebook transmission is the
   // identity. The UE sends power_scaling times the power of TS 38.213 7.1.1, whatever W's norm.
+  // With a second beam, the ports of the first panel are followed by as many of the second.
   std::vector<std::complex<float>> precoder;
   double power_scaling = 1;
   // The sum of the TPC commands so far: f of TS 38.213 7.1.1.
@@ -216,6 +217,8 @@ class Phone {
 
  private:
   struct State;
+  // Makes those of the configuration in force.
+  void SetUpSecondaries(int64_t slot);
   explicit Phone(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;
 };

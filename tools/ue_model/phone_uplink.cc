@@ -1,9 +1,29 @@
 #include "tools/ue_model/phone_uplink.h"
 
 #include "tools/ue_model/transport_block.h"
+#include "tools/ue_model/two_srs_sets.h"
 #include "tools/ue_model/uci_on_pusch.h"
 
 namespace nrsched::ue_model {
+
+namespace {
+
+// As in PuschTransmission.
+std::vector<std::complex<float>> PrecoderOfPanels(const UeSetup& ue, const v1::PuschPdu& pdu) {
+  if (!pdu.has_second_beam()) return PuschPrecoder(ue, pdu);
+  const size_t layers = pdu.nrof_layers();
+  std::vector<std::complex<float>> both(2 * layers * pdu.nrof_ports());
+  for (const int panel : {0, 1}) {
+    const v1::PuschPdu own = PanelOf(pdu, panel);
+    const std::vector<std::complex<float>> w = PuschPrecoder(ue, own);
+    const size_t corner = panel * (pdu.nrof_ports() * layers + layers - own.nrof_layers());
+    for (size_t n = 0; n < w.size(); ++n)
+      both[corner + n / own.nrof_layers() * layers + n % own.nrof_layers()] = w[n];
+  }
+  return both;
+}
+
+}  // namespace
 
 std::array<BlockParts, 2> PartsOf(const Codewords& codewords, int groups) {
   std::array<BlockParts, 2> parts;
@@ -14,8 +34,11 @@ std::array<BlockParts, 2> PartsOf(const Codewords& codewords, int groups) {
 
 CsiBits MeasureAndPack(const Terminal& terminal, const CsiReport& report, int symbol, int z_prime,
                        Measure measure) {
-  const CsiValues values = measure({report.format, MeasuredSlot(*terminal.setup->cell, report,
-                                                                terminal.slot(), symbol, z_prime)});
+  const Cell& own = *terminal.setup->cell;
+  const CsiValues values =
+      measure({report.format,
+               MeasuredSlot(*report.cell, report, own.FirstSlotOn(*report.cell, terminal.slot()),
+                            symbol, z_prime)});
   return report.on_pucch() ? PackForPucch(report.format, values)
                            : PackForPusch(report.format, values);
 }
@@ -25,8 +48,9 @@ PuschTransmission SendPusch(const Terminal& terminal, const PuschOccasion& pusch
   const Grant& grant = *pusch.grant;
   PuschTransmission sent = {
       .pdu = pusch.pdu,
-      .precoder = PuschPrecoder(ue, pusch.pdu),
-      .power_scaling = PowerScaling(ue, pusch.pdu),
+      .precoder = PrecoderOfPanels(ue, pusch.pdu),
+      .power_scaling = pusch.pdu.has_second_beam() ? PowerScaling(ue, PanelOf(pusch.pdu, 0))
+                                                   : PowerScaling(ue, pusch.pdu),
       .parts = PartsOf(pusch.pdu.codewords(), grant.groups),
       .confirms_configured_grant = grant.confirms && pusch.pdu.occasion() == 0};
   std::vector<CsiBits> reports;

@@ -42,6 +42,32 @@ void VisitMatrices(const v1::PdschPdu& pdu, Visit visit) {
   }
 }
 
+// The weights of each of the two TRPs, as PDUs without a second beam. None if they cannot be
+// parted.
+std::vector<v1::PdschPdu> PartByTrp(const v1::PdschPdu& pdu) {
+  const int layers = static_cast<int>(std::min(pdu.nrof_layers(), 8u));
+  const int second = pdu.second_beam().use() == v1::SecondBeam::USE_LAYERS
+                         ? static_cast<int>(std::min(pdu.second_beam().nrof_layers(), 8u))
+                         : 0;
+  if (second >= layers) return {};
+  std::vector<v1::PdschPdu> parts(2, pdu);
+  for (v1::PdschPdu& part : parts) {
+    part.clear_second_beam();
+    part.clear_precoder();
+  }
+  parts[1].set_ssb_index(pdu.second_beam().ssb_index());
+  if (second > 0) {
+    parts[0].set_nrof_layers(layers - second);
+    parts[1].set_nrof_layers(second);
+  }
+  for (int n = 0; n < pdu.precoder_size(); ++n) {
+    const bool of_second =
+        second > 0 ? n / 2 % layers >= layers - second : 2 * n >= pdu.precoder_size();
+    parts[of_second ? 1 : 0].add_precoder(pdu.precoder(n));
+  }
+  return parts;
+}
+
 }  // namespace
 
 int64_t PrecoderPorts(const v1::PdschPdu& pdu) {
@@ -50,6 +76,10 @@ int64_t PrecoderPorts(const v1::PdschPdu& pdu) {
 }
 
 void CheckPrecoder(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings) {
+  if (pdu.second_beam().use() != v1::SecondBeam::USE_UNSPECIFIED) {
+    for (const v1::PdschPdu& part : PartByTrp(pdu)) CheckPrecoder(ue, part, findings);
+    return;
+  }
   const auto report = [&](std::string detail) {
     findings.push_back({Rule::kPdschPrecoder, std::move(detail)});
   };
@@ -74,15 +104,22 @@ void CheckPrecoder(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& finding
   });
 }
 
-std::optional<Finding> ExcessPower(const v1::SlotDecision& decision) {
-  std::vector<std::array<double, kSymbols>> total(kMaxRbs);
-  for (const v1::PdschPdu& pdu : decision.pdschs()) {
+std::optional<Finding> ExcessPower(const Cell& cell, const v1::SlotDecision& decision) {
+  // By resource block, then TRP and symbol.
+  std::vector<std::array<double, size_t{2} * kSymbols>> total(kMaxRbs);
+  const auto add = [&](const v1::PdschPdu& pdu) {
     const Symbols symbols = ToSymbols(pdu.symbols());
+    const int origin = cell.TrpOf(pdu.ssb_index()) * kSymbols;
     VisitMatrices(pdu, [&](int64_t first, int64_t end, double power) {
       for (int64_t prb = first; prb < end; ++prb) {
-        for (int l = FirstSymbol(symbols); l < EndSymbol(symbols); ++l) total[prb][l] += power;
+        for (int l = FirstSymbol(symbols); l < EndSymbol(symbols); ++l)
+          total[prb][origin + l] += power;
       }
     });
+  };
+  // One with a second beam shares no resource element.
+  for (const v1::PdschPdu& pdu : decision.pdschs()) {
+    if (pdu.second_beam().use() == v1::SecondBeam::USE_UNSPECIFIED) add(pdu);
   }
   for (int prb = 0; prb < kMaxRbs; ++prb) {
     const double most = std::ranges::max(total[prb]);

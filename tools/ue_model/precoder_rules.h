@@ -15,7 +15,7 @@ int64_t PrecoderPorts(const v1::PdschPdu& pdu);
 
 void CheckPrecoder(const UeSetup& ue, const v1::PdschPdu& pdu, Findings& findings);
 
-// On the PDSCHs of a slot together.
-std::optional<Finding> ExcessPower(const v1::SlotDecision& decision);
+// On the PDSCHs of a slot together, at each TRP.
+std::optional<Finding> ExcessPower(const Cell& cell, const v1::SlotDecision& decision);
 
 }  // namespace nrsched::ue_model

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "phy_procs/tables/ptrs.h"
+#include "tools/ue_model/trp_scheme.h"
+#include "tools/ue_model/two_srs_sets.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -56,15 +58,28 @@ std::array<std::vector<int>, 2> SharingLayers(const UeSetup& ue, const v1::Pusch
 // TS 38.212 Tables 7.3.1.1.2-25 to -26A. None if the field names a port that there is not.
 std::vector<int> PtrsLayers(const UeSetup& ue, const DetectedDci& dci, int codeword,
                             const v1::PuschPdu& pdu) {
-  const int field = dci.values.ptrs_association;
+  // With two SRS sets that take turns, each has a field, or up to 2 layers a bit
+  // (Table 7.3.1.1.2-25A).
+  const bool turns = dci.values.srs_set >= 2 && !pdu.has_second_beam();
+  const bool one_bit = turns && dci.layout->Bits(&DciValues::second_ptrs_association) == 0;
+  int field = turns && pdu.srs_resource_set() == 1 ? dci.values.second_ptrs_association
+                                                   : dci.values.ptrs_association;
+  if (one_bit) field = dci.values.ptrs_association >> (1 - pdu.srs_resource_set()) & 1;
   const int layers = static_cast<int>(pdu.nrof_layers());
   const int bits = dci.layout->Bits(&DciValues::ptrs_association);
+  // Own choice: maxNrofPorts also stands for maxNrofPorts-SDM.
+  if (const int second = static_cast<int>(pdu.second_beam().nrof_layers());
+      second > 0 && ue.ul.ptrs->max_nrof_ports() == 2) {
+    if (field / 2 >= layers - second || field % 2 >= second) return {};
+    return {field / 2, layers - second + field % 2};
+  }
   if (ue.ul.ptrs->max_nrof_ports() < 2 || bits == 0) {
     if (field >= CodewordLayers(layers, codeword)) return {};
     return {(codeword == 0 ? 0 : layers / 2) + field};
   }
-  const int places[] = {field >> bits / 2, field % (1 << bits / 2)};
-  const std::array<std::vector<int>, 2> sharing = SharingLayers(ue, pdu);
+  const std::array<std::vector<int>, 2> sharing = SharingLayers(ue, PanelOf(pdu, 0));
+  std::array<int, 2> places = {field >> bits / 2, field % (1 << bits / 2)};
+  if (one_bit) places.fill(sharing[0].empty() || sharing[1].empty() ? field : 0);
   std::vector<int> chosen;
   for (int port = 0; port < 2; ++port) {
     if (sharing[port].empty()) continue;
@@ -93,6 +108,18 @@ int UplinkPtrsBoost(const UeSetup& ue, const v1::PuschPdu& pdu, int layer, int p
   return 300 * (ptrs_ports - (layers == 4 && coherent == 2 ? 0 : 1));
 }
 
+// The same, or with SDM Table 6.2.3.1-3B.
+int PanelPtrsBoost(const UeSetup& ue, const v1::PuschPdu& pdu, int layer, int ptrs_ports) {
+  const v1::PuschPdu first = PanelOf(pdu, 0);
+  if (pdu.second_beam().use() != v1::SecondBeam::USE_LAYERS)
+    return UplinkPtrsBoost(ue, first, layer, ptrs_ports);
+  const v1::PuschPdu own = std::cmp_less(layer, first.nrof_layers()) ? first : PanelOf(pdu, 1);
+  const bool coherent =
+      std::cmp_equal(std::popcount(PortsOfLayers(ue, own).front()), own.nrof_ports());
+  return 300 * (ptrs_ports -
+                (own.nrof_layers() == 2 && (coherent || ue.ul.ptrs->ptrs_power() == 1) ? 0 : 1));
+}
+
 // Table 6.2.3.2-1.
 void SetPtrsGroups(const v1::PtrsConfig& config, size_t prbs, v1::PuschPdu& pdu) {
   for (int n = 0; n < config.sample_density_size(); ++n) {
@@ -111,6 +138,24 @@ int PtrsSubcarrier(bool type_2, int port, uint32_t offset) {
   constexpr int kOfType2[] = {0, 1, 6, 7};
   if (type_2) return port % 6 / 2 * 2 + kOfType2[(offset + port % 2 + port / 12 * 2) % 4];
   return (kOfType1[offset % 4] + port % 2 * 2 + port % 4 / 2 + port / 8 * 4) % 12;
+}
+
+// The resource blocks of FDM scheme A, or the layers of SDM, of one state.
+v1::PdschPdu PartOfState(v1::PdschPdu pdu, int state) {
+  if (pdu.second_beam().use() == v1::SecondBeam::USE_LAYERS) {
+    pdu.mutable_dmrs()->set_port_mask(PortsByState(pdu.dmrs())[state]);
+    pdu.set_nrof_layers(std::popcount(pdu.dmrs().port_mask()));
+    return pdu;
+  }
+  const Prbs prbs = PrbsByState(ToPrbs(pdu.prbs()), static_cast<int>(pdu.prb_bundle_size()))[state];
+  pdu.clear_prbs();
+  SetIntervals(pdu.mutable_prbs(), prbs);
+  return pdu;
+}
+
+bool IsParted(const v1::PdschPdu& pdu) {
+  return pdu.second_beam().use() == v1::SecondBeam::USE_LAYERS ||
+         pdu.second_beam().use() == v1::SecondBeam::USE_BUNDLES;
 }
 
 }  // namespace
@@ -158,10 +203,40 @@ const char* SetPtrs(const UeSetup& ue, const DetectedDci& dci, InitialMcs initia
   const int count = static_cast<int>(layers.size());
   ptrs.set_dmrs_port_mask(PortOfLayer(pdu.dmrs(), layers.front()) |
                           PortOfLayer(pdu.dmrs(), layers.back()));
-  ptrs.set_boost_centi_db(UplinkPtrsBoost(ue, pdu, layers.front(), count));
-  if (count == 2) ptrs.set_second_boost_centi_db(UplinkPtrsBoost(ue, pdu, layers.back(), count));
+  ptrs.set_boost_centi_db(PanelPtrsBoost(ue, pdu, layers.front(), count));
+  if (count == 2) ptrs.set_second_boost_centi_db(PanelPtrsBoost(ue, pdu, layers.back(), count));
   *pdu.mutable_ptrs() = ptrs;
   return nullptr;
+}
+
+bool SetPtrsByState(const UeSetup& ue, const DetectedDci& dci, InitialMcs initial,
+                    v1::PdschPdu& pdu) {
+  if (!ue.dl.ptrs || !IsParted(pdu)) {
+    SetPtrs(ue, dci, initial, pdu);
+    return true;
+  }
+  std::array<v1::PdschPdu, 2> parts = {PartOfState(pdu, 0), PartOfState(pdu, 1)};
+  for (v1::PdschPdu& part : parts) SetPtrs(ue, dci, initial, part);
+  if (parts[0].has_ptrs()) *pdu.mutable_ptrs() = parts[0].ptrs();
+  if (pdu.second_beam().use() == v1::SecondBeam::USE_BUNDLES)
+    return parts[0].ptrs().frequency_density() == parts[1].ptrs().frequency_density();
+  if (pdu.has_ptrs() && ue.dl.ptrs->max_nrof_ports() == 2) {
+    pdu.mutable_ptrs()->set_dmrs_port_mask(parts[0].ptrs().dmrs_port_mask() |
+                                           parts[1].ptrs().dmrs_port_mask());
+    pdu.mutable_ptrs()->set_second_boost_centi_db(parts[1].ptrs().boost_centi_db());
+  }
+  return true;
+}
+
+std::vector<Res> PtrsResByState(const v1::PdschPdu& pdu) {
+  if (!IsParted(pdu)) return {PtrsRes(pdu)};
+  std::vector<Res> res;
+  for (const int state : {0, 1}) {
+    v1::PdschPdu part = PartOfState(pdu, state);
+    part.mutable_ptrs()->set_dmrs_port_mask(pdu.ptrs().dmrs_port_mask() & part.dmrs().port_mask());
+    if (part.ptrs().dmrs_port_mask() != 0) res.push_back(PtrsRes(part));
+  }
+  return res;
 }
 
 // The count of symbols starts anew after each DM-RS.

@@ -28,7 +28,7 @@ int PrbsNeeded(const Pucch& pucch) {
 }
 
 Finding NoResource(const HarqAckSlot& due, int bits) {
-  const Assignment& last = *due.assignments.back();
+  const Assignment& last = due.Last();
   if (!last.dynamic())
     return {Rule::kPucchResource, absl::StrCat("n1PUCCH-AN cannot carry ", bits, " bits")};
   return {Rule::kPucchResource, absl::StrCat("indicator ", last.dci.values.pucch_resource,
@@ -118,8 +118,8 @@ const PucchResource* HarqAckResource(const HarqAckSlot& due, int bits) {
   // Own choice: of several SPS configurations, that of the lowest index gives the resource.
   if (!due.assignments.back()->dynamic())
     return bits <= 2 ? &due.assignments.front()->sps->n1_pucch_an : nullptr;
-  const PucchSetup& setup = due.ue->pucch;
-  const DetectedDci& last = due.assignments.back()->dci;
+  const DetectedDci& last = due.Last().dci;
+  const PucchSetup& setup = last.layout->multicast ? due.ue->multicast_pucch : due.ue->pucch;
   if (!setup.common.empty()) {
     return &setup.common[CommonPucchIndex(last.first_cce, last.space->coreset.nrof_cces(),
                                           last.values.pucch_resource)];

@@ -4,6 +4,7 @@
 
 #include "phy_procs/tables/resource_allocation.h"
 #include "tools/ue_model/pusch_shape.h"
+#include "tools/ue_model/two_srs_sets.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -15,6 +16,10 @@ Repetition RepetitionOf(const UeSetup& ue, const Grant& grant, const FormatSetup
   Repetition repetition = {.type_b = format.repetition_b,
                            .rvs = phy::kRepetitionRvCycle[grant.allocation.rv],
                            .hopping = format.hopping};
+  repetition.first_set = FirstSrsSet(ue, grant.dci);
+  repetition.two_sets = grant.dci.values.srs_set >= 2 && !HasTwoPanels(ue);
+  repetition.mapping = ue.pusch.mapping_pattern();
+  repetition.rv_offset = static_cast<int>(ue.pusch.sequence_offset_for_rv() % 4);
   if (config != nullptr) {
     repetition.count = std::max(1u, config->rep_k());
     repetition.rvs = {};
@@ -28,6 +33,7 @@ Repetition RepetitionOf(const UeSetup& ue, const Grant& grant, const FormatSetup
     repetition.count = format.aggregation_factor;
   }
   if (row.repetitions > 0) repetition.count = row.repetitions;
+  if (!grant.ul_sch && repetition.two_sets) repetition.count = 2;
   repetition.available_slots =
       !repetition.type_b && ue.cell->tdd() &&
       (row.tboms_slots > 1 || (repetition.count > 1 && ue.pusch.available_slot_counting()));
@@ -90,12 +96,33 @@ bool TakeCsiRequest(const UeSetup& ue, Grant& grant, Findings& findings) {
 
 // What a PUSCH with reports lacks for them, or null.
 const char* CsiOccasionComplaint(const Grant& grant) {
-  if (!grant.ul_sch && !IsOneWholeOccasion(grant))
+  if (!grant.ul_sch && grant.repetition.two_sets && grant.repetition.type_b) {
+    if (grant.occasions.size() != 2 ||
+        std::ranges::count(grant.occasions, grant.allocation.row.length, &Occasion::length) != 2)
+      return "the PUSCH of CSI alone is not two whole repetitions";
+  } else if (!grant.ul_sch && !grant.repetition.two_sets && !IsOneWholeOccasion(grant)) {
     return "the PUSCH of CSI alone is not one whole repetition";
+  }
   const Occasion& first = grant.occasions.front();
   return first.index > 0 || (grant.repetition.type_b && first.length == 1)
              ? "the first repetition, which has the CSI, is omitted or has one symbol"
              : nullptr;
+}
+
+// TS 38.214 6.1.2.1. A repetition of CSI alone that does not carry it is not sent.
+void PlaceSecondCsi(const UeSetup& ue, Grant& grant) {
+  const std::vector<Occasion>& all = grant.occasions;
+  const auto other = std::ranges::find(all, 1 - all.front().srs_set, &Occasion::srs_set);
+  const bool is_first_of_set =
+      grant.repetition.type_b ||
+      (other != all.end() &&
+       other->index == (TurnOf(1, grant.repetition.count, grant.repetition.mapping) == 1 ? 1 : 2));
+  if (other != all.end() && is_first_of_set && other->length == all.front().length &&
+      (ue.csi.on_both_sets >> grant.dci.values.csi_request & 1) != 0) {
+    grant.second_csi_occasion = other - all.begin();
+  } else if (!grant.ul_sch) {
+    grant.occasions.resize(1);
+  }
 }
 
 std::optional<Grant> DeriveGrant(const UeSetup& ue, const DetectedDci& dci,
@@ -130,6 +157,7 @@ std::optional<Grant> DeriveGrant(const UeSetup& ue, const DetectedDci& dci,
   }
   if (const char* complaint = grant.reports.empty() ? nullptr : CsiOccasionComplaint(grant))
     return Discard(findings, Rule::kCsiRequest, complaint);
+  if (grant.repetition.two_sets && !grant.reports.empty()) PlaceSecondCsi(ue, grant);
   HarqProcess& process = processes[harq_id];
   return ShapeGrant(ue, std::move(grant), config, process, findings);
 }
@@ -151,7 +179,7 @@ Symbols Grant::DmrsSymbols(const Occasion& occasion) const {
 
 v1::PuschPdu Grant::Pdu(const UeSetup& ue, size_t place) const {
   const Occasion& occasion = occasions[place];
-  v1::PuschPdu own = pdu;
+  v1::PuschPdu own = occasion.srs_set == 1 && second_set_pdu ? *second_set_pdu : pdu;
   own.set_occasion(place);
   own.set_nrof_occasions(occasions.size());
   SetInterval(own.mutable_symbols(), occasion.first_symbol, occasion.length);

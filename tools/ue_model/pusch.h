@@ -26,6 +26,8 @@ struct Grant {
   Repetition repetition;
   // What the occasions have alike. With Type B its DM-RS is that of a nominal repetition.
   v1::PuschPdu pdu;
+  // The same for those with the second of two SRS sets that take turns.
+  std::optional<v1::PuschPdu> second_set_pdu;
   // Those that are transmitted: at least one.
   std::vector<Occasion> occasions;
   // M, if the DCI schedules by code block groups.
@@ -43,6 +45,11 @@ struct Grant {
   // Those that the DCI asks for, which go on the first occasion.
   CsiReports reports;
   CsiCost cost;
+  // The place of an occasion of the other SRS set that carries them too, or 0; unless it or the
+  // first has HARQ-ACK.
+  size_t second_csi_occasion = 0;
+  // The first has had, in a slot that has been derived.
+  mutable bool first_had_harq_ack = false;
   // The one that takes any UCI (TS 38.212 6.2.7).
   int uci_codeword = 0;
 };

@@ -3,9 +3,11 @@
 #include <span>
 
 #include "phy_procs/tables/antenna_ports.h"
+#include "phy_procs/tables/two_trp_ports.h"
 #include "tools/ue_model/link_setup.h"
 #include "tools/ue_model/ptrs.h"
 #include "tools/ue_model/transport_block.h"
+#include "tools/ue_model/two_srs_sets.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -20,40 +22,51 @@ phy::DmrsShape PuschDmrsShape(const UeSetup& ue, const Grant& grant) {
   return layout.fallback ? phy::DmrsShape{.type = shape.type} : shape;
 }
 
-// Sets layers, precoder and DM-RS ports (TS 38.214 6.1.1 and 6.2.2). Returns a complaint, or null.
-const char* SetSpatialFields(const UeSetup& ue, const DetectedDci& dci, phy::DmrsShape shape,
-                             v1::PuschPdu& pdu) {
+// Sets layers, precoder and DM-RS ports (TS 38.214 6.1.1 and 6.2.2).
+std::optional<Finding> SetSpatialFields(const UeSetup& ue, const DetectedDci& dci,
+                                        phy::DmrsShape shape, v1::PuschPdu& pdu) {
+  const auto complaint = [](const char* detail) { return Finding{Rule::kDciContent, detail}; };
   if (dci.layout->fallback) {
     pdu.set_nrof_layers(1);
     pdu.set_nrof_ports(1);
     const bool with_data = pdu.symbols().length() <= 2 && !pdu.transform_precoding();
     SetDmrsPorts(shape, {static_cast<uint8_t>(with_data ? 1 : shape.type + 1), 1},
                  *pdu.mutable_dmrs());
-    return nullptr;
+    return std::nullopt;
   }
   const DciValues& values = dci.values;
   const FormatSetup& format = ue.ul.Of(*dci.layout);
   const auto& by_sri = format.precoders[pdu.transform_precoding() ? 1 : 0].entries;
-  if (by_sri.empty()) return "DCI formats 0_1 and 0_2 need txConfig";
-  if (values.sri >= std::ssize(by_sri)) return "the SRI names no resource";
+  if (by_sri.empty()) return complaint("DCI formats 0_1 and 0_2 need txConfig");
+  if (values.sri >= std::ssize(by_sri)) return complaint("the SRI names no resource");
   if (values.precoding >= std::ssize(by_sri[values.sri]))
-    return "the precoding information is reserved";
+    return complaint("the precoding information is reserved");
   const Precoders::Entry precoder = by_sri[values.sri][values.precoding];
-  if (precoder.layers > format.max_rank) return "the rank is above maxRank";
-  const phy::AntennaPortsTable ports =
-      phy::PuschAntennaPortsTable(shape, precoder.layers, pdu.transform_precoding());
-  if (values.antenna_ports >= std::ssize(ports)) return "the antenna ports value is reserved";
-  SetDmrsPorts(shape, ports[values.antenna_ports], *pdu.mutable_dmrs());
   pdu.set_nrof_layers(precoder.layers);
   if (precoder.resource_mask != 0) {
     pdu.set_nrof_ports(precoder.layers);
     pdu.set_srs_resource_mask(precoder.resource_mask);
-    return nullptr;
+  } else {
+    pdu.set_nrof_ports(ue.srs.ForPusch()[values.sri].config.nrof_srs_ports());
+    pdu.set_srs_resource_indicator(values.sri);
+    pdu.set_tpmi(precoder.tpmi);
   }
-  pdu.set_nrof_ports(ue.srs.ForPusch()[values.sri].config.nrof_srs_ports());
-  pdu.set_srs_resource_indicator(values.sri);
-  pdu.set_tpmi(precoder.tpmi);
-  return nullptr;
+  if (values.srs_set >= 2 && HasTwoPanels(ue)) {
+    if (std::optional<Finding> found = AddSecondPanel(ue, dci, pdu)) return found;
+  } else if (precoder.layers > format.max_rank) {
+    return complaint("the rank is above maxRank");
+  }
+  if (values.srs_set < 2) pdu.set_srs_resource_set(FirstSrsSet(ue, dci));
+
+  const int rank = static_cast<int>(pdu.nrof_layers());
+  const phy::AntennaPortsTable ports =
+      ue.pusch.max_rank_sdm() > 0 && !pdu.transform_precoding()
+          ? phy::PuschSdmAntennaPortsTable(shape, rank)
+          : phy::PuschAntennaPortsTable(shape, rank, pdu.transform_precoding());
+  if (values.antenna_ports >= std::ssize(ports))
+    return complaint("the antenna ports value is reserved");
+  SetDmrsPorts(shape, ports[values.antenna_ports], *pdu.mutable_dmrs());
+  return std::nullopt;
 }
 
 // TS 38.214 6.1.3.
@@ -152,8 +165,9 @@ std::optional<Grant> ShapeGrant(const UeSetup& ue, Grant grant,
         absl::StrCat(prbs, " PRBs of allocation type ", allocation.frequency.type_0 ? 0 : 1,
                      "; allowed: type 1 and a product of 2, 3 and 5"));
   }
-  if (const char* complaint = SetSpatialFields(ue, dci, PuschDmrsShape(ue, grant), pdu)) {
-    return Discard(findings, Rule::kDciContent, complaint);
+  if (const std::optional<Finding> complaint =
+          SetSpatialFields(ue, dci, PuschDmrsShape(ue, grant), pdu)) {
+    return Discard(findings, complaint->rule, complaint->detail);
   }
   if (const std::optional<Finding> complaint = RepetitionComplaint(ue, grant)) {
     return Discard(findings, complaint->rule, complaint->detail);
@@ -182,8 +196,20 @@ std::optional<Grant> ShapeGrant(const UeSetup& ue, Grant grant,
   if (!SetPuschCodewords(ue, config, process, grant, findings)) return std::nullopt;
   const InitialMcs initial = grant.ul_sch ? InitialMcsOf(pdu.codewords(), process) : InitialMcs();
   grant.uci_codeword = pdu.codewords_size() == 2 && initial[1] > initial[0] ? 1 : 0;
+  if (grant.repetition.two_sets) {
+    v1::PuschPdu& second = grant.second_set_pdu.emplace(pdu);
+    if (const std::optional<Finding> complaint = UseSecondSet(ue, dci, second))
+      return Discard(findings, complaint->rule, complaint->detail);
+    if (const char* complaint = SetPtrs(ue, dci, initial, second))
+      return Discard(findings, Rule::kDciContent, complaint);
+  }
   if (const char* complaint = SetPtrs(ue, dci, initial, pdu))
     return Discard(findings, Rule::kDciContent, complaint);
+  if (grant.second_csi_occasion > 0 &&
+      std::popcount(pdu.ptrs().dmrs_port_mask()) !=
+          std::popcount(grant.second_set_pdu->ptrs().dmrs_port_mask()))
+    return Discard(findings, Rule::kSrsResourceSets,
+                   "the two repetitions with the CSI differ in their number of PT-RS ports");
   return grant;
 }
 

@@ -47,7 +47,10 @@ LeftOut RateMatch(const UeSetup& ue, const SemiPersistentZp& activated, const De
   };
 
   for (const Ssb& ssb : cell.Ssbs(slot)) leave(ssb.res());
-  if (dci.slot == slot) leave({dci.prbs, dci.symbols});
+  if (dci.slot == slot && dci.linked.empty()) leave({dci.prbs, dci.symbols});
+  for (const LinkedCandidate& candidate : dci.linked) {
+    if (dci.slot == slot) leave({candidate.prbs, candidate.symbols});
+  }
   leave_csi_rs(ue.csi_rs, out.csi_rs);
   for (const auto& [id, set] : setup.semi_persistent) {
     if (activated.Active(ue.dl.bwp_indicator, id, slot)) leave_csi_rs(set, out.csi_rs);

@@ -3,19 +3,39 @@
 namespace nrsched::ue_model {
 namespace {
 
+// Gives each occasion, sent or omitted, its SRS set and its redundancy version (Tables 6.1.2.1-2
+// and -3).
+struct Turns {
+  Occasion Take(Occasion occasion, int nominal, int tboms_slots) {
+    occasion.srs_set =
+        repetition.first_set ^
+        (repetition.two_sets ? TurnOf(nominal, repetition.count, repetition.mapping) : 0);
+    if (occasion.index == 0) leading_set = occasion.srs_set;
+    const int offset = occasion.srs_set == leading_set ? 0 : repetition.rv_offset;
+    occasion.rv = (repetition.rvs[counts[occasion.srs_set]++ / tboms_slots % 4] + offset) % 4;
+    return occasion;
+  }
+
+  const Repetition& repetition;
+  std::array<int, 2> counts{};
+  int leading_set = 0;
+};
+
 std::vector<Occasion> ExpandTypeA(const UeSetup& ue, const Allocation& allocation,
                                   const Repetition& repetition) {
   const TimeRow& row = allocation.row;
   // A slot that is not open within this time never is.
   const int64_t horizon = allocation.slot + (320 << ue.cell->mu);
   std::vector<Occasion> occasions;
+  Turns turns = {repetition};
   int n = 0;
   for (int64_t slot = allocation.slot; n < repetition.count * row.tboms_slots; ++slot) {
     const bool open = (row.symbols() & ue.NoTransmission(slot)) == 0;
-    if (open)
-      occasions.push_back(
-          {slot, row.start, row.length, n, repetition.rvs[n / row.tboms_slots % 4]});
-    if (open || !repetition.available_slots) ++n;
+    if (open || !repetition.available_slots) {
+      const Occasion occasion = turns.Take({slot, row.start, row.length, n}, n, row.tboms_slots);
+      if (open) occasions.push_back(occasion);
+      ++n;
+    }
     if (occasions.empty() && slot > horizon) break;
   }
   return occasions;
@@ -30,6 +50,7 @@ std::vector<Occasion> ExpandTypeB(const UeSetup& ue, const Allocation& allocatio
                 symbol % kSymbols);
   };
   std::vector<Occasion> occasions;
+  Turns turns = {repetition};
   int n = 0;
   int64_t symbol = allocation.slot * kSymbols + allocation.row.start;
   for (int nominal = 0; nominal < repetition.count; ++nominal) {
@@ -37,13 +58,12 @@ std::vector<Occasion> ExpandTypeB(const UeSetup& ue, const Allocation& allocatio
       const int64_t start = symbol++;
       if (!valid(start)) continue;
       while (symbol < end && symbol % kSymbols != 0 && valid(symbol)) ++symbol;
-      if (symbol - start > 1 || length == 1) {
-        occasions.push_back(
-            {start / kSymbols, static_cast<int>(start % kSymbols), static_cast<int>(symbol - start),
-             n, repetition.rvs[n % 4],
-             repetition.hopping == v1::FREQUENCY_HOPPING_INTER_REPETITION && nominal % 2 == 1});
-      }
-      ++n;
+      const Occasion occasion = turns.Take(
+          {start / kSymbols, static_cast<int>(start % kSymbols), static_cast<int>(symbol - start),
+           n++, 0,
+           repetition.hopping == v1::FREQUENCY_HOPPING_INTER_REPETITION && nominal % 2 == 1},
+          nominal, 1);
+      if (symbol - start > 1 || length == 1) occasions.push_back(occasion);
     }
   }
   return occasions;

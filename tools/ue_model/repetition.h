@@ -20,6 +20,12 @@ struct Repetition {
   // In slots: the nominal time-domain window, which is 0 without DM-RS bundling, and N_FH.
   int window = 0;
   int hop_interval = 1;
+  // The SRS set of the first repetition, and whether the two take turns, with which mapping and
+  // offset of the RV.
+  int first_set = 0;
+  bool two_sets = false;
+  v1::BeamMapping mapping = v1::BEAM_MAPPING_UNSPECIFIED;
+  int rv_offset = 0;
 };
 
 // A slot of a PUSCH, or with Type B an actual repetition.
@@ -38,6 +44,7 @@ struct Occasion {
   // Whether the whole of it is at the hopping offset.
   bool hopped = false;
   bool continues_phase = false;
+  int srs_set = 0;
 };
 
 // Those that are transmitted, in order.

@@ -209,6 +209,28 @@ RuleText Describe(Rule rule) {
       return {"contention_resolution", "TS 38.321 5.1.5"};
     case Rule::kOneBeam:
       return {"one_beam", "cell_config.proto"};
+    case Rule::kTciState:
+      return {"tci_state", "TS 38.214 5.1.5"};
+    case Rule::kTrpScheme:
+      return {"trp_scheme", "TS 38.214 5.1, 5.1.2.1, 5.1.2.3"};
+    case Rule::kCoresetPools:
+      return {"coreset_pools", "TS 38.214 5.1, 5.1.6.2, 6.1"};
+    case Rule::kPdcchRepetition:
+      return {"pdcch_repetition", "TS 38.213 10.1"};
+    case Rule::kSrsResourceSets:
+      return {"srs_resource_sets", "TS 38.214 6.1.1.1, 6.1.2.1"};
+    case Rule::kTotalDai:
+      return {"total_dai", "TS 38.213 9.1.3.1"};
+    case Rule::kCrossCarrierTime:
+      return {"cross_carrier_time", "TS 38.214 5.5"};
+    case Rule::kCarrierSwitching:
+      return {"carrier_switching", "TS 38.214 6.2.1.3"};
+    case Rule::kMbsOverlap:
+      return {"mbs_overlap", "TS 38.214 5.1"};
+    case Rule::kMcchOccasion:
+      return {"mcch_occasion", "TS 38.331 5.9.1.2"};
+    case Rule::kMtchBeams:
+      return {"mtch_beams", "TS 38.331 5.9.3"};
     case Rule::kDownlinkCoScheduling:
       return {"downlink_co_scheduling", "TS 38.214 5.1.6.2"};
     case Rule::kUplinkCoScheduling:

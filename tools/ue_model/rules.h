@@ -91,6 +91,19 @@ enum class Rule {
   kHarqAckOccasion,
   kReducedCapability,
   kHalfDuplex,
+  // Two TRPs, several carriers and groups.
+  kTciState,
+  kTrpScheme,
+  kCoresetPools,
+  kPdcchRepetition,
+  kSrsResourceSets,
+  kTotalDai,
+  kCrossCarrierTime,
+  kCarrierSwitching,
+  kMbsOverlap,
+  kMcchOccasion,
+  kMtchBeams,
+
   // UEs that share resource elements.
   kDownlinkCoScheduling,
   kUplinkCoScheduling,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "tools/ue_model/link_setup.h"
 #include "tools/ue_model/ue_setup.h"
 
 namespace nrsched::ue_model {
@@ -64,6 +65,25 @@ void RequireMapping(const Coreset& coreset, Band bwp, Requirements& require) {
 
 }  // namespace
 
+std::array<int, 5> CandidatesOf(const v1::SearchSpace& config, Requirements& require) {
+  const v1::SearchSpace::NrofCandidates& n = config.nrof_candidates();
+  std::array<int, 5> candidates{};
+  int level = 0;
+  for (const uint32_t count :
+       {n.aggregation_level1(), n.aggregation_level2(), n.aggregation_level4(),
+        n.aggregation_level8(), n.aggregation_level16()})
+    candidates[level++] = AtMost("nrof_candidates", count, 8, require);
+  return candidates;
+}
+
+// TS 38.213 10.1 drops those of broadcast and multicast as it does the UE-specific ones.
+void SortSearchSpaces(std::vector<SearchSpace>& spaces) {
+  std::ranges::stable_sort(spaces, {}, [](const SearchSpace& space) {
+    return std::tuple(!space.common() && space.type != v1::SEARCH_SPACE_TYPE_SRS_SWITCHING,
+                      space.id);
+  });
+}
+
 std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfigCommon& common,
                                           const v1::PdcchConfig& dedicated, Band bwp,
                                           Requirements& require) {
@@ -72,7 +92,7 @@ std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfi
     SearchSpace& space = spaces.emplace_back();
     space.id = config.search_space_id();
     space.type = config.search_space_type();
-    require.InRange("search_space_type", space.type, 1, 5);
+    require.InRange("search_space_type", space.type, 1, v1::SEARCH_SPACE_TYPE_MULTICAST);
 
     const uint32_t id = config.control_resource_set_id();
     const v1::ControlResourceSet* coreset =
@@ -85,6 +105,13 @@ std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfi
         id == 0 ? MakeCoresetZero(cell, require) : MakeCoreset(cell, *coreset, bwp, require);
     RequireMapping(space.coreset, bwp, require);
     space.tci = id != 0 && coreset->tci_present_in_dci();
+    if (id != 0) {
+      space.pool = AtMost("coreset_pool_index", coreset->coreset_pool_index(), 1, require);
+      space.tci_states.assign(coreset->tci_states_pdcch_to_add_list().begin(),
+                              coreset->tci_states_pdcch_to_add_list().end());
+      space.follows = coreset->apply_indicated_tci_state();
+    }
+    if (config.has_search_space_linking_id()) space.linking_id = config.search_space_linking_id();
 
     space.slots = require.Period("monitoring_slot_periodicity_and_offset",
                                  config.monitoring_slot_periodicity_and_offset());
@@ -105,29 +132,21 @@ std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfi
         space.first_symbols |= 1u << l;
       }
     }
-    const v1::SearchSpace::NrofCandidates& n = config.nrof_candidates();
-    int level = 0;
-    for (const uint32_t count :
-         {n.aggregation_level1(), n.aggregation_level2(), n.aggregation_level4(),
-          n.aggregation_level8(), n.aggregation_level16()}) {
-      require.InRange("nrof_candidates", count, 0, 8);
-      space.candidates[level++] = count;
-    }
+    space.candidates = CandidatesOf(config, require);
   };
   // Own choice: where no Type1 search space is named, each common one counts as such.
   const uint32_t type1 = common.ra_search_space();
   for (const v1::SearchSpace& config : common.common_search_space_list()) {
     add(config);
-    spaces.back().stands_in = dedicated.search_spaces_to_add_mod_list().empty() &&
+    spaces.back().stands_in = spaces.back().common() &&
+                              dedicated.search_spaces_to_add_mod_list().empty() &&
                               (type1 == 0 || type1 == config.search_space_id());
   }
   for (const v1::SearchSpace& config : dedicated.search_spaces_to_add_mod_list()) {
     add(config);
     spaces.back().dedicated = true;
   }
-  std::sort(spaces.begin(), spaces.end(), [](const SearchSpace& a, const SearchSpace& b) {
-    return std::tuple(!a.common(), a.id) < std::tuple(!b.common(), b.id);
-  });
+  SortSearchSpaces(spaces);
   return spaces;
 }
 

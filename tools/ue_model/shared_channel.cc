@@ -59,8 +59,9 @@ bool DecodePrbs(const UeSetup& ue, const DetectedDci& dci, Allocation& allocatio
   const Band bwp = format.frequency.bwp;
   const int origin = layout.downlink && common ? dci.space->coreset.rbs.front() : bwp.start;
   const std::optional<FrequencyAllocation> decoded =
-      layout.fallback ? DecodeRiv(field, layout.riv_rbs, origin, !common, bwp)
-                      : DecodeFrequency(format.frequency, field);
+      layout.fallback && layout.multicast ? DecodeMbsRiv(field, layout.riv_rbs, bwp)
+      : layout.fallback                   ? DecodeRiv(field, layout.riv_rbs, origin, !common, bwp)
+                                          : DecodeFrequency(format.frequency, field);
   if (!decoded) {
     return refuse(Rule::kFrequencyAllocation,
                   absl::StrCat("the value ", dci.values.frequency,

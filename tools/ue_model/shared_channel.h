@@ -62,6 +62,8 @@ void FillPdu(const UeSetup& ue, const DetectedDci& dci, const Allocation& alloca
   pdu.set_rnti(ue.rnti);
   pdu.set_scrambling_rnti(dci.scrambling_rnti);
   if (dci.temporary) pdu.set_rnti_type(v1::RNTI_TYPE_TC);
+  if (ue.multicast) pdu.set_rnti_type(v1::RNTI_TYPE_MULTICAST);
+  if (dci.space != nullptr) pdu.set_coreset_pool_index(dci.space->pool);
   pdu.set_harq_id(allocation.harq_id);
   pdu.set_mapping_type(allocation.row.type_b ? v1::MAPPING_TYPE_B : v1::MAPPING_TYPE_A);
   SetInterval(pdu.mutable_symbols(), allocation.row.start, allocation.row.length);

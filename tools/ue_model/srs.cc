@@ -135,11 +135,16 @@ bool SrsResource::hops() const {
          config.has_cyclic_shift_hopping();
 }
 
-std::span<const SrsResource> SrsSetup::ForPusch() const {
+const SrsSet* SrsSetup::PuschSet(int place) const {
   for (const SrsSet& set : sets) {
-    if (!set.switches_antennas()) return set.resources;
+    if (!set.switches_antennas() && set.place == place) return &set;
   }
-  return {};
+  return nullptr;
+}
+
+std::span<const SrsResource> SrsSetup::ForPusch() const {
+  const SrsSet* set = PuschSet(0);
+  return set != nullptr ? set->resources : std::span<const SrsResource>();
 }
 
 SrsSetup MakeSrsSetup(const Cell& cell, const v1::UplinkConfig& uplink, const v1::SrsConfig& config,
@@ -150,8 +155,7 @@ SrsSetup MakeSrsSetup(const Cell& cell, const v1::UplinkConfig& uplink, const v1
   require.InRange("available_slot_offset_list's length", setup.slot_offsets, 0, 4);
   int antenna = 0;
   for (const v1::SrsResourceSet& entry : config.srs_resource_set_to_add_mod_list()) {
-    require.That(entry.usage() == v1::SRS_USAGE_ANTENNA_SWITCHING || setup.ForPusch().empty(),
-                 "there are several SRS sets for the PUSCH");
+    require.InRange("an SRS set's ssb_index", entry.ssb_index(), 0, 63);
     require.InRange("srs_resource_id_list's length", entry.srs_resource_id_list_size(), 1, 8);
     require.InRange("slot_offset", entry.slot_offset(), 0, 32);
     for (const uint32_t t : entry.available_slot_offset_list())
@@ -171,6 +175,22 @@ SrsSetup MakeSrsSetup(const Cell& cell, const v1::UplinkConfig& uplink, const v1
       made.first_antenna = antenna;
       antenna += static_cast<int>(found->nrof_srs_ports());
     }
+  }
+  std::vector<SrsSet*> for_pusch;
+  for (SrsSet& set : setup.sets) {
+    if (!set.switches_antennas()) for_pusch.push_back(&set);
+  }
+  if (for_pusch.size() > 1 &&
+      require.That(
+          for_pusch.size() == 2 && std::ranges::none_of(for_pusch,
+                                                        [](const SrsSet* set) {
+                                                          return set->config.usage() ==
+                                                                 v1::SRS_USAGE_NON_CODEBOOK;
+                                                        }),
+          "there are several SRS sets for the PUSCH, and not two for the codebook")) {
+    std::ranges::max(for_pusch, {}, [](const SrsSet* set) {
+      return set->config.srs_resource_set_id();
+    })->place = 1;
   }
   std::ranges::stable_sort(setup.sets, {}, &SrsSet::type);
   return setup;

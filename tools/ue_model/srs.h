@@ -51,11 +51,15 @@ struct SrsSet {
   Type type = Type::kPeriodic;
   // At least one.
   std::vector<SrsResource> resources;
+  // Its place among the sets for the PUSCH.
+  int place = 0;
 };
 
 struct SrsSetup {
   // The resources that an SRI can name; none if there is no such set.
   std::span<const SrsResource> ForPusch() const;
+  // Of the sets for the PUSCH, that with the lower ID or with the higher; or null.
+  const SrsSet* PuschSet(int place) const;
 
   // In order of priority.
   std::vector<SrsSet> sets;

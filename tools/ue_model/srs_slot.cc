@@ -125,7 +125,7 @@ void AddSrs(const Terminal& terminal, absl::FunctionRef<bool(int)> cancelled, Up
     for (const SrsResource* resource : one.resources) {
       for (v1::SrsPdu& pdu : SrsPdus(*ue.cell, *resource, slot, sent)) {
         pdu.set_rnti(ue.rnti);
-        pdu.set_ssb_index(terminal.ssb_index());
+        pdu.set_ssb_index(terminal.tci.OfUplink(ue, one.set, slot));
         if (one.set->config.usage() != v1::SRS_USAGE_CODEBOOK)
           pdu.set_usage(one.set->config.usage());
         uplink.srs.push_back({std::move(pdu), one.set, resource});

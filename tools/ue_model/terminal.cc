@@ -4,15 +4,18 @@
 
 namespace nrsched::ue_model {
 
-Terminal::Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arrival)
+Terminal::Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arrival,
+                   Terminal* primary)
     : setup(profile->fallback ? profile->fallback.get() : profile->bwps.front().get()),
       profile_(std::move(profile)),
+      primary_(primary),
       bwp_(*profile_, *setup, arrival.slot),
       drx_(*setup->cell, setup->fallback ? std::nullopt : profile_->drx),
       slot_(arrival.slot) {
   if (!setup->cell->beams.empty()) access_beam_ = setup->cell->beams.front();
   access_beam_ =
       arrival.access ? arrival.access->ssb_index : profile_->ssb_index.value_or(access_beam_);
+  tci = TciStates(ssb_index());
   contending_ = setup->fallback && arrival.access && arrival.access->awaits_msg4;
   Align(arrival.access ? arrival.access->response_slot : arrival.slot);
   RestartConfigured(true);
@@ -45,6 +48,9 @@ void Terminal::Configure(std::shared_ptr<const UeProfile> profile, int64_t slot,
   bwp_ = ActiveBwp(*profile_, *setup, slot);
   drx_ = Drx(*setup->cell, profile_->drx);
   released_ = !time_aligned_;
+  tci = TciStates(ssb_index());
+  LeaveGroups();
+  left_groups_ = false;
   RestartConfigured(true);
 }
 
@@ -56,6 +62,7 @@ void Terminal::LoseSync(int64_t slot) {
   grants.clear();
   soundings.clear();
   ul_harq = {};
+  for (HarqProcess& process : dl_harq) process[0].group_rnti = 0;
   RestartConfigured(true);
   drx_.EndRequest(slot);
 }
@@ -83,9 +90,44 @@ void Terminal::ResolveContention(bool network_knows) {
   msg4_process_.reset();
 }
 
+void Terminal::Lose() {
+  lost_ = true;
+  grants.clear();
+  soundings.clear();
+}
+
+// Own choice: having missed some of their DCIs, it takes the next of each process for new data.
+void Terminal::LeaveGroups() {
+  left_groups_ = true;
+  for (HarqProcess& process : dl_harq) process[0].group_rnti = 0;
+  std::erase_if(stored_sps_, [](const Assignment& first) { return first.ue->multicast; });
+}
+
+bool Terminal::AwaitsSecondaries() const {
+  return std::ranges::any_of(secondaries,
+                             [](const Terminal* other) { return !other->assignments.empty(); });
+}
+
+void Terminal::FollowIndicated() {
+  tci.AdvanceTo(slot_);
+  const Beams beams = tci.Indicated(slot_).beams;
+  for (Assignment& assignment : assignments) {
+    for (Reception& reception : assignment.occasions) {
+      if (reception.slot == slot_)
+        SetBeams(assignment.scheme,
+                 assignment.states.second_indicated ? Beams{beams.second} : beams, reception.state,
+                 reception.pdu);
+    }
+  }
+}
+
 void Terminal::Forget(int64_t slot) {
+  // The SpCell's slots tell when the assignments of all cells are acknowledged.
+  for (Terminal* other : secondaries)
+    std::erase_if(other->assignments, [&](const Assignment& past) { return past.ack_slot < slot; });
   if (idle()) return;
-  std::erase_if(assignments, [&](const Assignment& past) { return past.ack_slot < slot; });
+  if (primary_ == nullptr)
+    std::erase_if(assignments, [&](const Assignment& past) { return past.ack_slot < slot; });
   std::erase_if(grants, [&](const Grant& past) { return past.occasions.back().slot < slot; });
   std::erase_if(soundings, [&](const Sounding& past) { return past.slot < slot; });
 }
@@ -93,6 +135,7 @@ void Terminal::Forget(int64_t slot) {
 bool Terminal::AdvanceTo(int64_t slot, Findings& findings) {
   slot_ = slot;
   Forget(slot);
+  if (setup->tci.unified) FollowIndicated();
   if (!bwp_.Expire(slot)) return false;
   LeaveBwp(findings);
   return true;

@@ -1,9 +1,11 @@
-// The state of one UE, and how DCIs and timers change it. The judge and the phone both drive one.
+// The state of one UE on one of its serving cells, and how DCIs and timers change it. The judge and
+// the phone both drive one.
 #pragma once
 
 #include <array>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -33,7 +35,9 @@ class Terminal {
     size_t blocks = 0;
   };
 
-  Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arrival);
+  // That of an SCell has the SpCell's, whose owner lists it in `secondaries`.
+  Terminal(std::shared_ptr<const UeProfile> profile, const Arrival& arrival,
+           Terminal* primary = nullptr);
 
   // Applies another configuration from the slot on, and drops what is outstanding.
   void Configure(std::shared_ptr<const UeProfile> profile, int64_t slot, Findings& findings);
@@ -47,6 +51,11 @@ class Terminal {
   // repeats Msg4 is still taken for what it is.
   void ResolveContention(bool network_knows);
 
+  // Its SCell has been deactivated. The HARQ-ACKs that are due stay so.
+  void Lose();
+  // It no longer listens for its groups, until it is configured again.
+  void LeaveGroups();
+
   // Forgets what ended before the slot.
   void Forget(int64_t slot);
   // Does that, and runs the BWP inactivity timer. True if the timer has started a switch.
@@ -54,9 +63,15 @@ class Terminal {
 
   // The DCI of a PDCCH of the slot with one of the setup's RNTIs, if the UE is listening and finds
   // it.
-  std::optional<DetectedDci> Hear(const v1::PdcchPdu& pdcch, Findings& findings) const;
-  // Acts on it.
+  std::optional<DetectedDci> Hear(const v1::PdcchPdu& pdcch, Findings& findings,
+                                  const v1::PdcchPdu* twin = nullptr) const;
+  // Whether that is the second of two linked PDCCHs to be passed here.
+  bool Repeats(const DetectedDci& dci, const v1::PdcchPdu& pdcch);
+  // Acts on a DCI, or on its part, for this cell.
   Accepted Accept(const DetectedDci& dci, Findings& findings);
+  // Acts on the block of DCI format 2_3 for this SCell, and returns its values; nothing if it has
+  // none.
+  std::optional<DciValues> AcceptSwitching(const DetectedDci& dci, Findings& findings);
 
   // After the slot's DCIs: adds the periods of SPS, configured grants and CSI on the PUSCH that
   // start in the slot. Returns how many assignments that makes, at the end of their list. A second
@@ -73,6 +88,13 @@ class Terminal {
 
   int64_t slot() const { return slot_; }
   const UeProfile& profile() const { return *profile_; }
+  // That of the SpCell, which may be this.
+  const Terminal& primary() const { return primary_ != nullptr ? *primary_ : *this; }
+  Terminal& primary() { return primary_ != nullptr ? *primary_ : *this; }
+  bool lost() const { return lost_; }
+  bool in_groups() const { return !left_groups_ && time_aligned_ && !setup->groups.empty(); }
+  // Whether a PDSCH of an SCell is still to be acknowledged.
+  bool AwaitsSecondaries() const;
   const ActiveBwp& bwp() const { return bwp_; }
   const Drx& drx() const { return drx_; }
   Drx& drx() { return drx_; }
@@ -111,10 +133,16 @@ class Terminal {
   HarqProcesses ul_harq;
   SemiPersistentZp activated_zp;
   Activations activations;
+  TciStates tci;
+  // In the SpCell's: those of the SCells, from place 1 on.
+  std::vector<Terminal*> secondaries;
 
  private:
   bool InGap(int64_t slot) const { return !setup->fallback && profile_->gaps.Cover(slot); }
   Accepted AcceptOrder(const DetectedDci& dci, Findings& findings) const;
+  Accepted AcceptForGroup(const DetectedDci& dci, Findings& findings);
+  // The beams of this slot's PDSCHs follow the unified states as they are now.
+  void FollowIndicated();
   Accepted AcceptAssignments(DetectedDci dci, const SpsSetup* sps, Findings& findings);
   Accepted AcceptGrants(const DetectedDci& dci, const v1::ConfiguredGrantConfig* config,
                         Findings& findings);
@@ -139,6 +167,7 @@ class Terminal {
   void LeaveBwp(Findings& findings);
 
   std::shared_ptr<const UeProfile> profile_;
+  Terminal* primary_;
   ActiveBwp bwp_;
   Drx drx_;
   int64_t slot_;
@@ -148,6 +177,11 @@ class Terminal {
   std::optional<int> msg4_process_;
   bool time_aligned_ = true;
   bool released_ = false;
+  bool lost_ = false;
+  bool left_groups_ = false;
+  // The payloads of the linked PDCCHs of one slot that have come once.
+  int64_t linked_slot_ = -1;
+  std::vector<std::string> linked_payloads_;
   // The first slot after the time alignment timer, unless it is infinite.
   std::optional<int64_t> alignment_end_;
 

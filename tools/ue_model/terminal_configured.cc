@@ -44,7 +44,6 @@ void Terminal::RestartConfigured(bool uplink_too) {
   // The profile has refused any that gives a finding.
   Findings none;
   if (!released_) stored_grants_ = StartType1Grants(*setup, slot_, none);
-  for (StoredGrant& stored : stored_grants_) stored.first.pdu.set_ssb_index(ssb_index());
 }
 
 void Terminal::Add(Assignment assignment, Findings& findings) {
@@ -83,7 +82,7 @@ Terminal::Accepted Terminal::ReleaseSps(const DetectedDci& dci, const SpsSetup& 
                                         Findings& findings) {
   const std::optional<int64_t> ack_slot = AckSlot(*setup, dci, slot_, findings);
   if (!ack_slot || !ClearOfGaps(*ack_slot, "HARQ-ACK", true, findings)) return {};
-  const Assignment release = {.dci = dci, .ack_slot = *ack_slot, .ack = {true}};
+  const Assignment release = {.ue = setup, .dci = dci, .ack_slot = *ack_slot, .ack = {true}};
   const auto check = [&](const Assignment& block) {
     if (block.sps != &sps || block.In(slot_) == nullptr) return;
     if (const char* complaint = ReleaseComplaint(block, release)) {
@@ -93,7 +92,7 @@ Terminal::Accepted Terminal::ReleaseSps(const DetectedDci& dci, const SpsSetup& 
   };
   for (const Assignment& block : assignments) check(block);
   for (const Assignment& first : stored_sps_) {
-    if (SpsStartsIn(first, slot_)) check(RecurAssignment(*setup, activated_zp, first, slot_));
+    if (SpsStartsIn(first, slot_)) check(RecurAssignment(*first.ue, activated_zp, first, slot_));
   }
   // A block that has not started is not received, and has no HARQ-ACK.
   std::erase_if(stored_sps_, [&](const Assignment& first) { return first.sps == &sps; });
@@ -120,13 +119,13 @@ size_t Terminal::Recur(Findings& findings) {
   RecurCsi(findings);
   for (const Assignment& first : stored_sps_) {
     if (!SpsStartsIn(first, slot_)) continue;
-    Assignment next = RecurAssignment(*setup, activated_zp, first, slot_);
+    Assignment next = RecurAssignment(*first.ue, activated_zp, first, slot_);
     for (const Assignment& other : assignments) Yield(*setup, next, other, findings);
     // Periods that start during the repetitions are known already.
     for (const Assignment& other : stored_sps_) {
       for (int64_t slot = slot_ + 1; slot < slot_ + first.repetitions; ++slot) {
         if (SpsStartsIn(other, slot))
-          Yield(*setup, next, RecurAssignment(*setup, activated_zp, other, slot), findings);
+          Yield(*setup, next, RecurAssignment(*other.ue, activated_zp, other, slot), findings);
       }
     }
     if (next.occasions.empty()) continue;

@@ -24,15 +24,20 @@ DciValues RefitTo(const UeSetup& target, const DciValues& values) {
 
 }  // namespace
 
-std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& findings) const {
+std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& findings,
+                                          const v1::PdcchPdu* twin) const {
   if (bwp_.Switching(slot_)) {
     return Discard(
         findings, Rule::kBwpSwitch,
         absl::StrCat("a PDCCH comes during the switch that lasts until slot ", *bwp_.change()));
   }
   if (!ClearOfGaps(slot_, "PDCCH", false, findings)) return std::nullopt;
-  std::optional<DetectedDci> dci = Detect(*setup, slot_, pdcch, findings);
+  std::optional<DetectedDci> dci = Detect(*setup, slot_, pdcch, findings, twin);
   if (!dci) return std::nullopt;
+  if (!tci.Monitors(*setup, *dci))
+    return Discard(findings, Rule::kPdcchCandidate,
+                   "the UE monitors a CORESET on another beam in these symbols");
+  if (dci->space->for_groups()) return dci;
   if (!drx_.Active(slot_, dci->symbols)) {
     return Discard(findings, Rule::kActiveTime, "a PDCCH comes outside Active Time");
   }
@@ -47,12 +52,39 @@ std::optional<DetectedDci> Terminal::Hear(const v1::PdcchPdu& pdcch, Findings& f
   return dci;
 }
 
+bool Terminal::Repeats(const DetectedDci& dci, const v1::PdcchPdu& pdcch) {
+  if (dci.linked.empty()) return false;
+  if (std::exchange(linked_slot_, slot_) != slot_) linked_payloads_.clear();
+  if (std::erase(linked_payloads_, pdcch.dci().payload()) > 0) return true;
+  linked_payloads_.push_back(pdcch.dci().payload());
+  return false;
+}
+
+// TS 38.213 18.
+Terminal::Accepted Terminal::AcceptForGroup(const DetectedDci& dci, Findings& findings) {
+  const UeSetup& group = *setup->GroupOf(dci.scrambling_rnti);
+  if (dci.scrambling_rnti != group.cs_rnti) return AcceptAssignments(dci, nullptr, findings);
+  const std::optional<CsCommand> command = ReadCsCommand(group, dci, findings);
+  if (!command) return {};
+  if (command->kind == CsCommand::Kind::kActivation)
+    return AcceptAssignments(dci, command->sps, findings);
+  findings.push_back(
+      {Rule::kCsRnti,
+       "the SPS of a group has no feedback, so it is neither retransmitted nor released"});
+  return {};
+}
+
 Terminal::Accepted Terminal::Accept(const DetectedDci& dci, Findings& findings) {
   if (dci.layout->order) return AcceptOrder(dci, findings);
-  if (!time_aligned_) {
+  if (lost_) {
+    findings.push_back({Rule::kInactiveCell, "a DCI schedules an SCell that has been deactivated"});
+    return {};
+  }
+  if (!primary().time_aligned_) {
     findings.push_back({Rule::kTimeAlignment, "a UE that is out of sync is scheduled"});
     return {};
   }
+  if (dci.layout->multicast) return AcceptForGroup(dci, findings);
   if (dci.scrambling_rnti == setup->sp_csi_rnti) return AcceptCsiCommand(dci, findings);
   CsCommand command;
   if (dci.scrambling_rnti == setup->cs_rnti) {
@@ -92,7 +124,8 @@ Terminal::Accepted Terminal::AcceptOrder(const DetectedDci& dci, Findings& findi
 
 Terminal::Accepted Terminal::AcceptAssignments(DetectedDci dci, const SpsSetup* sps,
                                                Findings& findings) {
-  const bool may_switch = !dci.layout->fallback && !dci.layout->compact && sps == nullptr;
+  const bool may_switch =
+      !dci.layout->fallback && !dci.layout->compact && sps == nullptr && !dci.layout->multicast;
   const UeSetup* target = may_switch ? profile_->FindBwp(dci.values.bwp) : nullptr;
   const bool switches = target != nullptr && target != setup;
   if (switches) {
@@ -102,8 +135,11 @@ Terminal::Accepted Terminal::AcceptAssignments(DetectedDci dci, const SpsSetup* 
   }
   // A DCI that is discarded leaves its processes as they were.
   HarqProcesses processes = dl_harq;
+  const UeSetup* ue = dci.layout->multicast ? setup->GroupOf(dci.scrambling_rnti)
+                      : switches            ? target
+                                            : setup;
   std::vector<Assignment> blocks =
-      DeriveAssignments(switches ? *target : *setup, activated_zp, dci, sps, processes, findings);
+      DeriveAssignments(*ue, activated_zp, tci, dci, sps, processes, findings);
   if (blocks.empty()) return {};
   const Assignment& first = blocks.front();
   if (!KeepsMinimumOffset(dci, first.allocation.row, findings)) return {};
@@ -130,7 +166,7 @@ Terminal::Accepted Terminal::AcceptAssignments(DetectedDci dci, const SpsSetup* 
   bwp_.RestartTimer(slot_);
   for (Assignment& block : blocks) {
     drx_.Schedule(block);
-    for (Reception& reception : block.occasions) reception.pdu.set_ssb_index(ssb_index());
+
     Add(std::move(block), findings);
   }
   TriggerSrs(dci, findings);
@@ -150,12 +186,17 @@ Terminal::Accepted Terminal::AcceptGrants(const DetectedDci& dci,
       if (!ClearOfGaps(occasion.slot, "PUSCH", true, findings)) return {};
     }
   }
+  if (const Grant& first = blocks.front();
+      first.pdu.has_second_beam() && !tci.Indicated(first.occasions.front().slot).beams.two()) {
+    findings.push_back({Rule::kSrsResourceSets, "two panels need two indicated TCI states"});
+    return {};
+  }
   ul_harq = processes;
   bwp_.RestartTimer(slot_);
   for (Grant& block : blocks) {
     if (block.ul_sch) drx_.Schedule(block);
     if (!block.reports.empty()) block.cost = CostOfReports(*this, block);
-    block.pdu.set_ssb_index(ssb_index());
+
     Add(std::move(block), findings);
   }
   TriggerSrs(dci, findings);

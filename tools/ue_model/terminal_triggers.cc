@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "tools/ue_model/cross_carrier.h"
 #include "tools/ue_model/terminal.h"
 
 namespace nrsched::ue_model {
@@ -60,15 +61,32 @@ void Terminal::TriggerSrs(const DetectedDci& dci, Findings& findings) {
       continue;
     }
     const int64_t start = *slot * kSymbols + FirstSymbol(symbols);
-    if (!cell.Allows(SoundingDelay(*setup, set), dci.end(), start)) {
-      findings.push_back({Rule::kSrsTriggerTime,
-                          absl::StrCat("SRS set ", id, " starts ", start - dci.end(),
-                                       " symbols after its PDCCH; needed: ",
-                                       SoundingDelay(*setup, set), " and the timing advance")});
+    if (!cell.Allows(SoundingDelay(*setup, set), dci.end(), start, RetuningTime(*setup))) {
+      findings.push_back(
+          {Rule::kSrsTriggerTime,
+           absl::StrCat("SRS set ", id, " starts ", start - dci.end(),
+                        " symbols after its PDCCH; needed: ", SoundingDelay(*setup, set),
+                        setup->carrier_switching ? ", the switching time" : "",
+                        " and the timing advance")});
       continue;
     }
     soundings.push_back({&set, *slot, dci.end()});
   }
+}
+
+// TS 38.213 11.4; TS 38.214 6.2.1.3.
+std::optional<DciValues> Terminal::AcceptSwitching(const DetectedDci& dci, Findings& findings) {
+  if (!setup->carrier_switching || lost_) return std::nullopt;
+  DetectedDci own = OnCell(*setup->cell, dci);
+  own.values = dci.blocks[setup->carrier_switching->starting_bit_of_format2_3() / 4];
+  const int request = own.values.srs_request;
+  if (own.values.padding_set) return Discard(findings, Rule::kDciContent, "a padding bit is 1");
+  if (request != 0 && std::ranges::none_of(setup->srs.sets, [&](const SrsSet& set) {
+        return set.TriggeredBy(request);
+      }))
+    return Discard(findings, Rule::kDciContent, "the SRS request names no aperiodic SRS set");
+  if (own.slot >= 0) TriggerSrs(own, findings);
+  return own.values;
 }
 
 Terminal::Accepted Terminal::AcceptCsiCommand(const DetectedDci& dci, Findings& findings) {

@@ -41,7 +41,7 @@ void AddOtherBwps(const Cell& cell, const v1::UeConfig& config, UeProfile& profi
       TimerSlots(cell, "bwp_inactivity_timer", serving.bwp_inactivity_timer(), require);
   require.That(timer == 0 || !cell.fr2_2(), "bwp_inactivity_timer comes with 480 or 960 kHz");
   if (!require.InRange("bwp_switching_delay", type, timer > 0 ? 1 : 0, 2) || type == 0 ||
-      cell.fr2_2() ||
+      cell.fr2_2() || config.serving_cells_size() > 1 ||
       !require.InRange("the number of downlink BWPs", serving.downlink_bwp_to_add_mod_list_size(),
                        0, 4)) {
     return;
@@ -65,17 +65,62 @@ void AddOtherBwps(const Cell& cell, const v1::UeConfig& config, UeProfile& profi
   require.That(profile.default_bwp != nullptr, "default_downlink_bwp_id names no BWP");
 }
 
+// The cells of the configuration, as far as they are of the SpCell's group.
+Serving ServingCells(const Cell& cell, const v1::UeConfig& config, const Cells& others,
+                     Requirements& require) {
+  Serving serving = {{&cell}};
+  const uint32_t group = cell.config.carrier_group().carrier_group_id();
+  for (int place = 1; place < config.serving_cells_size(); ++place) {
+    const uint32_t id = config.serving_cells(place).cell_id();
+    const auto other = others.find(id);
+    if (!require.That(place < 4 && group != 0 && other != others.end() &&
+                          id != cell.config.cell_id() &&
+                          other->second->config.carrier_group().carrier_group_id() == group &&
+                          std::ranges::count(serving.cells, other->second.get()) == 0,
+                      absl::StrCat("serving_cells has cell ", id,
+                                   "; allowed: up to 4 cells of one carrier_group")))
+      break;
+    serving.cells.push_back(other->second.get());
+  }
+  return serving;
+}
+
+void AddSecondaries(const v1::UeConfig& config, const Cells& others, UeSetup& primary,
+                    UeProfile& profile, Requirements& require) {
+  std::vector<const UeSetup*> setups;
+  for (int place = 1; place < config.serving_cells_size(); ++place) {
+    const v1::ServingCellConfig& serving = config.serving_cells(place);
+    absl::StatusOr<std::unique_ptr<UeSetup>> setup =
+        UeSetup::Create(*primary.cells[place], config, {}, {primary.cells, place, &primary});
+    if (!require.That(setup.ok(), setup.status().message())) return;
+    auto own = std::make_shared<UeProfile>();
+    own->rnti = profile.rnti;
+    own->mcs_c_rnti = profile.mcs_c_rnti;
+    own->secondary_cell = others.at(serving.cell_id());
+    if (serving.has_ssb_index() && require.InRange("ssb_index", serving.ssb_index(), 0, 63))
+      own->ssb_index = serving.ssb_index();
+    setups.push_back(own->bwps.emplace_back(*std::move(setup)).get());
+    profile.secondaries.push_back(std::move(own));
+  }
+  if (!setups.empty()) JoinSecondaries(config, std::move(setups), primary, require);
+}
+
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<const UeProfile>> UeProfile::Create(const Cell& cell,
-                                                                   const v1::UeConfig& config) {
+                                                                   const v1::UeConfig& config,
+                                                                   const Cells& others) {
+  Requirements require;
+  const Serving cells = ServingCells(cell, config, others, require);
+  if (!require.ok()) return require.status();
   auto profile = std::make_shared<UeProfile>();
-  absl::StatusOr<std::unique_ptr<UeSetup>> first = UeSetup::Create(cell, config);
+  absl::StatusOr<std::unique_ptr<UeSetup>> first = UeSetup::Create(cell, config, {}, cells);
   if (!first.ok()) return first.status();
   profile->rnti = (*first)->rnti;
   profile->mcs_c_rnti = (*first)->mcs_c_rnti;
   profile->cs_rnti = (*first)->cs_rnti;
   profile->sp_csi_rnti = (*first)->sp_csi_rnti;
+  AddSecondaries(config, others, **first, *profile, require);
   profile->bwps.push_back(*std::move(first));
   if (config.starts_in_fallback()) {
     absl::StatusOr<std::unique_ptr<UeSetup>> fallback = UeSetup::CreateFallback(cell, config);
@@ -86,7 +131,6 @@ absl::StatusOr<std::shared_ptr<const UeProfile>> UeProfile::Create(const Cell& c
     profile->lcids.push_back(bearer.logical_channel_identity());
   }
 
-  Requirements require;
   const v1::ServingCellConfig& serving = config.serving_cells(0);
   if (serving.has_ssb_index() && require.InRange("ssb_index", serving.ssb_index(), 0, 63)) {
     profile->ssb_index = serving.ssb_index();

@@ -21,9 +21,10 @@ struct Gaps {
 };
 
 struct UeProfile {
-  // The cell must outlive the result.
+  // The cell must outlive the result. Any SCells are among `others`.
   static absl::StatusOr<std::shared_ptr<const UeProfile>> Create(const Cell& cell,
-                                                                 const v1::UeConfig& config);
+                                                                 const v1::UeConfig& config,
+                                                                 const Cells& others = {});
 
   // The setup that a DCI's bandwidth part indicator can switch to, or null.
   const UeSetup* FindBwp(int indicator) const;
@@ -50,6 +51,10 @@ struct UeProfile {
 
   std::optional<v1::DrxConfig> drx;
   Gaps gaps;
+
+  // Those of the SCells, in order. Each has only its first BWPs, its beam, and a share in its cell.
+  std::vector<std::shared_ptr<const UeProfile>> secondaries;
+  std::shared_ptr<const Cell> secondary_cell;
 };
 
 }  // namespace nrsched::ue_model

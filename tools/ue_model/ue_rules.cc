@@ -1,14 +1,15 @@
 #include "tools/ue_model/ue_rules.h"
 
 #include <algorithm>
-#include <set>
 #include <span>
 
 #include "tools/ue_model/co_scheduling.h"
 #include "tools/ue_model/csi_rules.h"
 #include "tools/ue_model/data_rate.h"
+#include "tools/ue_model/sharing_rules.h"
 #include "tools/ue_model/timeline.h"
 #include "tools/ue_model/transport_block.h"
+#include "tools/ue_model/two_srs_sets.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -33,8 +34,8 @@ int CountPending(const Cell& cell, const std::vector<Scheduled>& all, int64_t no
 template <typename Scheduled>
 bool Overtakes(const Scheduled& a, const Scheduled& b) {
   if (a.recurring || b.recurring) return false;
-  return (a.dci.end() > b.dci.end() && a.start() < b.end()) ||
-         (b.dci.end() > a.dci.end() && b.start() < a.end());
+  return (a.dci.end_time() > b.dci.end_time() && a.start() < b.end()) ||
+         (b.dci.end_time() > a.dci.end_time() && b.start() < a.end());
 }
 
 // Whether the PUSCHs of two DCIs that end together are interleaved, where one schedules several.
@@ -42,7 +43,8 @@ bool SharesSpan(const Grant& a, const Grant& b) {
   const auto spans = [](const Grant& multi, const Grant& other) {
     return other.start() >= multi.start() && other.allocation.slot < multi.allocation.last_slot;
   };
-  return !a.recurring && !b.recurring && a.dci.end() == b.dci.end() &&
+  return !a.recurring && !b.recurring && a.allocation.channels + b.allocation.channels > 2 &&
+         a.dci.end() == b.dci.end() &&
          (a.dci.first_cce != b.dci.first_cce || a.dci.space != b.dci.space) &&
          (spans(a, b) || spans(b, a));
 }
@@ -90,6 +92,28 @@ void CheckHarqAckOccasion(const Terminal& terminal, const Assignment& assignment
                     " has no bit for the PDSCH of slot ", assignment.allocation.slot)});
 }
 
+// TS 38.213 9.1.3.1.
+void CheckDais(const HarqAckSlot& due, int codebook, Findings& findings) {
+  const Acknowledged counted = due.Counted(codebook);
+  const char* name = codebook == 0 ? "" : codebook == 1 ? "second sub-" : "group's sub-";
+  for (size_t i = 0; i < counted.size(); ++i) {
+    const DetectedDci& dci = counted[i]->dci;
+    if (std::cmp_not_equal(dci.counter_dai(), i % 4)) {
+      findings.push_back(
+          {Rule::kCounterDai,
+           absl::StrCat("the DCI of slot ", dci.air_slot, " is number ", i + 1, " of its ", name,
+                        "codebook but has DAI ", dci.counter_dai())});
+    }
+    if (!dci.has_total_dai()) continue;
+    const auto total = std::ranges::count_if(
+        counted, [&](const Assignment* one) { return one->dci.start_time() <= dci.start_time(); });
+    if (dci.total_dai() == (total - 1) % 4) continue;
+    findings.push_back({Rule::kTotalDai, absl::StrCat("up to the DCI of slot ", dci.air_slot,
+                                                      " its ", name, "codebook has ", total,
+                                                      ", but the total DAI is ", dci.total_dai())});
+  }
+}
+
 void CheckAcknowledged(const Terminal& terminal, int64_t slot, const UplinkSlot& uplink,
                        Findings& findings) {
   const UeSetup& ue = *terminal.setup;
@@ -98,25 +122,22 @@ void CheckAcknowledged(const Terminal& terminal, int64_t slot, const UplinkSlot&
         {Rule::kFallbackState, absl::StrCat(uplink.due.assignments.size(),
                                             " PDSCHs are to be acknowledged with one bit")});
   }
-  for (const bool second : {false, true}) {
-    if (ue.fallback || ue.type_1_codebook || (second && ue.second_codebook_bits == 0)) break;
-    const Acknowledged counted = uplink.due.Counted(second);
-    for (size_t i = 0; i < counted.size(); ++i) {
-      const DetectedDci& dci = counted[i]->dci;
-      if (std::cmp_equal(dci.values.dai, i % 4)) continue;
-      findings.push_back(
-          {Rule::kCounterDai,
-           absl::StrCat("the DCI of slot ", dci.slot, " is number ", i + 1, " of its ",
-                        second ? "second sub-" : "", "codebook but has DAI ", dci.values.dai)});
-    }
+  for (int codebook = 0; codebook <= kGroupCodebook && !ue.fallback && !ue.type_1_codebook;
+       ++codebook) {
+    if (uplink.due.Width(codebook) > 0) CheckDais(uplink.due, codebook, findings);
   }
   // Reuse in an earlier slot was found when its DCI came.
   for (const Assignment* assignment : uplink.due.assignments) {
     if (assignment->release() || !assignment->feedback) continue;
-    for (const Assignment& next : terminal.assignments) {
-      if (&next > assignment && !next.release() &&
-          next.allocation.harq_id == assignment->allocation.harq_id &&
-          next.occasions.front().slot == slot && next.allocation.row.start < uplink.HarqAckEnd()) {
+    const int place = assignment->ue->place;
+    for (const Assignment& next :
+         (place == 0 ? terminal : *terminal.secondaries[place - 1]).assignments) {
+      if (&next <= assignment || next.release() ||
+          next.allocation.harq_id != assignment->allocation.harq_id)
+        continue;
+      const int64_t start = next.ue->cell->Clock(next.start());
+      if (start >= ue.cell->SlotStart(slot) &&
+          start < ue.cell->Clock(slot * kSymbols + uplink.HarqAckEnd())) {
         findings.push_back(
             {Rule::kHarqReuse, absl::StrCat("downlink process ", next.allocation.harq_id,
                                             " is reused before its HARQ-ACK ends")});
@@ -132,9 +153,11 @@ void CheckUplinkDai(const UplinkSlot& uplink, const PuschOccasion& pusch, Findin
   if (!dai) return;
   const size_t bits = pusch.pdu.uci().harq_ack_bits();
   const auto report = [&](int field, size_t assignments) {
-    findings.push_back({Rule::kUplinkDai,
-                        absl::StrCat(field == 0 ? "DAI " : "the second DAI ", (*dai)[field],
-                                     " gives ", bits, " bits for ", assignments, " assignments")});
+    findings.push_back({Rule::kUplinkDai, absl::StrCat(field == 0   ? "DAI "
+                                                       : field == 1 ? "the second DAI "
+                                                                    : "the third DAI ",
+                                                       (*dai)[field], " gives ", bits, " bits for ",
+                                                       assignments, " assignments")});
   };
   if (ue.type_1_codebook) {
     if (pusch.took_harq_ack && bits == 0) report(0, uplink.due.assignments.size());
@@ -143,8 +166,9 @@ void CheckUplinkDai(const UplinkSlot& uplink, const PuschOccasion& pusch, Findin
   // One DAI serves all occasions and blocks, so it cannot be exact in each.
   if (bits == 0 || grant.occasions.size() > 1 || grant.allocation.channels > 1) return;
   const bool sps = !uplink.due.assignments.empty() && !uplink.due.assignments.front()->dynamic();
-  for (int field = 0; field < (ue.second_codebook_bits > 0 ? 2 : 1); ++field) {
-    const size_t count = uplink.due.Counted(field == 1).size();
+  for (int field = 0; field <= kGroupCodebook; ++field) {
+    if (uplink.due.Width(field) == 0) continue;
+    const size_t count = uplink.due.Counted(field).size();
     // Beside a bit for SPS, no value stands for none.
     if (field == 0 && count == 0 && sps) continue;
     if (std::cmp_not_equal((*dai)[field], (count + 3) % 4)) report(field, count);
@@ -155,7 +179,7 @@ void CheckPusch(const UplinkSlot& uplink, const PuschOccasion& pusch, Findings& 
   const Grant& grant = *pusch.grant;
   for (const Assignment* assignment : uplink.due.assignments) {
     if (!pusch.took_harq_ack || grant.recurring || !assignment->dynamic() ||
-        !assignment->feedback || assignment->dci.start() <= grant.dci.start()) {
+        !assignment->feedback || assignment->dci.start_time() <= grant.dci.start_time()) {
       continue;
     }
     findings.push_back(
@@ -181,27 +205,47 @@ void CheckDemands(const UeSetup& ue, const Assignment& assignment, Findings& fin
   CheckCodeRate(assignment, findings);
   CheckDataRate(ue, assignment, findings);
   CheckOrphanRes(ue, assignment.pdu(), findings);
+  if (assignment.scheme == TrpScheme::kFdmA || assignment.scheme == TrpScheme::kFdmB) {
+    v1::PdschPdu second = assignment.pdu();
+    second.clear_prbs();
+    SetIntervals(second.mutable_prbs(), PrbsByState(assignment.allocation.frequency.prbs,
+                                                    static_cast<int>(second.prb_bundle_size()))[1]);
+    CheckOrphanRes(ue, second, findings);
+  }
   CheckPtrsPorts(assignment.pdu(), findings);
   const uint32_t layers = assignment.pdu().nrof_layers();
-  if (std::cmp_greater(layers, ue.dl_max_layers)) {
-    findings.push_back({Rule::kCapability,
-                        absl::StrCat(layers, " PDSCH layers; the UE takes ", ue.dl_max_layers)});
+  if (std::cmp_greater(layers, assignment.ue->dl_max_layers)) {
+    findings.push_back({Rule::kCapability, absl::StrCat(layers, " PDSCH layers; the UE takes ",
+                                                        assignment.ue->dl_max_layers)});
   }
+  const v1::MulticastCapability& multicast = ue.capability.multicast();
+  if (assignment.ue->multicast &&
+      (!multicast.dynamic_multicast() ||
+       (!assignment.dci.layout->fallback && !multicast.dynamic_multicast_dci_format4_2()) ||
+       (assignment.feedback && !multicast.ack_nack_feedback_for_multicast()) ||
+       (!assignment.dynamic() && !multicast.sps_multicast())))
+    findings.push_back(
+        {Rule::kCapability, "the UE lacks multicast, or its format, feedback or SPS"});
 }
 
 void CheckDemands(const UeSetup& ue, const Grant& grant, Findings& findings) {
   const v1::PuschPdu& pdu = grant.pdu;
   CheckDataRate(ue, grant, findings);
   CheckPtrsPorts(pdu, findings);
-  if (!CanPrecode(ue, pdu)) {
-    findings.push_back({Rule::kCapability, absl::StrCat("the UE cannot use TPMI ", pdu.tpmi(),
-                                                        " with ", pdu.nrof_layers(), " layers")});
-  }
+  const auto check = [&](const v1::PuschPdu& own) {
+    if (CanPrecode(ue, own)) return;
+    findings.push_back({Rule::kCapability, absl::StrCat("the UE cannot use TPMI ", own.tpmi(),
+                                                        " with ", own.nrof_layers(), " layers")});
+  };
+  if (grant.second_set_pdu) check(*grant.second_set_pdu);
+  if (!pdu.has_second_beam()) return check(pdu);
+  for (const int panel : {0, 1}) check(PanelOf(pdu, panel));
 }
 
 void CheckAssignment(const Terminal& terminal, size_t place, Findings& findings) {
   const Assignment& last = terminal.assignments[place];
-  if (terminal.setup->type_1_codebook) CheckHarqAckOccasion(terminal, last, findings);
+  const UeSetup& ue = *terminal.setup;
+  if (ue.type_1_codebook && !last.ue->multicast) CheckHarqAckOccasion(terminal, last, findings);
   for (const Assignment& other : std::span(terminal.assignments).first(place)) {
     if (other.release()) continue;
     const auto report = [&](Rule rule, const char* what) {
@@ -212,12 +256,19 @@ void CheckAssignment(const Terminal& terminal, size_t place, Findings& findings)
     };
     if (std::ranges::any_of(last.occasions,
                             [&](const Reception& one) { return other.In(one.slot) != nullptr; })) {
-      report(Rule::kChannelsPerSlot, "shares its slot with");
+      const std::optional<Finding> complaint = SharedSlotComplaint(ue, last, other);
+      if (complaint && complaint->rule == Rule::kChannelsPerSlot) {
+        report(complaint->rule, complaint->detail.c_str());
+      } else if (complaint) {
+        findings.push_back(*complaint);
+      }
     }
     if (other.feedback && other.allocation.harq_id == last.allocation.harq_id &&
-        last.occasions.front().slot < other.ack_slot) {
+        ue.cell->Clock(last.start()) <
+            std::max(ue.cells[0]->SlotStart(other.ack_slot), other.ack_end)) {
       report(Rule::kHarqReuse, "reuses the process before the HARQ-ACK for");
     }
+    if (MayBeOutOfOrder(ue, last.dci, other.dci)) continue;
     if (Overtakes(last, other)) report(Rule::kOutOfOrder, "overtakes");
     if (last.feedback && other.feedback &&
         ((last.start() > other.start() && last.ack_slot < other.ack_slot) ||
@@ -240,6 +291,7 @@ void CheckGrant(const Terminal& terminal, size_t place, Findings& findings) {
         other.allocation.harq_id == last.allocation.harq_id && last.dci.end() <= other.end()) {
       report(Rule::kHarqReuse, "is granted on the same process before the end of");
     }
+    if (MayBeOutOfOrder(*terminal.setup, last.dci, other.dci)) continue;
     if (Overtakes(last, other)) report(Rule::kOutOfOrder, "overtakes");
     if (SharesSpan(last, other)) report(Rule::kOutOfOrder, "shares the span of its DCI with");
   }
@@ -261,16 +313,13 @@ void CheckPendingDcis(const Terminal& terminal, const DetectedDci& dci, Findings
 
 void CheckUplink(const Terminal& terminal, int64_t slot, const UplinkSlot& uplink,
                  Findings& findings) {
-  CheckAcknowledged(terminal, slot, uplink, findings);
-  CheckUciTimes(*terminal.setup, slot, uplink, findings);
-  // The actual repetitions of a block count as one.
-  std::set<const Grant*> blocks;
-  for (const PuschOccasion& pusch : uplink.puschs) {
-    CheckPusch(uplink, pusch, findings);
-    blocks.insert(pusch.grant);
+  if (terminal.setup->place == 0) {
+    CheckAcknowledged(terminal, slot, uplink, findings);
+    CheckUciTimes(*terminal.setup, slot, uplink, findings);
   }
-  if (blocks.size() > 1)
-    findings.push_back({Rule::kChannelsPerSlot, absl::StrCat(blocks.size(), " PUSCHs")});
+  for (const PuschOccasion& pusch : uplink.puschs) CheckPusch(uplink, pusch, findings);
+  if (std::optional<Finding> complaint = SharedSlotComplaint(*terminal.setup, uplink.puschs))
+    findings.push_back(*std::move(complaint));
   const auto long_pucchs = std::count_if(uplink.pucchs.begin(), uplink.pucchs.end(),
                                          [](const Pucch& one) { return one.resource->is_long(); });
   if (uplink.pucchs.size() > 2 || long_pucchs > 1) {

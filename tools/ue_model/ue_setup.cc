@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "tools/ue_model/common_pucch.h"
+#include "tools/ue_model/group_dci.h"
+#include "tools/ue_model/link_setup.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -78,7 +80,8 @@ int MonitoringGroup(const UeSetup& ue) {
 
 absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
                                                          const v1::UeConfig& config,
-                                                         std::optional<uint32_t> dl_bwp_id) {
+                                                         std::optional<uint32_t> dl_bwp_id,
+                                                         const Serving& among) {
   Requirements require;
   require.InRange("rnti", config.rnti(), 1, 65519);
   require.InRange("mcs_c_rnti", config.physical_cell_group_config().mcs_c_rnti(), 0, 65519);
@@ -86,14 +89,19 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   require.InRange("sp_csi_rnti", config.physical_cell_group_config().sp_csi_rnti(), 0, 65519);
   require.InRange("max_number_mimo_layers_pdsch",
                   config.capability().max_number_mimo_layers_pdsch(), 1, 8);
-  if (!require.InRange("the number of serving_cells", config.serving_cells_size(), 1, 1)) {
+  if (!require.InRange("the number of serving_cells", config.serving_cells_size(), 1,
+                       std::max<int>(1, among.cells.size()))) {
     return require.status();
   }
-  const v1::ServingCellConfig& serving = config.serving_cells(0);
+  const v1::ServingCellConfig& serving = config.serving_cells(among.place);
   require.InRange("cell_id", serving.cell_id(), cell.config.cell_id(), cell.config.cell_id());
 
   auto ue = std::make_unique<UeSetup>();
   ue->cell = &cell;
+  ue->place = among.place;
+  ue->cells = among.cells.empty() ? std::vector{&cell} : among.cells;
+  ue->tpc_srs_rnti =
+      AtMost("tpc_srs_rnti", config.physical_cell_group_config().tpc_srs_rnti(), 65519, require);
   ue->rnti = config.rnti();
   ue->mcs_c_rnti = config.physical_cell_group_config().mcs_c_rnti();
   ue->cs_rnti = config.physical_cell_group_config().cs_rnti();
@@ -105,23 +113,38 @@ absl::StatusOr<std::unique_ptr<UeSetup>> UeSetup::Create(const Cell& cell,
   // In unpaired spectrum the BWPs of one ID are switched together (TS 38.213 12).
   const uint32_t ul_bwp_id =
       cell.tdd() && dl_bwp_id ? *dl_bwp_id : serving.uplink_config().first_active_uplink_bwp_id();
-  DciParameters dci;
+  DciParameters& dci = ue->dci;
   dci.type_1_codebook = ue->type_1_codebook;
-  SetUpDownlink(serving, *ue, dci, require);
-  SetUpUplink(serving, ul_bwp_id, *ue, dci, require);
+  dci.total_dai = ue->cells.size() > 1;
+  const v1::CrossCarrierSchedulingConfig& cross = serving.cross_carrier_scheduling_config();
+  dci.carrier_bits = cross.has_other() || cross.own().cif_presence() ? 3 : 0;
+  const v1::BwpDownlinkDedicated& downlink = DownlinkBwp(cell, serving, ue->dl_bwp_id).second;
+  const v1::BwpUplinkDedicated& uplink = UplinkBwp(cell, serving, ul_bwp_id).second;
+  SetUpDownlink(among.primary, serving, *ue, dci, require);
+  SetUpTci(config, downlink, uplink, *ue, require);
+  SetUpUplink(config, ul_bwp_id, *ue, dci, require);
   SurveyBwps(serving, *ue, require);
   if (!require.ok()) return require.status();
+  if (among.primary != nullptr) {
+    ue->has_pusch = uplink.has_pusch_config();
+    SetUpSecondary(config, *among.primary, *ue, require);
+  } else {
+    SetUpGroups(config, downlink, uplink, *ue, require);
+  }
   for (const SearchSpace& space : ue->search_spaces) {
     dci.common |= space.common();
     dci.ue_fallback |= space.type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_FALLBACK;
     dci.ue_non_fallback |= space.full();
     dci.ue_compact |= space.compact();
+    dci.two_sub_codebooks |= space.multi_cell();
     dci.tci |= space.full() && space.tci;
   }
   RequireCodebook(*ue, dci, require);
   if (!require.ok()) return require.status();
   ue->monitoring_group = MonitoringGroup(*ue);
   ue->dcis = AlignDcis(dci);
+  const DciLayout format_2_3 = Format23(ue->dcis.common.downlink.size());
+  ue->dcis.srs_switching = {format_2_3, format_2_3};
   return ue;
 }
 
@@ -153,11 +176,37 @@ Symbols UeSetup::NoTransmission(int64_t slot) const {
 // the UE monitors an SI-, RA-, MsgB- or P-RNTI. The network cannot tell when a connected UE does
 // that, so no DCI may rely on it. The Type1 search space has only a C-RNTI or TC-RNTI.
 bool UeSetup::Listens(const SearchSpace& space, int64_t own_rnti) const {
+  if (space.multicast()) return GroupOf(own_rnti) != nullptr;
+  if (space.for_groups())
+    return space.type == v1::SEARCH_SPACE_TYPE_SRS_SWITCHING && own_rnti == tpc_srs_rnti;
+  if (own_rnti == tpc_srs_rnti || GroupOf(own_rnti) != nullptr) return false;
   return space.dedicated || (space.stands_in && own_rnti == rnti);
 }
 
+const SearchSpace* UeSetup::LinkedTo(const SearchSpace& space) const {
+  for (const SearchSpace& other : search_spaces) {
+    if (&other != &space && other.linking_id && other.linking_id == space.linking_id) return &other;
+  }
+  return nullptr;
+}
+
+const UeSetup* UeSetup::GroupOf(int64_t group_rnti) const {
+  for (const std::unique_ptr<const UeSetup>& group : groups) {
+    if (group_rnti != 0 && (group_rnti == group->rnti || group_rnti == group->cs_rnti))
+      return group.get();
+  }
+  return nullptr;
+}
+
 std::array<const DciPair*, 2> UeSetup::Formats(const SearchSpace& space) const {
-  if (space.common()) return {&dcis.common};
+  if (space.common() || space.type == v1::SEARCH_SPACE_TYPE_BROADCAST) return {&dcis.common};
+  if (space.multicast()) return {&(groups.empty() ? *this : *groups.front()).dcis.multicast};
+  if (space.for_groups()) return {&dcis.srs_switching};
+  if (space.multi_cell()) return {&dcis.multi_cell};
+  if (space.scheduled_place > 0) {
+    const DciLayouts& other = secondaries[space.scheduled_place - 1]->dcis;
+    return {space.tci ? &other.ue_with_tci : &other.ue_non_fallback};
+  }
   if (!space.full()) return {space.compact() ? &dcis.ue_compact : &dcis.ue_fallback};
   return {space.tci ? &dcis.ue_with_tci : &dcis.ue_non_fallback,
           space.compact() ? &dcis.ue_compact : nullptr};

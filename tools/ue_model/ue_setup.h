@@ -19,6 +19,7 @@
 #include "tools/ue_model/frequency_allocation.h"
 #include "tools/ue_model/pucch_resource.h"
 #include "tools/ue_model/srs.h"
+#include "tools/ue_model/tci_setup.h"
 #include "tools/ue_model/time_rows.h"
 #include "tools/ue_model/ul_precoding.h"
 
@@ -42,8 +43,22 @@ struct SearchSpace {
   bool stands_in = false;
   // Whether its CORESET has tci-PresentInDCI.
   bool tci = false;
+  // The other settings of its CORESET: coresetPoolIndex, and the IDs of the listed states.
+  int pool = 0;
+  std::vector<int> tci_states;
+  v1::ApplyIndicatedTciState follows = v1::APPLY_INDICATED_TCI_STATE_UNSPECIFIED;
+  std::optional<int> linking_id;
+  // The place among the serving cells of the one that its candidates are for or count on, if that
+  // is not the cell of the setup; and of TS 38.213 10.1, n_CI and M_max.
+  int scheduled_place = 0;
+  int n_ci = 0;
+  std::array<int, 5> most_candidates{};
 
   bool common() const { return type == v1::SEARCH_SPACE_TYPE_COMMON; }
+  bool multi_cell() const { return type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC_MULTI_CELL; }
+  bool multicast() const { return type >= v1::SEARCH_SPACE_TYPE_MULTICAST_FALLBACK; }
+  // Whether it is a common one of a format for groups of UEs: 2_3, or 4_0 to 4_2.
+  bool for_groups() const { return type >= v1::SEARCH_SPACE_TYPE_SRS_SWITCHING; }
   // Whether it has formats 0_1 and 1_1, and whether 0_2 and 1_2.
   bool full() const {
     return type == v1::SEARCH_SPACE_TYPE_UE_SPECIFIC ||
@@ -84,6 +99,8 @@ struct FormatSetup {
   int max_rank = 1;
   // Without and with transform precoding.
   std::array<Precoders, 2> precoders;
+  // With two SRS sets, for the second field.
+  Precoders second_precoders;
 };
 
 // What the two directions have alike.
@@ -95,6 +112,8 @@ struct LinkSetup {
   Band bwp;
   // The value of the bandwidth part indicator that names the active BWP.
   int bwp_indicator = 0;
+  // With the initial one.
+  int bwps = 1;
   // For a common search space in CORESET 0.
   TimeRows coreset_0_rows;
   // Formats x_0, x_1 and x_2.
@@ -149,16 +168,37 @@ struct PucchSetup {
   PucchResource sr_resource;
 };
 
+struct UeSetup;
+
 struct SpsSetup {
   v1::SpsConfig config;
   PucchResource n1_pucch_an;
 };
 
+// Formats 0_3 and 1_3: of one direction, the places of the cells, and for each value of the time
+// assignment their rows.
+struct CellSet {
+  std::vector<int> places;
+  std::vector<std::vector<int>> rows;
+};
+
+// The serving cells of a configuration, and which of them a setup is for.
+struct Serving {
+  // In the order of the configuration; none but the first is needed without SCells.
+  std::vector<const Cell*> cells;
+  int place = 0;
+  // With an SCell, the SpCell's.
+  const UeSetup* primary = nullptr;
+};
+
+// A multicast group has a setup of its own, with the G-RNTI, G-CS-RNTI and common frequency
+// resource in place of the UE's RNTIs and BWP, and without an uplink.
 struct UeSetup {
   // The cell must outlive the result. Without an ID, it is for the first active BWPs.
   static absl::StatusOr<std::unique_ptr<UeSetup>> Create(const Cell& cell,
                                                          const v1::UeConfig& config,
-                                                         std::optional<uint32_t> dl_bwp_id = {});
+                                                         std::optional<uint32_t> dl_bwp_id = {},
+                                                         const Serving& serving = {});
   // From the cell's common configuration, and the UE's RNTI and capability alone.
   static absl::StatusOr<std::unique_ptr<UeSetup>> CreateFallback(const Cell& cell,
                                                                  const v1::UeConfig& config);
@@ -167,6 +207,10 @@ struct UeSetup {
   std::array<const DciPair*, 2> Formats(const SearchSpace& space) const;
   // Whether it looks in the search space for that RNTI, which must be one of its own.
   bool Listens(const SearchSpace& space, int64_t own_rnti) const;
+  // The other search space with its searchSpaceLinkingId, or null.
+  const SearchSpace* LinkedTo(const SearchSpace& space) const;
+  // The group with that G-RNTI or G-CS-RNTI, or null.
+  const UeSetup* GroupOf(int64_t group_rnti) const;
   bool half_duplex() const { return !cell->tdd() && capability.half_duplex_fdd_type_a_red_cap(); }
   // As the cell's, and for a half-duplex UE the symbols of SSBs in its BWP (TS 38.213 17.2).
   Symbols NoTransmission(int64_t slot) const;
@@ -180,6 +224,23 @@ struct UeSetup {
   // Whether it is that of the fallback state.
   bool fallback = false;
   uint32_t dl_bwp_id = 0;
+  // Its place among the serving cells, which is 0 for the SpCell, and the cells of all.
+  int place = 0;
+  std::vector<const Cell*> cells;
+  // In the SpCell's: the setups of the SCells, from place 1 on, and the cells of formats 0_3 and
+  // 1_3.
+  std::vector<const UeSetup*> secondaries;
+  std::array<CellSet, 2> cell_sets;
+  int tpc_srs_rnti = 0;
+  // Of an SCell.
+  bool has_pusch = true;
+  std::optional<v1::SrsCarrierSwitching> carrier_switching;
+  // The place of the cell whose uplink that interrupts.
+  int switches_from = 0;
+  // Whether it is a group's; and in the SpCell's, those of its groups.
+  bool multicast = false;
+  std::vector<std::unique_ptr<const UeSetup>> groups;
+  TciSetup tci;
   bool type_1_codebook = false;
   // The bits of a DCI in the first HARQ-ACK sub-codebook, and in the second; 0 if there is none.
   int first_codebook_bits = 1;
@@ -189,6 +250,7 @@ struct UeSetup {
   std::vector<SearchSpace> search_spaces;
   // X_s of TS 38.213 10: the slots that the limits on candidates and CCEs hold for.
   int monitoring_group = 1;
+  DciParameters dci;
   DciLayouts dcis;
 
   LinkSetup dl;
@@ -209,6 +271,8 @@ struct UeSetup {
   std::vector<CsiRs> csi_rs;
   RateMatchingSetup rate_matching;
   std::vector<SpsSetup> sps;
+  // Whether the resource of a group has more of them than its own.
+  bool other_sps = false;
 
   LinkSetup ul;
   v1::PuschConfig pusch;
@@ -217,6 +281,8 @@ struct UeSetup {
   std::vector<Symbols> invalid_symbols;
   SrsSetup srs;
   PucchSetup pucch;
+  // For the HARQ-ACK of a group alone.
+  PucchSetup multicast_pucch;
   CsiSetup csi;
 };
 
@@ -224,12 +290,25 @@ struct UeSetup {
 std::vector<SearchSpace> MakeSearchSpaces(const Cell& cell, const v1::PdcchConfigCommon& common,
                                           const v1::PdcchConfig& dedicated, Band bwp,
                                           Requirements& require);
-void SetUpDownlink(const v1::ServingCellConfig& serving, UeSetup& ue, DciParameters& dci,
-                   Requirements& require);
+std::array<int, 5> CandidatesOf(const v1::SearchSpace& config, Requirements& require);
+void SortSearchSpaces(std::vector<SearchSpace>& spaces);
+// The formats of a PDSCH-Config, on the link's BWP and with its coreset_0_rows.
+void SetUpPdschFormats(const Cell& cell, const v1::PdschConfig& pdsch, LinkSetup& link,
+                       Requirements& require);
+// The condition of the first column of TS 38.214 Table 5.3-1.
+bool OnlyFrontLoaded(const v1::PdschConfig& pdsch, const LinkSetup& link);
+// The parts of the BWP of that ID, or of the initial one if there is none.
+std::pair<const v1::BwpDownlinkCommon&, const v1::BwpDownlinkDedicated&> DownlinkBwp(
+    const Cell& cell, const v1::ServingCellConfig& serving, uint32_t id);
+std::pair<const v1::BwpUplinkCommon&, const v1::BwpUplinkDedicated&> UplinkBwp(
+    const Cell& cell, const v1::ServingCellConfig& serving, uint32_t id);
+// `primary` is null for the SpCell.
+void SetUpDownlink(const UeSetup* primary, const v1::ServingCellConfig& serving, UeSetup& ue,
+                   DciParameters& dci, Requirements& require);
 void SetUpRateMatching(const v1::ServingCellConfig& serving, const v1::PdschConfig& pdsch,
                        UeSetup& ue, Requirements& require);
-void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup& ue,
-                 DciParameters& dci, Requirements& require);
+void SetUpUplink(const v1::UeConfig& config, uint32_t bwp_id, UeSetup& ue, DciParameters& dci,
+                 Requirements& require);
 PucchSetup MakePucchSetup(const Cell& cell, const v1::PucchConfig& config, Band bwp,
                           Requirements& require);
 PucchResource MakePucchResource(const Cell& cell, const v1::PucchConfig& config, uint32_t id,
@@ -238,7 +317,19 @@ std::vector<Symbols> MakeInvalidSymbols(const Cell& cell, const v1::PuschConfig&
                                         Requirements& require);
 // After both directions.
 void SetUpConfigured(const v1::BwpUplinkDedicated& uplink, UeSetup& ue, Requirements& require);
-void SetUpCsi(const v1::ServingCellConfig& serving, const v1::PucchConfig& pucch, UeSetup& ue,
+void SetUpCsi(const v1::UeConfig& ue_config, const v1::PucchConfig& pucch, UeSetup& ue,
               Requirements& require);
+
+// After the downlink.
+void SetUpTci(const v1::UeConfig& config, const v1::BwpDownlinkDedicated& downlink,
+              const v1::BwpUplinkDedicated& uplink, UeSetup& ue, Requirements& require);
+// These three come after both directions.
+void SetUpGroups(const v1::UeConfig& config, const v1::BwpDownlinkDedicated& downlink,
+                 const v1::BwpUplinkDedicated& uplink, UeSetup& ue, Requirements& require);
+void SetUpSecondary(const v1::UeConfig& config, const UeSetup& primary, UeSetup& ue,
+                    Requirements& require);
+// Gives the SpCell's setup its SCells, with the search spaces and formats that schedule them.
+void JoinSecondaries(const v1::UeConfig& config, std::vector<const UeSetup*> secondaries,
+                     UeSetup& ue, Requirements& require);
 
 }  // namespace nrsched::ue_model

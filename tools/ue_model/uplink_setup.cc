@@ -2,6 +2,7 @@
 
 #include "phy_procs/tables/uci_rates.h"
 #include "tools/ue_model/link_setup.h"
+#include "tools/ue_model/two_srs_sets.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -10,8 +11,10 @@ namespace {
 void SetUpPrecoding(const UeSetup& ue, v1::CodebookSubset subset, uint32_t max_rank, uint32_t most,
                     FormatSetup& format, Requirements& require) {
   format.max_rank = static_cast<int>(std::clamp(max_rank, 1u, most));
-  format.precoders = {MakePrecoders(ue, subset, format.max_rank, false, require),
-                      MakePrecoders(ue, subset, format.max_rank, true, require)};
+  const uint32_t widest = std::max({max_rank, ue.pusch.max_rank_sdm(), ue.pusch.max_rank_sfn()});
+  format.precoders = {
+      MakePrecoders(ue, subset, static_cast<int>(std::clamp(widest, 1u, most)), false, require),
+      MakePrecoders(ue, subset, format.max_rank, true, require)};
 }
 
 // maxRank, or L_max of TS 38.212 7.3.1.1.2.
@@ -182,17 +185,24 @@ void RequireUciOnPusch(const v1::UciOnPusch& uci, Requirements& require) {
 
 }  // namespace
 
-void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup& ue,
-                 DciParameters& dci, Requirements& require) {
+std::pair<const v1::BwpUplinkCommon&, const v1::BwpUplinkDedicated&> UplinkBwp(
+    const Cell& cell, const v1::ServingCellConfig& serving, uint32_t id) {
+  const v1::UplinkConfig& uplink = serving.uplink_config();
+  if (const auto* bwp = FindById(uplink.uplink_bwp_to_add_mod_list(), &v1::BwpUplink::bwp_id, id))
+    return {bwp->bwp_common(), bwp->bwp_dedicated()};
+  return {cell.common().uplink_config_common().initial_uplink_bwp(), uplink.initial_uplink_bwp()};
+}
+
+void SetUpUplink(const v1::UeConfig& config, uint32_t bwp_id, UeSetup& ue, DciParameters& dci,
+                 Requirements& require) {
+  const v1::ServingCellConfig& serving = config.serving_cells(ue.place);
   const Cell& cell = *ue.cell;
   const v1::UplinkConfig& uplink = serving.uplink_config();
   const v1::BwpUplinkCommon& initial = cell.common().uplink_config_common().initial_uplink_bwp();
   const auto& bwps = uplink.uplink_bwp_to_add_mod_list();
   const v1::BwpUplink* other = FindById(bwps, &v1::BwpUplink::bwp_id, bwp_id);
   require.That(bwp_id == 0 || other != nullptr, "first_active_uplink_bwp_id names no BWP");
-  const v1::BwpUplinkCommon& common = other != nullptr ? other->bwp_common() : initial;
-  const v1::BwpUplinkDedicated& dedicated =
-      other != nullptr ? other->bwp_dedicated() : uplink.initial_uplink_bwp();
+  const auto [common, dedicated] = UplinkBwp(cell, serving, bwp_id);
   const Band bwp = require.Bwp(common.generic_parameters(), cell.ul_rbs);
   ue.pusch = dedicated.pusch_config();
   const v1::PuschConfig& pusch = ue.pusch;
@@ -200,6 +210,7 @@ void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup&
   LinkSetup& link = ue.ul;
   link.bwp = bwp;
   link.bwp_indicator = BwpIndicator(bwps, bwp_id);
+  link.bwps = bwps.size() + 1;
   link.coreset_0_rows =
       ConfiguredRows(cell, common.pusch_config_common().pusch_time_domain_allocation_list(),
                      DefaultPuschRows(cell), require);
@@ -219,7 +230,7 @@ void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup&
 
   ue.srs = MakeSrsSetup(cell, uplink, dedicated.srs_config(), bwp, require);
   ue.pucch = MakePucchSetup(cell, dedicated.pucch_config(), bwp, require);
-  SetUpCsi(serving, dedicated.pucch_config(), ue, require);
+  SetUpCsi(config, dedicated.pucch_config(), ue, require);
   SetUpFormats00And01(initial.rach_config_common().msg3_transform_precoder(),
                       UplinkRank(ue, per_cell), ue, require);
   dci.ul_compact = SetUpFormat02(ue, require);
@@ -232,6 +243,7 @@ void SetUpUplink(const v1::ServingCellConfig& serving, uint32_t bwp_id, UeSetup&
   dci.active_ul_rbs = bwp.size;
   dci.ul_bwp_bits = BwpIndicatorBits(bwps.size());
   SetFormat01Widths(ue, dci, require);
+  if (ue.srs.PuschSet(1) != nullptr) SetUpSecondSrsSet(ue, require);
   SetUpFeedbackFields(dedicated.pucch_config(), ue, dci, require);
 }
 

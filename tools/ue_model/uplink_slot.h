@@ -27,11 +27,27 @@ struct SrsOccasion {
   const SrsResource* resource = nullptr;
 };
 
+// A PUSCH of an SCell that a PUCCH with HARQ-ACK or CSI overlaps, or whose DAI gives a codebook.
+struct SecondaryPusch {
+  const Terminal* terminal = nullptr;
+  const Grant* grant = nullptr;
+  const Occasion* occasion = nullptr;
+  // On the SpCell: those of the PUCCH, and of the ones that it replaced.
+  Symbols group_symbols = 0;
+  // What it carries. It may have a codebook without having taken it from a PUCCH.
+  bool has_codebook = false;
+  bool took_harq_ack = false;
+  const CsiReport* report = nullptr;
+  // Whether that PUCCH had HARQ-ACK.
+  bool meets_harq_ack = false;
+};
+
 // The pointers are valid until the terminal changes.
 struct UplinkSlot {
   // The symbol after the channel that carries the slot's HARQ-ACK, or 0.
   int HarqAckEnd() const;
 
+  // On an SCell, these two are those of a slot of the SpCell whose HARQ-ACK a PUSCH takes.
   HarqAckSlot due;
   Codebook harq_ack;
   std::vector<Pucch> pucchs;
@@ -39,6 +55,7 @@ struct UplinkSlot {
   std::vector<SrsOccasion> srs;
   // A positive SR has taken the place of a PUSCH of CSI alone.
   bool csi_gave_way = false;
+  std::vector<SecondaryPusch> secondary_puschs;
 };
 
 struct UplinkCase {
