@@ -28,12 +28,15 @@ constexpr void AddScheduledBlock(int index, int slivs, bool ndi, int rv, DciFiel
   fields.redundancy_version |= (rv == 2 ? 1 : 0) << shift;
 }
 
-// The DAI of each sub-codebook in format 0_1 or 0_2. The latter has one field for both.
+// The DAI of each sub-codebook in format 0_1 or 0_2. The latter has one field for both. A UE
+// with multicast has no second sub-codebook, and `second` is that of its group.
 inline void SetUplinkDais(const DciLayout& layout, int first, int second, DciFields& fields) {
   const bool joint = layout.bits(DciField::kDownlinkAssignmentIndex) == 4;
   fields.downlink_assignment_index = joint ? first << 2 | second : first;
   fields.second_downlink_assignment_index =
       layout.bits(DciField::kSecondDownlinkAssignmentIndex) > 0 ? second : 0;
+  if (layout.bits(DciField::kThirdDownlinkAssignmentIndex) > 0)
+    fields.third_downlink_assignment_index = second;
 }
 
 // The DAI of format 1_1 or 1_3, from the two bits of each count.

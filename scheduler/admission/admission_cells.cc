@@ -21,10 +21,16 @@ absl::StatusOr<CellBooks*> Admission::FindCell(CellId cell_id) const {
 absl::Status Admission::Send(CellBooks& books, Change change) {
   for (; changes_dropped_ < slot_path_.changes_applied(); ++changes_dropped_) changes_.pop_front();
   change.cell = books.cell();
-  change.summary = books.census().Summary();
+  // A UE's legs are in other cells than its own.
+  std::set<CellBooks*> all = {&books};
+  for (const auto& [id, other] : cells_) all.insert(other.get());
+  for (CellBooks* one : all) {
+    if (auto summary = one->census().Summary())
+      change.summaries.emplace_back(one->cell(), std::move(summary));
+  }
   changes_.push_back(std::move(change));
   if (slot_path_.Push(changes_.back())) {
-    books.census().Sent();
+    for (CellBooks* one : all) one->census().Sent();
     return absl::OkStatus();
   }
   changes_.pop_back();
@@ -37,19 +43,23 @@ absl::Status Admission::AddCell(const v1::CellConfig& config) {
   absl::StatusOr<CellTables> tables = CompileCell(config);
   if (!tables.ok()) return tables.status();
   const CellId id = tables->id;
-  auto books = std::make_unique<CellBooks>(config, slot_path_.MakeCell(*std::move(tables)));
+  auto books = std::make_shared<CellBooks>(config, slot_path_.MakeCell(*std::move(tables)));
 
   const std::lock_guard lock(mutex_);
   if (cells_.contains(id)) {
     return absl::AlreadyExistsError(
         absl::StrFormat("cell_id is %d; allowed: one that no other cell has", config.cell_id()));
   }
+  absl::Status fits = config::ValidateCellAmong(config, CellConfigs());
+  fits.Update(rntis_.Check(ClaimsOf(config), false));
+  if (!fits.ok()) return fits;
   if (absl::Status status = Send(*books, {Change::Kind::kAddCell}); !status.ok()) return status;
   const CellTables& opened = books->cell()->tables();
   slot_path_.inbox().Open(
       id, opened.numerology,
       {static_cast<uint16_t>(opened.carrier_prbs.uplink), static_cast<uint8_t>(opened.dl_ports),
        opened.options.uplink.max_mu_layers > 0});
+  rntis_.Add(ClaimsOf(config));
   cells_[id] = std::move(books);
   return absl::OkStatus();
 }
@@ -68,10 +78,12 @@ absl::Status Admission::SetActive(CellId cell_id, bool active) {
     leaving.push_back(rnti);
     for (const auto& setup : member.Setups()) change.retired.push_back(setup);
   }
-  const std::vector<std::shared_ptr<const UeSetup>> retired = change.retired;
+
   if (absl::Status status = Send(books, std::move(change)); !status.ok()) return status;
-  for (const auto& setup : retired) Strike(books, *setup);
-  for (const Rnti rnti : leaving) Dismiss(rnti);
+  for (const Rnti rnti : leaving) {
+    for (const auto& enrolment : members_[rnti].Enrolments()) Strike(books, *enrolment);
+    Dismiss(rnti);
+  }
   books.active = active;
   return absl::OkStatus();
 }
@@ -87,6 +99,7 @@ absl::Status Admission::RemoveCell(CellId cell_id) {
   }
   if (absl::Status status = Send(**books, {Change::Kind::kRemoveCell}); !status.ok()) return status;
   slot_path_.inbox().Close(cell_id);
+  rntis_.Remove(ClaimsOf((*books)->config()));
   cells_.erase(cell_id);
   return absl::OkStatus();
 }

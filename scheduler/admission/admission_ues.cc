@@ -15,28 +15,37 @@ absl::Status UnknownUe(Rnti rnti) {
 
 }  // namespace
 
+std::vector<std::shared_ptr<const Admission::Enrolment>> Admission::Member::Enrolments() const {
+  std::vector<std::shared_ptr<const Enrolment>> enrolments = {applied, waiting};
+  std::erase(enrolments, nullptr);
+  return enrolments;
+}
+
 std::vector<std::shared_ptr<const UeSetup>> Admission::Member::Setups() const {
-  std::vector<std::shared_ptr<const UeSetup>> setups = {applied, waiting};
-  std::erase(setups, nullptr);
+  std::vector<std::shared_ptr<const UeSetup>> setups;
+  for (const auto& enrolment : Enrolments()) setups.push_back(enrolment->setup);
   return setups;
 }
 
-void Admission::Enter(CellBooks& books, const UeSetup& setup) {
-  books.Enter(setup);
-  for (const Rnti rnti : {setup.rnti, setup.mcs_c_rnti, setup.cs_rnti, setup.sp_csi_rnti}) {
-    if (rnti != Rnti{}) rntis_.emplace(rnti, setup.rnti);
+void Admission::LeaveGroups(const Enrolment& enrolment) {
+  for (const auto& group : enrolment.groups) {
+    const auto members = groups_.find(group->setup->rnti);
+    members->second.erase(enrolment.setup->rnti);
+    if (members->second.empty()) groups_.erase(members);
   }
 }
 
-void Admission::Strike(CellBooks& books, const UeSetup& setup) {
-  books.Strike(setup);
-  for (const Rnti rnti : {setup.rnti, setup.mcs_c_rnti, setup.cs_rnti, setup.sp_csi_rnti}) {
-    if (rnti != Rnti{}) rntis_.erase(rntis_.find(rnti));
+void Admission::NoteLatest(Member& member) {
+  const Enrolment& latest = member.latest();
+  for (const auto& group : latest.groups) groups_[group->setup->rnti][latest.setup->rnti] = group;
+  for (const Part& leg : latest.legs) {
+    if (leg.books.get() != member.books) member.other_cells.insert(leg.books);
   }
 }
 
 void Admission::Dismiss(Rnti rnti) {
   const Member& member = members_[rnti];
+  LeaveGroups(member.latest());
   ++member.books->changes;
   --member.books->ues;
   free_indices_.insert(member.index);
@@ -56,11 +65,7 @@ void Admission::Reap() {
 }
 
 absl::Status Admission::CheckRoom(const CellBooks& books) const {
-  if (free_indices_.empty()) {
-    return absl::ResourceExhaustedError(
-        absl::StrFormat("the scheduler has %d UEs; allowed: SchedulerConfig.max_ues, which is %d",
-                        max_ues_, max_ues_));
-  }
+  if (free_indices_.empty()) return NoPlace();
   // Each UE must be able to announce its removal too.
   const uint64_t waiting = books.changes - books.cell()->membership().announced();
   if (waiting + books.ues + 2 > CellState::MaxMembershipEvents(max_ues_)) {
@@ -72,64 +77,48 @@ absl::Status Admission::CheckRoom(const CellBooks& books) const {
 }
 
 // `member` is the UE that is being reconfigured, or null.
-absl::StatusOr<std::shared_ptr<const UeSetup>> Admission::Compile(const v1::UeConfig& ue,
-                                                                  const Member* member) {
-  std::vector<const v1::CellConfig*> configs;
-  configs.reserve(cells_.size());
-  for (const auto& [id, books] : cells_) configs.push_back(&books->config());
-  if (absl::Status status = config::ValidateUe(ue, configs); !status.ok()) return status;
+absl::Status Admission::CheckUe(const v1::UeConfig& ue, const Member* member) const {
+  if (absl::Status status = config::ValidateUe(ue, CellConfigs()); !status.ok()) return status;
   const uint32_t cell_id = ue.serving_cells(0).cell_id();
-  CellBooks& books = *cells_[static_cast<CellId>(cell_id)];
+  const CellBooks& books = *cells_.at(static_cast<CellId>(cell_id));
   if (!books.active || (member != nullptr && member->books != &books)) {
     return absl::FailedPreconditionError(absl::StrFormat(
         "serving_cells[0].cell_id is %d; allowed: %s", cell_id,
         member != nullptr ? "the cell that the UE is in" : "a cell that is active"));
   }
-  for (const auto& [field, rnti] :
-       {std::pair("rnti", ue.rnti()),
-        std::pair("physical_cell_group_config.mcs_c_rnti",
-                  ue.physical_cell_group_config().mcs_c_rnti()),
-        std::pair("physical_cell_group_config.cs_rnti", ue.physical_cell_group_config().cs_rnti()),
-        std::pair("physical_cell_group_config.sp_csi_rnti",
-                  ue.physical_cell_group_config().sp_csi_rnti())}) {
-    const auto holder = rntis_.find(static_cast<Rnti>(rnti));
-    if (holder == rntis_.end()) continue;
-    if (member != nullptr && holder->second == static_cast<Rnti>(ue.rnti())) continue;
-    return absl::AlreadyExistsError(
-        absl::StrFormat("%s is %d; allowed: one that is no other UE's C-RNTI, MCS-C-RNTI, "
-                        "CS-RNTI or SP-CSI-RNTI (TS 38.321 7.1)",
-                        field, rnti));
-  }
-  if (member != nullptr) return books.Compile(ue);
+  if (absl::Status status = rntis_.Check(ClaimsOf(ue), member != nullptr); !status.ok())
+    return status;
+  if (member != nullptr) return absl::OkStatus();
   if (ue.starts_in_fallback() && books.cell()->tables().common->fallback.shared == nullptr) {
     return absl::InvalidArgumentError(
         "starts_in_fallback is true; allowed: false, in a cell whose common search spaces and "
         "time-domain lists reach no PUSCH, or no PDSCH with a K1 of up to 8 (TS 38.213 9.2.3)");
   }
-  if (absl::Status status = CheckRoom(books); !status.ok()) return status;
-  return books.Compile(ue);
+  return CheckRoom(books);
 }
 
 absl::Status Admission::Add(const v1::UeConfig& ue) {
   const std::lock_guard lock(mutex_);
   Reap();
-  const absl::StatusOr<std::shared_ptr<const UeSetup>> setup = Compile(ue, nullptr);
-  if (!setup.ok()) return setup.status();
-  CellBooks& books = *cells_[(*setup)->cell];
+  if (absl::Status status = CheckUe(ue, nullptr); !status.ok()) return status;
+  const absl::StatusOr<std::shared_ptr<const Enrolment>> enrolment = Compile(ue, nullptr);
+  if (!enrolment.ok()) return enrolment.status();
+  const UeSetup& setup = *(*enrolment)->setup;
+  CellBooks& books = *cells_[setup.cell];
   Member member = {&books, *free_indices_.begin(), changes_dropped_ + changes_.size()};
-  (ue.starts_in_fallback() ? member.waiting : member.applied) = *setup;
+  (ue.starts_in_fallback() ? member.waiting : member.applied) = *enrolment;
 
-  Enter(books, **setup);
+  Enter(books, **enrolment);
   absl::Status status =
-      Send(books, {.kind = Change::Kind::kAddUe, .index = member.index, .setup = setup->get()});
+      Send(books, {.kind = Change::Kind::kAddUe, .index = member.index, .setup = &setup});
   if (!status.ok()) {
-    Strike(books, **setup);
+    Strike(books, **enrolment);
     return status;
   }
   ++books.changes;
   ++books.ues;
   free_indices_.erase(member.index);
-  members_[(*setup)->rnti] = std::move(member);
+  NoteLatest(members_[setup.rnti] = std::move(member));
   return absl::OkStatus();
 }
 
@@ -149,19 +138,25 @@ absl::Status Admission::Reconfigure(const v1::UeConfig& ue) {
         "UeEvent::kConfigured",
         ue.rnti()));
   }
-  const absl::StatusOr<std::shared_ptr<const UeSetup>> setup = Compile(ue, &member);
-  if (!setup.ok()) return setup.status();
+  if (absl::Status status = CheckUe(ue, &member); !status.ok()) return status;
+  const absl::StatusOr<std::shared_ptr<const Enrolment>> enrolment = Compile(ue, &member);
+  if (!enrolment.ok()) return enrolment.status();
 
   CellBooks& books = *member.books;
-  Enter(books, **setup);
+  Enter(books, **enrolment);
   absl::Status status = Send(books, {.kind = Change::Kind::kReconfigureUe,
                                      .index = member.index,
-                                     .setup = setup->get(),
-                                     .retired = {member.waiting}});
-  const std::shared_ptr<const UeSetup> unused =
-      status.ok() ? std::exchange(member.waiting, *setup) : *setup;
-  if (unused != nullptr) Strike(books, *unused);
-  return status;
+                                     .setup = (*enrolment)->setup.get(),
+                                     .retired = member.Setups()});
+  if (!status.ok()) {
+    Strike(books, **enrolment);
+    return status;
+  }
+  LeaveGroups(member.latest());
+  if (member.waiting != nullptr) Strike(books, *member.waiting);
+  member.waiting = *enrolment;
+  NoteLatest(member);
+  return absl::OkStatus();
 }
 
 absl::Status Admission::Confirm(Rnti rnti) {
@@ -191,27 +186,48 @@ absl::Status Admission::Remove(Rnti rnti) {
   if (found == members_.end()) return UnknownUe(rnti);
   const Member& member = found->second;
   CellBooks& books = *member.books;
-  for (const auto& setup : member.Setups()) Strike(books, *setup);
+  for (const auto& enrolment : member.Enrolments()) Strike(books, *enrolment);
   absl::Status status = Send(
       books, {.kind = Change::Kind::kRemoveUe, .index = member.index, .retired = member.Setups()});
   if (status.ok()) {
     Dismiss(rnti);
   } else {
-    for (const auto& setup : member.Setups()) Enter(books, *setup);
+    for (const auto& enrolment : member.Enrolments()) Enter(books, *enrolment);
   }
   return status;
 }
 
 absl::StatusOr<TrafficCounters> Admission::CountersOfUe(Rnti rnti) const {
   const std::lock_guard lock(mutex_);
-  const auto found = members_.find(rnti);
-  if (found == members_.end()) return UnknownUe(rnti);
-  const Member& member = found->second;
-  // Until then the place has the numbers of an earlier UE.
-  if (slot_path_.changes_applied() <= member.change) return TrafficCounters{};
-  const ByDirection<CellLink>& links = member.books->cell()->state().links;
-  return TrafficCounters{links.downlink.tallies.OfUe(member.index),
-                         links.uplink.tallies.OfUe(member.index)};
+  TrafficCounters counters;
+  const auto add = [&](const CellBooks& books, UeIndex index, uint64_t change) {
+    // Until then the place has the numbers of an earlier UE.
+    if (slot_path_.changes_applied() <= change) return;
+    const ByDirection<CellLink>& links = books.cell()->state().links;
+    links.downlink.tallies.AddUe(index, counters.downlink);
+    links.uplink.tallies.AddUe(index, counters.uplink);
+  };
+  if (const auto member = members_.find(rnti); member != members_.end()) {
+    const Member& ue = member->second;
+    add(*ue.books, ue.index, ue.change);
+    for (const auto& books : ue.other_cells) add(*books, ue.index, ue.change);
+    return counters;
+  }
+  if (const auto members = groups_.find(rnti); members != groups_.end()) {
+    const Group& group = *members->second.begin()->second;
+    add(*group.books, group.index, group.change);
+    return counters;
+  }
+  for (const auto& [id, books] : cells_) {
+    const CellState& cell = books->cell()->state();
+    for (size_t i = 0; cell.common.mbs_broadcast && i < cell.common.mbs_broadcast->sessions.size();
+         ++i) {
+      if (cell.common.mbs_broadcast->sessions[i].rnti != rnti) continue;
+      add(*books, cell.SessionAccount(i), 0);
+      return counters;
+    }
+  }
+  return UnknownUe(rnti);
 }
 
 }  // namespace nrsched::mac

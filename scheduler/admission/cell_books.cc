@@ -12,20 +12,18 @@ CellBooks::CellBooks(v1::CellConfig config, std::shared_ptr<Cell> cell)
       ledger_(cell_->tables()),
       census_(cell_->tables()) {}
 
-absl::StatusOr<std::shared_ptr<const UeSetup>> CellBooks::Compile(const v1::UeConfig& ue) {
-  absl::StatusOr<std::shared_ptr<const UeSetup>> setup =
-      compiler_.Compile(cell_->tables(), config_, ue);
-  if (!setup.ok()) return setup;
-  const std::vector<config::BwpPair> bwps = config::ActiveBwps(ue, config_);
+absl::Status CellBooks::Check(const LegSource& source, config::CellList cells,
+                              const UeSetup& setup) const {
+  const std::vector<config::BwpPair> bwps = config::ActiveBwps(*source.ue, config_, source.place);
   for (size_t i = 0; i < bwps.size(); ++i) {
-    const config::UeView view(ue, config_, bwps[i]);
+    const config::UeView view(*source.ue, cells, source.place, bwps[i]);
     const ByDirection<std::string> paths = {DedicatedPath(view, Direction::kDownlink),
                                             DedicatedPath(view, Direction::kUplink)};
-    absl::Status status = ledger_.Check((*setup)->bwps[i], paths.uplink);
-    status.Update(census_.footprint().Check((*setup)->bwps[i], paths));
+    absl::Status status = ledger_.Check(setup.bwps[i], paths.uplink);
+    status.Update(census_.footprint().Check(setup.bwps[i], paths));
     if (!status.ok()) return status;
   }
-  return setup;
+  return absl::OkStatus();
 }
 
 void CellBooks::Enter(const UeSetup& setup) {

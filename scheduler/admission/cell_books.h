@@ -21,8 +21,10 @@ class CellBooks {
   const std::shared_ptr<Cell>& cell() const { return cell_; }
   TableCensus& census() { return census_; }
 
-  // For a UE that has passed validation. Fails if its resources are not free.
-  absl::StatusOr<std::shared_ptr<const UeSetup>> Compile(const v1::UeConfig& ue);
+  UeCompiler& compiler() { return compiler_; }
+
+  // Fails if the resources of a record that has been compiled for this cell are not free.
+  absl::Status Check(const LegSource& source, config::CellList cells, const UeSetup& setup) const;
 
   // The configuration must stay in place from the first to the second.
   void Enter(const UeSetup& setup);

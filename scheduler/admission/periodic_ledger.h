@@ -3,6 +3,7 @@
 // them.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -41,7 +42,8 @@ class PeriodicLedger {
     bool IsSr() const { return pucch == &ue->sr_resource; }
     // Of a PUCCH that is not the SR's.
     const PucchReport& report() const {
-      return ue->csi.on_pucch[pucch == &ue->csi.on_pucch[1].resource ? 1 : 0];
+      return *std::ranges::find(ue->csi.on_pucch, pucch,
+                                [](const PucchReport& one) { return &one.resource; });
     }
     Periodic occasions() const;
   };

@@ -66,6 +66,7 @@ void AddShared(const CellTables& cell, const SharedTables& shared, CellSummary& 
 }
 
 void AddAcks(const AckTables& acks, CellSummary& summary) {
+  if (acks.multicast != nullptr) AddAcks(*acks.multicast, summary);
   for (const std::vector<PucchTables>& set : acks.sets) {
     for (const PucchTables& resource : set) {
       summary.ack_prbs |= resource.prbs;
@@ -82,6 +83,7 @@ void TableCensus::Count(const UeSetup& setup, int change) {
     changed_ |= Recount(acks_, tables.acks.get(), change);
     changed_ |= footprint_.Count(tables, change);
   }
+  if (setup.ties.lookahead > 0) changed_ |= Recount(lookaheads_, setup.ties.lookahead, change);
   if (setup.bwp_switch.route != nullptr) {
     changed_ |= Recount(switches_, setup.bwp_switch.route.get(), change);
   }
@@ -94,6 +96,8 @@ std::shared_ptr<const CellSummary> TableCensus::Summary() const {
   summary->kinds_of_ue = static_cast<int>(shared_.size());
   const CommonTables& common = *cell_.common;
   summary->lookahead = common.lookahead;
+  if (!lookaheads_.empty())
+    summary->lookahead = std::max(summary->lookahead, lookaheads_.rbegin()->first);
   summary->periodic_prbs = footprint_.In(std::nullopt);
   for (int phase = 0; phase < cell_.period(); ++phase)
     summary->periodic_prbs_by_phase.push_back(footprint_.In(phase));

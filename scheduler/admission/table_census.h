@@ -32,6 +32,7 @@ class TableCensus {
   std::map<const SharedTables*, int> shared_;
   std::map<const AckTables*, int> acks_;
   std::map<const Route*, int> switches_;
+  std::map<int, int> lookaheads_;  // Of heads, for their legs.
 };
 
 }  // namespace nrsched::mac

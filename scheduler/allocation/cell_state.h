@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "scheduler/allocation/dci_budget.h"
+#include "scheduler/allocation/open_dci.h"
 #include "scheduler/allocation/slice_shares.h"
 #include "scheduler/control/calendar.h"
 #include "scheduler/decision.h"
@@ -86,10 +87,11 @@ struct CellState {
     return MaxMembershipEvents(max_ues) + 5 * max_ues + kMaxAccesses + kMaxRefusedPreambles;
   }
 
-  CellState(const CellTables& cell, std::span<Ue> all_ues, std::span<const UeIndex> index_by_rnti)
+  CellState(const CellTables& cell, std::span<Ue> all_ues, std::span<UeIndex> index_by_rnti)
       : tables(cell),
         common(*cell.common),
-        ues(all_ues, common.random_access ? kMaxAccesses : 0),
+        ues(all_ues, (common.random_access ? kMaxAccesses : 0) +
+                         (common.mbs_broadcast ? common.mbs_broadcast->sessions.size() : 0)),
         ue_by_rnti(index_by_rnti),
         summary{.phases = std::vector<CellSummary::Phase>(cell.period()),
                 .periodic_prbs_by_phase = decltype(summary.periodic_prbs_by_phase)(cell.period())},
@@ -103,13 +105,37 @@ struct CellState {
         report_scratch(kReportScratchSize),
         sounded{UeQueue(ues.size()), UeQueue(ues.size())},
         alarms(ues.size()),
-        events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))) {}
+        events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))),
+        open_dcis(WithCapacity<OpenDci>(
+            cell.carrier_group != 0 || cell.two_trps ? 3 * CellLink::kMaxDcis : 0)),
+        unicast_copies(WithCapacity<UnicastCopy>(kMaxGrantsPerSlot)),
+        hold_changes(WithCapacity<std::pair<PucchHold, PucchHold>>(all_ues.size())) {}
 
-  // The UE of this cell that has been added with the RNTI, or null.
+  // The record in this cell of the UE that has been added with the RNTI, or null.
   Ue* FindUe(Rnti rnti) {
     const UeIndex index = ue_by_rnti[static_cast<size_t>(rnti)];
-    return index != kNoUe && ues[index].cell == tables.id ? &ues[index] : nullptr;
+    if (index == kNoUe) return nullptr;
+    Ue& ue = ues[index];
+    if (ue.cell == tables.id) return ue.is_group() ? nullptr : &ue;
+    for (Ue* leg : ue.leg.in_use) {
+      if (leg != nullptr && leg->cell == tables.id) return leg;
+    }
+    return nullptr;
   }
+  // The same for a PDSCH of a UE or a multicast group that is still there.
+  Ue* OwnerOf(const PdschPdu& pdsch) {
+    Ue& ue = ues[ue_by_rnti[static_cast<size_t>(pdsch.rnti)]];
+    if (pdsch.coreset_pool_index == 1) return ue.leg.in_use[1];
+    return ue.is_group() ? &ue : FindUe(pdsch.rnti);
+  }
+
+  // Where a broadcast session is counted.
+  UeIndex SessionAccount(size_t session) const { return ues.added().size() + session; }
+
+  // For a cell that has legs or their heads: when a slot starts, and the slot at that time.
+  Tick TickOf(Time time) const { return origin + time * TicksPerSlot(tables.numerology); }
+  Time SlotAt(Tick tick) const { return (tick - origin) >> (kTickNumerology - tables.numerology); }
+
   // Has the UE's Connection looked at in the coming slot.
   void Wake(const Ue& ue) {
     if (ue.active && !ue.stand_in()) alarms.Set(ue.index, now);
@@ -124,7 +150,7 @@ struct CellState {
   const CellTables& tables;
   const CommonTables& common;
   UeStore ues;
-  const std::span<const UeIndex> ue_by_rnti;
+  const std::span<UeIndex> ue_by_rnti;
   CellSummary summary;
 
   // The slot being scheduled, or else the last one that was.
@@ -159,6 +185,16 @@ struct CellState {
   Alarms alarms;
   std::vector<UeEvent> events;  // For the coming decision.
   CommonSheet common_tallies;
+
+  // Whether its clock runs, and when its slot 0 started.
+  bool running = false;
+  Tick origin = 0;
+  int heads = 0;  // Its UEs that have legs.
+  // These two are of the present slot.
+  std::vector<OpenDci> open_dcis;
+  std::vector<UnicastCopy> unicast_copies;
+  // While a group looks for its HARQ-ACKs: what members had, and what they have instead.
+  std::vector<std::pair<PucchHold, PucchHold>> hold_changes;
 };
 
 }  // namespace nrsched::mac

@@ -82,7 +82,7 @@ void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool pass
   harq.failed &= ~(1U << harq_id);
   harq.idle |= 1U << harq_id;
   if (!process.withdrawn) {
-    const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
+    const Tallies::Account account = cell.links[direction].tallies.Of(ue.account, ue.slice);
     account.Add(passed ? Tally::kAcknowledgedBytes : Tally::kAbandonedBytes, process.tbs_bits / 8);
     if (process.second.tbs_bits != 0)
       account.Add(Tally::kAbandonedBytes, process.second.tbs_bits / 8);

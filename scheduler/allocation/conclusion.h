@@ -21,6 +21,14 @@ void CommandPucchReports(CellState& cell, Ue& ue, bool active);
 // again.
 void Finish(CellState& cell, Ue& ue, Direction direction, int harq_id, bool passed);
 
+inline void QueueRetransmission(CellState& cell, Ue& ue, Direction direction, int harq_id) {
+  UeLink& link = ue.links[direction];
+  link.harq.processes[harq_id].failed_at = cell.now;
+  link.harq.failed |= 1U << harq_id;
+  if (!std::exchange(link.in_retransmission_queue, true))
+    cell.links[direction].retransmissions.Push(ue.index);
+}
+
 // Gives up a block that waits to be sent again.
 inline void Abandon(CellState& cell, Ue& ue, Direction direction, int harq_id) {
   Finish(cell, ue, direction, harq_id, false);

@@ -15,6 +15,7 @@
 #include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/processes.h"
 #include "scheduler/allocation/srs_requests.h"
+#include "scheduler/allocation/ties.h"
 #include "scheduler/allocation/two_trps.h"
 
 namespace nrsched::mac {
@@ -224,7 +225,7 @@ void IssuePuschs(const Target& target, const Grant& grant, const Block& block, D
 
 void CountBlock(const Target& target, const Grant& grant, const Block& block) {
   Ue& ue = *grant.ue;
-  const Tallies::Account account = target.link().tallies.Of(ue.index, ue.slice);
+  const Tallies::Account account = target.link().tallies.Of(ue.account, ue.slice);
   if (!grant.new_data) {
     account.Add(Tally::kRetransmissions);
     return target.link().candidates.CountWait(ue, Tally::kWaitsForHarq);
@@ -344,7 +345,8 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
     pdcch->payload =
         phy::Pack(timing.blocks > 1 ? grant.route->multi_layout : grant.route->layout, fields);
   }
-  target.link().tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
+  target.link().tallies.Of(ue.account, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
+  if (ue.tied) FinishTiedGrant(target, grant);
   if (grant.new_data && !ue.stand_in()) RefreshBacklog(target.cell, ue, target.direction);
 }
 

@@ -124,7 +124,8 @@ void SettleSecondCodeword(const Target& target, Grant& grant) {
 }
 
 void StartLayers(const UeLink& link, const Grant& grant, HarqProcess& process) {
-  if (grant.paired) {
+  // The PDSCH of a second CORESET pool has ports of its own too, but is in no group.
+  if (grant.paired && !grant.ue->is_leg()) {
     process.paired = true;
     process.outer_loop_offset_db = link.spatial->paired_loop.offset_db();
   }

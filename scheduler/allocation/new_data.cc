@@ -280,7 +280,9 @@ void SettleMcs(const Target& target, std::span<Grant> grants) {
     Grant& grant = grants[i];
     if (!grant.new_data) continue;
     phy::FittedMcs fitted = {mcs[i], tbs_bits[i]};
-    uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, *grant.timing);
+    uint32_t most = grant.ue->tied
+                        ? TiedMaxTbsBits(target, grant)
+                        : MaxTbsBits(*grant.ue->links[target.direction].tables, *grant.timing);
     if (grant.two_codewords()) most = most / grant.link.precoding.layers * grant.tbs_layers();
     while (fitted.mcs > 0 && (fitted.tbs_bits > most || (grant.timing->blocks > 1 &&
                                                          !BlocksFit(target, grant, fitted.mcs)))) {

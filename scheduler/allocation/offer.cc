@@ -22,8 +22,6 @@ constexpr int kPatientAttempts = 8;
 // It never moves to one that lacks the repetition or the low MCS that it needs.
 constexpr float kTolerableShortfallDb = 1;
 
-// A block without HARQ-ACK has no second chance, so it has this margin.
-constexpr float kBlindMarginDb = 3;
 // The schemes that are tried in a slot, if the best have no room.
 constexpr int kSchemeAttempts = 8;
 // After so long, beyond a TDD period, a slow scheme is better than none.

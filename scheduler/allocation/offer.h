@@ -42,6 +42,9 @@ struct Offer {
   }
 };
 
+// Own choice: a block without HARQ-ACK has no second chance, so it has this margin.
+inline constexpr float kBlindMarginDb = 3;
+
 // The MCS for an SINR, shifted by a policy.
 inline int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
   const int mcs = phy::SelectMcs(table, sinr_db);

@@ -6,6 +6,7 @@
 #include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/issue.h"
 #include "scheduler/allocation/new_data.h"
+#include "scheduler/allocation/pools.h"
 #include "scheduler/allocation/room.h"
 #include "scheduler/allocation/sharing.h"
 #include "scheduler/allocation/waiting_ues.h"
@@ -92,6 +93,7 @@ void Pass::Run(const Target& target) {
                                       short_of_dcis && prbs_left_ && !grants_.full()});
 
   if (prbs_left_ && !sliced) grants_.GrowFrom(target, first_new);
+  if (target.cell.heads > 0 && target.downlink()) AddOverlaps(target, grants_, first_ranked);
   if (grants_.size() > first_new) SettleMcs(target, grants_.From(first_new));
   for (const Grant& grant : grants_.From(0)) Issue(target, grant);
 }

@@ -116,10 +116,32 @@ Placement PlaceAny(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) 
   return groups.count > run.count ? groups : run;
 }
 
+// Places whole steps of an uneven scale as if they were resource blocks.
+[[gnu::noinline]] Placement PlaceSteps(const FrequencyRule& rule, const PrbSet& free,
+                                       PrbWish wish) {
+  const int scale = rule.uneven_scale;
+  const auto prbs_of = [&](PrbInterval steps) {
+    return PrbSet(PrbInterval::Of(rule.riv_origin + steps.start * scale, steps.length * scale));
+  };
+  PrbSet steps;
+  for (int step = 0; step < rule.riv_size; ++step) {
+    const PrbInterval one = PrbInterval::Of(step, 1);
+    if (prbs_of(one).Without(free).empty()) steps |= PrbSet(one);
+  }
+  Placement placement = PlaceRun(
+      {.riv_size = rule.riv_size, .longest_run = rule.riv_size}, steps,
+      {(wish.wanted + scale - 1) / scale, (wish.useful + scale - 1) / scale, wish.limit / scale});
+  if (placement.count == 0) return {};
+  placement.prbs = prbs_of(placement.prbs.NextRun(0));
+  placement.count *= scale;
+  return placement;
+}
+
 }  // namespace
 
 Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   if (!rule.pairs) return PlaceAny(rule, free, wish);
+  if (rule.uneven_scale != 0) return PlaceSteps(rule, free, wish);
   const int grain = rule.grain;
   return PlaceAny(rule, phy::PrbBlocksWithin(free, grain),
                   {(wish.wanted + grain - 1) & -grain, (wish.useful + grain - 1) & -grain,
@@ -127,6 +149,10 @@ Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
 }
 
 Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& all_free, int count) {
+  if (rule.uneven_scale != 0) {
+    const Placement steps = PlaceSteps(rule, all_free, {count, count, count});
+    return steps.count == count ? steps : Placement();
+  }
   if (rule.pairs && count % rule.grain != 0) return {};
   const PrbSet free = rule.pairs ? phy::PrbBlocksWithin(all_free, rule.grain) : all_free;
   const PrbWish wish = {count, count, count};

@@ -9,8 +9,6 @@ namespace {
 
 // TS 38.213 10.1: the DCIs of one direction whose channel has not started.
 constexpr int kMaxPendingDcis = 16;
-// T_proc,1 in FR1, from the last slot of a PDSCH without HARQ-ACK to the next DCI of its process.
-constexpr int kBlindPauseSlots = 3;
 
 int FreeBlindProcess(const Target& target, const UeLink& link, uint32_t blind) {
   for (; blind != 0; blind &= blind - 1) {

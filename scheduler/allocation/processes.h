@@ -8,6 +8,9 @@
 namespace nrsched::mac {
 
 inline constexpr int kNoFreeProcess = -1;
+// T_proc,1 up to 120 kHz, from the last slot of a PDSCH without HARQ-ACK to the next DCI of its
+// process.
+inline constexpr int kBlindPauseSlots = 3;
 
 int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route, int blocks);
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "phy_procs/uci/dai.h"
+#include "scheduler/allocation/joint_dcis.h"
 #include "scheduler/allocation/processes.h"
 #include "scheduler/link_adaptation/measurements.h"
 
@@ -31,6 +32,7 @@ bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
 }
 
 PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
+  if (grant.route->joint) return FindJointPdcch(target, grant);
   const CellState& cell = target.cell;
 
   const SearchSpaceTables& space = *grant.route->space;
@@ -40,20 +42,20 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
     return {};
   }
   const int streak = grant.ue->links[target.direction].blocked_streak;
-  const int impatience_db =
-      std::max(std::min(streak, kMarginDb), std::min(streak / 4, kMaxImpatienceDb));
+
   int max_cces = space.cces;
   if (target.slot.grants[target.direction] > 0 && streak < kOverdueAttempts) {
     max_cces -= cell.cces_taken[space.coreset_id] +
                 std::max(cell.cces_kept, cell.halves_kept * space.cces / 2);
   }
-  return FindPdcch(*grant.route,
-                   {.slot = cell.slot,
-                    .slot_in_frame = cell.slot_in_frame,
-                    .rnti = grant.ue->rnti,
-                    .sinr_db = PdcchSinrDb(*grant.ue) + static_cast<float>(impatience_db),
-                    .max_cces = max_cces},
-                   now.grid.downlink);
+  return FindPdcch(
+      *grant.route,
+      {.slot = cell.slot,
+       .slot_in_frame = cell.slot_in_frame,
+       .rnti = grant.ue->rnti,
+       .sinr_db = PdcchSinrDb(*grant.ue) + ImpatienceDb(grant.ue->links[target.direction]),
+       .max_cces = max_cces},
+      now.grid.downlink);
 }
 
 [[gnu::noinline]] void TakeLinkedPdcch(CellState& cell, const Grant& grant) {
@@ -69,10 +71,11 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
 void TakePdcch(const Target& target, const Grant& grant) {
   CellState& cell = target.cell;
   const SymbolInterval symbols = grant.route->space->symbols;
-  cell.ring[cell.now].grid.downlink.Take(symbols.mask(), *grant.pdcch.prbs);
-  cell.ring[cell.now].beams.Take(symbols.mask(), grant.ue->beam);
-  target.link().cces += grant.pdcch.aggregation_level;
-  cell.cces_taken[grant.route->space->coreset_id] += grant.pdcch.aggregation_level;
+  if (grant.route->joint) {
+    TakeJointPdcch(target, grant);
+  } else {
+    TakeCces(cell, target.direction, *grant.route->space, grant.pdcch, grant.ue->beam);
+  }
   if (grant.ue->stage == Stage::kBroadcast) return;
   if (grant.route->space->linked != nullptr) TakeLinkedPdcch(cell, grant);
   target.link().aggregation_level = grant.pdcch.aggregation_level;
@@ -145,8 +148,9 @@ void Answer(const Target& target, const AckRequest& request, const AckChoice& ac
   UplinkPlan& plan = TakeAck(ue, ack, cell.ring[target.slot.time + ack.timing.slots]);
   for (int block = 0; block < request.timing->blocks; ++block) {
     plan.acks[plan.answers++] = {
-        static_cast<uint8_t>(ProcessOfBlock(ue.links.downlink, first, block)), request.kind,
-        static_cast<uint8_t>(ack.position + block)};
+        .process = static_cast<uint8_t>(ProcessOfBlock(ue.links.downlink, first, block)),
+        .kind = request.kind,
+        .position = static_cast<uint8_t>(ack.position + block)};
   }
   cell.uplink_frontier = std::max(cell.uplink_frontier, ue.last_ack);
   grant.dai =
@@ -154,16 +158,16 @@ void Answer(const Target& target, const AckRequest& request, const AckChoice& ac
   NameAck(ack, grant);
 }
 
-Refusal ReserveDownlink(const Target& target, Grant& grant) {
+// Returns the slots from the target to the HARQ-ACK.
+std::optional<int> TakeOwnAck(const Target& target, const AckRequest& request, Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
-  const AckRequest request = AckRequestOf(target, grant);
   const bool answered = HasFeedback(ue.links.downlink, grant.harq_id);
   const AckChoice ack = answered ? FindAck(cell.tables, ue, request, cell.ring)
                                  : FindUnusedAck(ue, request, cell.ring);
   if (ack.outcome != AckChoice::Outcome::kFound) {
     if (ack.outcome == AckChoice::Outcome::kOnlyPuschSlots) PauseOtherIfStarved(target, ue);
-    return Refusal::kUci;
+    return std::nullopt;
   }
   if (answered) {
     Answer(target, request, ack, grant.harq_id, grant);
@@ -171,10 +175,19 @@ Refusal ReserveDownlink(const Target& target, Grant& grant) {
     grant.dai = 0;
     NameAck(ack, grant);
   }
+  return ack.timing.slots;
+}
+
+Refusal ReserveDownlink(const Target& target, Grant& grant) {
+  const AckRequest request = AckRequestOf(target, grant);
+  const std::optional<int> slots = grant.ue->tied && HasTiedAck(*grant.ue)
+                                       ? TakeTiedAck(target, request, grant)
+                                       : TakeOwnAck(target, request, grant);
+  if (!slots) return Refusal::kUci;
   for (const Occasion& occasion : grant.timing->occasions) {
     ++target.SlotOf(occasion).grants.downlink;
     if (&occasion != &grant.timing->first() && occasion.block == 0) continue;
-    TakeProcess(target, grant, occasion).feedback_lead = target.lead + ack.timing.slots;
+    TakeProcess(target, grant, occasion).feedback_lead = target.lead + *slots;
   }
   return Refusal::kNone;
 }
@@ -214,6 +227,32 @@ void NoteLastOccasion(const Target& target, const Grant& grant) {
 }
 
 }  // namespace
+
+float ImpatienceDb(const UeLink& link) {
+  const int streak = link.blocked_streak;
+  return static_cast<float>(
+      std::max(std::min(streak, kMarginDb), std::min(streak / 4, kMaxImpatienceDb)));
+}
+
+void TakeCces(CellState& cell, Direction direction, const SearchSpaceTables& space,
+              const PdcchChoice& pdcch, uint8_t beam) {
+  SlotState& now = cell.ring[cell.now];
+  now.grid.downlink.Take(space.symbols.mask(), *pdcch.prbs);
+  now.beams.Take(space.symbols.mask(), beam);
+  cell.links[direction].cces += pdcch.aggregation_level;
+  cell.cces_taken[space.coreset_id] += pdcch.aggregation_level;
+}
+
+bool ReservePdcch(const Target& target, Grant& grant) {
+  grant.pdcch = FindPdcchFor(target, grant);
+  if (grant.pdcch.prbs != nullptr) TakePdcch(target, grant);
+  return grant.pdcch.prbs != nullptr;
+}
+
+bool IsStarved(const Target& target, const Ue& ue) {
+  return target.cell.now - ue.links[target.direction].last_dci >
+         kPatienceSlots + 2 * target.cell.tables.period();
+}
 
 float PdcchSinrDb(const Ue& ue) {
   return PdcchSinrDb(ue.links.downlink.state) + ue.pdcch_offset_db;
@@ -267,6 +306,10 @@ Refusal Reserve(const Target& target, Grant& grant) {
     if ((!grant.new_data || grant.standing != 0) && has_dci && HasTooManyPending(target, link))
       return Refusal::kHarq;
     grant.harq_id = id;
+    if (const Refusal refusal = grant.ue->tied ? AcceptTied(target, grant) : Refusal::kNone;
+        refusal != Refusal::kNone) {
+      return refusal;
+    }
   }
   if (has_dci) {
     grant.pdcch = FindPdcchFor(target, grant);
@@ -280,6 +323,7 @@ Refusal Reserve(const Target& target, Grant& grant) {
         target.downlink() ? ReserveDownlink(target, grant) : ReserveUplink(target, grant);
     if (refusal != Refusal::kNone) return refusal;
     NoteLastOccasion(target, grant);
+    if (grant.ue->tied) NoteTiedGrant(target, grant);
   }
   if (has_dci) TakePdcch(target, grant);
   if (grant.timing != nullptr) TakePrbs(target, grant);
@@ -335,8 +379,7 @@ void TakeSps(const Target& target, const AckTiming& ack, const Grant& grant) {
 void PauseOtherIfStarved(const Target& target, Ue& ue) {
   const Time now = target.cell.now;
   const int period = target.cell.tables.period();
-  const UeLink& own = ue.links[target.direction];
-  if (now - own.last_dci <= kPatienceSlots + 2 * period) return;
+  if (!IsStarved(target, ue)) return;
   UeLink& other = target.downlink() ? ue.links.uplink : ue.links.downlink;
   other.paused_until = std::max(other.paused_until, now + period + 1);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "scheduler/allocation/grant.h"
+#include "scheduler/allocation/ties.h"
 #include "scheduler/control/availability.h"
 
 namespace nrsched::mac {
@@ -22,11 +23,14 @@ inline bool MayGrant(const Target& target, const Ue& ue, const HarqProcess* proc
   const UeLink& link = ue.links[target.direction];
   return link.last_occasion < target.slot.time && HasDciLeft(target, link) &&
          target.cell.now >= link.paused_until &&
-         (ue.plain || IsReachable(target.cell, ue, target.direction, process));
+         (ue.plain || (IsReachable(target.cell, ue, target.direction, process) &&
+                       (!ue.tied || TiesAdmit(target, ue, process))));
 }
 
 // The SINR that the aggregation level is chosen for.
 float PdcchSinrDb(const Ue& ue);
+// What is added to it for a link that has found no PDCCH.
+float ImpatienceDb(const UeLink& link);
 
 // Requires MayGrant, resource blocks from FreePrbs, and the UCI of UciOf.
 // A broadcast, or a DCI alone, takes no process and no UCI.
@@ -46,6 +50,14 @@ void TakeSps(const Target& target, const AckTiming& ack, const Grant& grant);
 
 // Whether Reserve would find a PDCCH for the grant.
 bool HasPdcch(const Target& target, const Grant& grant);
+// The PDCCH alone, whatever else the grant has.
+bool ReservePdcch(const Target& target, Grant& grant);
+// The part of that which concerns no UE.
+void TakeCces(CellState& cell, Direction direction, const SearchSpaceTables& space,
+              const PdcchChoice& pdcch, uint8_t beam);
+
+// Whether the UE has long had no DCI in the target's direction.
+bool IsStarved(const Target& target, const Ue& ue);
 
 // For a UE whose grants of the other direction stand in the way of this one's UCI. If that has gone
 // on for long, the other direction pauses.

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "scheduler/allocation/grant.h"
+#include "scheduler/allocation/ties.h"
 
 namespace nrsched::mac {
 
@@ -15,6 +16,7 @@ PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing);
 // rule the timing out.
 inline std::optional<PuschUci> UciOf(const Target& target, const Ue& ue, const Route& route,
                                      const Timing& timing) {
+  if (ue.tied) return TiedUci(target, ue, route, timing);
   if (target.downlink()) return PuschUci();
   return UciOnPusch(ue, route, timing, target.slot.time, target.cell.ring);
 }

@@ -154,7 +154,8 @@ void RequestSrs(const Target& target, const Grant& grant, DciFields& fields) {
     NoteDataForSrs(cell, ue, ue.sounding.demands[target.direction]);
   }
   const DciFormat format = grant.route->pdcch.format;
-  if (grant.standing != 0 || (format != DciFormat::kFormat0_1 && format != DciFormat::kFormat1_1)) {
+  if (grant.standing != 0 || grant.route->multi_cell || ue.is_leg() ||
+      (format != DciFormat::kFormat0_1 && format != DciFormat::kFormat1_1)) {
     return;
   }
   // A DCI has one request, so the staler channel goes first.

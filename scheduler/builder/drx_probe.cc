@@ -17,7 +17,9 @@ std::vector<bool> DrxProbe::UsableOffsets(const v1::CellConfig& cell, const v1::
   }
   if (!tables_->ok() || !ValidateUe(ue, std::array{&cell}).ok()) return usable;
   const mac::CellTables& tables = **tables_;
-  last_ = compiler_.Compile(tables, cell, ue).value_or(nullptr);
+  const std::array cells = {&cell};
+  last_ = compiler_.Compile(mac::LegSourcesOf(ue, cells, std::array{&tables}).front(), cells)
+              .value_or(nullptr);
   if (last_ == nullptr) return usable;
   mac::UeSetup setup = *last_;
   for (int ms = 0; ms < cycle_ms; ++ms) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "scheduler/allocation/backlog.h"
+#include "scheduler/allocation/joint_dcis.h"
 #include "scheduler/allocation/two_trps.h"
 #include "scheduler/cell/lost_feedback.h"
 #include "scheduler/common_channels/fixed_channels.h"
@@ -15,6 +16,10 @@
 
 namespace nrsched::mac {
 namespace {
+
+Direction Opposite(Direction direction) {
+  return direction == Direction::kUplink ? Direction::kDownlink : Direction::kUplink;
+}
 
 int CountLeads(uint64_t leads) {
   int count = 0;
@@ -43,7 +48,7 @@ Cell::Cell(CellTables tables, const Shared& shared)
 
 void Cell::Deactivate() {
   common_channels_.Restart();
-  active_ = false;
+  active_ = held_ = state_.running = false;
   first_ = kLongAgo;
 }
 
@@ -58,6 +63,7 @@ void Cell::StartClock(Slot slot) {
   state_.now = first_ - 1;
   state_.ring.Restart(first_);
   state_.slot = slot + -1;
+  state_.running = true;
 }
 
 void Cell::Advance() {
@@ -83,7 +89,18 @@ const SlotDecision& Cell::Schedule(Slot slot) {
     decision_ = {.cell_id = tables_.id, .slot = slot, .ue_events = membership_.TakeEvents()};
     return decision_;
   }
+  Open(slot);
+  ServeCommon();
+  ServeTimers();
+  AllocateFirst();
+  AllocateSecond();
+  Close();
+  return HandOut();
+}
+
+void Cell::Open(Slot slot) {
   if (first_ == kLongAgo) StartClock(slot);
+  if (held_) ApplySkippedSlot(state_, state_.ring[state_.now]);
   Advance();
   for (int skipped = slot - state_.slot - 1; skipped > 0; --skipped) {
     ApplySkippedSlot(state_, state_.ring[state_.now]);
@@ -91,9 +108,27 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   }
   state_.slot = slot;
   state_.slot_in_frame = slot.index();
-  membership_.BeginSlot();
   BeginDcis();
+}
+
+void Cell::OpenInGroup(Slot slot, Tick start, int64_t us) {
+  if (first_ == kLongAgo) {
+    StartClock(slot);
+    state_.origin = start - first_ * TicksPerSlot(tables_.numerology);
+    for (const Direction direction : kDirections) {
+      CandidateSet& candidates = state_.links[direction].candidates;
+      candidates.SetNextUs(std::max(us, candidates.next_us()));
+    }
+  }
+  Open(slot);
+}
+
+void Cell::ServeCommon() {
+  membership_.BeginSlot();
   common_channels_.Schedule();
+}
+
+void Cell::ServeTimers() {
   state_.alarms.RingUpTo(state_.now, [&](UeIndex index) {
     const uint64_t serial = Review(state_, state_.ues[index]);
     if (serial != 0) confirmations_[index].store(serial, std::memory_order_release);
@@ -103,7 +138,10 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   }
   if (!state_.ring[state_.now].standing.empty()) ServeSps(state_);
   if (!state_.csi_requests.empty()) ServeCsiRequests(state_);
-  Allocate();
+}
+
+void Cell::Close() {
+  if (!state_.open_dcis.empty()) CloseDcis(state_);
   if (tables_.two_trps) {
     for (const Direction direction : kDirections) AddLinkedPdcchs(state_.links[direction]);
   }
@@ -113,8 +151,7 @@ const SlotDecision& Cell::Schedule(Slot slot) {
   if (now.awaits_precoders) precoders_.Fill(state_);
   uplink_pdus_.List(tables_, now, state_.ues);
   decision_ = {.cell_id = tables_.id,
-               .slot = slot,
-               .ue_events = membership_.TakeEvents(),
+               .slot = state_.slot,
                .ssbs = now.ssbs,
                .csi_rs = now.csi_rs,
                .dl_pdcchs = state_.links.downlink.pdcchs,
@@ -123,11 +160,18 @@ const SlotDecision& Cell::Schedule(Slot slot) {
                .ul_pdcchs = state_.links.uplink.pdcchs,
                .puschs = puschs_.Of(state_),
                .pucchs = uplink_pdus_.pucchs(),
-               .srs = uplink_pdus_.srs()};
+               .srs = uplink_pdus_.srs(),
+               .unicast_copies = state_.unicast_copies};
   if (const std::optional<RandomAccessTables>& access = state_.common.random_access) {
     decision_.prachs = access->prach_pdus[state_.now];
     decision_.msg_a_puschs = access->msg_a_puschs[state_.now];
   }
+  held_ = true;
+}
+
+const SlotDecision& Cell::HandOut() {
+  held_ = false;
+  decision_.ue_events = membership_.TakeEvents();
   return decision_;
 }
 
@@ -164,25 +208,31 @@ void Cell::BeginDcis() {
   state_.downlink_pending = true;
   state_.cces_taken = {};
   state_.cces_kept = 0;
+  state_.open_dcis.clear();
+  state_.unicast_copies.clear();
 }
 
 // Each pass leaves CCEs for one DCI of each later pass.
-void Cell::Allocate() {
+void Cell::AllocateFirst() {
   for (const Direction direction : kDirections) {
     if (!state_.links[direction].metered.empty()) RefreshMeteredBacklogs(state_, direction);
   }
-  const ByDirection<uint64_t> leads = {LeadsWithWork(Direction::kDownlink),
-                                       LeadsWithWork(Direction::kUplink)};
-  state_.downlink_pending = leads.downlink != 0;
+  leads_ = {LeadsWithWork(Direction::kDownlink), LeadsWithWork(Direction::kUplink)};
+  state_.downlink_pending = leads_.downlink != 0;
 
+  const CceContest& contest = contests_[state_.ring[state_.now].phase];
+  const Direction second = Opposite(contest.first());
+  state_.halves_kept = leads_[second] != 0 ? contest.halves_kept() : 0;
+  RunPasses(contest.first(), leads_[contest.first()],
+            CcesFor(state_.links[second], leads_[second]));
+  state_.halves_kept = 0;
+}
+
+void Cell::AllocateSecond() {
   CceContest& contest = contests_[state_.ring[state_.now].phase];
   const Direction first = contest.first();
-  const Direction second = first == Direction::kUplink ? Direction::kDownlink : Direction::kUplink;
-  const CellLink& last = state_.links[second];
-  state_.halves_kept = leads[second] != 0 ? contest.halves_kept() : 0;
-  RunPasses(first, leads[first], CcesFor(last, leads[second]));
-  state_.halves_kept = 0;
-  RunPasses(second, leads[second], 0);
+  const CellLink& last = state_.links[Opposite(first)];
+  RunPasses(Opposite(first), leads_[Opposite(first)], 0);
   contest.Count({.first_cces = state_.links[first].cces,
                  .second_cces = last.cces,
                  .second_starved = last.starved,

@@ -23,7 +23,7 @@ class Cell {
   // What the cells of a scheduler share.
   struct Shared {
     std::span<Ue> ues;
-    std::span<const UeIndex> ue_by_rnti;
+    std::span<UeIndex> ue_by_rnti;
     // By UE: the Change::serial of its last confirmation that has taken effect.
     std::span<std::atomic<uint64_t>> confirmations;
     Pass& pass;
@@ -47,6 +47,18 @@ class Cell {
   bool Accepts(Slot slot) const;
   const SlotDecision& Schedule(Slot slot);
 
+  // The stages of Schedule, which a CarrierGroup runs for its cells in turn. `us` is the time on
+  // the group's clock.
+  void OpenInGroup(Slot slot, Tick start, int64_t us);
+  void ServeCommon();
+  void ServeTimers();
+  void AllocateFirst();
+  void AllocateSecond();
+  void Close();
+  // Whether those have decided this slot, and the DU has not had it.
+  bool Holds(Slot slot) const { return held_ && state_.slot == slot; }
+  const SlotDecision& HandOut();
+
   // A slot that has been scheduled, less than half a turn of the SFN ago.
   std::optional<Time> PastSlot(Slot slot) const {
     if (first_ == kLongAgo || slot.numerology() != tables_.numerology) return std::nullopt;
@@ -64,9 +76,9 @@ class Cell {
  private:
   // Sets the clock to just before `slot`.
   void StartClock(Slot slot);
+  void Open(Slot slot);
   void Advance();
   void BeginDcis();
-  void Allocate();
   // Bit k: the slot of a K0 or K2 of k is to be filled.
   uint64_t LeadsWithWork(Direction direction) const;
   void RunPasses(Direction direction, uint64_t leads, int kept_for_other);
@@ -83,6 +95,8 @@ class Cell {
   SlotDecision decision_;
 
   bool active_ = true;
+  bool held_ = false;
+  ByDirection<uint64_t> leads_{};     // With work, in the present slot.
   Time first_ = kLongAgo;             // While the clock stands.
   std::vector<CceContest> contests_;  // By phase.
 };

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "phy_procs/repetition/code_block_groups.h"
+#include "scheduler/allocation/pools.h"
 #include "scheduler/cell/outcomes.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/csi/reception.h"
@@ -27,10 +28,10 @@ bool NoteCbgs(uint64_t passed, int max_groups, HarqProcess& process) {
                                 const UciRecord& uci) {
   plan.ack_awaited = false;
   --slot.awaited;
-  const auto conclude = [&](int harq_id, int position, bool passed) {
+  const auto conclude = [&](AckBit bit, int position, bool passed) {
     Outcome outcome = passed ? Outcome::kPassed : Outcome::kFailed;
     if ((uci.dtxs >> position & 1) != 0) outcome = Outcome::kUnanswered;
-    Conclude(cell, ue, Direction::kDownlink, harq_id, OutcomeOf(plan, outcome));
+    ConcludeAnswer(cell, ue, bit, OutcomeOf(plan, outcome));
   };
   const int sps = plan.uci.dcis + plan.ack_padding;
   const int second = sps + (plan.uci.sps != 0 ? 1 : 0);
@@ -47,15 +48,25 @@ bool NoteCbgs(uint64_t passed, int max_groups, HarqProcess& process) {
       block.passed = (uci.acks >> (position + 1) & 1) != 0;
     }
     if (bit.kind != AckBit::kRelease) {
-      conclude(bit.process, position, passed);
+      conclude(bit, position, passed);
     } else if (passed) {
       NoteSpsReleased(ue, bit.process);
     }
   }
   if (plan.sps_process != UplinkPlan::kNoProcess) {
-    conclude(plan.sps_process, sps, (uci.acks >> sps & 1) != 0);
+    conclude({.process = plan.sps_process}, sps, (uci.acks >> sps & 1) != 0);
   }
   if (!plan.spoiled && plan.answers > 0) AdaptPdcch(ue, uci.dtxs == 0);
+}
+
+// The UE's record, or that of its second CORESET pool if only that has a PUSCH in the slot.
+Ue& SenderIn(Ue& ue, const SlotState& slot) {
+  Ue* second = ue.tied ? OtherPool(ue) : nullptr;
+  const auto sends = [&](const Ue& record) {
+    const UplinkPlan* plan = slot.plans.Find(record.index);
+    return plan != nullptr && plan->pusch_symbols != 0;
+  };
+  return second != nullptr && !sends(ue) && sends(*second) ? *second : ue;
 }
 
 // For a BSR that no PUSCH of ours is known to have carried: the mark of the last one before.
@@ -76,7 +87,7 @@ void MeasurePower(const CellState& cell, Ue& ue, Direction direction, Time slot,
 }
 
 void ApplyRequest(CellState& cell, Ue& ue, Time slot) {
-  if (ue.stage != Stage::kConnected) return;
+  if (ue.stage != Stage::kConnected || ue.is_leg()) return;
   ue.standing.uplink.last_request = slot;
   ue.ul_burst.NoteRequest();
   // Over a satellite, the UE asks again and again while its grant is on the way.
@@ -137,22 +148,11 @@ void WatchDlBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes) {
   }
 }
 
-uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid) {
-  uint32_t bytes = 0;
-  for (Time time = cell.now + 1; time <= ue.links.downlink.last_occasion; ++time) {
-    for (const PdschPdu& pdsch : cell.ring[time].pdschs) {
-      if (pdsch.rnti != ue.rnti) continue;
-      for (const LogicalChannelGrant& grant : pdsch.logical_channels)
-        bytes += grant.lcid == lcid ? grant.bytes : 0;
-    }
-  }
-  return bytes;
-}
-
 Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr) {
   if (ue.stand_in()) return Fault::kNone;
   const CandidateSet& candidates = cell.links.uplink.candidates;
-  ue.ul_buffers.Report(bsr.groups, bsr.bytes, MarkAt(cell, ue, slot.time), candidates.next_us());
+  ue.ul_buffers.Report(bsr.groups, bsr.bytes, MarkAt(cell, SenderIn(ue, slot), slot.time),
+                       candidates.next_us());
   // The grant that resolves a contention is still owed.
   ue.probe = UplinkSignallingBytes(ue) > 0 || (ue.probe && cell.now < ue.connection.awake_until);
   ue.probes = 0;
@@ -161,7 +161,8 @@ Fault ApplyBsr(CellState& cell, Ue& ue, SlotState& slot, const BsrRecord& bsr) {
   return Fault::kNone;
 }
 
-Fault ApplyPhr(CellState& /*cell*/, Ue& ue, SlotState& slot, const PhrRecord& phr) {
+Fault ApplyPhr(CellState& /*cell*/, Ue& named, SlotState& slot, const PhrRecord& phr) {
+  Ue& ue = SenderIn(named, slot);
   const UplinkPlan* plan = slot.plans.Find(ue.index);
   if (plan == nullptr || plan->pusch_prbs == 0) return Fault::kMalformed;
   if (ue.stand_in()) return Fault::kNone;
@@ -171,6 +172,11 @@ Fault ApplyPhr(CellState& /*cell*/, Ue& ue, SlotState& slot, const PhrRecord& ph
 }
 
 Fault ApplyCrc(CellState& cell, Ue& ue, SlotState& slot, const CrcRecord& crc) {
+  if (Ue* second = ue.tied && !ue.is_leg() ? OtherPool(ue) : nullptr; second != nullptr) {
+    const UplinkPlan* its = slot.plans.Find(second->index);
+    if (its != nullptr && its->crc_awaited == crc.harq_id)
+      return ApplyCrc(cell, *second, slot, crc);
+  }
   UplinkPlan* plan = slot.plans.Find(ue.index);
   if (plan == nullptr) return Fault::kIdleHarq;
   const bool answered = crc.passed || crc.second_passed || crc.detected;

@@ -7,14 +7,12 @@
 
 #include "scheduler/allocation/backlog.h"
 #include "scheduler/allocation/cell_state.h"
+#include "scheduler/connection/group_sps.h"
 #include "scheduler/csi/demand.h"
 #include "scheduler/ingress/inbox.h"
 #include "scheduler/ingress/records.h"
 
 namespace nrsched::mac {
-
-// With K0 above 0: what a channel has been granted in PDSCHs that the DU has not seen yet.
-uint32_t BytesGrantedAhead(const CellState& cell, const Ue& ue, uint8_t lcid);
 
 void ApplySrbBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes);
 
@@ -24,8 +22,12 @@ void WatchDlBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes);
 inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& buffer) {
   const int64_t oldest_us = cell.links.downlink.candidates.next_us() - buffer.head_of_line_delay_us;
   uint32_t bytes = buffer.bytes;
-  if (cell.summary.later_pdschs != 0) {
+  if (cell.summary.later_pdschs != 0 || ue.tied) {
     bytes -= std::min(bytes, BytesGrantedAhead(cell, ue, buffer.lcid));
+  }
+  if (ue.is_group()) {
+    if (buffer.lcid != ue.dl_buffers.queues().front().id) return Fault::kMalformed;
+    NoteGroupData(cell, ue, bytes);
   }
   if (buffer.lcid < Signalling::kNumSrbs) {
     ApplySrbBuffer(cell, ue, buffer.lcid, bytes);

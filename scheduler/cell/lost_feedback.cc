@@ -10,13 +10,13 @@
 namespace nrsched::mac {
 namespace {
 
-// Calls `visit(int harq_id)` for each PDSCH that the plan answers.
+// Calls `visit(AckBit)` for each PDSCH that the plan answers.
 template <class Visit>
 void ForEachPdsch(const UplinkPlan& plan, Visit visit) {
   for (const AckBit bit : std::span(plan.acks).first(plan.answers)) {
-    if (bit.kind != AckBit::kRelease) visit(bit.process);
+    if (bit.kind != AckBit::kRelease) visit(bit);
   }
-  if (plan.sps_process != UplinkPlan::kNoProcess) visit(plan.sps_process);
+  if (plan.sps_process != UplinkPlan::kNoProcess) visit(AckBit{.process = plan.sps_process});
 }
 
 // Whether one of the plan's DCIs or earlier occasions lies in the slot.
@@ -24,8 +24,17 @@ bool DependsOn(const CellState& cell, const UplinkPlan& plan, Time planned, Time
   bool depends = plan.pusch_symbols != 0 &&
                  (slot == planned - plan.pusch_lead || slot >= planned - plan.pusch_offset);
   if (!plan.ack_awaited) return depends;
-  ForEachPdsch(plan, [&](int harq_id) {
-    const HarqProcess& process = cell.ues[plan.ue].links.downlink.harq.processes[harq_id];
+  ForEachPdsch(plan, [&](AckBit bit) {
+    const Ue& ue = cell.ues[plan.ue];
+    // The DCI of a leg may have been on this cell.
+    if (bit.leg != 0) {
+      const Ue& leg = *ue.leg.in_use[bit.leg];
+      const HarqProcess& process = leg.links.downlink.harq.processes[bit.process];
+      depends |= (process.route->joint || leg.leg.cell == &cell) &&
+                 leg.leg.cell->TickOf(process.dci) == cell.TickOf(slot);
+      return;
+    }
+    const HarqProcess& process = ue.links.downlink.harq.processes[bit.process];
     const Time first = process.dci + process.lead;
     depends |= slot == process.dci || (slot >= first && slot <= first + process.span);
   });
@@ -35,6 +44,13 @@ bool DependsOn(const CellState& cell, const UplinkPlan& plan, Time planned, Time
 }  // namespace
 
 void ApplyDroppedSlot(CellState& cell, SlotState& slot) {
+  // The HARQ-ACK of a leg is in the plans of its head.
+  for (const PdschPdu& pdsch : slot.pdschs) {
+    if (pdsch.rnti_type != RntiType::kC ||
+        cell.ue_by_rnti[static_cast<size_t>(pdsch.rnti)] == kNoUe)
+      continue;
+    if (Ue* ue = cell.OwnerOf(pdsch); ue != nullptr) ue->leg.spoiled |= 1U << pdsch.harq_id;
+  }
   for (Time time = slot.time; time <= cell.ring.last(); ++time) {
     for (UplinkPlan& plan : cell.ring[time].plans.all()) {
       plan.spoiled |= time == slot.time || DependsOn(cell, plan, time, slot.time);
@@ -45,8 +61,10 @@ void ApplyDroppedSlot(CellState& cell, SlotState& slot) {
 
 void ApplySkippedSlot(CellState& cell, SlotState& slot) {
   for (const PdschPdu& pdsch : slot.pdschs) {
-    if (!pdsch.codewords[0].new_data || pdsch.occasion > 0) continue;
-    Ue& ue = cell.ues[cell.ue_by_rnti[static_cast<size_t>(pdsch.rnti)]];
+    if (!pdsch.codewords[0].new_data || pdsch.occasion > 0 ||
+        pdsch.rnti_type == RntiType::kBroadcast)
+      continue;
+    Ue& ue = *cell.OwnerOf(pdsch);
     HarqProcess& process = ue.links.downlink.harq.processes[pdsch.harq_id];
     process.withdrawn = true;
     for (Time time = slot.time + 1; time <= slot.time + process.span; ++time) {
@@ -76,7 +94,7 @@ void ExpireFeedback(CellState& cell, SlotState& slot) {
     Ue& ue = cell.ues[plan.ue];
     const Outcome outcome = OutcomeOf(plan, Outcome::kUnknown);
     if (plan.ack_awaited) {
-      ForEachPdsch(plan, [&](int id) { Conclude(cell, ue, Direction::kDownlink, id, outcome); });
+      ForEachPdsch(plan, [&](AckBit bit) { ConcludeAnswer(cell, ue, bit, outcome); });
     }
     if (plan.crc_awaited != UplinkPlan::kNoProcess) {
       Conclude(cell, ue, Direction::kUplink, plan.crc_awaited, outcome);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "scheduler/connection/groups.h"
+#include "scheduler/connection/legs.h"
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/standing/watch.h"
@@ -17,12 +19,15 @@ Membership::Membership(CellState& cell, CommonChannels& common_channels)
 void Membership::Add(Ue& ue, const UeSetup& setup) {
   const CellTables& cell = cell_.tables;
   const UeTables& first = setup.bwps[setup.first_bwp];
-  ue = {.index = static_cast<UeIndex>(&ue - cell_.ues.added().data()),
+  const auto index = static_cast<UeIndex>(&ue - cell_.ues.added().data());
+  ue = {.index = index,
+        .account = index,
         .rnti = setup.rnti,
         .cell = setup.cell,
         .beam = first.beam,
         .setup = &setup,
-        .ul_buffers = UplinkBuffers(setup.flows.uplink)};
+        .ul_buffers = UplinkBuffers(setup.flows.uplink),
+        .leg = {.cell = &cell_}};
   if (setup.starts_in_fallback) {
     RandomAccess* access = common_channels_.random_access();
     const bool under_way = access != nullptr && access->SetOwned(ue.rnti, true);
@@ -36,11 +41,14 @@ void Membership::Add(Ue& ue, const UeSetup& setup) {
   for (const Direction direction : kDirections) cell_.links[direction].tallies.StartUe(ue.index);
   PointAt(ue, setup.starts_in_fallback ? cell_.common.fallback : first);
   UseFlows(cell_, ue);
+  PrepareLegs(ue);
+  JoinGroups(cell_, ue);
   joiners_.push_back({ue.index});
 }
 
-void Membership::KeepResources(Ue& ue) {
-  ue.connection.kept_from = std::max(cell_.now, cell_.uplink_frontier + 1);
+void Membership::KeepResources(Ue& ue, Time from) {
+  ue.connection.kept_from =
+      NextCommonSlot(ue, std::max({from, cell_.now, cell_.uplink_frontier + 1}));
   cell_.calendar.Add(ue, *ue.setup, ue.connection.bank, ue.connection.kept_from);
 }
 
@@ -56,6 +64,9 @@ void Membership::Reconfigure(Ue& ue, const UeSetup& setup) {
   ue.plain = false;
   ReleaseAll(cell_, ue);
   UseFlows(cell_, ue);
+  ShareFlows(ue);
+  PrepareLegs(ue);
+  JoinGroups(cell_, ue);
   // The slot that was scheduled last is no longer the UE's to take.
   cell_.uplink_frontier = std::max(cell_.uplink_frontier, cell_.now);
   const bool in_calendar = std::ranges::none_of(joiners_, [&](const Joiner& joiner) {
@@ -81,6 +92,8 @@ void Membership::Remove(Ue& ue) {
     Announce(ue, UeEvent::Kind::kAdded);
   }
   Announce(ue, UeEvent::Kind::kRemoved);
+  LeaveGroups(cell_, ue);
+  DropLegs(ue);
   DropAll(cell_, ue, cell_.now + 1);
   for (int bank = 0; bank < Calendar::kBanks; ++bank)
     cell_.calendar.Remove(ue, bank, cell_.now + 1);
@@ -109,6 +122,7 @@ void Membership::Start(Ue& ue) {
   if (ue.stage != Stage::kAwaitingAccess) StartAlignment(cell_, ue, cell_.now);
   ue.connection.bwp.timer_start = ue.connection.answered_dci = cell_.now;
   StartOnTables(cell_, ue, *ue.tables);
+  if (ue.connection.applied != nullptr) UseLegs(ue);
   cell_.Wake(ue);
 }
 
@@ -118,7 +132,9 @@ void Membership::BeginSlot() {
     Ue& ue = cell_.ues[joiner.ue];
     const Connection& connection = ue.connection;
     if (ClearObstructions(cell_, ue) && connection.applied != nullptr) continue;
-    KeepResources(ue);
+    const Time legs = connection.applied != nullptr ? KeepLegResources(ue) : kLongAgo;
+    if (legs == kFarAhead) continue;
+    KeepResources(ue, legs);
     if (connection.applied != nullptr && connection.applied != ue.setup) {
       cell_.calendar.Add(ue, *connection.applied, connection.bank ^ 1, connection.kept_from);
     }

@@ -38,7 +38,7 @@ class Membership {
 
   void Announce(const Ue& ue, UeEvent::Kind kind);
   // Enters the latest configuration in the calendar.
-  void KeepResources(Ue& ue);
+  void KeepResources(Ue& ue, Time from = kLongAgo);
   void Start(Ue& ue);
 
   CellState& cell_;

@@ -5,6 +5,7 @@
 
 #include "phy_procs/dci/codewords.h"
 #include "scheduler/allocation/conclusion.h"
+#include "scheduler/allocation/multicast_results.h"
 #include "scheduler/allocation/power_saving.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/cell/second_block.h"
@@ -68,7 +69,9 @@ bool AdaptLink(float bler_target, bool distant, const HarqProcess& process, bool
 bool IsFlushed(const Ue& ue, const UeLink& link, int harq_id) {
   const HarqProcess& process = link.harq.processes[harq_id];
   if (ue.stage == Stage::kOutOfSync) return true;
-  return process.standing != 0 ? process.moved : (link.harq.usable >> harq_id & 1) == 0;
+  return process.standing != 0
+             ? process.moved
+             : ((link.harq.usable | link.tables->group_processes) >> harq_id & 1) == 0;
 }
 
 }  // namespace
@@ -97,7 +100,7 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
                          process.precoding.layers <= phy::kMaxCodewordLayers;
     process.keeps_awake = answered && !decoded && process.dci >= ue.connection.tables_since;
   }
-  const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
+  const Tallies::Account account = cell.links[direction].tallies.Of(ue.account, ue.slice);
   const bool excused = outcome == Outcome::kUnknown && ue.stage == Stage::kContention &&
                        ++ue.connection.missing_reports <= kMaxMissingMsg4Reports;
   if (outcome == Outcome::kSpoiled || excused) {
@@ -124,10 +127,21 @@ void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome
     if (direction == Direction::kUplink && process.standing == 0) ProbeIfInDoubt(cell, ue);
     return;
   }
-  process.failed_at = cell.now;
-  link.harq.failed |= 1U << harq_id;
-  if (!link.in_retransmission_queue) cell.links[direction].retransmissions.Push(ue.index);
-  link.in_retransmission_queue = true;
+  QueueRetransmission(cell, ue, direction, harq_id);
+}
+
+[[gnu::noinline]] void ConcludeForeign(CellState& cell, Ue& ue, AckBit bit, Outcome outcome) {
+  const bool passed = outcome == Outcome::kPassed;
+  if (bit.of_group()) {
+    const MemberAnswer failure =
+        outcome == Outcome::kFailed ? MemberAnswer::kNack : MemberAnswer::kNone;
+    return NoteMemberAnswer(cell, ue, bit.process, passed ? MemberAnswer::kAck : failure);
+  }
+  if (bit.leg == 0) return;
+  Ue& leg = *ue.leg.in_use[bit.leg];
+  if (!passed && (leg.leg.spoiled >> bit.process & 1) != 0) outcome = Outcome::kSpoiled;
+  if (passed || outcome == Outcome::kUnanswered) AdaptPdcch(leg, passed);
+  Conclude(*leg.leg.cell, leg, Direction::kDownlink, bit.process, outcome);
 }
 
 void AdaptPdcch(Ue& ue, bool answered) {

@@ -22,6 +22,14 @@ inline Outcome OutcomeOf(const UplinkPlan& plan, Outcome reported) {
 // Ends the block, or queues its retransmission.
 void Conclude(CellState& cell, Ue& ue, Direction direction, int harq_id, Outcome outcome);
 
+// The same for an answer in the UE's codebook that is `foreign`.
+void ConcludeForeign(CellState& cell, Ue& ue, AckBit bit, Outcome outcome);
+
+inline void ConcludeAnswer(CellState& cell, Ue& ue, AckBit bit, Outcome outcome) {
+  if (bit.foreign) return ConcludeForeign(cell, ue, bit, outcome);
+  Conclude(cell, ue, Direction::kDownlink, bit.process, outcome);
+}
+
 // After a transmission that shows whether the UE got its DCI.
 void AdaptPdcch(Ue& ue, bool answered);
 

@@ -13,7 +13,7 @@ namespace nrsched::mac {
 namespace {
 
 bool SharesResources(const PdschPdu& a, const PdschPdu& b) {
-  return a.symbols == b.symbols && a.prbs == b.prbs;
+  return a.coreset_pool_index == b.coreset_pool_index && a.symbols == b.symbols && a.prbs == b.prbs;
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ bool Precoders::FillFromBeams(CellState& cell, std::span<PdschPdu> rest) {
   bool wideband = true;
   for (PdschPdu& pdu : rest) {
     if (!SharesResources(pdu, rest.front())) continue;
-    const UeLink& link = cell.FindUe(pdu.rnti)->links.downlink;
+    const UeLink& link = cell.OwnerOf(pdu)->links.downlink;
     if (link.spatial == nullptr || !link.spatial->has_beams) return false;
     const phy::MuChannel channel = DownlinkChannel(
         link.state, *link.spatial, cell.tables.AgeOf(link.spatial->measured, cell.now));
@@ -64,7 +64,7 @@ bool Precoders::FillFromBeams(CellState& cell, std::span<PdschPdu> rest) {
 }
 
 bool Precoders::FillFromTrps(CellState& cell, PdschPdu& pdu) {
-  const TrpState* state = cell.FindUe(pdu.rnti)->tables->trps.get();
+  const TrpState* state = cell.OwnerOf(pdu)->tables->trps.get();
   if (state == nullptr || state->tables.states == TrpTables::States::kNone) return false;
   const auto& [first, second] = state->precoders;
   const int layers = pdu.nrof_layers;

@@ -10,7 +10,7 @@ namespace nrsched::mac {
 [[gnu::noinline]] void PartBlocks(CellState& cell, Ue& ue, Direction direction, bool answered,
                                   HarqProcess& process) {
   SecondBlock& second = process.second;
-  const Tallies::Account account = cell.links[direction].tallies.Of(ue.index, ue.slice);
+  const Tallies::Account account = cell.links[direction].tallies.Of(ue.account, ue.slice);
   if (answered) account.Add(Tally::kFirstResults);
   if (answered && !second.passed) account.Add(Tally::kFirstFailures);
   if (second.passed) account.Add(Tally::kAcknowledgedBytes, std::exchange(second.tbs_bits, 0) / 8);

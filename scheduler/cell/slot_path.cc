@@ -5,6 +5,7 @@
 
 #include "scheduler/cell/feedback.h"
 #include "scheduler/cell/lost_feedback.h"
+#include "scheduler/connection/legs.h"
 
 namespace nrsched::mac {
 namespace {
@@ -51,15 +52,32 @@ std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
 }
 
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
+  Cell* const& cell = cells_[static_cast<size_t>(cell_id)];
+  // The queue waits until the whole instant has been handed out.
+  if (cell != nullptr && cell->Holds(slot)) return cell->HandOut();
   ApplyQueue();
-  Cell* cell = cells_[static_cast<size_t>(cell_id)];
-  if (cell != nullptr && cell->Accepts(slot)) {
-    soundings_.Work(cell->state());
-    return cell->Schedule(slot);
+  if (cell == nullptr || !cell->Accepts(slot)) return Refuse(cell_id, slot);
+  if (const int group = cell->tables().carrier_group; group != 0 && cell->active()) {
+    return groups_[group].Decide(*cell, slot, soundings_) ? cell->HandOut() : Refuse(cell_id, slot);
   }
+  soundings_.Work(cell->state());
+  return cell->Schedule(slot);
+}
+
+const SlotDecision& SlotPath::Refuse(CellId cell_id, Slot slot) {
   inbox_.Count(Fault::kRefusedSlot);
   refused_ = {.cell_id = cell_id, .slot = slot};
   return refused_;
+}
+
+[[gnu::noinline]] Fault SlotPath::ApplySessionBuffer(const DlBufferIndication& buffer) {
+  for (Cell* cell : cells_) {
+    MbsBroadcast* sessions = cell != nullptr ? cell->common_channels().mbs_broadcast() : nullptr;
+    bool taken = false;
+    if (sessions != nullptr && sessions->Apply(buffer, taken))
+      return taken ? Fault::kNone : Fault::kMalformed;
+  }
+  return Fault::kUnknownUe;
 }
 
 bool SlotPath::Push(const Change& change) {
@@ -76,7 +94,7 @@ void SlotPath::ApplyQueue() {
     }
     const auto buffer = Read<DlBufferIndication>(payload);
     const UeIndex index = ue_by_rnti_[static_cast<size_t>(buffer.rnti)];
-    if (index == kNoUe) return inbox_.Count(Fault::kUnknownUe);
+    if (index == kNoUe) return inbox_.Count(ApplySessionBuffer(buffer));
     Ue& ue = ues_[index];
     inbox_.Count(ApplyDlBuffer(cells_[static_cast<size_t>(ue.cell)]->state(), ue, buffer));
   });
@@ -126,7 +144,7 @@ Fault SlotPath::ApplyCellRecord(Cell& cell, RecordKind kind, const std::byte* pa
   }
   const auto crnti = Read<CrntiIndication>(payload);
   Ue* ue = cell.state().FindUe(crnti.rnti);
-  if (ue == nullptr || !ue->active) return Fault::kUnknownUe;
+  if (ue == nullptr || !ue->active || ue->is_leg()) return Fault::kUnknownUe;
   if (cell.RecentSlot(crnti.slot) == nullptr) return Fault::kStaleSlot;
   return access->Identify(crnti.tc_rnti, *ue) ? Fault::kNone : Fault::kMalformed;
 }
@@ -157,7 +175,7 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
   if (kind == RecordKind::kMacCe) {
     const auto record = Read<MacCeRecord>(payload);
     const UeIndex index = ue_by_rnti_[static_cast<size_t>(record.rnti)];
-    if (index == kNoUe) return Fault::kUnknownUe;
+    if (index == kNoUe || ues_[index].is_group()) return Fault::kUnknownUe;
     Ue& ue = ues_[index];
     // That of its own random access is sent in any case.
     const bool in_access = ue.stage == Stage::kAwaitingAccess || ue.stage == Stage::kContention;
@@ -180,10 +198,28 @@ void SlotPath::RemoveUe(Cell& cell, Ue& ue) {
   ue_by_rnti_[static_cast<size_t>(ue.rnti)] = kNoUe;
 }
 
+void SlotPath::Deactivate(Cell& cell) {
+  soundings_.Flush();
+  const auto is_here = [&](const Ue& ue) { return ue.cell == cell.tables().id; };
+  // Groups go with their members, and pools with their heads.
+  for (Ue& ue : ues_) {
+    if (ue.tables != nullptr && is_here(ue) && !ue.is_leg() && !ue.is_group()) RemoveUe(cell, ue);
+  }
+  for (Ue& ue : ues_) {
+    if (ue.is_leg() && is_here(ue)) DropLeg(ue);
+  }
+  cell.Deactivate();
+}
+
 void SlotPath::ApplyChange(const Change& change) {
   Cell& cell = *change.cell;
   switch (change.kind) {
     case Change::Kind::kAddUe:
+      // Its legs count to its place in their own cells.
+      for (Cell* other : groups_[cell.tables().carrier_group].cells()) {
+        for (const Direction direction : kDirections)
+          other->state().links[direction].tallies.StartUe(change.index);
+      }
       cell.membership().Add(ues_[change.index], *change.setup);
       ue_by_rnti_[static_cast<size_t>(change.setup->rnti)] = change.index;
       break;
@@ -204,22 +240,21 @@ void SlotPath::ApplyChange(const Change& change) {
       break;
     case Change::Kind::kAddCell:
       cells_[static_cast<size_t>(cell.tables().id)] = &cell;
+      if (cell.tables().carrier_group != 0) groups_[cell.tables().carrier_group].Add(cell);
       break;
     case Change::Kind::kDeactivateCell:
-      for (Ue& ue : ues_) {
-        if (ue.tables != nullptr && ue.cell == cell.tables().id) RemoveUe(cell, ue);
-      }
-      cell.Deactivate();
+      Deactivate(cell);
       break;
     case Change::Kind::kActivateCell:
       cell.Activate();
       break;
     case Change::Kind::kRemoveCell:
       cells_[static_cast<size_t>(cell.tables().id)] = nullptr;
+      groups_[cell.tables().carrier_group].Remove(cell);
       break;
   }
   // It has as many phases as before, so nothing is allocated.
-  if (change.summary != nullptr) cell.state().summary = *change.summary;
+  for (const auto& [its_cell, summary] : change.summaries) its_cell->state().summary = *summary;
   changes_applied_.fetch_add(1, std::memory_order_release);
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "scheduler/allocation/pass.h"
+#include "scheduler/cell/carrier_group.h"
 #include "scheduler/cell/cell.h"
 #include "scheduler/cell/soundings.h"
 #include "scheduler/ingress/inbox.h"
@@ -47,6 +48,10 @@ class SlotPath {
   // Those that name a cell, and no UE that must have been added.
   Fault ApplyCellRecord(Cell& cell, RecordKind kind, const std::byte* payload);
   void RemoveUe(Cell& cell, Ue& ue);
+  void Deactivate(Cell& cell);
+
+  const SlotDecision& Refuse(CellId cell_id, Slot slot);
+  Fault ApplySessionBuffer(const DlBufferIndication& buffer);
   // Calls apply(CellState&, Ue&, SlotState&) if the origin is known and recent.
   template <class Apply>
   Fault From(const Origin& origin, Apply apply);
@@ -57,7 +62,8 @@ class SlotPath {
   std::vector<std::atomic<uint64_t>> confirmations_;
   Pass pass_;
   Soundings soundings_;
-  std::array<Cell*, 256> cells_{};  // By ID.
+  std::array<Cell*, 256> cells_{};       // By ID.
+  std::array<CarrierGroup, 17> groups_;  // By ID, from 1.
   SlotDecision refused_;
   std::atomic<uint64_t> changes_applied_{0};
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "scheduler/allocation/pools.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/link_adaptation/trp_state.h"
 
@@ -74,6 +75,10 @@ Fault Soundings::Add(CellState& cell, Ue& ue, Time slot, const SrsRecord& srs,
   const UeTables& tables = *ue.tables;
   const auto resource = std::ranges::find_if(
       tables.srs, [&](const SrsTables& r) { return r.pdu.srs_resource_id == srs.resource_id; });
+  if (Ue* second = ue.tied && !ue.is_leg() ? OtherPool(ue) : nullptr;
+      second != nullptr && resource == tables.srs.end()) {
+    return Add(cell, *second, slot, srs, values);
+  }
   if (resource == tables.srs.end() || !FitsResource(cell.tables, *resource, srs)) {
     return Fault::kMalformed;
   }

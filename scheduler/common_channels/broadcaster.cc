@@ -94,6 +94,10 @@ Broadcaster::Fit Broadcaster::FitPdsch(const Target& target, uint32_t bytes, int
       continue;
     }
     fit = Fit::kNoRoom;
+    // TS 38.214 5.1.
+    if (((target.slot.broadcast_symbols | target.slot.multicast_symbols) & timing.first().mask) !=
+        0)
+      continue;
     grant.timing = &timing;
     grant.placement = PlaceExactly(route.frequency, FreePrbs(target, stand_in_, timing), prbs);
     if (grant.placement.count > 0) return Fit::kPlaced;

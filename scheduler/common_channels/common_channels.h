@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "scheduler/common_channels/mbs_broadcast.h"
 #include "scheduler/common_channels/paging.h"
 #include "scheduler/common_channels/random_access.h"
 #include "scheduler/common_channels/system_information.h"
@@ -20,6 +21,8 @@ class CommonChannels {
   }
   RandomAccess* random_access() { return random_access_ ? &*random_access_ : nullptr; }
 
+  MbsBroadcast* mbs_broadcast() { return mbs_broadcast_ ? &*mbs_broadcast_ : nullptr; }
+
   // Also sets CellState::band_wanted.
   void Schedule();
 
@@ -32,6 +35,7 @@ class CommonChannels {
   std::optional<Paging> paging_;
   std::optional<SystemInformation> system_information_;
   std::optional<RandomAccess> random_access_;
+  std::optional<MbsBroadcast> mbs_broadcast_;
 };
 
 }  // namespace nrsched::mac

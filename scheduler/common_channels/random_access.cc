@@ -98,6 +98,7 @@ RandomAccess::Intake RandomAccess::Add(const RachIndication& indication, std::op
   }
   Ue& ue = cell_.ues[free_.back()];
   ue = {.index = free_.back(),
+        .account = free_.back(),
         .rnti = rnti,
         .cell = cell_.tables.id,
         .active = true,

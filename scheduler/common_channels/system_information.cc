@@ -82,20 +82,15 @@ void SystemInformation::SendSib1(BeamMask due, bool after_message) {
   }
 }
 
-Time SystemInformation::OccasionsBefore(Time slot) const {
-  const std::vector<int>& before = tables_.occasions_before;
-  const auto period = static_cast<Time>(before.size() - 1);
-  return slot / period * before.back() + before[slot % period];
-}
-
 // Those that SIB1 may take do not count.
 int SystemInformation::LaterOccasions(Time window_end) const {
   const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
-  const Time present = OccasionsBefore(cell_.now);
+  const Time present = tables_.occasions.Before(cell_.now);
   int more = 0;
   for (Time slot = cell_.now + 1; slot < window_end && more < 2; ++slot) {
-    const Time occasion = OccasionsBefore(slot);
-    const bool own = OccasionsBefore(slot + 1) > occasion && (occasion - present) % beams == 0;
+    const Time occasion = tables_.occasions.Before(slot);
+    const bool own =
+        tables_.occasions.Before(slot + 1) > occasion && (occasion - present) % beams == 0;
     more += own && Sib1BeamsIn(slot) == 0 ? 1 : 0;
   }
   return more;
@@ -115,7 +110,8 @@ std::optional<SystemInformation::DueMessage> SystemInformation::FollowWindows() 
       message_owed_ = AllBeams(cell_.tables);
     }
     const auto beams = static_cast<Time>(cell_.tables.ssbs.size());
-    const Time occasion = OccasionsBefore(cell_.now) - OccasionsBefore(window_start_);
+    const Time occasion =
+        tables_.occasions.Before(cell_.now) - tables_.occasions.Before(window_start_);
     const int beam = static_cast<int>(occasion % beams);
     if ((message_owed_ >> beam & 1) == 0 || !broadcaster_.IsMonitored(tables_.messages)) break;
     return DueMessage{static_cast<int>(i) + 1, beam, LaterOccasions(window_start_ + length)};

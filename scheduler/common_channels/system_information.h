@@ -55,8 +55,7 @@ class SystemInformation {
   bool SendMessage(int later_dcis);
   bool Send(const BroadcastRoute& route, int beam, int message, bool last_chance,
             int pressing_dcis);
-  // Monitoring occasions of the SI messages before a slot.
-  Time OccasionsBefore(Time slot) const;
+
   // Up to two, for the beam whose occasion is in this slot.
   int LaterOccasions(Time window_end) const;
 

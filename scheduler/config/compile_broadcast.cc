@@ -93,7 +93,7 @@ int MostMessageBytes(const CellTables& cell, const SystemInformationTables& tabl
                      const phy::SiWindow& window) {
   const int frame = SlotsPerFrame(cell.numerology);
   const int period = window.period_frames * frame;
-  const std::vector<int>& before = tables.occasions_before;
+  const std::vector<int>& before = tables.occasions.before;
   int least = INT_MAX;
   for (int first = 0; first < std::max(period, kSignalPeriodFrames * frame); first += period) {
     std::vector<int> most(cell.ssbs.size());
@@ -115,13 +115,7 @@ void CompileMessages(const CommonInputs& inputs, SystemInformationTables& tables
   const size_t index = inputs.IndexOf(
       inputs.view.downlink().common->pdcch_config_common().search_space_other_system_information());
   tables.messages = CompileBroadcastRoute(inputs, index, RntiType::kSi);
-  const SearchSpaceTables& space = inputs.tables[index];
-  tables.occasions_before = {0};
-  for (int slot = 0; slot < std::lcm(cell.period(), space.slots.period); ++slot) {
-    const bool uplink = cell.tdd && (cell.FormatOf(slot).uplink & space.symbols.mask()) != 0;
-    const bool occasion = IsMonitoredIn(space, slot) && !uplink;
-    tables.occasions_before.push_back(tables.occasions_before.back() + (occasion ? 1 : 0));
-  }
+  tables.occasions = CountOccasions(cell, inputs.tables[index]);
   for (size_t i = 0; i < tables.windows.size(); ++i) {
     tables.most_bytes[i + 1] = MostMessageBytes(cell, tables, tables.windows[i]);
   }
@@ -151,6 +145,15 @@ std::vector<config::SearchSpace> Type0Spaces(const v1::CellConfig& config) {
   return spaces;
 }
 
+OccasionCounts CountOccasions(const CellTables& cell, const SearchSpaceTables& space) {
+  OccasionCounts counts = {{0}};
+  for (int slot = 0; slot < std::lcm(cell.period(), space.slots.period); ++slot) {
+    const bool uplink = cell.tdd && (cell.FormatOf(slot).uplink & space.symbols.mask()) != 0;
+    counts.before.push_back(counts.before.back() + (IsMonitoredIn(space, slot) && !uplink ? 1 : 0));
+  }
+  return counts;
+}
+
 BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, RntiType type) {
   BroadcastRoute compiled = {.route = {.space = &inputs.tables[space]}};
   Route& route = compiled.route;
@@ -160,6 +163,13 @@ BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, R
       LayoutOf(type), route.layout.bits(phy::DciField::kFrequencyDomainResourceAssignment));
   route.pdcch.fields = {};
   route.pdcch.rnti_type = type;
+  CompileBroadcastReaches(inputs, prbs, BroadcastRows(inputs.view, inputs.spaces[space]), compiled);
+  return compiled;
+}
+
+void CompileBroadcastReaches(const CommonInputs& inputs, PrbInterval prbs,
+                             std::vector<config::TimeRow> rows, BroadcastRoute& compiled) {
+  Route& route = compiled.route;
   CompileRoutePdcch({}, route.layout.size(), route);
 
   // The PDSCH leaves the common search spaces free, and of search space 0 only its own.
@@ -174,14 +184,13 @@ BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, R
                            .acks = nullptr,
                            .route = route,
                            .addressable = prbs,
-                           .rows = BroadcastRows(inputs.view, inputs.spaces[space])};
+                           .rows = std::move(rows)};
   compiled.lead = kMaxLead;
   for (const config::TimeRow& row : context.rows) {
     compiled.lead = std::min<int>(compiled.lead, row.allocation.slot_offset);
   }
   context.most_lead = compiled.lead;
   CompileReaches(context, route);
-  return compiled;
 }
 
 SystemInformationTables CompileSystemInformation(const CommonInputs& inputs) {

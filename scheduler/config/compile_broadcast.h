@@ -23,6 +23,11 @@ std::vector<config::SearchSpace> Type0Spaces(const v1::CellConfig& config);
 
 // Own choice: with the rows of the shortest K0.
 BroadcastRoute CompileBroadcastRoute(const CommonInputs& inputs, size_t space, RntiType type);
+// Its last step, for a route that has its format.
+void CompileBroadcastReaches(const CommonInputs& inputs, PrbInterval prbs,
+                             std::vector<config::TimeRow> rows, BroadcastRoute& compiled);
+
+OccasionCounts CountOccasions(const CellTables& cell, const SearchSpaceTables& space);
 
 SystemInformationTables CompileSystemInformation(const CommonInputs& inputs);
 PagingTables CompilePaging(const CommonInputs& inputs);

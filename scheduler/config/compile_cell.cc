@@ -100,6 +100,8 @@ absl::StatusOr<CellTables> CompileCell(const v1::CellConfig& cell) {
       .slices = CompileSlices(cell.slice_config())};
   SetIfPresent(tables.feedback_timeout, options.feedback_timeout_slots());
   SetIfPresent(tables.rate_averaging_slots, options.rate_averaging_slots());
+  tables.carrier_group = static_cast<int>(cell.carrier_group().carrier_group_id());
+  tables.frame_offset = cell.carrier_group().frame_offset_slots();
   tables.coverage_sinr_db = options.coverage_sinr_db();
   tables.two_trps = !cell.second_trp_ssb_indices().empty();
   std::array<uint8_t, 2> places{};

@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "scheduler/config/compile_access.h"
 #include "scheduler/config/compile_broadcast.h"
+#include "scheduler/config/compile_mbs_broadcast.h"
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_pucch.h"
 #include "scheduler/config/compile_routes.h"
@@ -117,6 +118,8 @@ absl::StatusOr<std::shared_ptr<const CommonTables>> CompileCommon(const CellTabl
   }
 
   CommonInputs inputs = {cell, view, view.SearchSpaces()};
+  for (const config::SearchSpace& space : MbsBroadcastSpaces(config))
+    inputs.spaces.push_back(space);
   for (const config::SearchSpace& space : Type0Spaces(config)) inputs.spaces.push_back(space);
   for (const config::SearchSpace& space : inputs.spaces) {
     common->spaces.push_back(CompileSearchSpace(space, 1));
@@ -141,6 +144,12 @@ absl::StatusOr<std::shared_ptr<const CommonTables>> CompileCommon(const CellTabl
     const PagingTables& paging = common->paging.emplace(CompilePaging(inputs));
     if (absl::Status status = CheckPagingRoom(cell, paging); !status.ok()) return status;
     AddToBand(paging.route, *common);
+  }
+  if (config.has_mbs_broadcast_config()) {
+    MbsBroadcastTables& tables = common->mbs_broadcast.emplace();
+    if (absl::Status status = CompileMbsBroadcast(inputs, tables); !status.ok()) return status;
+    AddToBand(tables.mcch.route, *common);
+    AddToBand(tables.mtch.route, *common);
   }
   if (config::HasRandomAccess(config)) {
     if (absl::Status status = CompileAccess(inputs, *common); !status.ok()) return status;

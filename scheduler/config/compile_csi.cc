@@ -175,7 +175,7 @@ void CompileCsi(const CellTables& cell, const config::UeView& view, Part2Store& 
                 UeTables& tables) {
   CsiTables& csi = tables.csi;
   csi.processing_units = config::ToCsiCapability(view.ue().capability()).processing_units;
-  size_t on_pucch = 0;
+
   for (const config::ReportSetting& report : view.CsiReports()) {
     const auto index = static_cast<uint8_t>(csi.reports.size());
     csi.reports.push_back(CompileReport(cell, report));
@@ -187,7 +187,7 @@ void CompileCsi(const CellTables& cell, const config::UeView& view, Part2Store& 
     }
     if (report.on_pucch()) {
       const bool semi_persistent = report.type == CsiReportType::kSemiPersistentOnPucch;
-      csi.on_pucch[on_pucch++] = {
+      csi.on_pucch[csi.pucch_reports++] = {
           ToPeriodic(*report.timing), static_cast<uint8_t>(csi.reports.back().layout.part1_bits()),
           index, semi_persistent,
           CompilePucch(report.resource,

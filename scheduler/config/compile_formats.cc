@@ -6,15 +6,13 @@
 
 #include "phy_procs/allocation/riv.h"
 #include "phy_procs/dci/field_values.h"
+#include "phy_procs/dci/group_formats.h"
 #include "scheduler/config/compile_layering.h"
 
 namespace nrsched::mac {
 namespace {
 
 using phy::McsTable;
-
-// 0 dB in Tables 7.1.1-1 and 7.2.1-1 of TS 38.213.
-constexpr uint8_t kNoPowerChange = 1;
 
 // For the C-RNTI.
 void ChooseMcsTables(const config::UeView& view, const config::FormatParameters& parameters,
@@ -263,6 +261,38 @@ PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& lay
   ChooseMcsTables(view, view.Parameters(kind.format), space.common(), route);
   if (prbs.length > 0) CompileLayering(view, route);
   return prbs;
+}
+
+PrbInterval CompileGroupFormat(const config::UeView& view, const config::SearchSpace& space,
+                               DciFormat format, PrbInterval cfr, Route& route) {
+  route.fallback = format != DciFormat::kFormat4_2;
+  route.pdcch = {.coreset_id = static_cast<uint8_t>(space.coreset_id),
+                 .search_space_id = static_cast<uint8_t>(space.id),
+                 .symbols = space.symbols,
+                 .format = format};
+  route.pdsch.nrof_codewords = 1;
+  if (!route.fallback) {
+    phy::MulticastDciConfig config = view.MulticastDci();
+    config.link.dedicated_bwps = 0;
+    route.layout = phy::Layout4_2(config);
+    ReadLayout(route);
+    return CompileNonFallback(view.Parameters(format), config.link, 0, route);
+  }
+  // TS 38.214 5.1.2.2.3.
+  const phy::DciConfig config = view.DciConfig();
+  const int size = config.coreset0_size != 0 ? config.coreset0_size : config.initial_dl_bwp_size;
+  const auto scale = static_cast<unsigned>(phy::MbsRivScale(cfr.length, size));
+  route.layout = format == DciFormat::kFormat4_0 ? phy::Layout4_0(size) : phy::Layout4_1(size);
+  ReadLayout(route);
+  const bool uneven = !std::has_single_bit(scale);
+  const int prbs = std::min<int>(size * static_cast<int>(scale), cfr.length);
+  route.frequency = {.pairs = uneven,
+                     .riv_origin = cfr.start,
+                     .riv_size = size,
+                     .riv_shift = std::countr_zero(scale),
+                     .uneven_scale = uneven ? static_cast<int>(scale) : 0,
+                     .longest_run = prbs};
+  return PrbInterval::Of(cfr.start, prbs);
 }
 
 PrbInterval SqueezeInto(const phy::DciLayout& layout, PrbInterval bwp, Route& route) {

@@ -28,6 +28,10 @@ phy::McsTable McsTableOf(const config::UeView& view, v1::McsTable configured,
 PrbInterval CompileFormat(const config::UeView& view, const phy::DciLayouts& layouts,
                           const config::SearchSpace& space, RouteKind kind, Route& route);
 
+// The same for formats 4_0 to 4_2 in their common frequency resource, but for the MCS table.
+PrbInterval CompileGroupFormat(const config::UeView& view, const config::SearchSpace& space,
+                               DciFormat format, PrbInterval cfr, Route& route);
+
 // Makes a downlink route of format 1_1 go by the layout of another BWP's DCI, whose fields the UE
 // pads with zeros or cuts (TS 38.213 12). Returns the resource blocks that it can still name.
 PrbInterval SqueezeInto(const phy::DciLayout& layout, PrbInterval bwp, Route& route);

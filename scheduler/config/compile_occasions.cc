@@ -210,8 +210,8 @@ bool HopsAsItShould(const TimingContext& context, const Timing& timing) {
 
 void ChooseDownlinkPrbs(const TimingContext& context, Timing& timing) {
   timing.dynamic_rate_matching = context.route.pdcch.format == DciFormat::kFormat1_1 &&
-                                 !context.switches_bwp && !timing.standing &&
-                                 timing.occasions.size() == 1;
+                                 !context.route.multi_cell && !context.switches_bwp &&
+                                 !timing.standing && timing.occasions.size() == 1;
   const CoresetHole* hole = context.hole;
   const bool spans_hole =
       hole != nullptr && (hole->indicator == 0 || timing.dynamic_rate_matching) &&
@@ -295,6 +295,10 @@ phy::DmrsConfig DmrsOf(const TimingContext& context, MappingType type) {
 int OccasionPeriod(const TimingContext& context) {
   const v1::PuschConfig& pusch = context.view.pusch();
   int period = context.cell.period();
+  if (const CellTables* sp_cell = context.leg.sp_cell; sp_cell != nullptr) {
+    const int dcis = context.cross_carrier ? context.route.space->slots.period : 1;
+    period = std::lcm(period, PeriodIn(context.cell, *sp_cell, std::lcm(sp_cell->period(), dcis)));
+  }
   if (context.hopping == phy::Hopping::kInterSlot) {
     period = std::lcm(period, HoppingInterval(pusch) == 1 ? 2 : context.cell.SlotsIn(10));
   }

@@ -51,7 +51,8 @@ class CceBound {
 
 }  // namespace
 
-SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes) {
+SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes,
+                                     std::array<int, 5> most_candidates) {
   SearchSpaceTables tables = {.id = static_cast<uint8_t>(space.id),
                               .coreset_id = static_cast<uint8_t>(space.coreset_id),
                               .common = space.common(),
@@ -64,7 +65,9 @@ SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_s
                               .coreset_prbs = phy::CoresetPrbs(space.coreset)};
   for (size_t i = 0; i < phy::kAggregationLevels.size(); ++i) {
     const int size = phy::kAggregationLevels[i];
-    SearchSpaceTables::Level level = {phy::CandidateSet(tables.cces, size, space.candidates[i])};
+    SearchSpaceTables::Level level = {
+        phy::CandidateSet(tables.cces, size, space.candidates[i],
+                          std::max(space.candidates[i], most_candidates[i]), space.n_ci)};
     if (level.candidates.count() == 0) continue;
     for (int cce = 0; cce + size <= tables.cces; cce += size) {
       level.prbs.push_back(phy::CcePrbs(space.coreset, cce, size));

@@ -8,7 +8,9 @@
 
 namespace nrsched::mac {
 
-SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes);
+// With cross-carrier scheduling, `most_candidates` are those of any cell that it schedules.
+SearchSpaceTables CompileSearchSpace(const config::SearchSpace& space, int dci_sizes,
+                                     std::array<int, 5> most_candidates = {});
 
 // Sets `always_dropped`, and `overbooked` where a UE's limits could run out, were all monitored in
 // one slot.

@@ -21,6 +21,25 @@ uint64_t ShapeOf(const phy::PucchResource& resource) {
   return shape;
 }
 
+// The resource sets of `pucch`, whose formats are configured in `formats`.
+AckTables CompileSets(const v1::PucchConfig& pucch, const v1::PucchConfig& formats,
+                      const config::UeView& view) {
+  AckTables tables = {.simultaneous_harq_ack_csi = config::SimultaneousHarqAckCsi(formats)};
+  for (uint32_t id = 0; id < 4; ++id) {
+    const v1::PucchResourceSet* set = config::FindById(
+        pucch.resource_set_to_add_mod_list(), &v1::PucchResourceSet::pucch_resource_set_id, id);
+    if (set == nullptr) break;
+    std::vector<PucchTables>& resources = tables.sets.emplace_back();
+    for (const uint32_t resource_id : set->resource_list()) {
+      const phy::PucchResource resource = view.PucchResource(pucch, resource_id);
+      resources.push_back(CompilePucch(resource, config::PucchRateX100(formats, resource.format)));
+    }
+    const int most = set->max_payload_size() != 0 ? set->max_payload_size() : phy::kMaxUciBits;
+    tables.max_payload_sizes.push_back(id == 0 ? kShortUciBits : most);
+  }
+  return tables;
+}
+
 }  // namespace
 
 PucchTables CompilePucch(const phy::PucchResource& resource, int max_code_rate_x100) {
@@ -41,18 +60,11 @@ PucchTables CompilePucch(const phy::PucchResource& resource, int max_code_rate_x
 
 AckTables CompileAcks(const config::UeView& view) {
   const v1::PucchConfig& pucch = view.pucch();
-  AckTables tables = {.simultaneous_harq_ack_csi = config::SimultaneousHarqAckCsi(pucch)};
-  for (uint32_t id = 0; id < 4; ++id) {
-    const v1::PucchResourceSet* set = config::FindById(
-        pucch.resource_set_to_add_mod_list(), &v1::PucchResourceSet::pucch_resource_set_id, id);
-    if (set == nullptr) break;
-    std::vector<PucchTables>& resources = tables.sets.emplace_back();
-    for (const uint32_t resource_id : set->resource_list()) {
-      const phy::PucchResource resource = view.PucchResource(resource_id);
-      resources.push_back(CompilePucch(resource, config::PucchRateX100(pucch, resource.format)));
-    }
-    const int most = set->max_payload_size() != 0 ? set->max_payload_size() : phy::kMaxUciBits;
-    tables.max_payload_sizes.push_back(id == 0 ? kShortUciBits : most);
+  AckTables tables = CompileSets(pucch, pucch, view);
+  if (const v1::BwpUplinkDedicated& bwp = *view.uplink().dedicated;
+      bwp.has_pucch_config_multicast1()) {
+    tables.multicast =
+        std::make_shared<AckTables>(CompileSets(bwp.pucch_config_multicast1(), pucch, view));
   }
   for (const v1::SpsConfig& sps : view.downlink().dedicated->sps_config_to_add_mod_list()) {
     tables.sps.push_back(CompilePucch(view.PucchResource(sps.n1_pucch_an()), 0));

@@ -53,15 +53,9 @@ void AddPatterns(const CellTables& cell, const config::UeView& view, bool cell_l
        cell_level ? view.serving_cell().rate_match_pattern_to_add_mod_list()
                   : view.pdsch().rate_match_pattern_to_add_mod_list()) {
     if (!pattern.has_bitmaps()) continue;
-    const std::vector<config::ReservedPattern> parts = config::ToReserved(
-        pattern.bitmaps(), cell_level ? 0 : view.downlink().prbs.start, view.cell());
     const int group = GroupOf(view.pdsch(), pattern, cell_level);
     (group < 0 ? tables.always : tables.groups[group].patterns) |=
-        MaskWhere(cell, ReservedRes::Kind::kPattern, [&](const ReservedRes& reserved) {
-          return std::ranges::count(
-                     parts, config::ReservedPattern{reserved.pattern, reserved.occasions.period,
-                                                    reserved.slots}) > 0;
-        });
+        PatternMask(cell, view.cell(), pattern, cell_level ? 0 : view.downlink().prbs.start);
   }
 }
 
@@ -73,6 +67,17 @@ uint16_t ActivationOf(const config::UeView& view, uint32_t set_id) {
 }
 
 }  // namespace
+
+ReservedMask PatternMask(const CellTables& cell, const v1::CellConfig& config,
+                         const v1::RateMatchPattern& pattern, int first_prb) {
+  const std::vector<config::ReservedPattern> parts =
+      config::ToReserved(pattern.bitmaps(), first_prb, config);
+  return MaskWhere(cell, ReservedRes::Kind::kPattern, [&](const ReservedRes& reserved) {
+    return std::ranges::count(parts,
+                              config::ReservedPattern{reserved.pattern, reserved.occasions.period,
+                                                      reserved.slots}) > 0;
+  });
+}
 
 RateMatchTables CompileRateMatching(const CellTables& cell, const config::UeView& view) {
   const v1::PdschConfig& pdsch = view.pdsch();

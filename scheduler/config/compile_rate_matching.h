@@ -15,4 +15,8 @@ RateMatchTables CompileRateMatching(const CellTables& cell, const config::UeView
 // avoids the other CORESETs.
 CoresetHole CompileHole(const config::UeView& view, std::span<const SearchSpaceTables> spaces);
 
+// The cell's reserved REs that a pattern with bitmaps stands for. Its bits count from `first_prb`.
+ReservedMask PatternMask(const CellTables& cell, const v1::CellConfig& config,
+                         const v1::RateMatchPattern& pattern, int first_prb);
+
 }  // namespace nrsched::mac

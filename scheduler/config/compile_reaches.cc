@@ -110,7 +110,9 @@ std::vector<Reach> ReachesOf(const TimingContext& context) {
 
   // Walking back in time, each slot takes the latest of its best leads that lets one UE be granted
   // this slot and the later ones: their DCIs in order, and not too many in one slot.
-  const int max_dcis = context.cell.MaxDcisPerSlot(context.direction);
+  const int max_dcis = context.cross_carrier && !context.route.multi_cell
+                           ? 1
+                           : context.cell.MaxDcisPerSlot(context.direction);
   std::vector<Reach> reaches(period);
   Time next_dci = Time{3} * margin + period;
   int dcis = 0;

@@ -13,6 +13,7 @@
 #include "scheduler/config/compile_codebook.h"
 #include "scheduler/config/compile_csi.h"
 #include "scheduler/config/compile_formats.h"
+#include "scheduler/config/compile_multicast.h"
 #include "scheduler/config/compile_pdcch.h"
 #include "scheduler/config/compile_rate_matching.h"
 #include "scheduler/config/compile_reaches.h"
@@ -85,7 +86,7 @@ void CompilePusch(const config::UeView& view, SharedTables& shared) {
 }
 
 int DciSizesOf(const config::SearchSpace& space, const phy::DciLayouts& layouts) {
-  if (space.fallback()) return 1;
+  if (space.fallback() || space.of_group()) return 1;
   std::set<int> sizes;
   if (space.Has(DciFormat::kFormat1_1)) {
     sizes.insert({layouts.format_0_1.size(), layouts.format_1_1.size()});
@@ -93,12 +94,37 @@ int DciSizesOf(const config::SearchSpace& space, const phy::DciLayouts& layouts)
   if (space.Has(DciFormat::kFormat1_2)) {
     sizes.insert({layouts.format_0_2.size(), layouts.format_1_2.size()});
   }
+  if (space.Has(DciFormat::kFormat1_3)) sizes.insert(layouts.format_1_3_size);
+  if (space.Has(DciFormat::kFormat0_3)) sizes.insert(layouts.format_0_3_size);
   return static_cast<int>(sizes.size());
 }
 
 int SecondCodebookWidth(const config::UeView& view) {
   const phy::DciLinkConfig link = view.DciConfig().downlink.link;
-  return std::max(link.max_code_block_groups, link.max_scheduled_blocks);
+  const int multicast = view.uplink().dedicated->has_pucch_config_multicast1() ? 1 : 0;
+  return std::max({link.max_code_block_groups, link.max_scheduled_blocks,
+                   view.set_of_cells().scheduled_cell_list_dci_1_3_size(), multicast});
+}
+
+// Those of groups come first: they carry no grant of the UE, but count against what it monitors.
+std::vector<config::SearchSpace> MonitoredSpaces(const config::UeView& view) {
+  std::vector<config::SearchSpace> spaces = view.GroupSearchSpaces();
+  for (const config::SearchSpace& space : view.SearchSpaces()) spaces.push_back(space);
+  return spaces;
+}
+
+// M_s,max of TS 38.213 10.1.
+std::array<int, 5> MostCandidates(const config::UeView& view, const config::SearchSpace& own) {
+  std::array<int, 5> most{};
+  for (int place = 0;
+       place < view.ue().serving_cells_size() && (!view.secondary() || own.cross_carrier);
+       ++place) {
+    for (const config::SearchSpace& space : view.Serving(place).SearchSpaces()) {
+      if (space.id != own.id || (place > 0 && !space.cross_carrier)) continue;
+      for (size_t i = 0; i < most.size(); ++i) most[i] = std::max(most[i], space.candidates[i]);
+    }
+  }
+  return most;
 }
 
 // A block is sent again on its own.
@@ -154,36 +180,45 @@ LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indic
     return std::pair(route.fallback ? UINT8_MAX : route.kind, route.space->common);
   });
   if (link.routes.empty()) return link;
+  if (downlink) KeepProcessesForGroups(view, link);
+  if (inputs.leg.pool && (downlink || inputs.leg.both_pools_have_uplink)) {
+    const uint32_t lower = (1U << link.harq_processes / 2) - 1;
+    link.standing_processes |= inputs.leg.pool == 0 ? ~lower : lower;
+  }
+  SumUpLink(inputs.cell, view, direction, shared.has_mcs_c_rnti, link);
+  return link;
+}
+
+void SumUpLink(const CellTables& cell, const config::UeView& view, Direction direction,
+               bool has_mcs_c_rnti, LinkTables& link) {
   const Route& first = link.routes.front();
-  link.peak_bits_per_symbol =
-      PeakBitsPerSymbol(inputs.cell, inputs.view.ue().capability(), direction, first);
+  link.peak_bits_per_symbol = PeakBitsPerSymbol(cell, view.ue(), direction, first);
   const phy::Mcs top = {phy::LookUpMcs(first.table, phy::MaxMcs(first.table)).qm, 2 * 948};
   link.soft_bits =
       phy::TransportBlockSize(
           {top, std::min<int>(first.max_layers, phy::kMaxCodewordLayers), phy::kMaxTbsRePerPrb},
-          inputs.view.downlink().prbs.length) /
+          view.downlink().prbs.length) /
       2 * 3;
   link.highest_sinr_db = phy::RequiredSinrDb(first.table, phy::MaxMcs(first.table));
   link.lowest_sinr_db =
-      phy::RequiredSinrDb(shared.has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
+      phy::RequiredSinrDb(has_mcs_c_rnti ? first.mcs_c_rnti_table : first.table, 0) -
       first.best_gain_db;
-  link.harq_round_trip = HarqRoundTrip(inputs.cell, first);
+  link.harq_round_trip = HarqRoundTrip(cell, first);
   link.has_schemes = std::ranges::any_of(link.routes, [&](const Route& route) {
     return !route.fallback &&
            (route.kind != first.kind || HasTiming(route, [](const Timing& timing) {
               return timing.single_layer || timing.type_b || timing.blocks > 1;
             }));
   });
-  return link;
 }
 
 std::string DedicatedPath(const config::UeView& view, Direction direction) {
-  const auto path = [](const auto& list, int id, const char* initial, const char* name) {
+  const auto path = [&](const auto& list, int id, const char* initial, const char* name) {
     for (int i = 0; i < list.size(); ++i) {
       if (static_cast<int>(list[i].bwp_id()) != id) continue;
-      return absl::StrFormat("serving_cells[0].%s[%d].bwp_dedicated", name, i);
+      return absl::StrFormat("serving_cells[%d].%s[%d].bwp_dedicated", view.place(), name, i);
     }
-    return absl::StrFormat("serving_cells[0].%s", initial);
+    return absl::StrFormat("serving_cells[%d].%s", view.place(), initial);
   };
   const v1::ServingCellConfig& cell = view.serving_cell();
   return direction == Direction::kDownlink
@@ -196,23 +231,27 @@ std::string DedicatedPath(const config::UeView& view, Direction direction) {
 absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTables& cell,
                                                                   const config::UeView& view,
                                                                   const AckTables& acks,
-                                                                  bool before_configuration) {
+                                                                  bool before_configuration,
+                                                                  const LegRole& leg) {
   auto shared = std::make_shared<SharedTables>();
   const RouteInputs inputs = {cell,
                               view,
                               acks,
                               *shared,
                               phy::AlignDciSizes(view.DciConfig()),
-                              view.SearchSpaces(),
-                              before_configuration};
+                              MonitoredSpaces(view),
+                              before_configuration,
+                              leg};
   shared->has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0;
   shared->first_codebook_width = view.DownlinkCodewords();
   shared->second_codebook_width = SecondCodebookWidth(view);
   for (const config::SearchSpace& space : inputs.spaces) {
-    shared->spaces.push_back(CompileSearchSpace(space, DciSizesOf(space, inputs.layouts)));
+    shared->spaces.push_back(
+        CompileSearchSpace(space, DciSizesOf(space, inputs.layouts), MostCandidates(view, space)));
     shared->pdcch_end = std::max(shared->pdcch_end, space.symbols.end());
   }
-  MarkOverbooked(shared->spaces, cell.numerology);
+  // TS 38.213 10.1 lets only the SpCell be overbooked.
+  if (!view.secondary()) MarkOverbooked(shared->spaces, cell.numerology);
   LinkSearchSpaces(inputs, *shared);
   CompilePusch(view, *shared);
   shared->downlink_bwp_prbs = view.downlink().prbs.length;
@@ -221,6 +260,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
   shared->offset_delay =
       phy::MinimumOffsetDelaySlots(cell.numerology, MinimumOffset(view, Direction::kDownlink, 0));
   for (const Direction direction : kDirections) {
+    if (direction == Direction::kUplink && !leg.has_uplink) continue;
     shared->links[direction] = CompileLink(inputs, direction, 0);
     if (shared->links[direction].routes.empty()) return NoRoute(view, direction);
     if (CanHurry(view)) shared->hurried_links[direction] = CompileLink(inputs, direction, 1);

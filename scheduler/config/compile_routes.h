@@ -17,12 +17,18 @@ std::string DedicatedPath(const config::UeView& view, Direction direction);
 
 // Fails if the UE could never be given a PDSCH, or never a PUSCH. Of `acks`, only the symbols of
 // resource set 0 count. `before_configuration` is for the view of config::CommonUeConfig.
-absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(
-    const CellTables& cell, const config::UeView& view, const AckTables& acks,
-    bool before_configuration = false);
+absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTables& cell,
+                                                                  const config::UeView& view,
+                                                                  const AckTables& acks,
+                                                                  bool before_configuration = false,
+                                                                  const LegRole& leg = {});
 
 // One direction of those, with the minimum scheduling offsets of that index. It may have no routes.
 LinkTables CompileLink(const RouteInputs& inputs, Direction direction, int indicator);
+
+// The part of that which follows from the routes.
+void SumUpLink(const CellTables& cell, const config::UeView& view, Direction direction,
+               bool has_mcs_c_rnti, LinkTables& link);
 
 // The route of the DCI that takes a UE from its default BWP to its wide one; null if there is none.
 std::shared_ptr<const Route> CompileSwitchRoute(const CellTables& cell, const config::UeView& from,

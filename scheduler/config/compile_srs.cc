@@ -50,6 +50,7 @@ SrsTables CompileSrsResource(const CellTables& cell, const config::UeView& view,
 // The search keeps to the ranks of the routes. With the dynamic waveform it is that of CP-OFDM.
 std::vector<phy::UlCodebook> SearchedCodebooks(const config::UeView& view,
                                                const SharedTables& shared) {
+  if (shared.links.uplink.routes.empty()) return {};
   std::vector<phy::UlCodebook> codebooks = view.UplinkCodebooks();
   // Without txConfig, a PUSCH has the first port alone.
   if (codebooks.empty()) codebooks.resize(view.SrsResources().size());

@@ -7,6 +7,7 @@
 #include "phy_procs/dmrs/ports.h"
 #include "phy_procs/pdcch/monitoring.h"
 #include "phy_procs/prach/response.h"
+#include "phy_procs/tables/ue_processing.h"
 #include "phy_procs/timing/processing_time.h"
 #include "phy_procs/timing/symbol_time.h"
 #include "scheduler/config/compile_codebook.h"
@@ -18,13 +19,33 @@ namespace {
 // A bundle of a standing grant spans no more slots.
 constexpr int kLongestBundle = 32;
 
+// What the first symbol of each half subframe has more than the others.
+constexpr int64_t kLongerSymbolTc = int64_t{16} * 64;
+
 // The end of a downlink channel, and what the UE needs after it.
 struct Wait {
   Time slot = 0;
   SymbolInterval symbols;
   phy::ProcessingTime time;
   int64_t extra_tc = 0;
+  // For a UE with SCells: the channel's cell, and the numerology of the time.
+  const CellTables* cell = nullptr;
+  int numerology = 0;
 };
+
+// The same wait, as if it began with the first symbol of a slot of `cell`.
+Wait AsSeenFrom(const CellTables& cell, const Wait& wait) {
+  const CellTables& from = *wait.cell;
+  const auto end_tc = [](const CellTables& of, Time slot, int symbol) {
+    return phy::SymbolEndTc(of.numerology, (slot + of.frame_offset) * kSymbolsPerSlot + symbol);
+  };
+  const Time slot = FirstSlotIn(cell, from, wait.slot);
+  return {.slot = slot,
+          .symbols = {0, 1},
+          .extra_tc = end_tc(from, wait.slot, wait.symbols.end() - 1) - end_tc(cell, slot, 0) +
+                      wait.time.half_symbols * (phy::SymbolDurationTc(wait.numerology) / 2) +
+                      (from.numerology != cell.numerology ? kLongerSymbolTc : 0)};
+}
 
 phy::Capability CapabilityOf(const TimingContext& context) {
   return context.has_capability_2() ? phy::Capability::k2 : phy::Capability::k1;
@@ -32,6 +53,9 @@ phy::Capability CapabilityOf(const TimingContext& context) {
 
 // The first symbol of `uplink_slot` after the wait; 14 if there is none.
 uint8_t ReadySymbol(const CellTables& cell, const Wait& wait, Time uplink_slot) {
+  if (wait.cell != nullptr && (wait.cell != &cell || wait.numerology != cell.numerology)) {
+    return ReadySymbol(cell, AsSeenFrom(cell, wait), uplink_slot);
+  }
   int64_t ready = 0;
   // From 60 kHz on some slots are longer, and a period need not keep in step with them.
   const int half_ms = std::max(2, cell.SlotsIn(1) / 2);
@@ -54,11 +78,43 @@ int FirstUplinkSymbol(const CellTables& cell, Time slot) {
   return std::countr_zero(cell.FormatOf(slot).uplink);
 }
 
+// For the timelines of TS 38.213 9.2.3 and 9.2.5, which go by the slowest channel that takes part.
+int SlowestNumerology(const TimingContext& context) {
+  return context.leg.sp_cell != nullptr ? context.leg.slowest : context.cell.numerology;
+}
+
+// After the route's PDCCH that starts with this slot.
+Wait AfterDci(const TimingContext& context, Time slot, int numerology, phy::ProcessingTime time) {
+  const CellTables& cell = context.dci_cell();
+  return {FirstSlotIn(cell, context.cell, slot),
+          context.route.space->occasion,
+          time,
+          0,
+          &cell,
+          numerology};
+}
+
+// TS 38.214 5.5.
+bool LeavesTimeAcrossCells(const TimingContext& context, int k0, const Occasion& first) {
+  const int mu = context.dci_cell().numerology;
+  if (mu == context.cell.numerology) return true;
+  const int ticks = TicksPerSlot(context.cell.numerology);
+  const int start = k0 * kSymbolsPerSlot + (mu < context.cell.numerology ? 0 : first.symbols.start);
+  return start * ticks >=
+         (context.route.space->symbols.end() + phy::kNPdsch[mu]) * TicksPerSlot(mu);
+}
+
 bool HasDciIn(const TimingContext& context, Time slot) {
+  const CellTables& cell = context.dci_cell();
+  if (context.cross_carrier) {
+    const Tick start = StartOf(context.cell, slot);
+    slot = SlotAt(cell, start);
+    if (StartOf(cell, slot) != start) return false;
+  }
   const SearchSpaceTables& space = *context.route.space;
   return phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration,
                                static_cast<int>(slot)) &&
-         context.cell.CanReceive(slot, space.occasion);
+         cell.CanReceive(slot, space.occasion);
 }
 
 bool HasAdditionalDmrs(const TimingContext& context, MappingType type) {
@@ -82,7 +138,7 @@ bool IsUsableK1(const TimingContext& context, int k1, size_t field) {
 Wait WaitAfterPdsch(const TimingContext& context, const Timing& timing, Time slot, int k0) {
   const Occasion& last = timing.occasions.back();
   const SymbolInterval pdcch = context.route.space->occasion;
-  const bool with_pdcch = k0 + last.slot_offset == 0;
+  const bool with_pdcch = k0 + last.slot_offset == 0 && !context.cross_carrier;
   // TS 38.214 5.3: of two occasions in a slot, the first gives d_1,1.
   const SymbolMask symbols =
       context.route.scheme == TrpScheme::kTdmA ? timing.first().mask : last.mask;
@@ -95,9 +151,13 @@ Wait WaitAfterPdsch(const TimingContext& context, const Timing& timing, Time slo
           last.mapping_type == MappingType::kTypeA && (last.dmrs_symbols >> 12 & 1) != 0,
       .starts_with_long_coreset =
           with_pdcch && pdcch.length == 3 && pdcch.start == last.symbols.start};
-  const int numerology = context.cell.numerology;
-  Wait wait = {slot + last.slot_offset, last.symbols,
-               phy::PdschProcessingTime(numerology, CapabilityOf(context), pdsch)};
+  const int numerology = std::min(context.cell.numerology, context.ack_cell().numerology);
+  Wait wait = {slot + last.slot_offset,
+               last.symbols,
+               phy::PdschProcessingTime(numerology, CapabilityOf(context), pdsch),
+               0,
+               &context.cell,
+               numerology};
   if (context.before_configuration) {
     wait.time = std::max(wait.time, {2 * phy::ResponseProcessingSymbols(numerology)});
     wait.extra_tc = phy::kTcPerMillisecond / 2;
@@ -108,24 +168,33 @@ Wait WaitAfterPdsch(const TimingContext& context, const Timing& timing, Time slo
 // For what starts in `slot`, after a DCI in `dci`. K1 counts from `nominal_span` slots later.
 void FillAcks(const TimingContext& context, const Wait& wait, Time dci, Time slot, int nominal_span,
               Timing& timing) {
-  const CellTables& cell = context.cell;
+  const CellTables& cell = context.ack_cell();
+  const int slowest = SlowestNumerology(context);
   const bool fast_uplink = context.view.serving_cell()
                                .uplink_config()
                                .pusch_serving_cell_config()
                                .processing_type2_enabled();
   const Wait after_pdcch = Multiplexing(
-      {dci, context.route.space->occasion,
-       phy::PuschPreparationTime(
-           cell.numerology, fast_uplink ? CapabilityOf(context) : phy::Capability::k1, false)});
+      AfterDci(context, dci, slowest,
+               phy::PuschPreparationTime(
+                   slowest, fast_uplink ? CapabilityOf(context) : phy::Capability::k1, false)));
+  const Wait overriding =
+      AfterDci(context, dci, slowest, phy::PucchOverrideTime(slowest, CapabilityOf(context)));
+  // From here on, slots are those of the PUCCH's cell.
+  const Time last = LastSlotIn(cell, context.cell, slot + nominal_span);
+  slot = FirstSlotIn(cell, context.cell, slot);
+  dci = FirstSlotIn(cell, context.cell, dci);
   const std::vector<int>& values = context.parameters.k1;
   std::vector<AckTiming> acks;
   for (size_t field = 0; field < values.size(); ++field) {
-    const Time ack_slot = slot + nominal_span + values[field] + cell.koffset;
+    const Time ack_slot = last + values[field] + cell.koffset;
     if (!IsUsableK1(context, values[field], field) || ack_slot - dci > cell.max_lookahead() ||
         cell.FormatOf(ack_slot).uplink == 0) {
       continue;
     }
     ReadyFrom ready = {ReadySymbol(cell, wait, ack_slot)};
+    if (slowest < cell.numerology)
+      ready.alone = std::max(ready.alone, ReadySymbol(cell, overriding, ack_slot));
     ready.multiplexed = context.before_configuration
                             ? ready.alone
                             : std::max(ReadySymbol(cell, Multiplexing(wait), ack_slot),
@@ -168,6 +237,7 @@ bool FillDownlink(const TimingContext& context, Time slot, int k0, Timing& timin
       (first.mapping_type == MappingType::kTypeB ? start > first.symbols.start : pdcch.end() > 3)) {
     return false;
   }
+  if (!LeavesTimeAcrossCells(context, k0, first)) return false;
   if (context.acks == nullptr) return true;
   const config::TimeRow& row = context.rows[timing.row];
   FillAcks(context, WaitAfterPdsch(context, timing, slot, k0), slot - k0, slot,
@@ -182,9 +252,13 @@ bool FillUplink(const TimingContext& context, Time slot, int lead, Timing& timin
   const int start = context.rows[timing.row].allocation.symbols.start;
   const bool dmrs_first = (first.dmrs_symbols >> start & 1) != 0 &&
                           timing.cdm_groups > context.route.layering.shape.type;
-  const Wait wait = {slot - lead, context.route.space->occasion,
-                     phy::PuschPreparationTime(cell.numerology, CapabilityOf(context), dmrs_first)};
-  timing.ready = {ReadySymbol(cell, wait, slot), ReadySymbol(cell, Multiplexing(wait), slot)};
+  const auto wait = [&](int numerology) {
+    return AfterDci(context, slot - lead, numerology,
+                    phy::PuschPreparationTime(numerology, CapabilityOf(context), dmrs_first));
+  };
+  timing.ready = {
+      ReadySymbol(cell, wait(std::min(cell.numerology, context.dci_cell().numerology)), slot),
+      ReadySymbol(cell, Multiplexing(wait(SlowestNumerology(context))), slot)};
   return std::min(start, int{first.symbols.start}) >= timing.ready.alone &&
          lead + timing.span <= cell.max_lookahead();
 }

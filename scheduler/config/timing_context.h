@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "phy_procs/repetition/hopping.h"
+#include "scheduler/config/leg_role.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/pucch_tables.h"
 #include "scheduler/tables/route.h"
@@ -43,10 +44,15 @@ struct TimingContext {
   // Of a grant of Type 1, or of Timing::wider.
   std::optional<int> cdm_groups{};
   int front_load_symbols = 1;
+  LegRole leg;
+  bool cross_carrier = false;
   bool counts_available_slots = view.pusch().available_slot_counting();
   config::FormatParameters parameters = view.Parameters(route.pdcch.format);
 
   bool downlink() const { return direction == Direction::kDownlink; }
+  // The cells of the PDCCH and of the PUCCH.
+  const CellTables& dci_cell() const { return cross_carrier ? *leg.sp_cell : cell; }
+  const CellTables& ack_cell() const { return leg.sp_cell != nullptr ? *leg.sp_cell : cell; }
   bool has_capability_2() const {
     const v1::ServingCellConfig& serving = view.serving_cell();
     return downlink()

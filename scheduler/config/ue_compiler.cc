@@ -26,6 +26,7 @@ std::string AckKey(const AckTables& acks) {
       absl::StrCat(acks.simultaneous_harq_ack_csi, " ", absl::StrJoin(acks.max_payload_sizes, ","));
   std::vector<std::vector<PucchTables>> sets = acks.sets;
   sets.push_back(acks.sps);
+  if (acks.multicast != nullptr) absl::StrAppend(&key, "{", AckKey(*acks.multicast), "}");
   for (const std::vector<PucchTables>& set : sets) {
     key += '|';
     for (const PucchTables& tables : set) {
@@ -42,25 +43,14 @@ std::string AckKey(const AckTables& acks) {
   return key;
 }
 
-// The configuration without what is a UE's own, and then the little of that which CompileShared
-// reads.
-std::string SharedKey(const CellTables& tables, const config::UeView& view, const AckTables& acks) {
-  v1::UeConfig common = view.ue();
-  common.clear_rnti();
-  common.clear_rlc_bearer_to_add_mod_list();
-  common.clear_mac_cell_group_config();
-  common.clear_meas_gap_config();
-  common.clear_starts_in_fallback();
-  v1::PhysicalCellGroupConfig& group = *common.mutable_physical_cell_group_config();
-  group.set_mcs_c_rnti(group.mcs_c_rnti() != 0 ? 1 : 0);
-  group.clear_cs_rnti();
-  group.clear_sp_csi_rnti();
-  v1::ServingCellConfig& cell = *common.mutable_serving_cells(0);
+void StripOwn(v1::ServingCellConfig& cell) {
   cell.clear_csi_meas_config();
   cell.clear_csi_rs_resource_list_mobility();
   cell.clear_ssb_index();
+  cell.mutable_uplink_config()->clear_carrier_switching();
   const auto strip = [](v1::BwpUplinkDedicated& bwp) {
     bwp.clear_pucch_config();
+    if (bwp.has_pucch_config_multicast1()) bwp.mutable_pucch_config_multicast1()->Clear();
     bwp.clear_srs_config();
     for (v1::ConfiguredGrantConfig& grant :
          *bwp.mutable_configured_grant_config_to_add_mod_list()) {
@@ -79,10 +69,34 @@ std::string SharedKey(const CellTables& tables, const config::UeView& view, cons
   for (v1::BwpDownlink& bwp : *cell.mutable_downlink_bwp_to_add_mod_list()) {
     strip_sps(*bwp.mutable_bwp_dedicated());
   }
+}
 
+// The configuration without what is a UE's own, and then the little of that which CompileShared
+// reads.
+std::string SharedKey(const CellTables& tables, const config::UeView& view, const AckTables& acks) {
+  v1::UeConfig common = view.ue();
+  common.clear_rnti();
+  common.clear_rlc_bearer_to_add_mod_list();
+  common.clear_mac_cell_group_config();
+  common.clear_meas_gap_config();
+  common.clear_starts_in_fallback();
+  v1::PhysicalCellGroupConfig& group = *common.mutable_physical_cell_group_config();
+  group.set_mcs_c_rnti(group.mcs_c_rnti() != 0 ? 1 : 0);
+  group.clear_cs_rnti();
+  group.clear_sp_csi_rnti();
+  group.clear_tpc_srs_rnti();
+  // The DCIs of one cell can have fields for the others.
+  std::string others = absl::StrCat(
+      view.place(), view.ue().mac_cell_group_config().g_rnti_config_to_add_mod_list().empty());
+  for (int place = 0; place < common.serving_cells_size(); ++place) {
+    StripOwn(*common.mutable_serving_cells(place));
+    if (place == view.place()) continue;
+    const config::UeView other = view.Serving(place);
+    absl::StrAppend(&others, "|", SharedSrsKey(tables, other), other.cell().SerializeAsString());
+  }
   std::set<SymbolMask> ack_symbols;
   for (const PucchTables& resource : acks.sets[0]) ack_symbols.insert(resource.mask);
-  return absl::StrCat(CsiKey(view), view.downlink().id, ",", view.uplink().id, "|",
+  return absl::StrCat(others, CsiKey(view), view.downlink().id, ",", view.uplink().id, "|",
                       absl::StrJoin(ack_symbols, ","), "|",
                       absl::StrJoin(view.pucch().dl_data_to_ul_ack(), ","), "|",
                       absl::StrJoin(view.pucch().dl_data_to_ul_ack_dci_1_2(), ","), "|",
@@ -128,8 +142,8 @@ bool HasRoomBeforeSrs(const UeTables& ue) {
 
 }  // namespace
 
-absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
-                                                const config::UeView& view) {
+absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell, const config::UeView& view,
+                                                const LegRole& leg) {
   UeTables tables = {.rnti = static_cast<Rnti>(view.ue().rnti()),
                      .beam = static_cast<uint8_t>(view.Beam())};
   AckTables acks = CompileAcks(view);
@@ -140,28 +154,31 @@ absl::StatusOr<UeTables> UeCompiler::CompileBwp(const CellTables& cell,
     Remember(acks_, ack_key, tables.acks);
   }
 
-  const std::string shared_key = SharedKey(cell, view, *tables.acks);
+  const std::string shared_key =
+      absl::StrCat(leg.pool.value_or(-1), SharedKey(cell, view, *tables.acks));
   if (const auto cached = shared_.find(shared_key); cached != shared_.end()) {
     tables.shared = cached->second.lock();
   }
   if (tables.shared == nullptr) {
     absl::StatusOr<std::shared_ptr<const SharedTables>> shared =
-        CompileShared(cell, view, *tables.acks);
+        CompileShared(cell, view, *tables.acks, false, leg);
     if (!shared.ok()) return shared.status();
     tables.shared = *std::move(shared);
     Remember(shared_, shared_key, tables.shared);
   }
 
+  // Those of an SCell lie on the SpCell.
+  if (view.secondary()) tables.acks = std::make_shared<AckTables>();
   tables.rate_matching = CompileRateMatching(cell, view);
   CompileCsi(cell, view, part2_store_, tables);
   CompilePeriodicUplink(view, tables);
   tables.spatial = MakeSpatialLinks(cell, view);
-  CompileSrs(cell, view, tables);
+  if (leg.has_uplink || view.secondary()) CompileSrs(cell, view, tables);
   CompileTrps(cell, view, tables);
   absl::StatusOr<std::vector<Type1Tables>> grants = CompileType1Grants(cell, view, *tables.shared);
   if (!grants.ok()) return grants.status();
   tables.type1_grants = *std::move(grants);
-  if (!HasRoomBeforeSrs(tables)) {
+  if (leg.has_uplink && !HasRoomBeforeSrs(tables)) {
     const SrsTables& srs = *std::ranges::find_if(
         tables.srs, [](const SrsTables& one) { return one.occasions.configured(); });
     return absl::InvalidArgumentError(
@@ -206,9 +223,11 @@ absl::Status UeCompiler::CompileSwitch(const CellTables& cell, const config::UeV
       timer_ms, lookahead));
 }
 
-absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTables& cell,
-                                                                   const v1::CellConfig& config,
-                                                                   const v1::UeConfig& ue) {
+absl::StatusOr<std::shared_ptr<UeSetup>> UeCompiler::Compile(const LegSource& source,
+                                                             config::CellList cells) {
+  const CellTables& cell = *source.cell;
+  const v1::UeConfig& ue = *source.ue;
+  const v1::CellConfig& config = *config::FindCell(cells, static_cast<uint32_t>(cell.id));
   auto setup = std::make_shared<UeSetup>(
       UeSetup{.rnti = static_cast<Rnti>(ue.rnti()),
               .mcs_c_rnti = static_cast<Rnti>(ue.physical_cell_group_config().mcs_c_rnti()),
@@ -218,9 +237,10 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
               .starts_in_fallback = ue.starts_in_fallback(),
               .half_duplex = !cell.tdd && ue.capability().half_duplex_fdd_type_a_red_cap()});
   std::vector<config::UeView> views;
-  for (const config::BwpPair bwps : config::ActiveBwps(ue, config)) {
-    if (bwps == config::FirstActiveBwps(ue)) setup->first_bwp = views.size();
-    absl::StatusOr<UeTables> tables = CompileBwp(cell, views.emplace_back(ue, config, bwps));
+  for (const config::BwpPair bwps : config::ActiveBwps(ue, config, source.place)) {
+    if (bwps == config::FirstActiveBwps(ue, source.place)) setup->first_bwp = views.size();
+    absl::StatusOr<UeTables> tables =
+        CompileBwp(cell, views.emplace_back(ue, cells, source.place, bwps), source.role);
     if (!tables.ok()) return tables.status();
     setup->bwps.push_back(*std::move(tables));
   }
@@ -229,7 +249,7 @@ absl::StatusOr<std::shared_ptr<const UeSetup>> UeCompiler::Compile(const CellTab
       return status;
   }
   setup->max_prbs = views[0].MaxPrbs();
-  if (ue.serving_cells(0).has_ssb_index()) setup->beam = views[0].Beam();
+  if (views[0].serving_cell().has_ssb_index()) setup->beam = views[0].Beam();
   CompileFlows(cell, ue, *setup);
   CompileTimers(cell, config, ue, *setup);
   absl::Status status = CheckDrxLeavesGrants(*setup, ue.mac_cell_group_config().drx_config());

@@ -8,6 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "scheduler/config/compile_csi.h"
+#include "scheduler/config/compile_legs.h"
 #include "scheduler/tables/cell_tables.h"
 #include "scheduler/tables/ue_setup.h"
 #include "scheduler/validation/resolve.h"
@@ -17,12 +18,11 @@ namespace nrsched::mac {
 class UeCompiler {
  public:
   // One compiler serves one cell.
-  absl::StatusOr<std::shared_ptr<const UeSetup>> Compile(const CellTables& cell,
-                                                         const v1::CellConfig& config,
-                                                         const v1::UeConfig& ue);
+  absl::StatusOr<std::shared_ptr<UeSetup>> Compile(const LegSource& source, config::CellList cells);
 
  private:
-  absl::StatusOr<UeTables> CompileBwp(const CellTables& cell, const config::UeView& view);
+  absl::StatusOr<UeTables> CompileBwp(const CellTables& cell, const config::UeView& view,
+                                      const LegRole& leg);
   absl::Status CompileSwitch(const CellTables& cell, const config::UeView& from,
                              const config::UeView& to, UeSetup& setup);
 

@@ -7,6 +7,9 @@
 #include "scheduler/allocation/conclusion.h"
 #include "scheduler/allocation/srs_requests.h"
 #include "scheduler/connection/bwp_switch.h"
+#include "scheduler/connection/carrier_switching.h"
+#include "scheduler/connection/groups.h"
+#include "scheduler/connection/legs.h"
 #include "scheduler/connection/tables_in_use.h"
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/control/availability.h"
@@ -60,16 +63,20 @@ void Configure(CellState& cell, Ue& ue) {
     for (HarqProcess& process : ue.links[direction].harq.processes) process.keeps_awake = false;
   }
   ChangeTables(cell, ue, setup.bwps[setup.first_bwp]);
+  UseLegs(ue);
   cell.events.push_back({ue.rnti, UeEvent::Kind::kConfigured});
 }
 
 // The first slot in which a confirmation can take effect.
-Time ConfirmationDue(const Ue& ue) {
+Time ConfirmationDue(const CellState& cell, Ue& ue) {
   const bool resolved = ue.stage != Stage::kAwaitingAccess && ue.stage != Stage::kContention &&
                         ue.stage != Stage::kLost;
   if (ue.connection.confirmation == 0 || !resolved) return kFarAhead;
-  return std::max({LastGrantedSlot(ue) + 1, ue.standing.uplink.last_occasion + 1,
-                   ue.connection.kept_from, ue.connection.bwp.changed});
+  const Time legs = KeepLegResources(ue);
+  if (legs == kFarAhead) return cell.now + 1;
+  return NextCommonSlot(
+      ue, std::max({LastGrantedSlot(ue) + 1, ue.standing.uplink.last_occasion + 1,
+                    ue.connection.kept_from, ue.connection.bwp.changed, legs, cell.now}));
 }
 
 Time ReviewPolls(CellState& cell, Ue& ue) {
@@ -105,11 +112,17 @@ Time ReviewOffsets(CellState& cell, Ue& ue) {
 
 bool IsPlain(const Ue& ue) {
   const UeSetup& setup = *ue.setup;
-  return ue.stage == Stage::kConnected && ue.connection.applied == &setup &&
+  return !ue.tied && ue.stage == Stage::kConnected && ue.connection.applied == &setup &&
          !ue.connection.released && ue.connection.alignment.expiry == kFarAhead &&
          setup.alignment_timer == 0 && setup.bwps.size() == 1 && !setup.half_duplex &&
          !setup.drx.on_durations.configured() && !setup.gaps.configured() &&
          ue.shared->hurried_links.downlink.routes.empty();
+}
+
+// A leg has no connection of its own.
+Time ReviewTied(CellState& cell, Ue& ue) {
+  if (ue.is_group()) return ReviewGroup(cell, ue);
+  return ue.connection.applied->ties.switching != nullptr ? ReviewSwitching(cell, ue) : kFarAhead;
 }
 
 }  // namespace
@@ -144,15 +157,20 @@ void ResumeAfterAccess(CellState& cell, Ue& ue, const AccessOutcome& outcome) {
 }
 
 uint64_t Review(CellState& cell, Ue& ue) {
+  if (ue.is_leg() || ue.is_group()) {
+    if (const Time next = ReviewTied(cell, ue); next != kFarAhead) cell.alarms.Set(ue.index, next);
+    return 0;
+  }
   uint64_t serial = 0;
   Time next = ue.stage == Stage::kContention ? ReviewContention(cell, ue) : kFarAhead;
-  if (ConfirmationDue(ue) <= cell.now && !ClearObstructions(cell, ue)) {
+  if (ConfirmationDue(cell, ue) <= cell.now && !ClearObstructions(cell, ue)) {
     serial = std::exchange(ue.connection.confirmation, 0);
     Configure(cell, ue);
   }
   next = std::min(next, ReviewAlignment(cell, ue));
   next = std::min(next, ReviewBwp(cell, ue));
-  next = std::min({next, ReviewPolls(cell, ue), ReviewOffsets(cell, ue), ConfirmationDue(ue)});
+  next =
+      std::min({next, ReviewPolls(cell, ue), ReviewOffsets(cell, ue), ConfirmationDue(cell, ue)});
   if (ue.srs_on_request) next = std::min(next, ReviewSrsActivation(cell, ue));
   if (ue.has_trps) next = std::min(next, ReviewTrps(cell, ue));
   ChooseRoutes(ue);
@@ -166,6 +184,8 @@ uint64_t Review(CellState& cell, Ue& ue) {
     next = std::min(next, ReviewCsi(cell, ue));
     ue.plain &= ue.csi.on_pucch.doubt_from == kFarAhead;
   }
+  if (ue.is_member()) FollowMember(cell, ue);
+  if (ue.leg.head != nullptr) FollowHead(ue);
   for (const Direction direction : kDirections) RefreshBacklog(cell, ue, direction);
   if (next != kFarAhead) cell.alarms.Set(ue.index, next);
   return serial;

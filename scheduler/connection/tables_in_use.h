@@ -21,7 +21,7 @@ void StartOnTables(CellState& cell, Ue& ue, const UeTables& before);
 // The last slot that a PDSCH, PUSCH or HARQ-ACK of the UE is in.
 inline Time LastGrantedSlot(const Ue& ue) {
   return std::max({ue.last_ack, ue.links.downlink.last_occasion, ue.links.uplink.last_occasion,
-                   ue.sounding.last_triggered});
+                   ue.sounding.last_triggered, ue.leg.last_granted});
 }
 
 // Narrows UeLink::routes while the UE's configuration is in doubt, and widens them again.

@@ -109,7 +109,8 @@ void StartAlignment(CellState& cell, Ue& ue, Time slot) {
 
 void MeasureAlignment(CellState& cell, Ue& ue, Time slot, float offset_ns) {
   Alignment& alignment = ue.connection.alignment;
-  if (ue.stage != Stage::kConnected || alignment.commanding || slot < alignment.measure_from)
+  if (ue.stage != Stage::kConnected || ue.is_leg() || alignment.commanding ||
+      slot < alignment.measure_from)
     return;
   const float step_ns = phy::TimingAdvanceStepNs(cell.tables.numerology);
   offset_ns = std::clamp(offset_ns, -32 * step_ns, 32 * step_ns);

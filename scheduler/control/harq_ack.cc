@@ -79,10 +79,49 @@ bool MayAnswerIn(const CellTables& cell, const Ue& ue, const AckRequest& request
   return MayTransmit(cell, ring, ue, slot, request.pdsch_slot);
 }
 
-uint8_t FirstSetIndex(const Ue& ue, const AckRequest& request, int indicator) {
-  return phy::PucchResourceIndex(static_cast<int>(ue.acks->sets[0].size()), indicator,
+uint8_t FirstSetIndex(const AckTables& acks, const AckRequest& request, int indicator) {
+  return phy::PucchResourceIndex(static_cast<int>(acks.sets[0].size()), indicator,
                                  request.first_cce, request.route->space->cces);
 }
+
+// Tries every PUCCH resource indicator, beginning with that of the UE's last DCI for the slot, or
+// only the one that is `named`.
+bool FindResource(const Ue& ue, const AckRequest& request, const UplinkPlan& plan, SlotState& slot,
+                  AckChoice& choice, const UciDue* named = nullptr) {
+  const PucchHold held = plan.ack_hold;
+  // N3 of 9.2.3, which is shorter than N1: the DCI must come in time to replace that resource.
+  if (held.resource != nullptr && plan.ack_first_symbol < choice.timing.ready.alone) return false;
+
+  const ReadyFrom ready = Later(plan.ack_ready, choice.timing.ready);
+  const SymbolMask allowed = slot.format.uplink & ~plan.srs_symbols;
+  const int first = held.resource != nullptr ? plan.uci.indicator : slot.plans.all().size();
+  ExtendCodebook(ue, request, plan, slot, choice);
+  if (plan.answers + request.timing->blocks > UplinkPlan::kMaxAnswers ||
+      !IsWithinBounds(choice.due, *ue.shared)) {
+    return false;
+  }
+  const int indicators = named != nullptr ? 1 : request.route->pucch_indicators;
+  bool released = false;
+  bool found = false;
+  for (int i = 0; i < indicators && !found; ++i) {
+    choice.due.indicator = named != nullptr ? named->indicator : (first + i) & (indicators - 1);
+    choice.due.first_set_index = named != nullptr
+                                     ? named->first_set_index
+                                     : FirstSetIndex(*ue.acks, request, choice.due.indicator);
+    choice.hold = HoldFor(ue, choice.due, ready, allowed, plan.configured_symbols);
+    if (choice.hold.resource == nullptr) continue;
+    found = choice.hold == held || IsFree(choice.hold, ue.beam, slot);
+    if (found || released || held.resource == nullptr) continue;
+    if (!held.resource->prbs.Intersects(choice.hold.resource->prbs)) continue;
+    slot.pucch.Release(held);
+    released = true;
+    found = IsFree(choice.hold, ue.beam, slot);
+  }
+  if (released) slot.pucch.Take(held);
+  return found;
+}
+
+}  // namespace
 
 UplinkPlan& EnterAck(const Ue& ue, const AckChoice& choice, SlotState& slot) {
   UplinkPlan& plan = slot.plans.FindOrAdd(ue.index);
@@ -106,41 +145,18 @@ UplinkPlan& EnterAck(const Ue& ue, const AckChoice& choice, SlotState& slot) {
   return plan;
 }
 
-// Tries every PUCCH resource indicator, beginning with that of the UE's last DCI for the slot.
-bool FindResource(const Ue& ue, const AckRequest& request, const UplinkPlan& plan, SlotState& slot,
-                  AckChoice& choice) {
-  const PucchHold held = plan.ack_hold;
-  // N3 of 9.2.3, which is shorter than N1: the DCI must come in time to replace that resource.
-  if (held.resource != nullptr && plan.ack_first_symbol < choice.timing.ready.alone) return false;
-
-  const ReadyFrom ready = Later(plan.ack_ready, choice.timing.ready);
-  const SymbolMask allowed = slot.format.uplink & ~plan.srs_symbols;
-  const int first = held.resource != nullptr ? plan.uci.indicator : slot.plans.all().size();
-  ExtendCodebook(ue, request, plan, slot, choice);
-  if (plan.answers + request.timing->blocks > UplinkPlan::kMaxAnswers ||
-      !IsWithinBounds(choice.due, *ue.shared)) {
-    return false;
+[[gnu::noinline]] bool FindAckResource(const Ue& ue, const AckRequest& request,
+                                       const UplinkPlan& plan, SlotState& slot, AckChoice& choice,
+                                       std::optional<int> indicator) {
+  if (!indicator) return FindResource(ue, request, plan, slot, choice);
+  // The last unicast DCI has the say, if there is any (TS 38.213 18).
+  UciDue named = plan.uci;
+  if (named.dcis == 0) {
+    named.indicator = *indicator;
+    named.first_set_index = FirstSetIndex(*ue.acks->multicast, request, *indicator);
   }
-  const int indicators = request.route->pucch_indicators;
-  bool released = false;
-  bool found = false;
-  for (int i = 0; i < indicators && !found; ++i) {
-    choice.due.indicator = (first + i) & (indicators - 1);
-    choice.due.first_set_index = FirstSetIndex(ue, request, choice.due.indicator);
-    choice.hold = HoldFor(ue, choice.due, ready, allowed, plan.configured_symbols);
-    if (choice.hold.resource == nullptr) continue;
-    found = choice.hold == held || IsFree(choice.hold, ue.beam, slot);
-    if (found || released || held.resource == nullptr) continue;
-    if (!held.resource->prbs.Intersects(choice.hold.resource->prbs)) continue;
-    slot.pucch.Release(held);
-    released = true;
-    found = IsFree(choice.hold, ue.beam, slot);
-  }
-  if (released) slot.pucch.Take(held);
-  return found;
+  return FindResource(ue, request, plan, slot, choice, &named);
 }
-
-}  // namespace
 
 bool IsFree(PucchHold hold, uint8_t beam, const SlotState& slot) {
   return slot.pucch.IsFree(hold) && slot.beams.Admits(hold.resource->mask, beam) &&
@@ -184,8 +200,9 @@ AckChoice FindUnusedAck(const Ue& ue, const AckRequest& request, const SlotRing&
   for (const AckTiming& timing : std::span(request.timing->acks).first(request.timing->ack_count)) {
     const UplinkPlan* plan = ring[request.pdsch_slot + timing.slots].plans.Find(ue.index);
     const UciDue due = plan != nullptr ? plan->uci : UciDue();
-    if (due.ack_bits == 0 || (due.indicator < request.route->pucch_indicators &&
-                              FirstSetIndex(ue, request, due.indicator) == due.first_set_index)) {
+    if (due.ack_bits == 0 ||
+        (due.indicator < request.route->pucch_indicators &&
+         FirstSetIndex(*ue.acks, request, due.indicator) == due.first_set_index)) {
       return {.outcome = AckChoice::Outcome::kFound, .timing = timing, .due = due};
     }
   }

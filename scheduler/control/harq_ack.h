@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "scheduler/control/availability.h"
 #include "scheduler/control/pdcch.h"
@@ -33,11 +34,19 @@ struct AckRequest {
 // The earliest slot with room. The ring is as before when this returns.
 AckChoice FindAck(const CellTables& cell, const Ue& ue, const AckRequest& request, SlotRing& ring);
 
+// For one slot and the timing in `choice`, with the UE's plan there. A multicast DCI has one
+// `indicator` for all members.
+bool FindAckResource(const Ue& ue, const AckRequest& request, const UplinkPlan& plan,
+                     SlotState& slot, AckChoice& choice,
+                     std::optional<int> indicator = std::nullopt);
+
 // Whether no other channel stands in the way of the resource.
 bool IsFree(PucchHold hold, uint8_t beam, const SlotState& slot);
 
 // The caller adds the plan's answers.
 UplinkPlan& TakeAck(Ue& ue, const AckChoice& choice, SlotState& slot);
+// The same, but it does not bind the order of the UE's later HARQ-ACKs.
+UplinkPlan& EnterAck(const Ue& ue, const AckChoice& choice, SlotState& slot);
 
 // For a process without HARQ-ACK: a K1 and an indicator that leave the UE's PUCCH as it is, since
 // its DCI still counts as the last one (TS 38.213 9.2.3).

@@ -35,8 +35,9 @@ struct Pucchs {
 
 // The resource that the last DCI selects for so many bits, or else that of SPS; null if none holds
 // them.
-inline const PucchTables* AckResource(const AckTables& tables, const UciDue& due, int bits) {
-  if (due.only_sps()) return bits <= 2 ? &tables.sps[due.sps - 1] : nullptr;
+inline const PucchTables* AckResource(const AckTables& own, const UciDue& due, int bits) {
+  if (due.only_sps()) return bits <= 2 ? &own.sps[due.sps - 1] : nullptr;
+  const AckTables& tables = own.For(due.dcis);
   const int set = phy::PucchResourceSetFor(bits, tables.max_payload_sizes);
   if (set < 0) return nullptr;
   const size_t index = set == 0 ? due.first_set_index : due.indicator;

@@ -25,7 +25,8 @@ SrsRoom RoomInPlan(const Ue& ue, const UplinkPlan& plan, const SrsTriggerTables:
     // A UE switches antennas for one set in a slot (6.2.1.2).
     if (srs.serves() == set.serves) barred = kAllSymbols;
   });
-  if ((barred & symbols) != 0 || plan.configured_symbols >> first != 0) return SrsRoom::kNone;
+  if ((barred & symbols) != 0 || plan.switched_away || plan.configured_symbols >> first != 0)
+    return SrsRoom::kNone;
   SymbolMask pucch = plan.ack_hold.resource != nullptr ? plan.ack_hold.resource->mask : 0;
   // It may miss the DCIs of its HARQ-ACK, and then sends the rest on their own resources.
   UciDue periodic = plan.uci;

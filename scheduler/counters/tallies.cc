@@ -42,12 +42,10 @@ void Tallies::StartUe(UeIndex ue) {
   ues_[ue].Set(Tally::kCarrierPrbs, cell_[Tally::kCarrierPrbs]);
 }
 
-LinkCounters Tallies::OfUe(UeIndex ue) const {
-  LinkCounters counters;
+void Tallies::AddUe(UeIndex ue, LinkCounters& counters) const {
   AddUp(ues_[ue], counters);
   const uint64_t before = ues_[ue][Tally::kCarrierPrbs];
-  counters.carrier_prbs = std::max(cell_[Tally::kCarrierPrbs], before) - before;
-  return counters;
+  counters.carrier_prbs += std::max(cell_[Tally::kCarrierPrbs], before) - before;
 }
 
 LinkCounters Tallies::OfSlices(int first, int end) const {

@@ -96,7 +96,7 @@ class Tallies {
   void AddCarrierPrbs(int prbs) { cell_.Add(Tally::kCarrierPrbs, prbs); }
 
   // Any thread.
-  LinkCounters OfUe(UeIndex ue) const;
+  void AddUe(UeIndex ue, LinkCounters& counters) const;
   // Of the slices from `first` up to `end`.
   LinkCounters OfSlices(int first, int end) const;
 

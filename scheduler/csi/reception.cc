@@ -76,16 +76,19 @@ bool ApplyChannel(CellState& cell, Ue& ue, const ReportTables& tables, const phy
 bool ReceiveFromPucch(CellState& cell, Ue& ue, Time slot, const phy::CsiPayload& payload) {
   const CsiTables& csi = ue.tables->csi;
   // With one report there is no doubt which it is, whatever slot the DU names.
-  const bool second = csi.on_pucch[1].occasions.OccursIn(slot);
-  const PucchReport& own = csi.on_pucch[second ? 1 : 0];
+  const PucchReport* due = csi.PucchReportIn(slot);
+  const PucchReport& own = due != nullptr ? *due : csi.on_pucch[0];
   if (!own.occasions.configured()) return false;
   const ReportTables& report = csi.reports[own.report];
   phy::CsiValues values;
   if (!phy::UnpackCsi(report.layout, payload, values)) return false;
   if (report.is_rsrp()) {
     ApplyRsrp(cell, ue, report, values);
-  } else {
+  } else if (own.leg == 0) {
     ApplyChannel(cell, ue, report, values, slot);
+  } else if (Ue* leg = ue.leg.in_use[own.leg]; leg != nullptr) {
+    CellState& its_cell = *leg->leg.cell;
+    ApplyChannel(its_cell, *leg, report, values, its_cell.SlotAt(cell.TickOf(slot)));
   }
   return true;
 }

@@ -234,7 +234,7 @@ void ListRecurringReports(CellState& cell) {
     }
     plan.pusch_symbols |= plan.configured_symbols;
     plan.trigger = TriggerKind::kSemiPersistent;
-    cell.links.uplink.tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, state.pdu.prbs.size());
+    cell.links.uplink.tallies.Of(ue.account, ue.slice).Add(Tally::kPrbs, state.pdu.prbs.size());
     const int under_way = cell.tables.feedback_timeout / state.occasions.period;
     state.unheard += state.unheard < UINT8_MAX ? 1 : 0;
     if (state.unheard > kMostUnheard + under_way) ReleaseRecurring(cell, ue);

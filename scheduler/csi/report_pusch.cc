@@ -83,7 +83,7 @@ void IssueAlone(const Target& target, Rnti scrambling_rnti, const Grant& grant) 
     }
   }
   if (ue.has_trps) PutGrantOnTrps(target, grant, fields);
-  target.link().tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
+  target.link().tallies.Of(ue.account, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
 }
 
 }  // namespace

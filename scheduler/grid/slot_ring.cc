@@ -33,6 +33,7 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
   beams.Clear();
   awaits_precoders = false;
   msg3s = msg3_prbs = 0;
+  broadcast_symbols = multicast_symbols = 0;
   ssbs.clear();
   csi_rs.clear();
   pdschs.clear();

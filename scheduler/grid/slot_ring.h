@@ -51,6 +51,9 @@ struct SlotState {
   // What random access responses have granted.
   int msg3s = 0;
   int msg3_prbs = 0;
+  // Those of MTCHs, and of multicast groups.
+  SymbolMask broadcast_symbols = 0;
+  SymbolMask multicast_symbols = 0;
 
   std::vector<SsbPdu> ssbs;
   std::vector<CsiRsPdu> csi_rs;

@@ -38,12 +38,18 @@ struct AckBit {
 
   uint8_t process : 5 = 0;  // Of a release, StandingConfig::position.
   Kind kind : 2 = kFirst;
-  uint8_t position = 0;  // In its sub-codebook.
+  // The process is a leg's or a multicast group's, or else is gone.
+  bool foreign : 1 = false;
+  uint8_t position : 6 = 0;  // In its sub-codebook.
+  uint8_t leg : 2 = 0;
+
+  bool of_group() const { return foreign && leg == 0 && kind == kSecond; }
+  void Void() { *this = {.foreign = true}; }
 };
 
 struct UplinkPlan {
   static constexpr uint8_t kNoProcess = 0xff;
-  static constexpr int kMaxAnswers = 16;
+  static constexpr int kMaxAnswers = 32;
   static constexpr int kMaxAckBits = 64;  // With the padding.
 
   UeIndex ue = kNoUe;
@@ -78,6 +84,9 @@ struct UplinkPlan {
   uint8_t pusch_offset = 0;
   // The PHY dropped a slot that the plan depends on, so a failure says nothing about the UE.
   bool spoiled = false;
+  // A leg has a PUSCH at this time; and some of srs_symbols are for an SRS on another carrier.
+  bool pusch_on_leg = false;
+  bool switched_away = false;
   PucchHold ack_hold;
   // Of the block's first transmission.
   uint16_t pusch_prbs = 0;
@@ -104,6 +113,8 @@ class UplinkPlans {
   }
 
   bool HasRoomFor(UeIndex ue) const { return plans_.size() < plans_.capacity() || place_[ue] != 0; }
+
+  size_t capacity() const { return plans_.capacity(); }
 
   // Requires HasRoomFor(ue).
   UplinkPlan& FindOrAdd(UeIndex ue) {

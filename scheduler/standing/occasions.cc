@@ -123,7 +123,7 @@ void ListConfigured(CellState& cell, Ue& ue, const StandingSlot& standing, Uplin
   plan.transform_precoding = grant.route->transform_precoding;
   if (standing.slot_offset == grant.timing->span) plan.configured_crc = grant.harq_id;
   plan.configured_position = bundles.config->position;
-  cell.links.uplink.tallies.Of(ue.index, ue.slice).Add(Tally::kPrbs, bundles.prb_count);
+  cell.links.uplink.tallies.Of(ue.account, ue.slice).Add(Tally::kPrbs, bundles.prb_count);
   cell.links.uplink.slices.Spend(ue.slice, bundles.prb_count);
 }
 
@@ -185,7 +185,7 @@ bool StartConfiguredProcess(CellState& cell, Ue& ue, const UplinkPlan& plan, Tim
   process.span = grant.timing->span;
   process.configured = process.new_data = true;
   process.last_was_reserved = false;
-  const Tallies::Account account = cell.links.uplink.tallies.Of(ue.index, ue.slice);
+  const Tallies::Account account = cell.links.uplink.tallies.Of(ue.account, ue.slice);
   account.Add(Tally::kFirstTransmissions);
   account.Add(Tally::kMcsSum, grant.mcs);
   account.Add(Tally::kLayersSum, standing->layers);

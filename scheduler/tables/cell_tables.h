@@ -95,7 +95,9 @@ struct CellTables {
   ByDirection<SubbandGrid> subbands;
   int dl_ports = 1;
   int64_t timing_advance_tc = 0;
-  int koffset = 0;  // In slots.
+  int koffset = 0;        // In slots.
+  int carrier_group = 0;  // 0 for none.
+  int frame_offset = 0;   // In slots.
   std::vector<SsbTables> ssbs;
   std::vector<ReservedRes> reserved;           // Up to 64, with the CSI-RS first.
   std::shared_ptr<const CommonTables> common;  // Never null.

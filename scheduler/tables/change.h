@@ -34,8 +34,8 @@ struct Change {
   uint64_t serial = 0;
   // Kept alive until the slot path has let go of them.
   std::vector<std::shared_ptr<const UeSetup>> retired;
-  // Of the cell after the change; null if it stays as it was.
-  std::shared_ptr<const CellSummary> summary;
+  // After the change, of the cells whose summary is not as it was.
+  std::vector<std::pair<std::shared_ptr<Cell>, std::shared_ptr<const CellSummary>>> summaries;
 
   SliceTables slices;
 };

@@ -10,6 +10,7 @@
 #include "phy_procs/broadcast/si_window.h"
 #include "phy_procs/prach/association.h"
 #include "scheduler/indications.h"
+#include "scheduler/tables/ue_setup.h"
 #include "scheduler/tables/ue_tables.h"
 
 namespace nrsched::mac {
@@ -31,6 +32,17 @@ struct BroadcastRoute {
   int lead = 0;
 };
 
+// The monitoring occasions of a search space that are not in uplink symbols.
+struct OccasionCounts {
+  // By slot of a period, with one entry more: those before it.
+  std::vector<int> before;
+
+  Time Before(Time slot) const {
+    const auto period = static_cast<Time>(before.size() - 1);
+    return slot / period * before.back() + before[slot % period];
+  }
+};
+
 struct SiSizes {
   uint32_t version = 0;
   // SIB1, and then the messages.
@@ -47,8 +59,7 @@ struct SystemInformationTables {
 
   std::vector<phy::SiWindow> windows;
   BroadcastRoute messages;
-  // By slot of a period, with one entry more: the monitoring occasions of `messages` before it.
-  std::vector<int> occasions_before;
+  OccasionCounts occasions;  // Of `messages`.
 
   // The first of the sizes that no slot has room for.
   std::optional<size_t> FirstTooLarge(const SiSizes& wanted) const {
@@ -127,6 +138,30 @@ struct RandomAccessTables {
   BySlot<MsgBAck> msg_b_acks;
 };
 
+// Own choice: the MCCH, and a further copy of a block, may have an MCS that is so much higher than
+// the cell's coverage calls for.
+inline constexpr int kSpareMbsMcsSteps = 3;
+
+struct MbsBroadcastTables {
+  struct Channel {
+    BroadcastRoute route;
+    UeTables tables;  // With its rate matching alone.
+    OccasionCounts occasions;
+    int prbs = 0;
+  };
+  struct Session {
+    Rnti rnti{};
+    uint8_t lcid = 0;
+  };
+
+  Channel mcch;
+  Channel mtch;
+  uint32_t mcch_bytes = 0;
+  Windows mcch_windows;
+  Windows mtch_windows;  // In which occasions are mapped to beams.
+  std::vector<Session> sessions;
+};
+
 // Routes point into it, so it is never copied.
 struct CommonTables {
   CommonTables() = default;
@@ -145,6 +180,7 @@ struct CommonTables {
   std::optional<SystemInformationTables> system_information;
   std::optional<PagingTables> paging;
   std::optional<RandomAccessTables> random_access;
+  std::optional<MbsBroadcastTables> mbs_broadcast;
 };
 
 }  // namespace nrsched::mac

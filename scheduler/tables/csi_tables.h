@@ -15,7 +15,8 @@
 
 namespace nrsched::mac {
 
-inline constexpr int kMaxPucchReports = 2;
+// Two on the SpCell, and one for each SCell.
+inline constexpr int kMaxPucchReports = 5;
 inline constexpr int kMaxReportsOnPusch = 3;
 
 struct ReportTables {
@@ -41,6 +42,7 @@ struct PucchReport {
   uint8_t report = 0;  // In CsiTables::reports.
   bool semi_persistent = false;
   PucchTables resource;
+  uint8_t leg = 0;  // The place of the leg that it is on.
 };
 
 // The reports that one value of the CSI request asks for.
@@ -67,6 +69,7 @@ struct CsiRoute {
 struct CsiTables {
   // Those that are configured come first. No two fall in one slot.
   std::array<PucchReport, kMaxPucchReports> on_pucch;
+  uint8_t pucch_reports = 0;
   std::vector<ReportTables> reports;
   bool reports_channel = false;
   // Whether some report is aperiodic or semi-persistent.
@@ -83,9 +86,17 @@ struct CsiTables {
   const std::optional<CsiTrigger>& operator[](TriggerKind trigger) const {
     return triggers[static_cast<size_t>(trigger) - 1];
   }
-  bool MayReportOnPucch(Time slot) const {
-    return on_pucch[0].occasions.OccursIn(slot) || on_pucch[1].occasions.OccursIn(slot);
+  std::span<const PucchReport> PucchReports() const {
+    return std::span(on_pucch).first(pucch_reports);
   }
+  // Null if the slot has none.
+  const PucchReport* PucchReportIn(Time slot) const {
+    for (const PucchReport& report : PucchReports()) {
+      if (report.occasions.OccursIn(slot)) return &report;
+    }
+    return nullptr;
+  }
+  bool MayReportOnPucch(Time slot) const { return PucchReportIn(slot) != nullptr; }
 };
 
 }  // namespace nrsched::mac

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "phy_procs/uci/pucch_resource.h"
@@ -32,6 +33,13 @@ struct AckTables {
   std::vector<uint16_t> max_payload_sizes;
   bool simultaneous_harq_ack_csi = false;
   std::vector<PucchTables> sps;  // n1PUCCH-AN, by StandingConfig::position.
+  // For a slot in which all HARQ-ACK is for a multicast group; else null.
+  std::shared_ptr<const AckTables> multicast;
+
+  // In a slot with so many unicast DCIs.
+  const AckTables& For(int dcis) const {
+    return dcis == 0 && multicast != nullptr ? *multicast : *this;
+  }
 };
 
 }  // namespace nrsched::mac

@@ -26,6 +26,9 @@
 
 namespace nrsched::mac {
 
+// 0 dB in Tables 7.1.1-1 and 7.2.1-1 of TS 38.213.
+inline constexpr uint8_t kNoPowerChange = 1;
+
 // A CORESET has at most 45 groups of resource blocks on 3 symbols.
 using CceSet = std::bitset<135>;
 
@@ -89,6 +92,8 @@ struct FrequencyRule {
   int riv_origin = 0;      // The common resource block that a RIV counts from.
   int riv_size = 0;
   int riv_shift = 0;  // log2 of K, the step of a scaled RIV.
+  // K of formats 4_0 and 4_1 where it is no power of two, and else 0. It goes with `pairs`.
+  int uneven_scale = 0;
   int longest_run = 0;
   uint32_t type1_marker = 0;  // With the hopping bits.
   phy::VrbInterleaver interleaver;
@@ -133,6 +138,10 @@ struct Route {
   bool layered = false;
   bool has_ptrs = false;
   bool pairable = false;  // Its grants may share their resources with other UEs.
+  // Its DCI is sent on the SpCell for another cell, or is of format x_3. The grant of the latter is
+  // made as one of format x_1.
+  bool joint = false;
+  bool multi_cell = false;
   uint8_t pucch_indicators = 8;
   uint8_t code_block_groups = 0;  // The most that a block has; 0 without their fields.
   uint32_t processes = ~0U;       // Those that the DCI can name.

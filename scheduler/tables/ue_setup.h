@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "scheduler/tables/ties.h"
 #include "scheduler/tables/ue_tables.h"
 
 namespace nrsched::mac {
@@ -93,6 +94,7 @@ struct UeSetup {
   DrxTables drx;
   Windows gaps;
   int alignment_timer = 0;  // In slots; 0 for infinity.
+  TieTables ties;
 };
 
 }  // namespace nrsched::mac

@@ -21,9 +21,11 @@ struct LinkTables {
   // The formats x_1 first, then x_2, and the common search spaces last. Never empty.
   std::vector<Route> routes;
   int harq_processes = 0;
-  // Of those: the ones that are kept for standing grants, and the ones without HARQ-ACK.
+  // Of those: the ones that are kept for standing grants, groups or the other CORESET pool; the
+  // ones without HARQ-ACK; and the ones that groups go to first.
   uint32_t standing_processes = 0;
   uint32_t blind_processes = 0;
+  uint32_t group_processes = 0;
   // Whether a grant has more to choose from than rows of one occasion, on one kind of route.
   bool has_schemes = false;
   // From a DCI to the next one for the same block, at best.
@@ -55,7 +57,8 @@ struct SharedTables {
   std::vector<uint32_t> type1_occasions;
   // What a DCI has in the first sub-codebook of Type 2: a bit for each transport block.
   uint8_t first_codebook_width = 1;
-  // What a DCI has in the second sub-codebook of Type 2: a bit for each code block group or PDSCH.
+  // What a DCI has in the second sub-codebook of Type 2: a bit for each code block group, PDSCH or
+  // cell. The codebook of a multicast group takes the place of that sub-codebook.
   uint8_t second_codebook_width = 0;
   ByDirection<std::vector<StandingConfig>> standing;
   // A PDCCH order takes the last downlink route's search space. Of size 0 if it has none.

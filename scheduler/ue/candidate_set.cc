@@ -59,7 +59,7 @@ void CandidateSet::Tick(bool fillable) {
   fillable_slots_ += fillable ? 1 : 0;
   ++now_;
   now_us_ = next_us_;
-  next_us_ = (now_ + 1) * 1000 >> numerology_;
+  next_us_ = origin_us_ + ((now_ + 1) * 1000 >> numerology_);
   if (empty()) return;
   const auto size = static_cast<size_t>(size_);
   phy::Decay({average_rate_.data(), size}, decay_[0]);
@@ -85,14 +85,14 @@ void CandidateSet::BeginTurn() {
 bool CandidateSet::CountEarlierTurns(Ue& ue) {
   uint32_t& counted = ue.links[direction_].counted_turn;
   if (counted == turn_) return false;
-  tallies_.Of(ue.index, ue.slice).Add(Tally::kWaitsForPrbs, turn_ - 1 - counted);
+  tallies_.Of(ue.account, ue.slice).Add(Tally::kWaitsForPrbs, turn_ - 1 - counted);
   counted = turn_ - 1;
   return true;
 }
 
 void CandidateSet::CountWait(Ue& ue, Tally reason) {
   if (ue.candidate_place[direction_] == Ue::kNoPlace || !CountEarlierTurns(ue)) return;
-  tallies_.Of(ue.index, ue.slice).Add(reason);
+  tallies_.Of(ue.account, ue.slice).Add(reason);
   ue.links[direction_].counted_turn = turn_;
 }
 
@@ -114,7 +114,7 @@ void CandidateSet::CountGrant(Ue& ue, uint32_t bits) {
     slots_since_grant_[place] = 0;
     CountEarlierTurns(ue);
     ue.links[direction_].counted_turn = turn_;
-    tallies_.Of(ue.index, ue.slice)
+    tallies_.Of(ue.account, ue.slice)
         .Add(Tally::kDelayUsSum, static_cast<int64_t>(1000 * delay_ms_[place]));
     return;
   }
@@ -122,6 +122,14 @@ void CandidateSet::CountGrant(Ue& ue, uint32_t bits) {
   CatchUp(history);
   history.average_rate += share;
   history.slots_since_grant = 0;
+}
+
+void CandidateSet::AddToAverage(Ue& ue, uint32_t bits) {
+  const int place = ue.candidate_place[direction_];
+  RestingHistory& history = ue.links[direction_].resting;
+  if (place == Ue::kNoPlace) CatchUp(history);
+  (place != Ue::kNoPlace ? average_rate_[place] : history.average_rate) +=
+      weight_ * static_cast<float>(bits);
 }
 
 void CandidateSet::CatchUp(RestingHistory& history) const {
@@ -135,7 +143,7 @@ void CandidateSet::CatchUp(RestingHistory& history) const {
 
 void CandidateSet::CountSleep(Ue& ue) {
   std::optional<uint32_t>& since = ue.links[direction_].asleep_since;
-  if (since) tallies_.Of(ue.index, ue.slice).Add(Tally::kWaitsForDrx, fillable_slots_ - *since);
+  if (since) tallies_.Of(ue.account, ue.slice).Add(Tally::kWaitsForDrx, fillable_slots_ - *since);
   since.reset();
 }
 

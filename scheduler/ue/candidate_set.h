@@ -31,6 +31,11 @@ class CandidateSet {
   int64_t now_us() const { return now_us_; }
   // The time of indications, which are applied before the tick of their slot.
   int64_t next_us() const { return next_us_; }
+  // Makes the next tick that of this time, so that the cells of a group agree on it.
+  void SetNextUs(int64_t us) {
+    origin_us_ += us - next_us_;
+    next_us_ = us;
+  }
 
   // To be called after a change of the UE's buffers. It joins or leaves as they say.
   void SetBacklog(Ue& ue, const Backlog& backlog) {
@@ -56,6 +61,8 @@ class CandidateSet {
 
   // Counts a grant of new data.
   void CountGrant(Ue& ue, uint32_t bits);
+  // Only adds to the average rate, for a grant on another leg.
+  void AddToAverage(Ue& ue, uint32_t bits);
 
   // A turn is a slot that is being filled. A candidate that neither CountGrant nor CountWait is
   // called for in a turn has waited for resource blocks.
@@ -87,6 +94,7 @@ class CandidateSet {
 
   Time now_ = 0;
   int64_t now_us_ = 0;
+  int64_t origin_us_ = 0;
   int64_t next_us_ = 1000 >> numerology_;
   uint32_t fillable_slots_ = 0;
   uint32_t turn_ = 0;

@@ -33,6 +33,14 @@ class DownlinkBuffers {
     return false;
   }
 
+  // For bytes that come without an indication.
+  void Add(uint8_t lcid, uint32_t bytes, int64_t oldest_us) {
+    for (Queue& queue : std::span(queues_).first(count_)) {
+      if (queue.id == lcid && queue.bytes == 0) queue.oldest_us = oldest_us;
+    }
+    GiveBack({lcid, bytes});
+  }
+
   // Undoes a grant.
   void GiveBack(const LogicalChannelGrant& grant) {
     for (Queue& queue : std::span(queues_).first(count_)) {

@@ -19,6 +19,7 @@
 #include "scheduler/ue/harq.h"
 #include "scheduler/ue/sounding_state.h"
 #include "scheduler/ue/standing_state.h"
+#include "scheduler/ue/ties.h"
 #include "scheduler/ue/uplink_buffers.h"
 
 namespace nrsched::mac {
@@ -61,11 +62,15 @@ struct UeLink {
   HarqEntity harq;
 };
 
+// What a record stands for: see tables/ties.h.
+enum class Role : uint8_t { kUe, kMember, kLeg, kGroup };
+
 struct alignas(64) Ue {
   static constexpr uint16_t kNoPlace = 0xffff;
 
   const UeTables* tables = nullptr;
   UeIndex index = kNoUe;
+  UeIndex account = kNoUe;  // Whose counters it adds to: its own, or those of its head.
   Rnti rnti{};
   // In the cell's CandidateSets.
   ByDirection<uint16_t> candidate_place = {kNoPlace, kNoPlace};
@@ -77,6 +82,9 @@ struct alignas(64) Ue {
   bool ranked = false;
   // Connected, with no timer or restriction of its Connection to look at.
   bool plain = false;
+  // It is a leg, a head, a group or a member, and so not plain.
+  bool tied = false;
+  Role role = Role::kUe;
   uint8_t beam = 0;
   bool scheduling_request = false;
   // The scheduler wants a BSR, and how often in a row it has asked for one in vain.
@@ -115,9 +123,16 @@ struct alignas(64) Ue {
   Connection connection;
   ByDirection<StandingLink> standing;
   CsiState csi;
+  LegState leg;
+  MemberState member;
+  GroupState group;
 
+  bool is_leg() const { return role == Role::kLeg; }
+  bool is_group() const { return role == Role::kGroup; }
+  bool is_member() const { return role == Role::kMember; }
   bool stand_in() const { return stage >= Stage::kAccessUnderWay; }
   RntiType rnti_type() const {
+    if (is_group()) return RntiType::kMulticast;
     return stage == Stage::kContention || stand_in() ? RntiType::kTc : RntiType::kC;
   }
   std::span<const Queue> QueuesOf(Direction direction) const {

@@ -316,6 +316,8 @@ class UeView {
       const v1::PdschConfig::ZpCsiRsResourceSet& set) const;
   // In common resource blocks.
   phy::PucchResource PucchResource(uint32_t id) const;
+  // Of pucch() or of pucch_config_multicast1.
+  phy::PucchResource PucchResource(const v1::PucchConfig& own, uint32_t id) const;
   std::optional<SchedulingRequest> Sr() const;
 
   // Those of the SpCell's csi_report_config_to_add_mod_list that are on this cell, in its order.

@@ -20,9 +20,11 @@ std::vector<const v1::ZpCsiRsResource*> UeView::ZpCsiRs(
   return resources;
 }
 
-phy::PucchResource UeView::PucchResource(uint32_t id) const {
+phy::PucchResource UeView::PucchResource(uint32_t id) const { return PucchResource(pucch(), id); }
+
+phy::PucchResource UeView::PucchResource(const v1::PucchConfig& own, uint32_t id) const {
   phy::PucchResource resource = ToPucchResource(
-      *FindById(pucch().resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id, id),
+      *FindById(own.resource_to_add_mod_list(), &v1::PucchResource::pucch_resource_id, id),
       pucch_bwp_.prbs.start);
   const v1::PucchFormatConfig& format = FormatConfigOf(pucch(), resource.format);
   resource.additional_dmrs = format.additional_dmrs();

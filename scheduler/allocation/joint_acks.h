@@ -1,0 +1,14 @@
+// The one HARQ-ACK codebook that the legs of a UE share, on its SpCell (TS 38.213 9.1.3.1).
+#pragma once
+
+#include <optional>
+
+#include "scheduler/allocation/grant.h"
+#include "scheduler/control/harq_ack.h"
+
+namespace nrsched::mac {
+
+// As TakeTiedAck. The places in the codebook are left to CloseDcis.
+std::optional<int> TakeJointAck(const Target& target, const AckRequest& request, Grant& grant);
+
+}  // namespace nrsched::mac
