@@ -4,22 +4,13 @@
 #include <vector>
 
 #include "phy_procs/tables/dl_codebooks.h"
+#include "tools/soak/random_profiles.h"
 #include "tools/soak/trials.h"
 
 namespace nrsched::soak {
 namespace {
 
 using sim::Random;
-
-// 24 to 52 resource blocks.
-void NarrowCarrier(Random& random, v1::CellProfile& cell) {
-  const uint32_t scs_khz = cell.scs_khz();
-  cell.set_bandwidth_mhz(scs_khz == 120 ? 50 : random.Pick({5, 5, 10}) * scs_khz / 15);
-  cell.clear_active_bwp();
-  cell.clear_initial_bwp_rbs();
-  cell.clear_coreset_rbs();
-  cell.clear_coreset_zero_rbs();
-}
 
 // Over all or half of the ports.
 phy::PanelShape DrawPanel(Random& random, uint32_t dl_ports, bool several) {

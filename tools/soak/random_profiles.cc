@@ -1,6 +1,7 @@
 #include "tools/soak/random_profiles.h"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <string>
 #include <vector>
@@ -107,6 +108,15 @@ v1::CellProfile RandomCellProfile(Random& random) {
   return cell;
 }
 
+void NarrowCarrier(Random& random, v1::CellProfile& cell) {
+  const uint32_t scs_khz = cell.scs_khz();
+  cell.set_bandwidth_mhz(scs_khz == 120 ? 50 : random.Pick({5, 5, 10}) * scs_khz / 15);
+  cell.clear_active_bwp();
+  cell.clear_initial_bwp_rbs();
+  cell.clear_coreset_rbs();
+  cell.clear_coreset_zero_rbs();
+}
+
 v1::UeProfile RandomUeProfile(Random& random) {
   v1::UeProfile ue;
   ue.set_dl_layers(random.Pick({1, 2, 3, 4, 4}));
@@ -151,6 +161,23 @@ v1::UeProfile RandomUeProfile(Random& random) {
     bearer.mutable_mac_logical_channel_config()->set_logical_channel_group(random.Int(0, 7));
   }
   return ue;
+}
+
+void DrawFlow(Random& random, int slots, v1::Flow& flow) {
+  const auto bytes = [&](double most) {
+    return static_cast<uint32_t>(std::pow(most, random.Uniform()));
+  };
+  if (random.Chance(0.5)) {
+    flow.mutable_full_buffer();
+  } else if (random.Chance(0.5)) {
+    flow.mutable_files()->set_bytes(bytes(2e6));
+    flow.mutable_files()->set_per_second(random.Pick({5.0F, 50.0F, 500.0F}));
+  } else {
+    flow.mutable_periodic()->set_bytes(bytes(2e4));
+    flow.mutable_periodic()->set_period_ms(random.Pick({0.25F, 1.0F, 5.0F, 20.0F}));
+  }
+  if (random.Chance(0.15)) flow.set_start_slot(random.Int(0, slots / 2));
+  if (random.Chance(0.15)) flow.set_stop_slot(flow.start_slot() + random.Int(1, slots / 2));
 }
 
 }  // namespace nrsched::soak

@@ -2,7 +2,6 @@
 // in random channels with random traffic.
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 
 #include "scheduler/config_builder.h"
@@ -12,6 +11,7 @@
 #include "tools/soak/random_features.h"
 #include "tools/soak/random_lives.h"
 #include "tools/soak/random_mimo.h"
+#include "tools/soak/random_multi_point.h"
 #include "tools/soak/random_profiles.h"
 #include "tools/soak/random_qos.h"
 #include "tools/soak/random_repetition.h"
@@ -70,23 +70,6 @@ void DrawPlacement(Random& random, int slots, v1::UeGroup& group) {
   if (random.Chance(0.08)) group.mutable_faults()->set_fixed_cqi(random.Pick({0, 1, 7, 15}));
 }
 
-void DrawFlow(Random& random, int slots, v1::Flow& flow) {
-  const auto bytes = [&](double most) {
-    return static_cast<uint32_t>(std::pow(most, random.Uniform()));
-  };
-  if (random.Chance(0.5)) {
-    flow.mutable_full_buffer();
-  } else if (random.Chance(0.5)) {
-    flow.mutable_files()->set_bytes(bytes(2e6));
-    flow.mutable_files()->set_per_second(random.Pick({5.0F, 50.0F, 500.0F}));
-  } else {
-    flow.mutable_periodic()->set_bytes(bytes(2e4));
-    flow.mutable_periodic()->set_period_ms(random.Pick({0.25F, 1.0F, 5.0F, 20.0F}));
-  }
-  if (random.Chance(0.15)) flow.set_start_slot(random.Int(0, slots / 2));
-  if (random.Chance(0.15)) flow.set_stop_slot(flow.start_slot() + random.Int(1, slots / 2));
-}
-
 void DrawTraffic(Random& random, int slots, v1::UeGroup& group) {
   double chance = 0.9;
   for (const v1::RlcBearerConfig& bearer : group.profile().logical_channels()) {
@@ -110,6 +93,18 @@ v1::CellProfile CellOfAll(const v1::Scenario& scenario) {
   return cell;
 }
 
+// That of the first cell's UEs together, with the other cells.
+absl::StatusOr<ConfigBuilder> BuilderOfAll(const v1::Scenario& scenario) {
+  const v1::CellProfile first = CellOfAll(scenario);
+  absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(first);
+  for (int i = 1; i < scenario.cells_size() && builder.ok(); ++i) {
+    v1::CellProfile cell = scenario.cells(i).profile();
+    cell.set_expected_ues(first.expected_ues());
+    if (const auto added = builder->AddCell(cell); !added.ok()) return added.status();
+  }
+  return builder;
+}
+
 // The scheduler must take whatever the builder makes. But two choices of the profile's can leave no
 // usable row in a time-domain allocation table, and are then rightly refused.
 bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
@@ -118,6 +113,8 @@ bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
   v1::Scenario alone;
   alone.set_format_version(scenario.format_version());
   *alone.add_cells()->mutable_profile() = CellOfAll(scenario);
+  for (int i = 1; i < scenario.cells_size(); ++i)
+    *alone.add_cells()->mutable_profile() = scenario.cells(i).profile();
   *alone.add_ue_groups()->mutable_profile() = profile;
   return sim::CheckScenario(alone).ok();
 }
@@ -126,9 +123,11 @@ bool HasUsableRows(const v1::UeProfile& profile, const v1::Scenario& scenario) {
 // its RNTIs, RedCap and bearers. Returns false if many draws find none.
 bool DrawProfile(Random& random, bool mimo, const v1::UeProfile& kept, v1::UeProfile& profile,
                  const v1::Scenario& scenario) {
-  // The many trials of MIMO ask the builder about this UE alone, which is far quicker.
+  const v1::CellProfile& cell = scenario.cells(0).profile();
+  // The many trials of MIMO, TRPs and carriers ask the builder about this UE alone, which is far
+  // quicker.
   std::optional<absl::StatusOr<ConfigBuilder>> alone;
-  if (mimo) alone = ConfigBuilder::Create(CellOfAll(scenario));
+  if (mimo || cell.two_trps() || scenario.cells_size() > 1) alone = BuilderOfAll(scenario);
   const auto accepted = [&] {
     if (!alone) return sim::MakePlan(scenario).ok();
     return alone->ok() && (*alone)->AddUe(profile).ok() &&
@@ -143,7 +142,7 @@ bool DrawProfile(Random& random, bool mimo, const v1::UeProfile& kept, v1::UePro
       *profile.mutable_logical_channels() = kept.logical_channels();
     if (!accepted()) continue;
     // Of two features that rule each other out, the first stays.
-    const v1::CellProfile& cell = scenario.cells(0).profile();
+    DrawUeMultiPoint(random, scenario, profile, accepted);
     const int turn = random.Pick({0, 0, 1, 2});
     const bool mimo_first = mimo && random.Chance(0.7);
     if (mimo_first) DrawUeMimo(random, cell, profile, accepted);
@@ -151,7 +150,7 @@ bool DrawProfile(Random& random, bool mimo, const v1::UeProfile& kept, v1::UePro
     DrawUeFeatures(random, cell, profile, accepted);
     if (turn == 1) DrawUeRepetition(random, cell, profile, accepted);
     if (mimo && !mimo_first) DrawUeMimo(random, cell, profile, accepted);
-    if ((!mimo || sim::MakePlan(scenario).ok()) && HasUsableRows(profile, scenario)) return true;
+    if ((!alone || sim::MakePlan(scenario).ok()) && HasUsableRows(profile, scenario)) return true;
   }
   return false;
 }
@@ -188,7 +187,9 @@ void DrawReconfigurations(Random& random, bool mimo, v1::UeGroup& group,
   if (!group.beam_steps().empty()) return;
   const int end = static_cast<int>(group.has_leave_slot() ? group.leave_slot() : scenario.slots());
   int slot = static_cast<int>(group.join_slot() + group.join_spread_slots());
-  for (double chance = 0.25; random.Chance(chance); chance = 0.4) {
+  // UEs gain and lose SCells and groups by these.
+  const bool busy = scenario.cells_size() > 1 || scenario.cells(0).profile().has_multicast();
+  for (double chance = busy ? 0.5 : 0.25; random.Chance(chance); chance = 0.4) {
     slot += random.Int(1, random.Pick({20, 300}));
     if (slot >= end) return;
     v1::ReconfigurationStep& step = *group.add_reconfiguration_steps();
@@ -210,9 +211,10 @@ int FirstRnti(Random& random, int group, const v1::CellProfile& cell) {
 
 void AddGroups(Random& random, bool mimo, bool crowded, v1::Scenario& scenario) {
   const v1::SimulatedCell& cell = scenario.cells(0);
-  const bool large = HasLargeArray(cell.profile());
-  const int short_run = cell.profile().has_random_access() ? 500 : 300;
-  scenario.set_slots(crowded || large ? short_run : DrawSlots(random, cell));
+  const bool large = HasLargeArray(cell.profile()) || scenario.cells_size() > 2;
+  const bool carriers = scenario.cells_size() > 1;
+  const int short_run = cell.profile().has_random_access() || carriers ? 500 : 300;
+  scenario.set_slots(crowded || large || carriers ? short_run : DrawSlots(random, cell));
   const int groups = random.Int(1, large ? 3 : 4);
   for (int i = 0; i < groups; ++i) {
     const int count = crowded ? random.Int(15, 40) : random.Pick({1, 1, 2, 3, large ? 3 : 5});
@@ -256,22 +258,27 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
       {"proportional_fair", "proportional_fair", "round_robin", "max_rate", "qos", "qos"}));
   const bool crowded = random.Chance(0.06);
   const bool mimo = random.Fork(3).Chance(crowded ? 0.2 : 0.45);
+  MultiPoint kinds = MultiPoint::Draw(random.Fork(5));
+  if (crowded) kinds.carriers = false;
   v1::SimulatedCell& cell = *scenario.add_cells();
   cell.set_rx_antennas(crowded ? 2 : random.Pick({1, 2, 2, 2, 4, 4, 4, 4, 8, 16}));
 
   // The first profile that the builder takes comes within a few draws. The bound only keeps a
   // broken builder from hanging the soak, which then reports its refusal.
   for (int attempt = 0; attempt < 1000 && scenario.ue_groups().empty(); ++attempt) {
+    while (scenario.cells_size() > 1) scenario.mutable_cells()->RemoveLast();
     *cell.mutable_profile() = RandomCellProfile(random);
     if (mimo && !crowded) DrawArray(random, cell);
     if (random.Chance(0.15)) cell.mutable_profile()->set_expected_ues(random.Pick({32, 64, 128}));
     const auto accepted = [&scenario] { return sim::MakePlan(scenario).ok(); };
     if (!accepted()) continue;
+    DrawCellMultiPoint(random, kinds, *cell.mutable_profile(), accepted);
     const bool mimo_first = mimo && random.Chance(0.5);
     if (mimo_first) DrawCellMimo(random, *cell.mutable_profile(), accepted);
     DrawCellFeatures(random, *cell.mutable_profile(), accepted);
     DrawCellRepetition(random, *cell.mutable_profile(), accepted);
     if (mimo && !mimo_first) DrawCellMimo(random, *cell.mutable_profile(), accepted);
+    CompleteMultiPoint(random, kinds, scenario, accepted);
     AddGroups(random, mimo, crowded, scenario);
   }
   DrawQos(random.Fork(0), scenario);
@@ -281,6 +288,7 @@ v1::Scenario RandomScenario(uint64_t seed, int index) {
   for (v1::UeGroup& group : *scenario.mutable_ue_groups())
     DrawReconfigurations(random, mimo, group, scenario);
   if (random.Chance(0.6)) AddReturn(random, scenario);
+  if (kinds.any()) DrawNeedsOfMultiPoint(random.Fork(6), scenario);
   DrawTiming(random, scenario);
   // Only the builder has the configurations of a UE's other beams.
   const bool moves = std::ranges::any_of(scenario.ue_groups(), &v1::UeGroup::beam_steps_size);

@@ -52,7 +52,8 @@ struct SoakReport {
 v1::Scenario RandomScenario(uint64_t seed, int index);
 
 // Why a run counts as a failure, or empty: a violation, an indication that the scheduler ignored,
-// or a UE in good coverage that got nothing although it was backlogged, or could not attach.
+// a UE in good coverage that got nothing although it was backlogged, or could not attach, or a
+// session or an SCell that was not served.
 std::string FindFault(const v1::Scenario& scenario, const sim::Summary& summary);
 
 // A cell that fails is no error; bad options and a scenario that cannot be saved are.

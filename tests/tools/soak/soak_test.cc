@@ -99,7 +99,22 @@ TEST(Soak, ThreeHundredCellsRunCleanlyAndUseEveryFeature) {
                            "srs_antenna_switching",
                            "ul_non_codebook",
                            "ul_8tx",
-                           "ul_full_power"}) {
+                           "ul_full_power",
+                           "tci",
+                           "unified_tci",
+                           "mtrp_sdm",
+                           "mtrp_fdm",
+                           "mtrp_tdm",
+                           "mtrp_sfn",
+                           "mtrp_multi_dci",
+                           "pdcch_repetition",
+                           "mtrp_pusch",
+                           "stxmp",
+                           "mbs_broadcast",
+                           "mbs_multicast",
+                           "carrier_aggregation",
+                           "dci_x_3",
+                           "srs_carrier_switching"}) {
     EXPECT_TRUE(report->features.contains(name) && report->features.at(name) > 0) << name;
   }
 }
@@ -197,6 +212,25 @@ void NoteLives(const v1::Scenario& scenario, Note note) {
   }
 }
 
+void NoteMultiPoint(v1::Scenario& scenario, Note note) {
+  ForEach<v1::CarrierGroup>(scenario,
+                            [&](auto& m) { note("frame offset", m.frame_offset_slots() != 0); });
+  for (const v1::SimulatedCell& cell : scenario.cells())
+    note("deactivation", cell.has_deactivation_slot());
+  for (const v1::UeGroup& group : scenario.ue_groups()) {
+    note("blockage", group.has_blockage());
+    note("listeners", group.listens_only());
+    const auto groups = [](const v1::UeConfig& ue) {
+      return ue.mac_cell_group_config().g_rnti_config_to_add_mod_list_size();
+    };
+    for (const v1::ReconfigurationStep& step : group.reconfiguration_steps()) {
+      note("SCell removed",
+           step.config().serving_cells_size() < group.config().serving_cells_size());
+      note("group left", groups(step.config()) < groups(group.config()));
+    }
+  }
+}
+
 // An edit that the scheduler refused every time would go unnoticed otherwise.
 TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
   std::map<std::string, int> seen;
@@ -207,6 +241,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
     NoteRepetitionEdits(scenario, note);
     NoteMimoEdits(scenario, note);
     NoteLives(scenario, note);
+    NoteMultiPoint(scenario, note);
     ForEach<v1::PdschTimeDomainResourceAllocation>(scenario,
                                                    [&](auto& m) { note("K0", m.k0() > 0); });
     ForEach<v1::PucchResource>(scenario, [&](auto& m) {
@@ -235,7 +270,7 @@ TEST(Soak, DrawsConfigurationsThatTheBuilderNeverMakes) {
       note("LI", m.report_quantity() == v1::REPORT_QUANTITY_CRI_RI_LI_PMI_CQI);
     });
   }
-  EXPECT_EQ(seen.size(), 54);
+  EXPECT_EQ(seen.size(), 60);
   for (const auto& [what, count] : seen) EXPECT_GT(count, 0) << what;
 }
 
@@ -289,6 +324,40 @@ TEST(Soak, ExcusesMalformedInputOnlyWhereAUeGarblesItsCsi) {
   };
   EXPECT_TRUE(fails(""));
   EXPECT_FALSE(fails("faults { malformed_csi: 0.1 }"));
+}
+
+TEST(Soak, FindsASessionOrAnScellThatIsNotServed) {
+  const auto scenario = test::ParseText<v1::Scenario>(
+      "cells { profile { mbs_broadcast { g_rntis: 7 mcch_repetition_period: 2 } } } cells { "
+      "profile { cell_id: 1 } }"
+      " ue_groups { profile { secondary_cells { cell_id: 1 } } downlink { full_buffer {} } }"
+      " ue_groups { listens_only: true broadcast_g_rntis: 7 }");
+  const sim::Summary good = {
+      .slots = 600,
+      .scs_khz = 30,
+      .cells = {{.scs_khz = 30}, {.cell_id = 1, .scs_khz = 30, .dl_mbps = 1}},
+      .sessions = {{.g_rnti = 7, .sent_bytes = 900, .first_transmissions = 90}},
+      .ues = {{.slots_connected = 600,
+               .slots_awake = 600,
+               .dl_snr_db = 20,
+               .ul_snr_db = 20,
+               .dl = {.delivered_bytes = 1}},
+              {.group_index = 1, .dl_snr_db = 20, .ul_snr_db = 20, .sessions = {{7, 900, 800}}}}};
+  const auto fails = [&](auto change) {
+    sim::Summary summary = good;
+    change(summary);
+    return !FindFault(scenario, summary).empty();
+  };
+  EXPECT_FALSE(fails([](auto&) {}));
+  EXPECT_TRUE(fails([](auto& s) { s.cells[1].dl_mbps = 0; }));
+  EXPECT_TRUE(fails([](auto& s) { s.sessions[0].longest_wait_slots = 500; }));
+  EXPECT_TRUE(fails([](auto& s) { s.ues[1].sessions[0].delivered_bytes = 0; }));
+  EXPECT_TRUE(fails([](auto& s) { s.ues[1].sessions[0].delivered_bytes = 901; }));
+  EXPECT_TRUE(fails([](auto& s) { s.ues[1].sessions.clear(); }));
+  EXPECT_FALSE(fails([](auto& s) {
+    s.ues[1].sessions.clear();
+    s.ues[1].dl_snr_db = -5;
+  }));
 }
 
 TEST(Soak, FindsAUeThatCannotAttach) {
