@@ -42,11 +42,60 @@ TEST(Scenario, RefusesAFieldWithItsLinePathValueAndRange) {
   }
 }
 
+TEST(Scenario, RefusesAFieldOfTrpsCarriersOrSessions) {
+  const struct {
+    const char* text;
+    const char* error;
+  } kCases[] = {
+      {"cells { config { cell_id: 1 } }", "cells[1].config is present; allowed only if the first"},
+      {"cells { profile { cell_id: 1 dl_ports: 3 } }", "cells[1].profile: "},
+      {"cells { profile { cell_id: 1 } rx_antennas: 65 }", "cells[1].rx_antennas is 65"},
+      {"cells {} cells {} cells {} cells {} cells {} cells {} cells {} cells {}",
+       "cells[8] is present; allowed: 1 to 8 cells"},
+      {"cells { profile { cell_id: 1 } deactivation_slot: 9 } ue_groups { profile { cell_id: 1 } }",
+       "ue_groups[0].leave_slot is absent; allowed: up to 9"},
+      {"cells { profile { cell_id: 1 } sessions { g_rnti: 7 flow { full_buffer {} } } }",
+       "cells[1].sessions[0].g_rnti is 7; allowed are the cell's broadcast sessions"},
+      {"cells { sessions { flow { full_buffer {} logical_channel: 4 } } }",
+       "cells[1].sessions[0].flow.logical_channel is 4"},
+      {"cells { sessions { flow { full_buffer {} } delay_budget_ms: 0 } }",
+       "cells[1].sessions[0].delay_budget_ms is 0"},
+      {"cells { profile { cell_id: 1 system_information {} mbs_broadcast { g_rntis: 7 } } sessions "
+       "{"
+       " g_rnti: 7 flow { discard_late: true periodic { bytes: 1 period_ms: 1 } } } }",
+       "cells[1].sessions[0].flow.discard_late is true; allowed only with a delay budget"},
+      {"cells { profile { cell_id: 1 } } ue_groups { secondary_cell_links { cell_id: 1 } }",
+       "ue_groups[0].secondary_cell_links[0].cell_id is 1; allowed: an SCell of one of"},
+      {"cells { profile { cell_id: 1 } } ue_groups { reconfiguration_steps { profile { cell_id: 1 "
+       "} } }",
+       "ue_groups[0].reconfiguration_steps[0]"},
+      {"ue_groups { secondary_cell_links {} }",
+       "ue_groups[0].secondary_cell_links[0].cell_id is 0"},
+      {"ue_groups { profile { cell_id: 3 } }", "ue_groups[0].profile: "},
+      {"ue_groups { second_trp {} }", "ue_groups[0].second_trp is present; allowed only in a cell"},
+      {"ue_groups { second_trp { ul_offset_db: nan } }",
+       "ue_groups[0].second_trp.ul_offset_db is nan"},
+      {"ue_groups { blockage { share: 1 } }",
+       "ue_groups[0].blockage.share is 1; allowed: 0.001 to 0.9"},
+      {"ue_groups { blockage { share: 0.1 } }", "ue_groups[0].blockage.mean_spell_ms is 0"},
+      {"ue_groups { broadcast_g_rntis: 7 }", "ue_groups[0].broadcast_g_rntis[0] is 7; allowed are"},
+      {"ue_groups { listens_only: true }", "ue_groups[0].listens_only is true; allowed only with"},
+      {"ue_groups { listens_only: true broadcast_g_rntis: 7 profile {} }",
+       "ue_groups[0].profile is present; allowed only without listens_only"},
+  };
+  for (const auto& c : kCases) {
+    const std::string error = ErrorOf(absl::StrCat("format_version: 1\ncells {}\n", c.text));
+    ExpectPrefix(error, "f:3:");
+    ExpectPrefix(error.substr(error.find(' ') + 1), c.error);
+  }
+}
+
 TEST(Scenario, RefusesAFieldOfTheCell) {
   const struct {
     const char* text;
     const char* error;
   } kCases[] = {
+      {"deactivation_slot: 5", "deactivation_slot is present; not allowed in the first cell"},
       {"slot_drop_probability: 2", "slot_drop_probability is 2; allowed: 0 to 1"},
       {"interference { probability: 2 }", "interference.probability is 2; allowed: 0 to 1"},
       {"antenna_array { panels: 5 }", "antenna_array.panels is 5; allowed: 1 to 4"},
