@@ -50,6 +50,7 @@ bool CompileGroupRoute(const GroupRouteInputs& inputs, Route& route) {
   route.space = inputs.shared.spaces.data();
   const PrbInterval prbs = CompileGroupFormat(member, space, format, member.MulticastPrbs(), route);
   route.table = McsTableOf(member, inputs.table, false);
+  route.pdcch.rnti_type = RntiType::kMulticast;
   CompileRoutePdcch({}, route.layout.size(), route);
   TimingContext context = {.cell = inputs.cell,
                            .view = member,

@@ -51,8 +51,10 @@ std::optional<TimingContext> BeginRoute(const RouteInputs& inputs, size_t space,
       inputs.view, multi_cell ? WithOwnBlock(inputs.view, sent, inputs.layouts) : inputs.layouts,
       search_space, kind, route);
   route.multi_cell = multi_cell;
+  if (!multi_cell) route.pdcch.fields.carrier_indicator = search_space.n_ci;
   route.joint = multi_cell || search_space.cross_carrier;
   route.pairable &= !route.joint && !inputs.leg.pool;
+  route.pusch.srs_resource_set = search_space.coreset_pool;
   route.pdsch.coreset_pool_index = route.pusch.coreset_pool_index = search_space.coreset_pool;
   if (prbs.length == 0 || route.space->levels.empty() || route.space->always_dropped) {
     return std::nullopt;
