@@ -111,9 +111,10 @@ Budget BudgetOf(const v1::UeProfile& ue, const PdcchPlan& plan, const BwpPdcch& 
   // At least those of one candidate of level 8 and one of level 4 beside it.
   const int shared_cces =
       std::max(std::min(bwp.common_cces, 12), CcesOfCommonSpace(shared, bwp.common_cces));
-  // Format 4_2 has a size of its own.
-  const int shared_decodes =
-      std::accumulate(shared.begin(), shared.end(), 0) * (ue.g_rntis().empty() ? 1 : 2);
+  // The search spaces of multicast and of format 2_3 have those candidates too.
+  const int spaces = 1 + (ue.g_rntis().empty() ? 0 : 1) +
+                     (HasCarrierWith(ue, &v1::SecondaryCellProfile::srs_carrier_switching) ? 1 : 0);
+  const int shared_decodes = spaces * std::accumulate(shared.begin(), shared.end(), 0);
   const int shares =
       HasCoresetPerTrp(ue) ? 2 : std::max(static_cast<int>(ue.pdcch_occasions_per_slot()), 1);
   return {(phy::MaxBlindDecodes(plan.numerology) - shared_decodes) / shares,
