@@ -178,6 +178,10 @@ void AddGroup(Random& random, bool mimo, int count, int first_rnti, v1::Scenario
   if (!DrawProfile(random, mimo, plain, profile, scenario))
     return scenario.mutable_ue_groups()->RemoveLast();
   DrawPlacement(random, slots, group);
+  // They then follow the SRS.
+  if (std::ranges::any_of(profile.secondary_cells(),
+                          &v1::SecondaryCellProfile::srs_carrier_switching))
+    group.clear_rx_antennas();
   if (mimo) DrawSpatialChannel(random, scenario.cells(0).profile(), group);
   DrawTraffic(random, slots, group);
 }
