@@ -84,7 +84,7 @@ LinkTrace OutOfSync() {
   Set(&t.ue, "mac_cell_group_config { time_alignment_timer: 10 }");
   t.AddSr(5, 3);
   t.Grant(0, {.harq_id = 1});
-  t.Assign(3, {.pdu = "mac_ces { lcid: 61 bytes: 1 value: 33 }"});
+  t.Assign(3, {.pdu = "mac_ces { lcid: 61 bytes: 1 octets: '\\x21' }"});
   t.Ack(7);
   for (const int slot : {3, 8, 13, 28}) t.ListSr(slot);
   t.Event(14, "OUT_OF_SYNC");
@@ -280,7 +280,7 @@ LinkTrace ZpCsiRs() {
     })pb");
   t.widths = {{"zp_csi_rs_trigger", 1}};
   t.Assign(1, {.dci = "zp_csi_rs_trigger: 1",
-               .pdu = "rate_matched_csi_rs: 1 mac_ces { lcid: 48 bytes: 2 value: 0x8002 }"});
+               .pdu = "rate_matched_csi_rs: 1 mac_ces { lcid: 48 bytes: 2 octets: '\\x80\\x02' }"});
   t.Assign(9, {.harq_id = 1, .pdu = "rate_matched_csi_rs: 1"});
   for (const int slot : {1, 9}) t.at(slot).add_csi_rs()->set_zero_power(true);
   for (const int slot : {5, 13}) t.Ack(slot);

@@ -106,7 +106,7 @@ const LinkMutation kLinkMutations[] = {
     {OutOfSync, Rule::kTimeAlignment, 16, "out of sync", [](L& t) { t.Assign(16, {.harq_id = 1}); }},
     {OutOfSync, Rule::kTimeAlignment, 23, "without random access", [](L& t) { t.crnti_slot.reset(); }},
     {OutOfSync, Rule::kPucchPdus, 23, "no UE expects", [](L& t) { t.ListSr(23); }},
-    {OutOfSync, Rule::kMacCe, 3, "TAG", [](L& t) { PdschOf(t, 3)->mutable_mac_ces(0)->set_value(64); }},
+    {OutOfSync, Rule::kMacCe, 3, "TAG", [](L& t) { PdschOf(t, 3)->mutable_mac_ces(0)->set_octets("\x40"); }},
     {OutOfSync, Rule::kDciContent, 15, "names a preamble", [](L& t) { Set(t.dl_dci(15), "random_access_preamble_index: 1"); }},
     {OutOfSync, Rule::kDciContent, 15, "reserved bit", [](L& t) { Set(t.dl_dci(15), "ss_pbch_index: 1"); }},
     // A PDCCH order in the Type1 search space, without its twin.
@@ -177,7 +177,7 @@ const LinkMutation kLinkMutations[] = {
     {ZpCsiRs, Rule::kDownlinkCollision, 9, "CSI-RS", [](L& t) {
        Set(t.dl_dci(1), "pdsch_to_harq_feedback_timing_indicator: 4");
        t.reports[6] = t.reports[5]; }},
-    {ZpCsiRs, Rule::kMacCe, 1, "names no set", [](L& t) { PdschOf(t, 1)->mutable_mac_ces(0)->set_value(0x8003); }},
+    {ZpCsiRs, Rule::kMacCe, 1, "names no set", [](L& t) { PdschOf(t, 1)->mutable_mac_ces(0)->set_octets("\x80\x03"); }},
     {LteCrs, Rule::kPdschPdus, 0, "rate_matched_lte_crs", [](L& t) { t.serving()->clear_lte_crs_to_match_around(); }},
 
     {Type1, Rule::kHarqAckOccasion, 5, "no bit", [](L& t) { Set(t.dl_dci(5), "pdsch_to_harq_feedback_timing_indicator: 4"); }},

@@ -450,8 +450,8 @@ LinkTrace::Verdict LinkTrace::JudgedAlone() const {
       if (event.kind() == v1::UE_EVENT_KIND_IN_SYNC) judged.RegainSync(slot);
     }
     judged.BeginSlot(slot);
-    for (const auto& pdcch : decision.dl_pdcchs()) judged.ObservePdcch(pdcch, true, findings);
-    for (const auto& pdcch : decision.ul_pdcchs()) judged.ObservePdcch(pdcch, false, findings);
+    for (const auto& pdcch : decision.dl_pdcchs()) judged.ObservePdcch(pdcch, nullptr, true, findings);
+    for (const auto& pdcch : decision.ul_pdcchs()) judged.ObservePdcch(pdcch, nullptr, false, findings);
     UePdus told;
     for (const auto& pdu : decision.pdschs()) told.pdschs.push_back(&pdu);
     for (const auto& pdu : decision.puschs()) told.puschs.push_back(&pdu);

@@ -199,7 +199,7 @@ const LinkMutation kMutations[] = {
     {QuickReport, Rule::kCsiComputationTime, 0, "Z = 22", [](L& t) { t.Assign(0, {.k1 = 1}); }},
     {CsiActivatedOnPucch, Rule::kPucchPdus, 12, "no UE expects", [](L& t) { t.reports[4] = "harq_ack: HARQ_ACK_NACK"; }},
     {CsiActivatedOnPucch, Rule::kPucchPdus, 17, "no UE expects", [](L& t) { t.Event(16, "CONFIGURED"); }},
-    {CsiActivatedOnPucch, Rule::kMacCe, 0, "no report", [](L& t) { Pdsch(t, 0)->mutable_mac_ces(0)->set_value(0x101); }},
+    {CsiActivatedOnPucch, Rule::kMacCe, 0, "no report", [](L& t) { Pdsch(t, 0)->mutable_mac_ces(0)->set_octets("\x01\x01"); }},
     {CsiActivatedOnPusch, Rule::kSpCsiRnti, 0, "not 0", [](L& t) { Set(t.ul_dci(0), "harq_process_number: 1"); }},
     {CsiActivatedOnPusch, Rule::kSpCsiRnti, 2, "not of format 0_1", [](L& t) { DownlinkDci(t, 2)->set_scrambling_rnti(kSpCsiRnti); }},
     {CsiActivatedOnPusch, Rule::kSpCsiRnti, 15, "active already", [](L& t) { t.ul_dci(15)->CopyFrom(*t.ul_dci(0)); }},

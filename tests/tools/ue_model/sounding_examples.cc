@@ -140,7 +140,7 @@ LinkTrace CsiActivatedOnPucch() {
             "semi_persistent_on_pucch { report_slot_config { periodicity: 5 offset: 2 } "
             "pucch_resource: 3 } codebook_config { type_i_multi_panel { ng: 2 n1: 2 n2: 1 "
             "ri_restriction: '0001' } }");
-  SendCe(t, 0, 0, "lcid: 51 bytes: 2 value: 1");
+  SendCe(t, 0, 0, "lcid: 51 bytes: 2 octets: '\\0\\1'");
   SendCe(t, 11, 1, "lcid: 51 bytes: 2");
   ListReport(t, 12, 11);
   ListReport(t, 17, 11);
@@ -209,7 +209,7 @@ LinkTrace HoppingSrs() {
       "freq_scaling_factor: 2 start_rb_index: 1 enable_start_rb_hopping: true } "
       "comb_offset_hopping { hopping_id: 77 } "
       "cyclic_shift_hopping { hopping_id: 5 hopping_subset: '100100010000' }");
-  SendCe(t, 0, 0, "lcid: 50 bytes: 3 value: 0x8000");
+  SendCe(t, 0, 0, "lcid: 50 bytes: 3 octets: '\\x80'");
   ListSrs(t, 12, 12, 12, "comb_size: 4 comb_offset: 1 cyclic_shift: 1");
   ListSrs(t, 12, 13, 28, "comb_size: 4 comb_offset: 0 cyclic_shift: 9");
   ListSrs(t, 22, 12, 0, "comb_size: 4 comb_offset: 0 cyclic_shift: 6");
