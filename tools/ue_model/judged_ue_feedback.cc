@@ -35,6 +35,7 @@ void JudgedUe::ObserveUci(int64_t slot, const v1::UciIndication& uci) {
 void JudgedUe::TakeFeedback(int64_t slot, int harq_id, Block& block, const v1::UciIndication& uci) {
   const Block::Feedback feedback = *std::exchange(block.feedback, std::nullopt);
   const auto answers = std::span(uci.harq_ack().data() + feedback.place, feedback.bits);
+  if (std::ranges::count(answers, v1::HARQ_ACK_DTX) == 0) terminal_.tci.Settle(feedback.dci_slot);
   if (std::ranges::count(answers, v1::HARQ_ACK_NACK) > 0)
     terminal_.drx().Nack(harq_id, feedback.dci_slot, slot, feedback.end_symbol);
   if (std::ranges::count(answers, v1::HARQ_ACK_ACK) < feedback.bits) return;
@@ -85,17 +86,21 @@ void JudgedUe::AwaitFeedback(const UplinkSlot& uplink) {
     const DetectedDci& dci = assignment.dci;
     assignment.ack_end =
         terminal_.setup->cell->Clock(uplink.due.slot * kSymbols + uplink.HarqAckEnd());
+    const std::optional<int> tci =
+        dci.layout->Bits(&DciValues::tci) > 0 ? std::optional(dci.values.tci) : std::nullopt;
+    if (tci)
+      terminal_.tci.Doubt(*terminal_.setup, *tci, assignment.known_slot(),
+                          uplink.due.slot * kSymbols + uplink.HarqAckEnd());
     for (const v1::Codeword& codeword : assignment.pdu().codewords()) {
       OnCell(assignment.ue->place)
           .blocks_[assignment.allocation.harq_id][codeword.transport_block()]
-          .feedback = {
-          assignment.known_slot(),
-          uplink.due.slot,
-          uplink.HarqAckEnd(),
-          place++,
-          std::max(1, assignment.groups),
-          uplink.harq_ack.size(),
-          dci.layout->Bits(&DciValues::tci) > 0 ? std::optional(dci.values.tci) : std::nullopt};
+          .feedback = {assignment.known_slot(),
+                       uplink.due.slot,
+                       uplink.HarqAckEnd(),
+                       place++,
+                       std::max(1, assignment.groups),
+                       uplink.harq_ack.size(),
+                       tci};
     }
   }
 }

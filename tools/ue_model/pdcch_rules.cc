@@ -124,7 +124,10 @@ void ComparePdcchBeams(const Terminal& terminal, const DetectedDci& dci, const v
                        Findings& findings) {
   const Beams own = terminal.tci.OfCoreset(
       *terminal.setup, dci.linked.empty() ? *dci.space : *dci.linked[0].space, dci.slot);
-  if (std::cmp_equal(told.ssb_index(), own.first) && told.has_second_ssb_index() == own.two() &&
+  const uint32_t undoubted =
+      terminal.tci.Undoubted(*terminal.setup, true, told.ssb_index(), dci.slot);
+  if ((std::cmp_equal(told.ssb_index(), own.first) || std::cmp_equal(undoubted, own.first)) &&
+      told.has_second_ssb_index() == own.two() &&
       (!own.two() || std::cmp_equal(told.second_ssb_index(), own.second)))
     return;
   findings.push_back(

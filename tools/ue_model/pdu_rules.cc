@@ -57,13 +57,23 @@ v1::PuschPdu VisiblePusch(const v1::PuschPdu& told) {
   return pdu;
 }
 
+// Own choice: after an indication whose HARQ-ACK was not heard, the network may try either state.
+template <typename Pdu>
+void Undoubt(const Terminal& terminal, bool downlink, Pdu& pdu) {
+  if (terminal.tci.in_doubt())
+    pdu.set_ssb_index(
+        terminal.tci.Undoubted(*terminal.setup, downlink, pdu.ssb_index(), terminal.slot()));
+}
+
 // Own choice: an SRS that only some cases displace may be listed either way. Where the network is
 // unsure of Active Time, it need listen only for the aperiodic ones.
 void CompareSrs(const Terminal& terminal, const std::vector<UplinkSlot>& sending,
                 const std::vector<UplinkSlot>& skipping, const UePdus& told, Findings& findings) {
   std::vector<v1::SrsPdu> visible;
   for (const v1::SrsPdu* pdu : told.srs) {
-    if (visible.emplace_back(*pdu).usage() == v1::SRS_USAGE_CODEBOOK) visible.back().clear_usage();
+    v1::SrsPdu& copy = visible.emplace_back(*pdu);
+    if (copy.usage() == v1::SRS_USAGE_CODEBOOK) copy.clear_usage();
+    if (copy.usage() == v1::SRS_USAGE_UNSPECIFIED) Undoubt(terminal, false, copy);
   }
   const auto differences = [&](const UplinkSlot& uplink, bool only_aperiodic) {
     Messages derived;
@@ -141,6 +151,8 @@ void ComparePdschs(const Terminal& terminal, int64_t slot, const v1::SlotDecisio
     copy.clear_precoder_subband_size();
     copy.clear_logical_channels();
     copy.clear_mac_ces();
+
+    Undoubt(terminal, true, copy);
   }
   CompareLists(Rule::kPdschPdus, Pointers(derived), Pointers(visible), findings);
 }
@@ -150,7 +162,8 @@ void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& send
                    Findings& findings) {
   std::vector<v1::PuschPdu> puschs;
   puschs.reserve(told.puschs.size());
-  for (const v1::PuschPdu* pdu : told.puschs) puschs.push_back(VisiblePusch(*pdu));
+  for (const v1::PuschPdu* pdu : told.puschs)
+    Undoubt(terminal, false, puschs.emplace_back(VisiblePusch(*pdu)));
   for (const UplinkSlot& uplink : sending) {
     if (uplink.csi_gave_way) continue;
     std::vector<const Message*> derived;
@@ -171,7 +184,13 @@ void CompareUplink(const Terminal& terminal, const std::vector<UplinkSlot>& send
       }
     }
   }
-  CompareLists(Rule::kPucchPdus, Pointers(pucchs), Pointers(told.pucchs), findings);
+  std::vector<v1::PucchPdu> undoubted;
+  if (terminal.tci.in_doubt()) {
+    for (const v1::PucchPdu* pdu : told.pucchs)
+      Undoubt(terminal, false, undoubted.emplace_back(*pdu));
+  }
+  CompareLists(Rule::kPucchPdus, Pointers(pucchs),
+               undoubted.empty() ? Pointers(told.pucchs) : Pointers(undoubted), findings);
   CompareSrs(terminal, sending, skipping, told, findings);
 }
 

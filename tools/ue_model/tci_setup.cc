@@ -87,6 +87,11 @@ void SetUpTci(const v1::UeConfig& config, const v1::BwpDownlinkDedicated& downli
                     ue.sps.empty() && config.serving_cells_size() == 1),
                "TCI states come with the semi-static codebook, two codewords, CBGs, several "
                "PDSCHs, SPS or SCells");
+  // TS 38.214 5.1.
+  require.That(ue.dl_bwp_id > 0 || serving.first_active_downlink_bwp_id() > 0 ||
+                   (tci.sfn_pdcch == v1::SFN_SCHEME_UNSPECIFIED &&
+                    tci.sfn_pdsch == v1::SFN_SCHEME_UNSPECIFIED),
+               "SFN is configured, and the initial BWP is active");
   RequireLinks(ue, require);
   ue.dci.total_dai |= tci.two_pools;
   ue.dci.tci_selection_bits = downlink.tci_selection_present_in_dci() ? 2 : 0;

@@ -14,6 +14,10 @@ void Update(const Codepoint& by, Codepoint& states) {
   if (by.uplink >= 0) states.uplink = by.uplink;
 }
 
+int64_t ApplicationSlot(const UeSetup& ue, int64_t ack_end) {
+  return (ack_end + ue.tci.beam_app_time + kSymbols - 1) / kSymbols;
+}
+
 bool IsBeforeThreshold(const UeSetup& ue, const DetectedDci& dci, int64_t start) {
   return ue.tci.type_d && start - dci.end() < ue.tci.time_duration;
 }
@@ -40,17 +44,44 @@ void TciStates::Activate(const UeSetup& ue, TciCommand command, int64_t ack_slot
 void TciStates::Indicate(const UeSetup& ue, int codepoint, int64_t dci_slot, int64_t ack_end) {
   // Own choice: a DCI that comes before any activation applies indicates nothing.
   if (!ue.tci.unified || CodepointsIn(dci_slot).empty()) return;
-  const int64_t from = (ack_end + ue.tci.beam_app_time + kSymbols - 1) / kSymbols;
-  const Indication indication = {from, dci_slot, codepoint};
+  const Indication indication = {ApplicationSlot(ue, ack_end), dci_slot, codepoint};
   const auto order = [](const Indication& one) { return std::pair(one.from, one.dci_slot); };
   indications_.insert(std::ranges::upper_bound(indications_, order(indication), {}, order),
                       indication);
+}
+
+void TciStates::Doubt(const UeSetup& ue, int codepoint, int64_t dci_slot, int64_t ack_end) {
+  if (!ue.tci.unified || CodepointsIn(dci_slot).empty()) return;
+  // Of a codepoint's many, the first tells since when and the last ones tell until when.
+  const auto same = [&](const Indication& one) { return one.codepoint == codepoint; };
+  if (std::ranges::count_if(doubts_, same) > 32)
+    doubts_.erase(std::find_if(std::ranges::find_if(doubts_, same) + 1, doubts_.end(), same));
+  doubts_.push_back({ApplicationSlot(ue, ack_end), dci_slot, codepoint});
+}
+
+void TciStates::Settle(int64_t dci_slot) {
+  std::erase_if(doubts_, [&](const Indication& one) { return one.dci_slot == dci_slot; });
+}
+
+uint32_t TciStates::Undoubted(const UeSetup& ue, bool downlink, uint32_t beam, int64_t slot) const {
+  for (const Indication& one : doubts_) {
+    const std::vector<Codepoint>& codepoints = CodepointsIn(one.from);
+    if (one.from > slot || one.codepoint >= std::ssize(codepoints)) continue;
+    const Codepoint& states = codepoints[one.codepoint];
+    if (std::cmp_equal(beam, downlink || !ue.tci.separate ? states.beams.first : states.uplink))
+      return downlink ? Indicated(slot).beams.first : OfUplink(ue, nullptr, slot);
+  }
+  return beam;
 }
 
 void TciStates::AdvanceTo(int64_t slot) {
   if (indications_.empty() || indications_.front().from > slot) return;
   indicated_ = Indicated(slot);
   has_indicated_ = true;
+  for (const Indication& applied : indications_) {
+    if (applied.from > slot) break;
+    std::erase_if(doubts_, [&](const Indication& one) { return one.dci_slot < applied.dci_slot; });
+  }
   std::erase_if(indications_, [&](const Indication& one) { return one.from <= slot; });
 }
 

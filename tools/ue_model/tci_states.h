@@ -34,6 +34,14 @@ class TciStates {
   // For the TCI field of a DCI of `dci_slot`, whose ACK ends before symbol `ack_end`, counted from
   // slot 0.
   void Indicate(const UeSetup& ue, int codepoint, int64_t dci_slot, int64_t ack_end);
+  // The same for a HARQ-ACK that the network may not have heard, until Settle tells that it has.
+  // The UE may then be on either state, until a later indication applies.
+  void Doubt(const UeSetup& ue, int codepoint, int64_t dci_slot, int64_t ack_end);
+  void Settle(int64_t dci_slot);
+  bool in_doubt() const { return !doubts_.empty(); }
+  // The first indicated state's beam in place of one that the UE may have moved to; else `beam`.
+  uint32_t Undoubted(const UeSetup& ue, bool downlink, uint32_t beam, int64_t slot) const;
+
   // No earlier slot will be asked for.
   void AdvanceTo(int64_t slot);
 
@@ -81,6 +89,9 @@ class TciStates {
   // Both are in the order in which they apply.
   std::vector<Activation> activations_;
   std::vector<Indication> indications_;
+
+  // In the order of their HARQ-ACK.
+  std::vector<Indication> doubts_;
 };
 
 }  // namespace nrsched::ue_model

@@ -162,7 +162,7 @@ constexpr char kLinkPdu[] = R"pb(
 )pb";
 
 // The fields of TS 38.212 7.3.1 in their order on air, each as its number in dci.proto and its
-// width. Number 0 is zeros.
+// width. Number 0 is zeros, and 100 + n is number n of each block.
 std::vector<std::pair<int, int>> PlainWidths(const v1::Dci& dci) {
   // clang-format off
   if (dci.has_format_0_0()) return {{1, 1}, {2, 11}, {3, 4}, {4, 1}, {5, 5}, {6, 1}, {7, 2}, {8, 4}, {9, 2}, {0, 8}};
@@ -176,14 +176,24 @@ std::vector<std::pair<int, int>> PlainWidths(const v1::Dci& dci) {
   if (dci.has_format_1_2()) {
     return {{1, 1}, {3, 11}, {4, 2}, {5, 5}, {6, 1}, {7, 0}, {8, 0}, {9, 2}, {10, 2}, {11, 0}, {12, 0}, {13, 0}};
   }
-  if (dci.has_format_0_1()) {
-    return {{1, 1}, {2, 0}, {3, 11}, {4, 1}, {5, 0}, {6, 5}, {7, 1}, {8, 2}, {23, 0}, {24, 0}, {25, 0},
-            {21, 0}, {9, 4}, {10, 2}, {19, 0}, {11, 2}, {12, 0}, {13, 0}, {14, 3}, {15, 2}, {26, 0}, {27, 0},
-            {20, 0}, {28, 0}, {16, 1}, {17, 1}, {22, 0}, {18, 0}};
+    if (dci.has_format_0_3()) {
+    return {{1, 1}, {101, 11}, {3, 1}, {102, 5}, {103, 1}, {104, 2}, {105, 4}, {4, 2}, {5, 2}, {106, 2}, {109, 3}, {6, 1}, {7, 1}};
   }
-  return {{1, 1}, {2, 0}, {3, 11}, {4, 2}, {5, 0}, {17, 0}, {18, 0}, {19, 0}, {6, 5}, {7, 1}, {8, 2},
-          {24, 0}, {25, 0}, {26, 0}, {9, 4}, {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {21, 0}, {15, 2}, {27, 0},
-          {22, 0}, {23, 0}, {16, 1}, {20, 0}};
+  if (dci.has_format_1_3()) {
+    return {{1, 1}, {101, 11}, {3, 1}, {102, 5}, {103, 1}, {104, 2}, {105, 4}, {4, 4}, {5, 2}, {6, 3}, {7, 3}, {106, 4}, {8, 1}};
+  }
+  // Only the SRS requests: each comes with a TPC command of 0.
+  if (dci.has_format_2_3()) return {{101, 2}, {0, 7}};
+  if (dci.has_format_4_1()) return {{1, 11}, {2, 4}, {3, 1}, {4, 5}, {5, 1}, {6, 2}, {7, 4}, {8, 2}, {9, 3}, {10, 3}, {0, 3}};
+  if (dci.has_format_4_2()) return {{1, 11}, {2, 2}, {3, 5}, {4, 1}, {5, 2}, {6, 4}, {7, 2}, {8, 3}, {9, 3}, {10, 4}, {11, 1}, {0, 2}};
+  if (dci.has_format_0_1()) {
+    return {{1, 1}, {29, 0}, {2, 0}, {3, 11}, {4, 1}, {5, 0}, {6, 5}, {7, 1}, {8, 2}, {23, 0}, {24, 0}, {25, 0},
+            {21, 0}, {9, 4}, {10, 2}, {19, 0}, {30, 0}, {11, 2}, {31, 0}, {12, 0}, {32, 0}, {13, 0}, {33, 0}, {14, 3},
+            {15, 2}, {26, 0}, {27, 0}, {20, 0}, {28, 0}, {34, 0}, {16, 1}, {17, 1}, {22, 0}, {18, 0}};
+  }
+  return {{1, 1}, {28, 0}, {2, 0}, {3, 11}, {4, 2}, {5, 0}, {17, 0}, {18, 0}, {19, 0}, {6, 5}, {7, 1}, {8, 2},
+          {24, 0}, {25, 0}, {26, 0}, {9, 4}, {10, 2}, {11, 2}, {12, 3}, {13, 3}, {14, 4}, {21, 0}, {29, 0}, {15, 2},
+          {27, 0}, {22, 0}, {23, 0}, {16, 1}, {20, 0}};
   // clang-format on
 }
 
@@ -200,17 +210,31 @@ void PackLinkDci(const std::map<std::string, int>& widths, v1::Dci& dci) {
   const bool fallback = dci.has_format_0_0() || dci.has_format_1_0() || dci.has_format_1_0_order();
   std::vector<std::pair<int, int>> layout = PlainWidths(dci);
   if (!fallback && widths.contains("padding")) layout.emplace_back(0, widths.at("padding"));
+  const auto append = [&](uint32_t value, int width) {
+    for (int bit = width - 1; bit >= 0; --bit, ++size) {
+      payload.resize(size / 8 + 1);
+      payload.back() = static_cast<char>(payload.back() | (value >> bit & 1) << (7 - size % 8));
+    }
+  };
+  const auto* blocks = fields.GetDescriptor()->FindFieldByName("blocks");
   for (auto [number, width] : layout) {
+    if (number > 100) {
+      for (int n = 0; n < fields.GetReflection()->FieldSize(fields, blocks); ++n) {
+        const auto& block = fields.GetReflection()->GetRepeatedMessage(fields, blocks, n);
+        append(block.GetReflection()->GetUInt32(
+                   block, block.GetDescriptor()->FindFieldByNumber(number - 100)),
+               width);
+        if (dci.has_format_2_3()) append(0, 2);
+      }
+      continue;
+    }
     uint32_t value = 0;
     if (const auto* field = fields.GetDescriptor()->FindFieldByNumber(number)) {
       value = fields.GetReflection()->GetUInt32(fields, field);
       const auto own = widths.find(std::string(field->name()));
       if (own != widths.end() && !fallback) width = own->second;
     }
-    for (int bit = width - 1; bit >= 0; --bit, ++size) {
-      payload.resize(size / 8 + 1);
-      payload.back() = static_cast<char>(payload.back() | (value >> bit & 1) << (7 - size % 8));
-    }
+    append(value, width);
   }
   dci.set_payload_bits(size);
 }
@@ -307,7 +331,8 @@ void LinkTrace::Order(int slot) {
 }
 
 v1::PdcchPdu* LinkTrace::Dci(int slot, const std::string& text) {
-  v1::PdcchPdu* pdcch = AddPdcch(slot, text.starts_with("format_1"), false);
+  v1::PdcchPdu* pdcch =
+      AddPdcch(slot, text.starts_with("format_1") || text.starts_with("format_4"), false);
   Set(pdcch->mutable_dci(), text);
   return pdcch;
 }
@@ -379,15 +404,34 @@ void LinkTrace::AddRandomAccess() {
     })pb");
 }
 
+v1::UeConfig LinkTrace::WholeUe() const {
+  v1::UeConfig whole = ue;
+  for (const LinkTrace& secondary : secondaries) {
+    v1::ServingCellConfig& own = *whole.add_serving_cells() = secondary.ue.serving_cells(0);
+    if (own.has_uplink_config())
+      own.mutable_uplink_config()->mutable_initial_uplink_bwp()->clear_pucch_config();
+    auto& spaces = *own.mutable_initial_downlink_bwp()
+                        ->mutable_pdcch_config()
+                        ->mutable_search_spaces_to_add_mod_list();
+    if (spaces.size() > 1) spaces.RemoveLast();
+  }
+  return whole;
+}
+
+int LinkTrace::slots_per_frame() const {
+  return static_cast<int>(cell.serving_cell_config_common()
+                              .downlink_config_common()
+                              .frequency_info_dl()
+                              .scs_specific_carrier()
+                              .subcarrier_spacing()) *
+         10 / 15;
+}
+
 std::vector<v1::SlotDecision> LinkTrace::Decisions() const {
-  const int per_frame = static_cast<int>(cell.serving_cell_config_common()
-                                             .downlink_config_common()
-                                             .frequency_info_dl()
-                                             .scs_specific_carrier()
-                                             .subcarrier_spacing()) *
-                        10 / 15;
+  const int per_frame = slots_per_frame();
   std::vector<v1::SlotDecision> decisions = slots_;
   for (int n = 0; n < std::ssize(decisions); ++n) {
+    decisions[n].set_cell_id(cell.cell_id());
     decisions[n].mutable_slot()->set_sfn(n / per_frame);
     decisions[n].mutable_slot()->set_index(n % per_frame);
     for (auto* list : {decisions[n].mutable_dl_pdcchs(), decisions[n].mutable_ul_pdcchs()}) {
@@ -400,11 +444,19 @@ std::vector<v1::SlotDecision> LinkTrace::Decisions() const {
 std::vector<v1::TraceRecord> LinkTrace::Records() const {
   std::vector<v1::TraceRecord> records(2);
   *records[0].mutable_header()->mutable_config()->add_cells() = cell;
-  *records[1].mutable_add_ue() = ue;
+  for (const LinkTrace& secondary : secondaries)
+    *records[0].mutable_header()->mutable_config()->add_cells() = secondary.cell;
+  *records[1].mutable_add_ue() = WholeUe();
   if (other) *records.emplace_back().mutable_add_ue() = *other;
   int slot = 0;
   for (const v1::SlotDecision& decision : Decisions()) {
     *records.emplace_back().mutable_decision() = decision;
+    for (LinkTrace secondary : secondaries) {
+      const int ratio = secondary.slots_per_frame() / slots_per_frame();
+      secondary.at(ratio * (slot + 1) - 1);
+      for (int n = ratio * slot; n < ratio * (slot + 1); ++n)
+        *records.emplace_back().mutable_decision() = secondary.Decisions()[n];
+    }
     if (const auto crc = crcs.find(slot); crc != crcs.end()) {
       v1::CrcIndication* result = records.emplace_back().mutable_indication()->mutable_crc();
       *result->mutable_slot() = decision.slot();
@@ -450,8 +502,10 @@ LinkTrace::Verdict LinkTrace::JudgedAlone() const {
       if (event.kind() == v1::UE_EVENT_KIND_IN_SYNC) judged.RegainSync(slot);
     }
     judged.BeginSlot(slot);
-    for (const auto& pdcch : decision.dl_pdcchs()) judged.ObservePdcch(pdcch, nullptr, true, findings);
-    for (const auto& pdcch : decision.ul_pdcchs()) judged.ObservePdcch(pdcch, nullptr, false, findings);
+    for (const auto& pdcch : decision.dl_pdcchs())
+      judged.ObservePdcch(pdcch, nullptr, true, findings);
+    for (const auto& pdcch : decision.ul_pdcchs())
+      judged.ObservePdcch(pdcch, nullptr, false, findings);
     UePdus told;
     for (const auto& pdu : decision.pdschs()) told.pdschs.push_back(&pdu);
     for (const auto& pdu : decision.puschs()) told.puschs.push_back(&pdu);

@@ -61,6 +61,10 @@ struct LinkTrace {
   v1::PdschConfig* pdsch_config() { return Downlink(ue)->mutable_pdsch_config(); }
   v1::PucchConfig* pucch_config() { return Uplink(ue)->mutable_pucch_config(); }
 
+  // With the SCells.
+  v1::UeConfig WholeUe() const;
+  int slots_per_frame() const;
+
   // With slot numbers and packed DCIs.
   std::vector<v1::SlotDecision> Decisions() const;
   std::vector<v1::TraceRecord> Records() const;
@@ -76,6 +80,9 @@ struct LinkTrace {
   v1::UeConfig ue;
   // A second UE, whose event and PDUs are up to the caller.
   std::optional<v1::UeConfig> other;
+  // Each gives a cell, the UE's configuration in it but for the PUCCH and the common search space,
+  // and its decisions. None has a narrower subcarrier spacing.
+  std::vector<LinkTrace> secondaries;
   std::optional<AccessResult> access;
   // UCI indications in the text format, each after the decision of its slot.
   std::map<int, std::string> reports;
@@ -101,6 +108,9 @@ std::set<Rule> RulesBrokenInLinkTraces();
 // Likewise repetition_rules_test.cc and mimo_rules_test.cc.
 std::set<Rule> RulesBrokenInRepetitionTraces();
 std::set<Rule> RulesBrokenInMimoTraces();
+// Likewise multi_point_rules_test.cc and broadcast_test.cc.
+std::set<Rule> RulesBrokenInMultiPointTraces();
+std::set<Rule> RulesBrokenInBroadcastTraces();
 
 struct LinkMutation {
   LinkTrace (*make)();

@@ -515,6 +515,8 @@ TEST(Rules, EveryRuleHasAMutationAndItsOwnName) {
   std::set<Rule> broken = RulesBrokenInLinkTraces();
   broken.merge(RulesBrokenInRepetitionTraces());
   broken.merge(RulesBrokenInMimoTraces());
+  broken.merge(RulesBrokenInMultiPointTraces());
+  broken.merge(RulesBrokenInBroadcastTraces());
   for (const Mutation& mutation : kMutations) broken.insert(mutation.rule);
   std::set<std::string_view> names;
   for (int n = 0; n < kNumRules; ++n) {
