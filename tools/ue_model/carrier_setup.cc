@@ -1,5 +1,7 @@
 // What ties the setups of a UE's serving cells to each other.
+
 #include <algorithm>
+
 #include "tools/ue_model/group_dci.h"
 #include "tools/ue_model/link_setup.h"
 #include "tools/ue_model/ue_setup.h"

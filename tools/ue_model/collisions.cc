@@ -1,5 +1,6 @@
 #include "tools/ue_model/collisions.h"
 #include <set>
+
 #include "tools/ue_model/precoder_rules.h"
 #include "tools/ue_model/srs_ports.h"
 

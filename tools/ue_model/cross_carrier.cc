@@ -1,6 +1,7 @@
 #include "tools/ue_model/cross_carrier.h"
 
 #include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "phy_procs/tables/ue_processing.h"
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <vector>
+
 #include "tools/ue_model/pdcch.h"
 #include "tools/ue_model/time_rows.h"
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <span>
+
 #include "tools/ue_model/pdsch.h"
 #include "tools/ue_model/pusch.h"
 

@@ -1,7 +1,8 @@
 #include "tools/ue_model/group_dci.h"
-#include "tools/ue_model/resources.h"
 
 #include <algorithm>
+
+#include "tools/ue_model/resources.h"
 
 namespace nrsched::ue_model {
 namespace {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <vector>
+
 #include "tools/ue_model/dci.h"
 
 namespace nrsched::ue_model {

@@ -1,6 +1,7 @@
 #include "tools/ue_model/group_judge.h"
 
 #include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "tools/ue_model/compare.h"
 

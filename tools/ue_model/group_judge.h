@@ -4,6 +4,7 @@
 
 #include <map>
 #include <vector>
+
 #include "tools/ue_model/terminal.h"
 #include "tools/ue_model/verdicts.h"
 

@@ -1,5 +1,7 @@
 // The setups of a UE's multicast groups (TS 38.213 18).
+
 #include <algorithm>
+
 #include "phy_procs/tables/antenna_ports.h"
 #include "tools/ue_model/group_dci.h"
 #include "tools/ue_model/link_setup.h"

@@ -1,5 +1,7 @@
 // The part of JudgedUe that concerns its cells together.
+
 #include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "tools/ue_model/judged_ue.h"
 

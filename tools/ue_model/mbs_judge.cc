@@ -1,6 +1,7 @@
 #include "tools/ue_model/mbs_judge.h"
 
 #include <bit>
+
 #include "absl/strings/str_cat.h"
 
 namespace nrsched::ue_model {

@@ -5,6 +5,7 @@
 #include <deque>
 #include <map>
 #include <vector>
+
 #include "tools/ue_model/common_pdsch.h"
 #include "tools/ue_model/verdicts.h"
 

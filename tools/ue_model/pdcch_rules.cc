@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+
 #include "absl/strings/str_cat.h"
 
 namespace nrsched::ue_model {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <vector>
+
 #include "tools/ue_model/codewords.h"
 
 namespace nrsched::ue_model {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+
 #include "absl/strings/str_cat.h"
 #include "phy_procs/tables/dmrs_ports.h"
 

@@ -1,6 +1,7 @@
 #include "tools/ue_model/tci_command.h"
 
 #include <algorithm>
+
 #include "tools/ue_model/mac_pdu.h"
 
 namespace nrsched::ue_model {

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <vector>
+
 #include "nrsched/v1/decision.pb.h"
 #include "tools/ue_model/ue_setup.h"
 

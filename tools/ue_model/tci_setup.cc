@@ -1,6 +1,7 @@
 #include "tools/ue_model/tci_setup.h"
 
 #include <algorithm>
+
 #include "tools/ue_model/link_setup.h"
 #include "tools/ue_model/ue_setup.h"
 

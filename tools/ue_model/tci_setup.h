@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+
 #include "nrsched/v1/tci_config.pb.h"
 
 namespace nrsched::ue_model {

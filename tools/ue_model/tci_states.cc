@@ -1,6 +1,7 @@
 #include "tools/ue_model/tci_states.h"
 
 #include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "tools/ue_model/shared_channel.h"
 

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <vector>
+
 #include "tools/ue_model/pdcch.h"
 #include "tools/ue_model/tci_command.h"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+
 #include "phy_procs/tables/dmrs_ports.h"
 
 namespace nrsched::ue_model {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+
 #include "tools/ue_model/shared_channel.h"
 #include "tools/ue_model/tci_states.h"
 

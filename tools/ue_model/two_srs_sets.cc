@@ -1,6 +1,7 @@
 #include "tools/ue_model/two_srs_sets.h"
 
 #include <algorithm>
+
 #include "absl/strings/str_cat.h"
 
 namespace nrsched::ue_model {

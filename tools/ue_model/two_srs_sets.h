@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+
 #include "tools/ue_model/pusch.h"
 
 namespace nrsched::ue_model {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+
 #include "tools/ue_model/srs_slot.h"
 #include "tools/ue_model/uci_on_pusch.h"
 
