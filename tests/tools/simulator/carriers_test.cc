@@ -85,20 +85,23 @@ TEST(Carriers, HaveTheirOwnSnrsAndOneBlockage) {
 
 TEST(Carriers, ShareTheBuffersOfAUeAndFollowTheirOwnChannels) {
   for (const int scs_khz : {15, 30, 60}) {
-    SCOPED_TRACE(scs_khz);
-    const Summary summary = RunCleanly(ScenarioOf(
-        "slots: 1000 warm_up_slots: 300 " + Carrier(0, 30) + Carrier(1, scs_khz, scs_khz / 15) +
-        "ue_groups { profile { srs_ports: 1 secondary_cells { cell_id: 1 uplink: true } } "
-        "rx_antennas: 1"
-        " snr { dl_db: 25 ul_db: 19 } secondary_cell_links { cell_id: 1 dl_offset_db: -15 "
-        "ul_offset_db: -15 } " +
-        kBothWaysFull + " }"));
-    ASSERT_EQ(summary.cells.size(), 2);
-    EXPECT_NEAR(summary.cells[0].dl_mbps + summary.cells[1].dl_mbps, summary.ues[0].dl.mbps, 1e-6);
-    // Capacities at 10 and 25 dB are 3.5 and 8.3 bits.
-    const double bandwidths = scs_khz / 30.0;
-    EXPECT_NEAR(summary.cells[1].dl_mbps / summary.cells[0].dl_mbps / bandwidths, 0.4, 0.12);
-    EXPECT_NEAR(summary.cells[1].ul_mbps / summary.cells[0].ul_mbps / bandwidths, 0.4, 0.15);
+    for (const bool downlink : {true, false}) {
+      const std::string direction = downlink ? "downlink" : "uplink";
+      SCOPED_TRACE(absl::StrCat(scs_khz, " kHz, ", direction));
+      const Summary summary = RunCleanly(ScenarioOf(
+          "slots: 1000 warm_up_slots: 300 " + Carrier(0, 30) + Carrier(1, scs_khz, scs_khz / 15) +
+          "ue_groups { profile { srs_ports: 1 secondary_cells { cell_id: 1 uplink: true } }"
+          " rx_antennas: 1 snr { dl_db: 25 ul_db: 19 } secondary_cell_links { cell_id: 1"
+          " dl_offset_db: -15 ul_offset_db: -15 } " +
+          direction + " { full_buffer {} } }"));
+      ASSERT_EQ(summary.cells.size(), 2);
+      const auto mbps = downlink ? &CellSummary::dl_mbps : &CellSummary::ul_mbps;
+      const double own = summary.cells[0].*mbps;
+      const double other = summary.cells[1].*mbps;
+      EXPECT_NEAR(own + other, (downlink ? summary.ues[0].dl : summary.ues[0].ul).mbps, 1e-6);
+      // With the cell's four antennas, both directions have 10 and 25 dB, or 3.5 and 8.3 bits.
+      EXPECT_NEAR(other / own / (scs_khz / 30.0), 0.4, 0.12);
+    }
   }
 }
 
