@@ -84,6 +84,14 @@ TEST(AccessBeams, APrachOccasionHoldsTheBeamOnItsSymbols) {
   EXPECT_EQ(BeamConflictsOfPucch(9, 1, 12), "");
 }
 
+TEST(AccessBeams, EachTrpHasABeamOfItsOwn) {
+  AccessTrace trace = Fr2Access();
+  Set(trace.slots[9].add_pucchs(),
+      "rnti: 9 ssb_index: 1 symbols { start: 11 length: 1 } prbs { length: 1 }");
+  trace.cell.add_second_trp_ssb_indices(1);
+  EXPECT_EQ(BrokenIn(trace, "one_beam"), "");
+}
+
 TEST(AccessBeams, AMsgAOccasionHoldsTheBeamOfItsPreambles) {
   EXPECT_EQ(BeamConflictsOfPucch(14, 1, 13),
             "14: symbol 13 has a PUCCH on SSB 1 and a MsgA PUSCH on SSB 0\n");

@@ -23,6 +23,30 @@ LinkTrace WithSecondary(int khz) {
   return t;
 }
 
+// Without an offset, slots 2 and 3 of the SCell lie in slot 1. The DAIs count the SpCell's PDSCH
+// and that of slot 2 in one monitoring occasion. The SCell's PUSCH, of 5.0 to 5.43 ms, ends before
+// the PUCCH of slot 5 starts; that of 6.5 to 6.93 ms takes the HARQ-ACK of slot 6.
+LinkTrace CarriersOffsetBy(int offset) {
+  LinkTrace t = WithSecondary(30);
+  LinkTrace& s = t.secondaries[0];
+  s.cell.mutable_carrier_group()->set_frame_offset_slots(offset);
+  s.serving()->set_ca_slot_offset(offset);
+  t.ue.mutable_capability()->mutable_carrier_aggregation()->set_inter_ca_non_aligned_frame(offset !=
+                                                                                           0);
+  t.Assign(1, {.dci = "downlink_assignment_index: 1"});
+  s.Assign(2 - offset, {.dci = "downlink_assignment_index: 5"});
+  s.Assign(3 - offset, {.harq_id = 1, .dci = "downlink_assignment_index: 10"});
+  t.Ack(5, 3);
+  s.Grant(6 - offset);
+  t.Assign(2, {.harq_id = 1});
+  s.Grant(9 - offset,
+          {.harq_id = 1,
+           .dci = "first_downlink_assignment_index: 0",
+           .pdu = "uci { harq_ack_bits: 1 beta_offset_harq_ack: 11 scaling_percent: 100 }"});
+  t.at(7);
+  return t;
+}
+
 // Like search space 2, whose two candidates fill the CORESET.
 v1::SearchSpace SpaceOfType(LinkTrace& t, int id, v1::SearchSpaceType type) {
   v1::SearchSpace space = PdcchOf(t)->search_spaces_to_add_mod_list(0);
@@ -49,24 +73,8 @@ constexpr char kOfGroup[] = "rnti: 50002 scrambling_rnti: 50002 rnti_type: RNTI_
 
 }  // namespace
 
-// Slots 2 and 3 of the SCell lie in slot 1. The DAIs count the SpCell's PDSCH and that of slot 2 in
-// one monitoring occasion. The SCell's PUSCH, of 5.0 to 5.43 ms, ends before the PUCCH of slot 5
-// starts; that of 6.5 to 6.93 ms takes the HARQ-ACK of slot 6.
-LinkTrace TwoCarriers() {
-  LinkTrace t = WithSecondary(30);
-  LinkTrace& s = t.secondaries[0];
-  t.Assign(1, {.dci = "downlink_assignment_index: 1"});
-  s.Assign(2, {.dci = "downlink_assignment_index: 5"});
-  s.Assign(3, {.harq_id = 1, .dci = "downlink_assignment_index: 10"});
-  t.Ack(5, 3);
-  s.Grant(6);
-  t.Assign(2, {.harq_id = 1});
-  s.Grant(9, {.harq_id = 1,
-              .dci = "first_downlink_assignment_index: 0",
-              .pdu = "uci { harq_ack_bits: 1 beta_offset_harq_ack: 11 scaling_percent: 100 }"});
-  t.at(7);
-  return t;
-}
+LinkTrace TwoCarriers() { return CarriersOffsetBy(0); }
+LinkTrace UnalignedCarriers() { return CarriersOffsetBy(2); }
 
 // K0 counts from slot 2 of the SCell, which starts with the PDCCH. N_pdsch leaves only slot 3.
 LinkTrace CrossCarrier() {

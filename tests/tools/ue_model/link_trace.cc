@@ -454,7 +454,8 @@ std::vector<v1::TraceRecord> LinkTrace::Records() const {
     for (LinkTrace secondary : secondaries) {
       const int ratio = secondary.slots_per_frame() / slots_per_frame();
       secondary.at(ratio * (slot + 1) - 1);
-      for (int n = ratio * slot; n < ratio * (slot + 1); ++n)
+      const int first = ratio * slot - secondary.cell.carrier_group().frame_offset_slots();
+      for (int n = std::max(0, first); n < first + ratio; ++n)
         *records.emplace_back().mutable_decision() = secondary.Decisions()[n];
     }
     if (const auto crc = crcs.find(slot); crc != crcs.end()) {

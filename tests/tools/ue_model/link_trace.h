@@ -81,7 +81,7 @@ struct LinkTrace {
   // A second UE, whose event and PDUs are up to the caller.
   std::optional<v1::UeConfig> other;
   // Each gives a cell, the UE's configuration in it but for the PUCCH and the common search space,
-  // and its decisions. None has a narrower subcarrier spacing.
+  // and its decisions. None has a narrower subcarrier spacing, or frames that start earlier.
   std::vector<LinkTrace> secondaries;
   std::optional<AccessResult> access;
   // UCI indications in the text format, each after the decision of its slot.

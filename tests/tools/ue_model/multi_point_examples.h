@@ -33,6 +33,8 @@ LinkTrace PanelsSfn();
 LinkTrace PanelsByPool();
 
 LinkTrace TwoCarriers();
+// The same on air, but the SCell's frames start a millisecond later.
+LinkTrace UnalignedCarriers();
 LinkTrace CrossCarrier();
 LinkTrace MultiCellDci();
 LinkTrace CarrierSwitching();

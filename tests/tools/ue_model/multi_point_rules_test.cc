@@ -31,6 +31,7 @@ const Example kExamples[] = {
     {PanelsSfn, {{"unified_tci", 1}, {"stxmp", 1}}},
     {PanelsByPool, {{"mtrp_multi_dci", 1}, {"stxmp", 1}}},
     {TwoCarriers, {{"carrier_aggregation", 4}}},
+    {UnalignedCarriers, {{"carrier_aggregation", 4}}},
     {CrossCarrier, {{"carrier_aggregation", 1}}},
     {MultiCellDci, {{"carrier_aggregation", 3}, {"dci_x_3", 2}}},
     {CarrierSwitching, {{"srs_carrier_switching", 1}}},
@@ -65,6 +66,23 @@ void Overtake(L& t) {
   t.Ack(4);
 }
 
+// MCS 5 has every second symbol. 10 PRBs have every fourth PRB, 6 every second, and 4 none.
+void AddPtrs(L& t) {
+  Set(DownlinkDmrs(t.ue),
+      "phase_tracking_rs { time_density: [ 2, 4, 10 ] frequency_density: [ 5, 8 ] }");
+  Set(Pdsch(t, 1), "ptrs { dmrs_port_mask: 1 time_density: 2 frequency_density: 4 }");
+}
+
+// Value 2 of Table 7.3.1.1.2-4 for non-coherent precoders has 2 layers.
+void GrantTwoLayersAPanel(L& t) {
+  for (const int n : {0, 1}) SrsResourceOf(t, n)->set_nrof_srs_ports(2);
+  PuschConfigOf(t)->set_max_rank(2);
+  t.ue.mutable_capability()->set_max_number_mimo_layers_cb_pusch(2);
+  t.widths["precoding_information_and_number_of_layers"] = 2;
+  t.widths["second_precoding_information"] = 1;
+  UplinkDci(t, 10, "srs_resource_set_indicator: 2 precoding_information_and_number_of_layers: 2");
+}
+
 // clang-format off
 const LinkMutation kMutations[] = {
     {ActivatedStates, Rule::kPdschPdus, 8, "ssb_index", [](L& t) { Pdsch(t, 8)->set_ssb_index(1); }},
@@ -84,6 +102,7 @@ const LinkMutation kMutations[] = {
     {Sdm, Rule::kCapability, 9, "this scheme", [](L& t) { TrpCapability(t)->Clear(); }},
     {Sdm, Rule::kTciState, 9, "one default beam", NeedTimeForQcl},
     {FdmA, Rule::kTrpScheme, 9, "no PRB", [](L& t) { Set(t.dl_dci(9), "frequency_domain_resource_assignment: 52"); }},
+    {FdmA, Rule::kPdschPdus, 9, "differ in PT-RS", AddPtrs},
     {FdmB, Rule::kPdschPdus, 9, "tbs_bits", [](L& t) { Pdsch(t, 9)->mutable_codewords(0)->set_tbs_bits(808); }},
     {FdmB, Rule::kTrpScheme, 9, "3 code blocks", [](L& t) { Set(t.dl_dci(9), "frequency_domain_resource_assignment: 103 antenna_ports: 0 tb1_modulation_and_coding_scheme: 28"); }},
     {TdmA, Rule::kTrpScheme, 9, "leaves the slot", [](L& t) { Set(t.pdsch_config(), "repetition_scheme_config { fdm_tdm { starting_symbol_offset_k: 6 } }"); }},
@@ -99,8 +118,9 @@ const LinkMutation kMutations[] = {
     {TwoPools, Rule::kCoresetPools, 1, "in part", [](L& t) { Second11(t, 1)->set_frequency_domain_resource_assignment(470); }},
     {TwoPools, Rule::kCoresetPools, 1, "one CDM group", [](L& t) { Second11(t, 1)->set_antenna_ports(4); }},
     {TwoPools, Rule::kCoresetPools, 1, "more layers", [](L& t) { Second11(t, 1)->set_antenna_ports(8); }},
+    {TwoPools, Rule::kPdcchCandidate, 1, "another beam", NeedTimeForQcl},
     {TwoPools, Rule::kTotalDai, 5, "has 2", [](L& t) { Set(t.dl_dci(1), "downlink_assignment_index: 0"); }},
-    {TwoPools, Rule::kOutOfOrder, 2, "", Overtake},
+    {TwoPools, Rule::kOutOfOrder, 2, "out of order", Overtake},
     {LinkedPdcchs, Rule::kPdcchRepetition, 1, "CCE 2 of search space 3", [](L& t) { t.at(1).mutable_dl_pdcchs()->RemoveLast(); }},
     {LinkedPdcchs, Rule::kPdcchRepetition, 1, "the same DCI", [](L& t) { Second11(t, 1)->set_tpc_command_for_scheduled_pucch(2); }},
     {TwoSrsSets, Rule::kPuschPdus, 5, "srs_resource_set", [](L& t) { Set(t.ul_dci(1), "srs_resource_set_indicator: 2"); }},
@@ -109,6 +129,8 @@ const LinkMutation kMutations[] = {
     {PanelsSdm, Rule::kSrsResourceSets, 9, "two indicated", [](L& t) { t.reports.clear(); }},
     {PanelsSdm, Rule::kDciContent, 9, "indicator 3", [](L& t) { Set(t.ul_dci(9), "srs_resource_set_indicator: 3"); }},
     {PanelsSdm, Rule::kDciContent, 10, "selection 3", [](L& t) { Set(t.dl_dci(10), "tci_selection: 3"); }},
+    {PanelsSdm, Rule::kSrsResourceSets, 10, "has 2 layers", GrantTwoLayersAPanel},
+    {PanelsSfn, Rule::kSrsResourceSets, 10, "has 2 layers", GrantTwoLayersAPanel},
     {PanelsByPool, Rule::kCoresetPools, 5, "lacks the capability", [](L& t) { TrpCapability(t)->clear_stx2p_multi_dci(); }},
 
     {TwoCarriers, Rule::kCounterDai, 5, "number 2", [](L& t) { Set(Scell(t).dl_dci(2), "downlink_assignment_index: 1"); }},
@@ -162,6 +184,23 @@ TEST(MultiPointRules, TwoPoolsMayOvertakeEachOtherWithTheCapability) {
   L t = TwoPools();
   Overtake(t);
   TrpCapability(t)->set_out_of_order_operation_dl(true);
+  EXPECT_EQ(t.Judged().text, "");
+}
+
+TEST(MultiPointRules, EachStateOfSdmHasAPtrsPortBoostedByItsOwnLayers) {
+  L t = Sdm();
+  AddPtrs(t);
+  TrpCapability(t)->set_support_two_port_dl_ptrs(true);
+  Set(DownlinkDmrs(t.ue), "phase_tracking_rs { max_nrof_ports: 2 }");
+  Set(Pdsch(t, 9),
+      "ptrs { dmrs_port_mask: 5 time_density: 2 frequency_density: 4 second_boost_centi_db: 300 }");
+  EXPECT_EQ(t.Judged().text, "");
+}
+
+TEST(MultiPointRules, ThePtrsOfFdmFollowsThePrbsOfEachState) {
+  L t = FdmB();
+  AddPtrs(t);
+  Set(Pdsch(t, 9), "ptrs { dmrs_port_mask: 1 time_density: 2 frequency_density: 2 }");
   EXPECT_EQ(t.Judged().text, "");
 }
 
