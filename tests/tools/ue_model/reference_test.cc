@@ -56,9 +56,7 @@ int Scaled(const ReferenceRow& row, const std::string& column, int factor) {
 // search space does not depend on the rest.
 bool Expressible(const ReferenceRow& row) {
   if (row.Int("uss_formats0_1_and_1_1") == 0) return true;
-  const std::map<std::string, std::string> fixed = {{"dl_serving_cells", "1"},
-                                                    {"cif_presence", "0"},
-                                                    {"vrb_to_prb_interleaver", "0"},
+  const std::map<std::string, std::string> fixed = {{"vrb_to_prb_interleaver", "0"},
                                                     {"prb_bundling_type", "staticBundling"},
                                                     {"rate_match_pattern_group1", "0"},
                                                     {"rate_match_pattern_group2", "0"},
@@ -199,7 +197,11 @@ struct Derived {
 Derived Derive(const ReferenceRow& row) {
   const Cell cell = Cell::Create(CellOf(row)).value();
   const std::unique_ptr<UeSetup> ue = UeSetup::Create(cell, UeOf(row)).value();
-  return {ue->dcis, ue->dl.full.frequency, ue->ul.full.frequency};
+  // All that other serving cells change.
+  DciParameters dci = ue->dci;
+  dci.total_dai = row.IntOr("dl_serving_cells", 1) > 1;
+  dci.carrier_bits = 3 * row.IntOr("cif_presence", 0);
+  return {dci.total_dai ? AlignDcis(dci) : ue->dcis, ue->dl.full.frequency, ue->ul.full.frequency};
 }
 
 TEST_F(UeModelReference, DciSizes) {
@@ -212,8 +214,7 @@ TEST_F(UeModelReference, DciSizes) {
     for (const auto& [suffix, layout] : layouts) {
       if (row.Empty("size_" + suffix) || !(suffix.ends_with("css") || Expressible(row))) continue;
       EXPECT_EQ(layout->size(), row.Int("size_" + suffix)) << suffix;
-      EXPECT_EQ(layout->fields[layout->fallback ? 1 : 2].bits, row.Int("fdra_bits_" + suffix))
-          << suffix;
+      EXPECT_EQ(layout->Bits(&DciValues::frequency), row.Int("fdra_bits_" + suffix)) << suffix;
     }
     return true;
   });
