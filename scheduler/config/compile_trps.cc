@@ -171,6 +171,10 @@ void CompileTrps(const CellTables& cell, const config::UeView& view, UeTables& t
   if (HasTwoCoresetPools(view)) return;
   const std::vector<config::SrsSet> sets = view.PuschSrsSets();
   TrpTables trps = {.states = TciStatesOf(view)};
+  trps.rv_offsets = {
+      static_cast<int>(
+          view.pdsch().repetition_scheme_config().slot_based().sequence_offset_for_rv()),
+      static_cast<int>(view.pusch().sequence_offset_for_rv())};
   trps.beams.uplink.fill(tables.beam);
   if (!sets.empty()) {
     trps.beams.uplink = {static_cast<uint8_t>(view.SrsBeam(sets.front())),

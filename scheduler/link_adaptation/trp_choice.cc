@@ -14,9 +14,8 @@ constexpr float kSwitchingMargin = 1.08F;
 // Each TRP is measured alone, so a report does not show what the other's layers take.
 constexpr float kSdmInterferenceDb = 2;
 
-// Half of a codeword can be decoded only at a code rate below one half, which the tables leave
-// here.
-constexpr float kHighestFdmASinrDb = 7;
+// The tables leave the code rates below one half here.
+constexpr float kHalfRateSinrDb = 7;
 
 // In proportion to the bits of an RE.
 float RateOf(const Precoding& precoding, float offset_db, const TrpOptions& options) {
@@ -38,12 +37,16 @@ Precoding Joint(const TrpChannels& channels, int layers, float sinr_db) {
 // What either TRP delivers alone.
 TrpChoice Diverse(const TrpChannels& channels, const TrpOptions& options, TrpScheme scheme) {
   const TrpChannel& limit = channels[LimitingTrp(channels)];
+  // A TRP has half of the codeword, or a redundancy version without the systematic bits.
+  const bool half_rate = scheme == TrpScheme::kRepetition
+                             ? options.rv_offset == 1 || options.rv_offset == 2
+                             : scheme != TrpScheme::kSfn;
   const auto with = [&](int layers) {
     float sinr_db = limit.by_rank[layers - 1].sinr_db;
     if (scheme == TrpScheme::kSfn) sinr_db -= options.sharing_loss_db;
-    if (scheme == TrpScheme::kFdmA) {
+    if (half_rate) {
       // That of half the capacity.
-      sinr_db = std::min(ToDb(FromDb(ToDb(1 + FromDb(sinr_db)) / 2) - 1), kHighestFdmASinrDb);
+      sinr_db = std::min(ToDb(FromDb(ToDb(1 + FromDb(sinr_db)) / 2) - 1), kHalfRateSinrDb);
     }
     return Joint(channels, layers, sinr_db);
   };

@@ -28,6 +28,8 @@ struct TrpOptions {
   int sdm_layers_each = 2;
   // A block should get through though either TRP is blocked.
   bool diversity = false;
+  // Of kRepetition: sequenceOffsetForRV, which is TRP 1's first redundancy version.
+  int rv_offset = 0;
   // What the link adds to a measured SINR, without SDM and with it.
   float offset_db = 0;
   float sdm_offset_db = 0;

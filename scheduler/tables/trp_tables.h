@@ -42,6 +42,8 @@ struct TrpTables {
   // states. Without a second, it is the first again.
   ByDirection<std::array<uint8_t, 2>> beams{};
 
+  ByDirection<int> rv_offsets{};  // sequenceOffsetForRV.
+
   // They go in one transport block.
   std::vector<MacCe> activation;
 

@@ -83,6 +83,7 @@ TrpOptions OptionsOf(const CellState& cell, const Ue& ue, Direction direction) {
       .first_alone = !downlink || !state.tables.only_sfn,
       .sdm_layers_each = downlink ? 2 : state.tables.max_rank_sdm,
       .diversity = ue.setup->needs[direction].diversity && trps.both_clear > long_ago,
+      .rv_offset = state.tables.rv_offsets[direction],
       .offset_db = in_sdm ? resting_db : present_db,
       .sdm_offset_db = !in_sdm && trps.resting_since > long_ago ? resting_db : present_db,
       .sharing_loss_db = downlink ? 0 : SharingLossDb(cell, ue),

@@ -59,8 +59,7 @@ TEST(TrpChoice, AddsLayersWithinTheLimitsWhereBothAreStrong) {
 }
 
 TEST(TrpChoice, RepeatsForWhatEitherTrpDeliversAlone) {
-  for (const TrpScheme scheme :
-       {TrpScheme::kFdmB, TrpScheme::kTdmA, TrpScheme::kRepetition, TrpScheme::kSfn}) {
+  for (const TrpScheme scheme : {TrpScheme::kRepetition, TrpScheme::kSfn}) {
     const TrpOptions options = OptionsWith({TrpScheme::kOne, TrpScheme::kSdm, scheme}, true);
     const TrpChoice choice = ChooseTrps(ChannelsAt(20, 14), options, {});
     EXPECT_EQ(choice.scheme, scheme);
@@ -68,9 +67,12 @@ TEST(TrpChoice, RepeatsForWhatEitherTrpDeliversAlone) {
     EXPECT_FLOAT_EQ(ChooseTrps(ChannelsAt(-10, 14), options, choice).single_layer.sinr_db, 14);
   }
   // Half of log2(1 + 8) is log2(1 + 2).
-  const TrpChoice half =
-      ChooseTrps(ChannelsAt(12, 9.03F), OptionsWith({TrpScheme::kFdmA}, true), {});
-  EXPECT_NEAR(half.single_layer.sinr_db, 3.01, 0.02);
+  for (const TrpScheme scheme :
+       {TrpScheme::kFdmA, TrpScheme::kFdmB, TrpScheme::kTdmA, TrpScheme::kRepetition}) {
+    TrpOptions options = OptionsWith({scheme}, true);
+    options.rv_offset = 2;
+    EXPECT_NEAR(ChooseTrps(ChannelsAt(12, 9.03F), options, {}).single_layer.sinr_db, 3.01, 0.02);
+  }
   EXPECT_EQ(ChooseTrps(ChannelsAt(22, 20), OptionsWith({TrpScheme::kSdm}, true), {}).scheme,
             TrpScheme::kOne);
 }
