@@ -9,6 +9,7 @@
 #include "scheduler/connection/time_alignment.h"
 #include "scheduler/csi/reception.h"
 #include "scheduler/link_adaptation/measurements.h"
+#include "scheduler/link_adaptation/trp_state.h"
 #include "scheduler/standing/occasions.h"
 #include "scheduler/standing/watch.h"
 
@@ -104,7 +105,9 @@ void MeasurePusch(CellState& cell, Ue& ue, Time slot, const HarqProcess& process
   UeLink& link = ue.links.uplink;
   // A DCI of format 0_0 uses no precoder, and a grant of Type 1 may have several layers of its own.
   if (process.paired) return;
-  if (process.link_measured == link.state.measured && !process.moved &&
+  // The SINR at two TRPs is not the one that a diverse grant was made for.
+  const bool diverse = ue.has_trps && ue.tables->trps->links.uplink.choice.diverse;
+  if (!diverse && process.link_measured == link.state.measured && !process.moved &&
       process.route->fallback == link.tables->routes.front().fallback &&
       (process.standing == 0 || process.precoding.layers == 1)) {
     PuschMeasurement pusch = {sinr_db, process.shortfall_db, process.prbs, process.precoding,

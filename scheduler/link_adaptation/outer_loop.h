@@ -35,6 +35,9 @@ class OuterLoop {
     return true;
   }
 
+  // For a link whose margin is not to be spent.
+  void DropGain() { offset_db_ = std::min(offset_db_, 0.0F); }
+
  private:
   // Large steps at first, to find a UE's level in a few dozen transmissions.
   static constexpr float kFirstStepDb = 2;

@@ -51,7 +51,7 @@ TrpChoice Diverse(const TrpChannels& channels, const TrpOptions& options, TrpSch
     return Joint(channels, layers, sinr_db);
   };
   return {scheme, with(std::min({channels[0].rank, channels[1].rank, options.LayersOf(scheme)})),
-          with(1)};
+          with(1), true};
 }
 
 // The powers add up. The weaker TRP's layers beyond its rank bring nothing.

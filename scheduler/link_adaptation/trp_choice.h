@@ -43,6 +43,7 @@ struct TrpChoice {
   TrpScheme scheme = TrpScheme::kOne;
   Precoding best;
   Precoding single_layer;
+  bool diverse = false;  // The SINRs are those of one TRP alone.
 };
 
 // A TRP that is this much weaker than the other counts as blocked.

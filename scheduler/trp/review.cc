@@ -128,6 +128,13 @@ void Adopt(CellState& cell, Ue& ue, Direction direction, const TrpChoice& choice
     link.state.max_prbs = kMaxPrbs;
   }
   SwapLoops(cell, choice, trps, link.state);
+  // Blocks pass while both TRPs are clear, which says nothing about what one delivers alone.
+  if (choice.diverse) {
+    link.state.outer_loop.DropGain();
+    link.state.correction_db = 0;
+    link.state.corrected = false;
+    link.state.max_prbs = kMaxPrbs;
+  }
   trps.choice = choice;
   link.tables = &TablesFor(ue, direction, choice);
   link.state.best = choice.best;

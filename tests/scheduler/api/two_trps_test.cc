@@ -41,7 +41,8 @@ class TrpCell : public TestCell {
                              .cqi = cqi[second ? 1 : 0],
                              .nack_rate = error_rate,
                              .crc_error_rate = error_rate,
-                             .ul_buffer_bytes = 1000};
+                             .ul_buffer_bytes = 1000,
+                             .ul_snr_db = 5};
     };
   }
 
