@@ -18,6 +18,9 @@ namespace {
 constexpr int kTrpMemoryMs = 500;
 // An indicated state moves for this much gain.
 constexpr float kMoveMarginDb = 3;
+// DCIs from both TRPs go unanswered mostly where no aggregation level would help, and the highest
+// takes a candidate of two CORESETs from all other DCIs.
+constexpr float kMostPdcchBackOffDb = 3;
 
 bool AreBothMeasured(const TrpChannels& channels) {
   return channels[0].ranks > 0 && channels[1].ranks > 0;
@@ -140,6 +143,9 @@ void Adopt(CellState& cell, Ue& ue, Direction direction, const TrpChoice& choice
   link.state.best = choice.best;
   link.state.single_layer = choice.single_layer;
   if (direction == Direction::kDownlink) {
+    if (HasPdcchFromBoth(*link.tables->routes.front().space) && CanUseBoth(cell, ue, direction)) {
+      ue.pdcch_offset_db = std::max(ue.pdcch_offset_db, -kMostPdcchBackOffDb);
+    }
     const int trp = TrpOfPdcch(cell, ue);
     link.state.beam_gain_db = choice.single_layer.sinr_db - trps.channels[trp].sinr_db() +
                               ReportedBeamGainDb(state.precoders[trp].ports());
