@@ -78,6 +78,7 @@ struct TrpState {
   Time active_from = kFarAhead;
   bool acknowledged = false;
   IndicatedState indicated;
+  Time next_poll = kLongAgo;
 
   bool IsActiveIn(Time slot) const { return acknowledged && slot >= active_from; }
 

@@ -18,6 +18,9 @@ namespace {
 constexpr int kTrpMemoryMs = 500;
 // An indicated state moves for this much gain.
 constexpr float kMoveMarginDb = 3;
+constexpr float kExcessStepDb = 0.5F;
+// A UE whose scheduling requests cannot be heard is asked this often in its delay budget.
+constexpr int kPollsInBudget = 4;
 // DCIs from both TRPs go unanswered mostly where no aggregation level would help, and the highest
 // takes a candidate of two CORESETs from all other DCIs.
 constexpr float kMostPdcchBackOffDb = 3;
@@ -169,6 +172,22 @@ void ReviewLink(CellState& cell, Ue& ue, Direction direction) {
   Adopt(cell, ue, direction, ChooseTrps(channels, OptionsOf(cell, ue, direction), trps.choice));
 }
 
+// In FR2 the PUCCH is on the UE's own beam. While that is blocked, grants on both ask for a BSR.
+Time PollPastBlockage(CellState& cell, Ue& ue) {
+  TrpState& state = *ue.tables->trps;
+  const TrpLink& trps = state.links.uplink;
+  const int own = state.tables.beams.uplink[0] == ue.beam ? 0 : 1;
+  if (!cell.tables.analogue_beams || !trps.choice.diverse ||
+      trps.channels[1 - own].sinr_db() - trps.channels[own].sinr_db() < kBlockedGapDb) {
+    return kFarAhead;
+  }
+  if (cell.now < state.next_poll) return state.next_poll;
+  ue.probe = true;
+  cell.QueueRequest(ue);
+  const auto budget = static_cast<int>(ue.setup->needs.uplink.budget_slots);
+  return state.next_poll = cell.now + std::max(budget / kPollsInBudget, cell.tables.period());
+}
+
 // Only the TRP that the uplink is on hears its SRS. The other is taken to differ as its downlink
 // does, until the UE has been there.
 uint8_t BetterUplinkTrp(const CellState& cell, const Ue& ue) {
@@ -179,11 +198,16 @@ uint8_t BetterUplinkTrp(const CellState& cell, const Ue& ue) {
   const LinkState& uplink = ue.links.uplink.state;
   const int period = ue.tables->srs.empty() ? 0 : ue.tables->srs.front().occasions.period;
   if (uplink.measured && cell.now > indicated.since + period + cell.tables.feedback_timeout) {
-    indicated.uplink_excess_db[here] = uplink.single_layer.sinr_db - channels[here].sinr_db();
+    // The two are measured at different times, so one of them alone may show a blockage.
+    const float sample_db = uplink.single_layer.sinr_db - channels[here].sinr_db();
+    const float mean_db = indicated.uplink_excess_db[here].value_or(sample_db);
+    indicated.uplink_excess_db[here] =
+        mean_db + std::clamp(sample_db - mean_db, -kExcessStepDb, kExcessStepDb);
   }
   const auto& excess = indicated.uplink_excess_db;
   float gain_db = channels[1 - here].sinr_db() - channels[here].sinr_db();
-  if (excess[0] && excess[1]) gain_db += *excess[1 - here] - *excess[here];
+  if (excess[0] && excess[1])
+    gain_db += std::clamp(*excess[1 - here] - *excess[here], -kBlockedGapDb, kBlockedGapDb);
   return gain_db > kMoveMarginDb ? 1 - here : here;
 }
 
@@ -222,6 +246,7 @@ Time ReviewTrps(CellState& cell, Ue& ue) {
   if (state.tables.two_srs_sets) {
     state.ApplySoundings(ue.tables->sounded.uplink->results);
     ReviewLink(cell, ue, Direction::kUplink);
+    return std::min(next, PollPastBlockage(cell, ue));
   }
   return next;
 }
