@@ -35,7 +35,7 @@ uint8_t IndicateState(const Target& target, const Grant& grant) {
   TrpState& state = *ue.tables->trps;
   IndicatedState& indicated = state.indicated;
   const uint8_t present = CodepointOf(state.tables, indicated.present);
-  if (indicated.wanted == indicated.present && !indicated.rival) return present;
+  if (!indicated.is_due()) return present;
 
   const Time ack = cell.now + ProcessOfPdsch(grant).feedback_lead;
   const int end = cell.ring[ack].plans.Find(ue.index)->ack_hold.resource->resource.symbols.end();

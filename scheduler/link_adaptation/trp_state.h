@@ -4,6 +4,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <complex>
 #include <cstdint>
 #include <optional>
@@ -59,12 +60,14 @@ struct IndicatedState {
   std::optional<uint8_t> process;
   Time applies = kFarAhead;
   bool acknowledged = false;
-  // Where the UE is instead, if it has sent an ACK that was lost; and the DCIs that have gone
-  // unanswered since.
-  std::optional<Trps> rival;
+  // By downlink and twice the uplink TRP: where the UE may be, once an ACK may have been lost; and
+  // the DCIs in a row that have gone unanswered.
+  std::bitset<4> possible;
   int unanswered = 0;
   // With separate states: the uplink's SINR over the downlink's, for each TRP that it has been on.
   std::array<std::optional<float>, 2> uplink_excess_db;
+
+  bool is_due() const { return wanted != present || possible.any(); }
 };
 
 struct TrpState {

@@ -11,8 +11,8 @@ namespace nrsched::mac {
 namespace {
 
 // Own choice: after so many unanswered DCIs, a UE whose ACK may have been lost is looked for on the
-// other state.
-constexpr int kUnansweredBeforeRival = 3;
+// next state.
+constexpr int kUnansweredBeforeSearch = 3;
 
 bool CarriesActivation(const HarqProcess& process) {
   return (process.ces & MaskOf(Ce::kTciStates)) != 0;
@@ -57,6 +57,8 @@ Time ReviewActivation(CellState& cell, Ue& ue) {
   return state.acknowledged ? state.active_from : kFarAhead;
 }
 
+size_t PlaceOf(IndicatedState::Trps trps) { return trps[0] + 2 * trps[1]; }
+
 void MoveTo(const CellState& cell, Ue& ue, IndicatedState::Trps trps) {
   TrpState& state = *ue.tables->trps;
   state.indicated.present = trps;
@@ -72,16 +74,18 @@ Time ReviewIndication(CellState& cell, Ue& ue) {
   if (indicated.acknowledged) {
     if (cell.now < indicated.applies) return indicated.applies;
     indicated.acknowledged = false;
-    indicated.rival.reset();
+    indicated.possible.reset();
     MoveTo(cell, ue, indicated.sent);
   }
   if (indicated.process) return kFarAhead;
-  if (indicated.rival && indicated.unanswered >= kUnansweredBeforeRival) {
-    MoveTo(cell, ue, std::exchange(*indicated.rival, indicated.present));
+  if (indicated.unanswered >= kUnansweredBeforeSearch) {
+    if (cell.now < indicated.applies) return indicated.applies;
+    size_t next = (PlaceOf(indicated.present) + 1) % 4;
+    while (!indicated.possible[next]) next = (next + 1) % 4;
+    MoveTo(cell, ue, {static_cast<uint8_t>(next % 2), static_cast<uint8_t>(next / 2)});
   }
   // Only a DCI with a PDSCH indicates. If there is no data for one, the activation is sent again.
-  if ((indicated.wanted != indicated.present || indicated.rival) &&
-      BacklogOf(ue.dl_buffers.queues()).bytes == 0) {
+  if (indicated.is_due() && BacklogOf(ue.dl_buffers.queues()).bytes == 0) {
     SendActivation(cell, ue);
   }
   return kFarAhead;
@@ -89,15 +93,14 @@ Time ReviewIndication(CellState& cell, Ue& ue) {
 
 void NoteIndicationOutcome(CellState& cell, Ue& ue, int harq_id, bool answered, bool passed) {
   IndicatedState& indicated = ue.tables->trps->indicated;
-  if (indicated.rival) {
-    indicated.unanswered = answered ? 0 : indicated.unanswered + 1;
-    cell.Wake(ue);
-  }
+
   if (indicated.process != harq_id) return;
   indicated.process.reset();
   indicated.acknowledged = passed;
-  if (!answered && indicated.sent != indicated.present) indicated.rival = indicated.sent;
-  PauseUntil(ue, passed ? indicated.applies : kLongAgo);
+  if (!answered) indicated.possible.set(PlaceOf(indicated.present)).set(PlaceOf(indicated.sent));
+  indicated.unanswered = answered ? 0 : indicated.unanswered + 1;
+  const bool moves = passed || indicated.unanswered >= kUnansweredBeforeSearch;
+  PauseUntil(ue, moves ? indicated.applies : kLongAgo);
   cell.Wake(ue);
 }
 
