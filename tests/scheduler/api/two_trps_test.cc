@@ -42,7 +42,8 @@ class TrpCell : public TestCell {
                              .nack_rate = error_rate,
                              .crc_error_rate = error_rate,
                              .ul_buffer_bytes = 1000,
-                             .ul_snr_db = 5};
+                             .ul_snr_db = 15,
+                             .srs_rx_ports = 1};
     };
   }
 
