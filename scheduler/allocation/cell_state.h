@@ -106,8 +106,7 @@ struct CellState {
         sounded{UeQueue(ues.size()), UeQueue(ues.size())},
         alarms(ues.size()),
         events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))),
-        open_dcis(WithCapacity<OpenDci>(
-            cell.carrier_group != 0 || cell.two_trps ? 3 * CellLink::kMaxDcis : 0)),
+        dcis_of_heads(WithCapacity<OpenDci>(cell.carrier_group != 0 || cell.two_trps ? 4 * CellLink::kMaxDcis : 0)),
         unicast_copies(WithCapacity<UnicastCopy>(kMaxGrantsPerSlot)),
         hold_changes(WithCapacity<std::pair<PucchHold, PucchHold>>(all_ues.size())) {}
 
@@ -128,6 +127,9 @@ struct CellState {
     if (pdsch.coreset_pool_index == 1) return ue.leg.in_use[1];
     return ue.is_group() ? &ue : FindUe(pdsch.rnti);
   }
+
+  bool HasRoomForDci() const { return dcis_of_heads.size() < dcis_of_heads.capacity(); }
+  std::span<OpenDci> open_dcis() { return std::span(dcis_of_heads).subspan(closed_dcis); }
 
   // Where a broadcast session is counted.
   UeIndex SessionAccount(size_t session) const { return ues.added().size() + session; }
@@ -190,8 +192,9 @@ struct CellState {
   bool running = false;
   Tick origin = 0;
   int heads = 0;  // Its UEs that have legs.
-  // These two are of the present slot.
-  std::vector<OpenDci> open_dcis;
+  // Of the present slot. Faster cells go on adding DCIs to it, after those that are closed.
+  std::vector<OpenDci> dcis_of_heads;
+  size_t closed_dcis = 0;
   std::vector<UnicastCopy> unicast_copies;
   // While a group looks for its HARQ-ACKs: what members had, and what they have instead.
   std::vector<std::pair<PucchHold, PucchHold>> hold_changes;

@@ -21,9 +21,9 @@ Time EarliestAck(const Ue& ue) {
 }
 
 // The CCEs that pick the resource are those of the last DCI in the UE's order, and not in ours.
-AckRequest AsLastDci(const CellState& sp_cell, const OpenDci& own, AckRequest request) {
+AckRequest AsLastDci(CellState& sp_cell, const OpenDci& own, AckRequest request) {
   int order = own.order();
-  for (const OpenDci& other : sp_cell.open_dcis) {
+  for (const OpenDci& other : sp_cell.open_dcis()) {
     if (other.head != own.head || other.ack_slot != own.ack_slot || other.order() <= order ||
         (other.places & own.places) != 0) {
       continue;
@@ -55,7 +55,7 @@ std::optional<int> TakeJointAck(const Target& target, const AckRequest& first, G
   Ue& ue = *grant.ue;
   Ue& head = *ue.leg.head;
   CellState& sp_cell = *head.leg.cell;
-  if (sp_cell.open_dcis.size() + kMaxGrantsPerSlot >= sp_cell.open_dcis.capacity()) return {};
+  if (!sp_cell.HasRoomForDci()) return {};
   OpenDci* joined = grant.route->multi_cell ? FindJoinable(target, ue, *grant.timing) : nullptr;
   const CellTables& sender = grant.route->joint ? sp_cell.tables : target.cell.tables;
   OpenDci own = {

@@ -25,8 +25,7 @@ bool IsMultiCellDci(const OpenDci& dci, const Ue& head, Direction direction) {
 }
 
 bool MayBeginMultiCellDci(const Ue& head, Direction direction) {
-  const CellState& sp_cell = *head.leg.cell;
-  return std::ranges::count_if(sp_cell.open_dcis, [&](const OpenDci& dci) {
+  CellState& sp_cell = *head.leg.cell; return std::ranges::count_if(sp_cell.open_dcis(), [&](const OpenDci& dci) {
            return IsMultiCellDci(dci, head, direction);
          }) < sp_cell.tables.MaxDcisPerSlot(direction);
 }
@@ -57,7 +56,7 @@ void CountDownlinkDci(CellState& cell, const OpenDci& dci) {
   UplinkPlan& plan = *cell.ring[dci.ack_slot].plans.Find(dci.head->index);
   int counter = dci.several() ? plan.uci.second_dcis : plan.uci.dcis;
   int total = counter;
-  for (const OpenDci& other : cell.open_dcis) {
+  for (const OpenDci& other : cell.open_dcis()) {
     if (!CountTogether(dci, other)) continue;
     counter -= other.order() > dci.order() ? 1 : 0;
     total -= other.occasion > dci.occasion ? 1 : 0;
@@ -117,7 +116,7 @@ void BeginMultiCellPdu(OpenDci& dci) {
 
 OpenDci* FindJoinable(const Target& target, const Ue& ue, const Timing& timing) {
   const Ue& head = *ue.leg.head;
-  for (OpenDci& dci : head.leg.cell->open_dcis) {
+  for (OpenDci& dci : head.leg.cell->open_dcis()) {
     if (IsMultiCellDci(dci, head, target.direction) && dci.lead == target.lead &&
         (dci.places >> ue.leg.place & 1) == 0 &&
         (dci.entries & EntriesFor(ue, target.direction, timing)) != 0) {
@@ -139,7 +138,7 @@ bool HasJointRow(const Target& target, const Ue& ue, const Timing& timing) {
   const CellState& sp_cell = *head.leg.cell;
   if (grant.route->multi_cell) {
     if (const OpenDci* dci = FindJoinable(target, ue, *grant.timing)) return dci->pdcch;
-    if (!HasJointRow(target, ue, *grant.timing)) return {};
+    if (!HasJointRow(target, ue, *grant.timing) || !sp_cell.HasRoomForDci()) return {};
   } else if (ue.links[target.direction].last_dci == target.cell.now) {
     return {};
   }
@@ -174,7 +173,7 @@ OpenDci& EnterInDci(const Target& target, const Grant& grant, OpenDci* joined) {
   CellState& sp_cell = *ue.leg.head->leg.cell;
   OpenDci& dci = joined != nullptr
                      ? *joined
-                     : sp_cell.open_dcis.emplace_back(OpenDci{.head = ue.leg.head,
+                     : sp_cell.dcis_of_heads.emplace_back(OpenDci{.head = ue.leg.head,
                                                               .route = grant.route,
                                                               .direction = target.direction,
                                                               .pdcch = grant.pdcch,
@@ -209,7 +208,7 @@ void HandOverDci(const Target& target, const Grant& grant) {
 }
 
 void CloseDcis(CellState& cell) {
-  for (const OpenDci& dci : cell.open_dcis) {
+  for (const OpenDci& dci : cell.open_dcis()) {
     PdcchPdu& pdu = *dci.pdu;
     if (dci.direction == Direction::kDownlink) CountDownlinkDci(cell, dci);
     if (!dci.route->multi_cell) {
@@ -218,7 +217,8 @@ void CloseDcis(CellState& cell) {
     }
     pdu.fields.time_domain_resource_assignment = std::countr_zero(dci.entries);
     pdu.payload = phy::Pack(MultiCellOf(*dci.head, dci.direction).layout, pdu.fields, pdu.blocks);
-  }
+}
+ cell.closed_dcis = cell.dcis_of_heads.size();
 }
 
 }  // namespace nrsched::mac

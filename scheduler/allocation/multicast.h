@@ -36,6 +36,8 @@ bool AllListeners(const Ue& group, Visit visit) {
 // Whether the slots have an occasion of the SPS of one of the member's groups.
 bool MeetsGroupSps(const Ue& member, Time first, Time last, const Ue* but = nullptr);
 
+constexpr bool IsForAll(RntiType type) { return type != RntiType::kRa && type != RntiType::kMsgB; }
+
 // TS 38.214 5.1: a PDSCH of broadcast or multicast shares no symbol with another one for all UEs on
 // its beam, nor, if it has a G-RNTI, with the beam's SS/PBCH block.
 bool MeetsBroadcast(const Target& target, uint8_t beam, const Timing& timing, bool g_rnti);

@@ -141,7 +141,7 @@ void Cell::ServeTimers() {
 }
 
 void Cell::Close() {
-  if (!state_.open_dcis.empty()) CloseDcis(state_);
+  if (!state_.open_dcis().empty()) CloseDcis(state_);
   if (tables_.two_trps) {
     for (const Direction direction : kDirections) AddLinkedPdcchs(state_.links[direction]);
   }
@@ -208,7 +208,8 @@ void Cell::BeginDcis() {
   state_.downlink_pending = true;
   state_.cces_taken = {};
   state_.cces_kept = 0;
-  state_.open_dcis.clear();
+  state_.dcis_of_heads.clear();
+  state_.closed_dcis = 0;
   state_.unicast_copies.clear();
 }
 

@@ -8,6 +8,7 @@
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
 #include "scheduler/link_adaptation/measurements.h"
+#include "scheduler/allocation/multicast.h"
 
 namespace nrsched::mac {
 namespace {
@@ -95,7 +96,7 @@ Broadcaster::Fit Broadcaster::FitPdsch(const Target& target, uint32_t bytes, int
     }
     fit = Fit::kNoRoom;
     // TS 38.214 5.1.
-    if (((target.slot.broadcast_symbols | target.slot.multicast_symbols) & timing.first().mask) !=
+    if (IsForAll(route.pdcch.rnti_type) && ((target.slot.broadcast_symbols | target.slot.multicast_symbols) & timing.first().mask) !=
         0)
       continue;
     grant.timing = &timing;

@@ -17,8 +17,9 @@ void CommonChannels::Schedule() {
   if (system_information_) system_information_->FollowChange();
   if (paging_) paging_->Schedule();
   if (system_information_) system_information_->Schedule();
+  if (mbs_broadcast_) mbs_broadcast_->SendMcch();
   if (random_access_) random_access_->Schedule();
-  if (mbs_broadcast_) mbs_broadcast_->Schedule();
+  if (mbs_broadcast_) mbs_broadcast_->SendMtch();
 
   for (uint64_t leads = cell_.summary.later_pdschs; leads != 0; leads &= leads - 1) {
     const int lead = std::countr_zero(leads);

@@ -154,6 +154,7 @@ void MbsBroadcast::EndBlock(bool sent) {
 // Own choices: sessions take turns. A block leaves half of the band to unicast that waits, and to
 // the copies that may find less room than the first.
 void MbsBroadcast::SendMtch() {
+  if (bytes_.empty()) return;
   if (block_.next_beam > 0 && cell_.now >= block_.give_up) EndBlock(false);
   for (size_t tried = 0; block_.next_beam == 0 && bytes_[block_.session] == 0; ++tried) {
     if (tried == bytes_.size()) return;
@@ -193,11 +194,6 @@ void MbsBroadcast::SendMtch() {
     account.Add(Tally::kLayersSum);
   }
   if (++block_.next_beam == beams) EndBlock(true);
-}
-
-void MbsBroadcast::Schedule() {
-  SendMcch();
-  if (!bytes_.empty()) SendMtch();
 }
 
 bool MbsBroadcast::Wants(Time slot) const {

@@ -18,7 +18,9 @@ class MbsBroadcast {
   // Whether the RNTI is that of a session. `taken` is false if it has another logical channel.
   bool Apply(const DlBufferIndication& buffer, bool& taken);
 
-  void Schedule();
+  // In each slot. Random access may come between them.
+  void SendMcch();
+  void SendMtch();
   // Whether a later slot may be needed.
   bool Wants(Time slot) const;
   void Restart();
@@ -44,8 +46,6 @@ class MbsBroadcast {
   bool Shape(const MbsBroadcastTables::Channel& channel, int beam, const Size& size, Grant& grant);
   void Send(const MbsBroadcastTables::Channel& channel, Rnti rnti, Grant& grant, PdschPdu& pdu);
   Target TargetOf(const MbsBroadcastTables::Channel& channel) const;
-  void SendMcch();
-  void SendMtch();
   void EndBlock(bool sent);
 
   CellState& cell_;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 #include <utility>
+#include <tuple>
 
 #include "absl/strings/str_format.h"
 #include "phy_procs/dci/codewords.h"
@@ -85,8 +86,20 @@ void CompilePusch(const config::UeView& view, SharedTables& shared) {
       csi(beta.has_beta_offset_csi_part2_index2(), beta.beta_offset_csi_part2_index2())};
 }
 
-int DciSizesOf(const config::SearchSpace& space, const phy::DciLayouts& layouts) {
-  if (space.fallback() || space.of_group()) return 1;
+// TS 38.213 10.1: formats 2_3 and 4_1 cost nothing on the candidates of format 1_0.
+bool HasCommonTwin(const config::SearchSpace& space, std::span<const config::SearchSpace> all) {
+  const auto candidates = [](const config::SearchSpace& of) {
+    return std::tie(of.coreset_id, of.symbols, of.period, of.offset, of.duration, of.candidates);
+  };
+  return space.type != v1::SEARCH_SPACE_TYPE_MULTICAST && std::ranges::any_of(all, [&](const config::SearchSpace& other) {
+    return other.type == v1::SEARCH_SPACE_TYPE_COMMON && candidates(other) == candidates(space);
+  });
+}
+
+int DciSizesOf(const config::SearchSpace& space, const RouteInputs& inputs) {
+  const phy::DciLayouts& layouts = inputs.layouts;
+  if (space.of_group()) return HasCommonTwin(space, inputs.spaces) ? 0 : 1;
+  if (space.fallback()) return 1;
   std::set<int> sizes;
   if (space.Has(DciFormat::kFormat1_1)) {
     sizes.insert({layouts.format_0_1.size(), layouts.format_1_1.size()});
@@ -247,7 +260,7 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
   shared->second_codebook_width = SecondCodebookWidth(view);
   for (const config::SearchSpace& space : inputs.spaces) {
     shared->spaces.push_back(
-        CompileSearchSpace(space, DciSizesOf(space, inputs.layouts), MostCandidates(view, space)));
+        CompileSearchSpace(space, DciSizesOf(space, inputs), MostCandidates(view, space)));
     shared->pdcch_end = std::max(shared->pdcch_end, space.symbols.end());
   }
   // TS 38.213 10.1 lets only the SpCell be overbooked.
