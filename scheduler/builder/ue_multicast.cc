@@ -41,8 +41,11 @@ v1::CfrConfigMulticast CfrOf(const CellPlan& plan) {
   pdsch.set_resource_allocation(v1::RESOURCE_ALLOCATION_TYPE1);
   AddRows(plan.times.pdsch, *pdsch.mutable_pdsch_time_domain_allocation_list());
   if (!multicast.fallback_format()) {
+    // TS 38.211 7.4.1.1.2: beside LTE, the symbol of position 1 depends on each member's
+    // capability.
+    const bool differs = plan.dmrs_position == 1 && plan.common().has_lte_crs_to_match_around();
     pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_a()->set_dmrs_additional_position(
-        plan.dmrs_position);
+        differs ? 2 : plan.dmrs_position);
     *pdsch.mutable_dmrs_downlink_for_pdsch_mapping_type_b() =
         pdsch.dmrs_downlink_for_pdsch_mapping_type_a();
     pdsch.set_mcs_table(v1::MCS_TABLE_QAM256);
