@@ -36,7 +36,7 @@ const SearchSpaceTables& DefaultSpace(const Target& target, const Route& route) 
   const SearchSpaceTables* lowest = nullptr;
   for (Time slot = target.slot.time; lowest == nullptr && slot >= target.cell.now; --slot) {
     for (const SearchSpaceTables& space : route.monitored) {
-      if ((lowest == nullptr || space.coreset_id < lowest->coreset_id) &&
+      if (space.c_rnti && (lowest == nullptr || space.coreset_id < lowest->coreset_id) &&
           phy::IsMonitoringSlot(space.slots.period, space.slots.offset, space.duration,
                                 Slot::FromCount(target.cell.tables.numerology, slot).count()) &&
           target.cell.tables.CanReceive(slot, space.symbols)) {

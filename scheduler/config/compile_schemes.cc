@@ -136,6 +136,7 @@ void LinkSearchSpaces(const RouteInputs& inputs, SharedTables& shared) {
   for (size_t i = 0; i < inputs.spaces.size(); ++i) {
     SearchSpaceTables& space = shared.spaces[i];
     space.states = StatesOfCoreset(inputs.view, inputs.spaces[i].own_coreset);
+    space.c_rnti = inputs.spaces[i].c_rnti;
     for (size_t j = 0; j < i && inputs.spaces[i].linking_id; ++j) {
       if (inputs.spaces[j].linking_id != inputs.spaces[i].linking_id) continue;
       SearchSpaceTables& first = shared.spaces[j];

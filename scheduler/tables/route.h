@@ -54,6 +54,7 @@ struct SearchSpaceTables {
   // With those of a linked search space (TS 38.213 10).
   SymbolInterval occasion;
   CoresetStates states = CoresetStates::kNone;
+  bool c_rnti = true;  // Whether a connected UE monitors it in every occasion.
   // Of two that are linked, the one with the lower ID has the routes, and the other `repeats`.
   bool repeats = false;
   const SearchSpaceTables* linked = nullptr;
