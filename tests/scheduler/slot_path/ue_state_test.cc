@@ -119,7 +119,7 @@ TEST(CandidateSet, AgesAUeAlikeWhetherOrNotItHasData) {
   Tallies tallies(ues.size());
   CandidateSet set(cell, Direction::kDownlink, ues, tallies);
   for (UeIndex i = 0; i < 2; ++i) {
-    ues[i].index = i;
+    ues[i].index = ues[i].account = i;
     ues[i].ranked = true;
     ues[i].shared = &shared;
     ues[i].links.downlink.tables = &shared.links.downlink;
