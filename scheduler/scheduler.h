@@ -53,6 +53,8 @@ class Scheduler {
   // With starts_in_fallback and the TC-RNTI of a Msg3 or MsgA, the scheduler resolves the
   // contention. Until ConfirmUeConfig, the UE gets only SRB0, SRB1, MAC CEs and uplink grants, by
   // the cell's common configuration.
+  //
+  // ResourceExhausted beyond SchedulerConfig.max_ues.
   absl::Status AddUe(const v1::UeConfig& config);
 
   // Gives a UE another configuration in the same cell. Bearers, QoS and slice change at once. The
@@ -92,6 +94,8 @@ class Scheduler {
   //
   // The cells of a carrier group are called in the order in which their slots start on the group's
   // clock. Of those that start together, the first call decides all, in whichever order they come.
+  // So push what belongs before them before the first, and buffer states that count their grants
+  // after the last.
   const SlotDecision& Schedule(CellId cell_id, Slot slot);
 
   // Reading counters never holds up Schedule. Each number is exact, but a slot may be under way, so

@@ -18,6 +18,7 @@ inline Load LoadOf(const Target& target, const Route* route, const Timing& timin
 
 inline Load LoadOf(const Target& target, const Grant& grant) {
   Load load = LoadOf(target, grant.route, *grant.timing, !grant.new_data);
+  load.layers = grant.link.precoding.layers;
   load.sated = grant.new_data && grant.placement.count >= grant.needed_prbs;
   return load;
 }

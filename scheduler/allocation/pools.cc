@@ -19,6 +19,7 @@ constexpr float kOverlapLossDb = 3;
 constexpr float kOverlapMerit = 1.2F;
 // A CDM group of single symbols has two ports.
 constexpr int kLayersOfPool = 2;
+constexpr int kLayersOfPanel = 2;
 
 // Without the outer loop, which itself depends on the choice.
 float ReportedBitsPerRe(const UeLink& link, float loss_db) {
@@ -95,6 +96,8 @@ bool FitsBesidePool(const Target& target, const Grant& grant, const Ue& other) {
   const Load own = LoadOf(target, grant);
   const Load& beside = other.leg.loads[target.direction];
   const PoolTables& pools = other.leg.head->connection.applied->ties.pools;
+  // TS 38.306 4.2.7.8: maxNumberLayerOverlapping.
+  if (!target.downlink() && std::max(own.layers, beside.layers) > kLayersOfPanel) return Follows(own, beside);
   // Until the end of the pass, the buffers do not show the other's grant.
   return Follows(own, beside) ||
          (!beside.sated && MayShareSlot(own, beside, pools.out_of_order[target.direction]));

@@ -93,7 +93,7 @@ absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& given) {
   for (const auto step :
        {StartPlan, PlanMulticast, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams, PlaceCsiRs,
         PlaceFurtherCsiRs, PlaceRateMatchPatterns, PlanAccess, PlanPaging, PlanSiMessages,
-        PlanUplink, SetInitialBwps, CheckMsg3Span, PlanMbsBroadcast, CheckGroupRntis}) {
+        PlanUplink, SetInitialBwps, CheckMsg3Span, PlanMbsBroadcast, CheckGroupFeedback, CheckGroupRntis}) {
     step(check, profile, plan);
     if (!check.ok()) return status;
   }

@@ -29,11 +29,13 @@ void CheckGroup(const Check& check, const Frame& frame, const v1::MulticastGroup
 }
 
 // The shortest window, and the earliest of those, in which each beam has room in every frame that
-// can have it (TS 38.331 5.9.1.2). If possible each has a second chance.
+// can have it (TS 38.331 5.9.1.2). If possible each has a second chance, and it must if an SI message
+// can take the first.
 bool ChooseMcchWindow(const CellPlan& plan, int needed, v1::McchConfig& mcch) {
   const int frame = SlotsPerFrame(plan.frame.numerology);
   const int period = frame * static_cast<int>(mcch.mcch_repetition_period());
-  for (const int chances : {2, 1}) {
+  const int least = plan.common().has_si_scheduling_info() ? 2 : 1;
+  for (int chances = 2; chances >= least; --chances) {
     for (const int bytes : AmpleThenNeeded(plan, plan.times.pdsch, needed)) {
       for (const int length : {2, 4, 8, 10, 20, 40, 80, 160}) {
         for (int start = 0; start < frame && length <= period; ++start) {
@@ -51,7 +53,28 @@ bool ChooseMcchWindow(const CellPlan& plan, int needed, v1::McchConfig& mcch) {
   return false;
 }
 
+// K1 counts from the last of the aggregated slots, whatever its direction.
+bool CanBeAcknowledged(const CellPlan& plan, int slots) {
+  for (int slot = 0; slot < plan.frame.period(); ++slot) {
+    if (plan.frame.ReceivableSymbols(slot) <= plan.pdcch.end) continue;
+    for (const int k1 : plan.times.k1.values) {
+      if (plan.frame.UplinkSymbols(slot + slots - 1 + k1) == plan.frame.symbols()) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
+
+void CheckGroupFeedback(const Check& check, const v1::CellProfile& profile, CellPlan& plan) {
+  for (int i = 0; i < profile.multicast().groups_size(); ++i) {
+    const v1::MulticastGroupProfile& group = profile.multicast().groups(i);
+    const int slots = static_cast<int>(group.pdsch_aggregation_factor());
+    if (slots == 0 || group.members_with_feedback() == 0 || CanBeAcknowledged(plan, slots)) continue;
+    check.In("multicast").At("groups", i).Fail("pdsch_aggregation_factor", slots,
+        "with feedback, one whose last slot has an uplink slot at some K1 of the cell", "TS 38.213 18");
+  }
+}
 
 void PlanMulticast(const Check& outer, const v1::CellProfile& profile, CellPlan& plan) {
   if (!profile.has_multicast()) return;

@@ -18,6 +18,7 @@ inline constexpr int kSwitchingSearchSpaceId = 9;
 void PlanMulticast(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
 // After all else.
 void PlanMbsBroadcast(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
+void CheckGroupFeedback(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
 void CheckGroupRntis(const Check& check, const v1::CellProfile& profile, CellPlan& plan);
 
 // The G-RNTIs and G-CS-RNTIs, each with the path of its field.

@@ -89,8 +89,7 @@ bool MbsBroadcast::Shape(const MbsBroadcastTables::Channel& channel, int beam, c
            .link = {.precoding = stand_in_.links.downlink.state.best, .table = route.table}};
   if (target.link().pdcchs.size() == CellLink::kMaxDcis || !HasPdcch(target, grant)) return false;
   const int first = phy::SelectMcs(route.table, cell_.tables.coverage_sinr_db);
-  const int last =
-      std::min(first + (size.least == size.most ? kSpareMbsMcsSteps : 0), phy::MaxMcs(route.table));
+  const int last = size.least == size.most ? channel.highest_mcs : first;
   for (const Timing& timing : target.ReachOf(route).timings) {
     if (MeetsBroadcast(target, stand_in_.beam, timing, g_rnti) ||
         (target.slot.multicast_symbols & timing.first().mask) != 0 ||
@@ -151,6 +150,23 @@ void MbsBroadcast::EndBlock(bool sent) {
   block_ = {.session = (block_.session + 1) % bytes_.size()};
 }
 
+void MbsBroadcast::NoteStarvation() {
+  if (last_mtch_ != cell_.now) return;
+  for (const Direction direction : kDirections) {
+    if (cell_.links[direction].starved && !starved_in_[direction]) starved_in_[direction] = cell_.now;
+  }
+}
+
+// Own choice: a block that has left unicast without a PDCCH makes up for it with one turn. With one
+// beam that is one slot, which for the uplink must have the same place in the TDD pattern.
+bool MbsBroadcast::YieldsToUnicast() {
+  std::optional<Time>& uplink = starved_in_.uplink;
+  const bool for_uplink = uplink && (cell_.tables.ssbs.size() > 1 ||
+                                     (cell_.now - *uplink) % cell_.tables.period() == 0);
+  if (for_uplink) uplink.reset();
+  return std::exchange(starved_in_.downlink, std::nullopt) || for_uplink;
+}
+
 // Own choices: sessions take turns. A block leaves half of the band to unicast that waits, and to
 // the copies that may find less room than the first.
 void MbsBroadcast::SendMtch() {
@@ -173,7 +189,8 @@ void MbsBroadcast::SendMtch() {
     size = {std::min(payload - 1, kLeastMtchBytes), payload, 0, std::max(mtch.prbs / parts, 1)};
   }
   Grant grant;
-  if (!Shape(mtch, beam, size, grant)) return;
+  if (!Shape(mtch, beam, size, grant) || (beam == 0 && YieldsToUnicast())) return;
+  last_mtch_ = cell_.now;
   SlotState& slot = TargetOf(mtch).slot;
   const MbsBroadcastTables::Session& session = tables_.sessions[block_.session];
   PdschPdu& pdu = slot.pdschs.emplace_back(grant.route->pdsch);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "scheduler/allocation/grant.h"
@@ -21,6 +22,8 @@ class MbsBroadcast {
   // In each slot. Random access may come between them.
   void SendMcch();
   void SendMtch();
+  // After the slot's passes.
+  void NoteStarvation();
   // Whether a later slot may be needed.
   bool Wants(Time slot) const;
   void Restart();
@@ -47,6 +50,7 @@ class MbsBroadcast {
   void Send(const MbsBroadcastTables::Channel& channel, Rnti rnti, Grant& grant, PdschPdu& pdu);
   Target TargetOf(const MbsBroadcastTables::Channel& channel) const;
   void EndBlock(bool sent);
+  bool YieldsToUnicast();
 
   CellState& cell_;
   const MbsBroadcastTables& tables_;
@@ -55,6 +59,8 @@ class MbsBroadcast {
   BeamMask mcch_owed_ = 0;
   std::vector<uint32_t> bytes_;  // By session.
   Block block_;
+  Time last_mtch_ = kLongAgo;
+  ByDirection<std::optional<Time>> starved_in_;
 };
 
 }  // namespace nrsched::mac

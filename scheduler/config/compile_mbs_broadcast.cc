@@ -53,11 +53,24 @@ void CompileMbsChannel(const CommonInputs& inputs, uint32_t space_id, RntiType t
   }
 }
 
-// What its best slot holds at the MCS of the cell's coverage.
-uint32_t MostMcchBytes(const CellTables& cell, const MbsBroadcastTables::Channel& channel) {
+// Own choices. A further copy of a block may have an MCS a little above that of the cell's
+// coverage. The MCCH may also have any with QPSK, like system information.
+void SetHighestMcs(const CellTables& cell, MbsBroadcastTables& tables) {
+  constexpr int kSpareSteps = 3;
+  for (MbsBroadcastTables::Channel* channel : {&tables.mcch, &tables.mtch}) {
+    const auto table = channel->route.route.table;
+    channel->highest_mcs =
+        std::min(phy::SelectMcs(table, cell.coverage_sinr_db) + kSpareSteps, phy::MaxMcs(table));
+  }
+  int& mcs = tables.mcch.highest_mcs;
+  const auto table = tables.mcch.route.route.table;
+  while (mcs < phy::MaxMcs(table) && phy::LookUpMcs(table, mcs + 1).qm == 2) ++mcs;
+}
+
+// What its best slot holds.
+uint32_t MostMcchBytes(const MbsBroadcastTables::Channel& channel) {
   const Route& route = channel.route.route;
-  const int mcs = std::min(phy::SelectMcs(route.table, cell.coverage_sinr_db) + kSpareMbsMcsSteps,
-                           phy::MaxMcs(route.table));
+  const int mcs = channel.highest_mcs;
   uint32_t bits = 0;
   for (const Reach& reach : route.reaches) {
     for (const Timing& timing : reach.timings) {
@@ -114,10 +127,10 @@ absl::Status CompileMbsBroadcast(const CommonInputs& inputs, MbsBroadcastTables&
         "CORESETs "
         "(TS 38.214 5.1.2.1)");
   }
-  if (const uint32_t most = MostMcchBytes(cell, tables.mcch); tables.mcch_bytes > most) {
+  SetHighestMcs(cell, tables);
+  if (const uint32_t most = MostMcchBytes(tables.mcch); tables.mcch_bytes > most) {
     return absl::InvalidArgumentError(absl::StrFormat(
-        "mbs_broadcast_config.mcch_bytes is %d; allowed: up to %d, which a slot has room for near "
-        "scheduling_options.coverage_sinr_db",
+        "mbs_broadcast_config.mcch_bytes is %d; allowed: up to %d, which a slot has room for",
         tables.mcch_bytes, most));
   }
   return absl::OkStatus();

@@ -138,16 +138,14 @@ struct RandomAccessTables {
   BySlot<MsgBAck> msg_b_acks;
 };
 
-// Own choice: the MCCH, and a further copy of a block, may have an MCS that is so much higher than
-// the cell's coverage calls for.
-inline constexpr int kSpareMbsMcsSteps = 3;
-
 struct MbsBroadcastTables {
   struct Channel {
     BroadcastRoute route;
     UeTables tables;  // With its rate matching alone.
     OccasionCounts occasions;
     int prbs = 0;
+    // For a block that must have a given size.
+    int highest_mcs = 0;
   };
   struct Session {
     Rnti rnti{};
