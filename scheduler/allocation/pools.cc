@@ -97,7 +97,8 @@ bool FitsBesidePool(const Target& target, const Grant& grant, const Ue& other) {
   const Load& beside = other.leg.loads[target.direction];
   const PoolTables& pools = other.leg.head->connection.applied->ties.pools;
   // TS 38.306 4.2.7.8: maxNumberLayerOverlapping.
-  if (!target.downlink() && std::max(own.layers, beside.layers) > kLayersOfPanel) return Follows(own, beside);
+  if (!target.downlink() && std::max(own.layers, beside.layers) > kLayersOfPanel)
+    return Follows(own, beside);
   // Until the end of the pass, the buffers do not show the other's grant.
   return Follows(own, beside) ||
          (!beside.sated && MayShareSlot(own, beside, pools.out_of_order[target.direction]));

@@ -90,10 +90,10 @@ absl::StatusOr<CellPlan> PlanCell(const v1::CellProfile& given) {
   const Check check(&status);
   CellPlan plan;
   // Each step keeps clear of what those before it have placed.
-  for (const auto step :
-       {StartPlan, PlanMulticast, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams, PlaceCsiRs,
-        PlaceFurtherCsiRs, PlaceRateMatchPatterns, PlanAccess, PlanPaging, PlanSiMessages,
-        PlanUplink, SetInitialBwps, CheckMsg3Span, PlanMbsBroadcast, CheckGroupFeedback, CheckGroupRntis}) {
+  for (const auto step : {StartPlan, PlanMulticast, PlanPdcchAndPdsch, PlaceLteCarrier, PlaceBeams,
+                          PlaceCsiRs, PlaceFurtherCsiRs, PlaceRateMatchPatterns, PlanAccess,
+                          PlanPaging, PlanSiMessages, PlanUplink, SetInitialBwps, CheckMsg3Span,
+                          PlanMbsBroadcast, CheckGroupFeedback, CheckGroupRntis}) {
     step(check, profile, plan);
     if (!check.ok()) return status;
   }

@@ -29,8 +29,8 @@ void CheckGroup(const Check& check, const Frame& frame, const v1::MulticastGroup
 }
 
 // The shortest window, and the earliest of those, in which each beam has room in every frame that
-// can have it (TS 38.331 5.9.1.2). If possible each has a second chance, and it must if an SI message
-// can take the first.
+// can have it (TS 38.331 5.9.1.2). If possible each has a second chance, and it must if an SI
+// message can take the first.
 bool ChooseMcchWindow(const CellPlan& plan, int needed, v1::McchConfig& mcch) {
   const int frame = SlotsPerFrame(plan.frame.numerology);
   const int period = frame * static_cast<int>(mcch.mcch_repetition_period());
@@ -70,9 +70,13 @@ void CheckGroupFeedback(const Check& check, const v1::CellProfile& profile, Cell
   for (int i = 0; i < profile.multicast().groups_size(); ++i) {
     const v1::MulticastGroupProfile& group = profile.multicast().groups(i);
     const int slots = static_cast<int>(group.pdsch_aggregation_factor());
-    if (slots == 0 || group.members_with_feedback() == 0 || CanBeAcknowledged(plan, slots)) continue;
-    check.In("multicast").At("groups", i).Fail("pdsch_aggregation_factor", slots,
-        "with feedback, one whose last slot has an uplink slot at some K1 of the cell", "TS 38.213 18");
+    if (slots == 0 || group.members_with_feedback() == 0 || CanBeAcknowledged(plan, slots))
+      continue;
+    check.In("multicast")
+        .At("groups", i)
+        .Fail("pdsch_aggregation_factor", slots,
+              "with feedback, one whose last slot has an uplink slot at some K1 of the cell",
+              "TS 38.213 18");
   }
 }
 

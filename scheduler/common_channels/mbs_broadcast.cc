@@ -153,7 +153,8 @@ void MbsBroadcast::EndBlock(bool sent) {
 void MbsBroadcast::NoteStarvation() {
   if (last_mtch_ != cell_.now) return;
   for (const Direction direction : kDirections) {
-    if (cell_.links[direction].starved && !starved_in_[direction]) starved_in_[direction] = cell_.now;
+    if (cell_.links[direction].starved && !starved_in_[direction])
+      starved_in_[direction] = cell_.now;
   }
 }
 

@@ -20,8 +20,8 @@ struct Load {
   uint8_t dci_end = 0;     // One past the last symbol of its PDCCH.
   SymbolInterval symbols;  // Of its last occasion.
   uint8_t layers = 1;
-  bool again = false;      // It is a retransmission.
-  bool sated = false;      // It has room for all the data.
+  bool again = false;  // It is a retransmission.
+  bool sated = false;  // It has room for all the data.
 };
 
 struct LegState {

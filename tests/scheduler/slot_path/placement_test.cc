@@ -121,5 +121,20 @@ TEST(Place, TakesASliverOnlyIfTheUeCanUseIt) {
   EXPECT_EQ(Place(rule, free, {.wanted = 10, .useful = 90}).count, 10);
 }
 
+// TS 38.214 5.1.2.2.2: with format 4_1, K is one of 1, 2, 4, 6, 8, 10 and 12.
+TEST(Placement, TakesWholeStepsOfAScaleThatIsNoPowerOfTwo) {
+  const FrequencyRule rule = {
+      .type1 = true, .pairs = true, .riv_origin = 5, .riv_size = 24, .uneven_scale = 6};
+  const PrbSet free = PrbSet(PrbInterval::Of(5, 144)).Without(PrbSet(PrbInterval::Of(12, 1)));
+  const Placement placement = Place(rule, free, {13, 13, 100});
+  EXPECT_EQ(placement.count, 18);
+  EXPECT_TRUE(placement.prbs == PrbSet(PrbInterval::Of(17, 18)));
+  // Three steps from the third.
+  EXPECT_EQ(placement.field, 24 * (3 - 1) + 2);
+  EXPECT_EQ(Place(rule, free, {13, 13, 17}).count, 12);
+  EXPECT_EQ(PlaceExactly(rule, free, 12).count, 12);
+  EXPECT_EQ(PlaceExactly(rule, free, 13).count, 0);
+}
+
 }  // namespace
 }  // namespace nrsched::mac
