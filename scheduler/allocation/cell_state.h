@@ -106,7 +106,8 @@ struct CellState {
         sounded{UeQueue(ues.size()), UeQueue(ues.size())},
         alarms(ues.size()),
         events(WithCapacity<UeEvent>(MaxEvents(all_ues.size()))),
-        dcis_of_heads(WithCapacity<OpenDci>(cell.carrier_group != 0 || cell.two_trps ? 4 * CellLink::kMaxDcis : 0)),
+        dcis_of_heads(WithCapacity<OpenDci>(
+            cell.carrier_group != 0 || cell.two_trps ? 4 * CellLink::kMaxDcis : 0)),
         unicast_copies(WithCapacity<UnicastCopy>(kMaxGrantsPerSlot)),
         hold_changes(WithCapacity<std::pair<PucchHold, PucchHold>>(all_ues.size())) {}
 
@@ -115,7 +116,10 @@ struct CellState {
     const UeIndex index = ue_by_rnti[static_cast<size_t>(rnti)];
     if (index == kNoUe) return nullptr;
     Ue& ue = ues[index];
-    if (ue.cell == tables.id) return ue.is_group() ? nullptr : &ue;
+    if (ue.cell != tables.id) return FindLeg(ue);
+    return ue.is_group() ? nullptr : &ue;
+  }
+  [[gnu::noinline]] Ue* FindLeg(const Ue& ue) const {
     for (Ue* leg : ue.leg.in_use) {
       if (leg != nullptr && leg->cell == tables.id) return leg;
     }

@@ -74,7 +74,7 @@ struct Grant {
   uint32_t data_res = 0;  // Of one layer and occasion.
 
   int prbs_in_all_slots() const {
-    return placement.count * (timing->type_b || timing->span == 0
+    return placement.count * (timing->span == 0 || timing->type_b
                                   ? timing->span + 1
                                   : static_cast<int>(timing->occasions.size()));
   }

@@ -49,7 +49,23 @@ void PauseUplinksIfStarved(const Target& target, const Ue& ue) {
   }
 }
 
+// In ticks times symbols of a slot.
+Tick DciStart(const Target& target, const Route& route, const Ue& head) {
+  const CellState& sender = route.joint ? *head.leg.cell : target.cell;
+  return sender.TickOf(sender.now) * kSymbolsPerSlot +
+         Tick{route.space->symbols.start} * TicksPerSlot(sender.tables.numerology);
+}
+
 }  // namespace
+
+bool FollowsAssignments(const Target& target, const Ue& head, const Route& route,
+                        const Timing& timing) {
+  if (head.leg.last_assignment <= DciStart(target, route, head)) return true;
+  return std::ranges::none_of(timing.occasions, [&](const Occasion& occasion) {
+    const UplinkPlan* plan = target.SlotOf(occasion).plans.Find(head.index);
+    return plan != nullptr && plan->answers > 0;
+  });
+}
 
 std::optional<int> TakeJointAck(const Target& target, const AckRequest& first, Grant& grant) {
   Ue& ue = *grant.ue;
@@ -97,6 +113,8 @@ std::optional<int> TakeJointAck(const Target& target, const AckRequest& first, G
         .process = grant.harq_id, .foreign = ue.is_leg(), .leg = ue.leg.place};
     OpenDci& dci = EnterInDci(target, grant, joined);
     dci.occasion = own.occasion;
+    head.leg.last_assignment =
+        std::max(head.leg.last_assignment, DciStart(target, *grant.route, head));
     dci.ack_slot = ue.leg.last_ack = slot.time;
     if (!ue.is_leg()) ue.last_ack = slot.time;
     head.leg.last_granted = std::max(head.leg.last_granted, slot.time);

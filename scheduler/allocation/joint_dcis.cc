@@ -25,7 +25,8 @@ bool IsMultiCellDci(const OpenDci& dci, const Ue& head, Direction direction) {
 }
 
 bool MayBeginMultiCellDci(const Ue& head, Direction direction) {
-  CellState& sp_cell = *head.leg.cell; return std::ranges::count_if(sp_cell.open_dcis(), [&](const OpenDci& dci) {
+  CellState& sp_cell = *head.leg.cell;
+  return std::ranges::count_if(sp_cell.open_dcis(), [&](const OpenDci& dci) {
            return IsMultiCellDci(dci, head, direction);
          }) < sp_cell.tables.MaxDcisPerSlot(direction);
 }
@@ -148,13 +149,13 @@ bool HasJointRow(const Target& target, const Ue& ue, const Timing& timing) {
       !now.beams.Admits(grant.route->space->symbols.mask(), head.beam)) {
     return {};
   }
-  return FindPdcch(*grant.route,
-                   {.slot = sp_cell.slot,
-                    .slot_in_frame = sp_cell.slot_in_frame,
-                    .rnti = ue.rnti,
-                    .sinr_db = PdcchSinrDb(head) + ImpatienceDb(ue.links[target.direction]),
-                    .max_cces = grant.route->space->cces},
-                   now.grid.downlink);
+  return FindPdcchUnlike(*grant.route, head.links.downlink.tables->routes,
+                         {.slot = sp_cell.slot,
+                          .slot_in_frame = sp_cell.slot_in_frame,
+                          .rnti = ue.rnti,
+                          .sinr_db = PdcchSinrDb(head) + ImpatienceDb(ue.links[target.direction]),
+                          .max_cces = grant.route->space->cces},
+                         now.grid.downlink);
 }
 
 [[gnu::noinline]] void TakeJointPdcch(const Target& target, const Grant& grant) {
@@ -174,10 +175,10 @@ OpenDci& EnterInDci(const Target& target, const Grant& grant, OpenDci* joined) {
   OpenDci& dci = joined != nullptr
                      ? *joined
                      : sp_cell.dcis_of_heads.emplace_back(OpenDci{.head = ue.leg.head,
-                                                              .route = grant.route,
-                                                              .direction = target.direction,
-                                                              .pdcch = grant.pdcch,
-                                                              .lead = target.lead});
+                                                                  .route = grant.route,
+                                                                  .direction = target.direction,
+                                                                  .pdcch = grant.pdcch,
+                                                                  .lead = target.lead});
   dci.places |= 1 << ue.leg.place;
   dci.processes[ue.leg.place] = grant.harq_id;
   if (grant.route->multi_cell) dci.entries &= EntriesFor(ue, target.direction, *grant.timing);
@@ -217,8 +218,8 @@ void CloseDcis(CellState& cell) {
     }
     pdu.fields.time_domain_resource_assignment = std::countr_zero(dci.entries);
     pdu.payload = phy::Pack(MultiCellOf(*dci.head, dci.direction).layout, pdu.fields, pdu.blocks);
-}
- cell.closed_dcis = cell.dcis_of_heads.size();
+  }
+  cell.closed_dcis = cell.dcis_of_heads.size();
 }
 
 }  // namespace nrsched::mac

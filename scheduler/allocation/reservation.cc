@@ -230,6 +230,7 @@ void NoteLastOccasion(const Target& target, const Grant& grant) {
 
 float ImpatienceDb(const UeLink& link) {
   const int streak = link.blocked_streak;
+  if (streak == 0) return 0;
   return static_cast<float>(
       std::max(std::min(streak, kMarginDb), std::min(streak / 4, kMaxImpatienceDb)));
 }

@@ -67,10 +67,8 @@ PrbSet TakenFromPusch(const CellState& cell, const SlotState& slot, SymbolMask s
   return timing.usable.Without(taken);
 }
 
-}  // namespace
-
-PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
-  if (!target.downlink()) return FreeUplinkPrbs(target, ue, timing);
+[[gnu::noinline]] PrbSet FreeDownlinkPrbs(const Target& target, const Ue& ue,
+                                          const Timing& timing) {
   const Time first = target.slot.time;
   if (ue.has_standing.downlink && !timing.standing &&
       !AckWindowBesideSps(ue, first, first + std::max<int>(timing.span, timing.repetitions - 1))) {
@@ -81,6 +79,20 @@ PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
     free = free.Without(TakenFromPdsch(target, ue, timing, occasion));
   }
   return free;
+}
+
+}  // namespace
+
+PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
+  if (!target.downlink()) return FreeUplinkPrbs(target, ue, timing);
+  const SlotState& slot = target.slot;
+  const SymbolMask symbols = timing.first().mask;
+  // Most PDSCHs have only what is taken in their way.
+  if (timing.simple && timing.hole == nullptr && target.lead == 0 && slot.reserved == 0 &&
+      ue.plain && !ue.has_standing.downlink && slot.beams.Admits(symbols, ue.beam)) {
+    return timing.usable.Without(slot.grid.downlink.Taken(symbols));
+  }
+  return FreeDownlinkPrbs(target, ue, timing);
 }
 
 int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,

@@ -55,6 +55,8 @@ void ShareAverage(const Target& target, const Grant& grant) {
   if (const Ue* other = OtherPool(ue); other != nullptr && !EndsBeforeSrs(target, *other, timing)) {
     return std::nullopt;
   }
+  if (ue.leg.head == &ue && !timing.standing && !FollowsAssignments(target, ue, route, timing))
+    return std::nullopt;
   const std::optional<PuschUci> own =
       UciOnPusch(ue, route, timing, target.slot.time, target.cell.ring);
   return own && ue.is_leg() ? LegUci(target, ue, timing) : own;

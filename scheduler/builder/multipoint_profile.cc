@@ -161,7 +161,9 @@ void CheckGroupsOfUe(const Check& check, const v1::UeProfile& ue, const CellPlan
   const MultipointSettings s{ue, plan};
   const Setting groups{"g_rntis", true};
   RefuseBesideMultipoint(check, groups, s);
-  RefuseWith(check, groups, {s.drx, s.gaps});
+  RefuseWith(
+      check, groups,
+      {s.drx, s.gaps, {"pdcch_occasions_per_slot above 1", ue.pdcch_occasions_per_slot() > 1}});
   const Setting feedback{"g_rntis of a group with feedback", with_feedback > 0};
   RefuseBesideJointFeedback(check, feedback, s);
   RefuseWith(check, feedback, {s.ul_rows, s.schemes, s.ul_factor});

@@ -141,7 +141,7 @@ void Cell::ServeTimers() {
 }
 
 void Cell::Close() {
-  if (MbsBroadcast* broadcast = common_channels_.mbs_broadcast()) broadcast->NoteStarvation();
+  if (MbsBroadcast* broadcast = common_channels_.mbs_broadcast()) broadcast->NoteStarvation(leads_);
   if (!state_.open_dcis().empty()) CloseDcis(state_);
   if (tables_.two_trps) {
     for (const Direction direction : kDirections) AddLinkedPdcchs(state_.links[direction]);

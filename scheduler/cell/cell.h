@@ -68,7 +68,7 @@ class Cell {
   }
 
   // A slot that has been scheduled and whose feedback is not overdue; else null.
-  SlotState* RecentSlot(Slot slot) {
+  [[gnu::always_inline]] SlotState* RecentSlot(Slot slot) {
     const std::optional<Time> time = PastSlot(slot);
     return time && state_.now - *time < tables_.feedback_timeout ? &state_.ring[*time] : nullptr;
   }

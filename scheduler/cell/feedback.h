@@ -22,12 +22,13 @@ void WatchDlBuffer(CellState& cell, Ue& ue, uint8_t lcid, uint32_t bytes);
 inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& buffer) {
   const int64_t oldest_us = cell.links.downlink.candidates.next_us() - buffer.head_of_line_delay_us;
   uint32_t bytes = buffer.bytes;
-  if (cell.summary.later_pdschs != 0 || ue.tied) {
+  const bool tied = ue.tied;
+  if (cell.summary.later_pdschs != 0 || tied) [[unlikely]] {
     bytes -= std::min(bytes, BytesGrantedAhead(cell, ue, buffer.lcid));
-  }
-  if (ue.is_group()) {
-    if (buffer.lcid != ue.dl_buffers.queues().front().id) return Fault::kMalformed;
-    NoteGroupData(cell, ue, bytes);
+    if (ue.is_group()) {
+      if (buffer.lcid != ue.dl_buffers.queues().front().id) return Fault::kMalformed;
+      NoteGroupData(cell, ue, bytes);
+    }
   }
   if (buffer.lcid < Signalling::kNumSrbs) {
     ApplySrbBuffer(cell, ue, buffer.lcid, bytes);
@@ -36,7 +37,8 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
   if (ue.has_standing.downlink) WatchDlBuffer(cell, ue, buffer.lcid, bytes);
   if (!ue.dl_buffers.Set(buffer.lcid, bytes, oldest_us)) return Fault::kMalformed;
   if (ue.csi_on_demand && buffer.bytes > 0) NoteDownlinkData(cell, ue);
-  RefreshBacklog(cell, ue, Direction::kDownlink);
+  tied ? RefreshBacklog(cell, ue, Direction::kDownlink)
+       : RefreshOwnBacklog(cell, ue, Direction::kDownlink);
   return Fault::kNone;
 }
 

@@ -70,7 +70,9 @@ const SlotDecision& SlotPath::Refuse(CellId cell_id, Slot slot) {
   return refused_;
 }
 
-[[gnu::noinline]] Fault SlotPath::ApplySessionBuffer(const DlBufferIndication& buffer) {
+// It reads the record for itself, so that the caller's copy can stay in registers.
+[[gnu::noinline]] Fault SlotPath::ApplySessionBuffer(const std::byte* payload) {
+  const auto buffer = Read<DlBufferIndication>(payload);
   for (Cell* cell : cells_) {
     MbsBroadcast* sessions = cell != nullptr ? cell->common_channels().mbs_broadcast() : nullptr;
     bool taken = false;
@@ -94,7 +96,7 @@ void SlotPath::ApplyQueue() {
     }
     const auto buffer = Read<DlBufferIndication>(payload);
     const UeIndex index = ue_by_rnti_[static_cast<size_t>(buffer.rnti)];
-    if (index == kNoUe) return inbox_.Count(ApplySessionBuffer(buffer));
+    if (index == kNoUe) return inbox_.Count(ApplySessionBuffer(payload));
     Ue& ue = ues_[index];
     inbox_.Count(ApplyDlBuffer(cells_[static_cast<size_t>(ue.cell)]->state(), ue, buffer));
   });
@@ -112,8 +114,10 @@ Fault SlotPath::From(const Origin& origin, Apply apply) {
   }
   if (ue == nullptr) return Fault::kUnknownUe;
   SlotState* slot = cell->RecentSlot(origin.slot);
-  // Before the UE's start it was an earlier holder of the RNTI that transmitted.
-  if (slot == nullptr || !ue->active || slot->time < ue->start) return Fault::kStaleSlot;
+  if (slot == nullptr || !ue->active) return Fault::kStaleSlot;
+  // Before the UE's start it was an earlier holder of the RNTI that transmitted. A leg may also
+  // have started over by a reconfiguration, which has given its blocks up.
+  if (slot->time < ue->start) return ue->is_leg() ? Fault::kNone : Fault::kStaleSlot;
   return apply(cell->state(), *ue, *slot);
 }
 

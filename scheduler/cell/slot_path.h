@@ -51,7 +51,7 @@ class SlotPath {
   void Deactivate(Cell& cell);
 
   const SlotDecision& Refuse(CellId cell_id, Slot slot);
-  Fault ApplySessionBuffer(const DlBufferIndication& buffer);
+  Fault ApplySessionBuffer(const std::byte* payload);
   // Calls apply(CellState&, Ue&, SlotState&) if the origin is known and recent.
   template <class Apply>
   Fault From(const Origin& origin, Apply apply);

@@ -16,8 +16,9 @@ void CommonChannels::Schedule() {
   cell_.band_wanted = 0;
   if (system_information_) system_information_->FollowChange();
   if (paging_) paging_->Schedule();
+  if (mbs_broadcast_) mbs_broadcast_->SendMcch(/*unless_later=*/true);
   if (system_information_) system_information_->Schedule();
-  if (mbs_broadcast_) mbs_broadcast_->SendMcch();
+  if (mbs_broadcast_) mbs_broadcast_->SendMcch(/*unless_later=*/false);
   if (random_access_) random_access_->Schedule();
   if (mbs_broadcast_) mbs_broadcast_->SendMtch();
 

@@ -124,7 +124,7 @@ void MbsBroadcast::Send(const MbsBroadcastTables::Channel& channel, Rnti rnti, G
   pdcch.payload = phy::Pack(channel.route.route.layout, pdcch.fields);
 }
 
-void MbsBroadcast::SendMcch() {
+void MbsBroadcast::SendMcch(bool unless_later) {
   const Windows& windows = tables_.mcch_windows;
   if (mcch_owed_ != 0 && cell_.now >= mcch_window_ + windows.length) {
     cell_.common_tallies.Add(CommonTally::kMissedSystemInformation, std::popcount(mcch_owed_));
@@ -133,6 +133,9 @@ void MbsBroadcast::SendMcch() {
   if (!windows.Contain(cell_.now)) return;
   const Time start = cell_.now - windows.SlotsInto(cell_.now);
   if (std::exchange(mcch_window_, start) != start) mcch_owed_ = AllBeams(cell_.tables);
+  const OccasionCounts& occasions = tables_.mcch.occasions;
+  const Time left = occasions.Before(start + windows.length) - occasions.Before(cell_.now);
+  if (unless_later && left > std::ssize(cell_.tables.ssbs)) return;
   const int beam = BeamNow(tables_.mcch, start);
   Grant grant;
   if (beam < 0 || (mcch_owed_ >> beam & 1) == 0 ||
@@ -150,15 +153,18 @@ void MbsBroadcast::EndBlock(bool sent) {
   block_ = {.session = (block_.session + 1) % bytes_.size()};
 }
 
-void MbsBroadcast::NoteStarvation() {
+void MbsBroadcast::NoteStarvation(ByDirection<uint64_t> leads_with_work) {
   if (last_mtch_ != cell_.now) return;
   for (const Direction direction : kDirections) {
-    if (cell_.links[direction].starved && !starved_in_[direction])
-      starved_in_[direction] = cell_.now;
+    const CellLink& link = cell_.links[direction];
+    const bool shut_out =
+        leads_with_work[direction] != 0 &&
+        (link.pdcchs.empty() || link.pdcchs.back().rnti_type == RntiType::kBroadcast);
+    if ((link.starved || shut_out) && !starved_in_[direction]) starved_in_[direction] = cell_.now;
   }
 }
 
-// Own choice: a block that has left unicast without a PDCCH makes up for it with one turn. With one
+// Own choice: a block that has shut unicast out makes up for it with one turn. With one
 // beam that is one slot, which for the uplink must have the same place in the TDD pattern.
 bool MbsBroadcast::YieldsToUnicast() {
   std::optional<Time>& uplink = starved_in_.uplink;

@@ -20,10 +20,11 @@ class MbsBroadcast {
   bool Apply(const DlBufferIndication& buffer, bool& taken);
 
   // In each slot. Random access may come between them.
-  void SendMcch();
+  // With `unless_later`, only in the last occasion that its beam has in the window.
+  void SendMcch(bool unless_later);
   void SendMtch();
   // After the slot's passes.
-  void NoteStarvation();
+  void NoteStarvation(ByDirection<uint64_t> leads_with_work);
   // Whether a later slot may be needed.
   bool Wants(Time slot) const;
   void Restart();

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <optional>
 #include <set>
-#include <utility>
 #include <tuple>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "phy_procs/dci/codewords.h"
@@ -91,9 +91,11 @@ bool HasCommonTwin(const config::SearchSpace& space, std::span<const config::Sea
   const auto candidates = [](const config::SearchSpace& of) {
     return std::tie(of.coreset_id, of.symbols, of.period, of.offset, of.duration, of.candidates);
   };
-  return space.type != v1::SEARCH_SPACE_TYPE_MULTICAST && std::ranges::any_of(all, [&](const config::SearchSpace& other) {
-    return other.type == v1::SEARCH_SPACE_TYPE_COMMON && candidates(other) == candidates(space);
-  });
+  return space.type != v1::SEARCH_SPACE_TYPE_MULTICAST &&
+         std::ranges::any_of(all, [&](const config::SearchSpace& other) {
+           return other.type == v1::SEARCH_SPACE_TYPE_COMMON &&
+                  candidates(other) == candidates(space);
+         });
 }
 
 int DciSizesOf(const config::SearchSpace& space, const RouteInputs& inputs) {
@@ -255,7 +257,9 @@ absl::StatusOr<std::shared_ptr<const SharedTables>> CompileShared(const CellTabl
                               MonitoredSpaces(view),
                               before_configuration,
                               leg};
-  shared->has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0;
+  // The blocks of a DCI for several cells would all have to take it.
+  shared->has_mcs_c_rnti = view.ue().physical_cell_group_config().mcs_c_rnti() != 0 &&
+                           !view.ue().serving_cells(0).has_mc_dci_set_of_cells();
   shared->first_codebook_width = view.DownlinkCodewords();
   shared->second_codebook_width = SecondCodebookWidth(view);
   for (const config::SearchSpace& space : inputs.spaces) {

@@ -73,9 +73,9 @@ bool LooksLikeLonger(const SearchSpaceTables& space, int cce, int linked_cce,
          (!linked.overbooked || SurvivesOverbooking(route.monitored, linked, request));
 }
 
-}  // namespace
-
-PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const SlotGrid& grid) {
+template <class Accept>
+PdcchChoice FirstFreeCandidate(const Route& route, const PdcchRequest& request,
+                               const SlotGrid& grid, const Accept& accept) {
   const SearchSpaceTables& space = *route.space;
   if (space.overbooked && !SurvivesOverbooking(route.monitored, space, request)) return {};
 
@@ -95,10 +95,49 @@ PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const Slo
       const PrbSet& prbs = level.prbs[cce >> shift];
       if (prbs.Intersects(taken) || (route.any_shadowed && route.shadowed[index][cce])) continue;
       PdcchChoice choice = {&prbs, static_cast<uint8_t>(set.level()), static_cast<uint8_t>(cce)};
-      if (space.linked == nullptr || FindLinked(route, request, grid, m, choice)) return choice;
+      if (accept(m, choice)) return choice;
     }
   }
   return {};
+}
+
+[[gnu::noinline]] PdcchChoice FindLinkedPdcch(const Route& route, const PdcchRequest& request,
+                                              const SlotGrid& grid) {
+  return FirstFreeCandidate(route, request, grid, [&](int m, PdcchChoice& choice) {
+    return FindLinked(route, request, grid, m, choice);
+  });
+}
+
+bool IsCandidate(const SearchSpaceTables& space, const PdcchRequest& request,
+                 const PdcchChoice& choice) {
+  for (const SearchSpaceTables::Level& level : space.levels) {
+    const phy::CandidateSet& set = level.candidates;
+    if (set.level() != choice.aggregation_level) continue;
+    const int base = set.Base(HashOf(space, request));
+    for (int m = 0; m < set.count(); ++m) {
+      if (set.FirstCce(base, m) == choice.first_cce) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const SlotGrid& grid) {
+  if (route.space->linked != nullptr) return FindLinkedPdcch(route, request, grid);
+  return FirstFreeCandidate(route, request, grid, [](int, const PdcchChoice&) { return true; });
+}
+
+PdcchChoice FindPdcchUnlike(const Route& route, std::span<const Route> others,
+                            const PdcchRequest& request, const SlotGrid& grid) {
+  return FirstFreeCandidate(route, request, grid, [&](int, const PdcchChoice& choice) {
+    return std::ranges::none_of(others, [&](const Route& other) {
+      return other.fallback && other.layout.size() == route.layout.size() &&
+             other.space->coreset_id == route.space->coreset_id &&
+             other.space->symbols == route.space->symbols &&
+             IsCandidate(*other.space, request, choice);
+    });
+  });
 }
 
 }  // namespace nrsched::mac

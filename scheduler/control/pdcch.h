@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "scheduler/grid/slot_grid.h"
 #include "scheduler/tables/ue_tables.h"
@@ -26,5 +27,11 @@ struct PdcchRequest {
 // At the lowest aggregation level that the SINR allows, or at one of the next two if it is blocked.
 // The route's search space must have a monitoring occasion in the slot.
 PdcchChoice FindPdcch(const Route& route, const PdcchRequest& request, const SlotGrid& grid);
+
+// For a DCI that schedules another cell, whose size is not aligned with those of the cell that
+// sends it. It avoids the candidates on which it would read as a fallback format of that cell's
+// routes.
+PdcchChoice FindPdcchUnlike(const Route& route, std::span<const Route> others,
+                            const PdcchRequest& request, const SlotGrid& grid);
 
 }  // namespace nrsched::mac

@@ -48,11 +48,11 @@ bool PucchOccupancy::HasGroup(uint64_t shape) const {
 
 bool PucchOccupancy::IsFree(PucchHold hold) const {
   const PucchTables& tables = *hold.resource;
-  if (!Overlaps(tables.resource)) return true;
-  if (tables.shape == 0 || (any_contested_ && contested_.Intersects(tables.prbs))) return false;
-  const size_t group = Find(tables.shape);
-  return group < groups_.size() && !groups_[group].empty() &&
-         (groups_[group].shifts_by_occ[tables.resource.time_domain_occ] & hold.shifts) == 0;
+  if ((ever_symbols_ & tables.mask) == 0) return true;
+  const size_t group = tables.shape != 0 ? Find(tables.shape) : groups_.size();
+  if (group == groups_.size() || groups_[group].empty()) return !Overlaps(tables.resource);
+  return (groups_[group].shifts_by_occ[tables.resource.time_domain_occ] & hold.shifts) == 0 &&
+         !(any_contested_ && contested_.Intersects(tables.prbs));
 }
 
 void PucchOccupancy::Keep(PucchHold hold) {
@@ -66,13 +66,15 @@ void PucchOccupancy::Keep(PucchHold hold) {
 
 void PucchOccupancy::Take(PucchHold hold) {
   const PucchTables& tables = *hold.resource;
-  ever_symbols_ |= tables.mask;
-  ever_prbs_ |= tables.prbs;
-  Mark(tables.resource, true);
-  if (tables.shape == 0) return;
-  const size_t group = Find(tables.shape);
-  if (group == kMaxGroups) return;
-  if (group == groups_.size()) groups_.push_back({.shape = tables.shape});
+  const size_t group = tables.shape != 0 ? Find(tables.shape) : kMaxGroups;
+  // The first of a group marks the REs of all.
+  if (group >= groups_.size() || groups_[group].empty()) {
+    ever_symbols_ |= tables.mask;
+    ever_prbs_ |= tables.prbs;
+    Mark(tables.resource, true);
+    if (group == kMaxGroups) return;
+    if (group == groups_.size()) groups_.push_back({.shape = tables.shape});
+  }
   groups_[group].shifts_by_occ[tables.resource.time_domain_occ] |= hold.shifts;
 }
 

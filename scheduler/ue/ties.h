@@ -41,6 +41,8 @@ struct LegState {
   std::array<Ue*, 2 * (kMaxLegs - 1)> records{};
   // The last of its own slots that a leg has something in; of a member, its groups.
   Time last_granted = kLongAgo;
+  // Of a head: when the latest assignment on any of its cells starts, as by DciStart().
+  Tick last_assignment = kLongAgo;
 
   // Of a leg: the banks of its cell's calendar that it is in.
   std::array<bool, 2> kept{};
