@@ -108,7 +108,9 @@ bool MeetsBroadcast(const Target& target, uint8_t beam, const Timing& timing, bo
     };
     const int lead = target.lead + occasion.slot_offset;
     return (g_rnti && std::ranges::any_of(slot.ssbs, meets)) ||
-           std::ranges::any_of(slot.broadcasts, [&](const BroadcastPdu& pdu) { return IsForAll(pdu.rnti_type) && meets(pdu); }) ||
+           std::ranges::any_of(
+               slot.broadcasts,
+               [&](const BroadcastPdu& pdu) { return IsForAll(pdu.rnti_type) && meets(pdu); }) ||
            (slot.broadcast_symbols & occasion.mask) != 0 ||
            (lead > 0 && lead <= kMaxLead && (target.cell.band_wanted >> lead & 1) != 0);
   });

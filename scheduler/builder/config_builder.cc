@@ -56,6 +56,7 @@ struct ConfigBuilder::State {
 
   Cell* FindCell(const config::Check& check, uint32_t id) {
     std::vector<int> ids;
+    ids.reserve(cells.size());
     for (const Cell& cell : cells) ids.push_back(static_cast<int>(cell.plan.cell.cell_id()));
     check.OneOf("cell_id", id, ids, "the builder's cells");
     return FindCell(id);

@@ -114,7 +114,7 @@ void SetJointRows(const std::vector<JointRow>& rows,
 
 CellRows PdschRowsOfCell(const v1::UeProfile& ue, const CellPlan& plan) {
   std::vector<TimeRow> own = OwnPdschRows(ue, plan);
-  return {&plan, own.empty() ? plan.times.pdsch : std::move(own)};
+  return {&plan, own.empty() ? plan.times.pdsch : own};
 }
 
 }  // namespace

@@ -54,9 +54,9 @@ bool CarrierGroup::Decide(const Cell& cell, Slot slot, Soundings& soundings) {
   for (const auto stage : {&Cell::ServeCommon, &Cell::ServeTimers, &Cell::AllocateFirst,
                            &Cell::AllocateSecond, &Cell::Close}) {
     for (Cell* one : std::span(starting).first(count)) (one->*stage)();
-}
-// An SpCell may be in the middle of a slot.
-for (Cell* one : cells()) CloseDcis(one->state());
+  }
+  // An SpCell may be in the middle of a slot.
+  for (Cell* one : cells()) CloseDcis(one->state());
   return true;
 }
 

@@ -4,11 +4,11 @@
 
 #include "phy_procs/pdcch/monitoring.h"
 #include "phy_procs/tbs/inverse.h"
+#include "scheduler/allocation/multicast.h"
 #include "scheduler/allocation/pdus.h"
 #include "scheduler/allocation/reservation.h"
 #include "scheduler/allocation/room.h"
 #include "scheduler/link_adaptation/measurements.h"
-#include "scheduler/allocation/multicast.h"
 
 namespace nrsched::mac {
 namespace {
@@ -96,8 +96,9 @@ Broadcaster::Fit Broadcaster::FitPdsch(const Target& target, uint32_t bytes, int
     }
     fit = Fit::kNoRoom;
     // TS 38.214 5.1.
-    if (IsForAll(route.pdcch.rnti_type) && ((target.slot.broadcast_symbols | target.slot.multicast_symbols) & timing.first().mask) !=
-        0)
+    if (IsForAll(route.pdcch.rnti_type) &&
+        ((target.slot.broadcast_symbols | target.slot.multicast_symbols) & timing.first().mask) !=
+            0)
       continue;
     grant.timing = &timing;
     grant.placement = PlaceExactly(route.frequency, FreePrbs(target, stand_in_, timing), prbs);

@@ -102,7 +102,8 @@ GroupTerms TermsOf(const config::UeView& member, const v1::MbsRntiSpecificConfig
   const bool any_feedback = member.uplink().dedicated->has_pucch_config_multicast1();
   // TS 38.211 7.4.1.1.2.
   const v1::DmrsConfig* dmrs = member.Parameters(space.formats().front()).dmrs_a;
-  const bool moves_dmrs = member.AvoidsLteCrs() && dmrs != nullptr && config::AdditionalPosition(*dmrs) == 1;
+  const bool moves_dmrs =
+      member.AvoidsLteCrs() && dmrs != nullptr && config::AdditionalPosition(*dmrs) == 1;
   return {{"serving_cells[0].cell_id", absl::StrCat(member.cell().cell_id())},
           {"serving_cells[0].ssb_index", absl::StrCat(member.Beam())},
           {"the entry of g_rnti_config_to_add_mod_list", group.SerializeAsString()},
@@ -114,7 +115,8 @@ GroupTerms TermsOf(const config::UeView& member, const v1::MbsRntiSpecificConfig
           {"the values of K1, or having feedback for some group",
            absl::StrCat(any_feedback && !space.Has(DciFormat::kFormat4_1),
                         absl::StrJoin(member.Parameters(space.formats().front()).k1, ","))},
-          {"lte_crs_to_match_around or additional_dmrs_dl_alt", absl::StrCat(member.LteCrsSymbols(), "/", moves_dmrs)}};
+          {"lte_crs_to_match_around or additional_dmrs_dl_alt",
+           absl::StrCat(member.LteCrsSymbols(), "/", moves_dmrs)}};
 }
 
 uint8_t PtpChannelOf(const v1::UeConfig& member, uint32_t g_rnti) {

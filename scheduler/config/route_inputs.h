@@ -20,7 +20,6 @@ struct RouteInputs {
   bool before_configuration = false;
   LegRole leg{};
   std::optional<TrpScheme> scheme{};  // For the routes of SharedTables::trp_links.
-
 };
 
 // K0min or K2min by the value of the indicator (TS 38.212 Table 7.3.1.1.2-33).

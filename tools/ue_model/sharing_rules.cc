@@ -37,7 +37,7 @@ const char* OverlapComplaint(const UeSetup& ue, const Reception& a, const Recept
 
 std::optional<Finding> SharedSlotComplaint(const UeSetup& ue, const Assignment& a,
                                            const Assignment& b) {
-  const Finding shared = {Rule::kChannelsPerSlot, "shares its slot with"};
+  Finding shared = {Rule::kChannelsPerSlot, "shares its slot with"};
   const Reception& one = a.occasions.front();
   const Reception& other = b.occasions.front();
   if (a.ue->multicast != b.ue->multicast) {

@@ -25,6 +25,7 @@ struct Diary {
 // Every PDSCH that the phone knows of is decoded.
 Diary Follow(const LinkTrace& trace, Place lost = {-1}) {
   std::vector<const v1::CellConfig*> others;
+  others.reserve(trace.secondaries.size());
   for (const LinkTrace& secondary : trace.secondaries) others.push_back(&secondary.cell);
   const auto primary = Phone::Create(trace.cell, trace.WholeUe(), {}, others).value();
   Diary diary;
