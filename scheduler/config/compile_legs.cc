@@ -158,12 +158,15 @@ std::vector<LegSource> LegSourcesOf(const v1::UeConfig& ue, config::CellList cel
   }
   const std::shared_ptr<const v1::UeConfig> borrowed(std::shared_ptr<void>(), &ue);
   const int slowest = std::ranges::min(tables, {}, &CellTables::numerology)->numerology;
+  const int64_t advance =
+      std::ranges::max(tables, {}, &CellTables::timing_advance_tc)->timing_advance_tc;
   for (int place = 0; place < ue.serving_cells_size(); ++place) {
     sources.push_back({borrowed,
                        place,
                        tables[place],
                        {.sp_cell = tables.size() > 1 ? tables[0] : nullptr,
                         .slowest = slowest,
+                        .timing_advance_tc = advance,
                         .has_uplink = view.Serving(place).HasPusch()}});
   }
   return sources;

@@ -52,9 +52,10 @@ phy::Capability CapabilityOf(const TimingContext& context) {
 }
 
 // The first symbol of `uplink_slot` after the wait; 14 if there is none.
-uint8_t ReadySymbol(const CellTables& cell, const Wait& wait, Time uplink_slot) {
+uint8_t ReadySymbol(const TimingContext& context, const CellTables& cell, const Wait& wait,
+                    Time uplink_slot) {
   if (wait.cell != nullptr && (wait.cell != &cell || wait.numerology != cell.numerology)) {
-    return ReadySymbol(cell, AsSeenFrom(cell, wait), uplink_slot);
+    return ReadySymbol(context, cell, AsSeenFrom(cell, wait), uplink_slot);
   }
   int64_t ready = 0;
   // From 60 kHz on some slots are longer, and a period need not keep in step with them.
@@ -63,7 +64,8 @@ uint8_t ReadySymbol(const CellTables& cell, const Wait& wait, Time uplink_slot) 
   for (int shift = 0; shift < half_ms; shift += step) {
     const int64_t earliest = phy::EarliestUplinkSymbol(
         cell.numerology, (wait.slot + shift) * kSymbolsPerSlot + wait.symbols.end() - 1, wait.time,
-        cell.timing_advance_tc + wait.extra_tc, cell.cyclic_prefix);
+        std::max<int64_t>(cell.timing_advance_tc, context.leg.timing_advance_tc) + wait.extra_tc,
+        cell.cyclic_prefix);
     ready = std::max(ready, earliest - (uplink_slot + shift) * kSymbolsPerSlot);
   }
   return std::min<int64_t>(ready, kSymbolsPerSlot);
@@ -192,13 +194,13 @@ void FillAcks(const TimingContext& context, const Wait& wait, Time dci, Time slo
         cell.FormatOf(ack_slot).uplink == 0) {
       continue;
     }
-    ReadyFrom ready = {ReadySymbol(cell, wait, ack_slot)};
+    ReadyFrom ready = {ReadySymbol(context, cell, wait, ack_slot)};
     if (slowest < cell.numerology)
-      ready.alone = std::max(ready.alone, ReadySymbol(cell, overriding, ack_slot));
+      ready.alone = std::max(ready.alone, ReadySymbol(context, cell, overriding, ack_slot));
     ready.multiplexed = context.before_configuration
                             ? ready.alone
-                            : std::max(ReadySymbol(cell, Multiplexing(wait), ack_slot),
-                                       ReadySymbol(cell, after_pdcch, ack_slot));
+                            : std::max(ReadySymbol(context, cell, Multiplexing(wait), ack_slot),
+                                       ReadySymbol(context, cell, after_pdcch, ack_slot));
     const auto fits = [&](const PucchTables& resource) {
       return (resource.mask & ~cell.FormatOf(ack_slot).uplink) == 0 &&
              resource.start() >= ready.alone;
@@ -256,9 +258,9 @@ bool FillUplink(const TimingContext& context, Time slot, int lead, Timing& timin
     return AfterDci(context, slot - lead, numerology,
                     phy::PuschPreparationTime(numerology, CapabilityOf(context), dmrs_first));
   };
-  timing.ready = {
-      ReadySymbol(cell, wait(std::min(cell.numerology, context.dci_cell().numerology)), slot),
-      ReadySymbol(cell, Multiplexing(wait(SlowestNumerology(context))), slot)};
+  timing.ready = {ReadySymbol(context, cell,
+                              wait(std::min(cell.numerology, context.dci_cell().numerology)), slot),
+                  ReadySymbol(context, cell, Multiplexing(wait(SlowestNumerology(context))), slot)};
   return std::min(start, int{first.symbols.start}) >= timing.ready.alone &&
          lead + timing.span <= cell.max_lookahead();
 }
@@ -282,7 +284,8 @@ bool LeavesTimeForCsi(const TimingContext& context, Time slot, int lead, Timing&
     if ((first.mask & ~cell.FormatOf(later).uplink) != 0) return false;
   }
   const auto ready = [&](int symbols) {
-    return ReadySymbol(cell, {slot - lead, context.route.space->occasion, {2 * symbols}}, slot);
+    return ReadySymbol(context, cell, {slot - lead, context.route.space->occasion, {2 * symbols}},
+                       slot);
   };
   const int d = context.csi_period == 0 ? std::clamp(cell.numerology + 1, 2, 4) : 0;
   timing.ready.alone = std::max(timing.ready.alone, ready(context.csi_symbols));

@@ -11,9 +11,11 @@
 namespace nrsched::mac {
 
 struct LegRole {
-  // These two are for a UE with SCells: its SpCell, and the lowest numerology of its cells.
+  // These three are for a UE with SCells: its SpCell, and the lowest numerology and the longest
+  // timing advance of its cells, whose channels share their timelines.
   const CellTables* sp_cell = nullptr;
   int slowest = 0;
+  int64_t timing_advance_tc = 0;
   // With two CORESET pools.
   std::optional<int> pool;
   bool has_uplink = true;
