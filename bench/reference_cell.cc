@@ -106,11 +106,16 @@ ReferenceCell::ReferenceCell(std::unique_ptr<Scheduler> scheduler, const Workloa
       served_(workload.ues) {}
 
 // The scheduler counts what Push refuses, and Verify reads those counters.
-void ReferenceCell::PushInputs() {
-  for (const AnyIndication& indication : ues_.Due()) (void)Push(*scheduler_, indication);
+void ReferenceCell::PushInputs(const std::function<void(const AnyIndication&)>& also) {
+  for (const AnyIndication& indication : ues_.Due()) {
+    (void)Push(*scheduler_, indication);
+    if (also) also(indication);
+  }
   for (size_t i = 0; i < served_.size(); ++i) {
-    (void)scheduler_->Push(DlBufferIndication{
-        .rnti = static_cast<Rnti>(kFirstRnti + i), .lcid = kDataLcid, .bytes = buffer_bytes_});
+    const DlBufferIndication buffer = {
+        .rnti = static_cast<Rnti>(kFirstRnti + i), .lcid = kDataLcid, .bytes = buffer_bytes_};
+    (void)scheduler_->Push(buffer);
+    if (also) also(buffer);
   }
 }
 

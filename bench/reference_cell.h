@@ -36,7 +36,8 @@ class ReferenceCell {
   // The same with 64 antennas, full buffers both ways, 5% errors, and UEs that switch antennas.
   static absl::StatusOr<ReferenceCell> CreateMassive(int ues, const Observer& observer = {});
 
-  void PushInputs();
+  // `also` gets each of them too, unless it is empty.
+  void PushInputs(const std::function<void(const AnyIndication&)>& also = {});
   const SlotDecision& Schedule() { return scheduler_->Schedule(CellId{}, slot_); }
   void Account(const SlotDecision& decision);
 

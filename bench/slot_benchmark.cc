@@ -1,12 +1,10 @@
 // Times Scheduler::Schedule on the reference cell. The percentiles are over every slot from the
 // first, uplink slots included. Exits with status 1 if a run is not valid.
-#include <algorithm>
 #include <chrono>
 #include <cstdint>
-#include <string>
-#include <vector>
 
 #include "bench/reference_cell.h"
+#include "bench/slot_times.h"
 #include "benchmark/benchmark.h"
 
 namespace nrsched::bench {
@@ -14,37 +12,21 @@ namespace {
 
 constexpr int kSlots = 40'000;
 
-bool any_run_failed = false;
-
-void FailRun(benchmark::State& state, const absl::Status& status) {
-  any_run_failed = true;
-  state.SkipWithError(std::string(status.message()).c_str());
-}
-
 void TimeSlots(benchmark::State& state, absl::StatusOr<ReferenceCell> cell) {
   using Clock = std::chrono::steady_clock;
   if (!cell.ok()) return FailRun(state, cell.status());
-  std::vector<double> seconds;
-  seconds.reserve(state.max_iterations);
+  SlotTimes times(state);
   while (state.KeepRunning()) {
     cell->PushInputs();
     const Clock::time_point start = Clock::now();
     const SlotDecision& decision = cell->Schedule();
     const Clock::time_point end = Clock::now();
     cell->Account(decision);
-    seconds.push_back(std::chrono::duration<double>(end - start).count());
-    state.SetIterationTime(seconds.back());
+    times.Add(std::chrono::duration<double>(end - start).count());
   }
   if (const absl::Status valid = cell->Verify(); !valid.ok()) return FailRun(state, valid);
 
-  std::ranges::sort(seconds);
-  const auto microseconds = [&](double quantile) {
-    return 1e6 * seconds[static_cast<size_t>(quantile * seconds.size())];
-  };
-  state.counters["median_us"] = microseconds(0.5);
-  state.counters["p99_us"] = microseconds(0.99);
-  state.counters["p999_us"] = microseconds(0.999);
-  state.counters["max_us"] = 1e6 * seconds.back();
+  times.Report();
   state.counters["pdschs_per_dl_slot"] = cell->pdschs_per_downlink_slot();
   state.counters["mbps"] = cell->mbps();
   state.counters["layers"] = cell->downlink_layers();
@@ -74,10 +56,4 @@ BENCHMARK(BM_MassiveSlot)
 }  // namespace
 }  // namespace nrsched::bench
 
-int main(int argc, char** argv) {
-  benchmark::Initialize(&argc, argv);
-  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
-  benchmark::RunSpecifiedBenchmarks();
-  benchmark::Shutdown();
-  return nrsched::bench::any_run_failed ? 1 : 0;
-}
+int main(int argc, char** argv) { return nrsched::bench::RunBenchmarks(argc, argv); }

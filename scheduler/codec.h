@@ -1,12 +1,13 @@
 // Converts between the structs of the slot path and the messages of nrsched.v1, for a DU that
-// speaks Protobuf or records a trace. These functions may allocate, so they belong outside the slot
-// path.
+// speaks Protobuf. Only DecisionEncoder belongs in the slot path, as the rest may allocate.
 //
 //   absl::Status status = PushIndication(indication_message, config, *scheduler);
 //   ToProto(scheduler->Schedule(cell, slot), decision_message);
 #pragma once
 
 #include <memory>
+#include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -22,7 +23,21 @@ class SlotDecision;     // nrsched/v1/decision.pb.h
 
 class Scheduler;
 
-// Each overwrites `message` and reuses its storage, so keep one message from call to call.
+// Writes the bytes of a v1::SlotDecision, several times as fast as making and serialising that
+// message. One thread at a time may use it.
+class DecisionEncoder {
+ public:
+  DecisionEncoder();
+
+  // Valid until the next call. It allocates only to outgrow its buffer of 1 MiB, as large precoders
+  // by subband can make it.
+  std::string_view Encode(const SlotDecision& decision);
+
+ private:
+  std::vector<char> buffer_;
+};
+
+// Each overwrites `message`.
 void ToProto(const SlotDecision& decision, v1::SlotDecision& message);
 void ToProto(const DlBufferIndication& indication, v1::Indication& message);
 void ToProto(const BsrIndication& indication, v1::Indication& message);

@@ -28,6 +28,10 @@ class SliceConfig;      // likewise
 class UeConfig;         // nrsched/v1/ue_config.pb.h
 }  // namespace v1
 
+namespace mac {
+class Tap;
+}  // namespace mac
+
 class Scheduler {
  public:
   static absl::StatusOr<std::unique_ptr<Scheduler>> Create(const v1::SchedulerConfig& config,
@@ -108,8 +112,10 @@ class Scheduler {
   absl::StatusOr<TrafficCounters> UeCounters(Rnti rnti) const;
 
  private:
+  friend class Recorder;
   class Impl;
   explicit Scheduler(std::unique_ptr<Impl> impl);
+  void Attach(std::shared_ptr<mac::Tap> tap);
 
   std::unique_ptr<Impl> impl_;
 };

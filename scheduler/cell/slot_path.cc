@@ -52,6 +52,12 @@ std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
 }
 
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
+  const SlotDecision& decision = Decide(cell_id, slot);
+  if (Tap* tap = inbox_.tap()) tap->Decided(&decision != &refused_ ? &decision : nullptr);
+  return decision;
+}
+
+const SlotDecision& SlotPath::Decide(CellId cell_id, Slot slot) {
   Cell* const& cell = cells_[static_cast<size_t>(cell_id)];
   // The queue waits until the whole instant has been handed out.
   if (cell != nullptr && cell->Holds(slot)) return cell->HandOut();
@@ -85,26 +91,43 @@ const SlotDecision& SlotPath::Refuse(CellId cell_id, Slot slot) {
 bool SlotPath::Push(const Change& change) {
   const ChangeRecord record = {&change};
   return inbox_.queue().Push(static_cast<uint8_t>(RecordKind::kChange), sizeof record,
-                             [&](std::byte* out) { std::memcpy(out, &record, sizeof record); });
+                             [&](std::byte* out) {
+                               std::memcpy(out, &record, sizeof record);
+                               if (Tap* tap = inbox_.tap()) tap->Queued(out, description_);
+                             });
+}
+
+[[gnu::always_inline]] inline void SlotPath::Apply(uint8_t kind, const std::byte* payload) {
+  // Buffer states are by far the most frequent.
+  if (kind != static_cast<uint8_t>(RecordKind::kDlBuffer)) {
+    return inbox_.Count(ApplyRecord(static_cast<RecordKind>(kind), payload));
+  }
+  const auto buffer = Read<DlBufferIndication>(payload);
+  const UeIndex index = ue_by_rnti_[static_cast<size_t>(buffer.rnti)];
+  if (index == kNoUe) return inbox_.Count(ApplySessionBuffer(payload));
+  Ue& ue = ues_[index];
+  inbox_.Count(ApplyDlBuffer(cells_[static_cast<size_t>(ue.cell)]->state(), ue, buffer));
+}
+
+[[gnu::noinline]] void SlotPath::ApplyTappedQueue() {
+  inbox_.queue().Drain([&](uint8_t kind, const std::byte* payload, size_t /*bytes*/) {
+    inbox_.tap()->Applied(payload);
+    Apply(kind, payload);
+  });
 }
 
 void SlotPath::ApplyQueue() {
-  inbox_.queue().Drain([&](uint8_t kind, const std::byte* payload, size_t /*bytes*/) {
-    // Buffer states are by far the most frequent.
-    if (kind != static_cast<uint8_t>(RecordKind::kDlBuffer)) {
-      return inbox_.Count(ApplyRecord(static_cast<RecordKind>(kind), payload));
-    }
-    const auto buffer = Read<DlBufferIndication>(payload);
-    const UeIndex index = ue_by_rnti_[static_cast<size_t>(buffer.rnti)];
-    if (index == kNoUe) return inbox_.Count(ApplySessionBuffer(payload));
-    Ue& ue = ues_[index];
-    inbox_.Count(ApplyDlBuffer(cells_[static_cast<size_t>(ue.cell)]->state(), ue, buffer));
-  });
+  if (inbox_.tap() != nullptr) {
+    ApplyTappedQueue();
+  } else {
+    inbox_.queue().Drain(
+        [&](uint8_t kind, const std::byte* payload, size_t /*bytes*/) { Apply(kind, payload); });
+  }
   soundings_.Flush();
 }
 
-template <class Apply>
-Fault SlotPath::From(const Origin& origin, Apply apply) {
+template <class Function>
+Fault SlotPath::From(const Origin& origin, Function apply) {
   Cell* cell = cells_[static_cast<size_t>(origin.cell_id)];
   if (cell == nullptr) return Fault::kUnknownUe;
   Ue* ue = cell->state().FindUe(origin.rnti);

@@ -36,6 +36,8 @@ class SlotPath {
   // Queues a change behind the indications so far; false if the queue is full. The change must stay
   // in place until changes_applied() counts it.
   [[nodiscard]] bool Push(const Change& change);
+  // With a tap, what it is told of the changes that are pushed from now on.
+  void DescribeChanges(const v1::TraceRecord* record) { description_ = record; }
   uint64_t changes_applied() const { return changes_applied_.load(std::memory_order_acquire); }
   // The Change::serial of the UE's last confirmation that has taken effect.
   uint64_t confirmed(UeIndex ue) const {
@@ -43,6 +45,9 @@ class SlotPath {
   }
 
  private:
+  const SlotDecision& Decide(CellId cell_id, Slot slot);
+  void Apply(uint8_t kind, const std::byte* payload);
+  void ApplyTappedQueue();
   void ApplyChange(const Change& change);
   Fault ApplyRecord(RecordKind kind, const std::byte* payload);
   // Those that name a cell, and no UE that must have been added.
@@ -53,8 +58,8 @@ class SlotPath {
   const SlotDecision& Refuse(CellId cell_id, Slot slot);
   Fault ApplySessionBuffer(const std::byte* payload);
   // Calls apply(CellState&, Ue&, SlotState&) if the origin is known and recent.
-  template <class Apply>
-  Fault From(const Origin& origin, Apply apply);
+  template <class Function>
+  Fault From(const Origin& origin, Function apply);
 
   Inbox inbox_;
   std::vector<Ue> ues_;
@@ -65,6 +70,7 @@ class SlotPath {
   std::array<Cell*, 256> cells_{};       // By ID.
   std::array<CarrierGroup, 17> groups_;  // By ID, from 1.
   SlotDecision refused_;
+  const v1::TraceRecord* description_ = nullptr;
   std::atomic<uint64_t> changes_applied_{0};
 };
 

@@ -1,6 +1,9 @@
 #include "scheduler/codec/dci_codec.h"
 
+#include <endian.h>
+
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -22,15 +25,18 @@ concept HasPrecoding =
     requires(Format format) { format.precoding_information_and_number_of_layers(); };
 
 template <class Format, size_t N>
-void WriteFormat(const DciField<Format> (&table)[N], const DciFields& in, Format& out) {
+void WriteFormat(int number, const DciField<Format> (&table)[N], const DciFields& in, Wire& out) {
+  const Wire::Nested nested(out, number);
   if constexpr (HasFrequency<Format>) {
-    out.set_frequency_domain_resource_assignment(in.frequency_domain_resource_assignment);
+    out.Put(Format::kFrequencyDomainResourceAssignmentFieldNumber,
+            in.frequency_domain_resource_assignment);
   }
   if constexpr (HasPrecoding<Format>) {
-    out.set_precoding_information_and_number_of_layers(
-        in.precoding_information_and_number_of_layers);
+    out.Put(Format::kPrecodingInformationAndNumberOfLayersFieldNumber,
+            in.precoding_information_and_number_of_layers);
   }
-  for (const DciField<Format>& field : table) (out.*field.set)(in.*field.member);
+#pragma GCC unroll 64
+  for (size_t i = 0; i < N; ++i) out.Put(table[i].number, in.*table[i].member);
 }
 
 template <class Format, size_t N>
@@ -50,10 +56,12 @@ DciFields ReadFormat(const DciField<Format> (&table)[N], const Format& in, Field
   return out;
 }
 
-template <class Block, size_t N, class Format>
-void WriteBlocks(const DciField<Block> (&table)[N], std::span<const DciFields> in, Format& out) {
-  out.clear_blocks();
-  for (const DciFields& block : in) WriteFormat(table, block, *out.add_blocks());
+// A second message of the same number is merged with that of the common fields.
+template <class Format, class Block, size_t N>
+void WriteBlocks(int number, const DciField<Block> (&table)[N], std::span<const DciFields> in,
+                 Wire& out) {
+  const Wire::Nested nested(out, number);
+  for (const DciFields& block : in) WriteFormat(Format::kBlocksFieldNumber, table, block, out);
 }
 
 template <class Block, size_t N, class Format>
@@ -109,57 +117,62 @@ v1::Dci::FormatCase MessageOf(const PdcchPdu& pdu) {
   return v1::Dci::kFormat10;
 }
 
+void WriteFields(const PdcchPdu& in, Wire& out) {
+  const v1::Dci::FormatCase number = MessageOf(in);
+  switch (number) {
+    case v1::Dci::kFormat00:
+      return WriteFormat(number, kFormat00, in.fields, out);
+    case v1::Dci::kFormat01:
+      return WriteFormat(number, kFormat01, in.fields, out);
+    case v1::Dci::kFormat10:
+      return WriteFormat(number, kFormat10, in.fields, out);
+    case v1::Dci::kFormat11:
+      return WriteFormat(number, kFormat11, in.fields, out);
+    case v1::Dci::kFormat02:
+      return WriteFormat(number, kFormat02, in.fields, out);
+    case v1::Dci::kFormat12:
+      return WriteFormat(number, kFormat12, in.fields, out);
+    case v1::Dci::kFormat10Order:
+      return WriteFormat(number, kFormat10Order, in.fields, out);
+    case v1::Dci::kFormat10Si:
+      return WriteFormat(number, kFormat10Si, in.fields, out);
+    case v1::Dci::kFormat10Paging:
+      return WriteFormat(number, kFormat10Paging, in.fields, out);
+    case v1::Dci::kFormat10Response:
+      return WriteFormat(number, kFormat10Response, in.fields, out);
+    case v1::Dci::kFormat03:
+      WriteFormat(number, kFormat03, in.fields, out);
+      return WriteBlocks<v1::DciFormat03>(number, kFormat03Block, in.blocks, out);
+    case v1::Dci::kFormat13:
+      WriteFormat(number, kFormat13, in.fields, out);
+      return WriteBlocks<v1::DciFormat13>(number, kFormat13Block, in.blocks, out);
+    case v1::Dci::kFormat23:
+      return WriteBlocks<v1::DciFormat23>(number, kFormat23Block, in.blocks, out);
+    case v1::Dci::kFormat40:
+      return WriteFormat(number, kFormat40, in.fields, out);
+    case v1::Dci::kFormat41:
+      return WriteFormat(number, kFormat41, in.fields, out);
+    case v1::Dci::kFormat42:
+      return WriteFormat(number, kFormat42, in.fields, out);
+    case v1::Dci::FORMAT_NOT_SET:
+      break;
+  }
+}
+
 std::string NameOf(v1::Dci::FormatCase format) {
   return v1::Dci::descriptor()->FindFieldByNumber(format)->name();
 }
 
 }  // namespace
 
-void WriteDci(const PdcchPdu& in, v1::Dci& out) {
-  out.set_payload_bits(in.payload.size);
-  std::string& bytes = *out.mutable_payload();
-  bytes.resize(std::min((in.payload.size + 7) / 8, kMaxPayloadBytes));
-  for (size_t i = 0; i < bytes.size(); ++i) {
-    bytes[i] = static_cast<char>(in.payload.words[i / 8] >> (56 - i % 8 * 8));
-  }
-  switch (MessageOf(in)) {
-    case v1::Dci::kFormat00:
-      return WriteFormat(kFormat00, in.fields, *out.mutable_format_0_0());
-    case v1::Dci::kFormat01:
-      return WriteFormat(kFormat01, in.fields, *out.mutable_format_0_1());
-    case v1::Dci::kFormat10:
-      return WriteFormat(kFormat10, in.fields, *out.mutable_format_1_0());
-    case v1::Dci::kFormat11:
-      return WriteFormat(kFormat11, in.fields, *out.mutable_format_1_1());
-    case v1::Dci::kFormat02:
-      return WriteFormat(kFormat02, in.fields, *out.mutable_format_0_2());
-    case v1::Dci::kFormat12:
-      return WriteFormat(kFormat12, in.fields, *out.mutable_format_1_2());
-    case v1::Dci::kFormat10Order:
-      return WriteFormat(kFormat10Order, in.fields, *out.mutable_format_1_0_order());
-    case v1::Dci::kFormat10Si:
-      return WriteFormat(kFormat10Si, in.fields, *out.mutable_format_1_0_si());
-    case v1::Dci::kFormat10Paging:
-      return WriteFormat(kFormat10Paging, in.fields, *out.mutable_format_1_0_paging());
-    case v1::Dci::kFormat10Response:
-      return WriteFormat(kFormat10Response, in.fields, *out.mutable_format_1_0_response());
-    case v1::Dci::kFormat03:
-      WriteFormat(kFormat03, in.fields, *out.mutable_format_0_3());
-      return WriteBlocks(kFormat03Block, in.blocks, *out.mutable_format_0_3());
-    case v1::Dci::kFormat13:
-      WriteFormat(kFormat13, in.fields, *out.mutable_format_1_3());
-      return WriteBlocks(kFormat13Block, in.blocks, *out.mutable_format_1_3());
-    case v1::Dci::kFormat23:
-      return WriteBlocks(kFormat23Block, in.blocks, *out.mutable_format_2_3());
-    case v1::Dci::kFormat40:
-      return WriteFormat(kFormat40, in.fields, *out.mutable_format_4_0());
-    case v1::Dci::kFormat41:
-      return WriteFormat(kFormat41, in.fields, *out.mutable_format_4_1());
-    case v1::Dci::kFormat42:
-      return WriteFormat(kFormat42, in.fields, *out.mutable_format_4_2());
-    case v1::Dci::FORMAT_NOT_SET:
-      break;
-  }
+[[gnu::flatten]] Wire WriteDci(const PdcchPdu& in, Wire out) {
+  std::array<uint64_t, 3> words;
+  for (size_t i = 0; i < words.size(); ++i) words[i] = htobe64(in.payload.words[i]);
+  out.PutBytes(v1::Dci::kPayloadFieldNumber, words.data(),
+               std::min((in.payload.size + 7) / 8, kMaxPayloadBytes));
+  out.Put(v1::Dci::kPayloadBitsFieldNumber, in.payload.size);
+  WriteFields(in, out);
+  return out;
 }
 
 void ReadDci(const v1::Dci& in, PduReader& reader, PdcchPdu& out) {

@@ -3,11 +3,13 @@
 
 #include "nrsched/v1/dci.pb.h"
 #include "scheduler/codec/pdu_reader.h"
+#include "scheduler/codec/wire.h"
 #include "scheduler/decision.h"
 
 namespace nrsched::codec {
 
-void WriteDci(const PdcchPdu& in, v1::Dci& out);
+// The fields of a v1::Dci.
+Wire WriteDci(const PdcchPdu& in, Wire out);
 
 // `out` already has its rnti_type, which the format must suit. The reader is left in the DCI.
 void ReadDci(const v1::Dci& in, PduReader& reader, PdcchPdu& out);

@@ -65,12 +65,14 @@ Inbox::Inbox(size_t queue_bytes) : queue_(queue_bytes) {
   for (std::atomic<int8_t>& numerology : numerology_by_cell_) numerology = kNoCell;
 }
 
-template <class Record>
-Verdict Inbox::Enqueue(RecordKind kind, const Record& record, std::span<const std::byte> tail) {
+template <class Indication, class Record>
+Verdict Inbox::Enqueue(const Indication& indication, RecordKind kind, const Record& record,
+                       std::span<const std::byte> tail) {
   const bool queued =
       queue_.Push(static_cast<uint8_t>(kind), sizeof record + tail.size(), [&](std::byte* out) {
         std::memcpy(out, &record, sizeof record);
         std::copy(tail.begin(), tail.end(), out + sizeof record);
+        if (tap_ != nullptr) tap_->Queued(out, &indication);
       });
   return queued ? Verdict() : Counted({.code = Verdict::Code::kQueueFull});
 }
@@ -96,21 +98,22 @@ Verdict Inbox::CheckOrigin(const Origin& origin, const char* cell_field, const c
 
 Verdict Inbox::Push(const DlBufferIndication& indication) {
   const Verdict verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kDlBuffer, indication) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kDlBuffer, indication) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const BsrIndication& indication) {
   const BsrRecord record = {OriginOf(indication), indication.reported_groups, indication.bytes};
   const Verdict verdict =
       CheckOrigin(record.origin, "BsrIndication.cell_id", "BsrIndication.slot.numerology()");
-  return verdict.ok() ? Enqueue(RecordKind::kBsr, record) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kBsr, record) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const CrcIndication& indication) {
   Verdict verdict =
       CheckOrigin(OriginOf(indication), "CrcIndication.cell_id", "CrcIndication.slot.numerology()");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kCrc, Encode(indication)) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kCrc, Encode(indication))
+                      : Counted(verdict);
 }
 
 Verdict Inbox::Push(const UciIndication& indication) {
@@ -123,7 +126,7 @@ Verdict Inbox::Push(const UciIndication& indication) {
   const std::span<uint8_t> csi = std::span(storage).first(record.csi_bytes());
   phy::PackBits(indication.csi_part1, csi);
   phy::PackBits(indication.csi_part2, csi.subspan(record.csi_part1_bytes()));
-  return Enqueue(RecordKind::kUci, record, std::as_bytes(csi));
+  return Enqueue(indication, RecordKind::kUci, record, std::as_bytes(csi));
 }
 
 Verdict Inbox::Push(const SrsIndication& indication) {
@@ -155,7 +158,7 @@ Verdict Inbox::Push(const SrsIndication& indication) {
                             .timing_offset_ns = indication.timing_offset_ns};
   return record.has_matrices
              ? EnqueueMatrices(record, indication, SubbandGrid::Of(cell.carrier_prbs))
-             : Enqueue(RecordKind::kSrs, record, std::as_bytes(grams));
+             : Enqueue(indication, RecordKind::kSrs, record, std::as_bytes(grams));
 }
 
 // Own choice: a subband takes the matrix at its middle, as the phase turns within it.
@@ -175,6 +178,7 @@ Verdict Inbox::EnqueueMatrices(SrsRecord record, const SrsIndication& indication
                                          : (2 * i + 1) * given / (2 * record.parts);
       std::memcpy(out + sizeof record + i * bytes, &values[part * bytes], bytes);
     }
+    if (tap_ != nullptr) tap_->Queued(out, &indication);
   };
   const bool queued = queue_.Push(static_cast<uint8_t>(RecordKind::kSrs),
                                   sizeof record + record.parts * bytes, fill);
@@ -185,7 +189,8 @@ Verdict Inbox::Push(const DroppedSlotIndication& indication) {
   const Origin origin = {.slot = indication.slot, .cell_id = indication.cell_id};
   const Verdict verdict = CheckOrigin(origin, "DroppedSlotIndication.cell_id",
                                       "DroppedSlotIndication.slot.numerology()");
-  return verdict.ok() ? Enqueue(RecordKind::kDroppedSlot, indication) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kDroppedSlot, indication)
+                      : Counted(verdict);
 }
 
 Verdict Inbox::Push(const PhrIndication& indication) {
@@ -193,13 +198,13 @@ Verdict Inbox::Push(const PhrIndication& indication) {
   Verdict verdict =
       CheckOrigin(record.origin, "PhrIndication.cell_id", "PhrIndication.slot.numerology()");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kPhr, record) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kPhr, record) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const MacCeIndication& indication) {
   for (const Ce ce : {Ce::kContentionResolution, Ce::kRecommendedBitRate, Ce::kDuplication}) {
     if (kMacCes[static_cast<size_t>(ce)].lcid != indication.lcid) continue;
-    return Enqueue(RecordKind::kMacCe, MacCeRecord{indication.rnti, ce});
+    return Enqueue(indication, RecordKind::kMacCe, MacCeRecord{indication.rnti, ce});
   }
   return Counted(Malformed("MacCeIndication.lcid", indication.lcid, "47, 56 or 62"));
 }
@@ -208,19 +213,19 @@ Verdict Inbox::Push(const RachIndication& indication) {
   Verdict verdict = CheckOrigin({.slot = indication.slot, .cell_id = indication.cell_id},
                                 "RachIndication.cell_id", "RachIndication.slot.numerology()");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kRach, indication) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kRach, indication) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const CrntiIndication& indication) {
   const Verdict verdict = CheckOrigin(OriginOf(indication), "CrntiIndication.cell_id",
                                       "CrntiIndication.slot.numerology()");
-  return verdict.ok() ? Enqueue(RecordKind::kCrnti, indication) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kCrnti, indication) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const PagingIndication& indication) {
   Verdict verdict = CheckCell(indication.cell_id, "PagingIndication.cell_id");
   if (verdict.ok()) verdict = Check(indication);
-  return verdict.ok() ? Enqueue(RecordKind::kPaging, indication) : Counted(verdict);
+  return verdict.ok() ? Enqueue(indication, RecordKind::kPaging, indication) : Counted(verdict);
 }
 
 Verdict Inbox::Push(const SystemInformationIndication& indication) {
@@ -230,7 +235,7 @@ Verdict Inbox::Push(const SystemInformationIndication& indication) {
   SystemInformationRecord record = {
       indication.cell_id, indication.warning, {indication.version, {indication.sib1_bytes}}};
   std::ranges::copy(indication.si_message_bytes, record.sizes.bytes.begin() + 1);
-  return Enqueue(RecordKind::kSystemInformation, record);
+  return Enqueue(indication, RecordKind::kSystemInformation, record);
 }
 
 InputFaults Inbox::faults() const {

@@ -13,6 +13,7 @@
 #include "scheduler/indications.h"
 #include "scheduler/ingress/record_queue.h"
 #include "scheduler/ingress/records.h"
+#include "scheduler/ingress/tap.h"
 #include "scheduler/verdict.h"
 
 namespace nrsched::mac {
@@ -61,6 +62,10 @@ class Inbox {
 
   RecordQueue& queue() { return queue_; }
 
+  // Null, or set before any other thread knows of the scheduler.
+  Tap* tap() const { return tap_; }
+  void set_tap(Tap* tap) { tap_ = tap; }
+
   void Count(Fault fault) {
     if (fault == Fault::kNone) return;
     faults_[static_cast<size_t>(fault)].fetch_add(1, std::memory_order_relaxed);
@@ -70,8 +75,9 @@ class Inbox {
  private:
   static constexpr int8_t kNoCell = -1;
 
-  template <class Record>
-  Verdict Enqueue(RecordKind kind, const Record& record, std::span<const std::byte> tail = {});
+  template <class Indication, class Record>
+  Verdict Enqueue(const Indication& indication, RecordKind kind, const Record& record,
+                  std::span<const std::byte> tail = {});
   Verdict EnqueueMatrices(SrsRecord record, const SrsIndication& indication, SubbandGrid grid);
   // Counts the verdict if it is a refusal.
   Verdict Counted(Verdict verdict);
@@ -82,6 +88,7 @@ class Inbox {
   Verdict CheckOrigin(const Origin& origin, const char* cell_field, const char* slot_field);
 
   RecordQueue queue_;
+  Tap* tap_ = nullptr;
   std::array<std::atomic<int8_t>, 256> numerology_by_cell_{};
   std::array<std::atomic<SrsIntake>, 256> srs_by_cell_{};
   std::array<std::atomic<uint64_t>, static_cast<size_t>(Fault::kNone)> faults_{};

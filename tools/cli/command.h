@@ -37,5 +37,7 @@ Command DumpCommand();
 Command SoakCommand();
 Command TbsCommand();
 Command TpmiCommand();
+Command ServeCommand();
+Command ReplayCommand();
 
 }  // namespace nrsched::cli

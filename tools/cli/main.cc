@@ -29,7 +29,7 @@ std::string ProgramHelp(std::span<const Command> commands) {
   }
   return text +
          "\n'nrsched COMMAND --help' lists a command's flags.\n"
-         "Exit status: 0 good, 1 violations, 2 bad input.\n";
+         "Exit status: 0 good, 1 violations or other decisions, 2 bad input.\n";
 }
 
 std::string CommandHelp(const Command& command) {
@@ -44,8 +44,8 @@ std::string CommandHelp(const Command& command) {
 }
 
 absl::StatusOr<ExitStatus> Dispatch(std::vector<std::string> words, Console& console) {
-  const Command commands[] = {SimulateCommand(), CheckCommand(), DumpCommand(),
-                              SoakCommand(),     TbsCommand(),   TpmiCommand()};
+  const Command commands[] = {SimulateCommand(), CheckCommand(), DumpCommand(),  SoakCommand(),
+                              TbsCommand(),      TpmiCommand(),  ServeCommand(), ReplayCommand()};
   if (words.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(
         "no command given\n\n", absl::StripTrailingAsciiWhitespace(ProgramHelp(commands))));

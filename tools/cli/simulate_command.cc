@@ -8,13 +8,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "nrsched/v1/scenario.pb.h"
+#include "scheduler/recording/trace_writer.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/command.h"
 #include "tools/cli/console.h"
 #include "tools/cli/summary_output.h"
 #include "tools/simulator/scenario_file.h"
 #include "tools/simulator/simulator.h"
-#include "tools/trace/trace_writer.h"
 
 namespace nrsched::cli {
 namespace {
@@ -69,11 +69,11 @@ absl::StatusOr<ExitStatus> RunSimulate(Arguments& arguments, Console& console) {
   sim::SimulationOptions options;
   options.progress = [&](int64_t done, int64_t slots) { console.Progress(done, slots, "slots"); };
   // The file is made for its first record, so a scenario that is refused replaces nothing.
-  std::optional<tools::TraceWriter> writer;
+  std::optional<recording::TraceWriter> writer;
   if (arguments.Has("trace")) {
     options.trace = [&](const v1::TraceRecord& record) {
       if (!writer) {
-        auto created = tools::TraceWriter::Create(*arguments.Text("trace"));
+        auto created = recording::TraceWriter::Create(*arguments.Text("trace"));
         if (!created.ok()) return created.status();
         writer = *std::move(created);
       }

@@ -2,34 +2,20 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
-#include <type_traits>
 
 #include "absl/strings/str_cat.h"
 #include "scheduler/codec.h"
+#include "tools/driver/ids.h"
 
 namespace nrsched::tools {
-namespace {
 
-absl::Status OutOfRange(const char* field, uint32_t value, uint32_t most) {
-  return absl::InvalidArgumentError(absl::StrCat(field, " is ", value, "; allowed: 0 to ", most));
-}
-
-// Calls `use` with the value as an Id, unless that would truncate it.
-template <class Id, class Use>
-absl::Status WithId(const char* field, uint32_t value, const Use& use) {
-  constexpr uint32_t kMost = std::numeric_limits<std::underlying_type_t<Id>>::max();
-  return value <= kMost ? use(static_cast<Id>(value)) : OutOfRange(field, value, kMost);
-}
-
-}  // namespace
-
-absl::StatusOr<Driver> Driver::Create(const v1::TraceHeader& header) {
+absl::StatusOr<Driver> Driver::Create(const v1::TraceHeader& header, Recorder* recorder) {
   absl::StatusOr<std::unique_ptr<Policy>> policy =
       MakePolicy(header.policy().empty() ? "proportional_fair" : header.policy());
   if (!policy.ok()) return policy.status();
   absl::StatusOr<std::unique_ptr<Scheduler>> scheduler =
-      Scheduler::Create(header.config(), *std::move(policy));
+      recorder != nullptr ? recorder->CreateScheduler(header.config(), *std::move(policy))
+                          : Scheduler::Create(header.config(), *std::move(policy));
   if (!scheduler.ok()) return scheduler.status();
   return Driver(header.config(), *std::move(scheduler));
 }

@@ -12,15 +12,16 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "nrsched/v1/trace.pb.h"
+#include "scheduler/recorder.h"
 #include "scheduler/scheduler.h"
 
 namespace nrsched::tools {
 
-// One thread at a time may use it.
+// One thread at a time may use it. Others may beside it change UEs and slices, and read counters.
 class Driver {
  public:
   // The policy is a built-in one; proportional fair if the header names none.
-  static absl::StatusOr<Driver> Create(const v1::TraceHeader& header);
+  static absl::StatusOr<Driver> Create(const v1::TraceHeader& header, Recorder* recorder = nullptr);
 
   // For any record but a header or a decision.
   absl::Status Apply(const v1::TraceRecord& record);

@@ -43,6 +43,7 @@ if ((${#shell[@]} > 0)); then
 fi
 if ((${#protos[@]} > 0)); then
   check "buf lint" .venv/bin/buf lint proto "${protos[@]}"
+  check "buf breaking" tools/lint/breaking.sh
   check "buf format" .venv/bin/buf format --diff --exit-code proto "${protos[@]}"
 fi
 if ((${#python[@]} > 0)); then

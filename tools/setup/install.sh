@@ -4,6 +4,7 @@
 #
 #   install.sh          the compiler, Bazel and the libraries
 #   install.sh --lint   the linters too; those from PyPI go into .venv
+#   install.sh --ci     also what the tests of the package need
 set -euo pipefail
 cd "$(dirname "$(readlink -f "$0")")/../.."
 exec >&2 </dev/null # The caller's input and output belong to the program that it runs next.
@@ -13,6 +14,7 @@ readonly BUILD_PACKAGES=(
   protobuf-compiler libgtest-dev libgmock-dev libbenchmark-dev
 )
 readonly LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck python3-venv)
+readonly CI_PACKAGES=(cmake make python3-protobuf)
 readonly LINT_REQUIREMENTS=tools/lint/requirements.txt
 
 fail() {
@@ -67,5 +69,9 @@ case "$*" in
     install_packages "${BUILD_PACKAGES[@]}" "${LINT_PACKAGES[@]}"
     install_python_linters
     ;;
-  *) fail "unknown argument '$*'; the only option is --lint" ;;
+  --ci)
+    install_packages "${BUILD_PACKAGES[@]}" "${LINT_PACKAGES[@]}" "${CI_PACKAGES[@]}"
+    install_python_linters
+    ;;
+  *) fail "unknown argument '$*'; allowed: --lint, --ci" ;;
 esac

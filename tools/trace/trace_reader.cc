@@ -10,7 +10,7 @@
 namespace nrsched::tools {
 
 absl::StatusOr<TraceReader> TraceReader::Open(const std::string& path) {
-  TraceFile file(std::fopen(path.c_str(), "rb"));
+  recording::TraceFile file(std::fopen(path.c_str(), "rb"));
   if (file == nullptr) {
     return absl::NotFoundError(absl::StrCat(path, ": cannot open: ", std::strerror(errno)));
   }
@@ -26,8 +26,9 @@ bool TraceReader::Next(v1::TraceRecord& record) {
   if (!status_.ok() || cut_off_) return false;
   const std::optional<uint64_t> bytes = ReadLength();
   if (!bytes) return false;
-  if (*bytes > kMaxTraceRecordBytes) {
-    Fail(absl::StrCat("its length is ", *bytes, " bytes; the limit is ", kMaxTraceRecordBytes));
+  if (*bytes > recording::kMaxTraceRecordBytes) {
+    Fail(absl::StrCat("its length is ", *bytes, " bytes; the limit is ",
+                      recording::kMaxTraceRecordBytes));
     return false;
   }
   buffer_.resize(*bytes);
@@ -40,7 +41,8 @@ bool TraceReader::Next(v1::TraceRecord& record) {
   const google::protobuf::LogSilencer silencer;
   if (!record.ParseFromString(buffer_)) {
     Fail("not a nrsched.v1.TraceRecord; the file is damaged, or is not a trace");
-  } else if (const absl::Status fit = CheckTraceRecord(record, record_number_ == 1); !fit.ok()) {
+  } else if (const absl::Status fit = recording::CheckTraceRecord(record, record_number_ == 1);
+             !fit.ok()) {
     Fail(std::string(fit.message()));
   }
   return status_.ok();

@@ -13,7 +13,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "nrsched/v1/trace.pb.h"
-#include "tools/trace/trace_format.h"
+#include "scheduler/recording/trace_format.h"
 
 namespace nrsched::tools {
 
@@ -38,14 +38,15 @@ class TraceReader {
   std::string Where() const;
 
  private:
-  TraceReader(std::string path, TraceFile file) : path_(std::move(path)), file_(std::move(file)) {}
+  TraceReader(std::string path, recording::TraceFile file)
+      : path_(std::move(path)), file_(std::move(file)) {}
 
   std::optional<uint64_t> ReadLength();
   void Fail(const std::string& reason);
   void EndInsideRecord();
 
   std::string path_;
-  TraceFile file_;
+  recording::TraceFile file_;
   v1::TraceRecord header_;
   int64_t record_number_ = 0;
   uint64_t record_offset_ = 0;

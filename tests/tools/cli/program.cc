@@ -11,8 +11,8 @@
 #include "absl/strings/str_split.h"
 #include "google/protobuf/util/json_util.h"
 #include "gtest/gtest.h"
+#include "scheduler/recording/trace_writer.h"
 #include "tools/trace/trace_reader.h"
-#include "tools/trace/trace_writer.h"
 
 namespace nrsched::test {
 
@@ -33,7 +33,7 @@ std::string Succeed(const std::string& script) {
 }
 
 void WriteTrace(const std::string& name, const std::vector<v1::TraceRecord>& records) {
-  auto writer = tools::TraceWriter::Create(ScratchPath(name));
+  auto writer = recording::TraceWriter::Create(ScratchPath(name));
   for (const v1::TraceRecord& record : records) ASSERT_TRUE(writer->Write(record).ok());
   ASSERT_TRUE(writer->Close().ok());
 }

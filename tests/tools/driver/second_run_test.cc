@@ -1,5 +1,5 @@
 // A second scheduler is given the records of a simulation as they are made. It must decide the
-// same, and without the heap.
+// same, and decide and encode without the heap.
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -30,6 +30,7 @@ class SecondRun {
     const SlotDecision* decision = nullptr;
     const int64_t heap_calls = test::HeapCallsIn([&] {
       decision = &driver_->scheduler().Schedule(static_cast<CellId>(first.cell_id()), *slot);
+      encoder_.Encode(*decision);
     });
     ToProto(*decision, second_);
     ++slots_;
@@ -43,6 +44,7 @@ class SecondRun {
 
  private:
   absl::StatusOr<Driver> driver_;
+  DecisionEncoder encoder_;
   v1::SlotDecision second_;
   int slots_ = 0;
 };

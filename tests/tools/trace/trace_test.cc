@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "gtest/gtest.h"
+#include "scheduler/recording/trace_writer.h"
 #include "tests/support/text_proto.h"
 #include "tools/trace/trace_reader.h"
-#include "tools/trace/trace_writer.h"
 
 namespace nrsched::tools {
 namespace {
@@ -33,10 +33,11 @@ std::string Outcome(const std::string& bytes) {
 }
 
 TEST(Trace, IsWrittenAsLengthDelimitedRecords) {
-  absl::StatusOr<TraceWriter> writer = TraceWriter::Create(Path());
+  absl::StatusOr<recording::TraceWriter> writer = recording::TraceWriter::Create(Path());
   ASSERT_TRUE(writer.ok());
   v1::TraceRecord huge;
-  huge.mutable_indication()->mutable_uci()->mutable_csi_part1()->resize(kMaxTraceRecordBytes, '0');
+  huge.mutable_indication()->mutable_uci()->mutable_csi_part1()->resize(
+      recording::kMaxTraceRecordBytes, '0');
   EXPECT_FALSE(writer->Write(Record("remove_ue {}")).ok());
   EXPECT_FALSE(writer->Write(Record("header { format_version: 2 }")).ok());
   EXPECT_TRUE(writer->Write(Record("header { format_version: 1 }")).ok());
@@ -50,7 +51,7 @@ TEST(Trace, IsWrittenAsLengthDelimitedRecords) {
 }
 
 TEST(Trace, RecordsOfAnySizeComeBack) {
-  absl::StatusOr<TraceWriter> writer = TraceWriter::Create(Path());
+  absl::StatusOr<recording::TraceWriter> writer = recording::TraceWriter::Create(Path());
   ASSERT_TRUE(writer->Write(Record("header { format_version: 1 policy: 'p' }")).ok());
   v1::TraceRecord record;
   for (int size = 1; size < 3'000'000; size *= 3) {
@@ -108,9 +109,9 @@ TEST(Trace, FileErrorsAreReported) {
             "absent.trace: cannot open: No such file or directory");
   EXPECT_EQ(TraceReader::Open(".").status().message(),
             ".: record 1 at byte 0: cannot read: Is a directory");
-  EXPECT_EQ(TraceWriter::Create("absent/t").status().message(),
+  EXPECT_EQ(recording::TraceWriter::Create("absent/t").status().message(),
             "absent/t: cannot write: No such file or directory");
-  absl::StatusOr<TraceWriter> writer = TraceWriter::Create("/dev/full");
+  absl::StatusOr<recording::TraceWriter> writer = recording::TraceWriter::Create("/dev/full");
   ASSERT_TRUE(writer.ok());
   writer->Write(Record("header { format_version: 1 }")).IgnoreError();
   EXPECT_EQ(writer->Close().message(), "/dev/full: cannot write: No space left on device");

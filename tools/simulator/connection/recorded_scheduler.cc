@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "scheduler/codec.h"
-#include "tools/trace/trace_format.h"
+#include "scheduler/recording/trace_format.h"
 
 namespace nrsched::sim {
 
@@ -13,7 +13,7 @@ RecordedScheduler::RecordedScheduler(const Plan& plan, Scheduler& scheduler, Tra
       trace_(std::move(trace)),
       decision_records_(plan.cells.size()) {
   v1::TraceRecord record;
-  record.mutable_header()->set_format_version(tools::kTraceFormatVersion);
+  record.mutable_header()->set_format_version(recording::kTraceFormatVersion);
   *record.mutable_header()->mutable_config() = plan.config;
   record.mutable_header()->set_policy(plan.policy);
   Record(record);

@@ -9,7 +9,7 @@
 #include "absl/status/status.h"
 #include "nrsched/v1/trace.pb.h"
 
-namespace nrsched::tools {
+namespace nrsched::recording {
 
 inline constexpr uint32_t kTraceFormatVersion = 1;
 
@@ -24,4 +24,4 @@ struct TraceFileCloser {
 };
 using TraceFile = std::unique_ptr<std::FILE, TraceFileCloser>;
 
-}  // namespace nrsched::tools
+}  // namespace nrsched::recording

@@ -1,7 +1,7 @@
 // The least that a DU does: it builds a cell, adds a UE, reports its buffer, asks for each slot,
 // and returns the feedback. Here a perfect link stands in for the PHY.
 //
-//   bazel run //examples:minimal_du
+//   bazel run //examples/du:du_cc
 #include <cstdint>
 #include <iostream>
 #include <memory>

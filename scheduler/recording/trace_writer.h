@@ -5,15 +5,16 @@
 //   status = writer->Close();
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <utility>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "nrsched/v1/trace.pb.h"
-#include "tools/trace/trace_format.h"
+#include "scheduler/recording/trace_format.h"
 
-namespace nrsched::tools {
+namespace nrsched::recording {
 
 class TraceWriter {
  public:
@@ -24,6 +25,11 @@ class TraceWriter {
   // failure of the file, every later call gives that error.
   absl::Status Write(const v1::TraceRecord& record);
 
+  // Hands what is buffered to the system, so that it outlives a crash of the process.
+  absl::Status Flush();
+
+  uint64_t bytes() const { return bytes_; }
+
   // Writes what is buffered. Only this call's success says that the trace is whole.
   absl::Status Close();
 
@@ -32,9 +38,9 @@ class TraceWriter {
 
   std::string path_;
   TraceFile file_;
-  bool has_header_ = false;
+  uint64_t bytes_ = 0;
   absl::Status failure_;
   std::string buffer_;
 };
 
-}  // namespace nrsched::tools
+}  // namespace nrsched::recording

@@ -1,8 +1,8 @@
-#include "tools/trace/trace_format.h"
+#include "scheduler/recording/trace_format.h"
 
 #include "absl/strings/str_cat.h"
 
-namespace nrsched::tools {
+namespace nrsched::recording {
 
 absl::Status CheckTraceRecord(const v1::TraceRecord& record, bool first) {
   if (first && !record.has_header()) {
@@ -22,4 +22,4 @@ absl::Status CheckTraceRecord(const v1::TraceRecord& record, bool first) {
   return absl::OkStatus();
 }
 
-}  // namespace nrsched::tools
+}  // namespace nrsched::recording

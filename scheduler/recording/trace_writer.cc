@@ -1,4 +1,4 @@
-#include "tools/trace/trace_writer.h"
+#include "scheduler/recording/trace_writer.h"
 
 #include <cerrno>
 #include <cstdint>
@@ -8,7 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "google/protobuf/io/coded_stream.h"
 
-namespace nrsched::tools {
+namespace nrsched::recording {
 namespace {
 
 absl::Status WriteFailure(const std::string& path) {
@@ -18,7 +18,7 @@ absl::Status WriteFailure(const std::string& path) {
 }  // namespace
 
 absl::StatusOr<TraceWriter> TraceWriter::Create(const std::string& path) {
-  TraceFile file(std::fopen(path.c_str(), "wb"));
+  TraceFile file(std::fopen(path.c_str(), "wbe"));
   if (file == nullptr) return WriteFailure(path);
   return TraceWriter(path, std::move(file));
 }
@@ -27,7 +27,7 @@ absl::Status TraceWriter::Write(const v1::TraceRecord& record) {
   using google::protobuf::io::CodedOutputStream;
   if (!failure_.ok()) return failure_;
   if (file_ == nullptr) return absl::FailedPreconditionError(path_ + ": already closed");
-  if (const absl::Status status = CheckTraceRecord(record, !has_header_); !status.ok()) {
+  if (const absl::Status status = CheckTraceRecord(record, bytes_ == 0); !status.ok()) {
     return absl::InvalidArgumentError(absl::StrCat(path_, ": record refused: ", status.message()));
   }
   const size_t bytes = record.ByteSizeLong();
@@ -41,7 +41,12 @@ absl::Status TraceWriter::Write(const v1::TraceRecord& record) {
   if (std::fwrite(buffer_.data(), 1, buffer_.size(), file_.get()) != buffer_.size()) {
     failure_ = WriteFailure(path_);
   }
-  has_header_ = true;
+  bytes_ += buffer_.size();
+  return failure_;
+}
+
+absl::Status TraceWriter::Flush() {
+  if (file_ != nullptr && std::fflush(file_.get()) != 0) failure_.Update(WriteFailure(path_));
   return failure_;
 }
 
@@ -50,4 +55,4 @@ absl::Status TraceWriter::Close() {
   return failure_;
 }
 
-}  // namespace nrsched::tools
+}  // namespace nrsched::recording
