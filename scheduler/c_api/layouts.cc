@@ -10,7 +10,7 @@
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Winvalid-offsetof"
 
-// NOLINTBEGIN(bugprone-macro-parentheses, bugprone-sizeof-expression)
+// NOLINTBEGIN(bugprone-macro-parentheses, bugprone-sizeof-*)
 // Each rescan checks one more member, and there are 64 of them.
 #define NRSCHED_PARENS ()
 #define NRSCHED_RESCAN4(...) __VA_ARGS__
@@ -156,6 +156,6 @@ NRSCHED_ALIKE(nrsched_common_channel_counters, CommonChannelCounters, preambles,
               missed_system_information);
 
 }  // namespace nrsched
-// NOLINTEND(bugprone-macro-parentheses, bugprone-sizeof-expression)
+// NOLINTEND(bugprone-macro-parentheses, bugprone-sizeof-*)
 
 #pragma GCC diagnostic pop

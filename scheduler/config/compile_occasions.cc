@@ -251,12 +251,15 @@ bool SumUp(const TimingContext& context, const Occasion& nominal, Timing& timing
   timing.span = timing.occasions.back().slot_offset;
   int data_res = 0;
   int tbs_res = 0;
+  // TS 38.214 5.1.3: this capability bounds the rate of every PDSCH, on each of the UE's cells.
+  const bool beside_multicast =
+      context.downlink() && context.view.ue().capability().multicast().fdm_multicast_unicast();
   for (const Occasion& occasion : timing.occasions) {
     if (!timing.type_b && occasion.tbs_res < kLeastResPerPrb) return false;
     data_res += occasion.data_res;
     tbs_res += occasion.tbs_res;
     timing.all_symbols += occasion.symbols.length;
-    if (timing.type_b || context.has_capability_2()) {
+    if (timing.type_b || context.has_capability_2() || beside_multicast) {
       timing.rate_symbols = std::min(timing.rate_symbols, occasion.symbols.length);
     }
   }

@@ -31,6 +31,8 @@ struct Wait {
   // For a UE with SCells: the channel's cell, and the numerology of the time.
   const CellTables* cell = nullptr;
   int numerology = 0;
+  // The channels that are multiplexed may be of any of the UE's cells.
+  bool multiplexing = false;
 };
 
 // The same wait, as if it began with the first symbol of a slot of `cell`.
@@ -44,7 +46,8 @@ Wait AsSeenFrom(const CellTables& cell, const Wait& wait) {
           .symbols = {0, 1},
           .extra_tc = end_tc(from, wait.slot, wait.symbols.end() - 1) - end_tc(cell, slot, 0) +
                       wait.time.half_symbols * (phy::SymbolDurationTc(wait.numerology) / 2) +
-                      (from.numerology != cell.numerology ? kLongerSymbolTc : 0)};
+                      (from.numerology != cell.numerology ? kLongerSymbolTc : 0),
+          .multiplexing = wait.multiplexing};
 }
 
 phy::Capability CapabilityOf(const TimingContext& context) {
@@ -64,7 +67,9 @@ uint8_t ReadySymbol(const TimingContext& context, const CellTables& cell, const 
   for (int shift = 0; shift < half_ms; shift += step) {
     const int64_t earliest = phy::EarliestUplinkSymbol(
         cell.numerology, (wait.slot + shift) * kSymbolsPerSlot + wait.symbols.end() - 1, wait.time,
-        std::max<int64_t>(cell.timing_advance_tc, context.leg.timing_advance_tc) + wait.extra_tc,
+        std::max<int64_t>(cell.timing_advance_tc,
+                          wait.multiplexing ? context.leg.timing_advance_tc : 0) +
+            wait.extra_tc,
         cell.cyclic_prefix);
     ready = std::max(ready, earliest - (uplink_slot + shift) * kSymbolsPerSlot);
   }
@@ -73,6 +78,7 @@ uint8_t ReadySymbol(const TimingContext& context, const CellTables& cell, const 
 
 Wait Multiplexing(Wait wait) {
   wait.time = phy::WithMultiplexing(wait.time);
+  wait.multiplexing = true;
   return wait;
 }
 

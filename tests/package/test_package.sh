@@ -3,6 +3,7 @@
 # Debian package through pkg-config, in Python over a socket, and through Bazel from the last commit.
 #
 #   tests/package/test_package.sh [STEP...]   only these: cmake pkg_config symbols python bazel
+# shellcheck disable=SC2317  # The steps are called by name.
 set -euo pipefail
 root=$(dirname "$(readlink -f "$0")")/../..
 root=$(readlink -f "$root")

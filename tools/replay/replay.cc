@@ -130,7 +130,7 @@ absl::StatusOr<ReplayResult> ReplayOn(Target target, TraceReader& reader,
   ReplayResult result;
   v1::SlotDecision decided;
   for (v1::TraceRecord record; reader.Next(record);) {
-    const absl::Status status =
+    absl::Status status =
         record.has_decision() ? target.Decide(record.decision(), decided) : target.Apply(record);
     if (!target.connected()) return status;
     std::string difference = status.ok() ? "" : absl::StrCat("refused: ", status.message());

@@ -41,8 +41,7 @@ absl::StatusOr<std::shared_ptr<Hosted>> Schedulers::Create(const v1::Hello& hell
   // So that no connection joins another DU's scheduler by mistake.
   std::random_device random;
   const uint64_t key = uint64_t{random()} << 32 | random();
-  const auto hosted =
-      std::make_shared<Hosted>(Hosted{key, std::move(recorder), *std::move(driver)});
+  auto hosted = std::make_shared<Hosted>(Hosted{key, std::move(recorder), *std::move(driver)});
   const std::lock_guard lock(mutex_);
   std::erase_if(by_key_, [](const auto& entry) { return entry.second.hosted.expired(); });
   by_key_[key] = {hosted, hosted->recorder != nullptr};
