@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the example DUs outside the checkout and runs them: from the tarball through CMake, from the
-# Debian package through pkg-config, in Python over a socket, and through Bazel from the last commit.
+# Debian package through pkg-config, in Python over a socket, and through Bazel from a git URL.
 #
 #   tests/package/test_package.sh [STEP...]   only these: cmake pkg_config symbols python bazel
 # shellcheck disable=SC2317  # The steps are called by name.
@@ -76,10 +76,15 @@ step_python() {
   [[ ! -e du.socket ]]
 }
 
+# The repository is a new one, as the checkout may be shallow or on no branch.
 step_bazel() {
+  git init --quiet repository
+  git -C "$root" ls-files -z | tar -C "$root" --null --ignore-failed-read -cT - | tar -C repository -x
+  git -C repository add --all
+  git -C repository -c user.name=test -c user.email= commit --quiet --message=Snapshot
   cat >du/WORKSPACE <<END
 load("@bazel_tools//tools/build_defs/repo:git.bzl", "git_repository")
-git_repository(name = "nrsched", remote = "file://$root", commit = "$(git -C "$root" rev-parse HEAD)")
+git_repository(name = "nrsched", remote = "file://$work/repository", commit = "$(git -C repository rev-parse HEAD)")
 load("@nrsched//third_party:dependencies.bzl", "nrsched_dependencies")
 nrsched_dependencies()
 END
