@@ -14,17 +14,13 @@
 #include "nrsched/v1/ue_config.pb.h"
 #include "scheduler/codec.h"
 #include "tests/scheduler/api/test_cell.h"
+#include "tests/support/expect_refusal.h"
 
 namespace nrsched::test {
 namespace {
 
 v1::BwpUplinkDedicated& InitialUplink(v1::UeConfig& ue) {
   return *ue.mutable_serving_cells(0)->mutable_uplink_config()->mutable_initial_uplink_bwp();
-}
-
-void ExpectRefusal(const absl::Status& status, absl::StatusCode code, const std::string& text) {
-  EXPECT_EQ(status.code(), code) << status;
-  EXPECT_NE(status.message().find(text), std::string::npos) << status;
 }
 
 std::unique_ptr<Scheduler> Unjudged(const v1::SchedulerConfig& config) {

@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "gmock/gmock.h"
 #include "gtest/gtest.h"
 #include "scheduler/config_builder.h"
 #include "scheduler/scheduler.h"
+#include "tests/support/expect_refusal.h"
 #include "tests/support/text_proto.h"
 
 namespace nrsched::test {
@@ -56,11 +56,6 @@ class TwoCarriers {
   Slot slot{1, 1020, 0};
 };
 
-void ExpectRefused(const absl::Status& status, absl::StatusCode code, const std::string& text) {
-  EXPECT_EQ(status.code(), code) << status;
-  EXPECT_THAT(std::string(status.message()), testing::HasSubstr(text));
-}
-
 TEST(SharedRecords, NoByteIsGrantedOnTwoCarriersInEitherOrderOfCalls) {
   std::vector<std::vector<uint64_t>> runs;
   for (const bool scell_first : {false, true}) {
@@ -84,7 +79,7 @@ TEST(SharedRecords, ScellsAndGroupsCountAmongMaxUesUntilTheyAreGone) {
   TwoCarriers site(kGroup, /*max_ues=*/3);
   const v1::UeConfig member = site.Build(101, "g_rntis: 2000");
   ASSERT_EQ(site.scheduler->AddUe(site.Build(100, kWithScell)), absl::OkStatus());
-  ExpectRefused(site.scheduler->AddUe(member), absl::StatusCode::kResourceExhausted,
+  ExpectRefusal(site.scheduler->AddUe(member), absl::StatusCode::kResourceExhausted,
                 "SchedulerConfig.max_ues, which is 3");
   EXPECT_EQ(site.scheduler->UeCounters(Rnti{2000}).status().code(), absl::StatusCode::kNotFound);
   site.Run(20);
@@ -106,7 +101,7 @@ TEST(SharedRecords, MembersOfAGroupMustAgree) {
   odd.mutable_mac_cell_group_config()
       ->mutable_g_rnti_config_to_add_mod_list(0)
       ->set_pdsch_aggregation_factor(2);
-  ExpectRefused(site.scheduler->AddUe(odd), absl::StatusCode::kInvalidArgument,
+  ExpectRefusal(site.scheduler->AddUe(odd), absl::StatusCode::kInvalidArgument,
                 "g_rnti is 2000, whose members differ from this UE in the entry of "
                 "g_rnti_config_to_add_mod_list");
   EXPECT_EQ(site.scheduler->AddUe(second), absl::OkStatus());
@@ -117,20 +112,20 @@ TEST(SharedRecords, AGroupOrSessionHasItsRntiAlone) {
   v1::UeConfig plain = site.Build(101, "");
   const v1::UeConfig member = site.Build(100, "g_rntis: 2000");
   plain.set_rnti(1000);
-  ExpectRefused(site.scheduler->AddUe(plain), absl::StatusCode::kAlreadyExists, "rnti is 1000");
+  ExpectRefusal(site.scheduler->AddUe(plain), absl::StatusCode::kAlreadyExists, "rnti is 1000");
 
   plain.set_rnti(2000);
   ASSERT_EQ(site.scheduler->AddUe(plain), absl::OkStatus());
-  ExpectRefused(site.scheduler->AddUe(member), absl::StatusCode::kAlreadyExists,
+  ExpectRefusal(site.scheduler->AddUe(member), absl::StatusCode::kAlreadyExists,
                 "g_rnti_config_to_add_mod_list[0].g_rnti is 2000");
   ASSERT_EQ(site.scheduler->RemoveUe(Rnti{2000}), absl::OkStatus());
   ASSERT_EQ(site.scheduler->AddUe(member), absl::OkStatus());
-  ExpectRefused(site.scheduler->AddUe(plain), absl::StatusCode::kAlreadyExists, "rnti is 2000");
+  ExpectRefusal(site.scheduler->AddUe(plain), absl::StatusCode::kAlreadyExists, "rnti is 2000");
   EXPECT_EQ(site.scheduler->RemoveUe(Rnti{2000}).code(), absl::StatusCode::kNotFound);
 
   v1::CellConfig twin = site.builder.cell_config();
   twin.set_cell_id(2);
-  ExpectRefused(site.scheduler->AddCell(twin), absl::StatusCode::kAlreadyExists,
+  ExpectRefusal(site.scheduler->AddCell(twin), absl::StatusCode::kAlreadyExists,
                 "mbs_session_info_list[0].g_rnti is 1000");
 }
 
@@ -138,7 +133,7 @@ TEST(SharedRecords, AnScellMustExist) {
   TwoCarriers site("");
   v1::UeConfig ue = site.Build(100, kWithScell);
   ue.mutable_serving_cells(1)->set_cell_id(5);
-  ExpectRefused(site.scheduler->AddUe(ue), absl::StatusCode::kInvalidArgument,
+  ExpectRefusal(site.scheduler->AddUe(ue), absl::StatusCode::kInvalidArgument,
                 "serving_cells[1].cell_id is 5");
   ue.mutable_serving_cells(1)->set_cell_id(1);
   EXPECT_EQ(site.scheduler->AddUe(ue), absl::OkStatus());

@@ -16,6 +16,7 @@
 #include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+#include "tests/support/expect_refusal.h"
 #include "tests/support/small_cell.h"
 #include "tools/replay/replay.h"
 #include "tools/server/client.h"
@@ -24,6 +25,7 @@ namespace nrsched::server {
 namespace {
 
 using absl::StatusCode;
+using test::ExpectRefusal;
 using test::ParseText;
 
 // A socket's path is short, so it is relative to the test's folder.
@@ -95,11 +97,6 @@ class ServerTest : public testing::Test {
   std::thread thread_;
 };
 
-void ExpectError(const absl::Status& status, StatusCode code, const std::string& text) {
-  EXPECT_EQ(status.code(), code) << status;
-  EXPECT_THAT(std::string(status.message()), testing::HasSubstr(text));
-}
-
 TEST_F(ServerTest, SchedulesForSeveralDusAtOnceAndRecordsEach) {
   Start({.address = {.path = "socket"}, .trace_folder = "."});
   std::vector<std::thread> dus;
@@ -124,11 +121,11 @@ TEST_F(ServerTest, ItsSocketIsTheOwnersAndGoesWithIt) {
   struct stat file{};
   ASSERT_EQ(stat("socket", &file), 0);
   EXPECT_EQ(file.st_mode & 0777, 0600);
-  ExpectError(Server::Create({.address = address_}).status(), StatusCode::kUnavailable, "in use");
+  ExpectRefusal(Server::Create({.address = address_}).status(), StatusCode::kUnavailable, "in use");
   Client idle = Greet();
   Stop();
   EXPECT_FALSE(std::filesystem::exists("socket"));
-  ExpectError(idle.Receive(reply_), StatusCode::kUnavailable, "has closed");
+  ExpectRefusal(idle.Receive(reply_), StatusCode::kUnavailable, "has closed");
 
   std::ofstream("socket") << "notes";
   EXPECT_FALSE(Server::Create({.address = address_}).ok());
@@ -141,31 +138,31 @@ TEST_F(ServerTest, TcpIsOnTheLoopbackUnlessAHostIsGiven) {
   Client client = Greet();
   EXPECT_GT(Serve(client), 10);
   for (const char* bad : {"65536", "port", "127.0.0.1:"}) {
-    ExpectError(Server::Create({.address = {.tcp = bad}}).status(), StatusCode::kInvalidArgument,
-                bad);
+    ExpectRefusal(Server::Create({.address = {.tcp = bad}}).status(), StatusCode::kInvalidArgument,
+                  bad);
   }
 }
 
 TEST_F(ServerTest, TheHandshakeComesFirstAndOnce) {
   Start();
   Client client = Connect();
-  ExpectError(Call(client, "slot {}"), StatusCode::kFailedPrecondition, "a hello first");
-  ExpectError(Call(client, "hello {}"), StatusCode::kInvalidArgument,
-              "hello.protocol_version is 0");
-  ExpectError(Call(client, "hello { protocol_version: 1 config { max_ues: 5000 } }"),
-              StatusCode::kInvalidArgument, "max_ues is 5000");
+  ExpectRefusal(Call(client, "slot {}"), StatusCode::kFailedPrecondition, "a hello first");
+  ExpectRefusal(Call(client, "hello {}"), StatusCode::kInvalidArgument,
+                "hello.protocol_version is 0");
+  ExpectRefusal(Call(client, "hello { protocol_version: 1 config { max_ues: 5000 } }"),
+                StatusCode::kInvalidArgument, "max_ues is 5000");
   v1::Request later = Hello();
   later.mutable_hello()->set_protocol_version(7);
   ASSERT_EQ(client.Call(later, reply_), absl::OkStatus());
   EXPECT_EQ(reply_.welcome().protocol_version(), 1);
-  ExpectError(client.Call(Hello(), reply_), StatusCode::kFailedPrecondition, "a second hello");
+  ExpectRefusal(client.Call(Hello(), reply_), StatusCode::kFailedPrecondition, "a second hello");
 }
 
 TEST_F(ServerTest, ABadRequestChangesNothingAndTheConnectionGoesOn) {
   Start();
   Client client = Greet();
   ASSERT_EQ(client.socket().Send("\3\xff\xff\xff"), absl::OkStatus());
-  ExpectError(client.Receive(reply_), StatusCode::kInvalidArgument, "3 bytes that do not parse");
+  ExpectRefusal(client.Receive(reply_), StatusCode::kInvalidArgument, "3 bytes that do not parse");
   for (const auto& [request, text] : std::vector<std::pair<std::string, std::string>>{
            {"", "kind is absent"},
            {"change { header {} }", "a header"},
@@ -174,7 +171,7 @@ TEST_F(ServerTest, ABadRequestChangesNothingAndTheConnectionGoesOn) {
            {"slot { indications { dl_buffer { rnti: 9 lcid: 4 } } slots { cell_id: 256 } }",
             "slot.slots[0].cell_id is 256"},
            {"slot { slots {} slots { slot { index: 20 } } }", "slot.slots[1].slot.index is 20"}}) {
-    ExpectError(Call(client, request), StatusCode::kInvalidArgument, text);
+    ExpectRefusal(Call(client, request), StatusCode::kInvalidArgument, text);
   }
   EXPECT_GT(Serve(client), 10);
   ASSERT_EQ(Call(client, "counters { cell_id: 0 }"), absl::OkStatus());
@@ -193,8 +190,8 @@ TEST_F(ServerTest, AFullQueueIsReportedForEachIndication) {
   EXPECT_EQ(reply_.decisions_size(), 1);
   // A buffer state takes 16 bytes.
   ASSERT_EQ(reply_.refused_indications_size(), 1 + 5000 - 4096);
-  ExpectError(StatusOf(reply_.refused_indications(0).error()), StatusCode::kInvalidArgument,
-              "lcid is 1");
+  ExpectRefusal(StatusOf(reply_.refused_indications(0).error()), StatusCode::kInvalidArgument,
+                "lcid is 1");
   EXPECT_EQ(reply_.refused_indications(1).index(), 4097);
   EXPECT_EQ(StatusOf(reply_.refused_indications(1).error()).code(), StatusCode::kResourceExhausted);
 }
@@ -207,13 +204,13 @@ TEST_F(ServerTest, ABrokenStreamGetsAnErrorAtOnceAndOthersGoOn) {
            {"\xff\xff\xff\xff\xff", "not a varint"}}) {
     Client client = Connect();
     ASSERT_EQ(client.socket().Send(bytes), absl::OkStatus());
-    ExpectError(client.Receive(reply_), StatusCode::kInvalidArgument, text);
-    ExpectError(client.Receive(reply_), StatusCode::kUnavailable, "has closed");
+    ExpectRefusal(client.Receive(reply_), StatusCode::kInvalidArgument, text);
+    ExpectRefusal(client.Receive(reply_), StatusCode::kUnavailable, "has closed");
   }
   Client truncated = Greet();
   ASSERT_EQ(truncated.socket().Send("\x10\x12"), absl::OkStatus());
   shutdown(truncated.socket().descriptor(), SHUT_WR);
-  ExpectError(truncated.Receive(reply_), StatusCode::kInvalidArgument, "ends inside a message");
+  ExpectRefusal(truncated.Receive(reply_), StatusCode::kInvalidArgument, "ends inside a message");
   EXPECT_GT(Serve(good), 10);
 }
 
@@ -230,13 +227,13 @@ TEST_F(ServerTest, AClientThatStallsOrVanishesBlocksNobody) {
   std::thread flood([&] {
     absl::Status status;
     while (status.ok()) status = deaf.socket().Send(std::string(50'000, '\0'));
-    ExpectError(status, StatusCode::kUnavailable, "cannot send");
+    ExpectRefusal(status, StatusCode::kUnavailable, "cannot send");
   });
   EXPECT_GT(Serve(good), 10);
 
-  ExpectError(silent.Receive(reply_), StatusCode::kDeadlineExceeded,
-              "a hello has not come in 1000 ms");
-  ExpectError(halfway.Receive(reply_), StatusCode::kDeadlineExceeded, "the rest of a request");
+  ExpectRefusal(silent.Receive(reply_), StatusCode::kDeadlineExceeded,
+                "a hello has not come in 1000 ms");
+  ExpectRefusal(halfway.Receive(reply_), StatusCode::kDeadlineExceeded, "the rest of a request");
   flood.join();
   EXPECT_GT(Serve(idle), 10);
 }
@@ -245,7 +242,7 @@ TEST_F(ServerTest, RefusesAConnectionTooManyUntilOneHasGone) {
   Start({.address = {.path = "socket"}, .max_connections = 1});
   {
     const Client first = Greet();
-    ExpectError(Connect().Receive(reply_), StatusCode::kResourceExhausted, "has 1 connections");
+    ExpectRefusal(Connect().Receive(reply_), StatusCode::kResourceExhausted, "has 1 connections");
   }
   absl::Status status = absl::UnknownError("");
   for (int i = 0; i < 1000 && !status.ok(); ++i) {
@@ -263,14 +260,14 @@ TEST_F(ServerTest, ASecondConnectionChangesUesBesideTheSlots) {
   const auto join = [&](uint64_t with) {
     return Call(rrc, absl::StrCat("hello { protocol_version: 1 join: ", with, " }"));
   };
-  ExpectError(join(key + 1), StatusCode::kNotFound, "hello.join");
+  ExpectRefusal(join(key + 1), StatusCode::kNotFound, "hello.join");
   ASSERT_EQ(join(key), absl::OkStatus());
   std::thread du([&] { EXPECT_GT(Serve(slots), 10); });
   v1::Request request;
   *request.mutable_change()->mutable_add_ue() = cell_.ues[1];
   EXPECT_EQ(rrc.Call(request, reply_), absl::OkStatus());
   for (const char* refused : {"slot {}", "change { add_cell {} }"}) {
-    ExpectError(Call(rrc, refused), StatusCode::kFailedPrecondition, "has joined");
+    ExpectRefusal(Call(rrc, refused), StatusCode::kFailedPrecondition, "has joined");
   }
   du.join();
   EXPECT_EQ(Call(slots, "counters { rnti: 101 }"), absl::OkStatus());
@@ -297,7 +294,7 @@ TEST(Cpus, PinsEachThreadToTheOneWithTheFewest) {
   cpus->Leave(*taken.rbegin());
   EXPECT_EQ(pin(), *taken.rbegin());
   for (const char* bad : {"1-0", "x", "0,", "0-4000000000", "-1"}) {
-    ExpectError(Cpus::Create(bad).status(), StatusCode::kInvalidArgument, bad);
+    ExpectRefusal(Cpus::Create(bad).status(), StatusCode::kInvalidArgument, bad);
   }
 }
 
