@@ -12,6 +12,7 @@
 #include "tools/simulator/connection/du.h"
 #include "tools/simulator/connection/recorded_scheduler.h"
 #include "tools/simulator/loop/results.h"
+#include "tools/simulator/measurer.h"
 #include "tools/simulator/scenario/plan.h"
 #include "tools/simulator/scenario/validation.h"
 #include "tools/ue_model/access_phone.h"
@@ -23,29 +24,69 @@ constexpr size_t kListedViolations = 100;
 
 using AccessPhones = std::vector<std::unique_ptr<ue_model::AccessPhone>>;
 
+class BorrowedPolicy final : public Policy {
+ public:
+  explicit BorrowedPolicy(Policy& policy) : policy_(policy) {}
+
+  void Rank(const Candidates& candidates, const Ranking& ranking) override {
+    policy_.Rank(candidates, ranking);
+  }
+
+ private:
+  Policy& policy_;
+};
+
 // One run: it takes the cells through the scenario's steps, in the order in which their slots
 // start.
-class Simulation {
+class Simulation final : public SteppedRun {
  public:
-  Simulation(const v1::Scenario& scenario, const Plan& plan, Scheduler& scheduler,
-             const AccessPhones& phones, const SimulationOptions& options)
-      : plan_(plan),
+  Simulation(const v1::Scenario& scenario, std::unique_ptr<const Plan> plan,
+             std::unique_ptr<Scheduler> scheduler, AccessPhones phones,
+             const SimulationOptions& options)
+      : owned_plan_(std::move(plan)),
+        owned_scheduler_(std::move(scheduler)),
+        phones_(std::move(phones)),
+        plan_(*owned_plan_),
         options_(options),
-        scheduler_(plan, scheduler, options.trace),
-        statistics_(plan.ues.size()),
-        site_{plan, scheduler_, statistics_, RntiPool(plan)} {
-    for (const CellPlan& cell : plan.cells) {
-      cells_.emplace_back(site_, cell, scenario.cells(cell.index), *phones[cell.index]);
+        measurer_(plan_, options.trace),
+        scheduler_(plan_, *owned_scheduler_, measurer_.trace()),
+        statistics_(plan_.ues.size()),
+        warm_totals_(plan_.ues.size()),
+        site_{plan_, scheduler_, statistics_, RntiPool(plan_)} {
+    for (const CellPlan& cell : plan_.cells) {
+      cells_.emplace_back(site_, cell, scenario.cells(cell.index), *phones_[cell.index]);
     }
   }
 
-  absl::StatusOr<Summary> Run() {
-    const CellPlan& first = plan_.cells[0];
-    for (int64_t slot = 0; slot < plan_.slots && scheduler_.status().ok(); ++slot) {
-      if (slot == plan_.warm_up_slots) EndWarmUp();
-      Change(slot);
-      while (scheduler_.status().ok() && FindNextCells(first.TickOf(slot + 1))) RunSlots();
-      if (options_.progress) options_.progress(slot + 1, plan_.slots);
+  int64_t slots() const override { return plan_.slots; }
+  int64_t slots_done() const override { return slots_done_; }
+  double slot_ms() const override { return plan_.cells[0].slot_ms(); }
+
+  bool Step() override {
+    if (slots_done_ == plan_.slots || !scheduler_.status().ok()) return false;
+    const int64_t slot = slots_done_++;
+    if (slot == plan_.warm_up_slots) EndWarmUp();
+    const bool measured = measurer_.BeginSlot(slot);
+    Change(slot);
+    while (scheduler_.status().ok() && FindNextCells(plan_.cells[0].TickOf(slot + 1))) RunSlots();
+    if (measured) scheduler_.Check(measurer_.EndSlot(slot, statistics_, ReadCounters()));
+    if (options_.progress) options_.progress(slot + 1, plan_.slots);
+    return true;
+  }
+
+  std::vector<UeTotals> Totals() const override {
+    std::vector<UeTotals> totals = warm_totals_;
+    for (size_t i = 0; i < totals.size(); ++i) {
+      totals[i].rnti = static_cast<int>(statistics_[i].rnti);
+      totals[i].slots_connected += statistics_[i].slots_connected;
+      totals[i].dl_delivered_bytes += statistics_[i].dl.delivered_bytes;
+      totals[i].ul_delivered_bytes += statistics_[i].ul.delivered_bytes;
+    }
+    return totals;
+  }
+
+  absl::StatusOr<Summary> Finish() override {
+    while (Step()) {
     }
     const CounterReadings counters = ReadCounters();
     const CommonChannelCounters common = ReadCommonCounters();
@@ -65,6 +106,7 @@ class Simulation {
   };
 
   void EndWarmUp() {
+    warm_totals_ = Totals();
     for (UeStatistics& statistics : statistics_) statistics.Restart();
     dropped_slots_ = 0;
     warm_counters_ = ReadCounters();
@@ -175,13 +217,19 @@ class Simulation {
     return summary;
   }
 
+  const std::unique_ptr<const Plan> owned_plan_;
+  const std::unique_ptr<Scheduler> owned_scheduler_;
+  const AccessPhones phones_;
   const Plan& plan_;
-  const SimulationOptions& options_;
+  const SimulationOptions options_;
+  Measurer measurer_;
   RecordedScheduler scheduler_;
   std::vector<UeStatistics> statistics_;  // As Plan::ues.
+  std::vector<UeTotals> warm_totals_;
   Site site_;
   std::deque<Cell> cells_;  // As Plan::cells.
   std::vector<Cell*> starting_;
+  int64_t slots_done_ = 0;
   size_t changes_ = 0;  // Those that have been made.
   CounterReadings warm_counters_;
   int64_t dropped_slots_ = 0;
@@ -189,10 +237,16 @@ class Simulation {
 
 }  // namespace
 
-absl::StatusOr<Summary> Simulate(const v1::Scenario& scenario, const SimulationOptions& options) {
-  const absl::StatusOr<Plan> plan = MakePlan(scenario);
-  if (!plan.ok()) return plan.status();
-  const auto scheduler = MakeScheduler(scenario, *plan);
+absl::StatusOr<std::unique_ptr<SteppedRun>> SteppedRun::Create(const v1::Scenario& scenario,
+                                                               const SimulationOptions& options) {
+  absl::StatusOr<Plan> made = MakePlan(scenario);
+  if (!made.ok()) return made.status();
+  auto plan = std::make_unique<Plan>(*std::move(made));
+  auto scheduler = MakeScheduler(scenario, *plan);
+  if (scheduler.ok() && options.policy != nullptr) {
+    scheduler = Scheduler::Create(plan->config, std::make_unique<BorrowedPolicy>(*options.policy));
+    plan->policy = options.policy_name;
+  }
   if (!scheduler.ok()) return scheduler.status();
   AccessPhones phones;
   for (const CellPlan& cell : plan->cells) {
@@ -200,7 +254,13 @@ absl::StatusOr<Summary> Simulate(const v1::Scenario& scenario, const SimulationO
     if (!phone.ok()) return BlameCell(scenario, cell.index, phone.status());
     phones.push_back(*std::move(phone));
   }
-  return Simulation(scenario, *plan, **scheduler, phones, options).Run();
+  return std::make_unique<Simulation>(scenario, std::move(plan), *std::move(scheduler),
+                                      std::move(phones), options);
+}
+
+absl::StatusOr<Summary> Simulate(const v1::Scenario& scenario, const SimulationOptions& options) {
+  const absl::StatusOr<std::unique_ptr<SteppedRun>> run = SteppedRun::Create(scenario, options);
+  return run.ok() ? (*run)->Finish() : run.status();
 }
 
 v1::Scenario FullBufferScenario(const v1::CellProfile& cell, uint32_t ues, float snr_db) {
