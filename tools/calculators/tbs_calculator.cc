@@ -53,7 +53,7 @@ struct GrantColumns {
 absl::Status RunTbsCalculator(const std::string& path, std::ostream& out) {
   absl::StatusOr<csv::Table> table =
       csv::Table::Read(path, {"n_prb", "n_symbols", "n_dmrs_re_per_prb", "n_oh_per_prb", "qm",
-                              "r_x1024", "layers", "scaling"});
+                              "r_x1024", "layers", "scaling", csv::Input({"tboms_slots"}, false)});
   if (!table.ok()) return table.status();
   GrantColumns g;
   for (size_t i = 0; i < table->size(); ++i) {

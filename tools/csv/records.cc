@@ -23,7 +23,8 @@ Record TakeRecord(std::string_view& text, int& line, char delimiter) {
     } else if (c == '\n') {
       break;
     } else if (c == delimiter) {
-      record.cells.emplace_back();
+      // A line of nothing but delimiters must not fill the memory.
+      if (record.cells.size() < kMaxCellsInRecord) record.cells.emplace_back();
     } else if (c == '"' && (cell == "=" || absl::StripAsciiWhitespace(cell).empty())) {
       // Spreadsheets write ="..." to keep a number as text.
       cell.clear();

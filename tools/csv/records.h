@@ -1,12 +1,16 @@
 // The syntax of CSV (RFC 4180), with any delimiter and with spaces allowed around cells.
 #pragma once
 
+#include <cstddef>
 #include <ostream>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace nrsched::csv {
+
+// Further cells join the last.
+inline constexpr size_t kMaxCellsInRecord = 1 << 17;
 
 struct Record {
   int line = 0;                    // Where it begins, from 1.

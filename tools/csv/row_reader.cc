@@ -14,8 +14,15 @@ namespace {
 
 constexpr double kNoNumber = std::numeric_limits<double>::quiet_NaN();
 
-std::string Letters(const std::string& word) {
-  return absl::StrReplaceAll(LowerCaseName(word), {{"_", ""}});
+// As "1", "024" and "000,5".
+bool AreGroupsOfThree(const std::vector<std::string>& words) {
+  for (size_t i = 0; i < words.size(); ++i) {
+    const size_t sign = i == 0 && words[i].starts_with('-') ? 1 : 0;
+    const size_t end = std::min(words[i].find_first_not_of("0123456789", sign), words[i].size());
+    if (end < words[i].size() && i + 1 < words.size()) return false;
+    if (i == 0 ? end == sign || end > sign + 3 : end != 3) return false;
+  }
+  return words.size() > 1;
 }
 
 }  // namespace
@@ -41,7 +48,12 @@ std::vector<double> RowReader::Parse(const std::string& column) {
   return values;
 }
 
+// Where one number is expected, spaces can only group its thousands.
 double RowReader::ParseOne(const std::string& column) {
+  if (const std::vector<std::string> words = NumberWords(Cell(column));
+      Cell(column).find(", ") == std::string::npos && AreGroupsOfThree(words)) {
+    Cell(column) = absl::StrJoin(words, "");
+  }
   const std::vector<double> values = Parse(column);
   return values.size() == 1 ? values[0] : kNoNumber;
 }
@@ -55,7 +67,8 @@ void RowReader::Conclude(const std::string& column, bool good, const std::string
 int RowReader::Int(const std::string& column, int lowest, int highest) {
   const double value = ParseOne(column);
   const bool good = value >= lowest && value <= highest && value == std::floor(value);
-  Conclude(column, good, absl::StrFormat("a whole number from %d to %d", lowest, highest));
+  Conclude(column, good,
+           good ? "" : absl::StrFormat("a whole number from %d to %d", lowest, highest));
   return good ? static_cast<int>(value) : lowest;
 }
 
@@ -83,6 +96,13 @@ double RowReader::Between(const std::string& column, double above, double below)
   const std::string limit = std::isinf(below) ? "" : absl::StrFormat(" and below %g", below);
   Conclude(column, value > above && value < below,
            absl::StrFormat("a number above %g%s", above, limit));
+  return value;
+}
+
+double RowReader::Number(const std::string& column, double lowest, double highest) {
+  const double value = ParseOne(column);
+  const bool good = value >= lowest && value <= highest;
+  Conclude(column, good, good ? "" : absl::StrFormat("a number from %g to %g", lowest, highest));
   return value;
 }
 

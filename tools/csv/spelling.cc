@@ -1,11 +1,13 @@
 #include "tools/csv/spelling.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
@@ -14,13 +16,60 @@
 namespace nrsched::csv {
 namespace {
 
+// The characters to insert, drop, replace or swap with the next.
+size_t SlipsBetween(const std::string& a, const std::string& b) {
+  std::vector<std::vector<size_t>> slips(a.size() + 1, std::vector<size_t>(b.size() + 1));
+  for (size_t i = 0; i <= a.size(); ++i) {
+    for (size_t j = 0; j <= b.size(); ++j) {
+      size_t& least = slips[i][j] = i + j;
+      if (i == 0 || j == 0) continue;
+      least = std::min({slips[i - 1][j] + 1, slips[i][j - 1] + 1,
+                        slips[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        least = std::min(least, slips[i - 2][j - 2] + 1);
+      }
+    }
+  }
+  return slips.back().back();
+}
+
+}  // namespace
+
 // No-break, narrow and zero-width spaces, and the minus sign and en dash.
 std::string Plain(const std::string& cell) {
+  if (std::ranges::all_of(cell, absl::ascii_isascii)) return cell;
   return absl::StrReplaceAll(
       cell, {{"\u00a0", " "}, {"\u202f", " "}, {"\u200b", ""}, {"\u2212", "-"}, {"\u2013", "-"}});
 }
 
-}  // namespace
+std::string Letters(const std::string& cell) {
+  // The micro sign, and the Greek letter.
+  std::string letters = absl::StrReplaceAll(Plain(cell), {{"\u00b5", "u"}, {"\u03bc", "u"}});
+  std::erase_if(letters, [](char c) { return absl::ascii_isascii(c) && !absl::ascii_isalnum(c); });
+  return absl::AsciiStrToLower(letters);
+}
+
+// The number is what Android logs for a measurement that it lacks.
+bool IsMissing(const std::string& cell) {
+  const std::string letters = Letters(cell);
+  return std::ranges::any_of(
+      std::array{"", "\u2014", "na", "nan", "null", "none", "2147483647", "21474836470"},
+      [&](const char* mark) { return letters == mark; });
+}
+
+// A name that holds the word, or is held by it, is near although many characters differ.
+size_t NearestName(const std::string& word, const std::vector<std::string>& names) {
+  constexpr size_t kLongestCompared = 100;
+  const std::string given = Letters(word.substr(0, kLongestCompared));
+  const auto distance = [&](const std::string& name) {
+    const std::string known = Letters(name);
+    const auto slips = static_cast<double>(SlipsBetween(given, known));
+    const bool within = std::min(given.size(), known.size()) >= 3 &&
+                        (absl::StrContains(known, given) || absl::StrContains(given, known));
+    return within ? std::min(slips, 1.5 + slips / (2 * kLongestCompared)) : slips;
+  };
+  return std::ranges::min_element(names, {}, distance) - names.begin();
+}
 
 std::string LowerCaseName(const std::string& cell) {
   const std::vector<std::string> words = absl::StrSplit(

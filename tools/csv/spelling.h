@@ -1,6 +1,7 @@
 // The ways in which people spell names and numbers.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +10,18 @@ namespace nrsched::csv {
 
 // "N PRB", "n-prb" and "# n_prb" all give "n_prb".
 std::string LowerCaseName(const std::string& cell);
+
+// "nPrb", "N (PRB)" and "n_prb" all give "nprb".
+std::string Letters(const std::string& cell);
+
+// Without typographic spaces and minus signs.
+std::string Plain(const std::string& cell);
+
+// Whether the cell is empty, or has a usual mark for a missing value, such as "-" or "N/A".
+bool IsMissing(const std::string& cell);
+
+// The place of the name that takes the fewest slips of typing to get `word`. There is at least one.
+size_t NearestName(const std::string& word, const std::vector<std::string>& names);
 
 // The words of a cell that holds a number or a list of them, without typographic spaces and minus
 // signs, a spreadsheet's leading apostrophe, brackets, or commas between the words.

@@ -1,6 +1,7 @@
 #include "tools/csv/table.h"
 
 #include <algorithm>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -13,30 +14,45 @@ namespace nrsched::csv {
 namespace {
 
 constexpr int kMaxHeaderLine = 200;
+constexpr size_t kMaxHeaderBytes = 1 << 16;
 
 struct Header {
   Record record;
-  std::vector<std::string> missing;
+  std::vector<const Input*> missing;
   char delimiter = ',';
   std::string_view rest;
   int next_line = 0;
 };
 
-std::vector<std::string> LowerCaseNames(std::vector<std::string> cells) {
-  for (std::string& cell : cells) cell = LowerCaseName(cell);
+std::vector<std::string> Each(std::vector<std::string> cells,
+                              std::string (*spell)(const std::string&)) {
+  for (std::string& cell : cells) cell = spell(cell);
   return cells;
 }
 
+// Null if the header has none of them.
+const std::string* FirstNameIn(const std::vector<std::string>& letters, const Input& input) {
+  for (const std::string& name : input.names) {
+    if (std::ranges::count(letters, Letters(name)) > 0) return &name;
+  }
+  return nullptr;
+}
+
 // The first line that lacks the fewest inputs, under any delimiter.
-Header FindHeader(std::string_view text, const std::vector<std::string>& inputs) {
-  Header best = {.missing = inputs};
+Header FindHeader(std::string_view text, const std::vector<Input>& inputs) {
+  std::vector<const Input*> required;
+  for (const Input& input : inputs) {
+    if (input.required) required.push_back(&input);
+  }
+  Header best = {.missing = required};
   for (int line = 1; line <= kMaxHeaderLine && !best.missing.empty(); ++line) {
     for (const char delimiter : {',', ';', '\t', '|'}) {
-      Header header = {.missing = inputs, .delimiter = delimiter, .rest = text, .next_line = line};
-      header.record = TakeRecord(header.rest, header.next_line, delimiter);
-      for (const std::string& name : LowerCaseNames(header.record.cells)) {
-        std::erase(header.missing, name);
-      }
+      Header header = {.missing = required, .delimiter = delimiter, .next_line = line};
+      std::string_view rest = text.substr(0, kMaxHeaderBytes);
+      header.record = TakeRecord(rest, header.next_line, delimiter);
+      header.rest = text.substr(std::min(text.size(), kMaxHeaderBytes) - rest.size());
+      const std::vector<std::string> letters = Each(header.record.cells, Letters);
+      std::erase_if(header.missing, [&](auto* input) { return FirstNameIn(letters, *input); });
       if (header.missing.size() < best.missing.size()) best = std::move(header);
     }
     const size_t end = text.find('\n');
@@ -44,6 +60,21 @@ Header FindHeader(std::string_view text, const std::vector<std::string>& inputs)
     text.remove_prefix(end + 1);
   }
   return best;
+}
+
+std::string WhatIsMissing(const Header& header) {
+  constexpr size_t kNamesShown = 4;
+  std::vector<std::string> missing;
+  for (const Input* input : header.missing) {
+    const std::span names(input->names.data(), std::min(input->names.size(), kNamesShown));
+    missing.push_back(names.size() == 1 ? names[0]
+                                        : "a column such as " + absl::StrJoin(names, " or "));
+  }
+  if (header.record.line == 0) return "expected a header with " + absl::StrJoin(missing, ", ");
+  const std::vector<std::string>& cells = header.record.cells;
+  return absl::StrFormat("the header lacks %s; the nearest name that it has is %s",
+                         absl::StrJoin(missing, ", "),
+                         Quoted(cells[NearestName(header.missing[0]->names[0], cells)]));
 }
 
 absl::Status LineError(const std::string& path, int line, const std::string& what) {
@@ -56,42 +87,66 @@ void DropEmptyEnd(std::vector<std::string>& cells) {
 
 }  // namespace
 
-absl::StatusOr<Table> Table::Read(const std::string& path, const std::vector<std::string>& inputs) {
+absl::StatusOr<Table> Table::Read(const std::string& path, const std::vector<Input>& inputs) {
   const absl::StatusOr<std::string> text = ReadTextFile(path);
   if (!text.ok()) {
     return absl::Status(text.status().code(),
                         absl::StrFormat("%s: %s", path, text.status().message()));
   }
-  Header header = FindHeader(*text, inputs);
-  if (!header.missing.empty()) {
-    const bool found = header.record.line != 0;
-    return LineError(path, std::max(header.record.line, 1),
-                     absl::StrFormat("%s %s", found ? "the header lacks" : "expected a header with",
-                                     absl::StrJoin(header.missing, ", ")));
+  const size_t lines = std::ranges::count(*text, '\n') + (text->ends_with('\n') ? 0 : 1);
+  if (lines > kMaxLines) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%s: the file has %d lines; allowed: up to %d", path, lines, kMaxLines));
   }
-  if (header.record.open_quote) return LineError(path, header.record.line, "a quote is not closed");
+  Header header = FindHeader(*text, inputs);
+  const int line = std::max(header.record.line, 1);
+  if (!header.missing.empty()) return LineError(path, line, WhatIsMissing(header));
+  if (header.record.open_quote) return LineError(path, line, "a quote is not closed");
+  if (header.next_line == line && !header.rest.empty()) {
+    return LineError(path, line, "the header is longer than 64 KiB");
+  }
 
   Table table;
   table.path_ = path;
   table.header_ = std::move(header.record.cells);
   DropEmptyEnd(table.header_);
-  table.names_ = LowerCaseNames(table.header_);
-  for (const std::string& input : inputs) {
-    if (std::count(table.names_.begin(), table.names_.end(), input) > 1) {
-      return LineError(path, header.record.line,
-                       absl::StrFormat("the header has the column %s more than once", input));
-    }
-    table.header_[table.Find(input)] = input;
+  if (lines * table.header_.size() > kMaxCells) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%s: the file has %d lines of %d columns; allowed: up to %d cells", path,
+                        lines, table.header_.size(), kMaxCells));
   }
-  if (absl::Status status = table.ReadRows(header.rest, header.next_line, header.delimiter);
-      !status.ok()) {
-    return status;
-  }
-  table.FindDecimalMark(inputs, header.delimiter);
+  absl::Status status = table.AdoptInputs(inputs, line);
+  if (status.ok()) status = table.ReadRows(header.rest, header.next_line, header.delimiter);
+  if (!status.ok()) return status;
+  table.FindDecimalMark(header.delimiter);
   return table;
 }
 
+// A column whose name has the same words comes before those that only have the same letters.
+absl::Status Table::AdoptInputs(const std::vector<Input>& inputs, int line) {
+  const std::vector<std::string> words = names_ = Each(header_, LowerCaseName);
+  const std::vector<std::string> letters = Each(header_, Letters);
+  for (const Input& input : inputs) {
+    const std::string* name = FirstNameIn(letters, input);
+    inputs_.push_back(name == nullptr ? "" : *name);
+    if (name == nullptr) continue;
+    const bool exact = std::ranges::count(words, LowerCaseName(*name)) > 0;
+    const std::vector<std::string>& among = exact ? words : letters;
+    const std::string wanted = exact ? LowerCaseName(*name) : Letters(*name);
+    if (std::ranges::count(among, wanted) > 1) {
+      return LineError(path_, line,
+                       absl::StrFormat("the header has the column %s more than once", *name));
+    }
+    const size_t at = std::ranges::find(among, wanted) - among.begin();
+    // Two inputs may be one column.
+    if (std::count(inputs_.begin(), inputs_.end() - 1, names_[at]) > 0) inputs_.back() = names_[at];
+    header_[at] = names_[at] = inputs_.back();
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Table::ReadRows(std::string_view text, int line, char delimiter) {
+  const std::vector<std::string> letters = Each(header_, Letters);
   while (!text.empty()) {
     // The first cell of a row may well be "#1".
     const std::string_view whole_line = text.substr(0, text.find('\n'));
@@ -111,7 +166,7 @@ absl::Status Table::ReadRows(std::string_view text, int line, char delimiter) {
                                        row.cells.size(), header_.size(), Quoted(row.cells.back())));
     }
     // Files that were joined repeat the header.
-    if (LowerCaseName(row.cells[0]) == names_[0] && LowerCaseNames(row.cells) == names_) continue;
+    if (Letters(row.cells[0]) == letters[0] && Each(row.cells, Letters) == letters) continue;
     row.cells.resize(header_.size());
     rows_.push_back(std::move(row));
   }
@@ -119,9 +174,10 @@ absl::Status Table::ReadRows(std::string_view text, int line, char delimiter) {
 }
 
 // A number that reads only one way shows the file's decimal mark; failing that, semicolons do.
-void Table::FindDecimalMark(const std::vector<std::string>& inputs, char delimiter) {
+void Table::FindDecimalMark(char delimiter) {
   bool point = false;
-  for (const std::string& input : inputs) {
+  for (const std::string& input : inputs_) {
+    if (input.empty()) continue;
     const size_t column = Find(input);
     for (const Record& row : rows_) {
       if (row.cells[column].find_first_of(point ? "," : ",.") == std::string::npos) continue;
@@ -143,6 +199,9 @@ size_t Table::Find(const std::string& column) const {
 }
 
 void Table::Fill(const std::string& column, const std::vector<std::string>& cells) {
+  for (std::string& name : names_) {
+    if (Letters(name) == Letters(column)) name = column;
+  }
   if (Find(column) == names_.size()) names_.push_back(column);
   header_.resize(names_.size());
   for (Record& row : rows_) row.cells.resize(names_.size());

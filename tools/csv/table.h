@@ -13,6 +13,7 @@
 #include <ostream>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -21,14 +22,30 @@
 
 namespace nrsched::csv {
 
+// A column that is read. Letter case, spaces and punctuation in its name make no difference.
+struct Input {
+  Input(const char* name) : names{name} {}  // NOLINT(google-explicit-constructor)
+  // It is the first of these that the header has.
+  explicit Input(std::vector<std::string> any_of, bool needed = true)
+      : names(std::move(any_of)), required(needed) {}
+
+  std::vector<std::string> names;
+  bool required = true;
+};
+
 class Table {
  public:
-  // The header is the first line that names all `inputs`, which are in lower_case. Errors begin
-  // with the path and, where there is one, the line.
-  static absl::StatusOr<Table> Read(const std::string& path,
-                                    const std::vector<std::string>& inputs);
+  // Limits beside that of ReadTextFile. The cells are the lines times the header's columns.
+  static constexpr size_t kMaxLines = 5'000'000;
+  static constexpr size_t kMaxCells = 50'000'000;
+
+  // The header is the first line that names all required `inputs`. Errors begin with the path and,
+  // where there is one, the line.
+  static absl::StatusOr<Table> Read(const std::string& path, const std::vector<Input>& inputs);
 
   size_t size() const { return rows_.size(); }
+  // Which of its names the input at this place has in the file; empty if the file lacks it.
+  const std::string& NameOf(size_t input) const { return inputs_[input]; }
 
   // Replaces the column, or adds it on the right. There is a cell for each row.
   void Fill(const std::string& column, const std::vector<std::string>& cells);
@@ -40,12 +57,14 @@ class Table {
   friend class RowReader;
 
   absl::Status ReadRows(std::string_view text, int line, char delimiter);
-  void FindDecimalMark(const std::vector<std::string>& inputs, char delimiter);
+  absl::Status AdoptInputs(const std::vector<Input>& inputs, int line);
+  void FindDecimalMark(char delimiter);
   size_t Find(const std::string& column) const;  // The number of columns if there is none.
 
   std::string path_;
   std::vector<std::string> header_;
-  std::vector<std::string> names_;  // The header in lower_case.
+  std::vector<std::string> names_;  // The header in lower_case, with the inputs' own spelling.
+  std::vector<std::string> inputs_;
   std::vector<Record> rows_;
   bool decimal_comma_ = false;
 };
@@ -65,12 +84,16 @@ class RowReader {
   size_t Word(const std::string& column, const std::vector<std::string>& allowed);
   // A finite number above `above` and below `below`, which may be infinite.
   double Between(const std::string& column, double above, double below);
+  double Number(const std::string& column, double lowest, double highest);
+  // As the file has it.
+  const std::string& Text(const std::string& column) { return Cell(column); }
   // `count` finite numbers with spaces between them.
   std::vector<double> Numbers(const std::string& column, size_t count);
 
   // Reports that the cell is not what is `expected`.
   void Refuse(const std::string& column, const std::string& expected);
 
+  int line() const { return row_.line; }
   const absl::Status& status() const { return status_; }
 
  private:

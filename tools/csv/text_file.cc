@@ -1,6 +1,7 @@
 #include "tools/csv/text_file.h"
 
 #include <iconv.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -21,22 +22,23 @@ namespace {
 
 using std::string_view_literals::operator""sv;
 
-constexpr size_t kMaxFileBytes = size_t{1} << 28;
-
 absl::StatusOr<std::string> ReadBytes(const std::string& path) {
   std::FILE* file = path == "-" ? stdin : std::fopen(path.c_str(), "rb");
   if (file == nullptr) return absl::NotFoundError(std::strerror(errno));
+  // The size of a pipe shows only by reading.
+  struct stat facts{};
+  bool too_large =
+      fstat(fileno(file), &facts) == 0 && std::cmp_greater(facts.st_size, kMaxFileBytes);
   std::string bytes;
   char buffer[1 << 16];
-  while (bytes.size() <= kMaxFileBytes && !std::feof(file) && !std::ferror(file)) {
+  while (!too_large && !std::feof(file) && !std::ferror(file)) {
     bytes.append(buffer, std::fread(buffer, 1, sizeof buffer, file));
+    too_large = bytes.size() > kMaxFileBytes;
   }
   const int error = std::ferror(file) ? errno : 0;
   if (file != stdin) std::fclose(file);
   if (error != 0) return absl::InvalidArgumentError(std::strerror(error));
-  if (bytes.size() > kMaxFileBytes) {
-    return absl::InvalidArgumentError("the file is larger than 256 MiB");
-  }
+  if (too_large) return absl::InvalidArgumentError("the file is larger than 256 MiB");
   return bytes;
 }
 
@@ -87,9 +89,13 @@ absl::StatusOr<std::string> ReadTextFile(const std::string& path) {
   if (text->find('\0') != std::string::npos) {
     return absl::InvalidArgumentError("this is not a text file: it holds NUL bytes");
   }
-  // Files that were joined have a mark at the start of each.
+  return PlainLines(*text);
+}
+
+// Files that were joined have a mark at the start of each.
+std::string PlainLines(const std::string& text) {
   return absl::StrReplaceAll(
-      *text, {{"\xef\xbb\xbf", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}});
+      text, {{"\xef\xbb\xbf", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}});
 }
 
 }  // namespace nrsched::csv
