@@ -13,10 +13,12 @@ _COPTS = [
 # For code that runs once, such as validation, where compile time matters more than run time.
 COLD = ["-O1"]
 
-# For the slot path, which is many small functions. Position-independent code may not inline the ones that
-# a header declares, unless it is told that nothing replaces them.
-HOT = [
-    "-fno-semantic-interposition",
+# For what runs in every simulated slot. Position-independent code may not inline a function that a header
+# declares, unless it is told that nothing replaces it.
+WARM = ["-fno-semantic-interposition"]
+
+# For the slot path, which is many small functions.
+HOT = WARM + [
     "-fomit-frame-pointer",
     "-finline-limit=400",
     "-fpeel-loops",

@@ -1,11 +1,14 @@
 #include "tools/ue_model/pdcch.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "phy_procs/tables/ue_processing.h"
 
 namespace nrsched::ue_model {
 namespace {
+
+constexpr size_t kUsualCandidates = 32;
 
 struct Candidate {
   const SearchSpace* space;
@@ -31,6 +34,21 @@ bool MoreDistinct(std::vector<int>& keys, size_t limit) {
   return keys.size() > limit;
 }
 
+// The same for runs of keys, each a start and an end.
+bool MoreDistinct(std::vector<std::pair<int, int>>& runs, int limit) {
+  int keys = 0;
+  for (const auto& [start, end] : runs) keys += end - start;
+  if (keys <= limit) return false;
+  std::ranges::sort(runs);
+  keys = 0;
+  int counted_to = 0;
+  for (const auto& [start, end] : runs) {
+    keys += std::max(end - std::max(start, counted_to), 0);
+    counted_to = std::max(counted_to, end);
+  }
+  return keys > limit;
+}
+
 // Counts the candidates and CCEs of a slot, or of a group of slots.
 struct MonitoringLoad {
   // Equal CCEs and DCI size count once; CCEs differ by CORESET, slot and first symbol.
@@ -39,8 +57,10 @@ struct MonitoringLoad {
         ((slot_in_group * 16 + candidate.space->coreset.id) * kSymbols + candidate.symbol) * 256 +
         candidate.cce;
     const int key = (place * 5 + CeilLog2(candidate.level)) * 256;
+    decodes.reserve(2 * kUsualCandidates);
+    cces.reserve(kUsualCandidates);
     for (const int size : sizes) decodes.push_back(key + size);
-    for (int n = 0; n < candidate.level; ++n) cces.push_back(place + n);
+    cces.emplace_back(place, place + candidate.level);
   }
 
   bool Exceeds(const UeSetup& ue) {
@@ -56,7 +76,7 @@ struct MonitoringLoad {
   // Of the search space that is being added.
   std::vector<int> sizes;
   std::vector<int> decodes;
-  std::vector<int> cces;
+  std::vector<std::pair<int, int>> cces;
 };
 
 void AppendCandidates(const UeSetup& ue, const SearchSpace& space, int64_t slot,
@@ -91,6 +111,7 @@ bool HasUplinkFormat(const UeSetup& ue, const SearchSpace& space) {
 std::vector<Candidate> Candidates(const UeSetup& ue, int64_t slot) {
   const int64_t group_start = slot - slot % ue.monitoring_group;
   std::vector<Candidate> candidates;
+  candidates.reserve(kUsualCandidates);
   // The limits hold for each scheduled cell.
   std::array<MonitoringLoad, 4> loads;
   for (const SearchSpace& space : ue.search_spaces) {

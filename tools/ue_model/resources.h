@@ -62,10 +62,12 @@ void SetInterval(Interval* interval, int start, int length) {
 }
 template <typename Intervals>
 void SetIntervals(Intervals* intervals, const Prbs& prbs) {
-  for (int start = 0; start < kMaxRbs; ++start) {
+  size_t left = prbs.count();
+  for (int start = 0; left > 0; ++start) {
     if (!prbs[start]) continue;
     int end = start;
     while (end < kMaxRbs && prbs[end]) ++end;
+    left -= end - start;
     SetInterval(intervals->Add(), start, end - start);
     start = end;
   }

@@ -10,8 +10,6 @@
 namespace nrsched::sim {
 namespace {
 
-constexpr double kRadiansPerDegree = std::numbers::pi / 180;
-
 struct RayAngles {
   int cluster;
   double power;

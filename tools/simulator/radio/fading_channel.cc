@@ -21,18 +21,6 @@ Channel::Shape ShapeOf(const FadingParameters& p) {
           .varies = p.profile != DelayProfile::kAwgn && p.max_doppler_hz > 0};
 }
 
-// sum += factor * terms, on plain floats so that the compiler uses vectors.
-void AddScaled(Gain factor, const Gain* terms, int count, Gain* sum) {
-  const float* __restrict in = reinterpret_cast<const float*>(terms);
-  float* __restrict out = reinterpret_cast<float*>(sum);
-  const float re = factor.real();
-  const float im = factor.imag();
-  for (int i = 0; i < 2 * count; i += 2) {
-    out[i] += re * in[i] + -im * in[i + 1];
-    out[i + 1] += re * in[i + 1] + im * in[i];
-  }
-}
-
 // The lower Cholesky factor, by rows, of the correlation matrix of a uniform linear array, whose
 // element (i, j) is correlation^(((i - j) / (n - 1))^2). The matrix is all but singular at high
 // correlation, so a little is added to its diagonal, as in TS 38.101-4 B.2.3.1.2.
@@ -133,6 +121,7 @@ FadingChannel::FadingChannel(const FadingParameters& parameters, Random random)
     }
   }
   tap_gains_.resize(num_taps * links_);
+  ray_phases_.resize(rays_.size());
 }
 
 void FadingChannel::AddRay(int tap, double doppler_hz, std::span<const Gain> amplitudes) {
@@ -143,22 +132,22 @@ void FadingChannel::AddRay(int tap, double doppler_hz, std::span<const Gain> amp
 void FadingChannel::MoveTo(int64_t slot) {
   if (slot == slot_) return;
   slot_ = slot;
-  std::fill(tap_gains_.begin(), tap_gains_.end(), 0);
-  const Gain* amplitudes = ray_amplitudes_.data();
-  for (const Ray& ray : rays_) {
-    AddScaled(Phasor(ray.cycles_per_slot * static_cast<double>(slot)), amplitudes, links_,
-              &tap_gains_[ray.tap * links_]);
-    amplitudes += links_;
+  size_t first = 0;
+  for (size_t ray = 0; ray < rays_.size(); ++ray) {
+    ray_phases_[ray] = Phasor(rays_[ray].cycles_per_slot * static_cast<double>(slot));
+    const int tap = rays_[ray].tap;
+    if (ray + 1 < rays_.size() && rays_[ray + 1].tap == tap) continue;
+    WeightedSum(std::span(ray_phases_).subspan(first, ray + 1 - first),
+                &ray_amplitudes_[first * links_],
+                std::span(tap_gains_).subspan(static_cast<size_t>(tap) * links_, links_));
+    first = ray + 1;
   }
 }
 
 void FadingChannel::Compute(int64_t slot, int subband, std::span<Gain> matrix) {
   MoveTo(slot);
-  const int taps = static_cast<int>(tap_gains_.size()) / links_;
-  std::ranges::fill(matrix, 0);
-  for (int tap = 0; tap < taps; ++tap) {
-    AddScaled(tap_phases_[subband * taps + tap], &tap_gains_[tap * links_], links_, matrix.data());
-  }
+  const size_t taps = tap_gains_.size() / links_;
+  WeightedSum(std::span(tap_phases_).subspan(subband * taps, taps), tap_gains_.data(), matrix);
 }
 
 }  // namespace nrsched::sim

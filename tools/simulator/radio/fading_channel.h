@@ -53,7 +53,8 @@ class FadingChannel final : public Channel {
   std::vector<Gain> tap_phases_;      // By subband, then tap.
 
   std::optional<int64_t> slot_;
-  std::vector<Gain> tap_gains_;  // In slot_: by tap, then link.
+  std::vector<Gain> ray_phases_;  // In slot_.
+  std::vector<Gain> tap_gains_;   // In slot_: by tap, then link.
 };
 
 }  // namespace nrsched::sim

@@ -14,6 +14,8 @@ namespace nrsched::sim {
 
 using Gain = std::complex<float>;
 
+inline constexpr double kRadiansPerDegree = std::numbers::pi / 180;
+
 // The library's product checks for infinities, which costs more than the product itself.
 template <typename T>
 std::complex<T> Times(std::complex<T> a, std::complex<T> b) {
@@ -45,6 +47,9 @@ class Weights {
   // a row are the two parts of the complex product.
   std::vector<Gain> halves_;
 };
+
+// Of rows that follow each other, one for each factor and each as long as `sum`.
+void WeightedSum(std::span<const Gain> factors, const Gain* rows, std::span<Gain> sum);
 
 // Adds H^H H to `sum`, which has `columns` squared elements. `h` has rows of `columns`.
 void AddGram(std::span<const Gain> h, int columns, std::span<std::complex<double>> sum);
