@@ -43,7 +43,15 @@ absl::StatusOr<v1::Scenario> ScenarioFromFile(const Arguments& arguments) {
       std::filesystem::equivalent(path, arguments.Text("trace").value_or(""), error)) {
     return absl::InvalidArgumentError("--trace would overwrite the scenario " + path);
   }
-  return sim::LoadScenario(path);
+  absl::StatusOr<v1::Scenario> scenario = sim::LoadScenario(path);
+  if (!scenario.ok()) return scenario;
+  for (const std::string& log : sim::LogFilesOf(*scenario)) {
+    if (std::error_code error;
+        std::filesystem::equivalent(log, arguments.Text("trace").value_or(""), error)) {
+      return absl::InvalidArgumentError("--trace would overwrite the log " + log);
+    }
+  }
+  return scenario;
 }
 
 void OverrideScenario(Arguments& arguments, Console& console, v1::Scenario& scenario) {

@@ -11,6 +11,7 @@
 #include "tools/cli/csi_output.h"
 #include "tools/cli/findings.h"
 #include "tools/cli/json.h"
+#include "tools/cli/layout_output.h"
 #include "tools/cli/multi_point_output.h"
 #include "tools/cli/qos_output.h"
 
@@ -149,6 +150,7 @@ JsonObject UeJson(const sim::UeSummary& ue) {
   JsonObject json;
   json.Add("rnti", ue.rnti)
       .Add("group", ue.group)
+      .Add("cell_id", ue.cell_id)
       .Add("slice_id", ue.slice_id)
       .Add("dl_snr_db", ue.dl_snr_db)
       .Add("ul_snr_db", ue.ul_snr_db)
@@ -159,6 +161,7 @@ JsonObject UeJson(const sim::UeSummary& ue) {
       .Add("slots_awake", ue.slots_awake)
       .Add("access", AccessJson(ue.access))
       .Add("csi", CsiJson(ue.csi));
+  if (ue.drop) json.Add("drop", DropJson(*ue.drop));
   for (const sim::LinkSummary* link : {&ue.dl, &ue.ul}) {
     const std::string prefix = link == &ue.dl ? "dl_" : "ul_";
     AddLink(prefix, *link, json);
@@ -206,8 +209,9 @@ std::string SummaryText(const sim::Summary& summary) {
   if (summary.dropped_slots > 0)
     absl::StrAppend(&text, "; slots that the PHY dropped: ", summary.dropped_slots);
   absl::StrAppend(&text, "\n\n", UeTable(summary.ues), "\n", FlowTable(summary),
-                  SliceTable(summary), CarrierTable(summary), SessionTable(summary),
-                  AccessTable(summary), CsiTable(summary), CellTable(summary), "\n");
+                  SliceTable(summary), CarrierTable(summary), LayoutTable(summary),
+                  SessionTable(summary), AccessTable(summary), CsiTable(summary),
+                  CellTable(summary), "\n");
   if (summary.input_faults != InputFaults{}) {
     absl::StrAppend(&text, "Inputs that the scheduler ignored: ",
                     FaultsJson(summary.input_faults).ToString(), "\n\n");

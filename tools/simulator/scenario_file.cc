@@ -3,13 +3,20 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
+#include <optional>
+#include <system_error>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/text_format.h"
 #include "tools/csv/text_file.h"
+#include "tools/simulator/scenario/json_form.h"
 #include "tools/simulator/scenario/locate.h"
+#include "tools/simulator/scenario/logs.h"
+#include "tools/simulator/scenario/names.h"
 #include "tools/simulator/scenario/plan.h"
 #include "tools/simulator/scenario/validation.h"
 
@@ -24,27 +31,31 @@ std::string Place(const std::string& name, int line, int column) {
 
 class FirstParseError : public google::protobuf::io::ErrorCollector {
  public:
-  explicit FirstParseError(const std::string& name) : name_(name) {}
-
   void AddError(int line, int column, const std::string& message) override {
-    if (text_.empty()) text_ = Place(name_, line, column) + message;
+    if (!fault) fault = {line, column, message};
   }
-  const std::string& text() const { return text_; }
 
- private:
-  const std::string& name_;
-  std::string text_;
+  std::optional<TextFault> fault;
 };
 
-// A file of a later format has fields that this release lacks; its version is the better error.
-bool IsOfLaterFormat(const std::string& text, v1::Scenario& scenario) {
-  FirstParseError ignored(text);
+// After a fault the scenario has what could be made out.
+std::optional<TextFault> ParseTextFormat(const std::string& text, v1::Scenario& scenario,
+                                         TextFormat::ParseInfoTree& places) {
+  FirstParseError error;
   TextFormat::Parser parser;
-  parser.RecordErrorsTo(&ignored);
+  parser.RecordErrorsTo(&error);
+  parser.WriteLocationsTo(&places);
+  if (parser.ParseFromString(text, &scenario) && !error.fault) return std::nullopt;
+  TextFault fault = error.fault.value_or(TextFault{.message = "this is not text format"});
+  parser.WriteLocationsTo(nullptr);
   parser.AllowUnknownField(true);
   parser.SetRecursionLimit(100);
   parser.ParseFromString(text, &scenario);
-  return scenario.format_version() > kScenarioFormatVersion;
+
+  const std::optional<TextFault> unknown = FindUnknownName(text, *v1::Scenario::descriptor());
+  const bool is_first =
+      unknown && std::pair(unknown->line, unknown->column) <= std::pair(fault.line, fault.column);
+  return is_first ? *unknown : fault;
 }
 
 absl::Status FileError(const std::string& path, const char* action) {
@@ -53,20 +64,31 @@ absl::Status FileError(const std::string& path, const char* action) {
 
 }  // namespace
 
-absl::StatusOr<v1::Scenario> ParseScenario(const std::string& text, const std::string& name) {
+absl::StatusOr<v1::Scenario> ParseScenario(const std::string& text, const std::string& name,
+                                           const std::string& folder) {
+  if (text.size() > csv::kMaxFileBytes) {
+    return absl::InvalidArgumentError(name + ": the text is larger than 256 MiB");
+  }
+  // Text that was copied from a page may have no-break spaces.
+  const std::string plain = absl::StrReplaceAll(csv::PlainLines(text), {{"\xc2\xa0", " "}});
+  const bool json = LooksLikeJson(plain);
   v1::Scenario scenario;
-  FirstParseError error(name);
+  JsonForm json_form;
   TextFormat::ParseInfoTree places;
-  TextFormat::Parser parser;
-  parser.RecordErrorsTo(&error);
-  parser.WriteLocationsTo(&places);
-  const bool parsed = parser.ParseFromString(text, &scenario) && error.text().empty();
-  if (!parsed && !IsOfLaterFormat(text, scenario)) return absl::InvalidArgumentError(error.text());
+  const std::optional<TextFault> fault =
+      json ? json_form.Parse(plain, scenario) : ParseTextFormat(plain, scenario, places);
+  // A file of a later format has fields that this release lacks; its version is the better error.
+  if (fault && scenario.format_version() <= kScenarioFormatVersion) {
+    return absl::InvalidArgumentError(Place(name, fault->line, fault->column) + fault->message);
+  }
+  ForEachLogFile(scenario, [&](std::string& path) {
+    if (!path.empty()) path = std::filesystem::path(folder) / path;
+  });
 
   const absl::Status status = CheckScenario(scenario);
   if (status.ok()) return scenario;
-  const TextFormat::ParseLocation at =
-      LocateField(status.message(), v1::Scenario::descriptor(), &places);
+  const std::vector<FieldStep> path = PathOfError(status.message(), v1::Scenario::descriptor());
+  const TextFormat::ParseLocation at = json ? json_form.Locate(path) : LocateField(path, &places);
   return absl::Status(status.code(),
                       absl::StrCat(Place(name, at.line, at.column), status.message()));
 }
@@ -75,8 +97,18 @@ absl::StatusOr<v1::Scenario> LoadScenario(const std::string& path) {
   const absl::StatusOr<std::string> text = csv::ReadTextFile(path);
   if (!text.ok())
     return absl::InvalidArgumentError(absl::StrCat(path, ": ", text.status().message()));
-  // Text that was copied from a page may have no-break spaces.
-  return ParseScenario(absl::StrReplaceAll(*text, {{"\xc2\xa0", " "}}), path);
+  // A pipe has no folder of its own.
+  std::error_code error;
+  const bool stored =
+      path != "-" && std::filesystem::is_regular_file(path, error) && !path.starts_with("/dev/");
+  return ParseScenario(*text, path,
+                       std::filesystem::absolute(stored ? path : "-", error).parent_path());
+}
+
+std::vector<std::string> LogFilesOf(v1::Scenario scenario) {
+  std::vector<std::string> paths;
+  ForEachLogFile(scenario, [&](const std::string& path) { paths.push_back(path); });
+  return paths;
 }
 
 absl::Status SaveScenario(const v1::Scenario& scenario, const std::string& comment,

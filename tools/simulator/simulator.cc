@@ -40,9 +40,8 @@ class BorrowedPolicy final : public Policy {
 // start.
 class Simulation final : public SteppedRun {
  public:
-  Simulation(const v1::Scenario& scenario, std::unique_ptr<const Plan> plan,
-             std::unique_ptr<Scheduler> scheduler, AccessPhones phones,
-             const SimulationOptions& options)
+  Simulation(std::unique_ptr<const Plan> plan, std::unique_ptr<Scheduler> scheduler,
+             AccessPhones phones, const SimulationOptions& options)
       : owned_plan_(std::move(plan)),
         owned_scheduler_(std::move(scheduler)),
         phones_(std::move(phones)),
@@ -54,7 +53,7 @@ class Simulation final : public SteppedRun {
         warm_totals_(plan_.ues.size()),
         site_{plan_, scheduler_, statistics_, RntiPool(plan_)} {
     for (const CellPlan& cell : plan_.cells) {
-      cells_.emplace_back(site_, cell, scenario.cells(cell.index), *phones_[cell.index]);
+      cells_.emplace_back(site_, cell, *cell.given, *phones_[cell.index]);
     }
   }
 
@@ -254,8 +253,8 @@ absl::StatusOr<std::unique_ptr<SteppedRun>> SteppedRun::Create(const v1::Scenari
     if (!phone.ok()) return BlameCell(scenario, cell.index, phone.status());
     phones.push_back(*std::move(phone));
   }
-  return std::make_unique<Simulation>(scenario, std::move(plan), *std::move(scheduler),
-                                      std::move(phones), options);
+  return std::make_unique<Simulation>(std::move(plan), *std::move(scheduler), std::move(phones),
+                                      options);
 }
 
 absl::StatusOr<Summary> Simulate(const v1::Scenario& scenario, const SimulationOptions& options) {

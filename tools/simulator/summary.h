@@ -70,7 +70,7 @@ struct LinkSummary {
   // Summed over slots, whatever the number of symbols. The run's two include its sessions.
   int64_t prbs = 0;
 
-  // Files and periodic packets whose last byte was decoded, and the time from their arrival until
+  // Files and packets whose last byte was decoded, and the time from their arrival until
   // then.
   int64_t packets = 0;
   double mean_delay_ms = 0;
@@ -173,10 +173,25 @@ struct ReceiverSummary {
   int64_t delivered_bytes = 0;
 };
 
+// Where a UE is in a layout, and the way to its cell.
+struct DropSummary {
+  double x_m = 0;
+  double y_m = 0;
+  bool indoor = false;
+  bool line_of_sight = false;
+  double distance_m = 0;
+  // Path loss, shadow fading and walls, less the gain of the cell's antenna.
+  double coupling_loss_db = 0;
+  // Its downlink SINR before fading, if all cells sent at full power.
+  double geometry_db = 0;
+};
+
 struct UeSummary {
   int rnti = 0;  // The last that it had; 0 if none.
   int group_index = 0;
   std::string group;  // Its name.
+  int cell_id = 0;    // Of its SpCell.
+  std::optional<DropSummary> drop;
   int slice_id = 0;
   int ssb_index = 0;  // The last beam that it was served on.
   int64_t slots_in_cell = 0;
@@ -187,7 +202,8 @@ struct UeSummary {
   CsiSummary csi;
   // The highest SR_COUNTER (TS 38.321 5.4.4): the least sr-TransMax that would have done.
   int most_sr_transmissions = 0;
-  // As placed: before fading, SNR steps and the limit of the UE's power.
+  // As placed: before fading, SNR steps and the limit of the UE's power. Of a log, its mean over
+  // the run.
   double dl_snr_db = 0;
   double ul_snr_db = 0;
   LinkSummary dl;

@@ -65,6 +65,8 @@ TEST(Examples, RunCleanlyAndUseEveryFeature) {
     for (const UeSummary& ue : summary.ues) {
       const v1::UeGroup& group = scenario.ue_groups(ue.group_index);
       EXPECT_EQ(ue.dl.delivered_bytes > 0, !group.downlink().empty()) << ue.rnti;
+      // A drop may leave a UE beyond the reach of its uplink.
+      if (ue.drop && ue.drop->coupling_loss_db > 130) continue;
       EXPECT_EQ(ue.ul.delivered_bytes > 0, !group.uplink().empty()) << ue.rnti;
     }
     if (name == "beams") {

@@ -173,7 +173,7 @@ TEST(Scenario, RefusesAFieldOfAGroup) {
       {"uplink { periodic { bytes: 1 period_ms: 1 mean_talk_ms: 5 } }",
        "uplink[0].periodic.mean_silence_ms is 0; allowed: 1 to 1000000, with mean_talk_ms"},
       {"uplink { full_buffer {} discard_late: true }",
-       "uplink[0].discard_late is true; allowed only with files or periodic"},
+       "uplink[0].discard_late is true; allowed only with files, periodic or packets"},
       {"uplink { periodic { bytes: 1 period_ms: 1 } discard_late: true }",
        "uplink[0].discard_late is true; allowed only on a bearer with packet_delay_budget_ms"},
       {"round_trip_us: 5", "round_trip_us is 5; allowed only in a satellite cell"},

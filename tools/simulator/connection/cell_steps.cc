@@ -19,7 +19,7 @@ bool CellSteps::Take(int64_t slot) {
   const auto& slices = cell_.slice_steps();
   for (; slice_steps_ < slices.size() && IsDue(slices[slice_steps_].slot(), slot); ++slice_steps_) {
     const absl::Status status = scheduler_.SetSlices(plan_, slices[slice_steps_].slice_config());
-    scheduler_.Check(BlameSliceStep(plan_.index, slice_steps_, status));
+    scheduler_.Check(BlameSliceStep(plan_.given_index, slice_steps_, status));
   }
   const auto& updates = cell_.system_information_steps();
   while (si_steps_ < updates.size() && IsDue(updates[si_steps_].slot(), slot))

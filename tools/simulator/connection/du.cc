@@ -47,6 +47,7 @@ SimulatedUe* Du::Find(std::optional<int> ue) {
 void Du::Join(int ue) {
   Member& member =
       members_.try_emplace(ue, site_.plan, ue, site_.statistics[ue], phone_).first->second;
+  if (plan_.layout) member.ue.device().radio.Meet(site_.neighbours);
   const v1::UeGroup& group = *site_.plan.ues[ue].group;
   if (!group.connection().starts_idle() && !group.listens_only())
     Admit(member.ue, slot_, std::nullopt);
@@ -67,6 +68,7 @@ void Du::Lose(const CellPlan& cell) {
 }
 
 void Du::ListLinksIn(int cell, std::vector<RadioLink*>& links) {
+  if (!plan_.config.has_carrier_group()) return;
   for (auto& [rnti, context] : contexts_) {
     if (RadioLink* link = context.connection().secondary(cell)) links.push_back(link);
   }
@@ -261,6 +263,10 @@ void Du::Decide(bool dropped) {
 
   air_.emplace(AirSlot{slot_, plan_.first_slot + slot_, dropped, decision});
   shared_ = {.pdschs{decision.pdschs().begin(), decision.pdschs().end()}};
+  if (plan_.layout) {
+    site_.neighbours.StartSlot(slot_);
+    if (!dropped) RadiateDownlink(plan_.index, decision, shared_.pdschs, site_.neighbours);
+  }
   for (const auto* pdcchs : {&decision.dl_pdcchs(), &decision.ul_pdcchs()}) {
     for (const v1::PdcchPdu& pdcch : *pdcchs) {
       const v1::RntiType type = pdcch.rnti_type();

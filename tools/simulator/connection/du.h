@@ -2,6 +2,7 @@
 // adds and removes UEs, pages them, and puts each decision on air.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -29,6 +30,8 @@ struct Site {
   // Since the end of the warm-up.
   SharingMeter dl_sharing;
   SharingMeter ul_sharing;
+  // Used only in a layout.
+  NeighbourAir neighbours{std::max(plan.cells[0].dl_prbs, plan.cells[0].ul_prbs)};
 };
 
 // UEs are named by their place in Plan::ues, and slots are the cell's. A failure goes to the

@@ -89,14 +89,15 @@ MeasuredBand CsiReporter::MeasureBand(const CsiFormat& format, int64_t slot) {
   Channel& channel = trp.channels.Downlink(format.ports);
   MeasuredBand band{.ports = format.ports,
                     .snr = trp.budget.DlSnr(slot) * FromDb(format.power_offset_db)};
+  const NoiseRise rise = neighbours_.Measured(slot);
   const v1::CsiFrequencyOccupation& whole = report.whole_band;
   if (whole.nrof_rbs() > 0) {
     band.Add(channel, slot, static_cast<int>(whole.starting_rb()),
-             static_cast<int>(whole.nrof_rbs()), 0);
+             static_cast<int>(whole.nrof_rbs()), 0, rise);
     return band;
   }
   for (int n = 0; n < std::ssize(format.subbands); ++n) {
-    band.Add(channel, slot, format.subbands[n].first_prb, format.subbands[n].prbs, n);
+    band.Add(channel, slot, format.subbands[n].first_prb, format.subbands[n].prbs, n, rise);
   }
   return band;
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <span>
 
+#include "tools/simulator/loop/neighbours.h"
 #include "tools/simulator/loop/trp_link.h"
 #include "tools/simulator/radio/csi_search.h"
 #include "tools/simulator/scenario/csi_setup.h"
@@ -14,8 +15,9 @@ namespace nrsched::sim {
 // What the constructor is given must outlive it.
 class CsiReporter {
  public:
-  CsiReporter(const CellPlan& plan, const v1::UeFaults& faults, std::span<TrpLink> trps)
-      : plan_(plan), faults_(faults), trps_(trps) {}
+  CsiReporter(const CellPlan& plan, const v1::UeFaults& faults, std::span<TrpLink> trps,
+              const Neighbours& neighbours)
+      : plan_(plan), faults_(faults), trps_(trps), neighbours_(neighbours) {}
 
   void Configure(const v1::UeConfig& config);
 
@@ -31,6 +33,7 @@ class CsiReporter {
   const CellPlan& plan_;
   const v1::UeFaults& faults_;
   std::span<TrpLink> trps_;
+  const Neighbours& neighbours_;
   CsiSetup setup_;
   std::map<int, CsiSearch> searches_;  // By the report's ID.
 };

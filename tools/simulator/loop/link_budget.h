@@ -18,18 +18,18 @@ inline double BackOffDb(const v1::PuschPdu& pusch) {
   return pusch.transform_precoding() ? 0 : kCpOfdmBackOffDb;
 }
 
-// From a list that holds one value for a group, or those of its first and last UE.
-double ValueOfUe(const google::protobuf::RepeatedField<float>& ends, const PlannedUe& ue,
-                 double if_absent);
-
 // What the constructor is given must outlive it.
 class LinkBudget {
  public:
   LinkBudget(const CellPlan& plan, const PlannedUe& ue, int trp = 0);
 
-  // As placed.
+  // As placed, or a log's mean over the run.
   double dl_snr_db() const { return dl_snr_db_; }
   double ul_snr_db() const { return ul_snr_db_; }
+
+  // The same as ratios of powers, by which the UE and other cells disturb each other.
+  double PlacedDlSnr() const;
+  double PlacedUlSnr(int prbs, double boost_db, double back_off_db = 0) const;
 
   // That on which the UE is served. In FR2 its SNRs are those of this beam.
   int beam() const { return beam_; }
@@ -37,8 +37,8 @@ class LinkBudget {
   // Of the SSS of a beam, before fading.
   double RsrpDbm(int64_t slot, int ssb_index) const;
 
-  // Ratios of powers, with the SNR steps and blockage. The UE raises its power by `boost_db` as far
-  // as it can, which is up to `back_off_db` below its highest.
+  // Ratios of powers, with the log, the SNR steps and blockage. The UE raises its power by
+  // `boost_db` as far as it can, which is up to `back_off_db` below its highest.
   double DlSnr(int64_t slot) const;
   double UlSnr(int64_t slot, int prbs, double boost_db = 0, double back_off_db = 0) const;
   // On one resource block at the highest power, or without a limit at that of the open loop.
@@ -52,6 +52,11 @@ class LinkBudget {
 
  private:
   void PlaceByDistance(const CellPlan& plan, const PlannedUe& ue);
+  void PlaceByLoss(double loss_db, double cell_power_dbm, double ue_power_dbm, double ul_target_db);
+  void PlaceInLayout(const v1::Layout& layout, const Drop& drop);
+  void PlaceByLog();
+  double LoggedDb(int64_t slot) const;
+  double RaisedUlSnr(double snr_db, int prbs, double boost_db, double back_off_db) const;
   double BeamLossDb(int64_t slot, int ssb_index) const;
   double BlockageDb(int64_t slot) const;
   double ServingLossDb(int64_t slot) const;
@@ -59,6 +64,8 @@ class LinkBudget {
 
   const CellPlan& plan_;
   const v1::UeGroup& group_;
+  const std::optional<LoggedSnr>& log_;
+  double log_mean_db_ = 0;
   bool secondary_;
   mutable std::optional<Blockage> blockage_;
   int first_beam_;

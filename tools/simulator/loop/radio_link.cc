@@ -64,6 +64,7 @@ void RadioLink::Send(SharedAir& air) {
   }
   device_.statistics.pucchs += std::ssize(sent_.pucchs);
   if (is_primary()) CountWaits();
+  radio_.neighbours().Radiate(sent_);
   if (dropped_) sent_ = {};
   for (const ue_model::PuschTransmission& tx : sent_.puschs) {
     const auto listed =

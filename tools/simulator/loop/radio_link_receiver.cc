@@ -66,7 +66,7 @@ void RadioLink::ReceiveSrs(const v1::SrsPdu& srs) {
 void RadioLink::ReceiveCsiAlone(const v1::PuschPdu& pusch, const SharedAir& air) {
   for (const ue_model::PuschTransmission& tx : sent_.puschs) {
     if (!Matches(pusch, tx) || HasBlock(tx.pdu)) continue;
-    ReceiveUci(pusch, tx, PuschSinrsAmong(slot_, tx.pdu, air.puschs));
+    ReceiveUci(pusch, tx, PuschSinrsAmong(slot_, tx.pdu, air.puschs, &radio_.neighbours()));
   }
 }
 
@@ -103,7 +103,8 @@ void RadioLink::ReceivePusch(const v1::PuschPdu& pusch, const SharedAir& air) {
       if (process.BlockOf(codeword).link.has_data()) NoteData();
     }
     // The precoder is the UE's own reading of the DCI, and so is whether it keeps its phase.
-    const std::vector<SinrSample> sinrs = PuschSinrsAmong(slot_, tx.pdu, air.puschs);
+    const std::vector<SinrSample> sinrs =
+        PuschSinrsAmong(slot_, tx.pdu, air.puschs, &radio_.neighbours());
     if (!tx.pdu.continues_phase()) CloseWindow(process);
     process.capacity_sum += MeanCapacity(sinrs);
     ++process.detected_occasions;

@@ -4,8 +4,11 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <numeric>
+#include <optional>
 
 #include "tools/simulator/loop/link_budget.h"
+#include "tools/simulator/radio/decibel.h"
 #include "tools/simulator/scenario/validation.h"
 
 namespace nrsched::sim {
@@ -63,6 +66,19 @@ void SummarizeLinks(const Plan& plan, const UeStatistics& statistics, const Traf
   result.ul = statistics.ul.Summarize(slots, plan.cells[0].slot_ms(), ul_prb_symbols);
   result.dl.counters = Combine(last.downlink, first.downlink, std::minus());
   result.ul.counters = Combine(last.uplink, first.uplink, std::minus());
+}
+
+std::optional<DropSummary> SummarizeDrop(const PlannedUe& ue, const LinkBudget& budget) {
+  if (!ue.drop) return std::nullopt;
+  const Drop& drop = *ue.drop;
+  const double others = std::reduce(drop.relative_gains.begin(), drop.relative_gains.end()) - 1;
+  return DropSummary{.x_m = drop.place.real(),
+                     .y_m = drop.place.imag(),
+                     .indoor = drop.indoor,
+                     .line_of_sight = drop.line_of_sight,
+                     .distance_m = drop.distance_m,
+                     .coupling_loss_db = drop.coupling_loss_db,
+                     .geometry_db = -ToDb(others + 1 / budget.PlacedDlSnr())};
 }
 
 CellSummary SummarizeCell(const CellPlan& cell, const UeStatistics& all, double seconds) {
@@ -130,6 +146,8 @@ void SummarizeTraffic(const Plan& plan, std::span<const UeStatistics> statistics
     summary.ues.push_back({.rnti = static_cast<int>(statistics[i].rnti),
                            .group_index = ue.group_index,
                            .group = ue.group->name(),
+                           .cell_id = static_cast<int>(own.cell_id()),
+                           .drop = SummarizeDrop(ue, budget),
                            .slice_id = ue.slice_id,
                            .ssb_index = statistics[i].ssb_index.value_or(ue.ssb_index),
                            .slots_in_cell = statistics[i].slots_in_cell,

@@ -4,17 +4,29 @@
 #include <cmath>
 #include <utility>
 
+#include "tools/simulator/loop/neighbours.h"
+
 namespace nrsched::sim {
 namespace {
 
-uint32_t MaskOf(uint32_t start, uint32_t length) { return ((1U << length) - 1) << start; }
-
 std::vector<PrbRun> RunsOf(const PrbList& prbs) {
   std::vector<PrbRun> runs;
-  for (const v1::PrbInterval& run : prbs) {
-    runs.push_back({static_cast<int>(run.start()), static_cast<int>(run.start() + run.length())});
-  }
+  for (const v1::PrbInterval& run : prbs) runs.push_back(RunOf(run));
   return runs;
+}
+
+// Of a PUSCH or PUCCH that has `runs` in its first hop.
+std::vector<Footprint> HopsOf(const auto& pdu, std::vector<PrbRun> runs, int prbs) {
+  const uint32_t start = pdu.symbols().start();
+  const uint32_t length = pdu.symbols().length();
+  const uint32_t first = pdu.has_second_hop_prb() ? length / 2 : length;
+  std::vector<Footprint> hops;
+  hops.push_back({std::move(runs), MaskOf(start, first)});
+  if (pdu.has_second_hop_prb()) {
+    const int prb = static_cast<int>(pdu.second_hop_prb());
+    hops.push_back({{{prb, prb + prbs}}, MaskOf(start + first, length - first)});
+  }
+  return hops;
 }
 
 // One for each TRP that sends it.
@@ -81,20 +93,15 @@ int CountPrbs(const PrbList& prbs) {
 }
 
 Footprint FootprintOf(const v1::PdschPdu& pdsch) {
-  return {RunsOf(pdsch.prbs()), MaskOf(pdsch.symbols().start(), pdsch.symbols().length())};
+  return {RunsOf(pdsch.prbs()), MaskOf(pdsch.symbols())};
 }
 
 std::vector<Footprint> FootprintsOf(const v1::PuschPdu& pusch) {
-  const uint32_t start = pusch.symbols().start();
-  const uint32_t length = pusch.symbols().length();
-  const uint32_t first = pusch.has_second_hop_prb() ? length / 2 : length;
-  std::vector<Footprint> hops;
-  hops.push_back({RunsOf(pusch.prbs()), MaskOf(start, first)});
-  if (pusch.has_second_hop_prb()) {
-    const int prb = static_cast<int>(pusch.second_hop_prb());
-    hops.push_back({{{prb, prb + CountPrbs(pusch.prbs())}}, MaskOf(start + first, length - first)});
-  }
-  return hops;
+  return HopsOf(pusch, RunsOf(pusch.prbs()), CountPrbs(pusch.prbs()));
+}
+
+std::vector<Footprint> FootprintsOf(const v1::PucchPdu& pucch) {
+  return HopsOf(pucch, {RunOf(pucch.prbs())}, static_cast<int>(pucch.prbs().length()));
 }
 
 std::array<std::vector<PrbRun>, 2> SplitIntoBundles(std::span<const PrbRun> runs, int bundle_size) {
@@ -135,7 +142,8 @@ PdschSignal::PdschSignal(const v1::PdschPdu& pdsch, std::vector<Signal> parts)
 }
 
 std::vector<SinrSample> PuschSinrsAmong(int64_t slot, const v1::PuschPdu& pusch,
-                                        std::span<const PuschSignal> all) {
+                                        std::span<const PuschSignal> all,
+                                        const Neighbours* neighbours) {
   const bool same_signal = pusch.second_beam().use() == v1::SecondBeam::USE_SAME_SIGNAL;
   std::vector<SinrSample> samples;
   for (const PuschSignal& own : all) {
@@ -150,7 +158,8 @@ std::vector<SinrSample> PuschSinrsAmong(int64_t slot, const v1::PuschPdu& pusch,
                         leaks ? other.leak_snr : other.snr});
     }
     const size_t first = samples.size();
-    AddSinrs(slot, {&own.signal, own.channel, own.snr}, others, samples);
+    AddSinrs(slot, {&own.signal, own.channel, own.snr}, others, samples,
+             neighbours == nullptr ? NoiseRise() : neighbours->AtCell(own.signal.symbol_mask()));
     if (pusch.transform_precoding() && samples.size() > first) {
       samples[first] = AfterInverseDft(std::span(samples).subspan(first));
       samples.resize(first + 1);

@@ -14,9 +14,19 @@
 
 namespace nrsched::sim {
 
+class Neighbours;  // neighbours.h
+
 using PrbList = google::protobuf::RepeatedPtrField<v1::PrbInterval>;
 
 int CountPrbs(const PrbList& prbs);
+
+inline PrbRun RunOf(const v1::PrbInterval& prbs) {
+  return {static_cast<int>(prbs.start()), static_cast<int>(prbs.start() + prbs.length())};
+}
+inline uint32_t MaskOf(uint32_t start, uint32_t length) { return ((1U << length) - 1) << start; }
+inline uint32_t MaskOf(const v1::SymbolInterval& symbols) {
+  return MaskOf(symbols.start(), symbols.length());
+}
 
 // Resource blocks in some symbols of a slot.
 struct Footprint {
@@ -27,6 +37,7 @@ struct Footprint {
 Footprint FootprintOf(const v1::PdschPdu& pdsch);
 // One for each hop.
 std::vector<Footprint> FootprintsOf(const v1::PuschPdu& pusch);
+std::vector<Footprint> FootprintsOf(const v1::PucchPdu& pucch);
 
 // The resource blocks of each TRP in FDM scheme A (TS 38.214 5.1.2.3). `bundle_size` is 2 or 4, or
 // else the bundle is wideband.
@@ -65,7 +76,8 @@ struct PuschSignal {
 // Of all hops of the PDU that are in `all`, with the others as interference. What two TRPs
 // receive of the same layer is combined.
 std::vector<SinrSample> PuschSinrsAmong(int64_t slot, const v1::PuschPdu& pusch,
-                                        std::span<const PuschSignal> all);
+                                        std::span<const PuschSignal> all,
+                                        const Neighbours* neighbours = nullptr);
 
 // An occasion of a broadcast session or a multicast group.
 struct SessionPdsch {

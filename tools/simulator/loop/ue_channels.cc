@@ -75,7 +75,10 @@ std::unique_ptr<Channel> UeChannels::MakeTdl(bool downlink, int ports, bool turn
 }
 
 Bearing UeChannels::DrawBearing(Random random) const {
-  const double drawn = random.Uniform(-kSectorEdgeDeg, kSectorEdgeDeg);
+  double drawn = random.Uniform(-kSectorEdgeDeg, kSectorEdgeDeg);
+  if (plan_.layout && ue_.drop && plan_.layout->sectors_per_site() > 1) {
+    drawn = std::clamp(ue_.drop->azimuth_deg, -90.0, 90.0);
+  }
   Bearing bearing{.azimuth_deg = ValueOfUe(fading_.azimuth_deg(), ue_, drawn),
                   .elevation_deg = random.Uniform(-kMostElevationDeg, kMostElevationDeg)};
   if (fading_.has_azimuth_spread_deg()) bearing.azimuth_spread_deg = fading_.azimuth_spread_deg();

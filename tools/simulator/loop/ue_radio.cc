@@ -60,7 +60,7 @@ UeRadio::UeRadio(const CellPlan& plan, const PlannedUe& ue)
       trps_(LinksOf(plan, ue)),
       beam_(plan.index == ue.cell || plan.beams.empty() ? ue.ssb_index : plan.beams.front()),
       demodulator_(plan, ue.rx_antennas, trps_[0].channels.max_doppler_hz()),
-      csi_(plan, faults_, trps_),
+      csi_(plan, faults_, trps_, neighbours_),
       random_(RandomOf(plan, ue, Stream::kReception)) {
   Configure(ue.config);
 }
@@ -74,6 +74,10 @@ void UeRadio::Configure(const v1::UeConfig& config) {
     trp.budget.set_beam(beam_);
   }
   csi_.Configure(config);
+}
+
+void UeRadio::Meet(NeighbourAir& air) {
+  if (ue_.drop) neighbours_ = Neighbours(air, *ue_.drop, budget());
 }
 
 bool UeRadio::Hears(uint32_t ssb_index) const {
@@ -92,6 +96,7 @@ double UeRadio::Leakage() const {
 // powers of two add up.
 std::vector<SinrSample> UeRadio::PdcchSinrs(int64_t slot, const v1::PdcchPdu& pdcch) {
   std::vector<SinrSample> samples;
+  const NoiseRise rise = neighbours_.AtUe(MaskOf(pdcch.symbols()));
   const auto add = [&](uint32_t ssb_index) {
     if (!Hears(ssb_index)) return;
     TrpLink& trp = LinkOf(ssb_index);
@@ -99,9 +104,9 @@ std::vector<SinrSample> UeRadio::PdcchSinrs(int64_t slot, const v1::PdcchPdu& pd
     Channel& channel = trp.channels.Broadcast();
     size_t next = 0;
     for (const v1::PrbInterval& run : pdcch.prbs()) {
-      channel.ForEachSubband(run.start(), run.length(), [&](int subband, int width) {
+      ForEachStretch(channel, RunOf(run), rise, [&](int subband, int width, double noise) {
         if (next == samples.size()) samples.push_back({0, width});
-        samples[next++].sinr += snr * channel.MeanPortGain(slot, subband);
+        samples[next++].sinr += snr * channel.MeanPortGain(slot, subband) / noise;
       });
     }
   };
@@ -157,7 +162,7 @@ std::vector<SinrSample> UeRadio::PdschSinrs(int64_t slot, const PdschSignal& pds
     if (pdsch.second && pdu.second_beam().use() == v1::SecondBeam::USE_LAYERS) {
       others.push_back(arrival(pdsch, wanted.signal == &pdsch.signal, beam));
     }
-    AddSinrs(slot, wanted, others, samples);
+    AddSinrs(slot, wanted, others, samples, neighbours_.AtUe(wanted.signal->symbol_mask()));
   };
 
   Arrival first = arrival(pdsch, false, pdu.ssb_index());

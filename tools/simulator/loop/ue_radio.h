@@ -11,6 +11,7 @@
 #include "nrsched/v1/indication.pb.h"
 #include "tools/simulator/loop/csi_reporter.h"
 #include "tools/simulator/loop/demodulator.h"
+#include "tools/simulator/loop/neighbours.h"
 #include "tools/simulator/loop/shared_air.h"
 #include "tools/simulator/loop/trp_link.h"
 #include "tools/simulator/radio/error_model.h"
@@ -33,6 +34,10 @@ class UeRadio {
 
   // What the UE measures and sounds from now on, and the beam that it is served on.
   void Configure(const v1::UeConfig& config);
+
+  // In a layout: from now on the UE and the other cells interfere.
+  void Meet(NeighbourAir& air);
+  const Neighbours& neighbours() const { return neighbours_; }
 
   // By how much the uplink comes late, which costs SINR beyond half the cyclic prefix.
   void set_timing_offset_ns(double ns) { timing_offset_ns_ = ns; }
@@ -103,8 +108,8 @@ class UeRadio {
   void EmitPanel(int64_t slot, const ue_model::PuschTransmission& pusch, const Panel& panel,
                  int all_prbs, std::vector<PuschSignal>& air);
   // From the first port, without precoding.
-  static void AddControlSinrs(TrpLink& trp, int64_t slot, uint32_t start, uint32_t length,
-                              double snr, std::vector<SinrSample>& samples);
+  void AddControlSinrs(TrpLink& trp, int64_t slot, PrbRun run, uint32_t symbol_mask, double snr,
+                       std::vector<SinrSample>& samples) const;
   std::vector<SinrSample> PucchSinrs(TrpLink& trp, int64_t slot, const v1::PucchPdu& pucch,
                                      double boost_db) const;
   double UlSnr(const TrpLink& trp, int64_t slot, int prbs, double boost_db,
@@ -117,6 +122,7 @@ class UeRadio {
   int beam_;
   std::optional<int> other_beam_;  // In FR2, of a UE with TCI states.
   Demodulator demodulator_;
+  Neighbours neighbours_;
   CsiReporter csi_;
   Random random_;
   double timing_offset_ns_ = 0;

@@ -87,11 +87,13 @@ void AddHops(const v1::PuschPdu& pusch, const std::vector<Gain>& precoder, int l
 
 }  // namespace
 
-void UeRadio::AddControlSinrs(TrpLink& trp, int64_t slot, uint32_t start, uint32_t length,
-                              double snr, std::vector<SinrSample>& samples) {
+void UeRadio::AddControlSinrs(TrpLink& trp, int64_t slot, PrbRun run, uint32_t symbol_mask,
+                              double snr, std::vector<SinrSample>& samples) const {
   Channel& channel = *trp.channels.Uplink();
-  channel.ForEachSubband(start, length, [&](int subband, int width) {
-    samples.push_back({MmseSinrs(channel.GramAt(slot, subband), Precoder(), snr)[0], width});
+  const NoiseRise rise = neighbours_.AtCell(symbol_mask);
+  ForEachStretch(channel, run, rise, [&](int subband, int width, double noise) {
+    samples.push_back(
+        {MmseSinrs(channel.GramAt(slot, subband), Precoder(), snr / noise)[0], width});
   });
 }
 
@@ -115,7 +117,11 @@ std::optional<float> UeRadio::ReceivePreamble(int64_t slot, const v1::PrachPdu& 
   const uint32_t width = prach.prbs().length() / prach.nrof_occasions();
   const double snr = trp.budget.UlSnr(slot, static_cast<int>(width), boost_db);
   std::vector<SinrSample> samples;
-  AddControlSinrs(trp, slot, prach.prbs().start() + occasion * width, width, snr, samples);
+  const auto start = static_cast<int>(prach.prbs().start() + occasion * width);
+  // Own choice: a preamble meets the other cells' signals from its first symbol to the slot's end.
+  AddControlSinrs(trp, slot, {start, start + static_cast<int>(width)},
+                  MaskOf(0, plan_.symbols_per_slot) & ~MaskOf(0, prach.first_symbol()), snr,
+                  samples);
   double sinr = 0;
   for (const SinrSample& sample : samples) sinr += sample.sinr * sample.prbs / width;
   const double missed = MissedDetectionProbability(sinr * kPreambleRes[prach.format()]);
@@ -128,9 +134,9 @@ std::vector<SinrSample> UeRadio::PucchSinrs(TrpLink& trp, int64_t slot, const v1
   const int prbs = static_cast<int>(pucch.prbs().length());
   const double snr = UlSnr(trp, slot, prbs, boost_db);
   std::vector<SinrSample> samples;
-  AddControlSinrs(trp, slot, pucch.prbs().start(), prbs, snr, samples);
-  if (pucch.has_second_hop_prb())
-    AddControlSinrs(trp, slot, pucch.second_hop_prb(), prbs, snr, samples);
+  for (const Footprint& hop : FootprintsOf(pucch)) {
+    AddControlSinrs(trp, slot, hop.runs[0], hop.symbol_mask, snr, samples);
+  }
   return samples;
 }
 
@@ -228,7 +234,7 @@ std::vector<SinrSample> UeRadio::PuschSinrs(int64_t slot, const v1::PuschPdu& pu
   std::vector<PuschSignal> hops;
   AddHops(pusch, {1}, 1, *trp.channels.Uplink(),
           UlSnr(trp, slot, CountPrbs(pusch.prbs()), boost_db, BackOffDb(pusch)), hops);
-  return PuschSinrsAmong(slot, pusch, hops);
+  return PuschSinrsAmong(slot, pusch, hops, &neighbours_);
 }
 
 void UeRadio::Sound(int64_t slot, const ue_model::SrsTransmission& sent, double boost_db,
@@ -250,7 +256,8 @@ void UeRadio::Sound(int64_t slot, const ue_model::SrsTransmission& sent, double 
   // The ports share the UE's power. Neither the comb nor taking turns in time changes its sum.
   const auto error = static_cast<float>(std::sqrt(
       ports / (1.0 * kSubcarriersPerPrb * estimates.averaged_prbs * srs.symbols().length())));
-  const auto amplitude = static_cast<float>(std::sqrt(UlSnr(trp, slot, prbs, boost_db)));
+  const double noise = MeanRise(neighbours_.AtCell(MaskOf(srs.symbols())), start, prbs);
+  const auto amplitude = static_cast<float>(std::sqrt(UlSnr(trp, slot, prbs, boost_db) / noise));
   indication.set_srs_resource_id(srs.srs_resource_id());
   indication.set_usage(srs.usage());
   *indication.mutable_prbs() = srs.prbs();

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "phy_procs/tbs/ldpc.h"
+#include "tools/simulator/radio/decibel.h"
 #include "tools/simulator/radio/error_model.h"
 
 namespace nrsched::sim {
@@ -78,6 +79,27 @@ int StrongestLayer(const CodewordLayers& layers, std::span<const SinrSample> sam
 }
 
 }  // namespace
+
+// Own choices: the band has 52 resource blocks, and the CQIs at the two ends span 2 dB.
+std::array<double, phy::kNumCqiIndices> SnrsDbOfCqis(phy::CqiTable table) {
+  std::array<double, phy::kNumCqiIndices + 1> least_db{};
+  for (int cqi = 1; cqi < phy::kNumCqiIndices; ++cqi) {
+    double low = -30;
+    double& high = least_db[cqi] = 50;
+    while (high - low > 0.01) {
+      const double middle = (low + high) / 2;
+      const SinrSample sample{FromDb(middle), 52};
+      (HighestCqi(table, {&sample, 1}) >= cqi ? high : low) = middle;
+    }
+  }
+  least_db.front() = least_db[1] - 2;
+  least_db.back() = least_db[phy::kNumCqiIndices - 1] + 2;
+  std::array<double, phy::kNumCqiIndices> snrs_db{};
+  for (int cqi = 0; cqi < phy::kNumCqiIndices; ++cqi) {
+    snrs_db[cqi] = (least_db[cqi] + least_db[cqi + 1]) / 2;
+  }
+  return snrs_db;
+}
 
 CsiChoice CsiSearch::Choose(const MeasuredBand& band) {
   CsiChoice best;

@@ -26,6 +26,9 @@ struct CsiChoice {
   std::vector<std::array<int, 2>> subband_cqis;
 };
 
+// For each CQI, the SNR in the middle of those at which one layer in white noise gives it.
+std::array<double, phy::kNumCqiIndices> SnrsDbOfCqis(phy::CqiTable table);
+
 class CsiSearch {
  public:
   explicit CsiSearch(const CsiQuestion& question)

@@ -1,11 +1,14 @@
 #include "tools/simulator/radio/measured_band.h"
 
+#include <cmath>
+
 #include "phy_procs/codebook/dl_precoder.h"
 #include "phy_procs/tables/dl_codebooks.h"
 
 namespace nrsched::sim {
 
-void MeasuredBand::Add(Channel& channel, int64_t slot, int start, int length, int subband) {
+void MeasuredBand::Add(Channel& channel, int64_t slot, int start, int length, int subband,
+                       const NoiseRise& rise) {
   channel.ForEachSubband(start, length, [&](int channel_subband, int prbs) {
     const std::span<const Gain> matrix = channel.MatrixAt(slot, channel_subband);
     Part& part = parts.emplace_back(Part{.prbs = prbs, .subband = subband});
@@ -14,6 +17,11 @@ void MeasuredBand::Add(Channel& channel, int64_t slot, int start, int length, in
       std::copy_n(&matrix[antenna * channel.tx_ports()], std::min(ports, channel.tx_ports()),
                   &part.h[antenna * ports]);
     }
+    if (!rise.empty()) {
+      const auto amplitude = static_cast<float>(std::sqrt(MeanRise(rise, start, prbs)));
+      for (Gain& gain : part.h) gain /= amplitude;
+    }
+    start += prbs;
     if (ports <= kMaxGramPorts) part.gram = GramOf(part.h, ports);
   });
 }

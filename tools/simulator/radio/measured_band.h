@@ -8,6 +8,7 @@
 
 #include "phy_procs/codebook/dl_codebook.h"
 #include "tools/simulator/radio/channel.h"
+#include "tools/simulator/radio/noise.h"
 
 namespace nrsched::sim {
 
@@ -21,7 +22,9 @@ struct MeasuredBand {
   };
 
   // Adds a run of resource blocks, from the first `ports` of the channel. Subbands come in order.
-  void Add(Channel& channel, int64_t slot, int start, int length, int subband);
+  // Each part is weakened by its mean rise.
+  void Add(Channel& channel, int64_t slot, int start, int length, int subband,
+           const NoiseRise& rise = {});
 
   int antennas() const { return static_cast<int>(parts.front().h.size()) / ports; }
   int subbands() const { return parts.back().subband + 1; }

@@ -80,7 +80,7 @@ const Weights& Signal::WeightsAt(int prb) const {
 }
 
 void AddSinrs(int64_t slot, const Arrival& wanted, std::span<const Arrival> others,
-              std::vector<SinrSample>& samples) {
+              std::vector<SinrSample>& samples, const NoiseRise& rise) {
   const Signal& signal = *wanted.signal;
   Channel& channel = *wanted.channel;
   const bool small = others.empty() && wanted.echo == nullptr &&
@@ -91,10 +91,13 @@ void AddSinrs(int64_t slot, const Arrival& wanted, std::span<const Arrival> othe
     for (int prb = run.start, next = 0; prb < end; prb = next) {
       next = std::min({end, signal.NextChange(prb), NextMultiple(prb, channel.subband_prbs())});
       if (wanted.echo != nullptr) next = prb + 1;
+      const double noise = MeanRise(rise, prb, 1);
+      next = EndOfSameNoise(rise, prb, next);
       LayerSinrs sinrs;
       if (small) {
-        sinrs = MmseSinrs(channel.GramAt(slot, channel.SubbandOf(prb)),
-                          Precoder::Of(signal.PrecoderAt(prb), signal.layers()), wanted.snr);
+        sinrs =
+            MmseSinrs(channel.GramAt(slot, channel.SubbandOf(prb)),
+                      Precoder::Of(signal.PrecoderAt(prb), signal.layers()), wanted.snr / noise);
       } else {
         layers.clear();
         AddLayers(slot, prb, wanted, layers);
@@ -103,6 +106,9 @@ void AddSinrs(int64_t slot, const Arrival& wanted, std::span<const Arrival> othe
           if (!other.signal->Covers(prb)) continue;
           next = std::min(next, NextMultiple(prb, other.channel->subband_prbs()));
           AddLayers(slot, prb, other, layers);
+        }
+        if (noise != 1) {
+          for (Gain& gain : layers) gain /= static_cast<float>(std::sqrt(noise));
         }
         sinrs = MmseSinrs(layers, channel.rx_antennas(), signal.layers());
       }

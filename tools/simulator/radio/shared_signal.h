@@ -4,12 +4,14 @@
 //   AddSinrs(slot, {&signal, &channel, snr}, others, samples);
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "tools/simulator/radio/channel.h"
 #include "tools/simulator/radio/error_model.h"
+#include "tools/simulator/radio/noise.h"
 
 namespace nrsched::sim {
 
@@ -17,6 +19,27 @@ struct PrbRun {
   int start;
   int end;
 };
+
+// The first resource block after `prb` at which the noise differs, or else `end`.
+inline int EndOfSameNoise(const NoiseRise& rise, int prb, int end) {
+  for (int next = prb + 1; next < std::min(end, static_cast<int>(rise.size())); ++next) {
+    if (rise[next] != rise[prb]) return next;
+  }
+  return end;
+}
+
+// Calls visit(subband, prbs, noise) for each part of a run that has one channel and one noise.
+template <typename Visit>
+void ForEachStretch(const Channel& channel, PrbRun run, const NoiseRise& rise, Visit visit) {
+  int prb = run.start;
+  channel.ForEachSubband(run.start, run.end - run.start, [&](int subband, int width) {
+    for (const int end = prb + width; prb < end;) {
+      const int next = EndOfSameNoise(rise, prb, end);
+      visit(subband, next - prb, MeanRise(rise, prb, 1));
+      prb = next;
+    }
+  });
+}
 
 // Precoded layers on the same resource blocks in some symbols of a slot.
 class Signal {
@@ -27,6 +50,7 @@ class Signal {
          int layers, int subband_prbs = 0);
 
   std::span<const PrbRun> runs() const { return runs_; }
+  uint32_t symbol_mask() const { return symbol_mask_; }
   int ports() const { return ports_; }
   int layers() const { return layers_; }
 
@@ -66,6 +90,6 @@ struct Arrival {
 // receiver is linear MMSE and knows all channels, so it rejects `others` as far as its antennas
 // allow. They count on the resource blocks that they share, in all symbols.
 void AddSinrs(int64_t slot, const Arrival& wanted, std::span<const Arrival> others,
-              std::vector<SinrSample>& samples);
+              std::vector<SinrSample>& samples, const NoiseRise& rise = {});
 
 }  // namespace nrsched::sim

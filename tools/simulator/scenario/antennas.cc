@@ -128,12 +128,12 @@ SoundingSetup FindSoundingSetup(const v1::ServingCellConfig& cell) {
   return setup;
 }
 
-absl::Status PlanAntennas(const v1::Scenario& scenario, Plan& plan) {
+absl::Status PlanAntennas(Plan& plan) {
   absl::Status status;
   const Fields f("", status);
   for (PlannedUe& ue : plan.ues) PlanUeAntennas(ue, f.In("ue_groups", ue.group_index));
   for (CellPlan& cell : plan.cells) {
-    PlanCellAntennas(scenario.cells(cell.index), plan, f.In("cells", cell.index), cell);
+    PlanCellAntennas(*cell.given, plan, f.In("cells", cell.given_index), cell);
   }
   return status;
 }

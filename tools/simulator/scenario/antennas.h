@@ -29,6 +29,6 @@ SoundingSetup FindSoundingSetup(const v1::ServingCellConfig& cell);
 
 // Fills in the antennas of a plan that has its configurations. An error starts with the path of the
 // field at fault.
-absl::Status PlanAntennas(const v1::Scenario& scenario, Plan& plan);
+absl::Status PlanAntennas(Plan& plan);
 
 }  // namespace nrsched::sim

@@ -13,7 +13,9 @@
 
 namespace nrsched::sim {
 
-inline constexpr int kMaxCells = 8;
+// Those that a scenario lists, and those of a layout.
+inline constexpr int kMaxListedCells = 8;
+inline constexpr int kMaxCells = 21;
 // The cells share a clock, which counts the shortest slots there are from the start of the run.
 inline constexpr int kTicksPerMs = 64;
 
@@ -29,7 +31,11 @@ struct PlannedSession {
 // Slots are the cell's own, from the first that starts in the run. Those that a scenario names are
 // the first cell's.
 struct CellPlan {
-  int index = 0;  // In the scenario.
+  int index = 0;  // In Plan::cells.
+  // In the scenario, and its place there. The cells of a layout are copies of the first.
+  const v1::SimulatedCell* given = nullptr;
+  int given_index = 0;
+  std::optional<v1::Layout> layout;  // With its defaults.
   int64_t slots = 0;
   int64_t warm_up_slots = 0;
   uint64_t seed = 0;      // Its own.

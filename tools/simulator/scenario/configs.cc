@@ -118,6 +118,7 @@ void CopyConfigs(Plan& plan) {
 // The RNTIs of a profile are those of the group's first UE.
 v1::UeProfile ProfileOf(const PlannedUe& ue, v1::UeProfile profile, uint32_t rnti) {
   profile.set_rnti(rnti);
+  if (ue.drop) profile.set_cell_id(ue.cell);
   if (profile.mcs_c_rnti() != 0) profile.set_mcs_c_rnti(profile.mcs_c_rnti() + ue.place);
   if (profile.cs_rnti() != 0) profile.set_cs_rnti(profile.cs_rnti() + ue.place);
   if (profile.sp_csi_rnti() != 0) profile.set_sp_csi_rnti(profile.sp_csi_rnti() + ue.place);
@@ -261,14 +262,20 @@ absl::Status MakeConfigs(const v1::Scenario& scenario, std::span<const int> most
     return CheckBeams(scenario, plan);
   }
   const auto profile_of = [&](int index) {
-    v1::CellProfile cell = scenario.cells(index).profile();
-    if (cell.expected_ues() == 0) cell.set_expected_ues(most_ues[index]);
+    v1::CellProfile cell = plan.cells[index].given->profile();
+    if (scenario.has_layout()) {
+      cell.set_cell_id(index);
+      cell.set_phys_cell_id(cell.phys_cell_id() + index);
+    }
+    // The cells of a layout are all alike.
+    const int most = scenario.has_layout() ? std::ranges::max(most_ues) : most_ues[index];
+    if (cell.expected_ues() == 0) cell.set_expected_ues(most);
     return cell;
   };
   absl::StatusOr<ConfigBuilder> builder = ConfigBuilder::Create(profile_of(0));
   if (!builder.ok()) return BlameCell(scenario, 0, builder.status());
   AdoptCell(builder->cell_config(), plan);
-  for (int i = 1; i < scenario.cells_size(); ++i) {
+  for (int i = 1; i < std::ssize(plan.cells); ++i) {
     const absl::StatusOr<v1::CellConfig> cell = builder->AddCell(profile_of(i));
     if (!cell.ok()) return BlameCell(scenario, i, cell.status());
     AdoptCell(*cell, plan);

@@ -133,11 +133,11 @@ int SliceOf(const v1::UeConfig& ue) {
   return static_cast<int>(slice_id);
 }
 
-absl::Status CheckDemands(const v1::Scenario& scenario, const Plan& plan) {
+absl::Status CheckDemands(const Plan& plan) {
   absl::Status status;
   const Fields f("", status);
   for (const CellPlan& cell : plan.cells) {
-    CheckCellDemands(scenario.cells(cell.index), cell, f.In("cells", cell.index));
+    CheckCellDemands(*cell.given, cell, f.In("cells", cell.given_index));
   }
   // The UEs of a group are alike in all this.
   for (const PlannedUe& ue : plan.ues) {

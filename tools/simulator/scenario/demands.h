@@ -7,7 +7,7 @@
 namespace nrsched::sim {
 
 // An error starts with the path of the field that asks too much.
-absl::Status CheckDemands(const v1::Scenario& scenario, const Plan& plan);
+absl::Status CheckDemands(const Plan& plan);
 
 // 0 for none.
 int SliceOf(const v1::UeConfig& ue);

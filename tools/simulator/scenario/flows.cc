@@ -25,6 +25,8 @@ FlowParameters ParametersOf(const v1::Flow& flow, double delay_budget_ms, const 
     parameters.mean_interval_slots = flow.periodic().period_ms() / slot_ms;
     parameters.mean_talk_slots = flow.periodic().mean_talk_ms() / slot_ms;
     parameters.mean_silence_slots = flow.periodic().mean_silence_ms() / slot_ms;
+  } else if (flow.has_packets()) {
+    parameters.kind = FlowParameters::Kind::kLogged;
   }
   if (flow.discard_late()) parameters.discard_slots = delay_budget_ms / slot_ms;
   return parameters;
@@ -114,7 +116,7 @@ const v1::RlcBearerConfig* FindMulticastBearer(const v1::UeConfig& ue, uint32_t 
   return nullptr;
 }
 
-absl::Status PlanFlows(const v1::Scenario& scenario, Plan& plan) {
+absl::Status PlanFlows(Plan& plan) {
   absl::Status status;
   const Fields f("", status);
   for (CellPlan& cell : plan.cells) {
@@ -133,9 +135,9 @@ absl::Status PlanFlows(const v1::Scenario& scenario, Plan& plan) {
     }
   }
   for (CellPlan& cell : plan.cells) {
-    const auto& sessions = scenario.cells(cell.index).sessions();
+    const auto& sessions = cell.given->sessions();
     for (int i = 0; i < sessions.size(); ++i) {
-      PlanSessionFlow(sessions[i], f.In("cells", cell.index).In("sessions", i), cell);
+      PlanSessionFlow(sessions[i], f.In("cells", cell.given_index).In("sessions", i), cell);
     }
   }
   return status;

@@ -11,7 +11,8 @@ namespace nrsched::sim {
 // Null if the UE has no such bearer for the group.
 const v1::RlcBearerConfig* FindMulticastBearer(const v1::UeConfig& ue, uint32_t g_rnti, bool ptm);
 
-// For a plan that has its timing. An error starts with the path of the field at fault.
-absl::Status PlanFlows(const v1::Scenario& scenario, Plan& plan);
+// For a plan that has its timing; logs are not read yet. An error starts with the path of the field
+// at fault.
+absl::Status PlanFlows(Plan& plan);
 
 }  // namespace nrsched::sim

@@ -12,29 +12,37 @@ namespace nrsched::sim {
 
 using google::protobuf::TextFormat;
 
-TextFormat::ParseLocation LocateField(absl::string_view error,
-                                      const google::protobuf::Descriptor* type,
-                                      const TextFormat::ParseInfoTree* tree) {
-  TextFormat::ParseLocation location;
+std::vector<FieldStep> PathOfError(absl::string_view error,
+                                   const google::protobuf::Descriptor* type) {
+  std::vector<FieldStep> steps;
   for (absl::string_view clause : absl::StrSplit(error, ": ")) {
     const absl::string_view path = clause.substr(0, clause.find(' '));
     for (absl::string_view step : absl::StrSplit(path, '.')) {
-      if (type == nullptr || tree == nullptr) return location;
+      if (type == nullptr) return steps;
       const std::pair<std::string, absl::string_view> parts =
           absl::StrSplit(absl::StripSuffix(step, "]"), '[');
       const google::protobuf::FieldDescriptor* field = type->FindFieldByName(parts.first);
       if (field == nullptr) continue;  // Such as the name of a message.
       int index = 0;
       if (!absl::SimpleAtoi(parts.second, &index) || index < 0) index = 0;
-      if (!field->is_repeated()) index = -1;
-      // A list in brackets has one location.
-      TextFormat::ParseLocation found = tree->GetLocation(field, index);
-      if (found.line < 0 && index > 0) found = tree->GetLocation(field, 0);
-      if (found.line < 0) return location;
-      location = found;
+      steps.push_back({field, field->is_repeated() ? index : -1});
       type = field->message_type();
-      tree = type == nullptr ? nullptr : tree->GetTreeForNested(field, index);
     }
+  }
+  return steps;
+}
+
+TextFormat::ParseLocation LocateField(std::span<const FieldStep> path,
+                                      const TextFormat::ParseInfoTree* tree) {
+  TextFormat::ParseLocation location;
+  for (const auto& [field, index] : path) {
+    if (tree == nullptr) break;
+    // A list in brackets has one location.
+    TextFormat::ParseLocation found = tree->GetLocation(field, index);
+    if (found.line < 0 && index > 0) found = tree->GetLocation(field, 0);
+    if (found.line < 0) break;
+    location = found;
+    tree = field->message_type() == nullptr ? nullptr : tree->GetTreeForNested(field, index);
   }
   return location;
 }

@@ -12,6 +12,8 @@
 #include "tools/simulator/scenario/configs.h"
 #include "tools/simulator/scenario/demands.h"
 #include "tools/simulator/scenario/flows.h"
+#include "tools/simulator/scenario/layout.h"
+#include "tools/simulator/scenario/logs.h"
 #include "tools/simulator/scenario/timing.h"
 #include "tools/simulator/scenario/validation.h"
 
@@ -38,10 +40,18 @@ std::string PlaceInGroup(const PlannedUe& ue) {
 }
 
 void ListCells(const v1::Scenario& scenario, Plan& plan) {
-  for (int i = 0; i < scenario.cells_size(); ++i) {
-    const v1::SimulatedCell& cell = scenario.cells(i);
+  std::optional<v1::Layout> layout;
+  if (scenario.has_layout()) layout = WithDefaults(scenario.layout());
+  const int cells = layout ? HexLayout::kSites * static_cast<int>(layout->sectors_per_site())
+                           : scenario.cells_size();
+  for (int i = 0; i < cells; ++i) {
+    const int given = layout ? 0 : i;
+    const v1::SimulatedCell& cell = scenario.cells(given);
     plan.cells.push_back(
         {.index = i,
+         .given = &cell,
+         .given_index = given,
+         .layout = layout,
          .seed = i == 0 ? plan.seed : Random(plan.seed).Fork(kCellSeedStream).Fork(i).Next(),
          .run_seed = plan.seed,
          .interference = cell.interference(),
@@ -84,7 +94,7 @@ int PlacesOf(const v1::Scenario& scenario, const PlannedUe& ue, int cell) {
   add(ue.group->profile());
   for (const auto& step : ue.group->reconfiguration_steps()) add(step.profile());
   if (cell == ue.cell) return beams * (1 + static_cast<int>(secondaries.size()));
-  return secondaries.contains(CellIdOf(scenario.cells(cell))) ? beams : 0;
+  return !secondaries.empty() && secondaries.contains(CellIdOf(scenario.cells(cell))) ? beams : 0;
 }
 
 absl::StatusOr<int> MostUesAtOnce(const v1::Scenario& scenario, const Plan& plan, int cell) {
@@ -161,6 +171,7 @@ absl::Status TryChange(const Plan& plan, const UeChange& change, Scheduler& sche
 }  // namespace
 
 absl::Status BlameCell(const v1::Scenario& scenario, int cell, const absl::Status& status) {
+  if (scenario.has_layout()) cell = 0;
   return Blame(
       absl::StrCat("cells[", cell, scenario.cells(cell).has_config() ? "].config" : "].profile"),
       status);
@@ -196,8 +207,9 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
 
   ListCells(scenario, plan);
   ListUes(scenario, plan);
+  if (scenario.has_layout()) DropUes(plan);
   std::vector<int> most_ues;  // In the scheduler, and then in each cell.
-  for (int cell = -1; cell < scenario.cells_size(); ++cell) {
+  for (int cell = -1; cell < std::ssize(plan.cells); ++cell) {
     const absl::StatusOr<int> most = MostUesAtOnce(scenario, plan, cell);
     if (!most.ok()) return most.status();
     most_ues.push_back(*most);
@@ -206,10 +218,11 @@ absl::StatusOr<Plan> MakePlan(const v1::Scenario& scenario) {
   if (!status.ok()) return status;
 
   status = PlanTiming(scenario, plan);
-  status.Update(PlanAntennas(scenario, plan));
-  status.Update(PlanFlows(scenario, plan));
+  status.Update(PlanAntennas(plan));
+  status.Update(PlanFlows(plan));
   for (PlannedUe& ue : plan.ues) ue.slice_id = SliceOf(ue.config);
-  status.Update(CheckDemands(scenario, plan));
+  status.Update(CheckDemands(plan));
+  if (status.ok()) status = PlanLogs(plan);
   if (!status.ok()) return status;
 
   // With room for UEs that join while those that left are still being cleared away.
@@ -243,11 +256,11 @@ absl::Status CheckScenario(const v1::Scenario& scenario) {
   if (!scheduler.ok()) return scheduler.status();
   IdleRun run(*plan, **scheduler);
   for (const CellPlan& cell : plan->cells) {
-    const auto& steps = scenario.cells(cell.index).slice_steps();
+    const auto& steps = cell.given->slice_steps();
     for (int i = 0; i < steps.size(); ++i) {
       const absl::Status status =
           (*scheduler)->SetSlices(static_cast<CellId>(cell.cell_id()), steps[i].slice_config());
-      if (!status.ok()) return BlameSliceStep(cell.index, i, status);
+      if (!status.ok()) return BlameSliceStep(cell.given_index, i, status);
       run.Step();
     }
   }

@@ -7,12 +7,15 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "nrsched/v1/scenario.pb.h"
+#include "tools/simulator/radio/hex_layout.h"
+#include "tools/simulator/radio/level_log.h"
 #include "tools/simulator/scenario/cell_plan.h"
 #include "tools/simulator/traffic/flow_queue.h"
 
@@ -35,6 +38,16 @@ struct PlannedReconfiguration {
   v1::UeConfig config;
 };
 
+// The SNR of a UE that follows a log, in dB over the seconds of the run.
+struct LoggedSnr {
+  double At(double seconds) const { return log->At(start_s + speed * seconds); }
+  double MeanUpTo(double seconds) const { return log->Mean(start_s, start_s + speed * seconds); }
+
+  std::shared_ptr<const LevelLog> log;
+  double start_s = 0;
+  double speed = 1;
+};
+
 // Its slots are those of its SpCell.
 struct PlannedUe {
   const v1::UeGroup* group;  // In the scenario.
@@ -53,6 +66,8 @@ struct PlannedUe {
   int rx_antennas = 0;
   // For each beam that it comes into, the first included; empty if it stays.
   std::map<int, v1::UeConfig> beam_configs;
+  std::optional<LoggedSnr> snr_log;
+  std::optional<Drop> drop;  // In a layout.
 
   // An uplink slot leaves the UE this many slots before the downlink slot of its number arrives.
   int64_t UplinkLead() const { return static_cast<int64_t>(std::ceil(round_trip_slots)); }
@@ -62,6 +77,12 @@ struct PlannedUe {
     return steps == 0 ? config : reconfigurations[steps - 1].config;
   }
 };
+
+// From a list that holds one value for a group, or those of its first and last UE.
+inline double ValueOfUe(const google::protobuf::RepeatedField<float>& ends, const PlannedUe& ue,
+                        double if_absent) {
+  return ends.empty() ? if_absent : std::lerp<double>(ends[0], ends[ends.size() - 1], ue.fraction);
+}
 
 struct UeChange {
   enum class Kind { kLeaves, kJoins, kIsReconfigured };

@@ -66,7 +66,7 @@ absl::Status PlanTiming(const v1::Scenario& scenario, Plan& plan) {
 
   for (CellPlan& cell : plan.cells) {
     cell.slots = cell.SlotOfStep(plan.slots);
-    const v1::SimulatedCell& given = scenario.cells(cell.index);
+    const v1::SimulatedCell& given = *cell.given;
     if (given.has_deactivation_slot()) {
       cell.deactivation_tick = plan.cells[0].TickOf(given.deactivation_slot());
       cell.slots = std::min(cell.slots, cell.SlotOfStep(given.deactivation_slot()));

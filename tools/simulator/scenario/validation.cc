@@ -6,6 +6,8 @@
 #include "absl/strings/str_cat.h"
 #include "tools/simulator/scenario/cell_plan.h"
 #include "tools/simulator/scenario/fields.h"
+#include "tools/simulator/scenario/layout.h"
+#include "tools/simulator/scenario/logs.h"
 #include "tools/simulator/scenario/multi_point_checks.h"
 
 namespace nrsched::sim {
@@ -119,7 +121,8 @@ void CheckTimes(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
 
 void CheckFlow(const v1::Flow& flow, const Fields& f) {
   f.Require(flow.kind_case() != v1::Flow::KIND_NOT_SET, "kind",
-            " is absent; allowed: full_buffer, files or periodic");
+            " is absent; allowed: full_buffer, files, periodic or packets");
+  if (flow.has_packets()) CheckLog(flow.packets().log(), f.In("packets").In("log"));
   if (flow.has_files()) {
     f.In("files").Range("bytes", flow.files().bytes(), 1, 1e9);
     f.In("files").Range("per_second", flow.files().per_second(), 0.001, 10000);
@@ -136,7 +139,7 @@ void CheckFlow(const v1::Flow& flow, const Fields& f) {
     }
   }
   f.Require(!flow.discard_late() || !flow.has_full_buffer(), "discard_late",
-            " is true; allowed only with files or periodic");
+            " is true; allowed only with files, periodic or packets");
   f.Range("start_slot", flow.start_slot(), 0, kMaxSlots - 1);
   if (flow.has_stop_slot()) {
     f.Range("stop_slot", flow.stop_slot(), flow.start_slot() + 1.0, kMaxSlots,
@@ -157,6 +160,7 @@ void CheckGroup(const v1::UeGroup& group, bool explicit_cell, const Fields& f) {
   f.RangeIf(group.has_rx_antennas(), "rx_antennas", group.rx_antennas(), 1, 8);
   CheckSnr(group.snr(), f.In("snr"));
   if (group.has_distance()) CheckDistance(group.distance(), f.In("distance"));
+  if (group.has_channel_log()) CheckChannelLog(group.channel_log(), f.In("channel_log"));
   for (int i = 0; i < group.snr_steps_size(); ++i) {
     const v1::SnrStep& step = group.snr_steps(i);
     const Fields s = f.In("snr_steps", i);
@@ -185,6 +189,8 @@ void CheckInterference(const v1::Interference& interference, const Fields& f) {
 }
 
 void CheckSession(const v1::Session& session, const Fields& f) {
+  f.Require(!session.flow().has_packets(), "flow.packets",
+            " is present; allowed in a session: full_buffer, files or periodic");
   CheckFlow(session.flow(), f.In("flow"));
   f.Require(session.flow().logical_channel() == 0, "flow.logical_channel",
             absl::StrCat(" is ", session.flow().logical_channel(),
@@ -268,11 +274,12 @@ absl::Status ValidateScenario(const v1::Scenario& scenario) {
   f.Range("warm_up_slots", scenario.warm_up_slots(), 0, slots - 1.0, ", fewer than slots");
   f.In("first_slot").Range("sfn", scenario.first_slot().sfn(), 0, 1023);
   f.Require(!scenario.cells().empty(), "cells",
-            absl::StrCat(" is absent; allowed: 1 to ", kMaxCells, " cells"));
-  f.Require(scenario.cells_size() <= kMaxCells, absl::StrCat("cells[", kMaxCells, "]"),
-            absl::StrCat(" is present; allowed: 1 to ", kMaxCells, " cells"));
+            absl::StrCat(" is absent; allowed: 1 to ", kMaxListedCells, " cells"));
+  f.Require(scenario.cells_size() <= kMaxListedCells, absl::StrCat("cells[", kMaxListedCells, "]"),
+            absl::StrCat(" is present; allowed: 1 to ", kMaxListedCells, " cells"));
   if (!status.ok()) return status;
 
+  CheckLayout(scenario, f);
   for (int i = 0; i < scenario.cells_size(); ++i) {
     CheckSimulatedCell(scenario.cells(i), f.In("cells", i));
     CheckCellAmongOthers(scenario, i, f.In("cells", i));

@@ -7,6 +7,10 @@ namespace nrsched::sim {
 
 FlowQueue::FlowQueue(const FlowParameters& parameters, Random random)
     : parameters_(parameters), random_(random) {
+  if (parameters.kind == FlowParameters::Kind::kLogged) {
+    next_arrival_ = static_cast<double>(parameters.start_slot - 1) + parameters.replay.slots();
+    return;
+  }
   const double periods = parameters.kind == FlowParameters::Kind::kPeriodic
                              ? random_.Uniform()
                              : random_.Exponential(1);
@@ -40,6 +44,15 @@ double FlowQueue::NextInterval() {
   return p.mean_interval_slots + (pauses ? Silence() : 0);
 }
 
+void FlowQueue::PassPacket() {
+  if (parameters_.kind != FlowParameters::Kind::kLogged) {
+    next_arrival_ += NextInterval();
+    return;
+  }
+  parameters_.replay.Pass();
+  next_arrival_ = static_cast<double>(parameters_.start_slot - 1) + parameters_.replay.slots();
+}
+
 FlowQueue::Arrivals FlowQueue::Advance(double now) {
   const auto start = static_cast<double>(parameters_.start_slot);
   const auto stop = static_cast<double>(parameters_.stop_slot);
@@ -57,16 +70,18 @@ FlowQueue::Arrivals FlowQueue::Advance(double now) {
     bytes_ -= packets_.front().bytes_left;
     packets_.pop_front();
   }
-  for (; next_arrival_ < std::min(now, stop - 1); next_arrival_ += NextInterval()) {
+  for (; next_arrival_ < std::min(now, stop - 1); PassPacket()) {
+    const int64_t size = parameters_.kind == FlowParameters::Kind::kLogged
+                             ? parameters_.replay.bytes()
+                             : parameters_.packet_bytes;
     arrivals.times.push_back(next_arrival_);
     if (packets_.size() == kMaxPackets) {
-      arrivals.dropped_bytes += parameters_.packet_bytes;
+      arrivals.dropped_bytes += size;
       continue;
     }
     arrivals.changed = true;
-    packets_.push_back({next_arrival_, parameters_.packet_bytes,
-                        std::make_shared<int64_t>(parameters_.packet_bytes)});
-    bytes_ += parameters_.packet_bytes;
+    packets_.push_back({next_arrival_, size, std::make_shared<int64_t>(size)});
+    bytes_ += size;
   }
   return arrivals;
 }

@@ -11,11 +11,12 @@
 #include <vector>
 
 #include "tools/simulator/radio/random.h"
+#include "tools/simulator/traffic/packet_log.h"
 
 namespace nrsched::sim {
 
 struct FlowParameters {
-  enum class Kind { kFullBuffer, kPoisson, kPeriodic };
+  enum class Kind { kFullBuffer, kPoisson, kPeriodic, kLogged };
 
   int lcid = 0;
   int priority = 1;  // 1 is the highest.
@@ -26,6 +27,7 @@ struct FlowParameters {
   // Of periodic packets; 0 if they never pause.
   double mean_talk_slots = 0;
   double mean_silence_slots = 0;
+  PacketReplay replay;  // Of logged packets.
   double discard_slots = std::numeric_limits<double>::infinity();
   int64_t start_slot = 0;
   int64_t stop_slot = std::numeric_limits<int64_t>::max();
@@ -98,6 +100,7 @@ class FlowQueue {
     std::shared_ptr<int64_t> missing_bytes;
   };
 
+  void PassPacket();
   double NextInterval();
   double TalkShare() const;
   double ChanceToForget() const;
