@@ -35,8 +35,10 @@ void SetInvalidSymbols(const CellPlan& plan, v1::PuschConfig& pusch) {
   if (frame.paired) return;
   int guard = 4;
   for (int slot = 0; slot < frame.period(); ++slot) {
-    if (frame.DownlinkSymbols(slot) == 0 || frame.DownlinkSymbols(slot + 1) > 0) continue;
-    const int flexible = kSymbolsPerSlot - frame.DownlinkSymbols(slot) - frame.UplinkSymbols(slot);
+    const int downlink = frame.DownlinkSymbols(slot);
+    if (downlink == 0 || (downlink == kSymbolsPerSlot && frame.DownlinkSymbols(slot + 1) > 0))
+      continue;
+    const int flexible = kSymbolsPerSlot - downlink - frame.UplinkSymbols(slot);
     const bool goes_on = frame.UplinkSymbols(slot) == 0;
     guard =
         std::min(guard, flexible + (goes_on ? kSymbolsPerSlot - frame.UplinkSymbols(slot + 1) : 0));
