@@ -176,6 +176,8 @@ struct CellState {
 
   // Bit k: a common channel or a UE in fallback may need CommonTables::band k slots later.
   uint64_t band_wanted = 0;
+  // When a broadcast session last kept a multicast group out of a slot.
+  Time group_met_mtch = kLongAgo;
 
   SlotRing ring;
   Calendar calendar;

@@ -87,6 +87,15 @@ bool ListenersMayAnswer(const Target& target, const Ue& group, const SlotState& 
   });
 }
 
+// Retransmissions go before all that is ranked, so one member's could take every slot.
+void PauseRetransmissions(const Target& target, const Ue& group) {
+  AllListeners(group, [&](Ue& member, const MemberState::Place&) {
+    UeLink& link = member.links.downlink;
+    if (link.harq.failed != 0) link.paused_until = std::max(link.paused_until, target.cell.now + 2);
+    return true;
+  });
+}
+
 }  // namespace
 
 bool MeetsGroupSps(const Ue& member, Time first, Time last, const Ue* but) {
@@ -140,15 +149,15 @@ void NoteInListeners(const Target& target, const Ue& group, const Timing& timing
 bool GroupAdmits(const Target& target, const Ue& group) {
   const Time time = target.slot.time;
   bool any = false;
-  return AllListeners(group,
-                      [&](const Ue& member, const MemberState::Place&) {
-                        any = true;
-                        const bool shares = member.setup->ties.shares_slot_with_group;
-                        return member.member.load.last < time &&
-                               member.leg.loads.downlink.last < time + (shares ? 1 : 0) &&
-                               !MeetsGroupSps(member, time, time);
-                      }) &&
-         any;
+  const bool free = AllListeners(group, [&](const Ue& member, const MemberState::Place&) {
+    any = true;
+    const bool shares = member.setup->ties.shares_slot_with_group;
+    return member.member.load.last < time &&
+           member.leg.loads.downlink.last < time + (shares ? 1 : 0) &&
+           !MeetsGroupSps(member, time, time);
+  });
+  if (!free && IsStarved(target, group)) PauseRetransmissions(target, group);
+  return free && any;
 }
 
 bool MemberAdmits(const Target& target, const Ue& member) {

@@ -42,6 +42,18 @@ void HandToMember(CellState& cell, Ue& group, Ue& member, int harq_id) {
   ReturnAll(group, bit);
 }
 
+// A member may take long over a block, so the members never hold all processes that are kept for
+// groups.
+bool LeavesGroupAProcess(const Ue& group, const Ue& member, uint32_t handed) {
+  uint32_t kept = member.links.downlink.tables->group_processes;
+  if ((kept & handed) == 0) return true;
+  AllMembers(group, [&](const Ue& other, const MemberState::Place& place) {
+    kept &= other.links.downlink.harq.idle | place.lent;
+    return true;
+  });
+  return (kept & ~handed) != 0;
+}
+
 void CountFirstResult(CellState& cell, Ue& group, const HarqProcess& process, bool passed) {
   const Tallies::Account account = cell.links.downlink.tallies.Of(group.account, group.slice);
   account.Add(Tally::kFirstResults);
@@ -70,7 +82,8 @@ void ConcludeIfAnswered(CellState& cell, Ue& group, int harq_id) {
     Finish(cell, group, Direction::kDownlink, harq_id, lacking == 0);
     return ReturnAll(group, bit);
   }
-  if (lacking == 1 && Listens(*last) && last->setup->ties.takes_ptp_retransmissions) {
+  if (lacking == 1 && Listens(*last) && last->setup->ties.takes_ptp_retransmissions &&
+      LeavesGroupAProcess(group, *last, bit)) {
     return HandToMember(cell, group, *last, harq_id);
   }
   // Some member may not know the size, so the MCS index is never a reserved one.

@@ -49,8 +49,10 @@ void ShareAverage(const Target& target, const Grant& grant) {
                                                   const Route& route, const Timing& timing) {
   if (route.multi_cell && !HasJointRow(target, ue, timing)) return std::nullopt;
   if (target.downlink()) {
-    if (ue.is_group() && MeetsBroadcast(target, ue.beam, timing, true)) return std::nullopt;
-    return PuschUci();
+    if (!ue.is_group() || !MeetsBroadcast(target, ue.beam, timing, true)) return PuschUci();
+    if ((target.slot.broadcast_symbols & timing.first().mask) != 0)
+      target.cell.group_met_mtch = target.cell.now;
+    return std::nullopt;
   }
   if (const Ue* other = OtherPool(ue); other != nullptr && !EndsBeforeSrs(target, *other, timing)) {
     return std::nullopt;

@@ -155,6 +155,7 @@ void MbsBroadcast::EndBlock(bool sent) {
 
 void MbsBroadcast::NoteStarvation(ByDirection<uint64_t> leads_with_work) {
   if (last_mtch_ != cell_.now) return;
+  if (cell_.group_met_mtch == cell_.now) starved_in_.downlink = cell_.now;
   for (const Direction direction : kDirections) {
     const CellLink& link = cell_.links[direction];
     const bool shut_out =
@@ -164,7 +165,7 @@ void MbsBroadcast::NoteStarvation(ByDirection<uint64_t> leads_with_work) {
   }
 }
 
-// Own choice: a block that has shut unicast out makes up for it with one turn. With one
+// Own choice: a block that has shut unicast or a group out makes up for it with one turn. With one
 // beam that is one slot, which for the uplink must have the same place in the TDD pattern.
 bool MbsBroadcast::YieldsToUnicast() {
   std::optional<Time>& uplink = starved_in_.uplink;

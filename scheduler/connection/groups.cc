@@ -21,6 +21,8 @@ constexpr int kMeasureMs = 2;
 constexpr float kChangeMerit = 1.2F;
 // Bytes are copied for unicast until a member has so many slots of its own rate waiting.
 constexpr float kCopiedSlots = 4;
+// A member that has taken no copy for so long holds up the others, so multicast takes over.
+constexpr int kStallMs = 20;
 
 void StartGroup(CellState& cell, Ue& group, const GroupMembership& membership) {
   const UeSetup& setup = *membership.group;
@@ -84,6 +86,21 @@ void StopListening(CellState& cell, Ue& member) {
   member.member.listens = false;
 }
 
+// In bytes. The slowest member sets the pace, so that no buffer grows without bound.
+float RoomForCopies(const Ue& group) {
+  float bytes = std::numeric_limits<float>::max();
+  AllListeners(group, [&](const Ue& member, const MemberState::Place& place) {
+    const UeLink& link = member.links.downlink;
+    const Route& route = link.tables->routes.front();
+    const float bits = BitsPerRe(ChooseLink(link.state, route, route.max_layers, false)) *
+                       static_cast<float>(route.res_per_slot);
+    const Queue& own = *std::ranges::find(member.dl_buffers.queues(), place.ptp_lcid, &Queue::id);
+    bytes = std::min(bytes, kCopiedSlots * bits / 8 - static_cast<float>(own.bytes));
+    return true;
+  });
+  return bytes;
+}
+
 // The weakest listener sets the SINR. The group's precoder gives none of them any gain.
 void MeasureGroup(CellState& cell, Ue& group) {
   GroupState& state = group.group;
@@ -116,26 +133,19 @@ void MeasureGroup(CellState& cell, Ue& group) {
 
   const float group_res =
       1 / BitsPerRe(ChooseLink(link, group.links.downlink.routes.front(), 1, false));
-  state.by_unicast = has_ptp && (state.by_unicast ? unicast_res < group_res * kChangeMerit
-                                                  : unicast_res * kChangeMerit < group_res);
+  if (has_ptp && RoomForCopies(group) >= 1) state.had_room = cell.now;
+  const bool flows = has_ptp && cell.now < state.had_room + cell.tables.SlotsIn(kStallMs);
+  state.by_unicast = flows && (state.by_unicast ? unicast_res < group_res * kChangeMerit
+                                                : unicast_res * kChangeMerit < group_res);
 }
 
-// The slowest member sets the pace, so that no buffer grows without bound.
 void CopyForUnicast(CellState& cell, Ue& group) {
   const Queue queue = group.dl_buffers.queues().front();
-  float bytes = static_cast<float>(queue.bytes);
-  AllListeners(group, [&](const Ue& member, const MemberState::Place& place) {
-    const UeLink& link = member.links.downlink;
-    const Route& route = link.tables->routes.front();
-    const float bits = BitsPerRe(ChooseLink(link.state, route, route.max_layers, false)) *
-                       static_cast<float>(route.res_per_slot);
-    const Queue& own = *std::ranges::find(member.dl_buffers.queues(), place.ptp_lcid, &Queue::id);
-    bytes = std::min(bytes, kCopiedSlots * bits / 8 - static_cast<float>(own.bytes));
-    return true;
-  });
+  const float bytes = std::min(static_cast<float>(queue.bytes), RoomForCopies(group));
   if (bytes < 1 || cell.unicast_copies.size() == cell.unicast_copies.capacity()) return;
   const uint32_t copied = std::min(static_cast<uint32_t>(bytes), queue.bytes);
   cell.unicast_copies.push_back({group.rnti, copied});
+  group.group.had_room = cell.now;
   group.dl_buffers.Set(queue.id, queue.bytes - copied, queue.oldest_us);
   AllMembers(group, [&](Ue& member, const MemberState::Place& place) {
     member.dl_buffers.Add(place.ptp_lcid, copied, queue.oldest_us);

@@ -97,7 +97,8 @@ struct GroupState {
   bool by_unicast = false;
   bool has_listeners = false;
   Time measured = kLongAgo;
-  uint32_t lent = 0;  // The processes that its members hold for it.
+  Time had_room = kLongAgo;  // For copies, in the buffers of all its listeners.
+  uint32_t lent = 0;         // The processes that its members hold for it.
   uint8_t dcis_in_last_ack = 0;
   GroupSpsState sps;
 };
