@@ -6,11 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "absl/strings/substitute.h"
 #include "gtest/gtest.h"
-#include "tests/tools/ue_model/legal_trace.h"
+#include "tests/tools/ue_model/legal_trace_edits.h"
 #include "tests/tools/ue_model/link_trace.h"
-#include "tools/ue_model/judge.h"
 
 namespace nrsched::ue_model {
 namespace {
@@ -26,136 +24,6 @@ struct Mutation {
   void (*apply)(T&);
 };
 
-// Moves UE A's first uplink grant to another slot.
-void MoveGrant(T& t, int slot, const char* fields) {
-  v1::PdcchPdu* pdcch = t.slots[slot].add_ul_pdcchs();
-  *pdcch = *t.ul(2);
-  t.slots[2].clear_ul_pdcchs();
-  SetCce(pdcch, 2);
-  SetDci(pdcch, fields);
-}
-
-void CopyGrant(T& t, int slot, int cce, const char* fields) {
-  const v1::PdcchPdu original = *t.ul(2);
-  v1::PdcchPdu* pdcch = t.slots[slot].add_ul_pdcchs();
-  *pdcch = original;
-  SetCce(pdcch, cce);
-  SetDci(pdcch, fields);
-}
-
-// A third assignment of UE A, in the special slot and to be acknowledged in the next.
-void AssignInSpecialSlot(T& t, const char* fields = "") {
-  *t.slots[3].add_dl_pdcchs() = *t.dl(1);
-  SetDci(t.dl(3),
-         "time_domain_resource_assignment: 1 harq_process_number: 4 "
-         "downlink_assignment_index: 2 pdsch_to_harq_feedback_timing_indicator: 1");
-  SetDci(t.dl(3), fields);
-}
-
-void MoveCsiRs(T& t, int symbol) {
-  for (v1::NzpCsiRsResource* resource : {t.cell.mutable_nzp_csi_rs_resources(0),
-                                         t.a.mutable_serving_cells(0)
-                                             ->mutable_csi_meas_config()
-                                             ->mutable_nzp_csi_rs_resource_to_add_mod_list(0)}) {
-    resource->mutable_resource_mapping()->set_first_ofdm_symbol_in_time_domain(symbol);
-  }
-}
-
-v1::PucchResource* Pucch(v1::UeConfig& ue, int id) {
-  return Uplink(ue)->mutable_pucch_config()->mutable_resource_to_add_mod_list(id);
-}
-
-// A copy of one of UE B's PUCCHs, for UE A.
-void SharePucch(T& t, const char* fields) {
-  const v1::PucchPdu original = *t.pucch(4);
-  *t.slots[4].add_pucchs() = original;
-  t.pucch(4, 2)->set_rnti(kRntiA);
-  Set(t.pucch(4, 2), fields);
-}
-
-void RemoveTdd(T& t) {
-  t.cell.mutable_serving_cell_config_common()->clear_tdd_ul_dl_configuration_common();
-}
-
-// UE A's PDSCH in the special slot starts on symbol 1, and the UE's SRS is on symbol 8.
-void SoundAfterPdsch(T& t, v1::UeConfig& ue, int pdsch_length, int advance_us) {
-  Downlink(t.a)->mutable_pdsch_config()->mutable_pdsch_time_domain_allocation_list(1)->set_length(
-      pdsch_length);
-  AssignInSpecialSlot(t);
-  Set(Uplink(ue)->mutable_srs_config()->mutable_srs_resource_to_add_mod_list(0),
-      "resource_mapping { start_position: 5 }");
-  t.cell.set_max_timing_advance_us(advance_us);
-}
-
-void GrantInSpecialSlot(T& t, int advance_us) {
-  MoveGrant(t, 3, "time_domain_resource_assignment: 1");
-  t.cell.set_max_timing_advance_us(advance_us);
-}
-
-// UE B has a PDCCH in the special slot, no SRS, and in the next slot nothing but its SR occasion.
-void LeaveOnlySr(T& t, int advance_us) {
-  t.slots[1].mutable_dl_pdcchs()->RemoveLast();
-  *t.slots[3].add_ul_pdcchs() = *t.ul(6);
-  Set(Uplink(t.b)->mutable_srs_config()->mutable_srs_resource_to_add_mod_list(0),
-      "periodic { periodicity: 20 offset: 13 }");
-  t.cell.set_max_timing_advance_us(advance_us);
-}
-
-// So many PRBs from PRB 0 (TS 38.214 5.1.2.2.2).
-void SetPrbs(v1::PdcchPdu* pdcch, int prbs) {
-  SetDci(pdcch, absl::Substitute("frequency_domain_resource_assignment: $0",
-                                 prbs <= 26 ? 51 * (prbs - 1) : 51 * (52 - prbs) + 50));
-}
-
-// Gives UE A's PDSCH 2 layers, of 132 REs a PRB where it has 13 symbols.
-void Enlarge(v1::PdcchPdu* pdcch, int prbs, int mcs) {
-  SetPrbs(pdcch, prbs);
-  SetDci(pdcch, absl::Substitute("antenna_ports: 7 tb1_modulation_and_coding_scheme: $0", mcs));
-}
-
-// UE A's block of slot 1 has the table's last MCS with a rate, and comes again in 5 symbols of
-// slot 5 with the first reserved one.
-void ResendPdsch(T& t, int prbs, v1::McsTable table = v1::MCS_TABLE_QAM64) {
-  const int mcs = table == v1::MCS_TABLE_QAM1024 ? 26 : table == v1::MCS_TABLE_QAM256 ? 27 : 28;
-  Downlink(t.a)->mutable_pdsch_config()->set_mcs_table(table);
-  Enlarge(t.dl(1), prbs, mcs);
-  Enlarge(t.dl(5), prbs, mcs + 1);
-  SetDci(t.dl(5), "harq_process_number: 1 time_domain_resource_assignment: 1");
-}
-
-// The same for its PUSCH of slot 4, of 2 layers and 120 REs a PRB, in 4 symbols of slot 9.
-void ResendPusch(T& t, int prbs, v1::McsTable table = v1::MCS_TABLE_QAM64) {
-  const int mcs = table == v1::MCS_TABLE_QAM256 ? 27 : 28;
-  v1::PuschConfig& pusch = *Uplink(t.a)->mutable_pusch_config();
-  pusch.set_mcs_table(table);
-  Set(pusch.mutable_pusch_time_domain_allocation_list_dci_0_1(1), "k2: 2 length: 4");
-  SetPrbs(t.ul(2), prbs);
-  SetDci(t.ul(2), absl::Substitute("modulation_and_coding_scheme: $0", mcs));
-  CopyGrant(t, 7, 2, "time_domain_resource_assignment: 1");
-  SetDci(t.ul(7), absl::Substitute("modulation_and_coding_scheme: $0", mcs + 1));
-}
-
-// UE A's blocks of slots 0 and 1 have 75792 bits: C is 9 and Z_c 384. TBS_LBRM is 114776, so N_cb
-// is 19129. The first comes again on symbols 10 to 13 of slot 5 with RV 0, and adds 2 x 8976 bits a
-// symbol by the E of slot 0. The second comes again in slot 6 with RV 3, whose k_0 is 16128.
-void ResendBackToBack(T& t, int start, int length) {
-  t.cell.mutable_serving_cell_config_common()->set_ssb_positions_in_burst("0000");
-  v1::PdschConfig& pdsch = *Downlink(t.a)->mutable_pdsch_config();
-  Set(pdsch.mutable_pdsch_time_domain_allocation_list(2), "start_symbol: 10 length: 4");
-  Set(pdsch.mutable_pdsch_time_domain_allocation_list(1),
-      absl::Substitute("mapping_type: MAPPING_TYPE_B start_symbol: $0 length: $1", start, length));
-  for (const int slot : {0, 1, 5, 6}) Enlarge(t.dl(slot), 51, slot < 5 ? 28 : 31);
-  SetDci(t.dl(5), "time_domain_resource_assignment: 2 tb1_redundancy_version: 0");
-  SetDci(t.dl(6),
-         "time_domain_resource_assignment: 1 tb1_redundancy_version: 3 harq_process_number: 1");
-}
-
-void LimitLayers(T& t, int capability, int max_mimo_layers) {
-  t.a.mutable_capability()->set_max_number_mimo_layers_pdsch(capability);
-  t.a.mutable_serving_cells(0)->mutable_pdsch_serving_cell_config()->set_max_mimo_layers(
-      max_mimo_layers);
-}
-
 constexpr int kA = kRntiA;
 constexpr int kB = kRntiB;
 
@@ -165,7 +33,7 @@ const Mutation kMutations[] = {
     {Rule::kConfiguration, 0, 0, "dmrs_type_a_position is 4", [](T& t) {
        Set(&t.cell, "serving_cell_config_common { dmrs_type_a_position: 4 }"); }},
     {Rule::kConfiguration, 0, kA, "starting_prb is 51", [](T& t) {
-       Pucch(t.a, 0)->set_starting_prb(51); }},
+       PucchResourceOf(t.a, 0)->set_starting_prb(51); }},
     {Rule::kConfiguration, 0, kB, "another UE", [](T& t) {
        Set(&t.a, "physical_cell_group_config { mcs_c_rnti: 17922 }"); }},
     {Rule::kSlotSequence, 9, 0, "does not follow", [](T& t) { t.slots.erase(t.slots.begin() + 8); }},
@@ -354,8 +222,8 @@ const Mutation kMutations[] = {
        AssignInSpecialSlot(t);
        t.cell.set_max_timing_advance_us(110); }},
     {Rule::kPucchsPerSlot, 4, kB, "2 of them long", [](T& t) {
-       Set(Pucch(t.b, 0), "format1 { nrof_symbols: 7 }");
-       Set(Pucch(t.b, 1), "format1 { nrof_symbols: 7 starting_symbol_index: 7 }"); }},
+       Set(PucchResourceOf(t.b, 0), "format1 { nrof_symbols: 7 }");
+       Set(PucchResourceOf(t.b, 1), "format1 { nrof_symbols: 7 starting_symbol_index: 7 }"); }},
     {Rule::kMultiplexingTime, 4, kA, "uplink grant of slot 3; needed: 14", [](T& t) {
        MoveGrant(t, 3, "time_domain_resource_assignment: 1"); }},
     // 14 symbols with one long cyclic prefix are 0.52 microseconds more than N1 + 1.
@@ -400,93 +268,7 @@ const Mutation kMutations[] = {
        AssignInSpecialSlot(t);
        Set(t.slots[3].mutable_srs(1), "symbols { start: 9 }"); }},
 };
-
-// The nearest cases on the legal side, in which the rule must be silent.
-const std::pair<Rule, void (*)(T&)> kNearMisses[] = {
-    {Rule::kPdcchOverbooking, [](T& t) {
-       Set(Downlink(t.a)->mutable_pdcch_config()->add_search_spaces_to_add_mod_list(),
-           "search_space_id: 3 control_resource_set_id: 1 search_space_type: SEARCH_SPACE_TYPE_COMMON "
-           "monitoring_slot_periodicity_and_offset { periodicity: 1 } "
-           "monitoring_symbols_within_slot: '01111110' nrof_candidates { aggregation_level8: 1 }"); }},
-    {Rule::kDcisPerSlot, [](T& t) { CopyGrant(t, 2, 2, "harq_process_number: 1"); }},
-    {Rule::kCodeRate, [](T& t) {
-       SetDci(t.dl(1), "time_domain_resource_assignment: 1 tb1_modulation_and_coding_scheme: 28"); }},
-    // 29192, 38935, 24072 and 31752 bits.
-    {Rule::kDataRate, [](T& t) { ResendPdsch(t, 20); }},
-    {Rule::kDataRate, [](T& t) { ResendPdsch(t, 20, v1::MCS_TABLE_QAM256); }},
-    {Rule::kDataRate, [](T& t) { ResendPusch(t, 18); }},
-    {Rule::kDataRate, [](T& t) { ResendPusch(t, 18, v1::MCS_TABLE_QAM256); }},
-    {Rule::kDataRate, [](T& t) {
-       ResendPdsch(t, 21);
-       LimitLayers(t, 4, 2); }},
-    {Rule::kDataRate, [](T& t) {
-       ResendPusch(t, 19);
-       Set(&t.a, "capability { max_number_mimo_layers_cb_pusch: 4 }"); }},
-    {Rule::kDataRate, [](T& t) {
-       ResendPusch(t, 19);
-       Uplink(t.a)->mutable_pusch_config()->set_mcs_table_transform_precoder(v1::MCS_TABLE_QAM256); }},
-    // The carrier counts, not the BWP: 55 PRBs allow 31528 bits.
-    {Rule::kDataRate, [](T& t) {
-       ResendPdsch(t, 21);
-       Set(&t.cell, "serving_cell_config_common { downlink_config_common { frequency_info_dl {"
-                    "scs_specific_carrier { carrier_bandwidth: 55 } } } }"); }},
-    // 30728 bits in 5 symbols, but with an MCS that is not reserved.
-    {Rule::kDataRate, [](T& t) {
-       Enlarge(t.dl(7), 51, 28);
-       SetDci(t.dl(7), "time_domain_resource_assignment: 1 antenna_ports: 2"); }},
-    // 166560 and 172161 bits.
-    {Rule::kLimitedBuffer, [](T& t) { ResendBackToBack(t, 9, 4); }},
-    {Rule::kLimitedBuffer, [](T& t) { ResendBackToBack(t, 5, 9); }},
-    // 9 code blocks in 5 symbols count as 1 a symbol.
-    {Rule::kLimitedBuffer, [](T& t) { ResendBackToBack(t, 7, 5); }},
-    {Rule::kLimitedBuffer, [](T& t) {
-       ResendBackToBack(t, 8, 4);
-       LimitLayers(t, 4, 0); }},
-    // New data forgets the process's F: 2 code blocks in 2 symbols add 2 x 5508, not 2 x 8976, to
-    // the 3 x 3 x 17760 of slot 6.
-    {Rule::kLimitedBuffer, [](T& t) {
-       ResendBackToBack(t, 1, 3);
-       Set(Downlink(t.a)->mutable_pdsch_config()->mutable_pdsch_time_domain_allocation_list(2), "length: 2");
-       SetDci(t.dl(5), "tb1_new_data_indicator: 1 tb1_modulation_and_coding_scheme: 28 antenna_ports: 2"); }},
-    {Rule::kRxTxSwitching, [](T& t) { SoundAfterPdsch(t, t.a, 6, 22); }},
-    {Rule::kRxTxSwitching, [](T& t) { GrantInSpecialSlot(t, 415); }},
-    {Rule::kRxTxSwitching, [](T& t) { LeaveOnlySr(t, 450); }},
-    {Rule::kRxTxSwitching, [](T& t) { t.cell.set_max_timing_advance_us(486); }},
-    // Another UE's reception, and paired spectrum.
-    {Rule::kRxTxSwitching, [](T& t) { SoundAfterPdsch(t, t.b, 7, 0); }},
-    {Rule::kRxTxSwitching, [](T& t) {
-       SoundAfterPdsch(t, t.a, 7, 0);
-       RemoveTdd(t); }},
-    {Rule::kRetransmissionTbs, [](T& t) { SetDci(t.dl(5), "tb1_modulation_and_coding_scheme: 10"); }},
-    {Rule::kPdschProcessingTime, [](T& t) { t.cell.set_max_timing_advance_us(36); }},
-    {Rule::kPuschPreparationTime, [](T& t) { MoveGrant(t, 3, "time_domain_resource_assignment: 1"); }},
-    {Rule::kPucchOverrideTime, [](T& t) {
-       AssignInSpecialSlot(t);
-       t.cell.set_max_timing_advance_us(106); }},
-    {Rule::kAssignmentAfterGrant, [](T& t) {
-       Uplink(t.a)->mutable_pusch_config()->mutable_pusch_time_domain_allocation_list_dci_0_1(0)->set_k2(3);
-       MoveGrant(t, 1, ""); }},
-    {Rule::kSrsBeforePusch, [](T& t) {
-       Set(Uplink(t.a)->mutable_srs_config()->mutable_srs_resource_to_add_mod_list(0),
-           "resource_mapping { start_position: 1 } periodic { offset: 4 }"); }},
-    {Rule::kPdschPdus, [](T& t) {
-       t.pdsch(0)->mutable_prbs(0)->set_length(5);
-       Set(t.pdsch(0), "prbs { start: 25 length: 15 }"); }},
-    {Rule::kDownlinkCollision, [](T& t) { SetDci(t.dl(7), "time_domain_resource_assignment: 2"); }},
-    {Rule::kUplinkCollision, [](T& t) { SharePucch(t, "time_domain_occ: 2"); }},
-    {Rule::kUplinkCollision, [](T& t) { SharePucch(t, "initial_cyclic_shift: 7"); }},
-    {Rule::kUplinkCollision, [](T& t) { SharePucch(t, "format: 0 initial_cyclic_shift: 9 symbols { length: 2 }"); }},
-    {Rule::kUplinkCollision, [](T& t) { Set(t.slots[3].mutable_srs(1), "cyclic_shift: 0 comb_offset: 1"); }},
-};
 // clang-format on
-
-std::vector<Violation> ViolationsAfter(void (*apply)(T&)) {
-  T trace;
-  apply(trace);
-  Judge judge;
-  for (const v1::TraceRecord& record : trace.Records()) judge.Observe(record);
-  return judge.violations();
-}
 
 TEST(Rules, EachMutationBreaksItsRule) {
   for (const Mutation& mutation : kMutations) {
@@ -500,14 +282,6 @@ TEST(Rules, EachMutationBreaksItsRule) {
                violation.detail.find(mutation.detail) != std::string::npos;
     }
     EXPECT_TRUE(fired) << text.name << " with '" << mutation.detail << "' is not among:\n" << all;
-  }
-}
-
-TEST(Rules, NearMissesBreakNone) {
-  for (const auto& [rule, apply] : kNearMisses) {
-    for (const Violation& violation : ViolationsAfter(apply)) {
-      EXPECT_NE(violation.rule, Describe(rule).name) << ToString(violation);
-    }
   }
 }
 
