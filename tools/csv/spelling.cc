@@ -78,6 +78,7 @@ std::string LowerCaseName(const std::string& cell) {
 }
 
 std::vector<std::string> NumberWords(const std::string& cell) {
+  if (!cell.empty() && cell.find_first_not_of("0123456789.,-") == std::string::npos) return {cell};
   std::string text = Plain(cell);
   if (text.starts_with('\'')) text = text.substr(1, text.size() - (text.ends_with('\'') ? 2 : 1));
   if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);

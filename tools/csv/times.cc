@@ -16,10 +16,11 @@ namespace {
 using Times = absl::StatusOr<std::vector<double>>;
 
 constexpr std::pair<const char*, double> kTimeUnits[] = {
-    {"s", 1},     {"sec", 1},     {"secs", 1},      {"seconds", 1},
-    {"ms", 1e-3}, {"msec", 1e-3}, {"millis", 1e-3}, {"milliseconds", 1e-3},
-    {"us", 1e-6}, {"usec", 1e-6}, {"micros", 1e-6}, {"microseconds", 1e-6},
-    {"ns", 1e-9}, {"nsec", 1e-9}, {"nanos", 1e-9},  {"nanoseconds", 1e-9}};
+    {"s", 1},     {"sec", 1},      {"secs", 1},      {"seconds", 1},
+    {"ms", 1e-3}, {"msec", 1e-3},  {"millis", 1e-3}, {"milliseconds", 1e-3},
+    {"us", 1e-6}, {"usec", 1e-6},  {"micros", 1e-6}, {"microseconds", 1e-6},
+    {"ns", 1e-9}, {"nsec", 1e-9},  {"nanos", 1e-9},  {"nanoseconds", 1e-9},
+    {"min", 60},  {"minutes", 60}, {"h", 3600},      {"hours", 3600}};
 
 absl::Status RefuseCell(Table& table, size_t row, const std::string& column,
                         const std::string& expected) {

@@ -85,6 +85,7 @@ TEST(Times, TakeTheirUnitFromTheHeaderOrTheCaller) {
     EXPECT_EQ(TimesOf(header, {"5", "1505,5"}), "0 1.5005") << header;
   }
   EXPECT_EQ(TimesOf("Time (\u00b5s)", {"0", "250"}), "0 0.00025");
+  EXPECT_EQ(TimesOf("Time (min)", {"0", "0,5"}), "0 30");
   EXPECT_EQ(TimesOf("timens", {"0", "3000"}), "0 3e-06");
   EXPECT_EQ(TimesOf("Time", {"-1", "0.5"}), "0 1.5");
   EXPECT_EQ(TimesOf("time_ms", {"0", "2"}, {.unit_seconds = 1}), "0 2");

@@ -78,13 +78,15 @@ TEST(ChannelLog, HoldsEachValueAndStartsAgain) {
 TEST(ChannelLog, ReadsAFileHoweverItWasSaved) {
   std::string wide = "\xff\xfe";
   for (const char c : std::string(kSteps)) wide += {c, '\0'};
+  const std::string titled =
+      "Drive test; 3 May\n\n Time (ms) ;CQI; SNR [dB] \n0;1;5\n1000;1;7,5\n1000;1;8\n;;\n"
+      "2000;1;N/A\n3000;1;\u22123\n";
+  const std::string dated =
+      "Date\tTime\tSINR\n31.12.19\t23:59:59\t5\n1.1.20\t0:00:00\t7.5\n1.1.20\t0:00:00\t8\n"
+      "1.1.20\t0:00:01\t\n1.1.20\t0:00:02\t-3\n";
   for (const std::string& file : std::vector<std::string>{
-           wide, "\xef\xbb\xbf" + absl::StrReplaceAll(kSteps, {{"\n", "\r\n\r\n"}}),
-           "Drive test; 3 May\n\n Time (ms) ;CQI; SNR [dB] \n0;1;5\n1000;1;7,5\n1000;1;8\n;;\n"
-           "2000;1;N/A\n3000;1;\u22123\n",
-           "time,snr\n13,-3\n12,2147483647\n11,8\n11,7.5\n10,5\n",
-           "Date\tTime\tSINR\n31.12.19\t23:59:59\t5\n1.1.20\t0:00:00\t7.5\n1.1.20\t0:00:00\t8\n"
-           "1.1.20\t0:00:01\t\n1.1.20\t0:00:02\t-3\n"}) {
+           wide, "\xef\xbb\xbf" + absl::StrReplaceAll(kSteps, {{"\n", "\r\n\r\n"}}), titled,
+           "time,snr\n13,-3\n12,2147483647\n11,8\n11,7.5\n10,5\n", dated}) {
     EXPECT_EQ(LoggedSnrs(ChannelOf(file, "date_order: DATE_ORDER_DAY_FIRST"),
                          {0, 1000, 2000, 3000, 4000}),
               (Snrs{5, 7.5, 8, -3, 5}))
