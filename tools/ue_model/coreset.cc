@@ -38,6 +38,7 @@ int SearchSpaceHash(int rnti, int coreset_id, int slot_in_frame) {
 std::vector<int> CandidateCces(int hash, int nrof_cces, int aggregation_level, int candidates,
                                int most) {
   std::vector<int> cces;
+  cces.reserve(std::max(candidates, 0));
   const int places = nrof_cces / aggregation_level;
   for (int m = 0; places > 0 && m < candidates; ++m) {
     cces.push_back(

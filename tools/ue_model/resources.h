@@ -98,21 +98,22 @@ struct Res {
   int CountWithout(const std::vector<Res>& others) const {
     int count = 0;
     // Most resource blocks are like the one before.
-    std::array<uint16_t, kSymbols> previous{};
+    Prbs changes = prbs ^ (prbs << 1);
+    for (const Res& other : others) changes |= other.prbs ^ (other.prbs << 1);
     int per_prb = 0;
-    for (int prb = 0; prb < kMaxRbs; ++prb) {
+    for (size_t prb = 0, left_prbs = prbs.count(); left_prbs > 0; ++prb) {
       if (!prbs[prb]) continue;
-      std::array<uint16_t, kSymbols> left = subcarriers;
-      for (const Res& other : others) {
-        if (!other.prbs[prb]) continue;
-        for (int l = 0; l < kSymbols; ++l) left[l] &= ~other.subcarriers[l];
-      }
-      if (left != previous) {
-        previous = left;
+      if (changes[prb]) {
+        std::array<uint16_t, kSymbols> left = subcarriers;
+        for (const Res& other : others) {
+          if (!other.prbs[prb]) continue;
+          for (int l = 0; l < kSymbols; ++l) left[l] &= ~other.subcarriers[l];
+        }
         per_prb = 0;
         for (const uint16_t mask : left) per_prb += std::popcount(mask);
       }
       count += per_prb;
+      --left_prbs;
     }
     return count;
   }

@@ -8,38 +8,81 @@ namespace {
 
 using Complex = std::complex<double>;
 
+// A complex number in one register, which compilers do not make of std::complex by themselves.
+using Pair = double __attribute__((vector_size(16)));
+
+// The right side of many products: a number, and j times it.
+struct Factor {
+  Factor() = default;
+  explicit Factor(Pair z) : plain(z), turned(Pair{-z[1], z[0]}) {}
+  explicit Factor(Gain z) : Factor(Pair{z.real(), z.imag()}) {}
+
+  Pair Times(double real, double imag) const { return real * plain + imag * turned; }
+
+  Pair plain;
+  Pair turned;
+};
+
 // With A = I + snr W^H G W, the SINR of layer n is 1 / inverse(A)[n][n] - 1.
 template <int kLayers>
 LayerSinrs SinrsOfLayers(const Gram& gram, const Precoder& w, double snr) {
   const int ports = std::min(gram.ports, w.ports);
-  Complex a[kLayers][kLayers] = {};
+  Factor weights[kMaxGramPorts][kLayers];
   for (int p = 0; p < ports; ++p) {
-    Complex row[kLayers] = {};
+    for (int j = 0; j < kLayers; ++j) weights[p][j] = Factor(w.at[p][j]);
+  }
+  Pair a[kLayers][kLayers] = {};
+  for (int p = 0; p < ports; ++p) {
+    Pair row[kLayers] = {};
     for (int q = 0; q < ports; ++q) {
-      for (int j = 0; j < kLayers; ++j) row[j] += Times<double>(gram.at[p][q], w.at[q][j]);
+      const Complex g = gram.at[p][q];
+      for (int j = 0; j < kLayers; ++j) row[j] += weights[q][j].Times(g.real(), g.imag());
     }
-    for (int i = 0; i < kLayers; ++i) {
-      const Complex left = snr * Complex(std::conj(w.at[p][i]));
-      for (int j = 0; j < kLayers; ++j) a[i][j] += Times(left, row[j]);
+    for (int j = 0; j < kLayers; ++j) {
+      const Factor right(row[j]);
+      for (int i = 0; i < kLayers; ++i) {
+        const Pair left = snr * weights[p][i].plain;
+        a[i][j] += right.Times(left[0], -left[1]);
+      }
     }
   }
-  for (int i = 0; i < kLayers; ++i) a[i][i] += 1;
+  for (int i = 0; i < kLayers; ++i) a[i][i] += Pair{1, 0};
 
   // Gauss-Jordan in place. A is positive definite, so it needs no pivoting.
   for (int k = 0; k < kLayers; ++k) {
-    const double scale = 1 / a[k][k].real();
-    a[k][k] = 1;
+    const double scale = 1 / a[k][k][0];
+    a[k][k] = Pair{1, 0};
     for (int j = 0; j < kLayers; ++j) a[k][j] *= scale;
     for (int i = 0; i < kLayers; ++i) {
       if (i == k) continue;
-      const Complex factor = a[i][k];
-      a[i][k] = 0;
-      for (int j = 0; j < kLayers; ++j) a[i][j] -= Times(factor, a[k][j]);
+      const Pair factor = a[i][k];
+      a[i][k] = Pair{};
+      for (int j = 0; j < kLayers; ++j) a[i][j] -= Factor(a[k][j]).Times(factor[0], factor[1]);
     }
   }
   LayerSinrs sinrs{};
-  for (int i = 0; i < kLayers; ++i) sinrs[i] = std::max(1 / a[i][i].real() - 1, 0.0);
+  for (int i = 0; i < kLayers; ++i) sinrs[i] = std::max(1 / a[i][i][0] - 1, 0.0);
   return sinrs;
+}
+
+template <int kPorts>
+Gram GramOfFirst(std::span<const Gain> channel, int ports) {
+  Pair sums[kPorts][kPorts] = {};
+  for (size_t row = 0; row < channel.size(); row += ports) {
+    Factor h[kPorts];
+    for (int p = 0; p < kPorts; ++p) h[p] = Factor(channel[row + p]);
+    for (int p = 0; p < kPorts; ++p) {
+      for (int q = p; q < kPorts; ++q) sums[p][q] += h[q].Times(h[p].plain[0], h[p].turned[0]);
+    }
+  }
+  Gram gram{.ports = kPorts};
+  for (int p = 0; p < kPorts; ++p) {
+    for (int q = p; q < kPorts; ++q) {
+      gram.at[p][q] = {sums[p][q][0], sums[p][q][1]};
+      gram.at[q][p] = std::conj(gram.at[p][q]);
+    }
+  }
+  return gram;
 }
 
 // I + X X^H for a matrix X of `size` rows, whose element (i, k) is x[i * row_step + k * step], and
@@ -113,18 +156,16 @@ LayerSinrs MmseSinrs(std::span<const Gain> layers, int antennas, int wanted) {
 }
 
 Gram GramOf(std::span<const Gain> channel, int ports) {
-  Gram gram{.ports = std::min(ports, kMaxGramPorts)};
-  for (int p = 0; p < gram.ports; ++p) {
-    for (int q = p; q < gram.ports; ++q) {
-      Complex sum = 0;
-      for (size_t row = 0; row < channel.size(); row += ports) {
-        sum += Times<double>(std::conj(channel[row + p]), channel[row + q]);
-      }
-      gram.at[p][q] = sum;
-      gram.at[q][p] = std::conj(sum);
-    }
+  switch (ports) {
+    case 1:
+      return GramOfFirst<1>(channel, ports);
+    case 2:
+      return GramOfFirst<2>(channel, ports);
+    case 3:
+      return GramOfFirst<3>(channel, ports);
+    default:
+      return GramOfFirst<kMaxGramPorts>(channel, ports);
   }
-  return gram;
 }
 
 Precoder Precoder::Of(std::span<const Gain> weights, int layers) {

@@ -18,20 +18,26 @@ namespace {
 #if HWY_TARGET != HWY_SCALAR
 namespace hn = hwy::HWY_NAMESPACE;
 
-// From element `first` on, as far as whole vectors go. Returns where it stopped.
+// From element `first` on, as far as pairs of vectors go. Returns where it stopped.
 template <typename Tag>
 size_t SumVectors(Tag d, std::span<const Gain> factors, const Gain* rows, std::span<Gain> sum,
                   size_t first) {
-  for (const size_t step = hn::Lanes(d) / 2; first + step <= sum.size(); first += step) {
-    auto total = hn::Zero(d);
+  const size_t lanes = hn::Lanes(d);
+  const auto signs = hn::OddEven(hn::Set(d, 1.0F), hn::Set(d, -1.0F));
+  for (; first + lanes <= sum.size(); first += lanes) {
+    auto low = hn::Zero(d);
+    auto high = hn::Zero(d);
+    const auto* row = reinterpret_cast<const float*>(rows + first);
     for (size_t k = 0; k < factors.size(); ++k) {
-      const auto terms =
-          hn::LoadU(d, reinterpret_cast<const float*>(rows + k * sum.size() + first));
-      const auto cross = hn::OddEven(hn::Set(d, factors[k].imag()), hn::Set(d, -factors[k].imag()));
-      total = hn::Add(total, hn::Add(hn::Mul(hn::Set(d, factors[k].real()), terms),
-                                     hn::Mul(cross, hn::Reverse2(d, terms))));
+      const auto real = hn::Set(d, factors[k].real());
+      const auto cross = hn::Mul(signs, hn::Set(d, factors[k].imag()));
+      const auto one = hn::LoadU(d, row + 2 * k * sum.size());
+      const auto two = hn::LoadU(d, row + 2 * k * sum.size() + lanes);
+      low = hn::Add(low, hn::Add(hn::Mul(real, one), hn::Mul(cross, hn::Reverse2(d, one))));
+      high = hn::Add(high, hn::Add(hn::Mul(real, two), hn::Mul(cross, hn::Reverse2(d, two))));
     }
-    hn::StoreU(total, d, reinterpret_cast<float*>(&sum[first]));
+    hn::StoreU(low, d, reinterpret_cast<float*>(&sum[first]));
+    hn::StoreU(high, d, reinterpret_cast<float*>(&sum[first]) + lanes);
   }
   return first;
 }

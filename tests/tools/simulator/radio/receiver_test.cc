@@ -16,6 +16,19 @@ std::vector<Gain> GaussianGains(int count, Random& random) {
   return gains;
 }
 
+TEST(WeightedSum, HasTheBitsOfThePlainSumAtEveryLength) {
+  Random random(4);
+  for (int length = 1; length <= 40; ++length) {
+    const std::vector<Gain> factors = GaussianGains(random.Int(1, 24), random);
+    const std::vector<Gain> rows = GaussianGains(length * static_cast<int>(factors.size()), random);
+    std::vector<Gain> plain(length);
+    for (size_t i = 0; i < rows.size(); ++i) plain[i % length] += factors[i / length] * rows[i];
+    std::vector<Gain> sum(length, Gain(7));
+    WeightedSum(factors, rows.data(), sum);
+    EXPECT_EQ(sum, plain) << length;
+  }
+}
+
 std::vector<Gain> EqualLayers(int layers) {
   std::vector<Gain> w(layers * layers);
   for (int n = 0; n < layers; ++n) w[n * layers + n] = 1 / std::sqrt(1.0F * layers);
