@@ -8,6 +8,16 @@
 set -euo pipefail
 root=$(dirname "$(readlink -f "$0")")
 
+# These two are the Python package's, and run in its own virtual environment.
+if [[ ${1:-} =~ ^(help|--help|-h)$ && ${2:-} =~ ^(report|sweep)$ ]]; then set -- "$2" --help; fi
+if [[ ${1:-} =~ ^(report|sweep)$ ]]; then
+  if ! "$root/tools/python/environment.sh"; then
+    echo "run.sh: the Python package could not be set up; the reason is above." >&2
+    exit 3
+  fi
+  exec "$root/.venv-lab/bin/python" -P -m nrsched "$@"
+fi
+
 build() (
   cd "$root" && tools/setup/install.sh || exit
   # Asking first keeps a run silent when there is nothing to build, and a real build shows progress.

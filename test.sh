@@ -3,6 +3,7 @@
 #
 #   ./test.sh
 #   ./test.sh //tests/phy_procs/... --test_filter='Tbs*'   arguments go to `bazel test`
+#   ./test.sh --python   then also tests/python/test_python.sh, which needs PyPI and Chromium
 #
 # Tests against reference data run if NRSCHED_SHARED_DIR names a folder with reference/ in it, and
 # are listed as skipped otherwise. The exit status is 0 if all is well, 1 if a test or the build
@@ -21,16 +22,24 @@ fi
 cd "$(dirname "$(readlink -f "$0")")"
 tools/setup/install.sh || exit 3
 
+python=false
+if [[ ${1:-} == --python ]]; then python=true && shift; fi
+
 everything=(//...)
 for argument; do
   if [[ $argument == //* || $argument != -* && -d ${argument%%[.:]*} ]]; then everything=(); fi
 done
 
 events=$(mktemp)
-trap 'rm -f "$events"' EXIT
+trap 'rm -f "$events" "$events.xml"' EXIT
 
 status=0
 bazel test --keep_going --test_summary=terse --show_result=0 --build_event_json_file="$events" \
   "${everything[@]}" "$@" </dev/null || status=$?
 if ((status == 2)); then exit 2; fi # Bazel refused the arguments.
-/usr/bin/python3 tools/build/count_tests.py "$events" && ((status == 0))
+reports=()
+if $python; then
+  reports=("$events.xml")
+  tests/python/test_python.sh --junitxml="$events.xml" >&2 </dev/null || status=1
+fi
+/usr/bin/python3 tools/build/count_tests.py "$events" "${reports[@]}" && ((status == 0))

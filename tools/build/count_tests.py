@@ -1,7 +1,8 @@
 """Counts the test cases of one `bazel test`, and names those that failed or were skipped.
 
-Usage: count_tests.py FILE, where Bazel wrote FILE for --build_event_json_file. Bazel counts whole
-programs and hides skipped cases. The exit status is 1 if a case failed or none passed.
+Usage: count_tests.py FILE [REPORT...], where Bazel wrote FILE for --build_event_json_file, and
+pytest each REPORT. Bazel counts whole programs and hides skipped cases. The exit status is 1 if a
+case failed or none passed.
 """
 
 import json
@@ -66,9 +67,12 @@ def read_events(events: Path) -> list[Case]:
     return cases
 
 
-def main(events: Path) -> int:
+def main(events: Path, *reports: Path) -> int:
+    cases = read_events(events)
+    for report in reports:
+        cases += read_report("pytest", report) if report.exists() else [Case("failed", "pytest")]
     counts = {"passed": 0, "failed": 0, "skipped": 0}
-    for case in sorted(read_events(events), key=lambda case: (case.outcome == "failed", case.name)):
+    for case in sorted(cases, key=lambda case: (case.outcome == "failed", case.name)):
         counts[case.outcome] += 1
         if case.outcome != "passed":
             reason = f" ({case.reason})" if case.reason else ""
@@ -79,6 +83,6 @@ def main(events: Path) -> int:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
-    sys.exit(main(Path(sys.argv[1])))
+    sys.exit(main(*map(Path, sys.argv[1:])))

@@ -1,6 +1,7 @@
 // What a command of the nrsched program is: its syntax, its help and the function that runs it.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -25,7 +26,7 @@ struct Command {
   const char* summary;
   const char* details = nullptr;  // Whole lines, for the help of this command alone.
   std::vector<Flag> flags;
-  // An error is bad input.
+  // An error is bad input. Null for a command of the Python package, which reads its own flags.
   absl::StatusOr<ExitStatus> (*run)(Arguments& arguments, Console& console);
 };
 
@@ -39,5 +40,10 @@ Command TbsCommand();
 Command TpmiCommand();
 Command ServeCommand();
 Command ReplayCommand();
+Command ReportCommand();
+Command SweepCommand();
+
+// Becomes `python3 -m nrsched WORDS`, and returns only if it cannot.
+absl::Status PassOnToPython(std::vector<std::string> words);
 
 }  // namespace nrsched::cli

@@ -135,44 +135,17 @@ std::string GrantTable::Header() {
 
 absl::StatusOr<std::string> GrantTable::Rows(const v1::TraceRecord& record) {
   if (record.has_decision()) return DecisionRows(record.decision());
-  if (record.has_header()) config_ = record.header().config();
-  if (record.has_change_cell()) ChangeCell(record.change_cell());
-  if (record.has_add_cell()) {
-    RemoveCell(record.add_cell().cell_id());
-    *config_.add_cells() = record.add_cell();
-  }
+  clocks_.Observe(record);
   return "";
 }
 
-void GrantTable::RemoveCell(uint32_t cell_id) {
-  for (int i = config_.cells_size() - 1; i >= 0; --i) {
-    if (config_.cells(i).cell_id() == cell_id) config_.mutable_cells()->DeleteSubrange(i, 1);
-  }
-  clocks_.erase(cell_id);
-}
-
-void GrantTable::ChangeCell(const v1::CellChange& change) {
-  if (change.kind() == v1::CellChange::KIND_REMOVE) RemoveCell(change.cell_id());
-  const auto clock = clocks_.find(change.cell_id());
-  if (change.kind() == v1::CellChange::KIND_ACTIVATE && clock != clocks_.end()) {
-    clock->second.may_jump = true;
-  }
-}
-
-const GrantTable::CellClock& GrantTable::Advance(uint32_t cell_id, Slot slot) {
-  CellClock& clock = clocks_.try_emplace(cell_id, CellClock{slot, slot}).first->second;
-  int step = slot - clock.last;
-  if (clock.may_jump && step <= 0) step += kFramesPerHyperframe * SlotsPerFrame(slot.numerology());
-  clock = {clock.first, slot, clock.elapsed + step};
-  return clock;
-}
-
 absl::StatusOr<std::string> GrantTable::DecisionRows(const v1::SlotDecision& message) {
-  const absl::StatusOr<OwnedSlotDecision> owned = OwnedSlotDecision::FromProto(message, config_);
+  const absl::StatusOr<OwnedSlotDecision> owned =
+      OwnedSlotDecision::FromProto(message, clocks_.config());
   if (!owned.ok()) return owned.status();
   const SlotDecision& decision = owned->decision();
 
-  const CellClock& clock = Advance(message.cell_id(), decision.slot);
+  const tools::CellClocks::Clock& clock = clocks_.Advance(message.cell_id(), decision.slot);
   const std::string place =
       absl::StrCat(clock.elapsed, ",", clock.first.count() + clock.elapsed, ",", message.cell_id());
   std::string rows;

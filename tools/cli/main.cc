@@ -45,7 +45,8 @@ std::string CommandHelp(const Command& command) {
 
 absl::StatusOr<ExitStatus> Dispatch(std::vector<std::string> words, Console& console) {
   const Command commands[] = {SimulateCommand(), CheckCommand(), DumpCommand(),  SoakCommand(),
-                              TbsCommand(),      TpmiCommand(),  ServeCommand(), ReplayCommand()};
+                              TbsCommand(),      TpmiCommand(),  ServeCommand(), ReplayCommand(),
+                              ReportCommand(),   SweepCommand()};
   if (words.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(
         "no command given\n\n", absl::StripTrailingAsciiWhitespace(ProgramHelp(commands))));
@@ -61,6 +62,7 @@ absl::StatusOr<ExitStatus> Dispatch(std::vector<std::string> words, Console& con
   for (const Command& command : commands) {
     absl::StrAppend(&names, names.empty() ? "" : ", ", command.name);
     if (words[0] != command.name) continue;
+    if (command.run == nullptr) return PassOnToPython(words);
     if (std::any_of(words.begin(), std::ranges::find(words, "--"), AsksForHelp)) {
       console.Print(CommandHelp(command));
       return ExitStatus::kGood;

@@ -52,8 +52,9 @@ if ((${#python[@]} > 0)); then
   check "ruff format" .venv/bin/ruff format --diff "${ruff_arguments[@]}"
 fi
 if ((${#typed_python[@]} > 0)); then
+  tools/python/environment.sh --types
   check mypy .venv/bin/mypy --strict --no-error-summary --cache-dir=.venv/mypy_cache \
-    "${typed_python[@]}"
+    --python-executable=.venv-lab/bin/python "${typed_python[@]}"
 fi
 if ((${#cpp[@]} > 0)); then
   check clang-format clang-format-19 --dry-run --Werror "${cpp[@]}"

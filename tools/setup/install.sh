@@ -3,6 +3,7 @@
 # nothing is missing; all messages go to standard error.
 #
 #   install.sh          the compiler, Bazel and the libraries
+#   install.sh --python also what the Python package is built with; --browser, and tested in
 #   install.sh --lint   the linters too; those from PyPI go into .venv
 #   install.sh --ci     also what the tests of the package need
 set -euo pipefail
@@ -15,6 +16,8 @@ readonly BUILD_PACKAGES=(
 )
 readonly LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck python3-venv)
 readonly CI_PACKAGES=(cmake make python3-protobuf)
+readonly PYTHON_PACKAGES=(python3-venv python3-dev)
+readonly BROWSER_PACKAGES=(chromium fonts-dejavu-core git)
 readonly LINT_REQUIREMENTS=tools/lint/requirements.txt
 
 fail() {
@@ -65,6 +68,8 @@ install_python_linters() {
 
 case "$*" in
   "") install_packages "${BUILD_PACKAGES[@]}" ;;
+  --python) install_packages "${BUILD_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}" ;;
+  --browser) install_packages "${BUILD_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}" "${BROWSER_PACKAGES[@]}" ;;
   --lint)
     install_packages "${BUILD_PACKAGES[@]}" "${LINT_PACKAGES[@]}"
     install_python_linters
@@ -73,5 +78,5 @@ case "$*" in
     install_packages "${BUILD_PACKAGES[@]}" "${LINT_PACKAGES[@]}" "${CI_PACKAGES[@]}"
     install_python_linters
     ;;
-  *) fail "unknown argument '$*'; allowed: --lint, --ci" ;;
+  *) fail "unknown argument '$*'; allowed: --python, --browser, --lint, --ci" ;;
 esac

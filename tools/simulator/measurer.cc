@@ -1,6 +1,7 @@
 #include "tools/simulator/measurer.h"
 
 #include "tools/simulator/scenario/validation.h"
+#include "tools/trace/measurements.h"
 
 namespace nrsched::sim {
 namespace {
@@ -17,15 +18,7 @@ bool Measurer::Reported::Advance(const LinkStatistics& link, const Waits& now, d
   for (const float delay : std::span(link.delay_slots).subspan(packets)) {
     out.add_packet_delays_ms(delay * static_cast<float>(slot_ms));
   }
-  if (now != waits) {
-    v1::Waits& more = *out.mutable_waits();
-    more.set_pdcch(now.pdcch - waits.pdcch);
-    more.set_pucch(now.pucch - waits.pucch);
-    more.set_harq(now.harq - waits.harq);
-    more.set_slice(now.slice - waits.slice);
-    more.set_drx(now.drx - waits.drx);
-    more.set_prbs(now.prbs - waits.prbs);
-  }
+  if (now != waits) *out.mutable_waits() = tools::WaitsBetween(waits, now);
   *this = {link.delivered_bytes, link.first_transmissions, link.failed_first_transmissions,
            link.delay_slots.size(), now};
   return out.ByteSizeLong() > 0;

@@ -1,0 +1,56 @@
+"""The extension module, whose source is in tools/python/native."""
+
+from collections.abc import Callable
+from typing import Any, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Run:
+    def __init__(
+        self,
+        scenario: bytes,
+        slots: int | None,
+        seed: int | None,
+        built_in: str | None,
+        function_name: str | None,
+        trace: bytes | None,
+        grants: bool,
+    ) -> None: ...
+    @property
+    def slots(self) -> int: ...
+    @property
+    def slots_done(self) -> int: ...
+    @property
+    def slot_ms(self) -> float: ...
+    # The function gets the fields of Candidates, with whether it is the uplink for the direction.
+    # It returns the three arrays of a Ranking, or None to leave it to the scenario's policy.
+    def advance(self, slots: int, function: Callable[..., object] | None) -> bool: ...
+    # Each UE's RNTI, slots connected, and bytes delivered down and up.
+    def totals(self) -> tuple[NDArray[np.int64], ...]: ...
+    # The summary as JSON and as text, and the table of grants.
+    def finish(self) -> tuple[str, str, bytes]: ...
+
+class Digest(TypedDict):
+    policy: str
+    source: str
+    notice: str
+    duration_ms: float
+    measured_ms: float
+    warm_up_ms: float
+    tables: dict[str, dict[str, list[float]]]
+    ue_groups: dict[int, str]
+    grid_groups: dict[int, tuple[str, list[str], list[str]]]
+
+def check_policy(name: str, /) -> None: ...
+def load_scenario(path: bytes, /) -> bytes: ...
+def parse_scenario(text: str, folder: bytes, /) -> bytes: ...
+def log_files(scenario: bytes, /) -> list[str]: ...
+def scenario_text(scenario: bytes, /) -> str: ...
+def scenario_json(scenario: bytes, /) -> str: ...
+def read_grants(path: bytes, /) -> tuple[bytes, str]: ...
+def digest_trace(path: bytes, take_chunk: Callable[[int, int, int, bytes], None], /) -> Digest: ...
+def tbs(*columns: NDArray[Any]) -> NDArray[np.uint32]: ...
+def tpmi(
+    h: NDArray[np.complex64], layers: int, choice: int, mean_sinr: bool, /
+) -> tuple[NDArray[np.int64], NDArray[np.float32]]: ...
