@@ -33,12 +33,18 @@ done
 events=$(mktemp)
 trap 'rm -f "$events" "$events.xml"' EXIT
 
+# These downloads go on beside the build. If they fail, test_python.sh tries again and says why.
+if $python; then
+  (tools/setup/install.sh --browser && tools/python/environment.sh --types) &>/dev/null &
+fi
+
 status=0
 bazel test --keep_going --test_summary=terse --show_result=0 --build_event_json_file="$events" \
   "${everything[@]}" "$@" </dev/null || status=$?
 if ((status == 2)); then exit 2; fi # Bazel refused the arguments.
 reports=()
 if $python; then
+  wait
   reports=("$events.xml")
   tests/python/test_python.sh --junitxml="$events.xml" >&2 </dev/null || status=1
 fi

@@ -1,6 +1,7 @@
 // The charts. Each is a function that gives Plotly's traces and layout, for one direction.
 
 const TIME_AXIS = {title: "Time, s", rangemode: "tozero"};
+const LOG_AXIS = {type: "log", dtick: "D2", minorloglabels: "complete"};
 const SHARE_AXIS = {tickformat: ".0%", range: [0, 1.02]};
 
 const chosenUe = () => Number(byId("ue").value);
@@ -61,7 +62,7 @@ function delayDistribution(table, title) {
     const times = traces.flatMap((trace) => [trace.x[0], trace.x.at(-1)]);
     const [least, most] = [Math.min(...times), Math.max(...times) || 1];
     const scale = least > 0 && most > 30 * least ?
-        {type: "log", dtick: "D2", minorloglabels: "complete", range: [least / 1.2, most * 1.2].map(Math.log10)} :
+        {...LOG_AXIS, range: [least / 1.2, most * 1.2].map(Math.log10)} :
         {range: [-0.01 * most, 1.03 * most]};
     return {traces, layout: {xaxis: {title: "ms", ...scale}, yaxis: {title, ...SHARE_AXIS}}};
   };
@@ -75,7 +76,8 @@ function lorenzCurve(runs, direction) {
     if (all === 0) return [];
     return [[0, 0], ...rates.map((rate, i) => [(i + 1) / rates.length, (seen += rate) / all])];
   });
-  const equal = {type: "line", x0: 0, y0: 0, x1: 1, y1: 1, line: {color: "#9aa7b6", dash: "dot", width: 1}};
+  const line = {color: "#9aa7b6", dash: "dot", width: 1};
+  const equal = {type: "line", x0: 0, y0: 0, x1: 1, y1: 1, line};
   return {
     traces,
     layout: {
@@ -122,7 +124,8 @@ function barsByRun(runs, parts, title) {
 function ccesByPurpose(runs) {
   const part = (column, label, colour) => ({
     label, colour,
-    value: ({rows}) => sum(rows.control.map((row) => row[column])) / sum(rows.control.map((row) => row.slots)),
+    value: ({rows}) => sum(rows.control.map((row) => row[column])) /
+        sum(rows.control.map((row) => row.slots)),
   });
   return barsByRun(runs, [
     part("downlink", "Downlink assignments", CHANNELS.PDSCH.colour),
@@ -160,7 +163,8 @@ function waitsByUe([run], direction) {
     tickvals: ues.map((_, i) => i),
     ticktext: ues.map((ue) => String(ue.rnti)),
   };
-  return stackedWaits(ues, xaxis.tickvals, (ue, reason) => ue[reason], {xaxis, yaxis: {title: "Slots"}});
+  return stackedWaits(ues, xaxis.tickvals, (ue, reason) => ue[reason],
+                      {xaxis, yaxis: {title: "Slots"}});
 }
 
 // By section, rows of charts. `timed` ones follow the choice of a UE.
@@ -230,7 +234,8 @@ async function setUpCharts(runs) {
   const names = new Map(runs.flatMap((run) => [...run.rows.blocks, ...run.rows.outcomes]
       .filter((row) => row.rnti !== 0).map((row) => [row.rnti, ueName(run, row.rnti)])));
   const ues = [...names].sort((a, b) => a[0] - b[0]);
-  byId("ue").append(new Option("all UEs", 0), ...ues.map(([rnti, name]) => new Option(`UE ${name}`, rnti)));
+  byId("ue").append(new Option("all UEs", 0),
+                    ...ues.map(([rnti, name]) => new Option(`UE ${name}`, rnti)));
   // The page answers its reader between charts.
   const draw = async (some) => {
     for (const [i, chart] of some.entries()) {

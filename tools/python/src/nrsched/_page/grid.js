@@ -65,7 +65,8 @@ function barsOf(kind, rectangles, cell, mode) {
   const byUe = rectangles.some((one) => colourOf(one.item, mode) !== channel.colour);
   const bars = {
     type: "bar", name: kind, legendgroup: kind, showlegend: false, hoverinfo: "none",
-    x: rectangles.map((one) => one.item.slot + one.from / cell.symbols + (one.strip + 0.5) * width(one)),
+    x: rectangles.map(
+        (one) => one.item.slot + one.from / cell.symbols + (one.strip + 0.5) * width(one)),
     width: rectangles.map(width),
     base: rectangles.map((one) => one.low),
     y: rectangles.map((one) => one.high - one.low),
@@ -160,7 +161,8 @@ async function drawCarrier(node, run, view, items, uplink) {
       title: `Slot, of ${cell.slot_ms} ms and ${cell.symbols} symbols`, type: "linear",
       range: [view.first, view.first + view.span], dtick: Math.ceil(view.span / 20), tick0: 0,
       tickformat: "d", showgrid: true, gridcolor: "#c3ccd6", ticks: "outside",
-      minor: view.span <= 10 ? {dtick: 1 / cell.symbols, tick0: 0, ticks: "outside", showgrid: true} : {},
+      minor: view.span <= 10 ?
+          {dtick: 1 / cell.symbols, tick0: 0, ticks: "outside", showgrid: true} : {},
     },
     yaxis: {
       title: uplink === null ? "PRB" : `${DIRECTIONS[Number(uplink)]} PRB`, showgrid: false,
@@ -221,7 +223,8 @@ function setUpGrid(runs) {
     const chunks = chunksOfCell();
     if (!chunks.length || chunks.some((c) => slot >= c.first && slot < c.first + c.slots)) return slot;
     const starts = chunks.map((chunk) => chunk.first).filter((first) => first > slot);
-    const ends = chunks.map((chunk) => Math.max(chunk.first, chunk.first + chunk.slots - number("span")))
+    const ends = chunks
+        .map((chunk) => Math.max(chunk.first, chunk.first + chunk.slots - number("span")))
         .filter((last) => last < slot);
     return (forward && starts.length) || !ends.length ? Math.min(...starts) : Math.max(...ends);
   };

@@ -20,7 +20,8 @@ function tableOf(headings, names, rows) {
       "tr", "", ...cells.map((cell, i) => element(tag, i < names ? "name" : "", ...[cell].flat())));
   const body = element("tbody");
   for (const cells of rows) body.append(row("td", cells));
-  return element("div", "scroll", element("table", "", element("thead", "", row("th", headings)), body));
+  const head = element("thead", "", row("th", headings));
+  return element("div", "scroll", element("table", "", head, body));
 }
 
 function summaryRow(run, direction) {
