@@ -12,7 +12,7 @@
 #include <variant>
 #include <vector>
 
-#include "bench/reference_cell.h"
+#include "bench/loaded_cell.h"
 #include "bench/slot_times.h"
 #include "benchmark/benchmark.h"
 #include "scheduler/codec.h"
@@ -22,24 +22,19 @@
 namespace nrsched::bench {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
-double SecondsSince(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
-
 // Only slots with as many PDSCHs as the load gives at most are timed.
 void BM_Encode(benchmark::State& state, uint32_t buffer_bytes, size_t pdschs) {
-  absl::StatusOr<ReferenceCell> cell = ReferenceCell::Create(32, buffer_bytes);
-  if (!cell.ok()) return FailRun(state, cell.status());
+  const auto made = LoadedCell::Create(ReferenceWorkload(32, buffer_bytes));
+  if (!made.ok()) return FailRun(state, made.status());
+  LoadedCell& cell = **made;
   DecisionEncoder encoder;
   SlotTimes times(state);
   size_t bytes = 0;
   while (state.KeepRunning()) {
     const SlotDecision* decision = nullptr;
     do {
-      cell->PushInputs();
-      cell->Account(*(decision = &cell->Schedule()));
+      cell.PushInputs();
+      cell.Account(*(decision = &cell.Schedule()));
     } while (decision->pdschs.size() < pdschs);
     const Clock::time_point start = Clock::now();
     bytes += encoder.Encode(*decision).size();
@@ -99,15 +94,16 @@ void BM_RoundTrip(benchmark::State& state, uint32_t buffer_bytes) {
     std::visit([&](const auto& one) { ToProto(one, *request.mutable_slot()->add_indications()); },
                any);
   };
-  absl::StatusOr<ReferenceCell> cell = ReferenceCell::Create(32, buffer_bytes, {greet, add});
-  status.Update(cell.status());
+  const auto made = LoadedCell::Create(ReferenceWorkload(32, buffer_bytes), {greet, add});
+  if (!made.ok()) return FailRun(state, made.status());
+  LoadedCell& cell = **made;
   SlotTimes times(state);
   std::vector<char> block(size_t{1} << 20);
   while (status.ok() && state.KeepRunning()) {
     request.mutable_slot()->Clear();
-    cell->PushInputs(indicate);
-    const SlotDecision& decision = cell->Schedule();
-    cell->Account(decision);
+    cell.PushInputs(indicate);
+    const SlotDecision& decision = cell.Schedule();
+    cell.Account(decision);
     v1::Slot& slot = *request.mutable_slot()->add_slots()->mutable_slot();
     slot.set_sfn(decision.slot.sfn());
     slot.set_index(decision.slot.index());
@@ -131,24 +127,34 @@ double ThreadSeconds() {
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
-// All UEs are added before the first slot. Each iteration gives its longest slot, in thread time.
-void BM_AddUes(benchmark::State& state) {
+// All UEs are added before the first slot.
+absl::StatusOr<double> LongestSlotOfJoining(int ues) {
   constexpr int kSlotsOfJoining = 400;
-  SlotTimes times(state);
-  while (state.KeepRunning()) {
-    absl::StatusOr<ReferenceCell> cell = ReferenceCell::Create(state.range(0), kSmallBufferBytes);
-    if (!cell.ok()) return FailRun(state, cell.status());
-    double longest = 0;
-    for (int slot = 0; slot < kSlotsOfJoining; ++slot) {
-      cell->PushInputs();
-      const double start = ThreadSeconds();
-      const SlotDecision& decision = cell->Schedule();
-      longest = std::max(longest, ThreadSeconds() - start);
-      cell->Account(decision);
-    }
-    if (const absl::Status valid = cell->Verify(); !valid.ok()) return FailRun(state, valid);
-    times.Add(longest);
+  const auto made = LoadedCell::Create(ReferenceWorkload(ues, kSmallBufferBytes));
+  if (!made.ok()) return made.status();
+  LoadedCell& cell = **made;
+  double longest = 0;
+  for (int slot = 0; slot < kSlotsOfJoining; ++slot) {
+    cell.PushInputs();
+    const double start = ThreadSeconds();
+    const SlotDecision& decision = cell.Schedule();
+    longest = std::max(longest, ThreadSeconds() - start);
+    cell.Account(decision);
   }
+  if (const absl::Status valid = cell.Verify(); !valid.ok()) return valid;
+  return longest;
+}
+
+// Each iteration gives its longest slot, in thread time.
+void BM_AddUes(benchmark::State& state) {
+  SlotTimes times(state);
+  // The first run brings the program's code into memory.
+  absl::StatusOr<double> longest = LongestSlotOfJoining(32);
+  while (longest.ok() && state.KeepRunning()) {
+    longest = LongestSlotOfJoining(state.range(0));
+    times.Add(longest.value_or(0));
+  }
+  if (!longest.ok()) return FailRun(state, longest.status());
   times.Report();
 }
 

@@ -93,8 +93,6 @@ void ScriptedUes::AnswerSrs(const SlotDecision& decision, const SrsPdu& srs) {
   sounding.prbs = srs.prbs;
   const UeScript script = script_(srs.rnti);
   sounding.nrof_rx_ports = script.srs_rx_ports;
-  sounding.usage = srs.usage;
-  sounding.prbs = srs.prbs;
   sounding.nrof_srs_ports = srs.nrof_ports;
   sounding.noise_variance = std::pow(10.0F, -script.ul_snr_db / 10);
   Answers& answers = ring_[next_];
