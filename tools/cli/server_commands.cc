@@ -37,6 +37,8 @@ absl::StatusOr<server::ServerOptions> ServerOptionsOf(Arguments& arguments) {
     options.max_connections = *count;
   if (const auto ms = arguments.Integer("timeout_ms", 10, 600'000))
     options.patience = std::chrono::milliseconds(*ms);
+  if (const auto us = arguments.Integer("spin_us", 0, 10'000))
+    options.spin = std::chrono::microseconds(*us);
   options.max_trace_bytes =
       arguments.Integer("max_trace_mb", 1, uint64_t{1} << 30).value_or(0) * 1'000'000;
   if (const std::optional<std::string> mode = arguments.Text("socket_mode")) {
@@ -102,19 +104,21 @@ absl::StatusOr<ExitStatus> RunReplay(Arguments& arguments, Console& console) {
 }  // namespace
 
 Command ServeCommand() {
-  return {.name = "serve",
-          .operand = nullptr,
-          .summary = "Schedule for DUs in other processes, until SIGTERM.",
-          .details = "There is no authentication: whoever can connect can schedule.\n",
-          .flags = {{"socket", "PATH", "Listen on this Unix socket."},
-                    {"socket_mode", "MODE", "Its permissions, in octal (default: 600)."},
-                    {"tcp", "[HOST:]PORT", "Or on this port (default host: 127.0.0.1)."},
-                    {"cpus", "LIST", "Pin schedulers to these, such as 2,4-7 (default: all)."},
-                    {"max_connections", "N", "Refuse more (default: 64)."},
-                    {"timeout_ms", "N", "Close a connection that stalls so long (default: 5000)."},
-                    {"record", "FOLDER", "Write a trace of each scheduler there."},
-                    {"max_trace_mb", "N", "End each trace at this size (default: none)."}},
-          .run = RunServe};
+  return {
+      .name = "serve",
+      .operand = nullptr,
+      .summary = "Schedule for DUs in other processes, until SIGTERM.",
+      .details = "There is no authentication: whoever can connect can schedule.\n",
+      .flags = {{"socket", "PATH", "Listen on this Unix socket."},
+                {"socket_mode", "MODE", "Its permissions, in octal (default: 600)."},
+                {"tcp", "[HOST:]PORT", "Or on this port (default host: 127.0.0.1)."},
+                {"cpus", "LIST", "Pin schedulers to these, such as 2,4-7 (default: all)."},
+                {"max_connections", "N", "Refuse more (default: 64)."},
+                {"timeout_ms", "N", "Close a connection that stalls so long (default: 5000)."},
+                {"spin_us", "N", "Poll so long for a slot's request, then sleep (default: 1000)."},
+                {"record", "FOLDER", "Write a trace of each scheduler there."},
+                {"max_trace_mb", "N", "End each trace at this size (default: none)."}},
+      .run = RunServe};
 }
 
 Command ReplayCommand() {

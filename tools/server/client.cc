@@ -16,6 +16,7 @@ absl::StatusOr<Client> Client::Connect(const Address& address, std::chrono::mill
   absl::StatusOr<Socket> socket = Socket::Connect(address);
   if (!socket.ok()) return socket.status();
   socket->SetPatience(patience);
+  socket->SetSpin(std::chrono::microseconds(500));
   return Client(*std::move(socket));
 }
 

@@ -117,7 +117,7 @@ void Server::Serve(Connection& connection) {
   shutdown(connection.socket.descriptor(), SHUT_RDWR);
 }
 
-absl::Status Server::Converse(const Socket& socket) {
+absl::Status Server::Converse(Socket& socket) {
   Framer framer(kMaxRequestBytes);
   Conversation conversation(schedulers_);
   std::optional<int> cpu;
@@ -133,7 +133,10 @@ absl::Status Server::Converse(const Socket& socket) {
     if (*request) {
       const std::string_view reply = conversation.Answer(**request);
       // Only now, so that the thread of its recorder is not pinned too.
-      if (conversation.schedules() && !cpu) cpu = cpus_->Pin();
+      if (conversation.schedules() && !cpu) {
+        cpu = cpus_->Pin();
+        socket.SetSpin(options_.spin);
+      }
       if (absl::Status sent = socket.Send(reply); !sent.ok()) return sent;
       if (conversation.greeted()) deadline = kNever;
       continue;

@@ -28,6 +28,8 @@ struct ServerOptions {
   size_t max_connections = 64;
   // For the hello, for the rest of a request that has begun, and for a reply to be taken.
   std::chrono::milliseconds patience{5000};
+  // How long the thread of a scheduler polls for the next request before it sleeps.
+  std::chrono::microseconds spin{1000};
   std::string trace_folder;  // As for Schedulers.
   uint64_t max_trace_bytes = 0;
   // Takes a line for the operator, on any thread.
@@ -59,7 +61,7 @@ class Server {
   void Admit(Socket socket);
   void Serve(Connection& connection);
   // Why it has ended, unless the DU or the server has closed it between requests.
-  absl::Status Converse(const Socket& socket);
+  absl::Status Converse(Socket& socket);
 
   const ServerOptions options_;
   const std::unique_ptr<Cpus> cpus_;

@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <cstring>
 #include <system_error>
+#include <thread>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -137,10 +138,14 @@ void Socket::SetPatience(std::chrono::milliseconds patience) {
 }
 
 absl::StatusOr<std::optional<size_t>> Socket::Receive(std::span<char> room) const {
+  const auto sleep_from = std::chrono::steady_clock::now() + spin_;
   ssize_t bytes = 0;
-  do {
-    bytes = recv(descriptor_, room.data(), room.size(), 0);
-  } while (bytes < 0 && errno == EINTR);
+  for (bool spins = spin_.count() > 0;; spins = std::chrono::steady_clock::now() < sleep_from) {
+    bytes = recv(descriptor_, room.data(), room.size(), spins ? MSG_DONTWAIT : 0);
+    if (bytes >= 0 || (errno != EINTR && (errno != EAGAIN || !spins))) break;
+    // The peer may need this CPU.
+    std::this_thread::yield();
+  }
   if (bytes >= 0) return static_cast<size_t>(bytes);
   if (errno == EAGAIN) return std::nullopt;
   return SystemError("cannot receive");

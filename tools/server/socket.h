@@ -31,10 +31,13 @@ class Socket {
 
   explicit Socket(int descriptor) : descriptor_(descriptor) {}
   Socket(Socket&& other) noexcept
-      : descriptor_(std::exchange(other.descriptor_, -1)), patience_(other.patience_) {}
+      : descriptor_(std::exchange(other.descriptor_, -1)),
+        patience_(other.patience_),
+        spin_(other.spin_) {}
   Socket& operator=(Socket&& other) noexcept {
     std::swap(descriptor_, other.descriptor_);
     patience_ = other.patience_;
+    spin_ = other.spin_;
     return *this;
   }
   ~Socket();
@@ -44,6 +47,10 @@ class Socket {
 
   // How long Receive and Send wait.
   void SetPatience(std::chrono::milliseconds patience);
+
+  // For so long, Receive asks again and again before it sleeps. Waking a thread takes longer than a
+  // slot takes to decide.
+  void SetSpin(std::chrono::microseconds spin) { spin_ = spin; }
 
   // 0 at the end of the stream, and empty if nothing came in time.
   absl::StatusOr<std::optional<size_t>> Receive(std::span<char> room) const;
@@ -56,6 +63,7 @@ class Socket {
  private:
   int descriptor_;
   std::chrono::milliseconds patience_ = std::chrono::hours(24);
+  std::chrono::microseconds spin_{0};
 };
 
 }  // namespace nrsched::server
