@@ -52,7 +52,8 @@ class Scheduler {
 
   // Validates and compiles the UE on the calling thread. Indications pushed after this returns
   // reach it. It is scheduled once the uplink slots that are already granted have passed, as its
-  // periodic resources may lie in them; a UeEvent marks that slot.
+  // periodic resources may lie in them; a UeEvent marks that slot. Of many UEs that are added at
+  // once, 8 start in each slot.
   //
   // With starts_in_fallback and the TC-RNTI of a Msg3 or MsgA, the scheduler resolves the
   // contention. Until ConfirmUeConfig, the UE gets only SRB0, SRB1, MAC CEs and uplink grants, by

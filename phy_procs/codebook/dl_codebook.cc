@@ -77,17 +77,19 @@ bool HasCoefficients(const DlCodebook& codebook, const WidebandPmi& pmi,
                      std::span<const SubbandPmi> subbands, int layer) {
   const int count = codebook.is_type2() && layer < pmi.layers ? 2 * codebook.beams : 0;
   const auto& amplitudes = pmi.amplitudes[layer];
+  if (count == 0) {
+    return std::bit_cast<uint64_t>(amplitudes) == 0 && pmi.strongest[layer] == 0 &&
+           std::all_of(subbands.begin(), subbands.end(), [&](const SubbandPmi& subband) {
+             return std::bit_cast<uint64_t>(subband.phases[layer]) == 0 &&
+                    subband.half_power[layer] == 0;
+           });
+  }
   for (int i = 0; i < kMaxType2Coefficients; ++i) {
     if (amplitudes[i] > (i < count ? kStrongestAmplitude : 0)) return false;
   }
   const int strongest = pmi.strongest[layer];
-  Type2Resolution resolution;
-  if (count > 0) {
-    if (strongest >= count || amplitudes[strongest] != kStrongestAmplitude) return false;
-    resolution = Type2ResolutionOf(codebook, pmi, layer);
-  } else if (strongest != 0) {
-    return false;
-  }
+  if (strongest >= count || amplitudes[strongest] != kStrongestAmplitude) return false;
+  const Type2Resolution resolution = Type2ResolutionOf(codebook, pmi, layer);
   // The bits that no field has, for all phases at once.
   std::array<uint8_t, kMaxType2Coefficients> spare{};
   for (int i = 0; i < kMaxType2Coefficients; ++i) spare[i] = 0xff << resolution.phase_bits[i];

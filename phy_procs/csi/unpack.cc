@@ -212,6 +212,13 @@ std::optional<int> LevelsReceived(std::span<const CsiPart2Sizes> sizes, const Cs
 }  // namespace
 
 bool UnpackCsi(const CsiLayout& layout, const CsiPayload& payload, CsiValues& values) {
+  // The usual report has one part.
+  if (payload.part2.size == 0 && layout.max_part2().total() == 0 && payload.max_levels > 0 &&
+      !layout.is_split()) {
+    return payload.part1.is_valid() && payload.part2.is_valid() &&
+           payload.part1.size == layout.part1_bits() &&
+           ReadCsiReport(layout, payload.part1, {}, values);
+  }
   const std::array<const CsiLayout*, 1> layouts = {&layout};
   return UnpackCsi(layouts, payload, {&values, 1}) != 0;
 }

@@ -124,11 +124,13 @@ inline uint64_t DciLayout::PackUsual(const DciFields& fields) const {
   return payload;
 }
 
-[[gnu::flatten]] DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
+[[gnu::flatten]] void Pack(const DciLayout& layout, const DciFields& fields, DciPayload& payload) {
   if ((layout.others_ | layout.late_) != 0) [[unlikely]] {
-    return layout.PackUnusual(fields);
+    payload = layout.PackUnusual(fields);
+    return;
   }
-  return {.words = {layout.PackUsual(fields), 0, 0}, .size = layout.size_};
+  payload.words = {layout.PackUsual(fields), 0, 0};
+  payload.size = layout.size_;
 }
 
 DciPayload PackValues(const DciLayout& layout, const DciValues& values) {

@@ -102,7 +102,7 @@ class DciLayout {
   int offset(DciField field) const { return offsets_[static_cast<size_t>(field)]; }
 
   friend bool operator==(const DciLayout&, const DciLayout&) = default;
-  friend DciPayload Pack(const DciLayout& layout, const DciFields& fields);
+  friend void Pack(const DciLayout& layout, const DciFields& fields, DciPayload& payload);
 
  private:
   static constexpr size_t kNumUsual = static_cast<size_t>(DciField::kUlSchIndicator) + 1;
@@ -123,7 +123,12 @@ class DciLayout {
 };
 
 // Each value must fit its field, but that of a field without bits is ignored.
-DciPayload Pack(const DciLayout& layout, const DciFields& fields);
+void Pack(const DciLayout& layout, const DciFields& fields, DciPayload& payload);
+inline DciPayload Pack(const DciLayout& layout, const DciFields& fields) {
+  DciPayload payload;
+  Pack(layout, fields, payload);
+  return payload;
+}
 
 // The same for any field, and slower.
 DciPayload PackValues(const DciLayout& layout, const DciValues& values);

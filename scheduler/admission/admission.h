@@ -106,6 +106,7 @@ class Admission {
   absl::Status FindGroups(const config::UeView& view, Places& places, UeSetup& setup,
                           Enrolment& enrolment) const;
   absl::Status NoPlace() const;
+  UeAnnex* AnnexAt(UeIndex index);
   void Enter(CellBooks& books, const Enrolment& enrolment);
   void Strike(CellBooks& books, const Enrolment& enrolment);
 
@@ -127,6 +128,7 @@ class Admission {
   // By the place of a Part: how many configurations have it.
   std::map<UeIndex, int> part_uses_;
   std::set<UeIndex> free_indices_;
+  std::map<UeIndex, UeAnnex> annexes_;
   // Those that the slot path may not have applied yet, after `changes_dropped_` that it has.
   std::deque<Change> changes_;
   uint64_t changes_dropped_ = 0;

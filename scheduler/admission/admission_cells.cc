@@ -24,13 +24,10 @@ absl::Status Admission::Send(CellBooks& books, Change change) {
   // A UE's legs are in other cells than its own.
   std::set<CellBooks*> all = {&books};
   for (const auto& [id, other] : cells_) all.insert(other.get());
-  for (CellBooks* one : all) {
-    if (auto summary = one->census().Summary())
-      change.summaries.emplace_back(one->cell(), std::move(summary));
-  }
+  for (const CellBooks* one : all) one->Describe(change);
   changes_.push_back(std::move(change));
   if (slot_path_.Push(changes_.back())) {
-    for (CellBooks* one : all) one->census().Sent();
+    for (CellBooks* one : all) one->Sent(changes_.back());
     return absl::OkStatus();
   }
   changes_.pop_back();

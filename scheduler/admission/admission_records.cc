@@ -30,6 +30,8 @@ absl::Status Admission::NoPlace() const {
                       max_ues_ - free_indices_.size(), max_ues_));
 }
 
+UeAnnex* Admission::AnnexAt(UeIndex index) { return &annexes_[index]; }
+
 // A leg that the UE has already keeps its record, and so its link and its HARQ processes.
 absl::Status Admission::PlaceLegs(const Member* member, Places& places, UeSetup& head,
                                   Enrolment& enrolment) const {
@@ -114,11 +116,16 @@ absl::StatusOr<std::shared_ptr<const Admission::Enrolment>> Admission::Compile(
   auto enrolment = std::make_shared<Enrolment>(Enrolment{setups.front(), ClaimsOf(ue)});
   Places places = {free_indices_.begin(), free_indices_.end()};
   // The first is for the UE itself.
-  if (member == nullptr) places.Take();
+  const UeIndex own = member != nullptr ? member->index : places.Take();
   if (status.ok()) status = PlaceLegs(member, places, *setups.front(), *enrolment);
   if (status.ok())
     status = FindGroups(config::UeView(ue, configs, 0), places, *setups.front(), *enrolment);
   if (!status.ok()) return status;
+  UeSetup& head = *setups.front();
+  if (NeedsAnnex(head)) head.annex = AnnexAt(own);
+  for (const LegSetup& leg : head.ties.legs) {
+    if (leg.cell != nullptr) (*std::ranges::find(setups, leg.setup))->annex = AnnexAt(leg.index);
+  }
   return enrolment;
 }
 

@@ -200,22 +200,22 @@ absl::Status Admission::Remove(Rnti rnti) {
 absl::StatusOr<TrafficCounters> Admission::CountersOfUe(Rnti rnti) const {
   const std::lock_guard lock(mutex_);
   TrafficCounters counters;
-  const auto add = [&](const CellBooks& books, UeIndex index, uint64_t change) {
-    // Until then the place has the numbers of an earlier UE.
-    if (slot_path_.changes_applied() <= change) return;
+  const auto add = [&](const CellBooks& books, UeIndex index) {
     const ByDirection<CellLink>& links = books.cell()->state().links;
     links.downlink.tallies.AddUe(index, counters.downlink);
     links.uplink.tallies.AddUe(index, counters.uplink);
   };
   if (const auto member = members_.find(rnti); member != members_.end()) {
     const Member& ue = member->second;
-    add(*ue.books, ue.index, ue.change);
-    for (const auto& books : ue.other_cells) add(*books, ue.index, ue.change);
+    // Until then the place has the numbers of an earlier UE.
+    if (slot_path_.added(ue.index) <= ue.change) return counters;
+    add(*ue.books, ue.index);
+    for (const auto& books : ue.other_cells) add(*books, ue.index);
     return counters;
   }
   if (const auto members = groups_.find(rnti); members != groups_.end()) {
     const Group& group = *members->second.begin()->second;
-    add(*group.books, group.index, group.change);
+    if (slot_path_.changes_applied() > group.change) add(*group.books, group.index);
     return counters;
   }
   for (const auto& [id, books] : cells_) {
@@ -223,7 +223,7 @@ absl::StatusOr<TrafficCounters> Admission::CountersOfUe(Rnti rnti) const {
     for (size_t i = 0; cell.common.mbs_broadcast && i < cell.common.mbs_broadcast->sessions.size();
          ++i) {
       if (cell.common.mbs_broadcast->sessions[i].rnti != rnti) continue;
-      add(*books, cell.SessionAccount(i), 0);
+      add(*books, cell.SessionAccount(i));
       return counters;
     }
   }

@@ -136,7 +136,8 @@ absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink
       const UeTables* last = nullptr;
       int grants = 0;
       const StandingGrant* last_grant = nullptr;
-      for (const Use& other : slots_[slot]) {
+      for (const Use* entry : slots_[slot]) {
+        const Use& other = *entry;
         ues += std::exchange(last, other.ue) != other.ue ? 1 : 0;
         if (other.grant != nullptr && std::exchange(last_grant, other.grant) != other.grant)
           ++grants;
@@ -176,17 +177,20 @@ absl::Status PeriodicLedger::Check(const UeTables& ue, const std::string& uplink
 }
 
 void PeriodicLedger::Add(const UeTables& ue) {
-  for (const Use& use : UsesOf(ue)) {
-    ForEachSlot(use, [&](int slot) { slots_[slot].push_back(use); });
+  const std::vector<Use> uses = UsesOf(ue);
+  if (uses.empty()) return;
+  for (const Use& use : uses_[&ue] = uses) {
+    ForEachSlot(use, [&](int slot) {
+      slots_[slot].push_back(&use);
+      most_uses_ = std::max(most_uses_, static_cast<int>(slots_[slot].size()));
+    });
   }
 }
 
 void PeriodicLedger::Remove(const UeTables& ue) {
-  for (const Use& use : UsesOf(ue)) {
-    ForEachSlot(use, [&](int slot) {
-      std::erase_if(slots_[slot], [&](const Use& other) { return other.ue == &ue; });
-    });
-  }
+  for (const Use& use : uses_[&ue])
+    ForEachSlot(use, [&](int slot) { std::erase(slots_[slot], &use); });
+  uses_.erase(&ue);
 }
 
 }  // namespace nrsched::mac

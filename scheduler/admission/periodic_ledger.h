@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,9 @@ class PeriodicLedger {
   void Add(const UeTables& ue);
   void Remove(const UeTables& ue);
 
+  // The most that any slot has ever had.
+  int most_uses() const { return most_uses_; }
+
   struct Use {
     const UeTables* ue = nullptr;
     // One of the three.
@@ -51,7 +55,9 @@ class PeriodicLedger {
  private:
   bool analogue_beams_;
   std::array<uint8_t, 64> beam_places_;
-  std::vector<std::vector<Use>> slots_;
+  std::map<const UeTables*, std::vector<Use>> uses_;
+  std::vector<std::vector<const Use*>> slots_;
+  int most_uses_ = 0;
 };
 
 }  // namespace nrsched::mac

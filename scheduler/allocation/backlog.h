@@ -15,7 +15,7 @@ inline void RefreshOwnBacklog(CellState& cell, Ue& ue, Direction direction) {
   const std::span<const Queue> queues = ue.QueuesOf(direction);
   const uint16_t place = ue.candidate_place[direction];
   if (queues.size() == 1 && queues[0].bytes > 0 && place != Ue::kNoPlace && ue.ranked) {
-    return candidates.SetOnlyQueue(place, queues[0]);
+    return candidates.queues().Set(place, queues[0]);
   }
   candidates.SetBacklog(ue, BacklogOf(queues));
 }

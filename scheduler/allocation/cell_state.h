@@ -114,7 +114,7 @@ struct CellState {
   // The record in this cell of the UE that has been added with the RNTI, or null.
   Ue* FindUe(Rnti rnti) {
     const UeIndex index = ue_by_rnti[static_cast<size_t>(rnti)];
-    if (index == kNoUe) return nullptr;
+    if (index >= kArriving) return nullptr;
     Ue& ue = ues[index];
     if (ue.cell != tables.id) return FindLeg(ue);
     return ue.is_group() ? nullptr : &ue;
@@ -135,6 +135,9 @@ struct CellState {
   bool HasRoomForDci() const { return dcis_of_heads.size() < dcis_of_heads.capacity(); }
   std::span<OpenDci> open_dcis() { return std::span(dcis_of_heads).subspan(closed_dcis); }
 
+  void StartTallies(UeIndex ue) {
+    for (const Direction direction : kDirections) links[direction].tallies.StartUe(ue);
+  }
   // Where a broadcast session is counted.
   UeIndex SessionAccount(size_t session) const { return ues.added().size() + session; }
 

@@ -16,8 +16,15 @@
 
 namespace nrsched::mac {
 
-// The slot and direction that a pass fills, with DCIs of the present slot.
+// The slot and direction that a pass fills, with DCIs of the present slot. It is passed by value,
+// so that the compiler knows that no store changes it.
 struct Target {
+  Target(CellState& its_cell, Direction its_direction, int its_lead, SlotState& its_slot)
+      : cell(its_cell), direction(its_direction), lead(its_lead), slot(its_slot) {}
+  // The default would load in one piece what has just been stored in several, which stalls.
+  Target(const Target& other) : Target(other.cell, other.direction, other.lead, other.slot) {}
+  Target& operator=(const Target&) = delete;
+
   CellState& cell;
   Direction direction;
   int lead;  // K0, or K2 and Koffset.
@@ -27,6 +34,14 @@ struct Target {
   CellLink& link() const { return cell.links[direction]; }
   SlotState& SlotOf(const Occasion& occasion) const {
     return occasion.slot_offset == 0 ? slot : cell.ring[slot.time + occasion.slot_offset];
+  }
+
+  // Calls `work(Target)`. A flattened caller gets a copy of it for each direction, without the
+  // branches on that.
+  template <class Work>
+  auto ForDirection(const Work& work) const {
+    return downlink() ? work(Target{cell, Direction::kDownlink, lead, slot})
+                      : work(Target{cell, Direction::kUplink, lead, slot});
   }
 
   const Reach& ReachOf(const Route& route) const {

@@ -9,7 +9,7 @@
 
 namespace nrsched::mac {
 
-void GrantList::Reset(const Target& target) {
+void GrantList::Reset(Target target) {
   size_ = 0;
   pdcch_blocked_ = false;
   held_prbs = 0;
@@ -24,33 +24,36 @@ Refusal GrantList::Record(Refusal refusal) {
   return refusal;
 }
 
-Refusal GrantList::AddNext(const Target& target) { return Record(Reserve(target, next())); }
+Refusal GrantList::AddNext(Target target) { return Record(Reserve(target, next())); }
 
-Refusal GrantList::AddRetransmission(const Target& target, Ue& ue, int harq_id) {
+Refusal GrantList::AddRetransmission(Target target, Ue& ue, int harq_id) {
   const Refusal refusal = ShapeRetransmission(target, ue, harq_id, grants_[size_]);
   return Record(refusal == Refusal::kNone ? Reserve(target, grants_[size_]) : refusal);
 }
 
-[[gnu::flatten]] Refusal GrantList::AddNewData(const Target& target, Offer& offer,
-                                               const PrbSet& free, int share) {
-  const auto serve = [&](const PrbSet& prbs, int prb_share) {
+[[gnu::flatten]] Refusal GrantList::Serve(Target target, const Offer& offer, const PrbSet& free,
+                                          int share) {
+  return target.ForDirection([&](Target directed) {
     Grant& grant = grants_[size_];
-    const Refusal refusal = ShapeNewData(target, offer, prbs, {prb_share, held_prbs}, grant);
-    if (refusal == Refusal::kUci) PauseOtherIfStarved(target, *offer.ue);
-    return refusal == Refusal::kNone ? Reserve(target, grant) : refusal;
-  };
+    const Refusal refusal = ShapeNewData(directed, offer, free, {share, held_prbs}, grant);
+    if (refusal == Refusal::kUci) PauseOtherIfStarved(directed, *offer.ue);
+    return refusal == Refusal::kNone ? Reserve(directed, grant) : refusal;
+  });
+}
+
+Refusal GrantList::AddNewData(Target target, Offer& offer, const PrbSet& free, int share) {
   const Route* first = offer.route;
   const bool whole = share >= offer.needed_prbs;
-  Refusal refusal = serve(free, share);
+  Refusal refusal = Serve(target, offer, free, share);
   while (refusal == Refusal::kPdcch && TryNextRoute(target, first, offer)) {
-    const Refusal other = serve(FreePrbs(target, *offer.ue, offer.timings.front()),
+    const Refusal other = Serve(target, offer, FreePrbs(target, *offer.ue, offer.timings.front()),
                                 whole ? offer.needed_prbs : share);
     if (other == Refusal::kNone) refusal = other;
   }
   return Record(refusal);
 }
 
-void GrantList::GrowFrom(const Target& target, int first) {
+void GrantList::GrowFrom(Target target, int first) {
   for (int i = size_ - 1; i >= first; --i) {
     Grant& grant = grants_[i];
     if (grant.placement.count < grant.needed_prbs) Grow(target, held_prbs, grant);

@@ -34,7 +34,7 @@ constexpr float kDbPerBit = 3.0103F;
 bool HasBeams(const UeLink& link) { return link.spatial != nullptr && link.spatial->has_beams; }
 
 // Every member has the same resource blocks, so the rules of all have to allow them.
-FrequencyRule SharedRule(const Target& target, const Route& route) {
+FrequencyRule SharedRule(Target target, const Route& route) {
   FrequencyRule rule = route.frequency;
   rule.pairs = target.downlink();
   rule.interleaver = {};
@@ -51,7 +51,7 @@ const Timing* TimingLike(const Reach& reach, const Timing& model) {
   return nullptr;
 }
 
-phy::MuChannel ChannelOf(const Target& target, const UeLink& link, int layers) {
+phy::MuChannel ChannelOf(Target target, const UeLink& link, int layers) {
   if (!target.downlink()) return UplinkChannel(link.state, *link.spatial, layers);
   return DownlinkChannel(link.state, *link.spatial,
                          target.cell.tables.AgeOf(link.spatial->measured, target.slot.time));
@@ -65,14 +65,14 @@ float RateAlone(const UeLink& link, const LinkChoice& choice) {
 
 }  // namespace
 
-bool CanPair(const Target& target, const Offer& offer) {
+bool CanPair(Target target, const Offer& offer) {
   return HasBeams(offer.ue->links[target.direction]) && offer.route->pairable && !offer.later &&
          offer.timings.front().simple && offer.link.deficit_db == 0 &&
          (target.downlink() ? offer.link.precoding.matrix == nullptr
                             : offer.route->frequency.hop_offset == 0);
 }
 
-bool WaitsForGroup(const Target& target, const HarqProcess& process) {
+bool WaitsForGroup(Target target, const HarqProcess& process) {
   const int patience = target.cell.tables.period() + kGroupPatienceSlots;
   return !process.moved && target.slot.time - target.link().last_group <= patience &&
          target.cell.now - process.failed_at <= 4 * patience;
@@ -83,7 +83,7 @@ phy::DmrsUser Group::UserOf(int member, int rank) const {
   return {route.layering.shape, rank, route.has_ptrs};
 }
 
-bool Group::ChooseResources(const Target& target, const Offer& leader, int prbs) {
+bool Group::ChooseResources(Target target, const Offer& leader, int prbs) {
   route_ = leader.route;
   const FrequencyRule rule = SharedRule(target, *route_);
   const int layers = target.cell.tables.options[target.direction].max_mu_layers;
@@ -117,8 +117,7 @@ bool Group::ChooseResources(const Target& target, const Offer& leader, int prbs)
   return true;
 }
 
-bool Group::FindSeat(const Target& target, const Member& member, const Timing& model,
-                     Seat& seat) const {
+bool Group::FindSeat(Target target, const Member& member, const Timing& model, Seat& seat) const {
   const Reach& reach = target.ReachOf(*member.route);
   seat.timing = reach.lead == target.lead ? TimingLike(reach, model) : nullptr;
   if (seat.timing == nullptr ||
@@ -134,7 +133,7 @@ bool Group::FindSeat(const Target& target, const Member& member, const Timing& m
   return seat.placement.count > 0;
 }
 
-bool Group::Enlist(const Target& target, const Member& member, int least, int most, float weight) {
+bool Group::Enlist(Target target, const Member& member, int least, int most, float weight) {
   const UeLink& link = member.ue->links[target.direction];
   const phy::MuChannel channel = ChannelOf(target, link, least == 2 ? 2 : 1);
   const bool fits = size_ == 0 || (channel.beams.ports() == candidates_[0].channel.beams.ports() &&
@@ -154,7 +153,7 @@ bool Group::Enlist(const Target& target, const Member& member, int least, int mo
   return true;
 }
 
-void Group::EnlistRetransmissions(const Target& target, Grant& scratch) {
+void Group::EnlistRetransmissions(Target target, Grant& scratch) {
   CellState& cell = target.cell;
   target.link().retransmissions.Walk([&](UeIndex index) {
     Ue& ue = cell.ues[index];
@@ -176,7 +175,7 @@ void Group::EnlistRetransmissions(const Target& target, Grant& scratch) {
   });
 }
 
-void Group::EnlistOffers(const Target& target, RankedOffers& offers, int position) {
+void Group::EnlistOffers(Target target, RankedOffers& offers, int position) {
   const int retransmissions = size_;
   Seat seat;
   for (int i = 0; i < kMostOffersSeen && size_ < setup_.max_layers + kSpareCandidates; ++i) {
@@ -201,7 +200,7 @@ void Group::EnlistOffers(const Target& target, RankedOffers& offers, int positio
   }
 }
 
-void Group::Pair(const Target& target) {
+void Group::Pair(Target target) {
   pairing_.Start(setup_, std::span(candidates_).first(size_));
   while (const std::optional<phy::MuProposal> next = pairing_.Propose()) {
     Member& member = members_[next->candidate];
@@ -214,7 +213,7 @@ void Group::Pair(const Target& target) {
 }
 
 // The precoder of two layers is not that of one with a column added.
-void Group::TrySecondUplinkLayers(const Target& target) {
+void Group::TrySecondUplinkLayers(Target target) {
   for (int i = 0; i < size_; ++i)
     candidates_[i].min_layers = candidates_[i].max_layers = pairing_.layers(i);
   const auto start = [&] { pairing_.Start(setup_, std::span(candidates_).first(size_)); };
@@ -238,7 +237,7 @@ void Group::TrySecondUplinkLayers(const Target& target) {
   }
 }
 
-void Group::Tighten(const Target& target, Grant& scratch) {
+void Group::Tighten(Target target, Grant& scratch) {
   const auto fits = [&](const Timing& timing) {
     phy::DmrsPortGroup ports(route_->layering.link, timing.overhead());
     std::array<int, phy::kMaxMuCandidates> places;
@@ -269,7 +268,7 @@ void Group::Tighten(const Target& target, Grant& scratch) {
   }
 }
 
-float Group::SinrDbOf(const Target& target, int member) const {
+float Group::SinrDbOf(Target target, int member) const {
   float sum_db = 0;
   for (int layer = 0; layer < pairing_.layers(member); ++layer)
     sum_db += ToDb(pairing_.sinr(member, layer));
@@ -279,7 +278,7 @@ float Group::SinrDbOf(const Target& target, int member) const {
          (target.downlink() ? kPairedShareOnMcs * offset_db : 0);
 }
 
-void Group::Reserve(const Target& target, GrantList& grants) {
+void Group::Reserve(Target target, GrantList& grants) {
   // A reservation takes the resource blocks, so every seat is found before the first.
   std::array<Seat, phy::DmrsPortGroup::kMaxUsers> seats;
   std::array<uint8_t, phy::kMaxMuCandidates> layers{};
@@ -326,8 +325,7 @@ void Group::Reserve(const Target& target, GrantList& grants) {
   }
 }
 
-bool Group::Serve(const Target& target, RankedOffers& offers, int position, int prbs,
-                  GrantList& grants) {
+bool Group::Serve(Target target, RankedOffers& offers, int position, int prbs, GrantList& grants) {
   const Offer& leader = *offers.At(target, position);
   if (!ChooseResources(target, leader, prbs) ||
       kLeastFilledPart * leader.needed_prbs < placement_.count)

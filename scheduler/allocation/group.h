@@ -17,16 +17,16 @@
 namespace nrsched::mac {
 
 // Whether the UE could be in a group.
-bool CanPair(const Target& target, const Offer& offer);
+bool CanPair(Target target, const Offer& offer);
 
 // Whether a block that failed in a group is left for the next one.
-bool WaitsForGroup(const Target& target, const HarqProcess& process);
+bool WaitsForGroup(Target target, const HarqProcess& process);
 
 class Group {
  public:
   // The offer at `position` leads, on up to so many resource blocks. Returns false, and changes
   // nothing, if it does better alone.
-  bool Serve(const Target& target, RankedOffers& offers, int position, int prbs, GrantList& grants);
+  bool Serve(Target target, RankedOffers& offers, int position, int prbs, GrantList& grants);
 
  private:
   struct Member {
@@ -37,20 +37,20 @@ class Group {
     int place = -1;  // In `ports_`.
   };
 
-  bool ChooseResources(const Target& target, const Offer& leader, int prbs);
+  bool ChooseResources(Target target, const Offer& leader, int prbs);
   // False if the UE cannot have the group's resources with that timing of the leader's.
-  bool FindSeat(const Target& target, const Member& member, const Timing& model, Seat& seat) const;
-  bool Enlist(const Target& target, const Member& member, int least, int most, float weight);
-  void EnlistRetransmissions(const Target& target, Grant& scratch);
-  void EnlistOffers(const Target& target, RankedOffers& offers, int position);
-  void Pair(const Target& target);
-  void TrySecondUplinkLayers(const Target& target);
+  bool FindSeat(Target target, const Member& member, const Timing& model, Seat& seat) const;
+  bool Enlist(Target target, const Member& member, int least, int most, float weight);
+  void EnlistRetransmissions(Target target, Grant& scratch);
+  void EnlistOffers(Target target, RankedOffers& offers, int position);
+  void Pair(Target target);
+  void TrySecondUplinkLayers(Target target);
   // Moves the group to the timing with the least DM-RS that has ports for all.
-  void Tighten(const Target& target, Grant& scratch);
-  void Reserve(const Target& target, GrantList& grants);
+  void Tighten(Target target, Grant& scratch);
+  void Reserve(Target target, GrantList& grants);
 
   phy::DmrsUser UserOf(int member, int rank) const;
-  float SinrDbOf(const Target& target, int member) const;
+  float SinrDbOf(Target target, int member) const;
 
   // The leader's, with the fewest DM-RS and with those in use.
   const Timing* narrow_ = nullptr;

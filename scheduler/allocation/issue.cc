@@ -45,7 +45,7 @@ Rnti ScramblingRnti(const Grant& grant) {
 }
 
 // With the fields that its blocks have in common.
-PdcchPdu& BeginDci(const Target& target, const Grant& grant) {
+PdcchPdu& BeginDci(Target target, const Grant& grant) {
   const Route& route = *grant.route;
   PdcchPdu& pdu = AddPdcch(target, grant, grant.ue->rnti, ScramblingRnti(grant));
   pdu.rnti_type = grant.ue->rnti_type();
@@ -91,7 +91,7 @@ void NameBlock(const Grant& grant, const Block& block, size_t version, DciFields
       route.layout.bits(phy::DciField::kCbgFlushingOutInformation);
 }
 
-void CommandPower(const Target& target, Ue& ue, Time feedback, DciFields& fields) {
+void CommandPower(Target target, Ue& ue, Time feedback, DciFields& fields) {
   UeLink& link = ue.links[target.direction];
   fields.tpc_command = link.power.TakeCommand(feedback);
   if (target.downlink()) return;
@@ -173,7 +173,7 @@ void FillTransportBlock(CellState& cell, SlotState& slot, Ue& ue, const Block& b
   pdu.logical_channels = std::span(slot.logical_channels).subspan(first);
 }
 
-void IssuePdschs(const Target& target, const Grant& grant, const Block& block, DciFields& fields) {
+void IssuePdschs(Target target, const Grant& grant, const Block& block, DciFields& fields) {
   grant.ue->links.downlink.last_soft_bits = SoftBitsPerSymbol(grant, block);
   for (const Occasion& occasion : block.occasions) {
     SlotState& slot = target.SlotOf(occasion);
@@ -186,7 +186,7 @@ void IssuePdschs(const Target& target, const Grant& grant, const Block& block, D
   }
 }
 
-void IssuePuschs(const Target& target, const Grant& grant, const Block& block, DciFields& fields) {
+void IssuePuschs(Target target, const Grant& grant, const Block& block, DciFields& fields) {
   Ue& ue = *grant.ue;
   HarqProcess& process = block.process;
   if (grant.new_data) {
@@ -223,7 +223,7 @@ void IssuePuschs(const Target& target, const Grant& grant, const Block& block, D
   }
 }
 
-void CountBlock(const Target& target, const Grant& grant, const Block& block) {
+void CountBlock(Target target, const Grant& grant, const Block& block) {
   Ue& ue = *grant.ue;
   const Tallies::Account account = target.link().tallies.Of(ue.account, ue.slice);
   if (!grant.new_data) {
@@ -239,7 +239,7 @@ void CountBlock(const Target& target, const Grant& grant, const Block& block) {
   }
 }
 
-void IssueBlock(const Target& target, const Grant& grant, std::span<const Occasion> occasions,
+void IssueBlock(Target target, const Grant& grant, std::span<const Occasion> occasions,
                 DciFields& fields) {
   UeLink& link = grant.ue->links[target.direction];
   const Occasion& first = occasions.front();
@@ -276,6 +276,32 @@ void IssueBlock(const Target& target, const Grant& grant, std::span<const Occasi
   target.downlink() ? IssuePdschs(target, grant, block, fields)
                     : IssuePuschs(target, grant, block, fields);
   CountBlock(target, grant, block);
+}
+
+void IssueGrant(Target target, const Grant& grant) {
+  Ue& ue = *grant.ue;
+  const Timing& timing = *grant.timing;
+  PdcchPdu* pdcch = grant.pdcch.prbs != nullptr ? &BeginDci(target, grant) : nullptr;
+  DciFields unsent;
+  DciFields& fields = pdcch != nullptr ? pdcch->fields : unsent;
+  const size_t per_block = timing.blocks > 1 ? 1 : timing.occasions.size();
+  for (size_t block = 0; block < timing.blocks; ++block) {
+    IssueBlock(target, grant, std::span(timing.occasions).subspan(block, per_block), fields);
+  }
+  if (pdcch != nullptr) {
+    const HarqProcess& process = ue.links[target.direction].harq.processes[grant.harq_id];
+    if (!ue.links[target.direction].power.idle()) {
+      CommandPower(target, ue, target.cell.now + process.feedback_lead, fields);
+    }
+    if (ue.srs_on_request) RequestSrs(target, grant, fields);
+    if (ue.has_trps) PutGrantOnTrps(target, grant, fields);
+    if (!ue.plain && ue.connection.applied != nullptr) SavePower(target, grant, fields);
+    phy::Pack(timing.blocks > 1 ? grant.route->multi_layout : grant.route->layout, fields,
+              pdcch->payload);
+  }
+  target.link().tallies.Of(ue.account, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
+  if (ue.tied) FinishTiedGrant(target, grant);
+  if (grant.new_data && !ue.stand_in()) RefreshBacklog(target.cell, ue, target.direction);
 }
 
 }  // namespace
@@ -324,30 +350,10 @@ void StartProcess(const Grant& grant, uint32_t tbs_bits, const LinkState& link,
   process.mcs_shifted = grant.mcs_offset != 0;
 }
 
-[[gnu::flatten]] void Issue(const Target& target, const Grant& grant) {
-  Ue& ue = *grant.ue;
-  const Timing& timing = *grant.timing;
-  PdcchPdu* pdcch = grant.pdcch.prbs != nullptr ? &BeginDci(target, grant) : nullptr;
-  DciFields unsent;
-  DciFields& fields = pdcch != nullptr ? pdcch->fields : unsent;
-  const size_t per_block = timing.blocks > 1 ? 1 : timing.occasions.size();
-  for (size_t block = 0; block < timing.blocks; ++block) {
-    IssueBlock(target, grant, std::span(timing.occasions).subspan(block, per_block), fields);
-  }
-  if (pdcch != nullptr) {
-    const HarqProcess& process = ue.links[target.direction].harq.processes[grant.harq_id];
-    if (!ue.links[target.direction].power.idle()) {
-      CommandPower(target, ue, target.cell.now + process.feedback_lead, fields);
-    }
-    if (ue.srs_on_request) RequestSrs(target, grant, fields);
-    if (ue.has_trps) PutGrantOnTrps(target, grant, fields);
-    if (!ue.plain && ue.connection.applied != nullptr) SavePower(target, grant, fields);
-    pdcch->payload =
-        phy::Pack(timing.blocks > 1 ? grant.route->multi_layout : grant.route->layout, fields);
-  }
-  target.link().tallies.Of(ue.account, ue.slice).Add(Tally::kPrbs, grant.prbs_in_all_slots());
-  if (ue.tied) FinishTiedGrant(target, grant);
-  if (grant.new_data && !ue.stand_in()) RefreshBacklog(target.cell, ue, target.direction);
+[[gnu::flatten]] void Issue(Target target, std::span<const Grant> grants) {
+  target.ForDirection([&](Target directed) {
+    for (const Grant& grant : grants) IssueGrant(directed, grant);
+  });
 }
 
 }  // namespace nrsched::mac

@@ -41,7 +41,7 @@ void Withdraw(const OpenDci& dci, UplinkPlan& plan) {
   plan.uci.ack_bits -= dci.several() ? plan.second_codebook_width : 1;
 }
 
-void PauseUplinksIfStarved(const Target& target, const Ue& ue) {
+void PauseUplinksIfStarved(Target target, const Ue& ue) {
   if (!IsStarved(target, ue)) return;
   for (Ue* leg : ue.leg.head->leg.in_use) {
     if (leg == nullptr) continue;
@@ -50,7 +50,7 @@ void PauseUplinksIfStarved(const Target& target, const Ue& ue) {
 }
 
 // In ticks times symbols of a slot.
-Tick DciStart(const Target& target, const Route& route, const Ue& head) {
+Tick DciStart(Target target, const Route& route, const Ue& head) {
   const CellState& sender = route.joint ? *head.leg.cell : target.cell;
   return sender.TickOf(sender.now) * kSymbolsPerSlot +
          Tick{route.space->symbols.start} * TicksPerSlot(sender.tables.numerology);
@@ -58,8 +58,7 @@ Tick DciStart(const Target& target, const Route& route, const Ue& head) {
 
 }  // namespace
 
-bool FollowsAssignments(const Target& target, const Ue& head, const Route& route,
-                        const Timing& timing) {
+bool FollowsAssignments(Target target, const Ue& head, const Route& route, const Timing& timing) {
   if (head.leg.last_assignment <= DciStart(target, route, head)) return true;
   return std::ranges::none_of(timing.occasions, [&](const Occasion& occasion) {
     const UplinkPlan* plan = target.SlotOf(occasion).plans.Find(head.index);
@@ -67,7 +66,7 @@ bool FollowsAssignments(const Target& target, const Ue& head, const Route& route
   });
 }
 
-std::optional<int> TakeJointAck(const Target& target, const AckRequest& first, Grant& grant) {
+std::optional<int> TakeJointAck(Target target, const AckRequest& first, Grant& grant) {
   Ue& ue = *grant.ue;
   Ue& head = *ue.leg.head;
   CellState& sp_cell = *head.leg.cell;

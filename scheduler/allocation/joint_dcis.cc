@@ -115,7 +115,7 @@ void BeginMultiCellPdu(OpenDci& dci) {
 
 }  // namespace
 
-OpenDci* FindJoinable(const Target& target, const Ue& ue, const Timing& timing) {
+OpenDci* FindJoinable(Target target, const Ue& ue, const Timing& timing) {
   const Ue& head = *ue.leg.head;
   for (OpenDci& dci : head.leg.cell->open_dcis()) {
     if (IsMultiCellDci(dci, head, target.direction) && dci.lead == target.lead &&
@@ -127,13 +127,13 @@ OpenDci* FindJoinable(const Target& target, const Ue& ue, const Timing& timing) 
   return nullptr;
 }
 
-bool HasJointRow(const Target& target, const Ue& ue, const Timing& timing) {
+bool HasJointRow(Target target, const Ue& ue, const Timing& timing) {
   return FindJoinable(target, ue, timing) != nullptr ||
          (EntriesFor(ue, target.direction, timing) != 0 &&
           MayBeginMultiCellDci(*ue.leg.head, target.direction));
 }
 
-[[gnu::noinline]] PdcchChoice FindJointPdcch(const Target& target, const Grant& grant) {
+[[gnu::noinline]] PdcchChoice FindJointPdcch(Target target, const Grant& grant) {
   const Ue& ue = *grant.ue;
   const Ue& head = *ue.leg.head;
   const CellState& sp_cell = *head.leg.cell;
@@ -158,7 +158,7 @@ bool HasJointRow(const Target& target, const Ue& ue, const Timing& timing) {
                          now.grid.downlink);
 }
 
-[[gnu::noinline]] void TakeJointPdcch(const Target& target, const Grant& grant) {
+[[gnu::noinline]] void TakeJointPdcch(Target target, const Grant& grant) {
   Ue& ue = *grant.ue;
   const Ue& head = *ue.leg.head;
   if (grant.route->multi_cell && !target.downlink()) {
@@ -169,7 +169,7 @@ bool HasJointRow(const Target& target, const Ue& ue, const Timing& timing) {
   TakeCces(*head.leg.cell, target.direction, *grant.route->space, grant.pdcch, head.beam);
 }
 
-OpenDci& EnterInDci(const Target& target, const Grant& grant, OpenDci* joined) {
+OpenDci& EnterInDci(Target target, const Grant& grant, OpenDci* joined) {
   Ue& ue = *grant.ue;
   CellState& sp_cell = *ue.leg.head->leg.cell;
   OpenDci& dci = joined != nullptr
@@ -185,7 +185,7 @@ OpenDci& EnterInDci(const Target& target, const Grant& grant, OpenDci* joined) {
   return *(ue.leg.dcis[target.direction] = &dci);
 }
 
-void HandOverDci(const Target& target, const Grant& grant) {
+void HandOverDci(Target target, const Grant& grant) {
   Ue& ue = *grant.ue;
   const Ue& head = *ue.leg.head;
   OpenDci* dci = std::exchange(ue.leg.dcis[target.direction], nullptr);

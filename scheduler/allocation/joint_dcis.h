@@ -7,20 +7,20 @@
 namespace nrsched::mac {
 
 // The DCI of format x_3 of this slot that a grant with this timing can join, or null.
-OpenDci* FindJoinable(const Target& target, const Ue& ue, const Timing& timing);
+OpenDci* FindJoinable(Target target, const Ue& ue, const Timing& timing);
 
 // Whether it can join one or begin one.
-bool HasJointRow(const Target& target, const Ue& ue, const Timing& timing);
+bool HasJointRow(Target target, const Ue& ue, const Timing& timing);
 
 // For a route that is `joint`: the PDCCH on the SpCell, or that of the DCI which the grant joins.
-PdcchChoice FindJointPdcch(const Target& target, const Grant& grant);
-void TakeJointPdcch(const Target& target, const Grant& grant);
+PdcchChoice FindJointPdcch(Target target, const Grant& grant);
+void TakeJointPdcch(Target target, const Grant& grant);
 
 // Enters the grant in the DCI that it joins, or else in a new one.
-OpenDci& EnterInDci(const Target& target, const Grant& grant, OpenDci* joined);
+OpenDci& EnterInDci(Target target, const Grant& grant, OpenDci* joined);
 
 // Takes the PDU that Issue has just listed to where it is sent.
-void HandOverDci(const Target& target, const Grant& grant);
+void HandOverDci(Target target, const Grant& grant);
 
 // Once every cell of the instant has been served: gives the DCIs of the cell's heads their DAIs and
 // their last PUCCH resource indicator, packs them, and puts their answers in that order.

@@ -71,7 +71,7 @@ void LowerRank(const UeLink& link, Direction direction, int rank, LinkChoice& ch
   choice.precoding = lower;
 }
 
-[[gnu::noinline]] void OfferTwoCodewords(const Target& target, Offer& offer) {
+[[gnu::noinline]] void OfferTwoCodewords(Target target, Offer& offer) {
   const Ue& ue = *offer.ue;
   const int layers = offer.link.precoding.layers;
   const phy::DmrsOverhead overhead = offer.route->layering.rows[layers - 1].overhead;
@@ -89,7 +89,7 @@ void LowerRank(const UeLink& link, Direction direction, int rank, LinkChoice& ch
   LowerRank(ue.links[target.direction], target.direction, phy::kMaxCodewordLayers, offer.link);
 }
 
-void SettleSecondCodeword(const Target& target, Grant& grant) {
+void SettleSecondCodeword(Target target, Grant& grant) {
   const LinkChoice& link = grant.link;
   const int layers = link.precoding.layers - link.precoding.first_layers();
   // What has lowered or raised the first's MCS holds for both.

@@ -12,10 +12,10 @@ void LowerRank(const UeLink& link, Direction direction, int rank, LinkChoice& ch
 
 // For an offer of more than 4 layers: makes it that of its first codeword, on a timing with the
 // ports; or else lowers its rank.
-void OfferTwoCodewords(const Target& target, Offer& offer);
+void OfferTwoCodewords(Target target, Offer& offer);
 
 // Once the first codeword is settled.
-void SettleSecondCodeword(const Target& target, Grant& grant);
+void SettleSecondCodeword(Target target, Grant& grant);
 
 // The REs of one layer.
 int PtrsResOf(const Grant& grant, const Occasion& occasion);

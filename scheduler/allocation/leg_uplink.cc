@@ -11,7 +11,7 @@ namespace nrsched::mac {
 namespace {
 
 // The first and last slot of the SpCell that the target overlaps.
-std::pair<Time, Time> SpCellSlots(const Target& target, const CellState& sp_cell) {
+std::pair<Time, Time> SpCellSlots(Target target, const CellState& sp_cell) {
   return {sp_cell.SlotAt(target.cell.TickOf(target.slot.time)),
           sp_cell.SlotAt(target.cell.TickOf(target.slot.time + 1) - 1)};
 }
@@ -38,7 +38,7 @@ bool LeavesUciToHead(const Ue& head, const UplinkPlan& plan, const Timing& timin
 
 }  // namespace
 
-std::optional<PuschUci> LegUci(const Target& target, const Ue& leg, const Timing& timing) {
+std::optional<PuschUci> LegUci(Target target, const Ue& leg, const Timing& timing) {
   const Ue& head = *leg.leg.head;
   const CellState& sp_cell = *head.leg.cell;
   PuschUci uci = {.dai = static_cast<uint8_t>(phy::UplinkDai(0)),
@@ -59,7 +59,7 @@ std::optional<PuschUci> LegUci(const Target& target, const Ue& leg, const Timing
   return uci;
 }
 
-void KeepUciOffLeg(const Target& target, const Ue& leg) {
+void KeepUciOffLeg(Target target, const Ue& leg) {
   const Ue& head = *leg.leg.head;
   CellState& sp_cell = *head.leg.cell;
   const auto [first, last] = SpCellSlots(target, sp_cell);

@@ -12,9 +12,9 @@ namespace nrsched::mac {
 
 // No UCI, with the DAIs for the case that the UE misses the head's grant. Empty if there can be no
 // such PUSCH.
-std::optional<PuschUci> LegUci(const Target& target, const Ue& leg, const Timing& timing);
+std::optional<PuschUci> LegUci(Target target, const Ue& leg, const Timing& timing);
 
 // For a PUSCH that has been reserved: no HARQ-ACK joins the slots that it overlaps.
-void KeepUciOffLeg(const Target& target, const Ue& leg);
+void KeepUciOffLeg(Target target, const Ue& leg);
 
 }  // namespace nrsched::mac

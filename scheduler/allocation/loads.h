@@ -7,7 +7,7 @@
 namespace nrsched::mac {
 
 // `route` is null without a DCI.
-inline Load LoadOf(const Target& target, const Route* route, const Timing& timing, bool again) {
+inline Load LoadOf(Target target, const Route* route, const Timing& timing, bool again) {
   return {.first = target.slot.time,
           .last = target.slot.time + std::max<int>(timing.span, timing.repetitions - 1),
           .dci = route != nullptr ? target.cell.now : kLongAgo,
@@ -16,7 +16,7 @@ inline Load LoadOf(const Target& target, const Route* route, const Timing& timin
           .again = again};
 }
 
-inline Load LoadOf(const Target& target, const Grant& grant) {
+inline Load LoadOf(Target target, const Grant& grant) {
   Load load = LoadOf(target, grant.route, *grant.timing, !grant.new_data);
   load.layers = grant.link.precoding.layers;
   load.sated = grant.new_data && grant.placement.count >= grant.needed_prbs;

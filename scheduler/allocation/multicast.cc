@@ -73,7 +73,7 @@ bool ListenersFindAcks(CellState& cell, const Ue& group, const AckRequest& reque
 }
 
 // Whether the slot can have a HARQ-ACK of every listener, each with the group's `dcis` so far.
-bool ListenersMayAnswer(const Target& target, const Ue& group, const SlotState& slot, int dcis) {
+bool ListenersMayAnswer(Target target, const Ue& group, const SlotState& slot, int dcis) {
   return AllListeners(group, [&](Ue& member, const MemberState::Place&) {
     const UplinkPlan* plan = slot.plans.Find(member.index);
     if (plan != nullptr && plan->pusch_symbols != 0) {
@@ -109,7 +109,7 @@ bool MeetsGroupSps(const Ue& member, Time first, Time last, const Ue* but) {
   });
 }
 
-bool MeetsBroadcast(const Target& target, uint8_t beam, const Timing& timing, bool g_rnti) {
+bool MeetsBroadcast(Target target, uint8_t beam, const Timing& timing, bool g_rnti) {
   return std::ranges::any_of(timing.occasions, [&](const Occasion& occasion) {
     const SlotState& slot = target.SlotOf(occasion);
     const auto meets = [&](const auto& pdu) {
@@ -134,8 +134,7 @@ bool ListenersTake(const Ue& group, const Load& load, bool by_sps) {
   });
 }
 
-void NoteInListeners(const Target& target, const Ue& group, const Timing& timing,
-                     const Load& load) {
+void NoteInListeners(Target target, const Ue& group, const Timing& timing, const Load& load) {
   for (const Occasion& occasion : timing.occasions) {
     target.SlotOf(occasion).multicast_symbols |= occasion.mask;
   }
@@ -146,7 +145,7 @@ void NoteInListeners(const Target& target, const Ue& group, const Timing& timing
   });
 }
 
-bool GroupAdmits(const Target& target, const Ue& group) {
+bool GroupAdmits(Target target, const Ue& group) {
   const Time time = target.slot.time;
   bool any = false;
   const bool free = AllListeners(group, [&](const Ue& member, const MemberState::Place&) {
@@ -160,13 +159,13 @@ bool GroupAdmits(const Target& target, const Ue& group) {
   return free && any;
 }
 
-bool MemberAdmits(const Target& target, const Ue& member) {
+bool MemberAdmits(Target target, const Ue& member) {
   const Time time = target.slot.time;
   return member.member.load.last < time + (member.setup->ties.shares_slot_with_group ? 1 : 0) &&
          !MeetsGroupSps(member, time, time);
 }
 
-Refusal AcceptForGroup(const Target& target, Grant& grant) {
+Refusal AcceptForGroup(Target target, Grant& grant) {
   const Ue& group = *grant.ue;
   const int symbols = group.group.shares_slots ? grant.timing->length : kSymbolsPerSlot;
   if (!ListenersTake(group, LoadOf(target, grant), false) ||
@@ -188,7 +187,7 @@ Refusal AcceptForGroup(const Target& target, Grant& grant) {
              : Refusal::kHarq;
 }
 
-bool FitsBesideGroups(const Target& target, const Grant& grant) {
+bool FitsBesideGroups(Target target, const Grant& grant) {
   const Ue& member = *grant.ue;
   const Load own = LoadOf(target, grant);
   if (member.setup->ties.shares_slot_with_group && !grant.new_data &&
@@ -199,7 +198,7 @@ bool FitsBesideGroups(const Target& target, const Grant& grant) {
          !MeetsGroupSps(member, own.first, own.last);
 }
 
-std::optional<int> TakeGroupAcks(const Target& target, const AckRequest& first, Grant& grant) {
+std::optional<int> TakeGroupAcks(Target target, const AckRequest& first, Grant& grant) {
   CellState& cell = target.cell;
   Ue& group = *grant.ue;
   grant.dai = grant.pucch_resource_indicator = grant.feedback_timing_indicator = 0;
@@ -235,7 +234,7 @@ std::optional<int> TakeGroupAcks(const Target& target, const AckRequest& first, 
   return {};
 }
 
-void NoteGroupGrant(const Target& target, const Grant& grant, const Load& load) {
+void NoteGroupGrant(Target target, const Grant& grant, const Load& load) {
   Ue& group = *grant.ue;
   const uint32_t bit = 1U << grant.harq_id;
   NoteInListeners(target, group, *grant.timing, load);
@@ -252,7 +251,7 @@ void NoteGroupGrant(const Target& target, const Grant& grant, const Load& load) 
   });
 }
 
-void FinishGroupGrant(const Target& target, const Grant& grant) {
+void FinishGroupGrant(Target target, const Grant& grant) {
   const Ue& group = *grant.ue;
   const HarqProcess& sent = group.links.downlink.harq.processes[grant.harq_id];
   AllListeners(group, [&](Ue& member, const MemberState::Place&) {

@@ -40,19 +40,19 @@ constexpr bool IsForAll(RntiType type) { return type != RntiType::kRa && type !=
 
 // TS 38.214 5.1: a PDSCH of broadcast or multicast shares no symbol with another one for all UEs on
 // its beam, nor, if it has a G-RNTI, with the beam's SS/PBCH block.
-bool MeetsBroadcast(const Target& target, uint8_t beam, const Timing& timing, bool g_rnti);
+bool MeetsBroadcast(Target target, uint8_t beam, const Timing& timing, bool g_rnti);
 
 // Whether every listener can take a PDSCH of the group, beside its others.
 bool ListenersTake(const Ue& group, const Load& load, bool by_sps);
-void NoteInListeners(const Target& target, const Ue& group, const Timing& timing, const Load& load);
+void NoteInListeners(Target target, const Ue& group, const Timing& timing, const Load& load);
 
 // The parts of ties.h.
-bool GroupAdmits(const Target& target, const Ue& group);
-bool MemberAdmits(const Target& target, const Ue& member);
-Refusal AcceptForGroup(const Target& target, Grant& grant);
-bool FitsBesideGroups(const Target& target, const Grant& grant);
-std::optional<int> TakeGroupAcks(const Target& target, const AckRequest& request, Grant& grant);
-void NoteGroupGrant(const Target& target, const Grant& grant, const Load& load);
-void FinishGroupGrant(const Target& target, const Grant& grant);
+bool GroupAdmits(Target target, const Ue& group);
+bool MemberAdmits(Target target, const Ue& member);
+Refusal AcceptForGroup(Target target, Grant& grant);
+bool FitsBesideGroups(Target target, const Grant& grant);
+std::optional<int> TakeGroupAcks(Target target, const AckRequest& request, Grant& grant);
+void NoteGroupGrant(Target target, const Grant& grant, const Load& load);
+void FinishGroupGrant(Target target, const Grant& grant);
 
 }  // namespace nrsched::mac

@@ -44,16 +44,16 @@ int PrbsForUci(const Offer& offer, const Timing& timing, const PuschUci& uci) {
 }
 
 // Null unless the UE's subbands differ, and the grant's SINR does not count that already.
-const SpatialLink* SubbandsOf(const Target& target, const Grant& grant) {
+const SpatialLink* SubbandsOf(Target target, const Grant& grant) {
   const SpatialLink* link = grant.ue->links[target.direction].spatial;
   return link != nullptr && link->selective && !grant.paired ? link : nullptr;
 }
 
-Placement PlaceGrant(const Target& target, const Grant& grant, const PrbSet& free, PrbWish wish) {
+void PlaceGrant(Target target, const PrbSet& free, PrbWish wish, Grant& grant) {
   const SpatialLink* link = SubbandsOf(target, grant);
-  if (link == nullptr) return Place(grant.route->frequency, free, wish);
-  return PlaceOnBestSubbands(grant.route->frequency, free, wish, *link,
-                             target.cell.tables.subbands[target.direction]);
+  if (link == nullptr) return Place(grant.route->frequency, free, wish, grant.placement);
+  grant.placement = PlaceOnBestSubbands(grant.route->frequency, free, wish, *link,
+                                        target.cell.tables.subbands[target.direction]);
 }
 
 phy::FitRequest FitRequestOf(const Grant& grant, int mcs, int data_res) {
@@ -65,7 +65,7 @@ phy::FitRequest FitRequestOf(const Grant& grant, int mcs, int data_res) {
           .available_re = static_cast<uint32_t>(data_res)};
 }
 
-int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
+int DataResAt(Target target, const Grant& grant, int mcs_index) {
   const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, mcs_index);
   const uint32_t tbs_bits = phy::TransportBlockSize(
       {mcs, grant.tbs_layers(), grant.timing->tbs_res}, grant.placement.count);
@@ -74,7 +74,7 @@ int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
 
 // The MCS to fit, and its REs. The size counts REs that CSI-RS or UCI take, so where they do, the
 // code rate is higher than the MCS says and needs more SINR.
-[[gnu::noinline]] void Correct(const Target& target, Grant& grant) {
+[[gnu::noinline]] void Correct(Target target, Grant& grant) {
   const LinkChoice& link = grant.link;
   float sinr_db = link.sinr_db + grant.timing->gain_db;
   const int all = grant.timing->data_res * grant.placement.count;
@@ -101,7 +101,7 @@ int DataResAt(const Target& target, const Grant& grant, int mcs_index) {
   grant.data_res = DataResAt(target, grant, grant.mcs);
 }
 
-void Aim(const Target& target, Grant& grant) {
+void Aim(Target target, Grant& grant) {
   grant.mcs = grant.link_mcs;
   grant.data_res = grant.timing->data_res * grant.placement.count;
   if (LosesRes(target, grant) || grant.link.headroom_db < kAmpleHeadroomDb / 2 ||
@@ -111,7 +111,7 @@ void Aim(const Target& target, Grant& grant) {
 }
 
 // Whether every block is within the UE's data rate, and each but the first within the code rate.
-[[gnu::noinline]] bool BlocksFit(const Target& target, const Grant& grant, int mcs_index) {
+[[gnu::noinline]] bool BlocksFit(Target target, const Grant& grant, int mcs_index) {
   const Timing& timing = *grant.timing;
   const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, mcs_index);
   const uint32_t most = MaxTbsBits(*grant.ue->links[target.direction].tables, timing);
@@ -130,7 +130,7 @@ void Aim(const Target& target, Grant& grant) {
 }
 
 // Whether SettleMcs will find an MCS, and data has at least a third of the REs.
-bool IsViable(const Target& target, Grant& grant) {
+bool IsViable(Target target, Grant& grant) {
   const int all = grant.timing->data_res * grant.placement.count;
   if (!grant.timing->simple && !BlocksFit(target, grant, 0)) return false;
   if (all >= kSafeRes && !LosesRes(target, grant)) return true;
@@ -140,7 +140,7 @@ bool IsViable(const Target& target, Grant& grant) {
 }
 
 // Returns the resource blocks that it wished for.
-int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, const PrbSet& free,
+int ShapeTiming(Target target, const Offer& offer, const Timing& timing, const PrbSet& free,
                 Allowance allowance, Grant& grant) {
   const phy::TbsParams params = offer.TbsParamsFor(timing);
   int needed = &timing == offer.timings.data()
@@ -176,7 +176,7 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
     grant.needed_prbs =
         std::max(needed, phy::PrbsForPayload(safest, offer.block_bytes, offer.useful_prbs));
   }
-  grant.placement = PlaceGrant(target, grant, free, {wanted, needed, limit});
+  PlaceGrant(target, free, {wanted, needed, limit}, grant);
   const int count = grant.placement.count;
   const bool worthwhile =
       offer.whole ? Carries(params, count, offer.payload_bytes)
@@ -186,7 +186,7 @@ int ShapeTiming(const Target& target, const Offer& offer, const Timing& timing, 
   return std::min(wanted, limit);
 }
 
-void BeginGrant(const Target& target, const Offer& offer, Grant& grant) {
+void BeginGrant(Target target, const Offer& offer, Grant& grant) {
   grant.ue = offer.ue;
   grant.route = offer.route;
   grant.link = offer.link;
@@ -200,9 +200,52 @@ void BeginGrant(const Target& target, const Offer& offer, Grant& grant) {
   grant.enough_bytes = has_budget ? offer.block_bytes : UINT32_MAX / 8;
 }
 
+// Returns false if the UE's other transmissions rule the timing out.
+bool ChooseUci(Target target, const Offer& offer, const Timing& timing, Grant& grant) {
+  if (target.downlink() && !offer.ue->tied) {
+    grant.uci = {};
+    return true;
+  }
+  const std::optional<PuschUci> uci = UciOf(target, *offer.ue, *offer.route, timing);
+  if (uci) grant.uci = *uci;
+  return uci.has_value();
+}
+
+// For an offer whose first timing has fallen short with so many REs, or has been ruled out.
+[[gnu::noinline]] Refusal ShapeOnBestTiming(Target target, const Offer& offer,
+                                            const PrbSet& first_free, Allowance allowance,
+                                            std::optional<int> first_res, Grant& grant) {
+  const auto shape = [&](const Timing& timing) {
+    const bool first = &timing == offer.timings.data();
+    return ShapeTiming(target, offer, timing,
+                       first ? first_free : FreePrbs(target, *offer.ue, timing), allowance, grant);
+  };
+  Refusal refusal = first_res ? Refusal::kPrbs : Refusal::kUci;
+  int best_res = first_res.value_or(0);
+  const Timing* best = best_res > 0 ? offer.timings.data() : nullptr;
+  PuschUci best_uci = grant.uci;
+  for (const Timing& timing : offer.timings.subspan(1)) {
+    if (!ChooseUci(target, offer, timing, grant)) continue;
+    refusal = Refusal::kPrbs;
+    const int wished = shape(timing);
+    const int res = grant.placement.count * timing.tbs_res;
+    if (res <= best_res) continue;
+    if (grant.placement.count >= wished) return Refusal::kNone;
+    best = &timing;
+    best_uci = grant.uci;
+    best_res = res;
+  }
+  if (best == nullptr) return refusal;
+  if (grant.timing != best) {
+    grant.uci = best_uci;
+    shape(*best);
+  }
+  return Refusal::kNone;
+}
+
 }  // namespace
 
-bool ShapeNewDataOn(const Target& target, const Offer& offer, const Seat& seat, Grant& grant) {
+bool ShapeNewDataOn(Target target, const Offer& offer, const Seat& seat, Grant& grant) {
   BeginGrant(target, offer, grant);
   seat.Give(grant);
   grant.needed_prbs = grant.max_prbs = seat.placement.count;
@@ -210,44 +253,26 @@ bool ShapeNewDataOn(const Target& target, const Offer& offer, const Seat& seat, 
   return IsViable(target, grant);
 }
 
-Refusal ShapeNewData(const Target& target, const Offer& offer, const PrbSet& first_free,
+Refusal ShapeNewData(Target target, const Offer& offer, const PrbSet& first_free,
                      Allowance allowance, Grant& grant) {
   BeginGrant(target, offer, grant);
-  const auto shape = [&](const Timing& timing, const PuschUci& uci) {
-    grant.uci = uci;
-    const bool first = &timing == offer.timings.data();
-    return ShapeTiming(target, offer, timing,
-                       first ? first_free : FreePrbs(target, *offer.ue, timing), allowance, grant);
-  };
-
-  Refusal refusal = Refusal::kUci;
-  const Timing* best = nullptr;
-  PuschUci best_uci;
-  int best_res = 0;
-  for (const Timing& timing : offer.timings) {
-    const std::optional<PuschUci> uci = UciOf(target, *offer.ue, *offer.route, timing);
-    if (!uci) continue;
-    refusal = Refusal::kPrbs;
-    const int wished = shape(timing, *uci);
-    const int res = grant.placement.count * timing.tbs_res;
-    if (res <= best_res) continue;
-    if (grant.placement.count >= wished) return Refusal::kNone;
-    best = &timing;
-    best_uci = *uci;
-    best_res = res;
+  const Timing& first = offer.timings.front();
+  if (!ChooseUci(target, offer, first, grant))
+    return ShapeOnBestTiming(target, offer, first_free, allowance, std::nullopt, grant);
+  const int wished = ShapeTiming(target, offer, first, first_free, allowance, grant);
+  const int res = grant.placement.count * first.tbs_res;
+  if (res > 0 && grant.placement.count >= wished) [[likely]] {
+    return Refusal::kNone;
   }
-  if (best == nullptr) return refusal;
-  if (grant.timing != best) shape(*best, best_uci);
-  return Refusal::kNone;
+  return ShapeOnBestTiming(target, offer, first_free, allowance, res, grant);
 }
 
-void Grow(const Target& target, int held_prbs, Grant& grant) {
+void Grow(Target target, int held_prbs, Grant& grant) {
   const PrbSet free = FreePrbs(target, *grant.ue, *grant.timing);
   if (free.empty()) return;
   const Placement before = grant.placement;
   const int limit = std::min<int>(grant.max_prbs, before.count + CountPrbs(free) - held_prbs);
-  grant.placement =
-      PlaceGrant(target, grant, free | before.prbs, {grant.needed_prbs, grant.needed_prbs, limit});
+  PlaceGrant(target, free | before.prbs, {grant.needed_prbs, grant.needed_prbs, limit}, grant);
   if (grant.placement.count <= before.count || !IsViable(target, grant)) {
     grant.placement = before;
     return;
@@ -255,7 +280,7 @@ void Grow(const Target& target, int held_prbs, Grant& grant) {
   TakePrbs(target, grant);
 }
 
-void SettleMcs(const Target& target, std::span<Grant> grants) {
+void SettleMcs(Target target, std::span<Grant> grants) {
   std::array<phy::McsTable, kMaxGrantsPerSlot> table;
   std::array<uint8_t, kMaxGrantsPerSlot> aimed;
   std::array<uint8_t, kMaxGrantsPerSlot> layers;

@@ -37,7 +37,7 @@ const Route* After(const UeLink& link, const Route* route) {
 
 // Format 1_0 is shorter and needs no CSI, so it serves until the first report, and where the other
 // format's PDCCH would not get through.
-const Route* PreferredRoute(const Target& target, const Ue& ue) {
+const Route* PreferredRoute(Target target, const Ue& ue) {
   const UeLink& link = ue.links[target.direction];
   const std::span<const Route> routes = link.routes;
   const Route* first = routes.data();
@@ -59,7 +59,7 @@ void BoundPrbs(const UeLink& link, Offer& offer) {
   offer.useful_prbs = std::min(offer.max_prbs, link.state.max_prbs);
 }
 
-float MarginDb(const Target& target, const Ue& ue, const Route& route) {
+float MarginDb(Target target, const Ue& ue, const Route& route) {
   const UeLink& link = ue.links[target.direction];
   if (link.tables->blind_processes == 0) return 0;
   const int process = FreeProcess(target, ue, route, 1);
@@ -67,7 +67,7 @@ float MarginDb(const Target& target, const Ue& ue, const Route& route) {
 }
 
 // Whether the offer falls short for want of the repetition that its route has in other slots.
-bool OtherSlotsRepeatMore(const Target& target, const Offer& offer) {
+bool OtherSlotsRepeatMore(Target target, const Offer& offer) {
   if (MissingDb(offer) == 0) return false;
   const std::vector<Timing>& timings = target.ReachOf(*offer.route).timings;
   return std::ranges::max_element(timings, {}, &Timing::gain_db)->gain_db + kTolerableShortfallDb <
@@ -75,7 +75,7 @@ bool OtherSlotsRepeatMore(const Target& target, const Offer& offer) {
 }
 
 // The best scheme that has room.
-[[gnu::noinline]] bool OfferScheme(const Target& target, std::span<const Route* const> routes,
+[[gnu::noinline]] bool OfferScheme(Target target, std::span<const Route* const> routes,
                                    Offer& offer) {
   const Ue& ue = *offer.ue;
   SchemeChoice choice(target, offer, routes, MarginDb(target, ue, *routes.front()));
@@ -94,11 +94,11 @@ bool OtherSlotsRepeatMore(const Target& target, const Offer& offer) {
   return false;
 }
 
-bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Offer& offer) {
+bool OfferRoute(Target target, const Route& route, const Reach& reach, Offer& offer) {
   const UeLink& link = offer.ue->links[target.direction];
   if (link.tables->has_schemes) return OfferScheme(target, std::array{&route}, offer);
   offer.route = &route;
-  offer.link = ChooseLink(link.state, route, route.max_layers, offer.ue->shared->has_mcs_c_rnti);
+  ChooseLink(link.state, route, route.max_layers, offer.ue->shared->has_mcs_c_rnti, offer.link);
   offer.link.sinr_db -= MarginDb(target, *offer.ue, route);
   offer.timings = reach.timings;
   offer.block_bytes = offer.payload_bytes;
@@ -110,7 +110,7 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
 
 // Of each kind but the fallback one, the first route that reaches the target. Empty if there is
 // none.
-[[gnu::noinline]] std::optional<bool> OfferAnyKind(const Target& target, Offer& offer) {
+[[gnu::noinline]] std::optional<bool> OfferAnyKind(Target target, Offer& offer) {
   std::array<const Route*, SchemeChoice::kMaxRoutes> routes{};
   size_t count = 0;
   unsigned kinds = 0;
@@ -128,7 +128,7 @@ bool OfferRoute(const Target& target, const Route& route, const Reach& reach, Of
 
 }  // namespace
 
-bool IsTooShort(const Target& target, const Ue& ue, const Route& route) {
+bool IsTooShort(Target target, const Ue& ue, const Route& route) {
   const UeLink& link = ue.links.uplink;
   if (target.downlink() || link.blocked_streak > 0 || !IsWeak(link.state, route)) return false;
   return std::ranges::none_of(target.ReachOf(route).timings, [&](const Timing& timing) {
@@ -136,7 +136,7 @@ bool IsTooShort(const Target& target, const Ue& ue, const Route& route) {
   });
 }
 
-bool MakeOffer(const Target& target, Offer& offer) {
+bool MakeOffer(Target target, Offer& offer) {
   const Ue& ue = *offer.ue;
   const UeLink& link = ue.links[target.direction];
   if (link.harq.exhausted() || !MayGrant(target, ue)) return false;
@@ -158,7 +158,7 @@ bool MakeOffer(const Target& target, Offer& offer) {
   return false;
 }
 
-bool OfferOnRoute(const Target& target, const Route& route, Offer& offer) {
+bool OfferOnRoute(Target target, const Route& route, Offer& offer) {
   BoundPrbs(offer.ue->links[target.direction], offer);
   return OfferRoute(target, route, target.ReachOf(route), offer);
 }
@@ -168,7 +168,7 @@ void SizeOffer(Offer& offer) {
                                           offer.block_bytes, offer.useful_prbs);
 }
 
-[[gnu::noinline]] bool TryNextRoute(const Target& target, const Route* first, Offer& offer) {
+[[gnu::noinline]] bool TryNextRoute(Target target, const Route* first, Offer& offer) {
   const UeLink& link = offer.ue->links[target.direction];
   if (offer.whole) return false;
   const bool any_will_do = offer.any_route || offer.payload_bytes <= kSmallPayloadBytes ||

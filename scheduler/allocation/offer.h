@@ -53,19 +53,19 @@ inline int ShiftedMcs(phy::McsTable table, float sinr_db, int offset) {
 
 // Completes an offer that has its UE, payload, max_prbs and mcs_offset, on the route that suits the
 // UE best. Returns false if the UE cannot have new data in the target.
-bool MakeOffer(const Target& target, Offer& offer);
+bool MakeOffer(Target target, Offer& offer);
 
 // The same on a route that reaches the target, for a UE that may be granted it.
-bool OfferOnRoute(const Target& target, const Route& route, Offer& offer);
+bool OfferOnRoute(Target target, const Route& route, Offer& offer);
 
 // Own choice: a weak UE waits for a long PUSCH, as a short one has that much less of its energy.
-bool IsTooShort(const Target& target, const Ue& ue, const Route& route);
+bool IsTooShort(Target target, const Ue& ue, const Route& route);
 
 // Fills in needed_prbs of a single offer.
 void SizeOffer(Offer& offer);
 
 // Moves an offer whose PDCCH is blocked to the UE's next route, if that would not waste resource
 // blocks, and recomputes needed_prbs. `first` is the route of MakeOffer.
-bool TryNextRoute(const Target& target, const Route* first, Offer& offer);
+bool TryNextRoute(Target target, const Route* first, Offer& offer);
 
 }  // namespace nrsched::mac

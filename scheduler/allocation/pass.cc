@@ -19,7 +19,7 @@ namespace {
 constexpr int kSliverPrbs = 3;
 
 // `first_free` is FreePrbs of the offer's first timing.
-int PrbsOnOffer(const Target& target, const Offer& offer, const PrbSet& first_free) {
+int PrbsOnOffer(Target target, const Offer& offer, const PrbSet& first_free) {
   int most = CountPrbs(first_free);
   // A shorter timing may have more of the band, as beside an SRS.
   for (const Timing& timing : offer.timings.subspan(1)) {
@@ -31,7 +31,7 @@ int PrbsOnOffer(const Target& target, const Offer& offer, const PrbSet& first_fr
 }
 
 // Whether the beam of this slot's DCIs points elsewhere.
-bool IsOffBeam(const Target& target, const Offer& offer) {
+bool IsOffBeam(Target target, const Offer& offer) {
   const BeamPlan& beams = target.cell.ring[target.cell.now].beams;
   return !offer.later && !beams.Admits(offer.route->space->symbols.mask(), offer.ue->beam);
 }
@@ -42,14 +42,14 @@ int UrgentPrbs(const Offer& offer) {
                              std::min(offer.urgent_bytes, offer.block_bytes), offer.needed_prbs);
 }
 
-void Spend(const Target& target, std::span<const Grant> grants) {
+void Spend(Target target, std::span<const Grant> grants) {
   for (const Grant& grant : grants) {
     target.link().slices.Spend(grant.ue->slice, grant.prbs_in_all_slots());
   }
 }
 
 // For the candidates of a slice that has had all it may.
-void CountSliceWaits(const Target& target, int slice) {
+void CountSliceWaits(Target target, int slice) {
   CellLink& link = target.link();
   for (int place = 0; place < link.candidates.size(); ++place) {
     Ue& ue = link.candidates.ue(place);
@@ -62,7 +62,7 @@ void CountSliceWaits(const Target& target, int slice) {
 
 }  // namespace
 
-void Pass::Run(const Target& target) {
+void Pass::Run(Target target) {
   CellLink& link = target.link();
   if (target.slot.time > link.last_turn) {
     link.last_turn = target.slot.time;
@@ -95,10 +95,10 @@ void Pass::Run(const Target& target) {
   if (prbs_left_ && !sliced) grants_.GrowFrom(target, first_new);
   if (target.cell.heads > 0 && target.downlink()) AddOverlaps(target, grants_, first_ranked);
   if (grants_.size() > first_new) SettleMcs(target, grants_.From(first_new));
-  for (const Grant& grant : grants_.From(0)) Issue(target, grant);
+  if (grants_.size() > 0) Issue(target, grants_.From(0));
 }
 
-void Pass::ServeSlices(const Target& target) {
+void Pass::ServeSlices(Target target) {
   CellState& cell = target.cell;
   CellLink& link = target.link();
   const int capacity = grants_.capacity;
@@ -127,13 +127,15 @@ void Pass::ServeSlices(const Target& target) {
   prbs_left_ = prbs_left;
 }
 
-void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim> claims) {
+void Pass::ServeRanked(Target target, std::span<const SliceShares::Claim> claims) {
   CellLink& link = target.link();
   const int first = grants_.size();
   int equal_part = 0;
   int for_other_slices = 0;
   // Plain UEs on this route and beam have found nothing left.
   std::pair<const Route*, uint8_t> exhausted;
+  // They have nearly all of the band, so those behind them will hardly find more.
+  bool full_band = false;
   int failures = 0;
   int position = 0;
   bool may_group = claims.empty() && target.cell.tables.options[target.direction].max_mu_layers > 0;
@@ -144,7 +146,10 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
     Offer* offer = offers_.At(target, position);
     if (offer == nullptr) break;
     const Ue& ue = *offer->ue;
-    if (std::pair(offer->route, ue.beam) == exhausted) continue;
+    if (std::pair(offer->route, ue.beam) == exhausted) {
+      failures += full_band ? 1 : 0;
+      continue;
+    }
     if (grouped && ue.links[target.direction].last_occasion >= target.slot.time) continue;
     if (target.cell.tables.analogue_beams && IsOffBeam(target, *offer)) {
       link.candidates.CountWait(*offer->ue, Tally::kWaitsForPdcch);
@@ -169,6 +174,9 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
       ++failures;
       if (!ue.plain) continue;
       exhausted = {offer->route, ue.beam};
+      full_band = !target.cell.tables.analogue_beams &&
+                  8 * offer->timings.front().usable.size() >=
+                      7 * target.cell.tables.carrier_prbs[target.direction];
       const bool alike = target.cell.summary.kinds_of_ue == 1 && !target.cell.tables.analogue_beams;
       if (alike && offer->route == ue.links[target.direction].routes.data()) break;
       continue;
@@ -202,7 +210,7 @@ void Pass::ServeRanked(const Target& target, std::span<const SliceShares::Claim>
   grants_.held_prbs -= for_other_slices;
 }
 
-bool Pass::ServeGroup(const Target& target, int position, int free_prbs, int equal_part) {
+bool Pass::ServeGroup(Target target, int position, int free_prbs, int equal_part) {
   int prbs = free_prbs;
   for (int i = 1; i < target.link().budget.sharers(); ++i) {
     const Offer* offer = offers_.At(target, position + i);
@@ -215,7 +223,7 @@ bool Pass::ServeGroup(const Target& target, int position, int free_prbs, int equ
   return prbs >= equal_part && group_.Serve(target, offers_, position, prbs, grants_);
 }
 
-void Pass::ServeOnAnyRoute(const Target& target, int offers) {
+void Pass::ServeOnAnyRoute(Target target, int offers) {
   offers = std::min(offers, GrantList::kMaxRefusals);
   for (int position = 0; position < offers && grants_.size() == 0; ++position) {
     Offer& offer = *offers_.At(target, position);

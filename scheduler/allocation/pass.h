@@ -16,17 +16,17 @@ class Pass {
  public:
   Pass(Policy& policy, int max_ues) : offers_(policy, max_ues) {}
 
-  void Run(const Target& target);
+  void Run(Target target);
 
  private:
-  void ServeSlices(const Target& target);
+  void ServeSlices(Target target);
   // `claims` are those of the slices not yet served, of which the offers are the first's. It is
   // empty in a cell without slices.
-  void ServeRanked(const Target& target, std::span<const SliceShares::Claim> claims);
+  void ServeRanked(Target target, std::span<const SliceShares::Claim> claims);
   // Tries a group that the offer at `position` leads, on what the UEs that cannot join it leave.
-  bool ServeGroup(const Target& target, int position, int free_prbs, int equal_part);
+  bool ServeGroup(Target target, int position, int free_prbs, int equal_part);
   // For a target that would stay empty: tries the first offers again, on less efficient routes too.
-  void ServeOnAnyRoute(const Target& target, int offers);
+  void ServeOnAnyRoute(Target target, int offers);
 
   RankedOffers offers_;
   GrantList grants_;

@@ -60,7 +60,7 @@ McsIndexTable PublicTable(phy::McsTable table) {
   return McsIndexTable::kTransformPrecodingLowSe;
 }
 
-PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scrambling_rnti) {
+PdcchPdu& AddPdcch(Target target, const Grant& grant, Rnti rnti, Rnti scrambling_rnti) {
   PdcchPdu& pdu = target.link().pdcchs.emplace_back(grant.route->pdcch);
   pdu.rnti = rnti;
   pdu.scrambling_rnti = scrambling_rnti;
@@ -76,7 +76,7 @@ PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scr
   return pdu;
 }
 
-void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fields) {
+void FillPrecodingFields(Target target, const Grant& grant, DciFields& fields) {
   const Route& route = *grant.route;
   const Precoding& precoding = grant.link.precoding;
   if (route.has_antenna_ports && precoding.layers <= phy::kMaxCodewordLayers) {
@@ -135,8 +135,8 @@ void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_
   pdu.high_priority = grant.uci.high_priority;
 }
 
-void FillPdsch(const Target& target, const Grant& grant, const Occasion& occasion,
-               DciFields& fields, PdschPdu& pdu) {
+void FillPdsch(Target target, const Grant& grant, const Occasion& occasion, DciFields& fields,
+               PdschPdu& pdu) {
   const Precoding& precoding = grant.link.precoding;
   pdu.nrof_ports = precoding.ports;
   pdu.precoder = {precoding.matrix, static_cast<size_t>(precoding.ports * precoding.layers)};

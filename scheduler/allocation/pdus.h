@@ -9,10 +9,10 @@ namespace nrsched::mac {
 McsIndexTable PublicTable(phy::McsTable table);
 
 // Lists the PDCCH, with the fields of its allocation. The caller adds the others and packs them.
-PdcchPdu& AddPdcch(const Target& target, const Grant& grant, Rnti rnti, Rnti scrambling_rnti);
+PdcchPdu& AddPdcch(Target target, const Grant& grant, Rnti rnti, Rnti scrambling_rnti);
 
 // Those of its rank and precoder, for a unicast DCI.
-void FillPrecodingFields(const Target& target, const Grant& grant, DciFields& fields);
+void FillPrecodingFields(Target target, const Grant& grant, DciFields& fields);
 
 // One occasion of a block of that size, as for a first transmission with redundancy version 0, and
 // without RNTIs.
@@ -23,7 +23,7 @@ void FillSharedChannel(const Grant& grant, const Occasion& occasion, uint32_t tb
 void FillPusch(const Grant& grant, const Occasion& occasion, PrbInterval second_hop, PuschPdu& pdu);
 
 // What a PDSCH has beyond that, with its fields in the DCI.
-void FillPdsch(const Target& target, const Grant& grant, const Occasion& occasion,
-               DciFields& fields, PdschPdu& pdu);
+void FillPdsch(Target target, const Grant& grant, const Occasion& occasion, DciFields& fields,
+               PdschPdu& pdu);
 
 }  // namespace nrsched::mac

@@ -21,7 +21,7 @@ int RoundUp(const FrequencyRule& rule, int length) {
          << rule.riv_shift;
 }
 
-Placement PlaceRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+PrbInterval FindRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   const int limit = RoundDown(rule, wish.limit);
   const int wanted = std::min(RoundUp(rule, wish.wanted), limit);
   int start = 0;
@@ -38,11 +38,24 @@ Placement PlaceRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) 
     const int useful = std::max(wanted, RoundUp(rule, wish.useful));
     length = std::min({RoundDown(rule, room), useful, limit});
   }
-  if (length == 0) return {};
-  const uint32_t riv = phy::ScaledRiv(rule.riv_size, 1 << rule.riv_shift,
-                                      PrbInterval::Of(start - rule.riv_origin, length));
-  return {PrbSet(PrbInterval::Of(start, length)), riv | rule.type1_marker,
-          static_cast<uint16_t>(length)};
+  return PrbInterval::Of(start, length);
+}
+
+// For a run that is not empty.
+void NameRun(const FrequencyRule& rule, PrbInterval run, Placement& placement) {
+  placement.field = phy::ScaledRiv(rule.riv_size, 1 << rule.riv_shift,
+                                   PrbInterval::Of(run.start - rule.riv_origin, run.length)) |
+                    rule.type1_marker;
+  placement.prbs = PrbSet(run);
+  placement.count = run.length;
+  placement.interleaved = false;
+}
+
+Placement PlaceRun(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+  Placement placement;
+  if (const PrbInterval run = FindRun(rule, free, wish); run.length > 0)
+    NameRun(rule, run, placement);
+  return placement;
 }
 
 // Own choice: a small allocation is interleaved, for the diversity, and a large one is not, as it
@@ -139,7 +152,16 @@ Placement PlaceAny(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) 
 
 }  // namespace
 
-Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
+void Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, Placement& placement) {
+  if (rule.type1 && !rule.pairs && !rule.group_riv && rule.interleaver.bundle_size() == 0 &&
+      wish.wanted > 0 && wish.limit > 0) [[likely]] {
+    const PrbInterval run = FindRun(rule, free, wish);
+    if (run.length >= (rule.type0 ? wish.wanted : 1)) return NameRun(rule, run, placement);
+  }
+  placement = Place(rule, free, wish);
+}
+
+[[gnu::noinline]] Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish) {
   if (!rule.pairs) return PlaceAny(rule, free, wish);
   if (rule.uneven_scale != 0) return PlaceSteps(rule, free, wish);
   const int grain = rule.grain;

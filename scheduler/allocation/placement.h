@@ -27,6 +27,8 @@ struct PrbWish {
 // `free` lies within what the rule can name. If `wanted` resource blocks have no place, the result
 // is the largest that has.
 Placement Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish);
+// The same, and faster for a plain run.
+void Place(const FrequencyRule& rule, const PrbSet& free, PrbWish wish, Placement& placement);
 
 // Exactly `count` resource blocks, or none.
 Placement PlaceExactly(const FrequencyRule& rule, const PrbSet& free, int count);

@@ -29,14 +29,14 @@ float ReportedBitsPerRe(const UeLink& link, float loss_db) {
 }
 
 // That of the route with the same symbols and DM-RS, or null.
-const Timing* TimingLike(const Target& target, const Route& route, const Timing& timing) {
+const Timing* TimingLike(Target target, const Route& route, const Timing& timing) {
   const Reach& reach = target.ReachOf(route);
   if (reach.lead != target.lead) return nullptr;
   const auto like = std::ranges::find(reach.timings, timing.row, &Timing::row);
   return like != reach.timings.end() && like->overhead() == timing.overhead() ? &*like : nullptr;
 }
 
-void AddOverlap(const Target& target, Grant& first, GrantList& grants) {
+void AddOverlap(Target target, Grant& first, GrantList& grants) {
   Ue& second = *OtherPool(*first.ue);
   const UeLink& link = second.links.downlink;
   const Route& route = link.routes.front();
@@ -76,7 +76,7 @@ bool PoolsOverlap(const Ue& head) {
          kOverlapMerit * std::max(ReportedBitsPerRe(a, 0), ReportedBitsPerRe(b, 0));
 }
 
-[[gnu::noinline]] void AddOverlaps(const Target& target, GrantList& grants, int first) {
+[[gnu::noinline]] void AddOverlaps(Target target, GrantList& grants, int first) {
   for (Grant& grant : grants.From(first)) {
     Ue& ue = *grant.ue;
     if (grants.full()) return;
@@ -92,7 +92,7 @@ bool PoolsOverlap(const Ue& head) {
   }
 }
 
-bool FitsBesidePool(const Target& target, const Grant& grant, const Ue& other) {
+bool FitsBesidePool(Target target, const Grant& grant, const Ue& other) {
   const Load own = LoadOf(target, grant);
   const Load& beside = other.leg.loads[target.direction];
   const PoolTables& pools = other.leg.head->connection.applied->ties.pools;
@@ -110,7 +110,7 @@ SymbolMask SrsSymbolsOfOtherPool(const Ue& ue, const SlotState& slot) {
   return plan != nullptr ? plan->srs_symbols : 0;
 }
 
-bool EndsBeforeSrs(const Target& target, const Ue& other, const Timing& timing) {
+bool EndsBeforeSrs(Target target, const Ue& other, const Timing& timing) {
   const UplinkPlan* plan = target.slot.plans.Find(other.index);
   return plan == nullptr || timing.first().symbols.end() <= std::countr_zero(plan->srs_symbols);
 }

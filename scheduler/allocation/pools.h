@@ -25,12 +25,12 @@ bool PoolsOverlap(const Ue& head);
 
 // Gives each head among the grants from `first` on for which that holds, and that has more data, a
 // second PDSCH.
-void AddOverlaps(const Target& target, GrantList& grants, int first);
+void AddOverlaps(Target target, GrantList& grants, int first);
 
-bool FitsBesidePool(const Target& target, const Grant& grant, const Ue& other);
+bool FitsBesidePool(Target target, const Grant& grant, const Ue& other);
 
 // A UE's PUSCH comes before its SRS, whichever pool they are of.
-bool EndsBeforeSrs(const Target& target, const Ue& other, const Timing& timing);
+bool EndsBeforeSrs(Target target, const Ue& other, const Timing& timing);
 SymbolMask SrsSymbolsOfOtherPool(const Ue& ue, const SlotState& slot);
 
 }  // namespace nrsched::mac

@@ -12,7 +12,7 @@ namespace {
 constexpr float kSlotsWorthASwitch = 4;
 constexpr int kGrantsWorthShortOffsets = 2;
 
-void WeighBwp(const Target& target, const Grant& grant, uint64_t backlog_bytes) {
+void WeighBwp(Target target, const Grant& grant, uint64_t backlog_bytes) {
   Ue& ue = *grant.ue;
   BwpState& bwp = ue.connection.bwp;
   const bool movable = ue.connection.applied == ue.setup && ue.setup->bwps.size() > 1 &&
@@ -25,7 +25,7 @@ void WeighBwp(const Target& target, const Grant& grant, uint64_t backlog_bytes) 
   target.cell.Wake(ue);
 }
 
-void IndicateOffsets(const Target& target, const Grant& grant, bool loaded, DciFields& fields) {
+void IndicateOffsets(Target target, const Grant& grant, bool loaded, DciFields& fields) {
   Ue& ue = *grant.ue;
   OffsetState& offsets = ue.connection.offsets;
   const Time now = target.cell.now;
@@ -52,7 +52,7 @@ void IndicateOffsets(const Target& target, const Grant& grant, bool loaded, DciF
 
 }  // namespace
 
-[[gnu::noinline]] void SavePower(const Target& target, const Grant& grant, DciFields& fields) {
+[[gnu::noinline]] void SavePower(Target target, const Grant& grant, DciFields& fields) {
   Ue& ue = *grant.ue;
   ue.connection.bwp.timer_start = target.cell.now;
   const uint64_t backlog_bytes = BacklogOf(ue.QueuesOf(target.direction)).bytes;

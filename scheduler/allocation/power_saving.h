@@ -7,7 +7,7 @@
 namespace nrsched::mac {
 
 // For a UE with a dedicated configuration, after the grant has been taken off its buffers.
-void SavePower(const Target& target, const Grant& grant, DciFields& fields);
+void SavePower(Target target, const Grant& grant, DciFields& fields);
 
 // The UE has shown that it got the latest DCI of a process, or seems to have missed it.
 void NoteAnswer(CellState& cell, Ue& ue, const HarqProcess& process, bool answered);

@@ -10,7 +10,7 @@ namespace {
 // TS 38.213 10.1: the DCIs of one direction whose channel has not started.
 constexpr int kMaxPendingDcis = 16;
 
-int FreeBlindProcess(const Target& target, const UeLink& link, uint32_t blind) {
+int FreeBlindProcess(Target target, const UeLink& link, uint32_t blind) {
   for (; blind != 0; blind &= blind - 1) {
     const HarqProcess& process = link.harq.processes[std::countr_zero(blind)];
     if (target.cell.now >= process.dci + process.lead + process.span + kBlindPauseSlots) {
@@ -22,18 +22,21 @@ int FreeBlindProcess(const Target& target, const UeLink& link, uint32_t blind) {
 
 }  // namespace
 
-[[gnu::noinline]] bool HasTooManyPending(const Target& target, const UeLink& link) {
+[[gnu::noinline]] bool HasTooManyPending(Target target, const UeLink& link) {
   const CellTables& cell = target.cell.tables;
   const auto advance = static_cast<int>(
       target.downlink() ? 0 : (cell.timing_advance_tc << cell.numerology) / phy::kTcPerMillisecond);
-  return link.tables->harq_processes > kMaxPendingDcis &&
-         target.lead - advance >= kMaxPendingDcis / 2 &&
-         std::ranges::count_if(link.harq.processes, [&](const HarqProcess& process) {
-           return !process.follows && process.dci + process.lead - advance >= target.cell.now;
-         }) >= kMaxPendingDcis - 1;
+  if (link.tables->harq_processes <= kMaxPendingDcis || target.lead - advance < kMaxPendingDcis / 2)
+    return false;
+  int pending = 0;
+  for (int id = 0; id < link.harq.processes.size(); ++id) {
+    const HarqProcess& process = link.harq.processes[id];
+    pending += !process.follows && process.dci + process.lead - advance >= target.cell.now ? 1 : 0;
+  }
+  return pending >= kMaxPendingDcis - 1;
 }
 
-[[gnu::noinline]] int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route,
+[[gnu::noinline]] int FreeProcessAmongMany(Target target, const Ue& ue, const Route& route,
                                            int blocks) {
   const UeLink& link = ue.links[target.direction];
   if (HasTooManyPending(target, link)) {

@@ -12,14 +12,14 @@ inline constexpr int kNoFreeProcess = -1;
 // process.
 inline constexpr int kBlindPauseSlots = 3;
 
-int FreeProcessAmongMany(const Target& target, const Ue& ue, const Route& route, int blocks);
+int FreeProcessAmongMany(Target target, const Ue& ue, const Route& route, int blocks);
 
 // Whether one more DCI would be more than the UE keeps.
-bool HasTooManyPending(const Target& target, const UeLink& link);
+bool HasTooManyPending(Target target, const UeLink& link);
 
 // The first of so many in a row. Own choice: one without HARQ-ACK only once all others but one,
 // which is kept for signalling, are busy.
-inline int FreeProcess(const Target& target, const Ue& ue, const Route& route, int blocks) {
+inline int FreeProcess(Target target, const Ue& ue, const Route& route, int blocks) {
   const UeLink& link = ue.links[target.direction];
   if (blocks > 1 || link.tables->blind_processes != 0 || link.tables->harq_processes > 16) {
     return FreeProcessAmongMany(target, ue, route, blocks);

@@ -6,6 +6,7 @@
 #include "phy_procs/ranking/best_k.h"
 #include "phy_procs/tbs/inverse.h"
 #include "scheduler/allocation/reservation.h"
+#include "scheduler/ue/prefetch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -31,6 +32,13 @@ void SetPayload(Direction direction, Offer& offer) {
   }
 }
 
+void PrefetchForGrant(Target target, const Ue& ue) {
+  Prefetch(ue.tables->beam);
+  Prefetch(ue.setup->needs[target.direction].one_chance);
+  Prefetch(ue.links[target.downlink() ? Direction::kUplink : Direction::kDownlink].last_dci);
+  Prefetch<64>(target.link().tallies.SheetOf(ue.account));
+}
+
 }  // namespace
 
 RankedOffers::RankedOffers(Policy& policy, int max_ues)
@@ -40,7 +48,7 @@ RankedOffers::RankedOffers(Policy& policy, int max_ues)
       max_prbs_(max_ues),
       mcs_offset_(max_ues) {}
 
-void RankedOffers::Rank(const Target& target) {
+void RankedOffers::Rank(Target target) {
   const CandidateSet& candidates = target.link().candidates;
   const size_t count = candidates.size();
   std::fill_n(max_prbs_.begin(), count, 0);
@@ -51,7 +59,7 @@ void RankedOffers::Rank(const Target& target) {
   dci_limited_ = false;
 }
 
-void RankedOffers::Select(const Target& target, int slice) {
+void RankedOffers::Select(Target target, int slice) {
   const CellLink& link = target.link();
   const std::span<const uint8_t> slices = link.candidates.View(target.cell.slot).slice_id;
   int members = 0;
@@ -63,15 +71,20 @@ void RankedOffers::Select(const Target& target, int slice) {
   Restart(target, std::span(slice_priority_).first(slices.size()), members);
 }
 
-void RankedOffers::Restart(const Target& target, std::span<float> priorities, int candidates) {
+void RankedOffers::Restart(Target target, std::span<float> priorities, int candidates) {
   remaining_ = priorities;
   batch_ = std::clamp(target.link().examined + 2, kSmallestBatch, phy::kMaxBest);
   unfetched_ = std::min(candidates, kMaxFetched);
   size_ = 0;
 }
 
-[[gnu::flatten]] bool RankedOffers::FetchBatch(const Target& target) {
+[[gnu::flatten]] bool RankedOffers::FetchBatch(Target target) {
   if (unfetched_ == 0) return false;
+  target.ForDirection([&](Target directed) { FetchBest(directed); });
+  return true;
+}
+
+inline void RankedOffers::FetchBest(Target target) {
   const CandidateSet& candidates = target.link().candidates;
   std::array<uint16_t, phy::kMaxBest> best;
   const int wanted = std::min(batch_, unfetched_);
@@ -79,6 +92,8 @@ void RankedOffers::Restart(const Target& target, std::span<float> priorities, in
   unfetched_ = found < wanted ? 0 : unfetched_ - found;
   batch_ = std::min(size_ == 0 ? batch_ : 2 * batch_, phy::kMaxBest);
 
+  for (const uint16_t place : std::span(best).first(found))
+    PrefetchForOffer(candidates.ue(place), target.direction);
   const int first = size_;
   for (const uint16_t place : std::span(best).first(found)) {
     remaining_[place] = kNever;
@@ -89,16 +104,16 @@ void RankedOffers::Restart(const Target& target, std::span<float> priorities, in
     offer.mcs_offset = mcs_offset_[place];
     offer.any_route = false;
     if (MakeOffer(target, offer)) {
+      PrefetchForGrant(target, *offer.ue);
       ++size_;
     } else {
       PassOver(target, *offer.ue);
     }
   }
   if (size_ > first) SizeOffers(first);
-  return true;
 }
 
-void RankedOffers::PassOver(const Target& target, Ue& ue) {
+[[gnu::noinline]] void RankedOffers::PassOver(Target target, Ue& ue) {
   CandidateSet& candidates = target.link().candidates;
   const UeLink& link = ue.links[target.direction];
   if (link.last_occasion >= target.slot.time) {

@@ -20,12 +20,12 @@ class RankedOffers {
   RankedOffers(Policy& policy, int max_ues);
 
   // Asks the policy. The offers are then those of all candidates.
-  void Rank(const Target& target);
+  void Rank(Target target);
   // Starts over with those of one slice, as SliceShares serves it.
-  void Select(const Target& target, int slice);
+  void Select(Target target, int slice);
 
   // Null past the last. Pointers stay valid until the next Rank or Select.
-  Offer* At(const Target& target, int position) {
+  Offer* At(Target target, int position) {
     while (position >= size_) {
       if (!FetchBatch(target)) return nullptr;
     }
@@ -39,11 +39,12 @@ class RankedOffers {
   // Bounds the work of a pass in which most candidates cannot be served.
   static constexpr int kMaxFetched = 256;
 
-  void Restart(const Target& target, std::span<float> priorities, int candidates);
+  void Restart(Target target, std::span<float> priorities, int candidates);
   // Returns false if no candidate is left.
-  bool FetchBatch(const Target& target);
+  bool FetchBatch(Target target);
+  void FetchBest(Target target);
   // Counts why a candidate has no offer.
-  void PassOver(const Target& target, Ue& ue);
+  void PassOver(Target target, Ue& ue);
   // Fills in needed_prbs of the offers from `first` on.
   void SizeOffers(int first);
 

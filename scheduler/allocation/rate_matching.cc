@@ -51,8 +51,8 @@ int HoleRes(const Grant& grant, const Occasion& occasion) {
 
 }  // namespace
 
-[[gnu::noinline]] PrbSet ClosedByReservedRes(const Target& target, const Ue& ue,
-                                             const Timing& timing, const Occasion& occasion) {
+[[gnu::noinline]] PrbSet ClosedByReservedRes(Target target, const Ue& ue, const Timing& timing,
+                                             const Occasion& occasion) {
   const SlotState& slot = target.SlotOf(occasion);
   ReservedMask known = AlwaysKnown(slot, ue);
   if (timing.dynamic_rate_matching && (slot.reserved & ~known) != 0) {
@@ -71,7 +71,7 @@ int HoleRes(const Grant& grant, const Occasion& occasion) {
   return closed;
 }
 
-int RateMatchedRes(const Target& target, const Grant& grant, const Occasion& occasion) {
+int RateMatchedRes(Target target, const Grant& grant, const Occasion& occasion) {
   const SlotState& slot = target.SlotOf(occasion);
   int res = HoleRes(grant, occasion);
   for (ReservedMask rest = slot.reserved; rest != 0; rest &= rest - 1) {
@@ -80,7 +80,7 @@ int RateMatchedRes(const Target& target, const Grant& grant, const Occasion& occ
   return res;
 }
 
-[[gnu::noinline]] void SignalRateMatching(const Target& target, const Grant& grant,
+[[gnu::noinline]] void SignalRateMatching(Target target, const Grant& grant,
                                           const Occasion& occasion, DciFields& fields,
                                           PdschPdu& pdu) {
   const SlotState& slot = target.SlotOf(occasion);

@@ -23,7 +23,7 @@ constexpr int kMarginDb = 3;
 constexpr int kMaxImpatienceDb = 12;
 
 // DCIs of one slot are issued in the order in which the UE receives them.
-bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
+bool ComesInOrder(Target target, const Ue& ue, SymbolInterval symbols) {
   const Time now = target.cell.now;
   if (ue.links.downlink.last_dci != now && ue.links.uplink.last_dci != now) return true;
   const UeLink& link = ue.links[target.direction];
@@ -31,7 +31,7 @@ bool ComesInOrder(const Target& target, const Ue& ue, SymbolInterval symbols) {
          (link.last_dci != now || symbols.end() >= link.last_dci_end);
 }
 
-PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
+PdcchChoice FindPdcchFor(Target target, const Grant& grant) {
   if (grant.route->joint) return FindJointPdcch(target, grant);
   const CellState& cell = target.cell;
 
@@ -68,7 +68,7 @@ PdcchChoice FindPdcchFor(const Target& target, const Grant& grant) {
   cell.cces_taken[space.coreset_id] += pdcch.aggregation_level;
 }
 
-void TakePdcch(const Target& target, const Grant& grant) {
+void TakePdcch(Target target, const Grant& grant) {
   CellState& cell = target.cell;
   const SymbolInterval symbols = grant.route->space->symbols;
   if (grant.route->joint) {
@@ -87,7 +87,7 @@ void TakePdcch(const Target& target, const Grant& grant) {
   grant.ue->last_dci_start = symbols.start;
 }
 
-void CountBlocked(const Target& target, const Grant& grant, UeLink& link) {
+void CountBlocked(Target target, const Grant& grant, UeLink& link) {
   const BeamPlan& beams = target.cell.ring[target.cell.now].beams;
   if (!beams.Admits(grant.route->space->symbols.mask(), grant.ue->beam)) {
     // Only going first helps against a beam that the other direction has chosen.
@@ -99,7 +99,7 @@ void CountBlocked(const Target& target, const Grant& grant, UeLink& link) {
 }
 
 // For the block that has the occasion.
-HarqProcess& TakeProcess(const Target& target, const Grant& grant, const Occasion& occasion) {
+HarqProcess& TakeProcess(Target target, const Grant& grant, const Occasion& occasion) {
   UeLink& link = grant.ue->links[target.direction];
   const int id = ProcessOfBlock(link, grant.harq_id, occasion.block);
   if (HasFeedback(link, id)) link.harq.idle &= ~(1U << id);
@@ -117,7 +117,7 @@ std::span<const Occasion> BlockStarts(const Timing& timing) {
   return std::span(timing.occasions).first(timing.blocks);
 }
 
-AckRequest AckRequestOf(const Target& target, const Grant& grant) {
+AckRequest AckRequestOf(Target target, const Grant& grant) {
   const Timing& timing = *grant.timing;
   AckRequest request = {.pdsch_slot = target.slot.time,
                         .timing = &timing,
@@ -141,16 +141,14 @@ void NameAck(const AckChoice& ack, Grant& grant) {
 }
 
 // Takes the HARQ-ACK of a DCI that answers `blocks` processes from `first` on.
-void Answer(const Target& target, const AckRequest& request, const AckChoice& ack, int first,
+void Answer(Target target, const AckRequest& request, const AckChoice& ack, int first,
             Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
   UplinkPlan& plan = TakeAck(ue, ack, cell.ring[target.slot.time + ack.timing.slots]);
   for (int block = 0; block < request.timing->blocks; ++block) {
-    plan.acks[plan.answers++] = {
-        .process = static_cast<uint8_t>(ProcessOfBlock(ue.links.downlink, first, block)),
-        .kind = request.kind,
-        .position = static_cast<uint8_t>(ack.position + block)};
+    plan.acks[plan.answers++] = AckBit::Of(ProcessOfBlock(ue.links.downlink, first, block),
+                                           request.kind, ack.position + block);
   }
   cell.uplink_frontier = std::max(cell.uplink_frontier, ue.last_ack);
   grant.dai =
@@ -159,7 +157,7 @@ void Answer(const Target& target, const AckRequest& request, const AckChoice& ac
 }
 
 // Returns the slots from the target to the HARQ-ACK.
-std::optional<int> TakeOwnAck(const Target& target, const AckRequest& request, Grant& grant) {
+std::optional<int> TakeOwnAck(Target target, const AckRequest& request, Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
   const bool answered = HasFeedback(ue.links.downlink, grant.harq_id);
@@ -178,7 +176,7 @@ std::optional<int> TakeOwnAck(const Target& target, const AckRequest& request, G
   return ack.timing.slots;
 }
 
-Refusal ReserveDownlink(const Target& target, Grant& grant) {
+Refusal ReserveDownlink(Target target, Grant& grant) {
   const AckRequest request = AckRequestOf(target, grant);
   const std::optional<int> slots = grant.ue->tied && HasTiedAck(*grant.ue)
                                        ? TakeTiedAck(target, request, grant)
@@ -192,7 +190,7 @@ Refusal ReserveDownlink(const Target& target, Grant& grant) {
   return Refusal::kNone;
 }
 
-Refusal ReserveUplink(const Target& target, Grant& grant) {
+Refusal ReserveUplink(Target target, Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
   const Timing& timing = *grant.timing;
@@ -215,7 +213,7 @@ Refusal ReserveUplink(const Target& target, Grant& grant) {
   return Refusal::kNone;
 }
 
-void NoteLastOccasion(const Target& target, const Grant& grant) {
+void NoteLastOccasion(Target target, const Grant& grant) {
   UeLink& link = grant.ue->links[target.direction];
   const Timing& timing = *grant.timing;
   // An omitted PDSCH still has its place in the order.
@@ -244,13 +242,13 @@ void TakeCces(CellState& cell, Direction direction, const SearchSpaceTables& spa
   cell.cces_taken[space.coreset_id] += pdcch.aggregation_level;
 }
 
-bool ReservePdcch(const Target& target, Grant& grant) {
+bool ReservePdcch(Target target, Grant& grant) {
   grant.pdcch = FindPdcchFor(target, grant);
   if (grant.pdcch.prbs != nullptr) TakePdcch(target, grant);
   return grant.pdcch.prbs != nullptr;
 }
 
-bool IsStarved(const Target& target, const Ue& ue) {
+bool IsStarved(Target target, const Ue& ue) {
   return target.cell.now - ue.links[target.direction].last_dci >
          kPatienceSlots + 2 * target.cell.tables.period();
 }
@@ -273,7 +271,7 @@ float PdcchSinrDb(const Ue& ue) {
          MayReceive(cell.tables, cell.ring, ue, cell.now, ue.shared->pdcch_end);
 }
 
-bool HasRoomForPdus(const Target& target, const Timing& timing) {
+bool HasRoomForPdus(Target target, const Timing& timing) {
   if (timing.simple) {
     return target.slot.grants[target.direction] <
            target.cell.tables.options[target.direction].max_grants;
@@ -290,11 +288,11 @@ bool HasRoomForPdus(const Target& target, const Timing& timing) {
   return true;
 }
 
-bool HasPdcch(const Target& target, const Grant& grant) {
+bool HasPdcch(Target target, const Grant& grant) {
   return FindPdcchFor(target, grant).prbs != nullptr;
 }
 
-Refusal Reserve(const Target& target, Grant& grant) {
+Refusal Reserve(Target target, Grant& grant) {
   UeLink& link = grant.ue->links[target.direction];
   const bool has_dci = grant.route->space != nullptr;
   const bool has_harq = grant.ue->stage != Stage::kBroadcast && grant.timing != nullptr;
@@ -331,7 +329,7 @@ Refusal Reserve(const Target& target, Grant& grant) {
   return Refusal::kNone;
 }
 
-Refusal ReserveWithoutBlock(const Target& target, Grant& grant) {
+Refusal ReserveWithoutBlock(Target target, Grant& grant) {
   if (!HasRoomForPdus(target, *grant.timing)) return Refusal::kPrbs;
   for (const Occasion& occasion : grant.timing->occasions) {
     if (!target.SlotOf(occasion).plans.HasRoomFor(grant.ue->index)) return Refusal::kUci;
@@ -355,7 +353,7 @@ Refusal ReserveWithoutBlock(const Target& target, Grant& grant) {
   return Refusal::kNone;
 }
 
-Refusal ReserveSpsRelease(const Target& target, int position, AckWindow window, Grant& grant) {
+Refusal ReserveSpsRelease(Target target, int position, AckWindow window, Grant& grant) {
   grant.pdcch = FindPdcchFor(target, grant);
   if (grant.pdcch.prbs == nullptr) return Refusal::kPdcch;
   const AckRequest request = {target.slot.time,      grant.timing,     grant.route,
@@ -367,7 +365,7 @@ Refusal ReserveSpsRelease(const Target& target, int position, AckWindow window, 
   return Refusal::kNone;
 }
 
-void TakeSps(const Target& target, const AckTiming& ack, const Grant& grant) {
+void TakeSps(Target target, const AckTiming& ack, const Grant& grant) {
   TakeProcess(target, grant, grant.timing->first()).feedback_lead = target.lead + ack.slots;
   target.cell.ring[target.slot.time + ack.slots].plans.Find(grant.ue->index)->sps_process =
       grant.harq_id;
@@ -377,7 +375,7 @@ void TakeSps(const Target& target, const AckTiming& ack, const Grant& grant) {
   TakePrbs(target, grant);
 }
 
-void PauseOtherIfStarved(const Target& target, Ue& ue) {
+void PauseOtherIfStarved(Target target, Ue& ue) {
   const Time now = target.cell.now;
   const int period = target.cell.tables.period();
   if (!IsStarved(target, ue)) return;
@@ -385,7 +383,7 @@ void PauseOtherIfStarved(const Target& target, Ue& ue) {
   other.paused_until = std::max(other.paused_until, now + period + 1);
 }
 
-void TakePrbs(const Target& target, const Grant& grant) {
+void TakePrbs(Target target, const Grant& grant) {
   const CoresetHole* hole = grant.timing->hole;
   const PrbSet& prbs = grant.placement.prbs;
   if (grant.timing->simple && hole == nullptr) {

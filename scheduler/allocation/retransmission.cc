@@ -58,7 +58,7 @@ std::span<const Timing> TimingsFor(const Route& route, const Reach& reach, int t
           std::find_if(first, all.end(), [&](const Timing& t) { return !t.IsLike(*first); })};
 }
 
-bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
+bool ShapeWithExplicitMcs(Target target, const HarqProcess& process, const PrbSet& free,
                           Grant& grant) {
   const int layers = grant.link.precoding.layers;
   const phy::McsTable table = grant.link.table;
@@ -94,7 +94,7 @@ bool ShapeWithExplicitMcs(const Target& target, const HarqProcess& process, cons
   return false;
 }
 
-bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, const PrbSet& free,
+bool ShapeWithReservedMcs(Target target, const HarqProcess& process, const PrbSet& free,
                           Grant& grant) {
   const LinkTables& tables = *grant.ue->links[target.direction].tables;
   grant.omitted_cbgs = OmittedCbgs(process);
@@ -124,7 +124,7 @@ bool ShapeWithReservedMcs(const Target& target, const HarqProcess& process, cons
 // TS 38.214 5.1.3 limits the soft bits that a UE handles in any 14 symbols. One block is always
 // within that, but a retransmission brings all of its block's, which add to those of the PDSCH
 // before.
-bool CouldOverfillSoftBuffer(const Target& target, const Ue& ue, const HarqProcess& process,
+bool CouldOverfillSoftBuffer(Target target, const Ue& ue, const HarqProcess& process,
                              const Timing& timing) {
   const UeLink& link = ue.links.downlink;
   const int shared_symbols = link.last_symbol_end - timing.first().symbols.end();
@@ -132,7 +132,7 @@ bool CouldOverfillSoftBuffer(const Target& target, const Ue& ue, const HarqProce
          MostSoftBits(process) + shared_symbols * link.last_soft_bits > link.tables->soft_bits;
 }
 
-bool Shape(const Target& target, const HarqProcess& process, std::span<const Timing> timings,
+bool Shape(Target target, const HarqProcess& process, std::span<const Timing> timings,
            Grant& grant) {
   // Only a reserved index can send part of a block, and to have that part shows that the UE knows
   // the size.
@@ -161,7 +161,7 @@ bool Shape(const Target& target, const HarqProcess& process, std::span<const Tim
   return false;
 }
 
-void BeginRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant) {
+void BeginRetransmission(Target target, Ue& ue, int harq_id, Grant& grant) {
   const UeLink& link = ue.links[target.direction];
   const HarqProcess& process = link.harq.processes[harq_id];
   const Route& route = *process.route;
@@ -180,8 +180,7 @@ void BeginRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant
 
 }  // namespace
 
-bool ShapeRetransmissionOn(const Target& target, Ue& ue, int harq_id, const Seat& seat,
-                           Grant& grant) {
+bool ShapeRetransmissionOn(Target target, Ue& ue, int harq_id, const Seat& seat, Grant& grant) {
   const UeLink& link = ue.links[target.direction];
   const HarqProcess& process = link.harq.processes[harq_id];
   const Timing& timing = *seat.timing;
@@ -207,7 +206,7 @@ bool ShapeRetransmissionOn(const Target& target, Ue& ue, int harq_id, const Seat
          100 * res >= kLeastCodedPercent * static_cast<int>(process.data_res);
 }
 
-Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant) {
+Refusal ShapeRetransmission(Target target, Ue& ue, int harq_id, Grant& grant) {
   const UeLink& link = ue.links[target.direction];
   const HarqProcess& process = link.harq.processes[harq_id];
   const Route& route = *process.route;

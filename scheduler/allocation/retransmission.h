@@ -12,11 +12,10 @@ namespace nrsched::mac {
 // An MCS that gives the same size comes first, as a UE that missed the earlier DCIs can decode it
 // too. If the slot allows none, a UE that has noticed the block gets a reserved MCS index on about
 // as many coded bits. Otherwise the block waits.
-Refusal ShapeRetransmission(const Target& target, Ue& ue, int harq_id, Grant& grant);
+Refusal ShapeRetransmission(Target target, Ue& ue, int harq_id, Grant& grant);
 
 // The same on a seat of a group, with as many layers as before. Returns false if it cannot go
 // there.
-bool ShapeRetransmissionOn(const Target& target, Ue& ue, int harq_id, const Seat& seat,
-                           Grant& grant);
+bool ShapeRetransmissionOn(Target target, Ue& ue, int harq_id, const Seat& seat, Grant& grant);
 
 }  // namespace nrsched::mac

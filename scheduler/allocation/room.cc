@@ -18,8 +18,7 @@ bool AcksMayFollow(const CellState& cell, const SlotState& slot) {
 
 constexpr PrbSet kAllPrbs(PrbInterval::Of(0, kMaxPrbs));
 
-PrbSet TakenFromPdsch(const Target& target, const Ue& ue, const Timing& timing,
-                      const Occasion& occasion) {
+PrbSet TakenFromPdsch(Target target, const Ue& ue, const Timing& timing, const Occasion& occasion) {
   const CellState& cell = target.cell;
   const SlotState& slot = target.SlotOf(occasion);
   if (!slot.beams.Admits(occasion.mask, ue.beam) ||
@@ -48,7 +47,7 @@ PrbSet TakenFromPusch(const CellState& cell, const SlotState& slot, SymbolMask s
   return taken;
 }
 
-[[gnu::noinline]] PrbSet FreeUplinkPrbs(const Target& target, const Ue& ue, const Timing& timing) {
+[[gnu::noinline]] PrbSet FreeUplinkPrbs(Target target, const Ue& ue, const Timing& timing) {
   const CellState& cell = target.cell;
   PrbSet taken;
   PrbSet second_hop;
@@ -67,8 +66,7 @@ PrbSet TakenFromPusch(const CellState& cell, const SlotState& slot, SymbolMask s
   return timing.usable.Without(taken);
 }
 
-[[gnu::noinline]] PrbSet FreeDownlinkPrbs(const Target& target, const Ue& ue,
-                                          const Timing& timing) {
+[[gnu::noinline]] PrbSet FreeDownlinkPrbs(Target target, const Ue& ue, const Timing& timing) {
   const Time first = target.slot.time;
   if (ue.has_standing.downlink && !timing.standing &&
       !AckWindowBesideSps(ue, first, first + std::max<int>(timing.span, timing.repetitions - 1))) {
@@ -83,7 +81,7 @@ PrbSet TakenFromPusch(const CellState& cell, const SlotState& slot, SymbolMask s
 
 }  // namespace
 
-PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
+PrbSet FreePrbs(Target target, const Ue& ue, const Timing& timing) {
   if (!target.downlink()) return FreeUplinkPrbs(target, ue, timing);
   const SlotState& slot = target.slot;
   const SymbolMask symbols = timing.first().mask;
@@ -95,7 +93,7 @@ PrbSet FreePrbs(const Target& target, const Ue& ue, const Timing& timing) {
   return FreeDownlinkPrbs(target, ue, timing);
 }
 
-int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
+int LostRes(Target target, const Grant& grant, const Occasion& occasion, uint32_t tbs_bits,
             int rate_x2048) {
   const int ptrs = grant.route->has_ptrs ? PtrsResOf(grant, occasion) : 0;
   if (target.downlink()) return RateMatchedRes(target, grant, occasion) + ptrs;
@@ -110,7 +108,7 @@ int LostRes(const Target& target, const Grant& grant, const Occasion& occasion, 
   return uci.harq_ack + uci.csi_part1 + uci.csi_part2 + ptrs;
 }
 
-[[gnu::noinline]] int DataRes(const Target& target, const Grant& grant, uint32_t tbs_bits,
+[[gnu::noinline]] int DataRes(Target target, const Grant& grant, uint32_t tbs_bits,
                               int rate_x2048) {
   const Timing& timing = *grant.timing;
   const int all = timing.data_res * grant.placement.count;

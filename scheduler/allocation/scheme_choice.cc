@@ -59,8 +59,8 @@ int WidthAtLeast(const FrequencyRule& rule, int prbs) {
 
 }  // namespace
 
-SchemeChoice::SchemeChoice(const Target& target, const Offer& offer,
-                           std::span<const Route* const> routes, float margin_db)
+SchemeChoice::SchemeChoice(Target target, const Offer& offer, std::span<const Route* const> routes,
+                           float margin_db)
     : target_(target), link_(offer.ue->links[target.direction]) {
   const Ue& ue = *offer.ue;
   if (const float budget = ue.setup->needs[target.direction].budget_slots; budget > 0) {

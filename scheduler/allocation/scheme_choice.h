@@ -19,7 +19,7 @@ class SchemeChoice {
   static constexpr size_t kMaxRoutes = 8;
 
   // For an offer with its UE, payload, bounds and mcs_offset. Each route reaches the target.
-  SchemeChoice(const Target& target, const Offer& offer, std::span<const Route* const> routes,
+  SchemeChoice(Target target, const Offer& offer, std::span<const Route* const> routes,
                float margin_db);
 
   // Completes the offer with the best timing that has not been given yet. False if there is none,
@@ -47,7 +47,7 @@ class SchemeChoice {
   void Add(const Offer& offer, uint8_t link, const Timing& timing, int width);
   void Score(const Offer& offer, size_t i);
 
-  const Target& target_;
+  const Target target_;
   const UeLink& link_;
   float allowed_slots_ = 0;
   float first_limit_ = 0;

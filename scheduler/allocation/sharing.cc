@@ -4,7 +4,7 @@
 
 namespace nrsched::mac {
 
-int ShareOf(const Target& target, RankedOffers& offers, const ShareRequest& request) {
+int ShareOf(Target target, RankedOffers& offers, const ShareRequest& request) {
   // The offers that fill the slot, to within half a part.
   int end = request.position;
   int small_prbs = 0;

@@ -17,6 +17,6 @@ struct ShareRequest {
 };
 
 // For an offer that needs more than the equal part.
-int ShareOf(const Target& target, RankedOffers& offers, const ShareRequest& request);
+int ShareOf(Target target, RankedOffers& offers, const ShareRequest& request);
 
 }  // namespace nrsched::mac

@@ -143,7 +143,7 @@ bool HasItsSrs(const Ue& ue) {
 
 }  // namespace
 
-void RequestSrs(const Target& target, const Grant& grant, DciFields& fields) {
+void RequestSrs(Target target, const Grant& grant, DciFields& fields) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
   if (!HasItsSrs(ue)) return;

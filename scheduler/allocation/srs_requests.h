@@ -6,7 +6,7 @@
 namespace nrsched::mac {
 
 // For the DCI of each grant to a UE that has such an SRS, before its backlog is refreshed.
-void RequestSrs(const Target& target, const Grant& grant, DciFields& fields);
+void RequestSrs(Target target, const Grant& grant, DciFields& fields);
 
 // Queues the MAC CE that is due, if any. Returns when to look again.
 Time ReviewSrsActivation(CellState& cell, Ue& ue);

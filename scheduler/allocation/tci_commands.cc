@@ -20,7 +20,7 @@ uint8_t CodepointOf(const TrpTables& tables, IndicatedState::Trps trps) {
 
 }  // namespace
 
-void NoteActivationSent(const Target& target, const Grant& grant) {
+void NoteActivationSent(Target target, const Grant& grant) {
   TrpState& state = *grant.ue->tables->trps;
   const HarqProcess& process = ProcessOfPdsch(grant);
   if (state.acknowledged || (process.ces & MaskOf(Ce::kTciStates)) == 0) return;
@@ -29,7 +29,7 @@ void NoteActivationSent(const Target& target, const Grant& grant) {
   target.cell.Wake(*grant.ue);
 }
 
-uint8_t IndicateState(const Target& target, const Grant& grant) {
+uint8_t IndicateState(Target target, const Grant& grant) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
   TrpState& state = *ue.tables->trps;

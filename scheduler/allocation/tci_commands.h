@@ -10,10 +10,10 @@
 namespace nrsched::mac {
 
 // For any PDSCH of a UE with TCI states, once its block is filled.
-void NoteActivationSent(const Target& target, const Grant& grant);
+void NoteActivationSent(Target target, const Grant& grant);
 
 // The TCI field for a UE with one indicated state. After one that moves it, the UE gets no DCI
 // until the outcome is known.
-uint8_t IndicateState(const Target& target, const Grant& grant);
+uint8_t IndicateState(Target target, const Grant& grant);
 
 }  // namespace nrsched::mac

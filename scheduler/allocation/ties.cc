@@ -19,14 +19,14 @@ bool HeadAdmits(const Ue& head, bool new_data) {
          !head.connection.released && (!new_data || head.connection.applied == head.setup);
 }
 
-void NoteInHead(const Target& target, const Ue& ue, Time last) {
+void NoteInHead(Target target, const Ue& ue, Time last) {
   Ue& head = *ue.leg.head;
   const Time in_head = head.leg.cell->SlotAt(target.cell.TickOf(last + 1) - 1);
   head.leg.last_granted = std::max(head.leg.last_granted, in_head);
 }
 
 // The policy then weighs what the UE gets on all its legs together.
-void ShareAverage(const Target& target, const Grant& grant) {
+void ShareAverage(Target target, const Grant& grant) {
   for (Ue* other : grant.ue->leg.head->leg.in_use) {
     if (other == nullptr || other == grant.ue) continue;
     other->leg.cell->links[target.direction].candidates.AddToAverage(*other, grant.tbs_bits);
@@ -35,7 +35,7 @@ void ShareAverage(const Target& target, const Grant& grant) {
 
 }  // namespace
 
-[[gnu::noinline]] bool TiesAdmit(const Target& target, const Ue& ue, const HarqProcess* process) {
+[[gnu::noinline]] bool TiesAdmit(Target target, const Ue& ue, const HarqProcess* process) {
   if (ue.is_group()) return GroupAdmits(target, ue);
   if (target.downlink() && ue.is_member() && !MemberAdmits(target, ue)) return false;
   if (!ue.is_leg()) return true;
@@ -45,8 +45,8 @@ void ShareAverage(const Target& target, const Grant& grant) {
          !PoolsOverlap(*ue.leg.head);
 }
 
-[[gnu::noinline]] std::optional<PuschUci> TiedUci(const Target& target, const Ue& ue,
-                                                  const Route& route, const Timing& timing) {
+[[gnu::noinline]] std::optional<PuschUci> TiedUci(Target target, const Ue& ue, const Route& route,
+                                                  const Timing& timing) {
   if (route.multi_cell && !HasJointRow(target, ue, timing)) return std::nullopt;
   if (target.downlink()) {
     if (!ue.is_group() || !MeetsBroadcast(target, ue.beam, timing, true)) return PuschUci();
@@ -64,7 +64,7 @@ void ShareAverage(const Target& target, const Grant& grant) {
   return own && ue.is_leg() ? LegUci(target, ue, timing) : own;
 }
 
-[[gnu::noinline]] Refusal AcceptTied(const Target& target, Grant& grant) {
+[[gnu::noinline]] Refusal AcceptTied(Target target, Grant& grant) {
   const Ue& ue = *grant.ue;
   if (ue.is_group()) return AcceptForGroup(target, grant);
   if (target.downlink() && ue.is_member() && !FitsBesideGroups(target, grant))
@@ -74,13 +74,13 @@ void ShareAverage(const Target& target, const Grant& grant) {
                                                                    : Refusal::kPrbs;
 }
 
-[[gnu::noinline]] std::optional<int> TakeTiedAck(const Target& target, const AckRequest& request,
+[[gnu::noinline]] std::optional<int> TakeTiedAck(Target target, const AckRequest& request,
                                                  Grant& grant) {
   return grant.ue->is_group() ? TakeGroupAcks(target, request, grant)
                               : TakeJointAck(target, request, grant);
 }
 
-[[gnu::noinline]] void NoteTiedGrant(const Target& target, const Grant& grant) {
+[[gnu::noinline]] void NoteTiedGrant(Target target, const Grant& grant) {
   Ue& ue = *grant.ue;
   const Load load = ue.leg.loads[target.direction] = LoadOf(target, grant);
   if (ue.is_group()) return NoteGroupGrant(target, grant, load);
@@ -93,7 +93,7 @@ void ShareAverage(const Target& target, const Grant& grant) {
   }
 }
 
-[[gnu::noinline]] uint32_t TiedMaxTbsBits(const Target& target, const Grant& grant) {
+[[gnu::noinline]] uint32_t TiedMaxTbsBits(Target target, const Grant& grant) {
   const Ue& ue = *grant.ue;
   const LinkTables& link = *ue.links[target.direction].tables;
   const uint32_t most = MaxTbsBits(link, *grant.timing);
@@ -115,7 +115,7 @@ void ShareAverage(const Target& target, const Grant& grant) {
   return part(most, target.downlink() ? grant.link.precoding.layers : 1, all_layers);
 }
 
-[[gnu::noinline]] void FinishTiedGrant(const Target& target, const Grant& grant) {
+[[gnu::noinline]] void FinishTiedGrant(Target target, const Grant& grant) {
   Ue& ue = *grant.ue;
   if (ue.is_group()) return FinishGroupGrant(target, grant);
   if (ue.leg.head == nullptr) return;

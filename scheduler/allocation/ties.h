@@ -11,24 +11,24 @@
 namespace nrsched::mac {
 
 // For MayGrant. `process` is null for new data.
-bool TiesAdmit(const Target& target, const Ue& ue, const HarqProcess* process);
+bool TiesAdmit(Target target, const Ue& ue, const HarqProcess* process);
 
 // In place of UciOf.
-std::optional<PuschUci> TiedUci(const Target& target, const Ue& ue, const Route& route,
+std::optional<PuschUci> TiedUci(Target target, const Ue& ue, const Route& route,
                                 const Timing& timing);
 
 // For Reserve, in this order. The first gives a group its process, and changes nothing else.
-Refusal AcceptTied(const Target& target, Grant& grant);
+Refusal AcceptTied(Target target, Grant& grant);
 // Whether the second takes the place of a UE's own HARQ-ACK.
 inline bool HasTiedAck(const Ue& ue) { return ue.leg.head != nullptr || ue.is_group(); }
 // Returns the slots from the target to the HARQ-ACK.
-std::optional<int> TakeTiedAck(const Target& target, const AckRequest& request, Grant& grant);
-void NoteTiedGrant(const Target& target, const Grant& grant);
+std::optional<int> TakeTiedAck(Target target, const AckRequest& request, Grant& grant);
+void NoteTiedGrant(Target target, const Grant& grant);
 
 // The UE's data rate, as far as it is this grant's.
-uint32_t TiedMaxTbsBits(const Target& target, const Grant& grant);
+uint32_t TiedMaxTbsBits(Target target, const Grant& grant);
 
 // At the end of Issue.
-void FinishTiedGrant(const Target& target, const Grant& grant);
+void FinishTiedGrant(Target target, const Grant& grant);
 
 }  // namespace nrsched::mac

@@ -32,7 +32,7 @@ TrpUse UseOfCoreset(const TrpState& state, const SearchSpaceTables& space, Time 
 }
 
 // Of the CORESET with the lowest ID in the latest slot that has any, from the DCI's on.
-const SearchSpaceTables& DefaultSpace(const Target& target, const Route& route) {
+const SearchSpaceTables& DefaultSpace(Target target, const Route& route) {
   const SearchSpaceTables* lowest = nullptr;
   for (Time slot = target.slot.time; lowest == nullptr && slot >= target.cell.now; --slot) {
     for (const SearchSpaceTables& space : route.monitored) {
@@ -67,7 +67,7 @@ bool HasTciField(const Route& route) {
 }
 
 // TS 38.214 5.1.5.
-TrpUse UseOfPdsch(const Target& target, const Grant& grant, const TrpState& state) {
+TrpUse UseOfPdsch(Target target, const Grant& grant, const TrpState& state) {
   const TrpTables& tables = state.tables;
   const Route& route = *grant.route;
   if (tables.states == States::kOneIndicated) return {.trp = state.indicated.present[0]};
@@ -88,7 +88,7 @@ TrpUse UseOfPdsch(const Target& target, const Grant& grant, const TrpState& stat
   return defaults.scheme == TrpScheme::kSfn ? use : defaults;
 }
 
-void NameStates(const Target& target, const Grant& grant, TrpUse use, DciFields& fields) {
+void NameStates(Target target, const Grant& grant, TrpUse use, DciFields& fields) {
   const TrpTables& tables = grant.ue->tables->trps->tables;
   const int choice = use.scheme == TrpScheme::kOne && !tables.only_sfn ? use.trp : 2;
   if (tables.states == States::kTwoIndicated && !grant.route->fallback) {
@@ -103,7 +103,7 @@ void NameStates(const Target& target, const Grant& grant, TrpUse use, DciFields&
 
 // Calls `visit(const Occasion&, Pdu&)` for each PDU of the grant.
 template <class Pdu, class Visit>
-void ForEachPdu(const Target& target, const Grant& grant, std::vector<Pdu> SlotState::* list,
+void ForEachPdu(Target target, const Grant& grant, std::vector<Pdu> SlotState::* list,
                 Visit visit) {
   const std::vector<Occasion>& occasions = grant.timing->occasions;
   size_t from_end = 0;
@@ -153,8 +153,8 @@ int PutOnBeams(const Grant& grant, const Occasion& occasion, TrpUse use,
 }
 
 // An occasion of FDM scheme B has half of the resource blocks, and meets only what lies on those.
-void KeepOwnHalf(const Target& target, const Grant& grant, const Occasion& occasion,
-                 DciFields& fields, PdschPdu& pdu) {
+void KeepOwnHalf(Target target, const Grant& grant, const Occasion& occasion, DciFields& fields,
+                 PdschPdu& pdu) {
   const PrbSet second = phy::SecondTrpPrbs(pdu.prbs, pdu.prb_bundle_size);
   pdu.prbs = occasion.trp == 0 ? pdu.prbs.Without(second) : second;
   Grant half = grant;
@@ -164,7 +164,7 @@ void KeepOwnHalf(const Target& target, const Grant& grant, const Occasion& occas
   SignalRateMatching(target, half, occasion, fields, pdu);
 }
 
-void PutPdschsOnTrps(const Target& target, const Grant& grant, DciFields& fields) {
+void PutPdschsOnTrps(Target target, const Grant& grant, DciFields& fields) {
   const TrpState& state = *grant.ue->tables->trps;
   const Route& route = *grant.route;
   const TrpUse use = UseOfPdsch(target, grant, state);
@@ -230,7 +230,7 @@ void FillTwoSetPtrs(const Grant& grant, TrpUse use, const std::array<phy::SetCho
   fields.ptrs_dmrs_association = named ? pattern.association : 0;
 }
 
-void PutPuschsOnTrps(const Target& target, const Grant& grant, DciFields& fields) {
+void PutPuschsOnTrps(Target target, const Grant& grant, DciFields& fields) {
   const TrpState& state = *grant.ue->tables->trps;
   const TrpTables& tables = state.tables;
   // These are on Ue::beam.
@@ -267,7 +267,7 @@ void SetPdcchBeams(const TrpState& state, const SearchSpaceTables& space, Time n
 
 }  // namespace
 
-[[gnu::noinline]] void PutPdcchOnTrps(const Target& target, const Grant& grant, PdcchPdu& pdu) {
+[[gnu::noinline]] void PutPdcchOnTrps(Target target, const Grant& grant, PdcchPdu& pdu) {
   const TrpState& state = *grant.ue->tables->trps;
   const SearchSpaceTables& space = *grant.route->space;
   if (state.tables.states != States::kNone) SetPdcchBeams(state, space, target.cell.now, pdu);
@@ -281,7 +281,7 @@ void SetPdcchBeams(const TrpState& state, const SearchSpaceTables& space, Time n
                                 .beam = state.tables.beams.downlink[trp]});
 }
 
-[[gnu::noinline]] void PutGrantOnTrps(const Target& target, const Grant& grant, DciFields& fields) {
+[[gnu::noinline]] void PutGrantOnTrps(Target target, const Grant& grant, DciFields& fields) {
   if (!target.downlink()) return PutPuschsOnTrps(target, grant, fields);
   if (grant.ue->tables->trps->tables.states != States::kNone)
     PutPdschsOnTrps(target, grant, fields);

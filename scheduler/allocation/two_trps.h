@@ -8,10 +8,10 @@
 namespace nrsched::mac {
 
 // For the last of the target's PDCCHs.
-void PutPdcchOnTrps(const Target& target, const Grant& grant, PdcchPdu& pdu);
+void PutPdcchOnTrps(Target target, const Grant& grant, PdcchPdu& pdu);
 
 // Once the grant's PDUs are the last of their slots, and before its DCI is packed.
-void PutGrantOnTrps(const Target& target, const Grant& grant, DciFields& fields);
+void PutGrantOnTrps(Target target, const Grant& grant, DciFields& fields);
 
 // At the end of a slot: lists each DCI of linked search spaces once more.
 void AddLinkedPdcchs(CellLink& link);

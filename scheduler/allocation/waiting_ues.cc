@@ -29,8 +29,7 @@ Time PatienceFor(const CellTables& cell, const Ue& ue) {
 
 // For a grant whose DCI comes in a later slot. A common search space can name only part of the
 // band.
-void Hold(const Target& target, const UeLink& link, const Route& route, int prbs,
-          GrantList& grants) {
+void Hold(Target target, const UeLink& link, const Route& route, int prbs, GrantList& grants) {
   if (target.downlink() && route.space->common && target.cell.common.fallback.shared != nullptr &&
       link.blocked_streak == 0) {
     target.cell.band_wanted |= uint64_t{1} << target.lead;
@@ -51,7 +50,7 @@ void FitWhole(Offer& offer) {
 }
 
 // Returns whether the UE has been granted something.
-bool Signal(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
+bool Signal(Target target, Ue& ue, GrantList& grants, int& refusals) {
   const Signalling& signalling = ue.signalling;
   const bool whole = signalling.srb_bytes(0) > 0 || ue.stage == Stage::kContention;
   const uint64_t bytes = signalling.srb_bytes(0) > 0 || signalling.srb_bytes(1) == 0
@@ -82,7 +81,7 @@ uint32_t RequestedBytes(const Ue& ue) {
 }
 
 // Returns whether the request has been answered.
-bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
+bool Answer(Target target, Ue& ue, GrantList& grants, int& refusals) {
   const SliceShares& slices = target.link().slices;
   const uint64_t signalling = std::min(UplinkSignallingBytes(ue), kMaxSignalling);
   const bool exempt = signalling > 0 || ue.connection.applied != ue.setup;
@@ -108,7 +107,7 @@ bool Answer(const Target& target, Ue& ue, GrantList& grants, int& refusals) {
 
 }  // namespace
 
-void ServeRetransmissions(const Target& target, GrantList& grants) {
+void ServeRetransmissions(Target target, GrantList& grants) {
   CellState& cell = target.cell;
   int refusals = 0;
   target.link().retransmissions.Walk([&](UeIndex index) {
@@ -138,7 +137,7 @@ void ServeRetransmissions(const Target& target, GrantList& grants) {
   });
 }
 
-void ServeSignalling(const Target& target, GrantList& grants) {
+void ServeSignalling(Target target, GrantList& grants) {
   CellState& cell = target.cell;
   int refusals = 0;
   cell.signalling.Walk([&](UeIndex index) {
@@ -154,7 +153,7 @@ void ServeSignalling(const Target& target, GrantList& grants) {
   });
 }
 
-void ServeRequests(const Target& target, GrantList& grants) {
+void ServeRequests(Target target, GrantList& grants) {
   CellState& cell = target.cell;
   const bool others = !target.link().candidates.empty();
   const int grants_left = others && grants.capacity - grants.size() > 1 ? 1 : 0;

@@ -5,12 +5,12 @@
 
 namespace nrsched::mac {
 
-void ServeRetransmissions(const Target& target, GrantList& grants);
+void ServeRetransmissions(Target target, GrantList& grants);
 
 // MAC CEs, SRB0 and SRB1, whatever the policy and the slices say.
-void ServeSignalling(const Target& target, GrantList& grants);
+void ServeSignalling(Target target, GrantList& grants);
 
 // Scheduling requests. Where other UEs have data, it leaves them one grant and its CCEs.
-void ServeRequests(const Target& target, GrantList& grants);
+void ServeRequests(Target target, GrantList& grants);
 
 }  // namespace nrsched::mac

@@ -60,7 +60,7 @@ class Cell {
   const SlotDecision& HandOut();
 
   // A slot that has been scheduled, less than half a turn of the SFN ago.
-  std::optional<Time> PastSlot(Slot slot) const {
+  [[gnu::always_inline]] std::optional<Time> PastSlot(Slot slot) const {
     if (first_ == kLongAgo || slot.numerology() != tables_.numerology) return std::nullopt;
     const int age = state_.slot - slot;
     if (age < 0 || state_.now - age < first_) return std::nullopt;

@@ -12,6 +12,7 @@
 #include "scheduler/link_adaptation/trp_state.h"
 #include "scheduler/standing/occasions.h"
 #include "scheduler/standing/watch.h"
+#include "scheduler/ue/prefetch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -98,6 +99,10 @@ void ApplyRequest(CellState& cell, Ue& ue, Time slot) {
       ue.plain || (ue.links.uplink.last_occasion <= slot && slot >= ue.connection.tables_since);
   (pending ? ue.scheduling_request : ue.probe) = true;
   cell.QueueRequest(ue);
+  PrefetchForOffer(ue, Direction::kUplink);
+  Prefetch(ue.connection.applied);
+  Prefetch(ue.connection.awake_until);
+  Prefetch<1>(*ue.setup);
   if (!ue.ranked) cell.Wake(ue);
 }
 

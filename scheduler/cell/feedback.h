@@ -23,7 +23,7 @@ inline Fault ApplyDlBuffer(CellState& cell, Ue& ue, const DlBufferIndication& bu
   const int64_t oldest_us = cell.links.downlink.candidates.next_us() - buffer.head_of_line_delay_us;
   uint32_t bytes = buffer.bytes;
   const bool tied = ue.tied;
-  if (cell.summary.later_pdschs != 0 || tied) [[unlikely]] {
+  if (tied || (cell.summary.later_pdschs != 0 && ue.links.downlink.last_occasion > cell.now)) {
     bytes -= std::min(bytes, BytesGrantedAhead(cell, ue, buffer.lcid));
     if (ue.is_group()) {
       if (buffer.lcid != ue.dl_buffers.queues().front().id) return Fault::kMalformed;

@@ -47,7 +47,7 @@ void ApplyDroppedSlot(CellState& cell, SlotState& slot) {
   // The HARQ-ACK of a leg is in the plans of its head.
   for (const PdschPdu& pdsch : slot.pdschs) {
     if (pdsch.rnti_type != RntiType::kC ||
-        cell.ue_by_rnti[static_cast<size_t>(pdsch.rnti)] == kNoUe)
+        cell.ue_by_rnti[static_cast<size_t>(pdsch.rnti)] >= kArriving)
       continue;
     if (Ue* ue = cell.OwnerOf(pdsch); ue != nullptr) ue->leg.spoiled |= 1U << pdsch.harq_id;
   }

@@ -28,6 +28,7 @@ void Membership::Add(Ue& ue, const UeSetup& setup) {
         .setup = &setup,
         .ul_buffers = UplinkBuffers(setup.flows.uplink),
         .leg = {.cell = &cell_}};
+  UseAnnex(ue);
   if (setup.starts_in_fallback) {
     RandomAccess* access = common_channels_.random_access();
     const bool under_way = access != nullptr && access->SetOwned(ue.rnti, true);
@@ -38,7 +39,6 @@ void Membership::Add(Ue& ue, const UeSetup& setup) {
   ue.connection.inactivity = InactivityTimer(cell.numerology);
   ue.links.downlink.state = UnmeasuredDownlink(cell.dl_ports, cell.coverage_sinr_db);
   ue.links.uplink.state = UnmeasuredUplink();
-  for (const Direction direction : kDirections) cell_.links[direction].tallies.StartUe(ue.index);
   PointAt(ue, setup.starts_in_fallback ? cell_.common.fallback : first);
   UseFlows(cell_, ue);
   PrepareLegs(ue);
@@ -61,6 +61,7 @@ void Membership::Reconfigure(Ue& ue, const UeSetup& setup) {
     cell_.calendar.Remove(ue, connection.bank, cell_.now + 1);
   }
   ue.setup = &setup;
+  UseAnnex(ue);
   ue.plain = false;
   ReleaseAll(cell_, ue);
   UseFlows(cell_, ue);
@@ -134,7 +135,13 @@ void Membership::BeginSlot() {
     if (ClearObstructions(cell_, ue) && connection.applied != nullptr) continue;
     const Time legs = connection.applied != nullptr ? KeepLegResources(ue) : kLongAgo;
     if (legs == kFarAhead) continue;
-    KeepResources(ue, legs);
+    if (connection.applied != nullptr) {
+      KeepResources(ue, std::max(legs, last_start_ + (starts_ >= kJoinsPerSlot ? 1 : 0)));
+      starts_ = connection.kept_from == last_start_ ? starts_ + 1 : 1;
+      last_start_ = connection.kept_from;
+    } else {
+      KeepResources(ue);
+    }
     if (connection.applied != nullptr && connection.applied != ue.setup) {
       cell_.calendar.Add(ue, *connection.applied, connection.bank ^ 1, connection.kept_from);
     }

@@ -13,6 +13,9 @@ namespace nrsched::mac {
 
 class Membership {
  public:
+  // Own choice: a slot takes in so many UEs, and starts as many, which bounds its time.
+  static constexpr int kJoinsPerSlot = 8;
+
   Membership(CellState& cell, CommonChannels& common_channels);
 
   void Add(Ue& ue, const UeSetup& setup);
@@ -44,6 +47,9 @@ class Membership {
   CellState& cell_;
   CommonChannels& common_channels_;
   std::vector<Joiner> joiners_;
+  // The latest slot in which UEs are to start, and how many are.
+  Time last_start_ = kLongAgo;
+  int starts_ = 0;
   std::vector<UeEvent> events_;
   uint64_t unannounced_ = 0;
   std::atomic<uint64_t> announced_{0};

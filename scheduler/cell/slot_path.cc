@@ -1,11 +1,16 @@
 #include "scheduler/cell/slot_path.h"
 
+#include <algorithm>
 #include <cstring>
+#include <new>
 #include <utility>
 
+#include "scheduler/cell/buffer_states.h"
 #include "scheduler/cell/feedback.h"
 #include "scheduler/cell/lost_feedback.h"
 #include "scheduler/connection/legs.h"
+#include "scheduler/ue/prefetch.h"
+#include "scheduler/ue/ue_array.h"
 
 namespace nrsched::mac {
 namespace {
@@ -13,7 +18,9 @@ namespace {
 constexpr size_t kNumRntis = size_t{1} << 16;
 
 struct ChangeRecord {
+  // Null for an addition that changes nothing else, as it has long left the cache.
   const Change* change = nullptr;
+  Addition addition;
 };
 
 template <class Record>
@@ -41,10 +48,12 @@ Fault FaultOf(RandomAccess::Intake intake) {
 
 SlotPath::SlotPath(int max_ues, size_t queue_bytes, Policy& policy)
     : inbox_(queue_bytes),
-      ues_(max_ues),
+      ues_(MakeUeArray(max_ues)),
       ue_by_rnti_(kNumRntis, kNoUe),
       confirmations_(max_ues),
-      pass_(policy, max_ues) {}
+      pass_(policy, max_ues),
+      arrivals_(ues_, ue_by_rnti_, groups_, inbox_),
+      summaries_(WithCapacity<std::pair<Cell*, const CellSummary*>>(cells_.size())) {}
 
 std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
   return std::make_shared<Cell>(std::move(tables),
@@ -53,6 +62,7 @@ std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
 
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
   const SlotDecision& decision = Decide(cell_id, slot);
+  decided_ |= &decision != &refused_;
   if (Tap* tap = inbox_.tap()) tap->Decided(&decision != &refused_ ? &decision : nullptr);
   return decision;
 }
@@ -89,7 +99,9 @@ const SlotDecision& SlotPath::Refuse(CellId cell_id, Slot slot) {
 }
 
 bool SlotPath::Push(const Change& change) {
-  const ChangeRecord record = {&change};
+  ChangeRecord record = {&change};
+  if (change.kind == Change::Kind::kAddUe && change.summaries.empty() && change.plan_stores.empty())
+    record = {.addition = Addition::Of(change)};
   return inbox_.queue().Push(static_cast<uint8_t>(RecordKind::kChange), sizeof record,
                              [&](std::byte* out) {
                                std::memcpy(out, &record, sizeof record);
@@ -97,33 +109,64 @@ bool SlotPath::Push(const Change& change) {
                              });
 }
 
-[[gnu::always_inline]] inline void SlotPath::Apply(uint8_t kind, const std::byte* payload) {
-  // Buffer states are by far the most frequent.
-  if (kind != static_cast<uint8_t>(RecordKind::kDlBuffer)) {
-    return inbox_.Count(ApplyRecord(static_cast<RecordKind>(kind), payload));
+UeIndex SlotPath::TakeIn(Rnti rnti) {
+  const UeIndex& index = ue_by_rnti_[static_cast<size_t>(rnti)];
+  if (index >= kArriving && index != kNoUe) arrivals_.TakeIn(index & ~kArriving);
+  return index;
+}
+
+void SlotPath::ApplyBufferStates(const std::byte* payload, size_t count) {
+  static_assert(sizeof(DlBufferIndication) == RecordQueue::kCellPayloadBytes);
+  // A few are of UEs that have been idle. With many, the processor sees the pattern for itself.
+  for (size_t i = 0; i < std::min<size_t>(count, 48); ++i) {
+    const Rnti rnti = Read<Rnti>(payload + i * sizeof(DlBufferIndication));
+    const UeIndex index = ue_by_rnti_[static_cast<size_t>(rnti)];
+    if (index >= kArriving) continue;
+    Prefetch<1>(ues_[index]);
+    Prefetch(ues_[index].links.downlink.last_occasion);
+    Prefetch<1>(ues_[index].links.downlink.resting);
   }
-  const auto buffer = Read<DlBufferIndication>(payload);
-  const UeIndex index = ue_by_rnti_[static_cast<size_t>(buffer.rnti)];
-  if (index == kNoUe) return inbox_.Count(ApplySessionBuffer(payload));
-  Ue& ue = ues_[index];
-  inbox_.Count(ApplyDlBuffer(cells_[static_cast<size_t>(ue.cell)]->state(), ue, buffer));
+  for (size_t i = 0; i < count; ++i) {
+    const std::byte* record = payload + i * sizeof(DlBufferIndication);
+    const auto& buffer = *std::launder(reinterpret_cast<const DlBufferIndication*>(record));
+    const UeIndex index = ue_by_rnti_[static_cast<size_t>(buffer.rnti)];
+    if (index == kNoUe) {
+      inbox_.Count(ApplySessionBuffer(record));
+    } else if (index < kArriving || !arrivals_.Hold(index & ~kArriving, buffer)) {
+      Ue& ue = ues_[index & ~kArriving];
+      CellState& cell = cells_[static_cast<size_t>(ue.cell)]->state();
+      const bool was_candidate = ue.candidate_place.downlink != Ue::kNoPlace;
+      inbox_.Count(ApplyDlBuffer(cell, ue, buffer));
+      if (was_candidate) i += ApplyPlainDlBuffers(cell, record + sizeof buffer, count - i - 1);
+    }
+  }
+}
+
+void SlotPath::Apply(uint8_t kind, const std::byte* payload, size_t count) {
+  if (kind == static_cast<uint8_t>(RecordKind::kDlBuffer)) return ApplyBufferStates(payload, count);
+  for (size_t i = 0; i < count; ++i, payload += RecordQueue::kCellPayloadBytes)
+    inbox_.Count(ApplyRecord(static_cast<RecordKind>(kind), payload));
 }
 
 [[gnu::noinline]] void SlotPath::ApplyTappedQueue() {
   inbox_.queue().Drain([&](uint8_t kind, const std::byte* payload, size_t /*bytes*/) {
     inbox_.tap()->Applied(payload);
-    Apply(kind, payload);
+    Apply(kind, payload, 1);
   });
 }
 
 void SlotPath::ApplyQueue() {
+  // A call that is refused is in no trace, and so must make no difference.
+  if (std::exchange(decided_, false)) arrivals_.BeginSlot();
   if (inbox_.tap() != nullptr) {
     ApplyTappedQueue();
   } else {
-    inbox_.queue().Drain(
-        [&](uint8_t kind, const std::byte* payload, size_t /*bytes*/) { Apply(kind, payload); });
+    inbox_.queue().DrainRuns([&](uint8_t kind, const std::byte* payload, size_t /*bytes*/,
+                                 size_t count) { Apply(kind, payload, count); });
   }
   soundings_.Flush();
+  ApplySummaries();
+  changes_applied_.store(changes_, std::memory_order_release);
 }
 
 template <class Function>
@@ -201,7 +244,7 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
   }
   if (kind == RecordKind::kMacCe) {
     const auto record = Read<MacCeRecord>(payload);
-    const UeIndex index = ue_by_rnti_[static_cast<size_t>(record.rnti)];
+    const UeIndex index = TakeIn(record.rnti);
     if (index == kNoUe || ues_[index].is_group()) return Fault::kUnknownUe;
     Ue& ue = ues_[index];
     // That of its own random access is sent in any case.
@@ -212,7 +255,10 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
     return Fault::kNone;
   }
   if (kind == RecordKind::kChange) {
-    ApplyChange(*Read<ChangeRecord>(payload).change);
+    const auto record = Read<ChangeRecord>(payload);
+    ++changes_;
+    record.change != nullptr ? ApplyChange(*record.change)
+                             : arrivals_.Add(record.addition, changes_);
     return Fault::kNone;
   }
   Cell* cell = cells_[static_cast<size_t>(Read<CellId>(payload))];
@@ -226,6 +272,7 @@ void SlotPath::RemoveUe(Cell& cell, Ue& ue) {
 }
 
 void SlotPath::Deactivate(Cell& cell) {
+  arrivals_.TakeInAll();
   soundings_.Flush();
   const auto is_here = [&](const Ue& ue) { return ue.cell == cell.tables().id; };
   // Groups go with their members, and pools with their heads.
@@ -238,17 +285,22 @@ void SlotPath::Deactivate(Cell& cell) {
   cell.Deactivate();
 }
 
+void SlotPath::ApplySummaries() {
+  // Each has as many phases as before, so nothing is allocated.
+  for (const auto& [cell, summary] : summaries_) cell->state().summary = *summary;
+  summaries_.clear();
+}
+
 void SlotPath::ApplyChange(const Change& change) {
   Cell& cell = *change.cell;
+  for (const auto& [its_cell, store] : change.plan_stores) its_cell->state().ring.Use(*store);
+  if (change.kind != Change::Kind::kAddUe) {
+    ApplySummaries();
+    if (change.index != kNoUe) arrivals_.TakeIn(change.index);
+  }
   switch (change.kind) {
     case Change::Kind::kAddUe:
-      // Its legs count to its place in their own cells.
-      for (Cell* other : groups_[cell.tables().carrier_group].cells()) {
-        for (const Direction direction : kDirections)
-          other->state().links[direction].tallies.StartUe(change.index);
-      }
-      cell.membership().Add(ues_[change.index], *change.setup);
-      ue_by_rnti_[static_cast<size_t>(change.setup->rnti)] = change.index;
+      arrivals_.Add(Addition::Of(change), changes_);
       break;
     case Change::Kind::kReconfigureUe:
       cell.membership().Reconfigure(ues_[change.index], *change.setup);
@@ -280,9 +332,11 @@ void SlotPath::ApplyChange(const Change& change) {
       groups_[cell.tables().carrier_group].Remove(cell);
       break;
   }
-  // It has as many phases as before, so nothing is allocated.
-  for (const auto& [its_cell, summary] : change.summaries) its_cell->state().summary = *summary;
-  changes_applied_.fetch_add(1, std::memory_order_release);
+  for (const auto& [its_cell, summary] : change.summaries) {
+    std::erase_if(summaries_, [&](const auto& older) { return older.first == its_cell.get(); });
+    summaries_.emplace_back(its_cell.get(), summary.get());
+  }
+  if (change.kind != Change::Kind::kAddUe) ApplySummaries();
 }
 
 }  // namespace nrsched::mac

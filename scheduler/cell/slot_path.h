@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "scheduler/allocation/pass.h"
+#include "scheduler/cell/arrivals.h"
 #include "scheduler/cell/carrier_group.h"
 #include "scheduler/cell/cell.h"
 #include "scheduler/cell/soundings.h"
@@ -39,6 +40,8 @@ class SlotPath {
   // With a tap, what it is told of the changes that are pushed from now on.
   void DescribeChanges(const v1::TraceRecord* record) { description_ = record; }
   uint64_t changes_applied() const { return changes_applied_.load(std::memory_order_acquire); }
+  // How many changes had been applied, with that one, when the UE at a place was added.
+  uint64_t added(UeIndex ue) const { return arrivals_.taken_in(ue); }
   // The Change::serial of the UE's last confirmation that has taken effect.
   uint64_t confirmed(UeIndex ue) const {
     return confirmations_[ue].load(std::memory_order_acquire);
@@ -46,9 +49,14 @@ class SlotPath {
 
  private:
   const SlotDecision& Decide(CellId cell_id, Slot slot);
-  void Apply(uint8_t kind, const std::byte* payload);
+  // For records of one kind that follow each other.
+  void Apply(uint8_t kind, const std::byte* payload, size_t count);
+  void ApplyBufferStates(const std::byte* payload, size_t count);
   void ApplyTappedQueue();
   void ApplyChange(const Change& change);
+  void ApplySummaries();
+  // The index of the UE with the RNTI, which no longer waits to be taken in; or kNoUe.
+  UeIndex TakeIn(Rnti rnti);
   Fault ApplyRecord(RecordKind kind, const std::byte* payload);
   // Those that name a cell, and no UE that must have been added.
   Fault ApplyCellRecord(Cell& cell, RecordKind kind, const std::byte* payload);
@@ -69,8 +77,13 @@ class SlotPath {
   Soundings soundings_;
   std::array<Cell*, 256> cells_{};       // By ID.
   std::array<CarrierGroup, 17> groups_;  // By ID, from 1.
+  Arrivals arrivals_;
+  bool decided_ = false;  // Since the queue was last applied.
   SlotDecision refused_;
   const v1::TraceRecord* description_ = nullptr;
+  // Of a row of additions, only the last summary of each cell is copied.
+  std::vector<std::pair<Cell*, const CellSummary*>> summaries_;
+  uint64_t changes_ = 0;
   std::atomic<uint64_t> changes_applied_{0};
 };
 

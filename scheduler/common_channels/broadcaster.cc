@@ -74,8 +74,7 @@ float Broadcaster::PdcchOffsetDb(const Route& route, int dcis) const {
   return std::max(short_db + kRoundingDb, 0.0F);
 }
 
-Broadcaster::Fit Broadcaster::FitPdsch(const Target& target, uint32_t bytes, int step,
-                                       Grant& grant) {
+Broadcaster::Fit Broadcaster::FitPdsch(Target target, uint32_t bytes, int step, Grant& grant) {
   const Route& route = *grant.route;
   const std::vector<Timing>& timings = target.ReachOf(route).timings;
   const uint32_t most_bits = route.pdcch.rnti_type == RntiType::kSi ? kMaxSiBits : UINT32_MAX;
@@ -107,7 +106,7 @@ Broadcaster::Fit Broadcaster::FitPdsch(const Target& target, uint32_t bytes, int
   return fit;
 }
 
-bool Broadcaster::ShapePdsch(const Target& target, const Request& request, Grant& grant) {
+bool Broadcaster::ShapePdsch(Target target, const Request& request, Grant& grant) {
   const int first = FirstStep(*grant.route, cell_.tables.coverage_sinr_db);
   for (int step = first; step <= kLastQpskMcs; ++step) {
     const Fit fit = FitPdsch(target, request.bytes, step, grant);

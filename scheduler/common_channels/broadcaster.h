@@ -60,8 +60,8 @@ class Broadcaster {
   // What to add to the stand-in's SINR, so that `dcis` fit from this one on.
   float PdcchOffsetDb(const Route& route, int dcis) const;
   // At one MCS, or one step of TB scaling.
-  Fit FitPdsch(const Target& target, uint32_t bytes, int step, Grant& grant);
-  bool ShapePdsch(const Target& target, const Request& request, Grant& grant);
+  Fit FitPdsch(Target target, uint32_t bytes, int step, Grant& grant);
+  bool ShapePdsch(Target target, const Request& request, Grant& grant);
 
   CellState& cell_;
   Ue stand_in_;

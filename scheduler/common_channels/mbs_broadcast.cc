@@ -24,8 +24,7 @@ constexpr int kBlockPatienceMs = 100;
 constexpr uint32_t kLeastMtchBytes = 16;
 
 // One MCS and timing. Fills in the placement and the size.
-bool FitBroadcast(const Target& target, const PrbSet& free, uint32_t bytes, int max_prbs,
-                  Grant& grant) {
+bool FitBroadcast(Target target, const PrbSet& free, uint32_t bytes, int max_prbs, Grant& grant) {
   const phy::Mcs mcs = phy::LookUpMcs(grant.link.table, grant.mcs);
   const phy::TbsParams params = {mcs, 1, grant.timing->tbs_res};
   const int prbs = phy::PrbsForPayload(params, bytes, max_prbs);

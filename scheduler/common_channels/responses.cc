@@ -54,7 +54,7 @@ uint8_t RarMcsField(const Route& route, const Timing& timing, uint8_t mcs) {
   return phy::RepeatedMsg3RarMcs(timing.msg3_codepoint, static_cast<int>(place));
 }
 
-bool GrantMsg3(const Target& response, const Access& access, RandomAccessResponse& entry) {
+bool GrantMsg3(Target response, const Access& access, RandomAccessResponse& entry) {
   CellState& cell = response.cell;
   const RandomAccessTables& tables = *cell.common.random_access;
   const Route& route = access.repeats ? tables.repeated_msg3_route : tables.msg3_route;
@@ -93,7 +93,7 @@ bool GrantMsg3(const Target& response, const Access& access, RandomAccessRespons
   return false;
 }
 
-bool GrantAck(const Target& response, const Access& access, RandomAccessResponse& entry) {
+bool GrantAck(Target response, const Access& access, RandomAccessResponse& entry) {
   CellState& cell = response.cell;
   Ue& ue = *access.ue;
   const std::vector<PucchTables>& resources = ue.acks->sets[0];

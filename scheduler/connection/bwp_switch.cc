@@ -20,7 +20,7 @@ constexpr float kSwitchMarginDb = 3;
 constexpr uint32_t kSwitchPayloadBytes = 256;
 
 // On the tables of the wide BWP, which its PDSCH and HARQ-ACK go by.
-bool ReserveSwitch(const Target& target, Ue& ue, Grant& grant) {
+bool ReserveSwitch(Target target, Ue& ue, Grant& grant) {
   const uint64_t bytes = BacklogOf(ue.dl_buffers.queues()).payload_bytes + ue.signalling.Bytes();
   Offer offer = {
       .ue = &ue,
@@ -38,7 +38,7 @@ bool ReserveSwitch(const Target& target, Ue& ue, Grant& grant) {
   return reserved;
 }
 
-bool Switch(const Target& target, Ue& ue) {
+bool Switch(Target target, Ue& ue) {
   CellState& cell = target.cell;
   if (target.slot.grants.downlink == cell.tables.options.downlink.max_grants ||
       !MayGrant(target, ue)) {

@@ -38,13 +38,13 @@ bool MeetsOtherSps(const Ue& group, Time slot, int slots) {
   });
 }
 
-bool HasRoom(const Target& target, const Ue& group, const Route* dci, const Timing& timing) {
+bool HasRoom(Target target, const Ue& group, const Route* dci, const Timing& timing) {
   return HasRoomForPdus(target, timing) && !MeetsBroadcast(target, group.beam, timing, true) &&
          ListenersTake(group, LoadOf(target, dci, timing, false), true);
 }
 
 // The grant of an activation, as for one packet.
-bool ShapeActivation(const Target& target, Ue& group, Grant& grant) {
+bool ShapeActivation(Target target, Ue& group, Grant& grant) {
   const Route& route = group.setup->ties.sps->route;
   const uint32_t bytes = group.group.sps.packet_bytes;
   Offer offer = {.ue = &group, .payload_bytes = bytes + SubheaderBytes(bytes), .whole = true};
@@ -68,7 +68,7 @@ bool ShapeActivation(const Target& target, Ue& group, Grant& grant) {
   return grant.tbs_bits >= 8 * offer.payload_bytes && ReservePdcch(target, grant);
 }
 
-void ListActivation(const Target& target, const Grant& grant) {
+void ListActivation(Target target, const Grant& grant) {
   const GroupSpsTables& tables = *grant.ue->setup->ties.sps;
   PdcchPdu& pdu = AddPdcch(target, grant, grant.ue->rnti, tables.rnti);
   FillPrecodingFields(target, grant, pdu.fields);
@@ -76,7 +76,7 @@ void ListActivation(const Target& target, const Grant& grant) {
   pdu.payload = phy::Pack(tables.route.layout, pdu.fields);
 }
 
-void SendOccasion(const Target& target, const Grant& grant, bool configured) {
+void SendOccasion(Target target, const Grant& grant, bool configured) {
   CellState& cell = target.cell;
   Ue& group = *grant.ue;
   const GroupSpsTables& tables = *group.setup->ties.sps;
@@ -113,7 +113,7 @@ void SendOccasion(const Target& target, const Grant& grant, bool configured) {
   account.Add(Tally::kAcknowledgedBytes, grant.tbs_bits / 8);
 }
 
-bool Activate(const Target& target, Ue& group) {
+bool Activate(Target target, Ue& group) {
   GroupSpsState& state = group.group.sps;
   Grant grant;
   if (!ShapeActivation(target, group, grant)) return false;
@@ -128,7 +128,7 @@ bool Activate(const Target& target, Ue& group) {
   return true;
 }
 
-bool SendBySps(const Target& target, Ue& group) {
+bool SendBySps(Target target, Ue& group) {
   const GroupSpsState& state = group.group.sps;
   const Route& route = group.setup->ties.sps->route;
   if (!state.prbs.Without(FreePrbs(target, group, *state.timing)).empty() ||

@@ -43,7 +43,7 @@ void StartGroup(CellState& cell, Ue& group, const GroupMembership& membership) {
   group.links.downlink.state =
       UnmeasuredDownlink(cell.tables.dl_ports, cell.tables.coverage_sinr_db);
   group.links.downlink.resting.since = cell.links.downlink.candidates.now();
-  for (const Direction direction : kDirections) cell.links[direction].tallies.StartUe(group.index);
+  cell.StartTallies(group.index);
   cell.ue_by_rnti[static_cast<size_t>(group.rnti)] = group.index;
   PointAt(group, tables);
   UseFlows(cell, group);

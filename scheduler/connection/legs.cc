@@ -146,6 +146,7 @@ void PrepareLegs(Ue& head) {
            .role = Role::kLeg,
            .setup = setup.setup.get(),
            .leg = {.head = &head, .cell = setup.cell}};
+    UseAnnex(leg);
     *std::ranges::find(head.leg.records, nullptr) = &leg;
   }
 }

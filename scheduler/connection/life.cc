@@ -60,7 +60,8 @@ void Configure(CellState& cell, Ue& ue) {
   // With DRX starting afresh, only a new SR would keep the UE awake.
   ue.probe |= std::exchange(ue.scheduling_request, false);
   for (const Direction direction : kDirections) {
-    for (HarqProcess& process : ue.links[direction].harq.processes) process.keeps_awake = false;
+    HarqProcesses& processes = ue.links[direction].harq.processes;
+    for (int id = 0; id < processes.size(); ++id) processes[id].keeps_awake = false;
   }
   ChangeTables(cell, ue, setup.bwps[setup.first_bwp]);
   UseLegs(ue);

@@ -1,9 +1,11 @@
 #include "scheduler/control/calendar.h"
 
+#include <array>
 #include <utility>
 
 #include "scheduler/control/availability.h"
 #include "scheduler/control/srs_slots.h"
+#include "scheduler/ue/prefetch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -17,6 +19,20 @@ Periodic OccasionsOf(const UeTables& ue, int kind) {
   if (kind < kFirstSrsEvent) return ue.csi.on_pucch[kind - kFirstCsiEvent].occasions;
   const size_t srs = kind - kFirstSrsEvent;
   return srs < ue.srs.size() ? ue.srs[srs].occasions : Periodic{};
+}
+
+// What Enter reads, and what UplinkPdus::List will.
+void PrefetchResource(const UeTables& tables, int kind) {
+  Prefetch<1>(tables);
+  if (kind == kSrEvent) return Prefetch(tables.sr_resource);
+  if (kind >= kFirstSrsEvent) {
+    Prefetch<1>(tables.srs);
+    Prefetch<1>(tables.sounding.uplink.codebooks);
+    return Prefetch<1>(tables.sounded.uplink);
+  }
+  Prefetch(tables.csi.on_pucch[kind - kFirstCsiEvent]);
+  Prefetch(tables.csi.pucch_reports);
+  Prefetch(tables.csi.reports);
 }
 
 void Plan(const Ue& ue, int kind, Time slot, UplinkPlan& plan) {
@@ -57,56 +73,69 @@ Calendar::Calendar(std::span<const Ue> ues, SlotRing& ring)
     : ues_(ues),
       ring_(ring),
       standing_(ues, ring),
-      setups_(ues.size() * kBanks),
-      events_(ues.size() * kEventsPerUe),
-      lists_(kWheelSize, kNone) {}
+      tables_(ues.size() * kBanks * kMaxBwps),
+      next_(tables_.size() * kKinds),
+      list_(next_.size()),
+      lists_(kWheelSize) {}
 
-void Calendar::Link(int event, Time due) {
-  events_[event].list = due % kWheelSize;
-  events_[event].next = std::exchange(lists_[due % kWheelSize], event);
+void Calendar::Link(Event event, Time due) {
+  const auto list = static_cast<uint16_t>(due & (kWheelSize - 1));
+  list_[PlaceOf(event)] = list;
+  next_[PlaceOf(event)] = std::exchange(lists_[list], event);
 }
 
 void Calendar::Fill(SlotState& slot) {
-  for (int event = std::exchange(lists_[slot.time % kWheelSize], kNone); event != kNone;) {
-    const int next = events_[event].next;
-    Enter(ring_.cell(), ues_[event / kEventsPerUe], *events_[event].tables, event % kKinds, slot);
-    Link(event, slot.time + events_[event].period);
-    event = next;
+  for (Event next = std::exchange(lists_[slot.time & (kWheelSize - 1)], {}); next.ue != kNoUe;) {
+    std::array<Event, 32> batch;
+    size_t size = 0;
+    for (; size < batch.size() && next.ue != kNoUe; next = next_[PlaceOf(next)]) {
+      batch[size++] = next;
+      Prefetch(ues_[next.ue].tables);
+      PrefetchResource(*tables_[PlaceOfTables(next)], next.kind);
+    }
+    for (const Event event : std::span(batch).first(size)) {
+      if (event.kind >= kFirstSrsEvent)
+        Prefetch(tables_[PlaceOfTables(event)]->srs[event.kind - kFirstSrsEvent]);
+    }
+    for (const Event event : std::span(batch).first(size)) {
+      const UeTables& tables = *tables_[PlaceOfTables(event)];
+      Enter(ring_.cell(), ues_[event.ue], tables, event.kind, slot);
+      Link(event, slot.time + OccasionsOf(tables, event.kind).period);
+    }
   }
   standing_.Fill(slot);
 }
 
 void Calendar::Add(const Ue& ue, const UeSetup& setup, int bank, Time from) {
-  int event = ue.index * kEventsPerUe + bank * kEventsPerBank;
+  Event event = {ue.index, static_cast<uint8_t>(bank * kMaxBwps)};
   for (const UeTables& tables : setup.bwps) {
-    for (int kind = 0; kind < kKinds; ++kind, ++event) {
-      const Periodic occasions = OccasionsOf(tables, kind);
+    tables_[PlaceOfTables(event)] = &tables;
+    for (event.kind = 0; event.kind < kKinds; ++event.kind) {
+      const Periodic occasions = OccasionsOf(tables, event.kind);
       if (!occasions.configured()) continue;
       Time due = occasions.FirstFrom(from);
       for (; due <= ring_.last(); due += occasions.period) {
-        Enter(ring_.cell(), ue, tables, kind, ring_[due]);
+        Enter(ring_.cell(), ue, tables, event.kind, ring_[due]);
       }
-      events_[event] = {.tables = &tables, .period = static_cast<uint16_t>(occasions.period)};
       Link(event, due);
     }
     for (const Type1Tables& type1 : tables.type1_grants) standing_.Add(ue, type1.grant, from);
+    ++event.shelf;
   }
-  setups_[ue.index * kBanks + bank] = &setup;
 }
 
 void Calendar::Remove(const Ue& ue, int bank, Time from) {
-  const UeSetup* setup = std::exchange(setups_[ue.index * kBanks + bank], nullptr);
-  if (setup == nullptr) return;
-  for (const UeTables& tables : setup->bwps) {
-    for (const Type1Tables& type1 : tables.type1_grants) standing_.Remove(ue, type1.grant, from);
-  }
-  const int first = ue.index * kEventsPerUe + bank * kEventsPerBank;
-  for (int event = first; event < first + kEventsPerBank; ++event) {
-    if (events_[event].tables == nullptr) continue;
-    int32_t* link = &lists_[events_[event].list];
-    while (*link != event) link = &events_[*link].next;
-    *link = events_[event].next;
-    events_[event] = {};
+  for (int bwp = 0; bwp < kMaxBwps; ++bwp) {
+    Event event = {ue.index, static_cast<uint8_t>(bank * kMaxBwps + bwp)};
+    const UeTables* tables = std::exchange(tables_[PlaceOfTables(event)], nullptr);
+    if (tables == nullptr) continue;
+    for (const Type1Tables& type1 : tables->type1_grants) standing_.Remove(ue, type1.grant, from);
+    for (; event.kind < kKinds; ++event.kind) {
+      if (!OccasionsOf(*tables, event.kind).configured()) continue;
+      Event* link = &lists_[list_[PlaceOf(event)]];
+      while (*link != event) link = &next_[PlaceOf(*link)];
+      *link = next_[PlaceOf(event)];
+    }
   }
 }
 

@@ -40,29 +40,32 @@ class Calendar {
   void Replan(const Ue& ue, Time from);
 
  private:
-  // An event is one periodic resource of one BWP: SR, each report, then each SRS resource.
+  // An event is one periodic resource of one BWP: SR, each report, then each SRS resource. Those of
+  // one kind lie side by side, as most kinds are not in use.
   static constexpr int kKinds = 1 + kMaxPucchReports + kMaxSrsResources;
-  static constexpr int kEventsPerBank = kMaxBwps * kKinds;
-  static constexpr int kEventsPerUe = kBanks * kEventsPerBank;
   static constexpr int kWheelSize = 4096;
-  static constexpr int32_t kNone = -1;
   static_assert(kWheelSize > kLongestPeriod);
 
   struct Event {
-    const UeTables* tables = nullptr;  // Null if it is in no list.
-    int32_t next = kNone;
-    uint16_t list = 0;
-    uint16_t period = 0;
+    UeIndex ue = kNoUe;
+    uint8_t shelf = 0;  // Its bank and BWP.
+    uint8_t kind = 0;
+
+    friend bool operator==(Event, Event) = default;
   };
 
-  void Link(int event, Time due);
+  size_t PlaceOfTables(Event event) const { return event.shelf * ues_.size() + event.ue; }
+  size_t PlaceOf(Event event) const { return PlaceOfTables(event) + event.kind * tables_.size(); }
+  void Link(Event event, Time due);
 
   std::span<const Ue> ues_;
   SlotRing& ring_;
   StandingCalendar standing_;
-  std::vector<const UeSetup*> setups_;  // By UE and bank.
-  std::vector<Event> events_;
-  std::vector<int32_t> lists_;
+  std::vector<const UeTables*> tables_;  // Null for a shelf that is empty.
+  // By event: the next in its list, and which list that is.
+  std::vector<Event> next_;
+  std::vector<uint16_t> list_;
+  std::vector<Event> lists_;
 };
 
 }  // namespace nrsched::mac

@@ -12,7 +12,6 @@
 namespace nrsched::mac {
 namespace {
 
-constexpr UplinkPlan kEmptyPlan;
 // Own choice: the HARQ-ACK of a half-duplex UE waits this long, so that more PDSCHs can share it.
 constexpr int kHalfDuplexK1 = 5;
 

@@ -6,7 +6,9 @@
 #include "phy_procs/uci/payload.h"
 #include "scheduler/control/availability.h"
 #include "scheduler/control/pucch_multiplexing.h"
+#include "scheduler/link_adaptation/sounded_channel.h"
 #include "scheduler/link_adaptation/trp_state.h"
+#include "scheduler/ue/prefetch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -87,6 +89,26 @@ void ListSrs(const CellTables& cell, const Ue& ue, unsigned resources, Time slot
   }
 }
 
+// What the indications for a UE's periodic resources will need, a few slots from now.
+void PrefetchForFeedback(const Ue& ue, const UplinkPlan& plan) {
+  const UeTables& tables = *ue.tables;
+  Prefetch(ue.start);
+  if (plan.uci.sr) Prefetch(ue.ul_burst);
+  if (plan.uci.csi == 0 && plan.srs_resources == 0) return;
+  Prefetch(ue.connection.tables_since);
+  if (plan.uci.csi != 0) {
+    Prefetch<128>(tables.csi.reports[tables.csi.on_pucch[plan.uci.csi - 1].report]);
+    Prefetch(tables.csi.on_demand);
+    Prefetch<kLinkHeadBytes>(ue.links.downlink);
+  }
+  if (plan.srs_resources != 0 && tables.sounded.uplink != nullptr) {
+    if (!tables.sounding.uplink.codebooks.empty()) Prefetch(tables.sounding.uplink.codebooks[0]);
+    Prefetch<64>(tables.sounded.uplink->results);
+    Prefetch(tables.sounded.uplink->scaled_by_report);
+    Prefetch<kLinkHeadBytes>(ue.links.uplink);
+  }
+}
+
 }  // namespace
 
 UplinkPdus::UplinkPdus(int max_ues) {
@@ -100,6 +122,7 @@ void UplinkPdus::List(const CellTables& cell, const SlotState& slot, const UeSto
   srs_.clear();
   for (const UplinkPlan& plan : slot.plans.all()) {
     const Ue& ue = ues[plan.ue];
+    if (plan.uci.sr || plan.uci.csi != 0 || plan.srs_resources != 0) PrefetchForFeedback(ue, plan);
     Pucchs pucchs;
     if (plan.uci.sr || plan.uci.csi != 0) {
       MultiplexUci(*ue.tables, UciSent(cell, ue, plan, slot.time), pucchs);

@@ -92,6 +92,7 @@ class Tallies {
   explicit Tallies(size_t max_ues) : ues_(max_ues) {}
 
   Account Of(UeIndex ue, int slice) { return {ues_[ue], slices_[slice]}; }
+  const TallySheet& SheetOf(UeIndex ue) const { return ues_[ue]; }
   void StartUe(UeIndex ue);
   void AddCarrierPrbs(int prbs) { cell_.Add(Tally::kCarrierPrbs, prbs); }
 

@@ -97,7 +97,7 @@ PrbSet RecurringReportPrbs(const CellState& cell, Periodic slots, int span) {
   return prbs;
 }
 
-PrbSet FreeToRecur(const Target& target, const Ue& ue, const Timing& timing) {
+PrbSet FreeToRecur(Target target, const Ue& ue, const Timing& timing) {
   CellState& cell = target.cell;
   const int period = ue.tables->csi.pusch_period;
   const Periodic slots = {period, static_cast<int>(target.slot.time % period)};
@@ -136,7 +136,7 @@ PrbSet FreeToRecur(const Target& target, const Ue& ue, const Timing& timing) {
   return free;
 }
 
-void StartRecurring(const Target& target, const Grant& grant, const PuschPdu& first) {
+void StartRecurring(Target target, const Grant& grant, const PuschPdu& first) {
   CellState& cell = target.cell;
   Ue& ue = *grant.ue;
   const int period = ue.tables->csi.pusch_period;

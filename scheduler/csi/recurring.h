@@ -8,13 +8,13 @@
 namespace nrsched::mac {
 
 // The resource blocks that the timing could have in every period after the target's slot.
-PrbSet FreeToRecur(const Target& target, const Ue& ue, const Timing& timing);
+PrbSet FreeToRecur(Target target, const Ue& ue, const Timing& timing);
 
 // Those that reports take in any of the slots that recur, `span` more after each.
 PrbSet RecurringReportPrbs(const CellState& cell, Periodic slots, int span);
 
 // After its activation.
-void StartRecurring(const Target& target, const Grant& grant, const PuschPdu& first);
+void StartRecurring(Target target, const Grant& grant, const PuschPdu& first);
 
 // Asks for its release, if it is active.
 void ReleaseRecurring(CellState& cell, Ue& ue);

@@ -55,7 +55,7 @@ const Route* OrdinaryRoute(const UeLink& link, const Route& csi) {
   return found != link.routes.end() ? &*found : nullptr;
 }
 
-void IssueAlone(const Target& target, Rnti scrambling_rnti, const Grant& grant) {
+void IssueAlone(Target target, Rnti scrambling_rnti, const Grant& grant) {
   const Ue& ue = *grant.ue;
   DciFields& fields = AddCsiPdcch(target, grant, scrambling_rnti).fields;
   FillPrecodingFields(target, grant, fields);
@@ -115,7 +115,7 @@ bool ShapeReports(const CsiTrigger& trigger, const ReportRoom& room, Grant& gran
   return grant.placement.count >= (room.may_omit ? least : wanted);
 }
 
-bool ShapeReportsWithData(const Target& target, const CsiTrigger& trigger, const ReportRoom& room,
+bool ShapeReportsWithData(Target target, const CsiTrigger& trigger, const ReportRoom& room,
                           int data_prbs, Grant& grant) {
   Ue& ue = *grant.ue;
   const UeLink& link = ue.links.uplink;
@@ -157,7 +157,7 @@ bool ShapeReportsWithData(const Target& target, const CsiTrigger& trigger, const
   return true;
 }
 
-PdcchPdu& AddCsiPdcch(const Target& target, const Grant& grant, Rnti scrambling_rnti) {
+PdcchPdu& AddCsiPdcch(Target target, const Grant& grant, Rnti scrambling_rnti) {
   Ue& ue = *grant.ue;
   const phy::DciLayout& layout = grant.route->layout;
   PdcchPdu& pdu = AddPdcch(target, grant, ue.rnti, scrambling_rnti);
@@ -169,7 +169,7 @@ PdcchPdu& AddCsiPdcch(const Target& target, const Grant& grant, Rnti scrambling_
   return pdu;
 }
 
-const PuschPdu& IssueReports(const Target& target, TriggerKind kind, const CsiTrigger& trigger,
+const PuschPdu& IssueReports(Target target, TriggerKind kind, const CsiTrigger& trigger,
                              const Grant& grant) {
   Ue& ue = *grant.ue;
   const bool activates = kind == TriggerKind::kSemiPersistent;

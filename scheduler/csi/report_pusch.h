@@ -17,15 +17,15 @@ struct ReportRoom {
 // reports alone.
 bool ShapeReports(const CsiTrigger& trigger, const ReportRoom& room, Grant& grant);
 // Beside a new transport block of `data_prbs`, or wider so that the reports take little of it.
-bool ShapeReportsWithData(const Target& target, const CsiTrigger& trigger, const ReportRoom& room,
+bool ShapeReportsWithData(Target target, const CsiTrigger& trigger, const ReportRoom& room,
                           int data_prbs, Grant& grant);
 
 // For a grant that has been reserved. Returns the PDU.
-const PuschPdu& IssueReports(const Target& target, TriggerKind kind, const CsiTrigger& trigger,
+const PuschPdu& IssueReports(Target target, TriggerKind kind, const CsiTrigger& trigger,
                              const Grant& grant);
 
 // Lists a DCI of format 0_1 without UL-SCH, which the caller completes and packs.
-PdcchPdu& AddCsiPdcch(const Target& target, const Grant& grant, Rnti scrambling_rnti);
+PdcchPdu& AddCsiPdcch(Target target, const Grant& grant, Rnti scrambling_rnti);
 
 // Gives a PDU that is otherwise complete its UCI.
 void FillReportUci(const SharedTables& shared, const CsiTrigger& trigger, int harq_ack_bits,

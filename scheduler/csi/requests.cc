@@ -29,7 +29,7 @@ enum class CsiAttempt : uint8_t { kNotNow, kSlotFull, kRefused, kSent };
 
 // With analogue beams, a PUSCH keeps the HARQ-ACKs of other beams out of its slot, so two periods
 // in a row do not both get one.
-bool HasPlaceForReport(const Target& target) {
+bool HasPlaceForReport(Target target) {
   const CellTables& tables = target.cell.tables;
   const Time since_last = target.slot.time - target.cell.last_csi_pusch;
   return target.slot.grants.uplink <
@@ -38,7 +38,7 @@ bool HasPlaceForReport(const Target& target) {
 }
 
 // Whether the reports leave the UE's other UCI as the PHY can tell it apart.
-bool SuitsPlan(const Target& target, const Ue& ue, const PuschUci& uci) {
+bool SuitsPlan(Target target, const Ue& ue, const PuschUci& uci) {
   const UplinkPlan* plan = target.slot.plans.Find(ue.index);
   if (plan == nullptr) return true;
   if (uci.high_priority || (plan->uci.sr && plan->uci.only_sps())) return false;
@@ -49,7 +49,7 @@ bool SuitsPlan(const Target& target, const Ue& ue, const PuschUci& uci) {
 }
 
 // TS 38.214 6.1.2.1: both SRS resource sets carry the reports only where there is no other UCI.
-bool SuitsTwoSets(const Target& target, const Ue& ue, const Timing& timing) {
+bool SuitsTwoSets(Target target, const Ue& ue, const Timing& timing) {
   const TrpState& state = *ue.tables->trps;
   return state.tables.csi_on_both_sets &&
          state.links.uplink.choice.scheme == TrpScheme::kRepetition &&
@@ -60,7 +60,7 @@ bool SuitsTwoSets(const Target& target, const Ue& ue, const Timing& timing) {
          });
 }
 
-bool Shape(const Target& target, TriggerKind kind, const CsiTrigger& trigger, Grant& grant) {
+bool Shape(Target target, TriggerKind kind, const CsiTrigger& trigger, Grant& grant) {
   const Ue& ue = *grant.ue;
   const Timing& timing = *grant.timing;
   const bool has_data = ue.candidate_place.uplink != Ue::kNoPlace;
@@ -89,7 +89,7 @@ bool Shape(const Target& target, TriggerKind kind, const CsiTrigger& trigger, Gr
 
 // The UE's other DCIs may get through in a common search space, which a request cannot use. So
 // requests keep their own count of attempts, by which they try lower aggregation levels.
-Refusal ReserveRequest(const Target& target, Grant& grant) {
+Refusal ReserveRequest(Target target, Grant& grant) {
   uint8_t& streak = grant.ue->links.uplink.blocked_streak;
   uint8_t& own = grant.ue->csi.blocked_streak;
   const uint8_t of_data = std::exchange(streak, own);
@@ -99,7 +99,7 @@ Refusal ReserveRequest(const Target& target, Grant& grant) {
   return refusal;
 }
 
-CsiAttempt RequestIn(const Target& target, Ue& ue, const Route& route, TriggerKind kind) {
+CsiAttempt RequestIn(Target target, Ue& ue, const Route& route, TriggerKind kind) {
   const std::optional<CsiTrigger>& trigger = ue.tables->csi[kind];
   if (!HasPlaceForReport(target)) return CsiAttempt::kSlotFull;
   if (!trigger || !MayGrant(target, ue) || !HasUnits(ue, kind, target.cell.now, target.slot.time)) {

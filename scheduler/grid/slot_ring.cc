@@ -6,6 +6,8 @@
 
 namespace nrsched::mac {
 
+const UplinkPlan kEmptyPlan;
+
 SlotState::SlotState(const CellTables& cell, int max_ues)
     : beams(cell.analogue_beams, cell.two_trps ? cell.beam_places.data() : nullptr),
       ssbs(WithCapacity<SsbPdu>(cell.ssbs.size())),
@@ -43,7 +45,6 @@ void SlotState::Reset(const CellTables& cell, Time new_time) {
   paging_records.clear();
   responses.clear();
   puschs.clear();
-  plans.Clear();
   sps_prbs = {};
   standing.clear();
   grid.downlink.Clear();
@@ -67,13 +68,23 @@ SlotState& SlotRing::OpenNext() {
   closed_.pop_back();
   slots_[++last_ & mask_] = &slot;
   slot.Reset(cell_, last_);
+  if (cell_.HasPlansIn(slot.phase)) slot.plans.Move(nullptr, *plan_store_);
   return slot;
 }
 
 void SlotRing::CloseBefore(Time time) {
   for (; first_ < time && first_ <= last_; ++first_) {
     closed_.push_back(std::exchange(slots_[first_ & mask_], storage_.data()));
+    if (cell_.HasPlansIn(closed_.back()->phase)) closed_.back()->plans.GiveBack(*plan_store_);
   }
+}
+
+void SlotRing::Use(PlanStore& store) {
+  for (Time time = first_; time <= last_; ++time) {
+    SlotState& slot = (*this)[time];
+    if (cell_.HasPlansIn(slot.phase)) slot.plans.Move(plan_store_, store);
+  }
+  plan_store_ = &store;
 }
 
 void SlotRing::Restart(Time time) {

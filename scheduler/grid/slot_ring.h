@@ -93,12 +93,16 @@ class SlotRing {
   void CloseBefore(Time time);
   // Closes all, and lets the next to be opened be this one.
   void Restart(Time time);
+  // Moves the plans to a store, which must have room for all slots that will be open, and stay in
+  // place until the next. The first comes before any slot is opened.
+  void Use(PlanStore& store);
 
  private:
   const CellTables& cell_;
   std::vector<SlotState> storage_;  // The first stands for all that are not open.
   std::vector<SlotState*> closed_;
   std::vector<SlotState*> slots_;
+  PlanStore* plan_store_ = nullptr;
   Time mask_;
   Time first_ = kLongAgo + 1;
   Time last_ = kLongAgo;

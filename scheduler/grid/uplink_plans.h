@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "scheduler/grid/pucch_occupancy.h"
@@ -42,6 +44,14 @@ struct AckBit {
   bool foreign : 1 = false;
   uint8_t position : 6 = 0;  // In its sub-codebook.
   uint8_t leg : 2 = 0;
+
+  // One store, where an initialiser would make one for each member.
+  static AckBit Of(int process, Kind kind, int position) {
+    const AckBit bit = {.process = static_cast<uint8_t>(process),
+                        .kind = kind,
+                        .position = static_cast<uint8_t>(position)};
+    return std::bit_cast<AckBit>(std::bit_cast<uint16_t>(bit));
+  }
 
   bool of_group() const { return foreign && leg == 0 && kind == kSecond; }
   void Void() { *this = {.foreign = true}; }
@@ -98,11 +108,39 @@ struct UplinkPlan {
   std::array<AckBit, kMaxAnswers> acks{};
 };
 
+// A copy of it is faster than clearing one. It is not constexpr, lest the compiler know better.
+extern const UplinkPlan kEmptyPlan;
+
+// The storage for the plans of so many slots. Admission makes a larger one when the cell's UEs need
+// it, and from then on only the slot path touches it.
+struct PlanStore {
+  PlanStore(size_t slots, size_t plans) {
+    for (size_t i = 0; i < slots; ++i) spare.push_back(WithCapacity<UplinkPlan>(plans));
+  }
+
+  std::vector<std::vector<UplinkPlan>> spare;
+};
+
+// It has no room until it takes some from a store.
 class UplinkPlans {
  public:
-  explicit UplinkPlans(int max_ues)
-      : plans_(WithCapacity<UplinkPlan>(std::min(max_ues, kMaxUesPerUplinkSlot))),
-        place_(max_ues) {}
+  explicit UplinkPlans(int max_ues) : place_(max_ues) {}
+
+  // Keeps the plans, and gives the room that they had back to `from`.
+  void Move(PlanStore* from, PlanStore& to) {
+    std::vector<UplinkPlan> room = std::move(to.spare.back());
+    to.spare.pop_back();
+    room.assign(plans_.begin(), plans_.end());
+    plans_.swap(room);
+    room.clear();
+    if (from != nullptr) from->spare.push_back(std::move(room));
+  }
+  // Drops them.
+  void GiveBack(PlanStore& store) {
+    for (const UplinkPlan& plan : plans_) place_[plan.ue] = 0;
+    plans_.clear();
+    store.spare.push_back(std::exchange(plans_, {}));
+  }
 
   std::span<UplinkPlan> all() { return plans_; }
   std::span<const UplinkPlan> all() const { return plans_; }
@@ -119,7 +157,7 @@ class UplinkPlans {
   // Requires HasRoomFor(ue).
   UplinkPlan& FindOrAdd(UeIndex ue) {
     if (place_[ue] == 0) {
-      plans_.emplace_back().ue = ue;
+      plans_.emplace_back(kEmptyPlan).ue = ue;
       place_[ue] = plans_.size();
     }
     return plans_[place_[ue] - 1];
@@ -131,11 +169,6 @@ class UplinkPlans {
     plans_[place_[ue] - 1] = plans_.back();
     plans_.pop_back();
     place_[ue] = 0;
-  }
-
-  void Clear() {
-    for (const UplinkPlan& plan : plans_) place_[plan.ue] = 0;
-    plans_.clear();
   }
 
  private:

@@ -66,8 +66,9 @@ Inbox::Inbox(size_t queue_bytes) : queue_(queue_bytes) {
 }
 
 template <class Indication, class Record>
-Verdict Inbox::Enqueue(const Indication& indication, RecordKind kind, const Record& record,
-                       std::span<const std::byte> tail) {
+[[gnu::always_inline]] inline Verdict Inbox::Enqueue(const Indication& indication, RecordKind kind,
+                                                     const Record& record,
+                                                     std::span<const std::byte> tail) {
   const bool queued =
       queue_.Push(static_cast<uint8_t>(kind), sizeof record + tail.size(), [&](std::byte* out) {
         std::memcpy(out, &record, sizeof record);
@@ -77,7 +78,7 @@ Verdict Inbox::Enqueue(const Indication& indication, RecordKind kind, const Reco
   return queued ? Verdict() : Counted({.code = Verdict::Code::kQueueFull});
 }
 
-Verdict Inbox::Counted(Verdict verdict) {
+Verdict Inbox::Counted(const Verdict& verdict) {
   if (verdict.code == Verdict::Code::kQueueFull) Count(Fault::kQueueFull);
   if (verdict.code == Verdict::Code::kMalformed) Count(Fault::kMalformed);
   if (verdict.code == Verdict::Code::kNotFinite) Count(Fault::kNotFinite);
@@ -90,7 +91,9 @@ Verdict Inbox::CheckCell(CellId cell_id, const char* field) {
                    "a cell_id of SchedulerConfig.cells or AddCell");
 }
 
-Verdict Inbox::CheckOrigin(const Origin& origin, const char* cell_field, const char* slot_field) {
+[[gnu::always_inline]] inline Verdict Inbox::CheckOrigin(const Origin& origin,
+                                                         const char* cell_field,
+                                                         const char* slot_field) {
   if (Of(origin.cell_id) == origin.slot.numerology()) return {};
   const Verdict cell = CheckCell(origin.cell_id, cell_field);
   return cell.ok() ? Malformed(slot_field, origin.slot.numerology(), "that of the cell") : cell;
@@ -109,17 +112,21 @@ Verdict Inbox::Push(const BsrIndication& indication) {
 }
 
 Verdict Inbox::Push(const CrcIndication& indication) {
-  Verdict verdict =
-      CheckOrigin(OriginOf(indication), "CrcIndication.cell_id", "CrcIndication.slot.numerology()");
-  if (verdict.ok()) verdict = Check(indication);
+  if (const Verdict origin = CheckOrigin(OriginOf(indication), "CrcIndication.cell_id",
+                                         "CrcIndication.slot.numerology()");
+      !origin.ok())
+    return Counted(origin);
+  const Verdict verdict = Check(indication);
   return verdict.ok() ? Enqueue(indication, RecordKind::kCrc, Encode(indication))
                       : Counted(verdict);
 }
 
 Verdict Inbox::Push(const UciIndication& indication) {
-  Verdict verdict =
-      CheckOrigin(OriginOf(indication), "UciIndication.cell_id", "UciIndication.slot.numerology()");
-  if (verdict.ok()) verdict = Check(indication);
+  if (const Verdict origin = CheckOrigin(OriginOf(indication), "UciIndication.cell_id",
+                                         "UciIndication.slot.numerology()");
+      !origin.ok())
+    return Counted(origin);
+  const Verdict verdict = Check(indication);
   if (!verdict.ok()) return Counted(verdict);
   const UciRecord record = Encode(indication);
   std::array<uint8_t, (kMaxUciBits + kMaxCsiPart2Bits) / 8 + 2> storage;
@@ -195,9 +202,11 @@ Verdict Inbox::Push(const DroppedSlotIndication& indication) {
 
 Verdict Inbox::Push(const PhrIndication& indication) {
   const PhrRecord record = {OriginOf(indication), indication.headroom_db};
-  Verdict verdict =
-      CheckOrigin(record.origin, "PhrIndication.cell_id", "PhrIndication.slot.numerology()");
-  if (verdict.ok()) verdict = Check(indication);
+  if (const Verdict origin =
+          CheckOrigin(record.origin, "PhrIndication.cell_id", "PhrIndication.slot.numerology()");
+      !origin.ok())
+    return Counted(origin);
+  const Verdict verdict = Check(indication);
   return verdict.ok() ? Enqueue(indication, RecordKind::kPhr, record) : Counted(verdict);
 }
 
@@ -210,9 +219,12 @@ Verdict Inbox::Push(const MacCeIndication& indication) {
 }
 
 Verdict Inbox::Push(const RachIndication& indication) {
-  Verdict verdict = CheckOrigin({.slot = indication.slot, .cell_id = indication.cell_id},
-                                "RachIndication.cell_id", "RachIndication.slot.numerology()");
-  if (verdict.ok()) verdict = Check(indication);
+  if (const Verdict origin =
+          CheckOrigin({.slot = indication.slot, .cell_id = indication.cell_id},
+                      "RachIndication.cell_id", "RachIndication.slot.numerology()");
+      !origin.ok())
+    return Counted(origin);
+  const Verdict verdict = Check(indication);
   return verdict.ok() ? Enqueue(indication, RecordKind::kRach, indication) : Counted(verdict);
 }
 

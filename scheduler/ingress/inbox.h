@@ -80,7 +80,7 @@ class Inbox {
                   std::span<const std::byte> tail = {});
   Verdict EnqueueMatrices(SrsRecord record, const SrsIndication& indication, SubbandGrid grid);
   // Counts the verdict if it is a refusal.
-  Verdict Counted(Verdict verdict);
+  [[gnu::cold, gnu::noinline]] Verdict Counted(const Verdict& verdict);
   std::atomic<int8_t>& Of(CellId cell_id) {
     return numerology_by_cell_[static_cast<size_t>(cell_id)];
   }

@@ -36,7 +36,15 @@ class RecordQueue {
   // order. A record that is still being written is passed over and comes with a later call. The
   // work is bounded by what was queued at the start. One thread at a time.
   template <class Visit>
-  void Drain(Visit visit);
+  void Drain(Visit visit) {
+    DrainRuns([&](uint8_t kind, const std::byte* payload, size_t bytes, size_t count) {
+      for (size_t i = 0; i < count; ++i) visit(kind, payload + i * kCellPayloadBytes, bytes);
+    });
+  }
+  // The same with visit(kind, payload, bytes, count), for records of one kind and size that take a
+  // cell each and lie side by side. A longer record comes alone.
+  template <class Visit>
+  void DrainRuns(Visit visit);
 
  private:
   // A header is 0 in free cells, in unfinished records and in all but the first cell of a record.
@@ -63,7 +71,7 @@ class RecordQueue {
 };
 
 template <class Fill>
-bool RecordQueue::Push(uint8_t kind, size_t bytes, Fill fill) {
+[[gnu::always_inline]] inline bool RecordQueue::Push(uint8_t kind, size_t bytes, Fill fill) {
   if (bytes > kMaxRecordBytes) return false;
   const auto cells = static_cast<uint32_t>(CellsFor(bytes));
   uint64_t state = state_.load(std::memory_order_relaxed);
@@ -88,7 +96,7 @@ bool RecordQueue::Push(uint8_t kind, size_t bytes, Fill fill) {
 }
 
 template <class Visit>
-void RecordQueue::Drain(Visit visit) {
+void RecordQueue::DrainRuns(Visit visit) {
   const uint64_t state = state_.load(std::memory_order_acquire);
   const auto used = static_cast<uint32_t>(state);
   if (used == 0) return;
@@ -106,12 +114,17 @@ void RecordQueue::Drain(Visit visit) {
       uint32_t cells = 1;
       if ((header & kRecord) != 0) [[likely]] {
         const uint32_t bytes = Count(header);
-        visit(static_cast<uint8_t>(header), payloads + cell * kCellPayloadBytes, size_t{bytes});
-        // A branch, so that the next header's address does not wait for this one's value.
-        if (bytes <= kCellPayloadBytes) [[likely]] {
-          headers[cell++].store((kGap | 1 << kCountShift) & gap_mask, std::memory_order_relaxed);
+        const std::byte* const payload = payloads + cell * kCellPayloadBytes;
+        if (bytes <= kCellPayloadBytes) {
+          const size_t start = cell++;
+          while (cell < end && headers[cell].load(std::memory_order_acquire) == header) ++cell;
+          const uint32_t spent = (kGap | 1 << kCountShift) & gap_mask;
+#pragma GCC unroll 4
+          for (size_t i = start; i < cell; ++i) headers[i].store(spent, std::memory_order_relaxed);
+          visit(static_cast<uint8_t>(header), payload, size_t{bytes}, cell - start);
           continue;
         }
+        visit(static_cast<uint8_t>(header), payload, size_t{bytes}, size_t{1});
         cells = static_cast<uint32_t>(CellsFor(bytes));
       } else if (header != 0) {
         cells = Count(header);

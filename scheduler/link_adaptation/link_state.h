@@ -75,25 +75,32 @@ struct LinkChoice {
 };
 
 // When the lowest MCS is not enough, the steps are: one layer, the MCS-C-RNTI's table, repetition.
-inline LinkChoice ChooseLink(const LinkState& link, const Route& route, int max_layers,
-                             bool has_mcs_c_rnti) {
+inline void ChooseLink(const LinkState& link, const Route& route, int max_layers,
+                       bool has_mcs_c_rnti, LinkChoice& choice) {
   const float floor_db = phy::RequiredSinrDb(route.table, 0);
   const float headroom_db = link.headroom_db + WaveformGainDb(route.transform_precoding);
   // What even one resource block lacks.
   const float lack_db = std::max(0.0F, -headroom_db);
   const bool layered =
       link.best.layers <= max_layers && link.SinrDb(link.best) - lack_db >= floor_db;
-  LinkChoice choice = {.precoding = layered ? link.best : link.single_layer,
-                       .headroom_db = headroom_db + lack_db,
-                       .margin_db = link.margin_db - link.outer_loop.offset_db(),
-                       .table = route.table};
-  choice.sinr_db = link.SinrDb(choice.precoding) - lack_db;
-  if (choice.sinr_db >= floor_db) return choice;
-  if (has_mcs_c_rnti) {
-    choice.table = route.mcs_c_rnti_table;
-    choice.mcs_c_rnti = true;
-  }
-  choice.deficit_db = std::max(0.0F, phy::RequiredSinrDb(choice.table, 0) - choice.sinr_db);
+  const Precoding& precoding = layered ? link.best : link.single_layer;
+  const float sinr_db = link.SinrDb(precoding) - lack_db;
+  const bool enough = sinr_db >= floor_db;
+  const bool mcs_c_rnti = !enough && has_mcs_c_rnti;
+  const phy::McsTable table = mcs_c_rnti ? route.mcs_c_rnti_table : route.table;
+  choice.margin_db = link.margin_db - link.outer_loop.offset_db();
+  choice.precoding = precoding;
+  choice.sinr_db = sinr_db;
+  choice.headroom_db = headroom_db + lack_db;
+  choice.deficit_db = enough ? 0 : std::max(0.0F, phy::RequiredSinrDb(table, 0) - sinr_db);
+  choice.table = table;
+  choice.short_of_sinr = false;
+  choice.mcs_c_rnti = mcs_c_rnti;
+}
+inline LinkChoice ChooseLink(const LinkState& link, const Route& route, int max_layers,
+                             bool has_mcs_c_rnti) {
+  LinkChoice choice;
+  ChooseLink(link, route, max_layers, has_mcs_c_rnti, choice);
   return choice;
 }
 

@@ -59,6 +59,7 @@ bool IsWeak(const LinkState& link, const Route& route) {
 }
 
 int PrbsWithin(float spread_db, int narrowest) {
+  if (spread_db >= kCountDb.back()) return kMaxPrbs;
   return static_cast<int>(
       std::upper_bound(kCountDb.begin() + narrowest + 1, kCountDb.end(), spread_db) -
       kCountDb.begin() - 1);

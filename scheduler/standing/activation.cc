@@ -70,7 +70,7 @@ PrbSet LeftByOthers(const CellState& cell, const Ue& ue, const StandingGrant& gr
 }
 
 // What the slots that are open already leave of its later bundles, and the UE's own uplink.
-PrbSet FreeForConfiguredGrant(const Target& target, const Ue& ue, const StandingGrant& grant) {
+PrbSet FreeForConfiguredGrant(Target target, const Ue& ue, const StandingGrant& grant) {
   const Timing& timing = grant.timings.front();
   const UeTables& tables = *ue.tables;
   const bool meets_srs = std::ranges::any_of(tables.srs, [&](const SrsTables& srs) {
@@ -134,8 +134,10 @@ bool CanAcknowledge(const CellState& cell, const Ue& ue, const StandingGrant& gr
   const Stretch acks = AcksOf(grant);
   const UeTables& tables = *ue.tables;
   if (std::max(ue.last_ack, ue.links.uplink.last_occasion) >= acks.start ||
-      acks.Meets(tables.csi.on_pucch[0].occasions) ||
-      acks.Meets(tables.csi.on_pucch[1].occasions) || acks.Meets(ue.csi.on_pusch.occasions)) {
+      std::ranges::any_of(
+          tables.csi.PucchReports(),
+          [&](const PucchReport& report) { return acks.Meets(report.occasions); }) ||
+      acks.Meets(ue.csi.on_pusch.occasions)) {
     return false;
   }
   SymbolMask allowed = cell.tables.FormatOf(acks.start).uplink;
@@ -169,7 +171,7 @@ bool CanRelease(const Ue& ue, const StandingGrant& grant) {
 }
 
 // Chooses the grant's K1 too.
-PrbSet FreeForSps(const Target& target, const Ue& ue, StandingGrant& grant) {
+PrbSet FreeForSps(Target target, const Ue& ue, StandingGrant& grant) {
   const Timing& timing = grant.timings.front();
   if (!HasRoomForPdus(target, timing)) return {};
   for (const AckTiming& ack : std::span(timing.acks).first(timing.ack_count)) {
@@ -180,7 +182,7 @@ PrbSet FreeForSps(const Target& target, const Ue& ue, StandingGrant& grant) {
 }
 
 // SPS keeps out of the way of common channels where it can.
-bool ShapeBundle(const Target& target, const Offer& offer, const PrbSet& free, Grant& grant) {
+bool ShapeBundle(Target target, const Offer& offer, const PrbSet& free, Grant& grant) {
   PrbSet quiet = free;
   if (target.downlink()) {
     quiet = quiet.Without(target.cell.common.band);
@@ -217,7 +219,7 @@ void Keep(const Grant& grant, StandingState& state) {
 }
 
 // The first PUSCH is granted like any other. The first PDSCH has the HARQ-ACK of those after it.
-bool Send(const Target& target, const StandingGrant& bundles, Grant& grant, StandingState& state) {
+bool Send(Target target, const StandingGrant& bundles, Grant& grant, StandingState& state) {
   Ue& ue = *grant.ue;
   const Timing* timing = grant.timing;
   if (target.downlink()) grant.timing = nullptr;
@@ -239,7 +241,7 @@ bool Send(const Target& target, const StandingGrant& bundles, Grant& grant, Stan
   return true;
 }
 
-bool ActivateIn(const Target& target, Ue& ue, const StandingConfig& config) {
+bool ActivateIn(Target target, Ue& ue, const StandingConfig& config) {
   StandingState& state = ue.standing[target.direction].states[config.position];
   const uint32_t bytes = ue.standing[target.direction].rhythms[state.rhythm].bytes();
   UeLink& link = ue.links[target.direction];

@@ -54,7 +54,7 @@ void ReleaseIfUnused(CellState& cell, Ue& ue, const StandingGrant& grant) {
   }
 }
 
-bool HasRoom(const Target& target, Grant& grant) {
+bool HasRoom(Target target, Grant& grant) {
   const PrbSet free = FreePrbs(target, *grant.ue, *grant.timing);
   if (!grant.placement.prbs.Without(free).empty() || !HasRoomForPdus(target, *grant.timing)) {
     return false;

@@ -31,7 +31,7 @@ std::optional<AckWindow> WindowOfSpsRelease(const CellState& cell, Ue& ue,
   return std::nullopt;
 }
 
-bool ReserveRelease(const Target& target, const StandingConfig& config, const StandingState& state,
+bool ReserveRelease(Target target, const StandingConfig& config, const StandingState& state,
                     Grant& grant) {
   if (target.downlink()) {
     const std::optional<AckWindow> window = WindowOfSpsRelease(target.cell, *grant.ue, state);

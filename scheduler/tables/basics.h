@@ -22,6 +22,8 @@ inline constexpr Time kFarAhead = INT64_MAX / 2;
 using UeIndex = uint16_t;
 
 inline constexpr UeIndex kNoUe = 0xffff;
+// In the table by RNTI, this bit marks a UE that waits to be taken in. kNoUe has it too.
+inline constexpr UeIndex kArriving = 0x8000;
 
 inline constexpr int kMaxGrantsPerSlot = 64;
 inline constexpr int kMaxHarqProcesses = 32;

@@ -115,6 +115,8 @@ struct CellTables {
 
   int period() const { return static_cast<int>(formats.size()); }
   const phy::SlotFormat& FormatOf(Time slot) const { return formats[slot % period()]; }
+  // Whether UEs transmit in slots of this phase, here or on their other cells.
+  bool HasPlansIn(int phase) const { return formats[phase].uplink != 0 || carrier_group != 0; }
   SymbolMask NonDownlinkSymbols(Time slot) const {
     return tdd ? kAllSymbols & ~FormatOf(slot).downlink : kAllSymbols;
   }

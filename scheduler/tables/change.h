@@ -11,6 +11,7 @@
 namespace nrsched::mac {
 
 class Cell;
+struct PlanStore;
 
 struct Change {
   enum class Kind : uint8_t {
@@ -36,6 +37,9 @@ struct Change {
   std::vector<std::shared_ptr<const UeSetup>> retired;
   // After the change, of the cells whose summary is not as it was.
   std::vector<std::pair<std::shared_ptr<Cell>, std::shared_ptr<const CellSummary>>> summaries;
+  // Before the change, of the cells that need a larger one; and those that they replace.
+  std::vector<std::pair<std::shared_ptr<Cell>, std::shared_ptr<PlanStore>>> plan_stores;
+  std::vector<std::shared_ptr<PlanStore>> retired_plan_stores;
 
   SliceTables slices;
 };

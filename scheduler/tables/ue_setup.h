@@ -67,6 +67,8 @@ struct BwpSwitchTables {
   std::shared_ptr<const Route> route;
 };
 
+struct UeAnnex;
+
 struct UeSetup {
   Rnti rnti{};
   Rnti mcs_c_rnti{};
@@ -95,6 +97,7 @@ struct UeSetup {
   Windows gaps;
   int alignment_timer = 0;  // In slots; 0 for infinity.
   TieTables ties;
+  UeAnnex* annex = nullptr;  // That of its place, if it needs one.
 };
 
 }  // namespace nrsched::mac

@@ -114,7 +114,9 @@ void StartTrps(CellState& cell, Ue& ue, const UeTables& before) {
   ue.signalling.Drop(Ce::kTciStates);
   PauseUntil(ue, kLongAgo);
   // Whether the UE would apply an old command to the new configuration cannot be known.
-  for (HarqProcess& process : ue.links.downlink.harq.processes) {
+  HarqProcesses& processes = ue.links.downlink.harq.processes;
+  for (int id = 0; id < processes.size(); ++id) {
+    HarqProcess& process = processes[id];
     if (CarriesActivation(process)) process.deadline = kLongAgo;
     process.ces &= ~MaskOf(Ce::kTciStates);
   }

@@ -47,11 +47,18 @@ class CandidateSet {
     channel_priority_[place] = backlog.priority;
   }
 
-  // The same for a candidate whose only queue still has data.
-  void SetOnlyQueue(int place, const Queue& queue) {
-    buffer_bytes_[place] = queue.bytes;
-    delay_ms_[place] = static_cast<float>(now_us_ - queue.oldest_us) * 1e-3F;
-  }
+  // The same for candidates whose only queue still has data. It lasts until the next Tick.
+  struct Queues {
+    uint32_t* bytes;
+    float* delay_ms;
+    int64_t now_us;
+
+    void Set(int place, const Queue& queue) const {
+      bytes[place] = queue.bytes;
+      delay_ms[place] = static_cast<float>(now_us - queue.oldest_us) * 1e-3F;
+    }
+  };
+  Queues queues() { return {buffer_bytes_.data(), delay_ms_.data(), now_us_}; }
 
   // The same for a UE with QoS.
   void SetDemand(Ue& ue, const Demand& demand);

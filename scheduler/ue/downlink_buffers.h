@@ -22,6 +22,11 @@ class DownlinkBuffers {
 
   std::span<const Queue> queues() const { return std::span(queues_).first(count_); }
 
+  // Null unless that channel is all that the UE has.
+  Queue* OnlyQueue(uint8_t lcid) {
+    return count_ == 1 && queues_[0].id == lcid ? queues_.data() : nullptr;
+  }
+
   // Returns false if the UE has no such channel.
   bool Set(uint8_t lcid, uint32_t bytes, int64_t oldest_us) {
     for (Queue& queue : std::span(queues_).first(count_)) {

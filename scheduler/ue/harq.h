@@ -85,6 +85,24 @@ inline uint32_t MostSoftBits(const HarqProcess& process) {
          (process.base_graph == phy::BaseGraph::k1 ? 3 : 5);
 }
 
+// The upper half is in the UE's annex, if it has one.
+class HarqProcesses {
+ public:
+  static constexpr int kHalf = kMaxHarqProcesses / 2;
+  using Half = std::array<HarqProcess, kHalf>;
+
+  int size() const { return upper_ != nullptr ? kMaxHarqProcesses : kHalf; }
+  HarqProcess& operator[](size_t id) { return id < kHalf ? lower_[id] : (*upper_)[id - kHalf]; }
+  const HarqProcess& operator[](size_t id) const {
+    return id < kHalf ? lower_[id] : (*upper_)[id - kHalf];
+  }
+  void Extend(Half& upper) { upper_ = &upper; }
+
+ private:
+  Half* upper_ = nullptr;
+  Half lower_;
+};
+
 // A process is idle, failed and waiting to be sent again, or else waiting for feedback. One without
 // HARQ-ACK is always idle.
 struct HarqEntity {
@@ -93,7 +111,7 @@ struct HarqEntity {
   uint32_t idle = kAll;
   uint32_t failed = 0;
   uint32_t usable = kAll;  // By DCIs for new data.
-  std::array<HarqProcess, kMaxHarqProcesses> processes;
+  HarqProcesses processes;
 
   bool exhausted() const { return (idle & usable) == 0; }
   // Requires that one has failed.

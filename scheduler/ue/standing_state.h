@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "scheduler/tables/standing_tables.h"
 #include "scheduler/ue/rhythm.h"
@@ -34,7 +35,8 @@ struct StandingState {
 };
 
 struct StandingLink {
-  std::array<StandingState, kMaxStandingConfigs> states;  // By StandingConfig::position.
+  // By StandingConfig::position, in the annex. Empty if the UE has none.
+  std::span<StandingState> states;
   std::array<Rhythm, kMaxStandingConfigs> rhythms;
   bool in_queue = false;
   // Uplink.

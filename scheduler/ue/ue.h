@@ -13,6 +13,7 @@
 #include "scheduler/link_adaptation/power_loop.h"
 #include "scheduler/link_adaptation/spatial_link.h"
 #include "scheduler/tables/ue_setup.h"
+#include "scheduler/ue/annex.h"
 #include "scheduler/ue/connection.h"
 #include "scheduler/ue/csi_state.h"
 #include "scheduler/ue/downlink_buffers.h"
@@ -61,6 +62,9 @@ struct UeLink {
   RestingHistory resting;
   HarqEntity harq;
 };
+
+// All of it but its processes.
+inline constexpr size_t kLinkHeadBytes = sizeof(UeLink) - sizeof(HarqProcesses::Half);
 
 // What a record stands for: see tables/ties.h.
 enum class Role : uint8_t { kUe, kMember, kLeg, kGroup };
@@ -126,6 +130,7 @@ struct alignas(64) Ue {
   LegState leg;
   MemberState member;
   GroupState group;
+  std::array<std::byte, 64> padding{};  // See below.
 
   bool is_leg() const { return role == Role::kLeg; }
   bool is_group() const { return role == Role::kGroup; }
@@ -142,6 +147,20 @@ struct alignas(64) Ue {
     return metered[direction] ? &meters[direction] : nullptr;
   }
 };
+
+// With an even number of cache lines, the same member of all UEs would crowd into few cache sets.
+static_assert(sizeof(Ue) / 64 % 2 == 1);
+
+// To be called when a record has got a configuration. It keeps an annex for the rest of its life.
+inline void UseAnnex(Ue& ue) {
+  UeAnnex* annex = ue.setup->annex;
+  if (annex == nullptr || !ue.standing.downlink.states.empty()) return;
+  *annex = {};
+  for (const Direction direction : kDirections) {
+    ue.links[direction].harq.processes.Extend(annex->upper_processes[direction]);
+    ue.standing[direction].states = annex->standing[direction];
+  }
+}
 
 // What the UE is known to have on its SRBs, or at all while it is in fallback.
 inline uint64_t UplinkSignallingBytes(const Ue& ue) {

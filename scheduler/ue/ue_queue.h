@@ -16,9 +16,13 @@ class UeQueue {
 
   bool empty() const { return ues_.empty(); }
 
+  UeIndex front() const { return ues_.front(); }
+
   // The UE must not be in the queue.
   void Push(UeIndex ue) { ues_.push_back(ue); }
-  void Erase(UeIndex ue) { std::erase(ues_, ue); }
+  void Erase(UeIndex ue) {
+    if (const auto found = std::ranges::find(ues_, ue); found != ues_.end()) ues_.erase(found);
+  }
 
   // Calls `visit(UeIndex) -> Step` from the front. kStop keeps that UE and all after it, and
   // kStopAndRotate also moves the UEs kept so far behind them.

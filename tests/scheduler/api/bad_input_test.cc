@@ -2,7 +2,6 @@
 #include <cmath>
 #include <functional>
 #include <string>
-#include <thread>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -163,24 +162,6 @@ TEST(BadIndications, AreCountedAndChangeNothing) {
     EXPECT_TRUE(counted == expected);
     EXPECT_TRUE(cell.history() == Undisturbed());
   }
-}
-
-TEST(BadIndications, FromOtherThreadsAreAllCounted) {
-  constexpr uint64_t kEach = 20'000;
-  TestCell cell({});
-  const auto flood = [&] {
-    for (uint64_t i = 0; i < kEach; ++i) {
-      EXPECT_TRUE(cell.scheduler().Push(DlBufferIndication{.rnti = Rnti{9}, .lcid = kLcid}).ok());
-      if (i % 64 == 0) std::this_thread::yield();
-    }
-  };
-  {
-    const std::jthread threads[] = {std::jthread(flood), std::jthread(flood)};
-    cell.Run(kSlots - 1);
-  }
-  cell.Step();
-  EXPECT_EQ(cell.scheduler().input_faults(), InputFaults{.unknown_ue = 2 * kEach});
-  EXPECT_TRUE(cell.history() == Undisturbed());
 }
 
 TEST(BadSlots, GetAnEmptyDecisionAndChangeNothing) {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <random>
 #include <string>
+#include <utility>
 #include <variant>
 
 #include "gtest/gtest.h"
@@ -48,6 +49,11 @@ class FaultyDu {
   struct Books {
     uint32_t queued = 0;
     uint64_t block_bytes = 0;  // Of the blocks that took data from the queue.
+    uint64_t uplink_block_bytes = 0;
+    // By uplink process: its last NDI, and whether that has announced a block which is still to
+    // come.
+    std::array<int, 16> ndis{};
+    std::array<bool, 16> awaited{};
     uint64_t pdschs = 0;
     uint64_t puschs = 0;
     uint32_t processes = 0;  // Those that have had a new downlink block.
@@ -55,6 +61,7 @@ class FaultyDu {
 
   std::array<double, kNumDuFaults> rates{};
   std::map<Rnti, Books> books;
+  bool has_uplink_data = true;
 
  private:
   bool Happens(DuFault fault) { return static_cast<double>(random_()) / 0x1p32 < rates[fault]; }
@@ -75,7 +82,19 @@ class FaultyDu {
 
   void Send(const SlotDecision& decision) {
     ues_.Answer(decision);
-    for (const PuschPdu& pusch : decision.puschs) ++books[pusch.rnti].puschs;
+    for (const PuschPdu& pusch : decision.puschs) {
+      Books& own = books[pusch.rnti];
+      ++own.puschs;
+      // The first PUSCH of a block may have been in a slot that was skipped.
+      if (std::exchange(own.awaited[pusch.harq_id], false))
+        own.uplink_block_bytes += pusch.codewords[0].tbs_bits / 8;
+    }
+    for (const PdcchPdu& pdcch : decision.ul_pdcchs) {
+      Books& own = books[pdcch.rnti];
+      const int id = pdcch.fields.harq_process_number;
+      const int ndi = pdcch.fields.new_data_indicator;
+      if (std::exchange(own.ndis[id], ndi) != ndi) own.awaited[id] = true;
+    }
     for (const PdschPdu& pdsch : decision.pdschs) {
       Books& own = books[pdsch.rnti];
       ++own.pdschs;
@@ -96,7 +115,11 @@ class FaultyDu {
 
   const SmallCell cell_;
   const std::unique_ptr<Scheduler> scheduler_;
-  bench::ScriptedUes ues_{2, SmallCell::Script};
+  bench::ScriptedUes ues_{2, [this](Rnti rnti) {
+                            bench::UeScript script = SmallCell::Script(rnti);
+                            if (!has_uplink_data) script.ul_buffer_bytes = 0;
+                            return script;
+                          }};
   std::mt19937 random_{1};
   std::multimap<int64_t, v1::Indication> on_the_way_;
   int now_ = 0;
@@ -114,6 +137,7 @@ void ExpectRecovery(const std::array<double, kNumDuFaults>& rates) {
     }
   }
   // The faults go on while the queues and the HARQ processes empty.
+  du.has_uplink_data = false;
   du.Run(1500, 0);
   for (auto& [rnti, books] : du.books) {
     const LinkCounters counters = du.scheduler().UeCounters(rnti)->downlink;
@@ -121,6 +145,10 @@ void ExpectRecovery(const std::array<double, kNumDuFaults>& rates) {
     EXPECT_GT(books.block_bytes, 400'000);
     EXPECT_EQ(counters.acknowledged_bytes + counters.abandoned_bytes, books.block_bytes);
     EXPECT_LT(counters.abandoned_bytes, books.block_bytes / 20);
+    const LinkCounters uplink = du.scheduler().UeCounters(rnti)->uplink;
+    EXPECT_GT(books.uplink_block_bytes, 400'000);
+    EXPECT_EQ(uplink.acknowledged_bytes + uplink.abandoned_bytes, books.uplink_block_bytes);
+    EXPECT_LT(uplink.abandoned_bytes, books.uplink_block_bytes / 20);
     books.processes = 0;
   }
   // Without feedback a UE uses every process that it has, so none can have leaked.

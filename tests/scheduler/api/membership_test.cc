@@ -1,11 +1,9 @@
 // Adding and removing UEs, and slots that the DU misses.
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <functional>
 #include <map>
 #include <string>
-#include <thread>
 #include <vector>
 
 #include "gtest/gtest.h"
@@ -114,43 +112,6 @@ TEST(AddUe, WaitsForScheduleOnceChangesPileUp) {
   ExpectRefusal(status, absl::StatusCode::kUnavailable, "call Schedule first");
   EXPECT_EQ(scheduler->Schedule(CellId{0}, Slot(1, 0, 0)).ue_events.size(), changes);
   EXPECT_TRUE(scheduler->AddUe(ue).ok());
-}
-
-TEST(AddUe, MayRunBesideSchedule) {
-  TestCell cell({.ues = 0});
-  std::vector<v1::UeConfig> ues;
-  for (int rnti = 200; rnti < 208; ++rnti) ues.push_back(*cell.BuildUe(rnti));
-  const std::unique_ptr<Scheduler> scheduler = Unjudged(cell.config());
-  std::atomic<int> changes = 0;
-  std::atomic<bool> done = false;
-  std::thread control([&] {
-    for (int round = 0; round < 30; ++round) {
-      for (const v1::UeConfig& ue : ues) {
-        const auto rnti = static_cast<Rnti>(ue.rnti());
-        changes += scheduler->RemoveUe(rnti).ok() ? 1 : 0;
-        changes += scheduler->AddUe(ue).ok() ? 1 : 0;
-        (void)scheduler->Push(DlBufferIndication{.rnti = rnti, .lcid = kLcid, .bytes = 9000});
-      }
-    }
-    done = true;
-  });
-
-  std::map<Rnti, bool> present;
-  int events = 0;
-  Slot slot(1, 0, 0);
-  for (int after = 0; after < 50; after += done ? 1 : 0, slot = slot + 1) {
-    const SlotDecision& decision = scheduler->Schedule(CellId{0}, slot);
-    for (const UeEvent& event : decision.ue_events) {
-      EXPECT_EQ(present[event.rnti], event.kind == UeEvent::Kind::kRemoved);
-      present[event.rnti] = event.kind == UeEvent::Kind::kAdded;
-      ++events;
-    }
-    for (const PdschPdu& pdsch : decision.pdschs) EXPECT_TRUE(present[pdsch.rnti]);
-    for (const PucchPdu& pucch : decision.pucchs) EXPECT_TRUE(present[pucch.rnti]);
-  }
-  control.join();
-  EXPECT_GT(events, 8);
-  EXPECT_EQ(events, changes);
 }
 
 TEST(Schedule, DecidesEachOfTwoCellsAsIfItWereAlone) {

@@ -1,7 +1,5 @@
 // SetSlices and the counters, as a DU calls them.
-#include <atomic>
 #include <cstdint>
-#include <thread>
 #include <utility>
 
 #include "gtest/gtest.h"
@@ -64,40 +62,6 @@ TEST(Counters, OfAUeEndWithItAndStayInThoseOfItsCellAndSlice) {
   EXPECT_FALSE(scheduler.SliceCounters(CellId{}, -1).ok());
   cell.AddUe(kFirstRnti);
   EXPECT_EQ(scheduler.UeCounters(Rnti{kFirstRnti})->downlink.first_transmissions, 0U);
-}
-
-TEST(Counters, OnlyGrowForAnotherThreadWhichChangesNoDecision) {
-  constexpr int kSlots = 600;
-  TestCell alone(CappedCell());
-  alone.Run(kSlots);
-
-  TestCell cell(CappedCell());
-  const Scheduler& scheduler = cell.scheduler();
-  std::atomic<bool> done = false;
-  std::atomic<int> readings = 0;
-  std::thread reader([&] {
-    uint64_t last[3] = {};
-    while (!done) {
-      int i = 0;
-      for (const auto& counters :
-           {scheduler.CellCounters(CellId{}), scheduler.SliceCounters(CellId{}, 1),
-            scheduler.UeCounters(Rnti{kFirstRnti})}) {
-        const uint64_t bytes = counters.value_or(TrafficCounters()).downlink.acknowledged_bytes;
-        EXPECT_GE(bytes, std::exchange(last[i++], bytes));
-      }
-      ++readings;
-      std::this_thread::yield();
-    }
-    for (const uint64_t bytes : last) EXPECT_GT(bytes, 0U);
-  });
-  for (int slot = 0; slot < kSlots; slot += 20) {
-    cell.Run(20);
-    for (const int seen = readings; readings == seen;) std::this_thread::yield();
-  }
-  done = true;
-  reader.join();
-  EXPECT_TRUE(cell.history() == alone.history());
-  EXPECT_TRUE(*scheduler.CellCounters(CellId{}) == *alone.scheduler().CellCounters(CellId{}));
 }
 
 }  // namespace

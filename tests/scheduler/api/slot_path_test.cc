@@ -17,8 +17,8 @@
 #include "gtest/gtest.h"
 #include "nrsched/v1/cell_config.pb.h"
 #include "nrsched/v1/ue_config.pb.h"
-#include "tests/scheduler/api/heap_watch.h"
 #include "tests/scheduler/api/test_cell.h"
+#include "tests/scheduler/api/watched_cell.h"
 #include "tests/support/text_proto.h"
 
 namespace nrsched::test {
@@ -75,14 +75,7 @@ TEST(SlotPath, NeverUsesTheHeap) {
                    .policy = *MakePolicy(policy),
                    .edit_ue = GiveQosAndSlice});
     int64_t heap_calls = 0;
-    cell.push = [&](const bench::AnyIndication& indication) {
-      heap_calls += HeapCallsIn([&] { (void)bench::Push(cell.scheduler(), indication); });
-    };
-    cell.schedule = [&](Slot slot) -> const SlotDecision& {
-      const SlotDecision* decision = nullptr;
-      heap_calls += HeapCallsIn([&] { decision = &cell.scheduler().Schedule(CellId{}, slot); });
-      return *decision;
-    };
+    WatchHeap(cell, heap_calls);
     std::set<std::string> seen;
     for (int slot = 0; slot < 1000; ++slot) {
       if (slot % 70 == 69) {

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "gtest/gtest.h"
-#include "tests/scheduler/api/heap_watch.h"
 #include "tests/scheduler/api/test_cell.h"
+#include "tests/scheduler/api/watched_cell.h"
 
 namespace nrsched::test {
 namespace {
@@ -160,14 +160,7 @@ TEST(SoundedChannel, NeverUsesTheHeap) {
                      " antenna_switching { tx: 1 rx: 4 srs { type: SRS_TYPE_APERIODIC } }",
                  .ues = 4});
   int64_t heap_calls = 0;
-  cell.push = [&](const bench::AnyIndication& indication) {
-    heap_calls += HeapCallsIn([&] { (void)bench::Push(cell.scheduler(), indication); });
-  };
-  cell.schedule = [&](Slot slot) -> const SlotDecision& {
-    const SlotDecision* decision = nullptr;
-    heap_calls += HeapCallsIn([&] { decision = &cell.scheduler().Schedule(CellId{}, slot); });
-    return *decision;
-  };
+  WatchHeap(cell, heap_calls);
   cell.Run(200);
   // With an SRS still to come.
   cell.RemoveUe(kFirstRnti);

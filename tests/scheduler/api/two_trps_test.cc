@@ -9,8 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "gtest/gtest.h"
 #include "nrsched/v1/ue_config.pb.h"
-#include "tests/scheduler/api/heap_watch.h"
 #include "tests/scheduler/api/test_cell.h"
+#include "tests/scheduler/api/watched_cell.h"
 #include "tests/support/text_proto.h"
 
 namespace nrsched::test {
@@ -95,14 +95,7 @@ TEST(TwoTrps, EachSchemeIsChosenAndNeverUsesTheHeap) {
     cell.error_rate = 0.05;
     cell.cqi = {11, 13};
     int64_t heap_calls = 0;
-    cell.push = [&](const bench::AnyIndication& indication) {
-      heap_calls += HeapCallsIn([&] { (void)bench::Push(cell.scheduler(), indication); });
-    };
-    cell.schedule = [&](Slot slot) -> const SlotDecision& {
-      const SlotDecision* decision = nullptr;
-      heap_calls += HeapCallsIn([&] { decision = &cell.scheduler().Schedule(CellId{}, slot); });
-      return *decision;
-    };
+    WatchHeap(cell, heap_calls);
     cell.Run(600);
     EXPECT_EQ(heap_calls, 0);
     for (const std::string& feature : one.features) EXPECT_GT(cell.feature(feature), 0) << feature;
