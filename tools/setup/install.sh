@@ -15,9 +15,9 @@ readonly BUILD_PACKAGES=(
   protobuf-compiler libgtest-dev libgmock-dev libbenchmark-dev
 )
 readonly LINT_PACKAGES=(git clang-format-19 clang-tidy-19 shellcheck python3-venv)
-readonly CI_PACKAGES=(cmake make python3-protobuf)
 readonly PYTHON_PACKAGES=(python3-venv python3-dev)
 readonly BROWSER_PACKAGES=(chromium fonts-dejavu-core git)
+readonly CI_PACKAGES=(cmake make python3-protobuf clang-19 libclang-rt-19-dev)
 readonly LINT_REQUIREMENTS=tools/lint/requirements.txt
 
 fail() {
