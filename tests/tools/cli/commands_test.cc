@@ -236,6 +236,29 @@ TEST(Check, StillReadsATraceOfVersion1) {
   }
 }
 
+TEST(Check, StillReadsEveryFieldOfATraceOfVersion1) {
+  const Struct json = ParseJson(Succeed("nrsched check $DATA/version_1_lives.trace --json"));
+  EXPECT_EQ(NumberIn(json, "slots"), 160);
+  const std::string dump = Succeed("cp $DATA/version_1_lives.trace old && nrsched dump old");
+  for (const char* part : {"add_ue", "reconfigure_ue", "confirm_ue_config", "remove_ue", "rach",
+                           "phr", "measurements"})
+    EXPECT_TRUE(StrContains(dump, '"' + std::string(part) + '"')) << part;
+
+  for (v1::TraceRecord& record : ReadTrace("old")) {
+    const size_t bytes = record.ByteSizeLong();
+    record.DiscardUnknownFields();
+    ASSERT_EQ(record.ByteSizeLong(), bytes) << record.ShortDebugString();
+  }
+}
+
+TEST(Simulate, StillRunsAScenarioOfVersion1) {
+  const Struct json =
+      ParseJson(Succeed("nrsched simulate $DATA/version_1.txtpb --slots 400 --json"));
+  EXPECT_EQ(NumberIn(json, "violations"), 0);
+  EXPECT_GT(NumberIn(json, "dl_mbps"), 0);
+  EXPECT_EQ(json.fields().at("ues").list_value().values_size(), 2);
+}
+
 TEST(Soak, ReportsItsCells) {
   const Struct json = ParseJson(Succeed("nrsched soak --seed 3 --cells=2 --first_cell 1 --json"));
   EXPECT_EQ(NumberIn(json, "cells"), 2);
