@@ -124,5 +124,3 @@ BENCHMARK_CAPTURE(BM_Tpmi4x2, scalar, false);
 
 }  // namespace
 }  // namespace nrsched::phy
-
-BENCHMARK_MAIN();
