@@ -1,3 +1,4 @@
+// The entry point of nrsched._native, and how its errors reach Python.
 #include "tools/python/native/bindings.h"
 
 namespace nrsched::python {
