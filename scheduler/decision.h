@@ -287,7 +287,8 @@ struct CsiPart2Sizes {
 struct UciOnPuschPdu {
   uint16_t harq_ack_bits = 0;  // The codebook's size, with any bits that the DCI's DAI adds.
   uint16_t csi_part1_bits = 0;
-  // Indices into Tables 9.3-1 and 9.3-2 of TS 38.213; 0 where there are no such bits.
+  // Indices into Tables 9.3-1 and 9.3-2 of TS 38.213. That of CSI is 0 without CSI; that of
+  // HARQ-ACK also sizes the REs that CSI leaves reserved.
   uint8_t beta_offset_harq_ack = 0;
   uint8_t beta_offset_csi_part1 = 0;
   uint8_t scaling_percent = 0;  // alpha: 50, 65, 80 or 100.

@@ -177,6 +177,7 @@ DciLayout Layout0_2(const DciConfig& config) {
         PrecodingBits(uplink, compact.max_rank, transform_precoding)},
        {kAntennaPorts,
         compact.link.antenna_ports_field ? UplinkPortsBits(compact.link, transform_precoding) : 0},
+       {kSrsOffsetIndicator, BitsFor(config.srs_available_slot_offsets)},
        {kUlSchIndicator, 1},
        {kPriorityIndicator, compact.priority_indicator}});
   layout.PadTo(kLeastDciBits);
@@ -195,7 +196,8 @@ DciLayout Layout1_2(const DciConfig& config) {
        {kTpcCommand, 2},
        {kPucchResourceIndicator, compact.pucch_resource_indicator_bits},
        {kPdschToHarqFeedbackTimingIndicator, BitsFor(compact.dl_data_to_ul_ack_entries)},
-       {kAntennaPorts, compact.link.antenna_ports_field ? DownlinkPortsBits(compact.link) : 0}});
+       {kAntennaPorts, compact.link.antenna_ports_field ? DownlinkPortsBits(compact.link) : 0},
+       {kSrsOffsetIndicator, BitsFor(config.srs_available_slot_offsets)}});
   layout.PadTo(kLeastDciBits);
   return layout;
 }

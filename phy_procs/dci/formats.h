@@ -98,6 +98,7 @@ struct DciConfig {
   int coreset0_size = 0;  // Resource blocks; 0 if the cell has no CORESET 0.
   int initial_dl_bwp_size = 0;
   int initial_ul_bwp_size = 0;
+  bool fr2_2 = false;
 
   // The search spaces in which the UE monitors its C-RNTI.
   bool common_search_space = true;

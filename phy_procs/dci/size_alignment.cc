@@ -16,15 +16,18 @@ void PadToLonger(DciLayout& a, DciLayout& b) {
   b.PadTo(a.size());
 }
 
-// Step 0: format 0_0 takes the size of format 1_0, by padding or by losing the top of its RIV.
-void AlignCommon(const DciConfig& config, DciLayouts& layouts) {
+// Steps 0 and 4A: format 0_0 takes the size of format 1_0, by padding or by losing the top of its
+// RIV.
+void AlignToInitialBwps(const DciConfig& config, int reserved_bits, FallbackLayout& format_0_0,
+                        FallbackLayout& format_1_0) {
   const int dl_size = config.coreset0_size > 0 ? config.coreset0_size : config.initial_dl_bwp_size;
-  layouts.common_1_0 = {Layout1_0(RivBits(dl_size)), dl_size};
-  const int size = layouts.common_1_0.layout.size();
+  format_1_0 = {Layout1_0(RivBits(dl_size)), dl_size};
+  format_1_0.layout.Append(DciField::kReservedBits, reserved_bits);
+  const int size = format_1_0.layout.size();
   const int room = size - Layout0_0(0).size();
-  layouts.common_0_0 = {Layout0_0(std::min(RivBits(config.initial_ul_bwp_size), room)),
-                        config.initial_ul_bwp_size};
-  layouts.common_0_0.layout.PadTo(size);
+  format_0_0 = {Layout0_0(std::min(RivBits(config.initial_ul_bwp_size), room)),
+                config.initial_ul_bwp_size};
+  format_0_0.layout.PadTo(size);
 }
 
 // Step 1: the shorter is padded.
@@ -73,8 +76,9 @@ void ReduceSizes(const DciConfig& config, DciLayouts& layouts) {
   layouts.step_4a_applied = over_budget();
   if (layouts.step_4a_applied && config.ue_specific_fallback) {
     if (config.ue_specific_non_fallback) SetNonFallback(config, layouts);
-    layouts.ue_specific_0_0 = ScaledTo(layouts.common_0_0, config.uplink.link);
-    layouts.ue_specific_1_0 = ScaledTo(layouts.common_1_0, config.downlink.link);
+    AlignToInitialBwps(config, 0, layouts.ue_specific_0_0, layouts.ue_specific_1_0);
+    layouts.ue_specific_0_0 = ScaledTo(layouts.ue_specific_0_0, config.uplink.link);
+    layouts.ue_specific_1_0 = ScaledTo(layouts.ue_specific_1_0, config.downlink.link);
   }
   layouts.step_4b_applied = over_budget();
   if (layouts.step_4b_applied) PadToLonger(layouts.format_0_2, layouts.format_1_2);
@@ -135,7 +139,8 @@ std::optional<DciSizeClash> FindClash(const DciLayouts& layouts) {
 
 DciLayouts AlignDciSizes(const DciConfig& config) {
   DciLayouts layouts;
-  AlignCommon(config, layouts);
+  // Only a common search space has the reserved bits (7.3.1.2.1).
+  AlignToInitialBwps(config, config.fr2_2 ? 2 : 0, layouts.common_0_0, layouts.common_1_0);
   if (config.ue_specific_fallback) AlignUeSpecificFallback(config, layouts);
   if (config.ue_specific_non_fallback) {
     // Step 2.

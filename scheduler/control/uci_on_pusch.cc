@@ -181,10 +181,9 @@ UciOnPuschPdu UciPdu(const SharedTables& shared, const phy::UciBits& bits) {
   pdu.harq_ack_bits = bits.harq_ack;
   pdu.csi_part1_bits = bits.csi_part1;
   pdu.scaling_percent = shared.uci_on_pusch.scaling_x100;
-  if (bits.harq_ack > 0) {
-    pdu.beta_offset_harq_ack =
-        shared.harq_ack_beta_index[bits.harq_ack <= 2 ? 0 : (bits.harq_ack <= 11 ? 1 : 2)];
-  }
+  // CSI is mapped around the REs of two HARQ-ACK bits even if there are none (TS 38.212 6.2.7).
+  pdu.beta_offset_harq_ack =
+      shared.harq_ack_beta_index[bits.harq_ack <= 2 ? 0 : (bits.harq_ack <= 11 ? 1 : 2)];
   if (bits.csi_part1 > 0) {
     pdu.beta_offset_csi_part1 = shared.csi_part1_beta_index[bits.csi_part1 <= 11 ? 0 : 1];
   }

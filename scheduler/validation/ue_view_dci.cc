@@ -148,6 +148,7 @@ phy::DciConfig UeView::SingleCellDciConfig() const {
   const v1::BwpDownlinkCommon& initial = common.downlink_config_common().initial_downlink_bwp();
   phy::DciConfig config;
   config.coreset0_size = initial.pdcch_config_common().control_resource_set_zero().nrof_rbs();
+  config.fr2_2 = IsFr2Part2(*cell_);
   config.initial_dl_bwp_size = initial.generic_parameters().nrof_rbs();
   config.initial_ul_bwp_size =
       common.uplink_config_common().initial_uplink_bwp().generic_parameters().nrof_rbs();

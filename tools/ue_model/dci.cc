@@ -145,6 +145,7 @@ DciLayout Format02(const DciParameters& p) {
                      {"srs_resource_indicator", &V::sri, p.sri_bits},
                      {"precoding_information_and_number_of_layers", &V::precoding, own.precoding},
                      {"antenna_ports", &V::antenna_ports, own.antenna_ports},
+                     {nullptr, &V::srs_offset, p.srs_offset_bits},
                      {"ul_sch_indicator", &V::ul_sch, 1},
                      {"priority_indicator", &V::priority, own.priority}}};
 }
@@ -167,7 +168,8 @@ DciLayout Format12(const DciParameters& p) {
               {"tpc_command_for_scheduled_pucch", &V::tpc, 2},
               {"pucch_resource_indicator", &V::pucch_resource, own.pucch_resource},
               {"pdsch_to_harq_feedback_timing_indicator", &V::feedback_timing, own.feedback_timing},
-              {"antenna_ports", &V::antenna_ports, own.antenna_ports}}};
+              {"antenna_ports", &V::antenna_ports, own.antenna_ports},
+              {nullptr, &V::srs_offset, p.srs_offset_bits}}};
 }
 
 void PadTo(int size, DciLayout& layout) { layout.padding += std::max(0, size - layout.size()); }
@@ -243,11 +245,16 @@ DciValues DciLayout::Refit(DciValues values) const {
 int RivBits(int rbs) { return CeilLog2(rbs * (rbs + 1) / 2); }
 
 DciLayouts AlignDcis(const DciParameters& p, const DciPair& multi_cell) {
-  // Step 0.
-  DciPair common = {Format00(p.initial_ul_rbs), Format10(p.initial_dl_rbs)};
-  PadTo(common.downlink.size(), common.uplink);
-  common.uplink.fields[1].bits -= common.uplink.size() - common.downlink.size();
-  AddOrder(common);
+  const auto on_initial_bwps = [&](int reserved_bits) {
+    DciPair pair = {Format00(p.initial_ul_rbs), Format10(p.initial_dl_rbs)};
+    pair.downlink.padding = reserved_bits;
+    PadTo(pair.downlink.size(), pair.uplink);
+    pair.uplink.fields[1].bits -= pair.uplink.size() - pair.downlink.size();
+    AddOrder(pair);
+    return pair;
+  };
+  // Step 0, with the bits that 7.3.1.2.1 reserves in a common search space.
+  const DciPair common = on_initial_bwps(p.fr2_2 ? 2 : 0);
 
   // Step 1.
   DciPair fallback = {Format00(p.active_ul_rbs), Format10(p.active_dl_rbs)};
@@ -288,7 +295,7 @@ DciLayouts AlignDcis(const DciParameters& p, const DciPair& multi_cell) {
   if (too_many()) {
     size_0_1 = unpadded_0_1;
     size_1_1 = unpadded_1_1;
-    fallback = common;
+    fallback = on_initial_bwps(0);
   }
   if (too_many()) PadToLarger(compact);
   if (too_many()) size_0_1 = size_1_1 = std::max(size_0_1, size_1_1);

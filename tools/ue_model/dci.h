@@ -117,6 +117,7 @@ struct DciParameters {
   // CORESET 0, or else the initial downlink BWP.
   int initial_dl_rbs = 0;
   int initial_ul_rbs = 0;
+  bool fr2_2 = false;
   int active_dl_rbs = 0;
   int active_ul_rbs = 0;
   // Which kinds of search space the active BWP has.

@@ -180,6 +180,7 @@ void SetUpDownlink(const UeSetup* primary, const v1::ServingCellConfig& serving,
   SetUpBundles(pdsch, ue, dci, require);
   SetUpRateMatching(serving, pdsch, ue, require);
 
+  dci.fr2_2 = cell.mu >= 5;
   dci.initial_dl_rbs = require.Bwp(initial.generic_parameters(), cell.dl_rbs).size;
   if (initial.pdcch_config_common().has_control_resource_set_zero()) {
     const uint32_t rbs = initial.pdcch_config_common().control_resource_set_zero().nrof_rbs();

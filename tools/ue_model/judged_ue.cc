@@ -142,10 +142,14 @@ void JudgedUe::ObserveDci(const DetectedDci& dci, Findings& findings) {
 
 // The limits are those of a UE that reports no optional capability for more.
 void JudgedUe::CountDci(const DetectedDci& dci, Findings& findings) {
-  if (std::exchange(dci_slot_, dci.air_slot) != dci.air_slot) dcis_ = {};
+  // Across numerologies they hold for the longer slot, and the scheduling cell's duplex counts
+  // (TS 38.306 4.2.7.4).
+  const Cell& own = *terminal_.setup->cell;
+  const int64_t slot = dci.cell->mu > own.mu ? dci.slot : dci.air_slot;
+  if (std::exchange(dci_slot_, slot) != slot) dcis_ = {};
   const int count = ++dcis_[dci.space->pool][dci.layout->downlink ? 1 : 0];
   const int limit =
-      !dci.layout->downlink && (terminal_.setup->cell->tdd() || dci.cell->tdd()) ? 2 : 1;
+      !dci.layout->downlink && (dci.cell->tdd() || (own.tdd() && own.mu == dci.cell->mu)) ? 2 : 1;
   if (count <= limit) return;
   findings.push_back({Rule::kDcisPerSlot,
                       absl::StrCat(count, " DCIs of one direction; the UE processes ", limit)});

@@ -104,11 +104,17 @@ std::vector<Pucch> SeparatePucchs(const HarqAckSlot& due, PeriodicUci periodic,
   if (periodic.report != nullptr) {
     const Pucch csi = {.resource = &periodic.report->resource, .report = periodic.report};
     const bool both_long = !q.empty() && q.front().resource->is_long() && csi.resource->is_long();
-    if (setup.simultaneous_harq_ack_csi || !(both_long || overlaps_any(csi))) q.push_back(csi);
+    if (setup.simultaneous_harq_ack_csi || !(both_long || overlaps_any(csi))) {
+      q.push_back(csi);
+    } else if (overlaps_any(csi)) {
+      // The timeline holds for a report that is dropped too.
+      q.front().merged = true;
+      q.front().group_symbols = csi.resource->symbols();
+    }
   }
   const Pucch sr = {.resource = &setup.sr_resource, .sr_bits = 1, .sr_occasion = true};
   if (periodic.sr_occasion && (periodic.positive_sr || overlaps_any(sr))) q.push_back(sr);
-  for (Pucch& pucch : q) pucch.group_symbols = pucch.resource->symbols();
+  for (Pucch& pucch : q) pucch.group_symbols |= pucch.resource->symbols();
   return q;
 }
 

@@ -185,7 +185,7 @@ void CheckUciTimes(const UeSetup& ue, int64_t slot, const UplinkSlot& uplink, Fi
 
 int64_t DecodingEnd(const UeSetup& ue, const Assignment& assignment) {
   return ue.cell->Time(assignment.end()) +
-         ue.cell->Duration(PdschSymbols(assignment, ue.dl.capability_2, ue.cell->mu));
+         ue.cell->Duration(PdschSymbols(assignment, assignment.ue->dl.capability_2, ue.cell->mu));
 }
 
 bool NeedsCapability2(const UeSetup& ue, const Grant& grant) {

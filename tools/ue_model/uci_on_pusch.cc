@@ -40,7 +40,8 @@ void SetUci(const UeSetup& ue, int harq_ack_bits, PuschOccasion& pusch) {
   uci.set_scaling_percent(config.scaling() == 0 ? 100 : std::lround(config.scaling() * 100));
   uci.set_harq_ack_bits(harq_ack_bits);
   uci.set_csi_part1_bits(csi_bits);
-  if (harq_ack_bits > 0) uci.set_beta_offset_harq_ack(HarqAckBetaIndex(beta, harq_ack_bits));
+  // TS 38.212 6.2.7 reserves REs by it even without HARQ-ACK.
+  uci.set_beta_offset_harq_ack(HarqAckBetaIndex(beta, harq_ack_bits));
   if (csi_bits > 0) uci.set_beta_offset_csi_part1(Part1BetaIndex(beta, csi_bits));
   if (std::ranges::none_of(pusch.reports, &CsiReport::has_part2)) return;
   for (const uint32_t index : Part2BetaIndices(beta)) uci.add_beta_offsets_csi_part2(index);

@@ -70,6 +70,27 @@ std::vector<DciLayout> AllOf(const DciLayouts& layouts) {
           layouts.ue_specific_1_0.layout, layouts.format_0_1,        layouts.format_1_1};
 }
 
+TEST(SizeAlignment, Fr2Part2ReservesTwoBitsInCommonSearchSpacesAlone) {
+  DciConfig config = CellOf(48, 273);
+  config.fr2_2 = true;
+  const DciLayouts layouts = AlignDciSizes(config);
+  // 28 bits beside a RIV of 11.
+  EXPECT_EQ(layouts.common_1_0.layout.size(), 41);
+  EXPECT_EQ(layouts.common_0_0.layout.size(), 41);
+  EXPECT_TRUE(layouts.step_4a_applied);
+  EXPECT_EQ(layouts.ue_specific_1_0.layout.size(), 39);
+  EXPECT_EQ(layouts.ue_specific_0_0.layout.size(), 39);
+}
+
+TEST(SizeAlignment, CompactFormatsHaveTheSrsOffsetIndicatorWithoutAnSrsRequest) {
+  DciConfig config = CellOf(48, 106);
+  const int uplink = Layout0_2(config).size();
+  const int downlink = Layout1_2(config).size();
+  config.srs_available_slot_offsets = 3;
+  EXPECT_EQ(Layout0_2(config).size(), uplink + 2);
+  EXPECT_EQ(Layout1_2(config).size(), downlink + 2);
+}
+
 TEST(SizeAlignment, Coreset0Of48PrbsLeavesThreeSizes) {
   // By BWP size. Besides a RIV of 11, 13 or 16 bits, formats 1_0, 0_1 and 1_1 have 28, 28 and 34.
   // With 52 PRBs, step 2 pads format 0_1.

@@ -342,7 +342,12 @@ void AddPuschOfB(v1::SlotDecision& granted, v1::SlotDecision& sent) {
     }
     nrof_ports: 1
     nrof_occasions: 1
-    uci { csi_part1_bits: 7 beta_offset_csi_part1: 13 scaling_percent: 100 })pb");
+    uci {
+      csi_part1_bits: 7
+      beta_offset_harq_ack: 11
+      beta_offset_csi_part1: 13
+      scaling_percent: 100
+    })pb");
 }
 
 void AddUplinkControl(std::vector<v1::SlotDecision>& slots) {

@@ -58,7 +58,8 @@ void PackLinkDci(const std::map<std::string, int>& widths, v1::Dci& dci) {
   int size = 0;
   const bool fallback = dci.has_format_0_0() || dci.has_format_1_0() || dci.has_format_1_0_order();
   std::vector<std::pair<int, int>> layout = PlainWidths(dci);
-  if (!fallback && widths.contains("padding")) layout.emplace_back(0, widths.at("padding"));
+  if (const char* zeros = fallback ? "fallback_padding" : "padding"; widths.contains(zeros))
+    layout.emplace_back(0, widths.at(zeros));
   const auto append = [&](uint32_t value, int width) {
     for (int bit = width - 1; bit >= 0; --bit, ++size) {
       payload.resize(size / 8 + 1);

@@ -91,7 +91,8 @@ struct LinkTrace {
   // The slot of a Msg3 with the UE's C-RNTI.
   std::optional<int> crnti_slot;
   // For the DCIs added from now on: the widths that differ from those of the plain configuration,
-  // with "padding" for the zeros at the end, and the size of the BWP that their RIV is for.
+  // with "padding" or "fallback_padding" for the zeros at the end, and the size of the BWP that
+  // their RIV is for.
   std::map<std::string, int> widths;
   int riv_rbs = 52;
 

@@ -82,7 +82,8 @@ L QuickReport() {
       ->mutable_format_0_1()
       ->set_ul_sch_indicator(0);
   ListPusch(t, 1,
-            {.pdu = "uci { csi_part1_bits: 4 beta_offset_csi_part1: 13 scaling_percent: 100 }"})
+            {.pdu = "uci { csi_part1_bits: 4 beta_offset_harq_ack: 11 beta_offset_csi_part1: 13 "
+                    "scaling_percent: 100 }"})
       ->mutable_codewords(0)
       ->set_tbs_bits(0);
   return t;

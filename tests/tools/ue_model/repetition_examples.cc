@@ -162,6 +162,7 @@ LinkTrace MultiPusch() {
 LinkTrace Fr2Part2() {
   LinkTrace t;
   t.SetSpacing(480);
+  t.widths["fallback_padding"] = 2;  // TS 38.212 7.3.1.2.1 reserves them in a common search space.
   const char* group =
       "monitoring_slot_periodicity_and_offset { periodicity: 4 } "
       "monitoring_slots_within_slot_group: '0100'";

@@ -34,7 +34,8 @@ void ListReport(LinkTrace& t, int slot, int bits) {
 // Part 1 ends with M_1 - 1 in two bits.
 std::string Type2Uci(int part1_bits, int capacity, const char* sizes) {
   return absl::Substitute(
-      "uci { csi_part1_bits: $0 beta_offset_csi_part1: 13 scaling_percent: 100 "
+      "uci { csi_part1_bits: $0 beta_offset_harq_ack: 11 beta_offset_csi_part1: 13 "
+      "scaling_percent: 100 "
       "beta_offsets_csi_part2: [ 13, 13 ] csi_part2_capacity: $1 "
       "csi_part2 { fields { offset: $2 bits: 2 } sizes: [ $3 ] } }",
       part1_bits, capacity, part1_bits - 2, sizes);

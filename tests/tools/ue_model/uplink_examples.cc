@@ -7,7 +7,8 @@ namespace nrsched::ue_model::examples {
 namespace {
 
 constexpr char kCsiOnPusch[] =
-    " uci { csi_part1_bits: 4 beta_offset_csi_part1: 13 scaling_percent: 100 }";
+    " uci { csi_part1_bits: 4 beta_offset_harq_ack: 11 beta_offset_csi_part1: 13 scaling_percent: "
+    "100 }";
 
 // The second of the four offsets is 20. Its number stands in the top two of the RIV's 11 bits.
 constexpr char kHop[] = "frequency_hopping_flag: 1 frequency_domain_resource_assignment: 980";
