@@ -76,10 +76,7 @@ const char* NameOf(const Use& use) {
 
 // The field that says when the resource occurs, and its value.
 std::string Describe(const Use& use, const std::string& uplink_path) {
-  std::string path = absl::StrFormat(
-      "serving_cells[0].csi_meas_config.csi_report_config_to_add_mod_list[%d].%s."
-      "report_slot_config",
-      use.report().report, use.report().semi_persistent ? "semi_persistent_on_pucch" : "periodic");
+  std::string path;
   if (use.srs != nullptr) {
     path = absl::StrFormat(
         "%s.srs_config.srs_resource_to_add_mod_list[srs_resource_id = %d].%s", uplink_path,
@@ -93,6 +90,12 @@ std::string Describe(const Use& use, const std::string& uplink_path) {
   } else if (use.IsSr()) {
     path = uplink_path +
            ".pucch_config.scheduling_request_resource_to_add_mod_list[0].periodicity_and_offset";
+  } else {
+    path = absl::StrFormat(
+        "serving_cells[0].csi_meas_config.csi_report_config_to_add_mod_list[%d].%s."
+        "report_slot_config",
+        use.report().report,
+        use.report().semi_persistent ? "semi_persistent_on_pucch" : "periodic");
   }
   return absl::StrFormat("%s is periodicity %d with offset %d", path, use.occasions().period,
                          use.occasions().offset);

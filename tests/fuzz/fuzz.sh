@@ -26,14 +26,17 @@ done
 # Another compiler needs a tree of its own.
 clang_bazel=(bazel --output_base="$(bazel info output_base)-fuzz")
 targets=("${fuzzers[@]/#///tests/fuzz:}")
-"${clang_bazel[@]}" build --config=fuzz --show_result=0 "${targets[@]/%/_fuzzer}"
-programs=$("${clang_bazel[@]}" info --config=fuzz bazel-bin)/tests/fuzz
+# Optimising takes longer than a brief run does.
+config=--config=fuzz
+if ((seconds >= 60)); then config=--config=long_fuzz; fi
+"${clang_bazel[@]}" build "$config" --show_result=0 "${targets[@]/%/_fuzzer}"
+programs=$("${clang_bazel[@]}" info "$config" bazel-bin)/tests/fuzz
 "${clang_bazel[@]}" shutdown
 
 run_one() {
   local findings=tests/fuzz/findings/$1
   mkdir -p "$findings"
-  if UBSAN_OPTIONS=print_stacktrace=1 "$programs/$1_fuzzer" -max_total_time="$seconds" -timeout=60 \
+  if "$programs/$1_fuzzer" -max_total_time="$seconds" -timeout=60 -print_funcs=0 \
     -max_len=65536 -rss_limit_mb=6000 -artifact_prefix="$findings/" -report_slow_units=60 \
     "$work/$1" "$findings" &>"$work/$1.log"; then
     echo "$1 fuzzer: $(grep -E '^#[0-9]+\s+DONE' "$work/$1.log")"
@@ -43,6 +46,7 @@ run_one() {
     return 1
   fi
 }
+export ASAN_OPTIONS=allow_addr2line=1 UBSAN_OPTIONS=print_stacktrace=1:allow_addr2line=1
 export -f run_one
 export programs seconds work
 # shellcheck disable=SC2016  # The inner shell expands it.
