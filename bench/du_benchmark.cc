@@ -141,7 +141,7 @@ absl::StatusOr<double> LongestSlotOfJoining(int ues) {
     longest = std::max(longest, ThreadSeconds() - start);
     cell.Account(decision);
   }
-  if (const absl::Status valid = cell.Verify(); !valid.ok()) return valid;
+  if (absl::Status valid = cell.Verify(); !valid.ok()) return valid;
   return longest;
 }
 

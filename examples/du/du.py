@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from google.protobuf import text_format  # type: ignore
+
 from nrsched.v1 import indication_pb2, server_pb2  # type: ignore
 
 RNTI = 0x4601

@@ -5,7 +5,7 @@
 # Most of clang-tidy's time goes into library headers, so all files below a top folder, or below a
 # folder of tests/, are checked as one translation unit. A name in an anonymous namespace must
 # therefore be unique there, within its enclosing namespace. Highway kernels include themselves, and
-# programs each have a main(): those are checked alone, as is the Python module.
+# programs each have an entry point: those are checked alone, as is the Python module.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -17,7 +17,7 @@ while read -r file; do
   unit=${file%%/*}
   if [[ $unit == tests ]]; then unit=$(cut -d/ -f1,2 <<<"$file"); fi
   if [[ $file == tools/python/* ]]; then unit=python; fi
-  if grep -qE 'foreach_target\.h|^int main\(|^BENCHMARK_MAIN' "$file"; then unit=$file; fi
+  if grep -qE 'foreach_target\.h|^int main\(|LLVMFuzzerTestOneInput' "$file"; then unit=$file; fi
   echo "#include \"$file\"  // NOLINT(bugprone-suspicious-include)" >>"$units/${unit//\//.}.cc"
 done < <(git ls-files --cached --others --exclude-standard -- "${@:-.}" | grep -E '\.(cc|h)$')
 
