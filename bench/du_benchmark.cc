@@ -127,35 +127,47 @@ double ThreadSeconds() {
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
-// All UEs are added before the first slot.
-absl::StatusOr<double> LongestSlotOfJoining(int ues) {
+// The thread time of each slot, with all UEs added before the first.
+absl::StatusOr<std::vector<double>> TimeJoining(int ues) {
   constexpr int kSlotsOfJoining = 400;
   const auto made = LoadedCell::Create(ReferenceWorkload(ues, kSmallBufferBytes));
   if (!made.ok()) return made.status();
   LoadedCell& cell = **made;
-  double longest = 0;
-  for (int slot = 0; slot < kSlotsOfJoining; ++slot) {
+  std::vector<double> seconds(kSlotsOfJoining);
+  for (double& own : seconds) {
     cell.PushInputs();
     const double start = ThreadSeconds();
     const SlotDecision& decision = cell.Schedule();
-    longest = std::max(longest, ThreadSeconds() - start);
+    own = ThreadSeconds() - start;
     cell.Account(decision);
   }
   if (absl::Status valid = cell.Verify(); !valid.ok()) return valid;
-  return longest;
+  return seconds;
 }
 
-// Each iteration gives its longest slot, in thread time.
+// Each iteration gives its longest slot. Interrupts count as thread time too, but all iterations do
+// the same work, so `slowest_slot_us` is that of the slot whose median over them is highest.
 void BM_AddUes(benchmark::State& state) {
   SlotTimes times(state);
   // The first run brings the program's code into memory.
-  absl::StatusOr<double> longest = LongestSlotOfJoining(32);
-  while (longest.ok() && state.KeepRunning()) {
-    longest = LongestSlotOfJoining(state.range(0));
-    times.Add(longest.value_or(0));
+  absl::StatusOr<std::vector<double>> run = TimeJoining(32);
+  std::vector<std::vector<double>> by_slot(run.ok() ? run->size() : 0);
+  while (run.ok() && state.KeepRunning()) {
+    run = TimeJoining(state.range(0));
+    if (!run.ok()) break;
+    times.Add(std::ranges::max(*run));
+    for (size_t slot = 0; slot < by_slot.size(); ++slot) by_slot[slot].push_back((*run)[slot]);
   }
-  if (!longest.ok()) return FailRun(state, longest.status());
+  if (!run.ok()) return FailRun(state, run.status());
   times.Report();
+  std::vector<double> medians;
+  for (std::vector<double>& seconds : by_slot) {
+    std::ranges::sort(seconds);
+    medians.push_back(seconds[seconds.size() / 2]);
+  }
+  const auto slowest = std::ranges::max_element(medians);
+  state.counters["slowest_slot_us"] = 1e6 * *slowest;
+  state.counters["slowest_slot"] = static_cast<double>(slowest - medians.begin());
 }
 
 void ForManySlots(benchmark::internal::Benchmark* benchmark) {
@@ -166,7 +178,7 @@ BENCHMARK_CAPTURE(BM_Encode, full, kFullBufferBytes, 9)->Apply(ForManySlots);
 BENCHMARK_CAPTURE(BM_Encode, small, kSmallBufferBytes, 16)->Apply(ForManySlots);
 BENCHMARK_CAPTURE(BM_RoundTrip, full, kFullBufferBytes)->Apply(ForManySlots);
 BENCHMARK_CAPTURE(BM_RoundTrip, small, kSmallBufferBytes)->Apply(ForManySlots);
-BENCHMARK(BM_AddUes)->Arg(1024)->Iterations(5)->UseManualTime()->Unit(benchmark::kMicrosecond);
+BENCHMARK(BM_AddUes)->Arg(1024)->Iterations(9)->UseManualTime()->Unit(benchmark::kMicrosecond);
 
 }  // namespace
 }  // namespace nrsched::bench

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "scheduler/cell/feedback.h"
+#include "scheduler/ue/prefetch.h"
 
 namespace nrsched::mac {
 namespace {
@@ -32,19 +33,24 @@ Arrivals::Arrivals(std::span<Ue> ues, std::span<UeIndex> ue_by_rnti,
       waiting_(static_cast<int>(ues.size())) {}
 
 void Arrivals::BeginSlot() {
-  allowance_ = Membership::kJoinsPerSlot;
-  while (allowance_ > 0 && !waiting_.empty()) TakeIn(waiting_.front());
+  // Noting so many additions takes about as long as taking one in.
+  constexpr int kAdditionsPerJoin = 128;
+  int joins = Membership::kJoinsPerSlot - std::exchange(additions_, 0) / kAdditionsPerJoin;
+  for (; joins > 0 && !waiting_.empty(); --joins) TakeIn(waiting_.front());
 }
 
 void Arrivals::Add(const Addition& addition, uint64_t serial) {
   Arrival& arrival = arrivals_[addition.index];
+  // The next additions most likely take the next places.
+  Prefetch(arrivals_[std::min<size_t>(addition.index + 16, arrivals_.size() - 1)]);
   arrival.cell = addition.cell;
   arrival.setup = addition.setup;
   arrival.serial = serial;
   arrival.held = 0;
   waiting_.Push(addition.index);
   ue_by_rnti_[static_cast<size_t>(addition.rnti)] = kArriving | addition.index;
-  if (allowance_ > 0 || !addition.may_wait) TakeIn(addition.index);
+  ++additions_;
+  if (!addition.may_wait) TakeIn(addition.index);
 }
 
 void Arrivals::TakeIn(UeIndex index) {
@@ -52,7 +58,6 @@ void Arrivals::TakeIn(UeIndex index) {
   if (arrival.cell == nullptr) return;
   Cell& cell = *std::exchange(arrival.cell, nullptr);
   waiting_.Erase(index);
-  --allowance_;
   // Its legs count to its place in their own cells.
   for (Cell* other : groups_[cell.tables().carrier_group].cells())
     other->state().StartTallies(index);

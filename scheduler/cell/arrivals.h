@@ -1,4 +1,4 @@
-// UEs that have been added faster than a slot may take them in. They wait in order, with their
+// UEs that have been added, until a slot takes them in. They wait in order, with their
 // buffer states; anything else that names one has it taken in at once.
 #pragma once
 
@@ -32,7 +32,7 @@ class Arrivals {
   Arrivals(std::span<Ue> ues, std::span<UeIndex> ue_by_rnti, std::span<const CarrierGroup> groups,
            Inbox& inbox);
 
-  // Takes in as many as a slot may, and leaves the rest of that number to Add.
+  // After the queue has been applied: takes in as many as the slot has time for.
   void BeginSlot();
   // `serial` counts the changes up to this one.
   void Add(const Addition& addition, uint64_t serial);
@@ -70,7 +70,7 @@ class Arrivals {
   std::vector<Arrival> arrivals_;  // By UE.
   std::vector<std::atomic<uint64_t>> serials_;
   UeQueue waiting_;
-  int allowance_ = Membership::kJoinsPerSlot;
+  int additions_ = 0;  // Since BeginSlot.
 };
 
 }  // namespace nrsched::mac

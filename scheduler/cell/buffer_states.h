@@ -9,6 +9,7 @@
 
 #include "scheduler/allocation/cell_state.h"
 #include "scheduler/indications.h"
+#include "scheduler/ue/prefetch.h"
 
 namespace nrsched::mac {
 
@@ -53,7 +54,13 @@ Member ReadMember(const std::byte* records, size_t index, size_t offset) {
         break;
       }
     }
+    const size_t ahead = size == kBatch ? std::min(kBatch, count - taken - kBatch) : 0;
     for (size_t i = 0; i < size; ++i) {
+      if (i < ahead) {
+        const UeIndex next =
+            ue_by_rnti[ReadMember<uint16_t>(records, kBatch + i, offsetof(Record, rnti))];
+        if (next < kArriving) Prefetch<1>(ues[next]);
+      }
       const Queue queue = {
           .oldest_us =
               next_us - ReadMember<uint32_t>(records, i, offsetof(Record, head_of_line_delay_us)),

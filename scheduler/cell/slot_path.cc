@@ -18,9 +18,10 @@ namespace {
 constexpr size_t kNumRntis = size_t{1} << 16;
 
 struct ChangeRecord {
-  // Null for an addition that changes nothing else, as it has long left the cache.
+  // Null for an addition that the other two describe, as it has long left the cache.
   const Change* change = nullptr;
   Addition addition;
+  const CellSummary* summary = nullptr;  // Of its cell, if that is new.
 };
 
 template <class Record>
@@ -62,7 +63,6 @@ std::shared_ptr<Cell> SlotPath::MakeCell(CellTables tables) {
 
 const SlotDecision& SlotPath::Schedule(CellId cell_id, Slot slot) {
   const SlotDecision& decision = Decide(cell_id, slot);
-  decided_ |= &decision != &refused_;
   if (Tap* tap = inbox_.tap()) tap->Decided(&decision != &refused_ ? &decision : nullptr);
   return decision;
 }
@@ -73,6 +73,7 @@ const SlotDecision& SlotPath::Decide(CellId cell_id, Slot slot) {
   if (cell != nullptr && cell->Holds(slot)) return cell->HandOut();
   ApplyQueue();
   if (cell == nullptr || !cell->Accepts(slot)) return Refuse(cell_id, slot);
+  arrivals_.BeginSlot();
   if (const int group = cell->tables().carrier_group; group != 0 && cell->active()) {
     return groups_[group].Decide(*cell, slot, soundings_) ? cell->HandOut() : Refuse(cell_id, slot);
   }
@@ -100,8 +101,13 @@ const SlotDecision& SlotPath::Refuse(CellId cell_id, Slot slot) {
 
 bool SlotPath::Push(const Change& change) {
   ChangeRecord record = {&change};
-  if (change.kind == Change::Kind::kAddUe && change.summaries.empty() && change.plan_stores.empty())
-    record = {.addition = Addition::Of(change)};
+  const auto is_own = [&](const auto& summary) { return summary.first == change.cell; };
+  if (change.kind == Change::Kind::kAddUe && change.plan_stores.empty() &&
+      std::ranges::all_of(change.summaries, is_own)) {
+    record = {
+        .addition = Addition::Of(change),
+        .summary = change.summaries.empty() ? nullptr : change.summaries.front().second.get()};
+  }
   return inbox_.queue().Push(static_cast<uint8_t>(RecordKind::kChange), sizeof record,
                              [&](std::byte* out) {
                                std::memcpy(out, &record, sizeof record);
@@ -156,8 +162,6 @@ void SlotPath::Apply(uint8_t kind, const std::byte* payload, size_t count) {
 }
 
 void SlotPath::ApplyQueue() {
-  // A call that is refused is in no trace, and so must make no difference.
-  if (std::exchange(decided_, false)) arrivals_.BeginSlot();
   if (inbox_.tap() != nullptr) {
     ApplyTappedQueue();
   } else {
@@ -173,6 +177,7 @@ template <class Function>
 Fault SlotPath::From(const Origin& origin, Function apply) {
   Cell* cell = cells_[static_cast<size_t>(origin.cell_id)];
   if (cell == nullptr) return Fault::kUnknownUe;
+  TakeIn(origin.rnti);
   Ue* ue = cell->state().FindUe(origin.rnti);
   if (ue == nullptr || ue->stage == Stage::kAwaitingAccess) {
     RandomAccess* access = cell->common_channels().random_access();
@@ -255,10 +260,7 @@ Fault SlotPath::ApplyRecord(RecordKind kind, const std::byte* payload) {
     return Fault::kNone;
   }
   if (kind == RecordKind::kChange) {
-    const auto record = Read<ChangeRecord>(payload);
-    ++changes_;
-    record.change != nullptr ? ApplyChange(*record.change)
-                             : arrivals_.Add(record.addition, changes_);
+    ApplyChangeRecord(payload);
     return Fault::kNone;
   }
   Cell* cell = cells_[static_cast<size_t>(Read<CellId>(payload))];
@@ -283,6 +285,19 @@ void SlotPath::Deactivate(Cell& cell) {
     if (ue.is_leg() && is_here(ue)) DropLeg(ue);
   }
   cell.Deactivate();
+}
+
+void SlotPath::NoteSummary(Cell& cell, const CellSummary& summary) {
+  std::erase_if(summaries_, [&](const auto& older) { return older.first == &cell; });
+  summaries_.emplace_back(&cell, &summary);
+}
+
+void SlotPath::ApplyChangeRecord(const std::byte* payload) {
+  const auto record = Read<ChangeRecord>(payload);
+  ++changes_;
+  if (record.change != nullptr) return ApplyChange(*record.change);
+  arrivals_.Add(record.addition, changes_);
+  if (record.summary != nullptr) NoteSummary(*record.addition.cell, *record.summary);
 }
 
 void SlotPath::ApplySummaries() {
@@ -332,10 +347,7 @@ void SlotPath::ApplyChange(const Change& change) {
       groups_[cell.tables().carrier_group].Remove(cell);
       break;
   }
-  for (const auto& [its_cell, summary] : change.summaries) {
-    std::erase_if(summaries_, [&](const auto& older) { return older.first == its_cell.get(); });
-    summaries_.emplace_back(its_cell.get(), summary.get());
-  }
+  for (const auto& [its_cell, summary] : change.summaries) NoteSummary(*its_cell, *summary);
   if (change.kind != Change::Kind::kAddUe) ApplySummaries();
 }
 

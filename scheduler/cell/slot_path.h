@@ -54,6 +54,8 @@ class SlotPath {
   void ApplyBufferStates(const std::byte* payload, size_t count);
   void ApplyTappedQueue();
   void ApplyChange(const Change& change);
+  void ApplyChangeRecord(const std::byte* payload);
+  void NoteSummary(Cell& cell, const CellSummary& summary);
   void ApplySummaries();
   // The index of the UE with the RNTI, which no longer waits to be taken in; or kNoUe.
   UeIndex TakeIn(Rnti rnti);
@@ -78,7 +80,6 @@ class SlotPath {
   std::array<Cell*, 256> cells_{};       // By ID.
   std::array<CarrierGroup, 17> groups_;  // By ID, from 1.
   Arrivals arrivals_;
-  bool decided_ = false;  // Since the queue was last applied.
   SlotDecision refused_;
   const v1::TraceRecord* description_ = nullptr;
   // Of a row of additions, only the last summary of each cell is copied.

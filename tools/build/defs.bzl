@@ -65,7 +65,7 @@ def nr_test(name, srcs, copts = [], deps = [], size = "medium", **kwargs):
         **kwargs
     )
 
-def nr_proto_library(name, srcs, imports = [], deps = [], **kwargs):
+def nr_proto_library(name, srcs, imports = [], deps = [], copts = COLD, **kwargs):
     """Compiles .proto files to C++.
 
     Args:
@@ -73,6 +73,7 @@ def nr_proto_library(name, srcs, imports = [], deps = [], **kwargs):
       srcs: .proto files of this package.
       imports: the other .proto files that they import, directly or not.
       deps: the C++ libraries of those imports.
+      copts: how far the generated code is optimised.
       **kwargs: passed to the library.
     """
     stems = [src[:-len(".proto")] for src in srcs]
@@ -92,7 +93,7 @@ def nr_proto_library(name, srcs, imports = [], deps = [], **kwargs):
         name = name,
         srcs = sources,
         hdrs = headers,
-        copts = ["-std=c++20"] + COLD,
+        copts = ["-std=c++20"] + copts,
         includes = ["."],
         deps = deps + ["@com_google_protobuf//:protobuf"],
         **kwargs
