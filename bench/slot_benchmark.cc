@@ -145,7 +145,7 @@ BENCHMARK(BM_MostlyIdle)->Arg(4096)->Apply(Timed<kSlots>);
 BENCHMARK(BM_MassiveSlot)->Arg(256)->Apply(Timed<kSlots / 4>);
 BENCHMARK(BM_Realistic)->Arg(1024)->Apply(Timed<kSlots>);
 BENCHMARK(BM_ColdCaches)->Arg(1024)->Apply(Timed<kSlots / 10>);
-BENCHMARK(BM_ManyCells)->Arg(4)->Arg(8)->Arg(12)->Arg(16)->Apply(Timed<kSlots / 4>);
+BENCHMARK(BM_ManyCells)->Arg(2)->Arg(3)->Arg(4)->Arg(8)->Apply(Timed<kSlots / 4>);
 BENCHMARK(BM_Memory)->Arg(1024)->Iterations(1);
 
 }  // namespace

@@ -78,12 +78,16 @@ TEST(Crowd, OneThatWaitsCanBeRemovedOrSentAControlElement) {
   constexpr Rnti kLeaver{kFirstRnti + kCrowd - 2};
   cell.RemoveUe(static_cast<int>(kLeaver));
   EXPECT_TRUE(cell.scheduler().Push(MacCeIndication{kLastOfCrowd, 47}).ok());
-  EXPECT_EQ(std::ranges::count(cell.Step().ue_events, kLeaver, &UeEvent::rnti), 2);
-  EXPECT_NE(cell.RunUntil([](const SlotDecision& decision) {
-    return !decision.pdschs.empty() && decision.pdschs[0].rnti == kLastOfCrowd &&
-           !decision.pdschs[0].mac_ces.empty();
-  }),
-            nullptr);
+  int64_t events = 0;
+  size_t elements = 0;
+  for (int slot = 0; slot < 50; ++slot) {
+    const SlotDecision& decision = cell.Step();
+    events += std::ranges::count(decision.ue_events, kLeaver, &UeEvent::rnti);
+    for (const PdschPdu& pdsch : decision.pdschs)
+      elements += pdsch.rnti == kLastOfCrowd ? pdsch.mac_ces.size() : 0;
+  }
+  EXPECT_EQ(events, 2);
+  EXPECT_EQ(elements, 1);
   EXPECT_EQ(cell.scheduler().input_faults(), InputFaults{});
 }
 
