@@ -212,6 +212,24 @@ TEST(LinkRules, EachMutationBreaksItsRule) {
   for (const LinkMutation& mutation : kLinkMutations) ExpectToFire(mutation);
 }
 
+// TS 38.213 9.2.5 counts from the first of the overlapping PUCCHs, before any is dropped. The
+// HARQ-ACK starts 26 symbols after the PDSCH and the report 25; the timing advance is 11.5.
+TEST(LinkRules, AReportThatIsDroppedStillStartsTheMultiplexingTime) {
+  L t;
+  t.cell.set_max_timing_advance_us(820);
+  t.Assign(1, {.k1 = 2});
+  t.Ack(3);
+  EXPECT_EQ(t.Judged().text, "");
+  t.AddCsi(20, 3);
+  for (v1::PucchResource& resource : *t.pucch_config()->mutable_resource_to_add_mod_list()) {
+    if (resource.starting_prb() == 46) resource.mutable_format2()->set_starting_symbol_index(9);
+  }
+  const L::Verdict verdict = t.Judged();
+  ASSERT_EQ(verdict.violations.size(), 1) << verdict.text;
+  EXPECT_EQ(verdict.violations[0].rule, Describe(Rule::kMultiplexingTime).name);
+  EXPECT_NE(verdict.text.find("25 symbols after the PDSCH"), std::string::npos) << verdict.text;
+}
+
 }  // namespace link_rules
 
 std::set<Rule> RulesBrokenInLinkTraces() {

@@ -141,6 +141,11 @@ const LinkMutation kMutations[] = {
        t.ue.mutable_capability()->set_scaling_factor(0.4f);
        Scell(t).Assign(4, {.k1 = 5, .harq_id = 2, .dci = "frequency_domain_resource_assignment: 103 tb1_modulation_and_coding_scheme: 28"}); }},
     {CrossCarrier, Rule::kCrossCarrierTime, 1, "slot 2", [](L& t) { Set(t.dl_dci(1), "time_domain_resource_assignment: 0"); }},
+    // The scheduling cell is FDD, so the SCell's TDD allows no second grant.
+    {CrossCarrier, Rule::kDcisPerSlot, 2, "processes 1", [](L& t) {
+       UseTdd(Scell(t));
+       for (const int n : {0, 1}) t.Grant(2, {.harq_id = n, .dci = "carrier_indicator: 3"});
+       SetCce(t.at(2).mutable_ul_pdcchs(0), 0); }},
     {CrossCarrier, Rule::kPdschPdus, 3, "no UE expects", [](L& t) { Set(t.dl_dci(1), "carrier_indicator: 0"); }},
     {MultiCellDci, Rule::kFrequencyAllocation, 3, "no cell", [](L& t) {
        t.at(3).mutable_dl_pdcchs(0)->mutable_dci()->mutable_format_1_3()->mutable_blocks(1)->set_frequency_domain_resource_assignment(2047); }},
@@ -154,6 +159,19 @@ const LinkMutation kMutations[] = {
     {Multicast, Rule::kCounterDai, 5, "group's", [](L& t) { Set(t.dl_dci(1), "downlink_assignment_index: 1"); }},
     {Multicast, Rule::kPucchPdus, 5, "prbs", [](L& t) { t.at(5).mutable_pucchs(0)->mutable_prbs()->set_start(51); }},
     {Multicast, Rule::kHarqReuse, 3, "reuses the process", [](L& t) { t.Assign(3, {.harq_id = 3}); }},
+    // 4 symbols would do under capability 2, which is for unicast alone.
+    {Multicast, Rule::kHarqReuse, 13, "within T_proc,1", [](L& t) {
+       t.ue.mutable_mac_cell_group_config()->mutable_g_rnti_config_to_add_mod_list(0)->set_harq_feedback_enabled(false);
+       t.ue.mutable_capability()->set_pdsch_processing_type2(true);
+       Set(t.serving(), "pdsch_serving_cell_config { processing_type2_enabled: true }");
+       Set(t.pdsch_config(), "dmrs_downlink_for_pdsch_mapping_type_a { dmrs_additional_position: 0 }");
+       Set(Downlink(t.ue), "cfr_config_multicast { pdsch_config_multicast { "
+                           "dmrs_downlink_for_pdsch_mapping_type_a { dmrs_additional_position: 0 } } }");
+       t.common()->mutable_downlink_config_common()->mutable_initial_downlink_bwp()->mutable_pdsch_config_common()
+           ->mutable_pdsch_time_domain_allocation_list(0)->set_length(9);
+       t.widths = {{"downlink_assignment_index", 0}, {"padding", 2}};
+       GroupDci(t, 12, 0, "harq_process_number: 5");
+       GroupDci(t, 13, 0, "harq_process_number: 5 tb1_new_data_indicator: 1"); }},
     {MulticastSps, Rule::kPdschPdus, 11, "harq_id", [](L& t) { Pdsch(t, 11)->set_harq_id(6); }},
     {MulticastSps, Rule::kPdschPdus, 12, "no UE expects", [](L& t) { const v1::PdschPdu pdu = *Pdsch(t, 11); *t.at(12).add_pdschs() = pdu; }},
 };
